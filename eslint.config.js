@@ -1,0 +1,34 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** The folders of src/, lowest first. A folder imports only from those before it. */
+const LAYERS = ['support', 'diagnostics', 'ir', 'language', 'sim', 'sat', 'dft', 'backends', 'cli'];
+
+const importsPointOneWay = LAYERS.slice(0, -1).map((layer, at) => ({
+  files: [`src/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      { patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(at + 1).join('|')})/` }, { regex: '^node:fs' }] },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['dist', 'src/generated', 'out'] },
+  js.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
+  {
+    files: ['src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      'no-console': 'error',
+    },
+  },
+  importsPointOneWay,
+);

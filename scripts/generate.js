@@ -1,0 +1,46 @@
+// Writes src/generated/: the parser, and the templates and examples as modules, so that the library reads no files.
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { execaSync } from 'execa';
+import Handlebars from 'handlebars';
+
+const TARGET = 'src/generated';
+
+function filesIn(folder, ending) {
+  return readdirSync(folder, { recursive: true })
+    .map((path) => path.replaceAll('\\', '/'))
+    .filter((path) => ending.test(path))
+    .sort()
+    .map((path) => [path, readFileSync(`${folder}/${path}`, 'utf8').replaceAll('\r\n', '\n')]);
+}
+
+function generateParser() {
+  const flags = ['-Dlanguage=TypeScript', '--generate-listener', 'false', '--exact-output-dir', '-o', TARGET];
+  const { all } = execaSync('antlr-ng', [...flags, '--', 'grammar/Arr.g4'], { preferLocal: true, all: true });
+  // antlr-ng exits 0 on a broken grammar.
+  if (/error|warning/i.test(all)) throw new Error(all);
+  for (const [path, text] of filesIn(TARGET, /\.ts$/)) {
+    writeFileSync(`${TARGET}/${path}`, `// @ts-nocheck\n${text}`);
+  }
+}
+
+function generateTemplates() {
+  const entries = filesIn('templates', /\.hbs$/).map(([path, text]) => {
+    const compiled = Handlebars.precompile(text, { strict: true, noEscape: !path.endsWith('.html.hbs') });
+    return `${JSON.stringify(path.replace(/\.hbs$/, ''))}: ${compiled} as object`;
+  });
+  writeFileSync(
+    `${TARGET}/templates.ts`,
+    `// @ts-nocheck\nexport const templates = {${entries.join(',\n')}};\n`,
+  );
+}
+
+function generateExamples() {
+  const entries = JSON.stringify(filesIn('examples', /\.(arr|vec)$/));
+  writeFileSync(`${TARGET}/examples.ts`, `export const examples = new Map<string, string>(${entries});\n`);
+}
+
+for (const folder of [TARGET, 'dist']) rmSync(folder, { recursive: true, force: true });
+mkdirSync(TARGET);
+generateParser();
+generateTemplates();
+generateExamples();

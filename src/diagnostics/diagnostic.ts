@@ -1,0 +1,74 @@
+import { type Message, type MessageCode, MESSAGES } from './messages.js';
+import type { Span } from './source.js';
+
+export interface Diagnostic {
+  readonly severity: 'error' | 'warning';
+  readonly code: MessageCode;
+  readonly message: string;
+  readonly hint: string;
+  readonly location?: {
+    readonly file: string;
+    readonly line: number;
+    readonly column: number;
+    readonly length: number;
+    readonly sourceLine: string;
+  };
+}
+
+type Details<C extends MessageCode> = Parameters<(typeof MESSAGES)[C]>;
+
+export function error<C extends MessageCode>(
+  code: C,
+  span: Span | undefined,
+  ...details: Details<C>
+): Diagnostic {
+  const [message, hint] = (MESSAGES[code] as (...all: Details<C>) => Message)(...details);
+  if (!span) return { severity: 'error', code, message, hint };
+  const { file, line, column, length } = span;
+  const sourceLine = file.text.split('\n', line)[line - 1] ?? '';
+  return {
+    severity: 'error',
+    code,
+    message,
+    hint,
+    location: { file: file.path, line, column, length, sourceLine },
+  };
+}
+
+export function warning<C extends MessageCode>(
+  code: C,
+  span: Span | undefined,
+  ...details: Details<C>
+): Diagnostic {
+  return { ...error(code, span, ...details), severity: 'warning' };
+}
+
+/** The user's input is at fault. Any other exception is a bug in dftc. */
+export class InputError extends Error {
+  constructor(readonly diagnostics: readonly Diagnostic[]) {
+    super(diagnostics.map((each) => each.message).join('\n'));
+  }
+}
+
+export function fail<C extends MessageCode>(code: C, span: Span | undefined, ...details: Details<C>): never {
+  throw new InputError([error(code, span, ...details)]);
+}
+
+export const MOST_ERRORS = 20;
+
+/** Maps every item, even after one has failed, so that one run reports several errors. */
+export function mapAll<T, R>(items: Iterable<T>, step: (item: T) => R): R[] {
+  const results: R[] = [];
+  const found = new Map<string, Diagnostic>();
+  for (const item of items) {
+    try {
+      results.push(step(item));
+    } catch (thrown) {
+      if (!(thrown instanceof InputError)) throw thrown;
+      for (const each of thrown.diagnostics) found.set(JSON.stringify(each), each);
+      if (found.size >= MOST_ERRORS) break;
+    }
+  }
+  if (found.size > 0) throw new InputError([...found.values()].slice(0, MOST_ERRORS));
+  return results;
+}

@@ -1,0 +1,14 @@
+/** Input beyond these is refused. docs/language.md lists them. */
+export const LIMITS = {
+  cells: 4_200_000,
+  signals: 64_000_000,
+  loopSteps: 100_000_000,
+  cellInputs: 10,
+  cellOutputs: 8,
+  cellGates: 10_000,
+  nesting: 200,
+  arrays: 500_000,
+  arrayDepth: 64,
+  sourceBytes: 1 << 20,
+  claimBits: 1 << 24,
+} as const;

@@ -1,0 +1,142 @@
+import { closest, distance } from 'fastest-levenshtein';
+import { formatCount, listSome, plural } from '../support/text.js';
+
+export type Message = readonly [message: string, hint: string];
+
+function suggest(name: string, known: readonly string[], otherwise = 'declare it first'): string {
+  if (known.length === 0) return otherwise;
+  const nearest = known.find((each) => each.toLowerCase() === name.toLowerCase());
+  const candidate = nearest ?? closest(name, known);
+  const isClose = nearest !== undefined || distance(name, candidate) <= Math.floor(name.length / 2);
+  return isClose ? `did you mean '${candidate}'?` : `choose from ${listSome(known, 12)}`;
+}
+
+/** Every message that dftc can give, by code. `when` is the loop values at the time, or empty. */
+export const MESSAGES = {
+  // Files and options
+  'cannot-read': (path: string, why: string) => [
+    `cannot read '${path}': ${why}`,
+    'check the path and its permissions',
+  ],
+  'cannot-write': (path: string, why: string) => [
+    `cannot write to '${path}': ${why}`,
+    'choose another folder with -o; earlier output is unchanged',
+  ],
+  'over-limit': (what: string, most: number) => [
+    `too many ${what}`,
+    `the limit is ${formatCount(most)}; use a smaller size or split the design`,
+  ],
+  'import-cycle': (paths: string[]) => [
+    `these files import each other: ${paths.join(' -> ')}`,
+    'move what they share into a third file',
+  ],
+  'bad-option': (option: string, value: string, expected: string) => [
+    `'${value}' is not a valid value for ${option}`,
+    `expected ${expected}`,
+  ],
+  'missing-tool': (tool: string) => [
+    `'${tool}' was not found, and --simulate needs it`,
+    'install Icarus Verilog (apt install iverilog, brew install icarus-verilog), or leave out --simulate',
+  ],
+
+  // Syntax and names
+  syntax: (found: string, expected: string) => [`unexpected ${found}`, `expected ${expected}`],
+  'too-deep': (what: string, most: number) => [
+    `${what} more than ${most} levels deep`,
+    'name the inner parts, or end the recursion with an if',
+  ],
+  'unknown-name': (kind: string, name: string, known: string[]) => [
+    `unknown ${kind} '${name}'`,
+    suggest(name, known),
+  ],
+  'unknown-member': (owner: string, kind: string, name: string, known: string[]) => [
+    `'${owner}' has no ${kind} '${name}'`,
+    suggest(name, known, `it has no ${kind}s at all`),
+  ],
+  'duplicate-name': (name: string, first: string) => [
+    `'${name}' is declared twice`,
+    `it is first declared at ${first}`,
+  ],
+  'no-array': () => ['this file defines no array', 'add one, such as: array top(N = 8) { input a[N]; ... }'],
+  'no-output': (name: string) => [`array '${name}' has no output`, 'declare one, such as: output y[N];'],
+  misplaced: (what: string, advice: string) => [`${what} is not allowed here`, advice],
+  'circular-definition': (name: string) => [`'${name}' is defined in terms of itself`, 'break the cycle'],
+  'wrong-count': (what: string, noun: string, expected: number, got: number) => [
+    `${what} takes ${plural(expected, noun, noun === 'index' ? 'indices' : undefined)}, not ${got}`,
+    got < expected ? `add ${expected - got}` : `remove ${got - expected}`,
+  ],
+  'missing-value': (owner: string, kind: string, name: string, advice: string) => [
+    `${kind} '${name}' of '${owner}' has no value`,
+    advice,
+  ],
+  'given-twice': (name: string) => [`'${name}' is given twice`, 'remove one of the two'],
+
+  // Cells
+  'incomplete-table': (cell: string, rows: string[]) => [
+    `the table of '${cell}' has no row for ${listSome(rows)}`,
+    "add the missing rows; '-' stands for either value",
+  ],
+  'conflicting-rows': (row: string, other: string) => [
+    `input ${row} is given two different outputs`,
+    `it also matches the row at ${other}`,
+  ],
+  'bad-pattern': (pattern: string, width: number, digits: string) => [
+    `'${pattern}' does not fit this side of the table`,
+    `write ${plural(width, 'character')} from ${digits}, one for each pin`,
+  ],
+
+  // Elaboration
+  arithmetic: (what: string, when: string) => [
+    `${what}${when}`,
+    'guard it with a condition, or change the parameters',
+  ],
+  'bad-size': (name: string, size: number, least: number, when: string) => [
+    `'${name}' would have size ${size}${when}`,
+    `it must be at least ${least}; check the parameters`,
+  ],
+  'out-of-range': (name: string, index: number, size: number, when: string) => [
+    `index ${index} is outside '${name}'${when}`,
+    size > 0 ? `it runs from 0 to ${size - 1}` : 'it is empty',
+  ],
+  'no-instance': (name: string, when: string) => [
+    `index out of range: there is no instance ${name}${when}`,
+    'at the edge of the array, choose another signal with cond ? x : y',
+  ],
+  'width-mismatch': (target: string, expected: number, got: number, when: string) => [
+    `'${target}' is ${plural(expected, 'bit')} wide but is given ${got}${when}`,
+    'select one bit with x[i], or several with x[from..to]',
+  ],
+  undriven: (name: string) => [`nothing drives ${name}`, `assign it once: ${name} = ...;`],
+  'driven-twice': (name: string, first: string, when: string) => [
+    `${name} is driven twice${when}`,
+    `it is first driven at ${first}; each signal has one driver`,
+  ],
+  loop: (names: string[]) => [
+    `a combinational loop runs through ${listSome(names)}`,
+    'no signal may depend on itself; check the indices',
+  ],
+
+  // Results
+  'ensure-failed': (values: string) => [
+    `this does not hold for ${values}`,
+    'correct the circuit or the claim, or exclude such inputs with assume',
+  ],
+  'ensure-unchecked': (tried: number) => [
+    `none of ${plural(tried, 'input')} tried meets this, so no ensure was checked`,
+    'check that the assumption can hold',
+  ],
+  'not-c-testable': (why: string) => [
+    `the vector count may grow with size: ${why}`,
+    'dftc check explains what stands in the way; --strict makes this an error',
+  ],
+  'faults-escape': (count: number, first: string) => [
+    `${plural(count, 'fault escapes', 'faults escape')} the test, such as ${first}`,
+    'do not rely on these vectors alone; the report lists the faults',
+  ],
+  'simulation-failed': (output: string) => [
+    `the testbench fails in Icarus: ${output}`,
+    'please report this as a bug',
+  ],
+} satisfies Record<string, (...details: never[]) => Message>;
+
+export type MessageCode = keyof typeof MESSAGES;

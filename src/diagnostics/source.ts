@@ -1,0 +1,41 @@
+export interface SourceFile {
+  /** As the user or the importing file gave it. */
+  readonly path: string;
+  readonly text: string;
+}
+
+/** Lines and columns count from 1; columns count characters. */
+export interface Span {
+  readonly file: SourceFile;
+  readonly line: number;
+  readonly column: number;
+  readonly length: number;
+}
+
+function encodingOf(bytes: Uint8Array): string {
+  const [first, second] = bytes;
+  // Both formats open with an ASCII character, so a zero byte gives away UTF-16 without a mark.
+  if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second !== 0)) return 'utf-16be';
+  return 'utf-8';
+}
+
+function decode(bytes: Uint8Array): string {
+  try {
+    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
+  } catch {
+    // Only comments may hold more than ASCII, so the exact code page does not matter.
+    return new TextDecoder('windows-1252').decode(bytes);
+  }
+}
+
+/** Decodes a file and gives it plain line ends. */
+export function sourceFile(path: string, content: string | Uint8Array): SourceFile {
+  const text = typeof content === 'string' ? content : decode(content);
+  return { path, text: text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n') };
+}
+
+/** `file:line:column` without the folder, so that outputs do not depend on where the source lies. */
+export function locationOf({ file, line, column }: Span): string {
+  return `${file.path.split(/[\\/]/).at(-1)}:${line}:${column}`;
+}

@@ -1,0 +1,141 @@
+import type { Span } from '../diagnostics/source.js';
+import { memoized, sum } from '../support/collections.js';
+import { type Adjacency, buildAdjacency } from '../support/graph.js';
+import type { CellType } from './cell-type.js';
+
+/*
+ * A net is an integer: 0 and 1 are the constants, the bits of the input ports follow, and then the
+ * outputs of each cell in turn. A cell is an integer too, and reads only nets below its own outputs,
+ * so one pass in order evaluates the circuit.
+ */
+export const ZERO = 0;
+export const ONE = 1;
+export const FIRST_INPUT = 2;
+
+export interface Port {
+  readonly name: string;
+  readonly direction: 'input' | 'output';
+  /** Least significant bit first. */
+  readonly nets: Int32Array;
+  /** Declared without a width. */
+  readonly scalar: boolean;
+  /** A test input is 0 in normal operation, and a test output is ignored. */
+  readonly test: boolean;
+}
+
+export interface NamePart {
+  readonly name: string;
+  readonly indices: number;
+}
+
+/** What the cells that one statement makes have in common. */
+export interface Site {
+  /** `row[i].m[k]` is two parts of one index each. */
+  readonly path: readonly NamePart[];
+  /** Tells statements apart without their position, so it is the same at every size. */
+  readonly role: string;
+  /** The name that the cells go by; several statements may share one. */
+  readonly family: string;
+  /** How many loops surround the statement. */
+  readonly loops: number;
+  readonly span: Span;
+  /** Why dftc added these cells, if it did. */
+  readonly added?: string;
+}
+
+export interface Netlist {
+  readonly name: string;
+  readonly ports: readonly Port[];
+  readonly types: readonly CellType[];
+  readonly sites: readonly Site[];
+  readonly cellCount: number;
+  readonly netCount: number;
+  readonly typeOf: Int32Array;
+  readonly siteOf: Int32Array;
+  /** Cell c reads `pins[pinStart[c]]` up to, and without, `pins[pinStart[c + 1]]`. */
+  readonly pinStart: Int32Array;
+  readonly pins: Int32Array;
+  /** Cell c drives net `outputStart[c]` up to, and without, `outputStart[c + 1]`. */
+  readonly outputStart: Int32Array;
+  /** Laid out like pins: a cell's loop values, then the indices in its name. */
+  readonly placeStart: Int32Array;
+  readonly places: Int32Array;
+}
+
+export function inputPorts(netlist: Netlist): Port[] {
+  return netlist.ports.filter((port) => port.direction === 'input');
+}
+
+export function outputPorts(netlist: Netlist): Port[] {
+  return netlist.ports.filter((port) => port.direction === 'output');
+}
+
+export function totalWidth(ports: readonly Port[]): number {
+  return sum(ports.map((port) => port.nets.length));
+}
+
+export function inputCount(netlist: Netlist): number {
+  return netlist.outputStart[0] - FIRST_INPUT;
+}
+
+export function typeOfCell(netlist: Netlist, cell: number): CellType {
+  return netlist.types[netlist.typeOf[cell]];
+}
+
+export function siteOfCell(netlist: Netlist, cell: number): Site {
+  return netlist.sites[netlist.siteOf[cell]];
+}
+
+export function pinsOf(netlist: Netlist, cell: number): Int32Array {
+  return netlist.pins.subarray(netlist.pinStart[cell], netlist.pinStart[cell + 1]);
+}
+
+export function placeOf(netlist: Netlist, cell: number): Int32Array {
+  return netlist.places.subarray(netlist.placeStart[cell], netlist.placeStart[cell + 1]);
+}
+
+export function formatName(site: Site, place: ArrayLike<number>): string {
+  let at = site.loops;
+  return site.path
+    .map(({ name, indices }) => name + Array.from({ length: indices }, () => `[${place[at++]}]`).join(''))
+    .join('.');
+}
+
+/** As the source would write it: `m[3][5]`. */
+export function cellName(netlist: Netlist, cell: number): string {
+  return formatName(siteOfCell(netlist, cell), placeOf(netlist, cell));
+}
+
+export function portOfInput(netlist: Netlist, net: number): Port {
+  return inputPorts(netlist).find(({ nets }) => net >= nets[0] && net < nets[0] + nets.length)!;
+}
+
+export function inputName(netlist: Netlist, net: number): string {
+  const port = portOfInput(netlist, net);
+  return port.scalar ? port.name : `${port.name}[${net - port.nets[0]}]`;
+}
+
+/** The cell that drives each net; -1 for constants and inputs. */
+export const driversOf = memoized(({ netCount, cellCount, outputStart }: Netlist): Int32Array => {
+  const drivers = new Int32Array(netCount).fill(-1);
+  for (let cell = 0; cell < cellCount; cell++) {
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) drivers[net] = cell;
+  }
+  return drivers;
+});
+
+/** The cells that read each net, in order, once for each pin. */
+export const readersOf = memoized(({ netCount, cellCount, pinStart, pins }: Netlist): Adjacency =>
+  buildAdjacency(netCount, (add) => {
+    for (let cell = 0; cell < cellCount; cell++) {
+      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) add(pins[at], cell);
+    }
+  }),
+);
+
+/** Marks the nets of the given ports. */
+export function markNets(netlist: Netlist, ports: readonly Port[]): Uint8Array {
+  const marked = new Uint8Array(netlist.netCount);
+  for (const port of ports) for (const net of port.nets) marked[net] = 1;
+  return marked;
+}

@@ -1,0 +1,73 @@
+import type { CellType } from '../ir/cell-type.js';
+import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
+
+// Each function returns a literal equal to its formula, and makes no variable where constants settle it.
+
+export function and(solver: Solver, literals: readonly Literal[]): Literal {
+  const open = [...new Set(literals)].filter((literal) => literal !== TRUE);
+  if (open.some((literal) => literal === FALSE || open.includes(-literal))) return FALSE;
+  if (open.length <= 1) return open[0] ?? TRUE;
+  const result = solver.variable();
+  for (const literal of open) solver.add([-result, literal]);
+  solver.add([result, ...open.map((literal) => -literal)]);
+  return result;
+}
+
+export function or(solver: Solver, literals: readonly Literal[]): Literal {
+  const negated = literals.map((literal) => -literal);
+  return -and(solver, negated);
+}
+
+export function xor(solver: Solver, x: Literal, y: Literal): Literal {
+  if (Math.abs(x) === TRUE) return x === TRUE ? -y : y;
+  if (Math.abs(y) === TRUE) return y === TRUE ? -x : x;
+  if (Math.abs(x) === Math.abs(y)) return x === y ? FALSE : TRUE;
+  const result = solver.variable();
+  solver.add([-result, x, y]);
+  solver.add([-result, -x, -y]);
+  solver.add([result, -x, y]);
+  solver.add([result, x, -y]);
+  return result;
+}
+
+export function equate(solver: Solver, x: Literal, y: Literal, condition: Literal = TRUE): void {
+  if (x === y) return;
+  solver.add([-condition, -x, y]);
+  solver.add([-condition, x, -y]);
+}
+
+/** The outputs of a cell's gates. */
+export function cellOutputs(solver: Solver, type: CellType, pins: readonly Literal[]): Literal[] {
+  const signals = [...pins];
+  for (const { kind, operands } of type.gates) {
+    const [x, y, z] = operands.map((signal) => signals[signal]);
+    const formulas = {
+      zero: () => FALSE,
+      one: () => TRUE,
+      not: () => -x,
+      and: () => and(solver, [x, y]),
+      or: () => or(solver, [x, y]),
+      xor: () => xor(solver, x, y),
+      mux: () => or(solver, [and(solver, [x, y]), and(solver, [-x, z])]),
+    };
+    signals.push(formulas[kind]());
+  }
+  return type.results.map((signal) => signals[signal]);
+}
+
+/** The literals that all hold when `pins`, highest bit first, spell `row`. */
+export function spelling(pins: readonly Literal[], row: number): Literal[] {
+  return pins.map((literal, pin) => ((row >> (pins.length - 1 - pin)) & 1 ? literal : -literal));
+}
+
+export function atMostOne(solver: Solver, literals: readonly Literal[]): void {
+  const open = literals.filter((literal) => literal !== FALSE);
+  if (open.length <= 16) {
+    for (let at = 1; at < open.length; at++)
+      for (const other of open.slice(0, at)) solver.add([-open[at], -other]);
+    return;
+  }
+  const some = solver.variable();
+  atMostOne(solver, [...open.slice(0, 8), some]);
+  atMostOne(solver, [...open.slice(8), -some]);
+}

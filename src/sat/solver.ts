@@ -1,0 +1,77 @@
+import { Cadical, type CadicalModule, loadCadical } from 'cadical-wasm';
+
+/** A variable's number, negated for its complement. */
+export type Literal = number;
+export const TRUE = 1;
+export const FALSE = -1;
+
+export type Outcome = 'satisfiable' | 'unsatisfiable' | 'unknown';
+
+let engine: CadicalModule | undefined;
+
+/** Must have finished before the first solver is made. */
+export async function loadSolver(): Promise<void> {
+  engine ??= await loadCadical();
+}
+
+/** An incremental SAT solver. Its limits count conflicts, so its answers are the same on every machine. */
+export class Solver {
+  private readonly cadical: Cadical;
+  private variables = TRUE;
+  private outcome?: Outcome;
+
+  constructor(seed = 0) {
+    if (!engine) throw new Error('the solver is not loaded');
+    this.cadical = new Cadical(engine, { quiet: true, seed });
+    this.cadical.addClause([TRUE]);
+  }
+
+  variable(): Literal {
+    return ++this.variables;
+  }
+
+  add(clause: readonly Literal[]): void {
+    if (clause.includes(TRUE)) return;
+    this.outcome = undefined;
+    this.cadical.addClause(clause.includes(FALSE) ? clause.filter((literal) => literal !== FALSE) : clause);
+  }
+
+  /** Makes the solver try `literal` first. */
+  prefer(literal: Literal): void {
+    if (Math.abs(literal) === TRUE) return;
+    this.outcome = undefined;
+    this.cadical.ensureVars(Math.abs(literal));
+    this.cadical.phase(literal);
+  }
+
+  solve(assumptions: readonly Literal[], conflicts: number): Outcome {
+    this.cadical.ensureVars(this.variables);
+    return (this.outcome = this.cadical.solve({ assumptions, conflicts }));
+  }
+
+  // CaDiCaL aborts the process when it is asked in the wrong state, hence the two guards.
+  value(literal: Literal): boolean {
+    if (this.outcome !== 'satisfiable') throw new Error('the solver holds no solution');
+    return this.cadical.value(Math.abs(literal)) === literal > 0;
+  }
+
+  /** Whether the last refutation needed this assumption. */
+  needed(assumption: Literal): boolean {
+    if (this.outcome !== 'unsatisfiable') throw new Error('the solver holds no refutation');
+    return this.cadical.failed(assumption);
+  }
+
+  dispose(): void {
+    this.cadical.dispose();
+  }
+}
+
+/** Runs `use` and then frees the solver's memory, which the garbage collector does not see. */
+export function withSolver<T>(use: (solver: Solver) => T, seed = 0): T {
+  const solver = new Solver(seed);
+  try {
+    return use(solver);
+  } finally {
+    solver.dispose();
+  }
+}

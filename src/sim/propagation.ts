@@ -1,0 +1,163 @@
+import { LIMITS } from '../diagnostics/limits.js';
+import { driversOf, type Netlist } from '../ir/netlist.js';
+import { lowestBit } from '../support/numbers.js';
+import { cellFunction } from './logic.js';
+import { type Ranks, ranksOf } from './ranks.js';
+
+const RANK_UNIT = 2 ** 27;
+
+/**
+ * Follows errors to the outputs under one block of vectors, exactly. Nets are visited by rank, and the
+ * walk ends early where the rest is known: on a main path, or where the error has narrowed to one net.
+ */
+export class Propagation {
+  private readonly ranks: Ranks;
+  private readonly drivers: Int32Array;
+  private readonly functions;
+  private readonly values: Int32Array;
+  private readonly results = new Int32Array(LIMITS.cellOutputs);
+  /** The lanes where an error runs down the net's main path to an output. */
+  private readonly pathOpen: Int32Array;
+  /** The lanes where an error on the net alone shows, valid where `known` is set. */
+  private readonly alone: Int32Array;
+  private readonly known: Int32Array;
+  /** For a net that waits in the heap, the lanes in which one of its inputs is wrong. */
+  private readonly pending: Int32Array;
+  private readonly heap: number[] = [];
+  private readonly changed: number[] = [];
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly good: Int32Array,
+  ) {
+    this.ranks = ranksOf(netlist);
+    this.drivers = driversOf(netlist);
+    this.functions = netlist.types.map(cellFunction);
+    this.values = good.slice();
+    [this.pathOpen, this.alone, this.known, this.pending] = [0, 1, 2, 3].map(
+      () => new Int32Array(netlist.netCount),
+    );
+    const { observed, mainPath, alwaysPasses } = this.ranks;
+    for (let net = netlist.netCount - 1; net >= 0; net--) {
+      const next = mainPath[net];
+      if (observed[net]) this.pathOpen[net] = -1;
+      else if (next >= 0 && alwaysPasses[net]) this.pathOpen[net] = this.pathOpen[next];
+      else if (next >= 0) {
+        this.values[net] = ~good[net];
+        this.pathOpen[net] = this.pathOpen[next] & this.errorAt(next);
+        this.values[net] = good[net];
+      }
+    }
+  }
+
+  /**
+   * The lanes, of `lanes`, where an output changes when the nets `first + bit` flip for each bit of `word`.
+   * They must be outputs of one cell. With `anyLane`, stops at the first lanes found.
+   * Asking from the outputs back lets each walk reuse the earlier ones.
+   */
+  shows(first: number, word: number, lanes: number, anyLane = false): number {
+    const { observed, rank } = this.ranks;
+    let [lowest, tied] = [-1, false];
+    for (let rest = word; rest; rest &= rest - 1) {
+      const net = first + lowestBit(rest);
+      if (observed[net]) return lanes;
+      if (lowest < 0 || rank[net] < rank[lowest]) [lowest, tied] = [net, false];
+      else if (rank[net] === rank[lowest]) tied = true;
+    }
+    let shown = tied ? 0 : lanes & this.pathOpen[lowest];
+    if (shown !== lanes && !(anyLane && shown)) {
+      for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes & ~shown);
+      shown |= this.walk(lanes & ~shown, anyLane);
+    }
+    if ((word & (word - 1)) === 0) {
+      this.alone[lowest] |= shown;
+      this.known[lowest] |= anyLane ? shown : lanes;
+    }
+    return shown;
+  }
+
+  private walk(lanes: number, anyLane: boolean): number {
+    const { heap, pending, changed } = this;
+    const { observed, rank } = this.ranks;
+    let open = lanes;
+    let shown = 0;
+    while (open && !(anyLane && shown) && this.peek(open) >= 0) {
+      const net = this.pop();
+      const wrong = this.errorAt(net) & open;
+      if (!wrong) continue;
+      const next = this.peek(open);
+      let found = observed[net] ? wrong : next < 0 || rank[next] > rank[net] ? wrong & this.pathOpen[net] : 0;
+      let settled = found;
+      const lone = wrong & ~found & this.known[net] & ~this.waitingLanes();
+      found |= lone & this.alone[net];
+      settled |= lone;
+      shown |= found;
+      open &= ~settled;
+      if (wrong & open) this.flip(net, wrong & open);
+    }
+    while (heap.length > 0) pending[heap.pop()! % RANK_UNIT] = 0;
+    while (changed.length > 0) {
+      const net = changed.pop()!;
+      this.values[net] = this.good[net];
+    }
+    return shown;
+  }
+
+  /** The lanes in which some other net may still turn out wrong; all, when too many wait to ask each. */
+  private waitingLanes(): number {
+    if (this.heap.length > 16) return -1;
+    let lanes = 0;
+    for (const key of this.heap) lanes |= this.pending[key % RANK_UNIT];
+    return lanes;
+  }
+
+  private errorAt(net: number): number {
+    const { typeOf, pins, pinStart, outputStart } = this.netlist;
+    const cell = this.drivers[net];
+    this.functions[typeOf[cell]](this.values, pins, pinStart[cell], this.results, 0);
+    return this.results[net - outputStart[cell]] ^ this.good[net];
+  }
+
+  private flip(net: number, lanes: number): void {
+    const { start, items } = this.ranks.dependents;
+    this.values[net] ^= lanes;
+    this.changed.push(net);
+    for (let at = start[net]; at < start[net + 1]; at++) {
+      const next = items[at];
+      if (!this.pending[next]) this.push(this.ranks.rank[next] * RANK_UNIT + next);
+      this.pending[next] |= lanes;
+    }
+  }
+
+  /** The next net that waits in an open lane, or -1. */
+  private peek(open: number): number {
+    while (this.heap.length > 0) {
+      const net = this.heap[0] % RANK_UNIT;
+      if (this.pending[net] & open) return net;
+      this.pop();
+    }
+    return -1;
+  }
+
+  private push(key: number): void {
+    const { heap } = this;
+    let at = heap.length;
+    for (; at > 0 && heap[(at - 1) >> 1] > key; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
+    heap[at] = key;
+  }
+
+  private pop(): number {
+    const { heap } = this;
+    const net = heap[0] % RANK_UNIT;
+    const key = heap.pop()!;
+    let at = 0;
+    for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
+      if (child + 1 < heap.length && heap[child + 1] < heap[child]) child++;
+      if (heap[child] >= key) break;
+      heap[at] = heap[child];
+    }
+    if (heap.length > 0) heap[at] = key;
+    this.pending[net] = 0;
+    return net;
+  }
+}

@@ -1,0 +1,102 @@
+import { pinEffects } from '../ir/cell-type.js';
+import { markNets, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
+import { memoized } from '../support/collections.js';
+import { type Adjacency, buildAdjacency, stronglyConnected } from '../support/graph.js';
+import { lowestBit } from '../support/numbers.js';
+
+/**
+ * Where errors can travel, whatever the vectors. In an adder array the ranks are the bit weights: the
+ * wrong signal of lowest weight runs along its sums to an output, and no other error can reach that path.
+ */
+export interface Ranks {
+  /** An error here always shows: the net is an output, or feeds one through one-input cells. */
+  readonly observed: Uint8Array;
+  /** The nets that an error can flip next on its way to an output. None for an observed net. */
+  readonly dependents: Adjacency;
+  /** Never falls from a net to its dependents. */
+  readonly rank: Int32Array;
+  /** The one dependent of equal rank, where every other net of that rank has just one too; else -1. */
+  readonly mainPath: Int32Array;
+  /** Whether the net flips its main path in every row. */
+  readonly alwaysPasses: Uint8Array;
+}
+
+/** A net with more dependents is a broadcast, and joining it to one reader's path would tie all ranks together. */
+const MOST_DEPENDENTS_ON_A_PATH = 4;
+
+export const ranksOf = memoized((netlist: Netlist): Ranks => {
+  const { netCount, cellCount, typeOf, pins, pinStart, outputStart } = netlist;
+  const effects = netlist.types.map(pinEffects);
+  const observed = markNets(netlist, outputPorts(netlist));
+  const visible = observed.slice();
+  const visibleOutputs = new Uint8Array(cellCount);
+  const mainPath = new Int32Array(netCount).fill(-1);
+  for (let cell = cellCount - 1; cell >= 0; cell--) {
+    const first = outputStart[cell];
+    let [shown, seen] = [0, 0];
+    for (let net = first; net < outputStart[cell + 1]; net++) {
+      shown |= visible[net] << (net - first);
+      seen |= observed[net] << (net - first);
+    }
+    visibleOutputs[cell] = shown;
+    const cellEffects = effects[typeOf[cell]];
+    for (let pin = 0; pin < cellEffects.length; pin++) {
+      const net = pins[pinStart[cell] + pin];
+      const { sometimes, always } = cellEffects[pin];
+      if (sometimes & shown) visible[net] = 1;
+      if (always & seen && cellEffects.length === 1) observed[net] = 1;
+      if (always & shown) mainPath[net] = first + lowestBit(always & shown);
+    }
+  }
+
+  const dependents = buildAdjacency(netCount, (add) => {
+    for (let cell = 0; cell < cellCount; cell++) {
+      const cellEffects = effects[typeOf[cell]];
+      for (let pin = 0; pin < cellEffects.length; pin++) {
+        const net = pins[pinStart[cell] + pin];
+        if (net <= ONE || observed[net]) continue;
+        for (let flips = cellEffects[pin].sometimes & visibleOutputs[cell]; flips; flips &= flips - 1) {
+          add(net, outputStart[cell] + lowestBit(flips));
+        }
+      }
+    }
+  });
+
+  // Each net joins the tree of its main path. Trees that errors cannot cross both ways then get ranks of their own.
+  const { start, items } = dependents;
+  const alwaysPasses = new Uint8Array(netCount);
+  const treeOf = new Int32Array(netCount);
+  let trees = 0;
+  for (let net = netCount - 1; net >= 0; net--) {
+    const count = start[net + 1] - start[net];
+    let ways = 0;
+    if (count <= MOST_DEPENDENTS_ON_A_PATH && net >= outputStart[0]) {
+      for (let at = start[net]; at < start[net + 1]; at++) if (items[at] === mainPath[net]) ways++;
+    }
+    if (ways === 1) alwaysPasses[net] = 1;
+    else mainPath[net] = count === 1 ? items[start[net]] : -1;
+    treeOf[net] = mainPath[net] < 0 ? trees++ : treeOf[mainPath[net]];
+  }
+  const tangled = new Uint8Array(trees);
+  const crossings = buildAdjacency(trees, (add) => {
+    for (let net = 0; net < netCount; net++) {
+      for (let at = start[net]; at < start[net + 1]; at++) {
+        if (items[at] !== mainPath[net]) add(treeOf[net], treeOf[items[at]]);
+      }
+    }
+  });
+  const component = stronglyConnected(crossings);
+  for (let tree = 0; tree < trees; tree++) {
+    for (let at = crossings.start[tree]; at < crossings.start[tree + 1]; at++) {
+      if (component[crossings.items[at]] === component[tree]) tangled[tree] = 1;
+    }
+  }
+  for (let net = 0; net < netCount; net++) if (tangled[treeOf[net]]) mainPath[net] = -1;
+  return {
+    observed,
+    dependents,
+    rank: treeOf.map((tree) => trees - component[tree]),
+    mainPath,
+    alwaysPasses,
+  };
+});

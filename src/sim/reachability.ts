@@ -1,0 +1,97 @@
+import { type CellType, pinBit } from '../ir/cell-type.js';
+import { driversOf, inputPorts, markNets, type Netlist, ONE } from '../ir/netlist.js';
+import { getOrAdd, groupBy, range } from '../support/collections.js';
+import { TupleIds } from '../support/tuple-ids.js';
+
+/** For each cell, a set that holds every row it can receive. */
+export interface ReachableRows {
+  readonly setOf: Int32Array;
+  /** One flag a row. */
+  readonly sets: readonly Uint8Array[];
+}
+
+const [TIED_LOW, TIED_HIGH, FREE] = [-1, -2, -3];
+
+/**
+ * One forward pass. A row stays possible only if each driver has a possible row that agrees with it, both in
+ * the outputs read and in the inputs that the two cells share: so `a = 0 implies carry = 0` survives a column.
+ */
+export function reachableRows(netlist: Netlist, normalOperation: boolean): ReachableRows {
+  const { types, typeOf, pins, pinStart, outputStart } = netlist;
+  const drivers = driversOf(netlist);
+  const heldLow = markNets(netlist, normalOperation ? inputPorts(netlist).filter((port) => port.test) : []);
+  heldLow[0] = 1;
+  const setOf = new Int32Array(netlist.cellCount);
+  const sets: Uint8Array[] = [];
+  const setIds = new Map<string, number>();
+  const contexts = new TupleIds();
+  const contextSets: number[] = [];
+
+  function possibleRows(cell: number, type: CellType): Uint8Array {
+    const nets = Array.from(pins.subarray(pinStart[cell], pinStart[cell + 1]));
+    const bitOf = (row: number, pin: number): number => (row & pinBit(type, pin) ? 1 : 0);
+    const agreesWithDriver = [...groupBy(nets, (net) => drivers[net]).keys()]
+      .filter((driver) => driver >= 0)
+      .map((driver) => {
+        const driverType = types[typeOf[driver]];
+        const driverNets = pins.subarray(pinStart[driver], pinStart[driver + 1]);
+        const related = range(nets.length).filter(
+          (pin) => drivers[nets[pin]] === driver || driverNets.includes(nets[pin]),
+        );
+        const valueIn = (row: number, net: number): number =>
+          drivers[net] === driver
+            ? (driverType.table[row] >> (net - outputStart[driver])) & 1
+            : Number((row & pinBit(driverType, driverNets.indexOf(net))) !== 0);
+        const allowed = range(driverType.table.length).filter((row) => sets[setOf[driver]][row]);
+        const patterns = new Set(
+          allowed.map((row) => related.map((pin) => valueIn(row, nets[pin])).join('')),
+        );
+        return (row: number) => patterns.has(related.map((pin) => bitOf(row, pin)).join(''));
+      });
+    const agreesWithNets = (row: number): boolean =>
+      nets.every(
+        (net, pin) =>
+          bitOf(row, pin) === (heldLow[net] ? 0 : net === ONE ? 1 : bitOf(row, nets.indexOf(net))),
+      );
+    return type.table.map((_, row) =>
+      Number(agreesWithNets(row) && agreesWithDriver.every((agrees) => agrees(row))),
+    );
+  }
+
+  /** Numbers all that `possibleRows` reads, so that it runs once for each kind of surroundings. */
+  function contextOf(cell: number): number {
+    const [first, end] = [pinStart[cell], pinStart[cell + 1]];
+    contexts.add(typeOf[cell]);
+    for (let at = first; at < end; at++) {
+      const net = pins[at];
+      const driver = drivers[net];
+      let twin = first;
+      while (pins[twin] !== net && (driver < 0 || drivers[pins[twin]] !== driver)) twin++;
+      contexts.add(twin - first);
+      if (driver < 0) {
+        contexts.add(heldLow[net] ? TIED_LOW : net === ONE ? TIED_HIGH : FREE);
+        continue;
+      }
+      contexts
+        .add(typeOf[driver])
+        .add(setOf[driver])
+        .add(net - outputStart[driver]);
+      for (let theirs = pinStart[driver]; theirs < pinStart[driver + 1]; theirs++) {
+        let shared = first;
+        while (shared < end && pins[shared] !== pins[theirs]) shared++;
+        contexts.add(shared - first);
+      }
+    }
+    return contexts.finish();
+  }
+
+  for (let cell = 0; cell < netlist.cellCount; cell++) {
+    const context = contextOf(cell);
+    if (context === contextSets.length) {
+      const rows = possibleRows(cell, types[typeOf[cell]]);
+      contextSets.push(getOrAdd(setIds, rows.join(''), () => sets.push(rows) - 1));
+    }
+    setOf[cell] = contextSets[context];
+  }
+  return { setOf, sets };
+}

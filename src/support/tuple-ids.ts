@@ -1,0 +1,90 @@
+import { IntList } from './int-list.js';
+
+/** Numbers distinct tuples of integers 0, 1, 2, ... without building a string for each lookup. */
+export class TupleIds {
+  count = 0;
+  private readonly items = new IntList();
+  private readonly starts = new IntList();
+  private slots = new Int32Array(64).fill(-1);
+
+  constructor() {
+    this.starts.push(0);
+  }
+
+  /** Appends to the tuple being built. */
+  add(value: number): this {
+    this.items.push(value);
+    return this;
+  }
+
+  /** Ends the tuple being built and returns its number. */
+  finish(): number {
+    const start = this.starts.data[this.count];
+    const slot = this.slotFor(start, this.items.length);
+    const known = this.slots[slot];
+    if (known >= 0) {
+      this.items.length = start;
+      return known;
+    }
+    this.slots[slot] = this.count++;
+    this.starts.push(this.items.length);
+    if (this.count * 2 > this.slots.length) this.grow();
+    return this.count - 1;
+  }
+
+  tuple(id: number): number[] {
+    return Array.from(this.items.data.subarray(this.starts.data[id], this.starts.data[id + 1]));
+  }
+
+  private slotFor(start: number, end: number): number {
+    const items = this.items.data;
+    const starts = this.starts.data;
+    const mask = this.slots.length - 1;
+    let hash = end - start;
+    for (let at = start; at < end; at++) {
+      hash = Math.imul(hash ^ items[at], 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
+      const id = this.slots[slot];
+      if (id < 0) return slot;
+      let other = starts[id];
+      if (starts[id + 1] - other !== end - start) continue;
+      let at = start;
+      while (at < end && items[at] === items[other++]) at++;
+      if (at === end) return slot;
+    }
+  }
+
+  private grow(): void {
+    this.slots = new Int32Array(this.slots.length * 2).fill(-1);
+    for (let id = 0; id < this.count; id++) {
+      this.slots[this.slotFor(this.starts.data[id], this.starts.data[id + 1])] = id;
+    }
+  }
+}
+
+/** Numbers distinct small sets of integers; 0 is the empty set. */
+export class SetIds {
+  private readonly sets = new TupleIds();
+  private readonly steps = new TupleIds();
+  private readonly stepResults: number[] = [];
+
+  constructor() {
+    this.sets.finish();
+  }
+
+  with(set: number, member: number): number {
+    const step = this.steps.add(set).add(member).finish();
+    if (step === this.stepResults.length) {
+      const members = [...new Set([...this.members(set), member])].sort((x, y) => x - y);
+      for (const each of members) this.sets.add(each);
+      this.stepResults.push(this.sets.finish());
+    }
+    return this.stepResults[step];
+  }
+
+  members(set: number): number[] {
+    return this.sets.tuple(set);
+  }
+}
