@@ -26,6 +26,8 @@ export interface Port {
 export interface NamePart {
   readonly name: string;
   readonly indices: number;
+  /** Set on a name that dftc made up, which another part may spell alike; parts are the same only if this is. */
+  readonly group?: string;
 }
 
 /** What the cells that one statement makes have in common. */

@@ -179,7 +179,10 @@ function compileArray(array: ArrayDecl, program: Program): CompiledArray {
       const ordinal = (makers.get(name) ?? 0) + 1;
       makers.set(name, ordinal);
       const loopSlots = scope.loops.map((loop) => loop.slot);
-      return { part: { name, indices }, role: ordinal > 1 ? `${name}#${ordinal}` : name, loopSlots, span };
+      const role = ordinal > 1 ? `${name}#${ordinal}` : name;
+      const part =
+        indices === 'unnamed' ? { name, indices: loopSlots.length, group: role } : { name, indices };
+      return { part, role, loopSlots, span };
     },
   };
   const outer = new Scope();

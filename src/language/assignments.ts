@@ -22,7 +22,7 @@ export interface CompiledArray {
 export interface ArrayContext {
   readonly program: Program;
   readonly compiled: (array: ArrayDecl) => CompiledArray;
-  readonly maker: (scope: Scope, name: string, indices: number, span: Span) => Maker;
+  readonly maker: (scope: Scope, name: string, indices: number | 'unnamed', span: Span) => Maker;
 }
 
 const BUILT_INS = ['maj', 'min', 'max', 'clog2'];
@@ -40,7 +40,7 @@ function connectionTo(
   scope: Scope,
   context: ArrayContext,
 ): ConnectionContext {
-  return { scope, target, maker: (span) => context.maker(scope, cellName, scope.loops.length, span) };
+  return { scope, target, maker: (span) => context.maker(scope, cellName, 'unnamed', span) };
 }
 
 function compileIndices({ target }: Assignment, scope: Scope): (frame: Frame) => number[] {
@@ -97,8 +97,12 @@ function compileCellInstance(
   const { name, subscripts, span } = statement.target;
   if (call.parameters.length > 0)
     fail('wrong-count', call.span, `'${type.name}'`, 'parameter', 0, call.parameters.length);
-  const indicesOf = compileIndices(statement, scope);
-  const maker = context.maker(scope, name.text, subscripts.length, span);
+  const { kind, slot } = scope.lookUp(name);
+  const isNamed = kind === 'family';
+  const maker = isNamed
+    ? context.maker(scope, name.text, subscripts.length, span)
+    : context.maker(scope, `${name.text}_${type.name}`, 'unnamed', span);
+  const indicesOf = isNamed ? compileIndices(statement, scope) : (frame: Frame) => frame.loopValues(maker);
   const pins = mapAll(
     matchArguments(call.callee, 'input', type.inputs, call.args).entries(),
     ([at, value]) => {
@@ -121,8 +125,7 @@ function compileCellInstance(
     return draft.firstOutput.data[cell];
   }
 
-  const { kind, slot } = scope.lookUp(name);
-  if (kind === 'signal' && type.outputs.length > 1) {
+  if (!isNamed && type.outputs.length > 1) {
     fail(
       'misplaced',
       span,
@@ -130,13 +133,12 @@ function compileCellInstance(
       'name the instance, then use its pin',
     );
   }
-  const connectAll =
-    kind === 'family' ? connect : compileDrive(statement, scope, (frame) => [connect(frame)]);
+  const connectAll = isNamed ? connect : compileDrive(statement, scope, (frame) => [connect(frame)]);
   return (frame) => {
     if (frame.connecting) return void connectAll(frame);
     const indices = indicesOf(frame);
     const cell = frame.remember(frame.addCell(maker, type, indices));
-    if (kind === 'family') frame.families[slot].add(indices, cell);
+    if (isNamed) frame.families[slot].add(indices, cell);
   };
 }
 
@@ -172,7 +174,7 @@ function compileArrayInstance(
     if (++frame.draft.innerArrays > LIMITS.arrays)
       fail('over-limit', call.span, 'arrays inside arrays', LIMITS.arrays);
     const indices = indicesOf(frame);
-    const loops = [...frame.outerLoops, ...maker.loopSlots.map((each) => frame.values[each])];
+    const loops = [...frame.outerLoops, ...frame.loopValues(maker)];
     const inner = frame.remember(
       new Frame(frame.draft, array, lineage, loops, [...frame.outerIndices, ...indices]),
     );

@@ -85,9 +85,8 @@ function compileUnnamedCell(expr: Expr, context: ConnectionContext): Nodes {
     logic(frame, steps, pins);
     if (pins.length > LIMITS.cellInputs)
       fail('over-limit', expr.span, 'inputs on one cell', LIMITS.cellInputs);
-    const loopValues = maker.loopSlots.map((slot) => frame.values[slot]);
     const { draft } = frame;
-    const cell = frame.addCell(maker, unnamedType(steps, pins.length), loopValues);
+    const cell = frame.addCell(maker, unnamedType(steps, pins.length), frame.loopValues(maker));
     draft.pins.data.set(pins, draft.pinStart.data[cell]);
     return draft.firstOutput.data[cell];
   };

@@ -147,6 +147,10 @@ export class Frame {
     return this.made[this.replayed++] as T;
   }
 
+  loopValues(maker: Maker): number[] {
+    return maker.loopSlots.map((slot) => this.values[slot]);
+  }
+
   addCell(maker: Maker, type: CellType, indices: readonly number[]): number {
     const { places } = this.draft;
     for (const value of this.outerLoops) places.push(value);

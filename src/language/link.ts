@@ -11,6 +11,7 @@ import { type Draft, type Signal, UNDRIVEN } from './draft.js';
 export interface Split {
   readonly type: CellType;
   readonly site: Site;
+  readonly count: number;
 }
 
 /** What is scheduled as one: a whole cell, or one output of a split one. */
@@ -107,7 +108,11 @@ function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[]
     const names = cells.map((cell) => draft.cellName(cell));
     fail('loop', draft.siteOf(cells[0]).span, names);
   }
-  return { schedule, splits: [...splits.values()] };
+  const countOf = (type: CellType): number => whole.pieces.filter((piece) => piece.type === type).length;
+  return {
+    schedule,
+    splits: [...splits.values()].map((split) => ({ ...split, count: countOf(split.type) })),
+  };
 }
 
 function nodesOf({ first, width }: Signal): Int32Array {

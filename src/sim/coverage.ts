@@ -126,13 +126,12 @@ export class Coverage {
     return this.remaining[this.positionOf(unit)].faults;
   }
 
-  /** Takes faults off the list without a test, and returns how many. */
-  excuse(unit: number, isExcused: (fault: CellFault) => boolean): number {
+  /** Takes faults off the list without a test. */
+  excuse(unit: number, isExcused: (fault: CellFault) => boolean): void {
     const at = this.positionOf(unit);
     const { faults } = this.remaining[at];
     const kept = faults.flatMap((fault, position) => (isExcused(fault) ? [] : position));
     this.keepOnly(at, kept);
-    return faults.length - kept.length;
   }
 
   private unitAt(at: number): number {

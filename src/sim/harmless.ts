@@ -1,22 +1,23 @@
+import { inputPorts, markNets } from '../ir/netlist.js';
+import { bitsOf } from '../support/numbers.js';
 import { type Coverage, unitOutput } from './coverage.js';
 import type { CellFault } from './fault-models.js';
-import { netsBehindResults } from './liveness.js';
+import { liveNets, netsBehindResults } from './liveness.js';
 import { reachableRows } from './reachability.js';
-import { bitsOf } from '../support/numbers.js';
-import { inputPorts, markNets } from '../ir/netlist.js';
 
 /**
- * Excuses the undetected faults that a look at the structure proves unable to change a result in normal
- * operation: their rows never occur there, or their outputs lead only to test pins. Returns how many.
+ * Excuses the undetected faults that a look at the structure proves unable to change an output: their rows never
+ * occur, or their outputs lead nowhere. In `normalOperation`, test inputs are 0 and test outputs do not count.
  */
-export function excuseByStructure(coverage: Coverage): number {
-  if (coverage.undetectedCount === 0) return 0;
+export function excuseByStructure(coverage: Coverage, normalOperation: boolean): void {
+  if (coverage.undetectedCount === 0) return;
   const { netlist } = coverage;
-  const { setOf, sets } = reachableRows(netlist, true);
-  const matters = netsBehindResults(netlist);
-  const testPorts = inputPorts(netlist).filter((port) => port.test);
-  const heldLow = markNets(netlist, testPorts);
-  let excused = 0;
+  const { setOf, sets } = reachableRows(netlist, normalOperation);
+  const matters = normalOperation ? netsBehindResults(netlist) : liveNets(netlist, true);
+  const heldLow = markNets(
+    netlist,
+    inputPorts(netlist).filter((port) => normalOperation && port.test),
+  );
   for (const [unit] of coverage.undetected()) {
     const first = unitOutput(netlist, unit);
     const occurs = (row: number): boolean =>
@@ -25,7 +26,6 @@ export function excuseByStructure(coverage: Coverage): number {
       effects.every(
         ({ row, flips }) => !occurs(row) || bitsOf(flips).every((output) => !matters[first + output]),
       );
-    excused += coverage.excuse(unit, isHarmless);
+    coverage.excuse(unit, isHarmless);
   }
-  return excused;
 }

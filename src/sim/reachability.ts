@@ -1,5 +1,5 @@
 import { type CellType, pinBit } from '../ir/cell-type.js';
-import { driversOf, inputPorts, markNets, type Netlist, ONE } from '../ir/netlist.js';
+import { driversOf, inputPorts, markNets, type Netlist, ONE, siteOfCell, ZERO } from '../ir/netlist.js';
 import { getOrAdd, groupBy, range } from '../support/collections.js';
 import { TupleIds } from '../support/tuple-ids.js';
 
@@ -12,15 +12,29 @@ export interface ReachableRows {
 
 const [TIED_LOW, TIED_HIGH, FREE] = [-1, -2, -3];
 
+/** An added XOR passes its first input while its test pin is low, and must not hide that two cells share that net. */
+function pinsWithoutIdleGates(netlist: Netlist, heldLow: Uint8Array): Int32Array {
+  const { pins, pinStart } = netlist;
+  if (!netlist.sites.some((site) => site.added)) return pins;
+  const drivers = driversOf(netlist);
+  return pins.map((net) => {
+    const gate = drivers[net];
+    if (gate < 0 || !siteOfCell(netlist, gate).added) return net;
+    const first = pinStart[gate];
+    return pinStart[gate + 1] - first === 2 && heldLow[pins[first + 1]] ? pins[first] : net;
+  });
+}
+
 /**
  * One forward pass. A row stays possible only if each driver has a possible row that agrees with it, both in
  * the outputs read and in the inputs that the two cells share: so `a = 0 implies carry = 0` survives a column.
  */
 export function reachableRows(netlist: Netlist, normalOperation: boolean): ReachableRows {
-  const { types, typeOf, pins, pinStart, outputStart } = netlist;
+  const { types, typeOf, pinStart, outputStart } = netlist;
   const drivers = driversOf(netlist);
   const heldLow = markNets(netlist, normalOperation ? inputPorts(netlist).filter((port) => port.test) : []);
-  heldLow[0] = 1;
+  heldLow[ZERO] = 1;
+  const pins = pinsWithoutIdleGates(netlist, heldLow);
   const setOf = new Int32Array(netlist.cellCount);
   const sets: Uint8Array[] = [];
   const setIds = new Map<string, number>();

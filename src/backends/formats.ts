@@ -1,0 +1,8 @@
+import type { Backend } from './output.js';
+import { reportFile } from './report/report.js';
+import { vectorFile } from './vec/write.js';
+import { verilogDesign } from './verilog/design.js';
+import { verilogTestbench } from './verilog/testbench.js';
+
+/** What every compile writes. */
+export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestbench, vectorFile, reportFile];

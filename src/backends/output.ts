@@ -1,0 +1,25 @@
+import type { Design } from '../dft/design.js';
+import type { Vectors } from '../ir/vectors.js';
+import type { Report } from './report/report.js';
+import type { VerilogNames } from './verilog/names.js';
+
+export interface OutputFile {
+  readonly name: string;
+  /** The text in pieces, made on demand: a large design is never in memory whole. */
+  readonly chunks: () => Iterable<string>;
+}
+
+/** All that a format may need. */
+export interface Build {
+  readonly design: Design;
+  /** The good design's outputs under its vectors. */
+  readonly responses: Vectors;
+  readonly names: VerilogNames;
+  readonly report: Report;
+}
+
+export type Backend = (build: Build) => OutputFile[];
+
+export function textOf(file: OutputFile): string {
+  return [...file.chunks()].join('');
+}

@@ -1,0 +1,113 @@
+import type { Change } from '../../dft/changes.js';
+import type { Design } from '../../dft/design.js';
+import { lowerBound } from '../../dft/lower-bound.js';
+import { locationOf } from '../../diagnostics/source.js';
+import { inputPorts, outputPorts, siteOfCell, totalWidth } from '../../ir/netlist.js';
+import type { Circuit, Parameters } from '../../language/elaborate.js';
+import type { FaultCounts } from '../../sat/assessment.js';
+import { type Coverage, unitName } from '../../sim/coverage.js';
+import type { FaultModel, FaultModelName } from '../../sim/fault-models.js';
+import type { FunctionCheck } from '../../sim/function-check.js';
+import { range } from '../../support/collections.js';
+import { formatValues } from '../../support/text.js';
+import type { Backend } from '../output.js';
+import type { VerilogNames } from '../verilog/names.js';
+import { portValues } from '../verilog/syntax.js';
+import { asPattern } from './patterns.js';
+
+export const REPORT_FORMAT_VERSION = 1;
+const MOST_ESCAPES_LISTED = 100;
+
+export interface ListedFault {
+  readonly cell: string;
+  readonly fault: string;
+  readonly location?: string;
+}
+
+/** docs/files.md describes each field. */
+export interface Report {
+  readonly formatVersion: number;
+  readonly top: string;
+  readonly module: string;
+  readonly parameters: Parameters;
+  readonly faultModel: FaultModelName;
+  readonly vectors: number;
+  readonly lowerBound: number;
+  readonly meetsLowerBound: boolean;
+  readonly cTestable: boolean;
+  readonly sizes: { readonly simulated: readonly Parameters[] };
+  readonly testInputs: number;
+  readonly testOutputs: number;
+  readonly cells: { readonly source: number; readonly added: number };
+  readonly changes: readonly Change[];
+  readonly faults: FaultCounts;
+  readonly escapes: readonly ListedFault[];
+  readonly functionCheck: Omit<FunctionCheck, 'diagnostics'>;
+  readonly patterns: Readonly<Record<string, readonly string[]>> | null;
+}
+
+export function titleOf({ top, parameters, faultModel }: Report): string {
+  const values = formatValues(parameters);
+  return `${top}${values && ` (${values})`}, ${faultModel} fault model`;
+}
+
+export function listUndetected(coverage: Coverage, most: number): ListedFault[] {
+  const { netlist } = coverage;
+  const listed: ListedFault[] = [];
+  for (const [unit, faults] of coverage.undetected()) {
+    if (listed.length >= most) break;
+    const location = unit < 0 ? undefined : locationOf(siteOfCell(netlist, unit).span);
+    for (const { label } of faults) listed.push({ cell: unitName(netlist, unit), fault: label, location });
+  }
+  return listed.slice(0, most);
+}
+
+function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['patterns'] {
+  const ports = inputPorts(netlist);
+  const values = range(vectors.count).map((vector) => portValues(ports, vectors, vector));
+  return Object.fromEntries(
+    ports.map((port, at) => [
+      names.port(port),
+      values.map((row) => (port.test ? row[at] : asPattern(row[at]))),
+    ]),
+  );
+}
+
+export function makeReport(
+  source: Circuit,
+  design: Design,
+  model: FaultModel,
+  names: VerilogNames,
+  check: FunctionCheck,
+): Report {
+  const { netlist, vectors, faults, simulated } = design;
+  const bound = lowerBound(netlist, model, vectors, faults.total - faults.detected);
+  return {
+    formatVersion: REPORT_FORMAT_VERSION,
+    top: netlist.name,
+    module: names.module,
+    parameters: source.parameters,
+    faultModel: model.name,
+    vectors: vectors.count,
+    lowerBound: bound,
+    meetsLowerBound: vectors.count <= bound,
+    cTestable: design.growth === undefined,
+    sizes: { simulated },
+    testInputs: totalWidth(inputPorts(netlist).filter((port) => port.test)),
+    testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
+    cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
+    changes: design.changes,
+    faults,
+    escapes: listUndetected(design.escapes, MOST_ESCAPES_LISTED),
+    functionCheck: { inputs: check.inputs, exhaustive: check.exhaustive, ensured: check.ensured },
+    patterns: design.plan ? patternsOf(design, names) : null,
+  };
+}
+
+export function formatJson(value: unknown): string {
+  return `${JSON.stringify(value, null, 2)}\n`;
+}
+
+export const reportFile: Backend = ({ names, report }) => [
+  { name: `${names.module}.report.json`, chunks: () => [formatJson(report)] },
+];

@@ -1,0 +1,9 @@
+import Handlebars from 'handlebars/runtime.js';
+import { templates } from '../generated/templates.js';
+
+export type TemplateName = keyof typeof templates;
+
+/** Fills in a file of templates/. Only the HTML ones escape their values. */
+export function render(name: TemplateName, values: object): string {
+  return Handlebars.template(templates[name])(values);
+}

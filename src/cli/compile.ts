@@ -1,0 +1,77 @@
+import { Command, Option } from 'commander';
+import { formatJson } from '../backends/report/report.js';
+import { compile } from '../compile.js';
+import { type Objective, OBJECTIVES } from '../dft/search.js';
+import { error, fail } from '../diagnostics/diagnostic.js';
+import { writeFiles } from './files.js';
+import { requireIcarus, runTestbench } from './icarus.js';
+import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
+import { summarize } from './summary.js';
+import { finish, print, showProgress } from './terminal.js';
+
+interface CompileFlags extends SourceFlags {
+  readonly output: string;
+  readonly name?: string;
+  readonly dft: 'auto' | 'none';
+  readonly optimize: Objective;
+  readonly maxTestInputs?: number;
+  readonly simulate?: boolean;
+  readonly strict?: boolean;
+}
+
+function parseCount(value: string): number {
+  return /^\d{1,9}$/.test(value)
+    ? Number(value)
+    : fail('bad-option', undefined, '--max-test-inputs', value, 'a whole number from 0 up');
+}
+
+async function run(path: string, flags: CompileFlags): Promise<void> {
+  const { output, name, dft, optimize, maxTestInputs, strict } = flags;
+  const options = sourceOptions(path, flags);
+  if (flags.simulate) await requireIcarus();
+  const result = await compile({ ...options, name, dft, optimize, maxTestInputs, strict });
+  if (!result.report) return finish(result);
+
+  const { report, files } = result;
+  showProgress('writing');
+  const written = await writeFiles(output, files);
+  if (flags.simulate) showProgress('running the testbench');
+  const runs = flags.simulate
+    ? [await runTestbench(output, [`${report.module}.v`, `${report.module}_tb.v`])]
+    : [];
+  print(
+    flags.json
+      ? formatJson(report)
+      : summarize(
+          report,
+          written,
+          runs.map(({ line }) => line),
+        ),
+  );
+  const failures = runs
+    .filter(({ passed }) => !passed)
+    .map(({ line }) => error('simulation-failed', undefined, line));
+  finish({
+    status: failures.length > 0 ? 'failed' : result.status,
+    diagnostics: [...result.diagnostics, ...failures],
+  });
+}
+
+export function compileCommand(): Command {
+  return addSourceFlags(new Command('compile'))
+    .description('make an array C-testable and write its Verilog, vectors and testbench')
+    .option('-o, --output <dir>', 'the folder to write to', 'out')
+    .option('--name <name>', "the name of the module and the files (default: the array's)")
+    .addOption(
+      new Option('--dft <mode>', 'none tests the circuit as written')
+        .choices(['auto', 'none'])
+        .default('auto'),
+    )
+    .addOption(
+      new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
+    )
+    .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
+    .option('--simulate', 'run the testbench in Icarus Verilog afterwards')
+    .option('--strict', 'fail when the vector count would grow with size')
+    .action(run);
+}

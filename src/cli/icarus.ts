@@ -1,0 +1,38 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fail } from '../diagnostics/diagnostic.js';
+
+async function run(
+  tool: string,
+  args: string[],
+  cwd?: string,
+): Promise<{ started: boolean; passed: boolean; output: string }> {
+  // execa is slow to load, and most runs never need it.
+  const { execa } = await import('execa');
+  const { code, failed, all } = await execa(tool, args, { cwd, all: true, reject: false });
+  return { started: code !== 'ENOENT' && code !== 'EACCES', passed: !failed, output: all ?? '' };
+}
+
+export async function requireIcarus(): Promise<void> {
+  for (const tool of ['iverilog', 'vvp']) {
+    if (!(await run(tool, ['-V'])).started) fail('missing-tool', undefined, tool);
+  }
+}
+
+/** Compiles and runs Verilog files of one folder. `line` is the testbench's verdict, or the first thing that went wrong. */
+export async function runTestbench(
+  folder: string,
+  files: string[],
+): Promise<{ passed: boolean; line: string }> {
+  const scratch = await mkdtemp(join(tmpdir(), 'dftc-'));
+  try {
+    const program = join(scratch, 'sim');
+    const built = await run('iverilog', ['-g2005', '-o', program, ...files], folder);
+    const { passed, output } = built.passed ? await run('vvp', ['-n', program]) : built;
+    const verdict = /^PASS.*/m.exec(output)?.[0];
+    return { passed: passed && verdict !== undefined, line: verdict ?? output.split('\n')[0] };
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}

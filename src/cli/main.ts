@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { InputError } from '../diagnostics/diagnostic.js';
+import { compileCommand } from './compile.js';
+import { EXIT_STATUS, finish, printError } from './terminal.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
+  version: string;
+};
+
+const compile = compileCommand();
+const program = new Command('dftc')
+  .description('Design for test of regular arrays. Without a command, dftc compiles.')
+  .usage('[command] <file> [options]')
+  .version(version)
+  .addCommand(compile, { isDefault: true })
+  .addHelpText('after', () => `\n${compile.helpInformation()}`);
+for (const command of program.commands)
+  command.showHelpAfterError('Run dftc --help for the commands and options.');
+
+// A reader that stops early, as head does, is no error.
+process.stdout.on('error', (problem: NodeJS.ErrnoException) => {
+  if (problem.code !== 'EPIPE') throw problem;
+});
+
+try {
+  if (process.argv.length <= 2) program.help({ error: true });
+  await program.parseAsync();
+} catch (thrown) {
+  if (thrown instanceof InputError) {
+    finish({ status: 'invalid', diagnostics: thrown.diagnostics });
+  } else {
+    printError(
+      `dftc has a bug; please report this with your input.\n${thrown instanceof Error ? thrown.stack : String(thrown)}`,
+    );
+    process.exitCode = EXIT_STATUS.bug;
+  }
+}

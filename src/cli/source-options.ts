@@ -1,0 +1,54 @@
+import { type Command, Option } from 'commander';
+import { fail } from '../diagnostics/diagnostic.js';
+import type { SourceOptions } from '../input.js';
+import { FAULT_MODELS, type FaultModelName } from '../sim/fault-models.js';
+import { readFile, readInput } from './files.js';
+import { showProgress } from './terminal.js';
+
+export interface SourceFlags {
+  readonly define?: string[];
+  readonly top?: string;
+  readonly faultModel: FaultModelName;
+  readonly json?: boolean;
+}
+
+export const DEFINE_OPTION = new Option('-D, --define <NAME=VALUE>', 'set a parameter; repeatable').argParser(
+  (value: string, earlier: string[] = []) => [...earlier, value],
+);
+
+/** The argument and flags of every command that reads an array. */
+export function addSourceFlags(command: Command): Command {
+  return command
+    .argument('<file>', 'the .arr file')
+    .addOption(DEFINE_OPTION)
+    .option('--top <array>', 'the array to use (default: the last in the file)')
+    .addOption(
+      new Option('--fault-model <model>', 'what counts as a fault')
+        .choices(Object.keys(FAULT_MODELS))
+        .default('cell'),
+    )
+    .option('--json', 'print the report, and nothing else, on standard output');
+}
+
+export function parseDefines(defines: readonly string[] = []): Record<string, number> {
+  return Object.fromEntries(
+    defines.map((define) => {
+      const [, name, value] = /^\s*([a-z_]\w*)\s*=\s*([+-]?\d{1,15})\s*$/i.exec(define) ?? [];
+      return name
+        ? [name, Number(value)]
+        : fail('bad-option', undefined, '-D', define, 'a name and a whole number, such as N=16');
+    }),
+  );
+}
+
+export function sourceOptions(path: string, { define, top, faultModel }: SourceFlags): SourceOptions {
+  return {
+    parameters: parseDefines(define),
+    source: readInput(path),
+    path,
+    readFile,
+    top,
+    faultModel,
+    onProgress: showProgress,
+  };
+}

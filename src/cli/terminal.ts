@@ -1,0 +1,57 @@
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { renderDiagnostic } from '../diagnostics/render.js';
+import type { Status } from '../input.js';
+
+const QUIET_MILLISECONDS = 1000;
+const CLEAR_LINE = '\r\x1b[K';
+
+export const EXIT_STATUS = { ok: 0, invalid: 1, failed: 2, bug: 70 } satisfies Record<Status | 'bug', number>;
+
+let progressLine = '';
+
+/** Keeps one line on standard error up to date, once a terminal has waited a second. */
+export function showProgress(activity: string): void {
+  const elapsed = performance.now();
+  const line = `dftc: ${activity} (${Math.floor(elapsed / 1000)} s)`;
+  if (!process.stderr.isTTY || elapsed < QUIET_MILLISECONDS || line === progressLine) return;
+  progressLine = line;
+  process.stderr.write(CLEAR_LINE + line);
+}
+
+function clearProgress(): void {
+  if (progressLine) process.stderr.write(CLEAR_LINE);
+  progressLine = '';
+}
+
+export function print(text: string): void {
+  clearProgress();
+  process.stdout.write(text.endsWith('\n') ? text : `${text}\n`);
+}
+
+export function printError(text: string): void {
+  clearProgress();
+  process.stderr.write(`${text}\n`);
+}
+
+/** Prints the diagnostics of a command and sets its exit status. */
+export function finish({
+  status,
+  diagnostics,
+}: {
+  status: Status;
+  diagnostics: readonly Diagnostic[];
+}): void {
+  clearProgress();
+  for (const diagnostic of diagnostics) printError(renderDiagnostic(diagnostic));
+  process.exitCode = EXIT_STATUS[status];
+}
+
+/** Lines of `label  text`. A row with several texts continues under the first. */
+export function labelled(rows: readonly (readonly [label: string, ...texts: string[]])[]): string {
+  const width = Math.max(...rows.map(([label]) => label.length));
+  return rows
+    .flatMap(([label, ...texts]) =>
+      texts.map((text, at) => `  ${(at === 0 ? label : '').padEnd(width)}  ${text}`),
+    )
+    .join('\n');
+}

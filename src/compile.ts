@@ -1,0 +1,97 @@
+import { STANDARD_FORMATS } from './backends/formats.js';
+import type { OutputFile } from './backends/output.js';
+import { makeReport, type Report } from './backends/report/report.js';
+import { VerilogNames } from './backends/verilog/names.js';
+import { type Design, designTest } from './dft/design.js';
+import { type Objective, OBJECTIVES, type SearchSettings } from './dft/search.js';
+import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
+import {
+  entryPoint,
+  faultModelOf,
+  loadArray,
+  oneOf,
+  type Result,
+  type SourceOptions,
+  statusOf,
+} from './input.js';
+import type { Sizes } from './language/sizes.js';
+import { agreesInNormalOperation, checkClaims } from './sim/function-check.js';
+import { responsesTo } from './sim/logic.js';
+
+export interface CompileOptions extends SourceOptions {
+  /** Of the module and the files; the array's own name by default. */
+  readonly name?: string;
+  readonly dft?: 'auto' | 'none';
+  readonly optimize?: Objective;
+  readonly maxTestInputs?: number;
+  /** Fail when the vector count would grow with size. */
+  readonly strict?: boolean;
+}
+
+export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
+
+function searchSettings(options: CompileOptions): SearchSettings {
+  const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, onProgress = () => {} } = options;
+  if (name !== undefined && !/^[a-z_]\w{0,199}$/i.test(name)) {
+    fail(
+      'bad-option',
+      undefined,
+      'the name',
+      name,
+      'up to 200 letters, digits and underscores, not starting with a digit',
+    );
+  }
+  if (maxTestInputs !== undefined && !(Number.isInteger(maxTestInputs) && maxTestInputs >= 0)) {
+    fail('bad-option', undefined, 'the most test inputs', String(maxTestInputs), 'a whole number from 0 up');
+  }
+  return {
+    model: faultModelOf(options),
+    addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
+    optimize: oneOf('optimize', optimize, OBJECTIVES),
+    maxTestInputs,
+    onProgress,
+  };
+}
+
+function shortcomings(
+  { array, growing }: Sizes,
+  { growth }: Design,
+  { faults, escapes }: Report,
+  strict: boolean,
+): Diagnostic[] {
+  const { span } = array.name;
+  const found =
+    growth && growing.length > 0 ? [(strict ? error : warning)('not-c-testable', span, growth)] : [];
+  if (faults.escaped > 0)
+    found.push(error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`));
+  return found;
+}
+
+/** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
+export function compile(options: CompileOptions): Promise<CompileResult> {
+  return entryPoint((): CompileResult => {
+    const settings = searchSettings(options);
+    const sizes = loadArray(options);
+    const source = sizes.requested;
+
+    settings.onProgress('checking the function');
+    const check = checkClaims(source);
+    if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
+
+    const design = designTest(sizes, settings);
+
+    settings.onProgress('comparing normal operation with the source');
+    if (!agreesInNormalOperation(source.netlist, design.netlist))
+      throw new Error('the test hardware changes normal operation');
+
+    const names = new VerilogNames(design.netlist, options.name ?? source.netlist.name);
+    const report = makeReport(source, design, settings.model, names, check);
+    const build = { design, names, report, responses: responsesTo(design.netlist, design.vectors) };
+    const files = STANDARD_FORMATS.flatMap((format) => format(build));
+    const diagnostics = [
+      ...check.diagnostics,
+      ...shortcomings(sizes, design, report, options.strict ?? false),
+    ];
+    return { status: statusOf(diagnostics), diagnostics, report, files };
+  });
+}

@@ -1,0 +1,72 @@
+import { pinEffects } from '../ir/cell-type.js';
+import type { FaultModel } from '../sim/fault-models.js';
+import { groupBy, range, sum } from '../support/collections.js';
+import type { Census, Fold, FoldedCell } from './fold.js';
+import { entryKey, type HardwareKind } from './plan.js';
+
+/** A piece of hardware that the solver may choose. */
+export interface Option {
+  readonly kind: HardwareKind;
+  readonly at: string;
+  /** A whole tier is tried before any option of the next. */
+  readonly tier: number;
+  /** Its cost in the largest sample. */
+  readonly cost: number;
+  /** Its gates or pins grow faster than the array's edge. */
+  readonly throughout: boolean;
+}
+
+/** `area` is for one member, in two-input NAND gates. A driven constant keeps logic that synthesis would have removed. */
+const KINDS: Record<HardwareKind, { tier: number; area: number }> = {
+  drive: { tier: 0, area: 2 },
+  xor: { tier: 1, area: 2.5 },
+  observe: { tier: 2, area: 4 },
+  change: { tier: 3, area: 1 },
+};
+const TIERS = Object.keys(KINDS).length;
+
+/** The samples come largest first in equal steps, so a count that grows faster than linearly has growing differences. */
+export function growsWithArea([large, middle, small]: Census): boolean {
+  return small !== undefined && large - middle > middle - small + 1;
+}
+
+function option(kind: HardwareKind, at: string, census: Census, throughout = growsWithArea(census)): Option {
+  const { tier, area } = KINDS[kind];
+  return { kind, at, tier: tier + (throughout ? TIERS : 0), cost: area * Math.max(1, census[0]), throughout };
+}
+
+function changeOptions(cells: readonly FoldedCell[]): Option[] {
+  const { type } = cells[0];
+  const unreachable = range(type.table.length).filter((row) => cells.every((cell) => !cell.reachable[row]));
+  // An output that passes on every error of some input is how errors get out, and is left alone.
+  const passing = pinEffects(type).reduce((word, effect) => word | effect.always, 0);
+  const outputs = range(type.outputs.length).filter((output) => !((passing >> output) & 1));
+  const census = [sum(cells.map((cell) => cell.census[0]))];
+  return unreachable.flatMap((row) =>
+    outputs.map((output) => option('change', entryKey(cells[0], row, output), census, false)),
+  );
+}
+
+/** Every place where hardware could go, cheapest first. */
+export function hardwareOptions({ cells, nets, branches }: Fold, model: FaultModel): Option[] {
+  const tiedPins = cells.flatMap((cell) => cell.pins.filter((pin) => cell.tied[pin.index] !== undefined));
+  const wires = branches.filter((branch) =>
+    [...branch.pins].every((pin) => pin.cell.tied[pin.index] === undefined),
+  );
+  // A change adds gates that need tests of their own, and is pointless where its rows need none.
+  const changeable = model.onGates || model.normalOnly ? [] : cells;
+  const groups = groupBy(changeable, ({ site, type }) => `${site.family} ${type.name}`);
+  return [
+    ...tiedPins.map((pin) => option('drive', pin.key, pin.cell.census, false)),
+    ...wires.map((branch) => option('xor', branch.key, branch.net.census)),
+    ...nets
+      .filter((net) => net.driver && net.uses.size > 0)
+      .map((net) => option('observe', net.key, net.census)),
+    ...wires.map((branch) => option('observe', branch.key, branch.net.census, true)),
+    ...[...groups.values()].flatMap(changeOptions),
+  ].sort((x, y) => x.tier - y.tier || x.cost - y.cost);
+}
+
+export function costOf(options: readonly Option[]): number {
+  return sum(options.map((each) => each.cost));
+}

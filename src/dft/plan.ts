@@ -1,0 +1,37 @@
+import type { CellType } from '../ir/cell-type.js';
+import type { Site } from '../ir/netlist.js';
+
+/**
+ * drive: a tied constant follows a test pin. xor: a branch is XORed with a test pin.
+ * observe: a net, or the output of an XOR, becomes a test output. change: one output of a cell flips in one row.
+ */
+export type HardwareKind = 'drive' | 'xor' | 'observe' | 'change';
+
+export interface Hardware {
+  readonly kind: HardwareKind;
+  /** The key of a pin, a branch, a net or a table entry. */
+  readonly at: string;
+  readonly pin?: number;
+}
+
+/** One character, 0 or 1, for each vector. */
+export type Wave = string;
+
+/** The result of the search: enough to build the hardware and the vectors at any size with the same classes. */
+export interface Plan {
+  readonly period: number;
+  readonly vectors: number;
+  readonly hardware: readonly Hardware[];
+  readonly testPins: readonly Wave[];
+  /** By the key of a class of input bits. */
+  readonly inputs: ReadonlyMap<string, Wave>;
+}
+
+/** Cells of one name and type change together, so that the design gains one new module. */
+export function entryKey(
+  { site, type }: { site: Site; type: CellType },
+  row: number,
+  output: number,
+): string {
+  return `${site.family} ${type.name} ${row.toString(2).padStart(type.inputs.length, '0')} ${type.outputs[output]}`;
+}

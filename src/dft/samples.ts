@@ -1,0 +1,39 @@
+import type { Circuit } from '../language/elaborate.js';
+import type { Sizes } from '../language/sizes.js';
+
+/** Strides to try, in double periods, for sources that allow only some sizes: multiples of a block, say. */
+const STRIDES = [1, 2, 3, 4, 8];
+const MOST_SAMPLE_CELLS = 50_000;
+
+export interface Samples {
+  /** Three sizes in equal steps, the largest first; none where the array has no other sizes. */
+  readonly circuits: readonly Circuit[];
+  /** The next size after these values. */
+  readonly next: (values: readonly number[]) => number[];
+}
+
+function series(sizes: Sizes, first: readonly number[], next: Samples['next']): Samples | undefined {
+  const circuits: Circuit[] = [];
+  for (let values = first; circuits.length < 3; values = next(values)) {
+    const circuit = sizes.at(values);
+    if (!circuit || circuit.netlist.cellCount <= (circuits[0]?.netlist.cellCount ?? -1)) return undefined;
+    if (circuits.length === 0 && circuit.netlist.cellCount > MOST_SAMPLE_CELLS) return undefined;
+    circuits.unshift(circuit);
+  }
+  return { circuits, next };
+}
+
+/** Small sizes that stand for the requested one. They depend on it only through its residue, and so does the search. */
+export function samplesFor(sizes: Sizes, period: number): Samples {
+  const doubled = (values: readonly number[]): number[] => values.map((value) => 2 * value);
+  if (sizes.growing.length === 0) return { circuits: [], next: doubled };
+  for (const stride of STRIDES.map((count) => 2 * period * count)) {
+    const found = series(sizes, sizes.congruent(2 * period + 4, stride), (values) =>
+      values.map((value) => value + stride),
+    );
+    if (found) return found;
+  }
+  let first = sizes.valuesOf(sizes.requested);
+  while (first.every((value) => value >= 16 && value % 2 === 0)) first = first.map((value) => value / 2);
+  return series(sizes, first, doubled) ?? { circuits: [], next: doubled };
+}

@@ -1,0 +1,47 @@
+import type { Netlist } from '../ir/netlist.js';
+import type { Vectors } from '../ir/vectors.js';
+import { Coverage } from '../sim/coverage.js';
+import type { FaultModel } from '../sim/fault-models.js';
+import { excuseByStructure } from '../sim/harmless.js';
+import { withProver } from './fault-prover.js';
+
+export interface FaultCounts {
+  readonly total: number;
+  readonly detected: number;
+  /** Undetected, and proved unable to change a result in normal operation. */
+  readonly harmless: number;
+  readonly escaped: number;
+}
+
+export interface Assessment {
+  readonly faults: FaultCounts;
+  /** Its undetected faults are those that escape. */
+  readonly escapes: Coverage;
+}
+
+/** Takes the harmless faults off a simulated coverage, so that only the escapes stay. */
+export function assessCoverage(coverage: Coverage): Assessment {
+  const { total, undetectedCount, netlist } = coverage;
+  excuseByStructure(coverage, true);
+  if (coverage.undetectedCount > 0) {
+    withProver(netlist, true, (prover) => {
+      for (const [unit] of coverage.undetected()) {
+        coverage.excuse(
+          unit,
+          (fault) =>
+            prover.excite(unit, fault) === 'untestable' || prover.expose(unit, fault) === 'untestable',
+        );
+      }
+    });
+  }
+  const escaped = coverage.undetectedCount;
+  return {
+    faults: { total, detected: total - undetectedCount, harmless: undetectedCount - escaped, escaped },
+    escapes: coverage,
+  };
+}
+
+/** Simulates every fault, and tries to prove each undetected one harmless. */
+export function assess(netlist: Netlist, model: FaultModel, vectors: Vectors): Assessment {
+  return assessCoverage(new Coverage(netlist, model).apply(vectors));
+}
