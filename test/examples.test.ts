@@ -53,7 +53,7 @@ const rewritten = (source) =>
     .replace(/\b(m|c|sum|carry|borrow|mac|cs|cas)\b/g, 'my_$1');
 
 describe.each(Object.keys(ARITHMETIC))('%s', (name) => {
-  test.each([5, 8])('has a complete test of 16 vectors at N = %i, and still computes', async (N) => {
+  test.each([8, 9])('has a complete test of 16 vectors at N = %i, and still computes', async (N) => {
     const { report, texts } = await build(example(name), { parameters: { N } });
     expectQuality(name, report, N);
     expect((await icarus(texts)).stdout).toMatch(/^PASS: 16 vectors/);
@@ -61,9 +61,9 @@ describe.each(Object.keys(ARITHMETIC))('%s', (name) => {
     expect((await icarus({ 'design.v': texts[`${name}.v`], 'bench.v': bench })).stdout).toContain('AGREES');
   });
 
-  test('does as well when written another way', async () => {
-    const { report } = await build(rewritten(example(name)), { parameters: { N: 16 } });
-    expectQuality(name, report, 16);
+  test.each([16, 33])('does as well at N = %i when written another way', async (N) => {
+    const { report } = await build(rewritten(example(name)), { parameters: { N } });
+    expectQuality(name, report, N);
   });
 });
 

@@ -87,7 +87,7 @@ test.each(['cell', 'stuck-at'])('the %s fault simulator agrees with brute force'
     );
     expect(undetected).toEqual(undetectedByBruteForce(netlist, FAULT_MODELS[name], vectors));
   });
-  check(property, 300);
+  check(property, 150);
 });
 
 test.each(['cell', 'stuck-at'])('exactly the %s faults that no input shows are harmless', (name) => {

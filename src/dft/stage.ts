@@ -1,4 +1,5 @@
 import type { Netlist } from '../ir/netlist.js';
+import { sumBelow } from '../sat/formulas.js';
 import { type Literal, withSolver } from '../sat/solver.js';
 import { Coverage } from '../sim/coverage.js';
 import type { FaultModel } from '../sim/fault-models.js';
@@ -9,7 +10,7 @@ import { type Fold, fold } from './fold.js';
 import { tile } from './insert.js';
 import { type Goal, Labelling, type LabellingProblem } from './labelling.js';
 import { type Need, needOf } from './needs.js';
-import { hardwareOptions, type Option } from './options.js';
+import { costOf, hardwareOptions, type Option } from './options.js';
 import type { Plan } from './plan.js';
 import { cheapestTier, goalKey } from './probe.js';
 import type { LabellingShape } from './signals.js';
@@ -75,24 +76,24 @@ export class Stage implements LabellingProblem {
     if (extras.length === 0) return undefined;
     return this.withLabelling({ vectors, options: allowed, pins }, (labelling) => {
       const found = this.addHardware(labelling, extras);
-      return found && this.removeHardware(labelling, found, extras);
+      return found && this.removeHardware(labelling, this.fewerOutputs(labelling, found));
     });
   }
 
-  /** The same hardware and vector count on as few test pins as the budget finds. */
+  /** The same vector count on as few test pins as the budget finds. */
   sharePins(solution: Solution): Solution {
     let best = solution;
     let tooFew = 0;
-    const shape = { vectors: best.plan.vectors, options: best.options, fixed: true };
     while (best.plan.testPins.length - tooFew > 1) {
       const have = best.plan.testPins.length;
       const pins = tooFew < FEW_PINS ? Math.min(have - 1, FEW_PINS) : (have + tooFew) >> 1;
-      const conflicts = have > FEW_PINS ? CONFLICTS.fewPins : CONFLICTS.fewerPins;
-      const found = this.withLabelling({ ...shape, pins }, (labelling) =>
-        this.attempt(labelling, [], conflicts),
+      const shape = { vectors: best.plan.vectors, options: best.options, fixed: true, pins };
+      const shared = this.withLabelling(shape, (labelling) =>
+        this.attempt(labelling, [], CONFLICTS.fewerPins),
       );
-      if (typeof found === 'string') tooFew = pins;
-      else best = found;
+      const found = typeof shared !== 'string' ? shared : pins === FEW_PINS && this.tradeGatesForPins(best);
+      if (found) best = found;
+      else tooFew = pins;
     }
     return best;
   }
@@ -126,15 +127,53 @@ export class Stage implements LabellingProblem {
     }
   }
 
-  private removeHardware(labelling: Labelling, solution: Solution, extras: readonly Option[]): Solution {
+  /** Dropping options one by one cannot trade two observation points for a better one, so their total is bounded instead. */
+  private fewerOutputs(labelling: Labelling, solution: Solution): Solution {
+    const { present } = labelling.signals;
+    const isOutput = (option: Option): boolean => option.kind === 'observe';
+    const terms = [...present]
+      .filter(([option]) => isOutput(option))
+      .map(([option, literal]) => ({ literal, weight: option.cost }));
     let best = solution;
-    for (const option of extras.toReversed()) {
+    while (best.options.some(isOutput) && !best.options.some((option) => option.throughout)) {
+      const withheld = [...present.keys()].filter(
+        (option) => option.throughout || (option.kind === 'change' && !best.options.includes(option)),
+      );
+      const open = terms.filter(({ literal }) => !this.without(labelling, withheld).includes(-literal));
+      const fewer = sumBelow(labelling.solver, open, costOf(best.options.filter(isOutput)));
+      const found = this.attempt(
+        labelling,
+        [fewer, ...this.without(labelling, withheld)],
+        CONFLICTS.fewerPins,
+      );
+      if (typeof found === 'string') break;
+      best = found;
+    }
+    return best;
+  }
+
+  private removeHardware(labelling: Labelling, solution: Solution): Solution {
+    const all = [...labelling.signals.present.keys()];
+    let best = solution;
+    for (const option of all.toReversed()) {
       if (!best.options.includes(option)) continue;
-      const withheld = extras.filter((each) => each === option || !best.options.includes(each));
+      const withheld = all.filter((each) => each === option || !best.options.includes(each));
       const found = this.attempt(labelling, this.without(labelling, withheld), CONFLICTS.improve);
       if (typeof found !== 'string') best = found;
     }
     return best;
+  }
+
+  /** Gates and changed rows cost less than pins, so more of them may be spent to get down to a few. */
+  private tradeGatesForPins({ plan, options }: Solution): Solution | undefined {
+    const isChanged = options.some(({ kind }) => kind === 'change');
+    const isSpare = ({ kind, throughout }: Option): boolean =>
+      (kind === 'xor' && !throughout) || (kind === 'change' && isChanged);
+    const allowed = this.options.filter((option) => options.includes(option) || isSpare(option));
+    return this.withLabelling({ vectors: plan.vectors, options: allowed, pins: FEW_PINS }, (labelling) => {
+      const found = this.attempt(labelling, [], CONFLICTS.fewPins);
+      return typeof found === 'string' ? undefined : this.removeHardware(labelling, found);
+    });
   }
 
   private attempt(labelling: Labelling, assumptions: Literal[], conflicts: number): Attempt {

@@ -74,8 +74,6 @@ export function parseFile(file: SourceFile): FileDecl {
   const errors = new SyntaxErrors(file, parser);
   parser.removeErrorListeners();
   parser.addErrorListener(errors);
-  // Every choice in the grammar can be made without the calling context, which is much faster.
-  parser.interpreter.predictionMode = antlr.PredictionMode.SLL;
   const tree = parser.file();
   if (errors.found.length > 0) throw new InputError(errors.found);
   return new AstBuilder(file).file(tree);

@@ -1,4 +1,5 @@
 import type { CellType } from '../ir/cell-type.js';
+import { getOrAdd } from '../support/collections.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
 // Each function returns a literal equal to its formula, and makes no variable where constants settle it.
@@ -70,4 +71,24 @@ export function atMostOne(solver: Solver, literals: readonly Literal[]): void {
   const some = solver.variable();
   atMostOne(solver, [...open.slice(0, 8), some]);
   atMostOne(solver, [...open.slice(8), -some]);
+}
+
+/** Whether the weights of the true literals add up to less than `limit`. */
+export function sumBelow(
+  solver: Solver,
+  terms: readonly { literal: Literal; weight: number }[],
+  limit: number,
+): Literal {
+  const known = new Map<string, Literal>();
+  function restBelow(from: number, room: number): Literal {
+    if (room <= 0 || from === terms.length) return room > 0 ? TRUE : FALSE;
+    return getOrAdd(known, `${from} ${room}`, () => {
+      const { literal, weight } = terms[from];
+      return and(solver, [
+        restBelow(from + 1, room),
+        or(solver, [-literal, restBelow(from + 1, room - weight)]),
+      ]);
+    });
+  }
+  return restBelow(0, limit);
 }
