@@ -1,4 +1,4 @@
-import { and, equate, spelling, xor } from '../sat/formulas.js';
+import { and, atMostOne, equate, spelling, xor } from '../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../sat/solver.js';
 import { getOrAdd, range } from '../support/collections.js';
 import type { Branch, Fold, FoldedCell, FoldedNet, FoldedPin } from './fold.js';
@@ -147,6 +147,7 @@ export class Signals {
     for (const [option, control] of this.controls) {
       const choices = pins.map((_, pin) => (pin > 0 && taken[pin - 1] === FALSE ? FALSE : solver.variable()));
       solver.add([-this.present.get(option)!, ...choices]);
+      atMostOne(solver, choices);
       choices.forEach((chosen, pin) => {
         if (pin > 0) solver.add([-chosen, taken[pin - 1]]);
         for (const vector of this.vectors) equate(solver, control[vector], pins[pin][vector], chosen);

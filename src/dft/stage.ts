@@ -5,7 +5,7 @@ import { Coverage } from '../sim/coverage.js';
 import type { FaultModel } from '../sim/fault-models.js';
 import { excuseByStructure } from '../sim/harmless.js';
 import { range, sum } from '../support/collections.js';
-import { bitsOf } from '../support/numbers.js';
+import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
 import { type Fold, fold } from './fold.js';
 import { tile } from './insert.js';
 import { type Goal, Labelling, type LabellingProblem } from './labelling.js';
@@ -16,9 +16,10 @@ import { cheapestTier, goalKey } from './probe.js';
 import type { LabellingShape } from './signals.js';
 
 /** Budgets in solver conflicts. */
-const CONFLICTS = { find: 12_000, refute: 1500, improve: 1500, fewPins: 60_000, fewerPins: 8000 };
+const CONFLICTS = { find: 12_000, refute: 1500, improve: 1500, fewerPins: 8000 };
 /** Getting down to this many test pins is worth a long search; each pin after that, a short one. */
 const FEW_PINS = 7;
+const RESTARTS_FOR_PINS = 14;
 const RETRIES_WHEN_MASKED = 8;
 
 export interface Solution {
@@ -87,11 +88,9 @@ export class Stage implements LabellingProblem {
     while (best.plan.testPins.length - tooFew > 1) {
       const have = best.plan.testPins.length;
       const pins = tooFew < FEW_PINS ? Math.min(have - 1, FEW_PINS) : (have + tooFew) >> 1;
-      const shape = { vectors: best.plan.vectors, options: best.options, fixed: true, pins };
-      const shared = this.withLabelling(shape, (labelling) =>
-        this.attempt(labelling, [], CONFLICTS.fewerPins),
-      );
-      const found = typeof shared !== 'string' ? shared : pins === FEW_PINS && this.tradeGatesForPins(best);
+      const found =
+        this.withPins(best.plan.vectors, best.options, pins) ??
+        (pins === FEW_PINS && this.restartForFewPins(best));
       if (found) best = found;
       else tooFew = pins;
     }
@@ -164,16 +163,30 @@ export class Stage implements LabellingProblem {
     return best;
   }
 
-  /** Gates and changed rows cost less than pins, so more of them may be spent to get down to a few. */
-  private tradeGatesForPins({ plan, options }: Solution): Solution | undefined {
-    const isChanged = options.some(({ kind }) => kind === 'change');
-    const isSpare = ({ kind, throughout }: Option): boolean =>
-      (kind === 'xor' && !throughout) || (kind === 'change' && isChanged);
-    const allowed = this.options.filter((option) => options.includes(option) || isSpare(option));
-    return this.withLabelling({ vectors: plan.vectors, options: allowed, pins: FEW_PINS }, (labelling) => {
-      const found = this.attempt(labelling, [], CONFLICTS.fewPins);
-      return typeof found === 'string' ? undefined : this.removeHardware(labelling, found);
-    });
+  /** How few pins will do depends on which of many equal sets of hardware was found, and on luck, so both are drawn again. */
+  private restartForFewPins({ plan: { vectors }, options }: Solution): Solution | undefined {
+    if (options.some((option) => option.throughout)) return undefined;
+    const random = seededRandom(1);
+    const drives = options.filter(({ kind }) => kind === 'drive');
+    const kinds = new Set(options.map(({ kind }) => kind));
+    const similar = this.options.filter(
+      (option) =>
+        options.includes(option) ||
+        (!option.throughout && kinds.has(option.kind) && option.kind !== 'observe'),
+    );
+    for (let restart = 0; restart < RESTARTS_FOR_PINS; restart++) {
+      const reordered = shuffled(similar, random).sort((x, y) => x.tier - y.tier);
+      const hardware = this.solve(vectors, drives, reordered)?.options ?? options;
+      const found = this.withPins(vectors, shuffled(hardware, random), FEW_PINS);
+      if (found) return found;
+    }
+    return undefined;
+  }
+
+  private withPins(vectors: number, options: readonly Option[], pins: number): Solution | undefined {
+    const shape = { vectors, options, fixed: true, pins };
+    const found = this.withLabelling(shape, (labelling) => this.attempt(labelling, [], CONFLICTS.fewerPins));
+    return typeof found === 'string' ? undefined : found;
   }
 
   private attempt(labelling: Labelling, assumptions: Literal[], conflicts: number): Attempt {

@@ -35,3 +35,8 @@ export function seededRandom(seed: number): () => number {
     return mixed ^ (mixed >>> 15);
   };
 }
+
+export function shuffled<T>(items: readonly T[], random: () => number): T[] {
+  const drawn = items.map((item) => ({ item, order: random() }));
+  return drawn.sort((x, y) => x.order - y.order).map(({ item }) => item);
+}
