@@ -67,9 +67,21 @@ describe.each(Object.keys(ARITHMETIC))('%s', (name) => {
   });
 });
 
-test('every example is run by this file', () => {
-  const expected = [...Object.keys(ARITHMETIC), 'ripple_adder', 'cells'].map((name) => `${name}.arr`);
-  expect(readdirSync('examples').sort()).toEqual(expected.sort());
+const others = readdirSync('examples')
+  .map((file) => file.replace('.arr', ''))
+  .filter((name) => !(name in ARITHMETIC) && /^array /m.test(example(name)));
+
+test.each(others)('%s gets a complete test that does not grow', async (name) => {
+  const small = await build(example(name), { parameters: { N: 12 } });
+  const { report } = await build(example(name), { parameters: { N: 48 } });
+  const { vectors, testInputs } = small.report;
+  expect(report).toMatchObject({
+    vectors,
+    testInputs,
+    cTestable: true,
+    faults: { detected: report.faults.total },
+  });
+  expect((await icarus(small.texts)).stdout).toMatch(/^PASS/);
 });
 
 test('a ripple adder with a carry input needs nothing', async () => {

@@ -1,0 +1,67 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { asPattern } from '../src/backends/report/patterns.js';
+import { compile } from '../src/index.js';
+import { build, example, icarus } from './helpers.js';
+
+test.each([
+  ['stuck-at', 5],
+  ['functional', 12],
+])('the %s model tests the multiplier in %i vectors, with no cell changed', async (faultModel, vectors) => {
+  const { report, texts } = await build(example('multiplier'), { faultModel });
+  expect(report).toMatchObject({ vectors, lowerBound: vectors, cTestable: true, faults: { escaped: 0 } });
+  expect(report.changes.map(({ kind }) => kind)).not.toContain('change');
+  expect((await icarus(texts)).stdout).toMatch(/^PASS/);
+});
+
+test('without hardware the test is complete, but only for one size', async () => {
+  const options = { source: example('multiplier'), parameters: { N: 4 }, dft: 'none' };
+  const { report, diagnostics, status } = await compile(options);
+  expect(report).toMatchObject({ cTestable: false, changes: [], testInputs: 0, faults: { escaped: 0 } });
+  expect([status, diagnostics.map(({ code }) => code)]).toEqual(['ok', ['not-c-testable']]);
+  expect((await compile({ ...options, strict: true })).status).toBe('failed');
+});
+
+test('a limit on test inputs is kept', async () => {
+  const { report } = await build(example('restoring_divider'), { maxTestInputs: 3 });
+  expect(report.testInputs).toBeLessThanOrEqual(3);
+  expect(report.cTestable).toBe(true);
+});
+
+test.each([
+  ['pins', (report) => report.testInputs],
+  ['area', (report) => report.cells.added],
+])('optimizing for %s does no worse at it than the default', async (optimize, measure) => {
+  const source = example('restoring_divider');
+  const [usual, tuned] = [await build(source), await build(source, { optimize })];
+  expect(measure(tuned.report)).toBeLessThanOrEqual(measure(usual.report));
+  expect(tuned.report.cTestable).toBe(true);
+});
+
+test('a grid of any two-by-two table becomes C-testable', async () => {
+  const word = fc.constantFrom('00', '01', '10', '11');
+  const property = fc.asyncProperty(fc.tuple(word, word, word, word), async ([w0, w1, w2, w3]) => {
+    const { report } = await build(`
+      cell t(x, z) -> (right, down) table { 00 -> ${w0}; 01 -> ${w1}; 10 -> ${w2}; 11 -> ${w3}; }
+      array grid(N = 6) {
+        input left[N], top[N];
+        output right[N], bottom[N];
+        for i in 0..N, j in 0..N { c[i][j] = t(j == 0 ? left[i] : c[i][j - 1].right, i == 0 ? top[j] : c[i - 1][j].down); }
+        for i in 0..N { right[i] = c[i][N - 1].right; bottom[i] = c[N - 1][i].down; }
+      }`);
+    expect(report).toMatchObject({ cTestable: true, faults: { detected: report.faults.total } });
+  });
+  await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
+});
+
+test('a pattern spells out the digits it was made from', () => {
+  expect(asPattern('1010101011')).toBe('(01)1');
+  const digits = (maxLength) => fc.string({ unit: fc.constantFrom('0', '1'), maxLength });
+  const property = fc.property(digits(3), digits(4), digits(3), (first, repeated, last) => {
+    const bits = first + repeated.repeat(5) + last;
+    const [head, group = '', tail = ''] = asPattern(bits).split(/[()]/);
+    const filling = group && group.repeat(bits.length).slice(head.length + tail.length - bits.length);
+    expect(head + filling + tail).toBe(bits);
+  });
+  fc.assert(property, { seed: 1 });
+});
