@@ -124,3 +124,12 @@ test('the testbench fails when one cell is wrong in any one row', async () => {
     expect(exitCode).not.toBe(0);
   }
 });
+
+test.each([
+  ['with a size', (source) => source],
+  ['of a fixed size', (source) => source.replace('(N = 8) {', '{ let N = 8;')],
+])('an adder %s whose carry input is tied needs one pin and no gate', async (_, resize) => {
+  const source = example('ripple_adder').replace(', cin;', ';').replaceAll('cin', '0');
+  const { report } = await build(resize(source));
+  expect(report).toMatchObject({ vectors: 8, testInputs: 1, testOutputs: 0, cells: { added: 0 } });
+});

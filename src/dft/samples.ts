@@ -16,7 +16,7 @@ function series(sizes: Sizes, first: readonly number[], next: Samples['next']): 
   const circuits: Circuit[] = [];
   for (let values = first; circuits.length < 3; values = next(values)) {
     const circuit = sizes.at(values);
-    if (!circuit || circuit.netlist.cellCount <= (circuits[0]?.netlist.cellCount ?? -1)) return undefined;
+    if (!circuit || circuit.netlist.netCount <= (circuits[0]?.netlist.netCount ?? 0)) return undefined;
     if (circuits.length === 0 && circuit.netlist.cellCount > MOST_SAMPLE_CELLS) return undefined;
     circuits.unshift(circuit);
   }

@@ -28,6 +28,7 @@ const PERIODS = [1, 2, 3, 4, 6, 5, 8, 12];
 /** A period is left out when its fold would have more table rows than this, or times the vector count the second. */
 const MOST_ROWS = 2500;
 const MOST_ROW_VECTORS = 120_000;
+const SMALL_FOLD_ROWS = 100;
 const PERIODS_WITH_A_CHANCE = 3;
 const USUAL_MOST_VECTORS = 64;
 const ROUNDS_OF_DISTRUST = 3;
@@ -46,6 +47,11 @@ interface Chance {
 
 interface Found extends Solution {
   readonly stage: Stage;
+}
+
+/** One bit for each tier of hardware in use, driven constants aside, so that a smaller number is leaner. */
+function gateTiers({ options }: Solution): number {
+  return options.reduce((tiers, { kind, tier }) => (kind === 'drive' ? tiers : tiers | (1 << tier)), 0);
 }
 
 class Search {
@@ -202,11 +208,15 @@ class Search {
       return solution && { ...solution, stage };
     };
     const tried: Chance[] = [];
+    let leanest: Found | undefined;
     for (const chance of chances) {
       const found = solve(chance, least);
-      if (found) return found;
+      if (found && (!leanest || gateTiers(found) < gateTiers(leanest))) leanest = found;
+      // A longer period may do without gates that a short one needs, and on a small fold it is cheap to ask.
+      if (leanest && (gateTiers(leanest) === 0 || chance.stage.size > SMALL_FOLD_ROWS)) break;
       tried.push(chance);
     }
+    if (leanest) return leanest;
     const most = Math.max(USUAL_MOST_VECTORS, 2 * least);
     const ladder = [
       ...new Set([1.5, 2, 4, Infinity].map((factor) => Math.min(most, Math.ceil(least * factor)))),

@@ -1,6 +1,5 @@
 import { LIMITS } from '../diagnostics/limits.js';
-import type { CellType } from '../ir/cell-type.js';
-import { cellName, FIRST_INPUT, inputCount, inputName, type Netlist, typeOfCell } from '../ir/netlist.js';
+import { cellName, FIRST_INPUT, inputCount, inputName, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
 import { type CellFault, type FaultModel, INPUT_BUFFER } from './fault-models.js';
@@ -11,10 +10,6 @@ import { Propagation } from './propagation.js';
 /** A unit is what can be faulty: a cell by its number, or the input bit with net `-unit`. */
 export function unitName(netlist: Netlist, unit: number): string {
   return unit < 0 ? `input ${inputName(netlist, -unit)}` : cellName(netlist, unit);
-}
-
-export function unitType(netlist: Netlist, unit: number): CellType {
-  return unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
 }
 
 export function unitOutput(netlist: Netlist, unit: number): number {
