@@ -50,6 +50,12 @@ test.each(
     ['over-limit', top('for k in 0..2000000000 { } o = 0;'), '3:5', 'loop steps'],
     ['too-deep', top(`o = ${'('.repeat(20_000)}a[0]${')'.repeat(20_000)};`), '3:', 'nested'],
     ['too-deep', top('t = top<N>(a); o = t;'), '3:5', 'arrays are nested'],
+    [
+      'over-limit',
+      top('for r in 0..3000, k in 0..3000 { m[r][k] = g(a[0], a[1]); } o = 0;'),
+      '3:5',
+      'too many cells',
+    ],
     ['no-array', CELL, '1:1', 'no array'],
   ].map(([code, source, place, words]) => ({ code, source, place, words })),
 )('$code: $words', async ({ code, source, place, words }) => {

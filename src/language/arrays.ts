@@ -19,6 +19,7 @@ import {
   namesIn,
   type Statement,
 } from './ast.js';
+import { compileLeastCells } from './cell-count.js';
 import type { Signal } from './draft.js';
 import { Family } from './frame.js';
 import { compileIndex, compileInteger } from './integers.js';
@@ -72,9 +73,13 @@ function compileLoop(loop: Loop, outer: Scope, context: ArrayContext): Step {
   const variable = scope.bindInteger(loop.variable);
   scope.loops.push(variable);
   const body = compileInnerBlock(loop.body, scope, context);
+  const leastCells = compileLeastCells([loop], context.program, outer);
   return (frame) => {
     const [first, end] = [from(frame), to(frame)];
-    if (!frame.connecting) frame.draft.countSteps(Math.max(0, end - first), loop.variable.span);
+    if (!frame.connecting) {
+      frame.draft.requireRoom(leastCells(frame), loop.variable.span);
+      frame.draft.countSteps(Math.max(0, end - first), loop.variable.span);
+    }
     for (let value = first; value < end; value++) {
       frame.values[variable.slot] = value;
       body(frame);

@@ -66,6 +66,10 @@ export class Draft {
     return formatName(this.siteOf(cell), this.placeOf(cell));
   }
 
+  requireRoom(cells: number, span: Span): void {
+    if (this.cellCount + cells > LIMITS.cells) fail('over-limit', span, 'cells', LIMITS.cells);
+  }
+
   countSteps(steps: number, span: Span): void {
     this.steps += steps;
     if (this.steps > LIMITS.loopSteps) fail('over-limit', span, 'loop steps', LIMITS.loopSteps);
@@ -84,7 +88,7 @@ export class Draft {
   /** The caller pushes the cell's place first, and fills in its pins later. */
   addCell(kind: number): number {
     const { type, site } = this.kinds[kind];
-    if (this.cellCount === LIMITS.cells) fail('over-limit', site.span, 'cells', LIMITS.cells);
+    this.requireRoom(1, site.span);
     this.kindOf.push(kind);
     this.firstOutput.push(this.driver.length);
     for (let output = 0; output < type.outputs.length; output++) this.driver.push(this.driver.length);
