@@ -16,9 +16,10 @@ import { cheapestTier, goalKey } from './probe.js';
 import type { LabellingShape } from './signals.js';
 
 /** Budgets in solver conflicts. */
-const CONFLICTS = { find: 12_000, refute: 1500, improve: 1500, fewerPins: 8000 };
+const CONFLICTS = { find: 12_000, refute: 1500, improve: 1500, fewerGates: 4000, fewerPins: 8000 };
 /** Getting down to this many test pins is worth a long search; each pin after that, a short one. */
 const FEW_PINS = 7;
+const FEW_XOR_CLASSES = 5;
 const RESTARTS_FOR_PINS = 14;
 const RETRIES_WHEN_MASKED = 8;
 
@@ -77,7 +78,11 @@ export class Stage implements LabellingProblem {
     if (extras.length === 0) return undefined;
     return this.withLabelling({ vectors, options: allowed, pins }, (labelling) => {
       const found = this.addHardware(labelling, extras);
-      return found && this.removeHardware(labelling, this.fewerOutputs(labelling, found));
+      if (!found) return undefined;
+      const pruned = this.removeHardware(labelling, this.lessOf('observe', labelling, found));
+      // Below this, other gates could hardly be fewer, and the search for them is slow.
+      const gates = pruned.options.filter(({ kind }) => kind === 'xor');
+      return gates.length > FEW_XOR_CLASSES ? this.lessOf('xor', labelling, pruned) : pruned;
     });
   }
 
@@ -126,25 +131,23 @@ export class Stage implements LabellingProblem {
     }
   }
 
-  /** Dropping options one by one cannot trade two observation points for a better one, so their total is bounded instead. */
-  private fewerOutputs(labelling: Labelling, solution: Solution): Solution {
+  /** Dropping options one by one cannot trade two for a better one, so the total cost of a kind is bounded instead. */
+  private lessOf(kind: 'observe' | 'xor', labelling: Labelling, solution: Solution): Solution {
     const { present } = labelling.signals;
-    const isOutput = (option: Option): boolean => option.kind === 'observe';
-    const terms = [...present]
-      .filter(([option]) => isOutput(option))
-      .map(([option, literal]) => ({ literal, weight: option.cost }));
+    const ofKind = (option: Option): boolean => option.kind === kind;
+    const mayJoin = (option: Option): boolean =>
+      !option.throughout && (ofKind(option) || option.kind === 'drive' || option.kind === 'xor');
     let best = solution;
-    while (best.options.some(isOutput) && !best.options.some((option) => option.throughout)) {
+    while (best.options.filter(ofKind).length > 1 && !best.options.some((option) => option.throughout)) {
       const withheld = [...present.keys()].filter(
-        (option) => option.throughout || (option.kind === 'change' && !best.options.includes(option)),
+        (option) => !mayJoin(option) && !best.options.includes(option),
       );
-      const open = terms.filter(({ literal }) => !this.without(labelling, withheld).includes(-literal));
-      const fewer = sumBelow(labelling.solver, open, costOf(best.options.filter(isOutput)));
-      const found = this.attempt(
-        labelling,
-        [fewer, ...this.without(labelling, withheld)],
-        CONFLICTS.fewerPins,
-      );
+      const terms = [...present]
+        .filter(([option]) => ofKind(option) && mayJoin(option))
+        .map(([option, literal]) => ({ literal, weight: option.cost }));
+      const less = sumBelow(labelling.solver, terms, costOf(best.options.filter(ofKind)));
+      const conflicts = kind === 'observe' ? CONFLICTS.fewerPins : CONFLICTS.fewerGates;
+      const found = this.attempt(labelling, [less, ...this.without(labelling, withheld)], conflicts);
       if (typeof found === 'string') break;
       best = found;
     }
