@@ -6,6 +6,7 @@ import { assess, assessCoverage, type Assessment } from '../sat/assessment.js';
 import { Coverage } from '../sim/coverage.js';
 import type { FaultModel } from '../sim/fault-models.js';
 import { excuseByStructure } from '../sim/harmless.js';
+import { maxBy } from '../support/collections.js';
 import { type Change, splitChange } from './changes.js';
 import { Misfit, tile, type Tiling } from './insert.js';
 import type { Plan } from './plan.js';
@@ -45,6 +46,10 @@ function serves(circuit: Circuit, plan: Plan, model: FaultModel): boolean {
   if (!tiling) return false;
   const coverage = new Coverage(tiling.netlist, model).apply(tiling.vectors);
   if (model.normalOnly) excuseByStructure(coverage, true);
+  return missesNoEffect(coverage);
+}
+
+function missesNoEffect(coverage: Coverage): boolean {
   return [...coverage.undetected()].every(([, faults]) =>
     faults.every(({ effects }) => effects.length === 0),
   );
@@ -53,9 +58,7 @@ function serves(circuit: Circuit, plan: Plan, model: FaultModel): boolean {
 /** The samples, and one size beyond both them and the requested one. */
 function witnesses(sizes: Sizes, period: number): Circuit[] {
   const { circuits, next } = samplesFor(sizes, period);
-  const largest = [sizes.requested, ...circuits].reduce((x, y) =>
-    y.netlist.cellCount > x.netlist.cellCount ? y : x,
-  );
+  const largest = maxBy([sizes.requested, ...circuits], (circuit) => circuit.netlist.cellCount)!;
   const wanted = circuits.length > 0 && largest.netlist.cellCount <= MOST_WITNESS_CELLS;
   const larger = wanted ? sizes.at(next(sizes.valuesOf(largest))) : undefined;
   return [...circuits, ...(larger ? [larger] : [])].filter((circuit) => circuit !== sizes.requested);
@@ -86,8 +89,7 @@ function followPlan(
   onProgress('simulating faults');
   const { netlist, vectors, changes } = tiling;
   const coverage = new Coverage(netlist, model).apply(vectors);
-  if (coverage.undetectedCount > 0 && !model.normalOnly && !serves(requested, plan, model))
-    return { failsAt: requested };
+  if (!model.normalOnly && !missesNoEffect(coverage)) return { failsAt: requested };
   const assessment = assessCoverage(coverage);
   if (assessment.faults.escaped > 0) return { failsAt: requested };
   const growth = others.length === 0 ? NO_OTHER_SIZE : undefined;

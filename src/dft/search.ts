@@ -67,7 +67,7 @@ class Search {
     const asWritten = this.first().fold.cells.some((cell) => this.isStarved(cell)) ? [] : [NO_HARDWARE];
     for (const rung of [...asWritten, ...(this.settings.addHardware ? [AT_THE_EDGES, THROUGHOUT] : [])]) {
       const found = this.climb(rung);
-      if (found) return (this.settings.optimize === 'pins' ? this.fewestPins(found, rung) : found).plan;
+      if (found) return (this.settings.optimize === 'pins' ? this.fewestPins(found) : found).plan;
     }
     return undefined;
   }
@@ -182,14 +182,14 @@ class Search {
     );
   }
 
-  private fewestPins(start: Found, rung: Rung): Found {
+  private fewestPins(start: Found): Found {
     let best = start;
     while (best.plan.testPins.length > 1) {
       const found = this.fewestVectors(
         [{ stage: best.stage, necessary: best.options, allowed: best.options }],
         best.plan.testPins.length - 1,
       );
-      if (!found || !found.options.every(rung)) break;
+      if (!found) break;
       best = found;
     }
     return best;
