@@ -23,7 +23,7 @@ row(
 );
 row(...Array(9).fill('---'));
 for (const file of readdirSync('examples').sort()) {
-  if (!/^array /m.test(readFileSync(`examples/${file}`, 'utf8'))) continue;
+  if (!file.endsWith('.arr') || !/^array /m.test(readFileSync(`examples/${file}`, 'utf8'))) continue;
   const args = ['dist/cli/main.js', `examples/${file}`, '-D', `N=${size}`, '-o', folder, '--json'];
   const { stdout, stderr, durationMs } = execaSync(process.execPath, ['--import', reportMemory, ...args]);
   const { top, vectors, lowerBound, testInputs, testOutputs, cells, faults } = JSON.parse(stdout);

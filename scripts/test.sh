@@ -7,6 +7,13 @@ cd "$(dirname "$0")/.."
 needs=(
   iverilog:iverilog
   git:git
+  yosys:yosys
+  verilator:verilator
+  g++:g++
+  make:make
+  berkeley-abc:berkeley-abc
+  chromium:chromium
+  /usr/share/qflow/tech/osu018/osu018_stdcells.lib:qflow-tech-osu018
 )
 
 missing=()

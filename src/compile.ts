@@ -1,5 +1,5 @@
-import { STANDARD_FORMATS } from './backends/formats.js';
-import type { OutputFile } from './backends/output.js';
+import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
+import type { Backend, OutputFile } from './backends/output.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { VerilogNames } from './backends/verilog/names.js';
 import { type Design, designTest } from './dft/design.js';
@@ -26,6 +26,8 @@ export interface CompileOptions extends SourceOptions {
   readonly maxTestInputs?: number;
   /** Fail when the vector count would grow with size. */
   readonly strict?: boolean;
+  /** Further formats to write. */
+  readonly emit?: readonly string[];
 }
 
 export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
@@ -53,6 +55,12 @@ function searchSettings(options: CompileOptions): SearchSettings {
   };
 }
 
+function formatsOf({ emit = [] }: CompileOptions): Backend[] {
+  const known = Object.keys(EXTRA_FORMATS);
+  const chosen = new Set(emit.map((name) => oneOf('emit', name, known)));
+  return [...STANDARD_FORMATS, ...[...chosen].map((name) => EXTRA_FORMATS[name])];
+}
+
 function shortcomings(
   { array, growing }: Sizes,
   { growth }: Design,
@@ -71,6 +79,7 @@ function shortcomings(
 export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint((): CompileResult => {
     const settings = searchSettings(options);
+    const formats = formatsOf(options);
     const sizes = loadArray(options);
     const source = sizes.requested;
 
@@ -87,7 +96,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const names = new VerilogNames(design.netlist, options.name ?? source.netlist.name);
     const report = makeReport(source, design, settings.model, names, check);
     const build = { design, names, report, responses: responsesTo(design.netlist, design.vectors) };
-    const files = STANDARD_FORMATS.flatMap((format) => format(build));
+    const files = formats.flatMap((format) => format(build));
     const diagnostics = [
       ...check.diagnostics,
       ...shortcomings(sizes, design, report, options.strict ?? false),

@@ -68,6 +68,7 @@ describe.each(Object.keys(ARITHMETIC))('%s', (name) => {
 });
 
 const others = readdirSync('examples')
+  .filter((file) => file.endsWith('.arr'))
   .map((file) => file.replace('.arr', ''))
   .filter((name) => !(name in ARITHMETIC) && /^array /m.test(example(name)));
 

@@ -6,3 +6,6 @@ import { verilogTestbench } from './verilog/testbench.js';
 
 /** What every compile writes. */
 export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestbench, vectorFile, reportFile];
+
+/** What `--emit` chooses from. */
+export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {};

@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { EXTRA_FORMATS } from '../backends/formats.js';
 import { formatJson } from '../backends/report/report.js';
 import { compile } from '../compile.js';
 import { type Objective, OBJECTIVES } from '../dft/search.js';
@@ -15,6 +16,7 @@ interface CompileFlags extends SourceFlags {
   readonly dft: 'auto' | 'none';
   readonly optimize: Objective;
   readonly maxTestInputs?: number;
+  readonly emit?: string[];
   readonly simulate?: boolean;
   readonly strict?: boolean;
 }
@@ -25,11 +27,15 @@ function parseCount(value: string): number {
     : fail('bad-option', undefined, '--max-test-inputs', value, 'a whole number from 0 up');
 }
 
+function parseList(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(',').map((each) => each.trim().toLowerCase())];
+}
+
 async function run(path: string, flags: CompileFlags): Promise<void> {
-  const { output, name, dft, optimize, maxTestInputs, strict } = flags;
+  const { output, name, dft, optimize, maxTestInputs, strict, emit } = flags;
   const options = sourceOptions(path, flags);
   if (flags.simulate) await requireIcarus();
-  const result = await compile({ ...options, name, dft, optimize, maxTestInputs, strict });
+  const result = await compile({ ...options, name, dft, optimize, maxTestInputs, strict, emit });
   if (!result.report) return finish(result);
 
   const { report, files } = result;
@@ -71,6 +77,7 @@ export function compileCommand(): Command {
       new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
     )
     .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
+    .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
     .option('--simulate', 'run the testbench in Icarus Verilog afterwards')
     .option('--strict', 'fail when the vector count would grow with size')
     .action(run);
