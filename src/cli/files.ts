@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import type { OutputFile } from '../backends/output.js';
 import { fail } from '../diagnostics/diagnostic.js';
+import { examples } from '../generated/examples.js';
 import { formatCount } from '../support/text.js';
 
 const MOST_FILE_BYTES = 256 << 20;
@@ -15,7 +16,18 @@ function reasonOf(thrown: unknown): string {
   return (errno && getSystemErrorMap().get(errno)?.[1]) || message;
 }
 
+/** The example that a path such as `dftc/multiplier.arr` names, unless a file of that name exists. */
+function shippedAt(path: string): string | undefined {
+  const name = /^dftc\/(.+)/.exec(path.replaceAll('\\', '/'))?.[1];
+  if (name === undefined || existsSync(path)) return undefined;
+  const content = examples.get(name);
+  if (content === undefined) throw new Error('no such file, here or among those that dftc list shows');
+  return content;
+}
+
 export function readFile(path: string): Uint8Array {
+  const shipped = shippedAt(path);
+  if (shipped !== undefined) return Buffer.from(shipped);
   try {
     const status = statSync(path);
     if (status.isDirectory()) throw new Error('it is a folder');

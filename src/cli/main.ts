@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { InputError } from '../diagnostics/diagnostic.js';
 import { compileCommand } from './compile.js';
+import { gradeCommand } from './grade.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -15,6 +16,7 @@ const program = new Command('dftc')
   .usage('[command] <file> [options]')
   .version(version)
   .addCommand(compile, { isDefault: true })
+  .addCommand(gradeCommand())
   .addHelpText('after', () => `\n${compile.helpInformation()}`);
 for (const command of program.commands)
   command.showHelpAfterError('Run dftc --help for the commands and options.');

@@ -1,7 +1,9 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { renderDiagnostic } from '../diagnostics/render.js';
 import type { Status } from '../input.js';
+import { formatCount } from '../support/text.js';
 
+const MOST_LINES_SHOWN = 12;
 const QUIET_MILLISECONDS = 1000;
 const CLEAR_LINE = '\r\x1b[K';
 
@@ -54,4 +56,26 @@ export function labelled(rows: readonly (readonly [label: string, ...texts: stri
       texts.map((text, at) => `  ${(at === 0 ? label : '').padEnd(width)}  ${text}`),
     )
     .join('\n');
+}
+
+/** Pads the texts of each row so that they stand in columns. */
+export function aligned(rows: readonly (readonly string[])[]): string[] {
+  const widths = rows.reduce<number[]>(
+    (most, row) => row.map((text, at) => Math.max(most[at] ?? 0, text.length)),
+    [],
+  );
+  return rows.map((row) =>
+    row
+      .flatMap((text, at) => (widths[at] > 0 ? text.padEnd(widths[at]) : []))
+      .join('  ')
+      .trimEnd(),
+  );
+}
+
+/** As much of a list of `count` lines as a summary has room for. */
+export function firstLines(lines: readonly string[], count = lines.length): string[] {
+  const shown = lines.slice(0, MOST_LINES_SHOWN);
+  return count > shown.length
+    ? [...shown, `and ${formatCount(count - shown.length)} more; see --json`]
+    : shown;
 }

@@ -116,7 +116,42 @@ export const MESSAGES = {
     'no signal may depend on itself; check the indices',
   ],
 
+  // Vector files
+  'no-header': (header: string) => [
+    'this file does not start with a line of port names',
+    `add one, such as: ${header}`,
+  ],
+  'no-vectors': () => ['no vector follows the port names', 'write one vector a line, each port in binary'],
+  'added-port': (array: string, port: string) => [
+    `'${array}' as written has no port '${port}', which dftc adds when it compiles`,
+    'these vectors belong to the compiled design: give its output folder in place of the .arr file',
+  ],
+  'missing-column': (port: string) => [
+    `input '${port}' has no column`,
+    'name it on this line, and give it a value in every vector',
+  ],
+  'test-input-low': (port: string) => [
+    `test input '${port}' has no column, and is held at 0`,
+    'name it on this line to drive it',
+  ],
+  'bad-value': (text: string, port: string, isOutput: boolean) => [
+    `'${text}' is not a value for '${port}'`,
+    `write ${isOutput ? '0, 1 or x' : '0 or 1'} for each bit, or a pattern with one repeating group, such as 1(01) or [10]0`,
+  ],
+  'wrong-width': (port: string, width: number, digits: number) => [
+    `'${port}' is ${plural(width, 'bit')} wide, but this value has ${plural(digits, 'digit')}`,
+    'write every bit, leading zeros too, or a pattern such as (0)101; -D sets the size of the array',
+  ],
+  'pattern-too-wide': (port: string, width: number, digits: number) => [
+    `'${port}' is ${plural(width, 'bit')} wide, but this pattern has ${plural(digits, 'digit')} outside its group`,
+    'the pattern needs a larger array; -D sets the size',
+  ],
+
   // Results
+  'wrong-response': (vector: number, port: string, got: string) => [
+    `in vector ${vector}, the circuit gives ${port} = ${got}`,
+    'correct the expected response or the circuit; x marks a bit that is not compared',
+  ],
   'ensure-failed': (values: string) => [
     `this does not hold for ${values}`,
     'correct the circuit or the claim, or exclude such inputs with assume',

@@ -23,3 +23,28 @@ function repeatingForm(bits: string): string | undefined {
 export function asPattern(bits: string): string {
   return repeatingForm(bits) ?? bits;
 }
+
+export interface Pattern {
+  readonly head: string;
+  /** Empty for digits that do not repeat. */
+  readonly group: string;
+  readonly tail: string;
+  /** `head[group]tail`: the group starts at the head, not at the tail. */
+  readonly rightwards: boolean;
+}
+
+/** Takes `head(group)tail`, `head[group]tail` or plain digits apart. Undefined where the brackets are amiss. */
+export function parsePattern(text: string): Pattern | undefined {
+  const match = /^(\w*)(?:(?:\((\w+)\)|\[(\w+)\])(\w*))?$/.exec(text);
+  if (!match) return undefined;
+  const [, head, leftwards, rightwards, tail = ''] = match;
+  return { head, group: leftwards ?? rightwards ?? '', tail, rightwards: rightwards !== undefined };
+}
+
+/** The digits of a pattern at one width. Undefined where it cannot have that width: no written digit is dropped. */
+export function expandPattern({ head, group, tail, rightwards }: Pattern, width: number): string | undefined {
+  const room = width - head.length - tail.length;
+  if (room < 0 || !group) return room === 0 ? head : undefined;
+  const repeated = group.repeat(Math.ceil(room / group.length));
+  return head + (rightwards ? repeated.slice(0, room) : repeated.slice(repeated.length - room)) + tail;
+}

@@ -1,0 +1,133 @@
+import { locationOf } from '../../diagnostics/source.js';
+import { type Netlist, type Site, siteOfCell, typeOfCell } from '../../ir/netlist.js';
+import type { Vectors } from '../../ir/vectors.js';
+import type { Parameters } from '../../language/elaborate.js';
+import type { FaultCounts } from '../../sat/assessment.js';
+import type { Grading, UnitGrade } from '../../sat/grading.js';
+import { unitName } from '../../sim/coverage.js';
+import type { FaultModel, FaultModelName } from '../../sim/fault-models.js';
+import { groupBy, memoized, sum } from '../../support/collections.js';
+import { bitCount } from '../../support/numbers.js';
+import { findMismatches } from '../vec/mismatches.js';
+import type { VectorFile } from '../vec/read.js';
+import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
+
+const MOST_FAULTS_LISTED = 100_000;
+
+export interface GroupCoverage {
+  /** A kind of cell in `byCell`; the name that a statement gives its cells in `byLine`. */
+  readonly name: string;
+  readonly location?: string;
+  readonly cells: number;
+  readonly faults: FaultCounts;
+}
+
+export interface UndetectedFault extends ListedFault {
+  readonly verdict: 'harmless' | 'escaped';
+}
+
+/** docs/grading.md describes each field. */
+export interface GradeReport {
+  readonly formatVersion: number;
+  readonly top: string;
+  readonly parameters: Parameters;
+  readonly faultModel: FaultModelName;
+  readonly vectors: number;
+  readonly comparedBits: number;
+  readonly mismatches: readonly {
+    readonly vector: number;
+    readonly line: number;
+    readonly port: string;
+    readonly expected: string;
+    readonly got: string;
+  }[];
+  readonly faults: FaultCounts;
+  readonly byCell: readonly GroupCoverage[];
+  readonly byLine: readonly GroupCoverage[];
+  readonly byVector: readonly { readonly vector: number; readonly line: number; readonly adds: number }[];
+  readonly undetected: readonly UndetectedFault[];
+}
+
+function countFaults(units: readonly UnitGrade[]): FaultCounts {
+  const total = sum(units.map((each) => each.total));
+  const undetected = sum(units.map((each) => each.undetected.length));
+  const harmless = sum(units.map((each) => each.harmless.length));
+  return { total, detected: total - undetected, harmless, escaped: undetected - harmless };
+}
+
+const INPUTS = '(inputs)';
+
+const siteLabel = memoized(({ path, span }: Site) => ({
+  name: path.map((part) => part.name).join('.'),
+  location: locationOf(span),
+}));
+
+function coverageBy(
+  units: readonly UnitGrade[],
+  labelOf: (cell: number) => Pick<GroupCoverage, 'name' | 'location'>,
+): GroupCoverage[] {
+  const label = ({ unit }: UnitGrade): ReturnType<typeof labelOf> =>
+    unit < 0 ? { name: INPUTS } : labelOf(unit);
+  const groups = groupBy(units, (each) => Object.values(label(each)).join(' '));
+  return [...groups.values()].map((group) => ({
+    ...label(group[0]),
+    cells: group.length,
+    faults: countFaults(group),
+  }));
+}
+
+/** Where a cell was written; an input bit has no such place. */
+export function unitLocation(netlist: Netlist, unit: number): string | undefined {
+  return unit < 0 ? undefined : siteLabel(siteOfCell(netlist, unit)).location;
+}
+
+/** The escapes come first, so that a list cut short keeps what matters. */
+function listFaults(netlist: Netlist, units: readonly UnitGrade[]): UndetectedFault[] {
+  const listed: UndetectedFault[] = [];
+  for (const verdict of ['escaped', 'harmless'] as const) {
+    for (const { unit, undetected, harmless } of units) {
+      if (undetected.length === 0 || listed.length >= MOST_FAULTS_LISTED) continue;
+      const [cell, location, excused] = [
+        unitName(netlist, unit),
+        unitLocation(netlist, unit),
+        new Set(harmless),
+      ];
+      for (const fault of undetected) {
+        if (excused.has(fault) === (verdict === 'harmless'))
+          listed.push({ cell, fault: fault.label, location, verdict });
+      }
+    }
+  }
+  return listed.slice(0, MOST_FAULTS_LISTED);
+}
+
+export function countOnes({ blocks }: Vectors): number {
+  return sum(blocks.map((block) => sum(block.map(bitCount))));
+}
+
+export function makeGradeReport(
+  { netlist, parameters }: { netlist: Netlist; parameters: Parameters },
+  model: FaultModel,
+  file: VectorFile,
+  good: Vectors,
+  { added, units }: Grading,
+): GradeReport {
+  return {
+    formatVersion: REPORT_FORMAT_VERSION,
+    top: netlist.name,
+    parameters,
+    faultModel: model.name,
+    vectors: file.lines.length,
+    comparedBits: countOnes(file.compared),
+    mismatches: findMismatches(netlist, file, good).map(({ inFile, good: got, ...place }) => ({
+      ...place,
+      expected: inFile,
+      got,
+    })),
+    faults: countFaults(units),
+    byCell: coverageBy(units, (cell) => ({ name: typeOfCell(netlist, cell).name })),
+    byLine: coverageBy(units, (cell) => siteLabel(siteOfCell(netlist, cell))),
+    byVector: added.map((adds, at) => ({ vector: at + 1, line: file.lines[at].span.line, adds })),
+    undetected: listFaults(netlist, units),
+  };
+}
