@@ -1,7 +1,9 @@
+import { selfTest } from './backends/bist/self-test.js';
 import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
 import type { Backend, OutputFile } from './backends/output.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { VerilogNames } from './backends/verilog/names.js';
+import { yosysScript } from './backends/yosys/script.js';
 import { type Design, designTest } from './dft/design.js';
 import { type Objective, OBJECTIVES, type SearchSettings } from './dft/search.js';
 import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
@@ -26,6 +28,8 @@ export interface CompileOptions extends SourceOptions {
   readonly maxTestInputs?: number;
   /** Fail when the vector count would grow with size. */
   readonly strict?: boolean;
+  /** Also write the self-test wrapper and its testbench. */
+  readonly bist?: boolean;
   /** Further formats to write. */
   readonly emit?: readonly string[];
 }
@@ -55,10 +59,15 @@ function searchSettings(options: CompileOptions): SearchSettings {
   };
 }
 
-function formatsOf({ emit = [] }: CompileOptions): Backend[] {
+function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
   const known = Object.keys(EXTRA_FORMATS);
   const chosen = new Set(emit.map((name) => oneOf('emit', name, known)));
-  return [...STANDARD_FORMATS, ...[...chosen].map((name) => EXTRA_FORMATS[name])];
+  return [
+    ...STANDARD_FORMATS,
+    yosysScript,
+    ...(bist ? [selfTest] : []),
+    ...[...chosen].map((name) => EXTRA_FORMATS[name]),
+  ];
 }
 
 function shortcomings(

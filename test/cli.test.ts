@@ -22,6 +22,7 @@ test('compiles, simulates and sums up', async () => {
     'multiplier.report.json',
     'multiplier.v',
     'multiplier.vec',
+    'multiplier.ys',
     'multiplier_tb.v',
   ]);
 });

@@ -5,7 +5,7 @@ import { compile } from '../compile.js';
 import { type Objective, OBJECTIVES } from '../dft/search.js';
 import { error, fail } from '../diagnostics/diagnostic.js';
 import { writeFiles } from './files.js';
-import { requireIcarus, runTestbench } from './icarus.js';
+import { requireIcarus, runTestbenches } from './icarus.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
 import { summarize } from './summary.js';
 import { finish, print, showProgress } from './terminal.js';
@@ -16,6 +16,7 @@ interface CompileFlags extends SourceFlags {
   readonly dft: 'auto' | 'none';
   readonly optimize: Objective;
   readonly maxTestInputs?: number;
+  readonly bist?: boolean;
   readonly emit?: string[];
   readonly simulate?: boolean;
   readonly strict?: boolean;
@@ -32,19 +33,17 @@ function parseList(value: string, earlier: string[] = []): string[] {
 }
 
 async function run(path: string, flags: CompileFlags): Promise<void> {
-  const { output, name, dft, optimize, maxTestInputs, strict, emit } = flags;
+  const { output, name, dft, optimize, maxTestInputs, strict, bist, emit } = flags;
   const options = sourceOptions(path, flags);
   if (flags.simulate) await requireIcarus();
-  const result = await compile({ ...options, name, dft, optimize, maxTestInputs, strict, emit });
+  const result = await compile({ ...options, name, dft, optimize, maxTestInputs, strict, bist, emit });
   if (!result.report) return finish(result);
 
   const { report, files } = result;
   showProgress('writing');
   const written = await writeFiles(output, files);
   if (flags.simulate) showProgress('running the testbench');
-  const runs = flags.simulate
-    ? [await runTestbench(output, [`${report.module}.v`, `${report.module}_tb.v`])]
-    : [];
+  const runs = flags.simulate ? await runTestbenches(output, report.module, bist ?? false) : [];
   print(
     flags.json
       ? formatJson(report)
@@ -77,8 +76,9 @@ export function compileCommand(): Command {
       new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
     )
     .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
+    .option('--bist', 'also write a self-test wrapper that hides the test pins')
     .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
-    .option('--simulate', 'run the testbench in Icarus Verilog afterwards')
+    .option('--simulate', 'run the testbenches in Icarus Verilog afterwards')
     .option('--strict', 'fail when the vector count would grow with size')
     .action(run);
 }

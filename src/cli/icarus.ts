@@ -20,11 +20,13 @@ export async function requireIcarus(): Promise<void> {
   }
 }
 
-/** Compiles and runs Verilog files of one folder. `line` is the testbench's verdict, or the first thing that went wrong. */
-export async function runTestbench(
-  folder: string,
-  files: string[],
-): Promise<{ passed: boolean; line: string }> {
+interface Verdict {
+  readonly passed: boolean;
+  /** The testbench's own verdict, or the first thing that went wrong. */
+  readonly line: string;
+}
+
+async function runTestbench(folder: string, files: string[]): Promise<Verdict> {
   const scratch = await mkdtemp(join(tmpdir(), 'dftc-'));
   try {
     const program = join(scratch, 'sim');
@@ -35,4 +37,12 @@ export async function runTestbench(
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
+}
+
+/** Runs the design's testbench, and then that of its self-test wrapper if there is one. */
+export async function runTestbenches(folder: string, module: string, bist: boolean): Promise<Verdict[]> {
+  const design = `${module}.v`;
+  const verdicts = [await runTestbench(folder, [design, `${module}_tb.v`])];
+  if (bist) verdicts.push(await runTestbench(folder, [design, `${module}_bist.v`, `${module}_bist_tb.v`]));
+  return verdicts;
 }

@@ -1,5 +1,6 @@
 import type { CellType, Gate } from '../../ir/cell-type.js';
 import { type ModuleNames, Namespace } from './names.js';
+import { waiveUnused } from './syntax.js';
 
 interface Equation {
   readonly name: string;
@@ -54,8 +55,10 @@ export function cellModule(type: CellType, names: ModuleNames): CellModule {
   return {
     module: names.module,
     pins: [
-      ...names.inputs.map((pin) => `input wire ${pin}`),
-      ...names.outputs.map((pin) => `output wire ${pin}`),
+      ...names.inputs.map((pin, at) =>
+        reads.includes(at) ? `input wire ${pin}` : waiveUnused(`input wire ${pin}`),
+      ),
+      ...names.outputs.map((pin) => `(* syn_keep = 1 *) output wire ${pin}`),
     ].join(',\n  '),
     wires,
     outputs: type.results.map((signal, output) => ({

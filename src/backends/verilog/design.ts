@@ -1,14 +1,26 @@
-import { type Netlist, outputPorts } from '../../ir/netlist.js';
+import { markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { cellModule } from './cell-module.js';
 import type { VerilogNames } from './names.js';
-import { rangeOf } from './syntax.js';
+import { rangeOf, waiveUnused } from './syntax.js';
 
 const CHUNK_CHARACTERS = 1 << 16;
 
-function header({ design: { netlist }, names, report }: Build): string {
+/** Marks the nets that a cell or a port reads. */
+function readNets(netlist: Netlist): Uint8Array {
+  const read = markNets(netlist, outputPorts(netlist));
+  for (const net of netlist.pins) read[net] = 1;
+  return read;
+}
+
+function header({ design: { netlist }, names, report }: Build, read: Uint8Array): string {
+  function declaration(port: Port): string {
+    const text = `${port.direction} wire ${rangeOf(port)}${names.port(port)}`;
+    return port.nets.every((net) => read[net]) ? text : waiveUnused(text);
+  }
+
   const testInputs = netlist.ports
     .filter((port) => port.test && port.direction === 'input')
     .map((port) => names.port(port));
@@ -20,30 +32,29 @@ function header({ design: { netlist }, names, report }: Build): string {
         : 'It needs no test mode.',
     cells: netlist.types.map((type, at) => cellModule(type, names.cellModules[at])),
     module: names.module,
-    ports: netlist.ports
-      .map((port) => `${port.direction} wire ${rangeOf(port)}${names.port(port)}`)
-      .join(',\n  '),
+    ports: netlist.ports.map(declaration).join(',\n  '),
   });
 }
 
 /** Too many lines for a template: a million cells are written as they are made. */
-function* instances(netlist: Netlist, names: VerilogNames): Generator<string> {
-  const { types, sites, typeOf, siteOf, pins, pinStart } = netlist;
+function* instances(netlist: Netlist, names: VerilogNames, read: Uint8Array): Generator<string> {
+  const { types, sites, typeOf, siteOf, pins, pinStart, outputStart } = netlist;
   let text = '';
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const { module, inputs, outputs } = names.cellModules[typeOf[cell]];
     const instance = names.instance(cell);
-    let [wires, connections] = ['', ''];
+    let [wires, unread, connections] = ['', '', ''];
     for (let pin = 0; pin < inputs.length; pin++)
       connections += `.${inputs[pin]}(${names.net(pins[pinStart[cell] + pin])}), `;
     for (let output = 0; output < outputs.length; output++) {
       const wire = `${instance}_${types[typeOf[cell]].outputs[output]}`;
-      const separator = output > 0 ? ', ' : '';
-      wires += separator + wire;
-      connections += `${separator}.${outputs[output]}(${wire})`;
+      if (read[outputStart[cell] + output]) wires += wires ? `, ${wire}` : wire;
+      else unread += `  ${waiveUnused(`wire ${wire};`)}\n`;
+      connections += `${output > 0 ? ', ' : ''}.${outputs[output]}(${wire})`;
     }
+    if (wires) text += `  wire ${wires};\n`;
     const { added } = sites[siteOf[cell]];
-    text += `  wire ${wires};\n  ${module} ${instance} (${connections});${added ? ` // Added for test: ${added}.` : ''}\n`;
+    text += `${unread}  ${module} ${instance} (${connections});${added ? ` // Added for test: ${added}.` : ''}\n`;
     if (text.length < CHUNK_CHARACTERS) continue;
     yield text;
     text = '';
@@ -54,12 +65,13 @@ function* instances(netlist: Netlist, names: VerilogNames): Generator<string> {
 export const verilogDesign: Backend = (build) => {
   const { names, design } = build;
   function* chunks(): Generator<string> {
-    yield header(build);
-    yield* instances(design.netlist, names);
+    const read = readNets(design.netlist);
+    yield header(build, read);
+    yield* instances(design.netlist, names, read);
     for (const port of outputPorts(design.netlist)) {
       yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit)} = ${names.net(net)};\n`).join('')}`;
     }
-    yield 'endmodule\n';
+    yield 'endmodule\n/* verilator lint_restore */\n';
   }
   return [{ name: `${names.module}.v`, chunks }];
 };

@@ -54,7 +54,7 @@ export interface ModuleNames {
 }
 
 /** Modules that other outputs define beside the design. */
-const COMPANIONS = ['tb'];
+const COMPANIONS = ['tb', 'bist', 'bist_tb'];
 
 /** The user's names, changed only where Verilog would reject or confuse them. Every output file uses these. */
 export class VerilogNames {

@@ -10,6 +10,11 @@ export function rangeOf({ scalar, nets }: Port): string {
   return scalar ? '' : `[${nets.length - 1}:0] `;
 }
 
+/** A declaration of something that nothing reads by design, so that the linter passes it and no other. */
+export function waiveUnused(declaration: string): string {
+  return `/* verilator lint_off UNUSED */ ${declaration} /* verilator lint_on UNUSED */`;
+}
+
 /** A constant from binary digits. */
 export function literal(bits: string): string {
   const pieces = range(Math.ceil(bits.length / MOST_LITERAL_BITS)).map((at) =>

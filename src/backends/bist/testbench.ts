@@ -1,0 +1,78 @@
+import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
+import { bitAt, buildVectors, LANES, type Vectors } from '../../ir/vectors.js';
+import { responsesTo } from '../../sim/logic.js';
+import { range } from '../../support/collections.js';
+import { plural } from '../../support/text.js';
+import type { Build } from '../output.js';
+import { titleOf } from '../report/report.js';
+import { render } from '../template.js';
+import { literal, portValues, rangeOf } from '../verilog/syntax.js';
+import { claimEach, wrapperInterface } from './interface.js';
+
+const INTERNALS = [
+  'SETTLE',
+  'CLOCKS',
+  'plain',
+  'slow',
+  'dut',
+  'errors',
+  'clocks',
+  'tick',
+  'flags',
+  'done',
+  'operands',
+  'run',
+  'held',
+] as const;
+
+/** All zeros, all ones and then the first vectors, with every test pin at 0. */
+function normalOperands(inputs: readonly Port[], vectors: Vectors): Vectors {
+  const isTest = inputs.flatMap((port) => Array.from(port.nets, () => port.test));
+  return buildVectors(Math.min(2 + vectors.count, LANES), vectors.width, (vector, bit) =>
+    isTest[bit] ? 0 : vector < 2 ? vector : bitAt(vectors, vector - 2, bit),
+  );
+}
+
+/** It touches only the wrapper's ports, so it also runs on a synthesised netlist. */
+export function wrapperTestbench(build: Build, vectors: Vectors): string {
+  const {
+    design: { netlist },
+    names,
+    report,
+  } = build;
+  const { module, ports, controls, scope } = wrapperInterface(build);
+  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const operands = normalOperands(inputs, vectors);
+  const results = responsesTo(netlist, operands);
+  const visible = (
+    all: readonly Port[],
+    values: Vectors,
+    vector: number,
+  ): { name: string; value: string }[] =>
+    portValues(all, values, vector).flatMap((bits, at) =>
+      all[at].test ? [] : { name: names.port(all[at]), value: literal(bits) },
+    );
+  const declared = (all: readonly Port[]): { name: string; range: string }[] =>
+    all.filter((port) => !port.test).map((port) => ({ name: names.port(port), range: rangeOf(port) }));
+  return render('bist-testbench.v', {
+    ...controls,
+    ...claimEach(scope, INTERNALS),
+    title: titleOf(report),
+    design: names.module,
+    module,
+    inputs: declared(inputs),
+    outputs: declared(outputs),
+    connections: [...ports.map(({ name }) => name), ...Object.values(controls)]
+      .map((name) => `.${name}(${name})`)
+      .join(', '),
+    steps: vectors.count + 1,
+    count: plural(vectors.count, 'vector'),
+    zeros: visible(inputs, operands, 0),
+    ones: visible(inputs, operands, 1),
+    cases: range(operands.count).map((vector) => ({
+      inputs: visible(inputs, operands, vector),
+      outputs: visible(outputs, results, vector),
+      number: vector + 1,
+    })),
+  });
+}

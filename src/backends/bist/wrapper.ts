@@ -1,0 +1,98 @@
+import { inputPorts, outputPorts } from '../../ir/netlist.js';
+import { formatBits, type Vectors } from '../../ir/vectors.js';
+import { range } from '../../support/collections.js';
+import { plural } from '../../support/text.js';
+import type { Build } from '../output.js';
+import { titleOf } from '../report/report.js';
+import { render } from '../template.js';
+import { concatenation } from '../verilog/concatenation.js';
+import { literal, rangeOf } from '../verilog/syntax.js';
+import { shareColumns } from './columns.js';
+import { claimEach, wrapperInterface } from './interface.js';
+
+const INTERNALS = [
+  'SETTLE',
+  'BITS',
+  'bits_for',
+  'most',
+  'settling',
+  'immediate',
+  'waited',
+  'settled',
+  'running',
+  'step',
+  'was_start',
+  'decoy',
+  'failed',
+  'stimulus',
+  'expected',
+  'mismatch',
+  'wrong',
+  'first',
+  'last',
+  'blind',
+  'core',
+] as const;
+
+export function wrapper(build: Build, vectors: Vectors, responses: Vectors): string {
+  const {
+    design: { netlist },
+    names,
+    report,
+  } = build;
+  const { module, ports, controls, scope } = wrapperInterface(build);
+  const own = claimEach(scope, INTERNALS);
+  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const [stimulus, expected] = [shareColumns(inputs, vectors), shareColumns(outputs, responses)];
+  const wires = new Map(
+    netlist.ports.map((port) => {
+      const name = names.port(port);
+      return [port, port.test || port.direction === 'input' ? scope.claim(`core_${name}`) : name];
+    }),
+  );
+  const spread = (table: string, columns: readonly number[]): string =>
+    concatenation(columns.map((column) => `${table}[${column}]`).reverse());
+  const lastStep = vectors.count - 1;
+  const stepBits = lastStep.toString(2).length;
+  const step = (number: number): string => `${stepBits}'d${number}`;
+  // A design with no inputs has no stimulus.
+  const tables = [
+    { name: own.stimulus, table: stimulus.table },
+    { name: own.expected, table: expected.table },
+  ].filter(({ table }) => table.width > 0);
+  const row = (vector: number): string => {
+    const values = tables.map(({ table }) => literal(formatBits(table, vector, 0, table.width)));
+    return `{${tables.map(({ name }) => name).join(', ')}} = {${values.join(', ')}}`;
+  };
+  return render('bist.v', {
+    ...controls,
+    ...own,
+    title: titleOf(report),
+    count: plural(vectors.count, 'vector'),
+    design: names.module,
+    module,
+    ports,
+    stepTop: stepBits - 1,
+    stepZero: step(0),
+    stepOne: step(1),
+    stepLast: step(lastStep),
+    tables: tables.map(({ name, table }) => ({ name, top: table.width - 1 })),
+    rows: range(vectors.count).map((vector) => ({
+      label: vector < lastStep ? step(vector) : 'default',
+      values: row(vector),
+    })),
+    inputs: inputs.map((port, at) => ({
+      wire: wires.get(port),
+      range: rangeOf(port),
+      tested: spread(own.stimulus, stimulus.ofPorts[at]),
+      idle: port.test ? concatenation(Array.from(port.nets, () => "1'b0")) : names.port(port),
+    })),
+    hiddenOutputs: outputs
+      .filter((port) => port.test)
+      .map((port) => ({ wire: wires.get(port), range: rangeOf(port) })),
+    connections: netlist.ports.map((port) => `.${names.port(port)}(${wires.get(port)})`).join(', '),
+    differences: outputs
+      .map((port, at) => `${wires.get(port)} != ${spread(own.expected, expected.ofPorts[at])}`)
+      .join('\n    || '),
+  });
+}
