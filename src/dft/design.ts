@@ -8,8 +8,9 @@ import type { FaultModel } from '../sim/fault-models.js';
 import { excuseByStructure } from '../sim/harmless.js';
 import { maxBy } from '../support/collections.js';
 import { type Change, splitChange } from './changes.js';
-import { Misfit, tile, type Tiling } from './insert.js';
+import { tryTile } from './insert.js';
 import type { Plan } from './plan.js';
+import { type Proof, provePlan } from './proof/prove.js';
 import { samplesFor } from './samples.js';
 import { searchPartialPlan, searchPlan, type SearchSettings } from './search.js';
 import { topUp } from './top-up.js';
@@ -23,6 +24,8 @@ export interface Design extends Assessment {
   readonly plan?: Plan;
   /** The sizes at which this many vectors were simulated. */
   readonly simulated: readonly Parameters[];
+  /** The sizes for which the plan is proved. */
+  readonly proof?: Proof;
   /** Why the count may grow with size; undefined where it does not. */
   readonly growth?: string;
 }
@@ -31,18 +34,9 @@ export interface Design extends Assessment {
 const MOST_WITNESS_CELLS = 40_000;
 const SEARCHES = 3;
 
-function tryTile(circuit: Circuit, plan: Plan, model: FaultModel): Tiling | undefined {
-  try {
-    return tile(circuit.netlist, plan, model);
-  } catch (thrown) {
-    if (thrown instanceof Misfit) return undefined;
-    throw thrown;
-  }
-}
-
 /** Whether a plan's vectors detect every fault that the model asks for and that has any effect. */
 function serves(circuit: Circuit, plan: Plan, model: FaultModel): boolean {
-  const tiling = tryTile(circuit, plan, model);
+  const tiling = tryTile(circuit.netlist, plan, model);
   if (!tiling) return false;
   const coverage = new Coverage(tiling.netlist, model).apply(tiling.vectors);
   if (model.normalOnly) excuseByStructure(coverage, true);
@@ -55,11 +49,11 @@ function missesNoEffect(coverage: Coverage): boolean {
   );
 }
 
-/** The samples, and one size beyond both them and the requested one. */
-function witnesses(sizes: Sizes, period: number): Circuit[] {
+/** The samples, and on request one size beyond both them and the requested one. */
+function witnesses(sizes: Sizes, period: number, beyond: boolean): Circuit[] {
   const { circuits, next } = samplesFor(sizes, period);
   const largest = maxBy([sizes.requested, ...circuits], (circuit) => circuit.netlist.cellCount)!;
-  const wanted = circuits.length > 0 && largest.netlist.cellCount <= MOST_WITNESS_CELLS;
+  const wanted = beyond && circuits.length > 0 && largest.netlist.cellCount <= MOST_WITNESS_CELLS;
   const larger = wanted ? sizes.at(next(sizes.valuesOf(largest))) : undefined;
   return [...circuits, ...(larger ? [larger] : [])].filter((circuit) => circuit !== sizes.requested);
 }
@@ -68,6 +62,16 @@ function parametersOf(circuits: readonly Circuit[]): Parameters[] {
   return circuits
     .toSorted((x, y) => x.netlist.cellCount - y.netlist.cellCount)
     .map((each) => each.parameters);
+}
+
+/** Simulates the sizes between the requested one and those that a proof starts at. */
+function extendedDown(proof: Proof, sizes: Sizes, plan: Plan, model: FaultModel): Proof {
+  let { from } = proof;
+  for (; from > sizes.requested.parameters[proof.parameter]; from -= proof.modulus) {
+    const circuit = sizes.at([from - proof.modulus]);
+    if (!circuit || !serves(circuit, plan, model)) break;
+  }
+  return { ...proof, from };
 }
 
 const NO_OTHER_SIZE = 'no other size of the array could be built to try it on';
@@ -80,11 +84,12 @@ function followPlan(
 ): Design | { failsAt: Circuit } {
   const { requested } = sizes;
   onProgress('checking other sizes');
-  const others = witnesses(sizes, plan.period);
+  const proof = provePlan(sizes, plan, model);
+  const others = witnesses(sizes, plan.period, !proof);
   const failsAt = others.find((circuit) => !serves(circuit, plan, model));
   if (failsAt) return { failsAt };
   onProgress('adding the hardware');
-  const tiling = tryTile(requested, plan, model);
+  const tiling = tryTile(requested.netlist, plan, model);
   if (!tiling) return { failsAt: requested };
   onProgress('simulating faults');
   const { netlist, vectors, changes } = tiling;
@@ -100,6 +105,7 @@ function followPlan(
     plan,
     ...assessment,
     simulated: parametersOf([requested, ...others]),
+    proof: proof && extendedDown(proof, sizes, plan, model),
     growth,
   };
 }
@@ -112,7 +118,7 @@ function completeAsWritten(sizes: Sizes, settings: SearchSettings): Design {
   const plan = searchPartialPlan(sizes, settings);
   const complete = (circuit: Circuit): { vectors: Vectors; repeats: boolean } => {
     const start =
-      (plan && tryTile(circuit, plan, model)?.vectors) ?? emptyVectors(0, inputCount(circuit.netlist));
+      (plan && tryTile(circuit.netlist, plan, model)?.vectors) ?? emptyVectors(0, inputCount(circuit.netlist));
     const vectors = topUp(circuit.netlist, model, start, () =>
       onProgress('generating vectors for single faults'),
     );
@@ -122,7 +128,7 @@ function completeAsWritten(sizes: Sizes, settings: SearchSettings): Design {
   onProgress('proving the undetected faults harmless');
   const assessment = assess(netlist, model, vectors);
   const design = { netlist, vectors, changes: [], ...assessment };
-  const others = plan && repeats && assessment.faults.escaped === 0 ? witnesses(sizes, plan.period) : [];
+  const others = plan && repeats && assessment.faults.escaped === 0 ? witnesses(sizes, plan.period, true) : [];
   const holds = (circuit: Circuit): boolean => {
     const other = complete(circuit);
     return other.repeats && assess(circuit.netlist, model, other.vectors).faults.escaped === 0;

@@ -237,3 +237,12 @@ class Insertion {
 export function tile(source: Netlist, plan: Plan, model: FaultModel): Tiling {
   return new Insertion(source, plan, model).run();
 }
+
+export function tryTile(source: Netlist, plan: Plan, model: FaultModel): Tiling | undefined {
+  try {
+    return tile(source, plan, model);
+  } catch (thrown) {
+    if (thrown instanceof Misfit) return undefined;
+    throw thrown;
+  }
+}

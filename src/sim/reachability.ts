@@ -28,8 +28,9 @@ function pinsWithoutIdleGates(netlist: Netlist, heldLow: Uint8Array): Int32Array
 /**
  * One forward pass. A row stays possible only if each driver has a possible row that agrees with it, both in
  * the outputs read and in the inputs that the two cells share: so `a = 0 implies carry = 0` survives a column.
+ * With `groupOf`, the cells of a group share one set, and passes repeat until the sets are an inductive invariant.
  */
-export function reachableRows(netlist: Netlist, normalOperation: boolean): ReachableRows {
+export function reachableRows(netlist: Netlist, normalOperation: boolean, groupOf?: Int32Array): ReachableRows {
   const { types, typeOf, pinStart, outputStart } = netlist;
   const drivers = driversOf(netlist);
   const heldLow = markNets(netlist, normalOperation ? inputPorts(netlist).filter((port) => port.test) : []);
@@ -99,13 +100,24 @@ export function reachableRows(netlist: Netlist, normalOperation: boolean): Reach
     return contexts.finish();
   }
 
-  for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const context = contextOf(cell);
-    if (context === contextSets.length) {
-      const rows = possibleRows(cell, types[typeOf[cell]]);
-      contextSets.push(getOrAdd(setIds, rows.join(''), () => sets.push(rows) - 1));
-    }
-    setOf[cell] = contextSets[context];
+  const idOf = (rows: Uint8Array): number => getOrAdd(setIds, rows.join(''), () => sets.push(rows) - 1);
+  const groupSets: number[] = [];
+  let grew = false;
+
+  function widen(group: number, set: number): number {
+    const before = groupSets[group] ?? set;
+    groupSets[group] = before === set ? set : idOf(sets[set].map((flag, row) => flag | sets[before][row]));
+    grew ||= groupSets[group] !== before;
+    return groupSets[group];
   }
+
+  do {
+    grew = false;
+    for (let cell = 0; cell < netlist.cellCount; cell++) {
+      const context = contextOf(cell);
+      if (context === contextSets.length) contextSets.push(idOf(possibleRows(cell, types[typeOf[cell]])));
+      setOf[cell] = groupOf ? widen(groupOf[cell], contextSets[context]) : contextSets[context];
+    }
+  } while (grew);
   return { setOf, sets };
 }

@@ -1,6 +1,7 @@
 import type { Change } from '../../dft/changes.js';
 import type { Design } from '../../dft/design.js';
 import { lowerBound } from '../../dft/lower-bound.js';
+import type { Proof } from '../../dft/proof/prove.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { inputPorts, outputPorts, siteOfCell, totalWidth } from '../../ir/netlist.js';
 import type { Circuit, Parameters } from '../../language/elaborate.js';
@@ -35,7 +36,7 @@ export interface Report {
   readonly lowerBound: number;
   readonly meetsLowerBound: boolean;
   readonly cTestable: boolean;
-  readonly sizes: { readonly simulated: readonly Parameters[] };
+  readonly sizes: { readonly simulated: readonly Parameters[]; readonly proved: Proof | null };
   readonly testInputs: number;
   readonly testOutputs: number;
   readonly cells: { readonly source: number; readonly added: number };
@@ -92,7 +93,7 @@ export function makeReport(
     lowerBound: bound,
     meetsLowerBound: vectors.count <= bound,
     cTestable: design.growth === undefined,
-    sizes: { simulated },
+    sizes: { simulated, proved: design.proof ?? null },
     testInputs: totalWidth(inputPorts(netlist).filter((port) => port.test)),
     testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
