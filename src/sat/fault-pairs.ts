@@ -1,0 +1,121 @@
+import {
+  FIRST_INPUT,
+  inputCount,
+  type Netlist,
+  outputPorts,
+  markNets,
+  pinsOf,
+  readersOf,
+  typeOfCell,
+} from '../ir/netlist.js';
+import type { CellFault } from '../sim/fault-models.js';
+import { getOrAdd, range } from '../support/collections.js';
+import { seededRandom } from '../support/numbers.js';
+import type { Verdict } from './fault-prover.js';
+import { and, cellOutputs, or, spelling, xor } from './formulas.js';
+import { FALSE, type Literal, type Solver, TRUE, withSolver } from './solver.js';
+
+const CONFLICTS = 2000;
+/** Work is counted in cells encoded. Past this, every answer is 'unknown'. */
+const MOST_WORK = 1_000_000;
+const SOLVER_WORK = 20;
+const MOST_CELLS_NEARBY = 16;
+
+export interface UnitFault {
+  readonly unit: number;
+  readonly fault: CellFault;
+}
+
+function withFault(solver: Solver, { effects }: CellFault, pins: Literal[], outputs: Literal[]): Literal[] {
+  return outputs.map((literal, output) => {
+    const rows = effects.flatMap(({ row, flips }) =>
+      (flips >> output) & 1 ? and(solver, spelling(pins, row)) : [],
+    );
+    return xor(solver, literal, or(solver, rows));
+  });
+}
+
+/** Finds a vector under which two faults give different responses, or proves that there is none. */
+export class PairProver {
+  private work = 0;
+  private readonly isOutput: Uint8Array;
+  private readonly random = seededRandom(11);
+
+  constructor(private readonly netlist: Netlist) {
+    this.isOutput = markNets(netlist, outputPorts(netlist));
+  }
+
+  distinguish(pair: readonly [UnitFault, UnitFault]): Verdict {
+    if (this.work > MOST_WORK) return 'unknown';
+    // Most faults that act alike do so within a few cells, whatever reaches those.
+    const nearby = this.cellsBetween(pair.map(({ unit }) => unit));
+    if (nearby && this.compare(pair, nearby) === 'untestable') return 'untestable';
+    return this.compare(pair, range(this.netlist.cellCount));
+  }
+
+  private readersOf(net: number): Int32Array {
+    const { start, items } = readersOf(this.netlist);
+    return items.subarray(start[net], start[net + 1]);
+  }
+
+  /** Both units, and the cells up to the later one that they feed. */
+  private cellsBetween(units: readonly number[]): number[] | undefined {
+    const { outputStart } = this.netlist;
+    const found = new Set(units);
+    for (const unit of found) {
+      if (found.size > MOST_CELLS_NEARBY) return undefined;
+      const nets =
+        unit < 0
+          ? [-unit]
+          : range(outputStart[unit + 1] - outputStart[unit]).map((at) => outputStart[unit] + at);
+      for (const net of nets)
+        for (const next of this.readersOf(net)) if (next < Math.max(...units)) found.add(next);
+    }
+    return [...found].filter((unit) => unit >= 0).sort((x, y) => x - y);
+  }
+
+  /** Asks for a difference on a net that leaves `cells`. A net that enters them may have any value. */
+  private compare(pair: readonly UnitFault[], cells: readonly number[]): Verdict {
+    const { netlist } = this;
+    this.work += cells.length + SOLVER_WORK;
+    return withSolver((solver): Verdict => {
+      const entering = new Map([FALSE, TRUE].entries());
+      const free = (net: number): Literal => getOrAdd(entering, net, () => solver.variable());
+      const copies = pair.map(({ unit, fault }) =>
+        unit < 0
+          ? new Map([[-unit, withFault(solver, fault, [free(-unit)], [free(-unit)])[0]]])
+          : new Map<number, Literal>(),
+      );
+      for (const cell of cells) {
+        const pins = copies.map((copy) =>
+          Array.from(pinsOf(netlist, cell), (net) => copy.get(net) ?? free(net)),
+        );
+        const shared = cellOutputs(solver, typeOfCell(netlist, cell), pins[0]);
+        pair.forEach(({ unit, fault }, side) => {
+          const isShared = pins[side].every((literal, pin) => literal === pins[0][pin]);
+          const sound = isShared ? shared : cellOutputs(solver, typeOfCell(netlist, cell), pins[side]);
+          const outputs = unit === cell ? withFault(solver, fault, pins[side], sound) : sound;
+          outputs.forEach((literal, at) => copies[side].set(netlist.outputStart[cell] + at, literal));
+        });
+      }
+      const inside = new Set(cells);
+      const leaving = [...new Set(copies.flatMap((copy) => [...copy.keys()]))].filter(
+        (net) => this.isOutput[net] || this.readersOf(net).some((cell) => !inside.has(cell)),
+      );
+      solver.add(
+        leaving.map((net) => xor(solver, copies[0].get(net) ?? free(net), copies[1].get(net) ?? free(net))),
+      );
+      const inputs =
+        cells.length === netlist.cellCount
+          ? range(inputCount(netlist)).map((bit) => free(FIRST_INPUT + bit))
+          : [];
+      // Random values on the inputs that do not matter tell other faults apart by the way.
+      for (const literal of inputs) solver.prefer(this.random() & 1 ? literal : -literal);
+      const outcome = solver.solve([], CONFLICTS);
+      if (outcome === 'satisfiable')
+        return Uint8Array.from(inputs, (literal) => Number(solver.value(literal)));
+      if (outcome === 'unknown') this.work += CONFLICTS;
+      return outcome === 'unknown' ? 'unknown' : 'untestable';
+    });
+  }
+}

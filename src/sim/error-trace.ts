@@ -1,0 +1,86 @@
+import { LIMITS } from '../diagnostics/limits.js';
+import { markNets, type Netlist, outputPorts, readersOf } from '../ir/netlist.js';
+import { memoized } from '../support/collections.js';
+import { lowestBit } from '../support/numbers.js';
+import { unitOutput } from './coverage.js';
+import { cellFunction, rowLanes } from './logic.js';
+
+const outputMarks = memoized((netlist: Netlist) => markNets(netlist, outputPorts(netlist)));
+
+/** Like `rowLanes`, for an input bit too, whose row is its value. */
+export function unitRowLanes(
+  netlist: Netlist,
+  unit: number,
+  good: Int32Array,
+  within: number,
+  lanes: Int32Array,
+): void {
+  if (unit >= 0) return rowLanes(netlist, unit, good, within, lanes);
+  lanes[0] = within & ~good[-unit];
+  lanes[1] = within & good[-unit];
+}
+
+/** Finds every output that an error reaches under one block of vectors, where `Propagation` only asks whether any is. */
+export class ErrorTrace {
+  /** Counts the cells evaluated, for callers with a budget. */
+  work = 0;
+  private readonly values: Int32Array;
+  private readonly functions;
+  private readonly readers;
+  private readonly isOutput: Uint8Array;
+  /** One bit for each cell that has a wrong input and is yet to be evaluated. */
+  private readonly waiting: Int32Array;
+  private waitingCount = 0;
+  private firstWaiting = 0;
+  private readonly changed: number[] = [];
+  private readonly results = new Int32Array(LIMITS.cellOutputs);
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly good: Int32Array,
+  ) {
+    this.values = good.slice();
+    this.functions = netlist.types.map(cellFunction);
+    this.readers = readersOf(netlist);
+    this.isOutput = outputMarks(netlist);
+    this.waiting = new Int32Array((netlist.cellCount >> 5) + 1);
+  }
+
+  /** Flips the outputs `word` of a unit in `lanes`, and tells `visit` each output net that turns wrong, and where. */
+  follow(unit: number, word: number, lanes: number, visit: (net: number, wrong: number) => void): void {
+    const { typeOf, pins, pinStart, outputStart } = this.netlist;
+    const { values, good, waiting, results, changed } = this;
+    this.firstWaiting = waiting.length;
+    for (let rest = word; rest; rest &= rest - 1)
+      this.flip(unitOutput(this.netlist, unit) + lowestBit(rest), lanes);
+    for (let at = this.firstWaiting; this.waitingCount > 0; this.waitingCount--) {
+      while (waiting[at] === 0) at++;
+      const cell = 32 * at + lowestBit(waiting[at]);
+      waiting[at] &= waiting[at] - 1;
+      this.work++;
+      this.functions[typeOf[cell]](values, pins, pinStart[cell], results, 0);
+      for (let net = outputStart[cell], output = 0; net < outputStart[cell + 1]; net++, output++) {
+        if (results[output] !== good[net]) this.flip(net, results[output] ^ good[net]);
+      }
+    }
+    while (changed.length > 0) {
+      const net = changed.pop()!;
+      if (this.isOutput[net]) visit(net, values[net] ^ good[net]);
+      values[net] = good[net];
+    }
+  }
+
+  private flip(net: number, lanes: number): void {
+    const { start, items } = this.readers;
+    this.values[net] ^= lanes;
+    this.changed.push(net);
+    for (let at = start[net]; at < start[net + 1]; at++) {
+      const word = items[at] >> 5;
+      const bit = 1 << (items[at] & 31);
+      if (this.waiting[word] & bit) continue;
+      this.waiting[word] |= bit;
+      this.waitingCount++;
+      if (word < this.firstWaiting) this.firstWaiting = word;
+    }
+  }
+}
