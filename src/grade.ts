@@ -1,18 +1,30 @@
 import { type GradeReport, makeGradeReport } from './backends/report/grade-report.js';
 import { readVectors, type VectorFile } from './backends/vec/read.js';
 import { type Diagnostic, error, MOST_ERRORS } from './diagnostics/diagnostic.js';
-import { sourceFile } from './diagnostics/source.js';
-import { entryPoint, faultModelOf, loadArray, type Result, type SourceOptions, statusOf } from './input.js';
+import { type Content, sourceFile } from './diagnostics/source.js';
+import {
+  type BuiltOptions,
+  entryPoint,
+  faultModelOf,
+  loadArray,
+  loadBuilt,
+  type Result,
+  type SourceOptions,
+  statusOf,
+} from './input.js';
+import type { Circuit } from './language/elaborate.js';
 import { gradeVectors } from './sat/grading.js';
+import type { FaultModelName } from './sim/fault-models.js';
 import { checkClaims } from './sim/function-check.js';
 import { responsesTo } from './sim/logic.js';
 
-export interface GradeOptions extends SourceOptions {
+/** Either a source, which is graded as written, or the netlist of a compiled design. */
+export type GradeOptions = (SourceOptions | BuiltOptions) & {
   /** The content of a `.vec` file. */
-  readonly vectors: string | Uint8Array;
+  readonly vectors: Content;
   /** Names that file in messages. */
   readonly vectorsPath?: string;
-}
+};
 
 export type GradeResult = Result<{ readonly report: GradeReport }>;
 
@@ -28,11 +40,16 @@ function shortcomings({ mismatches, faults, undetected }: GradeReport, { lines }
   return found;
 }
 
-/** Checks the responses of given vectors on the circuit as written, and simulates every fault under them. */
+function circuitOf(options: GradeOptions): Circuit & { faultModel?: FaultModelName } {
+  if ('source' in options) return loadArray(options).requested;
+  return { ...loadBuilt(options), claims: [], splits: [] };
+}
+
+/** Checks the expected responses of given vectors, and simulates every fault under them. */
 export function grade(options: GradeOptions): Promise<GradeResult> {
   return entryPoint((): GradeResult => {
-    const model = faultModelOf(options);
-    const circuit = loadArray(options).requested;
+    const circuit = circuitOf(options);
+    const model = faultModelOf({ faultModel: options.faultModel ?? circuit.faultModel });
     const { netlist } = circuit;
     const file = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
     options.onProgress?.('simulating faults');

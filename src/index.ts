@@ -1,9 +1,12 @@
 export { type OutputFile, textOf } from './backends/output.js';
+export type { DiagnosisReport } from './backends/report/diagnosis-report.js';
 export type { GradeReport } from './backends/report/grade-report.js';
 export type { Report } from './backends/report/report.js';
 export { compile, type CompileOptions, type CompileResult } from './compile.js';
+export { diagnose, type DiagnoseOptions, type DiagnoseResult } from './diagnose.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { renderDiagnostic } from './diagnostics/render.js';
 export { grade, type GradeOptions, type GradeResult } from './grade.js';
-export type { Result, SourceOptions, Status } from './input.js';
+export type { BuiltOptions, Result, SourceOptions, Status } from './input.js';
+export { parse, type ParseOptions, type ParseResult } from './parse.js';
 export type { FaultModelName } from './sim/fault-models.js';

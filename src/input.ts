@@ -1,15 +1,16 @@
+import { type BuiltDesign, readBuiltDesign } from './backends/netlist/read.js';
 import { type Diagnostic, fail, InputError } from './diagnostics/diagnostic.js';
-import { sourceFile } from './diagnostics/source.js';
+import { type Content, sourceFile } from './diagnostics/source.js';
 import type { Parameters } from './language/elaborate.js';
-import { loadProgram, type ReadFile, topArray } from './language/program.js';
+import { loadProgram, type Program, type ReadFile, topArray } from './language/program.js';
 import { Sizes } from './language/sizes.js';
 import { loadSolver } from './sat/solver.js';
 import { FAULT_MODELS, type FaultModel, type FaultModelName } from './sim/fault-models.js';
 
-/** What every entry point takes. */
+/** What the entry points that read a source take. */
 export interface SourceOptions {
-  /** The content of an `.arr` file. Bytes may be in any encoding that the command line reads. */
-  readonly source: string | Uint8Array;
+  /** The content of an `.arr` file. */
+  readonly source: Content;
   /** Names the file in messages, and is the base of its imports. */
   readonly path?: string;
   /** Supplies imported files. Without it, only `dftc/...` can be imported. */
@@ -19,6 +20,14 @@ export interface SourceOptions {
   readonly faultModel?: FaultModelName;
   /** Called often during long work. */
   readonly onProgress?: (activity: string) => void;
+}
+
+/** What the entry points that read a compiled design take. Its own fault model is the default. */
+export interface BuiltOptions extends Pick<SourceOptions, 'faultModel' | 'onProgress'> {
+  /** The content of a `NAME.netlist.json`. */
+  readonly netlist: Content;
+  /** Names that file in messages. */
+  readonly netlistPath?: string;
 }
 
 /** `invalid`: the input is at fault. `failed`: the circuit or its test is. */
@@ -52,7 +61,7 @@ export function oneOf<T extends string>(option: string, value: T, choices: reado
     : fail('bad-option', undefined, option, value, `one of ${choices.join(', ')}`);
 }
 
-export function faultModelOf({ faultModel = 'cell' }: SourceOptions): FaultModel {
+export function faultModelOf({ faultModel = 'cell' }: Pick<SourceOptions, 'faultModel'>): FaultModel {
   return FAULT_MODELS[oneOf('the fault model', faultModel, Object.keys(FAULT_MODELS) as FaultModelName[])];
 }
 
@@ -60,15 +69,17 @@ function noFiles(): never {
   throw new Error('no readFile function was given');
 }
 
-export function loadArray({
-  source,
-  path = 'input.arr',
-  readFile = noFiles,
-  top,
-  parameters = {},
-  onProgress,
-}: SourceOptions): Sizes {
-  const program = loadProgram(sourceFile(path, source), readFile);
+export function loadSource({ source, path = 'input.arr', readFile = noFiles }: SourceOptions): Program {
+  return loadProgram(sourceFile(path, source), readFile);
+}
+
+export function loadArray(options: SourceOptions): Sizes {
+  const { top, parameters = {}, onProgress } = options;
+  const program = loadSource(options);
   onProgress?.('elaborating');
   return new Sizes(program, topArray(program, top), parameters);
+}
+
+export function loadBuilt({ netlist, netlistPath = 'netlist.json' }: BuiltOptions): BuiltDesign {
+  return readBuiltDesign(sourceFile(netlistPath, netlist));
 }

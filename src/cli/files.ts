@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
 import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
@@ -48,10 +48,22 @@ export function readInput(path: string): Uint8Array {
   }
 }
 
+export function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+export function listFolder(path: string): string[] {
+  try {
+    return readdirSync(path).sort();
+  } catch (thrown) {
+    return fail('cannot-read', undefined, path, reasonOf(thrown));
+  }
+}
+
 /** Writes every file beside its place first and then moves them all in, so that a failure leaves earlier output whole. */
 export async function writeFiles(folder: string, files: readonly OutputFile[]): Promise<string[]> {
   const paths = files.map((file) => join(folder, file.name));
-  const blocked = paths.find((path) => existsSync(path) && statSync(path).isDirectory());
+  const blocked = paths.find(isFolder);
   if (blocked) fail('cannot-write', undefined, blocked, 'it is a folder');
   /** The first folder that this run made, which holds all the others. */
   let made: string | undefined;

@@ -1,11 +1,14 @@
 import { Command } from 'commander';
 import type { GradeReport, GroupCoverage } from '../backends/report/grade-report.js';
 import { formatJson } from '../backends/report/report.js';
+import { fail } from '../diagnostics/diagnostic.js';
 import { grade } from '../grade.js';
-import { formatCount, formatValues, listSome, plural } from '../support/text.js';
+import type { BuiltOptions } from '../input.js';
+import { formatCount, listSome, plural } from '../support/text.js';
 import { readInput } from './files.js';
+import { builtOptions, isBuilt } from './output-folder.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
-import { aligned, finish, firstLines, labelled, print } from './terminal.js';
+import { aligned, finish, firstLines, headed, print } from './terminal.js';
 
 const MOST_VECTORS_SHOWN = 64;
 
@@ -39,8 +42,7 @@ function summarize(report: GradeReport): string {
       undetected.filter((each) => each.verdict === verdict).map(({ cell, fault }) => `${cell}: ${fault}`),
       faults[verdict],
     );
-  const values = formatValues(report.parameters);
-  const body = labelled([
+  return headed(report, [
     ['Vectors', formatCount(report.vectors)],
     ['Responses', describeResponses(report)],
     [
@@ -63,12 +65,22 @@ function summarize(report: GradeReport): string {
     ['Escaped', ...listed('escaped')],
     ['Harmless', ...listed('harmless')],
   ]);
-  return `${report.top}${values && ` (${values})`}, ${report.faultModel} fault model\n${body}`;
+}
+
+function compiledOptions(path: string, { define, top, faultModel }: GradeFlags): BuiltOptions {
+  if (define ?? top)
+    fail(
+      'misplaced',
+      undefined,
+      define ? '-D' : '--top',
+      'a compiled design is fixed; give the .arr file instead',
+    );
+  return { ...builtOptions(path), faultModel };
 }
 
 async function run(path: string, flags: GradeFlags): Promise<void> {
   const result = await grade({
-    ...sourceOptions(path, flags),
+    ...(isBuilt(path) ? compiledOptions(path, flags) : sourceOptions(path, flags)),
     vectors: readInput(flags.vectors),
     vectorsPath: flags.vectors,
   });
@@ -77,10 +89,8 @@ async function run(path: string, flags: GradeFlags): Promise<void> {
 }
 
 export function gradeCommand(): Command {
-  return addSourceFlags(new Command('grade'))
-    .description(
-      'check given vectors and their responses on the circuit as written, and simulate every fault',
-    )
+  return addSourceFlags(new Command('grade'), 'the .arr file, or the output folder of a compile')
+    .description('check given vectors and their responses, and simulate every fault')
     .requiredOption('--vectors <file>', 'the .vec file; dftc/... names one that ships with dftc')
     .action(run);
 }

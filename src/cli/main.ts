@@ -3,7 +3,10 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { InputError } from '../diagnostics/diagnostic.js';
 import { compileCommand } from './compile.js';
+import { diagnoseCommand } from './diagnose.js';
 import { gradeCommand } from './grade.js';
+import { listCommand } from './list.js';
+import { newCommand } from './new.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -17,6 +20,9 @@ const program = new Command('dftc')
   .version(version)
   .addCommand(compile, { isDefault: true })
   .addCommand(gradeCommand())
+  .addCommand(diagnoseCommand())
+  .addCommand(listCommand())
+  .addCommand(newCommand())
   .addHelpText('after', () => `\n${compile.helpInformation()}`);
 for (const command of program.commands)
   command.showHelpAfterError('Run dftc --help for the commands and options.');

@@ -8,7 +8,7 @@ import { showProgress } from './terminal.js';
 export interface SourceFlags {
   readonly define?: string[];
   readonly top?: string;
-  readonly faultModel: FaultModelName;
+  readonly faultModel?: FaultModelName;
   readonly json?: boolean;
 }
 
@@ -16,18 +16,24 @@ export const DEFINE_OPTION = new Option('-D, --define <NAME=VALUE>', 'set a para
   (value: string, earlier: string[] = []) => [...earlier, value],
 );
 
+export function faultModelOption(whenAbsent: string): Option {
+  return new Option('--fault-model <model>', `what counts as a fault ${whenAbsent}`).choices(
+    Object.keys(FAULT_MODELS),
+  );
+}
+
+export function jsonOption(): Option {
+  return new Option('--json', 'print the report, and nothing else, on standard output');
+}
+
 /** The argument and flags of every command that reads an array. */
-export function addSourceFlags(command: Command): Command {
+export function addSourceFlags(command: Command, file = 'the .arr file'): Command {
   return command
-    .argument('<file>', 'the .arr file')
+    .argument('<file>', file)
     .addOption(DEFINE_OPTION)
     .option('--top <array>', 'the array to use (default: the last in the file)')
-    .addOption(
-      new Option('--fault-model <model>', 'what counts as a fault')
-        .choices(Object.keys(FAULT_MODELS))
-        .default('cell'),
-    )
-    .option('--json', 'print the report, and nothing else, on standard output');
+    .addOption(faultModelOption('(default: cell)'))
+    .addOption(jsonOption());
 }
 
 export function parseDefines(defines: readonly string[] = []): Record<string, number> {

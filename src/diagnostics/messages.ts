@@ -22,6 +22,10 @@ export const MESSAGES = {
     `cannot write to '${path}': ${why}`,
     'choose another folder with -o; earlier output is unchanged',
   ],
+  'file-exists': (path: string) => [
+    `'${path}' exists already, so nothing was written`,
+    'choose another folder with -o, or replace it with --force',
+  ],
   'over-limit': (what: string, most: number) => [
     `too many ${what}`,
     `the limit is ${formatCount(most)}; use a smaller size or split the design`,
@@ -145,6 +149,32 @@ export const MESSAGES = {
   'pattern-too-wide': (port: string, width: number, digits: number) => [
     `'${port}' is ${plural(width, 'bit')} wide, but this pattern has ${plural(digits, 'digit')} outside its group`,
     'the pattern needs a larger array; -D sets the size',
+  ],
+  'no-responses': () => [
+    'this file gives no observed response',
+    'add the output ports after a colon; the testbench writes such a file with +responses=FILE',
+  ],
+  'responses-alone': (lines: number, vectors: number | undefined) => [
+    `this file has ${plural(lines, 'response')} and no inputs, but the design's ${vectors === undefined ? 'own .vec file is missing' : `test has ${plural(vectors, 'vector')}`}`,
+    'add a column for each input, or give one line for every vector of the test, in order',
+  ],
+
+  // Output folders
+  'no-design': (folder: string) => [
+    `'${folder}' holds no NAME.netlist.json`,
+    'give the output folder of a compile; if an older dftc wrote it, compile again',
+  ],
+  'several-designs': (folder: string, paths: string[]) => [
+    `'${folder}' holds ${plural(paths.length, 'design')}`,
+    `name one in place of the folder: ${listSome(paths)}`,
+  ],
+  'damaged-file': (path: string, why: string) => [
+    `'${path}' is not as dftc wrote it: ${why}`,
+    'compile the design again',
+  ],
+  'other-version': (path: string, found: number, known: number) => [
+    `'${path}' has format version ${found}, and this dftc reads version ${known}`,
+    'use the dftc that wrote it, or compile the design again',
   ],
 
   // Results

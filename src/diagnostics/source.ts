@@ -1,3 +1,6 @@
+/** Bytes may be in any encoding that the command line reads. */
+export type Content = string | Uint8Array;
+
 export interface SourceFile {
   /** As the user or the importing file gave it. */
   readonly path: string;
@@ -30,7 +33,7 @@ function decode(bytes: Uint8Array): string {
 }
 
 /** Decodes a file and gives it plain line ends. */
-export function sourceFile(path: string, content: string | Uint8Array): SourceFile {
+export function sourceFile(path: string, content: Content): SourceFile {
   const text = typeof content === 'string' ? content : decode(content);
   return { path, text: text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n') };
 }

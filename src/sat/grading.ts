@@ -1,10 +1,11 @@
+import { LIMITS } from '../diagnostics/limits.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vectors } from '../ir/vectors.js';
 import { Coverage, unitOutput } from '../sim/coverage.js';
+import { unitRowLanes } from '../sim/error-trace.js';
 import type { CellFault, FaultModel } from '../sim/fault-models.js';
-import { rowLanes, simulateBlock } from '../sim/logic.js';
+import { simulateBlock } from '../sim/logic.js';
 import { Propagation } from '../sim/propagation.js';
-import { LIMITS } from '../diagnostics/limits.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
 import { assessCoverage } from './assessment.js';
 
@@ -48,8 +49,7 @@ function dropHarmful(coverage: Coverage): void {
     const propagation = new Propagation(netlist, good);
     for (const [unit] of [...coverage.undetected()].reverse()) {
       const first = unitOutput(netlist, unit);
-      if (unit < 0) rows.set([~good[first], good[first]]);
-      else rowLanes(netlist, unit, good, -1, rows);
+      unitRowLanes(netlist, unit, good, -1, rows);
       coverage.excuse(unit, ({ effects }) =>
         effects.some(({ row, flips }) => rows[row] && propagation.shows(first, flips, rows[row], true)),
       );

@@ -8,7 +8,7 @@ import { unitName } from '../../sim/coverage.js';
 import type { FaultModel, FaultModelName } from '../../sim/fault-models.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
-import { findMismatches } from '../vec/mismatches.js';
+import { findMismatches, type Mismatch } from '../vec/mismatches.js';
 import type { VectorFile } from '../vec/read.js';
 import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
 
@@ -34,13 +34,7 @@ export interface GradeReport {
   readonly faultModel: FaultModelName;
   readonly vectors: number;
   readonly comparedBits: number;
-  readonly mismatches: readonly {
-    readonly vector: number;
-    readonly line: number;
-    readonly port: string;
-    readonly expected: string;
-    readonly got: string;
-  }[];
+  readonly mismatches: readonly Mismatch[];
   readonly faults: FaultCounts;
   readonly byCell: readonly GroupCoverage[];
   readonly byLine: readonly GroupCoverage[];
@@ -119,11 +113,7 @@ export function makeGradeReport(
     faultModel: model.name,
     vectors: file.lines.length,
     comparedBits: countOnes(file.compared),
-    mismatches: findMismatches(netlist, file, good).map(({ inFile, good: got, ...place }) => ({
-      ...place,
-      expected: inFile,
-      got,
-    })),
+    mismatches: findMismatches(netlist, file, good, 'expected'),
     faults: countFaults(units),
     byCell: coverageBy(units, (cell) => ({ name: typeOfCell(netlist, cell).name })),
     byLine: coverageBy(units, (cell) => siteLabel(siteOfCell(netlist, cell))),

@@ -9,11 +9,17 @@ export interface Mismatch {
   readonly vector: number;
   readonly line: number;
   readonly port: string;
-  readonly inFile: string;
-  readonly good: string;
+  readonly expected: string;
+  readonly got: string;
 }
 
-export function findMismatches(netlist: Netlist, file: VectorFile, good: Vectors): Mismatch[] {
+/** `fileHolds` says which of the two values the file gives; the good circuit gives the other. */
+export function findMismatches(
+  netlist: Netlist,
+  file: VectorFile,
+  good: Vectors,
+  fileHolds: 'expected' | 'got',
+): Mismatch[] {
   const ports = outputPorts(netlist);
   return file.lines.flatMap(({ span }, vector) => {
     const [written, compared, correct] = [file.responses, file.compared, good].map((each) =>
@@ -24,7 +30,8 @@ export function findMismatches(netlist: Netlist, file: VectorFile, good: Vectors
         compared[at][bit] === '1' ? digit : 'x',
       );
       const differs = [...inFile].some((digit, bit) => digit !== 'x' && digit !== correct[at][bit]);
-      return differs ? { vector: vector + 1, line: span.line, port: name, inFile, good: correct[at] } : [];
+      const [expected, got] = fileHolds === 'got' ? [correct[at], inFile] : [inFile, correct[at]];
+      return differs ? { vector: vector + 1, line: span.line, port: name, expected, got } : [];
     });
   });
 }

@@ -1,9 +1,10 @@
-import { inputPorts, outputPorts } from '../../ir/netlist.js';
+import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
+import { vectorLine } from '../vec/write.js';
 import { Namespace } from './names.js';
 import { literal, portValues, rangeOf } from './syntax.js';
 
@@ -11,6 +12,7 @@ function testbench({ design: { netlist, vectors }, responses, names, report }: B
   const scope = new Namespace();
   scope.claimAll(names.ports);
   const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const nameOf = (port: Port): string => names.port(port);
   return render('testbench.v', {
     title: titleOf(report),
     module: names.module,
@@ -25,6 +27,14 @@ function testbench({ design: { netlist, vectors }, responses, names, report }: B
     mismatches: scope.claim('mismatches'),
     check: scope.claim('check'),
     vector: scope.claim('number'),
+    log: scope.claim('responses'),
+    logPath: scope.claim('responses_path'),
+    header: vectorLine(inputs.map(nameOf), outputs.map(nameOf)),
+    formats: vectorLine(
+      inputs.map(() => '%b'),
+      outputs.map(() => '%b'),
+    ),
+    values: [...inputs, ...outputs].map(nameOf).join(', '),
     settle: 10,
     count: plural(vectors.count, 'vector'),
     vectors: range(vectors.count).map((vector) => ({

@@ -1,0 +1,77 @@
+import { Command } from 'commander';
+import type { DiagnosisReport, SuspectCell } from '../backends/report/diagnosis-report.js';
+import { formatJson } from '../backends/report/report.js';
+import { diagnose } from '../diagnose.js';
+import type { FaultModelName } from '../sim/fault-models.js';
+import { formatCount, listSome, plural } from '../support/text.js';
+import { readInput } from './files.js';
+import { builtOptions, vectorsBeside } from './output-folder.js';
+import { faultModelOption, jsonOption } from './source-options.js';
+import { aligned, finish, firstLines, headed, print } from './terminal.js';
+
+const MOST_CAUSES_SHOWN = 3;
+
+interface DiagnoseFlags {
+  readonly responses: string;
+  readonly faultModel?: FaultModelName;
+  readonly json?: boolean;
+}
+
+function describeVerdict({ verdict, candidates, otherCells }: DiagnosisReport): string {
+  const among = ({ length }: readonly SuspectCell[]): string =>
+    length === 1 ? 'this cell' : `any one of ${formatCount(length)} cells`;
+  return {
+    pass: 'every response is right',
+    'single-fault': `a single fault in ${among(candidates)} explains every response`,
+    'single-cell': `no single fault explains the responses, but a wrong table in ${among(otherCells)} does`,
+    unexplained:
+      'no single fault explains the responses, nor does any one cell: suspect several cells, a wire or the setup',
+  }[verdict];
+}
+
+function describeCells(cells: readonly SuspectCell[]): string[] {
+  const rows = cells.map(({ cell, location = '', added, faults, wrongRows }) => [
+    added ? `${cell} (test hardware)` : cell,
+    location,
+    (faults.length > 0 ? '' : 'wrong in rows ') +
+      listSome(faults.length > 0 ? faults : wrongRows, MOST_CAUSES_SHOWN),
+  ]);
+  return firstLines(aligned(rows));
+}
+
+function summarize(report: DiagnosisReport): string {
+  const failing = [...new Set(report.mismatches.map(({ vector }) => String(vector)))];
+  const which = failing.length > 0 ? ` (${listSome(failing, 16)})` : '';
+  return headed(report, [
+    ['Failing', `${formatCount(failing.length)} of ${plural(report.vectors, 'vector')}${which}`],
+    ['Verdict', describeVerdict(report)],
+    ['Candidates', ...describeCells(report.candidates)],
+    ['Beyond the model', ...describeCells(report.otherCells)],
+  ]);
+}
+
+async function run(path: string, { responses, faultModel, json }: DiagnoseFlags): Promise<void> {
+  const built = builtOptions(path);
+  const result = await diagnose({
+    ...built,
+    ...vectorsBeside(built.netlistPath),
+    responses: readInput(responses),
+    responsesPath: responses,
+    faultModel,
+  });
+  if (result.report) print(json ? formatJson(result.report) : summarize(result.report));
+  finish(result);
+}
+
+export function diagnoseCommand(): Command {
+  return new Command('diagnose')
+    .description('list the cells and faults that explain observed responses')
+    .argument('<dir>', 'the output folder of a compile, or the NAME.netlist.json in it')
+    .requiredOption(
+      '--responses <file>',
+      'the observed responses, as the testbench writes them with +responses=FILE',
+    )
+    .addOption(faultModelOption('(default: the one it was compiled for)'))
+    .addOption(jsonOption())
+    .action(run);
+}

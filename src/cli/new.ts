@@ -1,0 +1,44 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { fail } from '../diagnostics/diagnostic.js';
+import { copyExample } from '../examples.js';
+import { writeFiles } from './files.js';
+import { DEFINE_OPTION, parseDefines } from './source-options.js';
+import { labelled, print } from './terminal.js';
+
+interface NewFlags {
+  readonly define?: string[];
+  readonly output: string;
+  readonly force?: boolean;
+}
+
+/** As a POSIX shell must be given it. */
+function quoted(path: string): string {
+  const operand = path.startsWith('-') ? `./${path}` : path;
+  return /^[\w./\\-]+$/.test(operand) ? operand : `'${operand.replaceAll("'", "'\\''")}'`;
+}
+
+async function run(example: string, { define, output, force }: NewFlags): Promise<void> {
+  const files = copyExample(example, parseDefines(define));
+  const taken = files.map(({ name }) => join(output, name)).find(existsSync);
+  if (taken && !force) fail('file-exists', undefined, taken);
+  const written = await writeFiles(output, files);
+  const [source, vectors] = written.map(quoted);
+  print(
+    labelled([
+      ['Wrote', ...written],
+      ['Next', vectors ? `dftc grade ${source} --vectors ${vectors}` : `dftc ${source}`],
+    ]),
+  );
+}
+
+export function newCommand(): Command {
+  return new Command('new')
+    .description('copy a shipped array, with its vectors; -D sets its default size')
+    .argument('<example>', 'a name that dftc list shows')
+    .addOption(DEFINE_OPTION)
+    .option('-o, --output <dir>', 'the folder to write to', '.')
+    .option('--force', 'replace files that exist')
+    .action(run);
+}

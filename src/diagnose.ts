@@ -1,0 +1,51 @@
+import { type DiagnosisReport, makeDiagnosisReport } from './backends/report/diagnosis-report.js';
+import { countOnes } from './backends/report/grade-report.js';
+import { findMismatches } from './backends/vec/mismatches.js';
+import { readVectors, type VectorFile } from './backends/vec/read.js';
+import { fail } from './diagnostics/diagnostic.js';
+import { type Content, sourceFile } from './diagnostics/source.js';
+import { type BuiltOptions, entryPoint, faultModelOf, loadBuilt, type Result } from './input.js';
+import type { Netlist } from './ir/netlist.js';
+import type { Vectors } from './ir/vectors.js';
+import { findSuspects } from './sim/diagnosis.js';
+import { responsesTo } from './sim/logic.js';
+
+export interface DiagnoseOptions extends BuiltOptions {
+  /** The content of a `.vec` file of observed responses. */
+  readonly responses: Content;
+  readonly responsesPath?: string;
+  /** The design's own `.vec` file, which supplies the inputs when `responses` has no column for any. */
+  readonly vectors?: Content;
+  readonly vectorsPath?: string;
+}
+
+export type DiagnoseResult = Result<{ readonly report: DiagnosisReport }>;
+
+function appliedInputs(observed: VectorFile, netlist: Netlist, options: DiagnoseOptions): Vectors {
+  if (observed.inputs) return observed.inputs;
+  const { vectors, vectorsPath = 'input.vec' } = options;
+  const { lines } = observed;
+  const inputs =
+    vectors === undefined ? undefined : readVectors(sourceFile(vectorsPath, vectors), netlist).inputs;
+  return inputs?.count === lines.length
+    ? inputs
+    : fail('responses-alone', lines.at(-1)!.span, lines.length, inputs?.count);
+}
+
+/** Lists the cells and faults of a compiled design that explain observed responses. */
+export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
+  return entryPoint((): DiagnoseResult => {
+    const design = loadBuilt(options);
+    const { netlist } = design;
+    const model = faultModelOf({ faultModel: options.faultModel ?? design.faultModel });
+    const file = sourceFile(options.responsesPath ?? 'responses.vec', options.responses);
+    const observed = readVectors(file, netlist, true);
+    if (countOnes(observed.compared) === 0) fail('no-responses', observed.lines[0].span);
+    const inputs = appliedInputs(observed, netlist, options);
+    options.onProgress?.('simulating faults');
+    const mismatches = findMismatches(netlist, observed, responsesTo(netlist, inputs), 'got');
+    const suspects = findSuspects(netlist, model, { ...observed, inputs });
+    const report = makeDiagnosisReport(design, model, inputs.count, mismatches, suspects);
+    return { status: 'ok', diagnostics: observed.warnings, report };
+  });
+}
