@@ -1,5 +1,7 @@
+import { benchFile } from './bench/write.js';
 import type { Backend } from './output.js';
 import { reportFile } from './report/report.js';
+import { stilFile } from './stil/write.js';
 import { vectorFile } from './vec/write.js';
 import { verilogDesign } from './verilog/design.js';
 import { verilogTestbench } from './verilog/testbench.js';
@@ -8,4 +10,7 @@ import { verilogTestbench } from './verilog/testbench.js';
 export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestbench, vectorFile, reportFile];
 
 /** What `--emit` chooses from. */
-export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {};
+export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {
+  stil: stilFile,
+  bench: benchFile,
+};

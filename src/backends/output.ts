@@ -23,3 +23,17 @@ export type Backend = (build: Build) => OutputFile[];
 export function textOf(file: OutputFile): string {
   return [...file.chunks()].join('');
 }
+
+const CHUNK_CHARACTERS = 1 << 16;
+
+/** Joins many short pieces into few, since each one costs a write. */
+export function* batched(pieces: Iterable<string>): Generator<string> {
+  let text = '';
+  for (const piece of pieces) {
+    text += piece;
+    if (text.length < CHUNK_CHARACTERS) continue;
+    yield text;
+    text = '';
+  }
+  yield text;
+}

@@ -1,0 +1,116 @@
+import { FIRST_INPUT, inputPorts, type Netlist, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
+import { liveNets, markedOutputs } from '../../sim/liveness.js';
+import { type Backend, batched, type Build } from '../output.js';
+import { titleOf } from '../report/report.js';
+import type { VerilogNames } from '../verilog/names.js';
+import { type BenchGate, cellGates, type Operand } from './cell-gates.js';
+
+const CONSTANTS = ['tie.0', 'tie.1'];
+
+/** ABC takes any line that starts like a declaration for one. */
+function safe(name: string): string {
+  return name.startsWith('INPUT') || name.startsWith('OUTPU') ? `net.${name}` : name;
+}
+
+/** Atalanta and HOPE know no constants and refuse a net that nothing reads, so this writes neither. */
+class BenchWriter {
+  private readonly live: Uint8Array;
+  /** In the order of the digits in a line of the .vec file, as the outputs are. */
+  private readonly inputs: number[];
+  /** The lines that define constants, held until the gate that first reads them is written. */
+  private pending = '';
+  private readonly defined = new Set<number>();
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly names: VerilogNames,
+  ) {
+    this.live = liveNets(netlist, true);
+    this.inputs = inputPorts(netlist).flatMap((port) => Array.from(port.nets).reverse());
+  }
+
+  *lines(): Generator<string> {
+    const outputs = outputPorts(this.netlist).flatMap((port) =>
+      Array.from(port.nets, (net, bit) => ({ net, name: safe(this.names.bit(port, bit)) })).reverse(),
+    );
+    for (const net of this.inputs) yield `INPUT(${this.net(net)})\n`;
+    yield '\n';
+    for (const { name } of outputs) yield `OUTPUT(${name})\n`;
+    yield '\n';
+    yield* this.cells();
+    yield '\n';
+    const sink = yield* this.readUnusedInputs();
+    for (const [at, { name, net }] of outputs.entries()) {
+      yield sink && at === 0
+        ? this.gate(name, 'OR', `${this.net(net)}, ${sink}`)
+        : this.gate(name, 'BUFF', this.net(net));
+    }
+  }
+
+  private *cells(): Generator<string> {
+    const { netlist, live } = this;
+    const { types, typeOf, pins, pinStart } = netlist;
+    const known = types.map((): BenchGate[][] => []);
+    for (let cell = 0; cell < netlist.cellCount; cell++) {
+      const outputs = markedOutputs(netlist, cell, live);
+      const gates = (known[typeOf[cell]][outputs] ??= cellGates(types[typeOf[cell]], outputs));
+      const instance = this.names.instance(cell);
+      const pinNets: string[] = [];
+      const nameOf = (operand: Operand): string => {
+        if (typeof operand === 'string') return safe(instance + operand);
+        if (typeof operand === 'object') return this.net(operand.constant);
+        return (pinNets[operand] ??= this.net(pins[pinStart[cell] + operand]));
+      };
+      let text = '';
+      for (const { suffix, kind, operands } of gates)
+        text += this.gate(nameOf(suffix), kind, operands.map(nameOf).join(', '));
+      yield text;
+    }
+  }
+
+  /** ANDs them with 0, and returns the last net, which is 0 too. */
+  private *readUnusedInputs(): Generator<string, string | undefined> {
+    let sink: string | undefined;
+    for (const net of this.inputs.filter((input) => !this.live[input])) {
+      const operands = `${sink ?? this.net(ZERO)}, ${this.net(net)}`;
+      sink = `tie.unused.${this.net(net)}`;
+      yield this.gate(sink, 'AND', operands);
+    }
+    return sink;
+  }
+
+  private gate(name: string, kind: BenchGate['kind'], operands: string): string {
+    const text = `${this.pending}${name} = ${kind}(${operands})\n`;
+    this.pending = '';
+    return text;
+  }
+
+  private net(net: number): string {
+    if (net > ONE) return safe(this.names.net(net));
+    if (!this.defined.has(net)) {
+      this.pending += this.definition(net);
+      this.defined.add(net);
+    }
+    return CONSTANTS[net];
+  }
+
+  private definition(constant: number): string {
+    const name = CONSTANTS[constant];
+    // With no input there is nothing to make one from, and only ABC's own words are left.
+    if (this.inputs.length === 0) return `${name} = ${constant === ONE ? 'vdd' : 'gnd'}\n`;
+    const input = this.net(FIRST_INPUT);
+    const inverse = this.defined.size === 0 ? `tie.not = NOT(${input})\n` : '';
+    return `${inverse}${name} = ${constant === ONE ? 'OR' : 'AND'}(${input}, tie.not)\n`;
+  }
+}
+
+function* pieces({ design, names, report }: Build): Generator<string> {
+  // Atalanta takes the circuit's name from the first line.
+  yield `# ${names.module}\n# ${titleOf(report)}. Written by dftc.\n\n`;
+  yield* new BenchWriter(design.netlist, names).lines();
+}
+
+/** The design as a flat ISCAS netlist. */
+export const benchFile: Backend = (build) => [
+  { name: `${build.names.module}.bench`, chunks: () => batched(pieces(build)) },
+];
