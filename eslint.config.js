@@ -22,7 +22,7 @@ export default defineConfig(
   { languageOptions: { globals: globals.node } },
   { files: ['test/**/*.ts'], extends: [tseslint.configs.recommended] },
   {
-    files: ['src/**/*.ts'],
+    files: ['src/**/*.ts', 'page/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true } },
     rules: {
@@ -30,5 +30,6 @@ export default defineConfig(
       'no-console': 'error',
     },
   },
+  { files: ['page/**', 'test/html.test.ts'], languageOptions: { globals: globals.browser } },
   importsPointOneWay,
 );

@@ -1,7 +1,8 @@
-// Writes src/generated/: the parser, and the templates and examples as modules, so that the library reads no files.
+// Writes src/generated/: the parser, and the templates, page and examples as modules, so that the library reads no files.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { execaSync } from 'execa';
 import Handlebars from 'handlebars';
+import { build } from 'rolldown';
 
 const TARGET = 'src/generated';
 
@@ -39,8 +40,22 @@ function generateExamples() {
   writeFileSync(`${TARGET}/examples.ts`, `export const examples = new Map<string, string>(${entries});\n`);
 }
 
+async function generatePage() {
+  const { output } = await build({
+    input: 'page/main.ts',
+    write: false,
+    output: { format: 'iife', minify: true },
+  });
+  const parts = { script: output[0].code, style: filesIn('page', /\.css$/)[0][1] };
+  // Either would end its element early.
+  if (/<\/(script|style)|<!--/i.test(parts.script + parts.style))
+    throw new Error('the page cannot be inlined');
+  writeFileSync(`${TARGET}/page.ts`, `export const page = ${JSON.stringify(parts)};\n`);
+}
+
 for (const folder of [TARGET, 'dist']) rmSync(folder, { recursive: true, force: true });
 mkdirSync(TARGET);
 generateParser();
 generateTemplates();
 generateExamples();
+await generatePage();

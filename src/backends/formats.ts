@@ -1,4 +1,5 @@
 import { benchFile } from './bench/write.js';
+import { htmlFile } from './html/write.js';
 import type { Backend } from './output.js';
 import { reportFile } from './report/report.js';
 import { stilFile } from './stil/write.js';
@@ -13,4 +14,5 @@ export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestb
 export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {
   stil: stilFile,
   bench: benchFile,
+  html: htmlFile,
 };

@@ -1,0 +1,147 @@
+import { unpack } from '../src/backends/html/packing.js';
+import type { PageData, PagePort, PageSite, PageType } from '../src/backends/html/page-data.js';
+import { FIRST_INPUT, formatName, ONE, type Port, type Site } from '../src/ir/netlist.js';
+import { bitAt, type Vectors } from '../src/ir/vectors.js';
+import { range, sum } from '../src/support/collections.js';
+
+/** What the page marks on a cell, as bits. The lowest one that is set gives the cell its colour. */
+export const MARK = { escaped: 1, added: 2, observed: 4, driven: 8, changed: 16 } as const;
+
+/** The circuit under one vector. */
+export interface State {
+  /** The row that each cell receives. */
+  readonly rows: Uint16Array;
+  readonly values: Uint8Array;
+}
+
+/** Where each cell's entries start in a list that has `sizeOf(cell)` for each. */
+function starts(cells: number, first: number, sizeOf: (cell: number) => number): Int32Array {
+  const start = new Int32Array(cells + 1).fill(first);
+  for (let cell = 0; cell < cells; cell++) start[cell + 1] = start[cell] + sizeOf(cell);
+  return start;
+}
+
+function withNets(port: PagePort): Port {
+  return { ...port, nets: unpack(port.nets) };
+}
+
+/** The design as the page knows it. */
+export class Circuit {
+  readonly cellCount: number;
+  readonly ports: readonly Port[];
+  readonly vectors: Vectors;
+  readonly marks: Uint8Array;
+  private readonly typeOf: Int32Array;
+  private readonly siteOf: Int32Array;
+  private readonly pins: Int32Array;
+  private readonly pinStart: Int32Array;
+  private readonly outputStart: Int32Array;
+  private readonly places: Int32Array;
+  private readonly placeStart: Int32Array;
+  private readonly states: State[] = [];
+
+  constructor(private readonly data: PageData) {
+    this.typeOf = unpack(data.typeOf);
+    this.siteOf = unpack(data.siteOf);
+    this.pins = unpack(data.pins);
+    this.places = unpack(data.places);
+    this.ports = data.ports.map(withNets);
+    const cells = (this.cellCount = this.typeOf.length);
+    const width = sum(this.ports.map((port) => (port.direction === 'input' ? port.nets.length : 0)));
+    this.vectors = { count: data.vectorCount, width, blocks: data.vectorBlocks.map(unpack) };
+    const placeSizes = data.sites.map(({ loops, path }) => loops + sum(path.map(({ indices }) => indices)));
+    this.placeStart = starts(cells, 0, (cell) => placeSizes[this.siteOf[cell]]);
+    this.pinStart = starts(cells, 0, (cell) => this.type(cell).inputs.length);
+    this.outputStart = starts(cells, FIRST_INPUT + width, (cell) => this.type(cell).outputs.length);
+    this.marks = this.findMarks();
+  }
+
+  type(cell: number): PageType {
+    return this.data.types[this.typeOf[cell]];
+  }
+
+  site(cell: number): PageSite {
+    return this.data.sites[this.siteOf[cell]];
+  }
+
+  /** The indices in a cell's name are counted from 0, through all its parts. */
+  index(cell: number, at: number): number {
+    return this.places[this.placeStart[cell] + this.site(cell).loops + at];
+  }
+
+  name(cell: number): string {
+    const site: Pick<Site, 'path' | 'loops'> = this.site(cell);
+    return formatName(site as Site, this.places.subarray(this.placeStart[cell]));
+  }
+
+  /** The cell of that name, or else the first piece of the instance of that name. */
+  find(name: string): number | undefined {
+    const indices = Array.from(name.matchAll(/\[(-?\d+)\]/g), ([, digits]) => Number(digits));
+    const near = range(this.cellCount).filter((cell) =>
+      indices.every((index, at) => this.index(cell, at) === index),
+    );
+    return (
+      near.find((cell) => this.name(cell) === name) ??
+      near.find((cell) => this.name(cell).startsWith(`${name}.`))
+    );
+  }
+
+  /** What drives a pin, and its cell if it is one. */
+  source(cell: number, pin: number): { name: string; cell?: number } {
+    const net = this.pins[this.pinStart[cell] + pin];
+    if (net <= ONE) return { name: String(net) };
+    const driver = this.outputStart.findLastIndex((first) => first <= net);
+    if (driver >= 0) {
+      const output = this.type(driver).outputs[net - this.outputStart[driver]];
+      // The piece of a split cell already has its output's name.
+      const { path, depth, added } = this.site(driver);
+      const isPiece = path.length > depth && !added;
+      return { name: this.name(driver) + (isPiece ? '' : `.${output}`), cell: driver };
+    }
+    const port = this.ports.find(({ direction, nets }) => direction === 'input' && nets.includes(net))!;
+    return { name: port.scalar ? port.name : `${port.name}[${port.nets.indexOf(net)}]` };
+  }
+
+  state(vector: number): State {
+    return (this.states[vector] ??= this.simulate(vector));
+  }
+
+  private simulate(vector: number): State {
+    const { cellCount, pins, pinStart, outputStart, vectors } = this;
+    const rows = new Uint16Array(cellCount);
+    const values = new Uint8Array(outputStart[cellCount]);
+    values[ONE] = 1;
+    // A circuit with no fault to test has no vectors, and is drawn with its inputs at 0.
+    for (let bit = 0; bit < vectors.width && vector < vectors.count; bit++)
+      values[FIRST_INPUT + bit] = bitAt(vectors, vector, bit);
+    for (let cell = 0; cell < cellCount; cell++) {
+      let row = 0;
+      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) row = (row << 1) | values[pins[at]];
+      rows[cell] = row;
+      let word = this.type(cell).table[row];
+      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++, word >>= 1)
+        values[net] = word & 1;
+    }
+    return { rows, values };
+  }
+
+  private findMarks(): Uint8Array {
+    const { cellCount, pins, pinStart, outputStart, data } = this;
+    const onNet = new Uint8Array(outputStart[cellCount]);
+    for (const { test, direction, nets } of this.ports) {
+      if (test) for (const net of nets) onNet[net] |= direction === 'input' ? MARK.driven : MARK.observed;
+    }
+    const marks = new Uint8Array(cellCount);
+    for (let cell = 0; cell < cellCount; cell++) {
+      if (this.site(cell).added) marks[cell] |= MARK.added;
+      else
+        for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++)
+          marks[cell] |= onNet[pins[at]] & MARK.driven;
+      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+        marks[cell] |= onNet[net] & MARK.observed;
+      if (data.changedTypes.includes(this.typeOf[cell])) marks[cell] |= MARK.changed;
+    }
+    for (const cell of unpack(data.escapes)) marks[cell] |= MARK.escaped;
+    return marks;
+  }
+}

@@ -1,0 +1,37 @@
+import { MARK } from './circuit.js';
+
+/** Colours are 0xrrggbb. Rows that differ in one pin are far apart here, since they are often neighbours. */
+const ROW_COLOURS = [
+  0xdfe5ec, 0x3f7fc4, 0xf2a13b, 0x4fa862, 0xd9534f, 0x9edae5, 0x8d68c0, 0xf5e06e, 0x1f9e9a, 0xf6b6c8,
+  0x2c4a7c, 0xb5d96a, 0x96603f, 0xc9b8ea, 0xc8489a, 0x66707d,
+];
+
+export const INK = 0x14181f;
+export const PAPER = 0xffffff;
+export const PLAIN = ROW_COLOURS[0];
+
+export const MARKS = [
+  { bit: MARK.escaped, sign: '×', colour: 0xd62f2f, text: 'a fault escapes' },
+  { bit: MARK.added, sign: '◆', colour: 0xf2a13b, text: 'added gate' },
+  { bit: MARK.observed, sign: '▼', colour: 0x4fa862, text: 'drives a test output' },
+  { bit: MARK.driven, sign: '●', colour: 0x3f7fc4, text: 'reads a test input' },
+  { bit: MARK.changed, sign: '◤', colour: 0xc9b8ea, text: 'table changed' },
+];
+
+/** Each further 16 rows shift the three channels by their own amounts. */
+export function rowColour(row: number): number {
+  return ROW_COLOURS[row & 15] ^ (Math.imul(row >> 4, 0x4b2d67) & 0x7f7f7f);
+}
+
+export function markColour(marks: number): number {
+  return MARKS.find(({ bit }) => marks & bit)?.colour ?? PLAIN;
+}
+
+/** A colour that can be read on `colour`. */
+export function inkOn(colour: number): number {
+  return 0.3 * (colour >> 16) + 0.59 * ((colour >> 8) & 255) + 0.11 * (colour & 255) > 128 ? INK : PAPER;
+}
+
+export function css(colour: number): string {
+  return `#${colour.toString(16).padStart(6, '0')}`;
+}

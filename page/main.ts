@@ -1,0 +1,7 @@
+// The script of NAME.html. scripts/generate.js bundles it, and templates/report.html.hbs is its markup.
+import type { PageData } from '../src/backends/html/page-data.js';
+import { Circuit } from './circuit.js';
+import { byId } from './dom.js';
+import { Viewer } from './viewer.js';
+
+new Viewer(new Circuit(JSON.parse(byId('data').textContent) as PageData)).start();
