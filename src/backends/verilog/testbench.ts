@@ -27,8 +27,8 @@ function testbench({ design: { netlist, vectors }, responses, names, report }: B
     mismatches: scope.claim('mismatches'),
     check: scope.claim('check'),
     vector: scope.claim('number'),
-    log: scope.claim('responses'),
-    logPath: scope.claim('responses_path'),
+    responses: scope.claim('responses'),
+    responsesPath: scope.claim('responses_path'),
     header: vectorLine(inputs.map(nameOf), outputs.map(nameOf)),
     formats: vectorLine(
       inputs.map(() => '%b'),
