@@ -58,11 +58,12 @@ export class Painter {
     const image = new ImageData(width, height);
     const view = new DataView(image.data.buffer);
     const ratio = devicePixelRatio;
-    // Where several cells fall on one pixel, the rarer marks win.
+    // Where several cells fall on one pixel, the one with the lowest mark wins.
     const marked = new Uint8Array(width * height);
     this.eachVisible((cell, x, y, wide, high) => {
       const colour = (colourOf(cell) << 8) | 255;
-      const rank = this.circuit.marks[cell] & ~MARK.changed ? 1 : 0;
+      const marks = this.circuit.marks[cell];
+      const rank = marks && Math.clz32(marks & -marks);
       const [left, top] = [Math.round(x * ratio), Math.round(y * ratio)];
       const right = Math.min(width, Math.max(left + 1, Math.round((x + wide) * ratio)));
       const bottom = Math.min(height, Math.max(top + 1, Math.round((y + high) * ratio)));

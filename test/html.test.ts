@@ -127,9 +127,12 @@ test('the page shows what Icarus, the .vec file and the report do, and works by 
 });
 
 test('a 256-bit multiplier is a small file, painted in the rows that its cells receive', async () => {
-  const { page, text } = await open(example('multiplier'), { parameters: { N: 256 } });
+  const { page, report, text } = await open(example('multiplier'), { parameters: { N: 256 } });
   expect(text('top.html').length).toBeLessThan(200_000);
   expect(await page.textContent('#legend')).toContain('table changed: 65,536 cells');
+  expect(await page.textContent('#tables')).toContain(
+    `proved for every N from ${report.sizes.proved.from} up`,
+  );
   await goTo(page, 'm[200][31]');
   const rows = (await rowsShown(page)).map((digits) => parseInt(digits, 2));
   expect(rows.toSorted((x, y) => x - y)).toEqual(range(16));
@@ -157,6 +160,7 @@ test('a test that grows with size is not called C-testable', async () => {
   const { page } = await open(example('zero_detector'), { dft: 'none', parameters: { N: 40 } });
   expect(await page.textContent('#summary')).toContain('For this size only');
   expect(await page.textContent('#summary')).not.toContain('C-testable');
+  expect(await page.textContent('#tables')).toContain('The test was simulated at N = 40.');
 });
 
 test('faults that escape are counted, listed and marked', async () => {

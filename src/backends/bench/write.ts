@@ -12,7 +12,7 @@ function safe(name: string): string {
   return name.startsWith('INPUT') || name.startsWith('OUTPU') ? `net.${name}` : name;
 }
 
-/** Atalanta and HOPE know no constants and refuse a net that nothing reads, so this writes neither. */
+/** Atalanta knows no constants and refuses a net that nothing reads, so this writes neither. */
 class BenchWriter {
   private readonly live: Uint8Array;
   /** In the order of the digits in a line of the .vec file, as the outputs are. */
