@@ -24,7 +24,7 @@ function rowsOf(stil, { inputs, outputs }) {
 }
 
 test.each([
-  ['test pins', example('restoring_divider'), { parameters: { N: 5 } }],
+  ['test pins', example('incrementer'), { parameters: { N: 5 } }],
   ['wide ports', example('ripple_adder'), { parameters: { N: 1100 } }],
   ['more vectors than a word has bits', example('zero_detector'), { parameters: { N: 40 }, dft: 'none' }],
   ['names that STIL or dftc use', readFileSync('test/formats/corners.arr', 'utf8'), { dft: 'none' }],
