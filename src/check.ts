@@ -1,0 +1,20 @@
+import { analyse } from './check/analyses.js';
+import { type CheckReport, makeCheckReport } from './check/report.js';
+import { entryPoint, faultModelOf, loadArray, type Result, type SourceOptions } from './input.js';
+
+export interface CheckOptions extends SourceOptions {
+  /** Fail unless the circuit is C-testable. */
+  readonly strict?: boolean;
+}
+
+export type CheckResult = Result<{ readonly report: CheckReport }>;
+
+/** Says whether an array is C-testable as written, on what ground, and what stands in the way. */
+export function check(options: CheckOptions): Promise<CheckResult> {
+  return entryPoint((): CheckResult => {
+    const { strict = false, onProgress = () => {} } = options;
+    const subject = { model: faultModelOf(options), sizes: loadArray(options), onProgress };
+    const report = makeCheckReport(subject, analyse(subject));
+    return { status: strict && !report.cTestable ? 'failed' : 'ok', diagnostics: [], report };
+  });
+}

@@ -1,0 +1,32 @@
+import type { Analysis, Knowledge, Subject } from './analysis.js';
+import { balanceTest } from './balance.js';
+import { flowTableProcedure } from './chain/analysis.js';
+import { patternSearch } from './pattern.js';
+import { treeConditions } from './tree/analysis.js';
+import { faultProofs } from './untestable.js';
+
+/** The most exact first. A check for another kind of array is one more entry. */
+const ANALYSES: readonly Analysis[] = [
+  flowTableProcedure,
+  faultProofs,
+  treeConditions,
+  balanceTest,
+  patternSearch,
+];
+
+export function analyse(subject: Subject): Knowledge {
+  return ANALYSES.reduce<Knowledge>(
+    (known, analysis) => {
+      const { findings = [], grounds = [], ...answers } = analysis(subject, known) ?? {};
+      return {
+        structure: known.structure ?? answers.structure,
+        untestable: known.untestable ?? answers.untestable,
+        growth: known.growth ?? answers.growth,
+        vectors: known.vectors ?? answers.vectors,
+        findings: [...known.findings, ...findings],
+        grounds: [...known.grounds, ...grounds],
+      };
+    },
+    { findings: [], grounds: [] },
+  );
+}

@@ -1,0 +1,41 @@
+import type { Parameters } from '../language/elaborate.js';
+import type { Sizes } from '../language/sizes.js';
+import type { FaultModel } from '../sim/fault-models.js';
+import type { Finding } from './findings.js';
+
+export interface Subject {
+  readonly sizes: Sizes;
+  readonly model: FaultModel;
+  readonly onProgress: (activity: string) => void;
+}
+
+/** What a claim rests on. Only `simulation` is no proof. */
+export interface Ground {
+  readonly method:
+    'flow-table' | 'tree-conditions' | 'balance' | 'fault-proofs' | 'proof' | 'simulation' | 'none';
+  readonly text: string;
+}
+
+/** The faults that the model asks for and that no input detects. */
+export interface Untestable {
+  /** The requested size, unless only a larger one has such faults. */
+  readonly parameters: Parameters;
+  readonly count: number;
+  /** Further faults, for which neither a test nor a proof was found. */
+  readonly undecided: number;
+}
+
+/** What is known so far. A question that is still open is undefined. */
+export interface Knowledge {
+  readonly structure?: string;
+  readonly untestable?: Untestable;
+  /** Of the number of vectors that detect every testable fault. */
+  readonly growth?: 'constant' | 'growing';
+  /** The size of a constant test that was found. */
+  readonly vectors?: number;
+  readonly findings: readonly Finding[];
+  readonly grounds: readonly Ground[];
+}
+
+/** Returns what it can add, or undefined where it does not apply. An earlier answer is never replaced. */
+export type Analysis = (subject: Subject, known: Knowledge) => Partial<Knowledge> | undefined;

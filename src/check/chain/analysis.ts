@@ -1,0 +1,107 @@
+import type { Circuit } from '../../language/elaborate.js';
+import { range } from '../../support/collections.js';
+import { modulo } from '../../support/numbers.js';
+import type { Analysis, Knowledge, Subject } from '../analysis.js';
+import { Budget, unlessExhausted } from '../budget.js';
+import { faultsIn, findingsOf, type Obstacle, untestableKind } from '../findings.js';
+import { orbit } from '../orbit.js';
+import { GROUNDS, STRUCTURES } from '../wording.js';
+import { type Chain, findChain, stepsOf } from './chain.js';
+import { Flow } from './flow.js';
+import { repeats, type Target } from './repetition.js';
+import type { Reading } from './steps.js';
+
+const STEPS = { flow: 10_000_000, repetition: 3_000_000 };
+
+function untestableIn({ steps, units }: Reading, flow: Flow): Obstacle[] {
+  return flow
+    .untestableIn(steps)
+    .flatMap((missed, at) =>
+      missed.map(({ fault, excited }) => ({
+        kind: untestableKind(fault, excited),
+        unit: units[at],
+        faults: [fault],
+      })),
+    );
+}
+
+/** The first size, from the requested one up, that has untestable faults. */
+function firstUntestable({ sizes }: Subject, chain: Chain, flow: Flow, own: Reading): Circuit | undefined {
+  const { head, stage, tail, requestedStages } = chain;
+  const hasAny = (steps: Reading['steps']): boolean =>
+    flow.untestableIn(steps).some(({ length }) => length > 0);
+  if (hasAny(own.steps)) return sizes.requested;
+  const byId = ({ id }: { id: number }): number => id;
+  const left = orbit(
+    flow.reachThrough(head, flow.atStart),
+    (states) => flow.reachThrough(stage, states),
+    byId,
+  );
+  const right = orbit(flow.showThrough(tail, flow.atEnd), (pairs) => flow.showThrough(stage, pairs), byId);
+  // Beyond both orbits, the surroundings of every step depend only on the length modulo their cycles.
+  const settled = left.length + right.length + 1;
+  const period = left.cycle.length * right.cycle.length;
+  for (const stages of range(settled + period).map((more) => requestedStages + more)) {
+    const alike = Math.min(stages, settled + modulo(stages - settled, period));
+    const circuit = hasAny(stepsOf(chain, alike)) ? chain.circuitWith(stages) : undefined;
+    if (circuit) return circuit;
+  }
+  return undefined;
+}
+
+function decideUntestable(subject: Subject, chain: Chain, flow: Flow, own: Reading): Partial<Knowledge> {
+  const circuit = firstUntestable(subject, chain, flow, own);
+  const obstacles = circuit ? untestableIn(chain.read(circuit)!, flow) : [];
+  const { parameters, netlist } = circuit ?? subject.sizes.requested;
+  return {
+    untestable: { parameters, count: faultsIn(obstacles), undecided: 0 },
+    findings: findingsOf(netlist, subject.model, obstacles),
+  };
+}
+
+function decideGrowth({ model }: Subject, chain: Chain, flow: Flow): Partial<Knowledge> {
+  const { stage, sample } = chain;
+  const budget = new Budget(STEPS.repetition);
+  const targets = stage.flatMap(({ faults }, position) =>
+    faults.map((fault): Target => ({ position, fault })),
+  );
+  const obstacles: Obstacle[] = [];
+  const finished = unlessExhausted(() => {
+    for (const target of targets.filter(({ fault }) => fault.effects.length > 0)) {
+      if (repeats(chain, flow, target, true, budget)) continue;
+      const kind = repeats(chain, flow, target, false, budget) ? 'error-masked' : 'row-cannot-repeat';
+      obstacles.push({ kind, unit: sample.units[target.position], faults: [target.fault] });
+    }
+    return true;
+  });
+  if (obstacles.length > 0)
+    return { growth: 'growing', findings: findingsOf(sample.netlist, model, obstacles) };
+  return finished ? { growth: 'constant' } : {};
+}
+
+/** Decides one-dimensional arrays exactly. */
+export const flowTableProcedure: Analysis = (subject) => {
+  const { sizes, model, onProgress } = subject;
+  onProgress('looking for a chain');
+  const chain = findChain(sizes, model);
+  const own = chain?.read(sizes.requested);
+  if (!chain || !own) return undefined;
+
+  onProgress('following the flow table');
+  const { stage, sample, stride, seen } = chain;
+  const cells = sample.units.filter((unit) => unit >= 0).length;
+  const structure = STRUCTURES.chain(cells, Math.min(...stage.map(({ width }) => width)));
+  const decided = unlessExhausted((): Partial<Knowledge> => {
+    const chains = [own.steps, stepsOf(chain, 0), stepsOf(chain, 2)];
+    const flow = new Flow(chains, model.normalOnly, new Budget(STEPS.flow));
+    const untestable = model.normalOnly ? {} : decideUntestable(subject, chain, flow, own);
+    const { growth, findings = [] } = decideGrowth(subject, chain, flow);
+    return {
+      ...untestable,
+      growth,
+      findings: [...(untestable.findings ?? []), ...findings],
+      grounds: [growth ? GROUNDS.flowTable(sizes, stride, seen, growth) : GROUNDS.flowTableTooLarge],
+    };
+  });
+  return { structure, ...decided };
+};

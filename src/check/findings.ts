@@ -1,0 +1,84 @@
+import { locationOf } from '../diagnostics/source.js';
+import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../ir/netlist.js';
+import { unitName } from '../sim/coverage.js';
+import { type CellFault, type FaultModel, INPUT_BUFFER } from '../sim/fault-models.js';
+import { getOrAdd, groupBy, memoized, sum } from '../support/collections.js';
+import { describeObstacle, type ObstacleKind } from './wording.js';
+
+const MOST_NAMED = 3;
+
+/** Faults of one unit that stand in the way for one reason. */
+export interface Obstacle {
+  readonly kind: ObstacleKind;
+  readonly unit: number;
+  readonly faults: readonly CellFault[];
+}
+
+/** docs/checking.md describes each field. */
+export interface Finding {
+  readonly kind: ObstacleKind | 'tree-condition';
+  readonly message: string;
+  readonly location?: string;
+  readonly cellType: string;
+  readonly cells: readonly string[];
+  readonly faults: readonly string[];
+}
+
+export function faultsIn(obstacles: readonly Obstacle[]): number {
+  return sum(obstacles.map(({ faults }) => faults.length));
+}
+
+export function untestableKind({ effects }: CellFault, excited: boolean): ObstacleKind {
+  if (effects.length === 0) return 'no-effect';
+  return excited ? 'error-never-shows' : 'row-never-occurs';
+}
+
+function onePerUnitAndKind(obstacles: readonly Obstacle[]): Obstacle[] {
+  return [...groupBy(obstacles, ({ kind }) => kind).values()].flatMap((ofKind) =>
+    [...groupBy(ofKind, ({ unit }) => unit).values()].map((same) =>
+      same.length === 1 ? same[0] : { ...same[0], faults: same.flatMap(({ faults }) => faults) },
+    ),
+  );
+}
+
+const locations = memoized(locationOf);
+
+function locate(netlist: Netlist, unit: number): string | undefined {
+  return unit < 0 ? undefined : locations(siteOfCell(netlist, unit).span);
+}
+
+function tiedPins(netlist: Netlist, unit: number): (number | undefined)[] {
+  return unit < 0 ? [] : Array.from(pinsOf(netlist, unit), (net) => (net <= ONE ? net : undefined));
+}
+
+/** One finding for all the cells of a statement that have the same trouble, the most widespread first. */
+export function findingsOf(netlist: Netlist, model: FaultModel, obstacles: readonly Obstacle[]): Finding[] {
+  const ids = new Map<CellFault, number>();
+  const idsOf = memoized((faults: readonly CellFault[]) =>
+    faults
+      .map((fault) => getOrAdd(ids, fault, () => ids.size))
+      .sort((x, y) => x - y)
+      .join(),
+  );
+  const groups = groupBy(
+    onePerUnitAndKind(obstacles),
+    ({ kind, unit, faults }) =>
+      `${kind} ${locate(netlist, unit)} ${tiedPins(netlist, unit).join()} ${idsOf(faults)}`,
+  );
+  return [...groups.values()]
+    .sort((x, y) => faultsIn(y) - faultsIn(x))
+    .map((group) => {
+      const [{ kind, unit, faults }] = group;
+      const type = unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
+      const cells = group.slice(0, MOST_NAMED).map((each) => unitName(netlist, each.unit));
+      const tied = tiedPins(netlist, unit);
+      return {
+        kind,
+        message: describeObstacle(kind, { type, cells, count: group.length, faults, tied, model }),
+        location: locate(netlist, unit),
+        cellType: type.name,
+        cells,
+        faults: faults.map(({ label }) => label),
+      };
+    });
+}

@@ -1,0 +1,51 @@
+import type { Parameters } from '../language/elaborate.js';
+import type { FaultModelName } from '../sim/fault-models.js';
+import type { Ground, Knowledge, Subject, Untestable } from './analysis.js';
+import type { Finding } from './findings.js';
+
+const FORMAT_VERSION = 1;
+
+export type Verdict = 'c-testable' | 'growing' | 'untestable' | 'unknown';
+
+/** docs/checking.md describes each field. */
+export interface CheckReport {
+  readonly formatVersion: number;
+  readonly top: string;
+  readonly parameters: Parameters;
+  readonly faultModel: FaultModelName;
+  readonly verdict: Verdict;
+  readonly cTestable: boolean;
+  readonly structure: string | null;
+  readonly growth: 'constant' | 'growing' | 'unknown';
+  readonly vectors: number | null;
+  readonly untestable: Untestable;
+  readonly grounds: readonly Ground[];
+  readonly findings: readonly Finding[];
+}
+
+const VERDICTS = { constant: 'c-testable', growing: 'growing', unknown: 'unknown' } as const;
+
+export function makeCheckReport({ sizes, model }: Subject, known: Knowledge): CheckReport {
+  const { netlist, parameters } = sizes.requested;
+  const {
+    untestable = { parameters, count: 0, undecided: 0 },
+    growth = 'unknown',
+    grounds,
+    findings,
+  } = known;
+  const verdict = untestable.count > 0 ? 'untestable' : VERDICTS[growth];
+  return {
+    formatVersion: FORMAT_VERSION,
+    top: netlist.name,
+    parameters,
+    faultModel: model.name,
+    verdict,
+    cTestable: verdict === 'c-testable',
+    structure: known.structure ?? null,
+    growth,
+    vectors: known.vectors ?? null,
+    untestable,
+    grounds,
+    findings,
+  };
+}

@@ -1,0 +1,78 @@
+import { inputCount } from '../ir/netlist.js';
+import { packVectors } from '../ir/vectors.js';
+import { withProver } from '../sat/fault-prover.js';
+import { Coverage } from '../sim/coverage.js';
+import type { CellFault } from '../sim/fault-models.js';
+import { normalInputs } from '../sim/function-check.js';
+import { reachableRows } from '../sim/reachability.js';
+import { getOrAdd, groupBy, memoized } from '../support/collections.js';
+import type { Analysis } from './analysis.js';
+import { faultsIn, findingsOf, type Obstacle, untestableKind } from './findings.js';
+import { GROUNDS } from './wording.js';
+
+/** In cells times vectors, and cells times faults: a large array gets fewer of each. */
+const SIMULATION_WORK = 4_000_000;
+const SOLVER_WORK = 400_000;
+const MOST_RANDOM_VECTORS = 2048;
+
+/** Takes off the faults whose rows one pass over the wiring rules out. */
+function takeUnreachable(coverage: Coverage): Obstacle[] {
+  const { setOf, sets } = reachableRows(coverage.netlist, false);
+  const known = memoized<readonly CellFault[], Map<number, Map<Obstacle['kind'], CellFault[]>>>(
+    () => new Map(),
+  );
+  return [...coverage.undetected()].flatMap(([unit, all]) => {
+    if (unit < 0) return [];
+    const isUnreachable = ({ effects }: CellFault): boolean =>
+      effects.every(({ row }) => !sets[setOf[unit]][row]);
+    const byKind = getOrAdd(known(all), setOf[unit], () =>
+      groupBy(all.filter(isUnreachable), (fault) => untestableKind(fault, false)),
+    );
+    if (byKind.size > 0) coverage.excuse(unit, isUnreachable);
+    return [...byKind].map(([kind, faults]) => ({ kind, unit, faults }));
+  });
+}
+
+/** Leaves in `coverage` only the faults that are neither detected nor proved untestable, and returns the latter. */
+export function takeUntestable(coverage: Coverage): Obstacle[] {
+  const { netlist } = coverage;
+  const obstacles = takeUnreachable(coverage);
+  const random = Math.min(MOST_RANDOM_VECTORS, Math.floor(SIMULATION_WORK / netlist.netCount));
+  if (random >= 32) coverage.apply(normalInputs(netlist, random).vectors);
+  let attempts = SOLVER_WORK / Math.max(1, netlist.cellCount);
+  withProver(netlist, false, (prover) => {
+    for (const [unit, faults] of coverage.undetected()) {
+      for (const fault of faults) {
+        const isOpen = (): boolean => coverage.undetectedIn(unit).includes(fault);
+        // Applying the row is far cheaper to solve than following the error, and usually enough.
+        for (const excited of [false, true]) {
+          if (!isOpen()) break;
+          if (--attempts < 0) return;
+          const verdict = excited ? prover.expose(unit, fault) : prover.excite(unit, fault);
+          if (verdict === 'unknown') break;
+          if (verdict === 'untestable') {
+            obstacles.push({ kind: untestableKind(fault, excited), unit, faults: [fault] });
+            coverage.excuse(unit, (each) => each === fault);
+          } else coverage.apply(packVectors([verdict], inputCount(netlist)));
+        }
+      }
+    }
+  });
+  return obstacles;
+}
+
+/** Finds the untestable faults of any circuit, at the requested size. */
+export const faultProofs: Analysis = ({ sizes, model, onProgress }, known) => {
+  // Such a model asks only for faults that some input shows.
+  if (known.untestable || model.normalOnly) return undefined;
+  onProgress('looking for untestable faults');
+  const { netlist, parameters } = sizes.requested;
+  const coverage = new Coverage(netlist, model);
+  const obstacles = takeUntestable(coverage);
+  const undecided = coverage.undetectedCount;
+  return {
+    untestable: { parameters, count: faultsIn(obstacles), undecided },
+    findings: findingsOf(netlist, model, obstacles),
+    grounds: [GROUNDS.faultProofs(undecided)],
+  };
+};

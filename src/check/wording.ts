@@ -1,0 +1,200 @@
+import type { Proof } from '../dft/proof/prove.js';
+import { type CellType, pinBit } from '../ir/cell-type.js';
+import { coverRows } from '../ir/gates.js';
+import type { Circuit, Parameters } from '../language/elaborate.js';
+import type { Sizes } from '../language/sizes.js';
+import type { CellFault, FaultModel } from '../sim/fault-models.js';
+import { groupBy } from '../support/collections.js';
+import { bitsOf } from '../support/numbers.js';
+import { formatCount, formatValues, listSome, plural } from '../support/text.js';
+import type { Ground } from './analysis.js';
+
+/* Everything that `dftc check` says about a circuit. */
+
+const MOST_LISTED = 4;
+
+interface Trouble {
+  readonly type: CellType;
+  readonly cells: readonly string[];
+  readonly count: number;
+  readonly faults: readonly CellFault[];
+  readonly tied: readonly (number | undefined)[];
+  readonly model: FaultModel;
+}
+
+/** `a=0 c=1, or b=1`: a pin that does not matter is left out. */
+function describeRows(type: CellType, rows: readonly number[]): string {
+  const cubes = coverRows(
+    [...new Set(rows)].sort((x, y) => x - y),
+    type.inputs.length,
+  ).map(({ care, value }) =>
+    type.inputs
+      .flatMap((name, pin) =>
+        care & pinBit(type, pin) ? `${name}=${value & pinBit(type, pin) ? 1 : 0}` : [],
+      )
+      .join(' '),
+  );
+  const rest = cubes.length > MOST_LISTED ? ['others'] : [];
+  return cubes[0] === '' ? 'any row' : [...cubes.slice(0, MOST_LISTED), ...rest].join(', or ');
+}
+
+function labels({ faults }: Trouble): string {
+  return listSome(
+    faults.map(({ label }) => label),
+    MOST_LISTED,
+  );
+}
+
+function rows(trouble: Trouble): string {
+  const { type, faults, model } = trouble;
+  const described = describeRows(
+    type,
+    faults.flatMap(({ effects }) => effects.map(({ row }) => row)),
+  );
+  return model.onGates ? `${described} (needed for ${labels(trouble)})` : described;
+}
+
+function errors(trouble: Trouble): string {
+  const { type, faults, model } = trouble;
+  if (model.onGates) return `the error from ${labels(trouble)}`;
+  const byOutputs = groupBy(
+    faults.flatMap(({ effects }) => effects),
+    ({ flips }) => flips,
+  );
+  const byRows = groupBy(byOutputs, ([, effects]) =>
+    describeRows(
+      type,
+      effects.map(({ row }) => row),
+    ),
+  );
+  const described = [...byRows].map(([where, words]) => {
+    const outputs = bitsOf(words.reduce((all, [flips]) => all | flips, 0));
+    const names = (flips: number): string =>
+      bitsOf(flips)
+        .map((output) => type.outputs[output])
+        .join(' and ');
+    const wrong =
+      words.length === 2 ** outputs.length - 1
+        ? outputs.map((output) => type.outputs[output])
+        : words.map(([flips]) => names(flips));
+    return `on ${wrong.join(' or ')} in ${where}`;
+  });
+  const rest = described.length > MOST_LISTED ? ['other ones'] : [];
+  return `an error ${[...described.slice(0, MOST_LISTED), ...rest].join('; or ')}`;
+}
+
+function named({ type, cells, count }: Trouble): string {
+  const rest = count > cells.length ? ` and ${formatCount(count - cells.length)} more` : '';
+  return `${cells.join(', ')}${rest} (${type.name})`;
+}
+
+function like({ type, cells }: Trouble): string {
+  return `cells like ${cells[0]} (${type.name})`;
+}
+
+function ties({ type, tied }: Trouble): string {
+  const pins = tied.flatMap((value, pin) =>
+    value === undefined ? [] : `${type.inputs[pin]} is tied to ${value}`,
+  );
+  return pins.length > 0 ? `; ${pins.join(' and ')}` : '';
+}
+
+const OBSTACLES = {
+  'row-never-occurs': (it) => `${named(it)} can never receive ${rows(it)}${ties(it)}`,
+  'error-never-shows': (it) => `${named(it)}: ${errors(it)} never reaches an output`,
+  'no-effect': (it) => `${named(it)}: redundant logic; no row is changed by ${labels(it)}`,
+  'row-cannot-repeat': (it) =>
+    `${like(it)}: ${rows(it)} cannot repeat; once a cell receives such a row, no inputs bring it back further on`,
+  'error-masked': (it) =>
+    `${like(it)}: ${errors(it)} is masked further on by the inputs that apply the row again`,
+  'row-unbalanced': (it) =>
+    `${like(it)}: ${rows(it)} cannot repeat; such a row uses up a value that the other rows do not give back, so a vector applies it to ever fewer of the cells`,
+  'no-pattern': (it) => `${like(it)}: ${errors(it)} has a test, but none of period 1 or 2 was found`,
+} satisfies Record<string, (trouble: Trouble) => string>;
+
+export type ObstacleKind = keyof typeof OBSTACLES;
+
+export function describeObstacle(kind: ObstacleKind, trouble: Trouble): string {
+  return OBSTACLES[kind](trouble);
+}
+
+export const STRUCTURES = {
+  chain: (cells: number, bits: number) =>
+    `one-dimensional, with ${plural(cells, 'cell')} a stage and ${plural(bits, 'bit')} of state`,
+  tree: (children: number, stateBits: number, controlBits: number) =>
+    `a divergent tree, with ${children} children a cell, ${plural(stateBits, 'bit')} of state and ${plural(controlBits, 'control bit')} a level`,
+};
+
+export const TREE_CONDITIONS = {
+  neverGives: (outputs: string) => `no row gives ${outputs}, so the child there never receives that state`,
+  confuses: (first: string, second: string) =>
+    `no control value tells ${first} from ${second}, so that error stops in the next cell`,
+  cannotBroadcast: (state: string) =>
+    `no row hands ${state} to all children at once, so a whole level cannot be given the same row`,
+  idleControl: 'the control changes no output, so a stuck control bus cannot be seen',
+};
+
+function describeSizes({ growing }: Sizes, all: readonly Parameters[]): string {
+  const sorted = all.toSorted((x, y) => x[growing[0]] - y[growing[0]]);
+  if (growing.length === 1) return `${growing[0]} = ${sorted.map((each) => each[growing[0]]).join(', ')}`;
+  return sorted.map(formatValues).join('; ');
+}
+
+function seenAt(sizes: Sizes, circuits: readonly Circuit[]): string {
+  return describeSizes(
+    sizes,
+    circuits.map(({ parameters }) => parameters),
+  );
+}
+
+const ground = (method: Ground['method'], text: string): Ground => ({ method, text });
+
+export const GROUNDS = {
+  flowTable: (sizes: Sizes, stride: number, seen: readonly Circuit[], growth: string) =>
+    ground(
+      'flow-table',
+      `decided exactly from the flow table (Kautz's and Friedman's conditions), for every length${stride > 1 ? ` in steps of ${stride}` : ''}${growth === 'growing' ? '; the test grows in proportion to the length' : ''}; the stage was seen to repeat at ${seenAt(sizes, seen)}`,
+    ),
+  flowTableTooLarge: ground('none', 'the flow table has too many states to decide how the test grows'),
+  faultProofs: (undecided: number) =>
+    ground(
+      'fault-proofs',
+      undecided === 0
+        ? 'at this size, each fault has a simulated test or a proof that there is none'
+        : `at this size, each fault called untestable is proved so; ${plural(undecided, 'other')} got neither a test nor a proof`,
+    ),
+  balance: (sizes: Sizes, seen: readonly Circuit[]) =>
+    ground(
+      'balance',
+      `Sung and Coates's balance test, in exact arithmetic, shows that no fixed number of vectors applies every row at every size; the wiring was read at ${seenAt(sizes, seen)}`,
+    ),
+  tree: (sizes: Sizes, seen: readonly Circuit[], conclusion: string) =>
+    ground(
+      'tree-conditions',
+      `Blanton and Hayes's conditions on the cell's table: ${conclusion}; the tree was seen at ${seenAt(sizes, seen)}`,
+    ),
+  simulation: (sizes: Sizes, vectors: number, simulated: readonly Parameters[]) =>
+    ground(
+      'simulation',
+      `a repeating test of ${plural(vectors, 'vector')} was fault-simulated at ${describeSizes(sizes, simulated)}`,
+    ),
+  proof: ({ parameter, from, modulus }: Proof) =>
+    ground('proof', `that test is proved complete for ${parameter} = ${from}, ${from + modulus} and so on`),
+  noPattern: ground(
+    'none',
+    'no repeating test was found within the limits of the search, and none is ruled out',
+  ),
+  tooSteep: ground(
+    'none',
+    'the array doubles with each step of its size, too fast to search for a repeating test',
+  ),
+  oneSize: ground('none', 'the array has no other size to compare with'),
+};
+
+export const TREE_CONCLUSIONS = {
+  testable: 'every fault is testable at any depth',
+  constant: (vectors: number) => `the same ${plural(vectors, 'vector')} serve at any depth`,
+  byLevel: 'a whole level can be tested at once, so the test grows no faster than the depth',
+  growing: 'a row cannot repeat along one path from the root, so the test grows at least with the depth',
+  open: 'they do not settle how the test grows',
+};

@@ -1,0 +1,56 @@
+import { Command } from 'commander';
+import { formatJson } from '../backends/report/report.js';
+import { check } from '../check.js';
+import type { Finding } from '../check/findings.js';
+import type { CheckReport } from '../check/report.js';
+import { describeVerdict } from '../check/verdict.js';
+import { groupBy } from '../support/collections.js';
+import { formatValues, plural } from '../support/text.js';
+import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
+import { finish, labelled, print } from './terminal.js';
+
+const MOST_OF_A_KIND = 5;
+
+interface CheckFlags extends SourceFlags {
+  readonly strict?: boolean;
+}
+
+function describeFindings(findings: readonly Finding[]): string[] {
+  return [...groupBy(findings, ({ kind }) => kind).values()].flatMap((ofKind) => {
+    const rest = ofKind.length - MOST_OF_A_KIND;
+    return [
+      ...ofKind
+        .slice(0, MOST_OF_A_KIND)
+        .map(({ location, message }) => (location ? `${location}: ${message}` : message)),
+      ...(rest > 0 ? [`and ${plural(rest, 'more finding')} of this kind; --json lists all`] : []),
+    ];
+  });
+}
+
+function summarize(report: CheckReport): string {
+  const body = labelled([
+    ['Verdict', describeVerdict(report)],
+    ['Array', ...(report.structure ? [report.structure] : [])],
+    ['Why', ...describeFindings(report.findings)],
+    ['Ground', ...report.grounds.map(({ text }) => text)],
+    [
+      'Next',
+      ...(report.cTestable ? [] : ['dftc compile looks for the least hardware that makes it C-testable']),
+    ],
+  ]);
+  const values = formatValues(report.parameters);
+  return `${report.top}${values && ` (${values})`}, ${report.faultModel} fault model\n${body}`;
+}
+
+async function run(path: string, flags: CheckFlags): Promise<void> {
+  const result = await check({ ...sourceOptions(path, flags), strict: flags.strict });
+  if (result.report) print(flags.json ? formatJson(result.report) : summarize(result.report));
+  finish(result);
+}
+
+export function checkCommand(): Command {
+  return addSourceFlags(new Command('check'))
+    .description('say whether an array is C-testable as written, and if not, why')
+    .option('--strict', 'fail unless it is C-testable')
+    .action(run);
+}
