@@ -114,11 +114,12 @@ class Insertion {
   private fitting(cell: CellClass): Fitting {
     const { type } = cell;
     const outputs = range(type.outputs.length);
+    const isChanged = (row: number, output: number): boolean => {
+      const change = this.find('change', entryKey(cell, row, output));
+      return change !== undefined && !change.except?.includes(cell.key);
+    };
     const flips = range(type.table.length).map((row) =>
-      outputs.reduce(
-        (word, output) => (this.find('change', entryKey(cell, row, output)) ? word | (1 << output) : word),
-        0,
-      ),
+      outputs.reduce((word, output) => word | (Number(isChanged(row, output)) << output), 0),
     );
     return {
       type: flips.some(Boolean) ? changedCell(type, flips) : type,

@@ -7,7 +7,7 @@ import { TEST_INVERTER, TEST_XOR } from './added-cells.js';
 import type { Fold, FoldedCell } from './fold.js';
 import { exclusiveNeeds, type Need, needsOf } from './needs.js';
 import { growsWithArea, type Option } from './options.js';
-import type { Plan, Wave } from './plan.js';
+import { entryKey, type Plan, type Wave } from './plan.js';
 import { type LabellingShape, type Literals, Signals } from './signals.js';
 import { Visibility } from './visibility.js';
 
@@ -128,6 +128,11 @@ export class Labelling {
     };
   }
 
+  /** Assumptions that leave these options out. */
+  without(options: readonly Option[]): Literal[] {
+    return options.map((option) => -this.signals.present.get(option)!);
+  }
+
   knows(subject: string): boolean {
     return this.subjects.has(subject);
   }
@@ -142,17 +147,21 @@ export class Labelling {
       .map(([option]) => option);
   }
 
+  wave(literals: Literals): Wave {
+    return literals.map((literal) => Number(this.solver.value(literal))).join('');
+  }
+
   plan(): Plan {
     const { signals } = this;
-    const wave = (literals: Literals): Wave =>
-      literals.map((literal) => Number(this.solver.value(literal))).join('');
     const pins = new Map<Wave, number>();
     const hardware = this.usedOptions().map((option) => {
       const control = signals.controls.get(option);
+      const except = option.kind === 'change' ? this.classesReaching(option.at) : [];
       return {
         kind: option.kind,
         at: option.at,
-        ...(control && { pin: getOrAdd(pins, wave(control), () => pins.size) }),
+        ...(control && { pin: getOrAdd(pins, this.wave(control), () => pins.size) }),
+        ...(except.length > 0 && { except }),
       };
     });
     const inputs = signals.fold.nets.filter(({ driver }) => !driver);
@@ -161,8 +170,14 @@ export class Labelling {
       vectors: signals.vectors.length,
       hardware,
       testPins: [...pins.keys()],
-      inputs: new Map(inputs.map((net) => [net.key, wave(signals.value(net))])),
+      inputs: new Map(inputs.map((net) => [net.key, this.wave(signals.value(net))])),
     };
+  }
+
+  private classesReaching(entry: string): string[] {
+    const reaches = (cell: FoldedCell): boolean =>
+      cell.reachable.some((flag, row) => flag && cell.outputs.some((_, output) => entryKey(cell, row, output) === entry));
+    return this.signals.fold.cells.filter(reaches).map(({ key }) => key);
   }
 
   private addCell(cell: FoldedCell, visibility: Visibility): void {

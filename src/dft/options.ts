@@ -12,6 +12,8 @@ export interface Option {
   readonly tier: number;
   /** Its cost in the largest sample. */
   readonly cost: number;
+  /** How much more that is than in the sample before. */
+  readonly growth: number;
   /** Its gates or pins grow faster than the array's edge. */
   readonly throughout: boolean;
 }
@@ -32,16 +34,22 @@ export function growsWithArea([large, middle, small]: Census): boolean {
 
 function option(kind: HardwareKind, at: string, census: Census, throughout = growsWithArea(census)): Option {
   const { tier, area } = KINDS[kind];
-  return { kind, at, tier: tier + (throughout ? TIERS : 0), cost: area * Math.max(1, census[0]), throughout };
+  return { kind, at, tier: tier + (throughout ? TIERS : 0), cost: area * Math.max(1, census[0]), growth: area * (census[0] - (census[1] ?? 0)), throughout };
 }
 
 function changeOptions(cells: readonly FoldedCell[]): Option[] {
   const { type } = cells[0];
-  const unreachable = range(type.table.length).filter((row) => cells.every((cell) => !cell.reachable[row]));
+  const censusOf = (some: readonly FoldedCell[]): Census =>
+    cells[0].census.map((_, sample) => sum(some.map((cell) => cell.census[sample])));
+  const census = censusOf(cells);
+  // A row that occurs only at the edge of a grid can still be changed inside it.
+  const unreachable = range(type.table.length).filter((row) => {
+    const reached = censusOf(cells.filter((cell) => cell.reachable[row]));
+    return reached[0] === 0 || (growsWithArea(census) && !growsWithArea(reached));
+  });
   // An output that passes on every error of some input is how errors get out, and is left alone.
   const passing = pinEffects(type).reduce((word, effect) => word | effect.always, 0);
   const outputs = range(type.outputs.length).filter((output) => !((passing >> output) & 1));
-  const census = [sum(cells.map((cell) => cell.census[0]))];
   return unreachable.flatMap((row) =>
     outputs.map((output) => option('change', entryKey(cells[0], row, output), census, false)),
   );

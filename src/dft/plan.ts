@@ -12,6 +12,8 @@ export interface Hardware {
   /** The key of a pin, a branch, a net or a table entry. */
   readonly at: string;
   readonly pin?: number;
+  /** For a change: the classes that it leaves alone, because its row may occur in them. */
+  readonly except?: readonly string[];
 }
 
 /** One character, 0 or 1, for each vector. */

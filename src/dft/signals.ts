@@ -1,3 +1,4 @@
+import { pinBit } from '../ir/cell-type.js';
 import { and, atMostOne, equate, spelling, xor } from '../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../sat/solver.js';
 import { getOrAdd, range } from '../support/collections.js';
@@ -25,8 +26,6 @@ export class Signals {
   readonly present = new Map<Option, Literal>();
   /** The value of the test pin behind each drive and XOR. */
   readonly controls = new Map<Option, Literals>();
-  /** Whether each shared test pin is in use. */
-  readonly pinUsed: Literal[] = [];
   private readonly options = new Map<string, Option>();
   private readonly joined = new Map<FoldedNet | FoldedPin, FoldedNet | FoldedPin>();
   private readonly values = new Map<FoldedNet | FoldedPin, Literals>();
@@ -70,8 +69,10 @@ export class Signals {
     return option && this.controls.get(option);
   }
 
-  changed(cell: FoldedCell, row: number, output: number): Literal {
-    return this.has('change', entryKey(cell, row, output));
+  /** The value of an output in one row of the table, which a change may flip. */
+  entry(cell: FoldedCell, row: number, output: number): Literal {
+    const changed = cell.reachable[row] ? FALSE : this.has('change', entryKey(cell, row, output));
+    return (cell.type.table[row] >> output) & 1 ? -changed : changed;
   }
 
   value(wire: FoldedNet | FoldedPin): Literals {
@@ -122,21 +123,38 @@ export class Signals {
 
   private constrainCell(cell: FoldedCell, done: Set<string>): void {
     const pins = this.pinsOf(cell);
+    const rows = range(cell.type.table.length);
+    const wires = pins.map((pin) => pin[0]).join();
+    if (!done.has(wires)) {
+      done.add(wires);
+      pins.forEach((pin, at) => this.support(pins, pin, rows.map((row) => (row & pinBit(cell.type, at) ? TRUE : FALSE))));
+    }
     cell.outputs.forEach((net, output) => {
       if (net.branches.size === 0) return;
       const result = this.value(net);
       // Many classes differ only in who reads them, and end up with the same variables.
-      const key = `${entryKey(cell, 0, output)} ${pins.map((pin) => pin[0]).join()} ${result[0]}`;
+      const entries = rows.map((row) => this.entry(cell, row, output));
+      const key = `${entries.join()} ${wires} ${result[0]}`;
       if (done.has(key)) return;
       done.add(key);
-      cell.type.table.forEach((word, row) => {
-        const changed = this.changed(cell, row, output);
-        const expected = (word >> output) & 1 ? -changed : changed;
-        this.row(pins, row).forEach((applied, vector) =>
-          equate(this.solver, result[vector], expected, applied),
-        );
-      });
+      entries.forEach((entry, row) =>
+        this.row(pins, row).forEach((applied, vector) => equate(this.solver, result[vector], entry, applied)),
+      );
+      this.support(pins, result, entries);
     });
+  }
+
+  /**
+   * Says that each value of `wire` needs one of the rows that may give it. This follows from the other clauses,
+   * but lets the solver reason from the rows that a class still lacks to its wires, which makes it several times faster.
+   */
+  private support(pins: readonly Literals[], wire: Literals, valueInRow: readonly Literal[]): void {
+    if (this.vectors.length === 1) return;
+    for (const sign of [1, -1]) {
+      const rows = valueInRow.flatMap((value, row) => (sign * value === FALSE ? [] : [this.row(pins, row)]));
+      for (const vector of this.vectors)
+        this.solver.add([-sign * wire[vector], ...rows.map((applied) => applied[vector])]);
+    }
   }
 
   /** Pins are taken in order, which removes their symmetry. */
@@ -154,6 +172,5 @@ export class Signals {
       });
       taken = taken.map((before, pin) => -and(solver, [-before, -choices[pin]]));
     }
-    this.pinUsed.push(...taken);
   }
 }

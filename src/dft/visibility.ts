@@ -131,8 +131,7 @@ export class Visibility {
     const { signals } = this;
     const { solver } = signals;
     const { table } = cell.type;
-    const entry = (row: number): Literal =>
-      ((table[row] >> output) & 1 ? -1 : 1) * signals.changed(cell, row, output);
+    const entry = (row: number): Literal => signals.entry(cell, row, output);
     const sensitive = Array.from(table, (_, row) =>
       xor(solver, entry(row), entry(row ^ pinBit(cell.type, index))),
     );
