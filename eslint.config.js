@@ -4,7 +4,7 @@ import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
 /** The folders of src/, lowest first. A folder imports only from those before it. */
-const LAYERS = ['support', 'diagnostics', 'ir', 'language', 'sim', 'sat', 'dft', 'backends', 'cli'];
+const LAYERS = ['support', 'diagnostics', 'ir', 'language', 'sim', 'sat', 'dft', 'check', 'backends', 'cli'];
 
 const importsPointOneWay = LAYERS.slice(0, -1).map((layer, at) => ({
   files: [`src/${layer}/**`],

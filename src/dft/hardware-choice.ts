@@ -11,11 +11,13 @@ const FEW_XOR_CLASSES = 5;
 
 /** Each refutation names the hardware whose absence it rests on; the cheapest of that is allowed next. */
 function addHardware(stage: Stage, labelling: Labelling, extras: readonly Option[]): Solution | undefined {
-  for (let withheld = extras; ; ) {
+  for (let withheld = extras; ;) {
     const absent = labelling.without(withheld);
     const found = stage.attempt(labelling, absent, withheld.length > 0 ? CONFLICTS.refute : CONFLICTS.find);
     if (typeof found !== 'string') return found;
-    const blamed = withheld.filter((_, at) => found !== 'unsatisfiable' || labelling.solver.needed(absent[at]));
+    const blamed = withheld.filter(
+      (_, at) => found !== 'unsatisfiable' || labelling.solver.needed(absent[at]),
+    );
     if (blamed.length === 0) return undefined;
     const released = new Set(cheapestTier(blamed));
     withheld = withheld.filter((option) => !released.has(option));
@@ -42,7 +44,9 @@ function lessOf(kind: 'observe' | 'xor', stage: Stage, labelling: Labelling, sol
     !option.throughout && (ofKind(option) || option.kind === 'drive' || option.kind === 'xor');
   let best = solution;
   while (best.options.filter(ofKind).length > 1 && !best.options.some((option) => option.throughout)) {
-    const withheld = [...present.keys()].filter((option) => !mayJoin(option) && !best.options.includes(option));
+    const withheld = [...present.keys()].filter(
+      (option) => !mayJoin(option) && !best.options.includes(option),
+    );
     const terms = [...present]
       .filter(([option]) => ofKind(option) && mayJoin(option))
       .map(([option, literal]) => ({ literal, weight: option.cost }));

@@ -176,7 +176,9 @@ export class Labelling {
 
   private classesReaching(entry: string): string[] {
     const reaches = (cell: FoldedCell): boolean =>
-      cell.reachable.some((flag, row) => flag && cell.outputs.some((_, output) => entryKey(cell, row, output) === entry));
+      cell.reachable.some(
+        (flag, row) => flag && cell.outputs.some((_, output) => entryKey(cell, row, output) === entry),
+      );
     return this.signals.fold.cells.filter(reaches).map(({ key }) => key);
   }
 

@@ -34,7 +34,14 @@ export function growsWithArea([large, middle, small]: Census): boolean {
 
 function option(kind: HardwareKind, at: string, census: Census, throughout = growsWithArea(census)): Option {
   const { tier, area } = KINDS[kind];
-  return { kind, at, tier: tier + (throughout ? TIERS : 0), cost: area * Math.max(1, census[0]), growth: area * (census[0] - (census[1] ?? 0)), throughout };
+  return {
+    kind,
+    at,
+    tier: tier + (throughout ? TIERS : 0),
+    cost: area * Math.max(1, census[0]),
+    growth: area * (census[0] - (census[1] ?? 0)),
+    throughout,
+  };
 }
 
 function changeOptions(cells: readonly FoldedCell[]): Option[] {

@@ -35,7 +35,9 @@ class PinMerger {
   ) {
     const { hardware, testPins } = best.plan;
     this.waves = hardware.flatMap(({ pin }) => (pin === undefined ? [] : testPins[pin]));
-    this.controls = best.options.map((option) => labelling.signals.controls.get(option)).filter((each) => !!each);
+    this.controls = best.options
+      .map((option) => labelling.signals.controls.get(option))
+      .filter((each) => !!each);
   }
 
   run(enough: number): Solution {
@@ -61,7 +63,9 @@ class PinMerger {
     const refused = new Map<Group, Set<Group>>(groups.map((group) => [group, new Set()]));
     for (;;) {
       const pairs = groups.flatMap((x, at) =>
-        groups.slice(0, at).flatMap((y) => (refused.get(x)!.has(y) || refused.get(y)!.has(x) ? [] : [[x, y]])),
+        groups
+          .slice(0, at)
+          .flatMap((y) => (refused.get(x)!.has(y) || refused.get(y)!.has(x) ? [] : [[x, y]])),
       );
       const pair = maxBy(pairs, ([x, y]) => ((this.random() >>> 0) % noise) - this.distance(x[0], y[0]));
       if (!pair) return groups;
@@ -82,7 +86,8 @@ class PinMerger {
     const found = this.stage.attempt(this.labelling, shared, CONFLICTS_A_MERGE);
     if (typeof found === 'string') return false;
     this.waves = this.controls.map((control) => this.labelling.wave(control));
-    if (found.plan.testPins.length < this.best.plan.testPins.length) [this.best, this.callsSinceBest] = [found, 0];
+    if (found.plan.testPins.length < this.best.plan.testPins.length)
+      [this.best, this.callsSinceBest] = [found, 0];
     return true;
   }
 
@@ -101,7 +106,9 @@ class PinMerger {
       getOrAdd(this.equalities, `${first} ${member}`, () => {
         const same = solver.variable();
         solver.prefer(-same);
-        this.controls[first].forEach((literal, vector) => equate(solver, literal, this.controls[member][vector], same));
+        this.controls[first].forEach((literal, vector) =>
+          equate(solver, literal, this.controls[member][vector], same),
+        );
         return same;
       }),
     );

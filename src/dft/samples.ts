@@ -1,9 +1,12 @@
-import type { Circuit } from '../language/elaborate.js';
+import type { Circuit, Parameters } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
+import { maxBy } from '../support/collections.js';
 
 /** Strides to try, in double periods, for sources that allow only some sizes: multiples of a block, say. */
 const STRIDES = [1, 2, 3, 4, 8];
 const MOST_SAMPLE_CELLS = 50_000;
+/** A size beyond this many cells is its own best witness, and no larger one is built. */
+const MOST_WITNESS_CELLS = 40_000;
 
 export interface Samples {
   /** Three sizes in equal steps, the largest first; none where the array has no other sizes. */
@@ -36,4 +39,19 @@ export function samplesFor(sizes: Sizes, period: number): Samples {
   let first = sizes.valuesOf(sizes.requested);
   while (first.every((value) => value >= 16 && value % 2 === 0)) first = first.map((value) => value / 2);
   return series(sizes, first, doubled) ?? { circuits: [], next: doubled };
+}
+
+/** The samples, and on request one size beyond both them and the requested one. */
+export function witnesses(sizes: Sizes, period: number, beyond: boolean): Circuit[] {
+  const { circuits, next } = samplesFor(sizes, period);
+  const largest = maxBy([sizes.requested, ...circuits], (circuit) => circuit.netlist.cellCount)!;
+  const wanted = beyond && circuits.length > 0 && largest.netlist.cellCount <= MOST_WITNESS_CELLS;
+  const larger = wanted ? sizes.at(next(sizes.valuesOf(largest))) : undefined;
+  return [...circuits, ...(larger ? [larger] : [])].filter((circuit) => circuit !== sizes.requested);
+}
+
+export function parametersOf(circuits: readonly Circuit[]): Parameters[] {
+  return circuits
+    .toSorted((x, y) => x.netlist.cellCount - y.netlist.cellCount)
+    .map((each) => each.parameters);
 }

@@ -59,7 +59,8 @@ class Search {
     const asWritten = this.periods.shapes.some((cell) => isStarved(cell, model)) ? [] : [NO_HARDWARE];
     for (const rung of [...asWritten, ...(addHardware ? [AT_THE_EDGES, THROUGHOUT] : [])]) {
       const found = this.climb(rung);
-      if (found) return optimize === 'pins' ? this.fewestPins(found).plan : sharePins(found.stage, found).plan;
+      if (found)
+        return optimize === 'pins' ? this.fewestPins(found).plan : sharePins(found.stage, found).plan;
     }
     return undefined;
   }
@@ -68,7 +69,8 @@ class Search {
     let count = 0;
     for (const stage of this.periods) {
       const usable = stage.options.filter(
-        (option) => this.settings.maxTestInputs !== 0 || option.kind === 'observe' || option.kind === 'change',
+        (option) =>
+          this.settings.maxTestInputs !== 0 || option.kind === 'observe' || option.kind === 'change',
       );
       const allowed = usable.filter(rung);
       const { necessary, unmet } = probe(stage, allowed, true);
@@ -104,7 +106,11 @@ class Search {
     const cheapest = maxBy(this.chances(rung), ({ stage, necessary }) => -stage.growthOf(necessary));
     return (
       cheapest &&
-      fewestVectors([{ ...cheapest, allowed: cheapest.necessary }], this.leastVectors, this.settings.maxTestInputs)
+      fewestVectors(
+        [{ ...cheapest, allowed: cheapest.necessary }],
+        this.leastVectors,
+        this.settings.maxTestInputs,
+      )
     );
   }
 
@@ -122,7 +128,11 @@ class Search {
 }
 
 /** Finds a test that repeats, and the least hardware that allows one. `alsoFold` holds further sizes that it must serve. */
-export function searchPlan(sizes: Sizes, settings: SearchSettings, alsoFold: readonly Circuit[]): Plan | undefined {
+export function searchPlan(
+  sizes: Sizes,
+  settings: SearchSettings,
+  alsoFold: readonly Circuit[],
+): Plan | undefined {
   return new Search(new Periods(sizes, settings.model, settings.onProgress, alsoFold), settings).run();
 }
 

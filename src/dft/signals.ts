@@ -127,7 +127,13 @@ export class Signals {
     const wires = pins.map((pin) => pin[0]).join();
     if (!done.has(wires)) {
       done.add(wires);
-      pins.forEach((pin, at) => this.support(pins, pin, rows.map((row) => (row & pinBit(cell.type, at) ? TRUE : FALSE))));
+      pins.forEach((pin, at) =>
+        this.support(
+          pins,
+          pin,
+          rows.map((row) => (row & pinBit(cell.type, at) ? TRUE : FALSE)),
+        ),
+      );
     }
     cell.outputs.forEach((net, output) => {
       if (net.branches.size === 0) return;

@@ -25,7 +25,8 @@ function solve({ stage, necessary, allowed }: Chance, vectors: number, pins?: nu
   let solution = chooseHardware(stage, vectors, necessary, allowed);
   if (solution && pins !== undefined) {
     solution = sharePins(stage, solution, pins);
-    if (solution.plan.testPins.length > pins) solution = chooseHardware(stage, vectors, necessary, allowed, pins);
+    if (solution.plan.testPins.length > pins)
+      solution = chooseHardware(stage, vectors, necessary, allowed, pins);
   }
   return solution && { ...solution, stage };
 }
@@ -50,7 +51,12 @@ function narrow(chance: Chance, tooFew: number, enough: Found, pins?: number): F
 }
 
 /** The shortest test that the chances give, from `least` vectors up. With `lookOn`, a first solution does not end the search. */
-export function fewestVectors(chances: Iterable<Chance>, least: number, pins?: number, lookOn = false): Found | undefined {
+export function fewestVectors(
+  chances: Iterable<Chance>,
+  least: number,
+  pins?: number,
+  lookOn = false,
+): Found | undefined {
   const tried: Chance[] = [];
   let leanest: { found: Found; weight: number } | undefined;
   for (const chance of chances) {

@@ -30,7 +30,11 @@ function pinsWithoutIdleGates(netlist: Netlist, heldLow: Uint8Array): Int32Array
  * the outputs read and in the inputs that the two cells share: so `a = 0 implies carry = 0` survives a column.
  * With `groupOf`, the cells of a group share one set, and passes repeat until the sets are an inductive invariant.
  */
-export function reachableRows(netlist: Netlist, normalOperation: boolean, groupOf?: Int32Array): ReachableRows {
+export function reachableRows(
+  netlist: Netlist,
+  normalOperation: boolean,
+  groupOf?: Int32Array,
+): ReachableRows {
   const { types, typeOf, pinStart, outputStart } = netlist;
   const drivers = driversOf(netlist);
   const heldLow = markNets(netlist, normalOperation ? inputPorts(netlist).filter((port) => port.test) : []);

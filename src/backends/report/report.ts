@@ -37,6 +37,8 @@ export interface Report {
   readonly meetsLowerBound: boolean;
   readonly cTestable: boolean;
   readonly sizes: { readonly simulated: readonly Parameters[]; readonly proved: Proof | null };
+  readonly growth: Design['growthLaw'] | null;
+  readonly multipleFaults: Design['multipleFaults'] | null;
   readonly testInputs: number;
   readonly testOutputs: number;
   readonly cells: { readonly source: number; readonly added: number };
@@ -94,6 +96,8 @@ export function makeReport(
     meetsLowerBound: vectors.count <= bound,
     cTestable: design.growth === undefined,
     sizes: { simulated, proved: design.proof ?? null },
+    growth: design.growthLaw ?? null,
+    multipleFaults: design.multipleFaults ?? null,
     testInputs: totalWidth(inputPorts(netlist).filter((port) => port.test)),
     testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },

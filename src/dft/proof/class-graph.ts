@@ -129,7 +129,11 @@ export class ClassGraph {
     const cells = range(netlist.cellCount).map((cell) =>
       add(subjectOf(cell)!, typeOfCell(netlist, cell), pinsOf(netlist, cell), netlist.outputStart[cell]),
     );
-    const { setOf, sets } = reachableRows(netlist, true, Int32Array.from(cells, ({ id }) => id));
+    const { setOf, sets } = reachableRows(
+      netlist,
+      true,
+      Int32Array.from(cells, ({ id }) => id),
+    );
     for (const [unit, cell] of new Map(cells.map((each, at) => [each, at]))) {
       unit.occurs.set(sets[setOf[cell]]);
       this.agree(`occurs ${unit.id}`, unit.occurs.join(''));

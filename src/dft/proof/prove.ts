@@ -24,7 +24,7 @@ const MOST_WITNESS_CELLS = 20_000;
 /** The classes of nets whose errors run down their main paths to a port under one vector. Every real path ends. */
 function openNets(units: readonly UnitFacts[], vector: number): Set<NetFacts> {
   const open = new Set(units.flatMap((unit) => unit.outputs).filter((net) => net.live && !net.tangled));
-  for (let before = -1; before !== open.size; ) {
+  for (let before = -1; before !== open.size;) {
     before = open.size;
     for (const net of open) {
       for (const { unit, pin, output } of net.onward.values()) {
@@ -46,7 +46,8 @@ function detectsAll(units: readonly UnitFacts[], vectors: number, model: FaultMo
       if (wrong.some((net) => net.port)) return rows.includes(row);
       const [lightest, next] = wrong.sort((x, y) => x.offset - y.offset);
       return (
-        next?.offset !== lightest.offset && rows.some((applied, at) => applied === row && open[at].has(lightest))
+        next?.offset !== lightest.offset &&
+        rows.some((applied, at) => applied === row && open[at].has(lightest))
       );
     };
     const live = outputs.reduce((word, net, output) => word | (Number(net.live) << output), 0);
@@ -75,10 +76,12 @@ export function provePlan(sizes: Sizes, plan: Plan, model: FaultModel): Proof | 
       const tiling = tryTile(circuit.netlist, plan, model);
       if (!tiling) return undefined;
       graph.add(tiling, size);
-      const changesNormalOperation = classify(circuit.netlist, modulus, model.onGates).cells.some((source) => {
-        const { type, occurs } = graph.units.get(source.key)!;
-        return type.table.some((word, row) => occurs[row] && word !== source.type.table[row]);
-      });
+      const changesNormalOperation = classify(circuit.netlist, modulus, model.onGates).cells.some(
+        (source) => {
+          const { type, occurs } = graph.units.get(source.key)!;
+          return type.table.some((word, row) => occurs[row] && word !== source.type.table[row]);
+        },
+      );
       if (changesNormalOperation) return undefined;
     }
   } catch (thrown) {

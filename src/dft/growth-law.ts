@@ -1,0 +1,4 @@
+/** How the vector count follows the size. */
+export interface GrowthLaw {
+  readonly law: string;
+}
