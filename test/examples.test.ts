@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { build, example, icarus } from './helpers.js';
 
@@ -67,22 +67,43 @@ describe.each(Object.keys(ARITHMETIC))('%s', (name) => {
   });
 });
 
-const others = readdirSync('examples')
-  .filter((file) => file.endsWith('.arr'))
-  .map((file) => file.replace('.arr', ''))
-  .filter((name) => !(name in ARITHMETIC) && /^array /m.test(example(name)));
-
-test.each(others)('%s gets a complete test that does not grow', async (name) => {
+test.each([
+  ['comparator', 8],
+  ['zero_detector', 6],
+  ['incrementer', 5],
+  ['negator', 5],
+  ['arbiter', 5],
+  ['textbook_multiplier', 8],
+  ['square_root', 16],
+  ['squarer', 8],
+  ['galois_multiplier', 32],
+  ['radix4_adder', 64],
+  ['count_mod3', 8],
+  ['count_mod4', 8],
+])('%s gets a complete test of %i vectors that does not grow', async (name, vectors) => {
   const small = await build(example(name), { parameters: { N: 12 } });
   const { report } = await build(example(name), { parameters: { N: 48 } });
-  const { vectors, testInputs } = small.report;
+  expect(small.report.vectors).toBe(vectors);
   expect(report).toMatchObject({
     vectors,
-    testInputs,
+    testInputs: small.report.testInputs,
     cTestable: true,
     faults: { detected: report.faults.total },
   });
+  expect(report.testInputs).toBeLessThanOrEqual(12);
+  expect(report.testOutputs).toBeLessThanOrEqual(2 * 48);
   expect((await icarus(small.texts)).stdout).toMatch(/^PASS/);
+});
+
+test.each(['count_mod3', 'count_mod4'])('%s takes a long period rather than gates', async (name) => {
+  const { report } = await build(example(name), { parameters: { N: 24 } });
+  expect(report).toMatchObject({ cells: { added: 0 }, testOutputs: 0 });
+});
+
+test('a row that occurs only at the edge of a grid is changed inside it', async () => {
+  const { report } = await build(readFileSync('bench/plain/baugh_wooley.arr'), { parameters: { N: 16 } });
+  expect(report.vectors).toBe(16);
+  expect(report.cells.added).toBeLessThanOrEqual(3 * 16);
 });
 
 test('a ripple adder with a carry input needs nothing', async () => {

@@ -14,6 +14,16 @@ test.each([
   expect((await icarus(texts)).stdout).toMatch(/^PASS/);
 });
 
+test.each([
+  ['ripple_multiplier', 5],
+  ['signed_multiplier', 6],
+  ['nonrestoring_divider', 6],
+  ['restoring_divider', 6],
+])('the stuck-at model tests %s in %i vectors', async (name, vectors) => {
+  const { report } = await build(example(name), { faultModel: 'stuck-at' });
+  expect(report).toMatchObject({ vectors, cTestable: true, faults: { detected: report.faults.total } });
+});
+
 test('without hardware the test is complete, but only for one size', async () => {
   const options = { source: example('multiplier'), parameters: { N: 4 }, dft: 'none' };
   const { report, diagnostics, status } = await compile(options);
@@ -36,22 +46,6 @@ test.each([
   const [usual, tuned] = [await build(source), await build(source, { optimize })];
   expect(measure(tuned.report)).toBeLessThanOrEqual(measure(usual.report));
   expect(tuned.report.cTestable).toBe(true);
-});
-
-test('a grid of any two-by-two table becomes C-testable', async () => {
-  const word = fc.constantFrom('00', '01', '10', '11');
-  const property = fc.asyncProperty(fc.tuple(word, word, word, word), async ([w0, w1, w2, w3]) => {
-    const { report } = await build(`
-      cell t(x, z) -> (right, down) table { 00 -> ${w0}; 01 -> ${w1}; 10 -> ${w2}; 11 -> ${w3}; }
-      array grid(N = 6) {
-        input left[N], top[N];
-        output right[N], bottom[N];
-        for i in 0..N, j in 0..N { c[i][j] = t(j == 0 ? left[i] : c[i][j - 1].right, i == 0 ? top[j] : c[i - 1][j].down); }
-        for i in 0..N { right[i] = c[i][N - 1].right; bottom[i] = c[N - 1][i].down; }
-      }`);
-    expect(report).toMatchObject({ cTestable: true, faults: { detected: report.faults.total } });
-  });
-  await fc.assert(property, { seed: 1, numRuns: 8, endOnFailure: true });
 });
 
 test('a pattern spells out the digits it was made from', () => {

@@ -1,0 +1,96 @@
+import fc from 'fast-check';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { tile } from '../src/dft/insert.js';
+import { provePlan } from '../src/dft/proof/prove.js';
+import { searchPlan } from '../src/dft/search.js';
+import { loadArray } from '../src/input.js';
+import { loadSolver } from '../src/sat/solver.js';
+import { Coverage } from '../src/sim/coverage.js';
+import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { AffineFit } from '../src/support/affine.js';
+import { build, example } from './helpers.js';
+import { RANDOM_ARRAYS } from './random-arrays.js';
+
+const model = FAULT_MODELS.cell;
+
+function planned(source) {
+  const sizes = loadArray({ source });
+  const settings = { model, addHardware: true, optimize: 'vectors', onProgress: () => {} };
+  return { sizes, plan: searchPlan(sizes, settings, []) };
+}
+
+function undetectedAt(sizes, plan, N) {
+  const { netlist, vectors } = tile(sizes.at([N]).netlist, plan, model);
+  return new Coverage(netlist, model).apply(vectors).undetectedCount;
+}
+
+beforeAll(loadSolver);
+
+test.each(Object.keys(RANDOM_ARRAYS))('a %s becomes C-testable whatever its table', async (kind) => {
+  const property = fc.asyncProperty(RANDOM_ARRAYS[kind], async (source) => {
+    const { report } = await build(source);
+    expect(report).toMatchObject({ cTestable: true, faults: { detected: report.faults.total } });
+  });
+  await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
+});
+
+describe('the proof for every size', () => {
+  test.each(['multiplier', 'ripple_multiplier', 'signed_multiplier'])('covers %s', async (name) => {
+    const { report } = await build(example(name), { parameters: { N: 11 } });
+    expect(report.sizes.proved).toEqual({ parameter: 'N', from: 11, modulus: 2, residue: 1 });
+  });
+
+  test('fails for a plan that lacks a vector or a piece of hardware, or that changes a row in use', () => {
+    const { sizes, plan } = planned(example('ripple_multiplier'));
+    const shorter = { ...plan, vectors: plan.vectors - 1 };
+    const poorer = plan.hardware.map((_, at) => ({ ...plan, hardware: plan.hardware.toSpliced(at, 1) }));
+    const harmful = { ...plan, hardware: [...plan.hardware, { kind: 'change', at: 'm mac 1111 carry' }] };
+    expect(provePlan(sizes, plan, model)).toBeDefined();
+    for (const wrong of [shorter, harmful, ...poorer]) expect(provePlan(sizes, wrong, model)).toBeUndefined();
+  });
+
+  test.each(['k == 500', 'k == N / 2', 'k % 64 == 63', 'N > 500'])(
+    'is not claimed where %s is special',
+    (place) => {
+      const source = example('ripple_adder').replace('k == 0 ? cin', `k == 0 || ${place} ? cin`);
+      const { plan } = planned(example('ripple_adder'));
+      expect(provePlan(loadArray({ source: example('ripple_adder') }), plan, model)).toBeDefined();
+      expect(provePlan(loadArray({ source }), plan, model)).toBeUndefined();
+    },
+  );
+
+  test('agrees with simulation at a larger size, for right and damaged plans', () => {
+    const outcomes = new Set();
+    const sources = fc.oneof(...Object.values(RANDOM_ARRAYS).slice(0, 3));
+    const property = fc.property(
+      sources,
+      fc.array(fc.nat(), { minLength: 3, maxLength: 3 }),
+      (source, picks) => {
+        const { sizes, plan } = planned(source);
+        const damaged = picks.map((pick) => {
+          const [key, wave] = [...plan.inputs][pick % plan.inputs.size];
+          const flipped = [...wave].with(pick % wave.length, String(1 - wave[pick % wave.length])).join('');
+          return { ...plan, inputs: new Map(plan.inputs).set(key, flipped) };
+        });
+        for (const each of [plan, ...damaged]) {
+          const proof = provePlan(sizes, each, model);
+          outcomes.add(proof !== undefined);
+          if (proof) expect(undetectedAt(sizes, each, proof.from + 7 * proof.modulus)).toBe(0);
+        }
+      },
+    );
+    fc.assert(property, { seed: 2, numRuns: 12, endOnFailure: true });
+    expect(outcomes).toEqual(new Set([true, false]));
+  });
+});
+
+test('an affine fit takes the points of a plane, and none beside it', () => {
+  const small = fc.integer({ min: -50, max: 50 });
+  const property = fc.property(small, small, small, fc.array(fc.tuple(small, small)), (a, b, c, points) => {
+    const fit = new AffineFit();
+    for (const [x, y] of [...points, [0, 0], [0, 1], [1, 0]])
+      expect(fit.accepts([x, y, a * x + b * y + c])).toBe(true);
+    expect(fit.accepts([2, 3, 2 * a + 3 * b + c + 1])).toBe(false);
+  });
+  fc.assert(property, { seed: 1 });
+});
