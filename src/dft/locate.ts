@@ -159,6 +159,7 @@ export function locate(
     ...assessment,
     vectors,
     plan: undefined,
+    proof: undefined,
     simulated: [parameters],
     growth: 'the vectors that tell cells apart are made for this size',
     resolution: locator.resolution(assessment.faults.detected),

@@ -1,0 +1,94 @@
+import fc from 'fast-check';
+import { netlistFile } from '../src/backends/netlist/write.js';
+import { designTest } from '../src/dft/design.js';
+import { textOf } from '../src/index.js';
+import { loadArray } from '../src/input.js';
+import { inputCount, inputPorts, outputPorts, pinsOf, typeOfCell } from '../src/ir/netlist.js';
+import { loadSolver } from '../src/sat/solver.js';
+import { Coverage } from '../src/sim/coverage.js';
+import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { range } from '../src/support/collections.js';
+
+/** The response to one vector, from the tables alone, with the rows in `effects` wrong in one unit. */
+export function respond(netlist, vector, unit?, effects = []) {
+  const wrong = (row) => effects.find((each) => each.row === row)?.flips ?? 0;
+  const nets = [0, 1, ...vector].map((value, net) =>
+    unit < 0 && net === -unit ? value ^ wrong(value) : value,
+  );
+  for (let cell = 0; cell < netlist.cellCount; cell++) {
+    const { table, outputs } = typeOfCell(netlist, cell);
+    let row = 0;
+    for (const net of pinsOf(netlist, cell)) row += row + nets[net];
+    const word = cell === unit ? table[row] ^ wrong(row) : table[row];
+    for (const at of outputs.keys()) nets.push((word >> at) & 1);
+  }
+  return digitsOf(outputPorts(netlist), nets);
+}
+
+const digitsOf = (ports, nets) =>
+  ports
+    .map((port) =>
+      Array.from(port.nets, (net) => nets[net])
+        .reverse()
+        .join(''),
+    )
+    .join(' ');
+
+/** A `.vec` file of what a part with this fault, or with none, answers. */
+export function responseFile(netlist, vectors, unit?, effects?) {
+  const names = (ports) => ports.map((port) => port.name).join(' ');
+  const rows = vectors.map(
+    (vector) =>
+      `${digitsOf(inputPorts(netlist), [0, 1, ...vector])} : ${respond(netlist, vector, unit, effects)}`,
+  );
+  return [`${names(inputPorts(netlist))} : ${names(outputPorts(netlist))}`, ...rows].join('\n');
+}
+
+export const faultsOf = (netlist, model) =>
+  [...new Coverage(netlist, FAULT_MODELS[model]).undetected()].flatMap(([unit, faults]) =>
+    faults.map(({ effects, label }) => ({ unit, effects, label })),
+  );
+
+export const everyVector = (netlist) =>
+  range(1 << inputCount(netlist)).map((value) =>
+    Uint8Array.from(range(inputCount(netlist)), (bit) => (value >> bit) & 1),
+  );
+
+export function describeNetlist(netlist, faultModel = 'cell', parameters = {}) {
+  const [top, module] = [netlist.name, netlist.name];
+  const report = { top, module, parameters, faultModel };
+  return textOf(netlistFile({ design: { netlist }, names: { module }, report })[0]);
+}
+
+export async function designOf(source, parameters, faultModel = 'cell', addHardware = true) {
+  await loadSolver();
+  const settings = { model: FAULT_MODELS[faultModel], addHardware, optimize: 'vectors', onProgress() {} };
+  return { design: designTest(loadArray({ source, parameters }), settings), settings };
+}
+
+/** Small tangles of masking cells, with a test input and a test output, so that some faults are harmless. */
+export const tangles = fc
+  .tuple(
+    fc.array(fc.tuple(fc.constantFrom('full_adder', 'gate', 'pick'), fc.nat(), fc.nat(), fc.nat()), {
+      minLength: 1,
+      maxLength: 6,
+    }),
+    fc.nat(),
+    fc.nat(),
+  )
+  .map(([cells, second, tapped]) => {
+    const signals = ['1', 't', 'x[0]', 'x[1]', 'x[2]'];
+    const choose = (number) => signals[number % signals.length];
+    const body = cells.map(([type, ...pins], at) => {
+      const statement = `c${at} = ${type}(${pins.map(choose)});`;
+      signals.push(`c${at}.carry`, `c${at}.sum`);
+      return statement;
+    });
+    return `import "dftc/cells.arr";
+      cell gate(a, b, c) -> (sum, carry) { sum = a & b | c; carry = ~a; }
+      cell pick(a, b, c) -> (sum, carry) { sum = a ? b : c; carry = b & c; }
+      array top { input x[3]; test input t; output y[2]; test output o;
+        ${body.join('\n')} y[0] = ${signals.at(-1)}; y[1] = ${choose(second)}; o = ${choose(tapped)}; }`;
+  });
+
+export const models = fc.constantFrom('cell', 'functional', 'stuck-at');
