@@ -57,13 +57,13 @@ function vectorsOf(name: string): string[] {
   );
 }
 
-/** The first sentence of the comment that opens a file. */
+/** The comment that opens a file, up to its details or its source. */
 function describe(text: string): string {
   const comment = /^(\/\/.*\n)*/
     .exec(text)![0]
     .replace(/^\/\/ ?/gm, '')
     .replaceAll('\n', ' ');
-  return comment.split(/(?<!\bet al|\b[A-Z])\.\s/)[0].trim();
+  return comment.split(/(?<!\bet al|\b[A-Z])\.\s|: |, from /)[0].trim();
 }
 
 /** The shipped files that define an array: those of the top folder first. */

@@ -53,7 +53,7 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
     const { netlist } = circuit;
     const file = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
     options.onProgress?.('simulating faults');
-    const grading = gradeVectors(netlist, model, file.inputs!);
+    const grading = gradeVectors(netlist, model, file.inputs!, file.masked);
     const report = makeGradeReport(circuit, model, file, responsesTo(netlist, file.inputs!), grading);
     const diagnostics = [
       ...checkClaims(circuit).diagnostics,

@@ -102,27 +102,29 @@ test('judges each fault and each vector as brute force does', async () => {
       tangles,
       models,
       fc.array(fc.nat(15), { minLength: 1, maxLength: 40 }),
-      async (source, faultModel, picks) => {
+      fc.boolean(),
+      async (source, faultModel, picks, hide) => {
         const { netlist } = circuitOf(source);
         const all = everyVector(netlist);
         const [vectors, normal] = [picks.map((at) => all[at]), all.filter((vector) => !vector[3])];
+        const masked = (response, at) => (hide && at % 3 < 2 ? `x${response.slice(1, 3)}x` : response);
         const [adds, undetected] = [vectors.map(() => 0), []];
         for (const { unit, effects, label } of faultsOf(netlist, faultModel)) {
-          const shows = (bits) => (vector) =>
-            respond(netlist, vector, unit, effects).slice(0, bits) !==
-            respond(netlist, vector).slice(0, bits);
-          const first = vectors.findIndex(shows(4));
+          const harms = (vector) =>
+            respond(netlist, vector, unit, effects).slice(0, 2) !== respond(netlist, vector).slice(0, 2);
+          const response = (at, ...fault) => masked(respond(netlist, vectors[at], ...fault), at);
+          const first = vectors.findIndex((_, at) => response(at, unit, effects) !== response(at));
           if (first >= 0) adds[first]++;
           else
             undetected.push(
-              `${unitName(netlist, unit)} ${label} ${normal.some(shows(2)) ? 'escaped' : 'harmless'}`,
+              `${unitName(netlist, unit)} ${label} ${normal.some(harms) ? 'escaped' : 'harmless'}`,
             );
         }
-        const { report, status } = await grade({
-          source,
-          faultModel,
-          vectors: responseFile(netlist, vectors),
-        });
+        let line = 0;
+        const text = responseFile(netlist, vectors).replace(/[01]{2} [01]$/gm, (response) =>
+          masked(response, line++),
+        );
+        const { report, status } = await grade({ source, faultModel, vectors: text });
         expect(report.mismatches).toEqual([]);
         expect(report.byVector.map((each) => each.adds)).toEqual(adds);
         expect(

@@ -24,11 +24,11 @@ async function run(example: string, { define, output, force }: NewFlags): Promis
   const taken = files.map(({ name }) => join(output, name)).find(existsSync);
   if (taken && !force) fail('file-exists', undefined, taken);
   const written = await writeFiles(output, files);
-  const [source, vectors] = written.map(quoted);
+  const [source, ...vectors] = written.map(quoted);
   print(
     labelled([
       ['Wrote', ...written],
-      ['Next', vectors ? `dftc grade ${source} --vectors ${vectors}` : `dftc ${source}`],
+      ['Next', `dftc ${source}`, ...vectors.map((path) => `or dftc grade ${source} --vectors ${path}`)],
     ]),
   );
 }

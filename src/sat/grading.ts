@@ -5,6 +5,7 @@ import { Coverage, unitOutput } from '../sim/coverage.js';
 import { unitRowLanes } from '../sim/error-trace.js';
 import type { CellFault, FaultModel } from '../sim/fault-models.js';
 import { simulateBlock } from '../sim/logic.js';
+import { applyMasked } from '../sim/masked.js';
 import { Propagation } from '../sim/propagation.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
 import { assessCoverage } from './assessment.js';
@@ -58,12 +59,22 @@ function dropHarmful(coverage: Coverage): void {
 }
 
 /** Simulates every fault under `vectors`, in order, and tries to prove each undetected one harmless. */
-export function gradeVectors(netlist: Netlist, model: FaultModel, vectors: Vectors): Grading {
+export function gradeVectors(
+  netlist: Netlist,
+  model: FaultModel,
+  vectors: Vectors,
+  masked: Vectors,
+): Grading {
   const coverage = new Coverage(netlist, model);
   const all = [...coverage.undetected()];
   const snapshot = (): (readonly CellFault[])[] => all.map(([unit]) => coverage.undetectedIn(unit));
   const added = new Array<number>(vectors.count).fill(0);
-  coverage.apply(vectors, (_unit, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++);
+  applyMasked(
+    coverage,
+    vectors,
+    masked,
+    (_unit, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
+  );
   const undetected = snapshot();
   dropHarmful(coverage);
   const doubtful = snapshot();

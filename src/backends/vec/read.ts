@@ -14,6 +14,8 @@ export interface VectorFile {
   readonly responses: Vectors;
   /** Marks the bits of `responses` that the file gives. */
   readonly compared: Vectors;
+  /** Marks those that it writes as `x`. A bit that it leaves out is in neither. */
+  readonly masked: Vectors;
   /** For each vector, where it starts and where each of its values stands. */
   readonly lines: readonly { readonly span: Span; readonly values: ReadonlyMap<Port, Span> }[];
   readonly warnings: readonly Diagnostic[];
@@ -103,7 +105,7 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
   if (rows.length === 0) fail('no-vectors', header.end);
 
   const inputs = emptyVectors(rows.length, totalWidth(given));
-  const [responses, compared] = [0, 1].map(() => emptyVectors(rows.length, totalWidth(produced)));
+  const [responses, compared, masked] = [0, 1, 2].map(() => emptyVectors(rows.length, totalWidth(produced)));
   const firstBit = new Map([given, produced].flatMap(firstBits));
   const lines = mapAll(rows.entries(), ([vector, row]) => {
     checkShape(row, header, columns);
@@ -111,7 +113,9 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
       const port = columns[at];
       const [digits, first] = [readDigits(field, port), firstBit.get(port)!];
       store(port.direction === 'input' ? inputs : responses, vector, first, digits, '1');
-      if (port.direction === 'output') store(compared, vector, first, digits, '01');
+      if (port.direction === 'input') return;
+      store(compared, vector, first, digits, '01');
+      store(masked, vector, first, digits, 'x');
     });
     return {
       span: row.fields[0].span,
@@ -119,5 +123,5 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
     };
   });
   const warnings = missing.map(({ name }) => warning('test-input-low', header.end, name));
-  return { inputs: hasInputs ? inputs : undefined, responses, compared, lines, warnings };
+  return { inputs: hasInputs ? inputs : undefined, responses, compared, masked, lines, warnings };
 }
