@@ -47,7 +47,7 @@ function summarize(report: GradeReport): string {
     ['Responses', describeResponses(report)],
     [
       'Faults',
-      `${formatCount(faults.detected)} of ${formatCount(faults.total)} detected, ${formatCount(faults.harmless)} proved harmless, ${formatCount(faults.escaped)} ESCAPED`,
+      `${formatCount(faults.detected)} of ${formatCount(faults.total)} detected, ${formatCount(faults.harmless)} proved harmless, ${faults.escaped > 0 ? `${formatCount(faults.escaped)} ESCAPED` : 'none escaped'}`,
     ],
     ['By cell', ...firstLines(aligned(report.byCell.map(coverageRow)))],
     ['By line', ...firstLines(aligned(report.byLine.map(coverageRow)))],

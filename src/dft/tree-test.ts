@@ -67,7 +67,7 @@ export function treeTest(netlist: Netlist): Vector[] | undefined {
 
   const found = new Map<string, Vector>();
   /** For each net that can be observed, the inputs that pass it to the output. */
-  const passing = new Map([[outputNets(netlist)[0], new Uint8Array(width) as Vector]]);
+  const passing = new Map<number, Vector>([[outputNets(netlist)[0], new Uint8Array(width)]]);
   for (let cell = cellCount - 1; cell >= 0; cell--) {
     const onward = passing.get(outputStart[cell]);
     if (!onward) continue;

@@ -134,7 +134,7 @@ export function findSuspects(netlist: Netlist, model: FaultModel, observations: 
   const open = new Map(
     evidenceOf(first)
       .screen(units)
-      .map((unit): [number, Possible] => [unit, new Map()]),
+      .map((unit): [number, Possible] => [unit, new Map<number, number[]>()]),
   );
   const rows = new Int32Array(1 << LIMITS.cellInputs);
   for (const block of [first, ...blocks.filter((each) => each !== first)]) {
