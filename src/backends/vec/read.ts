@@ -46,8 +46,23 @@ function headerOf({ ports }: Pick<Netlist, 'ports'>): string {
   return [...named('input'), ':', ...named('output')].join(' ');
 }
 
-/** Most significant first, with `x` for a bit that is not compared. */
-function readDigits({ text, span }: Field, { name, direction, nets }: Port): string {
+/** Most significant first, with `x` for a bit that is not compared. `upper/lower` gives each half its own value. */
+function readDigits({ text, span }: Field, port: Port): string {
+  const { name, direction, nets } = port;
+  const halves = text.split('/');
+  if (halves.length === 2) {
+    const middle = nets.length >> 1;
+    return (
+      readDigits(
+        { text: halves[0], span },
+        { ...port, name: `${name}[${middle}..${nets.length}]`, nets: nets.slice(middle) },
+      ) +
+      readDigits(
+        { text: halves[1], span },
+        { ...port, name: `${name}[0..${middle}]`, nets: nets.slice(0, middle) },
+      )
+    );
+  }
   const plain = text.toLowerCase().replace(/^(0b|\d*'b)|_/g, '');
   const digits = direction === 'input' ? plain : plain.replace(/z/g, 'x');
   const pattern = (direction === 'input' ? /[^01()[\]]/ : /[^01x()[\]]/).test(digits)
