@@ -53,6 +53,7 @@ test.each([
   ['UTF-16', Buffer.from(`\uFEFF${PLAIN}`, 'utf16le')],
   ['underscores and prefixes', `${HEADER} # ports\n00_11 4'b0101 0:0b1000 0 // one\n1111 0001 1 : 0001 1`],
   ['other column order', `${COUT} ${CIN} ${B} ${SUM} ${A}\n0 0 0101 1000 0011\n1 1 0001 0001 1111`],
+  ['halves', `${HEADER}\n(0)/(1) 01/(01) 0 : 10/(0) 0\n(1) (0)/01 1 : (0)/01 1`],
   ['patterns', `${HEADER}\n(0)11 (01) (0) : 1[0] 0\n(1) [0]1 1 : (0)1 1`],
 ])('a file with %s reads the same', async (_, vectors) => {
   const { report } = await grade({ ...ADDER, vectors: PLAIN });
