@@ -15,6 +15,6 @@ export const selfTest: Backend = (build) => {
   return [
     { name: `${module}.v`, chunks: () => [wrapper(build, vectors, responses)] },
     { name: `${module}_tb.v`, chunks: () => [wrapperTestbench(build, vectors)] },
-    scriptFile(build, [build.names.module, module]),
+    scriptFile(build, module),
   ];
 };

@@ -30,6 +30,7 @@ const INTERNALS = [
   'wrong',
   'first',
   'last',
+  'stop',
   'blind',
   'core',
 ] as const;

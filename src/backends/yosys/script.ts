@@ -3,17 +3,17 @@ import type { Backend, Build, OutputFile } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 
-/** A script that reads the file of each of `modules`, and synthesises the last. */
-export function scriptFile({ report }: Build, modules: readonly string[]): OutputFile {
-  const top = modules.at(-1);
+/** A script that synthesises the design, inside the module `wrapper` if there is one. */
+export function scriptFile({ names, report }: Build, wrapper?: string): OutputFile {
+  const top = wrapper ?? names.module;
   const values = {
     title: titleOf(report),
-    design: modules[0],
+    design: names.module,
+    wrapper,
     top,
-    files: modules.map((module) => `${module}.v`).join(' '),
     keepGates: FAULT_MODELS[report.faultModel].onGates,
   };
   return { name: `${top}.ys`, chunks: () => [render('synthesis.ys', values)] };
 }
 
-export const yosysScript: Backend = (build) => [scriptFile(build, [build.names.module])];
+export const yosysScript: Backend = (build) => [scriptFile(build)];
