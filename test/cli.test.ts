@@ -29,7 +29,9 @@ test('compiles, simulates and sums up', async () => {
 
 test('--bist --simulate runs both testbenches', async () => {
   const { stdout, exitCode } = await dftc([ADDER, '--bist', '--simulate'], { cwd: scratch() });
-  expect(stdout).toMatch(/PASS: 8 vectors\n +PASS: self-test, 8 vectors in 10 clocks[^]*ripple_adder_bist\.v/);
+  expect(stdout).toMatch(
+    /PASS: 8 vectors\n +PASS: self-test, 8 vectors in 10 clocks[^]*ripple_adder_bist\.v/,
+  );
   expect(exitCode).toBe(0);
 });
 

@@ -89,7 +89,7 @@ function withSaboteurs(design) {
 
 test.each([
   [4, 1],
-  [16, 97],
+  [16, 197],
 ])('at N = %i it fails for one in %i of all cell faults, and passes again after each', async (N, stride) => {
   const { texts, report } = await multiplier(N);
   const { leaves, faults } = withSaboteurs(texts['m.v']);

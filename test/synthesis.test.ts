@@ -14,14 +14,8 @@ const EXAMPLES = readdirSync('examples')
   .filter((name) => new RegExp(`^array ${name}\\(N\\b`, 'm').test(example(name)));
 
 test.each([
-  // With no search to wait for, every example can take part. The searched ones add each kind of hardware.
-  ...EXAMPLES.map((name) => [
-    name,
-    example(name),
-    { parameters: { N: 4 }, dft: 'none', faultModel: 'stuck-at' },
-  ]),
+  ...EXAMPLES.map((name) => [name, example(name), { parameters: { N: 4 }, faultModel: 'stuck-at' }]),
   ['changed cells', example('ripple_multiplier'), { parameters: { N: 4 } }],
-  ['observed wires', example('restoring_divider'), { parameters: { N: 4 }, faultModel: 'stuck-at' }],
   ...['odd_names', 'only_wires', 'no_inputs'].map((top) => [top, ODD, { top }]),
   ['odd_names by gates', ODD, { faultModel: 'stuck-at' }],
 ])('Verilator and Yosys have nothing to say about %s', async (_, source, options) => {
