@@ -12,7 +12,7 @@ const CONFLICTS_A_MERGE = 100;
 /** Getting down to this many test pins is worth a long search; each pin after that, a short one. */
 const FEW_PINS = 7;
 /** Solver calls that may pass without a better solution. */
-const PATIENCE = { few: 25, many: 600 };
+const PATIENCE = { few: 60, many: 600 };
 /** After the first descent, pins that differ in this many more vectors may be tried first. */
 const NOISE = 8;
 

@@ -1,5 +1,7 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { formatCount, listSome, plural } from '../support/text.js';
+import { CLOCK_MESSAGES } from './clock-messages.js';
+import { MULTIPLE_FAULT_MESSAGES } from './multiple-fault-messages.js';
 
 export type Message = readonly [message: string, hint: string];
 
@@ -202,6 +204,9 @@ export const MESSAGES = {
     `the testbench fails in Icarus: ${output}`,
     'please report this as a bug',
   ],
+
+  ...CLOCK_MESSAGES,
+  ...MULTIPLE_FAULT_MESSAGES,
 } satisfies Record<string, (...details: never[]) => Message>;
 
 export type MessageCode = keyof typeof MESSAGES;

@@ -7,6 +7,9 @@ export const FALSE = -1;
 
 export type Outcome = 'satisfiable' | 'unsatisfiable' | 'unknown';
 
+/** These steps pay on one large problem. Here each would run again for each of hundreds of small ones. */
+const FOR_MANY_SMALL_PROBLEMS = { lucky: false, preprocesslight: false, inprocessing: false, walk: false };
+
 let engine: CadicalModule | undefined;
 
 /** Must have finished before the first solver is made. */
@@ -22,7 +25,7 @@ export class Solver {
 
   constructor(seed = 0) {
     if (!engine) throw new Error('the solver is not loaded');
-    this.cadical = new Cadical(engine, { quiet: true, seed });
+    this.cadical = new Cadical(engine, { ...FOR_MANY_SMALL_PROBLEMS, quiet: true, seed });
     this.cadical.addClause([TRUE]);
   }
 

@@ -1,0 +1,2 @@
+/** The messages about registers and clocked tests. */
+export const CLOCK_MESSAGES = {};
