@@ -1,4 +1,110 @@
+import type { Circuit, Parameters } from '../language/elaborate.js';
+import type { Sizes } from '../language/sizes.js';
+import { maxBy, sum } from '../support/collections.js';
+
+export type Law = 'constant' | 'logarithmic' | 'linear' | 'faster';
+
+export interface Measurement {
+  readonly parameters: Parameters;
+  readonly vectors: number;
+}
+
 /** How the vector count follows the size. */
 export interface GrowthLaw {
-  readonly law: string;
+  readonly law: Law;
+  readonly basis: string;
+  /** Smallest size first. */
+  readonly measured: readonly Measurement[];
+}
+
+const BASIS = 'a fit to the measured counts, not a proof';
+const LEAST_POINTS = 3;
+const MOST_POINTS = 4;
+const MOST_CELLS_MEASURED = 1200;
+/** Beyond this, the size is more than doubled by every step up, as in a decoder. */
+const STEEPEST_DOUBLING = 10;
+
+const SHAPES: readonly [Law, (size: number) => number][] = [
+  ['logarithmic', Math.log2],
+  ['linear', (size) => size],
+  ['faster', (size) => size ** 2],
+];
+
+/** The share of the variance of `ys` that a straight line over `xs` explains. */
+function explained(xs: readonly number[], ys: readonly number[]): number {
+  const [x, y] = [xs, ys].map((values) => values.map((value) => value - sum(values) / values.length));
+  const dot = (u: number[], v: number[]): number => sum(u.map((value, at) => value * v[at]));
+  return dot(x, y) ** 2 / (dot(x, x) * dot(y, y));
+}
+
+/** The law nearest to three or more counts, smallest size first. It is constant where the count has stopped rising. */
+export function fitLaw(points: readonly (readonly [size: number, vectors: number])[]): Law {
+  const counts = points.map(([, vectors]) => vectors);
+  if (counts.at(-1)! <= counts.at(-3)! && counts.at(-2)! <= counts.at(-3)!) return 'constant';
+  return maxBy(SHAPES, ([, shape]) =>
+    explained(
+      points.map(([size]) => shape(size)),
+      counts,
+    ),
+  )![0];
+}
+
+/** The sizes that halving and doubling the requested one gives, from 2 or so up to about `mostCells`. */
+export function doublings(sizes: Sizes, mostCells: number): Circuit[] {
+  const requested = sizes.valuesOf(sizes.requested);
+  if (requested.length === 0) return [];
+  const largest = Math.max(2, ...requested);
+  const circuits: Circuit[] = [];
+  for (let scale = 2 ** -Math.floor(Math.log2(largest / 2)); largest * scale <= mostCells; scale *= 2) {
+    const circuit = sizes.at(requested.map((value) => Math.ceil(value * scale)));
+    const before = circuits.at(-1)?.netlist.cellCount;
+    if (!circuit || circuit.netlist.cellCount <= (before ?? 0)) continue;
+    circuits.push(circuit);
+    const { cellCount } = circuit.netlist;
+    const factor = cellCount / (before ?? cellCount);
+    if (cellCount * factor > mostCells || (factor > STEEPEST_DOUBLING && circuits.length >= LEAST_POINTS))
+      break;
+  }
+  return circuits;
+}
+
+/** The law of counts already known; undefined where they are too few. */
+export function growthOf(
+  sizes: Sizes,
+  counts: readonly (readonly [circuit: Circuit, vectors: number])[],
+): GrowthLaw | undefined {
+  if (counts.length < LEAST_POINTS) return undefined;
+  const sizeOf = (circuit: Circuit): number => Math.max(1, ...sizes.valuesOf(circuit));
+  const sorted = counts.toSorted(([x], [y]) => sizeOf(x) - sizeOf(y));
+  return {
+    law: fitLaw(sorted.map(([circuit, vectors]) => [sizeOf(circuit), vectors])),
+    basis: BASIS,
+    measured: sorted.map(([{ parameters }, vectors]) => ({ parameters, vectors })),
+  };
+}
+
+/**
+ * Fits a law to `vectors`, the count at the requested size, and to the counts at a few small sizes.
+ * `countAt` gives undefined for a size that it cannot test.
+ */
+export function measureGrowth(
+  sizes: Sizes,
+  vectors: number,
+  countAt: (circuit: Circuit) => number | undefined,
+): GrowthLaw | undefined {
+  const { requested } = sizes;
+  const others = doublings(sizes, MOST_CELLS_MEASURED).filter((circuit) => circuit !== requested);
+  const smaller = others.filter(({ netlist }) => netlist.cellCount < requested.netlist.cellCount).length;
+  // The tiniest sizes say little, so one larger than requested is preferred to them.
+  const end = Math.min(others.length, Math.max(smaller, MOST_POINTS));
+  const counts = others.slice(Math.max(0, end - MOST_POINTS + 1), end).flatMap((circuit) => {
+    const count = countAt(circuit);
+    return count === undefined ? [] : [[circuit, count] as const];
+  });
+  return growthOf(sizes, [...counts, [requested, vectors]]);
+}
+
+/** For a test that was simulated with the same count at all these sizes. */
+export function constantGrowth(simulated: readonly Parameters[], vectors: number): GrowthLaw {
+  return { law: 'constant', basis: BASIS, measured: simulated.map((parameters) => ({ parameters, vectors })) };
 }
