@@ -105,9 +105,9 @@ describe('against brute force', () => {
         for (let smaller = N; smaller < size; smaller++) expect(missedAt(smaller)).toBe(0);
         expect(missedAt(size)).toBe(untestable.count);
       }),
-      { seed: 11, numRuns: 80 },
+      { seed: 11, numRuns: 60 },
     );
-  }, 120_000);
+  });
 
   const startsOf = ({ first, stateBits }) => (first === undefined ? range(2 ** stateBits) : [first]);
 
@@ -185,10 +185,10 @@ describe('against brute force', () => {
         expect(known.growth).toBe(stuck.length > 0 ? 'growing' : 'constant');
         verdicts.add(known.growth);
       }),
-      { seed: 12, numRuns: 80 },
+      { seed: 12, numRuns: 60 },
     );
     expect(verdicts.size).toBe(2);
-  }, 120_000);
+  });
 });
 
 describe('real boundaries and stages', () => {

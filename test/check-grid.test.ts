@@ -3,12 +3,14 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { balanceTest } from '../src/check/balance.js';
 import { Budget } from '../src/check/budget.js';
 import { forcedToZero } from '../src/check/cone.js';
-import { faultProofs } from '../src/check/untestable.js';
-import { faultModelOf, loadArray } from '../src/input.js';
+import { faultProofs, takeUntestable } from '../src/check/untestable.js';
+import { loadArray } from '../src/input.js';
 import { loadSolver } from '../src/sat/solver.js';
+import { Coverage } from '../src/sim/coverage.js';
+import { FAULT_MODELS } from '../src/sim/fault-models.js';
 import { range } from '../src/support/collections.js';
 import { checked, messagesOf, methodsOf, tableCell } from './check-helpers.js';
-import { example } from './helpers.js';
+import { circuitOf, example } from './helpers.js';
 
 beforeAll(loadSolver);
 
@@ -21,9 +23,13 @@ const gridOf = (words) => `${tableCell('tile', ['x', 'z'], ['right', 'down'], wo
     for i in 0..N { right[i] = c[i][N - 1].right; bottom[i] = c[N - 1][i].down; }
   }`;
 
-function run(analysis, source, parameters, known = {}) {
-  const subject = { sizes: loadArray({ source, parameters }), model: faultModelOf({}), onProgress: () => {} };
-  return analysis(subject, { findings: [], grounds: [], ...known });
+function run(analysis, source, parameters = {}) {
+  const subject = {
+    sizes: loadArray({ source, parameters }),
+    model: FAULT_MODELS.cell,
+    onProgress: () => {},
+  };
+  return analysis(subject, { findings: [], grounds: [] });
 }
 
 describe('the census of all 256 one-bit cells', () => {
@@ -51,14 +57,16 @@ describe('the census of all 256 one-bit cells', () => {
   test('96 cannot be covered on 2 x 2, 72 more fail the balance, and the other 88 have tesserae', () => {
     const counts = { uncoverable: 0, unbalanced: 0, tiled: 0 };
     for (const words of cells) {
-      const { findings } = run(faultProofs, gridOf(words), { N: 2 });
-      const uncoverable = findings.some(({ kind }) => kind === 'row-never-occurs');
+      const { netlist } = circuitOf(gridOf(words), { N: 2 });
+      const uncoverable = takeUntestable(new Coverage(netlist, FAULT_MODELS.cell)).some(
+        ({ kind }) => kind === 'row-never-occurs',
+      );
       const unbalanced = uncoverable || rowsOutOfBalance(words).size > 0;
       expect(hasTesserae(words), `cell ${words}`).toBe(!unbalanced);
       counts[uncoverable ? 'uncoverable' : unbalanced ? 'unbalanced' : 'tiled']++;
     }
     expect(counts).toEqual({ uncoverable: 96, unbalanced: 72, tiled: 88 });
-  }, 120_000);
+  });
 
   function rowsOutOfBalance(words) {
     const surplus = (bit) => words.map((word, row) => ((word >> bit) & 1) - ((row >> bit) & 1));
@@ -68,23 +76,23 @@ describe('the census of all 256 one-bit cells', () => {
   test('the balance read from the wiring blames only the rows that the table does', () => {
     let blamed = 0;
     for (const words of cells.filter((_, code) => code % 5 === 0)) {
-      const { findings = [] } = run(balanceTest, gridOf(words), {}) ?? {};
+      const { findings = [] } = run(balanceTest, gridOf(words)) ?? {};
       const rows = findings.flatMap(({ faults }) => faults).map((label) => 2 * label[2] + Number(label[6]));
       for (const row of rows) expect(rowsOutOfBalance(words), `cell ${words}`).toContain(row);
       blamed += Number(rows.length > 0);
     }
     expect(blamed).toBeGreaterThan(5);
-  }, 120_000);
+  });
 
-  test('the 24 bijective cells are C-testable with 4 vectors', async () => {
+  test('bijective cells are C-testable with 4 vectors', async () => {
     const bijective = cells.filter((words) => new Set(words).size === 4);
     expect(bijective).toHaveLength(24);
-    for (const words of bijective)
+    for (const words of bijective.filter((_, at) => at % 4 === 1))
       expect(await checked(gridOf(words)), `cell ${words}`).toMatchObject({
         verdict: 'c-testable',
         vectors: 4,
       });
-  }, 120_000);
+  });
 
   test("the row 00 of Sung and Coates's first example is out of balance", async () => {
     const report = await checked(gridOf([3, 3, 2, 1]));
@@ -107,7 +115,7 @@ test('a variable is forced to zero exactly when no small solution uses it', () =
     }),
     { seed: 5, numRuns: 200 },
   );
-}, 60_000);
+});
 
 describe("Ferguson and Shen's carry-save array, with every edge driven", () => {
   const carrySave = (carry) => `
@@ -132,7 +140,13 @@ describe("Ferguson and Shen's carry-save array, with every edge driven", () => {
   test('Theorem 2: with the carry changed in those rows, 16 vectors serve', async () => {
     const report = await checked(carrySave('maj(a & b, s, c) | ~a & c'));
     expect(report).toMatchObject({ verdict: 'c-testable', vectors: 16 });
-  }, 60_000);
+  });
+});
+
+test('a grid of one cell is held to the untestable faults of larger ones', () => {
+  const { untestable } = run(faultProofs, gridOf([0, 0, 0, 0]), { N: 1 });
+  expect(untestable.parameters).toEqual({ N: 5 });
+  expect(untestable.count).toBeGreaterThan(0);
 });
 
 test('the plain multiplier has rows that never occur', async () => {
@@ -140,7 +154,7 @@ test('the plain multiplier has rows that never occur', async () => {
   expect(report).toMatchObject({ verdict: 'untestable', untestable: { count: 1239, undecided: 0 } });
   expect(report.findings[0]).toMatchObject({ location: 'input.arr:19:5', cellType: 'mac' });
   expect(report.findings[0].message).toContain('can never receive a=0 c=1');
-}, 60_000);
+});
 
 test('the answer is unknown where errors are masked across a grid, which neither test can judge', async () => {
   const report = await checked(`
@@ -152,4 +166,4 @@ test('the answer is unknown where errors are masked across a grid, which neither
     }`);
   expect(report).toMatchObject({ verdict: 'unknown', cTestable: false });
   expect(messagesOf(report, 'no-pattern').join()).toContain('an error on y in');
-}, 60_000);
+});

@@ -1,4 +1,10 @@
+import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { treeConditions } from '../src/check/tree/analysis.js';
+import { loadArray } from '../src/input.js';
+import { buildVectors } from '../src/ir/vectors.js';
+import { Coverage } from '../src/sim/coverage.js';
+import { FAULT_MODELS } from '../src/sim/fault-models.js';
 import { checked, messagesOf, methodsOf, names, tableCell } from './check-helpers.js';
 
 /** A row is the control and then the state; a word is the first child's state and then the second's. */
@@ -41,13 +47,13 @@ test('Theorem 1: their other cell never gives 3 to its second child', async () =
   expect(messagesOf(report, 'tree-condition')).toEqual([
     'fork: no row gives q0=1 q1=1, so the child there never receives that state',
   ]);
-}, 60_000);
+});
 
 test('Theorem 2: a cell that ignores its state stops errors', async () => {
   const report = await checked(treeOf({ stateBits: 1, controlBits: 1, words: [0, 0, 3, 3] }));
   expect(report.verdict).toBe('untestable');
   expect(messagesOf(report, 'tree-condition').join()).toContain('no control value tells x0=0 from x0=1');
-}, 60_000);
+});
 
 test('Theorems 3 and 4: the demultiplexer is testable, but cannot broadcast a 1', async () => {
   const report = await checked(treeOf({ stateBits: 1, controlBits: 1, words: [0, 2, 0, 1] }));
@@ -69,4 +75,33 @@ test('Theorem 4: a control that only inverts one child leaves the tree C-testabl
     parameters: { P: 9 },
   });
   expect(report).toMatchObject({ verdict: 'c-testable', vectors: 4 });
+});
+
+test('what the conditions say of random cells holds in simulation', () => {
+  const DEPTH = 6;
+  const growths = new Set();
+  fc.assert(
+    fc.property(fc.array(fc.nat(3), { minLength: 4, maxLength: 4 }), (words) => {
+      const sizes = loadArray({ source: treeOf({ stateBits: 1, controlBits: 1, words }) });
+      const model = FAULT_MODELS.cell;
+      const known = treeConditions({ sizes, model, onProgress: () => {} }, { findings: [], grounds: [] });
+      const { netlist } = sizes.at([DEPTH]);
+      // Input 0 is the root's state, and the controls follow.
+      const missedBy = (period) =>
+        new Coverage(netlist, model).apply(
+          buildVectors(
+            2 << period,
+            DEPTH + 1,
+            (vector, bit) => (vector >> (bit && 1 + ((bit - 1) % period))) & 1,
+          ),
+        ).undetectedCount;
+      expect(groundOf(known).includes('every fault is testable')).toBe(missedBy(DEPTH) === 0);
+      if (known.growth === 'constant') expect(missedBy(Math.log2(known.vectors) - 1)).toBe(0);
+      if (known.growth === 'growing')
+        for (const period of [1, 2, 3]) expect(missedBy(period)).toBeGreaterThan(missedBy(DEPTH));
+      growths.add(known.growth);
+    }),
+    { seed: 3, numRuns: 40 },
+  );
+  expect([...growths]).toEqual(expect.arrayContaining(['constant', 'growing']));
 });

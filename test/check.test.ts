@@ -16,7 +16,7 @@ test('the command gives its verdict with the source line, and exits 0', async ()
   expect(stdout).toContain('incrementer (N = 12), cell fault model');
   expect(stdout).toContain('not C-testable: 6 untestable faults; the rest need a set that grows with size');
   expect(stdout).toContain('incrementer.arr:10:5: h[0] (half_adder) can never receive y=0; y is tied to 1');
-}, 60_000);
+});
 
 test('--strict exits 2 unless the array is C-testable, and --json prints only the report', async () => {
   const growing = await run('examples/negator.arr', '--strict', '--json', '--fault-model', 'functional');
@@ -25,7 +25,7 @@ test('--strict exits 2 unless the array is C-testable, and --json prints only th
   const constant = await run('examples/ripple_adder.arr', '--strict');
   expect(constant.exitCode).toBe(0);
   expect(constant.stdout).toContain('C-testable, with 8 vectors');
-}, 60_000);
+});
 
 test('bad input comes back as data', async () => {
   for (const options of [{ source: 'array a( {' }, { source: example('arbiter'), top: 'other' }]) {
@@ -72,4 +72,16 @@ test('signals that run both ways are left to the other analyses', async () => {
     }`);
   expect(methodsOf(report)).not.toContain('flow-table');
   expect(report.verdict).not.toBe('growing');
-}, 60_000);
+});
+
+test('a test that merely outnumbers the small sizes is not called constant', async () => {
+  const tree = (operator) => `array reduce(N = 4) {
+    input x[N]; output y;
+    if N == 1 { y = x[0]; } else {
+      lo = reduce<N / 2>(x: x[0..N / 2]); hi = reduce<N - N / 2>(x: x[N / 2..N]);
+      y = lo.y ${operator} hi.y;
+    }
+  }`;
+  expect((await checked(tree('&'), { faultModel: 'stuck-at' })).verdict).toBe('unknown');
+  expect(await checked(tree('^'))).toMatchObject({ verdict: 'c-testable', vectors: 4 });
+});

@@ -1,9 +1,11 @@
+import type { FaultModelName } from '../sim/fault-models.js';
 import type { Analysis, Knowledge, Subject } from './analysis.js';
 import { balanceTest } from './balance.js';
 import { flowTableProcedure } from './chain/analysis.js';
 import { patternSearch } from './pattern.js';
 import { treeConditions } from './tree/analysis.js';
 import { faultProofs } from './untestable.js';
+import { GROUNDS } from './wording.js';
 
 /** The most exact first. A check for another kind of array is one more entry. */
 const ANALYSES: readonly Analysis[] = [
@@ -14,7 +16,11 @@ const ANALYSES: readonly Analysis[] = [
   patternSearch,
 ];
 
+/** Each analysis assumes one fault at a time, so a new model has to be admitted here. */
+const MODELS: readonly FaultModelName[] = ['cell', 'functional', 'stuck-at'];
+
 export function analyse(subject: Subject): Knowledge {
+  if (!MODELS.includes(subject.model.name)) return { findings: [], grounds: [GROUNDS.otherModel] };
   return ANALYSES.reduce<Knowledge>(
     (known, analysis) => {
       const { findings = [], grounds = [], ...answers } = analysis(subject, known) ?? {};

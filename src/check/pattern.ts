@@ -1,17 +1,15 @@
-import { type Design, designTest } from '../dft/design.js';
+import { designTest } from '../dft/design.js';
 import { needOf } from '../dft/needs.js';
 import { goalKey, probe } from '../dft/probe.js';
 import { samplesFor } from '../dft/samples.js';
 import { searchPlan } from '../dft/search.js';
 import { Stage } from '../dft/stage.js';
 import { Sizes } from '../language/sizes.js';
-import { Coverage } from '../sim/coverage.js';
-import type { FaultModel } from '../sim/fault-models.js';
 import type { Analysis, Subject } from './analysis.js';
 import { testableSuspects } from './class-faults.js';
-import { faultsIn, type Finding, findingsOf } from './findings.js';
+import { confirmedSizes, isOutgrown } from './confirm.js';
+import { type Finding, findingsOf } from './findings.js';
 import { growsExponentially } from './sizes.js';
-import { takeUntestable } from './untestable.js';
 import { GROUNDS } from './wording.js';
 
 /** Where no pattern serves, the search ends with vectors for single faults, which is slow on a large array. */
@@ -19,6 +17,7 @@ const MOST_CELLS_TRIED_FIRST = 300;
 const SMALL_SIZE = 6;
 const COMMON_PERIOD = 12;
 const PROBED_PERIOD = 2;
+const MOST_ROWS_COUNTED = 32;
 
 function smallSize(sizes: Sizes): Sizes {
   const { requested, program, array, given, growing } = sizes;
@@ -47,35 +46,29 @@ function beyondShortPatterns({ sizes, model }: Subject): Finding[] {
   return findingsOf(smallest, model, obstacles);
 }
 
-/** The compiler also accepts a test that misses faults which only test pins can show; this check does not. */
-function isComplete({ growth, faults, netlist, vectors }: Design, model: FaultModel): boolean {
-  if (growth || faults.escaped > 0) return false;
-  if (model.normalOnly || faults.harmless === 0 || !netlist.ports.some(({ test }) => test)) return true;
-  const coverage = new Coverage(netlist, model).apply(vectors);
-  const missed = coverage.undetectedCount;
-  return faultsIn(takeUntestable(coverage)) === missed;
-}
-
 /** Looks for a repeating test, as the compiler does before it adds hardware. It can never show that there is none. */
 export const patternSearch: Analysis = (subject, known) => {
   const { sizes, model, onProgress } = subject;
   const hasUntestable = (known.untestable?.count ?? 0) > 0;
   // A test that is known to exist is still looked for, to give its size.
   const wantsCount = known.growth === 'constant' && known.vectors === undefined && !hasUntestable;
-  if (known.growth && !wantsCount) return undefined;
+  const hasLargeCells = sizes.requested.netlist.types.some(({ table }) => table.length > MOST_ROWS_COUNTED);
+  if (known.growth && (!wantsCount || hasLargeCells)) return undefined;
   if (sizes.growing.length === 0) return { grounds: [GROUNDS.oneSize] };
   if (growsExponentially(sizes)) return wantsCount ? undefined : { grounds: [GROUNDS.tooSteep] };
 
   const settings = { model, addHardware: false, optimize: 'vectors', onProgress } as const;
   const small = smallSize(sizes);
-  const hasPlan = !hasUntestable && searchPlan(small, settings, []) !== undefined;
-  if (wantsCount && !hasPlan) return undefined;
+  const plan = hasUntestable ? undefined : searchPlan(small, settings, []);
+  if (wantsCount && !plan) return undefined;
   // With no plan for all faults there may be one for the testable ones, which takes longer to find than to rule out.
-  const leads = hasPlan ? [] : beyondShortPatterns({ ...subject, sizes: small });
-  let design = leads.length === 0 ? designTest(small, settings) : undefined;
+  const leads = plan ? [] : beyondShortPatterns({ ...subject, sizes: small });
+  const isHopeful = plan ? !isOutgrown({ ...subject, sizes: small }, plan) : leads.length === 0;
+  let design = isHopeful ? designTest(small, settings) : undefined;
   if (design && !design.growth && small !== sizes && !hasUntestable) design = designTest(sizes, settings);
-  if (design && isComplete(design, model)) {
-    const { vectors, simulated, proof } = design;
+  const simulated = design && confirmedSizes(subject, design, hasUntestable);
+  if (design && simulated) {
+    const { vectors, proof } = design;
     const grounds = [
       GROUNDS.simulation(sizes, vectors.count, simulated),
       ...(proof ? [GROUNDS.proof(proof)] : []),

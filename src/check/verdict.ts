@@ -14,7 +14,9 @@ export function describeVerdict({ verdict, growth, vectors, untestable, paramete
     case 'c-testable':
       return `C-testable${count}`;
     case 'growing':
-      return 'not C-testable: testable only with a set that grows with size';
+      return untestable.undecided > 0
+        ? 'not C-testable: no fixed set detects every fault, and some may have no test at all'
+        : 'not C-testable: testable only with a set that grows with size';
     case 'unknown':
       return 'unknown: neither a constant test nor a proof against one was found';
     case 'untestable': {

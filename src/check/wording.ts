@@ -147,6 +147,11 @@ function seenAt(sizes: Sizes, circuits: readonly Circuit[]): string {
   );
 }
 
+function atSize(parameters: Parameters): string {
+  const values = formatValues(parameters);
+  return values && `at ${values}, `;
+}
+
 const ground = (method: Ground['method'], text: string): Ground => ({ method, text });
 
 export const GROUNDS = {
@@ -156,12 +161,12 @@ export const GROUNDS = {
       `decided exactly from the flow table (Kautz's and Friedman's conditions), for every length${stride > 1 ? ` in steps of ${stride}` : ''}${growth === 'growing' ? '; the test grows in proportion to the length' : ''}; the stage was seen to repeat at ${seenAt(sizes, seen)}`,
     ),
   flowTableTooLarge: ground('none', 'the flow table has too many states to decide how the test grows'),
-  faultProofs: (undecided: number) =>
+  faultProofs: (parameters: Parameters, undecided: number) =>
     ground(
       'fault-proofs',
       undecided === 0
-        ? 'at this size, each fault has a simulated test or a proof that there is none'
-        : `at this size, each fault called untestable is proved so; ${plural(undecided, 'other')} got neither a test nor a proof`,
+        ? `${atSize(parameters)}each fault has a simulated test or a proof that there is none`
+        : `${atSize(parameters)}each fault called untestable is proved so; ${plural(undecided, 'other')} got neither a test nor a proof`,
     ),
   balance: (sizes: Sizes, seen: readonly Circuit[]) =>
     ground(
@@ -187,6 +192,10 @@ export const GROUNDS = {
   tooSteep: ground(
     'none',
     'the array doubles with each step of its size, too fast to search for a repeating test',
+  ),
+  otherModel: ground(
+    'none',
+    'this check covers one faulty cell at a time; dftc compile --dft none tries this model',
   ),
   oneSize: ground('none', 'the array has no other size to compare with'),
 };

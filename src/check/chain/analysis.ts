@@ -1,5 +1,5 @@
 import type { Circuit } from '../../language/elaborate.js';
-import { range } from '../../support/collections.js';
+import { groupBy, range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
 import type { Analysis, Knowledge, Subject } from '../analysis.js';
 import { Budget, unlessExhausted } from '../budget.js';
@@ -8,21 +8,19 @@ import { orbit } from '../orbit.js';
 import { GROUNDS, STRUCTURES } from '../wording.js';
 import { type Chain, findChain, stepsOf } from './chain.js';
 import { Flow } from './flow.js';
-import { repeats, type Target } from './repetition.js';
+import { type Target, unrepeatable } from './repetition.js';
 import type { Reading } from './steps.js';
 
-const STEPS = { flow: 10_000_000, repetition: 3_000_000 };
+const STEPS = { flow: 10_000_000, repetition: 2_000_000 };
 
 function untestableIn({ steps, units }: Reading, flow: Flow): Obstacle[] {
-  return flow
-    .untestableIn(steps)
-    .flatMap((missed, at) =>
-      missed.map(({ fault, excited }) => ({
-        kind: untestableKind(fault, excited),
-        unit: units[at],
-        faults: [fault],
-      })),
-    );
+  return flow.untestableIn(steps).flatMap((missed, at) =>
+    missed.map(({ fault, excited }) => ({
+      kind: untestableKind(fault, excited),
+      unit: units[at],
+      faults: [fault],
+    })),
+  );
 }
 
 /** The first size, from the requested one up, that has untestable faults. */
@@ -59,21 +57,33 @@ function decideUntestable(subject: Subject, chain: Chain, flow: Flow, own: Readi
   };
 }
 
-function decideGrowth({ model }: Subject, chain: Chain, flow: Flow): Partial<Knowledge> {
-  const { stage, sample } = chain;
-  const budget = new Budget(STEPS.repetition);
+function decideGrowth({ model }: Subject, shape: Chain, flow: Flow): Partial<Knowledge> {
+  const { stage, sample } = shape;
   const targets = stage.flatMap(({ faults }, position) =>
     faults.map((fault): Target => ({ position, fault })),
   );
   const obstacles: Obstacle[] = [];
-  const finished = unlessExhausted(() => {
-    for (const target of targets.filter(({ fault }) => fault.effects.length > 0)) {
-      if (repeats(chain, flow, target, true, budget)) continue;
-      const kind = repeats(chain, flow, target, false, budget) ? 'error-masked' : 'row-cannot-repeat';
-      obstacles.push({ kind, unit: sample.units[target.position], faults: [target.fault] });
-    }
-    return true;
-  });
+  const examine = (groups: readonly Target[][]): boolean | undefined => {
+    const question = { shape, flow, followErrors: true, budget: new Budget(STEPS.repetition) };
+    return unlessExhausted(() => {
+      for (const group of groups) {
+        const stuck = unrepeatable(question, group);
+        const neverAgain = groupBy(
+          unrepeatable({ ...question, followErrors: false }, stuck),
+          ({ fault }) => fault,
+        );
+        for (const { position, fault } of stuck) {
+          const kind = neverAgain.get(fault)?.some((each) => each.position === position)
+            ? 'row-cannot-repeat'
+            : 'error-masked';
+          obstacles.push({ kind, unit: sample.units[position], faults: [fault] });
+        }
+      }
+      return true;
+    });
+  };
+  // With many states, the errors of all faults together make far more situations than those of each alone.
+  const finished = examine([targets]) ?? examine(targets.map((target) => [target]));
   if (obstacles.length > 0)
     return { growth: 'growing', findings: findingsOf(sample.netlist, model, obstacles) };
   return finished ? { growth: 'constant' } : {};

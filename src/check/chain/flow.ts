@@ -1,5 +1,5 @@
 import type { CellFault } from '../../sim/fault-models.js';
-import { getOrAdd } from '../../support/collections.js';
+import { getOrAdd, memoized } from '../../support/collections.js';
 import type { Budget } from '../budget.js';
 import { sortedSet } from '../orbit.js';
 import { MOST_STATE_BITS, rowAt, stateAfter, type Step, wordAt } from './steps.js';
@@ -22,9 +22,13 @@ export function follow(step: Step, seen: number, goodWord: number, wrong: number
   return (goodWord ^ word) & seen ? SHOWN : stateAfter(step, wrong, word);
 }
 
-export function flipsIn({ effects }: CellFault, row: number): number {
-  return effects.find((effect) => effect.row === row)?.flips ?? 0;
-}
+/** For each row with faults, the words that they flip, and 0 for no fault. */
+export const flipsByRow = memoized((faults: readonly CellFault[]) => {
+  const byRow = new Map<number, Set<number>>();
+  for (const { row, flips } of faults.flatMap(({ effects }) => effects))
+    getOrAdd(byRow, row, () => new Set([0])).add(flips);
+  return byRow;
+});
 
 export interface Missed {
   readonly fault: CellFault;
@@ -66,7 +70,7 @@ export class Flow {
       const [good, wrong] = [goodOf(pair), wrongOf(pair)];
       for (const choice of this.choicesOf(step)) {
         const row = rowAt(step, good, choice);
-        const flips = good === wrong ? new Set([0, ...step.faults.map((fault) => flipsIn(fault, row))]) : [0];
+        const flips = good === wrong ? (flipsByRow(step.faults).get(row) ?? [0]) : [0];
         for (const flipped of flips) {
           const after = this.pairAfter(step, good, wrong, choice, flipped);
           if (after !== SHOWN) for (const next of successors.get(step) ?? []) add(next, after);

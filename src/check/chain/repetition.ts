@@ -1,10 +1,10 @@
-import type { CellFault } from '../../sim/fault-models.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import type { CellFault, Effect } from '../../sim/fault-models.js';
+import { getOrAdd, groupBy, range } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency, stronglyConnected } from '../../support/graph.js';
 import type { Budget } from '../budget.js';
 import { orbit, sortedSet } from '../orbit.js';
 import type { Shape } from './chain.js';
-import { flipsIn, type Flow, follow, SHOWN } from './flow.js';
+import { flipsByRow, type Flow, follow, SHOWN } from './flow.js';
 import { rowAt, stateAfter, type Step, wordAt } from './steps.js';
 
 /*
@@ -23,6 +23,17 @@ export interface Target {
   readonly position: number;
   readonly fault: CellFault;
 }
+
+export interface Question {
+  readonly shape: Shape;
+  /** Says where a fault needs a test. */
+  readonly flow: Flow;
+  /** Without it, the vectors need only apply one of the fault's rows. */
+  readonly followErrors: boolean;
+  readonly budget: Budget;
+}
+
+const effectKey = ({ row, flips }: Effect): string => `${row} ${flips}`;
 
 /** Undefined where an error dies. With `flips`, the fault is claimed here. */
 function move(step: Step, [good, ...wrong]: Situation, choice: number, flips = 0): Situation | undefined {
@@ -46,48 +57,53 @@ function survives(steps: readonly Step[], start: Situation, budget: Budget): boo
   return situations.some(({ length }) => length === 1);
 }
 
+interface Claim extends Effect {
+  readonly position: number;
+  readonly from: number;
+  readonly to: number;
+}
+
 interface Graph {
   readonly forward: Adjacency;
   readonly backward: Adjacency;
   readonly starts: readonly number[];
   readonly ends: readonly number[];
-  /** The claims that lie on a cycle. */
-  readonly claims: readonly (readonly [from: number, to: number])[];
+  /** Those that lie on a cycle. */
+  readonly claims: readonly Claim[];
 }
 
-function buildGraph(shape: Shape, flow: Flow, target: Target, followErrors: boolean, budget: Budget): Graph {
+function buildGraph({ shape, flow, followErrors, budget }: Question, targets: readonly Target[]): Graph {
   const { head, stage, tail } = shape;
+  const flipsAt = stage.map((_, at) =>
+    flipsByRow(targets.filter(({ position }) => position === at).map(({ fault }) => fault)),
+  );
   const nodes: { position: number; situation: Situation }[] = [];
   const ids = new Map<string, number>();
   const idOf = (position: number, situation: Situation): number =>
     getOrAdd(ids, `${position} ${situation.join()}`, () => nodes.push({ position, situation }) - 1);
   const starts = [...flow.reachThrough(head, flow.atStart).items].map((state) => idOf(0, [state]));
-  const edges: [number, number][] = [];
-  const claims: [number, number][] = [];
+  const edges: Claim[] = [];
   for (const [from, { position, situation }] of nodes.entries()) {
     const step = stage[position];
-    const link = (next: Situation | undefined, ...lists: [number, number][][]): void => {
-      if (next) for (const list of lists) list.push([from, idOf((position + 1) % stage.length, next)]);
-    };
-    budget.spend(situation.length + 4);
     for (const choice of step.choices) {
-      link(move(step, situation, choice), edges);
-      const flips = position === target.position && flipsIn(target.fault, rowAt(step, situation[0], choice));
-      if (flips) link(move(step, situation, choice, followErrors ? flips : 0), edges, claims);
+      const row = rowAt(step, situation[0], choice);
+      for (const flips of flipsAt[position].get(row) ?? [0]) {
+        budget.spend(situation.length + 2);
+        const next = move(step, situation, choice, followErrors ? flips : 0);
+        if (next) edges.push({ position, row, flips, from, to: idOf((position + 1) % stage.length, next) });
+      }
     }
   }
-  const [forward, backward] = [0, 1].map((end) =>
-    buildAdjacency(nodes.length, (add) => edges.forEach((edge) => add(edge[end], edge[1 - end]))),
-  );
+  const forward = buildAdjacency(nodes.length, (add) => edges.forEach(({ from, to }) => add(from, to)));
   const component = stronglyConnected(forward);
   return {
     forward,
-    backward,
+    backward: buildAdjacency(nodes.length, (add) => edges.forEach(({ from, to }) => add(to, from))),
     starts,
     ends: range(nodes.length).filter(
       (id) => nodes[id].position === 0 && survives(tail, nodes[id].situation, budget),
     ),
-    claims: claims.filter(([from, to]) => component[from] === component[to]),
+    claims: edges.filter(({ flips, from, to }) => flips && component[from] === component[to]),
   };
 }
 
@@ -107,20 +123,15 @@ function walk(
   return sortedSet(nodes);
 }
 
-/**
- * Whether a bounded number of vectors detects a fault in every stage where `flow` finds it testable.
- * Without `followErrors`, whether they merely apply one of its rows there.
- */
-export function repeats(
-  shape: Shape,
-  flow: Flow,
-  target: Target,
-  followErrors: boolean,
-  budget: Budget,
-): boolean {
+/** Of the faults at one position, those that are testable somewhere deep in the chain where no claim on a cycle serves. */
+function stuckAt(
+  { shape, flow, budget }: Question,
+  graph: Graph,
+  position: number,
+  faults: readonly CellFault[],
+): CellFault[] {
   const { head, stage, tail } = shape;
-  const { position, fault } = target;
-  const { forward, backward, starts, ends, claims } = buildGraph(shape, flow, target, followErrors, budget);
+  const { forward, backward, starts, ends } = graph;
   const [before, after] = [stage.slice(0, position), stage.slice(position + 1)];
   const keyOf = ({ states, nodes }: { states: { id: number }; nodes: readonly number[] }): string =>
     `${states.id} ${nodes.join()}`;
@@ -147,13 +158,39 @@ export function repeats(
     }),
     keyOf,
   );
-  return lefts.cycle.every((left) =>
-    rights.cycle.every((right) => {
-      budget.spend(left.nodes.length + right.nodes.length);
-      if (flow.missedAt(stage[position], left.states, right.states).some((each) => each.fault === fault))
-        return true;
+  const claims = graph.claims.filter((claim) => claim.position === position);
+  const stuck = new Set<CellFault>();
+  for (const left of lefts.cycle) {
+    for (const right of rights.cycle) {
+      budget.spend(left.nodes.length + right.nodes.length + claims.length);
       const [reached, reaching] = [new Set(left.nodes), new Set(right.nodes)];
-      return claims.some(([from, to]) => reached.has(from) && reaching.has(to));
-    }),
+      const served = new Set(
+        claims.filter(({ from, to }) => reached.has(from) && reaching.has(to)).map(effectKey),
+      );
+      const untestable = new Set(
+        flow.missedAt(stage[position], left.states, right.states).map(({ fault }) => fault),
+      );
+      for (const fault of faults) {
+        if (!untestable.has(fault) && !fault.effects.some((effect) => served.has(effectKey(effect))))
+          stuck.add(fault);
+      }
+    }
+  }
+  return faults.filter((fault) => stuck.has(fault));
+}
+
+/**
+ * The targets that no bounded number of vectors detects in every stage where they are testable. One graph serves
+ * them all, since a run stays valid when the claims of other faults are left out.
+ */
+export function unrepeatable(question: Question, targets: readonly Target[]): Target[] {
+  const graph = buildGraph(question, targets);
+  return [...groupBy(targets, ({ position }) => position)].flatMap(([position, here]) =>
+    stuckAt(
+      question,
+      graph,
+      position,
+      here.map(({ fault }) => fault),
+    ).map((fault) => ({ position, fault })),
   );
 }

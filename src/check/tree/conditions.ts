@@ -2,13 +2,16 @@ import type { CellFault } from '../../sim/fault-models.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
 import type { Budget } from '../budget.js';
-import { flipsIn } from '../chain/flow.js';
 import { orbit, sortedSet } from '../orbit.js';
 import { childStates, controlsOf, rowOf, statesOf, type Tree } from './tree.js';
 
 /* The theorems are those of Blanton and Hayes on the testability of divergent trees. */
 
 const LONGEST_CONTROL_PERIOD = 3;
+
+function flipsIn({ effects }: CellFault, row: number): number {
+  return effects.find((effect) => effect.row === row)?.flips ?? 0;
+}
 
 function allChildStates(tree: Tree): number[][] {
   return statesOf(tree).flatMap((state) =>
