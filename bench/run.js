@@ -1,44 +1,40 @@
-// Prints the table of docs/results.md: npm run bench [-- N]
-import { mkdtempSync, readdirSync, readFileSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+// Prints the tables of docs/speed.md: npm run bench [-- ARRAY,... [N,... [MODEL,...]]]
 import { execaSync } from 'execa';
+import { compileExample, folder, measure, printHeader, printRow } from './speed/process.js';
 
-const size = process.argv[2] ?? 64;
-const reportMemory =
-  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
-const folder = mkdtempSync(join(tmpdir(), 'dftc-bench-'));
-const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+const ARRAYS = 'multiplier,ripple_multiplier,signed_multiplier,nonrestoring_divider,restoring_divider';
+const [arrays = ARRAYS, sizes, models = 'cell,stuck-at'] = process.argv.slice(2);
+const BASELINE_MILLISECONDS = 30_000;
+const TOO_SLOW = `over ${BASELINE_MILLISECONDS / 1000}`;
+const sizesOf = (array) => sizes?.split(',') ?? [64, 128, 256, ...(array === 'multiplier' ? [1024] : [])];
 
-row(
-  'Array',
-  'Vectors',
-  'Lower bound',
-  'Test inputs',
-  'Test outputs',
-  'Added cells',
-  'Faults detected',
-  'Seconds',
-  'MB',
-);
-row(...Array(9).fill('---'));
-for (const file of readdirSync('examples').sort()) {
-  if (!file.endsWith('.arr') || !/^array /m.test(readFileSync(`examples/${file}`, 'utf8'))) continue;
-  const args = ['dist/cli/main.js', `examples/${file}`, '-D', `N=${size}`, '-o', folder, '--json'];
-  const { stdout, stderr, durationMs } = execaSync(process.execPath, ['--import', reportMemory, ...args]);
-  const { top, vectors, lowerBound, testInputs, testOutputs, cells, faults } = JSON.parse(stdout);
-  const megabytes = Math.round(Number(stderr.split('\n').at(-1)) / 1024);
-  const detected = `${faults.detected} of ${faults.total}`;
-  row(
-    top,
-    vectors,
-    lowerBound,
-    testInputs,
-    testOutputs,
-    cells.added,
-    detected,
-    (durationMs / 1000).toFixed(1),
-    megabytes,
-  );
+function randomBaseline(args) {
+  const run = measure('bench/speed/random-vectors.js', args, BASELINE_MILLISECONDS);
+  return run ? [run.vectors, `${(100 * run.detected).toFixed(1)}%`, run.seconds.toFixed(1)] : ['', '', TOO_SLOW];
 }
-rmSync(folder, { recursive: true });
+
+function icarusBaseline(module) {
+  const args = ['-g2005', '-o', 'sim', `${module}.v`, `${module}_tb.v`];
+  // iverilog runs the compiler as a child, which only the end of its process group stops.
+  const run = execaSync('timeout', [BASELINE_MILLISECONDS / 1000, 'iverilog', ...args], { cwd: folder, reject: false });
+  if (run.exitCode === 124) return TOO_SLOW;
+  if (run.failed) throw new Error(run.message);
+  return (run.durationMs / 1000).toFixed(1);
+}
+
+const PHASES = ['start', 'elaborate', 'function', 'search', 'insert', 'simulate', 'write'];
+for (const model of models.split(',')) {
+  console.log(`\nThe ${model} model:\n`);
+  printHeader('Array', 'N', 'Vectors', 'Seconds', 'MB', ...PHASES, 'Random vectors', 'detect', 'seconds', 'iverilog');
+  for (const array of arrays.split(',')) {
+    for (const N of sizesOf(array)) {
+      const { module, vectors, faults, seconds, megabytes } = compileExample(array, N, '--fault-model', model);
+      if (faults.detected < faults.total) throw new Error(`${array} at N = ${N} leaves faults undetected`);
+      const args = [`examples/${array}.arr`, N, model];
+      const { phases } = measure('bench/speed/phases.js', [...args, folder]);
+      const split = PHASES.map((name) => phases[name].toFixed(2));
+      const baselines = N > 256 ? ['', '', '', ''] : [...randomBaseline(args), icarusBaseline(module)];
+      printRow(array, N, vectors, seconds.toFixed(1), megabytes, ...split, ...baselines);
+    }
+  }
+}

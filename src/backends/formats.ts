@@ -1,6 +1,8 @@
 import { benchFile } from './bench/write.js';
 import { htmlFile } from './html/write.js';
+import { netlistFile } from './netlist/write.js';
 import type { Backend } from './output.js';
+import { planFile } from './plan/write.js';
 import { reportFile } from './report/report.js';
 import { stilFile } from './stil/write.js';
 import { vectorFile } from './vec/write.js';
@@ -8,7 +10,7 @@ import { verilogDesign } from './verilog/design.js';
 import { verilogTestbench } from './verilog/testbench.js';
 
 /** What every compile writes. */
-export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestbench, vectorFile, reportFile];
+export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestbench, vectorFile, reportFile, planFile, netlistFile];
 
 /** What `--emit` chooses from. */
 export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {

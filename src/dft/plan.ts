@@ -1,11 +1,14 @@
 import type { CellType } from '../ir/cell-type.js';
 import type { Site } from '../ir/netlist.js';
+import type { Parameters } from '../language/elaborate.js';
+import type { FaultModelName } from '../sim/fault-models.js';
 
 /**
  * drive: a tied constant follows a test pin. xor: a branch is XORed with a test pin.
  * observe: a net, or the output of an XOR, becomes a test output. change: one output of a cell flips in one row.
  */
-export type HardwareKind = 'drive' | 'xor' | 'observe' | 'change';
+export const HARDWARE_KINDS = ['drive', 'xor', 'observe', 'change'] as const;
+export type HardwareKind = (typeof HARDWARE_KINDS)[number];
 
 export interface Hardware {
   readonly kind: HardwareKind;
@@ -27,6 +30,14 @@ export interface Plan {
   readonly testPins: readonly Wave[];
   /** By the key of a class of input bits. */
   readonly inputs: ReadonlyMap<string, Wave>;
+}
+
+/** A plan from a file, with what it was made for. */
+export interface PinnedPlan {
+  readonly path: string;
+  readonly parameters: Parameters;
+  readonly faultModel: FaultModelName;
+  readonly plan: Plan;
 }
 
 /** Cells of one name and type change together, so that the design gains one new module. */

@@ -178,6 +178,10 @@ export const MESSAGES = {
     `'${path}' has format version ${found}, and this dftc reads version ${known}`,
     'use the dftc that wrote it, or compile the design again',
   ],
+  'plan-misfit': (path: string, why: string) => [
+    `the plan '${path}' does not fit: ${why}`,
+    'compile without --plan to search for a new one',
+  ],
 
   // Results
   'wrong-response': (vector: number, port: string, got: string) => [

@@ -1,0 +1,33 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { execaSync } from 'execa';
+
+const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+
+/** A folder for output, removed when the benchmark ends. */
+export const folder = mkdtempSync(join(tmpdir(), 'dftc-bench-'));
+process.on('exit', () => rmSync(folder, { recursive: true }));
+
+/** Runs a script that prints JSON in a process of its own. Undefined when it takes longer than `timeout` milliseconds. */
+export function measure(script, args, timeout) {
+  const options = { timeout, reject: false };
+  const run = execaSync(process.execPath, ['--import', REPORT_MEMORY, script, ...args], options);
+  if (run.timedOut) return undefined;
+  if (run.failed) throw new Error(run.message);
+  const megabytes = Math.round(Number(run.stderr.split('\n').at(-1)) / 1024);
+  return { ...JSON.parse(run.stdout), seconds: run.durationMs / 1000, megabytes };
+}
+
+export function compileExample(name, size, ...flags) {
+  return measure('dist/cli/main.js', [`examples/${name}.arr`, '-D', `N=${size}`, '-o', folder, '--json', ...flags]);
+}
+
+export function printRow(...cells) {
+  console.log(`| ${cells.join(' | ')} |`);
+}
+
+export function printHeader(...titles) {
+  printRow(...titles);
+  printRow(...titles.map(() => '---'));
+}

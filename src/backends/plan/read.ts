@@ -1,0 +1,47 @@
+import { HARDWARE_KINDS, type Hardware, type PinnedPlan } from '../../dft/plan.js';
+import { fail } from '../../diagnostics/diagnostic.js';
+import type { SourceFile } from '../../diagnostics/source.js';
+import { FAULT_MODELS, type FaultModelName } from '../../sim/fault-models.js';
+import { Json } from '../netlist/json.js';
+import { PLAN_FORMAT_VERSION } from './write.js';
+
+const MOST_VECTORS = 4096;
+const LONGEST_PERIOD = 64;
+
+function readHardware(json: Json, pins: number): Hardware {
+  const kind = json.field('kind').oneOf(HARDWARE_KINDS);
+  const except = json.field('except').optional()?.items();
+  return {
+    kind,
+    at: json.field('at').text(),
+    ...((kind === 'drive' || kind === 'xor') && { pin: json.field('pin').integer(0, pins - 1) }),
+    ...(except && { except: except.map((key) => key.text()) }),
+  };
+}
+
+export function readPlan(file: SourceFile): PinnedPlan {
+  const root = Json.parse(file);
+  const version = root.field('formatVersion').integer();
+  if (version !== PLAN_FORMAT_VERSION) fail('other-version', undefined, file.path, version, PLAN_FORMAT_VERSION);
+  if (!root.field('repeats').boolean())
+    fail('plan-misfit', undefined, file.path, 'its design has a test for one size only');
+  const vectors = root.field('vectors').integer(1, MOST_VECTORS);
+  const wave = (json: Json): string => json.text(new RegExp(`^[01]{${vectors}}$`), `${vectors} binary digits`);
+  const testPins = root.field('testPins').items().map(wave);
+  const [inputs, parameters] = [root.field('inputs'), root.field('parameters')];
+  return {
+    path: file.path,
+    parameters: Object.fromEntries(parameters.keys().map((name) => [name, parameters.field(name).integer()])),
+    faultModel: root.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
+    plan: {
+      period: root.field('period').integer(1, LONGEST_PERIOD),
+      vectors,
+      hardware: root
+        .field('hardware')
+        .items()
+        .map((each) => readHardware(each, testPins.length)),
+      testPins,
+      inputs: new Map(inputs.keys().map((key) => [key, wave(inputs.field(key))])),
+    },
+  };
+}

@@ -1,0 +1,70 @@
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Circuit } from '../language/elaborate.js';
+import type { Sizes } from '../language/sizes.js';
+import { assess } from '../sat/assessment.js';
+import { modulo } from '../support/numbers.js';
+import { formatValues, plural } from '../support/text.js';
+import { splitChange } from './changes.js';
+import type { Design } from './design.js';
+import { followPlan } from './follow-plan.js';
+import { Misfit, tile, type Tiling, tryTile } from './insert.js';
+import type { PinnedPlan } from './plan.js';
+import { parametersOf, witnesses } from './samples.js';
+import type { SearchSettings } from './search.js';
+
+/** Says what is wrong with the size, where it has another residue than the plan was made for. */
+function otherResidue({ growing, requested }: Sizes, { plan: { period }, parameters }: PinnedPlan): string | undefined {
+  const name = growing.find(
+    (each) => each in parameters && modulo(parameters[each] - requested.parameters[each], period) !== 0,
+  );
+  return (
+    name &&
+    `it repeats every ${period} cells and is for ${name} mod ${period} = ${modulo(parameters[name], period)}, such as ${name} = ${parameters[name]}`
+  );
+}
+
+function conflictWith({ model, addHardware, maxTestInputs = Infinity }: SearchSettings, { plan, faultModel }: PinnedPlan): string | undefined {
+  if (model.name !== faultModel) return `it is for the ${faultModel} fault model`;
+  if (!addHardware && plan.hardware.length > 0) return 'it adds hardware, which --dft none forbids';
+  if (plan.testPins.length > maxTestInputs) return `it needs ${plural(plan.testPins.length, 'test input')}`;
+  return undefined;
+}
+
+/** For a plan that leaves faults undetected, which may all be harmless. */
+function assessed(sizes: Sizes, pinned: PinnedPlan, { model }: SearchSettings): Design {
+  const { plan, path } = pinned;
+  const { requested, array } = sizes;
+  let tiling: Tiling;
+  try {
+    tiling = tile(requested.netlist, plan, model);
+  } catch (thrown) {
+    if (!(thrown instanceof Misfit)) throw thrown;
+    return fail('plan-misfit', array.name.span, path, otherResidue(sizes, pinned) ?? thrown.message);
+  }
+  const { netlist, vectors, changes } = tiling;
+  const assessment = assess(netlist, model, vectors);
+  const residue = assessment.faults.escaped > 0 && otherResidue(sizes, pinned);
+  if (residue) fail('plan-misfit', array.name.span, path, residue);
+  const fails = (circuit: Circuit): boolean => {
+    const other = tryTile(circuit.netlist, plan, model);
+    return !other || assess(other.netlist, model, other.vectors).faults.escaped > 0;
+  };
+  const others = witnesses(sizes, plan.period, true);
+  const failing = assessment.faults.escaped > 0 ? requested : others.find(fails);
+  const growth = failing
+    ? `the plan is no complete test at ${formatValues(failing.parameters) || 'this size'}`
+    : others.length === 0
+      ? 'no other size of the array could be built to try the plan on'
+      : undefined;
+  const simulated = parametersOf([requested, ...(failing ? [] : others)]);
+  return { netlist, vectors, changes, plan, ...assessment, simulated, growth };
+}
+
+/** The design that a stored plan gives, with no search. It is simulated like one just found. */
+export function designFromPlan(sizes: Sizes, pinned: PinnedPlan, settings: SearchSettings): Design {
+  const conflict = conflictWith(settings, pinned);
+  if (conflict) fail('plan-misfit', undefined, pinned.path, conflict);
+  const outcome = followPlan(sizes, pinned.plan, settings);
+  const design = 'failsAt' in outcome ? assessed(sizes, pinned, settings) : outcome;
+  return { ...design, changes: [...sizes.requested.splits.map(splitChange), ...design.changes] };
+}
