@@ -6,9 +6,27 @@ const EXAMPLES = `multiplier ripple_multiplier signed_multiplier textbook_multip
   count_mod3 count_mod4`;
 const size = process.argv[2] ?? 48;
 
-printHeader('Array', 'Vectors', 'Lower bound', 'Test inputs', 'Test outputs', 'Added cells', 'Faults detected', 'Larger sizes');
+printHeader(
+  'Array',
+  'Vectors',
+  'Lower bound',
+  'Test inputs',
+  'Test outputs',
+  'Added cells',
+  'Faults detected',
+  'Larger sizes',
+);
 for (const name of EXAMPLES.split(/\s+/)) {
   const { vectors, lowerBound, testInputs, testOutputs, cells, faults, sizes } = compileExample(name, size);
   const detected = `${faults.detected} of ${faults.total}`;
-  printRow(name, vectors, lowerBound, testInputs, testOutputs, cells.added, detected, sizes.proved ? 'proved' : 'simulated');
+  printRow(
+    name,
+    vectors,
+    lowerBound,
+    testInputs,
+    testOutputs,
+    cells.added,
+    detected,
+    sizes.proved ? 'proved' : 'simulated',
+  );
 }

@@ -10,13 +10,18 @@ const sizesOf = (array) => sizes?.split(',') ?? [64, 128, 256, ...(array === 'mu
 
 function randomBaseline(args) {
   const run = measure('bench/speed/random-vectors.js', args, BASELINE_MILLISECONDS);
-  return run ? [run.vectors, `${(100 * run.detected).toFixed(1)}%`, run.seconds.toFixed(1)] : ['', '', TOO_SLOW];
+  return run
+    ? [run.vectors, `${(100 * run.detected).toFixed(1)}%`, run.seconds.toFixed(1)]
+    : ['', '', TOO_SLOW];
 }
 
 function icarusBaseline(module) {
   const args = ['-g2005', '-o', 'sim', `${module}.v`, `${module}_tb.v`];
   // iverilog runs the compiler as a child, which only the end of its process group stops.
-  const run = execaSync('timeout', [BASELINE_MILLISECONDS / 1000, 'iverilog', ...args], { cwd: folder, reject: false });
+  const run = execaSync('timeout', [BASELINE_MILLISECONDS / 1000, 'iverilog', ...args], {
+    cwd: folder,
+    reject: false,
+  });
   if (run.exitCode === 124) return TOO_SLOW;
   if (run.failed) throw new Error(run.message);
   return (run.durationMs / 1000).toFixed(1);
@@ -25,10 +30,26 @@ function icarusBaseline(module) {
 const PHASES = ['start', 'elaborate', 'function', 'search', 'insert', 'simulate', 'write'];
 for (const model of models.split(',')) {
   console.log(`\nThe ${model} model:\n`);
-  printHeader('Array', 'N', 'Vectors', 'Seconds', 'MB', ...PHASES, 'Random vectors', 'detect', 'seconds', 'iverilog');
+  printHeader(
+    'Array',
+    'N',
+    'Vectors',
+    'Seconds',
+    'MB',
+    ...PHASES,
+    'Random vectors',
+    'detect',
+    'seconds',
+    'iverilog',
+  );
   for (const array of arrays.split(',')) {
     for (const N of sizesOf(array)) {
-      const { module, vectors, faults, seconds, megabytes } = compileExample(array, N, '--fault-model', model);
+      const { module, vectors, faults, seconds, megabytes } = compileExample(
+        array,
+        N,
+        '--fault-model',
+        model,
+      );
       if (faults.detected < faults.total) throw new Error(`${array} at N = ${N} leaves faults undetected`);
       const args = [`examples/${array}.arr`, N, model];
       const { phases } = measure('bench/speed/phases.js', [...args, folder]);

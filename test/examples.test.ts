@@ -106,6 +106,14 @@ test('a row that occurs only at the edge of a grid is changed inside it', async 
   expect(report.cells.added).toBeLessThanOrEqual(3 * 16);
 });
 
+test.each([
+  ['multiplier', 4],
+  ['ripple_multiplier', 5],
+  ['signed_multiplier', 6],
+])('%s needs no more than %i test inputs', async (name, most) => {
+  expect((await build(example(name), { parameters: { N: 16 } })).report.testInputs).toBeLessThanOrEqual(most);
+});
+
 test('a ripple adder with a carry input needs nothing', async () => {
   const { report, texts } = await build(example('ripple_adder'));
   expect(report).toMatchObject({ vectors: 8, changes: [], testInputs: 0, testOutputs: 0, cTestable: true });

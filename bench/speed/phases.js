@@ -22,7 +22,12 @@ function onProgress(activity) {
   [current, since] = [Object.keys(PHASES).find((name) => PHASES[name].test(activity)) ?? current, now];
 }
 
-const { files } = await compile({ source: readFileSync(path), parameters: { N: Number(N) }, faultModel, onProgress });
+const { files } = await compile({
+  source: readFileSync(path),
+  parameters: { N: Number(N) },
+  faultModel,
+  onProgress,
+});
 onProgress('writing');
 await writeFiles(folder, files);
 onProgress('done');

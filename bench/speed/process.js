@@ -3,7 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execaSync } from 'execa';
 
-const REPORT_MEMORY = 'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+const REPORT_MEMORY =
+  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
 
 /** A folder for output, removed when the benchmark ends. */
 export const folder = mkdtempSync(join(tmpdir(), 'dftc-bench-'));
@@ -20,7 +21,15 @@ export function measure(script, args, timeout) {
 }
 
 export function compileExample(name, size, ...flags) {
-  return measure('dist/cli/main.js', [`examples/${name}.arr`, '-D', `N=${size}`, '-o', folder, '--json', ...flags]);
+  return measure('dist/cli/main.js', [
+    `examples/${name}.arr`,
+    '-D',
+    `N=${size}`,
+    '-o',
+    folder,
+    '--json',
+    ...flags,
+  ]);
 }
 
 export function printRow(...cells) {

@@ -19,4 +19,6 @@ function firstToDetect(vectors) {
 const random = seededRandom(1);
 const forward = firstToDetect(buildVectors(1024, inputCount(netlist), () => (random() >>> 16) & 1));
 const { kept, coverage } = firstToDetect(packVectors(forward.kept.toReversed(), inputCount(netlist)));
-console.log(JSON.stringify({ vectors: kept.length, detected: 1 - coverage.undetectedCount / coverage.total }));
+console.log(
+  JSON.stringify({ vectors: kept.length, detected: 1 - coverage.undetectedCount / coverage.total }),
+);

@@ -10,7 +10,14 @@ import { verilogDesign } from './verilog/design.js';
 import { verilogTestbench } from './verilog/testbench.js';
 
 /** What every compile writes. */
-export const STANDARD_FORMATS: readonly Backend[] = [verilogDesign, verilogTestbench, vectorFile, reportFile, planFile, netlistFile];
+export const STANDARD_FORMATS: readonly Backend[] = [
+  verilogDesign,
+  verilogTestbench,
+  vectorFile,
+  reportFile,
+  planFile,
+  netlistFile,
+];
 
 /** What `--emit` chooses from. */
 export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {

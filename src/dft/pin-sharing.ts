@@ -1,7 +1,7 @@
 import { equate } from '../sat/formulas.js';
 import type { Literal } from '../sat/solver.js';
 import { getOrAdd, groupBy, maxBy, range } from '../support/collections.js';
-import { seededRandom, shuffled } from '../support/numbers.js';
+import { seededRandom } from '../support/numbers.js';
 import type { Labelling } from './labelling.js';
 import type { Wave } from './plan.js';
 import type { Literals } from './signals.js';
@@ -13,13 +13,11 @@ const CONFLICTS_A_MERGE = 100;
 const FEW_PINS = 7;
 /** Solver calls that may pass without a better solution. */
 const PATIENCE = { few: 60, many: 600 };
-/** After the first descent, pins that differ in this many more vectors may be tried first. */
-const NOISE = 8;
 
 /** The drives and XORs, by number, that follow one pin. */
 type Group = readonly number[];
 
-/** Merges the two most alike pins while the solver can repair the vectors; when stuck, splits half up and goes on. */
+/** Merges the two most alike pins while the solver can repair the vectors; when stuck, starts again in a looser order. */
 class PinMerger {
   private readonly controls: Literals[];
   private readonly equalities = new Map<string, Literal>();
@@ -46,19 +44,16 @@ class PinMerger {
     );
     // The solver starts each search from its last solution.
     this.labelling.solver.solve(given, 10 * CONFLICTS_A_MERGE);
-    let kept = this.descend([...groupBy(range(this.waves.length), (at) => this.waves[at]).values()], 1);
-    const patience = (): number => (this.best.plan.testPins.length > enough ? PATIENCE.many : PATIENCE.few);
-    while (kept.length > 1 && ++this.callsSinceBest <= patience()) {
-      const split = shuffled(kept, this.random).flatMap((group, at) =>
-        at < kept.length / 2 ? group.map((member) => [member]) : [group],
-      );
-      const merged = this.descend(split, NOISE);
-      if (merged.length <= kept.length) kept = merged;
-    }
+    this.descend([...groupBy(range(this.waves.length), (at) => this.waves[at]).values()], 1);
+    const pins = (): number => this.best.plan.testPins.length;
+    const apart = this.controls.map((_, at) => [at]);
+    while (pins() > 1 && ++this.callsSinceBest <= (pins() > enough ? PATIENCE.many : PATIENCE.few))
+      this.descend(apart, this.best.plan.vectors);
     return this.best;
   }
 
-  private descend(start: Group[], noise: number): Group[] {
+  /** A pair that differs in up to `noise` more vectors than the most alike may be tried first. */
+  private descend(start: Group[], noise: number): void {
     let groups = start;
     const refused = new Map<Group, Set<Group>>(groups.map((group) => [group, new Set()]));
     for (;;) {
@@ -68,7 +63,7 @@ class PinMerger {
           .flatMap((y) => (refused.get(x)!.has(y) || refused.get(y)!.has(x) ? [] : [[x, y]])),
       );
       const pair = maxBy(pairs, ([x, y]) => ((this.random() >>> 0) % noise) - this.distance(x[0], y[0]));
-      if (!pair) return groups;
+      if (!pair) return;
       const others = groups.filter((group) => !pair.includes(group));
       const merged = pair.flat();
       if (this.allows([...others, merged])) {

@@ -13,7 +13,10 @@ import { parametersOf, witnesses } from './samples.js';
 import type { SearchSettings } from './search.js';
 
 /** Says what is wrong with the size, where it has another residue than the plan was made for. */
-function otherResidue({ growing, requested }: Sizes, { plan: { period }, parameters }: PinnedPlan): string | undefined {
+function otherResidue(
+  { growing, requested }: Sizes,
+  { plan: { period }, parameters }: PinnedPlan,
+): string | undefined {
   const name = growing.find(
     (each) => each in parameters && modulo(parameters[each] - requested.parameters[each], period) !== 0,
   );
@@ -23,7 +26,10 @@ function otherResidue({ growing, requested }: Sizes, { plan: { period }, paramet
   );
 }
 
-function conflictWith({ model, addHardware, maxTestInputs = Infinity }: SearchSettings, { plan, faultModel }: PinnedPlan): string | undefined {
+function conflictWith(
+  { model, addHardware, maxTestInputs = Infinity }: SearchSettings,
+  { plan, faultModel }: PinnedPlan,
+): string | undefined {
   if (model.name !== faultModel) return `it is for the ${faultModel} fault model`;
   if (!addHardware && plan.hardware.length > 0) return 'it adds hardware, which --dft none forbids';
   if (plan.testPins.length > maxTestInputs) return `it needs ${plural(plan.testPins.length, 'test input')}`;

@@ -1,4 +1,6 @@
+import { or } from '../sat/formulas.js';
 import { type Literal, TRUE, withSolver } from '../sat/solver.js';
+import { groupBy } from '../support/collections.js';
 import { type Goal, Labelling, type LabellingProblem } from './labelling.js';
 import type { Need } from './needs.js';
 import type { Option } from './options.js';
@@ -28,11 +30,18 @@ export function probe(problem: LabellingProblem, options: readonly Option[], sto
   return withSolver((solver) => {
     const labelling = new Labelling(solver, problem, { vectors: 1, options });
     const absent = (option: Option): Literal => -labelling.signals.present.get(option)!;
-    const goals = labelling.goals
-      .filter((goal) => goal.when === TRUE)
-      .map((goal) => ({ goal, ways: labelling.ways(goal.subject, goal.need, 0), wanted: solver.variable() }));
-    for (const { ways, wanted } of goals) solver.add([-wanted, ...ways]);
-    type Entry = (typeof goals)[number];
+    const certain = labelling.goals.filter((goal) => goal.when === TRUE);
+    const waysOf = ({ subject, need }: Goal): Literal[] => labelling.ways(subject, need, 0);
+    // Many goals come to the same formula, and those of the largest classes are the likeliest to fail.
+    const members = new Map(problem.fold.cells.map(({ key, census }) => [key, census[0]]));
+    const largestFirst = certain.toSorted(
+      (x, y) => (members.get(y.subject) ?? 0) - (members.get(x.subject) ?? 0),
+    );
+    const entries = [...groupBy(largestFirst, (goal) => waysOf(goal).join()).values()].map((goals) => ({
+      goals,
+      met: or(solver, waysOf(goals[0])),
+    }));
+    type Entry = (typeof entries)[number];
 
     const chosen = new Set<Option>();
     /** For each goal, the hardware of a vector that meets it. */
@@ -40,12 +49,11 @@ export function probe(problem: LabellingProblem, options: readonly Option[], sto
     const unmet: Goal[] = [];
 
     const solve = (entry: Entry): string =>
-      solver.solve([entry.wanted, ...options.filter((option) => !chosen.has(option)).map(absent)], CONFLICTS);
+      solver.solve([entry.met, ...options.filter((option) => !chosen.has(option)).map(absent)], CONFLICTS);
 
     function recordWitness(candidates: Iterable<Entry>): void {
       const used = [...chosen].filter((option) => !solver.value(absent(option)));
-      for (const entry of candidates)
-        if (entry.ways.some((way) => solver.value(way))) witnesses.set(entry, used);
+      for (const entry of candidates) if (solver.value(entry.met)) witnesses.set(entry, used);
     }
 
     function meet(entry: Entry): boolean {
@@ -56,23 +64,22 @@ export function probe(problem: LabellingProblem, options: readonly Option[], sto
         if (blamed.length === 0) return false;
         for (const option of cheapestTier(blamed)) chosen.add(option);
       }
-      recordWitness(goals.filter((each) => !witnesses.has(each)));
+      recordWitness(entries.filter((each) => !witnesses.has(each)));
       return true;
     }
 
     function canDrop(option: Option): boolean {
-      const relying = (): Entry[] =>
-        [...witnesses].filter(([, used]) => used.includes(option)).map(([entry]) => entry);
-      for (let entries = relying(); entries.length > 0; entries = relying()) {
-        if (solve(entries[0]) !== 'satisfiable') return false;
-        recordWitness(entries);
+      const relies = (entry: Entry): boolean => witnesses.get(entry)?.includes(option) ?? false;
+      for (let relying = entries.filter(relies); relying.length > 0; relying = relying.filter(relies)) {
+        if (solve(relying[0]) !== 'satisfiable') return false;
+        recordWitness(relying);
       }
       return true;
     }
 
-    for (const entry of goals) {
+    for (const entry of entries) {
       if (witnesses.has(entry) || meet(entry)) continue;
-      unmet.push(entry.goal);
+      unmet.push(...entry.goals);
       if (stopAtUnmet) return { necessary: [], unmet };
     }
     for (const option of options.toReversed()) {

@@ -1,7 +1,7 @@
 import { pinBit } from '../ir/cell-type.js';
 import { and, atMostOne, equate, spelling, xor } from '../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../sat/solver.js';
-import { getOrAdd, range } from '../support/collections.js';
+import { getOrAdd, memoized, range } from '../support/collections.js';
 import type { Branch, Fold, FoldedCell, FoldedNet, FoldedPin } from './fold.js';
 import type { Option } from './options.js';
 import { entryKey, type HardwareKind } from './plan.js';
@@ -29,7 +29,10 @@ export class Signals {
   private readonly options = new Map<string, Option>();
   private readonly joined = new Map<FoldedNet | FoldedPin, FoldedNet | FoldedPin>();
   private readonly values = new Map<FoldedNet | FoldedPin, Literals>();
-  private readonly rowCache = new Map<string, Literals>();
+  private readonly rowsByWires = new Map<string, Literals[]>();
+  private readonly rowsOf = memoized((pins: readonly Literals[]) =>
+    getOrAdd(this.rowsByWires, pins.map((pin) => pin[0]).join(), (): Literals[] => []),
+  );
 
   constructor(
     readonly solver: Solver,
@@ -84,17 +87,15 @@ export class Signals {
 
   /** For each vector, whether `pins` spell `row`. */
   row(pins: readonly Literals[], row: number): Literals {
-    return getOrAdd(this.rowCache, `${pins.map((pin) => pin[0]).join()} ${row}`, () =>
-      this.vectors.map((vector) =>
-        and(
-          this.solver,
-          spelling(
-            pins.map((pin) => pin[vector]),
-            row,
-          ),
+    return (this.rowsOf(pins)[row] ??= this.vectors.map((vector) =>
+      and(
+        this.solver,
+        spelling(
+          pins.map((pin) => pin[vector]),
+          row,
         ),
       ),
-    );
+    ));
   }
 
   pinsOf(cell: FoldedCell): Literals[] {

@@ -3,7 +3,7 @@ import { type Diagnostic, error, fail, InputError, MOST_ERRORS } from '../diagno
 import { LIMITS } from '../diagnostics/limits.js';
 import type { SourceFile } from '../diagnostics/source.js';
 import { ArrLexer } from '../generated/ArrLexer.js';
-import { ArrParser } from '../generated/ArrParser.js';
+import { ArrParser, type FileContext } from '../generated/ArrParser.js';
 import { listSome } from '../support/text.js';
 import type { FileDecl } from './ast.js';
 import { AstBuilder, tokenSpan } from './ast-builder.js';
@@ -69,12 +69,31 @@ export function parseFile(file: SourceFile): FileDecl {
   if (file.text.length > LIMITS.sourceBytes) {
     fail('over-limit', { file, line: 1, column: 1, length: 1 }, 'characters in one file', LIMITS.sourceBytes);
   }
-  const lexer = new ArrLexer(antlr.CharStream.fromString(file.text));
-  const parser = new DepthLimitedParser(file, new antlr.CommonTokenStream(lexer));
+  const tokens = new antlr.CommonTokenStream(new ArrLexer(antlr.CharStream.fromString(file.text)));
+  return new AstBuilder(file).file(parseQuickly(file, tokens) ?? parseWithRecovery(file, tokens));
+}
+
+/** Without the full context and error recovery, which take most of the time. Undefined where either is needed. */
+function parseQuickly(file: SourceFile, tokens: antlr.CommonTokenStream): FileContext | undefined {
+  const parser = new DepthLimitedParser(file, tokens);
+  parser.removeErrorListeners();
+  parser.errorHandler = new antlr.BailErrorStrategy();
+  parser.interpreter.predictionMode = antlr.PredictionMode.SLL;
+  try {
+    return parser.file();
+  } catch (thrown) {
+    if (thrown instanceof antlr.ParseCancellationException) return undefined;
+    throw thrown;
+  }
+}
+
+function parseWithRecovery(file: SourceFile, tokens: antlr.CommonTokenStream): FileContext {
+  tokens.seek(0);
+  const parser = new DepthLimitedParser(file, tokens);
   const errors = new SyntaxErrors(file, parser);
   parser.removeErrorListeners();
   parser.addErrorListener(errors);
   const tree = parser.file();
   if (errors.found.length > 0) throw new InputError(errors.found);
-  return new AstBuilder(file).file(tree);
+  return tree;
 }

@@ -5,8 +5,11 @@ import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 // Each function returns a literal equal to its formula, and makes no variable where constants settle it.
 
 export function and(solver: Solver, literals: readonly Literal[]): Literal {
-  const open = [...new Set(literals)].filter((literal) => literal !== TRUE);
-  if (open.some((literal) => literal === FALSE || open.includes(-literal))) return FALSE;
+  const open: Literal[] = [];
+  for (const literal of literals) {
+    if (literal === FALSE || open.includes(-literal)) return FALSE;
+    if (literal !== TRUE && !open.includes(literal)) open.push(literal);
+  }
   if (open.length <= 1) return open[0] ?? TRUE;
   const result = solver.variable();
   for (const literal of open) solver.add([-result, literal]);

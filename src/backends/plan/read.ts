@@ -22,11 +22,13 @@ function readHardware(json: Json, pins: number): Hardware {
 export function readPlan(file: SourceFile): PinnedPlan {
   const root = Json.parse(file);
   const version = root.field('formatVersion').integer();
-  if (version !== PLAN_FORMAT_VERSION) fail('other-version', undefined, file.path, version, PLAN_FORMAT_VERSION);
+  if (version !== PLAN_FORMAT_VERSION)
+    fail('other-version', undefined, file.path, version, PLAN_FORMAT_VERSION);
   if (!root.field('repeats').boolean())
     fail('plan-misfit', undefined, file.path, 'its design has a test for one size only');
   const vectors = root.field('vectors').integer(1, MOST_VECTORS);
-  const wave = (json: Json): string => json.text(new RegExp(`^[01]{${vectors}}$`), `${vectors} binary digits`);
+  const wave = (json: Json): string =>
+    json.text(new RegExp(`^[01]{${vectors}}$`), `${vectors} binary digits`);
   const testPins = root.field('testPins').items().map(wave);
   const [inputs, parameters] = [root.field('inputs'), root.field('parameters')];
   return {
