@@ -1,3 +1,4 @@
+import { classify } from '../dft/classes.js';
 import { designTest } from '../dft/design.js';
 import { needOf } from '../dft/needs.js';
 import { goalKey, probe } from '../dft/probe.js';
@@ -30,6 +31,12 @@ function smallSize(sizes: Sizes): Sizes {
   });
 }
 
+/** Whether larger sizes bring no new classes of cells, as each level of a recursion does. */
+function foldsAlike({ sizes, model }: Subject): boolean {
+  const { circuits } = samplesFor(sizes, 1);
+  return new Set(circuits.map(({ netlist }) => classify(netlist, 1, model.onGates).cells.length)).size === 1;
+}
+
 /** The testable faults for which the search finds no vector of a short period. */
 function beyondShortPatterns({ sizes, model }: Subject): Finding[] {
   const netlists = samplesFor(sizes, PROBED_PERIOD).circuits.map(({ netlist }) => netlist);
@@ -59,6 +66,8 @@ export const patternSearch: Analysis = (subject, known) => {
 
   const settings = { model, addHardware: false, optimize: 'vectors', onProgress } as const;
   const small = smallSize(sizes);
+  // The verdict is settled, and the search is slow and seldom succeeds on such an array.
+  if (hasUntestable && !foldsAlike({ ...subject, sizes: small })) return { grounds: [GROUNDS.noPattern] };
   const plan = hasUntestable ? undefined : searchPlan(small, settings, []);
   if (wantsCount && !plan) return undefined;
   // With no plan for all faults there may be one for the testable ones, which takes longer to find than to rule out.

@@ -11,7 +11,7 @@ import { Flow } from './flow.js';
 import { type Target, unrepeatable } from './repetition.js';
 import type { Reading } from './steps.js';
 
-const STEPS = { flow: 10_000_000, repetition: 2_000_000 };
+const STEPS = { flow: 4_000_000, repetition: 1_500_000 };
 
 function untestableIn({ steps, units }: Reading, flow: Flow): Obstacle[] {
   return flow.untestableIn(steps).flatMap((missed, at) =>
@@ -113,5 +113,5 @@ export const flowTableProcedure: Analysis = (subject) => {
       grounds: [growth ? GROUNDS.flowTable(sizes, stride, seen, growth) : GROUNDS.flowTableTooLarge],
     };
   });
-  return { structure, ...decided };
+  return { structure, grounds: [GROUNDS.flowTableTooLarge], ...decided };
 };
