@@ -160,6 +160,7 @@ export const GROUNDS = {
       'flow-table',
       `decided exactly from the flow table (Kautz's and Friedman's conditions), for every length${stride > 1 ? ` in steps of ${stride}` : ''}${growth === 'growing' ? '; the test grows in proportion to the length' : ''}; the stage was seen to repeat at ${seenAt(sizes, seen)}`,
     ),
+  flowTableFaults: ground('flow-table', 'the untestable faults were decided exactly from the flow table'),
   flowTableTooLarge: ground('none', 'the flow table has too many states to decide how the test grows'),
   faultProofs: (parameters: Parameters, undecided: number) =>
     ground(

@@ -110,7 +110,9 @@ export const flowTableProcedure: Analysis = (subject) => {
       ...untestable,
       growth,
       findings: [...(untestable.findings ?? []), ...findings],
-      grounds: [growth ? GROUNDS.flowTable(sizes, stride, seen, growth) : GROUNDS.flowTableTooLarge],
+      grounds: growth
+        ? [GROUNDS.flowTable(sizes, stride, seen, growth)]
+        : [...(model.normalOnly ? [] : [GROUNDS.flowTableFaults]), GROUNDS.flowTableTooLarge],
     };
   });
   return { structure, grounds: [GROUNDS.flowTableTooLarge], ...decided };
