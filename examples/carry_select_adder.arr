@@ -10,14 +10,16 @@ cell select(cin, if_one, if_zero) -> (y) {
 array select_block(N = 4) {
   input a[N], b[N], cin;
   output s[N], cout;
+  wire g_if_one[N];
 
   bits = generate_propagate<N>(a, b);
   pick[0] = select(cin, ~bits.p[0], bits.p[0]);
   for k in 1..N {
     zero[k] = group_generate<k>(bits.g[0..k], bits.p[0..k]);
-    one[k] = group_generate<k>(bits.g[0..k], bits.p[0..k]);
-    passes[k] = wide_gate<k>(bits.p[0..k]);
-    pick[k] = select(cin, bits.p[k] ^ (one[k].y | passes[k].y), bits.p[k] ^ zero[k].y);
+    one[k] = group_generate<k>(g_if_one[0..k], bits.p[0..k]);
+    pick[k] = select(cin, bits.p[k] ^ one[k].y, bits.p[k] ^ zero[k].y);
+    // With a carry-in of 1, either operand bit of the first position starts a carry.
+    g_if_one[k - 1] = k == 1 ? a[0] | b[0] : bits.g[k - 1];
   }
   for k in 0..N {
     s[k] = pick[k];

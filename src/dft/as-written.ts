@@ -1,13 +1,19 @@
-import { inputCount } from '../ir/netlist.js';
+import { inputCount, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, type Vectors } from '../ir/vectors.js';
 import type { Circuit } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import { assess } from '../sat/assessment.js';
 import type { Design } from './design.js';
+import { doublings, measureGrowth } from './growth-law.js';
 import { tryTile } from './insert.js';
+import { chooseControls, NO_CONTROLS, withControls } from './redundancy.js';
 import { parametersOf, witnesses } from './samples.js';
 import { searchPartialPlan, type SearchSettings } from './search.js';
 import { topUp } from './top-up.js';
+
+const MOST_CELLS_MEASURED = 500;
+const GENERATING = 'generating vectors for single faults';
+const PROVING = 'proving the undetected faults harmless';
 
 /** No hardware: repeating vectors as far as they go, and generated ones for the rest. */
 export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Design {
@@ -19,13 +25,11 @@ export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Desig
     const start =
       (plan && tryTile(circuit.netlist, plan, model)?.vectors) ??
       emptyVectors(0, inputCount(circuit.netlist));
-    const vectors = topUp(circuit.netlist, model, start, () =>
-      onProgress('generating vectors for single faults'),
-    );
+    const vectors = topUp(circuit.netlist, model, start, () => onProgress(GENERATING));
     return { vectors, repeats: vectors === start };
   };
   const { vectors, repeats } = complete(requested);
-  onProgress('proving the undetected faults harmless');
+  onProgress(PROVING);
   const assessment = assess(netlist, model, vectors);
   const design = { netlist, vectors, changes: [], ...assessment };
   const others =
@@ -37,5 +41,31 @@ export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Desig
   if (others.length > 0 && others.toReversed().every(holds))
     return { ...design, plan, simulated: parametersOf([requested, ...others]) };
   const growth = `no repeating test was found ${settings.addHardware ? 'within the limits of the search' : 'for the circuit as written'}`;
-  return { ...design, simulated: parametersOf([requested]), growth };
+  const countAt = (circuit: Circuit): number => complete(circuit).vectors.count;
+  const growthLaw = measureGrowth(sizes, vectors.count, countAt, MOST_CELLS_MEASURED);
+  return { ...design, simulated: parametersOf([requested]), growth, growthLaw };
+}
+
+/** For a circuit that does not repeat: vectors generated for this size, and gates only where logic is redundant. */
+export function designForOneSize(sizes: Sizes, settings: SearchSettings): Design {
+  const { model, onProgress } = settings;
+  const { requested } = sizes;
+  const isSmall = requested.netlist.cellCount <= MOST_CELLS_MEASURED;
+  const sample = isSmall ? requested : doublings(sizes, MOST_CELLS_MEASURED).at(-1);
+  const controls = sample ? chooseControls(sample.netlist, settings) : NO_CONTROLS;
+  const testOf = (netlist: Netlist): Vectors =>
+    topUp(netlist, model, emptyVectors(0, inputCount(netlist)), () => onProgress(GENERATING));
+  const { netlist, changes } = withControls(requested.netlist, controls);
+  const vectors = testOf(netlist);
+  onProgress(PROVING);
+  const countAt = (circuit: Circuit): number => testOf(withControls(circuit.netlist, controls).netlist).count;
+  return {
+    netlist,
+    vectors,
+    changes,
+    ...assess(netlist, model, vectors),
+    simulated: parametersOf([requested]),
+    growth: 'it is no regular grid, so its vectors were generated for this size alone',
+    growthLaw: measureGrowth(sizes, vectors.count, countAt, MOST_CELLS_MEASURED),
+  };
 }

@@ -3,14 +3,16 @@ import type { Vectors } from '../ir/vectors.js';
 import type { Circuit, Parameters } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import type { Assessment } from '../sat/assessment.js';
-import { completeAsWritten } from './as-written.js';
+import { completeAsWritten, designForOneSize } from './as-written.js';
+import { designForBlocks } from './block-test.js';
 import { type Change, splitChange } from './changes.js';
 import { followPlan } from './follow-plan.js';
-import type { GrowthLaw } from './growth-law.js';
+import { constantGrowth, type GrowthLaw } from './growth-law.js';
 import { designForMultipleFaults, type MultipleFaultEvidence } from './multiple/design.js';
 import type { Plan } from './plan.js';
 import type { Proof } from './proof/prove.js';
 import { searchPlan, type SearchSettings } from './search.js';
+import { structureOf } from './structure.js';
 
 /** A circuit with its test hardware, its vectors, and what they are known to do. */
 export interface Design extends Assessment {
@@ -32,7 +34,7 @@ export interface Design extends Assessment {
 
 const SEARCHES = 3;
 
-function bestDesign(sizes: Sizes, settings: SearchSettings): Design {
+function designByPlan(sizes: Sizes, settings: SearchSettings): Design | undefined {
   const alsoFold: Circuit[] = [];
   while (alsoFold.length < SEARCHES) {
     const plan = searchPlan(sizes, settings, alsoFold);
@@ -41,11 +43,39 @@ function bestDesign(sizes: Sizes, settings: SearchSettings): Design {
     if (!('failsAt' in outcome)) return outcome;
     alsoFold.push(outcome.failsAt);
   }
-  return completeAsWritten(sizes, settings);
+  return undefined;
+}
+
+/** Only a grid is worth a full search for a plan: on other circuits it is slow, and ends with hardware on most wires. */
+function bestDesign(sizes: Sizes, settings: SearchSettings): Design {
+  switch (structureOf(sizes)) {
+    case 'grid': {
+      const design = designByPlan(sizes, settings);
+      if (design) return design;
+      const asWritten = completeAsWritten(sizes, settings);
+      return (asWritten.growth !== undefined && designForBlocks(sizes, settings)) || asWritten;
+    }
+    case 'blocks':
+      return (
+        designForBlocks(sizes, settings) ??
+        designByPlan(sizes, settings) ??
+        completeAsWritten(sizes, settings)
+      );
+    case 'levels':
+      return designByPlan(sizes, { ...settings, addHardware: false }) ?? designForOneSize(sizes, settings);
+    case 'recursive':
+      return designForOneSize(sizes, settings);
+  }
 }
 
 /** Makes an array testable and finds its test. */
 export function designTest(sizes: Sizes, settings: SearchSettings): Design {
   const design = designForMultipleFaults(sizes, settings) ?? bestDesign(sizes, settings);
-  return { ...design, changes: [...sizes.requested.splits.map(splitChange), ...design.changes] };
+  const { growth, simulated, vectors } = design;
+  return {
+    ...design,
+    changes: [...sizes.requested.splits.map(splitChange), ...design.changes],
+    growthLaw:
+      design.growthLaw ?? (growth === undefined ? constantGrowth(simulated, vectors.count) : undefined),
+  };
 }

@@ -19,7 +19,7 @@ export interface GrowthLaw {
 
 const BASIS = 'a fit to the measured counts, not a proof';
 const LEAST_POINTS = 3;
-const MOST_POINTS = 4;
+const OTHER_SIZES = 3;
 const MOST_CELLS_MEASURED = 1200;
 /** Beyond this, the size is more than doubled by every step up, as in a decoder. */
 const STEEPEST_DOUBLING = 10;
@@ -91,13 +91,13 @@ export function measureGrowth(
   sizes: Sizes,
   vectors: number,
   countAt: (circuit: Circuit) => number | undefined,
+  mostCells = MOST_CELLS_MEASURED,
 ): GrowthLaw | undefined {
   const { requested } = sizes;
-  const others = doublings(sizes, MOST_CELLS_MEASURED).filter((circuit) => circuit !== requested);
+  const others = doublings(sizes, mostCells).filter((circuit) => circuit !== requested);
   const smaller = others.filter(({ netlist }) => netlist.cellCount < requested.netlist.cellCount).length;
-  // The tiniest sizes say little, so one larger than requested is preferred to them.
-  const end = Math.min(others.length, Math.max(smaller, MOST_POINTS));
-  const counts = others.slice(Math.max(0, end - MOST_POINTS + 1), end).flatMap((circuit) => {
+  const first = Math.max(0, smaller - OTHER_SIZES);
+  const counts = others.slice(first, first + OTHER_SIZES).flatMap((circuit) => {
     const count = countAt(circuit);
     return count === undefined ? [] : [[circuit, count] as const];
   });
@@ -106,5 +106,9 @@ export function measureGrowth(
 
 /** For a test that was simulated with the same count at all these sizes. */
 export function constantGrowth(simulated: readonly Parameters[], vectors: number): GrowthLaw {
-  return { law: 'constant', basis: BASIS, measured: simulated.map((parameters) => ({ parameters, vectors })) };
+  return {
+    law: 'constant',
+    basis: BASIS,
+    measured: simulated.map((parameters) => ({ parameters, vectors })),
+  };
 }

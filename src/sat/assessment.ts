@@ -19,21 +19,25 @@ export interface Assessment {
   readonly escapes: Coverage;
 }
 
+/** Takes off the faults that are proved to have no test: in `normalOperation`, or with test pins in use. */
+export function excuseUntestable(coverage: Coverage, normalOperation: boolean): Coverage {
+  excuseByStructure(coverage, normalOperation);
+  if (coverage.undetectedCount === 0) return coverage;
+  withProver(coverage.netlist, normalOperation, (prover) => {
+    for (const [unit] of coverage.undetected()) {
+      coverage.excuse(
+        unit,
+        (fault) => prover.excite(unit, fault) === 'untestable' || prover.expose(unit, fault) === 'untestable',
+      );
+    }
+  });
+  return coverage;
+}
+
 /** Takes the harmless faults off a simulated coverage, so that only the escapes stay. */
 export function assessCoverage(coverage: Coverage): Assessment {
-  const { total, undetectedCount, netlist } = coverage;
-  excuseByStructure(coverage, true);
-  if (coverage.undetectedCount > 0) {
-    withProver(netlist, true, (prover) => {
-      for (const [unit] of coverage.undetected()) {
-        coverage.excuse(
-          unit,
-          (fault) =>
-            prover.excite(unit, fault) === 'untestable' || prover.expose(unit, fault) === 'untestable',
-        );
-      }
-    });
-  }
+  const { total, undetectedCount } = coverage;
+  excuseUntestable(coverage, true);
   const escaped = coverage.undetectedCount;
   return {
     faults: { total, detected: total - undetectedCount, harmless: undetectedCount - escaped, escaped },
