@@ -4,7 +4,7 @@ import type { Circuit } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import { assess } from '../sat/assessment.js';
 import type { Design } from './design.js';
-import { doublings, measureGrowth } from './growth-law.js';
+import { doublings, type GrowthLaw, measureGrowth } from './growth-law.js';
 import { tryTile } from './insert.js';
 import { chooseControls, NO_CONTROLS, withControls } from './redundancy.js';
 import { parametersOf, witnesses } from './samples.js';
@@ -14,6 +14,12 @@ import { topUp } from './top-up.js';
 const MOST_CELLS_MEASURED = 500;
 const GENERATING = 'generating vectors for single faults';
 const PROVING = 'proving the undetected faults harmless';
+
+/** A large circuit is compacted less, so its count would bend the law and is left out. */
+function lawOf(sizes: Sizes, { count }: Vectors, countAt: (circuit: Circuit) => number): GrowthLaw | undefined {
+  const isSmall = sizes.requested.netlist.cellCount <= MOST_CELLS_MEASURED;
+  return measureGrowth(sizes, isSmall ? count : undefined, countAt, MOST_CELLS_MEASURED);
+}
 
 /** No hardware: repeating vectors as far as they go, and generated ones for the rest. */
 export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Design {
@@ -42,7 +48,7 @@ export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Desig
     return { ...design, plan, simulated: parametersOf([requested, ...others]) };
   const growth = `no repeating test was found ${settings.addHardware ? 'within the limits of the search' : 'for the circuit as written'}`;
   const countAt = (circuit: Circuit): number => complete(circuit).vectors.count;
-  const growthLaw = measureGrowth(sizes, vectors.count, countAt, MOST_CELLS_MEASURED);
+  const growthLaw = lawOf(sizes, vectors, countAt);
   return { ...design, simulated: parametersOf([requested]), growth, growthLaw };
 }
 
@@ -66,6 +72,6 @@ export function designForOneSize(sizes: Sizes, settings: SearchSettings): Design
     ...assess(netlist, model, vectors),
     simulated: parametersOf([requested]),
     growth: 'it is no regular grid, so its vectors were generated for this size alone',
-    growthLaw: measureGrowth(sizes, vectors.count, countAt, MOST_CELLS_MEASURED),
+    growthLaw: lawOf(sizes, vectors, countAt),
   };
 }

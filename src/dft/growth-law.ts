@@ -84,12 +84,12 @@ export function growthOf(
 }
 
 /**
- * Fits a law to `vectors`, the count at the requested size, and to the counts at a few small sizes.
+ * Fits a law to `vectors`, the count at the requested size if given, and to the counts at a few small sizes.
  * `countAt` gives undefined for a size that it cannot test.
  */
 export function measureGrowth(
   sizes: Sizes,
-  vectors: number,
+  vectors: number | undefined,
   countAt: (circuit: Circuit) => number | undefined,
   mostCells = MOST_CELLS_MEASURED,
 ): GrowthLaw | undefined {
@@ -101,7 +101,7 @@ export function measureGrowth(
     const count = countAt(circuit);
     return count === undefined ? [] : [[circuit, count] as const];
   });
-  return growthOf(sizes, [...counts, [requested, vectors]]);
+  return growthOf(sizes, vectors === undefined ? counts : [...counts, [requested, vectors]]);
 }
 
 /** For a test that was simulated with the same count at all these sizes. */
