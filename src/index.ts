@@ -2,6 +2,8 @@ export { type OutputFile, textOf } from './backends/output.js';
 export type { DiagnosisReport } from './backends/report/diagnosis-report.js';
 export type { GradeReport } from './backends/report/grade-report.js';
 export type { Report } from './backends/report/report.js';
+export { check, type CheckOptions, type CheckResult } from './check.js';
+export type { CheckReport } from './check/report.js';
 export { compile, type CompileOptions, type CompileResult } from './compile.js';
 export { diagnose, type DiagnoseOptions, type DiagnoseResult } from './diagnose.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';

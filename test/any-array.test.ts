@@ -34,6 +34,17 @@ test.each(Object.keys(RANDOM_ARRAYS))('a %s becomes C-testable whatever its tabl
   await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
 });
 
+test('a plan that serves only the sizes that it was made from is not called constant', async () => {
+  const source = `
+    array all(N = 8) {
+      input x[N];
+      output y;
+      if N == 1 { y = x[0]; } else { l = all<N / 2>(x: x[0..N / 2]); h = all<N - N / 2>(x: x[N / 2..N]); y = l.y & h.y; }
+    }`;
+  const { report } = await build(source, { dft: 'none', faultModel: 'stuck-at' });
+  expect(report).toMatchObject({ cTestable: false, faults: { escaped: 0 } });
+});
+
 describe('the proof for every size', () => {
   test.each(['multiplier', 'ripple_multiplier', 'signed_multiplier'])('covers %s', async (name) => {
     const { report } = await build(example(name), { parameters: { N: 11 } });

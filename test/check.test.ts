@@ -1,14 +1,9 @@
-import { pathToFileURL } from 'node:url';
-import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { check } from '../src/check.js';
 import { checked, messagesOf, methodsOf } from './check-helpers.js';
-import { example } from './helpers.js';
+import { dftc, example } from './helpers.js';
 
-const COMMAND = `import { checkCommand } from '${pathToFileURL('dist/cli/check.js')}';
-  await checkCommand().parseAsync(process.argv.slice(1), { from: 'user' });`;
-const run = (...args) =>
-  execa(process.execPath, ['--input-type=module', '-e', COMMAND, '--', ...args], { reject: false });
+const run = (...args) => dftc(['check', ...args]);
 
 test('the command gives its verdict with the source line, and exits 0', async () => {
   const { stdout, exitCode } = await run('examples/incrementer.arr', '-D', 'N=12');

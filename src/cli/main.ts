@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { InputError } from '../diagnostics/diagnostic.js';
+import { checkCommand } from './check.js';
 import { compileCommand } from './compile.js';
 import { diagnoseCommand } from './diagnose.js';
 import { gradeCommand } from './grade.js';
@@ -19,6 +20,7 @@ const program = new Command('dftc')
   .usage('[command] <file> [options]')
   .version(version)
   .addCommand(compile, { isDefault: true })
+  .addCommand(checkCommand())
   .addCommand(gradeCommand())
   .addCommand(diagnoseCommand())
   .addCommand(listCommand())

@@ -2,7 +2,7 @@ import type { CellType } from '../ir/cell-type.js';
 import { and, atMostOne } from '../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../sat/solver.js';
 import { type FaultModel, INPUT_BUFFER } from '../sim/fault-models.js';
-import { getOrAdd, maxBy, range } from '../support/collections.js';
+import { getOrAdd, maxBy, range, sum } from '../support/collections.js';
 import { TEST_INVERTER, TEST_XOR } from './added-cells.js';
 import type { Fold, FoldedCell } from './fold.js';
 import { exclusiveNeeds, type Need, needsOf } from './needs.js';
@@ -164,10 +164,12 @@ export class Labelling {
         ...(except.length > 0 && { except }),
       };
     });
-    const inputs = signals.fold.nets.filter(({ driver }) => !driver);
+    const { nets } = signals.fold;
+    const inputs = nets.filter(({ driver }) => !driver);
     return {
       period: signals.fold.period,
       vectors: signals.vectors.length,
+      netsSearched: Math.max(...nets[0].census.map((_, at) => sum(nets.map(({ census }) => census[at])))),
       hardware,
       testPins: [...pins.keys()],
       inputs: new Map(inputs.map((net) => [net.key, this.wave(signals.value(net))])),

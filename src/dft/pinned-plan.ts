@@ -6,10 +6,10 @@ import { modulo } from '../support/numbers.js';
 import { formatValues, plural } from '../support/text.js';
 import { splitChange } from './changes.js';
 import type { Design } from './design.js';
-import { followPlan } from './follow-plan.js';
+import { followPlan, sizesToTry } from './follow-plan.js';
 import { Misfit, tile, type Tiling, tryTile } from './insert.js';
 import type { PinnedPlan } from './plan.js';
-import { parametersOf, witnesses } from './samples.js';
+import { parametersOf } from './samples.js';
 import type { SearchSettings } from './search.js';
 
 /** Says what is wrong with the size, where it has another residue than the plan was made for. */
@@ -55,13 +55,11 @@ function assessed(sizes: Sizes, pinned: PinnedPlan, { model }: SearchSettings): 
     const other = tryTile(circuit.netlist, plan, model);
     return !other || assess(other.netlist, model, other.vectors).faults.escaped > 0;
   };
-  const others = witnesses(sizes, plan.period, true);
+  const { others, growth: untried } = sizesToTry(sizes, plan, false);
   const failing = assessment.faults.escaped > 0 ? requested : others.find(fails);
   const growth = failing
     ? `the plan is no complete test at ${formatValues(failing.parameters) || 'this size'}`
-    : others.length === 0
-      ? 'no other size of the array could be built to try the plan on'
-      : undefined;
+    : untried;
   const simulated = parametersOf([requested, ...(failing ? [] : others)]);
   return { netlist, vectors, changes, plan, ...assessment, simulated, growth };
 }

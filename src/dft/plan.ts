@@ -26,6 +26,8 @@ export type Wave = string;
 export interface Plan {
   readonly period: number;
   readonly vectors: number;
+  /** Of the largest size that the search folded. Only a larger one can show that the plan is general. */
+  readonly netsSearched: number;
   readonly hardware: readonly Hardware[];
   readonly testPins: readonly Wave[];
   /** By the key of a class of input bits. */

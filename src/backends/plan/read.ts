@@ -38,6 +38,7 @@ export function readPlan(file: SourceFile): PinnedPlan {
     plan: {
       period: root.field('period').integer(1, LONGEST_PERIOD),
       vectors,
+      netsSearched: root.field('netsSearched').integer(0),
       hardware: root
         .field('hardware')
         .items()
