@@ -4,11 +4,12 @@ file: (importDecl | cellDecl | arrayDecl)* EOF;
 
 importDecl: 'import' STRING ';';
 
-cellDecl: 'cell' name '(' inputs=nameList? ')' '->' '(' outputs=nameList ')' (equations | table);
+cellDecl: 'cell' name '(' inputs=nameList? ')' '->' '(' outputs=nameList ')' (equations | table) fault*;
 nameList: name (',' name)* ','?;
 equations: '{' equation* '}';
 equation: local='let'? name '=' expr ';';
 table: 'table' '{' tableRow* '}';
+fault: 'fault' name '{' tableRow* '}';
 tableRow: given=pattern '->' result=pattern ';';
 pattern: (INT | '-')+;
 
@@ -58,7 +59,7 @@ argumentList: argument (',' argument)* ','?;
 argument: (name ':')? expr;
 
 // These words open a construct only where no name could stand.
-name: NAME | 'array' | 'cell' | 'import' | 'in' | 'table' | 'test';
+name: NAME | 'array' | 'cell' | 'fault' | 'import' | 'in' | 'table' | 'test';
 
 NAME: [a-zA-Z_] [a-zA-Z0-9_]*;
 INT: [0-9]+;

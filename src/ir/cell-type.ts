@@ -1,3 +1,5 @@
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Span } from '../diagnostics/source.js';
 import { memoized, range } from '../support/collections.js';
 
 export type GateKind = 'zero' | 'one' | 'not' | 'and' | 'or' | 'xor' | 'mux';
@@ -19,10 +21,20 @@ export interface CellLogic {
   readonly results: readonly number[];
 }
 
+/** What a cell computes under one of the faults that its author lists. */
+export interface FaultyTable {
+  readonly name: string;
+  readonly table: Uint8Array;
+  /** Absent where the cell was not read from its source. */
+  readonly span?: Span;
+}
+
 /** A row holds the first input in its highest bit, as tables are written; a word holds output 0 in its lowest. */
 export interface CellType extends CellLogic {
   /** The output word for each row. */
   readonly table: Uint8Array;
+  /** The only wrong tables that the cell can have. Without a list it can have any. */
+  readonly listed?: readonly FaultyTable[];
 }
 
 export function pinBit(type: CellLogic, pin: number): number {
@@ -91,7 +103,8 @@ function restrict(logic: CellLogic, keep: boolean[]): CellLogic {
   let next = 0;
   const renumbered = keep.map((kept) => (kept ? next++ : -1));
   return {
-    ...logic,
+    name: logic.name,
+    outputs: logic.outputs,
     inputs: logic.inputs.filter((_, pin) => keep[pin]),
     gates: logic.gates
       .filter((_, gate) => keep[logic.inputs.length + gate])
@@ -100,7 +113,7 @@ function restrict(logic: CellLogic, keep: boolean[]): CellLogic {
   };
 }
 
-/** Drops the gates that no output reads, and works out the table. */
+/** Drops the gates that no output reads, and works out the table. New logic inherits no list of faults. */
 export function cellType(written: CellLogic): CellType {
   const keep = coneOf(written, -1).map((used, signal) => used || signal < written.inputs.length);
   const logic = restrict(written, keep);
@@ -112,6 +125,7 @@ export function cellType(written: CellLogic): CellType {
 
 /** One output as a cell of its own, with only the pins that its gates read. */
 export function outputAsCell(type: CellType, output: number): CellType {
+  if (type.listed) fail('listed-cell-split', type.listed[0].span, type.name);
   const alone = { ...type, outputs: [type.outputs[output]], results: [type.results[output]] };
   return cellType({ ...restrict(alone, coneOf(alone, 1)), name: `${type.name}_${type.outputs[output]}` });
 }

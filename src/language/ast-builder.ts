@@ -59,7 +59,7 @@ export class AstBuilder {
       inputs: names(node._inputs),
       outputs: names(node._outputs),
       body: rows
-        ? { rows: rows.map((row) => ({ given: this.name(row._given!), result: this.name(row._result!) })) }
+        ? { rows: this.rows(rows) }
         : {
             equations: equations.map((each) => ({
               local: Boolean(each._local),
@@ -67,7 +67,14 @@ export class AstBuilder {
               value: this.expr(each.expr()),
             })),
           },
+      faults: node
+        .fault()
+        .map((each) => ({ name: this.name(each.name()), rows: this.rows(each.tableRow()) })),
     };
+  }
+
+  private rows(nodes: tree.TableRowContext[]): ast.TableRow[] {
+    return nodes.map((row) => ({ given: this.name(row._given!), result: this.name(row._result!) }));
   }
 
   private array(node: tree.ArrayDeclContext): ast.ArrayDecl {

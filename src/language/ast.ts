@@ -110,12 +110,19 @@ export interface TableRow {
   readonly result: Name;
 }
 
+/** The rows in which one faulty table differs from the cell's own. */
+export interface FaultDecl {
+  readonly name: Name;
+  readonly rows: readonly TableRow[];
+}
+
 export interface CellDecl {
   readonly kind: 'cell';
   readonly name: Name;
   readonly inputs: readonly Name[];
   readonly outputs: readonly Name[];
   readonly body: { readonly equations: readonly Equation[] } | { readonly rows: readonly TableRow[] };
+  readonly faults: readonly FaultDecl[];
 }
 
 export interface ArrayDecl {

@@ -1,4 +1,12 @@
-import { type CellType, cellType, coneOf, evaluateRow, formatRow, formatWord } from '../ir/cell-type.js';
+import {
+  type CellType,
+  cellType,
+  coneOf,
+  evaluateRow,
+  type FaultyTable,
+  formatRow,
+  formatWord,
+} from '../ir/cell-type.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 
 /** In `row`, the outputs in `flips` are wrong. */
@@ -19,6 +27,8 @@ export interface FaultModel {
   readonly onGates: boolean;
   /** Only faults that can change a result in normal operation need a test. */
   readonly normalOnly: boolean;
+  /** Any number of cells can be faulty at once. `faults` still gives those of one cell. */
+  readonly severalCells?: boolean;
   /** The faults of a cell whose outputs in `live` have a path to a port. */
   readonly faults: (type: CellType, live: number) => readonly CellFault[];
 }
@@ -28,7 +38,18 @@ function cached(list: (type: CellType, live: number) => CellFault[]): FaultModel
   return (type, live) => getOrAdd(byType(type), live, () => list(type, live));
 }
 
+/** A listed fault that spoils only outputs without a path to a port is no fault. */
+function listedFaults(type: CellType, listed: readonly FaultyTable[], live: number): CellFault[] {
+  return listed.flatMap(({ name, table }) => {
+    const effects = range(table.length)
+      .map((row) => ({ row, flips: (table[row] ^ type.table[row]) & live }))
+      .filter(({ flips }) => flips);
+    return effects.length > 0 ? { effects, label: `fault ${name}` } : [];
+  });
+}
+
 const tableFaults = cached((type, live) => {
+  if (type.listed) return listedFaults(type, type.listed, live);
   const words = range(live + 1).filter((flips) => flips && (flips & live) === flips);
   return range(type.table.length).flatMap((row) =>
     words.map((flips) => ({
@@ -69,10 +90,17 @@ const stuckAtFaults = cached((type, live) => {
   });
 });
 
-export type FaultModelName = 'cell' | 'functional' | 'stuck-at';
+export type FaultModelName = 'cell' | 'functional' | 'stuck-at' | 'multi-cell';
 
 export const FAULT_MODELS: Readonly<Record<FaultModelName, FaultModel>> = {
   cell: { name: 'cell', onGates: false, normalOnly: false, faults: tableFaults },
   functional: { name: 'functional', onGates: false, normalOnly: true, faults: tableFaults },
   'stuck-at': { name: 'stuck-at', onGates: true, normalOnly: false, faults: stuckAtFaults },
+  'multi-cell': {
+    name: 'multi-cell',
+    onGates: false,
+    normalOnly: false,
+    severalCells: true,
+    faults: tableFaults,
+  },
 };
