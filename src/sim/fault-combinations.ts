@@ -1,0 +1,162 @@
+import { driversOf, type Netlist, outputPorts, readersOf, typeOfCell } from '../ir/netlist.js';
+import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
+import { LIMITS } from '../diagnostics/limits.js';
+import { range } from '../support/collections.js';
+import { bitsOf, seededRandom } from '../support/numbers.js';
+import { normalInputs } from './function-check.js';
+import { cellFunction, outputNets, rowLanes, simulateBlock } from './logic.js';
+
+/** The tables of the faulty cells, by cell. */
+export type Combination = ReadonlyMap<number, Uint8Array>;
+
+const rows = new Int32Array(1 << LIMITS.cellInputs);
+
+/** The value of every net in a faulty circuit, from those in the good one; `good` itself where no fault is excited. */
+function simulateFaulty(netlist: Netlist, faults: Combination, good: Int32Array): Int32Array {
+  const { typeOf, pins, pinStart, outputStart, cellCount } = netlist;
+  const isExcited = ([cell, table]: [number, Uint8Array]): boolean => {
+    rowLanes(netlist, cell, good, -1, rows);
+    return typeOfCell(netlist, cell).table.some((word, row) => rows[row] && word !== table[row]);
+  };
+  if (![...faults].some(isExcited)) return good;
+  const functions = netlist.types.map(cellFunction);
+  const values = good.slice();
+  let next = 0;
+  for (const faulty of [...faults.keys(), cellCount].sort((x, y) => x - y)) {
+    for (let cell = next || faulty; cell < faulty; cell++)
+      functions[typeOf[cell]](values, pins, pinStart[cell], values, outputStart[cell]);
+    if (faulty === cellCount) break;
+    rowLanes(netlist, faulty, values, -1, rows);
+    values.fill(0, outputStart[faulty], outputStart[faulty + 1]);
+    faults.get(faulty)!.forEach((word, row) => {
+      for (const output of bitsOf(word)) values[outputStart[faulty] + output] |= rows[row];
+    });
+    next = faulty + 1;
+  }
+  return values;
+}
+
+/** The combinations that show on none of `nets` under any of the vectors. */
+export function passing(
+  netlist: Netlist,
+  combinations: readonly Combination[],
+  vectors: Vectors,
+  nets: ArrayLike<number> = outputNets(netlist),
+): Combination[] {
+  const good = new Int32Array(netlist.netCount);
+  const watched = Array.from(nets);
+  return vectors.blocks.reduce(
+    (left, inputs, block) => {
+      if (left.length === 0) return left;
+      simulateBlock(netlist, inputs, good);
+      return left.filter((faults) => {
+        const values = simulateFaulty(netlist, faults, good);
+        return (
+          values === good || watched.every((net) => !((values[net] ^ good[net]) & lanesOf(vectors, block)))
+        );
+      });
+    },
+    [...combinations],
+  );
+}
+
+export function resultNets(netlist: Netlist): number[] {
+  return outputPorts(netlist).flatMap((port) => (port.test ? [] : [...port.nets]));
+}
+
+const MOST_FAULTY_CELLS = 5;
+
+/** Draws faults that stand a chance of masking each other: few and small, in cells that are close. */
+class Drawer {
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly random: () => number,
+  ) {}
+
+  combination(): Combination {
+    const { netlist } = this;
+    const faults = new Map<number, Uint8Array>();
+    let cell = this.below(netlist.cellCount);
+    const isRecoded = this.below(4) === 0 && this.recode(cell, faults);
+    for (let left = isRecoded ? this.below(2) : 2 + this.below(MOST_FAULTY_CELLS - 1); left > 0; left--) {
+      faults.set(cell, this.spoiled(cell, faults.get(cell)));
+      cell = this.below(8) === 0 ? this.below(netlist.cellCount) : this.neighbour(cell);
+    }
+    return faults;
+  }
+
+  private below(count: number): number {
+    return (this.random() >>> 0) % count;
+  }
+
+  private readers(first: number, end: number): Int32Array {
+    const { start, items } = readersOf(this.netlist);
+    return items.subarray(start[first], start[end]);
+  }
+
+  private neighbour(cell: number): number {
+    const { pins, pinStart, outputStart } = this.netlist;
+    const drivers = pins.slice(pinStart[cell], pinStart[cell + 1]).map((net) => driversOf(this.netlist)[net]);
+    const near = [
+      ...this.readers(outputStart[cell], outputStart[cell + 1]),
+      ...drivers.filter((each) => each >= 0),
+    ];
+    return near.length > 0 ? near[this.below(near.length)] : this.below(this.netlist.cellCount);
+  }
+
+  private spoiled(cell: number, already?: Uint8Array): Uint8Array {
+    const { table, listed, outputs } = typeOfCell(this.netlist, cell);
+    if (listed) return listed[this.below(listed.length)].table;
+    const wrong = (already ?? table).slice();
+    const row = this.below(table.length);
+    wrong[row] = table[row] ^ (1 + this.below(2 ** outputs.length - 1));
+    return wrong;
+  }
+
+  /** Inverts one output, and has its readers undo that, so that the faults all but cancel. */
+  private recode(cell: number, faults: Map<number, Uint8Array>): boolean {
+    const { netlist } = this;
+    const { table, outputs } = typeOfCell(netlist, cell);
+    const output = this.below(outputs.length);
+    const net = netlist.outputStart[cell] + output;
+    const readers = this.readers(net, net + 1);
+    if ([cell, ...readers].some((each) => typeOfCell(netlist, each).listed)) return false;
+    faults.set(
+      cell,
+      table.map((word) => word ^ (1 << output)),
+    );
+    for (const reader of readers) {
+      const pins = netlist.pins.subarray(netlist.pinStart[reader], netlist.pinStart[reader + 1]);
+      const flip = pins.reduce((mask, each) => (mask << 1) | Number(each === net), 0);
+      faults.set(
+        reader,
+        typeOfCell(netlist, reader).table.map((_, row, all) => all[row ^ flip]),
+      );
+    }
+    return true;
+  }
+}
+
+export interface Sampling {
+  readonly seed: number;
+  readonly combinations: number;
+  readonly detected: number;
+  /** They pass, and give the right results on the operands tried. */
+  readonly cancelled: number;
+  readonly escaped: number;
+}
+
+/** Simulates seeded combinations of faults under a test, and those that pass it under normal operands. */
+export function sampleCombinations(netlist: Netlist, vectors: Vectors, count: number, seed = 1): Sampling {
+  const drawer = new Drawer(netlist, seededRandom(seed));
+  const drawn = range(netlist.cellCount > 0 ? count : 0).map(() => drawer.combination());
+  const passed = passing(netlist, drawn, vectors);
+  const cancelled = passing(
+    netlist,
+    passed,
+    normalInputs(netlist, 8 * LANES).vectors,
+    resultNets(netlist),
+  ).length;
+  const detected = drawn.length - passed.length;
+  return { seed, combinations: drawn.length, detected, cancelled, escaped: passed.length - cancelled };
+}
