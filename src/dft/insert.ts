@@ -1,21 +1,13 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import { NetlistBuilder } from '../ir/builder.js';
 import type { CellType } from '../ir/cell-type.js';
-import {
-  driversOf,
-  FIRST_INPUT,
-  inputCount,
-  type Netlist,
-  ONE,
-  placeOf,
-  type Port,
-  type Site,
-} from '../ir/netlist.js';
+import { driversOf, FIRST_INPUT, inputCount, type Netlist, ONE, placeOf } from '../ir/netlist.js';
 import { buildVectors, type Vectors } from '../ir/vectors.js';
 import { verified } from '../ir/verify.js';
 import type { FaultModel } from '../sim/fault-models.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { changedCell, TEST_INVERTER, TEST_XOR } from './added-cells.js';
+import { GateSites, portsWithTestPins } from './added-wiring.js';
 import { ChangeLog, type Change, describeFlips, REASONS } from './changes.js';
 import { bundleOf, type CellClass, type Classes, classify, outputKey, pinKey } from './classes.js';
 import { branchKey, rowsInNormalOperation } from './fold.js';
@@ -55,7 +47,7 @@ class Insertion {
   private readonly observed: number[] = [];
   private readonly subjects: string[] = [];
   private readonly gates = new Map<Hardware, Map<number, number>>();
-  private readonly sites = new Map<string, Site>();
+  private readonly sites = new GateSites();
   private readonly checkedRows = new Map<CellClass, { sets: Set<number>; subject: string }>();
 
   constructor(
@@ -87,20 +79,10 @@ class Insertion {
     const nets: number[] = [];
     for (let cell = 0; cell < source.cellCount; cell++) this.copyCell(cell, nets);
 
-    const ports = source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
-    const testPort = (name: string, direction: Port['direction'], bits: number[]): Port[] => {
-      while (ports.some((port) => port.name === name)) name += '_';
-      return bits.length > 0
-        ? [{ name, direction, nets: Int32Array.from(bits), scalar: false, test: true }]
-        : [];
-    };
-    const added = [
-      ...testPort('test_in', 'input', [...this.testPins.values()]),
-      ...testPort('test_out', 'output', this.observed),
-    ];
+    const ports = portsWithTestPins(source, netOf, [...this.testPins.values()], this.observed);
     const { subjects } = this;
     return {
-      netlist: verified('insert hardware', builder.finish(source.name, [...ports, ...added])),
+      netlist: verified('insert hardware', builder.finish(source.name, ports)),
       vectors: buildVectors(plan.vectors, waves.length, (vector, bit) => Number(waves[bit][vector])),
       changes: this.log.changes(),
       subjectOf: (unit) => (unit < 0 ? classes.inputKeys[-unit - FIRST_INPUT] : subjects[unit]),
@@ -214,13 +196,7 @@ class Insertion {
     const shared = getOrAdd(this.gates, hardware, () => new Map<number, number>());
     return getOrAdd(shared, isDrive ? ONE : net, () => {
       const name = `${type.inputs[pin]}_${isDrive ? 'not' : 'xor'}`;
-      const gateSite = getOrAdd(this.sites, `${site.role} ${site.path.at(-1)?.name} ${name}`, () => ({
-        ...site,
-        path: [...site.path, { name, indices: 0, group: 'added' }],
-        role: `${site.role}.${name}`,
-        family: `${site.family}.${name}`,
-        added: REASONS[hardware.kind],
-      }));
+      const gateSite = this.sites.before(site, name, REASONS[hardware.kind]);
       const [gate, pins] = isDrive ? [TEST_INVERTER, [testPin]] : [TEST_XOR, [net, testPin]];
       const output = this.builder.addCell(gate, gateSite, placeOf(this.source, cell), pins);
       this.subjects.push(hardware.at);

@@ -1,0 +1,35 @@
+import type { Netlist, Port, Site } from '../ir/netlist.js';
+import { getOrAdd } from '../support/collections.js';
+
+/** Names each added gate after the cell that it stands before. */
+export class GateSites {
+  private readonly sites = new Map<string, Site>();
+
+  before(site: Site, name: string, reason: string): Site {
+    const path = site.path.map((part) => part.name).join('.');
+    return getOrAdd(this.sites, `${site.role} ${path} ${name}`, () => ({
+      ...site,
+      path: [...site.path, { name, indices: 0, group: 'added' }],
+      role: `${site.role}.${name}`,
+      family: `${site.family}.${name}`,
+      added: reason,
+    }));
+  }
+}
+
+/** The source's ports on their new nets, and then `test_in` and `test_out` where they have any bits. */
+export function portsWithTestPins(
+  source: Netlist,
+  netOf: Int32Array,
+  inputs: readonly number[],
+  outputs: readonly number[],
+): Port[] {
+  const ports = source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
+  const testPort = (name: string, direction: Port['direction'], bits: readonly number[]): Port[] => {
+    while (ports.some((port) => port.name === name)) name += '_';
+    return bits.length > 0
+      ? [{ name, direction, nets: Int32Array.from(bits), scalar: false, test: true }]
+      : [];
+  };
+  return [...ports, ...testPort('test_in', 'input', inputs), ...testPort('test_out', 'output', outputs)];
+}
