@@ -3,22 +3,29 @@ import { emptyVectors, type Vectors } from '../ir/vectors.js';
 import type { Circuit } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import { assess } from '../sat/assessment.js';
+import { NO_CONTROLS, withControls } from './controls.js';
 import type { Design } from './design.js';
 import { doublings, type GrowthLaw, measureGrowth } from './growth-law.js';
 import { tryTile } from './insert.js';
-import { chooseControls, NO_CONTROLS, withControls } from './redundancy.js';
+import { chooseControls } from './redundancy.js';
 import { parametersOf, witnesses } from './samples.js';
 import { searchPartialPlan, type SearchSettings } from './search.js';
 import { topUp } from './top-up.js';
 
 const MOST_CELLS_MEASURED = 500;
+const CELLS_OF_A_SAMPLE = 150;
 const GENERATING = 'generating vectors for single faults';
 const PROVING = 'proving the undetected faults harmless';
 
 /** A large circuit is compacted less, so its count would bend the law and is left out. */
-function lawOf(sizes: Sizes, { count }: Vectors, countAt: (circuit: Circuit) => number): GrowthLaw | undefined {
-  const isSmall = sizes.requested.netlist.cellCount <= MOST_CELLS_MEASURED;
-  return measureGrowth(sizes, isSmall ? count : undefined, countAt, MOST_CELLS_MEASURED);
+function lawOf(
+  sizes: Sizes,
+  { count }: Vectors,
+  countAt: (circuit: Circuit) => number,
+): GrowthLaw | undefined {
+  const { cellCount } = sizes.requested.netlist;
+  const mostCells = Math.min(MOST_CELLS_MEASURED, Math.max(CELLS_OF_A_SAMPLE, cellCount));
+  return measureGrowth(sizes, cellCount <= mostCells ? count : undefined, countAt, mostCells);
 }
 
 /** No hardware: repeating vectors as far as they go, and generated ones for the rest. */
@@ -56,8 +63,8 @@ export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Desig
 export function designForOneSize(sizes: Sizes, settings: SearchSettings): Design {
   const { model, onProgress } = settings;
   const { requested } = sizes;
-  const isSmall = requested.netlist.cellCount <= MOST_CELLS_MEASURED;
-  const sample = isSmall ? requested : doublings(sizes, MOST_CELLS_MEASURED).at(-1);
+  const isSmall = requested.netlist.cellCount <= CELLS_OF_A_SAMPLE;
+  const sample = isSmall ? requested : doublings(sizes, CELLS_OF_A_SAMPLE).at(-1);
   const controls = sample ? chooseControls(sample.netlist, settings) : NO_CONTROLS;
   const testOf = (netlist: Netlist): Vectors =>
     topUp(netlist, model, emptyVectors(0, inputCount(netlist)), () => onProgress(GENERATING));

@@ -20,10 +20,10 @@ import { assess, excuseUntestable } from '../sat/assessment.js';
 import { Coverage } from '../sim/coverage.js';
 import { type FaultModel, INPUT_BUFFER } from '../sim/fault-models.js';
 import { range } from '../support/collections.js';
-import { modulo } from '../support/numbers.js';
+import { type Controls, NO_CONTROLS, withControls } from './controls.js';
 import type { Design } from './design.js';
 import type { Effort } from './generation/compaction.js';
-import { chooseControls, type Controls, NO_CONTROLS, withControls } from './redundancy.js';
+import { chooseControls } from './redundancy.js';
 import { parametersOf } from './samples.js';
 import type { SearchSettings } from './search.js';
 import { blockWidthOf } from './structure.js';
@@ -124,16 +124,15 @@ export function designForBlocks(sizes: Sizes, settings: SearchSettings): Design 
   if (block === undefined) return undefined;
   const { requested } = sizes;
   const [size] = sizes.valuesOf(requested);
-  const ofBlocks = (count: number): Circuit | undefined =>
-    sizes.at([(count - 1) * block + modulo(size - 1, block) + 1]);
+  const ofBlocks = (count: number): Circuit | undefined => sizes.at([count * block + (size % block)]);
   const [two, three, four, seven] = [2, 3, 4, 7].map(ofBlocks);
   if (!two || !three || !four || !seven) return undefined;
-  const blocks = Math.max(7, Math.ceil(Math.max(size, LEAST_LARGEST_WITNESS) / block));
+  const blocks = Math.max(7, Math.floor(Math.max(size, LEAST_LARGEST_WITNESS) / block));
   const beyond = requested.netlist.cellCount <= MOST_WITNESS_CELLS ? ofBlocks(blocks + 1) : undefined;
   const witnesses = [four, seven, ...(beyond ? [beyond] : [])];
   const controls = chooseControls(two.netlist, settings);
   // In a small size the first block may also be the last, and then needs vectors of its own.
-  const sampleSets = [[three, four], ...(size <= 2 * block ? [[requested, three, four]] : [])];
+  const sampleSets = [[three, four], ...(size < 3 * block ? [[requested, three, four]] : [])];
   for (const each of new Set([controls, NO_CONTROLS])) {
     for (const samples of sampleSets) {
       const design = repeatingTest(sizes, samples, witnesses, each, settings);
