@@ -1,5 +1,6 @@
 import { analyse } from './check/analyses.js';
 import { type CheckReport, makeCheckReport } from './check/report.js';
+import { fail } from './diagnostics/diagnostic.js';
 import { entryPoint, faultModelOf, loadArray, type Result, type SourceOptions } from './input.js';
 
 export interface CheckOptions extends SourceOptions {
@@ -14,6 +15,7 @@ export function check(options: CheckOptions): Promise<CheckResult> {
   return entryPoint((): CheckResult => {
     const { strict = false, onProgress = () => {} } = options;
     const subject = { model: faultModelOf(options), sizes: loadArray(options), onProgress };
+    if (subject.model.severalCells) fail('multi-cell-unsupported', undefined, 'dftc check');
     const report = makeCheckReport(subject, analyse(subject));
     return { status: strict && !report.cTestable ? 'failed' : 'ok', diagnostics: [], report };
   });

@@ -1,12 +1,16 @@
 import { selfTest } from './backends/bist/self-test.js';
 import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
 import type { Backend, OutputFile } from './backends/output.js';
+import { readPlan } from './backends/plan/read.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { VerilogNames } from './backends/verilog/names.js';
-import { yosysScript } from './backends/yosys/script.js';
 import { type Design, designTest } from './dft/design.js';
+import { locate } from './dft/locate.js';
+import { designFromPlan } from './dft/pinned-plan.js';
+import type { PinnedPlan } from './dft/plan.js';
 import { type Objective, OBJECTIVES, type SearchSettings } from './dft/search.js';
 import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
+import { type Content, sourceFile } from './diagnostics/source.js';
 import {
   entryPoint,
   faultModelOf,
@@ -28,6 +32,12 @@ export interface CompileOptions extends SourceOptions {
   readonly maxTestInputs?: number;
   /** Fail when the vector count would grow with size. */
   readonly strict?: boolean;
+  /** The content of a `NAME.plan.json`, to follow in place of a search. Its fault model is the default. */
+  readonly plan?: Content;
+  /** Names that file in messages. */
+  readonly planPath?: string;
+  /** Add vectors that tell cells apart. */
+  readonly locate?: boolean;
   /** Also write the self-test wrapper and its testbench. */
   readonly bist?: boolean;
   /** Further formats to write. */
@@ -36,7 +46,7 @@ export interface CompileOptions extends SourceOptions {
 
 export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
 
-function searchSettings(options: CompileOptions): SearchSettings {
+function searchSettings(options: CompileOptions, pinned?: PinnedPlan): SearchSettings {
   const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, onProgress = () => {} } = options;
   if (name !== undefined && !/^[a-z_]\w{0,199}$/i.test(name)) {
     fail(
@@ -51,7 +61,7 @@ function searchSettings(options: CompileOptions): SearchSettings {
     fail('bad-option', undefined, 'the most test inputs', String(maxTestInputs), 'a whole number from 0 up');
   }
   return {
-    model: faultModelOf(options),
+    model: faultModelOf({ faultModel: options.faultModel ?? pinned?.faultModel }),
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
     maxTestInputs,
@@ -64,7 +74,6 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
   const chosen = new Set(emit.map((name) => oneOf('emit', name, known)));
   return [
     ...STANDARD_FORMATS,
-    yosysScript,
     ...(bist ? [selfTest] : []),
     ...[...chosen].map((name) => EXTRA_FORMATS[name]),
   ];
@@ -73,7 +82,7 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
 function shortcomings(
   { array, growing }: Sizes,
   { growth }: Design,
-  { faults, escapes }: Report,
+  { faults, escapes, resolution }: Report,
   strict: boolean,
 ): Diagnostic[] {
   const { span } = array.name;
@@ -81,13 +90,17 @@ function shortcomings(
     growth && growing.length > 0 ? [(strict ? error : warning)('not-c-testable', span, growth)] : [];
   if (faults.escaped > 0)
     found.push(error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`));
+  if (resolution?.unresolved) found.push(warning('cells-look-alike', span, resolution.unresolved));
   return found;
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
 export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint((): CompileResult => {
-    const settings = searchSettings(options);
+    const { plan, planPath = 'plan.json' } = options;
+    const pinned = plan === undefined ? undefined : readPlan(sourceFile(planPath, plan));
+    const settings = searchSettings(options, pinned);
+    if (options.locate && settings.model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
     const formats = formatsOf(options);
     const sizes = loadArray(options);
     const source = sizes.requested;
@@ -96,7 +109,9 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const check = checkClaims(source);
     if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
 
-    const design = designTest(sizes, settings);
+    settings.onProgress('searching');
+    const found = pinned ? designFromPlan(sizes, pinned, settings) : designTest(sizes, settings);
+    const design = options.locate ? locate(found, source.parameters, settings) : found;
 
     settings.onProgress('comparing normal operation with the source');
     if (!agreesInNormalOperation(source.netlist, design.netlist))

@@ -19,6 +19,8 @@ test('compiles, simulates and sums up', async () => {
     /tied pins driven.*multiplier\.arr:19:5\n +because[^]*16 \(lower bound 16\)[^]*(\d+) of \1 detected[^]*PASS/,
   );
   expect(readdirSync(join(cwd, 'out')).sort()).toEqual([
+    'multiplier.netlist.json',
+    'multiplier.plan.json',
     'multiplier.report.json',
     'multiplier.v',
     'multiplier.vec',

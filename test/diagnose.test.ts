@@ -110,8 +110,6 @@ test('finds faults injected in Icarus, from the output folder alone', async () =
   const cwd = scratch();
   const file = (name) => join(cwd, 'out', name);
   await dftc(['dftc/multiplier.arr', '-D', 'N=4'], { cwd });
-  const { design } = await designOf(example('multiplier'), { N: 4 });
-  writeFileSync(file('multiplier.netlist.json'), describeNetlist(design.netlist));
   const observe = async (...forces) => {
     const statements = forces.map((each) => `initial force multiplier_tb.dut.${each};`);
     writeFileSync(join(cwd, 'fault.v'), `module fault; ${statements.join(' ')} endmodule`);

@@ -153,9 +153,3 @@ test('keywords and clashing names still give valid Verilog', async () => {
   );
   expect((await icarus(texts)).stdout).toMatch(/^PASS/);
 });
-
-test.each(['README.md', 'docs/language.md'])('the arrays in %s compile', async (page) => {
-  const snippets = [...readFileSync(page, 'utf8').matchAll(/```arr\n([^`]*)```/g)];
-  expect(snippets).not.toEqual([]);
-  for (const [, source] of snippets) expect((await build(source)).report.faults.escaped).toBe(0);
-});

@@ -8,6 +8,7 @@ import { stilFile } from './stil/write.js';
 import { vectorFile } from './vec/write.js';
 import { verilogDesign } from './verilog/design.js';
 import { verilogTestbench } from './verilog/testbench.js';
+import { yosysScript } from './yosys/script.js';
 
 /** What every compile writes. */
 export const STANDARD_FORMATS: readonly Backend[] = [
@@ -16,6 +17,7 @@ export const STANDARD_FORMATS: readonly Backend[] = [
   vectorFile,
   reportFile,
   planFile,
+  yosysScript,
   netlistFile,
 ];
 

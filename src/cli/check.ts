@@ -5,9 +5,9 @@ import type { Finding } from '../check/findings.js';
 import type { CheckReport } from '../check/report.js';
 import { describeVerdict } from '../check/verdict.js';
 import { groupBy } from '../support/collections.js';
-import { formatValues, plural } from '../support/text.js';
+import { plural } from '../support/text.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
-import { finish, labelled, print } from './terminal.js';
+import { finish, headed, print } from './terminal.js';
 
 const MOST_OF_A_KIND = 5;
 
@@ -28,7 +28,7 @@ function describeFindings(findings: readonly Finding[]): string[] {
 }
 
 function summarize(report: CheckReport): string {
-  const body = labelled([
+  return headed(report, [
     ['Verdict', describeVerdict(report)],
     ['Array', ...(report.structure ? [report.structure] : [])],
     ['Why', ...describeFindings(report.findings)],
@@ -38,8 +38,6 @@ function summarize(report: CheckReport): string {
       ...(report.cTestable ? [] : ['dftc compile looks for the least hardware that makes it C-testable']),
     ],
   ]);
-  const values = formatValues(report.parameters);
-  return `${report.top}${values && ` (${values})`}, ${report.faultModel} fault model\n${body}`;
 }
 
 async function run(path: string, flags: CheckFlags): Promise<void> {

@@ -4,7 +4,7 @@ import { formatJson } from '../backends/report/report.js';
 import { compile } from '../compile.js';
 import { type Objective, OBJECTIVES } from '../dft/search.js';
 import { error, fail } from '../diagnostics/diagnostic.js';
-import { writeFiles } from './files.js';
+import { readInput, writeFiles } from './files.js';
 import { requireIcarus, runTestbenches } from './icarus.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
 import { summarize } from './summary.js';
@@ -16,6 +16,8 @@ interface CompileFlags extends SourceFlags {
   readonly dft: 'auto' | 'none';
   readonly optimize: Objective;
   readonly maxTestInputs?: number;
+  readonly plan?: string;
+  readonly locate?: boolean;
   readonly bist?: boolean;
   readonly emit?: string[];
   readonly simulate?: boolean;
@@ -33,10 +35,12 @@ function parseList(value: string, earlier: string[] = []): string[] {
 }
 
 async function run(path: string, flags: CompileFlags): Promise<void> {
-  const { output, name, dft, optimize, maxTestInputs, strict, bist, emit } = flags;
-  const options = sourceOptions(path, flags);
+  const { output, name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan: planPath } = flags;
+  const source = sourceOptions(path, flags);
+  const plan = planPath === undefined ? undefined : readInput(planPath);
   if (flags.simulate) await requireIcarus();
-  const result = await compile({ ...options, name, dft, optimize, maxTestInputs, strict, bist, emit });
+  const choices = { name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan, planPath };
+  const result = await compile({ ...source, ...choices });
   if (!result.report) return finish(result);
 
   const { report, files } = result;
@@ -76,6 +80,8 @@ export function compileCommand(): Command {
       new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
     )
     .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
+    .option('--plan <file>', 'rebuild the design in a NAME.plan.json, with no search')
+    .option('--locate', 'add vectors that tell cells apart')
     .option('--bist', 'also write a self-test wrapper that hides the test pins')
     .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
     .option('--simulate', 'run the testbenches in Icarus Verilog afterwards')

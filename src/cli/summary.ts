@@ -1,7 +1,8 @@
-import { type Report, titleOf } from '../backends/report/report.js';
+import { describeClaim } from '../backends/report/claim.js';
+import type { Report } from '../backends/report/report.js';
 import type { FaultCounts } from '../sat/assessment.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
-import { labelled } from './terminal.js';
+import { headed } from './terminal.js';
 
 function describeFaults({ total, detected, harmless, escaped }: FaultCounts): string {
   const rest = [
@@ -11,13 +12,19 @@ function describeFaults({ total, detected, harmless, escaped }: FaultCounts): st
   return [`${formatCount(detected)} of ${formatCount(total)} detected`, ...rest.filter(Boolean)].join(', ');
 }
 
-function describeSizes({ simulated }: Report['sizes']): string {
-  const names = Object.keys(simulated[0]);
-  const values =
-    names.length === 1
-      ? `${names[0]} = ${simulated.map((size) => size[names[0]]).join(', ')}`
-      : simulated.map(formatValues).join('; ');
-  return `simulated at ${values || 'its one size'}`;
+function describeGrowth({ growth }: Report): string[] {
+  if (!growth) return [];
+  const counts = growth.measured.map(
+    ({ parameters, vectors }) => `${vectors} at ${formatValues(parameters)}`,
+  );
+  return [`${growth.law}: ${growth.basis}`, ...(counts.length > 0 ? [counts.join('; ')] : [])];
+}
+
+function describeResolution({ resolution }: Report): string[] {
+  if (!resolution) return [];
+  return [
+    `${plural(resolution.located, 'fault')} to one cell, and none to more than ${resolution.mostCells}`,
+  ];
 }
 
 function describeFunction({ inputs, exhaustive, ensured }: Report['functionCheck']): string {
@@ -39,18 +46,20 @@ export function summarize(
     `${description}, ${location}`,
     `  because ${reason}`,
   ]);
-  const body = labelled([
+  return headed(report, [
     ['Hardware', ...(changes.length > 0 ? changes : ['none added'])],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
     [
       'Vectors',
       `${report.vectors} (lower bound ${report.lowerBound}), ${report.cTestable ? 'C-testable' : 'for this size only'}`,
     ],
-    ['Sizes', describeSizes(report.sizes)],
+    ['Sizes', ...describeClaim(report.sizes)],
+    ['Growth', ...describeGrowth(report)],
     ['Faults', describeFaults(report.faults)],
+    ['Several', ...(report.multipleFaults?.grounds ?? [])],
+    ['Located', ...describeResolution(report)],
     ['Function', describeFunction(report.functionCheck)],
     ['Icarus', ...simulations],
     ['Wrote', ...written],
   ]);
-  return `${titleOf(report)}\n${body}`;
 }

@@ -1,4 +1,4 @@
-import { type Report, titleOf } from '../backends/report/report.js';
+import { titleOf } from '../backends/report/report.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { renderDiagnostic } from '../diagnostics/render.js';
 import type { Status } from '../input.js';
@@ -60,12 +60,9 @@ export function labelled(rows: readonly (readonly [label: string, ...texts: stri
 }
 
 /** Labelled lines under the name, size and fault model of an array. */
-export function headed(
-  { top, parameters, faultModel }: Pick<Report, 'top' | 'parameters' | 'faultModel'>,
-  rows: Parameters<typeof labelled>[0],
-): string {
+export function headed(subject: Parameters<typeof titleOf>[0], rows: Parameters<typeof labelled>[0]): string {
   const body = labelled(rows.filter((row) => row.length > 1));
-  return `${titleOf({ top, parameters, faultModel } as Report)}\n${body}`;
+  return `${titleOf(subject)}\n${body}`;
 }
 
 /** Pads the texts of each row so that they stand in columns. */

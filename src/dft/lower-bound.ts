@@ -46,7 +46,7 @@ function rowsSeenToMatter(netlist: Netlist, model: FaultModel, samples: number):
   };
   const rows = new Map<number, Set<number>>();
   new Coverage(results, model).apply(normalInputs(netlist, samples).vectors, (unit, { effects }) => {
-    getOrAdd(rows, unit, () => new Set<number>()).add(effects[0].row);
+    if (effects.length === 1) getOrAdd(rows, unit, () => new Set<number>()).add(effects[0].row);
   });
   return [...rows.values()].reduce((most, each) => Math.max(most, each.size), 0);
 }

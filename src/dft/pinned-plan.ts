@@ -31,6 +31,7 @@ function conflictWith(
   { plan, faultModel }: PinnedPlan,
 ): string | undefined {
   if (model.name !== faultModel) return `it is for the ${faultModel} fault model`;
+  if (model.severalCells) return 'a plan cannot hold a test for several faulty cells';
   if (!addHardware && plan.hardware.length > 0) return 'it adds hardware, which --dft none forbids';
   if (plan.testPins.length > maxTestInputs) return `it needs ${plural(plan.testPins.length, 'test input')}`;
   return undefined;

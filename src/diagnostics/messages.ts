@@ -204,6 +204,10 @@ export const MESSAGES = {
     `${plural(count, 'fault escapes', 'faults escape')} the test, such as ${first}`,
     'do not rely on these vectors alone; the report lists the faults',
   ],
+  'cells-look-alike': (count: number) => [
+    `${plural(count, 'fault')} could not be told apart from those of another cell within the limits of the search`,
+    'dftc diagnose still lists every cell that fits',
+  ],
   'simulation-failed': (output: string) => [
     `the testbench fails in Icarus: ${output}`,
     'please report this as a bug',

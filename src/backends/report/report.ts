@@ -1,5 +1,6 @@
 import type { Change } from '../../dft/changes.js';
 import type { Design } from '../../dft/design.js';
+import type { Resolution } from '../../dft/locate.js';
 import { lowerBound } from '../../dft/lower-bound.js';
 import type { Proof } from '../../dft/proof/prove.js';
 import { locationOf } from '../../diagnostics/source.js';
@@ -39,6 +40,7 @@ export interface Report {
   readonly sizes: { readonly simulated: readonly Parameters[]; readonly proved: Proof | null };
   readonly growth: Design['growthLaw'] | null;
   readonly multipleFaults: Design['multipleFaults'] | null;
+  readonly resolution: Resolution | null;
   readonly testInputs: number;
   readonly testOutputs: number;
   readonly cells: { readonly source: number; readonly added: number };
@@ -49,7 +51,11 @@ export interface Report {
   readonly patterns: Readonly<Record<string, readonly string[]>> | null;
 }
 
-export function titleOf({ top, parameters, faultModel }: Report): string {
+export function titleOf({
+  top,
+  parameters,
+  faultModel,
+}: Pick<Report, 'top' | 'parameters' | 'faultModel'>): string {
   const values = formatValues(parameters);
   return `${top}${values && ` (${values})`}, ${faultModel} fault model`;
 }
@@ -78,7 +84,7 @@ function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['
 
 export function makeReport(
   source: Circuit,
-  design: Design,
+  design: Design & { readonly resolution?: Resolution },
   model: FaultModel,
   names: VerilogNames,
   check: FunctionCheck,
@@ -98,6 +104,7 @@ export function makeReport(
     sizes: { simulated, proved: design.proof ?? null },
     growth: design.growthLaw ?? null,
     multipleFaults: design.multipleFaults ?? null,
+    resolution: design.resolution ?? null,
     testInputs: totalWidth(inputPorts(netlist).filter((port) => port.test)),
     testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },

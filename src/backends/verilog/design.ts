@@ -1,12 +1,10 @@
 import { markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
-import type { Backend, Build } from '../output.js';
+import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { cellModule } from './cell-module.js';
 import type { VerilogNames } from './names.js';
 import { rangeOf, waiveUnused } from './syntax.js';
-
-const CHUNK_CHARACTERS = 1 << 16;
 
 /** Marks the nets that a cell or a port reads. */
 function readNets(netlist: Netlist): Uint8Array {
@@ -39,7 +37,6 @@ function header({ design: { netlist }, names, report }: Build, read: Uint8Array)
 /** Too many lines for a template: a million cells are written as they are made. */
 function* instances(netlist: Netlist, names: VerilogNames, read: Uint8Array): Generator<string> {
   const { types, sites, typeOf, siteOf, pins, pinStart, outputStart } = netlist;
-  let text = '';
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const { module, inputs, outputs } = names.cellModules[typeOf[cell]];
     const instance = names.instance(cell);
@@ -52,14 +49,9 @@ function* instances(netlist: Netlist, names: VerilogNames, read: Uint8Array): Ge
       else unread += `  ${waiveUnused(`wire ${wire};`)}\n`;
       connections += `${output > 0 ? ', ' : ''}.${outputs[output]}(${wire})`;
     }
-    if (wires) text += `  wire ${wires};\n`;
     const { added } = sites[siteOf[cell]];
-    text += `${unread}  ${module} ${instance} (${connections});${added ? ` // Added for test: ${added}.` : ''}\n`;
-    if (text.length < CHUNK_CHARACTERS) continue;
-    yield text;
-    text = '';
+    yield `${wires && `  wire ${wires};\n`}${unread}  ${module} ${instance} (${connections});${added ? ` // Added for test: ${added}.` : ''}\n`;
   }
-  yield text;
 }
 
 export const verilogDesign: Backend = (build) => {
@@ -67,7 +59,7 @@ export const verilogDesign: Backend = (build) => {
   function* chunks(): Generator<string> {
     const read = readNets(design.netlist);
     yield header(build, read);
-    yield* instances(design.netlist, names, read);
+    yield* batched(instances(design.netlist, names, read));
     for (const port of outputPorts(design.netlist)) {
       yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit)} = ${names.net(net)};\n`).join('')}`;
     }
