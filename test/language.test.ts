@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { compile } from '../src/index.js';
 import { checkClaims } from '../src/sim/function-check.js';

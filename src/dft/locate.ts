@@ -160,6 +160,7 @@ export function locate(
     vectors,
     plan: undefined,
     proof: undefined,
+    growthLaw: undefined,
     simulated: [parameters],
     growth: 'the vectors that tell cells apart are made for this size',
     resolution: locator.resolution(assessment.faults.detected),
