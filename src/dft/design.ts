@@ -13,6 +13,7 @@ import type { Plan } from './plan.js';
 import type { Proof } from './proof/prove.js';
 import { searchPlan, type SearchSettings } from './search.js';
 import { structureOf } from './structure.js';
+import { designTree } from './trees/design.js';
 
 /** A circuit with its test hardware, its vectors, and what they are known to do. */
 export interface Design extends Assessment {
@@ -70,7 +71,8 @@ function bestDesign(sizes: Sizes, settings: SearchSettings): Design {
 
 /** Makes an array testable and finds its test. */
 export function designTest(sizes: Sizes, settings: SearchSettings): Design {
-  const design = designForMultipleFaults(sizes, settings) ?? bestDesign(sizes, settings);
+  const design =
+    designForMultipleFaults(sizes, settings) ?? designTree(sizes, settings) ?? bestDesign(sizes, settings);
   const { growth, simulated, vectors } = design;
   return {
     ...design,
