@@ -4,6 +4,7 @@ import type { Backend, OutputFile } from './backends/output.js';
 import { readPlan } from './backends/plan/read.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { VerilogNames } from './backends/verilog/names.js';
+import { designClockedTest } from './dft/clocked/design.js';
 import { type Design, designTest } from './dft/design.js';
 import { locate } from './dft/locate.js';
 import { designFromPlan } from './dft/pinned-plan.js';
@@ -20,9 +21,10 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
+import { isClocked } from './ir/register.js';
 import type { Sizes } from './language/sizes.js';
+import { responsesOf } from './sim/clocked/machine.js';
 import { agreesInNormalOperation, checkClaims } from './sim/function-check.js';
-import { responsesTo } from './sim/logic.js';
 
 export interface CompileOptions extends SourceOptions {
   /** Of the module and the files; the array's own name by default. */
@@ -38,6 +40,8 @@ export interface CompileOptions extends SourceOptions {
   readonly planPath?: string;
   /** Add vectors that tell cells apart. */
   readonly locate?: boolean;
+  /** With registers: also test that each flip-flop obeys the reset. */
+  readonly testReset?: boolean;
   /** Also write the self-test wrapper and its testbench. */
   readonly bist?: boolean;
   /** Further formats to write. */
@@ -79,6 +83,24 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
   ];
 }
 
+function chooseDesign(
+  sizes: Sizes,
+  settings: SearchSettings,
+  options: CompileOptions,
+  pinned?: PinnedPlan,
+): Design {
+  const { netlist, parameters } = sizes.requested;
+  if (isClocked(netlist)) {
+    if (options.locate)
+      fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
+    if (options.emit?.includes('html'))
+      fail('not-for-clocked', undefined, '--emit html', 'leave it out; the report has the same figures');
+    return designClockedTest(sizes, { ...settings, testReset: options.testReset ?? false, pinned });
+  }
+  const found = pinned ? designFromPlan(sizes, pinned, settings) : designTest(sizes, settings);
+  return options.locate ? locate(found, parameters, settings) : found;
+}
+
 function shortcomings(
   { array, growing }: Sizes,
   { growth }: Design,
@@ -110,8 +132,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
 
     settings.onProgress('searching');
-    const found = pinned ? designFromPlan(sizes, pinned, settings) : designTest(sizes, settings);
-    const design = options.locate ? locate(found, source.parameters, settings) : found;
+    const design = chooseDesign(sizes, settings, options, pinned);
 
     settings.onProgress('comparing normal operation with the source');
     if (!agreesInNormalOperation(source.netlist, design.netlist))
@@ -119,7 +140,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
 
     const names = new VerilogNames(design.netlist, options.name ?? source.netlist.name);
     const report = makeReport(source, design, settings.model, names, check);
-    const build = { design, names, report, responses: responsesTo(design.netlist, design.vectors) };
+    const build = { design, names, report, responses: responsesOf(design.netlist, design.vectors) };
     const files = formats.flatMap((format) => format(build));
     const diagnostics = [
       ...check.diagnostics,

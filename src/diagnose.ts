@@ -1,14 +1,17 @@
 import { type DiagnosisReport, makeDiagnosisReport } from './backends/report/diagnosis-report.js';
 import { countOnes } from './backends/report/grade-report.js';
 import { findMismatches } from './backends/vec/mismatches.js';
+import { withPowerUpMasked } from './backends/vec/power-up.js';
 import { readVectors, type VectorFile } from './backends/vec/read.js';
 import { fail } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import { type BuiltOptions, entryPoint, faultModelOf, loadBuilt, type Result } from './input.js';
 import type { Netlist } from './ir/netlist.js';
+import { isClocked } from './ir/register.js';
 import type { Vectors } from './ir/vectors.js';
+import { findClockedSuspects } from './sim/clocked/diagnosis.js';
+import { responsesOf } from './sim/clocked/machine.js';
 import { findSuspects } from './sim/diagnosis.js';
-import { responsesTo } from './sim/logic.js';
 
 export interface DiagnoseOptions extends BuiltOptions {
   /** The content of a `.vec` file of observed responses. */
@@ -39,13 +42,17 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
     const { netlist } = design;
     const model = faultModelOf({ faultModel: options.faultModel ?? design.faultModel });
     const file = sourceFile(options.responsesPath ?? 'responses.vec', options.responses);
-    const observed = readVectors(file, netlist, true);
-    if (countOnes(observed.compared) === 0) fail('no-responses', observed.lines[0].span);
-    const inputs = appliedInputs(observed, netlist, options);
+    const given = readVectors(file, netlist, true);
+    if (countOnes(given.compared) === 0) fail('no-responses', given.lines[0].span);
+    const inputs = appliedInputs(given, netlist, options);
+    const observed = withPowerUpMasked(given, netlist, inputs);
     options.onProgress?.('simulating faults');
-    const mismatches = findMismatches(netlist, observed, responsesTo(netlist, inputs), 'got');
-    const suspects = findSuspects(netlist, model, { ...observed, inputs });
+    const mismatches = findMismatches(netlist, observed, responsesOf(netlist, inputs), 'got');
+    const suspects = (isClocked(netlist) ? findClockedSuspects : findSuspects)(netlist, model, {
+      ...observed,
+      inputs,
+    });
     const report = makeDiagnosisReport(design, model, inputs.count, mismatches, suspects);
-    return { status: 'ok', diagnostics: observed.warnings, report };
+    return { status: 'ok', diagnostics: given.warnings, report };
   });
 }

@@ -1,4 +1,5 @@
 import { type GradeReport, makeGradeReport } from './backends/report/grade-report.js';
+import { withPowerUpMasked } from './backends/vec/power-up.js';
 import { readVectors, type VectorFile } from './backends/vec/read.js';
 import { type Diagnostic, error, MOST_ERRORS } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
@@ -12,11 +13,13 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
+import { isClocked } from './ir/register.js';
 import type { Circuit } from './language/elaborate.js';
+import { gradeClocks } from './sat/clocked-grading.js';
 import { gradeVectors } from './sat/grading.js';
+import { responsesOf } from './sim/clocked/machine.js';
 import type { FaultModelName } from './sim/fault-models.js';
 import { checkClaims } from './sim/function-check.js';
-import { responsesTo } from './sim/logic.js';
 
 /** Either a source, which is graded as written, or the netlist of a compiled design. */
 export type GradeOptions = (SourceOptions | BuiltOptions) & {
@@ -24,6 +27,8 @@ export type GradeOptions = (SourceOptions | BuiltOptions) & {
   readonly vectors: Content;
   /** Names that file in messages. */
   readonly vectorsPath?: string;
+  /** Also count, for each flip-flop, the fault that it ignores the reset. */
+  readonly testReset?: boolean;
 };
 
 export type GradeResult = Result<{ readonly report: GradeReport }>;
@@ -51,10 +56,13 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
     const circuit = circuitOf(options);
     const model = faultModelOf({ faultModel: options.faultModel ?? circuit.faultModel });
     const { netlist } = circuit;
-    const file = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
+    const given = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
+    const file = withPowerUpMasked(given, netlist, given.inputs!);
     options.onProgress?.('simulating faults');
-    const grading = gradeVectors(netlist, model, file.inputs!, file.masked);
-    const report = makeGradeReport(circuit, model, file, responsesTo(netlist, file.inputs!), grading);
+    const grading = isClocked(netlist)
+      ? gradeClocks(netlist, model, file.inputs!, file.masked, options.testReset ?? false)
+      : gradeVectors(netlist, model, file.inputs!, file.masked);
+    const report = makeGradeReport(circuit, model, file, responsesOf(netlist, file.inputs!), grading);
     const diagnostics = [
       ...checkClaims(circuit).diagnostics,
       ...file.warnings,

@@ -1,7 +1,9 @@
+import { isClocked } from '../ir/register.js';
 import type { FaultModelName } from '../sim/fault-models.js';
 import type { Analysis, Knowledge, Subject } from './analysis.js';
 import { balanceTest } from './balance.js';
 import { flowTableProcedure } from './chain/analysis.js';
+import { analyseClocked } from './clocked/analysis.js';
 import { patternSearch } from './pattern.js';
 import { treeConditions } from './tree/analysis.js';
 import { faultProofs } from './untestable.js';
@@ -21,6 +23,7 @@ const MODELS: readonly FaultModelName[] = ['cell', 'functional', 'stuck-at'];
 
 export function analyse(subject: Subject): Knowledge {
   if (!MODELS.includes(subject.model.name)) return { findings: [], grounds: [GROUNDS.otherModel] };
+  if (isClocked(subject.sizes.requested.netlist)) return analyseClocked(subject, analyse);
   return ANALYSES.reduce<Knowledge>(
     (known, analysis) => {
       const { findings = [], grounds = [], ...answers } = analysis(subject, known) ?? {};

@@ -1,6 +1,7 @@
 import type { Parameters } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import type { FaultModel } from '../sim/fault-models.js';
+import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
 
 export interface Subject {
@@ -28,6 +29,8 @@ export interface Untestable {
 /** What is known so far. A question that is still open is undefined. */
 export interface Knowledge {
   readonly structure?: string;
+  /** For some arrays with registers. */
+  readonly conditions?: Conditions;
   readonly untestable?: Untestable;
   /** Of the number of vectors that detect every testable fault. */
   readonly growth?: 'constant' | 'growing';

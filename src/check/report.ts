@@ -1,6 +1,7 @@
 import type { Parameters } from '../language/elaborate.js';
 import type { FaultModelName } from '../sim/fault-models.js';
 import type { Ground, Knowledge, Subject, Untestable } from './analysis.js';
+import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
 
 const FORMAT_VERSION = 1;
@@ -16,6 +17,7 @@ export interface CheckReport {
   readonly verdict: Verdict;
   readonly cTestable: boolean;
   readonly structure: string | null;
+  readonly conditions?: Conditions;
   readonly growth: 'constant' | 'growing' | 'unknown';
   readonly vectors: number | null;
   readonly untestable: Untestable;
@@ -42,6 +44,7 @@ export function makeCheckReport({ sizes, model }: Subject, known: Knowledge): Ch
     verdict,
     cTestable: verdict === 'c-testable',
     structure: known.structure ?? null,
+    ...(known.conditions && { conditions: known.conditions }),
     growth,
     vectors: known.vectors ?? null,
     untestable,

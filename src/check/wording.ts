@@ -102,6 +102,7 @@ function ties({ type, tied }: Trouble): string {
 const OBSTACLES = {
   'row-never-occurs': (it) => `${named(it)} can never receive ${rows(it)}${ties(it)}`,
   'error-never-shows': (it) => `${named(it)}: ${errors(it)} never reaches an output`,
+  'no-sequence': (it) => `${named(it)}: no sequence of inputs shows ${labels(it)}`,
   'no-effect': (it) => `${named(it)}: redundant logic; no row is changed by ${labels(it)}`,
   'row-cannot-repeat': (it) =>
     `${like(it)}: ${rows(it)} cannot repeat; once a cell receives such a row, no inputs bring it back further on`,

@@ -1,6 +1,7 @@
 import { Command } from 'commander';
 import { formatJson } from '../backends/report/report.js';
 import { check } from '../check.js';
+import { describeConditions } from '../check/clocked/conditions.js';
 import type { Finding } from '../check/findings.js';
 import type { CheckReport } from '../check/report.js';
 import { describeVerdict } from '../check/verdict.js';
@@ -31,6 +32,7 @@ function summarize(report: CheckReport): string {
   return headed(report, [
     ['Verdict', describeVerdict(report)],
     ['Array', ...(report.structure ? [report.structure] : [])],
+    ['Cell', ...(report.conditions ? describeConditions(report.conditions) : [])],
     ['Why', ...describeFindings(report.findings)],
     ['Ground', ...report.grounds.map(({ text }) => text)],
     [

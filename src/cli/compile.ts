@@ -22,6 +22,7 @@ interface CompileFlags extends SourceFlags {
   readonly emit?: string[];
   readonly simulate?: boolean;
   readonly strict?: boolean;
+  readonly testReset?: boolean;
 }
 
 function parseCount(value: string): number {
@@ -40,7 +41,7 @@ async function run(path: string, flags: CompileFlags): Promise<void> {
   const plan = planPath === undefined ? undefined : readInput(planPath);
   if (flags.simulate) await requireIcarus();
   const choices = { name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan, planPath };
-  const result = await compile({ ...source, ...choices });
+  const result = await compile({ ...source, ...choices, testReset: flags.testReset });
   if (!result.report) return finish(result);
 
   const { report, files } = result;
@@ -82,6 +83,7 @@ export function compileCommand(): Command {
     .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
     .option('--plan <file>', 'rebuild the design in a NAME.plan.json, with no search')
     .option('--locate', 'add vectors that tell cells apart')
+    .option('--test-reset', 'also test that each flip-flop obeys the reset')
     .option('--bist', 'also write a self-test wrapper that hides the test pins')
     .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
     .option('--simulate', 'run the testbenches in Icarus Verilog afterwards')

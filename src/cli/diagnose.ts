@@ -17,7 +17,7 @@ interface DiagnoseFlags {
   readonly json?: boolean;
 }
 
-function describeVerdict({ verdict, candidates, otherCells }: DiagnosisReport): string {
+function describeVerdict({ verdict, candidates, otherCells, clocks }: DiagnosisReport): string {
   const among = ({ length }: readonly SuspectCell[]): string =>
     length === 1 ? 'this cell' : `any one of ${formatCount(length)} cells`;
   return {
@@ -25,7 +25,9 @@ function describeVerdict({ verdict, candidates, otherCells }: DiagnosisReport): 
     'single-fault': `a single fault in ${among(candidates)} explains every response`,
     'single-cell': `no single fault explains the responses, but a wrong table in ${among(otherCells)} does`,
     unexplained:
-      'no single fault explains the responses, nor does any one cell: suspect several cells, a wire or the setup',
+      clocks !== undefined
+        ? 'no single fault explains the responses: suspect several rows or cells, a wire or the setup'
+        : 'no single fault explains the responses, nor does any one cell: suspect several cells, a wire or the setup',
   }[verdict];
 }
 
@@ -43,7 +45,10 @@ function summarize(report: DiagnosisReport): string {
   const failing = [...new Set(report.mismatches.map(({ vector }) => String(vector)))];
   const which = failing.length > 0 ? ` (${listSome(failing, 16)})` : '';
   return headed(report, [
-    ['Failing', `${formatCount(failing.length)} of ${plural(report.vectors, 'vector')}${which}`],
+    [
+      'Failing',
+      `${formatCount(failing.length)} of ${plural(report.vectors, report.clocks === undefined ? 'vector' : 'clock')}${which}`,
+    ],
     ['Verdict', describeVerdict(report)],
     ['Candidates', ...describeCells(report.candidates)],
     ['Beyond the model', ...describeCells(report.otherCells)],

@@ -14,6 +14,7 @@ const MOST_VECTORS_SHOWN = 64;
 
 interface GradeFlags extends SourceFlags {
   readonly vectors: string;
+  readonly testReset?: boolean;
 }
 
 function coverageRow({ name, location, cells, faults }: GroupCoverage): string[] {
@@ -43,7 +44,7 @@ function summarize(report: GradeReport): string {
       faults[verdict],
     );
   return headed(report, [
-    ['Vectors', formatCount(report.vectors)],
+    [report.clocks === undefined ? 'Vectors' : 'Clocks', formatCount(report.vectors)],
     ['Responses', describeResponses(report)],
     [
       'Faults',
@@ -83,6 +84,7 @@ async function run(path: string, flags: GradeFlags): Promise<void> {
     ...(isBuilt(path) ? compiledOptions(path, flags) : sourceOptions(path, flags)),
     vectors: readInput(flags.vectors),
     vectorsPath: flags.vectors,
+    testReset: flags.testReset,
   });
   if (result.report) print(flags.json ? formatJson(result.report) : summarize(result.report));
   finish(result);
@@ -92,5 +94,6 @@ export function gradeCommand(): Command {
   return addSourceFlags(new Command('grade'), 'the .arr file, or the output folder of a compile')
     .description('check given vectors and their responses, and simulate every fault')
     .requiredOption('--vectors <file>', 'the .vec file; dftc/... names one that ships with dftc')
+    .option('--test-reset', 'also count flip-flops that ignore the reset')
     .action(run);
 }

@@ -37,6 +37,26 @@ function describeFunction({ inputs, exhaustive, ensured }: Report['functionCheck
   return `equals the source on ${tried}${claims}`;
 }
 
+function describeClocks({ clocks, clocked }: Report): string[] {
+  if (!clocked) return [];
+  const { flipFlops, latency, generatedClocks, scheme, resetTested } = clocked;
+  const loops = latency === null ? 'with feedback' : `latency ${latency}`;
+  return [
+    `${formatCount(clocks!)}; ${plural(flipFlops, 'flip-flop')}, ${loops}`,
+    ...(scheme
+      ? [
+          `each vector is a run from reset; the ${scheme.runs} of the published scheme leave ${plural(scheme.undetected, 'fault')}`,
+        ]
+      : []),
+    ...(generatedClocks > 0
+      ? [`${formatCount(generatedClocks)} generated for this size, each counted as a vector`]
+      : []),
+    ...(resetTested
+      ? []
+      : ['a flip-flop that ignores the reset is not among the faults; --test-reset adds those']),
+  ];
+}
+
 export function summarize(
   report: Report,
   written: readonly string[],
@@ -51,8 +71,9 @@ export function summarize(
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
     [
       'Vectors',
-      `${report.vectors} (lower bound ${report.lowerBound}), ${report.cTestable ? 'C-testable' : 'for this size only'}`,
+      `${report.vectors}${report.clocked?.method === 'runs' ? '' : ` (lower bound ${report.lowerBound})`}, ${report.cTestable ? 'C-testable' : 'for this size only'}`,
     ],
+    ['Clocks', ...describeClocks(report)],
     ['Sizes', ...describeClaim(report.sizes)],
     ['Growth', ...describeGrowth(report)],
     ['Faults', describeFaults(report.faults)],

@@ -1,2 +1,21 @@
+import type { Message } from './messages.js';
+
 /** The messages about registers and clocked tests. */
-export const CLOCK_MESSAGES = {};
+export const CLOCK_MESSAGES = {
+  'implicit-port': (name: string) => [
+    `an array with registers gets its '${name}' from dftc, and cannot declare a port of that name`,
+    'remove the port, since reg needs no clock or reset in the source, or rename it',
+  ],
+  'not-for-clocked': (what: string, advice: string) => [
+    `${what} does not work on an array with registers`,
+    advice,
+  ],
+  'power-up-response': () => [
+    'this response depends on how the registers power up, so it is not compared',
+    'write it as x, or start with a line in which rst_n is 0',
+  ],
+  'ensure-unsettled': (clocks: number) => [
+    `the registers still change after some inputs are held for ${clocks} clocks, so this ensure has no meaning`,
+    'an ensure speaks of the values that the array settles to; remove it, or assume inputs under which it settles',
+  ],
+} satisfies Record<string, (...details: never[]) => Message>;

@@ -6,7 +6,7 @@ import type { CellType } from './cell-type.js';
 /*
  * A net is an integer: 0 and 1 are the constants, the bits of the input ports follow, and then the
  * outputs of each cell in turn. A cell is an integer too, and reads only nets below its own outputs,
- * so one pass in order evaluates the circuit.
+ * so one pass in order evaluates the circuit. register.ts has the one exception.
  */
 export const ZERO = 0;
 export const ONE = 1;
@@ -21,6 +21,8 @@ export interface Port {
   readonly scalar: boolean;
   /** A test input is 0 in normal operation, and a test output is ignored. */
   readonly test: boolean;
+  /** The implicit `rst_n` of a clocked array. */
+  readonly reset?: true;
 }
 
 export interface NamePart {

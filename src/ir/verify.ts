@@ -1,5 +1,6 @@
 import { sum } from '../support/collections.js';
 import { cellName, FIRST_INPUT, inputPorts, type Netlist, outputPorts } from './netlist.js';
+import { REGISTER } from './register.js';
 
 function brokenInvariant(netlist: Netlist): string | undefined {
   const { types, sites, typeOf, siteOf, pinStart, pins, outputStart, placeStart } = netlist;
@@ -17,7 +18,7 @@ function brokenInvariant(netlist: Netlist): string | undefined {
     if (placeStart[cell + 1] - placeStart[cell] !== placeLengths[siteOf[cell]])
       return `cell ${cell} has no place`;
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
-      if (pins[at] < 0 || pins[at] >= next)
+      if (pins[at] < 0 || pins[at] >= (type === REGISTER ? netlist.netCount : next))
         return `${cellName(netlist, cell)} reads a net before it is driven`;
     }
     next += type.outputs.length;

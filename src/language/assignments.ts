@@ -2,6 +2,7 @@ import { fail, mapAll } from '../diagnostics/diagnostic.js';
 import { LIMITS } from '../diagnostics/limits.js';
 import type { Span } from '../diagnostics/source.js';
 import type { CellType } from '../ir/cell-type.js';
+import { REGISTER } from '../ir/register.js';
 import { type ArrayDecl, type Assignment, type Call, portsOf } from './ast.js';
 import { compileBit, compileBus, type ConnectionContext } from './connections.js';
 import { Frame, type Maker } from './frame.js';
@@ -34,13 +35,21 @@ export function instanceCall({ value }: Assignment, { cells, arrays }: Program):
   return cells.has(text) || arrays.has(text) || !BUILT_INS.includes(text) ? value : undefined;
 }
 
+/** A cell or an array of that name takes the place of the built-in `reg`. */
+function hasRegisters({ cells, arrays }: Program): boolean {
+  return !cells.has(REGISTER.name) && !arrays.has(REGISTER.name);
+}
+
 function connectionTo(
   target: string,
   cellName: string,
   scope: Scope,
   context: ArrayContext,
+  registerName = `${cellName}_reg`,
 ): ConnectionContext {
-  return { scope, target, maker: (span) => context.maker(scope, cellName, 'unnamed', span) };
+  const makerOf = (name: string) => (span: Span) => context.maker(scope, name, 'unnamed', span);
+  const registerMaker = hasRegisters(context.program) ? makerOf(registerName) : undefined;
+  return { scope, target, maker: makerOf(cellName), registerMaker };
 }
 
 function compileIndices({ target }: Assignment, scope: Scope): (frame: Frame) => number[] {
@@ -198,16 +207,17 @@ function compileArrayInstance(
 export function compileAssignment(statement: Assignment, scope: Scope, context: ArrayContext): Step {
   const { cells, arrays } = context.program;
   const call = instanceCall(statement, context.program);
-  if (!call) {
+  const isRegister = call?.callee.text === REGISTER.name && hasRegisters(context.program);
+  if (!call || (isRegister && scope.lookUp(statement.target.name).kind !== 'family')) {
     const name = statement.target.name.text;
     return compileDrive(
       statement,
       scope,
-      compileBus(statement.value, connectionTo(name, `${name}_logic`, scope, context)),
+      compileBus(statement.value, connectionTo(name, `${name}_logic`, scope, context, `${name}_reg`)),
     );
   }
   const { text, span } = call.callee;
-  const cell = cells.get(text);
+  const cell = isRegister ? REGISTER : cells.get(text);
   if (cell) return compileCellInstance(statement, call, cell, scope, context);
   const array =
     arrays.get(text) ?? fail('unknown-name', span, 'cell', text, [...cells.keys(), ...arrays.keys()]);

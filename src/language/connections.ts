@@ -4,11 +4,13 @@ import type { Span } from '../diagnostics/source.js';
 import { type CellType, cellType } from '../ir/cell-type.js';
 import { GateBuilder } from '../ir/gates.js';
 import { ONE, ZERO } from '../ir/netlist.js';
+import { REGISTER } from '../ir/register.js';
 import { getOrAdd, range } from '../support/collections.js';
-import type { Expr } from './ast.js';
+import type { Call, Expr } from './ast.js';
 import type { Frame, Maker } from './frame.js';
 import { compileInteger, isCompileTime } from './integers.js';
 import { addLogic, type LogicOperator, logicStep } from './logic.js';
+import { operandsOf } from './names.js';
 import { compileReference, type Nodes } from './references.js';
 import type { Scope } from './scope.js';
 
@@ -18,6 +20,8 @@ export interface ConnectionContext {
   readonly target: string;
   /** Names the cell that logic in the connection becomes. */
   readonly maker: (span: Span) => Maker;
+  /** Names its flip-flops. Undefined where the program has a `reg` of its own. */
+  readonly registerMaker?: (span: Span) => Maker;
 }
 
 /** Logic in postfix order; a number is a pin of the cell. */
@@ -54,6 +58,29 @@ function isCompileTimeChoice(expr: Expr, scope: Scope): expr is Extract<Expr, { 
   return expr.kind === 'choice' && isCompileTime(expr.operands[0], scope);
 }
 
+function isRegisterCall(expr: Expr, context: ConnectionContext): boolean {
+  return expr.kind === 'call' && expr.callee.text === REGISTER.name && context.registerMaker !== undefined;
+}
+
+/** One flip-flop for each bit. Those of a bus have the bit as a last index. */
+function compileRegister(call: Call, context: ConnectionContext): Nodes {
+  const operand = compileNodes(operandsOf(call, 1)[0], context);
+  const maker = context.registerMaker!(call.span);
+  const busMaker = { ...maker, part: { ...maker.part, indices: maker.part.indices + 1 } };
+  const add = (frame: Frame, node: number, made: Maker, ...bit: number[]): number => {
+    const { draft } = frame;
+    const cell = frame.addCell(made, REGISTER, [...frame.loopValues(made), ...bit]);
+    draft.pins.data[draft.pinStart.data[cell]] = node;
+    return draft.firstOutput.data[cell];
+  };
+  return (frame) => {
+    const nodes = operand(frame);
+    return typeof nodes === 'number'
+      ? add(frame, nodes, maker)
+      : nodes.map((node, bit) => add(frame, node, busMaker, bit));
+  };
+}
+
 function compileLogic(expr: Expr, context: ConnectionContext): Logic {
   const { scope } = context;
   if (isCompileTimeChoice(expr, scope)) {
@@ -61,7 +88,7 @@ function compileLogic(expr: Expr, context: ConnectionContext): Logic {
     const [then, otherwise] = expr.operands.slice(1).map((side) => compileLogic(side, context));
     return (frame, steps, pins) => (condition(frame) ? then : otherwise)(frame, steps, pins);
   }
-  if (expr.kind === 'reference' || isCompileTime(expr, scope)) {
+  if (expr.kind === 'reference' || isRegisterCall(expr, context) || isCompileTime(expr, scope)) {
     const bit = compileBit(expr, context);
     return (frame, steps, pins) => {
       const node = bit(frame);
@@ -112,6 +139,7 @@ function compileNodes(expr: Expr, context: ConnectionContext): Nodes {
       );
     };
   }
+  if (expr.kind === 'call' && isRegisterCall(expr, context)) return compileRegister(expr, context);
   return expr.kind === 'reference' ? compileReference(expr, scope) : compileUnnamedCell(expr, context);
 }
 

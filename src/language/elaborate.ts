@@ -37,10 +37,11 @@ export function elaborate(program: Program, array: ArrayDecl, given: Parameters 
   compiled.declare(frame, chosen);
   compiled.connect(frame);
   const { netlist, splits } = link(frame.draft, name, [...frame.ports.values()]);
+  const declared = netlist.ports.filter((port) => !port.reset);
   return {
     netlist: verified('elaborate', netlist),
     parameters: Object.fromEntries(names.map((each) => [each, frame.parameters[each]])),
-    claims: mapAll(frame.claims, ({ claim, constants }) => compileClaim(claim, constants, netlist.ports)),
+    claims: mapAll(frame.claims, ({ claim, constants }) => compileClaim(claim, constants, declared)),
     splits,
   };
 }

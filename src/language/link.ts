@@ -2,6 +2,7 @@ import { fail, mapAll } from '../diagnostics/diagnostic.js';
 import { NetlistBuilder } from '../ir/builder.js';
 import { type CellType, coneOf, outputAsCell } from '../ir/cell-type.js';
 import { type Netlist, ONE, type Port, type Site } from '../ir/netlist.js';
+import { CLOCK, REGISTER, RESET, resetPort } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { buildAdjacency, stronglyConnected } from '../support/graph.js';
 import { IntList } from '../support/int-list.js';
@@ -61,7 +62,8 @@ class Schedule {
   /** Each loop's units, in source order. */
   readonly loops = new Map<number, number[]>();
 
-  constructor(draft: Draft, split: ReadonlySet<CellType>) {
+  /** The registers in `cut` need not wait for what they read. */
+  constructor(draft: Draft, split: ReadonlySet<CellType>, cut?: ReadonlySet<number>) {
     const byKind = piecesOf(draft, split);
     const unitOf = new Int32Array(draft.driver.length).fill(-1);
     for (let cell = 0; cell < draft.cellCount; cell++) {
@@ -75,6 +77,7 @@ class Schedule {
     }
     const reads = buildAdjacency(this.pieces.length, (add) => {
       this.pieces.forEach(({ pins }, unit) => {
+        if (cut?.has(this.cellOf.data[unit])) return;
         const start = draft.pinStart.data[this.cellOf.data[unit]];
         for (const pin of pins) {
           const driver = unitOf[draft.pins.data[start + pin]];
@@ -96,13 +99,16 @@ class Schedule {
 }
 
 function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[] } {
-  const whole = new Schedule(draft, new Set());
+  const uncut = new Schedule(draft, new Set());
+  const onLoops = [...uncut.loops.values()].flat().map((unit) => uncut.cellOf.data[unit]);
+  const cut = new Set(onLoops.filter((cell) => draft.typeOf(cell) === REGISTER));
+  const whole = cut.size > 0 ? new Schedule(draft, new Set(), cut) : uncut;
   if (whole.loops.size === 0) return { schedule: whole, splits: [] };
   const looped = [...whole.loops.values()].flat().map((unit) => whole.pieces[unit]);
   const splits = new Map(
     looped.filter(({ type }) => type.outputs.length > 1).map(({ type, site }) => [type, { type, site }]),
   );
-  const schedule = new Schedule(draft, new Set(splits.keys()));
+  const schedule = new Schedule(draft, new Set(splits.keys()), cut);
   for (const units of schedule.loops.values()) {
     const cells = [...new Set(units.map((unit) => schedule.cellOf.data[unit]))];
     const names = cells.map((cell) => draft.cellName(cell));
@@ -119,6 +125,12 @@ function nodesOf({ first, width }: Signal): Int32Array {
   return Int32Array.from({ length: width }, (_, bit) => first + bit);
 }
 
+function rejectClockNames(signals: readonly Signal[]): void {
+  mapAll(signals, ({ declaration: { name } }) => {
+    if (name.text === CLOCK || name.text === RESET) fail('implicit-port', name.span, name.text);
+  });
+}
+
 /** Removes the wires from a draft and orders its cells. */
 export function link(
   draft: Draft,
@@ -132,6 +144,9 @@ export function link(
     draft.driver.data.set(nodesOf(signal), signal.first);
     netOf.set(builder.addInputs(signal.width), signal.first);
   }
+  const isClocked = draft.kinds.some(({ type }) => type === REGISTER);
+  if (isClocked) rejectClockNames(signals);
+  const implicit = isClocked ? [resetPort(builder.addInputs(1))] : [];
   const sources = mapAll(signals, (signal) => nodesOf(signal).map((node) => sourceOf(draft, node)));
   for (let at = 0; at < draft.pins.length; at++) draft.pins.data[at] = sourceOf(draft, draft.pins.data[at]);
 
@@ -153,5 +168,12 @@ export function link(
     scalar: sizes.length === 0,
     test: declaration.test,
   }));
-  return { netlist: builder.finish(name, ports), splits };
+  const netlist = builder.finish(name, [...ports, ...implicit]);
+  // A register on a loop was placed before the net that it reads had a number.
+  for (let at = 0; isClocked && at < schedule.order.length; at++) {
+    const cell = schedule.cellOf.data[schedule.order[at]];
+    if (draft.typeOf(cell) === REGISTER)
+      netlist.pins[netlist.pinStart[at]] = netOf[draft.pins.data[draft.pinStart.data[cell]]];
+  }
+  return { netlist, splits };
 }

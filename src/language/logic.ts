@@ -1,6 +1,7 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import type { GateKind } from '../ir/cell-type.js';
 import type { GateBuilder } from '../ir/gates.js';
+import { REGISTER } from '../ir/register.js';
 import type { Expr } from './ast.js';
 import { operandsOf } from './names.js';
 
@@ -13,6 +14,7 @@ export interface LogicStep {
 
 const GATE_OF: Partial<Record<string, GateKind>> = { '~': 'not', '&': 'and', '|': 'or', '^': 'xor' };
 const LOGIC_ADVICE = 'logic is written with 0, 1, ~, &, ^, |, c ? x : y and maj(x, y, z)';
+const REGISTER_ADVICE = 'a cell is combinational; flip-flops and instances go in the array';
 
 /** Reads the outermost operation of a one-bit expression that is not a reference. */
 export function logicStep(expr: Exclude<Expr, { kind: 'reference' }>): LogicStep {
@@ -23,8 +25,10 @@ export function logicStep(expr: Exclude<Expr, { kind: 'reference' }>): LogicStep
     case 'choice':
       return { operator: 'mux', operands: expr.operands };
     case 'call':
-      if (expr.callee.text !== 'maj')
-        fail('misplaced', expr.callee.span, `'${expr.callee.text}(...)'`, LOGIC_ADVICE);
+      if (expr.callee.text !== 'maj') {
+        const advice = expr.callee.text === REGISTER.name ? REGISTER_ADVICE : LOGIC_ADVICE;
+        fail('misplaced', expr.callee.span, `'${expr.callee.text}(...)'`, advice);
+      }
       return { operator: 'maj', operands: operandsOf(expr, 3) };
     default:
       return {

@@ -16,8 +16,10 @@ export class Sizes {
     readonly program: Program,
     readonly array: ArrayDecl,
     readonly given: Parameters,
+    /** Applied to the array at every size. It may reject a size other than the requested one. */
+    private readonly view: (circuit: Circuit) => Circuit | undefined = (circuit) => circuit,
   ) {
-    this.requested = elaborate(program, array, given);
+    this.requested = view(elaborate(program, array, given))!;
     const statements = allStatements(array.body);
     const inPorts = this.parametersBehind(portsOf(array).flatMap((port) => port.sizes));
     const bounds = statements.flatMap((each) => (each.kind === 'for' ? [each.from, each.to] : []));
@@ -31,7 +33,7 @@ export class Sizes {
     const circuit = getOrAdd(this.built, values.join(), () => {
       const grown = Object.fromEntries(this.growing.map((name, at) => [name, values[at]]));
       try {
-        return elaborate(this.program, this.array, { ...this.given, ...grown });
+        return this.view(elaborate(this.program, this.array, { ...this.given, ...grown })) ?? null;
       } catch (thrown) {
         if (thrown instanceof InputError) return null;
         throw thrown;

@@ -1,15 +1,19 @@
 import { type Diagnostic, error, warning } from '../diagnostics/diagnostic.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts, totalWidth } from '../ir/netlist.js';
+import { hasFeedback, isClocked, registersOf, resetNet } from '../ir/register.js';
 import { buildVectors, emptyVectors, LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import type { CompiledClaim } from '../language/claims.js';
 import type { Circuit } from '../language/elaborate.js';
 import { range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
+import { Machine } from './clocked/machine.js';
+import { timingOf } from './clocked/timing.js';
 import { simulateBlock } from './logic.js';
 
 const MOST_EXHAUSTIVE_BITS = 16;
 const SAMPLES = 1024;
+const MOST_SETTLING_CLOCKS = 4096;
 
 export interface FunctionCheck {
   readonly inputs: number;
@@ -39,7 +43,7 @@ function drawPort(width: number, style: number, random: () => number): (bit: num
 
 /** Inputs for normal operation: all of them when they are few. Test inputs stay 0. */
 export function normalInputs(netlist: Netlist, samples = SAMPLES): { vectors: Vectors; exhaustive: boolean } {
-  const ports = inputPorts(netlist).filter((port) => !port.test);
+  const ports = inputPorts(netlist).filter((port) => !port.test && !port.reset);
   const freeBits = totalWidth(ports);
   if (freeBits <= MOST_EXHAUSTIVE_BITS) {
     const positions = new Map(
@@ -85,6 +89,27 @@ function outcome(claim: CompiledClaim, ports: bigint[]): boolean | string {
   }
 }
 
+/** Enough for a value to pass every register twice. */
+function settlingClocks(netlist: Netlist): number {
+  return Math.min(MOST_SETTLING_CLOCKS, 2 * registersOf(netlist).cells.length + 2);
+}
+
+/** Fills in the values once the inputs have been held from reset on. Returns the lanes that have not come to rest. */
+function holdInputs(netlist: Netlist, inputs: Int32Array, values: Int32Array): number {
+  if (!hasFeedback(netlist)) {
+    simulateBlock(netlist, inputs, values);
+    return 0;
+  }
+  const machine = new Machine(netlist);
+  const running = inputs.with(resetNet(netlist) - FIRST_INPUT, -1);
+  let moving = -1;
+  for (let clock = 0; moving && clock < settlingClocks(netlist); clock++) {
+    values.set(machine.settle(running));
+    moving = machine.clock();
+  }
+  return moving;
+}
+
 /** Checks each `ensure` of a circuit wherever its assumptions hold. */
 export function checkClaims({ netlist, claims }: Circuit): FunctionCheck {
   const { vectors, exhaustive } = normalInputs(netlist);
@@ -94,15 +119,23 @@ export function checkClaims({ netlist, claims }: Circuit): FunctionCheck {
   const result = { inputs: vectors.count, exhaustive };
   if (ensures.length === 0) return { ...result, diagnostics: [] };
   const values = new Int32Array(netlist.netCount);
-  let ensured = 0;
+  let [ensured, moving] = [0, 0];
   for (let vector = 0; vector < vectors.count; vector++) {
-    if (vector % LANES === 0) simulateBlock(netlist, vectors.blocks[vector / LANES], values);
+    if (vector % LANES === 0) moving = holdInputs(netlist, vectors.blocks[vector / LANES], values);
     const ports = netlist.ports.map(({ nets }) => portValue(nets, values, vector % LANES));
     if (!assumes.every((claim) => outcome(claim, ports) === true)) continue;
+    if ((moving >> (vector % LANES)) & 1)
+      return {
+        ...result,
+        ensured,
+        diagnostics: [error('ensure-unsettled', ensures[0].span, settlingClocks(netlist))],
+      };
     ensured++;
     const broken = ensures.find((claim) => outcome(claim, ports) !== true);
     if (!broken) continue;
-    const shown = netlist.ports.flatMap((port, at) => (port.test ? [] : [[port.name, ports[at]] as const]));
+    const shown = netlist.ports.flatMap((port, at) =>
+      port.test || port.reset ? [] : [[port.name, ports[at]] as const],
+    );
     const why = outcome(broken, ports);
     const example = formatValues(Object.fromEntries<number | bigint>([...broken.constants, ...shown]));
     return {
@@ -118,14 +151,33 @@ export function checkClaims({ netlist, claims }: Circuit): FunctionCheck {
   };
 }
 
+/** Gives the values under one block of inputs after another. With registers, each block is a clock. */
+function normalOperation(netlist: Netlist): (inputs: Int32Array) => Int32Array {
+  if (!isClocked(netlist)) {
+    const values = new Int32Array(netlist.netCount);
+    return (inputs) => simulateBlock(netlist, inputs, values);
+  }
+  const machine = new Machine(netlist);
+  return (inputs) => {
+    machine.clock();
+    return machine.settle(inputs.with(resetNet(netlist) - FIRST_INPUT, -1));
+  };
+}
+
 /** Whether `design`, whose ports begin with those of `source`, gives the same results with its further inputs at 0. */
 export function agreesInNormalOperation(source: Netlist, design: Netlist): boolean {
   const { vectors } = normalInputs(source);
-  const [expected, got] = [source, design].map((netlist) => new Int32Array(netlist.netCount));
+  const [runSource, runDesign] = [source, design].map(normalOperation);
   const designOutputs = outputPorts(design);
-  return vectors.blocks.every((inputs, block) => {
-    simulateBlock(source, inputs, expected);
-    simulateBlock(design, inputs, got);
+  // Two circuits with registers are compared clock by clock, until each block has had time to come out.
+  const rounds =
+    isClocked(source) && !hasFeedback(source)
+      ? 1 + Math.ceil(timingOf(source).latency / vectors.blocks.length)
+      : 1;
+  return range(rounds * vectors.blocks.length).every((clock) => {
+    const block = clock % vectors.blocks.length;
+    const inputs = vectors.blocks[block];
+    const [expected, got] = [runSource(inputs), runDesign(inputs)];
     return outputPorts(source).every(({ nets }, port) =>
       nets.every(
         (net, bit) => ((expected[net] ^ got[designOutputs[port].nets[bit]]) & lanesOf(vectors, block)) === 0,

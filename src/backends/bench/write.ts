@@ -1,4 +1,6 @@
 import { FIRST_INPUT, inputPorts, type Netlist, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
+import { isClocked, isRegister, registersOf, resetNet } from '../../ir/register.js';
+import { withLoopsObserved } from '../../sim/clocked/faults.js';
 import { liveNets, markedOutputs } from '../../sim/liveness.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -25,7 +27,9 @@ class BenchWriter {
     private readonly netlist: Netlist,
     private readonly names: VerilogNames,
   ) {
-    this.live = liveNets(netlist, true);
+    this.live = liveNets(withLoopsObserved(netlist, true), true);
+    if (isClocked(netlist) && registersOf(netlist).q.some((net) => this.live[net]))
+      this.live = this.live.with(resetNet(netlist), 1);
     this.inputs = inputPorts(netlist).flatMap((port) => Array.from(port.nets).reverse());
   }
 
@@ -53,6 +57,10 @@ class BenchWriter {
     const known = types.map((): BenchGate[][] => []);
     for (let cell = 0; cell < netlist.cellCount; cell++) {
       const outputs = markedOutputs(netlist, cell, live);
+      if (isRegister(netlist, cell)) {
+        if (outputs) yield this.flipFlop(cell);
+        continue;
+      }
       const gates = (known[typeOf[cell]][outputs] ??= cellGates(types[typeOf[cell]], outputs));
       const instance = this.names.instance(cell);
       const pinNets: string[] = [];
@@ -68,6 +76,17 @@ class BenchWriter {
     }
   }
 
+  /** The format's DFF has no reset, so gates before and behind it give the same values at every clock. */
+  private flipFlop(cell: number): string {
+    const { netlist } = this;
+    const [name, running] = [safe(this.names.instance(cell)), this.net(resetNet(netlist))];
+    return (
+      this.gate(`${name}.next`, 'AND', `${this.net(netlist.pins[netlist.pinStart[cell]])}, ${running}`) +
+      this.gate(`${name}.held`, 'DFF', `${name}.next`) +
+      this.gate(this.net(netlist.outputStart[cell]), 'AND', `${name}.held, ${running}`)
+    );
+  }
+
   /** ANDs them with 0, and returns the last net, which is 0 too. */
   private *readUnusedInputs(): Generator<string, string | undefined> {
     let sink: string | undefined;
@@ -79,7 +98,7 @@ class BenchWriter {
     return sink;
   }
 
-  private gate(name: string, kind: BenchGate['kind'], operands: string): string {
+  private gate(name: string, kind: BenchGate['kind'] | 'DFF', operands: string): string {
     const text = `${this.pending}${name} = ${kind}(${operands})\n`;
     this.pending = '';
     return text;

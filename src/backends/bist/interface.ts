@@ -24,7 +24,7 @@ export function claimEach<K extends string>(scope: Namespace, wanted: readonly K
 export function wrapperInterface({ design: { netlist }, names }: Build): WrapperInterface {
   const scope = new Namespace();
   const ports = netlist.ports
-    .filter((port) => !port.test)
+    .filter((port) => !port.test && !port.reset)
     .map((port) => ({
       name: scope.claim(names.port(port)),
       range: rangeOf(port),

@@ -1,6 +1,8 @@
-import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
-import { bitAt, buildVectors, LANES, type Vectors } from '../../ir/vectors.js';
-import { responsesTo } from '../../sim/logic.js';
+import { inputPorts, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
+import { isClocked } from '../../ir/register.js';
+import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../../ir/vectors.js';
+import { Machine } from '../../sim/clocked/machine.js';
+import { outputNets, responsesTo } from '../../sim/logic.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import type { Build } from '../output.js';
@@ -28,9 +30,23 @@ const INTERNALS = [
 /** All zeros, all ones and then the first vectors, with every test pin at 0. */
 function normalOperands(inputs: readonly Port[], vectors: Vectors): Vectors {
   const isTest = inputs.flatMap((port) => Array.from(port.nets, () => port.test));
+  const isReset = inputs.flatMap((port) => Array.from(port.nets, () => port.reset));
   return buildVectors(Math.min(2 + vectors.count, LANES), vectors.width, (vector, bit) =>
-    isTest[bit] ? 0 : vector < 2 ? vector : bitAt(vectors, vector - 2, bit),
+    isReset[bit] ? 1 : isTest[bit] ? 0 : vector < 2 ? vector : bitAt(vectors, vector - 2, bit),
   );
+}
+
+/** With registers: from reset on, the outputs just after the edge that takes each set of operands. */
+function resultsOf(netlist: Netlist, operands: Vectors): Vectors {
+  if (!isClocked(netlist)) return responsesTo(netlist, operands);
+  const [machine, nets] = [new Machine(netlist), outputNets(netlist)];
+  const results = unpackVectors(operands).map((line) => {
+    machine.settle(line);
+    machine.clock();
+    const values = machine.settle(line);
+    return Uint8Array.from(nets, (net) => values[net] & 1);
+  });
+  return packVectors(results, nets.length);
 }
 
 /** It touches only the wrapper's ports, so it also runs on a synthesised netlist. */
@@ -43,17 +59,19 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
   const { module, ports, controls, scope } = wrapperInterface(build);
   const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
   const operands = normalOperands(inputs, vectors);
-  const results = responsesTo(netlist, operands);
+  const results = resultsOf(netlist, operands);
   const visible = (
     all: readonly Port[],
     values: Vectors,
     vector: number,
   ): { name: string; value: string }[] =>
     portValues(all, values, vector).flatMap((bits, at) =>
-      all[at].test ? [] : { name: names.port(all[at]), value: literal(bits) },
+      all[at].test || all[at].reset ? [] : { name: names.port(all[at]), value: literal(bits) },
     );
   const declared = (all: readonly Port[]): { name: string; range: string }[] =>
-    all.filter((port) => !port.test).map((port) => ({ name: names.port(port), range: rangeOf(port) }));
+    all
+      .filter((port) => !port.test && !port.reset)
+      .map((port) => ({ name: names.port(port), range: rangeOf(port) }));
   return render('bist-testbench.v', {
     ...controls,
     ...claimEach(scope, INTERNALS),
@@ -66,7 +84,8 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
       .map((name) => `.${name}(${name})`)
       .join(', '),
     steps: vectors.count + 1,
-    count: plural(vectors.count, 'vector'),
+    count: plural(report.clocks === undefined ? vectors.count : report.vectors, 'vector'),
+    clocked: isClocked(netlist),
     zeros: visible(inputs, operands, 0),
     ones: visible(inputs, operands, 1),
     cases: range(operands.count).map((vector) => ({

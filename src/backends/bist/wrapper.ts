@@ -1,5 +1,6 @@
-import { inputPorts, outputPorts } from '../../ir/netlist.js';
-import { formatBits, type Vectors } from '../../ir/vectors.js';
+import { FIRST_INPUT, inputPorts, outputPorts } from '../../ir/netlist.js';
+import { CLOCK, isClocked, resetNet } from '../../ir/register.js';
+import { bitAt, buildVectors, formatBits, type Vectors } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import type { Build } from '../output.js';
@@ -35,6 +36,15 @@ const INTERNALS = [
   'core',
 ] as const;
 
+/** The array's reset must not glitch, so it comes from a flip-flop, and the table gives it one step ahead. */
+function withResetAhead(vectors: Vectors, reset: number): Vectors {
+  return buildVectors(vectors.count, vectors.width, (vector, bit) =>
+    bit !== reset
+      ? bitAt(vectors, vector, bit)
+      : Number(vector + 1 < vectors.count && bitAt(vectors, vector + 1, bit)),
+  );
+}
+
 export function wrapper(build: Build, vectors: Vectors, responses: Vectors): string {
   const {
     design: { netlist },
@@ -44,7 +54,9 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
   const { module, ports, controls, scope } = wrapperInterface(build);
   const own = claimEach(scope, INTERNALS);
   const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
-  const [stimulus, expected] = [shareColumns(inputs, vectors), shareColumns(outputs, responses)];
+  const clocked = isClocked(netlist);
+  const driven = clocked ? withResetAhead(vectors, resetNet(netlist) - FIRST_INPUT) : vectors;
+  const [stimulus, expected] = [shareColumns(inputs, driven), shareColumns(outputs, responses)];
   const wires = new Map(
     netlist.ports.map((port) => {
       const name = names.port(port);
@@ -65,11 +77,18 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
     const values = tables.map(({ table }) => literal(formatBits(table, vector, 0, table.width)));
     return `{${tables.map(({ name }) => name).join(', ')}} = {${values.join(', ')}}`;
   };
+  const drives = inputs.map((port, at) => ({
+    wire: wires.get(port),
+    range: rangeOf(port),
+    tested: spread(own.stimulus, stimulus.ofPorts[at]),
+    idle: port.test ? concatenation(Array.from(port.nets, () => "1'b0")) : names.port(port),
+  }));
+  const connections = netlist.ports.map((port) => `.${names.port(port)}(${wires.get(port)})`);
   return render('bist.v', {
     ...controls,
     ...own,
     title: titleOf(report),
-    count: plural(vectors.count, 'vector'),
+    count: plural(vectors.count, clocked ? 'step' : 'vector'),
     design: names.module,
     module,
     ports,
@@ -82,16 +101,15 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
       label: vector < lastStep ? step(vector) : 'default',
       values: row(vector),
     })),
-    inputs: inputs.map((port, at) => ({
-      wire: wires.get(port),
-      range: rangeOf(port),
-      tested: spread(own.stimulus, stimulus.ofPorts[at]),
-      idle: port.test ? concatenation(Array.from(port.nets, () => "1'b0")) : names.port(port),
-    })),
+    inputs: drives.filter((_, at) => !inputs[at].reset),
+    coreReset: clocked && {
+      ...drives[inputs.findIndex((port) => port.reset)],
+      released: scope.claim('released'),
+    },
     hiddenOutputs: outputs
       .filter((port) => port.test)
       .map((port) => ({ wire: wires.get(port), range: rangeOf(port) })),
-    connections: netlist.ports.map((port) => `.${names.port(port)}(${wires.get(port)})`).join(', '),
+    connections: [...connections, ...(clocked ? [`.${CLOCK}(${controls.clk})`] : [])].join(', '),
     differences: outputs
       .map((port, at) => `${wires.get(port)} != ${spread(own.expected, expected.ofPorts[at])}`)
       .join('\n    || '),

@@ -4,6 +4,7 @@ import type { SourceFile } from '../../diagnostics/source.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType, type GateKind } from '../../ir/cell-type.js';
 import { FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
+import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
 import { verified } from '../../ir/verify.js';
 import type { Parameters } from '../../language/elaborate.js';
 import { FAULT_MODELS, type FaultModelName } from '../../sim/fault-models.js';
@@ -29,6 +30,7 @@ function nameIn(json: Json): string {
 }
 
 function readType(json: Json): CellType {
+  if (json.field('register').optional()?.boolean()) return REGISTER;
   const inputs = json.field('inputs').items(0, LIMITS.cellInputs).map(nameIn);
   const outputs = json.field('outputs').items(1, LIMITS.cellOutputs).map(nameIn);
   const signals = (list: Json, count: number, below: number): number[] =>
@@ -84,7 +86,8 @@ function addCells(root: Json, builder: NetlistBuilder, inputNets: number): numbe
     const numbers = rest.map((each) => each.integer());
     const [pins, place] = [numbers.slice(0, pinCount), numbers.slice(pinCount, length)];
     for (let left = count; left > 0; left--) {
-      if (pins.some((net) => net < 0 || net >= nets)) run.reject('cells that read only earlier nets');
+      if (pins.some((net) => net < 0 || (net >= nets && type !== REGISTER)))
+        run.reject('cells that read only earlier nets');
       nets = builder.addCell(type, site, place, pins) + type.outputs.length;
       for (let at = 0; at < pinCount; at++) pins[at] += numbers[length + at];
       for (let at = 0; at < place.length; at++) place[at] += numbers[length + pinCount + at];
@@ -108,10 +111,20 @@ function readNetlist(root: Json): Netlist {
     nets: Int32Array.from(bits[at], (bit) => bit.integer(0, netCount - 1)),
     scalar: port.field('scalar').boolean(),
     test: port.field('test').boolean(),
+    reset: port.field('reset').optional()?.boolean() || undefined,
   }));
   if (new Set(ports.map((port) => port.name)).size < ports.length)
     root.field('ports').reject('named differently');
-  return verified('read', builder.finish(nameIn(root.field('top')), ports));
+  const netlist = builder.finish(nameIn(root.field('top')), ports);
+  const resets = ports.filter(({ reset }) => reset);
+  if (
+    resets.length !== Number(isClocked(netlist)) ||
+    resets.some(({ direction, nets }) => direction !== 'input' || nets.length > 1)
+  )
+    root.field('ports').reject('with one reset input where there are registers, and otherwise none');
+  if (registersOf(netlist).d.some((net) => net < 0 || net >= netCount))
+    root.field('cells').reject('registers that read nets of the design');
+  return verified('read', netlist);
 }
 
 export function readBuiltDesign(file: SourceFile): BuiltDesign {

@@ -1,5 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
 import type { Netlist } from '../../ir/netlist.js';
+import { REGISTER } from '../../ir/register.js';
 import type { Backend, Build } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
@@ -47,23 +48,21 @@ function* chunks({ design: { netlist }, report }: Build): Generator<string> {
   );
   yield* list(
     'ports',
-    netlist.ports.map(({ name, direction, scalar, test, nets }) => ({
+    netlist.ports.map(({ name, direction, scalar, test, reset, nets }) => ({
       name,
       direction,
       scalar,
       test,
+      reset,
       nets: [...nets],
     })),
   );
   yield* list(
     'types',
-    netlist.types.map(({ name, inputs, outputs, gates, results }) => ({
-      name,
-      inputs,
-      outputs,
-      gates,
-      results,
-    })),
+    netlist.types.map((type) => {
+      const { name, inputs, outputs, gates, results } = type;
+      return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results };
+    }),
   );
   yield* list(
     'sites',

@@ -1,5 +1,6 @@
 import { formatRow } from '../../ir/cell-type.js';
 import { siteOfCell } from '../../ir/netlist.js';
+import { isClocked } from '../../ir/register.js';
 import type { Parameters } from '../../language/elaborate.js';
 import { unitName } from '../../sim/coverage.js';
 import { type Suspect, typeOfUnit } from '../../sim/diagnosis.js';
@@ -29,6 +30,8 @@ export interface DiagnosisReport {
   readonly parameters: Parameters;
   readonly faultModel: FaultModelName;
   readonly vectors: number;
+  /** With registers: the same count, since each line is a clock. */
+  readonly clocks?: number;
   readonly verdict: 'pass' | 'single-fault' | 'single-cell' | 'unexplained';
   readonly mismatches: readonly Mismatch[];
   readonly candidates: readonly SuspectCell[];
@@ -63,6 +66,7 @@ export function makeDiagnosisReport(
     parameters,
     faultModel: model.name,
     vectors,
+    ...(isClocked(netlist) && { clocks: vectors }),
     verdict: mismatches.length > 0 ? failure : 'pass',
     mismatches,
     candidates,

@@ -1,5 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { type Netlist, type Site, siteOfCell, typeOfCell } from '../../ir/netlist.js';
+import { isClocked } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
 import type { Parameters } from '../../language/elaborate.js';
 import type { FaultCounts } from '../../sat/assessment.js';
@@ -33,6 +34,8 @@ export interface GradeReport {
   readonly parameters: Parameters;
   readonly faultModel: FaultModelName;
   readonly vectors: number;
+  /** With registers: the same count, since each line is a clock. */
+  readonly clocks?: number;
   readonly comparedBits: number;
   readonly mismatches: readonly Mismatch[];
   readonly faults: FaultCounts;
@@ -112,6 +115,7 @@ export function makeGradeReport(
     parameters,
     faultModel: model.name,
     vectors: file.lines.length,
+    ...(isClocked(netlist) && { clocks: file.lines.length }),
     comparedBits: countOnes(file.compared),
     mismatches: findMismatches(netlist, file, good, 'expected'),
     faults: countFaults(units),

@@ -1,4 +1,5 @@
 import type { Change } from '../../dft/changes.js';
+import type { ClockedDesign, Clocking } from '../../dft/clocked/design.js';
 import type { Design } from '../../dft/design.js';
 import type { Resolution } from '../../dft/locate.js';
 import { lowerBound } from '../../dft/lower-bound.js';
@@ -34,6 +35,9 @@ export interface Report {
   readonly parameters: Parameters;
   readonly faultModel: FaultModelName;
   readonly vectors: number;
+  /** These two only for an array with registers. */
+  readonly clocks?: number;
+  readonly clocked?: Clocking;
   readonly lowerBound: number;
   readonly meetsLowerBound: boolean;
   readonly cTestable: boolean;
@@ -84,22 +88,25 @@ function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['
 
 export function makeReport(
   source: Circuit,
-  design: Design & { readonly resolution?: Resolution },
+  design: (Design | ClockedDesign) & { readonly resolution?: Resolution },
   model: FaultModel,
   names: VerilogNames,
   check: FunctionCheck,
 ): Report {
   const { netlist, vectors, faults, simulated } = design;
-  const bound = lowerBound(netlist, model, vectors, faults.total - faults.detected);
+  const clocked = 'clocking' in design ? design : undefined;
+  const count = clocked?.vectorCount ?? vectors.count;
+  const bound = clocked?.lowerBound ?? lowerBound(netlist, model, vectors, faults.total - faults.detected);
   return {
     formatVersion: REPORT_FORMAT_VERSION,
     top: netlist.name,
     module: names.module,
     parameters: source.parameters,
     faultModel: model.name,
-    vectors: vectors.count,
+    vectors: count,
+    ...(clocked && { clocks: vectors.count, clocked: clocked.clocking }),
     lowerBound: bound,
-    meetsLowerBound: vectors.count <= bound,
+    meetsLowerBound: (clocked?.clocking.method === 'runs' ? vectors.count : count) <= bound,
     cTestable: design.growth === undefined,
     sizes: { simulated, proved: design.proof ?? null },
     growth: design.growthLaw ?? null,
@@ -112,7 +119,7 @@ export function makeReport(
     faults,
     escapes: listUndetected(design.escapes, MOST_ESCAPES_LISTED),
     functionCheck: { inputs: check.inputs, exhaustive: check.exhaustive, ensured: check.ensured },
-    patterns: design.plan ? patternsOf(design, names) : null,
+    patterns: design.plan && !clocked ? patternsOf(design, names) : null,
   };
 }
 

@@ -1,6 +1,7 @@
 import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
-import type { Vectors } from '../../ir/vectors.js';
+import { CLOCK, isClocked } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
+import { expectedValues } from '../expected.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
@@ -12,53 +13,77 @@ const VALUES_A_LINE = /.{1,64}/g;
 
 const DRIVE = { direction: 'In', characters: '01', waveforms: "01 { '0ns' D/U; }" };
 const COMPARE = { direction: 'Out', characters: 'LH', waveforms: "LHX { '0ns' X; '90ns' L/H/X; }" };
+/** The edge follows the strobe, as it follows the comparison in the testbench. */
+const PULSE = { direction: 'In', characters: '0P', waveforms: "0P { '0ns' D; '92ns' D/U; '98ns' D; }" };
 
-/** All the inputs, or all the outputs. */
+/** All the inputs, all the outputs, or the clock. */
 interface Group extends Readonly<typeof DRIVE> {
   readonly name: string;
-  readonly ports: readonly Port[];
-  readonly values: Vectors;
+  readonly signals: readonly string[];
+  /** The digits of each of its ports in one cycle. */
+  readonly values: (vector: number) => string[];
 }
 
-function groupsOf({ design: { netlist, vectors }, responses, names }: Build): Group[] {
+function groupsOf(build: Build): Group[] {
+  const { names } = build;
+  const { netlist, vectors } = build.design;
   // Signals and groups share one name space.
   const scope = new Namespace();
   scope.claimAll(names.ports);
-  return [
-    { ...DRIVE, name: scope.claim('_pi'), ports: inputPorts(netlist), values: vectors },
-    { ...COMPARE, name: scope.claim('_po'), ports: outputPorts(netlist), values: responses },
-  ].filter(({ ports }) => ports.length > 0);
+  const signalsOf = (ports: readonly Port[]): string[] =>
+    ports.flatMap((port) => Array.from(port.nets, (_, bit) => `"${names.bit(port, bit)}"`).reverse());
+  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const groups: Group[] = [
+    {
+      ...DRIVE,
+      name: scope.claim('_pi'),
+      signals: signalsOf(inputs),
+      values: (vector) => portValues(inputs, vectors, vector),
+    },
+    {
+      ...COMPARE,
+      name: scope.claim('_po'),
+      signals: signalsOf(outputs),
+      values: (vector) => expectedValues(build, vector),
+    },
+    {
+      ...PULSE,
+      name: scope.claim('_clk'),
+      signals: isClocked(netlist) ? [`"${CLOCK}"`] : [],
+      values: () => ['1'],
+    },
+  ];
+  return groups.filter(({ signals }) => signals.length > 0);
 }
 
-function definitions(groups: readonly Group[], { names, report }: Build): string {
+function definitions(groups: readonly Group[], { report }: Build): string {
   return render('patterns.stil', {
     title: titleOf(report),
     groups: groups.map((group) => {
-      const signals = group.ports.flatMap((port) =>
-        Array.from(port.nets, (_, bit) => `"${names.bit(port, bit)}"`).reverse(),
-      );
+      const { signals } = group;
       const lines = range(Math.ceil(signals.length / SIGNALS_A_LINE)).map((line) =>
         signals.slice(line * SIGNALS_A_LINE, (line + 1) * SIGNALS_A_LINE).join(' + '),
       );
-      return { ...group, signals, members: lines.join(' +\n    ') };
+      return { ...group, members: lines.join(' +\n    ') };
     }),
   });
 }
 
 /** Each port starts a line. */
-function assignment({ name, ports, values, characters }: Group, vector: number): string {
+function assignment({ name, values, characters }: Group, vector: number): string {
   const start = `    "${name}" = `;
-  const lines = portValues(ports, values, vector).flatMap((bits) =>
-    bits.replaceAll('0', characters[0]).replaceAll('1', characters[1]).match(VALUES_A_LINE),
+  const lines = values(vector).flatMap((bits) =>
+    bits.replaceAll('0', characters[0]).replaceAll('1', characters[1]).toUpperCase().match(VALUES_A_LINE),
   );
   return `${start}${lines.join(`\n${' '.repeat(start.length)}`)};\n`;
 }
 
 function* pieces(build: Build): Generator<string> {
   const groups = groupsOf(build);
+  const label = isClocked(build.design.netlist) ? 'clock' : 'vector';
   yield definitions(groups, build);
   for (let vector = 0; vector < build.design.vectors.count; vector++) {
-    yield `  "vector_${vector + 1}": V {\n${groups.map((group) => assignment(group, vector)).join('')}  }\n`;
+    yield `  "${label}_${vector + 1}": V {\n${groups.map((group) => assignment(group, vector)).join('')}  }\n`;
   }
   yield '}\n';
 }

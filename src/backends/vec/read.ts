@@ -1,6 +1,7 @@
 import { type Diagnostic, fail, mapAll, warning } from '../../diagnostics/diagnostic.js';
 import type { SourceFile, Span } from '../../diagnostics/source.js';
 import { inputPorts, type Netlist, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
+import { hasFeedback } from '../../ir/register.js';
 import { emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { expandPattern, parsePattern } from '../report/patterns.js';
 import { Namespace } from '../verilog/names.js';
@@ -113,7 +114,9 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
   const [given, produced] = [inputPorts(netlist), outputPorts(netlist)];
   const absent = given.filter((port) => !columns.includes(port));
   const hasInputs = !inputsOptional || absent.length < given.length || given.length === 0;
-  const missing = hasInputs ? absent : [];
+  // Registers with no loop through them flush themselves, so their test need not mention the reset.
+  const mayRun = (port: Port): boolean => port.reset === true && !hasFeedback(netlist);
+  const missing = hasInputs ? absent.filter((port) => !mayRun(port)) : [];
   mapAll(missing, ({ name, test }) => {
     if (!test || inputsOptional) fail('missing-column', header.end, name);
   });
@@ -124,6 +127,7 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
   const firstBit = new Map([given, produced].flatMap(firstBits));
   const lines = mapAll(rows.entries(), ([vector, row]) => {
     checkShape(row, header, columns);
+    for (const port of absent.filter(mayRun)) store(inputs, vector, firstBit.get(port)!, '1', '1');
     row.fields.forEach((field, at) => {
       const port = columns[at];
       const [digits, first] = [readDigits(field, port), firstBit.get(port)!];

@@ -1,4 +1,5 @@
 import { markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
+import { CLOCK, isClocked, REGISTER, RESET } from '../../ir/register.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
@@ -16,6 +17,7 @@ function readNets(netlist: Netlist): Uint8Array {
 function header({ design: { netlist }, names, report }: Build, read: Uint8Array): string {
   function declaration(port: Port): string {
     const text = `${port.direction} wire ${rangeOf(port)}${names.port(port)}`;
+    if (port.reset) return `input wire ${CLOCK},\n  ${text}`;
     return port.nets.every((net) => read[net]) ? text : waiveUnused(text);
   }
 
@@ -28,7 +30,10 @@ function header({ design: { netlist }, names, report }: Build, read: Uint8Array)
       testInputs.length > 0
         ? `Hold ${testInputs.join(' and ')} at 0 in normal operation.`
         : 'It needs no test mode.',
-    cells: netlist.types.map((type, at) => cellModule(type, names.cellModules[at])),
+    cells: netlist.types.flatMap((type, at) =>
+      type === REGISTER ? [] : cellModule(type, names.cellModules[at]),
+    ),
+    register: isClocked(netlist) && names.cellModules[netlist.types.indexOf(REGISTER)].module,
     module: names.module,
     ports: netlist.ports.map(declaration).join(',\n  '),
   });
@@ -41,6 +46,7 @@ function* instances(netlist: Netlist, names: VerilogNames, read: Uint8Array): Ge
     const { module, inputs, outputs } = names.cellModules[typeOf[cell]];
     const instance = names.instance(cell);
     let [wires, unread, connections] = ['', '', ''];
+    if (types[typeOf[cell]] === REGISTER) connections = `.${CLOCK}(${CLOCK}), .${RESET}(${RESET}), `;
     for (let pin = 0; pin < inputs.length; pin++)
       connections += `.${inputs[pin]}(${names.net(pins[pinStart[cell] + pin])}), `;
     for (let output = 0; output < outputs.length; output++) {

@@ -8,6 +8,7 @@ import {
   type Port,
   type Site,
 } from '../../ir/netlist.js';
+import { CLOCK, isClocked } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
 import { KEYWORDS } from './keywords.js';
 
@@ -81,6 +82,7 @@ export class VerilogNames {
 
     const scope = new Namespace();
     this.ports = scope.claimAll(netlist.ports.map((port) => port.name));
+    if (isClocked(netlist)) scope.claim(CLOCK);
     this.patterns = this.claimInstances(scope);
     this.inputs = inputPorts(netlist).flatMap((port) =>
       Array.from(port.nets, (_, bit) => this.bit(port, bit)),

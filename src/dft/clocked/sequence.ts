@@ -1,0 +1,158 @@
+import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
+import { registersOf, resetNet } from '../../ir/register.js';
+import { packVectors, type Vector } from '../../ir/vectors.js';
+import { excuseAsWires, inductionDepth } from '../../sat/clocked-assessment.js';
+import { SequenceProver } from '../../sat/sequence-prover.js';
+import type { Target } from '../../sim/clocked/fault-group.js';
+import { clockedFaults, NEVER_RESETS } from '../../sim/clocked/faults.js';
+import { knownResponses } from '../../sim/clocked/machine.js';
+import { SequenceSimulator } from '../../sim/clocked/sequence-simulator.js';
+import type { Coverage } from '../../sim/coverage.js';
+import type { FaultModel } from '../../sim/fault-models.js';
+import { range, sum } from '../../support/collections.js';
+import { seededRandom } from '../../support/numbers.js';
+import { Climber } from './climb.js';
+import type { Start } from './method.js';
+
+const CLIMB = { clocks: 2, mostWork: 150_000_000, fruitlessClocks: 6 };
+const FAULTS_TRIED_A_SEQUENCE = 48;
+const FRUITLESS_RESETS = 3;
+const MOST_FAILURES = 4;
+const LEAST_REACH = 72;
+
+export interface SequenceSettings {
+  readonly model: FaultModel;
+  readonly testReset: boolean;
+  /** Go on after faults for which neither a test nor a proof was found. */
+  readonly persist: boolean;
+  readonly onProgress: (activity: string) => void;
+}
+
+/** A test that grows at its end, simulated as it does. */
+class Sequence {
+  readonly lines: Vector[] = [];
+  readonly faults: Coverage;
+  private readonly simulator: SequenceSimulator;
+  private readonly gains: number[] = [];
+  private readonly random = seededRandom(3);
+  /** How many clocks an error may need to reach a port. */
+  private readonly flush: number;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly settings: SequenceSettings,
+  ) {
+    this.faults = clockedFaults(netlist, settings.model, settings.testReset);
+    this.simulator = new SequenceSimulator(netlist, this.faults);
+    this.flush = inductionDepth(netlist);
+  }
+
+  append(lines: readonly Vector[]): number {
+    this.settings.onProgress('simulating faults over the clocks');
+    const packed = packVectors(lines, inputCount(this.netlist));
+    // Only the opening lines can still depend on the power-up state: they hold a reset, or fill the pipeline.
+    const compared = this.lines.length === 0 ? knownResponses(this.netlist, packed) : undefined;
+    const gains = this.simulator.apply(packed, compared);
+    lines.forEach((line, at) => (this.lines.push(line), this.gains.push(gains[at])));
+    return sum(gains);
+  }
+
+  /** The lines up to the last that detects a fault. */
+  useful(least: number): Vector[] {
+    return this.lines.slice(0, Math.max(least, this.gains.findLastIndex(Boolean) + 1));
+  }
+
+  climb(): void {
+    const climber = new Climber(this.netlist, this.faults, this.random);
+    const patience = Math.max(CLIMB.fruitlessClocks, this.flush);
+    for (let idle = 0; idle < patience && climber.work < CLIMB.mostWork && this.hasOthers();) {
+      const gain = this.append(climber.next(this.simulator.good.state, CLIMB.clocks));
+      idle = gain > 0 ? 0 : idle + CLIMB.clocks;
+    }
+  }
+
+  /** A flip-flop that ignores its reset shows if it held a 1. Each flush also fills the array for the next reset. */
+  resetAtRandom(): void {
+    const width = inputCount(this.netlist);
+    const reset = resetNet(this.netlist) - FIRST_INPUT;
+    const isLeft = (): boolean =>
+      [...this.faults.undetected()].some(([, faults]) => faults.includes(NEVER_RESETS));
+    for (let idle = 0; idle < FRUITLESS_RESETS && isLeft();) {
+      const lines = range(this.flush + 2).map((line) =>
+        Uint8Array.from(range(width), (bit) => (bit === reset ? Number(line > 0) : this.random() & 1)),
+      );
+      idle = this.append(lines) > 0 ? 0 : idle + 1;
+    }
+  }
+
+  targetEachFault(): void {
+    const { netlist, simulator, faults, settings } = this;
+    const prover = new SequenceProver(netlist);
+    const reach = Math.max(LEAST_REACH, 2 * registersOf(netlist).cells.length);
+    let failures = 0;
+    for (const target of [...simulator.open()]) {
+      if (prover.isSpent || (failures === MOST_FAILURES && !settings.persist)) return;
+      if (!target.isOpen()) continue;
+      const expose = (most: number): Vector[] | undefined =>
+        prover.expose(target, simulator.good.state, most, this.others(target));
+      let lines = expose(this.flush + 1);
+      if (!lines && !prover.cannotShow(target, settings.model.normalOnly, this.flush)) {
+        lines = expose(reach);
+        if (!lines) failures++;
+      }
+      if (lines) this.append(lines);
+      else faults.excuse(target.unit, (fault) => fault === target.fault);
+    }
+  }
+
+  private hasOthers(): boolean {
+    for (const [, faults] of this.faults.undetected())
+      if (faults.some((fault) => fault !== NEVER_RESETS)) return true;
+    return false;
+  }
+
+  private *others({ unit }: Target): Generator<Target> {
+    let count = 0;
+    for (const [other, [fault]] of this.faults.undetected()) {
+      if (other === unit) continue;
+      if (count++ === FAULTS_TRIED_A_SEQUENCE) return;
+      yield { unit: other, fault };
+    }
+  }
+}
+
+/** The faults that `lines` leave, from power-up on. */
+export function undetectedBy(
+  { netlist, lines }: Omit<Start, 'vectors'>,
+  settings: SequenceSettings,
+): Coverage {
+  const sequence = new Sequence(netlist, settings);
+  sequence.append(lines);
+  return sequence.faults;
+}
+
+/**
+ * Completes a test at one size: clocks that apply many of the rows still needed, and then SAT over the unrolled
+ * circuit for each fault that is left. The result begins with the lines of `start`, which leave no state unknown.
+ */
+export function completeSequence(
+  { netlist, lines }: Omit<Start, 'vectors'>,
+  settings: SequenceSettings,
+): Vector[] {
+  const opening = (given: readonly Vector[]): Sequence => {
+    const sequence = new Sequence(netlist, settings);
+    sequence.append(given);
+    if (settings.model.normalOnly) excuseAsWires(netlist, sequence.faults);
+    return sequence;
+  };
+  // What a step adds after its last detection is dropped before the next begins.
+  const steps = ['climb', 'resetAtRandom', 'targetEachFault'] as const;
+  return steps.reduce(
+    (given, step) => {
+      const sequence = opening(given);
+      sequence[step]();
+      return sequence.useful(given.length);
+    },
+    [...lines],
+  );
+}

@@ -1,0 +1,53 @@
+import { memoized } from '../support/collections.js';
+import { IntList } from '../support/int-list.js';
+import { cellType } from './cell-type.js';
+import type { Netlist, Port } from './netlist.js';
+
+export const CLOCK = 'clk';
+export const RESET = 'rst_n';
+
+/**
+ * A flip-flop. Its table is that of a wire, so the combinational simulator gives the values that a pipeline
+ * settles to. One that lies on a loop is the only kind of cell that may read a net at or above its own.
+ */
+export const REGISTER = cellType({ name: 'reg', inputs: ['d'], outputs: ['q'], gates: [], results: [0] });
+
+export function isClocked({ types }: Netlist): boolean {
+  return types.includes(REGISTER);
+}
+
+export function isRegister({ types, typeOf }: Netlist, cell: number): boolean {
+  return types[typeOf[cell]] === REGISTER;
+}
+
+export interface Registers {
+  readonly cells: Int32Array;
+  /** The net that each one reads, and the net that it drives. */
+  readonly d: Int32Array;
+  readonly q: Int32Array;
+}
+
+export const registersOf = memoized((netlist: Netlist): Registers => {
+  const found = new IntList();
+  for (let cell = 0; cell < netlist.cellCount; cell++) if (isRegister(netlist, cell)) found.push(cell);
+  const cells = found.toArray();
+  return {
+    cells,
+    d: cells.map((cell) => netlist.pins[netlist.pinStart[cell]]),
+    q: cells.map((cell) => netlist.outputStart[cell]),
+  };
+});
+
+export function hasFeedback(netlist: Netlist): boolean {
+  const { d, q } = registersOf(netlist);
+  return d.some((net, at) => net >= q[at]);
+}
+
+export function resetPort(nets: Int32Array): Port {
+  return { name: RESET, direction: 'input', nets, scalar: true, test: false, reset: true };
+}
+
+/** Of a clocked netlist. The clock has no net: each line of a test ends with its edge. */
+export function resetNet({ ports }: Netlist): number {
+  return ports.find((port) => port.reset)!.nets[0];
+}

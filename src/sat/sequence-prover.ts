@@ -1,0 +1,221 @@
+import { inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
+import { registersOf } from '../ir/register.js';
+import type { Vector } from '../ir/vectors.js';
+import type { Target } from '../sim/clocked/fault-group.js';
+import { isRegisterFault, NEVER_RESETS } from '../sim/clocked/faults.js';
+import { Machine } from '../sim/clocked/machine.js';
+import type { OpenFault } from '../sim/clocked/sequence-simulator.js';
+import { getOrAdd } from '../support/collections.js';
+import { seededRandom } from '../support/numbers.js';
+import { or } from './formulas.js';
+import { FALSE, type Literal, type Outcome, withSolver } from './solver.js';
+import { constants, type Frame, Unrolling } from './unrolling.js';
+
+const CONFLICTS = { find: 5000, prove: 3000, share: 50 };
+/** Work is counted in cells encoded, and in conflicts of calls that gave up. Past this, nothing more is tried. */
+const MOST_WORK = 1_500_000;
+const MOST_IDLE_TRIES = 1000;
+const SOLVER_WORK = 100;
+
+/** What must never happen in a clock, given the good and the faulty circuit. */
+interface Claim {
+  readonly broken: (good: Frame, faulty: Frame) => Literal;
+  /** Whether the claim, so far as it has held, keeps the two states equal. */
+  readonly keepsState: boolean;
+}
+
+/** Finds clocks that expose one fault of a clocked netlist, or proves by induction that there are none. */
+export class SequenceProver {
+  private work = 0;
+  private readonly idle = new Map<boolean, ReadonlySet<number>>();
+  private readonly random = seededRandom(11);
+
+  constructor(private readonly netlist: Netlist) {}
+
+  get isSpent(): boolean {
+    return this.work > MOST_WORK;
+  }
+
+  /**
+   * The fewest further clocks, up to `most`, after which the fault has shown. They also apply a row of as many of
+   * `others` as come easily.
+   */
+  expose(
+    target: OpenFault,
+    goodState: Int32Array,
+    most: number,
+    others: Iterable<Target>,
+  ): Vector[] | undefined {
+    const outputs = this.outputs(false);
+    return this.unrolled(false, (unrolling) => {
+      const { solver } = unrolling;
+      const frames: Frame[] = [];
+      let [state, faultyState] = [constants(goodState), constants(target.state())];
+      const found = (): Vector[] =>
+        frames.map((frame) =>
+          Uint8Array.from(unrolling.inputsOf(frame), (each) => Number(solver.value(each))),
+        );
+      while (frames.length < most && this.work + unrolling.work <= MOST_WORK) {
+        const good = unrolling.good(state);
+        const faulty = unrolling.faulty(good, faultyState, target);
+        [state, faultyState] = [good.next, faulty.next];
+        frames.push(good);
+        // Random values on the inputs that do not matter detect other faults by the way.
+        for (const literal of unrolling.inputsOf(good)) solver.prefer(this.random() & 1 ? literal : -literal);
+        const wanted = [unrolling.differ(outputs(good), outputs(faulty))];
+        const outcome = this.solve(unrolling, wanted, CONFLICTS.find);
+        if (outcome === 'unknown') break;
+        if (outcome === 'unsatisfiable') continue;
+        let lines = found();
+        for (const { unit, fault } of others) {
+          const applied = or(
+            solver,
+            frames.map(({ values }) => unrolling.receives(values, unit, fault.effects)),
+          );
+          if (this.solve(unrolling, [...wanted, applied], CONFLICTS.share) !== 'satisfiable') continue;
+          wanted.push(applied);
+          lines = found();
+        }
+        return lines;
+      }
+      return undefined;
+    });
+  }
+
+  /** Whether the fault is proved never to change an output, by induction over up to `depth` clocks. */
+  cannotShow(target: Target, normalOperation: boolean, depth: number): boolean {
+    const { unit, fault } = target;
+    const outputs = this.outputs(normalOperation);
+    const claims = (unrolling: Unrolling): Claim[] => {
+      const shows: Claim['broken'] = (good, faulty) => unrolling.differ(outputs(good), outputs(faulty));
+      const leavesTrace: Claim['broken'] = (good, faulty) =>
+        or(unrolling.solver, [shows(good, faulty), unrolling.differ(good.next, faulty.next)]);
+      const isExcited: Claim['broken'] = ({ values }) => unrolling.receives(values, unit, fault.effects);
+      return [
+        ...(isRegisterFault(fault) ? [] : [{ broken: isExcited, keepsState: true }]),
+        { broken: leavesTrace, keepsState: true },
+        { broken: shows, keepsState: false },
+      ];
+    };
+    const idle = getOrAdd(this.idle, normalOperation, () => this.neverSet(normalOperation));
+    return (
+      fault.effects.length === 0 ||
+      this.unrolled(normalOperation, (unrolling) =>
+        fault === NEVER_RESETS
+          ? this.diesOut(unrolling, target, outputs, depth)
+          : claims(unrolling).some((claim) => this.holds(unrolling, target, claim, depth, idle)),
+      )
+    );
+  }
+
+  /** Registers of the good circuit that stay 0 for ever, since none of them is set while all are 0. */
+  private neverSet(normalOperation: boolean): Set<number> {
+    const machine = new Machine(this.netlist);
+    const ports = inputPorts(this.netlist);
+    const idle = new Set(machine.state.keys());
+    // Random operands rule most of them out cheaply.
+    for (let before = Infinity; idle.size < before;) {
+      before = idle.size;
+      machine.settle(
+        ports.flatMap(({ nets, test, reset }) =>
+          Array.from(nets, () => (reset ? -1 : test ? 0 : this.random())),
+        ),
+      );
+      machine.clock();
+      machine.state.forEach((lanes, at) => lanes && idle.delete(at));
+    }
+    return this.unrolled(normalOperation, (unrolling) => {
+      const { solver } = unrolling;
+      const state = unrolling.anyState();
+      const { next } = unrolling.good(state);
+      for (let tries = 0; tries < MOST_IDLE_TRIES; tries++) {
+        const isSet = or(
+          solver,
+          [...idle].map((at) => next[at]),
+        );
+        const outcome = this.solve(unrolling, [...[...idle].map((at) => -state[at]), isSet], CONFLICTS.prove);
+        if (outcome === 'unsatisfiable') return idle;
+        if (outcome === 'unknown') break;
+        for (const at of idle) if (solver.value(next[at])) idle.delete(at);
+      }
+      return new Set();
+    });
+  }
+
+  /** Whether what one flip-flop holds and takes in during a clock of reset is gone before it reaches an output. */
+  private diesOut(
+    unrolling: Unrolling,
+    target: Target,
+    outputs: (frame: Frame) => Literal[],
+    depth: number,
+  ): boolean {
+    const { cells } = registersOf(this.netlist);
+    let state: Int32Array = cells.map(() => FALSE);
+    let faultyState: Int32Array = cells.map((cell) =>
+      cell === target.unit ? unrolling.solver.variable() : FALSE,
+    );
+    const never = (literal: Literal): boolean =>
+      this.solve(unrolling, [literal], CONFLICTS.prove) === 'unsatisfiable';
+    for (let clock = 0; clock <= depth + 1; clock++) {
+      // Another reset would only start the same argument again.
+      const good = unrolling.good(state, clock === 0);
+      const faulty = unrolling.faulty(good, faultyState, target);
+      [state, faultyState] = [good.next, faulty.next];
+      if (!never(unrolling.differ(outputs(good), outputs(faulty)))) return false;
+      if (never(unrolling.differ(state, faultyState))) return true;
+    }
+    return false;
+  }
+
+  /** It holds in the first k clocks after a reset, and in any clock that follows k in which it held. */
+  private holds(
+    unrolling: Unrolling,
+    target: Target,
+    claim: Claim,
+    depth: number,
+    idle: ReadonlySet<number>,
+  ): boolean {
+    const clocksFrom = (first: Int32Array, faultyFirst: Int32Array): (() => Literal) => {
+      let [state, faultyState] = [first, faultyFirst];
+      return () => {
+        const good = unrolling.good(state);
+        const faulty = unrolling.faulty(good, faultyState, target);
+        [state, faultyState] = [good.next, claim.keepsState ? good.next : faulty.next];
+        return claim.broken(good, faulty);
+      };
+    };
+    const cleared = registersOf(this.netlist).cells.map(() => FALSE);
+    const any = unrolling.anyState(idle);
+    const base = clocksFrom(cleared, cleared);
+    const step = clocksFrom(any, claim.keepsState ? any : unrolling.anyState());
+    const held: Literal[] = [];
+    while (held.length <= depth && this.work + unrolling.work <= MOST_WORK) {
+      const broken = step();
+      if (this.solve(unrolling, [...held, broken], CONFLICTS.prove) === 'unsatisfiable') return true;
+      if (this.solve(unrolling, [base()], CONFLICTS.prove) !== 'unsatisfiable') break;
+      held.push(-broken);
+    }
+    return false;
+  }
+
+  private outputs(normalOperation: boolean): (frame: Frame) => Literal[] {
+    const ports = outputPorts(this.netlist).filter((port) => !(normalOperation && port.test));
+    const nets = ports.flatMap((port) => [...port.nets]);
+    return ({ values }) => nets.map((net) => values[net]);
+  }
+
+  private solve({ solver }: Unrolling, assumptions: Literal[], conflicts: number): Outcome {
+    const outcome = solver.solve(assumptions, conflicts);
+    if (outcome === 'unknown') this.work += conflicts * 4;
+    return outcome;
+  }
+
+  private unrolled<T>(normalOperation: boolean, use: (unrolling: Unrolling) => T): T {
+    return withSolver((solver) => {
+      const unrolling = new Unrolling(solver, this.netlist, normalOperation);
+      const result = use(unrolling);
+      this.work += unrolling.work + SOLVER_WORK;
+      return result;
+    });
+  }
+}

@@ -1,0 +1,119 @@
+import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
+import { registersOf, resetNet } from '../ir/register.js';
+import type { Target } from '../sim/clocked/fault-group.js';
+import { isRegisterFault } from '../sim/clocked/faults.js';
+import { logicCells } from '../sim/clocked/machine.js';
+import { unitInputs, unitOutput } from '../sim/coverage.js';
+import type { Effect } from '../sim/fault-models.js';
+import { and, cellOutputs, or, spelling, xor } from './formulas.js';
+import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
+
+/** One clock of a circuit, as literals. */
+export interface Frame {
+  /** By net. */
+  readonly values: Int32Array;
+  /** What the registers hold after the edge. */
+  readonly next: Int32Array;
+}
+
+export function constants(bits: Int32Array): Int32Array {
+  return bits.map((bit) => (bit & 1 ? TRUE : FALSE));
+}
+
+/** Encodes the clocks of a netlist one after another. */
+export class Unrolling {
+  /** How many cells have been encoded. */
+  work = 0;
+  private readonly products = new Map<string, Literal>();
+
+  /** In `normalOperation`, test inputs stay 0 and there is no further reset. */
+  constructor(
+    readonly solver: Solver,
+    private readonly netlist: Netlist,
+    private readonly normalOperation: boolean,
+  ) {}
+
+  /** With the registers at the positions in `cleared` at 0. */
+  anyState(cleared?: ReadonlySet<number>): Int32Array {
+    return registersOf(this.netlist).cells.map((_, at) =>
+      cleared?.has(at) ? FALSE : this.solver.variable(),
+    );
+  }
+
+  /** `isReset` fixes the reset pin for this clock. */
+  good(state: Int32Array, isReset = this.normalOperation ? false : undefined): Frame {
+    const values = new Int32Array(this.netlist.netCount);
+    values.set([FALSE, TRUE]);
+    for (const { nets, test, reset } of inputPorts(this.netlist)) {
+      const isLow = reset ? isReset : (this.normalOperation && test) || undefined;
+      for (const net of nets)
+        values[net] = isLow === undefined ? this.solver.variable() : isLow ? FALSE : TRUE;
+    }
+    return this.encode(values, state);
+  }
+
+  /** The same clock with a fault. It shares the literals of every cell that no error can reach. */
+  faulty(good: Frame, state: Int32Array, target: Target): Frame {
+    const values = good.values.slice();
+    if (target.unit < 0) this.inject(values, target);
+    return this.encode(values, state, target, good);
+  }
+
+  /** Whether a unit receives the row of one of `effects`. */
+  receives(values: Int32Array, unit: number, effects: readonly Effect[]): Literal {
+    const pins = unitInputs(this.netlist, unit).map((net) => values[net]);
+    return or(
+      this.solver,
+      effects.map(({ row }) => and(this.solver, spelling(pins, row))),
+    );
+  }
+
+  differ(x: ArrayLike<Literal>, y: ArrayLike<Literal>): Literal {
+    return or(
+      this.solver,
+      Array.from(x, (literal, at) => xor(this.solver, literal, y[at])),
+    );
+  }
+
+  inputsOf({ values }: Frame): Int32Array {
+    return values.subarray(FIRST_INPUT, this.netlist.outputStart[0]);
+  }
+
+  private encode(values: Int32Array, state: Int32Array, target?: Target, good?: Frame): Frame {
+    const { netlist, solver } = this;
+    const { cells, d, q } = registersOf(netlist);
+    const running = values[resetNet(netlist)];
+    const stuck = target && isRegisterFault(target.fault) ? target.fault : undefined;
+    const pin = (at: number, name: string, free: Literal): Literal =>
+      cells[at] === target?.unit && stuck?.pin === name ? (stuck.value ? TRUE : FALSE) : free;
+    const gated = (at: number, value: Literal): Literal => this.both(value, pin(at, 'rst_n', running));
+    q.forEach((net, at) => (values[net] = pin(at, 'q', gated(at, state[at]))));
+    for (const cell of logicCells(netlist)) {
+      const nets = pinsOf(netlist, cell);
+      if (!good || nets.some((net) => values[net] !== good.values[net])) {
+        const pins = Array.from(nets, (net) => values[net]);
+        values.set(cellOutputs(solver, typeOfCell(netlist, cell), pins), netlist.outputStart[cell]);
+        this.work++;
+      }
+      if (cell === target?.unit) this.inject(values, target);
+    }
+    this.work += cells.length / 4;
+    return { values, next: d.map((net, at) => gated(at, pin(at, 'd', values[net]))) };
+  }
+
+  /** Remembered, so that a register that is right has the same literal in both circuits. */
+  private both(x: Literal, y: Literal): Literal {
+    const key = `${x} ${y}`;
+    if (!this.products.has(key)) this.products.set(key, and(this.solver, [x, y]));
+    return this.products.get(key)!;
+  }
+
+  private inject(values: Int32Array, { unit, fault }: Target): void {
+    const first = unitOutput(this.netlist, unit);
+    const end = unit < 0 ? first + 1 : this.netlist.outputStart[unit + 1];
+    for (let net = first; net < end; net++) {
+      const effects = fault.effects.filter(({ flips }) => (flips >> (net - first)) & 1);
+      values[net] = xor(this.solver, values[net], this.receives(values, unit, effects));
+    }
+  }
+}

@@ -1,0 +1,107 @@
+import { FIRST_INPUT, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
+import { isClocked, isRegister, type Registers, registersOf, resetNet } from '../../ir/register.js';
+import { bitAt, emptyVectors, type Vectors } from '../../ir/vectors.js';
+import { memoized, range } from '../../support/collections.js';
+import { type Adjacency, buildAdjacency } from '../../support/graph.js';
+import { cellFunction, outputNets, responsesTo } from '../logic.js';
+
+/** The cells that are not registers, in order. */
+export const logicCells = memoized((netlist: Netlist): Int32Array =>
+  Int32Array.from(range(netlist.cellCount).filter((cell) => !isRegister(netlist, cell))),
+);
+
+/** A good clocked circuit, in 32 lanes that run side by side. It starts from reset. */
+export class Machine {
+  readonly values: Int32Array;
+  /** What each register holds, in the order of `registersOf`. */
+  readonly state: Int32Array;
+  private readonly registers: Registers;
+  private readonly reset: number;
+
+  constructor(readonly netlist: Netlist) {
+    this.registers = registersOf(netlist);
+    this.reset = resetNet(netlist);
+    this.values = new Int32Array(netlist.netCount);
+    this.values[ONE] = -1;
+    this.state = new Int32Array(this.registers.cells.length);
+  }
+
+  /** The value of every net under these inputs. A low `rst_n` clears the registers at once. */
+  settle(inputs: ArrayLike<number>): Int32Array {
+    const { netlist, values, state } = this;
+    const { typeOf, pins, pinStart, outputStart } = netlist;
+    const { q } = this.registers;
+    const functions = netlist.types.map(cellFunction);
+    values.set(inputs, FIRST_INPUT);
+    for (let at = 0; at < q.length; at++) values[q[at]] = state[at] & values[this.reset];
+    for (const cell of logicCells(netlist))
+      functions[typeOf[cell]](values, pins, pinStart[cell], values, outputStart[cell]);
+    return values;
+  }
+
+  /** The rising edge. Returns the lanes in which some register changed. */
+  clock(): number {
+    const { values, state } = this;
+    const { d } = this.registers;
+    let changed = 0;
+    for (let at = 0; at < d.length; at++) {
+      const next = values[d[at]] & values[this.reset];
+      changed |= next ^ state[at];
+      state[at] = next;
+    }
+    return changed;
+  }
+
+  /** Applies one vector a clock to every lane, and gives the value of each of `nets` before each edge. */
+  run(lines: Vectors, nets?: Int32Array): Vectors {
+    const trace = emptyVectors(lines.count, nets?.length ?? this.netlist.netCount);
+    const inputs = new Int32Array(lines.width);
+    for (let line = 0; line < lines.count; line++) {
+      for (let bit = 0; bit < inputs.length; bit++) inputs[bit] = -bitAt(lines, line, bit);
+      const values = this.settle(inputs);
+      const [block, lane] = [trace.blocks[line >> 5], 1 << (line & 31)];
+      for (let at = 0; at < block.length; at++) block[at] |= values[nets ? nets[at] : at] & lane;
+      this.clock();
+    }
+    return trace;
+  }
+}
+
+/** The good responses of any netlist. With registers, each line is a clock. */
+export function responsesOf(netlist: Netlist, lines: Vectors): Vectors {
+  return isClocked(netlist)
+    ? new Machine(netlist).run(lines, outputNets(netlist))
+    : responsesTo(netlist, lines);
+}
+
+/** The response bits that each net drives. */
+export const responseBitsOf = memoized((netlist: Netlist): Adjacency =>
+  buildAdjacency(netlist.netCount, (add) => outputNets(netlist).forEach(add)),
+);
+
+export function isReset(netlist: Netlist, lines: Vectors, line: number): boolean {
+  return bitAt(lines, line, resetNet(netlist) - FIRST_INPUT) === 0;
+}
+
+/**
+ * Marks the responses that the state at power-up has no path to. They are the same on every good chip, and on every
+ * chip with the same fault.
+ */
+export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
+  const outputs = outputNets(netlist);
+  const { d, q } = registersOf(netlist);
+  const known = emptyVectors(lines.count, outputs.length);
+  for (const block of known.blocks) block.fill(-1);
+  const unknown = new Uint8Array(netlist.netCount);
+  let stale = q.map(() => 1);
+  for (let line = 0; line < lines.count && stale.includes(1) && !isReset(netlist, lines, line); line++) {
+    q.forEach((net, at) => (unknown[net] = stale[at]));
+    for (const cell of logicCells(netlist)) {
+      const reads = pinsOf(netlist, cell).some((net) => unknown[net]);
+      unknown.fill(Number(reads), netlist.outputStart[cell], netlist.outputStart[cell + 1]);
+    }
+    outputs.forEach((net, bit) => (known.blocks[line >> 5][bit] &= ~(unknown[net] << (line & 31))));
+    stale = d.map((net) => unknown[net]);
+  }
+  return known;
+}
