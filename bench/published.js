@@ -1,8 +1,9 @@
 // Rewrites the comparison table of docs/published.md: node bench/published.js
 import { readFileSync, writeFileSync } from 'node:fs';
-import { compile, grade, renderDiagnostic } from '../dist/index.js';
+import { compile, grade } from '../dist/index.js';
 import { loadArray } from '../dist/input.js';
 import { inputPorts, outputPorts, totalWidth } from '../dist/ir/netlist.js';
+import { line, reportOf, TREES, vectorsOf } from './tables.js';
 
 const PAGE = 'docs/published.md';
 
@@ -48,6 +49,10 @@ const COMPARISONS = [
     shipped('sheikh_shoaei_multiplier', 'wrap'),
     'stuck-at',
   ],
+  ...TREES.filter(({ title }) => title).map(({ name, title, published, sizes }) => {
+    const N = Math.min(16, sizes.at(-1));
+    return [title, N, `examples/${name}`, () => ({ vectors: published(N) })];
+  }),
 ];
 
 const COLUMNS = {
@@ -60,13 +65,6 @@ const COLUMNS = {
   Escaped: (side) => side.faults?.escaped,
   '`--dft none`': (side) => side.found,
 };
-
-function reportOf({ report, diagnostics }) {
-  if (!report) throw new Error(diagnostics.map((each) => renderDiagnostic(each)).join('\n'));
-  return report;
-}
-
-const vectorsOf = ({ vectors, cTestable }) => (cTestable ? vectors : `${vectors}, grows`);
 
 /** Measures a design of examples/published. `added` names the instances that hold gates added for test. */
 function shipped(name, ...added) {
@@ -90,7 +88,6 @@ function shipped(name, ...added) {
   };
 }
 
-const line = (cells) => `| ${cells.join(' | ')} |\n`;
 const figures = (side) => Object.values(COLUMNS).map((figure) => figure(side) ?? '');
 const header = ['Design', 'N', 'Model', 'By', ...Object.keys(COLUMNS)];
 

@@ -66,20 +66,17 @@ array partial_products(N) {
   }
 }
 
-// Adds M rows one after another. Row r spans N bits from FIRST + r, and the carries start at FIRST + M - 1.
+// Adds M rows one after another. Row r spans N bits from FIRST + r.
 array row_chain(M, W, N, FIRST) {
   input rows[M * W];
   output s[W], c[W];
 
   for r in 2..M {
     let AT = FIRST + r;
-    if r == 2 {
-      add[r] = carry_save<W, FIRST, FIRST + N, AT - 1, AT - 1 + N, AT, AT + N>(
-        rows[0..W], rows[W..2 * W], rows[2 * W..3 * W]);
-    } else {
-      add[r] = carry_save<W, FIRST, AT - 1 + N, AT - 1, AT - 1 + N, AT, AT + N>(
-        add[r - 1].s, add[r - 1].c, rows[r * W..(r + 1) * W]);
-    }
+    add[r] = carry_save<W, FIRST, AT - 1 + N - (r == 2), AT - 1, AT - 1 + N, AT, AT + N>(
+      x: r == 2 ? rows[0..W] : add[r - 1].s,
+      y: r == 2 ? rows[W..2 * W] : add[r - 1].c,
+      z: rows[r * W..(r + 1) * W]);
   }
   s = M > 2 ? add[M - 1].s : rows[0..W];
   c = M > 2 ? add[M - 1].c : M == 2 ? rows[W..2 * W] : 0;

@@ -18,6 +18,14 @@ export const TEST_INVERTER = cellType({
   results: [1],
 });
 
+export const TEST_MUX = cellType({
+  name: 'test_mux',
+  inputs: ['isolate', 'test', 'in'],
+  outputs: ['out'],
+  gates: [{ kind: 'mux', operands: [0, 1, 2] }],
+  results: [3],
+});
+
 const variants = memoized<CellType, Map<string, CellType>>(() => new Map());
 
 /** The cell with its own gates kept, and the outputs in `flips[row]` overridden in each row. */

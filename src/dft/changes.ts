@@ -8,7 +8,7 @@ import type { HardwareKind } from './plan.js';
 
 /** One kind of difference from the source, at one statement. */
 export interface Change {
-  readonly kind: HardwareKind | 'split';
+  readonly kind: HardwareKind | 'split' | 'isolate';
   /** How many pins, gates, wires or cells. */
   readonly count: number;
   readonly description: string;
@@ -18,6 +18,7 @@ export interface Change {
 
 export const REASONS: Record<Change['kind'], string> = {
   split: 'whole cells form a loop, though their bits do not',
+  isolate: 'the tree cannot give a fast adder the operands that test it',
   drive: 'a tied pin keeps its cell from receiving every row',
   xor: 'the wire cannot otherwise carry the values that the repeating pattern needs',
   observe: 'errors there are otherwise masked before they reach an output',

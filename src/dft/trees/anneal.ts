@@ -61,8 +61,8 @@ class Annealing {
   }
 
   private firstLabels(vectors: number, testPins: number): Labels {
-    const { netlist } = this.merged;
-    const { word, tight } = this.core;
+    const { netlist, word } = this.merged;
+    const { tight } = this.core;
     const inputs = new Int32Array(inputCount(netlist));
     const [first, second, ...others] = independentWaves(inputs.length + 2, vectors, this.random);
     [...new Set([...word, ...inputs.keys()])].forEach((bit, rank) => (inputs[bit] = others[rank]));

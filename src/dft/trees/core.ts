@@ -34,10 +34,10 @@ interface Place {
   readonly at: number;
 }
 
-/** Whether a cell has a tied pin, or one net on two pins. */
-function isAtAnEnd(netlist: Netlist, cell: number): boolean {
+/** Whether a net that a cell reads is a constant, or is on two of its pins. */
+function isWanting(netlist: Netlist, cell: number, net: number): boolean {
   const nets = pinsOf(netlist, cell);
-  return new Set(nets.filter((net) => net > ONE)).size < nets.length;
+  return net <= ONE || nets.indexOf(net) !== nets.lastIndexOf(net);
 }
 
 /** The part of a merged circuit whose labels matter most: its tight cells, or else its heavy ones, and all that feeds them. */
@@ -48,8 +48,6 @@ export class Core {
   readonly heaviest: number;
   /** Cells that need nearly as many rows as there are vectors. Those at a word's end can copy them afterwards. */
   readonly tight: readonly number[];
-  /** The two input bits that stand for the most, where a word alternates between them. */
-  readonly word: readonly number[];
   /** The cells whose readers can all mask an error, with those readers. */
   readonly masked = new Map<number, number[]>();
 
@@ -61,18 +59,16 @@ export class Core {
     const drivers = driversOf(netlist);
     const all = range(netlist.cellCount);
     this.heaviest = cellWeights.reduce((most, weight) => Math.max(most, weight), 1);
-    this.tight = all.filter((cell) => demands[cell].isTight(vectors) && !isAtAnEnd(netlist, cell));
+    this.tight = all.filter(
+      (cell) =>
+        demands[cell].isTight(vectors) && !pinsOf(netlist, cell).some((net) => isWanting(netlist, cell, net)),
+    );
     const weights = cellWeights.map((weight) => (weight >= HEAVY && this.tight.length === 0 ? weight : 0));
     for (const cell of this.tight) weights[cell] = this.heaviest;
     for (const cell of all.toReversed()) {
       for (const net of pinsOf(netlist, cell))
         if (drivers[net] >= 0) weights[drivers[net]] = Math.max(weights[drivers[net]], weights[cell]);
     }
-    const weightOf = (bit: number): number => merged.netWeights[FIRST_INPUT + bit];
-    this.word = range(inputCount(netlist))
-      .sort((x, y) => weightOf(y) - weightOf(x))
-      .slice(0, 2)
-      .filter((bit) => weightOf(bit) > 1);
     this.weights = weights;
     this.cells = all.filter((cell) => weights[cell] > 0);
     for (const cell of this.cells) {
@@ -108,8 +104,8 @@ export class Core {
     const all =
       this.tight.length > 0
         ? [
-            ...inputs(bits.filter((bit) => !this.word.includes(bit))),
-            ...flips(places.filter(({ net }) => net <= ONE).map((place) => [place])),
+            ...inputs(bits.filter((bit) => !this.merged.word.includes(bit))),
+            ...flips(places.filter(({ cell, net }) => isWanting(netlist, cell, net)).map((place) => [place])),
             ...flips(onOneNet.filter(([{ net }]) => driversOf(netlist)[net] >= 0)),
           ]
         : [

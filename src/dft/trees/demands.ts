@@ -71,12 +71,12 @@ export class Demand {
   }
 }
 
-/** The demand of each cell. Cells of one type with the same live outputs share one. */
-export function demandsOf(netlist: Netlist, model: FaultModel): Demand[] {
+/** The demand of each cell, which is nothing where it is `exempt`. Cells of one type with the same live outputs share one. */
+export function demandsOf(netlist: Netlist, model: FaultModel, exempt?: Uint8Array): Demand[] {
   const live = liveNets(netlist, model.onGates);
   const known = netlist.types.map((): Demand[] => []);
   return range(netlist.cellCount).map((cell) => {
-    const outputs = markedOutputs(netlist, cell, live);
+    const outputs = exempt?.[cell] ? 0 : markedOutputs(netlist, cell, live);
     return (known[netlist.typeOf[cell]][outputs] ??= new Demand(typeOfCell(netlist, cell), outputs, model));
   });
 }

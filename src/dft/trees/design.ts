@@ -1,78 +1,103 @@
 import { LANES } from '../../ir/vectors.js';
 import type { Circuit } from '../../language/elaborate.js';
 import type { Sizes } from '../../language/sizes.js';
-import { type Assessment, assessCoverage } from '../../sat/assessment.js';
-import { Coverage } from '../../sim/coverage.js';
-import { range } from '../../support/collections.js';
-import { seededRandom } from '../../support/numbers.js';
 import type { Design } from '../design.js';
-import { constantGrowth, doublings } from '../growth-law.js';
+import { doublings, measureGrowth } from '../growth-law.js';
 import { parametersOf } from '../samples.js';
 import type { SearchSettings } from '../search.js';
-import type { Limits } from './anneal.js';
 import { demandsOf } from './demands.js';
-import { fit, type Fitted } from './insert.js';
-import { labelTree } from './label.js';
+import { finalAdderOf } from './final-adder.js';
+import { Labeller, type Seeds, type Tested } from './labeller.js';
 import { isTree, largerSize } from './shape.js';
 
 /** Cells that need up to `rows` rows get `spare` vectors more. With fewer, nearly every cell needs an XOR. */
 const SMALL_CELLS = { rows: 8, spare: 6 };
-const TEST_PINS = 6;
-const ATTEMPTS = 12;
+const EXTRA_VECTORS = 6;
+/** With fewer than the least, some cell of a large tree is left that no XORs can mend. */
+const TEST_PINS = { usual: 6, least: 5 };
 /** A witness only has to show that a test exists, so its hardware may be more than the least. */
 const EFFORT = { requested: 60_000, witness: 3000 };
 /** Beyond this many cells no larger size is built, and smaller ones bear witness alone. */
 const MOST_WITNESS_CELLS = 10_000;
 const MOST_SMALL_WITNESS_CELLS = 1200;
 
-/** Finds labellings that simulation shows to be complete. A seed that served one size is tried first on the next. */
-function labeller(limits: Limits): (circuit: Circuit, effort: number) => (Fitted & Assessment) | undefined {
-  let seed = 0;
-  return (circuit, effort) => {
-    const demands = demandsOf(circuit.netlist, limits.model);
-    for (const last = seed + ATTEMPTS; seed < last; seed++) {
-      const labels = labelTree(circuit, demands, limits, effort, seededRandom(seed));
-      if (labels.unmet > 0) continue;
-      const fitted = fit(circuit.netlist, labels);
-      const coverage = new Coverage(fitted.netlist, limits.model).apply(fitted.vectors);
-      if (coverage.undetectedCount === 0) return { ...fitted, ...assessCoverage(coverage) };
-    }
-    return undefined;
-  };
+/** One for each number of vectors and test pins to try, best first. These follow from the kinds of cell, never from the size. */
+function labellers({ netlist }: Circuit, settings: SearchSettings): Labeller[] {
+  const { model, optimize, maxTestInputs = Infinity, onProgress } = settings;
+  const adder = finalAdderOf(netlist);
+  const demands = new Set(demandsOf(netlist, model, adder?.has));
+  const rows = Math.max(0, ...[...demands].map(({ leastVectors }) => leastVectors));
+  const mostPins = Math.min(TEST_PINS.usual, maxTestInputs - (adder ? 1 : 0));
+  if (rows > LANES || mostPins < 1) return [];
+  const few = rows <= SMALL_CELLS.rows && optimize !== 'area' ? [[rows + SMALL_CELLS.spare, 0]] : [];
+  const pinCounts =
+    optimize === 'pins' && mostPins > TEST_PINS.least ? [TEST_PINS.least, mostPins] : [mostPins];
+  const seeds: Seeds = {};
+  const onStep = (): void => onProgress('labelling the tree');
+  return pinCounts.flatMap((testPins) =>
+    [...few, [LANES, 0], [LANES, EXTRA_VECTORS]].map(
+      ([vectors, extra]) => new Labeller({ model, vectors, testPins }, extra, seeds, onStep),
+    ),
+  );
 }
 
-/** The numbers of vectors and test pins to try, best first. They follow from the kinds of cell, never from the size. */
-function limitsToTry({ netlist }: Circuit, settings: SearchSettings): Limits[] {
-  const { model, optimize, maxTestInputs = TEST_PINS } = settings;
-  const rows = Math.max(
-    0,
-    ...[...new Set(demandsOf(netlist, model))].map(({ leastVectors }) => leastVectors),
-  );
-  const mostPins = Math.min(TEST_PINS, maxTestInputs);
-  if (rows > LANES) return [];
-  const few = rows <= SMALL_CELLS.rows && optimize === 'vectors' ? [rows + SMALL_CELLS.spare] : [];
-  const pinCounts = optimize === 'pins' ? range(mostPins).map((count) => count + 1) : [mostPins];
-  return pinCounts.flatMap((testPins) => [...few, LANES].map((vectors) => ({ model, vectors, testPins })));
+function designOf(
+  { netlist, vectors, changes, faults, escapes }: Tested,
+  simulated: readonly Circuit[],
+): Design {
+  return { netlist, vectors, changes, faults, escapes, simulated: parametersOf(simulated) };
+}
+
+/** The tree gets a constant test; its fast final adder has none, and is tested apart. */
+function designWithIsolation(sizes: Sizes, settings: SearchSettings): Design | undefined {
+  const { requested } = sizes;
+  for (const labeller of labellers(requested, settings)) {
+    const found = labeller.test(requested, EFFORT.requested);
+    if (!found) continue;
+    const countAt = (circuit: Circuit): number | undefined =>
+      finalAdderOf(circuit.netlist) && labeller.test(circuit, EFFORT.witness)?.vectors.count;
+    return {
+      ...designOf(found, [requested]),
+      growth: 'the vectors of its fast final adder were generated for this size alone',
+      growthLaw: measureGrowth(sizes, found.vectors.count, countAt, MOST_SMALL_WITNESS_CELLS),
+    };
+  }
+  return undefined;
+}
+
+/** Smallest first: a small size or two, and one larger than requested where that is cheap. */
+function witnessesFor(sizes: Sizes): Circuit[] {
+  const { requested } = sizes;
+  const larger = requested.netlist.cellCount <= MOST_WITNESS_CELLS ? largerSize(sizes, requested) : undefined;
+  const small = doublings(sizes, MOST_SMALL_WITNESS_CELLS).slice(larger ? -1 : -2);
+  return [...new Set([...small, ...(larger ? [larger] : [])])].filter((each) => each !== requested);
+}
+
+function designWithConstantTest(sizes: Sizes, settings: SearchSettings): Design | undefined {
+  const { requested } = sizes;
+  const hasPins = (settings.maxTestInputs ?? Infinity) >= TEST_PINS.least;
+  const others = hasPins ? witnessesFor(sizes) : [];
+  // A size may be too small to show the fast final adder that the others have.
+  const isRepeatable = others.length > 0 && !others.some(({ netlist }) => finalAdderOf(netlist));
+  const growth = hasPins
+    ? 'no other size of the tree could be tested in the same way'
+    : `a larger tree may need ${TEST_PINS.least} test inputs`;
+  for (const labeller of labellers(others.at(-1) ?? requested, settings)) {
+    if (isRepeatable && !others.every((circuit) => labeller.test(circuit, EFFORT.witness))) continue;
+    const found = labeller.test(requested, EFFORT.requested);
+    if (found)
+      return isRepeatable
+        ? designOf(found, [requested, ...others])
+        : { ...designOf(found, [requested]), growth };
+  }
+  return undefined;
 }
 
 /** Undefined where the array is no tree, or no test is found for it. */
 export function designTree(sizes: Sizes, settings: SearchSettings): Design | undefined {
-  if (!settings.addHardware || settings.maxTestInputs === 0 || !isTree(sizes)) return undefined;
-  const { requested } = sizes;
-  const larger = requested.netlist.cellCount <= MOST_WITNESS_CELLS ? largerSize(sizes, requested) : undefined;
-  const small = doublings(sizes, MOST_SMALL_WITNESS_CELLS).slice(larger ? -1 : -2);
-  const others = [...new Set([...small, ...(larger ? [larger] : [])])].filter((each) => each !== requested);
-  for (const limits of limitsToTry(others.at(-1) ?? requested, settings)) {
-    const label = labeller(limits);
-    settings.onProgress('checking other sizes');
-    if (!others.every((circuit) => label(circuit, EFFORT.witness))) continue;
-    settings.onProgress('labelling the tree');
-    const found = label(requested, EFFORT.requested);
-    if (!found) continue;
-    const simulated = parametersOf([requested, ...others]);
-    if (others.length === 0)
-      return { ...found, simulated, growth: 'the tree could be built at no other size' };
-    return { ...found, simulated, growthLaw: constantGrowth(simulated, limits.vectors) };
-  }
-  return undefined;
+  if (!settings.addHardware || !isTree(sizes)) return undefined;
+  return (finalAdderOf(sizes.requested.netlist) ? designWithIsolation : designWithConstantTest)(
+    sizes,
+    settings,
+  );
 }

@@ -58,6 +58,7 @@ function twoSizes(sizes: Sizes): Netlist[] {
 /** Whether the array branches ever more as it grows: its sums converge, or its outputs outgrow its inputs. */
 export function isTree(sizes: Sizes): boolean {
   const { netlist } = sizes.requested;
+  if (netlist.cellCount === 0) return false;
   if (sizes.growing.length === 0) return mostMeetings(netlist) > 2 || spread(netlist) > 3;
   if (netlist.cellCount >= TELLING_CELLS && spread(netlist) <= 2 && mostMeetings(netlist) === 0) return false;
   const [small, large] = twoSizes(sizes);

@@ -1,5 +1,6 @@
 import { NetlistBuilder } from '../../ir/builder.js';
 import {
+  FIRST_INPUT,
   inputPorts,
   type Netlist,
   ONE,
@@ -20,6 +21,8 @@ export interface Merged {
   readonly netOf: Int32Array;
   /** For each cell of the full circuit, its cell here. */
   readonly cellOf: Int32Array;
+  /** The input bits that the first port read as one word alternates between, if there is one. */
+  readonly word: readonly number[];
   /** How many cells and nets of the full circuit each one here stands for. */
   readonly cellWeights: readonly number[];
   readonly netWeights: Int32Array;
@@ -77,12 +80,14 @@ function merge(source: Netlist, demands: readonly Demand[], layouts: readonly La
     merged.weight++;
     type.outputs.forEach((_, output) => (netOf[source.outputStart[cell] + output] = merged.output + output));
   }
+  const word = inputPorts(source)[layouts.indexOf(ONE_WORD)]?.nets;
   const netlist = builder.finish(source.name, []);
   const netWeights = new Int32Array(netlist.netCount);
   for (const net of netOf) netWeights[net]++;
   return {
     netlist,
     demands: kept.map(({ demand }) => demand),
+    word: [...new Set(word?.subarray(0, 2).map((net) => netOf[net] - FIRST_INPUT))],
     netOf,
     cellOf,
     cellWeights: kept.map(({ weight }) => weight),
@@ -124,6 +129,6 @@ export function mergings(
   const useful = choices
     .map((layouts) => merge(source, demands, layouts))
     .filter((merged) => !tiesTooMuch(merged))
-    .filter(({ netlist }) => netlist.cellCount < source.cellCount);
+    .filter(({ netlist }) => repeatAll || netlist.cellCount < source.cellCount);
   return useful.length > 0 ? useful : [merge(source, demands, allBut(FREE, 0, FREE))];
 }

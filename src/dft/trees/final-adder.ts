@@ -1,0 +1,72 @@
+import { type CellType, pinEffects } from '../../ir/cell-type.js';
+import { type Netlist, ONE, pinsOf, readersOf, typeOfCell } from '../../ir/netlist.js';
+import { outputNets } from '../../sim/logic.js';
+import { groupBy, range } from '../../support/collections.js';
+
+/** The logic behind a tree in which paths part and meet again, so that errors can be masked: a fast adder. */
+export interface FinalAdder {
+  /** One flag a cell. Whatever reads a cell of the adder belongs to it. */
+  readonly has: Uint8Array;
+  /** For each net, the first output bit that it reaches. */
+  readonly columnOf: Int32Array;
+  /** The nets that enter it, column by column. */
+  readonly columns: readonly (readonly number[])[];
+}
+
+/** Two or more inputs, each of which always flips one and the same output, and a carry beside it. */
+function isAdder(type: CellType): boolean {
+  return (
+    type.inputs.length >= 2 &&
+    type.outputs.length > 1 &&
+    pinEffects(type).reduce((all, { always }) => all & always, -1) !== 0
+  );
+}
+
+function firstOutputsReached(netlist: Netlist): Int32Array {
+  const outputs = outputNets(netlist);
+  const first = new Int32Array(netlist.netCount).fill(outputs.length);
+  outputs.forEach((net, bit) => (first[net] = Math.min(first[net], bit)));
+  for (let cell = netlist.cellCount - 1; cell >= 0; cell--) {
+    const reached = Math.min(...first.subarray(netlist.outputStart[cell], netlist.outputStart[cell + 1]));
+    for (const net of pinsOf(netlist, cell)) first[net] = Math.min(first[net], reached);
+  }
+  return first;
+}
+
+export function finalAdderOf(netlist: Netlist): FinalAdder | undefined {
+  const { cellCount, outputStart, typeOf } = netlist;
+  const { start, items } = readersOf(netlist);
+  const adders = netlist.types.map(isAdder);
+  const has = new Uint8Array(cellCount);
+  const [isSummed, isInside] = range(2).map(() => new Uint8Array(netlist.netCount));
+  const parts = (net: number): boolean => isSummed[net] === 1 && start[net + 1] - start[net] > 1;
+  // The cells that form generate and propagate all read the same two operand bits.
+  const isOperand = (net: number): boolean =>
+    new Set(
+      Array.from(items.subarray(start[net], start[net + 1]), (cell) =>
+        pinsOf(netlist, cell).toSorted().join(),
+      ),
+    ).size === 1;
+  for (let cell = 0; cell < cellCount; cell++) {
+    const pins = pinsOf(netlist, cell);
+    const outputs = range(typeOfCell(netlist, cell).outputs.length).map(
+      (output) => outputStart[cell] + output,
+    );
+    if (adders[typeOf[cell]] || pins.some((net) => isSummed[net]))
+      for (const net of outputs) isSummed[net] = 1;
+    const isFull = adders[typeOf[cell]] && pins.length > 2;
+    has[cell] = Number(
+      pins.some((net) => isInside[net] || parts(net)) ||
+        (!isFull && outputs.some((net) => parts(net) && !isOperand(net))),
+    );
+    if (has[cell]) for (const net of outputs) isInside[net] = 1;
+  }
+  const cells = range(cellCount).filter((cell) => has[cell]);
+  if (cells.length === 0) return undefined;
+  const entering = new Set(
+    cells.flatMap((cell) => [...pinsOf(netlist, cell)]).filter((net) => net > ONE && !isInside[net]),
+  );
+  const columnOf = firstOutputsReached(netlist);
+  const inOrder = [...entering].sort((x, y) => columnOf[x] - columnOf[y]);
+  return { has, columnOf, columns: [...groupBy(inOrder, (net) => columnOf[net]).values()] };
+}
