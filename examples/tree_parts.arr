@@ -47,25 +47,6 @@ array ripple(W, FROM) {
   }
 }
 
-cell product_bit(a, b) -> (pp) {
-  pp = a & b;
-}
-
-// N rows of 2N bits, one after another. Row r is a * b[r] * 2 ** r.
-array partial_products(N) {
-  input a[N], b[N];
-  output rows[N * 2 * N];
-
-  for r in 0..N, k in 0..2 * N {
-    if r <= k && k < r + N {
-      g[r][k - r] = product_bit(a[k - r], b[r]);
-      rows[r * 2 * N + k] = g[r][k - r];
-    } else {
-      rows[r * 2 * N + k] = 0;
-    }
-  }
-}
-
 // Adds M rows one after another. Row r spans N bits from FIRST + r.
 array row_chain(M, W, N, FIRST) {
   input rows[M * W];
@@ -143,6 +124,25 @@ array four_two_tree(M, W, N, FIRST, STEP) {
       v = carry_save<W, FIRST, HI_END - (H == 2) * STEP, LO_CARRY + 1, LO_END + 1, HI_CARRY, HI_END>(u.s, u.c, hi.c);
       s = v.s;
       c = v.c;
+    }
+  }
+}
+
+cell product_bit(a, b) -> (pp) {
+  pp = a & b;
+}
+
+// N rows of 2N bits, one after another. Row r is a * b[r] * 2 ** r.
+array partial_products(N = 4) {
+  input a[N], b[N];
+  output rows[N * 2 * N];
+
+  for r in 0..N, k in 0..2 * N {
+    if r <= k && k < r + N {
+      g[r][k - r] = product_bit(a[k - r], b[r]);
+      rows[r * 2 * N + k] = g[r][k - r];
+    } else {
+      rows[r * 2 * N + k] = 0;
     }
   }
 }

@@ -104,6 +104,12 @@ test.each(['dadda', 'levels'])('a tree written as %s takes 14 vectors', (name) =
   expectConstantTest(design(fixture(name), 16), 14);
 });
 
+test('a decoder may be sized by its outputs', () => {
+  const source = `${example('decoder')}
+    array wide(W = 32) { input off, at[clog2(W)]; output y[W]; d = decoder<clog2(W)>(off, at); y = d.y[0..W]; }`;
+  expectConstantTest(design(source), 10);
+});
+
 test('a Booth recoder may form the negation itself', () => {
   const source = example('booth_multiplier')
     .replace('-> (one, two) {', '-> (one, two, minus) { minus = high & ~(middle & low);')

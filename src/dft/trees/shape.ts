@@ -41,6 +41,12 @@ function spread(netlist: Netlist): number {
   return outputNets(netlist).length / Math.max(1, inputCount(netlist));
 }
 
+/** Whether the outputs grow faster than even the square of the inputs would. */
+function diverges(small: Netlist, large: Netlist): boolean {
+  const inputs = inputCount(large) / inputCount(small);
+  return inputs > 1 && outputNets(large).length / outputNets(small).length > inputs ** 2.5;
+}
+
 /** The two largest of a few small sizes, or else the requested size and its double. */
 function twoSizes(sizes: Sizes): Netlist[] {
   const found: Netlist[] = [];
@@ -62,9 +68,7 @@ export function isTree(sizes: Sizes): boolean {
   if (sizes.growing.length === 0) return mostMeetings(netlist) > 2 || spread(netlist) > 3;
   if (netlist.cellCount >= TELLING_CELLS && spread(netlist) <= 2 && mostMeetings(netlist) === 0) return false;
   const [small, large] = twoSizes(sizes);
-  return (
-    large !== undefined && (mostMeetings(large) > mostMeetings(small) || spread(large) > 2.5 * spread(small))
-  );
+  return large !== undefined && (mostMeetings(large) > mostMeetings(small) || diverges(small, large));
 }
 
 /** A size with one more level: each parameter 1 higher where that doubles the cells, and otherwise doubled. */
