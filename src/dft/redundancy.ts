@@ -9,8 +9,8 @@ import { generateVectors } from './top-up.js';
 
 const MOST_ROUNDS = 6;
 const MOST_CANDIDATES = { pins: 12, outputs: 4 };
-/** Hardware is out of proportion beyond one added gate for this many of the source. */
-const GATES_AN_ADDED_GATE = 5;
+/** Hardware is out of proportion beyond a few gates, and one more for every five of the source. */
+const MOST_ADDED_GATES = { always: 8, share: 1 / 5 };
 
 /** Groups that are tried together, each on a test pin of its own. */
 type Candidate = readonly string[];
@@ -73,8 +73,8 @@ export function chooseControls(sample: Netlist, settings: SearchSettings): Contr
 
   const members = groupBy(allGroups(sample), (group) => group);
   const gatesOf = (groups: Candidate): number => sum(groups.map((group) => members.get(group)!.length));
-  const mostGates =
-    sum(range(sample.cellCount).map((cell) => typeOfCell(sample, cell).gates.length)) / GATES_AN_ADDED_GATE;
+  const sourceGates = sum(range(sample.cellCount).map((cell) => typeOfCell(sample, cell).gates.length));
+  const mostGates = MOST_ADDED_GATES.always + MOST_ADDED_GATES.share * sourceGates;
   const chosen: string[] = [];
   const fits = (candidate: Candidate): boolean => gatesOf([...chosen, ...candidate]) <= mostGates;
   let candidates = [

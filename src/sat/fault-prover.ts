@@ -19,10 +19,11 @@ import { bitsOf, seededRandom } from '../support/numbers.js';
 import { and, cellOutputs, or, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
 
-const CONFLICTS = { excite: 3000, expose: 10_000, share: 30 };
+const CONFLICTS = { excite: 3000, expose: 10_000 };
 /** Work is counted in cells encoded or searched. Past this, every answer is 'unknown'. */
 const MOST_WORK = 40_000_000;
 const ENCODING_WORK = 30;
+const PATIENCE = 20;
 
 export type Verdict = Vector | 'untestable' | 'unknown';
 
@@ -33,14 +34,21 @@ export class FaultProver {
   private goodCells = 0;
   private faultyCells = 0;
   private work = 0;
+  private lastExcited?: { key: string; verdict: Verdict };
+  private patience = 1;
   private readonly miters = new Map<string, Literal>();
   private readonly isOutput: Uint8Array;
   private readonly random = seededRandom(7);
 
-  /** In `normalOperation`, test inputs stay 0 and test outputs do not count. */
+  /**
+   * In `normalOperation`, test inputs stay 0 and test outputs do not count. Given a `window`, only those
+   * cells are encoded: nets from outside are free, and an error that leaves counts as seen. Then 'untestable'
+   * is still a proof, but a vector means nothing.
+   */
   constructor(
     private readonly netlist: Netlist,
     private readonly normalOperation: boolean,
+    private readonly window?: ReadonlySet<number>,
   ) {
     this.isOutput = markNets(
       netlist,
@@ -49,19 +57,13 @@ export class FaultProver {
     this.reset();
   }
 
-  /** A vector that applies one of the fault's rows, and rows of as many of `others` as come easily. */
-  excite(unit: number, fault: CellFault, others: Iterable<[unit: number, fault: CellFault]> = []): Verdict {
-    const assumptions = [this.excitation(unit, fault)];
-    let found = this.solve(assumptions, CONFLICTS.excite);
-    if (typeof found === 'string') return found;
-    for (const other of others) {
-      const wanted = this.excitation(...other);
-      const shared = this.solve([...assumptions, wanted], CONFLICTS.share);
-      if (typeof shared === 'string') continue;
-      assumptions.push(wanted);
-      found = shared;
-    }
-    return found;
+  /** A vector that applies one of the fault's rows. */
+  excite(unit: number, fault: CellFault): Verdict {
+    const key = `${unit} ${fault.effects.map(({ row }) => row).join()}`;
+    // The faults of one row come together, and a hard question should be asked once.
+    if (this.lastExcited?.key !== key)
+      this.lastExcited = { key, verdict: this.solve(this.excitation(unit, fault), CONFLICTS.excite) };
+    return this.lastExcited.verdict;
   }
 
   /** A vector under which the fault changes an output. */
@@ -73,11 +75,21 @@ export class FaultProver {
     const ways = fault.effects.map(({ row, flips }) =>
       and(this.solver, [...spelling(pins, row), this.miter(unit, flips)]),
     );
-    return this.solve([or(this.solver, ways)], CONFLICTS.expose);
+    return this.solve(or(this.solver, ways), CONFLICTS.expose);
+  }
+
+  /** Allows many more conflicts a question, until one question uses them up. */
+  persist(): void {
+    this.patience = PATIENCE;
+    this.lastExcited = undefined;
   }
 
   dispose(): void {
     this.solver.dispose();
+  }
+
+  private encodes(cell: number): boolean {
+    return this.window?.has(cell) ?? true;
   }
 
   private reset(): void {
@@ -88,7 +100,8 @@ export class FaultProver {
     this.good = new Int32Array(this.netlist.netCount);
     this.good.set([FALSE, TRUE]);
     for (const { nets, test } of inputPorts(this.netlist)) {
-      for (const net of nets) this.good[net] = this.normalOperation && test ? FALSE : this.solver.variable();
+      if (this.normalOperation && test) for (const net of nets) this.good[net] = FALSE;
+      else if (!this.window) for (const net of nets) this.good[net] = this.solver.variable();
     }
   }
 
@@ -100,12 +113,16 @@ export class FaultProver {
     );
   }
 
-  private solve(assumptions: Literal[], conflicts: number): Verdict {
+  private solve(goal: Literal, conflicts: number): Verdict {
     if ((this.work += this.goodCells + this.faultyCells) > MOST_WORK) return 'unknown';
-    const inputs = this.good.subarray(FIRST_INPUT, FIRST_INPUT + inputCount(this.netlist));
+    const inputs = this.good.subarray(
+      FIRST_INPUT,
+      FIRST_INPUT + (this.window ? 0 : inputCount(this.netlist)),
+    );
     // Random values on the inputs that do not matter detect other faults by the way.
     for (const literal of inputs) this.solver.prefer(this.random() & 1 ? literal : -literal);
-    const outcome = this.solver.solve(assumptions, conflicts);
+    const outcome = this.solver.solve([goal], conflicts * this.patience);
+    if (outcome === 'unknown') this.patience = 1;
     if (outcome === 'satisfiable')
       return Uint8Array.from(inputs, (literal) => Number(this.solver.value(literal)));
     if (outcome === 'unknown') this.work += conflicts * ENCODING_WORK;
@@ -118,6 +135,10 @@ export class FaultProver {
     for (const wanted = [net]; net > ONE && !good[net];) {
       const next = wanted.at(-1)!;
       const cell = driversOf(netlist)[next];
+      if (!this.encodes(cell)) {
+        good[wanted.pop()!] = this.solver.variable();
+        continue;
+      }
       const missing = pinsOf(netlist, cell).find((pin) => !good[pin]);
       if (missing !== undefined) {
         wanted.push(missing);
@@ -141,7 +162,8 @@ export class FaultProver {
       const faulty = new Map(flipped.map((net) => [net, -this.literal(net)]));
       const outputsOf = (cell: number): number[] =>
         typeOfCell(netlist, cell).outputs.map((_, output) => netlist.outputStart[cell] + output);
-      const readers = (net: number): number[] => Array.from(items.subarray(start[net], start[net + 1]));
+      const readers = (net: number): number[] =>
+        Array.from(items.subarray(start[net], start[net + 1])).filter((cell) => this.encodes(cell));
       const cone = new Set(flipped.flatMap(readers));
       for (const cell of cone) for (const next of outputsOf(cell).flatMap(readers)) cone.add(next);
       for (const cell of [...cone].sort((x, y) => x - y)) {
@@ -152,11 +174,12 @@ export class FaultProver {
       }
       this.faultyCells += cone.size;
       this.work += cone.size * ENCODING_WORK;
-      // Naming a path of wrong nets lets the solver see at once where an error dies.
-      const onPath = new Map([...faulty.keys()].map((net) => [net, solver.variable()]));
+      // Naming a path of wrong nets lets the solver see at once where an error dies. The names are negative,
+      // so that its first guess leaves the paths of earlier faults off.
+      const onPath = new Map([...faulty.keys()].map((net) => [net, -solver.variable()]));
       for (const [net, literal] of faulty) {
         solver.add([-onPath.get(net)!, xor(solver, literal, this.literal(net))]);
-        if (!this.isOutput[net])
+        if (!this.isOutput[net] && readers(net).length === start[net + 1] - start[net])
           solver.add([
             -onPath.get(net)!,
             ...readers(net)
@@ -176,8 +199,9 @@ export function withProver<T>(
   netlist: Netlist,
   normalOperation: boolean,
   use: (prover: FaultProver) => T,
+  window?: ReadonlySet<number>,
 ): T {
-  const prover = new FaultProver(netlist, normalOperation);
+  const prover = new FaultProver(netlist, normalOperation, window);
   try {
     return use(prover);
   } finally {
