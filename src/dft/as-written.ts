@@ -24,7 +24,7 @@ function lawOf(
   countAt: (circuit: Circuit) => number,
 ): GrowthLaw | undefined {
   const { cellCount } = sizes.requested.netlist;
-  const mostCells = Math.min(MOST_CELLS_MEASURED, Math.max(CELLS_OF_A_SAMPLE, cellCount));
+  const mostCells = Math.min(MOST_CELLS_MEASURED, Math.max(MOST_CELLS_MEASURED / 2, cellCount));
   return measureGrowth(sizes, cellCount <= mostCells ? count : undefined, countAt, mostCells);
 }
 

@@ -95,9 +95,7 @@ export function measureGrowth(
 ): GrowthLaw | undefined {
   const { requested } = sizes;
   const others = doublings(sizes, mostCells).filter((circuit) => circuit !== requested);
-  const smaller = others.filter(({ netlist }) => netlist.cellCount < requested.netlist.cellCount).length;
-  const first = Math.max(0, smaller - OTHER_SIZES);
-  const counts = others.slice(first, first + OTHER_SIZES).flatMap((circuit) => {
+  const counts = others.slice(-OTHER_SIZES).flatMap((circuit) => {
     const count = countAt(circuit);
     return count === undefined ? [] : [[circuit, count] as const];
   });
