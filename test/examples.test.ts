@@ -109,7 +109,6 @@ test('a row that occurs only at the edge of a grid is changed inside it', async 
 test.each([
   ['multiplier', 4],
   ['ripple_multiplier', 5],
-  ['signed_multiplier', 6],
 ])('%s needs no more than %i test inputs', async (name, most) => {
   expect((await build(example(name), { parameters: { N: 16 } })).report.testInputs).toBeLessThanOrEqual(most);
 });

@@ -39,13 +39,12 @@ test('a limit on test inputs is kept', async () => {
 });
 
 test.each([
-  ['pins', (report) => report.testInputs],
-  ['area', (report) => report.cells.added],
-])('optimizing for %s does no worse at it than the default', async (optimize, measure) => {
-  const source = example('restoring_divider');
-  const [usual, tuned] = [await build(source), await build(source, { optimize })];
-  expect(measure(tuned.report)).toBeLessThanOrEqual(measure(usual.report));
-  expect(tuned.report.cTestable).toBe(true);
+  ['pins', 'ripple_multiplier', (report) => report.testInputs],
+  ['area', 'signed_multiplier', (report) => report.cells.added],
+])('optimizing for %s saves some on %s, at the price of vectors', async (optimize, name, measure) => {
+  const [usual, tuned] = [await build(example(name)), await build(example(name), { optimize })];
+  expect(measure(tuned.report)).toBeLessThan(measure(usual.report));
+  expect(tuned.report).toMatchObject({ cTestable: true, meetsLowerBound: false });
 });
 
 test('a pattern spells out the digits it was made from', () => {

@@ -18,12 +18,15 @@ export interface Option {
   readonly throughout: boolean;
 }
 
-/** `area` is for one member, in two-input NAND gates. A driven constant keeps logic that synthesis would have removed. */
+/**
+ * `area` is for one member, in two-input NAND gates, as measured in docs/synthesis.md. A driven constant keeps logic that
+ * synthesis would have removed. An observed wire has no gate, and its figure stands for its pin.
+ */
 const KINDS: Record<HardwareKind, { tier: number; area: number }> = {
-  drive: { tier: 0, area: 2 },
-  xor: { tier: 1, area: 2.5 },
+  drive: { tier: 0, area: 3.4 },
+  xor: { tier: 1, area: 2.3 },
   observe: { tier: 2, area: 4 },
-  change: { tier: 3, area: 1 },
+  change: { tier: 3, area: 0.8 },
 };
 const TIERS = Object.keys(KINDS).length;
 
@@ -38,7 +41,7 @@ function option(kind: HardwareKind, at: string, census: Census, throughout = gro
     kind,
     at,
     tier: tier + (throughout ? TIERS : 0),
-    cost: area * Math.max(1, census[0]),
+    cost: Math.round(area * Math.max(1, census[0])),
     growth: area * (census[0] - (census[1] ?? 0)),
     throughout,
   };
@@ -69,7 +72,7 @@ export function hardwareOptions({ cells, nets, branches }: Fold, model: FaultMod
     [...branch.pins].every((pin) => pin.cell.tied[pin.index] === undefined),
   );
   // A change adds gates that need tests of their own, and is pointless where its rows need none.
-  const changeable = model.onGates || model.normalOnly ? [] : cells;
+  const changeable = model.onGates || model.normalOnly ? [] : cells.filter(({ type }) => !type.listed);
   const groups = groupBy(changeable, ({ site, type }) => `${site.family} ${type.name}`);
   return [
     ...tiedPins.map((pin) => option('drive', pin.key, pin.cell.census, false)),

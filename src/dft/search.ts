@@ -11,7 +11,8 @@ import { Periods } from './periods.js';
 import { sharePins } from './pin-sharing.js';
 import type { Plan } from './plan.js';
 import { probe } from './probe.js';
-import { type Chance, fewestVectors, type Found } from './vector-count.js';
+import type { Stage } from './stage.js';
+import { type Bounds, type Chance, fewestVectors, type Found } from './vector-count.js';
 
 export const OBJECTIVES = ['vectors', 'pins', 'area'] as const;
 export type Objective = (typeof OBJECTIVES)[number];
@@ -28,6 +29,9 @@ export interface SearchSettings {
 const PERIODS_WITH_A_CHANCE = 3;
 const PERIODS_FOR_A_PARTIAL_PLAN = 4;
 const ROUNDS_OF_DISTRUST = 3;
+/** In the units of `Stage.wasted`; a few seconds. */
+const MOST_WASTED_ON_A_RUNG = 60_000;
+const MOST_WASTED_AT_LAST = 300_000;
 
 type Rung = (option: Option) => boolean;
 const NO_HARDWARE: Rung = () => false;
@@ -80,46 +84,57 @@ class Search {
     }
   }
 
-  /** Searches with one rung's hardware. Where errors keep cancelling, their nets have to be observed directly. */
+  /**
+   * Searches with one rung's hardware. Where errors keep cancelling, their nets have to be observed directly. The last
+   * round of the last rung observes every net, so that nothing can cancel, and has a larger budget.
+   */
   private climb(rung: Rung): Found | undefined {
-    const { optimize, maxTestInputs } = this.settings;
-    for (let round = 0; round <= ROUNDS_OF_DISTRUST; round++) {
+    const { optimize, maxTestInputs: pins } = this.settings;
+    const stages = (): Stage[] => [...this.periods.built.values()];
+    const wasted = (): number => sum(stages().map((stage) => stage.wasted));
+    const limit = wasted() + MOST_WASTED_ON_A_RUNG;
+    const bounds = { least: this.leastVectors, pins, lookOn: this.periods.isChain };
+    const isSpent = (): boolean => wasted() > limit;
+    for (let round = 0; round <= ROUNDS_OF_DISTRUST && !isSpent(); round++) {
       const found =
-        (optimize === 'area' && this.leastArea(rung)) ||
-        fewestVectors(this.chances(rung), this.leastVectors, maxTestInputs, this.periods.isChain);
+        (optimize === 'area' && this.leastArea(rung, { ...bounds, isSpent })) ||
+        fewestVectors(this.chances(rung), { ...bounds, isSpent });
       if (found) return found;
-      const doubted = [...this.periods.built.values()].filter(({ masked, distrusted }) =>
+      const doubted = stages().filter(({ masked, distrusted }) =>
         [...masked].some((key) => !distrusted.has(key)),
       );
       if (rung === NO_HARDWARE || doubted.length === 0) break;
-      for (const { masked, distrusted, fold } of doubted) {
-        const everything = rung === THROUGHOUT && round === ROUNDS_OF_DISTRUST - 1;
-        for (const key of everything ? [...fold.nets, ...fold.branches].map((each) => each.key) : masked)
-          distrusted.add(key);
-      }
+      for (const { masked, distrusted } of doubted) for (const key of masked) distrusted.add(key);
     }
-    return undefined;
+    if (rung !== THROUGHOUT) return undefined;
+    for (const { distrusted, fold } of stages())
+      for (const { key } of [...fold.nets, ...fold.branches]) distrusted.add(key);
+    const lastLimit = wasted() + MOST_WASTED_AT_LAST;
+    return fewestVectors(this.chances(rung), {
+      ...bounds,
+      lookOn: false,
+      isSpent: () => wasted() > lastLimit,
+    });
   }
 
   /** Only the hardware that the probe calls necessary, at the period where that is least, however many vectors it takes. */
-  private leastArea(rung: Rung): Found | undefined {
+  private leastArea(rung: Rung, bounds: Bounds): Found | undefined {
     const cheapest = maxBy(this.chances(rung), ({ stage, necessary }) => -stage.growthOf(necessary));
-    return (
-      cheapest &&
-      fewestVectors(
-        [{ ...cheapest, allowed: cheapest.necessary }],
-        this.leastVectors,
-        this.settings.maxTestInputs,
-      )
-    );
+    return cheapest && fewestVectors([{ ...cheapest, allowed: cheapest.necessary }], bounds);
   }
 
   private fewestPins(start: Found): Found {
     const { stage } = start;
     let best = { ...sharePins(stage, start, 0), stage };
-    while (best.plan.testPins.length > 1) {
+    const limit = stage.wasted + MOST_WASTED_AT_LAST;
+    const isSpent = (): boolean => stage.wasted > limit;
+    while (best.plan.testPins.length > 1 && !isSpent()) {
       const chance = { stage, necessary: best.options, allowed: best.options };
-      const found = fewestVectors([chance], best.plan.vectors, best.plan.testPins.length - 1);
+      const found = fewestVectors([chance], {
+        least: best.plan.vectors,
+        pins: best.plan.testPins.length - 1,
+        isSpent,
+      });
       if (!found) break;
       best = found;
     }
@@ -148,5 +163,5 @@ export function searchPartialPlan(sizes: Sizes, { model, onProgress }: SearchSet
   // Edge cells weigh less in the larger samples of a longer period, so that must do clearly better.
   const { stage, unmet } = maxBy(probes, (each) => -each.missed * each.stage.fold.period)!;
   stage.waive(unmet);
-  return fewestVectors([{ stage, necessary: [], allowed: [] }], 1)?.plan;
+  return fewestVectors([{ stage, necessary: [], allowed: [] }], { least: 1 })?.plan;
 }

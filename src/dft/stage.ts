@@ -33,6 +33,8 @@ export class Stage implements LabellingProblem {
   /** Goals to do without; a solution is then not expected to detect every fault. */
   private waived = new Set<string>();
   private trusting = false;
+  /** Work that gave no test: table rows times vectors, for each thousand conflicts and each solution that lost a fault. */
+  wasted = 0;
 
   constructor(
     private readonly samples: readonly Netlist[],
@@ -89,10 +91,14 @@ export class Stage implements LabellingProblem {
     for (const retry of range(RETRIES_WHEN_MASKED)) {
       this.onStep();
       const outcome = labelling.solver.solve(assumptions, conflicts);
+      const rowVectors = this.size * labelling.signals.vectors.length;
+      if (outcome !== 'satisfiable')
+        this.wasted += rowVectors * (outcome === 'unknown' ? conflicts / 1000 : 0.02);
       if (outcome !== 'satisfiable') return retry > 0 ? 'masked' : outcome;
       const plan = labelling.plan();
       const lost = this.trusting ? [] : this.lostFaults(plan);
       if (lost.length === 0) return { plan, options: labelling.usedOptions() };
+      this.wasted += rowVectors;
       const doubts = lost.flatMap(({ subject, need }) =>
         subject && labelling.knows(subject) ? labelling.doubt(subject, need) : [],
       );

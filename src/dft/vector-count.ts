@@ -7,6 +7,7 @@ import type { Solution, Stage } from './stage.js';
 const MOST_ROW_VECTORS = 120_000;
 /** Up to this, a longer period is tried for the sake of leaner hardware. */
 const CHEAP_ROW_VECTORS = 20_000;
+const PERIODS_UNDER_A_PIN_LIMIT = 2;
 const USUAL_MOST_VECTORS = 64;
 
 /** A period at which every goal can be met alone. */
@@ -50,12 +51,20 @@ function narrow(chance: Chance, tooFew: number, enough: Found, pins?: number): F
   return best;
 }
 
-/** The shortest test that the chances give, from `least` vectors up. With `lookOn`, a first solution does not end the search. */
+export interface Bounds {
+  readonly least: number;
+  /** The most test pins. */
+  readonly pins?: number;
+  /** A first solution does not end the search: a longer period may need less hardware. */
+  readonly lookOn?: boolean;
+  /** Says when to try no further period or count. */
+  readonly isSpent?: () => boolean;
+}
+
+/** The shortest test that the chances give. */
 export function fewestVectors(
   chances: Iterable<Chance>,
-  least: number,
-  pins?: number,
-  lookOn = false,
+  { least, pins, lookOn, isSpent = () => false }: Bounds,
 ): Found | undefined {
   const tried: Chance[] = [];
   let leanest: { found: Found; weight: number } | undefined;
@@ -68,6 +77,8 @@ export function fewestVectors(
     if (found && weight < (leanest?.weight ?? Infinity)) leanest = { found, weight };
     if (leanest && (!lookOn || leanest.weight === 0)) break;
     tried.push(chance);
+    // Longer periods have more classes to drive, so they seldom help with a limit on pins.
+    if (isSpent() || (pins !== undefined && tried.length === PERIODS_UNDER_A_PIN_LIMIT)) break;
   }
   if (leanest) return leanest.found;
 
@@ -77,7 +88,7 @@ export function fewestVectors(
   for (const chance of tried) {
     let tooFew = least;
     for (const vectors of best ? [best.plan.vectors - 1] : ladder) {
-      if (vectors <= least || chance.stage.size * vectors > MOST_ROW_VECTORS) break;
+      if (vectors <= least || chance.stage.size * vectors > MOST_ROW_VECTORS || isSpent()) break;
       const found = solve(chance, vectors, pins);
       if (found) {
         best = narrow(chance, tooFew, found, pins);
