@@ -69,10 +69,8 @@ function bestDesign(sizes: Sizes, settings: SearchSettings): Design {
   }
 }
 
-/** Makes an array testable and finds its test. */
-export function designTest(sizes: Sizes, settings: SearchSettings): Design {
-  const design =
-    designForMultipleFaults(sizes, settings) ?? designTree(sizes, settings) ?? bestDesign(sizes, settings);
+/** Adds what every design has: the cells that elaboration split, and the law of a count that does not grow. */
+export function finished(sizes: Sizes, design: Design): Design {
   const { growth, simulated, vectors } = design;
   return {
     ...design,
@@ -80,4 +78,11 @@ export function designTest(sizes: Sizes, settings: SearchSettings): Design {
     growthLaw:
       design.growthLaw ?? (growth === undefined ? constantGrowth(simulated, vectors.count) : undefined),
   };
+}
+
+/** Makes an array testable and finds its test. */
+export function designTest(sizes: Sizes, settings: SearchSettings): Design {
+  const design =
+    designForMultipleFaults(sizes, settings) ?? designTree(sizes, settings) ?? bestDesign(sizes, settings);
+  return finished(sizes, design);
 }

@@ -4,8 +4,7 @@ import type { Sizes } from '../language/sizes.js';
 import { assess } from '../sat/assessment.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues, plural } from '../support/text.js';
-import { splitChange } from './changes.js';
-import type { Design } from './design.js';
+import { type Design, finished } from './design.js';
 import { followPlan, sizesToTry } from './follow-plan.js';
 import { Misfit, tile, type Tiling, tryTile } from './insert.js';
 import type { PinnedPlan } from './plan.js';
@@ -70,6 +69,5 @@ export function designFromPlan(sizes: Sizes, pinned: PinnedPlan, settings: Searc
   const conflict = conflictWith(settings, pinned);
   if (conflict) fail('plan-misfit', undefined, pinned.path, conflict);
   const outcome = followPlan(sizes, pinned.plan, settings);
-  const design = 'failsAt' in outcome ? assessed(sizes, pinned, settings) : outcome;
-  return { ...design, changes: [...sizes.requested.splits.map(splitChange), ...design.changes] };
+  return finished(sizes, 'failsAt' in outcome ? assessed(sizes, pinned, settings) : outcome);
 }

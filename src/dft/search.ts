@@ -163,5 +163,6 @@ export function searchPartialPlan(sizes: Sizes, { model, onProgress }: SearchSet
   // Edge cells weigh less in the larger samples of a longer period, so that must do clearly better.
   const { stage, unmet } = maxBy(probes, (each) => -each.missed * each.stage.fold.period)!;
   stage.waive(unmet);
-  return fewestVectors([{ stage, necessary: [], allowed: [] }], { least: 1 })?.plan;
+  const isSpent = (): boolean => stage.wasted > MOST_WASTED_ON_A_RUNG;
+  return fewestVectors([{ stage, necessary: [], allowed: [] }], { least: 1, isSpent })?.plan;
 }

@@ -40,9 +40,9 @@ function weightOf(stage: Stage, options: readonly Option[]): number {
 }
 
 /** The count between `tooFew` and that of `enough`, by bisection. */
-function narrow(chance: Chance, tooFew: number, enough: Found, pins?: number): Found {
+function narrow(chance: Chance, tooFew: number, enough: Found, { pins, isSpent }: Bounds): Found {
   let best = enough;
-  while (best.plan.vectors - tooFew > 1) {
+  while (best.plan.vectors - tooFew > 1 && !isSpent?.()) {
     const middle = (best.plan.vectors + tooFew) >> 1;
     const fewer = solve(chance, middle, pins);
     if (fewer) best = fewer;
@@ -62,10 +62,8 @@ export interface Bounds {
 }
 
 /** The shortest test that the chances give. */
-export function fewestVectors(
-  chances: Iterable<Chance>,
-  { least, pins, lookOn, isSpent = () => false }: Bounds,
-): Found | undefined {
+export function fewestVectors(chances: Iterable<Chance>, bounds: Bounds): Found | undefined {
+  const { least, pins, lookOn, isSpent = () => false } = bounds;
   const tried: Chance[] = [];
   let leanest: { found: Found; weight: number } | undefined;
   for (const chance of chances) {
@@ -83,7 +81,9 @@ export function fewestVectors(
   if (leanest) return leanest.found;
 
   const most = Math.max(USUAL_MOST_VECTORS, 2 * least);
-  const ladder = new Set([1.5, 2, 4, Infinity].map((factor) => Math.min(most, Math.ceil(least * factor))));
+  const ladder = new Set(
+    [1.5, 2, 4, 8, 16, 32, Infinity].map((factor) => Math.min(most, Math.ceil(least * factor))),
+  );
   let best: Found | undefined;
   for (const chance of tried) {
     let tooFew = least;
@@ -91,7 +91,7 @@ export function fewestVectors(
       if (vectors <= least || chance.stage.size * vectors > MOST_ROW_VECTORS || isSpent()) break;
       const found = solve(chance, vectors, pins);
       if (found) {
-        best = narrow(chance, tooFew, found, pins);
+        best = narrow(chance, tooFew, found, bounds);
         break;
       }
       tooFew = vectors;
