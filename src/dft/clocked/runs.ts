@@ -2,6 +2,7 @@ import { pinBit } from '../../ir/cell-type.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.js';
 import { resetNet } from '../../ir/register.js';
 import { packVectors, type Vector } from '../../ir/vectors.js';
+import type { Circuit } from '../../language/elaborate.js';
 import { clockedFaults } from '../../sim/clocked/faults.js';
 import { SequenceSimulator } from '../../sim/clocked/sequence-simulator.js';
 import type { FaultModel } from '../../sim/fault-models.js';
@@ -96,10 +97,12 @@ export const bilateralTest: Method = (sizes, { model, onProgress }) => {
   const scheme = schemeOf(array);
   const published = scheme.rows.flatMap(({ rings }) => rings.flatMap(shiftsOf));
   if (published.length === 0) return undefined;
-  const others = witnesses(sizes, 1, true).filter(
-    (circuit) => bilateralArray(circuit.netlist)?.type === array.type,
-  );
-  const trials = [sizes.requested, ...others].map((circuit) => new Trial(circuit.netlist, model));
+  const isAlike = (circuit?: Circuit): circuit is Circuit => circuit !== undefined && bilateralArray(circuit.netlist)?.type === array.type;
+  const samples = witnesses(sizes, 1, true).filter(isAlike);
+  const trials = [sizes.requested, ...samples].map((circuit) => new Trial(circuit.netlist, model));
+  // The runs are chosen on the samples, so they must also serve a size that had no say.
+  const unseen = samples.slice(0, 1).map((circuit) => sizes.at(sizes.valuesOf(circuit).map((value) => 3 * value + 1)));
+  const others = [...new Set([...samples, ...unseen.filter(isAlike)])].filter((circuit) => circuit !== sizes.requested);
   for (const trial of trials) trial.gain(published);
   const undetected = trials[0].simulator.faults.undetectedCount;
   const runs = [...published, ...closingRuns(array, scheme, trials)];
