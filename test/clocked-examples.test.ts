@@ -1,8 +1,16 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
+import { readVectors } from '../src/backends/vec/read.js';
+import { sourceFile } from '../src/diagnostics/source.js';
 import { compile, grade, textOf } from '../src/index.js';
+import { ErrorWave } from '../src/sim/clocked/error-wave.js';
+import { FaultGroup } from '../src/sim/clocked/fault-group.js';
+import { logicCells, Machine } from '../src/sim/clocked/machine.js';
+import { outputNets } from '../src/sim/logic.js';
+import { range } from '../src/support/collections.js';
+import { bitsOf } from '../src/support/numbers.js';
 import { missedInIcarus } from './clocked/inject.js';
-import { build, example, icarus } from './helpers.js';
+import { build, circuitOf, example, icarus } from './helpers.js';
 
 const only = (texts, ...names) => Object.fromEntries(names.map((name) => [name, texts[name]]));
 
@@ -83,6 +91,29 @@ describe('systolic_array', () => {
     if (N === 5) await expectCompleteInIcarus(built);
   });
 
+  test("catches each of a cell's 65,535 wrong tables, as the paper's model has it", async () => {
+    const { texts } = await build(example('systolic_array'), { parameters: { N: 3 } });
+    const { netlist } = circuitOf(example('systolic_array'), { N: 3 });
+    const { inputs } = readVectors(sourceFile('', texts['systolic_array.vec']), netlist);
+    const [trace, wave] = [new Machine(netlist).run(inputs), new ErrorWave(netlist)];
+    const missed = [...logicCells(netlist)].flatMap((unit) =>
+      range(2048).flatMap((high) => {
+        const group = new FaultGroup();
+        for (const low of range(32)) {
+          const effects = range(8).map((row) => ({ row, flips: ((32 * high + low) >> (2 * row)) & 3 }));
+          group.add(netlist, { unit, fault: { effects, label: String(32 * high + low) } });
+        }
+        for (let line = 0; line < inputs.count && group.open; line++) {
+          wave.step(group, trace.blocks[line >> 5], line & 31);
+          for (const net of outputNets(netlist)) group.open &= ~wave.errors[net];
+        }
+        return bitsOf(group.open).map((lane) => group.targets[lane].fault.label);
+      }),
+    );
+    // Table 0 is the right one.
+    expect(missed).toEqual(['0', '0', '0']);
+  });
+
   test('gets more runs where a fault spoils its own setup', async () => {
     const built = await build(withTable('01100001', '11001110'), { parameters: { N: 6 } });
     expect(built.report).toMatchObject({ vectors: 42, cTestable: true });
@@ -146,6 +177,12 @@ test.each([3, 4, 16])("Hong's multiplier takes one pin and at most 3n + 60 vecto
   expect(report.functionCheck.ensured).toBe(report.functionCheck.inputs);
   expect(report.clocks).toBeLessThanOrEqual(3 * N + 60);
   if (N === 4) await expectCompleteInIcarus(built);
+});
+
+test("Hong's own 75 vectors detect every fault at N = 5", async () => {
+  const vectors = readFileSync('examples/hong_multiplier_5.vec');
+  const { report } = await grade({ source: example('hong_multiplier'), parameters: { N: 5 }, vectors });
+  expect(report).toMatchObject({ clocks: 75, faults: { total: 920, detected: 920 } });
 });
 
 describe('a counter too deep to reach', () => {

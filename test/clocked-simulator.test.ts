@@ -5,7 +5,7 @@ import { sourceFile } from '../src/diagnostics/source.js';
 import { compile, textOf } from '../src/index.js';
 import { inputCount } from '../src/ir/netlist.js';
 import { registersOf } from '../src/ir/register.js';
-import { packVectors, unpackVectors } from '../src/ir/vectors.js';
+import { buildVectors, packVectors, unpackVectors } from '../src/ir/vectors.js';
 import { assessClocked } from '../src/sat/clocked-assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { clockedFaults } from '../src/sim/clocked/faults.js';
@@ -40,7 +40,11 @@ test('the fault simulator agrees with a plain one, also when the clocks come in 
         ),
       );
       const simulator = new SequenceSimulator(netlist, faults);
-      for (const piece of [lines.slice(0, cut), lines.slice(cut)]) simulator.apply(packVectors(piece, 3));
+      simulator.apply(packVectors(lines.slice(0, cut), 3));
+      simulator.finish(
+        packVectors(lines.slice(cut), 3),
+        buildVectors(lines.slice(cut).length, 2, () => 1),
+      );
       expect(listed(faults)).toEqual(missed);
     }),
     { seed: 1, numRuns: 150 },

@@ -17,7 +17,7 @@ export function gradeClocks(
   const faults = clockedFaults(netlist, model, testReset);
   const all = [...faults.undetected()];
   const compared = { ...masked, blocks: masked.blocks.map((block) => block.map((lanes) => ~lanes)) };
-  const added = new SequenceSimulator(netlist, faults).apply(lines, compared);
+  const added = new SequenceSimulator(netlist, faults).finish(lines, compared);
   const undetected = all.map(([unit]) => faults.undetectedIn(unit));
   const { escapes } = assessClocked(netlist, faults);
   const units = all.map(([unit, { length }], at) => ({

@@ -103,7 +103,9 @@ export class SequenceProver {
       this.unrolled(normalOperation, (unrolling) =>
         fault === NEVER_RESETS
           ? this.diesOut(unrolling, target, outputs, depth)
-          : claims(unrolling).some((claim) => this.holds(unrolling, target, claim, depth, idle)),
+          : [...new Set([0, depth])].some((most) =>
+              claims(unrolling).some((claim) => this.holds(unrolling, target, claim, most, idle)),
+            ),
       )
     );
   }

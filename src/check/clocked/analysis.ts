@@ -4,9 +4,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import { hasFeedback, registersOf } from '../../ir/register.js';
 import { inductionDepth } from '../../sat/clocked-assessment.js';
 import { SequenceProver } from '../../sat/sequence-prover.js';
-import { clockedFaults } from '../../sim/clocked/faults.js';
-import { knownResponses } from '../../sim/clocked/machine.js';
-import { SequenceSimulator } from '../../sim/clocked/sequence-simulator.js';
+import { undetectedBy } from '../../sim/clocked/sequence-simulator.js';
 import { actsAsWires, timingOf } from '../../sim/clocked/timing.js';
 import { plural } from '../../support/text.js';
 import type { Ground, Knowledge, Subject } from '../analysis.js';
@@ -46,8 +44,7 @@ function faultsLeft(
   { netlist, vectors }: ClockedDesign,
 ): Omit<Knowledge, 'growth'> {
   if (model.normalOnly) return { findings: [], grounds: [] };
-  const faults = clockedFaults(netlist, model, false);
-  new SequenceSimulator(netlist, faults).apply(vectors, knownResponses(netlist, vectors));
+  const faults = undetectedBy(netlist, vectors, model, false);
   const prover = new SequenceProver(netlist);
   const obstacles = [...faults.undetected()].flatMap(([unit, left]) =>
     left

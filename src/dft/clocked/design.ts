@@ -6,6 +6,7 @@ import type { Sizes } from '../../language/sizes.js';
 import type { Assessment, FaultCounts } from '../../sat/assessment.js';
 import { assessClocked } from '../../sat/clocked-assessment.js';
 import { clockedFaults, requireOneFault } from '../../sim/clocked/faults.js';
+import { undetectedBy } from '../../sim/clocked/sequence-simulator.js';
 import { actsAsWires, timingOf } from '../../sim/clocked/timing.js';
 import type { Coverage } from '../../sim/coverage.js';
 import type { CellFault, FaultModel } from '../../sim/fault-models.js';
@@ -20,7 +21,7 @@ import type { ClockedSettings, Method, Proposal, SchemeResult, Start } from './m
 import { pipelineTest } from './pipeline.js';
 import { bilateralTest } from './runs.js';
 import { SCAN_PINS, scanTest } from './scan.js';
-import { completeSequence, type SequenceSettings, undetectedBy } from './sequence.js';
+import { completeSequence, type SequenceSettings } from './sequence.js';
 
 /** docs/clocked.md describes each field. */
 export interface Clocking {
@@ -87,7 +88,12 @@ function completed(sizes: Sizes, proposal: Proposal, settings: SequenceSettings)
   const needsReset = proposal.lines.length === 0 || (proposal.name === 'pipeline' && testReset);
   const opening = [...(needsReset ? [new Uint8Array(width)] : []), ...proposal.lines];
   const assess = (start: Omit<Start, 'vectors'>): Assessment & { lowerBound: number } => {
-    const left = undetectedBy(start, settings);
+    const left = undetectedBy(
+      start.netlist,
+      packVectors(start.lines, inputCount(start.netlist)),
+      model,
+      testReset,
+    );
     return { lowerBound: fewestClocks(start.netlist, model, left), ...assessClocked(start.netlist, left) };
   };
 

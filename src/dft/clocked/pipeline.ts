@@ -156,6 +156,7 @@ export const pipelineTest: Method = (sizes, settings) => {
       ? unlessMisfit(() => throughSearch(sizes, settings))
       : undefined;
   const proposal = withHardware ?? throughSearch(sizes, { ...settings, addHardware: false });
-  // Holding inputs costs clocks, which only a constant test repays.
-  return isBalanced(netlist) || proposal.growth === undefined ? proposal : undefined;
+  // Where inputs are held for most of the clocks, only a constant test is worth that.
+  const holdsLittle = isBalanced(netlist) || proposal.lines.length <= 2 * proposal.vectors;
+  return holdsLittle || proposal.growth === undefined ? proposal : undefined;
 };

@@ -95,8 +95,12 @@ class Sequence {
       if (!target.isOpen()) continue;
       const expose = (most: number): Vector[] | undefined =>
         prover.expose(target, simulator.good.state, most, this.others(target));
-      let lines = expose(this.flush + 1);
-      if (!lines && !prover.cannotShow(target, settings.model.normalOnly, this.flush)) {
+      const needsNoTest = (depth: number): boolean =>
+        prover.cannotShow(target, settings.model.normalOnly, depth);
+      // The cheap proof and the short search go first.
+      const isRedundant = needsNoTest(0);
+      let lines = isRedundant ? undefined : expose(this.flush + 1);
+      if (!lines && !isRedundant && !needsNoTest(this.flush)) {
         lines = expose(reach);
         if (!lines) failures++;
       }
@@ -119,16 +123,6 @@ class Sequence {
       yield { unit: other, fault };
     }
   }
-}
-
-/** The faults that `lines` leave, from power-up on. */
-export function undetectedBy(
-  { netlist, lines }: Omit<Start, 'vectors'>,
-  settings: SequenceSettings,
-): Coverage {
-  const sequence = new Sequence(netlist, settings);
-  sequence.append(lines);
-  return sequence.faults;
 }
 
 /**

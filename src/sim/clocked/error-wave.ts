@@ -26,6 +26,7 @@ export class ErrorWave {
   private readonly results = new Int32Array(LIMITS.cellOutputs);
   private group!: FaultGroup;
   private block!: Int32Array;
+  private relevant?: Int32Array;
   private shift = 0;
   private running = 0;
 
@@ -39,13 +40,15 @@ export class ErrorWave {
     this.isWaiting = new Uint8Array(netlist.cellCount);
   }
 
-  /** Bit `lane` of `block` holds the good value of each net in this clock. */
-  step(group: FaultGroup, block: Int32Array, lane: number): void {
+  /** Bit `lane` of `block` holds the good value of each net in this clock, and of `relevant` whether it matters. */
+  step(group: FaultGroup, block: Int32Array, lane: number, relevant?: Int32Array): void {
     const { outputStart, pins, pinStart } = this.netlist;
     const { errors, touched } = this;
-    while (touched.length > 0) errors[touched.pop()!] = 0;
+    for (const net of touched) errors[net] = 0;
+    touched.length = 0;
     this.group = group;
     this.block = block;
+    this.relevant = relevant;
     this.shift = 31 - lane;
     const running = (this.running = this.good(this.reset));
     const { wrong } = group;
@@ -73,7 +76,7 @@ export class ErrorWave {
   private spread(net: number, wrongLanes: number): void {
     const { group } = this;
     const lanes = wrongLanes & group.open;
-    if (!lanes) return;
+    if (!lanes || (this.relevant && this.relevant[net] << this.shift >= 0)) return;
     this.errors[net] = lanes;
     this.touched.push(net);
     const { start, items } = this.readers;

@@ -5,9 +5,12 @@ import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { bitsOf } from '../../support/numbers.js';
 import type { Coverage } from '../coverage.js';
+import type { FaultModel } from '../fault-models.js';
 import { ErrorWave } from './error-wave.js';
 import { type FaultGroup, faultGroups, type Target } from './fault-group.js';
-import { isReset, Machine, responseBitsOf } from './machine.js';
+import { clockedFaults } from './faults.js';
+import { isReset, knownResponses, Machine, responseBitsOf } from './machine.js';
+import { relevantNets } from './relevance.js';
 
 /** A fault that is not yet detected, with what its circuit's registers now hold. */
 export interface OpenFault extends Target {
@@ -36,6 +39,15 @@ export class SequenceSimulator {
 
   /** Applies further clocks, and returns how many faults each is the first to detect. */
   apply(lines: Vectors, compared?: Vectors): number[] {
+    return this.simulate(lines, compared);
+  }
+
+  /** The same, but faster, for clocks that no others follow. */
+  finish(lines: Vectors, compared: Vectors): number[] {
+    return this.simulate(lines, compared, relevantNets(this.netlist, compared));
+  }
+
+  private simulate(lines: Vectors, compared?: Vectors, relevant?: Vectors): number[] {
     const trace = this.good.run(lines);
     const gains = new Array<number>(lines.count).fill(0);
     if (lines.count > 0) this.startsWithReset ??= isReset(this.netlist, lines, 0);
@@ -45,7 +57,7 @@ export class SequenceSimulator {
       const trusted = this.startsWithReset ? -1 : ~group.unreset;
       const detected: Target[] = [];
       for (let line = 0; line < lines.count && group.open; line++) {
-        this.wave.step(group, trace.blocks[line >> 5], line & 31);
+        this.wave.step(group, trace.blocks[line >> 5], line & 31, relevant?.blocks[line >> 5]);
         for (const lane of bitsOf(this.shown(line, compared) & trusted)) {
           group.open &= ~(1 << lane);
           const target = group.targets[lane];
@@ -93,4 +105,16 @@ export class SequenceSimulator {
     }
     return lanes;
   }
+}
+
+/** The faults that a whole test leaves, from any state at power-up. */
+export function undetectedBy(
+  netlist: Netlist,
+  lines: Vectors,
+  model: FaultModel,
+  testReset: boolean,
+): Coverage {
+  const faults = clockedFaults(netlist, model, testReset);
+  new SequenceSimulator(netlist, faults).finish(lines, knownResponses(netlist, lines));
+  return faults;
 }
