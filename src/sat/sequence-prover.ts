@@ -48,37 +48,32 @@ export class SequenceProver {
   ): Vector[] | undefined {
     const outputs = this.outputs(false);
     return this.unrolled(false, (unrolling) => {
-      const { solver } = unrolling;
       const frames: Frame[] = [];
       let [state, faultyState] = [constants(goodState), constants(target.state())];
-      const found = (): Vector[] =>
-        frames.map((frame) =>
-          Uint8Array.from(unrolling.inputsOf(frame), (each) => Number(solver.value(each))),
-        );
       while (frames.length < most && this.work + unrolling.work <= MOST_WORK) {
         const good = unrolling.good(state);
         const faulty = unrolling.faulty(good, faultyState, target);
         [state, faultyState] = [good.next, faulty.next];
         frames.push(good);
-        // Random values on the inputs that do not matter detect other faults by the way.
-        for (const literal of unrolling.inputsOf(good)) solver.prefer(this.random() & 1 ? literal : -literal);
+        this.scatter(unrolling, good);
         const wanted = [unrolling.differ(outputs(good), outputs(faulty))];
         const outcome = this.solve(unrolling, wanted, CONFLICTS.find);
         if (outcome === 'unknown') break;
-        if (outcome === 'unsatisfiable') continue;
-        let lines = found();
-        for (const { unit, fault } of others) {
-          const applied = or(
-            solver,
-            frames.map(({ values }) => unrolling.receives(values, unit, fault.effects)),
-          );
-          if (this.solve(unrolling, [...wanted, applied], CONFLICTS.share) !== 'satisfiable') continue;
-          wanted.push(applied);
-          lines = found();
-        }
-        return lines;
+        if (outcome === 'satisfiable') return this.shared(unrolling, frames, wanted, others);
       }
       return undefined;
+    });
+  }
+
+  /** Clocks that apply a row of as many of `targets` as come easily. That is far cheaper than following an error. */
+  excite(goodState: Int32Array, clocks: number, targets: Iterable<Target>): Vector[] {
+    return this.unrolled(false, (unrolling) => {
+      const frames = [unrolling.good(constants(goodState), false)];
+      while (frames.length < clocks) frames.push(unrolling.good(frames.at(-1)!.next, false));
+      for (const frame of frames) this.scatter(unrolling, frame);
+      return this.solve(unrolling, [], CONFLICTS.find) === 'satisfiable'
+        ? this.shared(unrolling, frames, [], targets)
+        : [];
     });
   }
 
@@ -108,6 +103,37 @@ export class SequenceProver {
             ),
       )
     );
+  }
+
+  /** Random values on the inputs that do not matter detect other faults by the way. */
+  private scatter(unrolling: Unrolling, frame: Frame): void {
+    for (const literal of unrolling.inputsOf(frame))
+      unrolling.solver.prefer(this.random() & 1 ? literal : -literal);
+  }
+
+  /** The inputs of the solution that the solver holds, or of a later one that also applies rows of `others`. */
+  private shared(
+    unrolling: Unrolling,
+    frames: readonly Frame[],
+    wanted: Literal[],
+    others: Iterable<Target>,
+  ): Vector[] {
+    const { solver } = unrolling;
+    const found = (): Vector[] =>
+      frames.map((frame) => Uint8Array.from(unrolling.inputsOf(frame), (each) => Number(solver.value(each))));
+    let [lines, isFirst] = [found(), wanted.length === 0];
+    for (const { unit, fault } of others) {
+      const applied = or(
+        solver,
+        frames.map(({ values }) => unrolling.receives(values, unit, fault.effects)),
+      );
+      const conflicts = isFirst ? CONFLICTS.find : CONFLICTS.share;
+      isFirst = false;
+      if (this.solve(unrolling, [...wanted, applied], conflicts) !== 'satisfiable') continue;
+      wanted.push(applied);
+      lines = found();
+    }
+    return lines;
   }
 
   /** Registers of the good circuit that stay 0 for ever, since none of them is set while all are 0. */
@@ -206,9 +232,9 @@ export class SequenceProver {
     return ({ values }) => nets.map((net) => values[net]);
   }
 
-  private solve({ solver }: Unrolling, assumptions: Literal[], conflicts: number): Outcome {
+  private solve({ solver, work }: Unrolling, assumptions: Literal[], conflicts: number): Outcome {
     const outcome = solver.solve(assumptions, conflicts);
-    if (outcome === 'unknown') this.work += conflicts * 4;
+    this.work += work / 100 + (outcome === 'unknown' ? conflicts * 4 : 0);
     return outcome;
   }
 

@@ -9,7 +9,7 @@ import { getOrAdd, maxBy, range } from '../../support/collections.js';
 import { lowestBit } from '../../support/numbers.js';
 
 const ROUNDS_WITHOUT_GAIN = 12;
-const MOST_ROUNDS = 400;
+const MOST_ROUNDS = 60;
 
 /** The rows that one unit still needs. */
 interface Wish {
@@ -62,14 +62,14 @@ export class Climber {
     );
   }
 
-  /** Each port has its own bias in each lane. */
+  /** Each port has its own bias in each lane. A strong one sets up long carry chains. */
   private draw(): Int32Array {
     const { netlist, random } = this;
     const words = new Int32Array(inputCount(netlist));
     for (const { nets, reset } of inputPorts(netlist)) {
-      const [biased, high] = [random(), random()];
+      const [biased, strongly, high] = [random() | random(), random(), random() | random()];
       for (const net of nets) {
-        const follows = biased & (random() | random());
+        const follows = biased & (random() | random() | (strongly & (random() | random() | random())));
         words[net - FIRST_INPUT] = reset ? -1 : (follows & high) | (~follows & random());
       }
     }

@@ -14,8 +14,9 @@ import { seededRandom } from '../../support/numbers.js';
 import { Climber } from './climb.js';
 import type { Start } from './method.js';
 
-const CLIMB = { clocks: 2, mostWork: 150_000_000, fruitlessClocks: 6 };
+const CLIMB = { clocks: 2, mostWork: 500_000_000, fruitlessClocks: 10 };
 const FAULTS_TRIED_A_SEQUENCE = 48;
+const EXCITING_CLOCKS = 3;
 const FRUITLESS_RESETS = 3;
 const MOST_FAILURES = 4;
 const LEAST_REACH = 72;
@@ -71,6 +72,14 @@ class Sequence {
     }
   }
 
+  /** For rows that guessing does not hit. */
+  excite(): void {
+    const prover = new SequenceProver(this.netlist);
+    while (!prover.isSpent && this.hasOthers()) {
+      if (this.append(prover.excite(this.simulator.good.state, EXCITING_CLOCKS, this.others())) === 0) return;
+    }
+  }
+
   /** A flip-flop that ignores its reset shows if it held a 1. Each flush also fills the array for the next reset. */
   resetAtRandom(): void {
     const width = inputCount(this.netlist);
@@ -94,7 +103,7 @@ class Sequence {
       if (prover.isSpent || (failures === MOST_FAILURES && !settings.persist)) return;
       if (!target.isOpen()) continue;
       const expose = (most: number): Vector[] | undefined =>
-        prover.expose(target, simulator.good.state, most, this.others(target));
+        prover.expose(target, simulator.good.state, most, this.others(target.unit));
       const needsNoTest = (depth: number): boolean =>
         prover.cannotShow(target, settings.model.normalOnly, depth);
       // The cheap proof and the short search go first.
@@ -115,7 +124,7 @@ class Sequence {
     return false;
   }
 
-  private *others({ unit }: Target): Generator<Target> {
+  private *others(unit?: number): Generator<Target> {
     let count = 0;
     for (const [other, [fault]] of this.faults.undetected()) {
       if (other === unit) continue;
@@ -140,7 +149,7 @@ export function completeSequence(
     return sequence;
   };
   // What a step adds after its last detection is dropped before the next begins.
-  const steps = ['climb', 'resetAtRandom', 'targetEachFault'] as const;
+  const steps = ['climb', 'excite', 'resetAtRandom', 'targetEachFault'] as const;
   return steps.reduce(
     (given, step) => {
       const sequence = opening(given);
