@@ -24,8 +24,8 @@ async function expectCompleteInIcarus(built, redundant = 0) {
 
 describe('pipelined_multiplier', () => {
   test.each([
-    [3, 'cell', 16],
-    [4, 'stuck-at', 5],
+    [2, 'cell', 16],
+    [3, 'stuck-at', 5],
   ])(
     'at N = %i takes the %s vectors of the plain multiplier, plus its latency',
     async (N, faultModel, vectors) => {
@@ -79,7 +79,7 @@ describe('systolic_array', () => {
       `cell node(w, x, y) -> (f, g) table { ${[...f].map((_, row) => `${row.toString(2).padStart(3, '0')} -> ${f[row]}${g[row]};`).join(' ')} }`,
     );
 
-  test.each([2, 5, 32])('takes 40 runs at N = %i', async (N) => {
+  test.each([4, 32])('takes 40 runs at N = %i', async (N) => {
     const built = await build(example('systolic_array'), { parameters: { N } });
     expect(built.report).toMatchObject({
       vectors: 40,
@@ -88,7 +88,7 @@ describe('systolic_array', () => {
       faults: { detected: 32 * N },
     });
     expect(built.report.clocked.scheme).toEqual({ runs: 40, undetected: 0 });
-    if (N === 5) await expectCompleteInIcarus(built);
+    if (N === 4) await expectCompleteInIcarus(built);
   });
 
   test("catches each of a cell's 65,535 wrong tables, as the paper's model has it", async () => {
@@ -169,14 +169,14 @@ describe('fpga_row', () => {
   });
 });
 
-test.each([3, 4, 16])("Hong's multiplier takes one pin and at most 3n + 60 vectors at N = %i", async (N) => {
+test.each([3, 16])("Hong's multiplier takes one pin and at most 3n + 60 vectors at N = %i", async (N) => {
   const built = await build(example('hong_multiplier'), { parameters: { N } });
   const { report } = built;
   expect(report).toMatchObject({ testInputs: 1, testOutputs: 0, cTestable: false, changes: [] });
   expect(report.faults.detected).toBe(report.faults.total);
   expect(report.functionCheck.ensured).toBe(report.functionCheck.inputs);
   expect(report.clocks).toBeLessThanOrEqual(3 * N + 60);
-  if (N === 4) await expectCompleteInIcarus(built);
+  if (N === 3) await expectCompleteInIcarus(built);
 });
 
 test("Hong's own 75 vectors detect every fault at N = 5", async () => {

@@ -97,12 +97,17 @@ export const bilateralTest: Method = (sizes, { model, onProgress }) => {
   const scheme = schemeOf(array);
   const published = scheme.rows.flatMap(({ rings }) => rings.flatMap(shiftsOf));
   if (published.length === 0) return undefined;
-  const isAlike = (circuit?: Circuit): circuit is Circuit => circuit !== undefined && bilateralArray(circuit.netlist)?.type === array.type;
+  const isAlike = (circuit?: Circuit): circuit is Circuit =>
+    circuit !== undefined && bilateralArray(circuit.netlist)?.type === array.type;
   const samples = witnesses(sizes, 1, true).filter(isAlike);
   const trials = [sizes.requested, ...samples].map((circuit) => new Trial(circuit.netlist, model));
   // The runs are chosen on the samples, so they must also serve a size that had no say.
-  const unseen = samples.slice(0, 1).map((circuit) => sizes.at(sizes.valuesOf(circuit).map((value) => 3 * value + 1)));
-  const others = [...new Set([...samples, ...unseen.filter(isAlike)])].filter((circuit) => circuit !== sizes.requested);
+  const unseen = samples
+    .slice(0, 1)
+    .map((circuit) => sizes.at(sizes.valuesOf(circuit).map((value) => 3 * value + 1)));
+  const others = [...new Set([...samples, ...unseen.filter(isAlike)])].filter(
+    (circuit) => circuit !== sizes.requested,
+  );
   for (const trial of trials) trial.gain(published);
   const undetected = trials[0].simulator.faults.undetectedCount;
   const runs = [...published, ...closingRuns(array, scheme, trials)];
