@@ -3,6 +3,7 @@ import { withPowerUpMasked } from './backends/vec/power-up.js';
 import { readVectors, type VectorFile } from './backends/vec/read.js';
 import { type Diagnostic, error, MOST_ERRORS } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
+import { gradeCombinations } from './dft/multiple/grading.js';
 import {
   type BuiltOptions,
   entryPoint,
@@ -67,6 +68,9 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
       ...checkClaims(circuit).diagnostics,
       ...file.warnings,
       ...shortcomings(report, file),
+      ...(model.severalCells && report.faults.escaped === 0
+        ? gradeCombinations(netlist, file.inputs!, file.masked)
+        : []),
     ];
     return { status: statusOf(diagnostics), diagnostics, report };
   });

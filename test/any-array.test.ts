@@ -45,6 +45,19 @@ test('a plan that serves only the sizes that it was made from is not called cons
   expect(report).toMatchObject({ cTestable: false, faults: { escaped: 0 } });
 });
 
+test('a parity tree gets four vectors and no hardware', async () => {
+  const { report } = await build(
+    `
+    array odd(N = 21) {
+      input x[N];
+      output y;
+      if N == 1 { y = x[0]; } else { l = odd<N / 2>(x: x[0..N / 2]); h = odd<N - N / 2>(x: x[N / 2..N]); y = l.y ^ h.y; }
+    }`,
+    { dft: 'none' },
+  );
+  expect(report).toMatchObject({ vectors: 4, cTestable: true, faults: { detected: report.faults.total } });
+});
+
 describe('the proof for every size', () => {
   test.each(['multiplier', 'ripple_multiplier', 'signed_multiplier'])('covers %s', async (name) => {
     const { report } = await build(example(name), { parameters: { N: 11 } });

@@ -76,6 +76,15 @@ test.each([
   expect(diagnostics[0].message).toMatch(reason);
 });
 
+test.each([
+  ['a wrong value', (text) => text.replace('"period": 2', '"period": "two"'), { line: 9, column: 13 }],
+  ['a missing comma', (text) => text.replace('"period": 2,', '"period": 2'), { line: 10, column: 3 }],
+  ['endless nesting', () => '['.repeat(100_000), { line: 1, column: 1 }],
+])('%s in a plan is shown where it is', async (_, damage, place) => {
+  const { diagnostics } = await compile({ source, plan: damage(plan), planPath: 'old.plan.json' });
+  expect(diagnostics[0].location).toMatchObject({ file: 'old.plan.json', ...place });
+});
+
 test('a plan with one input bit flipped is never reported as complete', async () => {
   const property = fc.asyncProperty(fc.nat(), fc.nat(15), async (pick, vector) => {
     const damaged = edited(({ inputs }) => {

@@ -81,13 +81,13 @@ test.each(['cell', 'stuck-at'])(
 test.each(['cell', 'stuck-at'])(
   '%s vectors cover every pin of the mapped gates only while cells are kept',
   async (model) => {
-    const { texts } = await multiplier(model, 6);
+    const { texts } = await multiplier(model, 8);
     const { cwd } = workspace(texts);
     const coverage = async (flat) => mappedCoverage((await map(cwd, 'm', flat)).modules, 'm', texts['m.vec']);
     const kept = await coverage(false);
     expect(kept.total).toBeGreaterThan(1000);
     expect(kept.missed).toBe(0);
-    expect((await coverage(true)).harmful).toBeGreaterThan(0);
+    expect((await coverage(true)).missed).toBeGreaterThan(0);
   },
 );
 

@@ -1,8 +1,7 @@
 import type { Design } from '../dft/design.js';
-import { chooseHardware } from '../dft/hardware-choice.js';
 import { tryTile } from '../dft/insert.js';
 import type { Plan } from '../dft/plan.js';
-import { Stage } from '../dft/stage.js';
+import { planForOneSize } from '../dft/size-by-size.js';
 import type { Circuit, Parameters } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import { assessCoverage } from '../sat/assessment.js';
@@ -27,8 +26,8 @@ function farSize(sizes: Sizes, { vectors, period }: Plan): Circuit | undefined {
 }
 
 /** Recursion makes new classes of cells at each size. There the search starts again, with as many vectors. */
-function servesAfresh({ netlist }: Circuit, { period, vectors }: Plan, model: FaultModel): boolean {
-  return chooseHardware(new Stage([netlist], period, model, () => {}), vectors, [], []) !== undefined;
+function servesAfresh(circuit: Circuit, { period, vectors }: Plan, model: FaultModel): boolean {
+  return planForOneSize(circuit, model, period, vectors) !== undefined;
 }
 
 /** Whether a plan neither fits a far larger size nor has a counterpart there, which spares a long search. */

@@ -8,7 +8,7 @@ import type { HardwareKind } from './plan.js';
 
 /** One kind of difference from the source, at one statement. */
 export interface Change {
-  readonly kind: HardwareKind | 'split' | 'isolate';
+  readonly kind: HardwareKind | 'split' | 'isolate' | 'delay' | 'scan';
   /** How many pins, gates, wires or cells. */
   readonly count: number;
   readonly description: string;
@@ -16,7 +16,7 @@ export interface Change {
   readonly location: string;
 }
 
-export const REASONS: Record<Change['kind'], string> = {
+export const REASONS: Record<HardwareKind | 'split' | 'isolate', string> = {
   split: 'whole cells form a loop, though their bits do not',
   isolate: 'the tree cannot give a fast adder the operands that test it',
   drive: 'a tied pin keeps its cell from receiving every row',

@@ -12,6 +12,7 @@ import { designForMultipleFaults, type MultipleFaultEvidence } from './multiple/
 import type { Plan } from './plan.js';
 import type { Proof } from './proof/prove.js';
 import { searchPlan, type SearchSettings } from './search.js';
+import { designSizeBySize } from './size-by-size.js';
 import { structureOf } from './structure.js';
 import { designTree } from './trees/design.js';
 
@@ -65,7 +66,7 @@ function bestDesign(sizes: Sizes, settings: SearchSettings): Design {
     case 'levels':
       return designByPlan(sizes, { ...settings, addHardware: false }) ?? designForOneSize(sizes, settings);
     case 'recursive':
-      return designForOneSize(sizes, settings);
+      return designSizeBySize(sizes, settings) ?? designForOneSize(sizes, settings);
   }
 }
 

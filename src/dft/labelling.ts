@@ -169,7 +169,10 @@ export class Labelling {
     return {
       period: signals.fold.period,
       vectors: signals.vectors.length,
-      netsSearched: Math.max(...nets[0].census.map((_, at) => sum(nets.map(({ census }) => census[at])))),
+      netsSearched: Math.max(
+        0,
+        ...(nets[0]?.census ?? []).map((_, at) => sum(nets.map(({ census }) => census[at]))),
+      ),
       hardware,
       testPins: [...pins.keys()],
       inputs: new Map(inputs.map((net) => [net.key, this.wave(signals.value(net))])),

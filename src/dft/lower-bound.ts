@@ -7,7 +7,8 @@ import { liveNets, markedOutputs } from '../sim/liveness.js';
 import { and } from '../sat/formulas.js';
 import { FALSE, type Literal, TRUE, withSolver } from '../sat/solver.js';
 import { getOrAdd, range } from '../support/collections.js';
-import { exclusiveNeeds, type Need, needOf } from './needs.js';
+import type { FoldedCell } from './fold.js';
+import { exclusiveNeeds, type Need, needOf, needsOf } from './needs.js';
 
 const CONFLICTS = 2000;
 const known = new Map<string, number>();
@@ -36,6 +37,12 @@ export function fewestRows(needs: readonly Need[]): number {
       return count;
     }),
   );
+}
+
+/** The fewest vectors that a labelling of these classes can have. */
+export function fewestRowsOfClasses(cells: readonly FoldedCell[], model: FaultModel): number {
+  const counts = cells.map(({ type, live, reachable }) => fewestRows(needsOf(type, live, model, reachable)));
+  return counts.reduce((most, count) => Math.max(most, count), 1);
 }
 
 /** The most rows of one cell in which a sample of normal inputs shows some error at a result. */

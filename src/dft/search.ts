@@ -4,7 +4,7 @@ import type { Sizes } from '../language/sizes.js';
 import type { FaultModel } from '../sim/fault-models.js';
 import { maxBy, sum } from '../support/collections.js';
 import type { FoldedCell } from './fold.js';
-import { fewestRows } from './lower-bound.js';
+import { fewestRowsOfClasses } from './lower-bound.js';
 import { needsOf } from './needs.js';
 import type { Option } from './options.js';
 import { Periods } from './periods.js';
@@ -52,10 +52,7 @@ class Search {
     private readonly periods: Periods,
     private readonly settings: SearchSettings,
   ) {
-    const counts = periods.shapes.map(({ type, live, reachable }) =>
-      fewestRows(needsOf(type, live, settings.model, reachable)),
-    );
-    this.leastVectors = Math.max(1, ...counts);
+    this.leastVectors = fewestRowsOfClasses(periods.shapes, settings.model);
   }
 
   run(): Plan | undefined {

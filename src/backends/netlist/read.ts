@@ -1,4 +1,3 @@
-import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { NetlistBuilder } from '../../ir/builder.js';
@@ -44,7 +43,13 @@ function readType(json: Json): CellType {
       return { kind, operands, name: gate.field('name').optional()?.text() };
     });
   const results = signals(json.field('results'), outputs.length, inputs.length + gates.length);
-  return cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results });
+  const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results });
+  const faults = json.field('faults').optional()?.items(1);
+  const listed = faults?.map((fault) => ({
+    name: nameIn(fault.field('name')),
+    table: Uint8Array.from(signals(fault.field('table'), type.table.length, 1 << outputs.length)),
+  }));
+  return { ...type, listed };
 }
 
 function readSite(json: Json, at: number): Site {
@@ -129,14 +134,11 @@ function readNetlist(root: Json): Netlist {
 
 export function readBuiltDesign(file: SourceFile): BuiltDesign {
   const root = Json.parse(file);
-  const version = root.field('formatVersion').integer();
-  if (version !== NETLIST_FORMAT_VERSION)
-    fail('other-version', undefined, file.path, version, NETLIST_FORMAT_VERSION);
-  const parameters = root.field('parameters');
+  root.expectVersion(NETLIST_FORMAT_VERSION);
   return {
     netlist: readNetlist(root),
     module: nameIn(root.field('module')),
-    parameters: Object.fromEntries(parameters.keys().map((name) => [name, parameters.field(name).integer()])),
+    parameters: root.field('parameters').integers(),
     faultModel: root.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
   };
 }

@@ -60,8 +60,9 @@ function* chunks({ design: { netlist }, report }: Build): Generator<string> {
   yield* list(
     'types',
     netlist.types.map((type) => {
-      const { name, inputs, outputs, gates, results } = type;
-      return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results };
+      const { name, inputs, outputs, gates, results, listed } = type;
+      const faults = listed?.map((fault) => ({ name: fault.name, table: [...fault.table] }));
+      return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults };
     }),
   );
   yield* list(

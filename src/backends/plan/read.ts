@@ -21,19 +21,17 @@ function readHardware(json: Json, pins: number): Hardware {
 
 export function readPlan(file: SourceFile): PinnedPlan {
   const root = Json.parse(file);
-  const version = root.field('formatVersion').integer();
-  if (version !== PLAN_FORMAT_VERSION)
-    fail('other-version', undefined, file.path, version, PLAN_FORMAT_VERSION);
+  root.expectVersion(PLAN_FORMAT_VERSION);
   if (!root.field('repeats').boolean())
-    fail('plan-misfit', undefined, file.path, 'its design has a test for one size only');
+    fail('plan-misfit', root.field('repeats').span, file.path, 'its design has a test for one size only');
   const vectors = root.field('vectors').integer(1, MOST_VECTORS);
   const wave = (json: Json): string =>
     json.text(new RegExp(`^[01]{${vectors}}$`), `${vectors} binary digits`);
   const testPins = root.field('testPins').items().map(wave);
-  const [inputs, parameters] = [root.field('inputs'), root.field('parameters')];
+  const inputs = root.field('inputs');
   return {
     path: file.path,
-    parameters: Object.fromEntries(parameters.keys().map((name) => [name, parameters.field(name).integer()])),
+    parameters: root.field('parameters').integers(),
     faultModel: root.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
     plan: {
       period: root.field('period').integer(1, LONGEST_PERIOD),

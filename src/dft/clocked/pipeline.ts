@@ -68,7 +68,7 @@ function delayChanges(netlist: Netlist): Change[] {
   if (added.length === 0) return [];
   const description = `${plural(added.length, 'flip-flop')} added to delay test_in`;
   const location = locationOf(siteOfCell(netlist, added[0]).span);
-  return [{ kind: 'drive', count: added.length, description, reason: DELAY_REASON, location }];
+  return [{ kind: 'delay', count: added.length, description, reason: DELAY_REASON, location }];
 }
 
 /** An input that only passes through registers is nothing to the search, but they have to hold both values. */

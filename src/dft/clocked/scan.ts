@@ -148,7 +148,7 @@ export function scanTest(source: Netlist, { model, onProgress }: SearchSettings)
     vectors: vectors.length,
     changes: [
       {
-        kind: 'observe',
+        kind: 'scan',
         count: cells.length,
         description,
         reason: REASON,
