@@ -4,7 +4,7 @@ import { compileExample, folder, measure, printHeader, printRow } from './speed/
 
 const ARRAYS = 'multiplier,ripple_multiplier,signed_multiplier,nonrestoring_divider,restoring_divider';
 const [arrays = ARRAYS, sizes, models = 'cell,stuck-at'] = process.argv.slice(2);
-const BASELINE_MILLISECONDS = 30_000;
+const BASELINE_MILLISECONDS = 10_000;
 const TOO_SLOW = `over ${BASELINE_MILLISECONDS / 1000}`;
 const sizesOf = (array) => sizes?.split(',') ?? [64, 128, 256, ...(array === 'multiplier' ? [1024] : [])];
 

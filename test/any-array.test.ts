@@ -45,6 +45,15 @@ test('a plan that serves only the sizes that it was made from is not called cons
   expect(report).toMatchObject({ cTestable: false, faults: { escaped: 0 } });
 });
 
+test('a source that changes its ways at a large size is tried beyond it', async () => {
+  const source = example('ripple_adder')
+    .replace('k == 0 ? cin', 'k == 150 ? 0 : k == 0 ? cin')
+    .replace(/ensure.*/, '');
+  const { report } = await build(source);
+  expect(report.cTestable).toBe(true);
+  expect(report.sizes.simulated.at(-1).N).toBeGreaterThan(150);
+});
+
 test('a parity tree gets four vectors and no hardware', async () => {
   const { report } = await build(
     `

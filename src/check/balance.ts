@@ -1,6 +1,7 @@
 import { type CellClass, classify } from '../dft/classes.js';
 import { pinBit } from '../ir/cell-type.js';
 import { driversOf, type Netlist, ONE, pinsOf } from '../ir/netlist.js';
+import { largestConstant } from '../language/constants.js';
 import type { Circuit } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import type { FaultModel } from '../sim/fault-models.js';
@@ -10,7 +11,7 @@ import { Budget, unlessExhausted } from './budget.js';
 import { testableSuspects } from './class-faults.js';
 import { forcedToZero } from './cone.js';
 import { findingsOf } from './findings.js';
-import { growsExponentially, largestConstant } from './sizes.js';
+import { growsExponentially } from './sizes.js';
 import { GROUNDS } from './wording.js';
 
 /*

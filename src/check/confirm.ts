@@ -2,6 +2,7 @@ import type { Design } from '../dft/design.js';
 import { tryTile } from '../dft/insert.js';
 import type { Plan } from '../dft/plan.js';
 import { planForOneSize } from '../dft/size-by-size.js';
+import { largestConstant } from '../language/constants.js';
 import type { Circuit, Parameters } from '../language/elaborate.js';
 import type { Sizes } from '../language/sizes.js';
 import { assessCoverage } from '../sat/assessment.js';
@@ -9,7 +10,6 @@ import { Coverage } from '../sim/coverage.js';
 import type { FaultModel } from '../sim/fault-models.js';
 import type { Subject } from './analysis.js';
 import { faultsIn } from './findings.js';
-import { largestConstant } from './sizes.js';
 import { takeUntestable } from './untestable.js';
 
 const LEAST_FAR_SIZE = 48;

@@ -8,9 +8,10 @@ import type { Design } from './design.js';
 import { doublings, type GrowthLaw, measureGrowth } from './growth-law.js';
 import { tryTile } from './insert.js';
 import { chooseControls } from './redundancy.js';
-import { parametersOf, witnesses } from './samples.js';
+import { parametersOf } from './samples.js';
 import { searchPartialPlan, type SearchSettings } from './search.js';
 import { topUp } from './top-up.js';
+import { sizesToTry } from './witnesses.js';
 
 const MOST_CELLS_MEASURED = 500;
 const CELLS_OF_A_SAMPLE = 150;
@@ -45,8 +46,9 @@ export function completeAsWritten(sizes: Sizes, settings: SearchSettings): Desig
   onProgress(PROVING);
   const assessment = assess(netlist, model, vectors);
   const design = { netlist, vectors, changes: [], ...assessment };
-  const others =
-    plan && repeats && assessment.faults.escaped === 0 ? witnesses(sizes, plan.period, true) : [];
+  const trial =
+    plan && repeats && assessment.faults.escaped === 0 ? sizesToTry(sizes, plan, false) : undefined;
+  const others = trial && !trial.growth ? trial.others : [];
   const holds = (circuit: Circuit): boolean => {
     const other = complete(circuit);
     return other.repeats && assess(circuit.netlist, model, other.vectors).faults.escaped === 0;

@@ -5,11 +5,12 @@ import { assess } from '../sat/assessment.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues, plural } from '../support/text.js';
 import { type Design, finished } from './design.js';
-import { followPlan, sizesToTry } from './follow-plan.js';
+import { followPlan } from './follow-plan.js';
 import { Misfit, tile, type Tiling, tryTile } from './insert.js';
 import type { PinnedPlan } from './plan.js';
 import { parametersOf } from './samples.js';
 import type { SearchSettings } from './search.js';
+import { sizesToTry } from './witnesses.js';
 
 /** Says what is wrong with the size, where it has another residue than the plan was made for. */
 function otherResidue(

@@ -41,11 +41,11 @@ export function samplesFor(sizes: Sizes, period: number): Samples {
   return series(sizes, first, doubled) ?? { circuits: [], next: doubled };
 }
 
-/** The samples, and on request one size beyond both them and the requested one. */
-export function witnesses(sizes: Sizes, period: number, beyond: boolean): Circuit[] {
-  const { circuits, next } = samplesFor(sizes, period);
+/** For a test without a period: the samples, and one size beyond both them and the requested one. */
+export function witnesses(sizes: Sizes): Circuit[] {
+  const { circuits, next } = samplesFor(sizes, 1);
   const largest = maxBy([sizes.requested, ...circuits], (circuit) => circuit.netlist.cellCount)!;
-  const wanted = beyond && circuits.length > 0 && largest.netlist.cellCount <= MOST_WITNESS_CELLS;
+  const wanted = circuits.length > 0 && largest.netlist.cellCount <= MOST_WITNESS_CELLS;
   const larger = wanted ? sizes.at(next(sizes.valuesOf(largest))) : undefined;
   return [...circuits, ...(larger ? [larger] : [])].filter((circuit) => circuit !== sizes.requested);
 }

@@ -1,8 +1,9 @@
+import { largestConstant } from '../../language/constants.js';
 import type { Circuit } from '../../language/elaborate.js';
 import type { Sizes } from '../../language/sizes.js';
 import type { FaultModel } from '../../sim/fault-models.js';
 import { memoized, range } from '../../support/collections.js';
-import { growsExponentially, largestConstant } from '../sizes.js';
+import { growsExponentially } from '../sizes.js';
 import { ORDERS } from './orders.js';
 import { type Reading, type Step, StepReader } from './steps.js';
 

@@ -1,12 +1,12 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellName, type Netlist, readersOf, siteOfCell } from '../../ir/netlist.js';
+import { largestConstant } from '../../language/constants.js';
 import type { Circuit } from '../../language/elaborate.js';
 import type { Sizes } from '../../language/sizes.js';
 import { lowBits } from '../../support/numbers.js';
 import type { Analysis } from '../analysis.js';
 import { Budget, unlessExhausted } from '../budget.js';
 import { type Finding, findingsOf, type Obstacle } from '../findings.js';
-import { largestConstant } from '../sizes.js';
 import { GROUNDS, STRUCTURES, TREE_CONCLUSIONS, TREE_CONDITIONS } from '../wording.js';
 import {
   confusedStates,

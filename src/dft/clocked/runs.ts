@@ -99,7 +99,7 @@ export const bilateralTest: Method = (sizes, { model, onProgress }) => {
   if (published.length === 0) return undefined;
   const isAlike = (circuit?: Circuit): circuit is Circuit =>
     circuit !== undefined && bilateralArray(circuit.netlist)?.type === array.type;
-  const samples = witnesses(sizes, 1, true).filter(isAlike);
+  const samples = witnesses(sizes).filter(isAlike);
   const trials = [sizes.requested, ...samples].map((circuit) => new Trial(circuit.netlist, model));
   // The runs are chosen on the samples, so they must also serve a size that had no say.
   const unseen = samples

@@ -31,7 +31,7 @@ function growthOf(
 ): Pick<Design, 'growth' | 'growthLaw' | 'simulated'> {
   const { requested } = sizes;
   const alone = parametersOf([requested]);
-  const circuits = boundOf(own) < Infinity ? witnesses(sizes, 1, true) : samplesFor(sizes, 1).circuits;
+  const circuits = boundOf(own) < Infinity ? witnesses(sizes) : samplesFor(sizes, 1).circuits;
   const built = [...new Set([requested, ...circuits])]
     .sort((x, y) => x.netlist.cellCount - y.netlist.cellCount)
     .map((circuit) => ({ circuit, test: constructAt(circuit) }));
