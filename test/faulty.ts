@@ -9,21 +9,26 @@ import { Coverage } from '../src/sim/coverage.js';
 import { FAULT_MODELS } from '../src/sim/fault-models.js';
 import { range } from '../src/support/collections.js';
 
-/** The response to one vector, from the tables alone, with the rows in `effects` wrong in one unit. */
-export function respond(netlist, vector, unit?, effects = []) {
+/** Each cell's row and the response under one vector, from the tables alone, with the rows in `effects` wrong in one unit. */
+export function bruteForce(netlist, vector, unit?, effects = []) {
   const wrong = (row) => effects.find((each) => each.row === row)?.flips ?? 0;
   const nets = [0, 1, ...vector].map((value, net) =>
     unit < 0 && net === -unit ? value ^ wrong(value) : value,
   );
+  const rows = [];
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const { table, outputs } = typeOfCell(netlist, cell);
     let row = 0;
     for (const net of pinsOf(netlist, cell)) row += row + nets[net];
     const word = cell === unit ? table[row] ^ wrong(row) : table[row];
     for (const at of outputs.keys()) nets.push((word >> at) & 1);
+    rows.push(row);
   }
-  return digitsOf(outputPorts(netlist), nets);
+  return { rows, response: digitsOf(outputPorts(netlist), nets) };
 }
+
+export const respond = (netlist, vector, unit?, effects?) =>
+  bruteForce(netlist, vector, unit, effects).response;
 
 const digitsOf = (ports, nets) =>
   ports

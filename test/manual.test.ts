@@ -4,6 +4,7 @@ import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { LIBRARY } from '../bench/overhead/flow.js';
 import { MESSAGES } from '../src/diagnostics/messages.js';
+import { parse } from '../src/index.js';
 import { build, dftc, scratch } from './helpers.js';
 
 const PAGES = [
@@ -44,6 +45,7 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(arr|sh
         const [, name] = /^\/\/ (\w+\.arr)\n/.exec(text) ?? [];
         if (name) writeFileSync(join(cwd, name), text);
         else if (/^array /m.test(text)) await build(text);
+        else expect((await parse({ source: text })).status).toBe('ok');
       } else if (language === 'sh') printed = (await run('sh', ['-ec', runnable(text)])).stdout;
       else if (language === 'js')
         printed = (await run(process.execPath, ['--input-type=module', '-e', text])).stdout;

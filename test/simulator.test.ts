@@ -11,6 +11,7 @@ import { liveNets, markedOutputs } from '../src/sim/liveness.js';
 import { reachableRows } from '../src/sim/reachability.js';
 import { range } from '../src/support/collections.js';
 import { seededRandom } from '../src/support/numbers.js';
+import { bruteForce } from './faulty.js';
 import { circuitOf, example } from './helpers.js';
 
 const INPUTS = 4;
@@ -36,22 +37,6 @@ function randomNetlist(seed) {
   }
   const outputs = `y[0] = ${signals.at(-1)}; y[1] = ${pick()}; y[2] = ${pick()};`;
   return circuitOf(`${cells} array top { input x[${INPUTS}]; output y[3]; ${body} ${outputs} }`).netlist;
-}
-
-/** One vector through the tables, a bit at a time. */
-function bruteForce(netlist, vector, faulty?, effects = []) {
-  const values = [0, 1, ...vector];
-  const flipsIn = (unit, row) => (unit === faulty && effects.find((each) => each.row === row)?.flips) || 0;
-  if (faulty < 0) values[-faulty] ^= flipsIn(faulty, values[-faulty]);
-  const rows = range(netlist.cellCount).map((cell) => {
-    const type = netlist.types[netlist.typeOf[cell]];
-    const row = netlist.pins
-      .slice(netlist.pinStart[cell], netlist.pinStart[cell + 1])
-      .reduce((sum, net) => 2 * sum + values[net], 0);
-    values.push(...type.outputs.map((_, output) => ((type.table[row] ^ flipsIn(cell, row)) >> output) & 1));
-    return row;
-  });
-  return { rows, response: Array.from(netlist.ports[1].nets, (net) => values[net]).join('') };
 }
 
 function undetectedByBruteForce(netlist, model, vectors) {
