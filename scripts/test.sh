@@ -16,6 +16,10 @@ needs=(
   /usr/share/qflow/tech/osu018/osu018_stdcells.lib:qflow-tech-osu018
 )
 
+# This needs none of those tools, and runs while they install.
+(npm ci --ignore-scripts && npm run build && npm run lint) &
+building=$!
+
 missing=()
 for need in "${needs[@]}"; do
   command -v "${need%:*}" >/dev/null || [ -e "${need%:*}" ] || missing+=("${need##*:}")
@@ -31,5 +35,5 @@ if [ ${#missing[@]} -gt 0 ]; then
   "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
 fi
 
-npm ci --ignore-scripts
-npm test
+wait "$building"
+npx vitest run

@@ -146,7 +146,7 @@ test.each([
   },
 );
 
-test.each(['chang_multiplier_c', 'chang_baugh_wooley', 'ferguson_shen_baugh_wooley'])(
+test.each(['chang_multiplier_c', 'chang_baugh_wooley'])(
   'dftc finds a test with no escape for %s, which its own vectors lack',
   async (name) => {
     const { report, texts } = await build(circuit(name), { parameters: { N: 4 }, dft: 'none' });

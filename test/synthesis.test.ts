@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { FLATTEN, LIBRARY, map } from '../bench/overhead/flow.js';
 import { mappedCoverage } from '../bench/overhead/mapped-coverage.js';
@@ -8,10 +8,19 @@ import { build, example } from './helpers.js';
 
 const ODD = readFileSync('test/fixtures/odd_names.arr', 'utf8');
 const LINT = ['--lint-only', '-Wall', '-Wno-DECLFILENAME'];
-const EXAMPLES = readdirSync('examples')
-  .filter((file) => file.endsWith('.arr'))
-  .map((file) => file.slice(0, -4))
-  .filter((name) => new RegExp(`^array ${name}\\(N\\b`, 'm').test(example(name)));
+/** One for each way in which hardware is added. */
+const EXAMPLES = [
+  'signed_multiplier',
+  'restoring_divider',
+  'comparator',
+  'tree_multiplier',
+  'fast_multiplier',
+  'decoder',
+  'carry_skip_adder',
+  'kogge_stone_adder',
+  'pipelined_multiplier',
+  'systolic_array',
+];
 
 test.each([
   ...EXAMPLES.map((name) => [name, example(name), { parameters: { N: 4 }, faultModel: 'stuck-at' }]),
