@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { tile } from '../src/dft/insert.js';
@@ -52,6 +53,11 @@ test('a source that changes its ways at a large size is tried beyond it', async 
   const { report } = await build(source);
   expect(report.cTestable).toBe(true);
   expect(report.sizes.simulated.at(-1).N).toBeGreaterThan(150);
+});
+
+test('errors that a broadcast cancels are cured by observing it alone', async () => {
+  const { report } = await build(readFileSync('test/fixtures/feedback_rows.arr'), { parameters: { N: 24 } });
+  expect(report).toMatchObject({ vectors: 16, testOutputs: 23, cTestable: true });
 });
 
 test('a parity tree gets four vectors and no hardware', async () => {

@@ -66,6 +66,15 @@ class Search {
     return undefined;
   }
 
+  /** The first period asked about has the whole of `most` to itself, so that a longer one cannot starve it. */
+  private budget(most: number): (stage: Stage) => boolean {
+    const before = new Map([...this.periods.built.values()].map((stage) => [stage, stage.wasted]));
+    const wastedOn = (stage: Stage): number => stage.wasted - (before.get(stage) ?? 0);
+    let first: Stage | undefined;
+    return (stage) =>
+      sum(((first ??= stage) === stage ? [stage] : [...this.periods.built.values()]).map(wastedOn)) > most;
+  }
+
   private *chances(rung: Rung): Generator<Chance> {
     let count = 0;
     for (const stage of this.periods) {
@@ -88,11 +97,9 @@ class Search {
   private climb(rung: Rung): Found | undefined {
     const { optimize, maxTestInputs: pins } = this.settings;
     const stages = (): Stage[] => [...this.periods.built.values()];
-    const wasted = (): number => sum(stages().map((stage) => stage.wasted));
-    const limit = wasted() + MOST_WASTED_ON_A_RUNG;
     const bounds = { least: this.leastVectors, pins, lookOn: this.periods.isChain };
-    const isSpent = (): boolean => wasted() > limit;
-    for (let round = 0; round <= ROUNDS_OF_DISTRUST && !isSpent(); round++) {
+    let isSpent = this.budget(MOST_WASTED_ON_A_RUNG);
+    for (let round = 0; round <= ROUNDS_OF_DISTRUST; round++) {
       const found =
         (optimize === 'area' && this.leastArea(rung, { ...bounds, isSpent })) ||
         fewestVectors(this.chances(rung), { ...bounds, isSpent });
@@ -101,16 +108,17 @@ class Search {
         [...masked].some((key) => !distrusted.has(key)),
       );
       if (rung === NO_HARDWARE || doubted.length === 0) break;
-      for (const { masked, distrusted } of doubted) for (const key of masked) distrusted.add(key);
+      if (doubted.filter((stage) => stage.distrustBroadcasts()).length > 0)
+        isSpent = this.budget(MOST_WASTED_ON_A_RUNG);
+      else for (const { masked, distrusted } of doubted) for (const key of masked) distrusted.add(key);
     }
     if (rung !== THROUGHOUT) return undefined;
     for (const { distrusted, fold } of stages())
       for (const { key } of [...fold.nets, ...fold.branches]) distrusted.add(key);
-    const lastLimit = wasted() + MOST_WASTED_AT_LAST;
     return fewestVectors(this.chances(rung), {
       ...bounds,
       lookOn: false,
-      isSpent: () => wasted() > lastLimit,
+      isSpent: this.budget(MOST_WASTED_AT_LAST),
     });
   }
 
@@ -123,9 +131,8 @@ class Search {
   private fewestPins(start: Found): Found {
     const { stage } = start;
     let best = { ...sharePins(stage, start, 0), stage };
-    const limit = stage.wasted + MOST_WASTED_AT_LAST;
-    const isSpent = (): boolean => stage.wasted > limit;
-    while (best.plan.testPins.length > 1 && !isSpent()) {
+    const isSpent = this.budget(MOST_WASTED_AT_LAST);
+    while (best.plan.testPins.length > 1) {
       const chance = { stage, necessary: best.options, allowed: best.options };
       const found = fewestVectors([chance], {
         least: best.plan.vectors,

@@ -5,7 +5,7 @@ import type { FaultModel } from '../sim/fault-models.js';
 import { excuseByStructure } from '../sim/harmless.js';
 import { range, sum } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
-import { type Fold, fold } from './fold.js';
+import { type Fold, fold, type FoldedPin } from './fold.js';
 import { tile } from './insert.js';
 import { type Goal, Labelling, type LabellingProblem } from './labelling.js';
 import { type Need, needOf } from './needs.js';
@@ -59,6 +59,21 @@ export class Stage implements LabellingProblem {
   growthOf(options: readonly Option[]): number {
     const [large, middle = 0] = this.samples.map(inputCount);
     return sum(options.map(({ growth }) => growth)) / Math.max(1, large - middle);
+  }
+
+  /**
+   * An error that reaches a wire shared by a whole row spreads and can cancel the errors beside it. Observing those few
+   * wires is the cheapest cure for masking. Returns false if there were none left to distrust.
+   */
+  distrustBroadcasts(): boolean {
+    const isShared = (readers: readonly FoldedPin[]): boolean =>
+      new Set(readers.map(({ bundle }) => bundle)).size < readers.length;
+    const broadcasts = this.fold.nets.filter(
+      ({ key, driver, uses }) => driver && !this.distrusted.has(key) && [...uses.values()].some(isShared),
+    );
+    for (const { key } of broadcasts) this.distrusted.add(key);
+    if (broadcasts.length > 0) this.masked.clear();
+    return broadcasts.length > 0;
   }
 
   waive(goals: readonly Goal[]): void {

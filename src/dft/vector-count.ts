@@ -42,7 +42,7 @@ function weightOf(stage: Stage, options: readonly Option[]): number {
 /** The count between `tooFew` and that of `enough`, by bisection. */
 function narrow(chance: Chance, tooFew: number, enough: Found, { pins, isSpent }: Bounds): Found {
   let best = enough;
-  while (best.plan.vectors - tooFew > 1 && !isSpent?.()) {
+  while (best.plan.vectors - tooFew > 1 && !isSpent?.(chance.stage)) {
     const middle = (best.plan.vectors + tooFew) >> 1;
     const fewer = solve(chance, middle, pins);
     if (fewer) best = fewer;
@@ -57,8 +57,8 @@ export interface Bounds {
   readonly pins?: number;
   /** A first solution does not end the search: a longer period may need less hardware. */
   readonly lookOn?: boolean;
-  /** Says when to try no further period or count. */
-  readonly isSpent?: () => boolean;
+  /** Says when to try a period no further. */
+  readonly isSpent?: (stage: Stage) => boolean;
 }
 
 /** The shortest test that the chances give. */
@@ -68,7 +68,7 @@ export function fewestVectors(chances: Iterable<Chance>, bounds: Bounds): Found 
   let leanest: { found: Found; weight: number } | undefined;
   for (const chance of chances) {
     const { stage, necessary } = chance;
-    if (leanest && stage.size * least > CHEAP_ROW_VECTORS) break;
+    if (isSpent(stage) || (leanest && stage.size * least > CHEAP_ROW_VECTORS)) break;
     if (leanest && weightOf(stage, necessary) >= leanest.weight) continue;
     const found = solve(chance, least, pins);
     const weight = found ? weightOf(stage, found.options) : Infinity;
@@ -76,7 +76,7 @@ export function fewestVectors(chances: Iterable<Chance>, bounds: Bounds): Found 
     if (leanest && (!lookOn || leanest.weight === 0)) break;
     tried.push(chance);
     // Longer periods have more classes to drive, so they seldom help with a limit on pins.
-    if (isSpent() || (pins !== undefined && tried.length === PERIODS_UNDER_A_PIN_LIMIT)) break;
+    if (pins !== undefined && tried.length === PERIODS_UNDER_A_PIN_LIMIT) break;
   }
   if (leanest) return leanest.found;
 
@@ -88,7 +88,7 @@ export function fewestVectors(chances: Iterable<Chance>, bounds: Bounds): Found 
   for (const chance of tried) {
     let tooFew = least;
     for (const vectors of best ? [best.plan.vectors - 1] : ladder) {
-      if (vectors <= least || chance.stage.size * vectors > MOST_ROW_VECTORS || isSpent()) break;
+      if (vectors <= least || chance.stage.size * vectors > MOST_ROW_VECTORS || isSpent(chance.stage)) break;
       const found = solve(chance, vectors, pins);
       if (found) {
         best = narrow(chance, tooFew, found, bounds);
