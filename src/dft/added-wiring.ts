@@ -1,19 +1,19 @@
 import type { Netlist, Port, Site } from '../ir/netlist.js';
 import { getOrAdd } from '../support/collections.js';
 
+/** The site of gates that are added beside the cells of `site`. */
+export function addedSite(site: Site, name: string, reason: string): Site {
+  const path = [...site.path, { name, indices: 0, group: 'added' }];
+  return { ...site, path, role: `${site.role}.${name}`, family: `${site.family}.${name}`, added: reason };
+}
+
 /** Names each added gate after the cell that it stands before. */
 export class GateSites {
   private readonly sites = new Map<string, Site>();
 
   before(site: Site, name: string, reason: string): Site {
     const path = site.path.map((part) => part.name).join('.');
-    return getOrAdd(this.sites, `${site.role} ${path} ${name}`, () => ({
-      ...site,
-      path: [...site.path, { name, indices: 0, group: 'added' }],
-      role: `${site.role}.${name}`,
-      family: `${site.family}.${name}`,
-      added: reason,
-    }));
+    return getOrAdd(this.sites, `${site.role} ${path} ${name}`, () => addedSite(site, name, reason));
   }
 }
 
@@ -21,11 +21,11 @@ export class GateSites {
 export function portsWithTestPins(
   source: Netlist,
   netOf: Int32Array,
-  inputs: readonly number[],
-  outputs: readonly number[],
+  inputs: ArrayLike<number>,
+  outputs: ArrayLike<number>,
 ): Port[] {
   const ports = source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
-  const testPort = (name: string, direction: Port['direction'], bits: readonly number[]): Port[] => {
+  const testPort = (name: string, direction: Port['direction'], bits: ArrayLike<number>): Port[] => {
     while (ports.some((port) => port.name === name)) name += '_';
     return bits.length > 0
       ? [{ name, direction, nets: Int32Array.from(bits), scalar: false, test: true }]

@@ -16,6 +16,7 @@ import { verified } from '../ir/verify.js';
 import { liveNets } from '../sim/liveness.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { TEST_INVERTER, TEST_XOR } from './added-cells.js';
+import { addedSite, portsWithTestPins } from './added-wiring.js';
 import { type Change, ChangeLog } from './changes.js';
 import { bundleOf } from './classes.js';
 
@@ -82,13 +83,7 @@ export function withControls(source: Netlist, controls: Controls): { netlist: Ne
     if (net === ZERO) return testPin;
     const name = `${wire}_${net === ONE ? 'not' : 'xor'}`;
     const ofSite = getOrAdd(gateSites, site, () => new Map<string, Site>());
-    const gateSite = getOrAdd(ofSite, name, () => ({
-      ...site,
-      path: [...site.path, { name, indices: 0, group: 'added' }],
-      role: `${site.role}.${name}`,
-      family: `${site.family}.${name}`,
-      added: REASON,
-    }));
+    const gateSite = getOrAdd(ofSite, name, () => addedSite(site, name, REASON));
     const [gate, pins] = net === ONE ? [TEST_INVERTER, [testPin]] : [TEST_XOR, [net, testPin]];
     return builder.addCell(gate, gateSite, placeOf(source, cell), pins);
   }
@@ -107,12 +102,7 @@ export function withControls(source: Netlist, controls: Controls): { netlist: Ne
     });
   });
 
-  let name = 'test_in';
-  while (source.ports.some((port) => port.name === name)) name += '_';
-  const netlist = builder.finish(source.name, [
-    ...source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) })),
-    { name, direction: 'input', nets: Int32Array.from(testPins.values()), scalar: false, test: true },
-  ]);
+  const netlist = builder.finish(source.name, portsWithTestPins(source, netOf, [...testPins.values()], []));
   return {
     netlist: verified('control redundant logic', netlist),
     changes: log.changes().map((change) => ({ ...change, reason: REASON })),

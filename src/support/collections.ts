@@ -41,3 +41,7 @@ export function maxBy<T>(items: Iterable<T>, score: (item: T) => number): T | un
   }
   return best;
 }
+
+export function isOneToOne(values: readonly number[], image: (value: number) => number): boolean {
+  return new Set(values.map(image)).size === values.length;
+}

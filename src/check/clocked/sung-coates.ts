@@ -1,5 +1,5 @@
 import { pinBit } from '../../ir/cell-type.js';
-import { getOrAdd } from '../../support/collections.js';
+import { getOrAdd, isOneToOne } from '../../support/collections.js';
 import { fed, rowBits, type StateChain, valuesOf } from './state-chain.js';
 
 /** docs/clocked.md describes each field. */
@@ -18,10 +18,6 @@ export interface FiniteState {
   readonly lossless: boolean;
   readonly order: number | null;
   readonly flushClocks: number | null;
-}
-
-function isOneToOne(values: readonly number[], image: (value: number) => number): boolean {
-  return new Set(values.map(image)).size === values.length;
 }
 
 function formatMode({ type, loaded, side }: StateChain, mode: number): string {

@@ -8,7 +8,6 @@ import {
   ONE,
   pinsOf,
   placeOf,
-  type Port,
   type Site,
   siteOfCell,
   typeOfCell,
@@ -20,6 +19,7 @@ import { logicCells } from '../../sim/clocked/machine.js';
 import { memoized, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
 import { plural } from '../../support/text.js';
+import { addedSite, portsWithTestPins } from '../added-wiring.js';
 import type { SearchSettings } from '../search.js';
 import { topUp } from '../top-up.js';
 import type { Proposal } from './method.js';
@@ -54,22 +54,13 @@ function copyLogic(
   return netOf;
 }
 
-function withTestPorts(source: Netlist, netOf: Int32Array, inputs: Int32Array, outputs: Int32Array): Port[] {
-  const ports = source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
-  const added = (name: string, direction: Port['direction'], nets: Int32Array): Port => {
-    while (ports.some((port) => port.name === name)) name += '_';
-    return { name, direction, nets, scalar: false, test: true };
-  };
-  return [...ports, added('test_in', 'input', inputs), added('test_out', 'output', outputs)];
-}
-
 /** One clock as a combinational circuit: the state is a further input, and the next state a further output. */
 function oneClock(source: Netlist): Netlist {
   const builder = new NetlistBuilder();
   const { d } = registersOf(source);
   const [inputs, state] = [builder.addInputs(inputCount(source)), builder.addInputs(d.length)];
   const netOf = copyLogic(source, builder, inputs, state);
-  const ports = withTestPorts(
+  const ports = portsWithTestPins(
     source,
     netOf,
     state,
@@ -94,13 +85,7 @@ function withScanChain(source: Netlist): Netlist {
     builder.addCell(REGISTER, siteOfCell(source, cell), placeOf(source, cell), [firstMux + at]),
   );
   const netOf = copyLogic(source, builder, inputs, state);
-  const muxSite = memoized((site: Site): Site => ({
-    ...site,
-    path: [...site.path, { name: 'scan', indices: 0, group: 'added' }],
-    role: `${site.role}.scan`,
-    family: `${site.family}.scan`,
-    added: REASON,
-  }));
+  const muxSite = memoized((site: Site) => addedSite(site, 'scan', REASON));
   cells.forEach((cell, at) =>
     builder.addCell(SCAN_MUX, muxSite(siteOfCell(source, cell)), placeOf(source, cell), [
       pins[0],
@@ -110,7 +95,7 @@ function withScanChain(source: Netlist): Netlist {
   );
   return verified(
     'insert scan chain',
-    builder.finish(source.name, withTestPorts(source, netOf, pins, state.slice(-1))),
+    builder.finish(source.name, portsWithTestPins(source, netOf, pins, state.slice(-1))),
   );
 }
 

@@ -7,7 +7,6 @@ import {
   ONE,
   pinsOf,
   placeOf,
-  type Port,
   type Site,
   siteOfCell,
   typeOfCell,
@@ -17,6 +16,7 @@ import { verified } from '../../ir/verify.js';
 import { outputNets } from '../../sim/logic.js';
 import { getOrAdd } from '../../support/collections.js';
 import { TEST_INVERTER, TEST_XOR } from '../added-cells.js';
+import { addedSite, portsWithTestPins } from '../added-wiring.js';
 import { type Change, ChangeLog } from '../changes.js';
 import type { HardwareKind } from '../plan.js';
 import { type Block, type Direction, lineNumbers } from './blocks.js';
@@ -73,11 +73,6 @@ function netsToObserve(
   }
   for (const net of outputNets(source)) nets.delete(net);
   return [...nets].sort((x, y) => x - y);
-}
-
-function addedSite(site: Site, name: string, added: string): Site {
-  const path = [...site.path, { name, indices: 0, group: 'added' }];
-  return { ...site, path, role: `${site.role}.${name}`, family: `${site.family}.${name}`, added };
 }
 
 /** Puts in the test pins and changed cells. `between` are the nets from one block to another. */
@@ -144,16 +139,7 @@ export function fit(source: Netlist, fittings: readonly Fitting[], between: Read
     note('observe', cell, typeOfCell(source, cell).outputs[net - source.outputStart[cell]]);
     return netOf[net];
   });
-  const ports = source.ports.map((port): Port => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
-  for (const [wanted, direction, nets] of [
-    ['test_in', 'input', testInputs],
-    ['test_out', 'output', testOutputs],
-  ] as const) {
-    let name: string = wanted;
-    while (ports.some((port) => port.name === name)) name += '_';
-    if (nets.length > 0)
-      ports.push({ name, direction, nets: Int32Array.from(nets), scalar: false, test: true });
-  }
+  const ports = portsWithTestPins(source, netOf, testInputs, testOutputs);
   const netlist = verified('fit for several faults', builder.finish(source.name, ports));
   return {
     netlist,

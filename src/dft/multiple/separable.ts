@@ -1,3 +1,4 @@
+import { isOneToOne } from '../../support/collections.js';
 import type { Grid } from './grid.js';
 import { failedDiasCondition, type FlowTable } from './loop-tests.js';
 import { formatValue, passedOn, valuesOn } from './rows.js';
@@ -15,10 +16,6 @@ export function downFrom({ type, columns }: Grid, row: number): number {
 /** `row`, with every value on the pins of `mask`. */
 export function varying(row: number, mask: number): number[] {
   return valuesOn(mask).map((value) => (row & ~mask) | value);
-}
-
-function isOneToOne(rows: readonly number[], result: (row: number) => number): boolean {
-  return new Set(rows.map(result)).size === rows.length;
 }
 
 /**
