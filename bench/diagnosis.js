@@ -1,15 +1,15 @@
 // Injects 1,000 faults into each design, and prints how many cells diagnosis lists, without and with --locate.
 // Usage: node bench/diagnosis.js [EXAMPLE:N:MODEL ...]
 import { readFileSync } from 'node:fs';
-import { designTest } from '../dist/dft/design.js';
-import { locate } from '../dist/dft/locate.js';
+import { designTest } from '../dist/strategies/design.js';
+import { locate } from '../dist/atpg/diagnostic.js';
 import { loadArray } from '../dist/input.js';
 import { lanesOf } from '../dist/ir/vectors.js';
 import { loadSolver } from '../dist/sat/solver.js';
-import { Coverage } from '../dist/sim/coverage.js';
+import { FaultList } from '../dist/sim/fault-list.js';
 import { findSuspects } from '../dist/sim/diagnosis.js';
 import { ErrorTrace, unitRowLanes } from '../dist/sim/error-trace.js';
-import { FAULT_MODELS } from '../dist/sim/fault-models.js';
+import { FAULT_MODELS } from '../dist/faults/models.js';
 import { outputNets, simulateBlock } from '../dist/sim/logic.js';
 import { sum } from '../dist/support/collections.js';
 import { seededRandom, shuffled } from '../dist/support/numbers.js';
@@ -58,7 +58,7 @@ for (const choice of process.argv.length > 2 ? process.argv.slice(2) : DESIGNS) 
   const source = readFileSync(new URL(`../examples/${name}.arr`, import.meta.url));
   const design = designTest(loadArray({ source, parameters }), settings);
   const detected = [];
-  new Coverage(design.netlist, model).apply(design.vectors, (unit, fault) => detected.push([unit, fault]));
+  new FaultList(design.netlist, model).apply(design.vectors, (unit, fault) => detected.push([unit, fault]));
   const injected = shuffled(detected, seededRandom(1)).slice(0, INJECTED);
   for (const [label, each] of Object.entries({ no: design, yes: locate(design, parameters, settings) }))
     console.log(`| ${[name, size, modelName, label, ...measure(each, model, injected)].join(' | ')} |`);

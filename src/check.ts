@@ -14,7 +14,7 @@ export type CheckResult = Result<{ readonly report: CheckReport }>;
 export function check(options: CheckOptions): Promise<CheckResult> {
   return entryPoint((): CheckResult => {
     const { strict = false, onProgress = () => {} } = options;
-    const subject = { model: faultModelOf(options), sizes: loadArray(options), onProgress };
+    const subject = { model: faultModelOf(options), family: loadArray(options), onProgress };
     if (subject.model.severalCells) fail('multi-cell-unsupported', undefined, 'dftc check');
     const report = makeCheckReport(subject, analyse(subject));
     return { status: strict && !report.cTestable ? 'failed' : 'ok', diagnostics: [], report };

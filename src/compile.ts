@@ -1,15 +1,15 @@
 import { selfTest } from './backends/bist/self-test.js';
 import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
 import type { Backend, OutputFile } from './backends/output.js';
-import { readPlan } from './backends/plan/read.js';
+import { readPlan } from './frontends/plan/read.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { VerilogNames } from './backends/verilog/names.js';
-import { designClockedTest } from './dft/clocked/design.js';
-import { type Design, designTest } from './dft/design.js';
-import { locate } from './dft/locate.js';
-import { designFromPlan } from './dft/pinned-plan.js';
-import type { PinnedPlan } from './dft/plan.js';
-import { type Objective, OBJECTIVES, type SearchSettings } from './dft/search.js';
+import { designClockedTest } from './strategies/clocked/design.js';
+import { type Design, designTest } from './strategies/design.js';
+import { locate } from './atpg/diagnostic.js';
+import { designFromPlan } from './strategies/pinned-plan.js';
+import type { PinnedPlan } from './strategies/periodic/plan.js';
+import { type Objective, OBJECTIVES, type Goals } from './strategies/periodic/search.js';
 import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import {
@@ -22,9 +22,9 @@ import {
   statusOf,
 } from './input.js';
 import { isClocked } from './ir/register.js';
-import type { Sizes } from './language/sizes.js';
-import { responsesOf } from './sim/clocked/machine.js';
-import { agreesInNormalOperation, checkClaims } from './sim/function-check.js';
+import type { Family } from './frontends/arr/family.js';
+import { responsesOf } from './sim/sequential/machine.js';
+import { agreesInNormalOperation, checkAssertions } from './verify/assertions.js';
 
 export interface CompileOptions extends SourceOptions {
   /** Of the module and the files; the array's own name by default. */
@@ -50,7 +50,7 @@ export interface CompileOptions extends SourceOptions {
 
 export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
 
-function searchSettings(options: CompileOptions, pinned?: PinnedPlan): SearchSettings {
+function searchSettings(options: CompileOptions, pinned?: PinnedPlan): Goals {
   const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, onProgress = () => {} } = options;
   if (name !== undefined && !/^[a-z_]\w{0,199}$/i.test(name)) {
     fail(
@@ -83,33 +83,28 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
   ];
 }
 
-function chooseDesign(
-  sizes: Sizes,
-  settings: SearchSettings,
-  options: CompileOptions,
-  pinned?: PinnedPlan,
-): Design {
-  const { netlist, parameters } = sizes.requested;
+function chooseDesign(family: Family, settings: Goals, options: CompileOptions, pinned?: PinnedPlan): Design {
+  const { netlist, parameters } = family.requested;
   if (isClocked(netlist)) {
     if (options.locate)
       fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
     if (options.emit?.includes('html'))
       fail('not-for-clocked', undefined, '--emit html', 'leave it out; the report has the same figures');
-    return designClockedTest(sizes, { ...settings, testReset: options.testReset ?? false, pinned });
+    return designClockedTest(family, { ...settings, testReset: options.testReset ?? false, pinned });
   }
-  const found = pinned ? designFromPlan(sizes, pinned, settings) : designTest(sizes, settings);
+  const found = pinned ? designFromPlan(family, pinned, settings) : designTest(family, settings);
   return options.locate ? locate(found, parameters, settings) : found;
 }
 
 function shortcomings(
-  { array, growing }: Sizes,
+  { array, sizeParameters }: Family,
   { growth }: Design,
   { faults, escapes, resolution }: Report,
   strict: boolean,
 ): Diagnostic[] {
   const { span } = array.name;
   const found =
-    growth && growing.length > 0 ? [(strict ? error : warning)('not-c-testable', span, growth)] : [];
+    growth && sizeParameters.length > 0 ? [(strict ? error : warning)('not-c-testable', span, growth)] : [];
   if (faults.escaped > 0)
     found.push(error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`));
   if (resolution?.unresolved) found.push(warning('cells-look-alike', span, resolution.unresolved));
@@ -124,15 +119,15 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const settings = searchSettings(options, pinned);
     if (options.locate && settings.model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
     const formats = formatsOf(options);
-    const sizes = loadArray(options);
-    const source = sizes.requested;
+    const family = loadArray(options);
+    const source = family.requested;
 
     settings.onProgress('checking the function');
-    const check = checkClaims(source);
+    const check = checkAssertions(source);
     if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
 
     settings.onProgress('searching');
-    const design = chooseDesign(sizes, settings, options, pinned);
+    const design = chooseDesign(family, settings, options, pinned);
 
     settings.onProgress('comparing normal operation with the source');
     if (!agreesInNormalOperation(source.netlist, design.netlist))
@@ -144,7 +139,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const files = formats.flatMap((format) => format(build));
     const diagnostics = [
       ...check.diagnostics,
-      ...shortcomings(sizes, design, report, options.strict ?? false),
+      ...shortcomings(family, design, report, options.strict ?? false),
     ];
     return { status: statusOf(diagnostics), diagnostics, report, files };
   });

@@ -4,9 +4,9 @@ import { fail } from './diagnostics/diagnostic.js';
 import { sourceFile, type Span } from './diagnostics/source.js';
 import { examples } from './generated/examples.js';
 import { loadArray } from './input.js';
-import type { FileDecl } from './language/ast.js';
-import type { Parameters } from './language/elaborate.js';
-import { parseFile } from './language/parse.js';
+import type { FileDecl } from './frontends/arr/ast.js';
+import type { Parameters } from './frontends/arr/elaborate.js';
+import { parseFile } from './frontends/arr/parse.js';
 import { maxBy } from './support/collections.js';
 
 const SHIPPED = 'dftc/';

@@ -1,9 +1,9 @@
 import { type GradeReport, makeGradeReport } from './backends/report/grade-report.js';
-import { withPowerUpMasked } from './backends/vec/power-up.js';
-import { readVectors, type VectorFile } from './backends/vec/read.js';
-import { type Diagnostic, error, MOST_ERRORS } from './diagnostics/diagnostic.js';
+import { withPowerUpMasked } from './frontends/vec/power-up.js';
+import { readVectors, type VectorFile } from './frontends/vec/read.js';
+import { type Diagnostic, error, MAX_ERRORS } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
-import { gradeCombinations } from './dft/multiple/grading.js';
+import { gradeCombinations } from './strategies/multi-cell/grading.js';
 import {
   type BuiltOptions,
   entryPoint,
@@ -15,12 +15,12 @@ import {
   statusOf,
 } from './input.js';
 import { isClocked } from './ir/register.js';
-import type { Circuit } from './language/elaborate.js';
-import { gradeClocks } from './sat/clocked-grading.js';
-import { gradeVectors } from './sat/grading.js';
-import { responsesOf } from './sim/clocked/machine.js';
-import type { FaultModelName } from './sim/fault-models.js';
-import { checkClaims } from './sim/function-check.js';
+import type { Circuit } from './frontends/arr/elaborate.js';
+import { gradeClocks } from './verify/clocked-grading.js';
+import { gradeVectors } from './verify/grading.js';
+import { responsesOf } from './sim/sequential/machine.js';
+import type { FaultModelName } from './faults/models.js';
+import { checkAssertions } from './verify/assertions.js';
 
 /** Either a source, which is graded as written, or the netlist of a compiled design. */
 export type GradeOptions = (SourceOptions | BuiltOptions) & {
@@ -35,7 +35,7 @@ export type GradeOptions = (SourceOptions | BuiltOptions) & {
 export type GradeResult = Result<{ readonly report: GradeReport }>;
 
 function shortcomings({ mismatches, faults, undetected }: GradeReport, { lines }: VectorFile): Diagnostic[] {
-  const found = mismatches.slice(0, MOST_ERRORS).map(({ vector, port, got }) => {
+  const found = mismatches.slice(0, MAX_ERRORS).map(({ vector, port, got }) => {
     const [, span] = [...lines[vector - 1].values].find(([{ name }]) => name === port)!;
     return error('wrong-response', span, vector, port, got);
   });
@@ -48,7 +48,7 @@ function shortcomings({ mismatches, faults, undetected }: GradeReport, { lines }
 
 function circuitOf(options: GradeOptions): Circuit & { faultModel?: FaultModelName } {
   if ('source' in options) return loadArray(options).requested;
-  return { ...loadBuilt(options), claims: [], splits: [] };
+  return { ...loadBuilt(options), assertions: [], splits: [] };
 }
 
 /** Checks the expected responses of given vectors, and simulates every fault under them. */
@@ -65,7 +65,7 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
       : gradeVectors(netlist, model, file.inputs!, file.masked);
     const report = makeGradeReport(circuit, model, file, responsesOf(netlist, file.inputs!), grading);
     const diagnostics = [
-      ...checkClaims(circuit).diagnostics,
+      ...checkAssertions(circuit).diagnostics,
       ...file.warnings,
       ...shortcomings(report, file),
       ...(model.severalCells && report.faults.escaped === 0

@@ -11,4 +11,4 @@ export { renderDiagnostic } from './diagnostics/render.js';
 export { grade, type GradeOptions, type GradeResult } from './grade.js';
 export type { BuiltOptions, Result, SourceOptions, Status } from './input.js';
 export { parse, type ParseOptions, type ParseResult } from './parse.js';
-export type { FaultModelName } from './sim/fault-models.js';
+export type { FaultModelName } from './faults/models.js';

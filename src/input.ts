@@ -1,11 +1,11 @@
-import { type BuiltDesign, readBuiltDesign } from './backends/netlist/read.js';
+import { type BuiltDesign, readBuiltDesign } from './frontends/netlist-json/read.js';
 import { type Diagnostic, fail, InputError } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
-import type { Parameters } from './language/elaborate.js';
-import { loadProgram, type Program, type ReadFile, topArray } from './language/program.js';
-import { Sizes } from './language/sizes.js';
+import type { Parameters } from './frontends/arr/elaborate.js';
+import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
+import { Family } from './frontends/arr/family.js';
 import { loadSolver } from './sat/solver.js';
-import { FAULT_MODELS, type FaultModel, type FaultModelName } from './sim/fault-models.js';
+import { FAULT_MODELS, type FaultModel, type FaultModelName } from './faults/models.js';
 
 /** What the entry points that read a source take. */
 export interface SourceOptions {
@@ -73,11 +73,11 @@ export function loadSource({ source, path = 'input.arr', readFile = noFiles }: S
   return loadProgram(sourceFile(path, source), readFile);
 }
 
-export function loadArray(options: SourceOptions): Sizes {
+export function loadArray(options: SourceOptions): Family {
   const { top, parameters = {}, onProgress } = options;
   const program = loadSource(options);
   onProgress?.('elaborating');
-  return new Sizes(program, topArray(program, top), parameters);
+  return new Family(program, topArray(program, top), parameters);
 }
 
 export function loadBuilt({ netlist, netlistPath = 'netlist.json' }: BuiltOptions): BuiltDesign {

@@ -1,6 +1,6 @@
 import { locationOf } from './diagnostics/source.js';
 import { entryPoint, loadSource, type Result, type SourceOptions } from './input.js';
-import { portsOf } from './language/ast.js';
+import { portsOf } from './frontends/arr/ast.js';
 
 export type ParseOptions = Pick<SourceOptions, 'source' | 'path' | 'readFile'>;
 

@@ -1,16 +1,16 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { fitLaw } from '../src/dft/growth-law.js';
-import { blockWidthOf, structureOf } from '../src/dft/structure.js';
-import { topUp } from '../src/dft/top-up.js';
+import { fitLaw } from '../src/verify/growth-fit.js';
+import { blockWidthOf, structureOf } from '../src/analysis/growth-shape.js';
+import { topUp } from '../src/atpg/top-up.js';
 import { loadArray } from '../src/input.js';
 import { inputCount } from '../src/ir/netlist.js';
 import { buildVectors, emptyVectors } from '../src/ir/vectors.js';
-import { withProver } from '../src/sat/fault-prover.js';
+import { withSatAtpg } from '../src/sat/sat-atpg.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { windowAround } from '../src/sat/window.js';
-import { Coverage } from '../src/sim/coverage.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { FaultList } from '../src/sim/fault-list.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { build, circuitOf, example, icarus } from './helpers.js';
 
 beforeAll(loadSolver);
@@ -153,7 +153,7 @@ describe('on random logic with six inputs', () => {
   test('a compacted test detects all that every vector does', () => {
     const property = fc.property(netlists, models, (netlist, model) => {
       const vectors = topUp(netlist, model, emptyVectors(0, inputCount(netlist)), () => {});
-      const missedBy = (some) => new Coverage(netlist, model).apply(some).undetectedCount;
+      const missedBy = (some) => new FaultList(netlist, model).apply(some).undetectedCount;
       expect(missedBy(vectors)).toBe(missedBy(everyVector));
     });
     fc.assert(property, { seed: 1, numRuns: 30 });
@@ -166,10 +166,10 @@ describe('on random logic with six inputs', () => {
       models,
       fc.integer({ min: 2, max: 12 }),
       (netlist, model, size) => {
-        const exhaustive = new Coverage(netlist, model).apply(everyVector);
-        for (const [unit, faults] of new Coverage(netlist, model).undetected()) {
+        const exhaustive = new FaultList(netlist, model).apply(everyVector);
+        for (const [unit, faults] of new FaultList(netlist, model).undetected()) {
           const isProved = (prover) => faults.filter((fault) => prover.expose(unit, fault) === 'untestable');
-          const proved = withProver(netlist, false, isProved, windowAround(netlist, unit, size));
+          const proved = withSatAtpg(netlist, false, isProved, windowAround(netlist, unit, size));
           expect(exhaustive.undetectedIn(unit)).toEqual(expect.arrayContaining(proved));
           proofs += proved.length;
         }

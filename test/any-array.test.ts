@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { tile } from '../src/dft/insert.js';
-import { provePlan } from '../src/dft/proof/prove.js';
-import { searchPlan } from '../src/dft/search.js';
+import { tile } from '../src/strategies/periodic/tile.js';
+import { provePlan } from '../src/verify/induction/prove.js';
+import { searchPlan } from '../src/strategies/periodic/search.js';
 import { loadArray } from '../src/input.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { Coverage } from '../src/sim/coverage.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { FaultList } from '../src/sim/fault-list.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { AffineFit } from '../src/support/affine.js';
 import { build, example } from './helpers.js';
 import { RANDOM_ARRAYS } from './random-arrays.js';
@@ -22,7 +22,7 @@ function planned(source) {
 
 function undetectedAt(sizes, plan, N) {
   const { netlist, vectors } = tile(sizes.at([N]).netlist, plan, model);
-  return new Coverage(netlist, model).apply(vectors).undetectedCount;
+  return new FaultList(netlist, model).apply(vectors).undetectedCount;
 }
 
 beforeAll(loadSolver);

@@ -5,7 +5,7 @@ import { faultModelOf, loadArray } from '../src/input.js';
 import { buildVectors } from '../src/ir/vectors.js';
 import { inputCount } from '../src/ir/netlist.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { Coverage } from '../src/sim/coverage.js';
+import { FaultList } from '../src/sim/fault-list.js';
 import { range } from '../src/support/collections.js';
 import { bitsOf } from '../src/support/numbers.js';
 import { checked, messagesOf, methodsOf, names, tableCell } from './check-helpers.js';
@@ -32,8 +32,8 @@ function chainOf({ stateBits, inputBits, words, tap = false, first, dropLast = f
 }
 
 function decide(source, options = {}) {
-  const sizes = loadArray({ source, ...options });
-  const subject = { sizes, model: faultModelOf(options), onProgress: () => {} };
+  const family = loadArray({ source, ...options });
+  const subject = { family, model: faultModelOf(options), onProgress: () => {} };
   return { ...subject, ...flowTableProcedure(subject, { findings: [], grounds: [] }) };
 }
 
@@ -96,10 +96,10 @@ describe('against brute force', () => {
   test('the untestable faults are those that no input detects', () => {
     fc.assert(
       fc.property(chains, models, fc.integer({ min: 1, max: 7 }), (chain, faultModel, N) => {
-        const { sizes, model, untestable } = decide(chainOf(chain), { faultModel, parameters: { N } });
+        const { family, model, untestable } = decide(chainOf(chain), { faultModel, parameters: { N } });
         const missedAt = (size) => {
-          const { netlist } = sizes.at([size]);
-          return new Coverage(netlist, model).apply(everyInput(netlist)).undetectedCount;
+          const { netlist } = family.at([size]);
+          return new FaultList(netlist, model).apply(everyInput(netlist)).undetectedCount;
         };
         const size = untestable.count > 0 ? untestable.parameters.N : 8;
         for (let smaller = N; smaller < size; smaller++) expect(missedAt(smaller)).toBe(0);
@@ -172,7 +172,7 @@ describe('against brute force', () => {
           return isTestable && mostAtOnce(chain, fault, 24) === mostAtOnce(chain, fault, 48);
         });
         const known = decide(chainOf(chain));
-        const { outputs, inputs } = known.sizes.requested.netlist.types[0];
+        const { outputs, inputs } = known.family.requested.netlist.types[0];
         const spell = (pins, value) =>
           pins.map((pin, at) => `${pin}=${(value >> (pins.length - 1 - at)) & 1}`).join(' ');
         expect(new Set(faultsOf(known, 'error-masked', 'row-cannot-repeat'))).toEqual(

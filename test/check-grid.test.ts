@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { balanceTest } from '../src/check/balance.js';
-import { Budget } from '../src/check/budget.js';
-import { forcedToZero } from '../src/check/cone.js';
+import { Budget } from '../src/support/budget.js';
+import { forcedToZero } from '../src/check/simplex.js';
 import { faultProofs, takeUntestable } from '../src/check/untestable.js';
 import { loadArray } from '../src/input.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { Coverage } from '../src/sim/coverage.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { FaultList } from '../src/sim/fault-list.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { range } from '../src/support/collections.js';
 import { checked, messagesOf, methodsOf, tableCell } from './check-helpers.js';
 import { circuitOf, example } from './helpers.js';
@@ -25,14 +25,14 @@ const gridOf = (words) => `${tableCell('tile', ['x', 'z'], ['right', 'down'], wo
 
 function run(analysis, source, parameters = {}) {
   const subject = {
-    sizes: loadArray({ source, parameters }),
+    family: loadArray({ source, parameters }),
     model: FAULT_MODELS.cell,
     onProgress: () => {},
   };
   return analysis(subject, { findings: [], grounds: [] });
 }
 
-describe('the census of all 256 one-bit cells', () => {
+describe('the memberCounts of all 256 one-bit cells', () => {
   const cells = range(256).map((code) => range(4).map((row) => (code >> (2 * row)) & 3));
 
   /** Whether each row lies in a block of at most 4 x 4 whose opposite edges match. */
@@ -58,7 +58,7 @@ describe('the census of all 256 one-bit cells', () => {
     const counts = { uncoverable: 0, unbalanced: 0, tiled: 0 };
     for (const words of cells) {
       const { netlist } = circuitOf(gridOf(words), { N: 2 });
-      const uncoverable = takeUntestable(new Coverage(netlist, FAULT_MODELS.cell)).some(
+      const uncoverable = takeUntestable(new FaultList(netlist, FAULT_MODELS.cell)).some(
         ({ kind }) => kind === 'row-never-occurs',
       );
       const unbalanced = uncoverable || rowsOutOfBalance(words).size > 0;

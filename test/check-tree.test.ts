@@ -3,8 +3,8 @@ import { expect, test } from 'vitest';
 import { treeConditions } from '../src/check/tree/analysis.js';
 import { loadArray } from '../src/input.js';
 import { buildVectors } from '../src/ir/vectors.js';
-import { Coverage } from '../src/sim/coverage.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { FaultList } from '../src/sim/fault-list.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { checked, messagesOf, methodsOf, names, tableCell } from './check-helpers.js';
 
 /** A row is the control and then the state; a word is the first child's state and then the second's. */
@@ -84,11 +84,14 @@ test('what the conditions say of random cells holds in simulation', () => {
     fc.property(fc.array(fc.nat(3), { minLength: 4, maxLength: 4 }), (words) => {
       const sizes = loadArray({ source: treeOf({ stateBits: 1, controlBits: 1, words }) });
       const model = FAULT_MODELS.cell;
-      const known = treeConditions({ sizes, model, onProgress: () => {} }, { findings: [], grounds: [] });
+      const known = treeConditions(
+        { family: sizes, model, onProgress: () => {} },
+        { findings: [], grounds: [] },
+      );
       const { netlist } = sizes.at([DEPTH]);
       // Input 0 is the root's state, and the controls follow.
       const missedBy = (period) =>
-        new Coverage(netlist, model).apply(
+        new FaultList(netlist, model).apply(
           buildVectors(
             2 << period,
             DEPTH + 1,

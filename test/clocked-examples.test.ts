@@ -1,11 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { readVectors } from '../src/backends/vec/read.js';
+import { readVectors } from '../src/frontends/vec/read.js';
 import { sourceFile } from '../src/diagnostics/source.js';
 import { compile, grade, textOf } from '../src/index.js';
-import { ErrorWave } from '../src/sim/clocked/error-wave.js';
-import { FaultGroup } from '../src/sim/clocked/fault-group.js';
-import { logicCells, Machine } from '../src/sim/clocked/machine.js';
+import { ParallelFaultSimulator } from '../src/sim/sequential/parallel-fault-simulator.js';
+import { FaultGroup } from '../src/sim/sequential/fault-group.js';
+import { logicCells, Machine } from '../src/sim/sequential/machine.js';
 import { outputNets } from '../src/sim/logic.js';
 import { range } from '../src/support/collections.js';
 import { bitsOf } from '../src/support/numbers.js';
@@ -95,7 +95,7 @@ describe('systolic_array', () => {
     const { texts } = await build(example('systolic_array'), { parameters: { N: 3 } });
     const { netlist } = circuitOf(example('systolic_array'), { N: 3 });
     const { inputs } = readVectors(sourceFile('', texts['systolic_array.vec']), netlist);
-    const [trace, wave] = [new Machine(netlist).run(inputs), new ErrorWave(netlist)];
+    const [trace, wave] = [new Machine(netlist).run(inputs), new ParallelFaultSimulator(netlist)];
     const missed = [...logicCells(netlist)].flatMap((unit) =>
       range(2048).flatMap((high) => {
         const group = new FaultGroup();

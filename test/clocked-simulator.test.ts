@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readBuiltDesign } from '../src/backends/netlist/read.js';
+import { readBuiltDesign } from '../src/frontends/netlist-json/read.js';
 import { sourceFile } from '../src/diagnostics/source.js';
 import { compile, textOf } from '../src/index.js';
 import { inputCount } from '../src/ir/netlist.js';
 import { registersOf } from '../src/ir/register.js';
 import { buildVectors, packVectors, unpackVectors } from '../src/ir/vectors.js';
-import { assessClocked } from '../src/sat/clocked-assessment.js';
+import { assessClocked } from '../src/verify/clocked-assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { clockedFaults } from '../src/sim/clocked/faults.js';
-import { knownResponses, responsesOf } from '../src/sim/clocked/machine.js';
-import { SequenceSimulator } from '../src/sim/clocked/sequence-simulator.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { clockedFaults } from '../src/sim/sequential/faults.js';
+import { knownResponses, responsesOf } from '../src/sim/sequential/machine.js';
+import { SequenceSimulator } from '../src/sim/sequential/sequence-simulator.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { canDiffer, cleared, randomClocked, replay } from './clocked/reference.js';
 import { circuitOf } from './helpers.js';
 

@@ -3,11 +3,11 @@ import { join } from 'node:path';
 import { execa } from 'execa';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readBuiltDesign } from '../src/backends/netlist/read.js';
+import { readBuiltDesign } from '../src/frontends/netlist-json/read.js';
 import { diagnose } from '../src/index.js';
 import { cellName, typeOfCell } from '../src/ir/netlist.js';
 import { unpackVectors } from '../src/ir/vectors.js';
-import { unitName } from '../src/sim/coverage.js';
+import { faultSiteName } from '../src/sim/fault-list.js';
 import { range } from '../src/support/collections.js';
 import { seededRandom, shuffled } from '../src/support/numbers.js';
 import { describeNetlist, designOf, everyVector, faultsOf, models, responseFile, tangles } from './faulty.js';
@@ -39,7 +39,7 @@ test('lists exactly the faults that brute force finds, also with bits not observ
         const alike = faults.filter((each) => fails && seen(each) === responses);
         expect(report.verdict).toBe(fails ? 'single-fault' : 'pass');
         expect(listed(report.candidates)).toEqual(
-          alike.map(({ unit, label }) => `${unitName(netlist, unit)} ${label}`),
+          alike.map(({ unit, label }) => `${faultSiteName(netlist, unit)} ${label}`),
         );
       },
     ),

@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { netlistFile } from '../src/backends/netlist/write.js';
-import { designTest } from '../src/dft/design.js';
+import { designTest } from '../src/strategies/design.js';
 import { textOf } from '../src/index.js';
 import { loadArray } from '../src/input.js';
 import { inputCount, inputPorts, outputPorts, pinsOf, typeOfCell } from '../src/ir/netlist.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { Coverage } from '../src/sim/coverage.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { FaultList } from '../src/sim/fault-list.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { range } from '../src/support/collections.js';
 
 /** Each cell's row and the response under one vector, from the tables alone, with the rows in `effects` wrong in one unit. */
@@ -50,7 +50,7 @@ export function responseFile(netlist, vectors, unit?, effects?) {
 }
 
 export const faultsOf = (netlist, model) =>
-  [...new Coverage(netlist, FAULT_MODELS[model]).undetected()].flatMap(([unit, faults]) =>
+  [...new FaultList(netlist, FAULT_MODELS[model]).undetected()].flatMap(([unit, faults]) =>
     faults.map(({ effects, label }) => ({ unit, effects, label })),
   );
 

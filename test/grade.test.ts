@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { asPattern, expandPattern, parsePattern } from '../src/backends/report/patterns.js';
 import { grade, parse } from '../src/index.js';
-import { unitName } from '../src/sim/coverage.js';
+import { faultSiteName } from '../src/sim/fault-list.js';
 import {
   describeNetlist,
   designOf,
@@ -118,7 +118,7 @@ test('judges each fault and each vector as brute force does', async () => {
           if (first >= 0) adds[first]++;
           else
             undetected.push(
-              `${unitName(netlist, unit)} ${label} ${normal.some(harms) ? 'escaped' : 'harmless'}`,
+              `${faultSiteName(netlist, unit)} ${label} ${normal.some(harms) ? 'escaped' : 'harmless'}`,
             );
         }
         let line = 0;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compile } from '../src/index.js';
-import { checkClaims } from '../src/sim/function-check.js';
+import { checkAssertions } from '../src/verify/assertions.js';
 import { build, circuitOf, example, icarus } from './helpers.js';
 
 const CELL = 'cell g(x, y) -> (z) { z = x & y; }';
@@ -107,7 +107,7 @@ test.each([
        ensure y == (x[0] + x[1] + x[2] + x[3] + x[4]) % 2; }`,
   ],
 ])('%s', (_, source) => {
-  expect(checkClaims(circuitOf(source))).toMatchObject({
+  expect(checkAssertions(circuitOf(source))).toMatchObject({
     diagnostics: [],
     exhaustive: true,
     ensured: expect.any(Number),

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { locate } from '../src/dft/locate.js';
+import { locate } from '../src/atpg/diagnostic.js';
 import { diagnose } from '../src/index.js';
 import { packVectors, unpackVectors } from '../src/ir/vectors.js';
-import { assess } from '../src/sat/assessment.js';
+import { assess } from '../src/verify/assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { groupBy, range } from '../src/support/collections.js';
 import {
   describeNetlist,

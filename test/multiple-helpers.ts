@@ -1,4 +1,4 @@
-import { construct } from '../src/dft/multiple/construction.js';
+import { construct } from '../src/strategies/multi-cell/construction.js';
 import { inputCount, pinsOf, typeOfCell } from '../src/ir/netlist.js';
 import { packVectors } from '../src/ir/vectors.js';
 import { findMasking } from '../src/sat/masking.js';

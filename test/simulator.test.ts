@@ -2,13 +2,13 @@ import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { buildVectors, packVectors, unpackVectors } from '../src/ir/vectors.js';
 import { verified } from '../src/ir/verify.js';
-import { assess } from '../src/sat/assessment.js';
+import { assess } from '../src/verify/assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { Coverage } from '../src/sim/coverage.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
-import { agreesInNormalOperation } from '../src/sim/function-check.js';
-import { liveNets, markedOutputs } from '../src/sim/liveness.js';
-import { reachableRows } from '../src/sim/reachability.js';
+import { FaultList } from '../src/sim/fault-list.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
+import { agreesInNormalOperation } from '../src/verify/assertions.js';
+import { liveNets, markedOutputs } from '../src/ir/liveness.js';
+import { reachableRows } from '../src/analysis/reachability.js';
 import { range } from '../src/support/collections.js';
 import { seededRandom } from '../src/support/numbers.js';
 import { bruteForce } from './faulty.js';
@@ -41,7 +41,7 @@ function randomNetlist(seed) {
 
 function undetectedByBruteForce(netlist, model, vectors) {
   const live = liveNets(netlist, model.onGates);
-  const all = new Coverage(netlist, model);
+  const all = new FaultList(netlist, model);
   const units = [...range(netlist.cellCount), ...range(INPUTS).map((bit) => -2 - bit)];
   return units.flatMap((unit) =>
     (unit < 0
@@ -66,7 +66,7 @@ beforeAll(loadSolver);
 test.each(['cell', 'stuck-at'])('the %s fault simulator agrees with brute force', (name) => {
   const property = fc.property(fc.integer(), someVectors, (seed, vectors) => {
     const netlist = randomNetlist(seed);
-    const coverage = new Coverage(netlist, FAULT_MODELS[name]).apply(packVectors(vectors, INPUTS));
+    const coverage = new FaultList(netlist, FAULT_MODELS[name]).apply(packVectors(vectors, INPUTS));
     const undetected = [...coverage.undetected()].flatMap(([unit, faults]) =>
       faults.map(({ label }) => `${unit} ${label}`),
     );

@@ -1,14 +1,14 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { designTree } from '../src/dft/trees/design.js';
-import { isTree } from '../src/dft/trees/shape.js';
+import { designTree } from '../src/strategies/tree/strategy.js';
+import { isTree } from '../src/strategies/tree/shape.js';
 import { loadArray } from '../src/input.js';
 import { inputPorts, pinsOf, totalWidth, typeOfCell } from '../src/ir/netlist.js';
 import { unpackVectors } from '../src/ir/vectors.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { FAULT_MODELS } from '../src/sim/fault-models.js';
-import { agreesInNormalOperation, checkClaims } from '../src/sim/function-check.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
+import { agreesInNormalOperation, checkAssertions } from '../src/verify/assertions.js';
 import { outputNets } from '../src/sim/logic.js';
 import { example } from './helpers.js';
 
@@ -21,7 +21,7 @@ const testInputs = ({ netlist }) => totalWidth(inputPorts(netlist).filter((port)
 /** Also checks the source's claims, and that the hardware leaves normal operation alone. */
 function design(source, N, { faultModel = 'cell', ...options } = {}) {
   const sizes = sizesOf(source, N);
-  expect(checkClaims(sizes.requested).diagnostics).toEqual([]);
+  expect(checkAssertions(sizes.requested).diagnostics).toEqual([]);
   const settings = { addHardware: true, optimize: 'vectors', onProgress() {}, ...options };
   const found = designTree(sizes, { ...settings, model: FAULT_MODELS[faultModel] });
   expect(agreesInNormalOperation(sizes.requested.netlist, found.netlist)).toBe(true);
@@ -90,7 +90,7 @@ test('the plain simulation finds the faults that a shorter test misses', () => {
 test('the examples compute at every small size', () => {
   for (const name of ['tree', 'stairs', 'balanced', 'wallace', 'booth', 'fast']) {
     for (const N of [1, 2, 3, 4, 5, 9, 10, 11, 14, 19])
-      expect(checkClaims(sizesOf(example(`${name}_multiplier`), N).requested).diagnostics).toEqual([]);
+      expect(checkAssertions(sizesOf(example(`${name}_multiplier`), N).requested).diagnostics).toEqual([]);
   }
 });
 

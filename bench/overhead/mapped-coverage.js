@@ -4,7 +4,7 @@ import { cellType, pinBit } from '../../dist/ir/cell-type.js';
 import { GateBuilder } from '../../dist/ir/gates.js';
 import { ONE, ZERO } from '../../dist/ir/netlist.js';
 import { buildVectors } from '../../dist/ir/vectors.js';
-import { Coverage } from '../../dist/sim/coverage.js';
+import { FaultList } from '../../dist/sim/fault-list.js';
 import { getOrAdd, memoized, range } from '../../dist/support/collections.js';
 
 const RANDOM_VECTORS = 1024;
@@ -125,7 +125,7 @@ export function mappedCoverage(modules, top, vec) {
   const bits = netlist.ports
     .filter((port) => port.direction === 'input')
     .flatMap((port) => Array.from(port.nets, (_, bit) => ({ port, bit })));
-  const coverage = new Coverage(netlist, {
+  const coverage = new FaultList(netlist, {
     name: 'stuck-at',
     onGates: true,
     normalOnly: false,

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { faultModelOf, loadArray } from '../../dist/input.js';
 import { inputCount } from '../../dist/ir/netlist.js';
 import { buildVectors, packVectors, unpackVectors } from '../../dist/ir/vectors.js';
-import { Coverage } from '../../dist/sim/coverage.js';
+import { FaultList } from '../../dist/sim/fault-list.js';
 import { lowestBit, seededRandom } from '../../dist/support/numbers.js';
 
 const [path, N, faultModel] = process.argv.slice(2);
@@ -11,7 +11,7 @@ const { netlist } = loadArray({ source: readFileSync(path), parameters: { N: Num
 
 function firstToDetect(vectors) {
   const first = new Set();
-  const coverage = new Coverage(netlist, faultModelOf({ faultModel }));
+  const coverage = new FaultList(netlist, faultModelOf({ faultModel }));
   coverage.apply(vectors, (_unit, _fault, block, lanes) => first.add(32 * block + lowestBit(lanes)));
   return { kept: unpackVectors(vectors).filter((_, at) => first.has(at)), coverage };
 }

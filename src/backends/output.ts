@@ -1,4 +1,4 @@
-import type { Design } from '../dft/design.js';
+import type { Design } from '../strategies/design.js';
 import type { Vectors } from '../ir/vectors.js';
 import type { Report } from './report/report.js';
 import type { VerilogNames } from './verilog/names.js';

@@ -1,6 +1,6 @@
 import { isClocked } from '../ir/register.js';
-import type { FaultModelName } from '../sim/fault-models.js';
-import type { Analysis, Knowledge, Subject } from './analysis.js';
+import type { FaultModelName } from '../faults/models.js';
+import type { Analysis, Answers, Subject } from './analysis.js';
 import { balanceTest } from './balance.js';
 import { flowTableProcedure } from './chain/analysis.js';
 import { analyseClocked } from './clocked/analysis.js';
@@ -21,10 +21,10 @@ const ANALYSES: readonly Analysis[] = [
 /** Each analysis assumes one fault at a time, so a new model has to be admitted here. */
 const MODELS: readonly FaultModelName[] = ['cell', 'functional', 'stuck-at'];
 
-export function analyse(subject: Subject): Knowledge {
+export function analyse(subject: Subject): Answers {
   if (!MODELS.includes(subject.model.name)) return { findings: [], grounds: [GROUNDS.otherModel] };
-  if (isClocked(subject.sizes.requested.netlist)) return analyseClocked(subject, analyse);
-  return ANALYSES.reduce<Knowledge>(
+  if (isClocked(subject.family.requested.netlist)) return analyseClocked(subject, analyse);
+  return ANALYSES.reduce<Answers>(
     (known, analysis) => {
       const { findings = [], grounds = [], ...answers } = analysis(subject, known) ?? {};
       return {

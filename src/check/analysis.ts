@@ -1,17 +1,17 @@
-import type { Parameters } from '../language/elaborate.js';
-import type { Sizes } from '../language/sizes.js';
-import type { FaultModel } from '../sim/fault-models.js';
+import type { Parameters } from '../frontends/arr/elaborate.js';
+import type { Family } from '../frontends/arr/family.js';
+import type { FaultModel } from '../faults/models.js';
 import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
 
 export interface Subject {
-  readonly sizes: Sizes;
+  readonly family: Family;
   readonly model: FaultModel;
   readonly onProgress: (activity: string) => void;
 }
 
 /** What a claim rests on. Only `simulation` is no proof. */
-export interface Ground {
+export interface Evidence {
   readonly method:
     'flow-table' | 'tree-conditions' | 'balance' | 'fault-proofs' | 'proof' | 'simulation' | 'none';
   readonly text: string;
@@ -27,7 +27,7 @@ export interface Untestable {
 }
 
 /** What is known so far. A question that is still open is undefined. */
-export interface Knowledge {
+export interface Answers {
   readonly structure?: string;
   /** For some arrays with registers. */
   readonly conditions?: Conditions;
@@ -37,8 +37,8 @@ export interface Knowledge {
   /** The size of a constant test that was found. */
   readonly vectors?: number;
   readonly findings: readonly Finding[];
-  readonly grounds: readonly Ground[];
+  readonly grounds: readonly Evidence[];
 }
 
 /** Returns what it can add, or undefined where it does not apply. An earlier answer is never replaced. */
-export type Analysis = (subject: Subject, known: Knowledge) => Partial<Knowledge> | undefined;
+export type Analysis = (subject: Subject, known: Answers) => Partial<Answers> | undefined;

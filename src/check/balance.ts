@@ -1,15 +1,15 @@
-import { type CellClass, classify } from '../dft/classes.js';
+import { type CellClass, classify } from '../analysis/classes.js';
 import { pinBit } from '../ir/cell-type.js';
 import { driversOf, type Netlist, ONE, pinsOf } from '../ir/netlist.js';
-import { largestConstant } from '../language/constants.js';
-import type { Circuit } from '../language/elaborate.js';
-import type { Sizes } from '../language/sizes.js';
-import type { FaultModel } from '../sim/fault-models.js';
+import { largestConstant } from '../frontends/arr/constants.js';
+import type { Circuit } from '../frontends/arr/elaborate.js';
+import type { Family } from '../frontends/arr/family.js';
+import type { FaultModel } from '../faults/models.js';
 import { getOrAdd, range } from '../support/collections.js';
 import type { Analysis } from './analysis.js';
-import { Budget, unlessExhausted } from './budget.js';
+import { Budget, unlessExhausted } from '../support/budget.js';
 import { testableSuspects } from './class-faults.js';
-import { forcedToZero } from './cone.js';
+import { forcedToZero } from './simplex.js';
 import { findingsOf } from './findings.js';
 import { growsExponentially } from './sizes.js';
 import { GROUNDS } from './wording.js';
@@ -22,7 +22,7 @@ import { GROUNDS } from './wording.js';
 
 const STRIDE = 2;
 const SAMPLES = 4;
-const MOST_SAMPLE_CELLS = 50_000;
+const MAX_SAMPLE_CELLS = 50_000;
 const SIMPLEX_STEPS = 10_000_000;
 
 /** One count for each sample, smallest first. */
@@ -132,18 +132,18 @@ function unbalancedRows(
   return rows;
 }
 
-function samplesOf(sizes: Sizes): Circuit[] | undefined {
-  const least = 2 * largestConstant(sizes) + 4;
-  if (sizes.growing.length === 0 || least ** 2 > MOST_SAMPLE_CELLS || growsExponentially(sizes))
+function samplesOf(family: Family): Circuit[] | undefined {
+  const least = 2 * largestConstant(family) + 4;
+  if (family.sizeParameters.length === 0 || least ** 2 > MAX_SAMPLE_CELLS || growsExponentially(family))
     return undefined;
-  const first = sizes.congruent(least, STRIDE);
-  const circuits = range(SAMPLES).map((step) => sizes.at(first.map((value) => value + step * STRIDE)));
+  const first = family.congruent(least, STRIDE);
+  const circuits = range(SAMPLES).map((step) => family.at(first.map((value) => value + step * STRIDE)));
   return circuits.every((each) => each !== undefined) ? circuits : undefined;
 }
 
 /** Rules out a constant test, in any number of dimensions up to two. It can never show that there is one. */
-export const balanceTest: Analysis = ({ sizes, model, onProgress }, known) => {
-  const circuits = known.growth ? undefined : samplesOf(sizes);
+export const balanceTest: Analysis = ({ family, model, onProgress }, known) => {
+  const circuits = known.growth ? undefined : samplesOf(family);
   if (!circuits) return undefined;
   onProgress('balancing the rows');
   const netlists = circuits.map(({ netlist }) => netlist);
@@ -161,6 +161,6 @@ export const balanceTest: Analysis = ({ sizes, model, onProgress }, known) => {
   return {
     growth: allNeeded ? 'growing' : undefined,
     findings: findingsOf(netlists[0], model, obstacles),
-    grounds: [GROUNDS.balance(sizes, circuits)],
+    grounds: [GROUNDS.balance(family, circuits)],
   };
 };

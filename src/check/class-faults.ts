@@ -1,12 +1,12 @@
-import { classify } from '../dft/classes.js';
+import { classify } from '../analysis/classes.js';
 import type { Netlist } from '../ir/netlist.js';
-import { withProver } from '../sat/fault-prover.js';
-import type { CellFault, FaultModel } from '../sim/fault-models.js';
-import { reachableRows } from '../sim/reachability.js';
+import { withSatAtpg } from '../sat/sat-atpg.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import { reachableRows } from '../analysis/reachability.js';
 import { groupBy, range } from '../support/collections.js';
 import type { Obstacle } from './findings.js';
 
-const MOST_FAULTS_TRIED = 100;
+const MAX_FAULTS_TRIED = 100;
 
 export interface Suspicion {
   readonly kind: Obstacle['kind'];
@@ -22,20 +22,20 @@ export function testableSuspects(netlist: Netlist, model: FaultModel, suspicion:
   const { setOf, sets } = reachableRows(netlist, model.normalOnly);
   const classes = [...groupBy(range(netlist.cellCount), (cell) => classOf[cell]).values()];
   let tried = 0;
-  return withProver(netlist, model.normalOnly, (prover) =>
+  return withSatAtpg(netlist, model.normalOnly, (prover) =>
     classes
       .sort((x, y) => y.length - x.length)
       .map((members): Obstacle => {
         const unit = members[members.length >> 1];
         const { key, type, live } = cells[classOf[unit]];
-        const suspects = (tried < MOST_FAULTS_TRIED ? model.faults(type, live) : []).filter(
+        const suspects = (tried < MAX_FAULTS_TRIED ? model.faults(type, live) : []).filter(
           (fault) => fault.effects.some(({ row }) => sets[setOf[unit]][row]) && isSuspect(key, fault),
         );
         tried += suspects.length;
         return {
           kind,
           unit,
-          faults: suspects.filter((fault) => typeof prover.expose(unit, fault) !== 'string'),
+          faults: suspects.filter((fault) => typeof prover.generateTest(unit, fault) !== 'string'),
         };
       })
       .filter(({ faults }) => faults.length > 0),

@@ -1,28 +1,28 @@
-import type { Design } from '../dft/design.js';
-import { tryTile } from '../dft/insert.js';
-import type { Plan } from '../dft/plan.js';
-import { planForOneSize } from '../dft/size-by-size.js';
-import { largestConstant } from '../language/constants.js';
-import type { Circuit, Parameters } from '../language/elaborate.js';
-import type { Sizes } from '../language/sizes.js';
-import { assessCoverage } from '../sat/assessment.js';
-import { Coverage } from '../sim/coverage.js';
-import type { FaultModel } from '../sim/fault-models.js';
+import type { Design } from '../strategies/design.js';
+import { tryTile } from '../strategies/periodic/tile.js';
+import type { Plan } from '../strategies/periodic/plan.js';
+import { planForOneSize } from '../strategies/recursive.js';
+import { largestConstant } from '../frontends/arr/constants.js';
+import type { Circuit, Parameters } from '../frontends/arr/elaborate.js';
+import type { Family } from '../frontends/arr/family.js';
+import { assessSimulated } from '../verify/assessment.js';
+import { FaultList } from '../sim/fault-list.js';
+import type { FaultModel } from '../faults/models.js';
 import type { Subject } from './analysis.js';
 import { faultsIn } from './findings.js';
 import { takeUntestable } from './untestable.js';
 
-const LEAST_FAR_SIZE = 48;
-const MOST_FAR_SIZE = 512;
+const MIN_FAR_SIZE = 48;
+const MAX_FAR_SIZE = 512;
 
 /** A size so far beyond the vector count that a test which merely outnumbers the small sizes fails there. */
-function farSize(sizes: Sizes, { vectors, period }: Plan): Circuit | undefined {
-  const least = Math.max(LEAST_FAR_SIZE, 3 * vectors, 2 * largestConstant(sizes));
-  let doubled = sizes.valuesOf(sizes.requested);
-  if (Math.min(...doubled) >= least) return sizes.requested;
-  if (least > MOST_FAR_SIZE) return undefined;
+function farSize(family: Family, { vectors, period }: Plan): Circuit | undefined {
+  const least = Math.max(MIN_FAR_SIZE, 3 * vectors, 2 * largestConstant(family));
+  let doubled = family.sizeOf(family.requested);
+  if (Math.min(...doubled) >= least) return family.requested;
+  if (least > MAX_FAR_SIZE) return undefined;
   while (Math.min(...doubled) < least) doubled = doubled.map((value) => Math.max(1, 2 * value));
-  return sizes.at(sizes.congruent(least, 2 * period)) ?? sizes.at(doubled);
+  return family.at(family.congruent(least, 2 * period)) ?? family.at(doubled);
 }
 
 /** Recursion makes new classes of cells at each size. There the search starts again, with as many vectors. */
@@ -31,8 +31,8 @@ function servesAfresh(circuit: Circuit, { period, vectors }: Plan, model: FaultM
 }
 
 /** Whether a plan neither fits a far larger size nor has a counterpart there, which spares a long search. */
-export function isOutgrown({ sizes, model }: Subject, plan: Plan): boolean {
-  const far = farSize(sizes, plan);
+export function isOutgrown({ family, model }: Subject, plan: Plan): boolean {
+  const far = farSize(family, plan);
   return far !== undefined && !tryTile(far.netlist, plan, model) && !servesAfresh(far, plan, model);
 }
 
@@ -41,7 +41,7 @@ export function isOutgrown({ sizes, model }: Subject, plan: Plan): boolean {
  * a test that leaves harmless faults. Here each must be proved untestable, and the verdict must already say so.
  */
 export function confirmedSizes(
-  { sizes, model }: Subject,
+  { family, model }: Subject,
   design: Design,
   hasUntestable: boolean,
 ): Parameters[] | undefined {
@@ -50,18 +50,18 @@ export function confirmedSizes(
   const serves = (circuit: Circuit): boolean => {
     const { netlist, parameters } = circuit;
     const wasSimulated = simulated.includes(parameters);
-    if (wasSimulated && (model.normalOnly || (circuit === sizes.requested && faults.harmless === 0)))
+    if (wasSimulated && (model.normalOnly || (circuit === family.requested && faults.harmless === 0)))
       return true;
     const tiling = tryTile(netlist, plan, model);
     if (!tiling) return servesAfresh(circuit, plan, model);
-    const coverage = new Coverage(tiling.netlist, model).apply(tiling.vectors);
+    const coverage = new FaultList(tiling.netlist, model).apply(tiling.vectors);
     const missed = coverage.undetectedCount;
-    if (model.normalOnly) return assessCoverage(coverage).faults.escaped === 0;
+    if (model.normalOnly) return assessSimulated(coverage).faults.escaped === 0;
     return missed === 0 || (hasUntestable && faultsIn(takeUntestable(coverage)) === missed);
   };
   const circuits = new Set([
-    ...simulated.map((parameters) => sizes.at(sizes.growing.map((name) => parameters[name]))),
-    ...(proof ? [] : [farSize(sizes, plan)]),
+    ...simulated.map((parameters) => family.at(family.sizeParameters.map((name) => parameters[name]))),
+    ...(proof ? [] : [farSize(family, plan)]),
   ]);
   const all = [...circuits];
   return all.every((each): each is Circuit => each !== undefined && serves(each))

@@ -1,11 +1,11 @@
 import { locationOf } from '../diagnostics/source.js';
 import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../ir/netlist.js';
-import { unitName } from '../sim/coverage.js';
-import { type CellFault, type FaultModel, INPUT_BUFFER } from '../sim/fault-models.js';
+import { faultSiteName } from '../sim/fault-list.js';
+import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
 import { getOrAdd, groupBy, memoized, sum } from '../support/collections.js';
 import { describeObstacle, type ObstacleKind } from './wording.js';
 
-const MOST_NAMED = 3;
+const MAX_NAMED = 3;
 
 /** Faults of one unit that stand in the way for one reason. */
 export interface Obstacle {
@@ -70,7 +70,7 @@ export function findingsOf(netlist: Netlist, model: FaultModel, obstacles: reado
     .map((group) => {
       const [{ kind, unit, faults }] = group;
       const type = unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
-      const cells = group.slice(0, MOST_NAMED).map((each) => unitName(netlist, each.unit));
+      const cells = group.slice(0, MAX_NAMED).map((each) => faultSiteName(netlist, each.unit));
       const tied = tiedPins(netlist, unit);
       return {
         kind,

@@ -1,6 +1,6 @@
-import type { Parameters } from '../language/elaborate.js';
-import type { FaultModelName } from '../sim/fault-models.js';
-import type { Ground, Knowledge, Subject, Untestable } from './analysis.js';
+import type { Parameters } from '../frontends/arr/elaborate.js';
+import type { FaultModelName } from '../faults/models.js';
+import type { Evidence, Answers, Subject, Untestable } from './analysis.js';
 import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
 
@@ -21,14 +21,14 @@ export interface CheckReport {
   readonly growth: 'constant' | 'growing' | 'unknown';
   readonly vectors: number | null;
   readonly untestable: Untestable;
-  readonly grounds: readonly Ground[];
+  readonly grounds: readonly Evidence[];
   readonly findings: readonly Finding[];
 }
 
 const VERDICTS = { constant: 'c-testable', growing: 'growing', unknown: 'unknown' } as const;
 
-export function makeCheckReport({ sizes, model }: Subject, known: Knowledge): CheckReport {
-  const { netlist, parameters } = sizes.requested;
+export function makeCheckReport({ family, model }: Subject, known: Answers): CheckReport {
+  const { netlist, parameters } = family.requested;
   const {
     untestable = { parameters, count: 0, undecided: 0 },
     growth = 'unknown',

@@ -1,14 +1,14 @@
 import { inputCount } from '../ir/netlist.js';
 import { packVectors } from '../ir/vectors.js';
-import type { Circuit } from '../language/elaborate.js';
-import type { Sizes } from '../language/sizes.js';
-import { withProver } from '../sat/fault-prover.js';
-import { Coverage } from '../sim/coverage.js';
-import type { CellFault, FaultModel } from '../sim/fault-models.js';
-import { normalInputs } from '../sim/function-check.js';
-import { reachableRows } from '../sim/reachability.js';
+import type { Circuit } from '../frontends/arr/elaborate.js';
+import type { Family } from '../frontends/arr/family.js';
+import { withSatAtpg } from '../sat/sat-atpg.js';
+import { FaultList } from '../sim/fault-list.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import { normalInputs } from '../verify/assertions.js';
+import { reachableRows } from '../analysis/reachability.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
-import type { Analysis, Knowledge, Untestable } from './analysis.js';
+import type { Analysis, Answers, Untestable } from './analysis.js';
 import { faultsIn, findingsOf, type Obstacle, untestableKind } from './findings.js';
 import { growsExponentially } from './sizes.js';
 import { GROUNDS } from './wording.js';
@@ -16,14 +16,14 @@ import { GROUNDS } from './wording.js';
 /** In cells times vectors, and cells times faults: a large array gets fewer of each. */
 const SIMULATION_WORK = 4_000_000;
 const SOLVER_WORK = 400_000;
-const MOST_RANDOM_VECTORS = 2048;
-const MOST_CELLS_COUNTED = 600;
-const MOST_CELLS_SOLVED = 5000;
-const MOST_FAILURES = 3;
-const MOST_TINY_CELLS = 15;
+const MAX_RANDOM_VECTORS = 2048;
+const MAX_CELLS_COUNTED = 600;
+const MAX_CELLS_SOLVED = 5000;
+const MAX_FAILURES = 3;
+const MAX_TINY_CELLS = 15;
 
 /** Takes off the faults whose rows one pass over the wiring rules out. */
-function takeUnreachable(coverage: Coverage): Obstacle[] {
+function takeUnreachable(coverage: FaultList): Obstacle[] {
   const { setOf, sets } = reachableRows(coverage.netlist, false);
   const known = memoized<readonly CellFault[], Map<number, Map<Obstacle['kind'], CellFault[]>>>(
     () => new Map(),
@@ -35,38 +35,38 @@ function takeUnreachable(coverage: Coverage): Obstacle[] {
     const byKind = getOrAdd(known(all), setOf[unit], () =>
       groupBy(all.filter(isUnreachable), (fault) => untestableKind(fault, false)),
     );
-    if (byKind.size > 0) coverage.excuse(unit, isUnreachable);
+    if (byKind.size > 0) coverage.drop(unit, isUnreachable);
     return [...byKind].map(([kind, faults]) => ({ kind, unit, faults }));
   });
 }
 
 /** Leaves in `coverage` only the faults that are neither detected nor proved untestable, and returns the latter. */
-export function takeUntestable(coverage: Coverage): Obstacle[] {
+export function takeUntestable(coverage: FaultList): Obstacle[] {
   const { netlist } = coverage;
   const obstacles = takeUnreachable(coverage);
   // The verdict is then settled, and an exact count is not worth the wait.
-  if (obstacles.length > 0 && netlist.cellCount > MOST_CELLS_COUNTED) return obstacles;
-  const random = Math.min(MOST_RANDOM_VECTORS, Math.floor(SIMULATION_WORK / netlist.netCount));
+  if (obstacles.length > 0 && netlist.cellCount > MAX_CELLS_COUNTED) return obstacles;
+  const random = Math.min(MAX_RANDOM_VECTORS, Math.floor(SIMULATION_WORK / netlist.netCount));
   if (random >= 32) coverage.apply(normalInputs(netlist, random).vectors);
-  if (coverage.undetectedCount === 0 || netlist.cellCount > MOST_CELLS_SOLVED) return obstacles;
+  if (coverage.undetectedCount === 0 || netlist.cellCount > MAX_CELLS_SOLVED) return obstacles;
   let attempts = SOLVER_WORK / Math.max(1, netlist.cellCount);
   let failures = 0;
-  withProver(netlist, false, (prover) => {
+  withSatAtpg(netlist, false, (prover) => {
     for (const [unit, faults] of coverage.undetected()) {
       for (const fault of faults) {
         const isOpen = (): boolean => coverage.undetectedIn(unit).includes(fault);
         // Applying the row is far cheaper to solve than following the error, and usually enough.
         for (const excited of [false, true]) {
           if (!isOpen()) break;
-          if (--attempts < 0 || failures > MOST_FAILURES) return;
-          const verdict = excited ? prover.expose(unit, fault) : prover.excite(unit, fault);
-          if (verdict === 'unknown') {
+          if (--attempts < 0 || failures > MAX_FAILURES) return;
+          const verdict = excited ? prover.generateTest(unit, fault) : prover.excite(unit, fault);
+          if (verdict === 'aborted') {
             failures++;
             break;
           }
           if (verdict === 'untestable') {
             obstacles.push({ kind: untestableKind(fault, excited), unit, faults: [fault] });
-            coverage.excuse(unit, (each) => each === fault);
+            coverage.drop(unit, (each) => each === fault);
           } else coverage.apply(packVectors([verdict], inputCount(netlist)));
         }
       }
@@ -78,8 +78,8 @@ export function takeUntestable(coverage: Coverage): Obstacle[] {
 function proveAt(
   { netlist, parameters }: Circuit,
   model: FaultModel,
-): Partial<Knowledge> & { untestable: Untestable } {
-  const coverage = new Coverage(netlist, model);
+): Partial<Answers> & { untestable: Untestable } {
+  const coverage = new FaultList(netlist, model);
   const obstacles = takeUntestable(coverage);
   const undecided = coverage.undetectedCount;
   return {
@@ -90,23 +90,23 @@ function proveAt(
 }
 
 /** A tiny array has no interior, and may be free of the untestable faults that all larger ones have. */
-function largerThanTiny(sizes: Sizes): Circuit | undefined {
-  const { requested, growing } = sizes;
-  if (growing.length === 0 || requested.netlist.cellCount > MOST_TINY_CELLS) return undefined;
-  const values = sizes.valuesOf(requested);
+function largerThanTiny(family: Family): Circuit | undefined {
+  const { requested, sizeParameters } = family;
+  if (sizeParameters.length === 0 || requested.netlist.cellCount > MAX_TINY_CELLS) return undefined;
+  const values = family.sizeOf(requested);
   return (
-    sizes.at(values.map((value) => value + (growsExponentially(sizes) ? 2 : 4))) ??
-    sizes.at(values.map((value) => 4 * value))
+    family.at(values.map((value) => value + (growsExponentially(family) ? 2 : 4))) ??
+    family.at(values.map((value) => 4 * value))
   );
 }
 
 /** Finds the untestable faults of any circuit, at the requested size. */
-export const faultProofs: Analysis = ({ sizes, model, onProgress }, known) => {
+export const faultProofs: Analysis = ({ family, model, onProgress }, known) => {
   // Such a model asks only for faults that some input shows.
   if (known.untestable || model.normalOnly) return undefined;
   onProgress('looking for untestable faults');
-  const own = proveAt(sizes.requested, model);
-  const larger = own.untestable.count === 0 ? largerThanTiny(sizes) : undefined;
+  const own = proveAt(family.requested, model);
+  const larger = own.untestable.count === 0 ? largerThanTiny(family) : undefined;
   const other = larger && proveAt(larger, model);
   return other && other.untestable.count > 0 ? other : own;
 };

@@ -1,17 +1,17 @@
-import type { Proof } from '../dft/proof/prove.js';
+import type { Proof } from '../verify/induction/prove.js';
 import { type CellType, pinBit } from '../ir/cell-type.js';
 import { coverRows } from '../ir/gates.js';
-import type { Circuit, Parameters } from '../language/elaborate.js';
-import type { Sizes } from '../language/sizes.js';
-import type { CellFault, FaultModel } from '../sim/fault-models.js';
+import type { Circuit, Parameters } from '../frontends/arr/elaborate.js';
+import type { Family } from '../frontends/arr/family.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
 import { groupBy } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { formatCount, formatValues, listSome, plural } from '../support/text.js';
-import type { Ground } from './analysis.js';
+import type { Evidence } from './analysis.js';
 
 /* Everything that `dftc check` says about a circuit. */
 
-const MOST_LISTED = 4;
+const MAX_LISTED = 4;
 
 interface Trouble {
   readonly type: CellType;
@@ -34,14 +34,14 @@ function describeRows(type: CellType, rows: readonly number[]): string {
       )
       .join(' '),
   );
-  const rest = cubes.length > MOST_LISTED ? ['others'] : [];
-  return cubes[0] === '' ? 'any row' : [...cubes.slice(0, MOST_LISTED), ...rest].join(', or ');
+  const rest = cubes.length > MAX_LISTED ? ['others'] : [];
+  return cubes[0] === '' ? 'any row' : [...cubes.slice(0, MAX_LISTED), ...rest].join(', or ');
 }
 
 function labels({ faults }: Trouble): string {
   return listSome(
     faults.map(({ label }) => label),
-    MOST_LISTED,
+    MAX_LISTED,
   );
 }
 
@@ -79,8 +79,8 @@ function errors(trouble: Trouble): string {
         : words.map(([flips]) => names(flips));
     return `on ${wrong.join(' or ')} in ${where}`;
   });
-  const rest = described.length > MOST_LISTED ? ['other ones'] : [];
-  return `an error ${[...described.slice(0, MOST_LISTED), ...rest].join('; or ')}`;
+  const rest = described.length > MAX_LISTED ? ['other ones'] : [];
+  return `an error ${[...described.slice(0, MAX_LISTED), ...rest].join('; or ')}`;
 }
 
 function named({ type, cells, count }: Trouble): string {
@@ -135,15 +135,16 @@ export const TREE_CONDITIONS = {
   idleControl: 'the control changes no output, so a stuck control bus cannot be seen',
 };
 
-function describeSizes({ growing }: Sizes, all: readonly Parameters[]): string {
-  const sorted = all.toSorted((x, y) => x[growing[0]] - y[growing[0]]);
-  if (growing.length === 1) return `${growing[0]} = ${sorted.map((each) => each[growing[0]]).join(', ')}`;
+function describeSizes({ sizeParameters }: Family, all: readonly Parameters[]): string {
+  const sorted = all.toSorted((x, y) => x[sizeParameters[0]] - y[sizeParameters[0]]);
+  if (sizeParameters.length === 1)
+    return `${sizeParameters[0]} = ${sorted.map((each) => each[sizeParameters[0]]).join(', ')}`;
   return sorted.map(formatValues).join('; ');
 }
 
-function seenAt(sizes: Sizes, circuits: readonly Circuit[]): string {
+function seenAt(family: Family, circuits: readonly Circuit[]): string {
   return describeSizes(
-    sizes,
+    family,
     circuits.map(({ parameters }) => parameters),
   );
 }
@@ -153,13 +154,13 @@ function atSize(parameters: Parameters): string {
   return values && `at ${values}, `;
 }
 
-const ground = (method: Ground['method'], text: string): Ground => ({ method, text });
+const ground = (method: Evidence['method'], text: string): Evidence => ({ method, text });
 
 export const GROUNDS = {
-  flowTable: (sizes: Sizes, stride: number, seen: readonly Circuit[], growth: string) =>
+  flowTable: (family: Family, stride: number, seen: readonly Circuit[], growth: string) =>
     ground(
       'flow-table',
-      `decided exactly from the flow table (Kautz's and Friedman's conditions), for every length${stride > 1 ? ` in steps of ${stride}` : ''}${growth === 'growing' ? '; the test grows in proportion to the length' : ''}; the stage was seen to repeat at ${seenAt(sizes, seen)}`,
+      `decided exactly from the flow table (Kautz's and Friedman's conditions), for every length${stride > 1 ? ` in steps of ${stride}` : ''}${growth === 'growing' ? '; the test grows in proportion to the length' : ''}; the stage was seen to repeat at ${seenAt(family, seen)}`,
     ),
   flowTableFaults: ground('flow-table', 'the untestable faults were decided exactly from the flow table'),
   flowTableTooLarge: ground('none', 'the flow table has too many states to decide how the test grows'),
@@ -170,20 +171,20 @@ export const GROUNDS = {
         ? `${atSize(parameters)}each fault has a simulated test or a proof that there is none`
         : `${atSize(parameters)}each fault called untestable is proved so; ${plural(undecided, 'other')} got neither a test nor a proof`,
     ),
-  balance: (sizes: Sizes, seen: readonly Circuit[]) =>
+  balance: (family: Family, seen: readonly Circuit[]) =>
     ground(
       'balance',
-      `Sung and Coates's balance test, in exact arithmetic, shows that no fixed number of vectors applies every row at every size; the wiring was read at ${seenAt(sizes, seen)}`,
+      `Sung and Coates's balance test, in exact arithmetic, shows that no fixed number of vectors applies every row at every size; the wiring was read at ${seenAt(family, seen)}`,
     ),
-  tree: (sizes: Sizes, seen: readonly Circuit[], conclusion: string) =>
+  tree: (family: Family, seen: readonly Circuit[], conclusion: string) =>
     ground(
       'tree-conditions',
-      `Blanton and Hayes's conditions on the cell's table: ${conclusion}; the tree was seen at ${seenAt(sizes, seen)}`,
+      `Blanton and Hayes's conditions on the cell's table: ${conclusion}; the tree was seen at ${seenAt(family, seen)}`,
     ),
-  simulation: (sizes: Sizes, vectors: number, simulated: readonly Parameters[]) =>
+  simulation: (family: Family, vectors: number, simulated: readonly Parameters[]) =>
     ground(
       'simulation',
-      `a repeating test of ${plural(vectors, 'vector')} was fault-simulated at ${describeSizes(sizes, simulated)}`,
+      `a repeating test of ${plural(vectors, 'vector')} was fault-simulated at ${describeSizes(family, simulated)}`,
     ),
   proof: ({ parameter, from, modulus }: Proof) =>
     ground('proof', `that test is proved complete for ${parameter} = ${from}, ${from + modulus} and so on`),

@@ -10,7 +10,7 @@ import { plural } from '../support/text.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
 import { finish, headed, print } from './terminal.js';
 
-const MOST_OF_A_KIND = 5;
+const MAX_OF_A_KIND = 5;
 
 interface CheckFlags extends SourceFlags {
   readonly strict?: boolean;
@@ -18,10 +18,10 @@ interface CheckFlags extends SourceFlags {
 
 function describeFindings(findings: readonly Finding[]): string[] {
   return [...groupBy(findings, ({ kind }) => kind).values()].flatMap((ofKind) => {
-    const rest = ofKind.length - MOST_OF_A_KIND;
+    const rest = ofKind.length - MAX_OF_A_KIND;
     return [
       ...ofKind
-        .slice(0, MOST_OF_A_KIND)
+        .slice(0, MAX_OF_A_KIND)
         .map(({ location, message }) => (location ? `${location}: ${message}` : message)),
       ...(rest > 0 ? [`and ${plural(rest, 'more finding')} of this kind; --json lists all`] : []),
     ];

@@ -2,7 +2,7 @@ import { Command, Option } from 'commander';
 import { EXTRA_FORMATS } from '../backends/formats.js';
 import { formatJson } from '../backends/report/report.js';
 import { compile } from '../compile.js';
-import { type Objective, OBJECTIVES } from '../dft/search.js';
+import { type Objective, OBJECTIVES } from '../strategies/periodic/search.js';
 import { error, fail } from '../diagnostics/diagnostic.js';
 import { readInput, writeFiles } from './files.js';
 import { requireIcarus, runTestbenches } from './icarus.js';

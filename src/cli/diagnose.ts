@@ -2,14 +2,14 @@ import { Command } from 'commander';
 import type { DiagnosisReport, SuspectCell } from '../backends/report/diagnosis-report.js';
 import { formatJson } from '../backends/report/report.js';
 import { diagnose } from '../diagnose.js';
-import type { FaultModelName } from '../sim/fault-models.js';
+import type { FaultModelName } from '../faults/models.js';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { readInput } from './files.js';
 import { builtOptions, vectorsBeside } from './output-folder.js';
 import { faultModelOption, jsonOption } from './source-options.js';
 import { aligned, finish, firstLines, headed, print } from './terminal.js';
 
-const MOST_CAUSES_SHOWN = 3;
+const MAX_CAUSES_SHOWN = 3;
 
 interface DiagnoseFlags {
   readonly responses: string;
@@ -36,7 +36,7 @@ function describeCells(cells: readonly SuspectCell[]): string[] {
     added ? `${cell} (test hardware)` : cell,
     location,
     (faults.length > 0 ? '' : 'wrong in rows ') +
-      listSome(faults.length > 0 ? faults : wrongRows, MOST_CAUSES_SHOWN),
+      listSome(faults.length > 0 ? faults : wrongRows, MAX_CAUSES_SHOWN),
   ]);
   return firstLines(aligned(rows));
 }

@@ -7,7 +7,7 @@ import { fail } from '../diagnostics/diagnostic.js';
 import { examples } from '../generated/examples.js';
 import { formatCount } from '../support/text.js';
 
-const MOST_FILE_BYTES = 256 << 20;
+const MAX_FILE_BYTES = 256 << 20;
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** The system's words for an error, without Node's code and path. */
@@ -31,8 +31,8 @@ export function readFile(path: string): Uint8Array {
   try {
     const status = statSync(path);
     if (status.isDirectory()) throw new Error('it is a folder');
-    if (status.size > MOST_FILE_BYTES)
-      throw new Error(`it is larger than ${formatCount(MOST_FILE_BYTES)} bytes`);
+    if (status.size > MAX_FILE_BYTES)
+      throw new Error(`it is larger than ${formatCount(MAX_FILE_BYTES)} bytes`);
     return readFileSync(path);
   } catch (thrown) {
     throw new Error(reasonOf(thrown), { cause: thrown });

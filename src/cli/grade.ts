@@ -10,7 +10,7 @@ import { builtOptions, isBuilt } from './output-folder.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
 import { aligned, finish, firstLines, headed, print } from './terminal.js';
 
-const MOST_VECTORS_SHOWN = 64;
+const MAX_VECTORS_SHOWN = 64;
 
 interface GradeFlags extends SourceFlags {
   readonly vectors: string;
@@ -56,7 +56,7 @@ function summarize(report: GradeReport): string {
       'Each adds',
       listSome(
         byVector.map(({ adds }) => String(adds)),
-        MOST_VECTORS_SHOWN,
+        MAX_VECTORS_SHOWN,
       ),
     ],
     [

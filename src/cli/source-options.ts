@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { fail } from '../diagnostics/diagnostic.js';
 import type { SourceOptions } from '../input.js';
-import { FAULT_MODELS, type FaultModelName } from '../sim/fault-models.js';
+import { FAULT_MODELS, type FaultModelName } from '../faults/models.js';
 import { readFile, readInput } from './files.js';
 import { showProgress } from './terminal.js';
 

@@ -1,6 +1,6 @@
 import { describeClaim } from '../backends/report/claim.js';
 import type { Report } from '../backends/report/report.js';
-import type { FaultCounts } from '../sat/assessment.js';
+import type { FaultCounts } from '../verify/assessment.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
 import { headed } from './terminal.js';
 

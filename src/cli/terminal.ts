@@ -4,7 +4,7 @@ import { renderDiagnostic } from '../diagnostics/render.js';
 import type { Status } from '../input.js';
 import { formatCount } from '../support/text.js';
 
-const MOST_LINES_SHOWN = 12;
+const MAX_LINES_SHOWN = 12;
 const QUIET_MILLISECONDS = 1000;
 const CLEAR_LINE = '\r\x1b[K';
 
@@ -81,7 +81,7 @@ export function aligned(rows: readonly (readonly string[])[]): string[] {
 
 /** As much of a list of `count` lines as a summary has room for. */
 export function firstLines(lines: readonly string[], count = lines.length): string[] {
-  const shown = lines.slice(0, MOST_LINES_SHOWN);
+  const shown = lines.slice(0, MAX_LINES_SHOWN);
   return count > shown.length
     ? [...shown, `and ${formatCount(count - shown.length)} more; see --json`]
     : shown;

@@ -54,7 +54,7 @@ export function fail<C extends MessageCode>(code: C, span: Span | undefined, ...
   throw new InputError([error(code, span, ...details)]);
 }
 
-export const MOST_ERRORS = 20;
+export const MAX_ERRORS = 20;
 
 /** Maps every item, even after one has failed, so that one run reports several errors. */
 export function mapAll<T, R>(items: Iterable<T>, step: (item: T) => R): R[] {
@@ -66,9 +66,9 @@ export function mapAll<T, R>(items: Iterable<T>, step: (item: T) => R): R[] {
     } catch (thrown) {
       if (!(thrown instanceof InputError)) throw thrown;
       for (const each of thrown.diagnostics) found.set(JSON.stringify(each), each);
-      if (found.size >= MOST_ERRORS) break;
+      if (found.size >= MAX_ERRORS) break;
     }
   }
-  if (found.size > 0) throw new InputError([...found.values()].slice(0, MOST_ERRORS));
+  if (found.size > 0) throw new InputError([...found.values()].slice(0, MAX_ERRORS));
   return results;
 }

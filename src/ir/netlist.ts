@@ -39,7 +39,7 @@ export interface Site {
   /** Tells statements apart without their position, so it is the same at every size. */
   readonly role: string;
   /** The name that the cells go by; several statements may share one. */
-  readonly family: string;
+  readonly instanceName: string;
   /** How many loops surround the statement. */
   readonly loops: number;
   readonly span: Span;

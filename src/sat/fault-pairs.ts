@@ -8,18 +8,18 @@ import {
   readersOf,
   typeOfCell,
 } from '../ir/netlist.js';
-import type { CellFault } from '../sim/fault-models.js';
+import type { CellFault } from '../faults/models.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
-import type { Verdict } from './fault-prover.js';
+import type { AtpgResult } from './sat-atpg.js';
 import { and, cellOutputs, or, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE, withSolver } from './solver.js';
 
 const CONFLICTS = 2000;
-/** Work is counted in cells encoded. Past this, every answer is 'unknown'. */
-const MOST_WORK = 1_000_000;
+/** Work is counted in cells encoded. Past this, every answer is 'aborted'. */
+const MAX_WORK = 1_000_000;
 const SOLVER_WORK = 20;
-const MOST_CELLS_NEARBY = 16;
+const MAX_CELLS_NEARBY = 16;
 
 export interface UnitFault {
   readonly unit: number;
@@ -45,8 +45,8 @@ export class PairProver {
     this.isOutput = markNets(netlist, outputPorts(netlist));
   }
 
-  distinguish(pair: readonly [UnitFault, UnitFault]): Verdict {
-    if (this.work > MOST_WORK) return 'unknown';
+  distinguish(pair: readonly [UnitFault, UnitFault]): AtpgResult {
+    if (this.work > MAX_WORK) return 'aborted';
     // Most faults that act alike do so within a few cells, whatever reaches those.
     const nearby = this.cellsBetween(pair.map(({ unit }) => unit));
     if (nearby && this.compare(pair, nearby) === 'untestable') return 'untestable';
@@ -63,7 +63,7 @@ export class PairProver {
     const { outputStart } = this.netlist;
     const found = new Set(units);
     for (const unit of found) {
-      if (found.size > MOST_CELLS_NEARBY) return undefined;
+      if (found.size > MAX_CELLS_NEARBY) return undefined;
       const nets =
         unit < 0
           ? [-unit]
@@ -75,10 +75,10 @@ export class PairProver {
   }
 
   /** Asks for a difference on a net that leaves `cells`. A net that enters them may have any value. */
-  private compare(pair: readonly UnitFault[], cells: readonly number[]): Verdict {
+  private compare(pair: readonly UnitFault[], cells: readonly number[]): AtpgResult {
     const { netlist } = this;
     this.work += cells.length + SOLVER_WORK;
-    return withSolver((solver): Verdict => {
+    return withSolver((solver): AtpgResult => {
       const entering = new Map([FALSE, TRUE].entries());
       const free = (net: number): Literal => getOrAdd(entering, net, () => solver.variable());
       const copies = pair.map(({ unit, fault }) =>
@@ -115,7 +115,7 @@ export class PairProver {
       if (outcome === 'satisfiable')
         return Uint8Array.from(inputs, (literal) => Number(solver.value(literal)));
       if (outcome === 'unknown') this.work += CONFLICTS;
-      return outcome === 'unknown' ? 'unknown' : 'untestable';
+      return outcome === 'unknown' ? 'aborted' : 'untestable';
     });
   }
 }

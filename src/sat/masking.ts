@@ -139,7 +139,7 @@ function requireWrongResult(circuit: UnknownCircuit, solver: Solver, netlist: Ne
   return operands;
 }
 
-const MOST_ENTRIES_APPLIED = 1_500_000;
+const MAX_ENTRIES_APPLIED = 1_500_000;
 const CONFLICTS_TO_SPARE_A_CELL = 200;
 
 /**
@@ -158,7 +158,7 @@ export function findMasking(
       (type) => netlist.types[type].table.length * netlist.types[type].outputs.length,
     ),
   );
-  if (entries * (vectors.count + 1) > MOST_ENTRIES_APPLIED) return 'undecided';
+  if (entries * (vectors.count + 1) > MAX_ENTRIES_APPLIED) return 'undecided';
   return withSolver((solver) => {
     const circuit = new UnknownCircuit(solver, netlist);
     requirePassing(circuit, netlist, vectors, masked);

@@ -10,8 +10,8 @@ import {
   typeOfCell,
 } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
-import { unitInputs, unitOutput } from '../sim/coverage.js';
-import type { CellFault } from '../sim/fault-models.js';
+import { faultSiteInputs, faultSiteOutput } from '../sim/fault-list.js';
+import type { CellFault } from '../faults/models.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { cellOutputs, spelling } from './formulas.js';
@@ -70,7 +70,7 @@ export class PathFormula {
 
   detection(unit: number, fault: CellFault): Literal {
     const pins = this.pinLiterals(unit);
-    const first = unitOutput(this.netlist, unit);
+    const first = faultSiteOutput(this.netlist, unit);
     return this.anyOf(
       cubesByWord(fault, pins.length).map(([flips, cubes]) =>
         this.allOf([
@@ -89,7 +89,7 @@ export class PathFormula {
   }
 
   private pinLiterals(unit: number): Literal[] {
-    return unitInputs(this.netlist, unit).map((net) => this.good[net]);
+    return faultSiteInputs(this.netlist, unit).map((net) => this.good[net]);
   }
 
   private inCubes(pins: readonly Literal[], cubes: readonly Cube[]): Literal {

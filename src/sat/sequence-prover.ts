@@ -1,10 +1,10 @@
 import { inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
 import { registersOf } from '../ir/register.js';
 import type { Vector } from '../ir/vectors.js';
-import type { Target } from '../sim/clocked/fault-group.js';
-import { isRegisterFault, NEVER_RESETS } from '../sim/clocked/faults.js';
-import { Machine } from '../sim/clocked/machine.js';
-import type { OpenFault } from '../sim/clocked/sequence-simulator.js';
+import type { Target } from '../sim/sequential/fault-group.js';
+import { isRegisterFault, NEVER_RESETS } from '../sim/sequential/faults.js';
+import { Machine } from '../sim/sequential/machine.js';
+import type { OpenFault } from '../sim/sequential/sequence-simulator.js';
 import { getOrAdd } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
 import { or } from './formulas.js';
@@ -13,8 +13,8 @@ import { constants, type Frame, Unrolling } from './unrolling.js';
 
 const CONFLICTS = { find: 5000, prove: 3000, share: 50 };
 /** Work is counted in cells encoded, and in conflicts of calls that gave up. Past this, nothing more is tried. */
-const MOST_WORK = 1_500_000;
-const MOST_IDLE_TRIES = 1000;
+const MAX_WORK = 1_500_000;
+const MAX_IDLE_TRIES = 1000;
 const SOLVER_WORK = 100;
 
 /** What must never happen in a clock, given the good and the faulty circuit. */
@@ -33,14 +33,14 @@ export class SequenceProver {
   constructor(private readonly netlist: Netlist) {}
 
   get isSpent(): boolean {
-    return this.work > MOST_WORK;
+    return this.work > MAX_WORK;
   }
 
   /**
    * The fewest further clocks, up to `most`, after which the fault has shown. They also apply a row of as many of
    * `others` as come easily.
    */
-  expose(
+  generateTest(
     target: OpenFault,
     goodState: Int32Array,
     most: number,
@@ -50,7 +50,7 @@ export class SequenceProver {
     return this.unrolled(false, (unrolling) => {
       const frames: Frame[] = [];
       let [state, faultyState] = [constants(goodState), constants(target.state())];
-      while (frames.length < most && this.work + unrolling.work <= MOST_WORK) {
+      while (frames.length < most && this.work + unrolling.work <= MAX_WORK) {
         const good = unrolling.good(state);
         const faulty = unrolling.faulty(good, faultyState, target);
         [state, faultyState] = [good.next, faulty.next];
@@ -156,7 +156,7 @@ export class SequenceProver {
       const { solver } = unrolling;
       const state = unrolling.anyState();
       const { next } = unrolling.good(state);
-      for (let tries = 0; tries < MOST_IDLE_TRIES; tries++) {
+      for (let tries = 0; tries < MAX_IDLE_TRIES; tries++) {
         const isSet = or(
           solver,
           [...idle].map((at) => next[at]),
@@ -217,7 +217,7 @@ export class SequenceProver {
     const base = clocksFrom(cleared, cleared);
     const step = clocksFrom(any, claim.keepsState ? any : unrolling.anyState());
     const held: Literal[] = [];
-    while (held.length <= depth && this.work + unrolling.work <= MOST_WORK) {
+    while (held.length <= depth && this.work + unrolling.work <= MAX_WORK) {
       const broken = step();
       if (this.solve(unrolling, [...held, broken], CONFLICTS.prove) === 'unsatisfiable') return true;
       if (this.solve(unrolling, [base()], CONFLICTS.prove) !== 'unsatisfiable') break;

@@ -1,10 +1,10 @@
 import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { registersOf, resetNet } from '../ir/register.js';
-import type { Target } from '../sim/clocked/fault-group.js';
-import { isRegisterFault } from '../sim/clocked/faults.js';
-import { logicCells } from '../sim/clocked/machine.js';
-import { unitInputs, unitOutput } from '../sim/coverage.js';
-import type { Effect } from '../sim/fault-models.js';
+import type { Target } from '../sim/sequential/fault-group.js';
+import { isRegisterFault } from '../sim/sequential/faults.js';
+import { logicCells } from '../sim/sequential/machine.js';
+import { faultSiteInputs, faultSiteOutput } from '../sim/fault-list.js';
+import type { Effect } from '../faults/models.js';
 import { and, cellOutputs, or, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
@@ -61,7 +61,7 @@ export class Unrolling {
 
   /** Whether a unit receives the row of one of `effects`. */
   receives(values: Int32Array, unit: number, effects: readonly Effect[]): Literal {
-    const pins = unitInputs(this.netlist, unit).map((net) => values[net]);
+    const pins = faultSiteInputs(this.netlist, unit).map((net) => values[net]);
     return or(
       this.solver,
       effects.map(({ row }) => and(this.solver, spelling(pins, row))),
@@ -109,7 +109,7 @@ export class Unrolling {
   }
 
   private inject(values: Int32Array, { unit, fault }: Target): void {
-    const first = unitOutput(this.netlist, unit);
+    const first = faultSiteOutput(this.netlist, unit);
     const end = unit < 0 ? first + 1 : this.netlist.outputStart[unit + 1];
     for (let net = first; net < end; net++) {
       const effects = fault.effects.filter(({ flips }) => (flips >> (net - first)) & 1);

@@ -1,11 +1,11 @@
 import { driversOf, type Netlist, pinsOf, readersOf } from '../ir/netlist.js';
-import { unitOutput } from '../sim/coverage.js';
+import { faultSiteOutput } from '../sim/fault-list.js';
 
 /** About `size` cells around a unit, nearest first: a quarter that its errors reach, and the rest that feed those. */
 export function windowAround(netlist: Netlist, unit: number, size: number): Set<number> {
   const { start, items } = readersOf(netlist);
   const readersAfter = (each: number): Int32Array => {
-    const first = unitOutput(netlist, each);
+    const first = faultSiteOutput(netlist, each);
     return items.subarray(start[first], start[each < 0 ? first + 1 : netlist.outputStart[each + 1]]);
   };
   const cells = new Set(unit < 0 ? readersAfter(unit) : [unit]);

@@ -4,9 +4,9 @@ import { inputPorts, type Netlist, type Port, typeOfCell } from '../ir/netlist.j
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { memoized, range } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
-import { Coverage, unitOutput } from './coverage.js';
+import { FaultList, faultSiteOutput } from './fault-list.js';
 import { ErrorTrace, unitRowLanes } from './error-trace.js';
-import { type CellFault, type FaultModel, INPUT_BUFFER } from './fault-models.js';
+import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
 import { outputNets, simulateBlock } from './logic.js';
 import { Propagation } from './propagation.js';
 
@@ -77,7 +77,7 @@ class Evidence {
     const atRight = new Propagation({ ...netlist, ports: [...inputPorts(netlist), seenRight] }, good);
     const anywhere = new Propagation(netlist, good);
     const mayExplain = (unit: number): boolean => {
-      const first = unitOutput(netlist, unit);
+      const first = faultSiteOutput(netlist, unit);
       return wordsOf(typeOfUnit(netlist, unit)).some(
         (word) => word && !atRight.shows(first, word, lane) && anywhere.shows(first, word, lane),
       );
@@ -129,7 +129,7 @@ export function findSuspects(netlist: Netlist, model: FaultModel, observations: 
   const blocks = range(observations.inputs.blocks.length);
   const first = blocks.find((block) => evidenceOf(block).failing !== 0);
   if (first === undefined) return [];
-  const all = new Coverage(netlist, model);
+  const all = new FaultList(netlist, model);
   const units = Array.from(all.undetected(), ([unit]) => unit);
   const open = new Map(
     evidenceOf(first)

@@ -2,7 +2,7 @@ import { LIMITS } from '../diagnostics/limits.js';
 import { markNets, type Netlist, outputPorts, readersOf } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
-import { unitOutput } from './coverage.js';
+import { faultSiteOutput } from './fault-list.js';
 import { cellFunction, rowLanes } from './logic.js';
 
 const outputMarks = memoized((netlist: Netlist) => markNets(netlist, outputPorts(netlist)));
@@ -52,7 +52,7 @@ export class ErrorTrace {
     const { values, good, waiting, results, changed } = this;
     this.firstWaiting = waiting.length;
     for (let rest = word; rest; rest &= rest - 1)
-      this.flip(unitOutput(this.netlist, unit) + lowestBit(rest), lanes);
+      this.flip(faultSiteOutput(this.netlist, unit) + lowestBit(rest), lanes);
     for (let at = this.firstWaiting; this.waitingCount > 0; this.waitingCount--) {
       while (waiting[at] === 0) at++;
       const cell = 32 * at + lowestBit(waiting[at]);

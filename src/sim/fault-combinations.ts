@@ -3,7 +3,7 @@ import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import { LIMITS } from '../diagnostics/limits.js';
 import { range } from '../support/collections.js';
 import { bitsOf, seededRandom } from '../support/numbers.js';
-import { normalInputs } from './function-check.js';
+import { normalInputs } from '../verify/assertions.js';
 import { cellFunction, outputNets, rowLanes, simulateBlock } from './logic.js';
 
 /** The tables of the faulty cells, by cell. */
@@ -64,10 +64,10 @@ export function resultNets(netlist: Netlist): number[] {
   return outputPorts(netlist).flatMap((port) => (port.test ? [] : [...port.nets]));
 }
 
-const MOST_FAULTY_CELLS = 5;
+const MAX_FAULTY_CELLS = 5;
 
 /** Draws faults that stand a chance of masking each other: few and small, in cells that are close. */
-class Drawer {
+class FaultSampler {
   constructor(
     private readonly netlist: Netlist,
     private readonly random: () => number,
@@ -78,7 +78,7 @@ class Drawer {
     const faults = new Map<number, Uint8Array>();
     let cell = this.below(netlist.cellCount);
     const isRecoded = this.below(4) === 0 && this.recode(cell, faults);
-    for (let left = isRecoded ? this.below(2) : 2 + this.below(MOST_FAULTY_CELLS - 1); left > 0; left--) {
+    for (let left = isRecoded ? this.below(2) : 2 + this.below(MAX_FAULTY_CELLS - 1); left > 0; left--) {
       faults.set(cell, this.spoiled(cell, faults.get(cell)));
       cell = this.below(8) === 0 ? this.below(netlist.cellCount) : this.neighbour(cell);
     }
@@ -148,8 +148,8 @@ export interface Sampling {
 
 /** Simulates seeded combinations of faults under a test, and those that pass it under normal operands. */
 export function sampleCombinations(netlist: Netlist, vectors: Vectors, count: number, seed = 1): Sampling {
-  const drawer = new Drawer(netlist, seededRandom(seed));
-  const drawn = range(netlist.cellCount > 0 ? count : 0).map(() => drawer.combination());
+  const sampler = new FaultSampler(netlist, seededRandom(seed));
+  const drawn = range(netlist.cellCount > 0 ? count : 0).map(() => sampler.combination());
   const passed = passing(netlist, drawn, vectors);
   const cancelled = passing(
     netlist,

@@ -1,13 +1,13 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
-import type { Coverage, DetectionListener } from './coverage.js';
+import type { FaultList, DetectionListener } from './fault-list.js';
 import { ErrorTrace, unitRowLanes } from './error-trace.js';
 import { outputNets, simulateBlock } from './logic.js';
 
 /** Like `Coverage.apply`, for a tester that ignores the response bits marked in `masked`. */
 export function applyMasked(
-  coverage: Coverage,
+  coverage: FaultList,
   vectors: Vectors,
   masked: Vectors,
   listener: DetectionListener,
@@ -29,7 +29,7 @@ export function applyMasked(
     for (const [unit] of coverage.undetected()) {
       const shown = new Map<number, number>();
       unitRowLanes(netlist, unit, good, lanes, rows);
-      coverage.excuse(unit, (fault) => {
+      coverage.drop(unit, (fault) => {
         let found = 0;
         for (const { row, flips } of fault.effects)
           found |= rows[row] && rows[row] & getOrAdd(shown, flips, () => follow(unit, flips));

@@ -22,7 +22,7 @@ export interface Ranks {
 }
 
 /** A net with more dependents is a broadcast, and joining it to one reader's path would tie all ranks together. */
-const MOST_DEPENDENTS_ON_A_PATH = 4;
+const MAX_DEPENDENTS_ON_A_PATH = 4;
 
 export const ranksOf = memoized((netlist: Netlist): Ranks => {
   const { netCount, cellCount, typeOf, pins, pinStart, outputStart } = netlist;
@@ -70,7 +70,7 @@ export const ranksOf = memoized((netlist: Netlist): Ranks => {
   for (let net = netCount - 1; net >= 0; net--) {
     const count = start[net + 1] - start[net];
     let ways = 0;
-    if (count <= MOST_DEPENDENTS_ON_A_PATH && net >= outputStart[0]) {
+    if (count <= MAX_DEPENDENTS_ON_A_PATH && net >= outputStart[0]) {
       for (let at = start[net]; at < start[net + 1]; at++) if (items[at] === mainPath[net]) ways++;
     }
     if (ways === 1) alwaysPasses[net] = 1;

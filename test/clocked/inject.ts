@@ -1,10 +1,10 @@
 // Injects faults into an emitted clocked design, and replays its .vec file on each in Icarus.
 
-import { readBuiltDesign } from '../../src/backends/netlist/read.js';
+import { readBuiltDesign } from '../../src/frontends/netlist-json/read.js';
 import { VerilogNames } from '../../src/backends/verilog/names.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
-import { clockedFaults } from '../../src/sim/clocked/faults.js';
-import { FAULT_MODELS } from '../../src/sim/fault-models.js';
+import { clockedFaults } from '../../src/sim/sequential/faults.js';
+import { FAULT_MODELS } from '../../src/faults/models.js';
 import { icarus } from '../helpers.js';
 
 const PINS = ['d', 'q', 'rst_n', 'clk'];

@@ -1,7 +1,7 @@
 import { FIRST_INPUT, inputPorts, type Netlist, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
 import { isClocked, isRegister, registersOf, resetNet } from '../../ir/register.js';
-import { withLoopsObserved } from '../../sim/clocked/faults.js';
-import { liveNets, markedOutputs } from '../../sim/liveness.js';
+import { withLoopsObserved } from '../../sim/sequential/faults.js';
+import { liveNets, markedOutputs } from '../../ir/liveness.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import type { VerilogNames } from '../verilog/names.js';

@@ -1,7 +1,7 @@
 import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import { packVectors, unpackVectors, type Vectors } from '../../ir/vectors.js';
-import { isReset, responsesOf } from '../../sim/clocked/machine.js';
+import { isReset, responsesOf } from '../../sim/sequential/machine.js';
 import type { Backend } from '../output.js';
 import { scriptFile } from '../yosys/script.js';
 import { wrapperInterface } from './interface.js';

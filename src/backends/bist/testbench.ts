@@ -1,7 +1,7 @@
 import { inputPorts, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../../ir/vectors.js';
-import { Machine } from '../../sim/clocked/machine.js';
+import { Machine } from '../../sim/sequential/machine.js';
 import { outputNets, responsesTo } from '../../sim/logic.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';

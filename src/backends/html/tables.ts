@@ -1,5 +1,5 @@
 import type { Netlist } from '../../ir/netlist.js';
-import type { FaultCounts } from '../../sat/assessment.js';
+import type { FaultCounts } from '../../verify/assessment.js';
 import { sum } from '../../support/collections.js';
 import { formatCount, plural } from '../../support/text.js';
 import type { Build } from '../output.js';

@@ -1,4 +1,4 @@
-import type { Design } from '../../dft/design.js';
+import type { Design } from '../../strategies/design.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { page } from '../../generated/page.js';
 import type { Site } from '../../ir/netlist.js';
@@ -9,8 +9,8 @@ import { pack } from './packing.js';
 import type { PageData, PageSite } from './page-data.js';
 import { tablesOf } from './tables.js';
 
-function pageSite({ path, loops, family, span, added }: Site): PageSite {
-  const depth = Math.max(1, family.split('.').length - (added ? 1 : 0));
+function pageSite({ path, loops, instanceName, span, added }: Site): PageSite {
+  const depth = Math.max(1, instanceName.split('.').length - (added ? 1 : 0));
   return { path, loops, depth, location: locationOf(span), added };
 }
 

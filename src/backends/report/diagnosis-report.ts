@@ -1,12 +1,12 @@
 import { formatRow } from '../../ir/cell-type.js';
 import { siteOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
-import type { Parameters } from '../../language/elaborate.js';
-import { unitName } from '../../sim/coverage.js';
+import type { Parameters } from '../../frontends/arr/elaborate.js';
+import { faultSiteName } from '../../sim/fault-list.js';
 import { type Suspect, typeOfUnit } from '../../sim/diagnosis.js';
-import type { FaultModel, FaultModelName } from '../../sim/fault-models.js';
-import type { BuiltDesign } from '../netlist/read.js';
-import type { Mismatch } from '../vec/mismatches.js';
+import type { FaultModel, FaultModelName } from '../../faults/models.js';
+import type { BuiltDesign } from '../../frontends/netlist-json/read.js';
+import type { Mismatch } from './mismatches.js';
 import { VerilogNames } from '../verilog/names.js';
 import { unitLocation } from './grade-report.js';
 import { REPORT_FORMAT_VERSION } from './report.js';
@@ -49,7 +49,7 @@ export function makeDiagnosisReport(
   const cells = suspects.map(({ unit, faults, wrongRows }): SuspectCell => {
     const type = typeOfUnit(netlist, unit);
     return {
-      cell: unitName(netlist, unit),
+      cell: faultSiteName(netlist, unit),
       instance: unit < 0 ? undefined : names.instance(unit),
       type: type.name,
       location: unitLocation(netlist, unit),

@@ -2,18 +2,18 @@ import { locationOf } from '../../diagnostics/source.js';
 import { type Netlist, type Site, siteOfCell, typeOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
-import type { Parameters } from '../../language/elaborate.js';
-import type { FaultCounts } from '../../sat/assessment.js';
-import type { Grading, UnitGrade } from '../../sat/grading.js';
-import { unitName } from '../../sim/coverage.js';
-import type { FaultModel, FaultModelName } from '../../sim/fault-models.js';
+import type { Parameters } from '../../frontends/arr/elaborate.js';
+import type { FaultCounts } from '../../verify/assessment.js';
+import type { Grading, UnitGrade } from '../../verify/grading.js';
+import { faultSiteName } from '../../sim/fault-list.js';
+import type { FaultModel, FaultModelName } from '../../faults/models.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
-import { findMismatches, type Mismatch } from '../vec/mismatches.js';
-import type { VectorFile } from '../vec/read.js';
+import { findMismatches, type Mismatch } from './mismatches.js';
+import type { VectorFile } from '../../frontends/vec/read.js';
 import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
 
-const MOST_FAULTS_LISTED = 100_000;
+const MAX_FAULTS_LISTED = 100_000;
 
 export interface GroupCoverage {
   /** A kind of cell in `byCell`; the name that a statement gives its cells in `byLine`. */
@@ -83,9 +83,9 @@ function listFaults(netlist: Netlist, units: readonly UnitGrade[]): UndetectedFa
   const listed: UndetectedFault[] = [];
   for (const verdict of ['escaped', 'harmless'] as const) {
     for (const { unit, undetected, harmless } of units) {
-      if (undetected.length === 0 || listed.length >= MOST_FAULTS_LISTED) continue;
+      if (undetected.length === 0 || listed.length >= MAX_FAULTS_LISTED) continue;
       const [cell, location, excused] = [
-        unitName(netlist, unit),
+        faultSiteName(netlist, unit),
         unitLocation(netlist, unit),
         new Set(harmless),
       ];
@@ -95,7 +95,7 @@ function listFaults(netlist: Netlist, units: readonly UnitGrade[]): UndetectedFa
       }
     }
   }
-  return listed.slice(0, MOST_FAULTS_LISTED);
+  return listed.slice(0, MAX_FAULTS_LISTED);
 }
 
 export function countOnes({ blocks }: Vectors): number {

@@ -1,16 +1,16 @@
-import type { Change } from '../../dft/changes.js';
-import type { ClockedDesign, Clocking } from '../../dft/clocked/design.js';
-import type { Design } from '../../dft/design.js';
-import type { Resolution } from '../../dft/locate.js';
-import { lowerBound } from '../../dft/lower-bound.js';
-import type { Proof } from '../../dft/proof/prove.js';
+import type { Change } from '../../ir/changes.js';
+import type { ClockedDesign, Clocking } from '../../strategies/clocked/design.js';
+import type { Design } from '../../strategies/design.js';
+import type { Resolution } from '../../atpg/diagnostic.js';
+import { lowerBound } from '../../verify/lower-bound.js';
+import type { Proof } from '../../verify/induction/prove.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { inputPorts, outputPorts, siteOfCell, totalWidth } from '../../ir/netlist.js';
-import type { Circuit, Parameters } from '../../language/elaborate.js';
-import type { FaultCounts } from '../../sat/assessment.js';
-import { type Coverage, unitName } from '../../sim/coverage.js';
-import type { FaultModel, FaultModelName } from '../../sim/fault-models.js';
-import type { FunctionCheck } from '../../sim/function-check.js';
+import type { Circuit, Parameters } from '../../frontends/arr/elaborate.js';
+import type { FaultCounts } from '../../verify/assessment.js';
+import { type FaultList, faultSiteName } from '../../sim/fault-list.js';
+import type { FaultModel, FaultModelName } from '../../faults/models.js';
+import type { FunctionCheck } from '../../verify/assertions.js';
 import { range } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
 import type { Backend } from '../output.js';
@@ -19,7 +19,7 @@ import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';
 
 export const REPORT_FORMAT_VERSION = 1;
-const MOST_ESCAPES_LISTED = 100;
+const MAX_ESCAPES_LISTED = 100;
 
 export interface ListedFault {
   readonly cell: string;
@@ -64,13 +64,14 @@ export function titleOf({
   return `${top}${values && ` (${values})`}, ${faultModel} fault model`;
 }
 
-export function listUndetected(coverage: Coverage, most: number): ListedFault[] {
+export function listUndetected(coverage: FaultList, most: number): ListedFault[] {
   const { netlist } = coverage;
   const listed: ListedFault[] = [];
   for (const [unit, faults] of coverage.undetected()) {
     if (listed.length >= most) break;
     const location = unit < 0 ? undefined : locationOf(siteOfCell(netlist, unit).span);
-    for (const { label } of faults) listed.push({ cell: unitName(netlist, unit), fault: label, location });
+    for (const { label } of faults)
+      listed.push({ cell: faultSiteName(netlist, unit), fault: label, location });
   }
   return listed.slice(0, most);
 }
@@ -117,7 +118,7 @@ export function makeReport(
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
     changes: design.changes,
     faults,
-    escapes: listUndetected(design.escapes, MOST_ESCAPES_LISTED),
+    escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),
     functionCheck: { inputs: check.inputs, exhaustive: check.exhaustive, ensured: check.ensured },
     patterns: design.plan && !clocked ? patternsOf(design, names) : null,
   };

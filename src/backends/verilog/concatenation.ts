@@ -2,11 +2,11 @@ import { maxBy, range } from '../../support/collections.js';
 
 const LONGEST_PERIOD = 24;
 /** Verilator takes a longer replication for a mistake. */
-const MOST_REPEATS = 8192;
+const MAX_REPEATS = 8192;
 const ITEMS_A_LINE = 6;
 
 function repeatsAt(bits: readonly string[], start: number, period: number): number {
-  const limit = Math.min(bits.length, start + period * MOST_REPEATS);
+  const limit = Math.min(bits.length, start + period * MAX_REPEATS);
   let end = start + period;
   while (end < limit && bits[end] === bits[end - period]) end++;
   return Math.floor((end - start) / period);

@@ -3,7 +3,7 @@ import { formatBits, type Vectors } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
 
 /** Simulators limit the length of one token. */
-const MOST_LITERAL_BITS = 1024;
+const MAX_LITERAL_BITS = 1024;
 
 /** What stands between `wire` and a port's name. */
 export function rangeOf({ scalar, nets }: Port): string {
@@ -17,8 +17,8 @@ export function waiveUnused(declaration: string): string {
 
 /** A constant from binary digits. */
 export function literal(bits: string): string {
-  const pieces = range(Math.ceil(bits.length / MOST_LITERAL_BITS)).map((at) =>
-    bits.slice(at * MOST_LITERAL_BITS, (at + 1) * MOST_LITERAL_BITS),
+  const pieces = range(Math.ceil(bits.length / MAX_LITERAL_BITS)).map((at) =>
+    bits.slice(at * MAX_LITERAL_BITS, (at + 1) * MAX_LITERAL_BITS),
   );
   const constants = pieces.map((piece) => `${piece.length}'b${piece}`);
   return constants.length === 1 ? constants[0] : `{${constants.join(', ')}}`;

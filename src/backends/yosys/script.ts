@@ -1,4 +1,4 @@
-import { FAULT_MODELS } from '../../sim/fault-models.js';
+import { FAULT_MODELS } from '../../faults/models.js';
 import type { Backend, Build, OutputFile } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';

@@ -1,15 +1,15 @@
-import type { Circuit } from '../../language/elaborate.js';
+import type { Circuit } from '../../frontends/arr/elaborate.js';
 import { groupBy, range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
-import type { Analysis, Knowledge, Subject } from '../analysis.js';
-import { Budget, unlessExhausted } from '../budget.js';
+import type { Analysis, Answers, Subject } from '../analysis.js';
+import { Budget, unlessExhausted } from '../../support/budget.js';
 import { faultsIn, findingsOf, type Obstacle, untestableKind } from '../findings.js';
-import { orbit } from '../orbit.js';
+import { orbit } from '../../support/orbit.js';
 import { GROUNDS, STRUCTURES } from '../wording.js';
-import { type Chain, findChain, stepsOf } from './chain.js';
-import { Flow } from './flow.js';
+import { type Chain, findChain, stepsOf } from '../../analysis/chain/chain.js';
+import { Flow } from '../../analysis/chain/flow.js';
 import { type Target, unrepeatable } from './repetition.js';
-import type { Reading } from './steps.js';
+import type { Reading } from '../../analysis/chain/steps.js';
 
 const STEPS = { flow: 4_000_000, repetition: 1_500_000 };
 
@@ -24,11 +24,11 @@ function untestableIn({ steps, units }: Reading, flow: Flow): Obstacle[] {
 }
 
 /** The first size, from the requested one up, that has untestable faults. */
-function firstUntestable({ sizes }: Subject, chain: Chain, flow: Flow, own: Reading): Circuit | undefined {
+function firstUntestable({ family }: Subject, chain: Chain, flow: Flow, own: Reading): Circuit | undefined {
   const { head, stage, tail, requestedStages } = chain;
   const hasAny = (steps: Reading['steps']): boolean =>
     flow.untestableIn(steps).some(({ length }) => length > 0);
-  if (hasAny(own.steps)) return sizes.requested;
+  if (hasAny(own.steps)) return family.requested;
   const byId = ({ id }: { id: number }): number => id;
   const left = orbit(
     flow.reachThrough(head, flow.atStart),
@@ -47,17 +47,17 @@ function firstUntestable({ sizes }: Subject, chain: Chain, flow: Flow, own: Read
   return undefined;
 }
 
-function decideUntestable(subject: Subject, chain: Chain, flow: Flow, own: Reading): Partial<Knowledge> {
+function decideUntestable(subject: Subject, chain: Chain, flow: Flow, own: Reading): Partial<Answers> {
   const circuit = firstUntestable(subject, chain, flow, own);
   const obstacles = circuit ? untestableIn(chain.read(circuit)!, flow) : [];
-  const { parameters, netlist } = circuit ?? subject.sizes.requested;
+  const { parameters, netlist } = circuit ?? subject.family.requested;
   return {
     untestable: { parameters, count: faultsIn(obstacles), undecided: 0 },
     findings: findingsOf(netlist, subject.model, obstacles),
   };
 }
 
-function decideGrowth({ model }: Subject, shape: Chain, flow: Flow): Partial<Knowledge> {
+function decideGrowth({ model }: Subject, shape: Chain, flow: Flow): Partial<Answers> {
   const { stage, sample } = shape;
   const targets = stage.flatMap(({ faults }, position) =>
     faults.map((fault): Target => ({ position, fault })),
@@ -91,17 +91,17 @@ function decideGrowth({ model }: Subject, shape: Chain, flow: Flow): Partial<Kno
 
 /** Decides one-dimensional arrays exactly. */
 export const flowTableProcedure: Analysis = (subject) => {
-  const { sizes, model, onProgress } = subject;
+  const { family, model, onProgress } = subject;
   onProgress('looking for a chain');
-  const chain = findChain(sizes, model);
-  const own = chain?.read(sizes.requested);
+  const chain = findChain(family, model);
+  const own = chain?.read(family.requested);
   if (!chain || !own) return undefined;
 
   onProgress('following the flow table');
   const { stage, sample, stride, seen } = chain;
   const cells = sample.units.filter((unit) => unit >= 0).length;
   const structure = STRUCTURES.chain(cells, Math.min(...stage.map(({ width }) => width)));
-  const decided = unlessExhausted((): Partial<Knowledge> => {
+  const decided = unlessExhausted((): Partial<Answers> => {
     const chains = [own.steps, stepsOf(chain, 0), stepsOf(chain, 2)];
     const flow = new Flow(chains, model.normalOnly, new Budget(STEPS.flow));
     const untestable = model.normalOnly ? {} : decideUntestable(subject, chain, flow, own);
@@ -111,7 +111,7 @@ export const flowTableProcedure: Analysis = (subject) => {
       growth,
       findings: [...(untestable.findings ?? []), ...findings],
       grounds: growth
-        ? [GROUNDS.flowTable(sizes, stride, seen, growth)]
+        ? [GROUNDS.flowTable(family, stride, seen, growth)]
         : [...(model.normalOnly ? [] : [GROUNDS.flowTableFaults]), GROUNDS.flowTableTooLarge],
     };
   });

@@ -1,11 +1,11 @@
-import type { CellFault, Effect } from '../../sim/fault-models.js';
+import type { CellFault, Effect } from '../../faults/models.js';
 import { getOrAdd, groupBy, range } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency, stronglyConnected } from '../../support/graph.js';
-import type { Budget } from '../budget.js';
-import { orbit, sortedSet } from '../orbit.js';
-import type { Shape } from './chain.js';
-import { flipsByRow, type Flow, follow, SHOWN } from './flow.js';
-import { rowAt, stateAfter, type Step, wordAt } from './steps.js';
+import type { Budget } from '../../support/budget.js';
+import { orbit, sortedSet } from '../../support/orbit.js';
+import type { Shape } from '../../analysis/chain/chain.js';
+import { flipsByRow, type Flow, follow, SHOWN } from '../../analysis/chain/flow.js';
+import { rowAt, stateAfter, type Step, wordAt } from '../../analysis/chain/steps.js';
 
 /*
  * Friedman's conditions, made exact. One vector tests a fault in many stages when the error from each of them shows.

@@ -1,18 +1,18 @@
-import { type ClockedDesign, designClockedTest } from '../../dft/clocked/design.js';
-import { asWires } from '../../dft/clocked/pipeline.js';
+import { type ClockedDesign, designClockedTest } from '../../strategies/clocked/design.js';
+import { asWires } from '../../strategies/pipeline/strategy.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { hasFeedback, registersOf } from '../../ir/register.js';
-import { inductionDepth } from '../../sat/clocked-assessment.js';
+import { inductionDepth } from '../../verify/clocked-assessment.js';
 import { SequenceProver } from '../../sat/sequence-prover.js';
-import { undetectedBy } from '../../sim/clocked/sequence-simulator.js';
-import { actsAsWires, timingOf } from '../../sim/clocked/timing.js';
+import { undetectedBy } from '../../sim/sequential/sequence-simulator.js';
+import { actsAsWires, timingOf } from '../../analysis/timing.js';
 import { plural } from '../../support/text.js';
-import type { Ground, Knowledge, Subject } from '../analysis.js';
+import type { Evidence, Answers, Subject } from '../analysis.js';
 import { faultsIn, findingsOf, type Obstacle } from '../findings.js';
 import { GROUNDS } from '../wording.js';
 import { type Conditions, conditionsOf } from './conditions.js';
 
-const AS_WIRES: Ground = {
+const AS_WIRES: Evidence = {
   method: 'proof',
   text: 'each vector passes through by itself, so the cells can receive just the rows that they could with wires for registers',
 };
@@ -40,9 +40,9 @@ function onlyDelays(netlist: Netlist): boolean {
 
 /** Tries to prove untestable each fault that the best test found leaves. */
 function faultsLeft(
-  { sizes, model }: Subject,
+  { family, model }: Subject,
   { netlist, vectors }: ClockedDesign,
-): Omit<Knowledge, 'growth'> {
+): Omit<Answers, 'growth'> {
   if (model.normalOnly) return { findings: [], grounds: [] };
   const faults = undetectedBy(netlist, vectors, model, false);
   const prover = new SequenceProver(netlist);
@@ -57,7 +57,7 @@ function faultsLeft(
         faults: [fault],
       })),
   );
-  const { parameters } = sizes.requested;
+  const { parameters } = family.requested;
   const [count, undecided] = [faultsIn(obstacles), faults.undetectedCount - faultsIn(obstacles)];
   return {
     untestable: { parameters, count, undecided },
@@ -67,17 +67,17 @@ function faultsLeft(
 }
 
 /** `analyseWires` is the analysis for arrays with no registers. Only what it holds against an array carries over. */
-export function analyseClocked(subject: Subject, analyseWires: (subject: Subject) => Knowledge): Knowledge {
-  const { sizes, model, onProgress } = subject;
-  const { netlist } = sizes.requested;
+export function analyseClocked(subject: Subject, analyseWires: (subject: Subject) => Answers): Answers {
+  const { family, model, onProgress } = subject;
+  const { netlist } = family.requested;
   const conditions = conditionsOf(netlist);
   const own = { structure: structureOf(netlist, conditions), conditions };
   if (onlyDelays(netlist)) {
-    const wires = analyseWires({ ...subject, sizes: asWires(sizes) });
+    const wires = analyseWires({ ...subject, family: asWires(family) });
     if (wires.growth === 'growing' || wires.untestable?.count)
       return { ...wires, ...own, grounds: [AS_WIRES, ...wires.grounds] };
   }
-  const design = designClockedTest(sizes, {
+  const design = designClockedTest(family, {
     model,
     addHardware: false,
     optimize: 'vectors',
@@ -87,7 +87,7 @@ export function analyseClocked(subject: Subject, analyseWires: (subject: Subject
   const left = faultsLeft(subject, design);
   if (design.growth !== undefined || left.untestable?.undecided)
     return { ...own, ...left, grounds: [...left.grounds, GROUNDS.noPattern] };
-  const ground = GROUNDS.simulation(sizes, design.vectorCount, design.simulated);
+  const ground = GROUNDS.simulation(family, design.vectorCount, design.simulated);
   return {
     ...own,
     ...left,

@@ -1,5 +1,5 @@
-import { bilateralArray } from '../../dft/clocked/bilateral.js';
-import { MOST_SETUP_CLOCKS, type RowScheme, schemeOf } from '../../dft/clocked/rings.js';
+import { bilateralArray } from '../../analysis/bilateral.js';
+import { MAX_SETUP_CLOCKS, type RowScheme, schemeOf } from '../../strategies/bilateral/rings.js';
 import { formatRow } from '../../ir/cell-type.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { groupBy } from '../../support/collections.js';
@@ -53,7 +53,7 @@ const OBSERVATIONS: Record<RowScheme['observation'], string> = {
 function describeBilateral({ M, observable, runs, states }: Bilateral): string[] {
   const groups = groupBy(states, (state) =>
     state.M === null
-      ? `no setup of up to ${MOST_SETUP_CLOCKS} clocks`
+      ? `no setup of up to ${MAX_SETUP_CLOCKS} clocks`
       : `set up in ${plural(state.M, 'clock')}; ${OBSERVATIONS[state.observation]}`,
   );
   return [

@@ -1,7 +1,7 @@
 import { type CellType, pinBit } from '../../ir/cell-type.js';
 import { driversOf, markNets, type Netlist, ONE, outputPorts, pinsOf, typeOfCell } from '../../ir/netlist.js';
 import { isRegister } from '../../ir/register.js';
-import { logicCells } from '../../sim/clocked/machine.js';
+import { logicCells } from '../../sim/sequential/machine.js';
 import { groupBy, range, sum } from '../../support/collections.js';
 
 /** A pin, and the output that feeds it. */

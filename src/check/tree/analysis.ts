@@ -1,11 +1,11 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellName, type Netlist, readersOf, siteOfCell } from '../../ir/netlist.js';
-import { largestConstant } from '../../language/constants.js';
-import type { Circuit } from '../../language/elaborate.js';
-import type { Sizes } from '../../language/sizes.js';
+import { largestConstant } from '../../frontends/arr/constants.js';
+import type { Circuit } from '../../frontends/arr/elaborate.js';
+import type { Family } from '../../frontends/arr/family.js';
 import { lowBits } from '../../support/numbers.js';
 import type { Analysis } from '../analysis.js';
-import { Budget, unlessExhausted } from '../budget.js';
+import { Budget, unlessExhausted } from '../../support/budget.js';
 import { type Finding, findingsOf, type Obstacle } from '../findings.js';
 import { GROUNDS, STRUCTURES, TREE_CONCLUSIONS, TREE_CONDITIONS } from '../wording.js';
 import {
@@ -18,32 +18,32 @@ import {
 } from './conditions.js';
 import { readTree, statesOf, type Tree } from './tree.js';
 
-const LEAST_DEPTHS = 3;
-const MOST_SAMPLE_CELLS = 2000;
-const MOST_VALUE = 64;
+const MIN_DEPTHS = 3;
+const MAX_SAMPLE_CELLS = 2000;
+const MAX_VALUE = 64;
 const PATTERN_STEPS = 2_000_000;
 
-interface Family {
+interface TreeSamples {
   readonly tree: Tree;
   /** Shallowest first. */
   readonly seen: readonly Circuit[];
 }
 
 /** Sizes count levels in some sources and leaves in others, so small values are tried one by one. */
-function findFamily(sizes: Sizes): Family | undefined {
-  const { requested, growing } = sizes;
+function findTrees(family: Family): TreeSamples | undefined {
+  const { requested, sizeParameters } = family;
   const { cellCount, types } = requested.netlist;
-  if (growing.length !== 1 || types.length !== 1 || (cellCount > 1 && !readTree(requested.netlist)))
+  if (sizeParameters.length !== 1 || types.length !== 1 || (cellCount > 1 && !readTree(requested.netlist)))
     return undefined;
   const byDepth = new Map<number, Circuit>();
-  const beyondConstants = 2 * largestConstant(sizes);
+  const beyondConstants = 2 * largestConstant(family);
   const shapes = new Map<string, Tree>();
   let value = 1;
-  for (; byDepth.size < LEAST_DEPTHS || value <= beyondConstants; value += value < MOST_VALUE ? 1 : value) {
-    const circuit = sizes.at([value]);
+  for (; byDepth.size < MIN_DEPTHS || value <= beyondConstants; value += value < MAX_VALUE ? 1 : value) {
+    const circuit = family.at([value]);
     const tree = circuit && readTree(circuit.netlist);
     if (tree) byDepth.set(tree.levels, circuit);
-    if (value > MOST_SAMPLE_CELLS || (circuit?.netlist.cellCount ?? 0) > MOST_SAMPLE_CELLS) break;
+    if (value > MAX_SAMPLE_CELLS || (circuit?.netlist.cellCount ?? 0) > MAX_SAMPLE_CELLS) break;
     if (circuit && !tree && circuit.netlist.cellCount > 1 && byDepth.size > 0) return undefined;
   }
   const seen = [...new Set([...byDepth.values(), ...(cellCount > 1 ? [requested] : [])])];
@@ -51,7 +51,7 @@ function findFamily(sizes: Sizes): Family | undefined {
     const tree = readTree(netlist)!;
     shapes.set(JSON.stringify({ ...tree, levels: 0 }), tree);
   }
-  const reachedFar = byDepth.size >= LEAST_DEPTHS && value >= beyondConstants / 2;
+  const reachedFar = byDepth.size >= MIN_DEPTHS && value >= beyondConstants / 2;
   return reachedFar && shapes.size === 1 ? { tree: [...shapes.values()][0], seen } : undefined;
 }
 
@@ -92,10 +92,10 @@ function failedConditions(tree: Tree, netlist: Netlist): Finding[] {
 }
 
 /** Applies Blanton and Hayes's conditions to a divergent tree. */
-export const treeConditions: Analysis = ({ sizes, model }, known) => {
-  const family = known.growth ? undefined : findFamily(sizes);
-  if (!family) return undefined;
-  const { tree, seen } = family;
+export const treeConditions: Analysis = ({ family, model }, known) => {
+  const samples = known.growth ? undefined : findTrees(family);
+  if (!samples) return undefined;
+  const { tree, seen } = samples;
   const { type, branches, statePins, controlPins, rootStates } = tree;
   const { netlist } = seen[0];
   const faults = model.faults(type, lowBits(type.outputs.length)).filter(({ effects }) => effects.length > 0);
@@ -135,6 +135,6 @@ export const treeConditions: Analysis = ({ sizes, model }, known) => {
       growth === 'constant'
         ? []
         : [...findingsOf(netlist, model, obstacles), ...failedConditions(tree, netlist)],
-    grounds: [GROUNDS.tree(sizes, seen, conclusions.join('; '))],
+    grounds: [GROUNDS.tree(family, seen, conclusions.join('; '))],
   };
 };

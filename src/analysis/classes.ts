@@ -1,0 +1,182 @@
+import type { CellType } from '../ir/cell-type.js';
+import {
+  driversOf,
+  FIRST_INPUT,
+  inputCount,
+  inputPorts,
+  markNets,
+  type Netlist,
+  ONE,
+  outputPorts,
+  type Site,
+  typeOfCell,
+} from '../ir/netlist.js';
+import { liveNets } from '../ir/liveness.js';
+import { getOrAdd, memoized, range } from '../support/collections.js';
+import { modulo } from '../support/numbers.js';
+import { SetIds, TupleIds } from '../support/tuple-ids.js';
+
+/** Cells that one statement made, with the same surroundings and the same loop values modulo the period. */
+export interface CellClass {
+  /** Says all of that in words, so that equal classes of two sizes have equal keys. */
+  readonly key: string;
+  readonly type: CellType;
+  readonly site: Site;
+  /** For each pin, the constant that it receives, if any. */
+  readonly tied: readonly (number | undefined)[];
+  /** The word of outputs with a path to a port. */
+  readonly live: number;
+  members: number;
+}
+
+export interface Classes {
+  readonly cells: readonly CellClass[];
+  readonly classOf: Int32Array;
+  /** For each input bit: its port, and the pins that read it. */
+  readonly inputKeys: readonly string[];
+}
+
+/** Pins of one name on cells of one name. An XOR serves every pin of a bundle that reads its net. */
+export function bundleOf({ site, type }: { site: Site; type: CellType }, pin: number): string {
+  return `${site.instanceName}.${type.inputs[pin]}`;
+}
+
+export function pinKey({ key, type }: CellClass, pin: number): string {
+  return `${key}.${type.inputs[pin]}`;
+}
+
+export function outputKey({ key, type }: CellClass, output: number): string {
+  return `${key}.${type.outputs[output]}`;
+}
+
+function constantOutput({ table }: CellType, output: number): number | undefined {
+  return table.every((word) => (((word ^ table[0]) >> output) & 1) === 0)
+    ? (table[0] >> output) & 1
+    : undefined;
+}
+
+interface Shapes {
+  readonly shapeOf: Int32Array;
+  readonly shapes: readonly Omit<CellClass, 'members'>[];
+}
+
+/** A shape is a class without the residues: what drives each pin, and what reads each output. */
+function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
+  const { cellCount, sites, types, siteOf, typeOf, pins, pinStart, outputStart } = netlist;
+  const words = ['0', '1'];
+  const wordIds = new Map(words.map((word, id) => [word, id]));
+  const wordId = (word: string): number => getOrAdd(wordIds, word, () => words.push(word) - 1);
+  const source = new Int32Array(netlist.netCount);
+  source[ONE] = 1;
+  for (const { name, nets } of inputPorts(netlist)) source.fill(wordId(name), nets[0], nets[0] + nets.length);
+
+  const kinds = new Map<number, { bundles: number[]; sources: number[] }>();
+  const sets = new SetIds();
+  const readBy = new Int32Array(netlist.netCount);
+  for (let cell = 0; cell < cellCount; cell++) {
+    const { bundles, sources } = getOrAdd(kinds, siteOf[cell] * types.length + typeOf[cell], () => {
+      const [site, type] = [sites[siteOf[cell]], types[typeOf[cell]]];
+      return {
+        bundles: type.inputs.map((_, pin) => wordId(bundleOf({ site, type }, pin))),
+        sources: type.outputs.map(
+          (name, output) => constantOutput(type, output) ?? wordId(`${site.instanceName}.${name}`),
+        ),
+      };
+    });
+    for (let pin = 0; pin < bundles.length; pin++) {
+      const net = pins[pinStart[cell] + pin];
+      readBy[net] = sets.with(readBy[net], bundles[pin]);
+    }
+    for (let output = 0; output < sources.length; output++)
+      source[outputStart[cell] + output] = sources[output];
+  }
+
+  const live = liveNets(netlist, throughGates);
+  const isPort = markNets(netlist, outputPorts(netlist));
+  const describe = (cell: number): Omit<CellClass, 'members'> => {
+    const [site, type] = [sites[siteOf[cell]], typeOfCell(netlist, cell)];
+    const sources = type.inputs.map((_, pin) => source[pins[pinStart[cell] + pin]]);
+    const outputs = type.outputs.map((_, output) => outputStart[cell] + output);
+    const uses = outputs.map((net) => {
+      const readers = sets.members(readBy[net]).map((id) => words[id]);
+      return [...readers.sort(), ...(isPort[net] ? ['port'] : live[net] ? [] : ['unused'])].join('+');
+    });
+    return {
+      key: `${site.role} ${type.name}(${sources.map((id) => words[id]).join(' ')} > ${uses.join(' ')})`,
+      type,
+      site,
+      tied: sources.map((id) => (id <= 1 ? id : undefined)),
+      live: outputs.reduce((word, net, output) => word | (live[net] << output), 0),
+    };
+  };
+
+  const ids = new TupleIds();
+  const shapeOf = new Int32Array(cellCount);
+  const shapes = [];
+  for (let cell = 0; cell < cellCount; cell++) {
+    ids.add(siteOf[cell]).add(typeOf[cell]);
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) ids.add(source[pins[at]]);
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+      ids.add(readBy[net] * 4 + isPort[net] * 2 + live[net]);
+    shapeOf[cell] = ids.finish();
+    if (shapeOf[cell] === shapes.length) shapes.push(describe(cell));
+  }
+  return { shapeOf, shapes };
+}
+
+function findClasses(netlist: Netlist, period: number, { shapeOf, shapes }: Shapes): Classes {
+  const { places, placeStart, pins, pinStart } = netlist;
+  const ids = new TupleIds();
+  const cells: CellClass[] = [];
+  const classOf = new Int32Array(netlist.cellCount);
+  const drivers = driversOf(netlist);
+  const sets = new SetIds();
+  const readerIds = new TupleIds();
+  const readBy = new Int32Array(netlist.outputStart[0]);
+  for (let cell = 0; cell < netlist.cellCount; cell++) {
+    const shape = shapes[shapeOf[cell]];
+    for (let loop = 0; loop < shape.site.loops; loop++)
+      ids.add(modulo(places[placeStart[cell] + loop], period));
+    const id = (classOf[cell] = ids.add(shapeOf[cell]).finish());
+    if (id === cells.length)
+      cells.push({ ...shape, key: `${shape.key}[${ids.tuple(id).slice(0, -1).join(' ')}]`, members: 0 });
+    cells[id].members++;
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
+      if (drivers[pins[at]] >= 0) continue;
+      readBy[pins[at]] = sets.with(
+        readBy[pins[at]],
+        readerIds
+          .add(id)
+          .add(at - pinStart[cell])
+          .finish(),
+      );
+    }
+  }
+  const inputKeys = new Array<string>(inputCount(netlist));
+  for (const { name, nets } of inputPorts(netlist)) {
+    const keys = new Map<number, string>();
+    for (const net of nets) {
+      inputKeys[net - FIRST_INPUT] = getOrAdd(keys, readBy[net], () => {
+        const readers = sets.members(readBy[net]).map((reader) => readerIds.tuple(reader));
+        return `${name} > ${readers
+          .map(([id, pin]) => pinKey(cells[id], pin))
+          .sort()
+          .join(', ')}`;
+      });
+    }
+  }
+  return { cells, classOf, inputKeys };
+}
+
+const known = range(2).map((throughGates) =>
+  memoized((netlist: Netlist) => ({
+    shapes: findShapes(netlist, throughGates === 1),
+    byPeriod: new Map<number, Classes>(),
+  })),
+);
+
+/** `throughGates` chooses what counts as a path to a port; see `liveNets`. */
+export function classify(netlist: Netlist, period: number, throughGates: boolean): Classes {
+  const { shapes, byPeriod } = known[Number(throughGates)](netlist);
+  return getOrAdd(byPeriod, period, () => findClasses(netlist, period, shapes));
+}

@@ -1,0 +1,121 @@
+import { LIMITS } from '../diagnostics/limits.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
+import { resetNet } from '../ir/register.js';
+import { LANES, type Vector } from '../ir/vectors.js';
+import { Machine } from '../sim/sequential/machine.js';
+import type { FaultList } from '../sim/fault-list.js';
+import { unitRowLanes } from '../sim/error-trace.js';
+import { getOrAdd, maxBy, range } from '../support/collections.js';
+import { lowestBit } from '../support/numbers.js';
+
+const ROUNDS_WITHOUT_GAIN = 12;
+const MAX_ROUNDS = 60;
+
+/** The rows that one unit still needs. */
+interface OpenRows {
+  readonly unit: number;
+  readonly rows: readonly number[];
+  /** For each of them, the lanes that have applied it. */
+  readonly applied: Int32Array;
+}
+
+/** Looks for the next few clocks that apply the most rows still needed, by changing a bit or two of 32 guesses at once. */
+export class SequenceHillClimb {
+  /** Counted in cells simulated. */
+  work = 0;
+  private readonly machine: Machine;
+  private readonly rows = new Int32Array(1 << LIMITS.cellInputs);
+  /** By unit and row. A row that was applied to no avail counts for less each time. */
+  private readonly weights = new Map<number, Float32Array>();
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly faults: FaultList,
+    private readonly random: () => number,
+  ) {
+    this.machine = new Machine(netlist);
+  }
+
+  next(state: Int32Array, clocks: number): Vector[] {
+    const openRows = Array.from(this.faults.undetected(), ([unit, faults]): OpenRows => {
+      const rows = [...new Set(faults.flatMap(({ effects }) => effects.map(({ row }) => row)))];
+      return { unit, rows, applied: new Int32Array(rows.length) };
+    });
+    let best: Vector[] = [];
+    for (let round = 0, idle = 0; round < MAX_ROUNDS && idle < ROUNDS_WITHOUT_GAIN; round++) {
+      const guesses = round === 0 ? range(clocks).map(() => this.draw()) : this.vary(best);
+      const scores = this.score(state, guesses, openRows);
+      const lane = maxBy(range(LANES).reverse(), (each) => scores[each])!;
+      idle = scores[lane] > 0 ? 0 : idle + 1;
+      best = guesses.map((words) => Uint8Array.from(words, (word) => (word >> lane) & 1));
+    }
+    this.score(state, this.vary(best), openRows);
+    for (const { unit, rows, applied } of openRows)
+      rows.forEach((row, at) => (this.weightsOf(unit)[row] /= 1 + (applied[at] & 1)));
+    return best;
+  }
+
+  private weightsOf(unit: number): Float32Array {
+    const { types, typeOf } = this.netlist;
+    return getOrAdd(this.weights, unit, () =>
+      new Float32Array(unit < 0 ? 2 : types[typeOf[unit]].table.length).fill(1),
+    );
+  }
+
+  /** Each port has its own bias in each lane. A strong one sets up long carry chains. */
+  private draw(): Int32Array {
+    const { netlist, random } = this;
+    const words = new Int32Array(inputCount(netlist));
+    for (const { nets, reset } of inputPorts(netlist)) {
+      const [biased, strongly, high] = [random() | random(), random(), random() | random()];
+      for (const net of nets) {
+        const follows = biased & (random() | random() | (strongly & (random() | random() | random())));
+        words[net - FIRST_INPUT] = reset ? -1 : (follows & high) | (~follows & random());
+      }
+    }
+    return words;
+  }
+
+  /** Lane 0 stays as it is. */
+  private vary(lines: readonly Vector[]): Int32Array[] {
+    const guesses = lines.map((line) => Int32Array.from(line, (bit) => -bit));
+    const pick = (count: number): number => (this.random() >>> 0) % count;
+    for (let lane = 1; lane < LANES; lane++) {
+      for (let flips = 1 + (lane % 3); flips > 0; flips--)
+        guesses[pick(lines.length)][pick(lines[0].length)] ^= 1 << lane;
+    }
+    for (const words of guesses) words[resetNet(this.netlist) - FIRST_INPUT] = -1;
+    return guesses;
+  }
+
+  /** How much better each lane does than lane 0. */
+  private score(
+    state: Int32Array,
+    guesses: readonly Int32Array[],
+    openRows: readonly OpenRows[],
+  ): Float64Array {
+    const { machine, netlist } = this;
+    machine.state.set(state);
+    for (const { applied } of openRows) applied.fill(0);
+    for (const words of guesses) {
+      const values = machine.settle(words);
+      for (const { unit, rows, applied } of openRows) {
+        unitRowLanes(netlist, unit, values, -1, this.rows);
+        for (let at = 0; at < rows.length; at++) applied[at] |= this.rows[rows[at]];
+      }
+      machine.clock();
+      this.work += netlist.cellCount + 4 * openRows.length;
+    }
+    const scores = new Float64Array(LANES);
+    for (const { unit, rows, applied } of openRows) {
+      const weights = this.weightsOf(unit);
+      for (let at = 0; at < rows.length; at++) {
+        // Most lanes agree with lane 0, so only the others are visited.
+        const first = applied[at] & 1;
+        const change = first ? -weights[rows[at]] : weights[rows[at]];
+        for (let lanes = applied[at] ^ -first; lanes; lanes &= lanes - 1) scores[lowestBit(lanes)] += change;
+      }
+    }
+    return scores;
+  }
+}

@@ -1,0 +1,161 @@
+import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
+import { registersOf, resetNet } from '../ir/register.js';
+import { packVectors, type Vector } from '../ir/vectors.js';
+import { dropAsWires, inductionDepth } from '../verify/clocked-assessment.js';
+import { SequenceProver } from '../sat/sequence-prover.js';
+import type { Target } from '../sim/sequential/fault-group.js';
+import { clockedFaults, NEVER_RESETS } from '../sim/sequential/faults.js';
+import { knownResponses } from '../sim/sequential/machine.js';
+import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
+import type { FaultList } from '../sim/fault-list.js';
+import type { FaultModel } from '../faults/models.js';
+import { range, sum } from '../support/collections.js';
+import { seededRandom } from '../support/numbers.js';
+import { SequenceHillClimb } from './hill-climb.js';
+import type { Start } from '../strategies/clocked/method.js';
+
+const CLIMB = { clocks: 2, mostWork: 500_000_000, fruitlessClocks: 10 };
+const FAULTS_TRIED_A_SEQUENCE = 48;
+const EXCITING_CLOCKS = 3;
+const FRUITLESS_RESETS = 3;
+const MAX_FAILURES = 4;
+const MIN_REACH = 72;
+
+export interface SequenceSettings {
+  readonly model: FaultModel;
+  readonly testReset: boolean;
+  /** Go on after faults for which neither a test nor a proof was found. */
+  readonly persist: boolean;
+  readonly onProgress: (activity: string) => void;
+}
+
+/** A test that grows at its end, simulated as it does. */
+class Sequence {
+  readonly lines: Vector[] = [];
+  readonly faults: FaultList;
+  private readonly simulator: SequenceSimulator;
+  private readonly gains: number[] = [];
+  private readonly random = seededRandom(3);
+  /** How many clocks an error may need to reach a port. */
+  private readonly flush: number;
+
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly settings: SequenceSettings,
+  ) {
+    this.faults = clockedFaults(netlist, settings.model, settings.testReset);
+    this.simulator = new SequenceSimulator(netlist, this.faults);
+    this.flush = inductionDepth(netlist);
+  }
+
+  append(lines: readonly Vector[]): number {
+    this.settings.onProgress('simulating faults over the clocks');
+    const packed = packVectors(lines, inputCount(this.netlist));
+    // Only the opening lines can still depend on the power-up state: they hold a reset, or fill the pipeline.
+    const compared = this.lines.length === 0 ? knownResponses(this.netlist, packed) : undefined;
+    const gains = this.simulator.apply(packed, compared);
+    lines.forEach((line, at) => (this.lines.push(line), this.gains.push(gains[at])));
+    return sum(gains);
+  }
+
+  /** The lines up to the last that detects a fault. */
+  useful(least: number): Vector[] {
+    return this.lines.slice(0, Math.max(least, this.gains.findLastIndex(Boolean) + 1));
+  }
+
+  climb(): void {
+    const hillClimb = new SequenceHillClimb(this.netlist, this.faults, this.random);
+    const patience = Math.max(CLIMB.fruitlessClocks, this.flush);
+    for (let idle = 0; idle < patience && hillClimb.work < CLIMB.mostWork && this.hasOthers();) {
+      const gain = this.append(hillClimb.next(this.simulator.good.state, CLIMB.clocks));
+      idle = gain > 0 ? 0 : idle + CLIMB.clocks;
+    }
+  }
+
+  /** For rows that guessing does not hit. */
+  excite(): void {
+    const prover = new SequenceProver(this.netlist);
+    while (!prover.isSpent && this.hasOthers()) {
+      if (this.append(prover.excite(this.simulator.good.state, EXCITING_CLOCKS, this.others())) === 0) return;
+    }
+  }
+
+  /** A flip-flop that ignores its reset shows if it held a 1. Each flush also fills the array for the next reset. */
+  resetAtRandom(): void {
+    const width = inputCount(this.netlist);
+    const reset = resetNet(this.netlist) - FIRST_INPUT;
+    const isLeft = (): boolean =>
+      [...this.faults.undetected()].some(([, faults]) => faults.includes(NEVER_RESETS));
+    for (let idle = 0; idle < FRUITLESS_RESETS && isLeft();) {
+      const lines = range(this.flush + 2).map((line) =>
+        Uint8Array.from(range(width), (bit) => (bit === reset ? Number(line > 0) : this.random() & 1)),
+      );
+      idle = this.append(lines) > 0 ? 0 : idle + 1;
+    }
+  }
+
+  targetEachFault(): void {
+    const { netlist, simulator, faults, settings } = this;
+    const prover = new SequenceProver(netlist);
+    const reach = Math.max(MIN_REACH, 2 * registersOf(netlist).cells.length);
+    let failures = 0;
+    for (const target of [...simulator.open()]) {
+      if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
+      if (!target.isOpen()) continue;
+      const expose = (most: number): Vector[] | undefined =>
+        prover.generateTest(target, simulator.good.state, most, this.others(target.unit));
+      const needsNoTest = (depth: number): boolean =>
+        prover.cannotShow(target, settings.model.normalOnly, depth);
+      // The cheap proof and the short search go first.
+      const isRedundant = needsNoTest(0);
+      let lines = isRedundant ? undefined : expose(this.flush + 1);
+      if (!lines && !isRedundant && !needsNoTest(this.flush)) {
+        lines = expose(reach);
+        if (!lines) failures++;
+      }
+      if (lines) this.append(lines);
+      else faults.drop(target.unit, (fault) => fault === target.fault);
+    }
+  }
+
+  private hasOthers(): boolean {
+    for (const [, faults] of this.faults.undetected())
+      if (faults.some((fault) => fault !== NEVER_RESETS)) return true;
+    return false;
+  }
+
+  private *others(unit?: number): Generator<Target> {
+    let count = 0;
+    for (const [other, [fault]] of this.faults.undetected()) {
+      if (other === unit) continue;
+      if (count++ === FAULTS_TRIED_A_SEQUENCE) return;
+      yield { unit: other, fault };
+    }
+  }
+}
+
+/**
+ * Completes a test at one size: clocks that apply many of the rows still needed, and then SAT over the unrolled
+ * circuit for each fault that is left. The result begins with the lines of `start`, which leave no state unknown.
+ */
+export function completeSequence(
+  { netlist, lines }: Omit<Start, 'vectors'>,
+  settings: SequenceSettings,
+): Vector[] {
+  const opening = (given: readonly Vector[]): Sequence => {
+    const sequence = new Sequence(netlist, settings);
+    sequence.append(given);
+    if (settings.model.normalOnly) dropAsWires(netlist, sequence.faults);
+    return sequence;
+  };
+  // What a step adds after its last detection is dropped before the next begins.
+  const steps = ['climb', 'excite', 'resetAtRandom', 'targetEachFault'] as const;
+  return steps.reduce(
+    (given, step) => {
+      const sequence = opening(given);
+      sequence[step]();
+      return sequence.useful(given.length);
+    },
+    [...lines],
+  );
+}

@@ -1,0 +1,37 @@
+import { type Netlist, outputPorts } from '../../ir/netlist.js';
+import type { Vectors } from '../../ir/vectors.js';
+import { portValues } from '../verilog/syntax.js';
+import type { VectorFile } from '../../frontends/vec/read.js';
+
+/** A port whose value in a file is not the good circuit's. */
+export interface Mismatch {
+  /** From 1. */
+  readonly vector: number;
+  readonly line: number;
+  readonly port: string;
+  readonly expected: string;
+  readonly got: string;
+}
+
+/** `fileHolds` says which of the two values the file gives; the good circuit gives the other. */
+export function findMismatches(
+  netlist: Netlist,
+  file: VectorFile,
+  good: Vectors,
+  fileHolds: 'expected' | 'got',
+): Mismatch[] {
+  const ports = outputPorts(netlist);
+  return file.lines.flatMap(({ span }, vector) => {
+    const [written, compared, correct] = [file.responses, file.compared, good].map((each) =>
+      portValues(ports, each, vector),
+    );
+    return ports.flatMap(({ name }, at) => {
+      const inFile = written[at].replace(/./g, (digit, bit: number) =>
+        compared[at][bit] === '1' ? digit : 'x',
+      );
+      const differs = [...inFile].some((digit, bit) => digit !== 'x' && digit !== correct[at][bit]);
+      const [expected, got] = fileHolds === 'got' ? [correct[at], inFile] : [inFile, correct[at]];
+      return differs ? { vector: vector + 1, line: span.line, port: name, expected, got } : [];
+    });
+  });
+}

@@ -1,0 +1,162 @@
+import { fail } from '../../diagnostics/diagnostic.js';
+import { locationOf, type Span } from '../../diagnostics/source.js';
+import type { CellType } from '../../ir/cell-type.js';
+import type { NamePart, Site } from '../../ir/netlist.js';
+import { getOrAdd } from '../../support/collections.js';
+import { IntList } from '../../support/int-list.js';
+import type { ArrayDecl, Claim } from './ast.js';
+import type { Draft, Signal } from './draft.js';
+
+/** A cell's number in the draft, or an array inside this one. */
+export type Instance = number | Frame;
+
+/** The instances under one name, by their indices. */
+export class InstanceGroup {
+  private readonly indices = new IntList();
+  private readonly members: Instance[] = [];
+  private readonly lowest: number[] = [];
+  private readonly extents: number[] = [];
+  /** Positions in `members` plus one, over the box that holds every index; `sparse` when that box is mostly empty. */
+  private dense?: Int32Array;
+  private readonly sparse = new Map<string, number>();
+
+  constructor(
+    private readonly name: string,
+    private readonly rank: number,
+  ) {}
+
+  add(indices: readonly number[], member: Instance): void {
+    for (const index of indices) this.indices.push(index);
+    this.members.push(member);
+  }
+
+  /** Call once, after the last `add`. */
+  seal(spanOf: (member: Instance) => Span): void {
+    const { rank, members } = this;
+    const all = this.indices.data;
+    for (let axis = 0; axis < rank; axis++) {
+      let [low, high] = [Infinity, -Infinity];
+      for (let at = axis; at < this.indices.length; at += rank) {
+        low = Math.min(low, all[at]);
+        high = Math.max(high, all[at]);
+      }
+      this.lowest.push(low);
+      this.extents.push(Math.max(0, high - low + 1));
+    }
+    const volume = this.extents.reduce((product, extent) => product * extent, 1);
+    if (volume <= 8 * members.length + 64) this.dense = new Int32Array(volume);
+    const indices = new Array<number>(rank);
+    members.forEach((member, at) => {
+      for (let axis = 0; axis < rank; axis++) indices[axis] = all[at * rank + axis];
+      const first = this.find(indices);
+      if (first !== undefined)
+        fail('driven-twice', spanOf(member), this.format(indices), locationOf(spanOf(first)), '');
+      if (this.dense) this.dense[this.offset(indices)] = at + 1;
+      else this.sparse.set(indices.join(), at + 1);
+    });
+  }
+
+  find(indices: readonly number[]): Instance | undefined {
+    const offset = this.offset(indices);
+    const position = offset < 0 ? 0 : this.dense ? this.dense[offset] : this.sparse.get(indices.join());
+    return position ? this.members[position - 1] : undefined;
+  }
+
+  format(indices: readonly number[]): string {
+    return this.name + indices.map((index) => `[${index}]`).join('');
+  }
+
+  private offset(indices: readonly number[]): number {
+    let offset = 0;
+    for (let axis = 0; axis < this.rank; axis++) {
+      const step = indices[axis] - this.lowest[axis];
+      if (!(step >= 0 && step < this.extents[axis])) return -1;
+      offset = offset * this.extents[axis] + step;
+    }
+    return offset;
+  }
+}
+
+/** A place in the source that makes instances. */
+export interface Maker {
+  readonly part: NamePart;
+  readonly role: string;
+  /** The slots of the loop variables around it, outermost first. */
+  readonly loopSlots: readonly number[];
+  readonly span: Span;
+}
+
+/** The chain of statements that led to an array inside another. Frames of one lineage share their sites. */
+export class Lineage {
+  private readonly children = new Map<Maker, Lineage>();
+  private readonly kinds = new Map<CellType, number>();
+  readonly site: Site;
+
+  constructor(parent: Site | undefined, { part, role, loopSlots, span }: Maker) {
+    const path = parent ? [...parent.path, part] : [];
+    this.site = {
+      path,
+      instanceName: path.map(({ name }) => name).join('.'),
+      role: parent?.role ? `${parent.role}.${role}` : role,
+      loops: (parent?.loops ?? 0) + loopSlots.length,
+      span,
+    };
+  }
+
+  child(maker: Maker): Lineage {
+    return this.children.get(maker) ?? getOrAdd(this.children, maker, () => new Lineage(this.site, maker));
+  }
+
+  kind(draft: Draft, type: CellType): number {
+    return (
+      this.kinds.get(type) ??
+      getOrAdd(this.kinds, type, () => draft.kinds.push({ type, site: this.site }) - 1)
+    );
+  }
+}
+
+/** One use of an array: the values of its names, and what its statements have made. */
+export class Frame {
+  readonly values: number[] = [];
+  readonly signals: Signal[] = [];
+  readonly ports = new Map<string, Signal>();
+  readonly parameters: Record<string, number> = {};
+  readonly claims: { claim: Claim; constants: ReadonlyMap<string, number> }[] = [];
+  families: InstanceGroup[] = [];
+  /** Statements run twice: to declare, so that names may be used before they are defined, and to connect. */
+  connecting = false;
+  private readonly made: (Instance | Signal)[] = [];
+  private replayed = 0;
+
+  constructor(
+    readonly draft: Draft,
+    readonly array: ArrayDecl,
+    readonly lineage: Lineage,
+    /** The loop values and the indices of the instances around this frame. */
+    readonly outerLoops: readonly number[] = [],
+    readonly outerIndices: readonly number[] = [],
+  ) {}
+
+  remember<T extends Instance | Signal>(made: T): T {
+    this.made.push(made);
+    return made;
+  }
+
+  /** While connecting: what the same step made while declaring. */
+  recall<T extends Instance | Signal>(): T {
+    return this.made[this.replayed++] as T;
+  }
+
+  loopValues(maker: Maker): number[] {
+    return maker.loopSlots.map((slot) => this.values[slot]);
+  }
+
+  addCell(maker: Maker, type: CellType, indices: readonly number[]): number {
+    const { places } = this.draft;
+    for (const value of this.outerLoops) places.push(value);
+    for (const slot of maker.loopSlots) places.push(this.values[slot]);
+    for (const index of this.outerIndices) places.push(index);
+    for (const index of indices) places.push(index);
+    return this.draft.addCell(this.lineage.child(maker).kind(this.draft, type));
+  }
+}

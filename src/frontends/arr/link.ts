@@ -1,0 +1,179 @@
+import { fail, mapAll } from '../../diagnostics/diagnostic.js';
+import { NetlistBuilder } from '../../ir/builder.js';
+import { type CellType, coneOf, outputAsCell } from '../../ir/cell-type.js';
+import { type Netlist, ONE, type Port, type Site } from '../../ir/netlist.js';
+import { CLOCK, REGISTER, RESET, resetPort } from '../../ir/register.js';
+import { getOrAdd, memoized, range } from '../../support/collections.js';
+import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
+import { IntList } from '../../support/int-list.js';
+import { type Draft, type Signal, UNDRIVEN } from './draft.js';
+
+/** A cell type that was cut into one cell an output, to break a loop between whole cells. */
+export interface Split {
+  readonly type: CellType;
+  readonly site: Site;
+  readonly count: number;
+}
+
+/** What is scheduled as one: a whole cell, or one output of a split one. */
+interface Piece {
+  readonly type: CellType;
+  readonly site: Site;
+  readonly pins: readonly number[];
+  readonly firstOutput: number;
+}
+
+const outputCells = memoized((type: CellType) => type.outputs.map((_, output) => outputAsCell(type, output)));
+
+/** Follows wires back to the node that drives them. */
+function sourceOf(draft: Draft, start: number): number {
+  const driver = draft.driver.data;
+  let node = start;
+  for (let steps = 0; driver[node] !== node; node = driver[node]) {
+    if (driver[node] !== UNDRIVEN && ++steps <= draft.driver.length) continue;
+    const { name, span } = draft.describe(node);
+    if (driver[node] === UNDRIVEN) fail('undriven', span, name);
+    fail('loop', span, [name]);
+  }
+  for (let wire = start, next = driver[wire]; wire !== node; wire = next, next = driver[wire])
+    driver[wire] = node;
+  return node;
+}
+
+function piecesOf(draft: Draft, split: ReadonlySet<CellType>): Piece[][] {
+  const sites = new Map<Site, Map<string, Site>>();
+  return draft.kinds.map(({ type, site }) => {
+    if (!split.has(type)) return [{ type, site, pins: range(type.inputs.length), firstOutput: 0 }];
+    const byOutput = getOrAdd(sites, site, () => new Map<string, Site>());
+    return type.outputs.map((name, output) => ({
+      type: outputCells(type)[output],
+      site: getOrAdd(byOutput, name, () => ({ ...site, path: [...site.path, { name, indices: 0 }] })),
+      pins: range(type.inputs.length).filter((pin) => coneOf(type, 1 << output)[pin]),
+      firstOutput: output,
+    }));
+  });
+}
+
+/** Puts the pieces in an order that evaluates, or finds the cells that lie on loops. */
+class Schedule {
+  readonly cellOf = new IntList();
+  readonly pieces: Piece[] = [];
+  readonly order: Int32Array;
+  /** Each loop's units, in source order. */
+  readonly loops = new Map<number, number[]>();
+
+  /** The registers in `cut` need not wait for what they read. */
+  constructor(draft: Draft, split: ReadonlySet<CellType>, cut?: ReadonlySet<number>) {
+    const byKind = piecesOf(draft, split);
+    const unitOf = new Int32Array(draft.driver.length).fill(-1);
+    for (let cell = 0; cell < draft.cellCount; cell++) {
+      for (const piece of byKind[draft.kindOf.data[cell]]) {
+        const first = draft.firstOutput.data[cell] + piece.firstOutput;
+        for (let output = 0; output < piece.type.outputs.length; output++)
+          unitOf[first + output] = this.pieces.length;
+        this.cellOf.push(cell);
+        this.pieces.push(piece);
+      }
+    }
+    const reads = buildAdjacency(this.pieces.length, (add) => {
+      this.pieces.forEach(({ pins }, unit) => {
+        if (cut?.has(this.cellOf.data[unit])) return;
+        const start = draft.pinStart.data[this.cellOf.data[unit]];
+        for (const pin of pins) {
+          const driver = unitOf[draft.pins.data[start + pin]];
+          if (driver >= 0) add(unit, driver);
+        }
+      });
+    });
+    const component = stronglyConnected(reads);
+    this.order = new Int32Array(component.length);
+    for (let unit = 0; unit < component.length; unit++) {
+      this.order[component[unit]] = unit;
+      for (let at = reads.start[unit]; at < reads.start[unit + 1]; at++) {
+        if (component[reads.items[at]] !== component[unit]) continue;
+        getOrAdd(this.loops, component[unit], (): number[] => []).push(unit);
+        break;
+      }
+    }
+  }
+}
+
+function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[] } {
+  const uncut = new Schedule(draft, new Set());
+  const onLoops = [...uncut.loops.values()].flat().map((unit) => uncut.cellOf.data[unit]);
+  const cut = new Set(onLoops.filter((cell) => draft.typeOf(cell) === REGISTER));
+  const whole = cut.size > 0 ? new Schedule(draft, new Set(), cut) : uncut;
+  if (whole.loops.size === 0) return { schedule: whole, splits: [] };
+  const looped = [...whole.loops.values()].flat().map((unit) => whole.pieces[unit]);
+  const splits = new Map(
+    looped.filter(({ type }) => type.outputs.length > 1).map(({ type, site }) => [type, { type, site }]),
+  );
+  const schedule = new Schedule(draft, new Set(splits.keys()), cut);
+  for (const units of schedule.loops.values()) {
+    const cells = [...new Set(units.map((unit) => schedule.cellOf.data[unit]))];
+    const names = cells.map((cell) => draft.cellName(cell));
+    fail('loop', draft.siteOf(cells[0]).span, names);
+  }
+  const countOf = (type: CellType): number => whole.pieces.filter((piece) => piece.type === type).length;
+  return {
+    schedule,
+    splits: [...splits.values()].map((split) => ({ ...split, count: countOf(split.type) })),
+  };
+}
+
+function nodesOf({ first, width }: Signal): Int32Array {
+  return Int32Array.from({ length: width }, (_, bit) => first + bit);
+}
+
+function rejectClockNames(signals: readonly Signal[]): void {
+  mapAll(signals, ({ declaration: { name } }) => {
+    if (name.text === CLOCK || name.text === RESET) fail('implicit-port', name.span, name.text);
+  });
+}
+
+/** Removes the wires from a draft and orders its cells. */
+export function link(
+  draft: Draft,
+  name: string,
+  signals: readonly Signal[],
+): { netlist: Netlist; splits: Split[] } {
+  const builder = new NetlistBuilder();
+  const netOf = new Int32Array(draft.driver.length);
+  netOf[ONE] = ONE;
+  for (const signal of signals.filter(({ declaration }) => declaration.role === 'input')) {
+    draft.driver.data.set(nodesOf(signal), signal.first);
+    netOf.set(builder.addInputs(signal.width), signal.first);
+  }
+  const isClocked = draft.kinds.some(({ type }) => type === REGISTER);
+  if (isClocked) rejectClockNames(signals);
+  const implicit = isClocked ? [resetPort(builder.addInputs(1))] : [];
+  const sources = mapAll(signals, (signal) => nodesOf(signal).map((node) => sourceOf(draft, node)));
+  for (let at = 0; at < draft.pins.length; at++) draft.pins.data[at] = sourceOf(draft, draft.pins.data[at]);
+
+  const { schedule, splits } = scheduleWithSplits(draft);
+  const nets: number[] = [];
+  for (const unit of schedule.order) {
+    const cell = schedule.cellOf.data[unit];
+    const { type, site, pins, firstOutput } = schedule.pieces[unit];
+    for (let at = 0; at < pins.length; at++)
+      nets[at] = netOf[draft.pins.data[draft.pinStart.data[cell] + pins[at]]];
+    const first = builder.addCell(type, site, draft.placeOf(cell), nets);
+    const node = draft.firstOutput.data[cell] + firstOutput;
+    for (let output = 0; output < type.outputs.length; output++) netOf[node + output] = first + output;
+  }
+  const ports = signals.map(({ declaration, sizes }, at): Port => ({
+    name: declaration.name.text,
+    direction: declaration.role === 'input' ? 'input' : 'output',
+    nets: sources[at].map((node) => netOf[node]),
+    scalar: sizes.length === 0,
+    test: declaration.test,
+  }));
+  const netlist = builder.finish(name, [...ports, ...implicit]);
+  // A register on a loop was placed before the net that it reads had a number.
+  for (let at = 0; isClocked && at < schedule.order.length; at++) {
+    const cell = schedule.cellOf.data[schedule.order[at]];
+    if (draft.typeOf(cell) === REGISTER)
+      netlist.pins[netlist.pinStart[at]] = netOf[draft.pins.data[draft.pinStart.data[cell]]];
+  }
+  return { netlist, splits };
+}

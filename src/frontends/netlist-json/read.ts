@@ -1,0 +1,144 @@
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { SourceFile } from '../../diagnostics/source.js';
+import { NetlistBuilder } from '../../ir/builder.js';
+import { type CellType, cellType, type GateKind } from '../../ir/cell-type.js';
+import { FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
+import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
+import { verified } from '../../ir/verify.js';
+import type { Parameters } from '../arr/elaborate.js';
+import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
+import { sum } from '../../support/collections.js';
+import { Json } from '../../diagnostics/json.js';
+import { NETLIST_FORMAT_VERSION } from '../../backends/netlist/write.js';
+
+/** What a `NAME.netlist.json` describes. */
+export interface BuiltDesign {
+  readonly netlist: Netlist;
+  readonly module: string;
+  readonly parameters: Parameters;
+  readonly faultModel: FaultModelName;
+}
+
+const OPERANDS: Record<GateKind, number> = { zero: 0, one: 0, not: 1, and: 2, or: 2, xor: 2, mux: 3 };
+/** Test hardware may outnumber the cells of the source. */
+const MAX_CELLS = 4 * LIMITS.cells;
+const LOCATION = /^(\P{Cc}*):(\d+):(\d+)$/u;
+
+function nameIn(json: Json): string {
+  return json.text(/^[a-z_]\w*$/i, 'a name');
+}
+
+function readType(json: Json): CellType {
+  if (json.field('register').optional()?.boolean()) return REGISTER;
+  const inputs = json.field('inputs').items(0, LIMITS.cellInputs).map(nameIn);
+  const outputs = json.field('outputs').items(1, LIMITS.cellOutputs).map(nameIn);
+  const signals = (list: Json, count: number, below: number): number[] =>
+    list.items(count, count).map((signal) => signal.integer(0, below - 1));
+  const gates = json
+    .field('gates')
+    .items()
+    .map((gate, at) => {
+      const kind = gate.field('kind').oneOf(Object.keys(OPERANDS) as GateKind[]);
+      const operands = signals(gate.field('operands'), OPERANDS[kind], inputs.length + at);
+      return { kind, operands, name: gate.field('name').optional()?.text() };
+    });
+  const results = signals(json.field('results'), outputs.length, inputs.length + gates.length);
+  const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results });
+  const faults = json.field('faults').optional()?.items(1);
+  const listed = faults?.map((fault) => ({
+    name: nameIn(fault.field('name')),
+    table: Uint8Array.from(signals(fault.field('table'), type.table.length, 1 << outputs.length)),
+  }));
+  return { ...type, listed };
+}
+
+function readSite(json: Json, at: number): Site {
+  const [, file, line, column] = LOCATION.exec(json.field('location').text(LOCATION, 'file:line:column'))!;
+  const path = json
+    .field('path')
+    .items(1)
+    .map((part) => ({
+      name: nameIn(part.field('name')),
+      indices: part.field('indices').integer(0),
+      group: part.field('group').optional()?.text(),
+    }));
+  return {
+    path,
+    role: String(at),
+    instanceName: path.map((part) => part.name).join('.'),
+    loops: json.field('loops').integer(0),
+    span: { file: { path: file, text: '' }, line: Number(line), column: Number(column), length: 1 },
+    added: json.field('added').optional()?.text(),
+  };
+}
+
+/** Adds the cells, and returns the number of nets with them. */
+function addCells(root: Json, builder: NetlistBuilder, inputNets: number): number {
+  const types = root.field('types').items().map(readType);
+  const sites = root.field('sites').items().map(readSite);
+  let [nets, cells] = [inputNets, 0];
+  for (const run of root.field('cells').items()) {
+    const [typeAt, siteAt, countAt, ...rest] = run.items(3);
+    const [type, site] = [
+      types[typeAt.integer(0, types.length - 1)],
+      sites[siteAt.integer(0, sites.length - 1)],
+    ];
+    const count = countAt.integer(1, MAX_CELLS - cells);
+    const pinCount = type.inputs.length;
+    const length = pinCount + site.loops + sum(site.path.map((part) => part.indices));
+    const needed = count > 1 ? 2 * length : length;
+    if (rest.length !== needed) run.reject(`a list of ${3 + needed}`);
+    const numbers = rest.map((each) => each.integer());
+    const [pins, place] = [numbers.slice(0, pinCount), numbers.slice(pinCount, length)];
+    for (let left = count; left > 0; left--) {
+      if (pins.some((net) => net < 0 || (net >= nets && type !== REGISTER)))
+        run.reject('cells that read only earlier nets');
+      nets = builder.addCell(type, site, place, pins) + type.outputs.length;
+      for (let at = 0; at < pinCount; at++) pins[at] += numbers[length + at];
+      for (let at = 0; at < place.length; at++) place[at] += numbers[length + pinCount + at];
+    }
+    cells += count;
+  }
+  return nets;
+}
+
+function readNetlist(root: Json): Netlist {
+  const builder = new NetlistBuilder();
+  const listed = root.field('ports').items(1);
+  const directions = listed.map((port) => port.field('direction').oneOf(['input', 'output'] as const));
+  const bits = listed.map((port) => port.field('nets').items(1));
+  const inputBits = bits.filter((_, at) => directions[at] === 'input').flat();
+  builder.addInputs(inputBits.length).forEach((net, at) => inputBits[at].integer(net, net));
+  const netCount = addCells(root, builder, FIRST_INPUT + inputBits.length);
+  const ports = listed.map((port, at): Port => ({
+    name: nameIn(port.field('name')),
+    direction: directions[at],
+    nets: Int32Array.from(bits[at], (bit) => bit.integer(0, netCount - 1)),
+    scalar: port.field('scalar').boolean(),
+    test: port.field('test').boolean(),
+    reset: port.field('reset').optional()?.boolean() || undefined,
+  }));
+  if (new Set(ports.map((port) => port.name)).size < ports.length)
+    root.field('ports').reject('named differently');
+  const netlist = builder.finish(nameIn(root.field('top')), ports);
+  const resets = ports.filter(({ reset }) => reset);
+  if (
+    resets.length !== Number(isClocked(netlist)) ||
+    resets.some(({ direction, nets }) => direction !== 'input' || nets.length > 1)
+  )
+    root.field('ports').reject('with one reset input where there are registers, and otherwise none');
+  if (registersOf(netlist).d.some((net) => net < 0 || net >= netCount))
+    root.field('cells').reject('registers that read nets of the design');
+  return verified('read', netlist);
+}
+
+export function readBuiltDesign(file: SourceFile): BuiltDesign {
+  const root = Json.parse(file);
+  root.expectVersion(NETLIST_FORMAT_VERSION);
+  return {
+    netlist: readNetlist(root),
+    module: nameIn(root.field('module')),
+    parameters: root.field('parameters').integers(),
+    faultModel: root.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
+  };
+}

@@ -1,0 +1,28 @@
+import { warning } from '../../diagnostics/diagnostic.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { isClocked } from '../../ir/register.js';
+import { LANES, type Vectors } from '../../ir/vectors.js';
+import { knownResponses } from '../../sim/sequential/machine.js';
+import { lowestBit } from '../../support/numbers.js';
+import type { VectorFile } from './read.js';
+
+/** The file with an `x` for each response that depends on how the registers power up, and a warning if it gave one. */
+export function withPowerUpMasked(file: VectorFile, netlist: Netlist, inputs: Vectors): VectorFile {
+  if (!isClocked(netlist)) return file;
+  const known = knownResponses(netlist, inputs);
+  const combined = (vectors: Vectors, word: (own: number, known: number) => number): Vectors => ({
+    ...vectors,
+    blocks: vectors.blocks.map((block, at) => block.map((own, bit) => word(own, known.blocks[at][bit]))),
+  });
+  const doubtful = combined(file.compared, (own, sure) => own & ~sure).blocks.map((block) =>
+    block.reduce((x, y) => x | y, 0),
+  );
+  const block = doubtful.findIndex(Boolean);
+  const line = block < 0 ? undefined : file.lines[block * LANES + lowestBit(doubtful[block])];
+  return {
+    ...file,
+    compared: combined(file.compared, (own, sure) => own & sure),
+    masked: combined(file.masked, (own, sure) => own | ~sure),
+    warnings: [...file.warnings, ...(line ? [warning('power-up-response', line.span)] : [])],
+  };
+}

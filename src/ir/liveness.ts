@@ -1,0 +1,38 @@
+import { pinEffects } from './cell-type.js';
+import { markNets, type Netlist, outputPorts } from './netlist.js';
+import { memoized } from '../support/collections.js';
+
+/** The word of a cell's outputs that are marked. */
+export function markedOutputs({ outputStart }: Netlist, cell: number, marks: Uint8Array): number {
+  let word = 0;
+  for (let net = outputStart[cell + 1] - 1; net >= outputStart[cell]; net--) word = (word << 1) | marks[net];
+  return word;
+}
+
+function markLive(netlist: Netlist, throughGates: boolean, live: Uint8Array): Uint8Array {
+  const { typeOf, pins, pinStart } = netlist;
+  const effects = netlist.types.map(pinEffects);
+  for (let cell = netlist.cellCount - 1; cell >= 0; cell--) {
+    const outputs = markedOutputs(netlist, cell, live);
+    const cellEffects = effects[typeOf[cell]];
+    for (let pin = 0; outputs && pin < cellEffects.length; pin++) {
+      if (!throughGates || cellEffects[pin].wired & outputs) live[pins[pinStart[cell] + pin]] = 1;
+    }
+  }
+  return live;
+}
+
+const [byCell, byGate] = [false, true].map((throughGates) =>
+  memoized((netlist: Netlist) => markLive(netlist, throughGates, markNets(netlist, outputPorts(netlist)))),
+);
+
+/** Marks the nets with a path to a port: through gates, or from any pin of a cell to any of its outputs. */
+export function liveNets(netlist: Netlist, throughGates: boolean): Uint8Array {
+  return throughGates ? byGate(netlist) : byCell(netlist);
+}
+
+/** Marks the nets with a path through gates to a port that is not a test output. */
+export const netsBehindResults = memoized((netlist: Netlist) => {
+  const results = outputPorts(netlist).filter((port) => !port.test);
+  return markLive(netlist, true, markNets(netlist, results));
+});

@@ -1,0 +1,210 @@
+import {
+  driversOf,
+  FIRST_INPUT,
+  inputCount,
+  inputPorts,
+  type Netlist,
+  ONE,
+  outputPorts,
+  pinsOf,
+  readersOf,
+  typeOfCell,
+  markNets,
+} from '../ir/netlist.js';
+import type { Vector } from '../ir/vectors.js';
+import { faultSiteInputs, faultSiteOutput } from '../sim/fault-list.js';
+import type { CellFault } from '../faults/models.js';
+import { getOrAdd } from '../support/collections.js';
+import { bitsOf, seededRandom } from '../support/numbers.js';
+import { and, cellOutputs, or, spelling, xor } from './formulas.js';
+import { FALSE, type Literal, Solver, TRUE } from './solver.js';
+
+const CONFLICTS = { excite: 3000, expose: 10_000 };
+/** Work is counted in cells encoded or searched. Past this, every answer is 'aborted'. */
+const MAX_WORK = 40_000_000;
+const ENCODING_WORK = 30;
+const PATIENCE = 20;
+
+export type AtpgResult = Vector | 'untestable' | 'aborted';
+
+/** Finds a vector for one fault at the real size, or proves that there is none. */
+export class SatAtpg {
+  private solver!: Solver;
+  private good!: Int32Array;
+  private goodCells = 0;
+  private faultyCells = 0;
+  private work = 0;
+  private lastExcited?: { key: string; verdict: AtpgResult };
+  private patience = 1;
+  private readonly miters = new Map<string, Literal>();
+  private readonly isOutput: Uint8Array;
+  private readonly random = seededRandom(7);
+
+  /**
+   * In `normalOperation`, test inputs stay 0 and test outputs do not count. Given a `window`, only those
+   * cells are encoded: nets from outside are free, and an error that leaves counts as seen. Then 'untestable'
+   * is still a proof, but a vector means nothing.
+   */
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly normalOperation: boolean,
+    private readonly window?: ReadonlySet<number>,
+  ) {
+    this.isOutput = markNets(
+      netlist,
+      outputPorts(netlist).filter((port) => !(normalOperation && port.test)),
+    );
+    this.reset();
+  }
+
+  /** A vector that applies one of the fault's rows. */
+  excite(unit: number, fault: CellFault): AtpgResult {
+    const key = `${unit} ${fault.effects.map(({ row }) => row).join()}`;
+    // The faults of one row come together, and a hard question should be asked once.
+    if (this.lastExcited?.key !== key)
+      this.lastExcited = { key, verdict: this.solve(this.excitation(unit, fault), CONFLICTS.excite) };
+    return this.lastExcited.verdict;
+  }
+
+  /** A vector under which the fault changes an output. */
+  generateTest(unit: number, fault: CellFault): AtpgResult {
+    if (this.work > MAX_WORK) return 'aborted';
+    // Old faulty copies slow every later call.
+    if (this.faultyCells > 2 * this.goodCells + 500) this.reset();
+    const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
+    const ways = fault.effects.map(({ row, flips }) =>
+      and(this.solver, [...spelling(pins, row), this.miter(unit, flips)]),
+    );
+    return this.solve(or(this.solver, ways), CONFLICTS.expose);
+  }
+
+  /** Allows many more conflicts a question, until one question uses them up. */
+  persist(): void {
+    this.patience = PATIENCE;
+    this.lastExcited = undefined;
+  }
+
+  dispose(): void {
+    this.solver.dispose();
+  }
+
+  private encodes(cell: number): boolean {
+    return this.window?.has(cell) ?? true;
+  }
+
+  private reset(): void {
+    this.solver?.dispose();
+    this.solver = new Solver();
+    this.miters.clear();
+    this.goodCells = this.faultyCells = 0;
+    this.good = new Int32Array(this.netlist.netCount);
+    this.good.set([FALSE, TRUE]);
+    for (const { nets, test } of inputPorts(this.netlist)) {
+      if (this.normalOperation && test) for (const net of nets) this.good[net] = FALSE;
+      else if (!this.window) for (const net of nets) this.good[net] = this.solver.variable();
+    }
+  }
+
+  private excitation(unit: number, { effects }: CellFault): Literal {
+    const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
+    return or(
+      this.solver,
+      effects.map(({ row }) => and(this.solver, spelling(pins, row))),
+    );
+  }
+
+  private solve(goal: Literal, conflicts: number): AtpgResult {
+    if ((this.work += this.goodCells + this.faultyCells) > MAX_WORK) return 'aborted';
+    const inputs = this.good.subarray(
+      FIRST_INPUT,
+      FIRST_INPUT + (this.window ? 0 : inputCount(this.netlist)),
+    );
+    // Random values on the inputs that do not matter detect other faults by the way.
+    for (const literal of inputs) this.solver.prefer(this.random() & 1 ? literal : -literal);
+    const outcome = this.solver.solve([goal], conflicts * this.patience);
+    if (outcome === 'unknown') this.patience = 1;
+    if (outcome === 'satisfiable')
+      return Uint8Array.from(inputs, (literal) => Number(this.solver.value(literal)));
+    if (outcome === 'unknown') this.work += conflicts * ENCODING_WORK;
+    return outcome === 'unknown' ? 'aborted' : 'untestable';
+  }
+
+  /** The fault-free value of a net. Its cone is encoded on first use. */
+  private literal(net: number): Literal {
+    const { netlist, good } = this;
+    for (const wanted = [net]; net > ONE && !good[net];) {
+      const next = wanted.at(-1)!;
+      const cell = driversOf(netlist)[next];
+      if (!this.encodes(cell)) {
+        good[wanted.pop()!] = this.solver.variable();
+        continue;
+      }
+      const missing = pinsOf(netlist, cell).find((pin) => !good[pin]);
+      if (missing !== undefined) {
+        wanted.push(missing);
+        continue;
+      }
+      const pins = Array.from(pinsOf(netlist, cell), (pin) => good[pin]);
+      good.set(cellOutputs(this.solver, typeOfCell(netlist, cell), pins), netlist.outputStart[cell]);
+      this.goodCells++;
+      this.work += ENCODING_WORK;
+      wanted.pop();
+    }
+    return good[net];
+  }
+
+  /** Implies that flipping these outputs of a unit changes an output of the array. */
+  private miter(unit: number, flips: number): Literal {
+    return getOrAdd(this.miters, `${unit} ${flips}`, () => {
+      const { netlist, solver } = this;
+      const { start, items } = readersOf(netlist);
+      const flipped = bitsOf(flips).map((output) => faultSiteOutput(netlist, unit) + output);
+      const faulty = new Map(flipped.map((net) => [net, -this.literal(net)]));
+      const outputsOf = (cell: number): number[] =>
+        typeOfCell(netlist, cell).outputs.map((_, output) => netlist.outputStart[cell] + output);
+      const readers = (net: number): number[] =>
+        Array.from(items.subarray(start[net], start[net + 1])).filter((cell) => this.encodes(cell));
+      const cone = new Set(flipped.flatMap(readers));
+      for (const cell of cone) for (const next of outputsOf(cell).flatMap(readers)) cone.add(next);
+      for (const cell of [...cone].sort((x, y) => x - y)) {
+        const pins = Array.from(pinsOf(netlist, cell), (net) => faulty.get(net) ?? this.literal(net));
+        cellOutputs(solver, typeOfCell(netlist, cell), pins).forEach((literal, output) =>
+          faulty.set(netlist.outputStart[cell] + output, literal),
+        );
+      }
+      this.faultyCells += cone.size;
+      this.work += cone.size * ENCODING_WORK;
+      // Naming a path of wrong nets lets the solver see at once where an error dies. The names are negative,
+      // so that its first guess leaves the paths of earlier faults off.
+      const onPath = new Map([...faulty.keys()].map((net) => [net, -solver.variable()]));
+      for (const [net, literal] of faulty) {
+        solver.add([-onPath.get(net)!, xor(solver, literal, this.literal(net))]);
+        if (!this.isOutput[net] && readers(net).length === start[net + 1] - start[net])
+          solver.add([
+            -onPath.get(net)!,
+            ...readers(net)
+              .flatMap(outputsOf)
+              .map((next) => onPath.get(next)!),
+          ]);
+      }
+      return or(
+        solver,
+        flipped.map((net) => onPath.get(net)!),
+      );
+    });
+  }
+}
+
+export function withSatAtpg<T>(
+  netlist: Netlist,
+  normalOperation: boolean,
+  use: (prover: SatAtpg) => T,
+  window?: ReadonlySet<number>,
+): T {
+  const prover = new SatAtpg(netlist, normalOperation, window);
+  try {
+    return use(prover);
+  } finally {
+    prover.dispose();
+  }
+}

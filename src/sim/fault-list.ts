@@ -1,0 +1,178 @@
+import { LIMITS } from '../diagnostics/limits.js';
+import { cellName, FIRST_INPUT, inputCount, inputName, type Netlist } from '../ir/netlist.js';
+import { lanesOf, type Vectors } from '../ir/vectors.js';
+import { getOrAdd } from '../support/collections.js';
+import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
+import { liveNets, markedOutputs } from '../ir/liveness.js';
+import { rowLanes, simulateBlock } from './logic.js';
+import { Propagation } from './propagation.js';
+
+/** A unit is what can be faulty: a cell by its number, or the input bit with net `-unit`. */
+export function faultSiteName(netlist: Netlist, unit: number): string {
+  return unit < 0 ? `input ${inputName(netlist, -unit)}` : cellName(netlist, unit);
+}
+
+export function faultSiteOutput(netlist: Netlist, unit: number): number {
+  return unit < 0 ? -unit : netlist.outputStart[unit];
+}
+
+export function faultSiteInputs(netlist: Netlist, unit: number): number[] {
+  return unit < 0
+    ? [-unit]
+    : Array.from(netlist.pins.subarray(netlist.pinStart[unit], netlist.pinStart[unit + 1]));
+}
+
+/** A list of faults, flattened for the inner loop. */
+class FlatFaults {
+  /** The distinct words that the faults flip, and for each the rows in which they do. */
+  readonly words: number[];
+  readonly rowsOfWord: number[][];
+  /** The effects of fault f are at `effectStart[f]` up to `effectStart[f + 1]`. */
+  readonly effectStart = [0];
+  readonly effectRow: number[] = [];
+  readonly effectWord: number[] = [];
+
+  constructor(readonly faults: readonly CellFault[]) {
+    const rows = new Map<number, Set<number>>();
+    for (const { effects } of faults) {
+      for (const { row, flips } of effects) {
+        getOrAdd(rows, flips, () => new Set<number>()).add(row);
+        this.effectRow.push(row);
+        this.effectWord.push(flips);
+      }
+      this.effectStart.push(this.effectRow.length);
+    }
+    this.words = [...rows.keys()];
+    this.rowsOfWord = [...rows.values()].map((each) => [...each]);
+  }
+}
+
+const NO_FAULTS = new FlatFaults([]);
+
+/** Told the lanes of one block of vectors that detect a fault. */
+export type DetectionListener = (unit: number, fault: CellFault, block: number, lanes: number) => void;
+
+/** The faults of a netlist that no vector has yet detected. */
+export class FaultList {
+  readonly total: number = 0;
+  undetectedCount: number;
+  /** By unit: the cells, and then the input bits. */
+  private readonly remaining: FlatFaults[] = [];
+  private readonly sublists = new Map<FlatFaults, Map<string, FlatFaults>>();
+  private readonly rows = new Int32Array(1 << LIMITS.cellInputs);
+  private readonly shown = new Int32Array(1 << LIMITS.cellOutputs);
+
+  constructor(
+    readonly netlist: Netlist,
+    readonly model: FaultModel,
+  ) {
+    const live = liveNets(netlist, model.onGates);
+    const lists = netlist.types.map((): FlatFaults[] => []);
+    for (let cell = 0; cell < netlist.cellCount; cell++) {
+      const [type, outputs] = [netlist.typeOf[cell], markedOutputs(netlist, cell, live)];
+      this.remaining.push(
+        (lists[type][outputs] ??= new FlatFaults(model.faults(netlist.types[type], outputs))),
+      );
+    }
+    const inputFaults = model.onGates ? new FlatFaults(model.faults(INPUT_BUFFER, 1)) : NO_FAULTS;
+    for (let bit = 0; bit < inputCount(netlist); bit++) {
+      this.remaining.push(live[FIRST_INPUT + bit] ? inputFaults : NO_FAULTS);
+    }
+    for (const list of this.remaining) this.total += list.faults.length;
+    this.undetectedCount = this.total;
+  }
+
+  /** Simulates the undetected faults under `vectors`, and drops those that show at an output. */
+  apply(vectors: Vectors, listener?: DetectionListener): this {
+    const { cellCount } = this.netlist;
+    vectors.blocks.forEach((inputs, block) => {
+      if (this.undetectedCount === 0) return;
+      const good = simulateBlock(this.netlist, inputs);
+      const propagation = new Propagation(this.netlist, good);
+      const lanes = lanesOf(vectors, block);
+      const tell =
+        listener &&
+        ((at: number, fault: CellFault, found: number) => listener(this.unitAt(at), fault, block, found));
+      for (let cell = cellCount - 1; cell >= 0; cell--) {
+        if (this.remaining[cell].faults.length === 0) continue;
+        this.simulateCell(cell, good, lanes, propagation);
+        this.dropDetected(cell, tell);
+      }
+      for (let at = cellCount; at < this.remaining.length; at++) {
+        const net = -this.unitAt(at);
+        [this.rows[0], this.rows[1], this.shown[1]] = [lanes & ~good[net], lanes & good[net], 0];
+        for (const row of this.remaining[at].effectRow) {
+          if (this.rows[row]) this.shown[1] |= propagation.shows(net, 1, this.rows[row], !listener);
+        }
+        this.dropDetected(at, tell);
+      }
+    });
+    return this;
+  }
+
+  /** The units that still have undetected faults. */
+  *undetected(): Generator<[unit: number, faults: readonly CellFault[]]> {
+    for (let at = 0; at < this.remaining.length && this.undetectedCount > 0; at++) {
+      if (this.remaining[at].faults.length > 0) yield [this.unitAt(at), this.remaining[at].faults];
+    }
+  }
+
+  undetectedIn(unit: number): readonly CellFault[] {
+    return this.remaining[this.positionOf(unit)].faults;
+  }
+
+  /** Takes faults off the list without a test. */
+  drop(unit: number, isExcused: (fault: CellFault) => boolean): void {
+    const at = this.positionOf(unit);
+    const { faults } = this.remaining[at];
+    const kept = faults.flatMap((fault, position) => (isExcused(fault) ? [] : position));
+    this.keepOnly(at, kept);
+  }
+
+  private unitAt(at: number): number {
+    return at < this.netlist.cellCount ? at : this.netlist.cellCount - at - FIRST_INPUT;
+  }
+
+  private positionOf(unit: number): number {
+    return unit >= 0 ? unit : this.netlist.cellCount - unit - FIRST_INPUT;
+  }
+
+  private simulateCell(cell: number, good: Int32Array, lanes: number, propagation: Propagation): void {
+    const { words, rowsOfWord } = this.remaining[cell];
+    rowLanes(this.netlist, cell, good, lanes, this.rows);
+    for (let at = 0; at < words.length; at++) {
+      const rows = rowsOfWord[at];
+      let excited = 0;
+      for (let each = 0; each < rows.length; each++) excited |= this.rows[rows[each]];
+      this.shown[words[at]] =
+        excited && propagation.shows(this.netlist.outputStart[cell], words[at], excited);
+    }
+  }
+
+  private dropDetected(at: number, tell?: (at: number, fault: CellFault, lanes: number) => void): void {
+    const { faults, effectStart, effectRow, effectWord } = this.remaining[at];
+    const kept: number[] = [];
+    for (let fault = 0; fault < faults.length; fault++) {
+      let lanes = 0;
+      for (let effect = effectStart[fault]; effect < effectStart[fault + 1] && (tell || !lanes); effect++) {
+        lanes |= this.rows[effectRow[effect]] & this.shown[effectWord[effect]];
+      }
+      if (!lanes) kept.push(fault);
+      else tell?.(at, faults[fault], lanes);
+    }
+    this.keepOnly(at, kept);
+  }
+
+  private keepOnly(at: number, kept: number[]): void {
+    const list = this.remaining[at];
+    if (kept.length === list.faults.length) return;
+    this.undetectedCount -= list.faults.length - kept.length;
+    if (kept.length === 0) return void (this.remaining[at] = NO_FAULTS);
+    const sublists = getOrAdd(this.sublists, list, () => new Map<string, FlatFaults>());
+    this.remaining[at] = getOrAdd(
+      sublists,
+      kept.join(),
+      () => new FlatFaults(kept.map((fault) => list.faults[fault])),
+    );
+  }
+}

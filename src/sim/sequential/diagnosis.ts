@@ -1,0 +1,49 @@
+import type { Netlist } from '../../ir/netlist.js';
+import { bitAt } from '../../ir/vectors.js';
+import { groupBy, range } from '../../support/collections.js';
+import { bitsOf } from '../../support/numbers.js';
+import type { Observations, Suspect } from '../diagnosis.js';
+import type { FaultModel } from '../../faults/models.js';
+import { outputNets } from '../logic.js';
+import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
+import { faultGroups, type Target } from './fault-group.js';
+import { clockedFaults } from './faults.js';
+import { isReset, Machine, responseBitsOf } from './machine.js';
+
+/** The units with a fault of the model that gives exactly the observed responses in every clock; none where nothing fails. */
+export function findClockedSuspects(
+  netlist: Netlist,
+  model: FaultModel,
+  { inputs, responses, compared }: Observations,
+): Suspect[] {
+  const trace = new Machine(netlist).run(inputs);
+  const outputs = outputNets(netlist);
+  const isWrong = (line: number, bit: number): boolean =>
+    bitAt(responses, line, bit) !== bitAt(trace, line, outputs[bit]);
+  const wrongBits = range(inputs.count).map((line) =>
+    range(outputs.length).filter((bit) => bitAt(compared, line, bit) && isWrong(line, bit)),
+  );
+  if (wrongBits.every((bits) => bits.length === 0)) return [];
+  const { start, items } = responseBitsOf(netlist);
+  const wave = new ParallelFaultSimulator(netlist);
+  const fitting = new Set<Target>();
+  for (const group of faultGroups(netlist, clockedFaults(netlist, model, isReset(netlist, inputs, 0)))) {
+    for (let line = 0; line < inputs.count && group.open; line++) {
+      wave.step(group, trace.blocks[line >> 5], line & 31);
+      for (const bit of wrongBits[line]) group.open &= wave.errors[outputs[bit]];
+      for (const net of wave.touched) {
+        for (let at = start[net]; at < start[net + 1]; at++)
+          if (bitAt(compared, line, items[at]) && !isWrong(line, items[at])) group.open &= ~wave.errors[net];
+      }
+    }
+    for (const lane of bitsOf(group.open)) fitting.add(group.targets[lane]);
+  }
+  return Array.from(
+    groupBy(fitting, ({ unit }) => unit),
+    ([unit, targets]) => ({
+      unit,
+      faults: targets.map(({ fault }) => fault),
+      wrongRows: [],
+    }),
+  );
+}

@@ -1,0 +1,83 @@
+import { type Netlist, typeOfCell } from '../../ir/netlist.js';
+import { LANES } from '../../ir/vectors.js';
+import { getOrAdd } from '../../support/collections.js';
+import { bitsOf } from '../../support/numbers.js';
+import type { FaultList } from '../fault-list.js';
+import { type CellFault, INPUT_BUFFER } from '../../faults/models.js';
+import { isRegisterFault, NEVER_RESETS } from './faults.js';
+
+export interface Target {
+  readonly unit: number;
+  readonly fault: CellFault;
+}
+
+/** The faults of one cell or input bit. */
+export interface TableSite {
+  lanes: number;
+  /** At `row * outputs + output`, the lanes in which that output is wrong in that row. */
+  readonly flips: Int32Array;
+}
+
+/** The faults of one flip-flop, as the lanes in which each pin is stuck at 0 and at 1. */
+export interface RegisterSite {
+  readonly d: [number, number];
+  readonly q: [number, number];
+  readonly rst_n: [number, number];
+  stored: number;
+}
+
+/** Up to 32 faulty circuits, one in each lane, and the state that they have reached. */
+export class FaultGroup {
+  readonly targets: Target[] = [];
+  readonly tables = new Map<number, TableSite>();
+  readonly registers = new Map<number, RegisterSite>();
+  /** The lanes that no output has yet given away. */
+  open = 0;
+  /** The lanes with a flip-flop that is never reset. */
+  unreset = 0;
+  /** Pairs of a fault-free register and the lanes in which it holds the wrong value. */
+  wrong: number[] = [];
+
+  add(netlist: Netlist, target: Target, powersUpHigh = false): void {
+    const { unit, fault } = target;
+    const lane = 1 << (this.targets.push(target) - 1);
+    this.open |= lane;
+    if (isRegisterFault(fault)) {
+      const site = getOrAdd(this.registers, unit, (): RegisterSite => ({
+        d: [0, 0],
+        q: [0, 0],
+        rst_n: [0, 0],
+        stored: 0,
+      }));
+      site[fault.pin][fault.value] |= lane;
+      if (powersUpHigh) site.stored |= lane;
+      if (fault === NEVER_RESETS) this.unreset |= lane;
+      return;
+    }
+    const { table, outputs } = unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
+    const site = getOrAdd(this.tables, unit, () => ({
+      lanes: 0,
+      flips: new Int32Array(table.length * outputs.length),
+    }));
+    site.lanes |= lane;
+    for (const { row, flips } of fault.effects)
+      for (const output of bitsOf(flips)) site.flips[row * outputs.length + output] |= lane;
+  }
+}
+
+/** A flip-flop that is never reset may power up either way, and so takes two lanes. */
+export function* faultGroups(netlist: Netlist, faults: FaultList): Generator<FaultGroup> {
+  let group = new FaultGroup();
+  for (const [unit, list] of faults.undetected()) {
+    for (const fault of list) {
+      if (group.targets.length + Number(fault === NEVER_RESETS) >= LANES) {
+        yield group;
+        group = new FaultGroup();
+      }
+      const target = { unit, fault };
+      group.add(netlist, target);
+      if (fault === NEVER_RESETS) group.add(netlist, target, true);
+    }
+  }
+  yield group;
+}

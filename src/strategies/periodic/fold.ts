@@ -1,0 +1,163 @@
+import { driversOf, FIRST_INPUT, markNets, type Netlist, ONE, outputPorts } from '../../ir/netlist.js';
+import type { FaultModel } from '../../faults/models.js';
+import { liveNets } from '../../ir/liveness.js';
+import { reachableRows } from '../../analysis/reachability.js';
+import { getOrAdd, memoized, range } from '../../support/collections.js';
+import { SetIds } from '../../support/tuple-ids.js';
+import { bundleOf, type CellClass, classify, outputKey, pinKey } from '../../analysis/classes.js';
+
+/** How many members something has in each folded netlist. */
+export type MemberCounts = number[];
+
+export interface FoldedCell extends Omit<CellClass, 'members'> {
+  readonly pins: FoldedPin[];
+  readonly outputs: FoldedNet[];
+  /** One flag a row: some member may receive it in normal operation. */
+  readonly reachable: Uint8Array;
+  readonly memberCounts: MemberCounts;
+}
+
+export interface FoldedPin {
+  readonly id: number;
+  readonly key: string;
+  readonly cell: FoldedCell;
+  readonly index: number;
+  readonly bundle: string;
+  /** Its members' drivers, which must all deliver the same value. None when it is tied to a literal constant. */
+  readonly branches: Set<Branch>;
+}
+
+export interface FoldedNet {
+  readonly key: string;
+  /** Undefined for bits of an input port. */
+  readonly driver?: { readonly cell: FoldedCell; readonly output: number };
+  readonly live: boolean;
+  /** The ways its members are used: each the pins that read one member. A member that is a port has none listed. */
+  readonly uses: Map<string, FoldedPin[]>;
+  readonly branches: Map<string, Branch>;
+  readonly memberCounts: MemberCounts;
+}
+
+/** The wires from one class of nets to one bundle of pins. */
+export interface Branch {
+  readonly key: string;
+  readonly net: FoldedNet;
+  readonly bundle: string;
+  readonly pins: Set<FoldedPin>;
+}
+
+/** Several sizes of an array merged class by class into one small graph, with cycles. */
+export interface Fold {
+  readonly period: number;
+  readonly cells: readonly FoldedCell[];
+  readonly nets: readonly FoldedNet[];
+  readonly branches: readonly Branch[];
+}
+
+export function branchKey(net: string, bundle: string): string {
+  return `${net} to ${bundle}`;
+}
+
+export const rowsInNormalOperation = memoized((netlist: Netlist) => reachableRows(netlist, true));
+
+export function fold(netlists: readonly Netlist[], period: number, model: FaultModel): Fold {
+  const cells = new Map<string, FoldedCell>();
+  const nets = new Map<string, FoldedNet>();
+  const allPins: FoldedPin[] = [];
+  const noMembers = (): MemberCounts => netlists.map(() => 0);
+  const netFor = (key: string, live: boolean, driver?: FoldedNet['driver']): FoldedNet =>
+    getOrAdd(nets, key, () => ({
+      key,
+      driver,
+      live,
+      uses: new Map(),
+      branches: new Map(),
+      memberCounts: noMembers(),
+    }));
+
+  function foldedCell(source: CellClass): FoldedCell {
+    const { type } = source;
+    const cell: FoldedCell = {
+      ...source,
+      pins: [],
+      outputs: [],
+      reachable: new Uint8Array(type.table.length),
+      memberCounts: noMembers(),
+    };
+    for (const index of range(type.inputs.length)) {
+      const bundle = bundleOf(source, index);
+      cell.pins.push({
+        id: allPins.length,
+        key: pinKey(source, index),
+        cell,
+        index,
+        bundle,
+        branches: new Set(),
+      });
+      allPins.push(cell.pins[index]);
+    }
+    for (const output of range(type.outputs.length)) {
+      cell.outputs.push(
+        netFor(outputKey(source, output), ((source.live >> output) & 1) === 1, { cell, output }),
+      );
+    }
+    return cell;
+  }
+
+  function connect(net: FoldedNet, readers: FoldedPin[]): void {
+    for (const pin of readers) {
+      const { bundle } = pin;
+      const branch = getOrAdd(net.branches, bundle, () => ({
+        key: branchKey(net.key, bundle),
+        net,
+        bundle,
+        pins: new Set<FoldedPin>(),
+      }));
+      branch.pins.add(pin);
+      pin.branches.add(branch);
+    }
+  }
+
+  netlists.forEach((netlist, sample) => {
+    const { pins, pinStart, outputStart } = netlist;
+    const classes = classify(netlist, period, model.onGates);
+    const folded = classes.cells.map((each) => getOrAdd(cells, each.key, () => foldedCell(each)));
+    const rows = rowsInNormalOperation(netlist);
+    const rowSets = folded.map(() => new Set<number>());
+    const sets = new SetIds();
+    const readBy = new Int32Array(netlist.netCount);
+    for (let cell = 0; cell < netlist.cellCount; cell++) {
+      const id = classes.classOf[cell];
+      folded[id].memberCounts[sample]++;
+      rowSets[id].add(rows.setOf[cell]);
+      for (const pin of folded[id].pins) {
+        const net = pins[pinStart[cell] + pin.index];
+        readBy[net] = sets.with(readBy[net], pin.id);
+      }
+    }
+    folded.forEach(({ reachable }, id) => {
+      for (const set of rowSets[id]) rows.sets[set].forEach((flag, row) => (reachable[row] |= flag));
+    });
+
+    const drivers = driversOf(netlist);
+    const live = liveNets(netlist, model.onGates);
+    const isPort = markNets(netlist, outputPorts(netlist));
+    const seen = new Map<FoldedNet, Set<number>>();
+    for (let at = ONE + 1; at < netlist.netCount; at++) {
+      const driver = drivers[at];
+      const net =
+        driver < 0
+          ? netFor(classes.inputKeys[at - FIRST_INPUT], live[at] === 1)
+          : folded[classes.classOf[driver]].outputs[at - outputStart[driver]];
+      net.memberCounts[sample]++;
+      const uses = getOrAdd(seen, net, () => new Set<number>());
+      if (uses.has(readBy[at] * 2 + isPort[at])) continue;
+      uses.add(readBy[at] * 2 + isPort[at]);
+      const readers = sets.members(readBy[at]).map((id) => allPins[id]);
+      connect(net, readers);
+      if (!isPort[at]) net.uses.set(readers.map((pin) => pin.id).join(), readers);
+    }
+  });
+  const branches = [...nets.values()].flatMap((net) => [...net.branches.values()]);
+  return { period, cells: [...cells.values()], nets: [...nets.values()], branches };
+}

@@ -1,0 +1,228 @@
+import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import { exclusiveRequirements, requirementsOf, type TestRequirement } from '../../faults/requirements.js';
+import type { CellType } from '../../ir/cell-type.js';
+import { TEST_INVERTER, TEST_XOR } from '../../ir/test-cells.js';
+import { and, atMostOne } from '../../sat/formulas.js';
+import { FALSE, type Literal, type Solver, TRUE } from '../../sat/solver.js';
+import { getOrAdd, maxBy, range, sum } from '../../support/collections.js';
+import { type LabellingShape, type Literals, Signals } from './encoding.js';
+import type { Fold, FoldedCell } from './fold.js';
+import { Observability } from './observability.js';
+import { entryKey, type Plan, type Waveform } from './plan.js';
+import { growsWithArea, type TestPointCandidate } from './test-points.js';
+
+/** A class of things that can be faulty: cells, added gates or input bits. */
+interface Subject {
+  readonly pins: readonly Literals[];
+  readonly visible: (output: number) => Literals;
+}
+
+export interface ClassRequirement {
+  /** The key of a class of cells or inputs, of a branch for its XOR, or of a pin for its inverter. */
+  readonly subject: string;
+  readonly need: TestRequirement;
+  /** Added hardware needs a test only when it is there. */
+  readonly when: Literal;
+}
+
+export interface LabellingProblem {
+  readonly fold: Fold;
+  readonly model: FaultModel;
+  readonly mustObserve: ReadonlySet<string>;
+}
+
+/** The formula whose solutions are tests for a folded array. */
+export class Labelling {
+  readonly signals: Signals;
+  readonly goals: ClassRequirement[] = [];
+  private readonly subjects = new Map<string, Subject>();
+  private readonly exposures = new Map<string, Literals>();
+  private readonly model: FaultModel;
+
+  constructor(
+    readonly solver: Solver,
+    { fold, model, mustObserve }: LabellingProblem,
+    shape: LabellingShape,
+  ) {
+    this.model = model;
+    const signals = (this.signals = new Signals(solver, fold, shape));
+    const observability = new Observability(signals, mustObserve, model.onGates);
+    for (const cell of fold.cells) this.addCell(cell, observability);
+    for (const branch of fold.branches) {
+      const control = signals.control('xor', branch.key);
+      if (!control) continue;
+      const visible = observability.ofBranch(branch);
+      this.subjects.set(branch.key, { pins: [signals.value(branch.net), control], visible: () => visible });
+      this.addGoals(branch.key, TEST_XOR, 1, [1, 0, 1, 0], signals.has('xor', branch.key));
+    }
+    for (const net of fold.nets.filter(({ driver }) => !driver)) {
+      this.subjects.set(net.key, { pins: [signals.value(net)], visible: () => observability.ofNet(net) });
+      if (model.onGates) this.addGoals(net.key, INPUT_BUFFER, 1, [1, 1], observability.isLive(net));
+    }
+  }
+
+  /** The literals, of which one must hold, that meet a need in one vector. */
+  ways(subject: string, need: TestRequirement, vector: number): Literal[] {
+    const { pins, visible } = this.subjects.get(subject)!;
+    return need.map(({ row, output }) => {
+      const [applied, shown] = [this.signals.row(pins, row), visible(output)];
+      const exposed = getOrAdd(this.exposures, `${applied[0]} ${shown[0]}`, () =>
+        applied.map((literal, at) => and(this.solver, [literal, shown[at]])),
+      );
+      return exposed[vector];
+    });
+  }
+
+  /** Requires each goal to be met by some vector. */
+  require(goals: readonly ClassRequirement[]): void {
+    const { solver, signals } = this;
+    const stated = new Set<string>();
+    for (const { subject, need, when } of goals) {
+      const key = `${when} ${this.ways(subject, need, 0).join()}`;
+      if (!stated.has(key))
+        solver.add([-when, ...signals.vectors.flatMap((vector) => this.ways(subject, need, vector))]);
+      stated.add(key);
+    }
+
+    const certain = goals.filter((goal) => goal.when === TRUE);
+    const exclusive = signals.fold.cells.map((cell) => ({
+      cell,
+      needs: exclusiveRequirements(
+        certain.filter((goal) => goal.subject === cell.key).map((goal) => goal.need),
+      ),
+    }));
+    // Vectors can be reordered freely, so the first ones may as well serve the most demanding class in order.
+    const anchor = maxBy(exclusive, ({ cell, needs }) => needs.length * 1e9 + cell.memberCounts[0]);
+    anchor?.needs.forEach((need, vector) =>
+      solver.add(vector < signals.vectors.length ? this.ways(anchor.cell.key, need, vector) : []),
+    );
+    // With no vector to spare, no row can come twice; the solver would need long to count that out.
+    for (const { cell, needs } of exclusive.filter((each) => each.needs.length === signals.vectors.length)) {
+      for (const need of needs) {
+        const rows = new Set(need.map(({ row }) => row));
+        const applied = signals.row(signals.pinsOf(cell), need[0].row);
+        if (rows.size === 1 && !stated.has(`once ${applied[0]}`)) atMostOne(solver, applied);
+        stated.add(`once ${applied[0]}`);
+      }
+    }
+  }
+
+  /** Call on a solution. Returns a step that requires `need` to be met in surroundings other than the present ones. */
+  blockMaskedSolution(subject: string, need: TestRequirement): () => void {
+    const { solver, signals } = this;
+    const { cells } = signals.fold;
+    const bulk = cells.filter((cell) => growsWithArea(cell.memberCounts));
+    const wires = [...new Set((bulk.length > 0 ? bulk : cells).flatMap((cell) => signals.pinsOf(cell)))];
+    const { pins } = this.subjects.get(subject)!;
+    const rowIn = (vector: number): number =>
+      pins.reduce((row, pin) => 2 * row + Number(solver.value(pin[vector])), 0);
+    const failed = signals.vectors
+      .filter((vector) => need.some(({ row }) => row === rowIn(vector)))
+      .map((vector) => wires.map((wire) => solver.value(wire[vector])));
+    return () => {
+      const anew = signals.fresh();
+      solver.add(anew);
+      anew.forEach((literal, vector) => {
+        solver.add([-literal, ...this.ways(subject, need, vector)]);
+        for (const values of failed)
+          solver.add([-literal, ...wires.map((wire, at) => (values[at] ? -wire[vector] : wire[vector]))]);
+      });
+    };
+  }
+
+  /** Assumptions that leave these options out. */
+  without(options: readonly TestPointCandidate[]): Literal[] {
+    return options.map((option) => -this.signals.present.get(option)!);
+  }
+
+  knows(subject: string): boolean {
+    return this.subjects.has(subject);
+  }
+
+  /** The options that the solution uses. */
+  usedOptions(): TestPointCandidate[] {
+    const { present, controls } = this.signals;
+    const acts = (option: TestPointCandidate): boolean =>
+      option.kind !== 'drive' || controls.get(option)!.some((literal) => this.solver.value(literal));
+    return [...present]
+      .filter(([option, literal]) => this.solver.value(literal) && acts(option))
+      .map(([option]) => option);
+  }
+
+  wave(literals: Literals): Waveform {
+    return literals.map((literal) => Number(this.solver.value(literal))).join('');
+  }
+
+  plan(): Plan {
+    const { signals } = this;
+    const pins = new Map<Waveform, number>();
+    const hardware = this.usedOptions().map((option) => {
+      const control = signals.controls.get(option);
+      const except = option.kind === 'change' ? this.classesReaching(option.at) : [];
+      return {
+        kind: option.kind,
+        at: option.at,
+        ...(control && { pin: getOrAdd(pins, this.wave(control), () => pins.size) }),
+        ...(except.length > 0 && { except }),
+      };
+    });
+    const { nets } = signals.fold;
+    const inputs = nets.filter(({ driver }) => !driver);
+    return {
+      period: signals.fold.period,
+      vectors: signals.vectors.length,
+      netsSearched: Math.max(
+        0,
+        ...(nets[0]?.memberCounts ?? []).map((_, at) =>
+          sum(nets.map(({ memberCounts }) => memberCounts[at])),
+        ),
+      ),
+      hardware,
+      testPins: [...pins.keys()],
+      inputs: new Map(inputs.map((net) => [net.key, this.wave(signals.value(net))])),
+    };
+  }
+
+  private classesReaching(entry: string): string[] {
+    const reaches = (cell: FoldedCell): boolean =>
+      cell.reachable.some(
+        (flag, row) => flag && cell.outputs.some((_, output) => entryKey(cell, row, output) === entry),
+      );
+    return this.signals.fold.cells.filter(reaches).map(({ key }) => key);
+  }
+
+  private addCell(cell: FoldedCell, observability: Observability): void {
+    const { signals } = this;
+    const { key, type, outputs, reachable } = cell;
+    this.subjects.set(key, {
+      pins: signals.pinsOf(cell),
+      visible: (output) => observability.ofNet(outputs[output]),
+    });
+    this.addGoals(key, type, cell.live, reachable, TRUE);
+    // An output that only a test pin observes cannot spoil a result.
+    const unused = this.model.normalOnly
+      ? []
+      : range(outputs.length).filter((output) => !outputs[output].live);
+    for (const output of unused)
+      this.addGoals(key, type, 1 << output, reachable, observability.isLive(outputs[output]));
+    for (const pin of cell.pins.filter(({ index }) => cell.tied[index] === 1 && cell.live)) {
+      const control = signals.control('drive', pin.key);
+      if (!control) continue;
+      const visible = observability.ofPin(pin);
+      this.subjects.set(pin.key, { pins: [control], visible: () => visible });
+      this.addGoals(pin.key, TEST_INVERTER, 1, [1, 0], signals.has('drive', pin.key));
+    }
+  }
+
+  private addGoals(
+    subject: string,
+    type: CellType,
+    live: number,
+    occurs: ArrayLike<number>,
+    when: Literal,
+  ): void {
+    if (when === FALSE) return;
+    for (const need of requirementsOf(type, live, this.model, occurs))
+      this.goals.push({ subject, need, when });
+  }
+}

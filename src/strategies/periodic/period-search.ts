@@ -1,0 +1,151 @@
+import { inputCount, type Netlist } from '../../ir/netlist.js';
+import { type Literal, withSolver } from '../../sat/solver.js';
+import { FaultList } from '../../sim/fault-list.js';
+import type { FaultModel } from '../../faults/models.js';
+import { dropByStructure } from '../../atpg/redundancy.js';
+import { range, sum } from '../../support/collections.js';
+import { bitsOf } from '../../support/numbers.js';
+import { type Fold, fold, type FoldedPin } from './fold.js';
+import { tile } from './tile.js';
+import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
+import { type TestRequirement, requirementOf } from '../../faults/requirements.js';
+import { testPointCandidates, type TestPointCandidate } from './test-points.js';
+import type { Plan } from './plan.js';
+import { requirementKey } from './probe.js';
+import type { LabellingShape } from './encoding.js';
+
+const RETRIES_WHEN_MASKED = 8;
+
+export interface Solution {
+  readonly plan: Plan;
+  readonly options: readonly TestPointCandidate[];
+}
+
+type Attempt = Solution | 'unsatisfiable' | 'unknown' | 'masked';
+
+/** The search at one period. Every solution that it returns has been fault-simulated on each sample. */
+export class PeriodSearch implements LabellingProblem {
+  readonly fold: Fold;
+  readonly options: readonly TestPointCandidate[];
+  readonly mustObserve = new Set<string>();
+  /** The nets whose errors some labelling lost, though each had a sensitised path. */
+  readonly masked = new Set<string>();
+  /** Goals to do without; a solution is then not expected to detect every fault. */
+  private waived = new Set<string>();
+  private deferSimulation = false;
+  /** Work that gave no test: table rows times vectors, for each thousand conflicts and each solution that lost a fault. */
+  effortSpent = 0;
+
+  constructor(
+    private readonly samples: readonly Netlist[],
+    period: number,
+    readonly model: FaultModel,
+    private readonly onStep: () => void,
+  ) {
+    this.fold = fold(samples, period, model);
+    this.options = testPointCandidates(this.fold, model);
+  }
+
+  /** Roughly the variables of one vector. */
+  get size(): number {
+    return sum(this.fold.cells.map((cell) => cell.type.table.length));
+  }
+
+  get cellsInLargestSample(): number {
+    return this.samples[0].cellCount;
+  }
+
+  /** The area that these options add for each further input bit, which compares across periods. */
+  growthOf(options: readonly TestPointCandidate[]): number {
+    const [large, middle = 0] = this.samples.map(inputCount);
+    return sum(options.map(({ growth }) => growth)) / Math.max(1, large - middle);
+  }
+
+  /**
+   * An error that reaches a wire shared by a whole row spreads and can cancel the errors beside it. Observing those few
+   * wires is the cheapest cure for masking. Returns false if there were none left to distrust.
+   */
+  observeBroadcasts(): boolean {
+    const isShared = (readers: readonly FoldedPin[]): boolean =>
+      new Set(readers.map(({ bundle }) => bundle)).size < readers.length;
+    const broadcasts = this.fold.nets.filter(
+      ({ key, driver, uses }) => driver && !this.mustObserve.has(key) && [...uses.values()].some(isShared),
+    );
+    for (const { key } of broadcasts) this.mustObserve.add(key);
+    if (broadcasts.length > 0) this.masked.clear();
+    return broadcasts.length > 0;
+  }
+
+  waive(goals: readonly ClassRequirement[]): void {
+    this.waived = new Set(goals.map(requirementKey));
+  }
+
+  /**
+   * Runs steps that make a solution better. Until some labelling has lost a fault, only their last solution is
+   * simulated; if that one fails, they run again with every solution simulated.
+   */
+  improve(solution: Solution, steps: (start: Solution) => Solution): Solution {
+    if (this.masked.size > 0) return steps(solution);
+    this.deferSimulation = true;
+    const better = steps(solution);
+    this.deferSimulation = false;
+    return better === solution || this.lostFaults(better.plan).length === 0 ? better : steps(solution);
+  }
+
+  withLabelling<T>(shape: LabellingShape, use: (labelling: Labelling) => T): T {
+    return withSolver((solver) => {
+      const labelling = new Labelling(solver, this, shape);
+      labelling.require(
+        labelling.goals.filter((goal) => this.waived.size === 0 || !this.waived.has(requirementKey(goal))),
+      );
+      return use(labelling);
+    });
+  }
+
+  attempt(labelling: Labelling, assumptions: Literal[], conflicts: number): Attempt {
+    for (const retry of range(RETRIES_WHEN_MASKED)) {
+      this.onStep();
+      const outcome = labelling.solver.solve(assumptions, conflicts);
+      const rowVectors = this.size * labelling.signals.vectors.length;
+      if (outcome !== 'satisfiable')
+        this.effortSpent += rowVectors * (outcome === 'unknown' ? conflicts / 1000 : 0.02);
+      if (outcome !== 'satisfiable') return retry > 0 ? 'masked' : outcome;
+      const plan = labelling.plan();
+      const lost = this.deferSimulation ? [] : this.lostFaults(plan);
+      if (lost.length === 0) return { plan, options: labelling.usedOptions() };
+      this.effortSpent += rowVectors;
+      const doubts = lost.flatMap(({ subject, need }) =>
+        subject && labelling.knows(subject) ? labelling.blockMaskedSolution(subject, need) : [],
+      );
+      if (doubts.length === 0) break;
+      for (const doubt of doubts) doubt();
+    }
+    return 'masked';
+  }
+
+  /** One fault of each kind that the plan misses in the first sample where it misses any. */
+  private lostFaults(plan: Plan): { subject?: string; need: TestRequirement }[] {
+    if (this.waived.size > 0) return [];
+    const lost = new Map<string, { subject?: string; need: TestRequirement }>();
+    for (const sample of this.samples.toReversed()) {
+      const { netlist, vectors, subjectOf } = tile(sample, plan, this.model);
+      const coverage = new FaultList(netlist, this.model).apply(vectors);
+      if (this.model.normalOnly) dropByStructure(coverage, true);
+      for (const [unit, faults] of coverage.undetected()) {
+        const subject = subjectOf(unit);
+        const cell = this.fold.cells.find(({ key }) => key === subject);
+        for (const fault of faults.filter(({ effects }) => effects.length > 0)) {
+          const need = requirementOf(fault);
+          lost.set(requirementKey({ subject: subject ?? '', need }), { subject, need });
+          const outputs = bitsOf(fault.effects[0].flips).map(
+            (output) => cell?.outputs[output].key ?? subject ?? '',
+          );
+          const trusted = outputs.find((key) => !this.mustObserve.has(key));
+          if (trusted) this.masked.add(trusted);
+        }
+      }
+      if (lost.size > 0) break;
+    }
+    return [...lost.values()];
+  }
+}

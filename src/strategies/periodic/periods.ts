@@ -1,0 +1,60 @@
+import { samplesFor } from '../../analysis/samples.js';
+import type { FaultModel } from '../../faults/models.js';
+import type { Circuit } from '../../frontends/arr/elaborate.js';
+import type { Family } from '../../frontends/arr/family.js';
+import { getOrAdd, sum } from '../../support/collections.js';
+import type { FoldedCell } from './fold.js';
+import { PeriodSearch } from './period-search.js';
+
+const PERIODS = [1, 2, 3, 4, 6, 5, 8, 7, 12];
+/** A period is left out when its fold would have more table rows than this; a long one, a quarter of this. */
+const MAX_ROWS = 2500;
+
+/** How many of a class's loop values vary, judged by how its members grow. */
+function dimensionOf({ memberCounts: [large, middle, small], site }: FoldedCell): number {
+  if (small === undefined) return site.loops;
+  return Math.min(site.loops, large === middle ? 0 : large - middle === middle - small ? 1 : Infinity);
+}
+
+/** The searches of one search, each built when first asked for. `alsoFold` holds further sizes that they must serve. */
+export class Periods implements Iterable<PeriodSearch> {
+  readonly built = new Map<number, PeriodSearch>();
+
+  constructor(
+    private readonly family: Family,
+    private readonly model: FaultModel,
+    private readonly onProgress: (activity: string) => void,
+    private readonly alsoFold: readonly Circuit[] = [],
+  ) {}
+
+  /** The classes at period 1, which say what holds at every period. */
+  get shapes(): readonly FoldedCell[] {
+    return this.search(PERIODS[0]).fold.cells;
+  }
+
+  /** The cells lie along a line, so that long periods are cheap. */
+  get isChain(): boolean {
+    return this.shapes.every((cell) => dimensionOf(cell) <= 1);
+  }
+
+  *[Symbol.iterator](): Generator<PeriodSearch> {
+    for (const period of PERIODS) {
+      const rows = sum(this.shapes.map((cell) => cell.type.table.length * period ** dimensionOf(cell)));
+      if (period <= 2 || rows <= MAX_ROWS / (period > 4 ? 4 : 1)) yield this.search(period);
+    }
+  }
+
+  private search(period: number): PeriodSearch {
+    return getOrAdd(this.built, period, () => {
+      const { requested } = this.family;
+      const { circuits } = samplesFor(this.family, period);
+      // A small size has classes of its own, such as a first row that is also the last.
+      const isSmall = requested.netlist.cellCount < (circuits.at(-1)?.netlist.cellCount ?? Infinity);
+      const samples = new Set([...circuits, ...(isSmall ? [requested] : []), ...this.alsoFold]);
+      const netlists = [...samples].map((circuit) => circuit.netlist);
+      return new PeriodSearch(netlists, period, this.model, () =>
+        this.onProgress(`searching for a pattern of period ${period}`),
+      );
+    });
+  }
+}

@@ -1,0 +1,94 @@
+import { or } from '../../sat/formulas.js';
+import { type Literal, TRUE, withSolver } from '../../sat/solver.js';
+import { groupBy } from '../../support/collections.js';
+import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
+import type { TestRequirement } from '../../faults/requirements.js';
+import type { TestPointCandidate } from './test-points.js';
+
+/** One vector on a fold is so small a formula that this is hardly ever reached. */
+const CONFLICTS = 2000;
+
+export interface Probe {
+  /** Hardware with which each goal can be met alone, and from which none can be left out. */
+  readonly necessary: readonly TestPointCandidate[];
+  /** The goals that no vector meets, whatever hardware is used. */
+  readonly unmet: readonly ClassRequirement[];
+}
+
+export function requirementKey({ subject, need }: { subject: string; need: TestRequirement }): string {
+  return `${subject} ${need.map(({ row, output }) => `${row}/${output}`).join()}`;
+}
+
+/** Of the options in a refutation, those to try next. */
+export function cheapestTier(options: readonly TestPointCandidate[]): TestPointCandidate[] {
+  const tier = Math.min(...options.map((option) => option.tier));
+  return options.filter((option) => option.tier === tier);
+}
+
+/** Asks of each goal whether any one repeating vector meets it, which shows cheaply what hardware is needed. */
+export function probe(
+  problem: LabellingProblem,
+  options: readonly TestPointCandidate[],
+  stopAtUnmet: boolean,
+): Probe {
+  return withSolver((solver) => {
+    const labelling = new Labelling(solver, problem, { vectors: 1, options });
+    const absent = (option: TestPointCandidate): Literal => -labelling.signals.present.get(option)!;
+    const certain = labelling.goals.filter((goal) => goal.when === TRUE);
+    const waysOf = ({ subject, need }: ClassRequirement): Literal[] => labelling.ways(subject, need, 0);
+    // Many goals come to the same formula, and those of the largest classes are the likeliest to fail.
+    const members = new Map(problem.fold.cells.map(({ key, memberCounts }) => [key, memberCounts[0]]));
+    const largestFirst = certain.toSorted(
+      (x, y) => (members.get(y.subject) ?? 0) - (members.get(x.subject) ?? 0),
+    );
+    const entries = [...groupBy(largestFirst, (goal) => waysOf(goal).join()).values()].map((goals) => ({
+      goals,
+      met: or(solver, waysOf(goals[0])),
+    }));
+    type Entry = (typeof entries)[number];
+
+    const chosen = new Set<TestPointCandidate>();
+    /** For each goal, the hardware of a vector that meets it. */
+    const witnesses = new Map<Entry, TestPointCandidate[]>();
+    const unmet: ClassRequirement[] = [];
+
+    const solve = (entry: Entry): string =>
+      solver.solve([entry.met, ...options.filter((option) => !chosen.has(option)).map(absent)], CONFLICTS);
+
+    function recordWitness(candidates: Iterable<Entry>): void {
+      const used = [...chosen].filter((option) => !solver.value(absent(option)));
+      for (const entry of candidates) if (solver.value(entry.met)) witnesses.set(entry, used);
+    }
+
+    function meet(entry: Entry): boolean {
+      for (let outcome = solve(entry); outcome !== 'satisfiable'; outcome = solve(entry)) {
+        const blamed = options.filter(
+          (option) => !chosen.has(option) && (outcome === 'unknown' || solver.needed(absent(option))),
+        );
+        if (blamed.length === 0) return false;
+        for (const option of cheapestTier(blamed)) chosen.add(option);
+      }
+      recordWitness(entries.filter((each) => !witnesses.has(each)));
+      return true;
+    }
+
+    function canDrop(option: TestPointCandidate): boolean {
+      const relies = (entry: Entry): boolean => witnesses.get(entry)?.includes(option) ?? false;
+      for (let relying = entries.filter(relies); relying.length > 0; relying = relying.filter(relies)) {
+        if (solve(relying[0]) !== 'satisfiable') return false;
+        recordWitness(relying);
+      }
+      return true;
+    }
+
+    for (const entry of entries) {
+      if (witnesses.has(entry) || meet(entry)) continue;
+      unmet.push(...entry.goals);
+      if (stopAtUnmet) return { necessary: [], unmet };
+    }
+    for (const option of options.toReversed()) {
+      if (chosen.delete(option) && !canDrop(option)) chosen.add(option);
+    }
+    return { necessary: options.filter((option) => chosen.has(option)), unmet };
+  });
+}

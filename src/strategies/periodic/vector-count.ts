@@ -1,0 +1,105 @@
+import { chooseHardware } from './hardware-choice.js';
+import type { PeriodSearch, Solution } from './period-search.js';
+import { sharePins } from './pin-sharing.js';
+import type { TestPointCandidate } from './test-points.js';
+
+/** Beyond the lower bound, a count is not tried when it times the fold's table rows exceeds this. */
+const MAX_ROW_VECTORS = 120_000;
+/** Up to this, a longer period is tried for the sake of leaner hardware. */
+const CHEAP_ROW_VECTORS = 20_000;
+const PERIODS_UNDER_A_PIN_LIMIT = 2;
+const USUAL_MAX_VECTORS = 64;
+
+/** A period at which every goal can be met alone. */
+export interface FeasiblePeriod {
+  readonly search: PeriodSearch;
+  readonly necessary: readonly TestPointCandidate[];
+  readonly allowed: readonly TestPointCandidate[];
+}
+
+export interface Found extends Solution {
+  readonly search: PeriodSearch;
+}
+
+/** Merging pins afterwards is quick; a limit within the formula is slow, but can trade hardware for pins. */
+function solve(
+  { search, necessary, allowed }: FeasiblePeriod,
+  vectors: number,
+  pins?: number,
+): Found | undefined {
+  let solution = chooseHardware(search, vectors, necessary, allowed);
+  if (solution && pins !== undefined) {
+    solution = sharePins(search, solution, pins);
+    if (solution.plan.testPins.length > pins)
+      solution = chooseHardware(search, vectors, necessary, allowed, pins);
+  }
+  return solution && { ...solution, search };
+}
+
+/** Smaller is leaner: first by the tiers of hardware in use, driven constants aside, and then by how fast it grows. */
+function weightOf(search: PeriodSearch, options: readonly TestPointCandidate[]): number {
+  const gates = options.filter(({ kind }) => kind !== 'drive');
+  const slope = search.growthOf(gates);
+  return gates.reduce((tiers, { tier }) => tiers | (1 << tier), 0) + slope / (1 + slope);
+}
+
+/** The count between `tooFew` and that of `enough`, by bisection. */
+function narrow(period: FeasiblePeriod, tooFew: number, enough: Found, { pins, isSpent }: Bounds): Found {
+  let best = enough;
+  while (best.plan.vectors - tooFew > 1 && !isSpent?.(period.search)) {
+    const middle = (best.plan.vectors + tooFew) >> 1;
+    const fewer = solve(period, middle, pins);
+    if (fewer) best = fewer;
+    else tooFew = middle;
+  }
+  return best;
+}
+
+export interface Bounds {
+  readonly least: number;
+  /** The most test pins. */
+  readonly pins?: number;
+  /** A first solution does not end the search: a longer period may need less hardware. */
+  readonly lookOn?: boolean;
+  /** Says when to try a period no further. */
+  readonly isSpent?: (search: PeriodSearch) => boolean;
+}
+
+/** The shortest test that the periods give. */
+export function fewestVectors(periods: Iterable<FeasiblePeriod>, bounds: Bounds): Found | undefined {
+  const { least, pins, lookOn, isSpent = () => false } = bounds;
+  const tried: FeasiblePeriod[] = [];
+  let leanest: { found: Found; weight: number } | undefined;
+  for (const period of periods) {
+    const { search, necessary } = period;
+    if (isSpent(search) || (leanest && search.size * least > CHEAP_ROW_VECTORS)) break;
+    if (leanest && weightOf(search, necessary) >= leanest.weight) continue;
+    const found = solve(period, least, pins);
+    const weight = found ? weightOf(search, found.options) : Infinity;
+    if (found && weight < (leanest?.weight ?? Infinity)) leanest = { found, weight };
+    if (leanest && (!lookOn || leanest.weight === 0)) break;
+    tried.push(period);
+    // Longer periods have more classes to drive, so they seldom help with a limit on pins.
+    if (pins !== undefined && tried.length === PERIODS_UNDER_A_PIN_LIMIT) break;
+  }
+  if (leanest) return leanest.found;
+
+  const most = Math.max(USUAL_MAX_VECTORS, 2 * least);
+  const ladder = new Set(
+    [1.5, 2, 4, 8, 16, 32, Infinity].map((factor) => Math.min(most, Math.ceil(least * factor))),
+  );
+  let best: Found | undefined;
+  for (const period of tried) {
+    let tooFew = least;
+    for (const vectors of best ? [best.plan.vectors - 1] : ladder) {
+      if (vectors <= least || period.search.size * vectors > MAX_ROW_VECTORS || isSpent(period.search)) break;
+      const found = solve(period, vectors, pins);
+      if (found) {
+        best = narrow(period, tooFew, found, bounds);
+        break;
+      }
+      tooFew = vectors;
+    }
+  }
+  return best;
+}

@@ -1,0 +1,34 @@
+import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
+import { resetNet } from '../../ir/register.js';
+import { unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
+import { timingOf } from '../../analysis/timing.js';
+import { groupBy, range } from '../../support/collections.js';
+
+/**
+ * Turns vectors for the wire view of a netlist into one line a clock. Each input bit is skewed to its stage, and
+ * a vector follows the last at once unless it changes a bit that several stages read.
+ */
+export function schedule(netlist: Netlist, vectors: Vectors): Vector[] {
+  const { from, to, latency } = timingOf(netlist);
+  const reset = resetNet(netlist) - FIRST_INPUT;
+  const bits = range(inputCount(netlist));
+  const spanOf = (bit: number): number => to[FIRST_INPUT + bit] - from[FIRST_INPUT + bit];
+  const held = bits.filter((bit) => spanOf(bit) > 0);
+  const widened = unpackVectors(vectors).map((vector) =>
+    Uint8Array.from([...vector.subarray(0, reset), 1, ...vector.subarray(reset)]),
+  );
+  const ordered = [...groupBy(widened, (vector) => held.map((bit) => vector[bit]).join('')).values()].flat();
+  const starts = [0];
+  for (let at = 1; at < ordered.length; at++) {
+    const changed = held.filter((bit) => ordered[at][bit] !== ordered[at - 1][bit]);
+    starts.push(starts[at - 1] + 1 + changed.reduce((most, bit) => Math.max(most, spanOf(bit)), 0));
+  }
+  const lines = range(ordered.length && starts.at(-1)! + latency + 1).map(() => new Uint8Array(bits.length));
+  for (const bit of bits) {
+    for (let line = 0, at = 0; line < lines.length; line++) {
+      if (starts[at + 1] + from[FIRST_INPUT + bit] === line) at++;
+      lines[line][bit] = ordered[at][bit];
+    }
+  }
+  return lines;
+}

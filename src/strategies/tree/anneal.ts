@@ -1,0 +1,196 @@
+import { FIRST_INPUT, inputCount, ONE, readersOf } from '../../ir/netlist.js';
+import type { FaultModel } from '../../faults/models.js';
+import type { Adjacency } from '../../support/graph.js';
+import { type Choice, CriticalCone } from './critical-cone.js';
+import { independentWaves, type Labels, LabelSimulator } from './label-simulator.js';
+import type { Merged } from './words.js';
+
+export interface Limits {
+  readonly model: FaultModel;
+  readonly vectors: number;
+  readonly testPins: number;
+}
+
+/** In units of the heaviest cell's weight. `warm` is for tight and masked cells that still lack a row after cooling. */
+const TEMPERATURES = {
+  loose: { hot: 0.35, cold: 0.05, warm: 0.15 },
+  tight: { hot: 0.6, cold: 0.15, warm: 0.27 },
+};
+/** How many times the effort those cells may take. */
+const OVERTIME = 4;
+const MAX_TIGHT_CELLS = 32;
+const MAX_EVALUATIONS = 20_000_000;
+/** XORs are moved this many times less often than waves are changed. */
+const FLIP_RARITY = 4;
+
+class Annealing {
+  readonly labels: Labels;
+  private readonly waves: LabelSimulator;
+  private readonly core: CriticalCone;
+  private readonly readers: Adjacency;
+  /** The other test pins keep their waves, for the XORs that are chosen afterwards. */
+  private readonly ownPins: number;
+  private readonly choices: Choice[];
+  /** The cost of each cell, and then for each cell that of its errors that no reader passes. */
+  private readonly costs: Float64Array;
+  /** For each cell, the last move that changed what it reads. */
+  private readonly staleIn: Int32Array;
+  /** What the current move has overwritten, as places and values in turn. */
+  private readonly savedCosts: number[] = [];
+  private readonly savedValues: number[] = [];
+  private move = 0;
+  private work = 0;
+
+  constructor(
+    private readonly merged: Merged,
+    { model, vectors, testPins }: Limits,
+    private readonly random: () => number,
+  ) {
+    const { netlist, demands } = merged;
+    this.core = new CriticalCone(merged, vectors);
+    this.ownPins = Math.ceil(testPins / 3);
+    this.labels = this.firstLabels(vectors, testPins);
+    this.waves = new LabelSimulator(netlist, demands, model, this.labels);
+    this.readers = readersOf(netlist);
+    this.choices = this.core.choices(this.ownPins);
+    this.staleIn = new Int32Array(netlist.cellCount);
+    this.costs = new Float64Array(2 * netlist.cellCount);
+    for (const cell of this.core.cells) this.costs[cell] = this.costOf(cell);
+    for (const cell of this.core.masked.keys())
+      this.costs[netlist.cellCount + cell] = this.maskingCostOf(cell);
+  }
+
+  private firstLabels(vectors: number, testPins: number): Labels {
+    const { netlist, word } = this.merged;
+    const { noSlack } = this.core;
+    const inputs = new Int32Array(inputCount(netlist));
+    const [first, second, ...others] = independentWaves(inputs.length + 2, vectors, this.random);
+    [...new Set([...word, ...inputs.keys()])].forEach((bit, rank) => (inputs[bit] = others[rank]));
+    // With the word's own waves, a tight cell at the word's end can receive what those inside it do.
+    const spare = [
+      ...(noSlack.length > 0 ? [others[0] ^ others[1], others[1], others[0]] : []),
+      ...independentWaves(testPins, vectors, this.random),
+    ];
+    return {
+      vectors,
+      inputs,
+      testPins: Int32Array.from([
+        0,
+        ...[first, second].slice(0, this.ownPins),
+        ...spare.slice(0, testPins - this.ownPins),
+      ]),
+      flips: new Int32Array(netlist.pins.length),
+    };
+  }
+
+  /** `effort` is how many cells to evaluate for each input bit. */
+  run(effort: number): void {
+    const { core, choices, costs } = this;
+    const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'tight' : 'loose'];
+    const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_TIGHT_CELLS;
+    const most = isHopeful ? Math.min(effort * this.labels.inputs.length, MAX_EVALUATIONS) : 0;
+    while (this.work < most) {
+      const temperature = hot * (cold / hot) ** (this.work / most);
+      for (const choice of choices) this.attempt(choice, temperature);
+    }
+    // XORs chosen afterwards cannot help these cells, so the choices that reach them get more time.
+    while (this.work < (1 + OVERTIME) * most) {
+      const lacking = [
+        ...(core.noSlack.length > 0 ? core.cells : []).filter((cell) => this.waves.evaluate(cell) > 0),
+        ...[...core.masked].flatMap(([cell, readers]) =>
+          costs[this.staleIn.length + cell] > 0 ? readers : [],
+        ),
+      ];
+      const near = choices.filter(
+        ({ kind, cone }) => kind !== 'testPins' && lacking.some((cell) => cone.includes(cell)),
+      );
+      if (near.length === 0) break;
+      for (let round = 0; round < 30; round++) for (const choice of near) this.attempt(choice, warm);
+    }
+  }
+
+  private costOf(cell: number): number {
+    const { netlist, netWeights, cellWeights } = this.merged;
+    const unmet = this.waves.evaluate(cell);
+    let cost = unmet && (this.core.weights[cell] * (1 + unmet)) / 2;
+    for (let at = netlist.pinStart[cell]; at < netlist.pinStart[cell + 1]; at++) {
+      const net = netlist.pins[at];
+      if (this.labels.flips[at] && net > ONE) cost += Math.min(netWeights[net], cellWeights[cell]);
+    }
+    this.work++;
+    return cost;
+  }
+
+  private maskingCostOf(cell: number): number {
+    this.work++;
+    return (this.core.weights[cell] * this.waves.unseen(cell, this.core.masked.get(cell)!)) / 2;
+  }
+
+  private below(count: number): number {
+    return (this.random() >>> 0) % count;
+  }
+
+  /** Changes one or two vectors of a wave, or the test pin of some XORs, and keeps that by Metropolis's rule. */
+  private attempt(choice: Choice, temperature: number): void {
+    const { kind, entries } = choice;
+    if (kind === 'flips' && this.below(FLIP_RARITY) > 0) return;
+    const { savedCosts, savedValues } = this;
+    const { values } = this.waves;
+    const labels = this.labels[kind];
+    const before = entries.map((at) => labels[at]);
+    const lane = (): number => 1 << this.below(this.labels.vectors);
+    const after =
+      kind === 'flips' ? this.below(this.ownPins + 1) : before[0] ^ lane() ^ (this.below(3) ? 0 : lane());
+    for (const at of entries) labels[at] = after;
+    if (kind === 'inputs') {
+      savedValues.push(FIRST_INPUT + entries[0], before[0]);
+      values[FIRST_INPUT + entries[0]] = after;
+    }
+    const allowed = -temperature * this.core.heaviest * Math.log(((this.random() >>> 0) + 1) / 2 ** 32);
+    if (this.reevaluate(choice) > allowed) {
+      entries.forEach((at, index) => (labels[at] = before[index]));
+      for (let at = 0; at < savedCosts.length; at += 2) this.costs[savedCosts[at]] = savedCosts[at + 1];
+      for (let at = 0; at < savedValues.length; at += 2) values[savedValues[at]] = savedValues[at + 1];
+    }
+    savedCosts.length = savedValues.length = 0;
+  }
+
+  /** Returns the rise in cost. */
+  private reevaluate({ readers, cone, masked }: Choice): number {
+    const { savedValues, staleIn } = this;
+    const { outputStart, cellCount } = this.merged.netlist;
+    const { start, items } = this.readers;
+    const { values } = this.waves;
+    const move = ++this.move;
+    for (const cell of readers) staleIn[cell] = move;
+    let rise = 0;
+    for (const cell of cone) {
+      if (staleIn[cell] !== move) continue;
+      const saved = savedValues.length;
+      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+        savedValues.push(net, values[net]);
+      rise += this.replaceCost(cell, this.costOf(cell));
+      for (let at = saved; at < savedValues.length; at += 2) {
+        const net = savedValues[at];
+        if (values[net] === savedValues[at + 1]) continue;
+        for (let reader = start[net]; reader < start[net + 1]; reader++) staleIn[items[reader]] = move;
+      }
+    }
+    for (const cell of masked) rise += this.replaceCost(cellCount + cell, this.maskingCostOf(cell));
+    return rise;
+  }
+
+  private replaceCost(at: number, cost: number): number {
+    const before = this.costs[at];
+    this.savedCosts.push(at, before);
+    this.costs[at] = cost;
+    return cost - before;
+  }
+}
+
+/** Labels a merged circuit by simulated annealing, so that few cells of the full one lack a row. */
+export function annealInputs(merged: Merged, limits: Limits, effort: number, random: () => number): Labels {
+  const annealing = new Annealing(merged, limits, random);
+  annealing.run(effort);
+  return annealing.labels;
+}

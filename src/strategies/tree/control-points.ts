@@ -1,0 +1,150 @@
+import { driversOf, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
+import { getOrAdd, groupBy, memoized, range, sum } from '../../support/collections.js';
+import { bitCount } from '../../support/numbers.js';
+import type { LabelSimulator } from './label-simulator.js';
+
+/** An XOR on a pin whose signal arrives well after the others, as on a ripple carry, costs this much more. */
+const LATE_PIN = 1.5;
+const MAX_CHOICES = 1500;
+/** Choices that are compared for what they do to the next cells. */
+const MAX_COMPARED = 24;
+
+/** The cells by their distance from the inputs, and each pin's cost of an XOR. */
+const timingOf = memoized((netlist: Netlist) => {
+  const drivers = driversOf(netlist);
+  const depths = new Int32Array(netlist.cellCount);
+  const prices = new Float64Array(netlist.pins.length);
+  for (let cell = 0; cell < netlist.cellCount; cell++) {
+    const arrivals = Array.from(pinsOf(netlist, cell), (net) =>
+      drivers[net] < 0 ? 0 : depths[drivers[net]],
+    );
+    depths[cell] = Math.max(0, ...arrivals) + 1;
+    arrivals.forEach((arrival, pin) => {
+      const lead = arrival - Math.max(0, ...arrivals.toSpliced(pin, 1));
+      prices[netlist.pinStart[cell] + pin] =
+        1 + (lead > 2 && arrivals.length > 2 ? LATE_PIN : lead >= 0 ? 0.01 : 0);
+    });
+  }
+  const levels = [...groupBy(range(netlist.cellCount), (cell) => depths[cell])].sort(([x], [y]) => x - y);
+  return { depths, prices, levels: levels.map(([, cells]) => cells) };
+});
+
+const choiceLists = new Map<string, number[][][]>();
+
+/** The ways to give test pins to a cell's pins, by the number of XORs that they take. */
+function choicesFor(tied: readonly boolean[], testPins: number): number[][][] {
+  return getOrAdd(choiceLists, `${tied.join()} ${testPins}`, () => {
+    const spread = (pin: number, xors: number): number[][] =>
+      pin === tied.length
+        ? xors === 0
+          ? [[]]
+          : []
+        : range(testPins + 1).flatMap((flip) => {
+            const left = xors - Number(flip > 0 && !tied[pin]);
+            return left < 0
+              ? []
+              : spread(pin + 1, left)
+                  .slice(0, MAX_CHOICES)
+                  .map((rest) => [flip, ...rest]);
+          });
+    return range(Math.min(3, tied.filter((each) => !each).length) + 1).map((xors) => spread(0, xors));
+  });
+}
+
+class ControlPointInsertion {
+  private readonly timing;
+  /** How many pins read each XOR, by its net and test pin. */
+  private readonly users = new Map<number, number>();
+
+  constructor(private readonly waves: LabelSimulator) {
+    this.timing = timingOf(waves.netlist);
+  }
+
+  run(): ControlPoints {
+    const { waves } = this;
+    let unmet = 0;
+    for (const cells of this.timing.levels) {
+      const [lacking, served] = [true, false].map((lacks) =>
+        cells.filter((cell) => waves.evaluate(cell) > 0 === lacks),
+      );
+      for (const cell of served) this.countUsers(cell, 1);
+      // The second round sees what the other cells of the level hand on.
+      for (const cell of lacking) this.choose(cell);
+      for (const cell of lacking) {
+        this.countUsers(cell, -1);
+        unmet += this.choose(cell);
+      }
+      if (unmet > 0) break;
+    }
+    return { unmet, xors: [...this.users.values()].filter(Boolean).length };
+  }
+
+  private gateOf(net: number, flip: number): number {
+    return net * this.waves.labels.testPins.length + flip;
+  }
+
+  private countUsers(cell: number, step: number): void {
+    const { netlist, labels } = this.waves;
+    for (let at = netlist.pinStart[cell]; at < netlist.pinStart[cell + 1]; at++) {
+      if (!labels.flips[at] || netlist.pins[at] <= ONE) continue;
+      const gate = this.gateOf(netlist.pins[at], labels.flips[at]);
+      this.users.set(gate, (this.users.get(gate) ?? 0) + step);
+    }
+  }
+
+  /** Gives a cell the cheapest XORs that meet its needs, and returns how many stay unmet. */
+  private choose(cell: number): number {
+    const { waves } = this;
+    const { netlist, labels } = waves;
+    const [first, nets] = [netlist.pinStart[cell], Array.from(pinsOf(netlist, cell))];
+    let best = { flips: Array.from(labels.flips.subarray(first, first + nets.length)), cost: Infinity };
+    let least = Infinity;
+    const tied = nets.map((net) => net <= ONE);
+    for (const [xors, choices] of choicesFor(tied, labels.testPins.length - 1).entries()) {
+      if (xors >= least) break;
+      let compared = 0;
+      for (const flips of choices) {
+        for (let pin = 0; pin < nets.length; pin++) labels.flips[first + pin] = flips[pin];
+        if (waves.evaluate(cell) > 0) continue;
+        const isNew = (pin: number): boolean =>
+          flips[pin] > 0 && !tied[pin] && !this.users.get(this.gateOf(nets[pin], flips[pin]));
+        const price = sum(nets.map((_, pin) => (isNew(pin) ? this.timing.prices[first + pin] : 0)));
+        const cost = price + this.costToReaders(cell);
+        least = Math.min(least, Math.floor(price));
+        if (cost < best.cost) best = { flips, cost };
+        if (++compared === MAX_COMPARED) break;
+      }
+    }
+    labels.flips.set(best.flips, first);
+    this.countUsers(cell, 1);
+    return waves.evaluate(cell);
+  }
+
+  /** A guess at the XORs that a cell's outputs make necessary further on. */
+  private costToReaders(cell: number): number {
+    const { netlist, values, lanes, labels } = this.waves;
+    const { depths } = this.timing;
+    const { start, items } = readersOf(netlist);
+    const drivers = driversOf(netlist);
+    const isKnown = (net: number): boolean => drivers[net] < 0 || depths[drivers[net]] <= depths[cell];
+    let cost = 0;
+    for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++) {
+      cost += 0.3 * Math.abs(bitCount(values[net] & lanes) / labels.vectors - 0.5);
+      for (const reader of items.subarray(start[net], Math.min(start[net + 1], start[net] + 2))) {
+        if (pinsOf(netlist, reader).every(isKnown) && this.waves.evaluate(reader) > 0) cost += 0.9;
+      }
+    }
+    return cost;
+  }
+}
+
+export interface ControlPoints {
+  readonly xors: number;
+  /** Needs that no choice of XORs met, in the level at which the work then stopped. */
+  readonly unmet: number;
+}
+
+/** Works from the inputs on, and changes the flips of each cell that lacks a row until it has them all. */
+export function insertControlPoints(waves: LabelSimulator): ControlPoints {
+  return new ControlPointInsertion(waves).run();
+}

@@ -1,0 +1,90 @@
+import { type CellType, pinBit } from '../../ir/cell-type.js';
+import { type Netlist, typeOfCell } from '../../ir/netlist.js';
+import type { FaultModel } from '../../faults/models.js';
+import { liveNets, markedOutputs } from '../../ir/liveness.js';
+import { range } from '../../support/collections.js';
+import { fewestRows } from '../../verify/lower-bound.js';
+import { requirementsOf } from '../../faults/requirements.js';
+
+const MIN_SLACK = 4;
+
+/** The rows that one kind of cell must receive, where any error on its outputs will be seen. */
+export class CellRequirements {
+  /** No fewer vectors can meet it. */
+  readonly leastVectors: number;
+  /** For each need, the rows that meet it. */
+  private readonly needs: number[][];
+  /** For each pin, the rows in which an error on it passes. */
+  private readonly passing: number[][];
+  private readonly rows: Int32Array;
+
+  constructor(
+    readonly type: CellType,
+    live: number,
+    model: FaultModel,
+  ) {
+    const { table, inputs } = type;
+    const needs = requirementsOf(
+      type,
+      live,
+      model,
+      table.map(() => 1),
+    );
+    this.leastVectors = fewestRows(needs);
+    const rowSets = needs.map((need) => [...new Set(need.map(({ row }) => row))]);
+    this.needs = [...new Map(rowSets.map((rows) => [rows.join(), rows])).values()];
+    this.passing = inputs.map((_, pin) =>
+      range(table.length).filter((row) => (table[row] ^ table[row ^ pinBit(type, pin)]) & live),
+    );
+    this.rows = new Int32Array(table.length);
+  }
+
+  /** Whether so few vectors are to spare that a few XORs would not give a cell its rows. */
+  hasNoSlack(vectors: number): boolean {
+    return vectors - this.leastVectors < MIN_SLACK;
+  }
+
+  /** How many needs no vector meets, when each pin has its wave in `waves` and the vectors are `lanes`. */
+  unmet(waves: Int32Array, lanes: number): number {
+    const { rows, needs } = this;
+    rows[0] = lanes;
+    for (let pin = this.passing.length - 1, count = 1; pin >= 0; pin--, count *= 2) {
+      for (let row = 0; row < count; row++) {
+        rows[count + row] = rows[row] & waves[pin];
+        rows[row] &= ~waves[pin];
+      }
+    }
+    let unmet = 0;
+    for (let need = 0; need < needs.length; need++) if (!this.lanesIn(needs[need])) unmet++;
+    return unmet;
+  }
+
+  /** The vectors, under the waves last given to `unmet`, in which an error on the pin passes. */
+  lanesPassing(pin: number): number {
+    return this.lanesIn(this.passing[pin]);
+  }
+
+  private lanesIn(rows: readonly number[]): number {
+    let lanes = 0;
+    for (let at = 0; at < rows.length; at++) lanes |= this.rows[rows[at]];
+    return lanes;
+  }
+}
+
+/** The demand of each cell, which is nothing where it is `exempt`. Cells of one type with the same live outputs share one. */
+export function cellRequirementsOf(
+  netlist: Netlist,
+  model: FaultModel,
+  exempt?: Uint8Array,
+): CellRequirements[] {
+  const live = liveNets(netlist, model.onGates);
+  const known = netlist.types.map((): CellRequirements[] => []);
+  return range(netlist.cellCount).map((cell) => {
+    const outputs = exempt?.[cell] ? 0 : markedOutputs(netlist, cell, live);
+    return (known[netlist.typeOf[cell]][outputs] ??= new CellRequirements(
+      typeOfCell(netlist, cell),
+      outputs,
+      model,
+    ));
+  });
+}
