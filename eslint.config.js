@@ -3,8 +3,23 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** The folders of src/, lowest first. A folder imports only from those before it. */
-const LAYERS = ['support', 'diagnostics', 'ir', 'language', 'sim', 'sat', 'dft', 'check', 'backends', 'cli'];
+/** The folders of src/, lowest first. A folder imports only from those before it, so none but cli/ knows a front end. */
+const LAYERS = [
+  'support',
+  'diagnostics',
+  'ir',
+  'faults',
+  'sim',
+  'sat',
+  'analysis',
+  'atpg',
+  'verify',
+  'strategies',
+  'check',
+  'backends',
+  'frontends',
+  'cli',
+];
 
 const importsPointOneWay = LAYERS.slice(0, -1).map((layer, at) => ({
   files: [`src/${layer}/**`],

@@ -1,16 +1,16 @@
 // Injects 1,000 faults into each design, and prints how many cells diagnosis lists, without and with --locate.
 // Usage: node bench/diagnosis.js [EXAMPLE:N:MODEL ...]
 import { readFileSync } from 'node:fs';
-import { designTest } from '../dist/strategies/design.js';
-import { locate } from '../dist/atpg/diagnostic.js';
+import { FAULT_MODELS } from '../dist/faults/models.js';
 import { loadArray } from '../dist/input.js';
 import { lanesOf } from '../dist/ir/vectors.js';
 import { loadSolver } from '../dist/sat/solver.js';
-import { FaultList } from '../dist/sim/fault-list.js';
 import { findSuspects } from '../dist/sim/diagnosis.js';
 import { ErrorTrace, unitRowLanes } from '../dist/sim/error-trace.js';
-import { FAULT_MODELS } from '../dist/faults/models.js';
+import { FaultList } from '../dist/sim/fault-list.js';
 import { outputNets, simulateBlock } from '../dist/sim/logic.js';
+import { designTest } from '../dist/strategies/list.js';
+import { locate } from '../dist/strategies/locate.js';
 import { sum } from '../dist/support/collections.js';
 import { seededRandom, shuffled } from '../dist/support/numbers.js';
 

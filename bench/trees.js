@@ -1,10 +1,10 @@
 // Rewrites the tables of docs/trees.md: node bench/trees.js
 import { readFileSync, writeFileSync } from 'node:fs';
-import { designTest } from '../dist/strategies/design.js';
+import { FAULT_MODELS } from '../dist/faults/models.js';
 import { compile } from '../dist/index.js';
 import { loadArray } from '../dist/input.js';
 import { cellName, pinsOf, typeOfCell } from '../dist/ir/netlist.js';
-import { FAULT_MODELS } from '../dist/faults/models.js';
+import { designTest } from '../dist/strategies/list.js';
 import { line, reportOf, TREES, vectorsOf } from './tables.js';
 
 const PAGE = 'docs/trees.md';

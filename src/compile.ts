@@ -1,17 +1,11 @@
 import { selfTest } from './backends/bist/self-test.js';
 import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
 import type { Backend, OutputFile } from './backends/output.js';
-import { readPlan } from './frontends/plan/read.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { VerilogNames } from './backends/verilog/names.js';
-import { designClockedTest } from './strategies/clocked/design.js';
-import { type Design, designTest } from './strategies/design.js';
-import { locate } from './atpg/diagnostic.js';
-import { designFromPlan } from './strategies/pinned-plan.js';
-import type { PinnedPlan } from './strategies/periodic/plan.js';
-import { type Objective, OBJECTIVES, type Goals } from './strategies/periodic/search.js';
 import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
+import { readPlan } from './frontends/plan/read.js';
 import {
   entryPoint,
   faultModelOf,
@@ -21,10 +15,15 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
+import type { Family } from './ir/family.js';
 import { isClocked } from './ir/register.js';
-import type { Family } from './frontends/arr/family.js';
 import { responsesOf } from './sim/sequential/machine.js';
-import { agreesInNormalOperation, checkAssertions } from './verify/assertions.js';
+import type { Design } from './strategies/driver.js';
+import { designTest } from './strategies/list.js';
+import { locate } from './strategies/locate.js';
+import { designFromPlan, namesDesignOnly, type StoredPlan } from './strategies/stored-plan.js';
+import { type Goals, type Objective, OBJECTIVES } from './strategies/strategy.js';
+import { checkAssertions } from './verify/assertions.js';
 
 export interface CompileOptions extends SourceOptions {
   /** Of the module and the files; the array's own name by default. */
@@ -50,7 +49,7 @@ export interface CompileOptions extends SourceOptions {
 
 export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
 
-function searchSettings(options: CompileOptions, pinned?: PinnedPlan): Goals {
+function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
   const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, onProgress = () => {} } = options;
   if (name !== undefined && !/^[a-z_]\w{0,199}$/i.test(name)) {
     fail(
@@ -65,7 +64,8 @@ function searchSettings(options: CompileOptions, pinned?: PinnedPlan): Goals {
     fail('bad-option', undefined, 'the most test inputs', String(maxTestInputs), 'a whole number from 0 up');
   }
   return {
-    model: faultModelOf({ faultModel: options.faultModel ?? pinned?.faultModel }),
+    model: faultModelOf({ faultModel: options.faultModel ?? plan?.faultModel }),
+    testReset: (options.testReset ?? false) || (plan?.testReset ?? false),
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
     maxTestInputs,
@@ -83,28 +83,50 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
   ];
 }
 
-function chooseDesign(family: Family, settings: Goals, options: CompileOptions, pinned?: PinnedPlan): Design {
-  const { netlist, parameters } = family.requested;
-  if (isClocked(netlist)) {
-    if (options.locate)
-      fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
-    if (options.emit?.includes('html'))
-      fail('not-for-clocked', undefined, '--emit html', 'leave it out; the report has the same figures');
-    return designClockedTest(family, { ...settings, testReset: options.testReset ?? false, pinned });
-  }
-  const found = pinned ? designFromPlan(family, pinned, settings) : designTest(family, settings);
-  return options.locate ? locate(found, parameters, settings) : found;
+/** Refuses what cannot be done at all, before any search. */
+function rejectUnsupported({ requested }: Family, { model }: Goals, { locate, emit }: CompileOptions): void {
+  if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
+  if (!isClocked(requested.netlist)) return;
+  if (locate)
+    fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
+  if (emit?.includes('html'))
+    fail('not-for-clocked', undefined, '--emit html', 'leave it out; the report has the same figures');
+}
+
+/** A warning for each option that had no say in the design. */
+function ignoredOptions(
+  family: Family,
+  design: Design,
+  options: CompileOptions,
+  followsPlan: boolean,
+): Diagnostic[] {
+  const { optimize = 'vectors', testReset, strict } = options;
+  const ignored = (option: string, why: string): Diagnostic =>
+    warning('option-ignored', family.source.span, option, why);
+  const chooser = followsPlan
+    ? 'a plan fixes the design'
+    : `the ${design.strategy.name} strategy has no such choice to make here`;
+  return [
+    ...(optimize !== 'vectors' && !design.honours.includes('optimize')
+      ? [ignored(`--optimize ${optimize}`, chooser)]
+      : []),
+    ...(testReset && !design.honours.includes('testReset')
+      ? [ignored('--test-reset', 'the array has no registers')]
+      : []),
+    ...(strict && family.sizeParameters.length === 0
+      ? [ignored('--strict', 'the array has only one size')]
+      : []),
+  ];
 }
 
 function shortcomings(
-  { array, sizeParameters }: Family,
-  { growth }: Design,
-  { faults, escapes, resolution }: Report,
+  family: Family,
+  { sizes, faults, escapes, resolution }: Report,
   strict: boolean,
 ): Diagnostic[] {
-  const { span } = array.name;
-  const found =
-    growth && sizeParameters.length > 0 ? [(strict ? error : warning)('not-c-testable', span, growth)] : [];
+  const { span } = family.source;
+  const mayGrow = sizes.reason !== null && family.sizeParameters.length > 0;
+  const found = mayGrow ? [(strict ? error : warning)('not-c-testable', span, sizes.reason)] : [];
   if (faults.escaped > 0)
     found.push(error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`));
   if (resolution?.unresolved) found.push(warning('cells-look-alike', span, resolution.unresolved));
@@ -114,32 +136,32 @@ function shortcomings(
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
 export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint((): CompileResult => {
-    const { plan, planPath = 'plan.json' } = options;
-    const pinned = plan === undefined ? undefined : readPlan(sourceFile(planPath, plan));
-    const settings = searchSettings(options, pinned);
-    if (options.locate && settings.model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
+    const { planPath = 'plan.json' } = options;
+    const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
+    const goals = goalsOf(options, plan);
     const formats = formatsOf(options);
     const family = loadArray(options);
     const source = family.requested;
 
-    settings.onProgress('checking the function');
+    rejectUnsupported(family, goals, options);
+    goals.onProgress('checking the function');
     const check = checkAssertions(source);
     if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
 
-    settings.onProgress('searching');
-    const design = chooseDesign(family, settings, options, pinned);
-
-    settings.onProgress('comparing normal operation with the source');
-    if (!agreesInNormalOperation(source.netlist, design.netlist))
-      throw new Error('the test hardware changes normal operation');
+    goals.onProgress('searching');
+    const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
+    const found = followsPlan ? designFromPlan(plan, family, goals) : designTest(family, goals);
+    const design = options.locate ? locate(family, found, goals) : found;
 
     const names = new VerilogNames(design.netlist, options.name ?? source.netlist.name);
-    const report = makeReport(source, design, settings.model, names, check);
-    const build = { design, names, report, responses: responsesOf(design.netlist, design.vectors) };
+    const report = makeReport(source, design, goals, names, check);
+    const build = { source, design, names, report, responses: responsesOf(design.netlist, design.vectors) };
     const files = formats.flatMap((format) => format(build));
     const diagnostics = [
       ...check.diagnostics,
-      ...shortcomings(family, design, report, options.strict ?? false),
+      ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, planPath)] : []),
+      ...ignoredOptions(family, design, options, followsPlan),
+      ...shortcomings(family, report, options.strict ?? false),
     ];
     return { status: statusOf(diagnostics), diagnostics, report, files };
   });

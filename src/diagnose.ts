@@ -1,17 +1,18 @@
 import { type DiagnosisReport, makeDiagnosisReport } from './backends/report/diagnosis-report.js';
 import { countOnes } from './backends/report/grade-report.js';
 import { findMismatches } from './backends/report/mismatches.js';
-import { withPowerUpMasked } from './frontends/vec/power-up.js';
-import { readVectors, type VectorFile } from './frontends/vec/read.js';
 import { fail } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
+import { withPowerUpMasked } from './frontends/vec/power-up.js';
+import { readVectors } from './frontends/vec/read.js';
 import { type BuiltOptions, entryPoint, faultModelOf, loadBuilt, type Result } from './input.js';
 import type { Netlist } from './ir/netlist.js';
 import { isClocked } from './ir/register.js';
+import type { VectorFile } from './ir/vector-file.js';
 import type { Vectors } from './ir/vectors.js';
+import { findSuspects } from './sim/diagnosis.js';
 import { findClockedSuspects } from './sim/sequential/diagnosis.js';
 import { responsesOf } from './sim/sequential/machine.js';
-import { findSuspects } from './sim/diagnosis.js';
 
 export interface DiagnoseOptions extends BuiltOptions {
   /** The content of a `.vec` file of observed responses. */

@@ -2,11 +2,11 @@ import { posix } from 'node:path';
 import type { OutputFile } from './backends/output.js';
 import { fail } from './diagnostics/diagnostic.js';
 import { sourceFile, type Span } from './diagnostics/source.js';
+import type { FileDecl } from './frontends/arr/ast.js';
+import { parseFile } from './frontends/arr/parse.js';
 import { examples } from './generated/examples.js';
 import { loadArray } from './input.js';
-import type { FileDecl } from './frontends/arr/ast.js';
-import type { Parameters } from './frontends/arr/elaborate.js';
-import { parseFile } from './frontends/arr/parse.js';
+import type { Parameters } from './ir/family.js';
 import { maxBy } from './support/collections.js';
 
 const SHIPPED = 'dftc/';

@@ -1,9 +1,9 @@
 import { type GradeReport, makeGradeReport } from './backends/report/grade-report.js';
-import { withPowerUpMasked } from './frontends/vec/power-up.js';
-import { readVectors, type VectorFile } from './frontends/vec/read.js';
 import { type Diagnostic, error, MAX_ERRORS } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
-import { gradeCombinations } from './strategies/multi-cell/grading.js';
+import type { FaultModelName } from './faults/models.js';
+import { withPowerUpMasked } from './frontends/vec/power-up.js';
+import { readVectors } from './frontends/vec/read.js';
 import {
   type BuiltOptions,
   entryPoint,
@@ -14,13 +14,14 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
+import type { Circuit } from './ir/family.js';
 import { isClocked } from './ir/register.js';
-import type { Circuit } from './frontends/arr/elaborate.js';
+import type { VectorFile } from './ir/vector-file.js';
+import { responsesOf } from './sim/sequential/machine.js';
+import { gradeCombinations } from './strategies/multi-cell/grading.js';
+import { checkAssertions } from './verify/assertions.js';
 import { gradeClocks } from './verify/clocked-grading.js';
 import { gradeVectors } from './verify/grading.js';
-import { responsesOf } from './sim/sequential/machine.js';
-import type { FaultModelName } from './faults/models.js';
-import { checkAssertions } from './verify/assertions.js';
 
 /** Either a source, which is graded as written, or the netlist of a compiled design. */
 export type GradeOptions = (SourceOptions | BuiltOptions) & {

@@ -1,11 +1,11 @@
-import { type BuiltDesign, readBuiltDesign } from './frontends/netlist-json/read.js';
 import { type Diagnostic, fail, InputError } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
-import type { Parameters } from './frontends/arr/elaborate.js';
-import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
-import { Family } from './frontends/arr/family.js';
-import { loadSolver } from './sat/solver.js';
 import { FAULT_MODELS, type FaultModel, type FaultModelName } from './faults/models.js';
+import { familyOf } from './frontends/arr/family.js';
+import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
+import { type BuiltDesign, readBuiltDesign } from './frontends/netlist-json/read.js';
+import type { Family, Parameters } from './ir/family.js';
+import { loadSolver } from './sat/solver.js';
 
 /** What the entry points that read a source take. */
 export interface SourceOptions {
@@ -77,7 +77,7 @@ export function loadArray(options: SourceOptions): Family {
   const { top, parameters = {}, onProgress } = options;
   const program = loadSource(options);
   onProgress?.('elaborating');
-  return new Family(program, topArray(program, top), parameters);
+  return familyOf(program, topArray(program, top), parameters);
 }
 
 export function loadBuilt({ netlist, netlistPath = 'netlist.json' }: BuiltOptions): BuiltDesign {

@@ -1,13 +1,12 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { tile } from '../src/strategies/periodic/tile.js';
-import { provePlan } from '../src/verify/induction/prove.js';
-import { searchPlan } from '../src/strategies/periodic/search.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { loadArray } from '../src/input.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { FaultList } from '../src/sim/fault-list.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
+import { searchPlan } from '../src/strategies/periodic/search.js';
+import { tile } from '../src/strategies/periodic/tile.js';
 import { AffineFit } from '../src/support/affine.js';
 import { build, example } from './helpers.js';
 import { RANDOM_ARRAYS } from './random-arrays.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { flowTableProcedure } from '../src/check/chain/analysis.js';
+import { flowTableProcedure } from '../src/check/flow-table.js';
 import { faultModelOf, loadArray } from '../src/input.js';
 import { buildVectors } from '../src/ir/vectors.js';
 import { inputCount } from '../src/ir/netlist.js';

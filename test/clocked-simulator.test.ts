@@ -1,17 +1,17 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { readBuiltDesign } from '../src/frontends/netlist-json/read.js';
 import { sourceFile } from '../src/diagnostics/source.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
+import { readBuiltDesign } from '../src/frontends/netlist-json/read.js';
 import { compile, textOf } from '../src/index.js';
 import { inputCount } from '../src/ir/netlist.js';
 import { registersOf } from '../src/ir/register.js';
 import { buildVectors, packVectors, unpackVectors } from '../src/ir/vectors.js';
-import { assessClocked } from '../src/verify/clocked-assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { clockedFaults } from '../src/sim/sequential/faults.js';
 import { knownResponses, responsesOf } from '../src/sim/sequential/machine.js';
 import { SequenceSimulator } from '../src/sim/sequential/sequence-simulator.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
+import { assessClocked } from '../src/verify/assessment.js';
 import { canDiffer, cleared, randomClocked, replay } from './clocked/reference.js';
 import { circuitOf } from './helpers.js';
 

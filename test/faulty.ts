@@ -1,12 +1,12 @@
 import fc from 'fast-check';
 import { netlistFile } from '../src/backends/netlist/write.js';
-import { designTest } from '../src/strategies/design.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { textOf } from '../src/index.js';
 import { loadArray } from '../src/input.js';
 import { inputCount, inputPorts, outputPorts, pinsOf, typeOfCell } from '../src/ir/netlist.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { FaultList } from '../src/sim/fault-list.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
+import { designTest } from '../src/strategies/list.js';
 import { range } from '../src/support/collections.js';
 
 /** Each cell's row and the response under one vector, from the tables alone, with the rows in `effects` wrong in one unit. */

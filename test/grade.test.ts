@@ -3,8 +3,8 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { asPattern, expandPattern, parsePattern } from '../src/backends/report/patterns.js';
+import { faultSiteName } from '../src/faults/sites.js';
 import { grade, parse } from '../src/index.js';
-import { faultSiteName } from '../src/sim/fault-list.js';
 import {
   describeNetlist,
   designOf,

@@ -1,11 +1,10 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { locate } from '../src/atpg/diagnostic.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { diagnose } from '../src/index.js';
 import { packVectors, unpackVectors } from '../src/ir/vectors.js';
-import { assess } from '../src/verify/assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
+import { locate } from '../src/strategies/locate.js';
 import { groupBy, range } from '../src/support/collections.js';
 import {
   describeNetlist,

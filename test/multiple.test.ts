@@ -1,16 +1,15 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { gradeCombinations } from '../src/strategies/multi-cell/grading.js';
 import { InputError } from '../src/diagnostics/diagnostic.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { compile } from '../src/index.js';
 import { buildVectors, emptyVectors, unpackVectors } from '../src/ir/vectors.js';
-import { assess } from '../src/verify/assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { passing, sampleCombinations } from '../src/sim/fault-combinations.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
-import { agreesInNormalOperation } from '../src/verify/assertions.js';
 import { outputNets } from '../src/sim/logic.js';
+import { gradeCombinations } from '../src/strategies/multi-cell/grading.js';
 import { range } from '../src/support/collections.js';
+import { agreesInNormalOperation } from '../src/verify/equivalence.js';
 import { build, circuitOf, example, icarus } from './helpers.js';
 import {
   constructed,

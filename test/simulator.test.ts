@@ -1,16 +1,15 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
+import { reachableRows } from '../src/analysis/reachability.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
+import { liveNets, markedOutputs } from '../src/ir/liveness.js';
 import { buildVectors, packVectors, unpackVectors } from '../src/ir/vectors.js';
 import { verified } from '../src/ir/verify.js';
-import { assess } from '../src/verify/assessment.js';
 import { loadSolver } from '../src/sat/solver.js';
 import { FaultList } from '../src/sim/fault-list.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
-import { agreesInNormalOperation } from '../src/verify/assertions.js';
-import { liveNets, markedOutputs } from '../src/ir/liveness.js';
-import { reachableRows } from '../src/analysis/reachability.js';
 import { range } from '../src/support/collections.js';
 import { seededRandom } from '../src/support/numbers.js';
+import { agreesInNormalOperation } from '../src/verify/equivalence.js';
 import { bruteForce } from './faulty.js';
 import { circuitOf, example } from './helpers.js';
 

@@ -1,15 +1,15 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { designTree } from '../src/strategies/tree/strategy.js';
-import { isTree } from '../src/strategies/tree/shape.js';
+import { FAULT_MODELS } from '../src/faults/models.js';
 import { loadArray } from '../src/input.js';
 import { inputPorts, pinsOf, totalWidth, typeOfCell } from '../src/ir/netlist.js';
 import { unpackVectors } from '../src/ir/vectors.js';
 import { loadSolver } from '../src/sat/solver.js';
-import { FAULT_MODELS } from '../src/faults/models.js';
-import { agreesInNormalOperation, checkAssertions } from '../src/verify/assertions.js';
 import { outputNets } from '../src/sim/logic.js';
+import { isTree } from '../src/strategies/tree/shape.js';
+import { checkAssertions } from '../src/verify/assertions.js';
+import { agreesInNormalOperation } from '../src/verify/equivalence.js';
 import { example } from './helpers.js';
 
 beforeAll(loadSolver);

@@ -1,5 +1,7 @@
-import type { CellType } from '../ir/cell-type.js';
+import { type CellType, constantOutput } from '../ir/cell-type.js';
+import { liveNets } from '../ir/liveness.js';
 import {
+  bundleOf,
   driversOf,
   FIRST_INPUT,
   inputCount,
@@ -11,7 +13,6 @@ import {
   type Site,
   typeOfCell,
 } from '../ir/netlist.js';
-import { liveNets } from '../ir/liveness.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { modulo } from '../support/numbers.js';
 import { SetIds, TupleIds } from '../support/tuple-ids.js';
@@ -36,11 +37,6 @@ export interface Classes {
   readonly inputKeys: readonly string[];
 }
 
-/** Pins of one name on cells of one name. An XOR serves every pin of a bundle that reads its net. */
-export function bundleOf({ site, type }: { site: Site; type: CellType }, pin: number): string {
-  return `${site.instanceName}.${type.inputs[pin]}`;
-}
-
 export function pinKey({ key, type }: CellClass, pin: number): string {
   return `${key}.${type.inputs[pin]}`;
 }
@@ -49,10 +45,9 @@ export function outputKey({ key, type }: CellClass, output: number): string {
   return `${key}.${type.outputs[output]}`;
 }
 
-function constantOutput({ table }: CellType, output: number): number | undefined {
-  return table.every((word) => (((word ^ table[0]) >> output) & 1) === 0)
-    ? (table[0] >> output) & 1
-    : undefined;
+/** Whether the key of a class of input bits names no pin that reads them. */
+export function isUnread(inputKey: string): boolean {
+  return inputKey.endsWith('> ');
 }
 
 interface Shapes {

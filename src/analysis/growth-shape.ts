@@ -1,7 +1,7 @@
+import type { Family } from '../ir/family.js';
 import { type Netlist, placeOf, siteOfCell } from '../ir/netlist.js';
-import type { Family } from '../frontends/arr/family.js';
-import { getOrAdd, maxBy, range } from '../support/collections.js';
-import { doublings } from '../verify/growth-fit.js';
+import { getOrAdd, maxBy, memoized, range } from '../support/collections.js';
+import { doublings } from './samples.js';
 
 const MAX_CELLS = 3000;
 const WIDEST_BLOCK = 32;
@@ -53,7 +53,7 @@ function twoSizes(family: Family): Netlist[] {
 }
 
 /** How the circuit grows, judged from its loops and its nesting at two sizes. */
-export function structureOf(family: Family): Structure {
+export const structureOf = memoized((family: Family): Structure => {
   const [smaller, larger] = twoSizes(family);
   if (!larger) return 'grid';
   const depthOf = ({ sites }: Netlist): number =>
@@ -66,7 +66,7 @@ export function structureOf(family: Family): Structure {
   if (!isLine(nests) || !nests.some(hasInnerLoop)) return 'grid';
   // A plane with one side fixed also has an inner loop, but gains a row at every size.
   return nests.some((nest) => nest.length > 2) || (blockWidthOf(family) ?? 1) > 1 ? 'blocks' : 'grid';
-}
+});
 
 /** For a line with one size: by how much that size rises from one block, or cell, to the next. */
 export function blockWidthOf(family: Family): number | undefined {

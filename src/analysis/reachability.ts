@@ -1,6 +1,6 @@
 import { type CellType, pinBit } from '../ir/cell-type.js';
 import { driversOf, inputPorts, markNets, type Netlist, ONE, siteOfCell, ZERO } from '../ir/netlist.js';
-import { getOrAdd, groupBy, range } from '../support/collections.js';
+import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { TupleIds } from '../support/tuple-ids.js';
 
 /** For each cell, a set that holds every row it can receive. */
@@ -125,3 +125,5 @@ export function reachableRows(
   } while (grew);
   return { setOf, sets };
 }
+
+export const rowsInNormalOperation = memoized((netlist: Netlist) => reachableRows(netlist, true));

@@ -1,7 +1,7 @@
-import { driversOf, inputPorts, type Netlist, ONE, pinsOf, readersOf } from '../ir/netlist.js';
+import { driversOf, inputPorts, markNets, type Netlist, ONE, pinsOf, readersOf } from '../ir/netlist.js';
 import { hasFeedback, isRegister, registersOf } from '../ir/register.js';
-import { memoized, range } from '../support/collections.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';
+import { memoized, range } from '../support/collections.js';
 
 /** When one vector passes each net of an array with no feedback, in clocks from its start. */
 export interface Timing {
@@ -107,4 +107,18 @@ export function restsAtReset(netlist: Netlist): boolean {
 /** Whether normal operation, from reset on, applies just the rows that it would with wires for registers. */
 export function actsAsWires(netlist: Netlist): boolean {
   return isBalanced(netlist) && restsAtReset(netlist);
+}
+
+/** Whether every wire joins pins of one stage, so that values, and a reset's zeros, move through the stages as fronts. */
+export function keepsStages(netlist: Netlist, normalOperation: boolean): boolean {
+  if (hasFeedback(netlist)) return false;
+  const { stage } = timingOf(netlist);
+  const isIdle = markNets(
+    netlist,
+    inputPorts(netlist).filter(({ test }) => test && normalOperation),
+  );
+  return range(netlist.cellCount).every((cell) => {
+    const wanted = stage[netlist.outputStart[cell]] - Number(isRegister(netlist, cell));
+    return pinsOf(netlist, cell).every((net) => net <= ONE || isIdle[net] || stage[net] === wanted);
+  });
 }

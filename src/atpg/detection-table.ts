@@ -1,9 +1,10 @@
 import { LIMITS } from '../diagnostics/limits.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import { faultSiteOutput } from '../faults/sites.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { LANES, packVectors, type Vector } from '../ir/vectors.js';
-import { FaultList, faultSiteOutput } from '../sim/fault-list.js';
 import { unitRowLanes } from '../sim/error-trace.js';
-import type { CellFault, FaultModel } from '../faults/models.js';
+import { FaultList } from '../sim/fault-list.js';
 import { simulateBlock } from '../sim/logic.js';
 import { Propagation } from '../sim/propagation.js';
 import { groupBy, memoized } from '../support/collections.js';

@@ -1,14 +1,12 @@
 import { fail } from '../diagnostics/diagnostic.js';
-import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
-import { LANES, packVectors, unpackVectors, type Vector } from '../ir/vectors.js';
-import type { Parameters } from '../frontends/arr/elaborate.js';
-import { assess } from '../verify/assessment.js';
-import { PairProver } from '../sat/fault-pairs.js';
 import type { FaultModel } from '../faults/models.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
+import { LANES, packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { PairProver } from '../sat/fault-pairs.js';
+import { FaultDictionary } from '../sim/fault-dictionary.js';
+import { FaultList } from '../sim/fault-list.js';
 import { maxBy, range, sum } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
-import type { Design } from '../strategies/design.js';
-import { FaultDictionary } from '../sim/fault-dictionary.js';
 import { treeTest } from './fanout-free.js';
 
 const MAX_FAULTS = 1_000_000;
@@ -136,33 +134,22 @@ class Locator {
   }
 }
 
-/** Extends the test of a design until faults of different cells give different responses, wherever any vector can. */
-export function locate(
-  design: Design,
-  parameters: Parameters,
-  { model, onProgress }: { model: FaultModel; onProgress: (activity: string) => void },
-): Design & { readonly resolution: Resolution } {
-  const { netlist, faults } = design;
-  if (faults.total > MAX_FAULTS) fail('over-limit', undefined, 'faults to locate', MAX_FAULTS);
+/** Extends a test until faults of different cells give different responses, wherever any vector can. */
+export function locatingVectors(
+  netlist: Netlist,
+  model: FaultModel,
+  vectors: Vectors,
+  onStep: () => void,
+): { vectors: Vectors; resolution: (detected: number) => Resolution } {
+  if (new FaultList(netlist, model).total > MAX_FAULTS)
+    fail('over-limit', undefined, 'faults to locate', MAX_FAULTS);
   const tree = model.onGates ? undefined : treeTest(netlist);
-  const locator = new Locator(netlist, model, tree ?? unpackVectors(design.vectors), () =>
-    onProgress('telling cells apart'),
-  );
+  const locator = new Locator(netlist, model, tree ?? unpackVectors(vectors), onStep);
   locator.addVariations();
   locator.addSolved();
-  if (!tree && locator.vectors.length === design.vectors.count)
-    return { ...design, resolution: locator.resolution(faults.detected) };
-  const vectors = packVectors(locator.vectors, inputCount(netlist));
-  const assessment = assess(netlist, model, vectors);
+  const isSame = !tree && locator.vectors.length === vectors.count;
   return {
-    ...design,
-    ...assessment,
-    vectors,
-    plan: undefined,
-    proof: undefined,
-    growthLaw: undefined,
-    simulated: [parameters],
-    growth: 'the vectors that tell cells apart are made for this size',
-    resolution: locator.resolution(assessment.faults.detected),
+    vectors: isSame ? vectors : packVectors(locator.vectors, inputCount(netlist)),
+    resolution: (detected) => locator.resolution(detected),
   };
 }

@@ -1,9 +1,15 @@
-import { inputPorts, markNets } from '../ir/netlist.js';
-import { bitsOf } from '../support/numbers.js';
-import { type FaultList, faultSiteOutput } from '../sim/fault-list.js';
-import type { CellFault } from '../faults/models.js';
-import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { reachableRows } from '../analysis/reachability.js';
+import { actsAsWires, timingOf } from '../analysis/timing.js';
+import type { CellFault } from '../faults/models.js';
+import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
+import { liveNets, netsBehindResults } from '../ir/liveness.js';
+import { inputPorts, markNets, type Netlist } from '../ir/netlist.js';
+import { hasFeedback } from '../ir/register.js';
+import { wireView } from '../ir/views.js';
+import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
+import { windowAround } from '../sat/window.js';
+import { FaultList } from '../sim/fault-list.js';
+import { bitsOf } from '../support/numbers.js';
 
 /**
  * Excuses the undetected faults that a look at the structure proves unable to change an output: their rows never
@@ -28,4 +34,79 @@ export function dropByStructure(coverage: FaultList, normalOperation: boolean): 
       );
     coverage.drop(unit, isHarmless);
   }
+}
+
+/** Most proofs are local, so in a large circuit they are tried in a small window first. */
+const WINDOW = { cells: 48, maxSites: 5000, fromCells: 200 };
+/** So few faults are worth a second, longer try. */
+const FEW_FAULTS = 12;
+const DEPTH_WITH_FEEDBACK = 6;
+
+function openSites(faults: FaultList): FaultSite[] {
+  return Array.from(faults.undetected(), ([site]) => site);
+}
+
+function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg): void {
+  for (const site of sites) faults.drop(site, (fault) => prover.isUntestable(site, fault));
+}
+
+/** Drops the faults of a region's cells that have no test, whatever values enter the region. */
+export function dropUntestableIn(
+  faults: FaultList,
+  normalOperation: boolean,
+  region: ReadonlySet<number>,
+): void {
+  const sites = openSites(faults).filter((site) => region.has(site));
+  if (sites.length > 0)
+    withSatAtpg(faults.netlist, normalOperation, (prover) => dropProved(faults, sites, prover), region);
+}
+
+/** Drops the faults that are proved to have no test: in `normalOperation`, or with test pins in use. */
+export function dropUntestable(
+  faults: FaultList,
+  normalOperation: boolean,
+  region?: ReadonlySet<number>,
+): FaultList {
+  const { netlist } = faults;
+  dropByStructure(faults, normalOperation);
+  if (netlist.cellCount >= WINDOW.fromCells && openSites(faults).length <= WINDOW.maxSites) {
+    for (const site of openSites(faults)) {
+      const window = windowAround(netlist, site, WINDOW.cells);
+      withSatAtpg(netlist, normalOperation, (prover) => dropProved(faults, [site], prover), window);
+    }
+  }
+  if (region) dropUntestableIn(faults, normalOperation, region);
+  if (faults.undetectedCount === 0) return faults;
+  withSatAtpg(netlist, normalOperation, (prover) => {
+    dropProved(faults, openSites(faults), prover);
+    if (faults.undetectedCount > FEW_FAULTS) return;
+    prover.persist();
+    dropProved(faults, openSites(faults), prover);
+  });
+  return faults;
+}
+
+/** With no feedback, an induction over the latency decides every fault. */
+export function inductionDepth(netlist: Netlist): number {
+  return hasFeedback(netlist) ? DEPTH_WITH_FEEDBACK : timingOf(netlist).latency;
+}
+
+/** Drops harmless faults of a clocked netlist. The combinational proofs are far cheaper, and carry over where registers only delay. */
+export function dropAsWires(netlist: Netlist, faults: FaultList): void {
+  if (faults.undetectedCount === 0 || !actsAsWires(netlist)) return;
+  const view = wireView(netlist);
+  const original = new Map(view.cells.entries());
+  for (const { nets, reset } of inputPorts(netlist)) {
+    if (!reset) for (const net of nets) original.set(-view.netOf[net], -net);
+  }
+  const open = new FaultList(view.netlist, faults.model);
+  const listed = new Map(open.undetected());
+  for (const site of listed.keys())
+    open.drop(site, (fault) => !faults.undetectedIn(original.get(site)!).includes(fault));
+  dropUntestable(open, true);
+  for (const [site, all] of listed)
+    faults.drop(
+      original.get(site)!,
+      (fault) => all.includes(fault) && !open.undetectedIn(site).includes(fault),
+    );
 }

@@ -1,18 +1,17 @@
+import type { FaultModel } from '../faults/models.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { registersOf, resetNet } from '../ir/register.js';
 import { packVectors, type Vector } from '../ir/vectors.js';
-import { dropAsWires, inductionDepth } from '../verify/clocked-assessment.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
+import type { FaultList } from '../sim/fault-list.js';
 import type { Target } from '../sim/sequential/fault-group.js';
 import { clockedFaults, NEVER_RESETS } from '../sim/sequential/faults.js';
 import { knownResponses } from '../sim/sequential/machine.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
-import type { FaultList } from '../sim/fault-list.js';
-import type { FaultModel } from '../faults/models.js';
 import { range, sum } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
 import { SequenceHillClimb } from './hill-climb.js';
-import type { Start } from '../strategies/clocked/method.js';
+import { dropAsWires, inductionDepth } from './redundancy.js';
 
 const CLIMB = { clocks: 2, mostWork: 500_000_000, fruitlessClocks: 10 };
 const FAULTS_TRIED_A_SEQUENCE = 48;
@@ -136,10 +135,11 @@ class Sequence {
 
 /**
  * Completes a test at one size: clocks that apply many of the rows still needed, and then SAT over the unrolled
- * circuit for each fault that is left. The result begins with the lines of `start`, which leave no state unknown.
+ * circuit for each fault that is left. The result begins with `lines`, which leave no state unknown.
  */
 export function completeSequence(
-  { netlist, lines }: Omit<Start, 'vectors'>,
+  netlist: Netlist,
+  lines: readonly Vector[],
   settings: SequenceSettings,
 ): Vector[] {
   const opening = (given: readonly Vector[]): Sequence => {

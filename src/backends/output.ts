@@ -1,5 +1,6 @@
-import type { Design } from '../strategies/design.js';
+import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
+import type { Design } from '../strategies/driver.js';
 import type { Report } from './report/report.js';
 import type { VerilogNames } from './verilog/names.js';
 
@@ -11,6 +12,7 @@ export interface OutputFile {
 
 /** All that a format may need. */
 export interface Build {
+  readonly source: Circuit;
   readonly design: Design;
   /** The good design's outputs under its vectors. */
   readonly responses: Vectors;

@@ -1,41 +1,40 @@
-import { isClocked } from '../ir/register.js';
 import type { FaultModelName } from '../faults/models.js';
+import { isClocked } from '../ir/register.js';
 import type { Analysis, Answers, Subject } from './analysis.js';
 import { balanceTest } from './balance.js';
-import { flowTableProcedure } from './chain/analysis.js';
 import { analyseClocked } from './clocked/analysis.js';
-import { patternSearch } from './pattern.js';
+import { flowTableProcedure } from './flow-table.js';
+import { constantTestSearch } from './search.js';
 import { treeConditions } from './tree/analysis.js';
 import { faultProofs } from './untestable.js';
 import { GROUNDS } from './wording.js';
 
 /** The most exact first. A check for another kind of array is one more entry. */
-const ANALYSES: readonly Analysis[] = [
-  flowTableProcedure,
-  faultProofs,
-  treeConditions,
-  balanceTest,
-  patternSearch,
-];
+const ANALYSES: readonly Analysis[] = [flowTableProcedure, faultProofs, treeConditions, balanceTest];
 
 /** Each analysis assumes one fault at a time, so a new model has to be admitted here. */
 const MODELS: readonly FaultModelName[] = ['cell', 'functional', 'stuck-at'];
 
-export function analyse(subject: Subject): Answers {
-  if (!MODELS.includes(subject.model.name)) return { findings: [], grounds: [GROUNDS.otherModel] };
-  if (isClocked(subject.family.requested.netlist)) return analyseClocked(subject, analyse);
-  return ANALYSES.reduce<Answers>(
+function answersOf(subject: Subject, analyses: readonly Analysis[]): Answers {
+  return analyses.reduce<Answers>(
     (known, analysis) => {
       const { findings = [], grounds = [], ...answers } = analysis(subject, known) ?? {};
       return {
         structure: known.structure ?? answers.structure,
         untestable: known.untestable ?? answers.untestable,
         growth: known.growth ?? answers.growth,
-        vectors: known.vectors ?? answers.vectors,
+        constantTest: answers.constantTest,
         findings: [...known.findings, ...findings],
         grounds: [...known.grounds, ...grounds],
       };
     },
     { findings: [], grounds: [] },
   );
+}
+
+export function analyse(subject: Subject): Answers {
+  if (!MODELS.includes(subject.model.name)) return { findings: [], grounds: [GROUNDS.otherModel] };
+  return isClocked(subject.family.requested.netlist)
+    ? analyseClocked(subject, (wires) => answersOf(wires, ANALYSES))
+    : answersOf(subject, [...ANALYSES, constantTestSearch]);
 }

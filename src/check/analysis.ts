@@ -1,6 +1,6 @@
-import type { Parameters } from '../frontends/arr/elaborate.js';
-import type { Family } from '../frontends/arr/family.js';
 import type { FaultModel } from '../faults/models.js';
+import type { Family, Parameters } from '../ir/family.js';
+import type { SizeClaim } from '../verify/claim.js';
 import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
 
@@ -34,8 +34,8 @@ export interface Answers {
   readonly untestable?: Untestable;
   /** Of the number of vectors that detect every testable fault. */
   readonly growth?: 'constant' | 'growing';
-  /** The size of a constant test that was found. */
-  readonly vectors?: number;
+  /** What a compile with no hardware finds, where the verifier calls that C-testable. */
+  readonly constantTest?: { readonly vectors: number; readonly sizes: SizeClaim };
   readonly findings: readonly Finding[];
   readonly grounds: readonly Evidence[];
 }

@@ -1,17 +1,15 @@
 import { type CellClass, classify } from '../analysis/classes.js';
-import { pinBit } from '../ir/cell-type.js';
-import { driversOf, type Netlist, ONE, pinsOf } from '../ir/netlist.js';
-import { largestConstant } from '../frontends/arr/constants.js';
-import type { Circuit } from '../frontends/arr/elaborate.js';
-import type { Family } from '../frontends/arr/family.js';
+import { growsExponentially, takeEveryBranch } from '../analysis/samples.js';
 import type { FaultModel } from '../faults/models.js';
+import { pinBit } from '../ir/cell-type.js';
+import type { Circuit, Family } from '../ir/family.js';
+import { driversOf, type Netlist, ONE, pinsOf } from '../ir/netlist.js';
+import { Budget, unlessExhausted } from '../support/budget.js';
 import { getOrAdd, range } from '../support/collections.js';
 import type { Analysis } from './analysis.js';
-import { Budget, unlessExhausted } from '../support/budget.js';
 import { testableSuspects } from './class-faults.js';
-import { forcedToZero } from './simplex.js';
 import { findingsOf } from './findings.js';
-import { growsExponentially } from './sizes.js';
+import { forcedToZero } from './simplex.js';
 import { GROUNDS } from './wording.js';
 
 /*
@@ -133,12 +131,14 @@ function unbalancedRows(
 }
 
 function samplesOf(family: Family): Circuit[] | undefined {
-  const least = 2 * largestConstant(family) + 4;
+  const least = 2 * (family.source.largestConstant?.() ?? 1) + 4;
   if (family.sizeParameters.length === 0 || least ** 2 > MAX_SAMPLE_CELLS || growsExponentially(family))
     return undefined;
   const first = family.congruent(least, STRIDE);
   const circuits = range(SAMPLES).map((step) => family.at(first.map((value) => value + step * STRIDE)));
-  return circuits.every((each) => each !== undefined) ? circuits : undefined;
+  return circuits.every((each) => each !== undefined) && takeEveryBranch(family, circuits, STRIDE)
+    ? circuits
+    : undefined;
 }
 
 /** Rules out a constant test, in any number of dimensions up to two. It can never show that there is one. */
@@ -161,6 +161,6 @@ export const balanceTest: Analysis = ({ family, model, onProgress }, known) => {
   return {
     growth: allNeeded ? 'growing' : undefined,
     findings: findingsOf(netlists[0], model, obstacles),
-    grounds: [GROUNDS.balance(family, circuits)],
+    grounds: [GROUNDS.balance(circuits)],
   };
 };

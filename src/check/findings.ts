@@ -1,7 +1,7 @@
 import { locationOf } from '../diagnostics/source.js';
-import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../ir/netlist.js';
-import { faultSiteName } from '../sim/fault-list.js';
 import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
+import { faultSiteName } from '../faults/sites.js';
+import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, sum } from '../support/collections.js';
 import { describeObstacle, type ObstacleKind } from './wording.js';
 

@@ -1,6 +1,7 @@
-import type { Parameters } from '../frontends/arr/elaborate.js';
 import type { FaultModelName } from '../faults/models.js';
-import type { Evidence, Answers, Subject, Untestable } from './analysis.js';
+import type { Parameters } from '../ir/family.js';
+import type { SizeClaim } from '../verify/claim.js';
+import type { Answers, Evidence, Subject, Untestable } from './analysis.js';
 import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
 
@@ -20,33 +21,37 @@ export interface CheckReport {
   readonly conditions?: Conditions;
   readonly growth: 'constant' | 'growing' | 'unknown';
   readonly vectors: number | null;
+  readonly sizes: SizeClaim | null;
   readonly untestable: Untestable;
   readonly grounds: readonly Evidence[];
   readonly findings: readonly Finding[];
 }
 
-const VERDICTS = { constant: 'c-testable', growing: 'growing', unknown: 'unknown' } as const;
-
 export function makeCheckReport({ family, model }: Subject, known: Answers): CheckReport {
   const { netlist, parameters } = family.requested;
-  const {
-    untestable = { parameters, count: 0, undecided: 0 },
-    growth = 'unknown',
-    grounds,
-    findings,
-  } = known;
-  const verdict = untestable.count > 0 ? 'untestable' : VERDICTS[growth];
+  const { untestable = { parameters, count: 0, undecided: 0 }, constantTest, grounds, findings } = known;
+  const growth = known.growth ?? (constantTest ? 'constant' : 'unknown');
+  // Only a test that the verifier has certified makes a circuit C-testable, so a compile cannot disagree.
+  const verdict =
+    untestable.count > 0
+      ? 'untestable'
+      : constantTest
+        ? 'c-testable'
+        : growth === 'growing'
+          ? growth
+          : 'unknown';
   return {
     formatVersion: FORMAT_VERSION,
     top: netlist.name,
     parameters,
     faultModel: model.name,
     verdict,
-    cTestable: verdict === 'c-testable',
+    cTestable: constantTest !== undefined,
     structure: known.structure ?? null,
     ...(known.conditions && { conditions: known.conditions }),
     growth,
-    vectors: known.vectors ?? null,
+    vectors: constantTest?.vectors ?? null,
+    sizes: constantTest?.sizes ?? null,
     untestable,
     grounds,
     findings,

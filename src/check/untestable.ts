@@ -1,16 +1,15 @@
+import { reachableRows } from '../analysis/reachability.js';
+import { growsExponentially, sizesWithOtherBranches } from '../analysis/samples.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import type { Circuit, Family } from '../ir/family.js';
 import { inputCount } from '../ir/netlist.js';
 import { packVectors } from '../ir/vectors.js';
-import type { Circuit } from '../frontends/arr/elaborate.js';
-import type { Family } from '../frontends/arr/family.js';
 import { withSatAtpg } from '../sat/sat-atpg.js';
 import { FaultList } from '../sim/fault-list.js';
-import type { CellFault, FaultModel } from '../faults/models.js';
-import { normalInputs } from '../verify/assertions.js';
-import { reachableRows } from '../analysis/reachability.js';
+import { normalInputs } from '../sim/normal-inputs.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import type { Analysis, Answers, Untestable } from './analysis.js';
 import { faultsIn, findingsOf, type Obstacle, untestableKind } from './findings.js';
-import { growsExponentially } from './sizes.js';
 import { GROUNDS } from './wording.js';
 
 /** In cells times vectors, and cells times faults: a large array gets fewer of each. */
@@ -21,6 +20,7 @@ const MAX_CELLS_COUNTED = 600;
 const MAX_CELLS_SOLVED = 5000;
 const MAX_FAILURES = 3;
 const MAX_TINY_CELLS = 15;
+const MAX_OTHER_SIZES = 3;
 
 /** Takes off the faults whose rows one pass over the wiring rules out. */
 function takeUnreachable(coverage: FaultList): Obstacle[] {
@@ -100,13 +100,28 @@ function largerThanTiny(family: Family): Circuit | undefined {
   );
 }
 
-/** Finds the untestable faults of any circuit, at the requested size. */
+/** The larger sizes that may have untestable faults where the requested one has none. */
+function* otherSizes(family: Family): Generator<Circuit> {
+  const larger = largerThanTiny(family);
+  if (larger) yield larger;
+  if (family.sizeParameters.length === 0) return;
+  for (const size of sizesWithOtherBranches(family, [family.requested, larger ?? family.requested], 1).slice(
+    -MAX_OTHER_SIZES,
+  )) {
+    const circuit = family.within(size, MAX_CELLS_SOLVED);
+    if (typeof circuit !== 'string') yield circuit;
+  }
+}
+
+/** Finds the untestable faults of any circuit: at the requested size, or else at one that differs from it in kind. */
 export const faultProofs: Analysis = ({ family, model, onProgress }, known) => {
   // Such a model asks only for faults that some input shows.
   if (known.untestable || model.normalOnly) return undefined;
   onProgress('looking for untestable faults');
   const own = proveAt(family.requested, model);
-  const larger = own.untestable.count === 0 ? largerThanTiny(family) : undefined;
-  const other = larger && proveAt(larger, model);
-  return other && other.untestable.count > 0 ? other : own;
+  for (const circuit of own.untestable.count === 0 ? otherSizes(family) : []) {
+    const other = proveAt(circuit, model);
+    if (other.untestable.count > 0) return other;
+  }
+  return own;
 };

@@ -1,12 +1,12 @@
-import type { Proof } from '../verify/induction/prove.js';
-import { type CellType, pinBit } from '../ir/cell-type.js';
-import { coverRows } from '../ir/gates.js';
-import type { Circuit, Parameters } from '../frontends/arr/elaborate.js';
-import type { Family } from '../frontends/arr/family.js';
+import type { Chain } from '../analysis/chain/chain.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
+import { type CellType, pinBit } from '../ir/cell-type.js';
+import type { Circuit, Parameters } from '../ir/family.js';
+import { coverRows } from '../ir/gates.js';
 import { groupBy } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { formatCount, formatValues, listSome, plural } from '../support/text.js';
+import { describeClaim, describeSizes, type SizeClaim } from '../verify/claim.js';
 import type { Evidence } from './analysis.js';
 
 /* Everything that `dftc check` says about a circuit. */
@@ -135,18 +135,8 @@ export const TREE_CONDITIONS = {
   idleControl: 'the control changes no output, so a stuck control bus cannot be seen',
 };
 
-function describeSizes({ sizeParameters }: Family, all: readonly Parameters[]): string {
-  const sorted = all.toSorted((x, y) => x[sizeParameters[0]] - y[sizeParameters[0]]);
-  if (sizeParameters.length === 1)
-    return `${sizeParameters[0]} = ${sorted.map((each) => each[sizeParameters[0]]).join(', ')}`;
-  return sorted.map(formatValues).join('; ');
-}
-
-function seenAt(family: Family, circuits: readonly Circuit[]): string {
-  return describeSizes(
-    family,
-    circuits.map(({ parameters }) => parameters),
-  );
+function seenAt(circuits: readonly Circuit[]): string {
+  return describeSizes(circuits.map(({ parameters }) => parameters));
 }
 
 function atSize(parameters: Parameters): string {
@@ -157,11 +147,18 @@ function atSize(parameters: Parameters): string {
 const ground = (method: Evidence['method'], text: string): Evidence => ({ method, text });
 
 export const GROUNDS = {
-  flowTable: (family: Family, stride: number, seen: readonly Circuit[], growth: string) =>
-    ground(
+  flowTable: ({ stride, seen, isProved }: Chain, growth: string) => {
+    const lengths = `${isProved ? 'every length' : 'the lengths that keep this stage'}${stride > 1 ? ` in steps of ${stride}` : ''}`;
+    const law =
+      growth === 'growing' ? 'the test grows in proportion to the length' : 'some constant test exists';
+    const shape = isProved
+      ? ''
+      : `; the stage was seen to repeat at ${seenAt(seen)}, and is not proved to at others`;
+    return ground(
       'flow-table',
-      `decided exactly from the flow table (Kautz's and Friedman's conditions), for every length${stride > 1 ? ` in steps of ${stride}` : ''}${growth === 'growing' ? '; the test grows in proportion to the length' : ''}; the stage was seen to repeat at ${seenAt(family, seen)}`,
-    ),
+      `decided exactly from the flow table (Kautz's and Friedman's conditions), for ${lengths}: ${law}${shape}`,
+    );
+  },
   flowTableFaults: ground('flow-table', 'the untestable faults were decided exactly from the flow table'),
   flowTableTooLarge: ground('none', 'the flow table has too many states to decide how the test grows'),
   faultProofs: (parameters: Parameters, undecided: number) =>
@@ -171,31 +168,32 @@ export const GROUNDS = {
         ? `${atSize(parameters)}each fault has a simulated test or a proof that there is none`
         : `${atSize(parameters)}each fault called untestable is proved so; ${plural(undecided, 'other')} got neither a test nor a proof`,
     ),
-  balance: (family: Family, seen: readonly Circuit[]) =>
+  balance: (seen: readonly Circuit[]) =>
     ground(
       'balance',
-      `Sung and Coates's balance test, in exact arithmetic, shows that no fixed number of vectors applies every row at every size; the wiring was read at ${seenAt(family, seen)}`,
+      `Sung and Coates's balance test, in exact arithmetic, shows that no fixed number of vectors applies every row at every size; the wiring was read at ${seenAt(seen)}`,
     ),
-  tree: (family: Family, seen: readonly Circuit[], conclusion: string) =>
+  tree: (seen: readonly Circuit[], conclusion: string) =>
     ground(
       'tree-conditions',
-      `Blanton and Hayes's conditions on the cell's table: ${conclusion}; the tree was seen at ${seenAt(family, seen)}`,
+      `Blanton and Hayes's conditions on the cell's table: ${conclusion}; the tree was seen at ${seenAt(seen)}`,
     ),
-  simulation: (family: Family, vectors: number, simulated: readonly Parameters[]) =>
-    ground(
-      'simulation',
-      `a repeating test of ${plural(vectors, 'vector')} was fault-simulated at ${describeSizes(family, simulated)}`,
+  claim: (vectors: number, claim: SizeClaim) =>
+    describeClaim(claim).map((text, at) =>
+      ground(
+        at === 0 && claim.proved ? 'proof' : 'simulation',
+        at === 0 ? `a test of ${plural(vectors, 'vector')} is ${text}` : text,
+      ),
     ),
-  proof: ({ parameter, from, modulus }: Proof) =>
-    ground('proof', `that test is proved complete for ${parameter} = ${from}, ${from + modulus} and so on`),
+  noneFound: ground(
+    'none',
+    'the search found no such test, so a compile with --dft none generates one for each size',
+  ),
   noPattern: ground(
     'none',
     'no repeating test was found within the limits of the search, and none is ruled out',
   ),
-  tooSteep: ground(
-    'none',
-    'the array doubles with each step of its size, too fast to search for a repeating test',
-  ),
+
   otherModel: ground(
     'none',
     'this check covers one faulty cell at a time; dftc compile --dft none tries this model',
@@ -205,7 +203,7 @@ export const GROUNDS = {
 
 export const TREE_CONCLUSIONS = {
   testable: 'every fault is testable at any depth',
-  constant: (vectors: number) => `the same ${plural(vectors, 'vector')} serve at any depth`,
+  constant: 'controls that repeat give a constant test at any depth',
   byLevel: 'a whole level can be tested at once, so the test grows no faster than the depth',
   growing: 'a row cannot repeat along one path from the root, so the test grows at least with the depth',
   open: 'they do not settle how the test grows',

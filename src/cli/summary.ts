@@ -1,7 +1,8 @@
-import { describeClaim } from '../backends/report/claim.js';
 import type { Report } from '../backends/report/report.js';
-import type { FaultCounts } from '../verify/assessment.js';
+import { STRATEGIES } from '../strategies/list.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
+import type { FaultCounts } from '../verify/assessment.js';
+import { describeClaim } from '../verify/claim.js';
 import { headed } from './terminal.js';
 
 function describeFaults({ total, detected, harmless, escaped }: FaultCounts): string {
@@ -12,8 +13,9 @@ function describeFaults({ total, detected, harmless, escaped }: FaultCounts): st
   return [`${formatCount(detected)} of ${formatCount(total)} detected`, ...rest.filter(Boolean)].join(', ');
 }
 
-function describeGrowth({ growth }: Report): string[] {
-  if (!growth) return [];
+/** A claim has its own line, so this is only for a count that may grow. */
+function describeGrowth({ growth, cTestable }: Report): string[] {
+  if (!growth || cTestable) return [];
   const counts = growth.measured.map(
     ({ parameters, vectors }) => `${vectors} at ${formatValues(parameters)}`,
   );
@@ -27,14 +29,16 @@ function describeResolution({ resolution }: Report): string[] {
   ];
 }
 
-function describeFunction({ inputs, exhaustive, ensured }: Report['functionCheck']): string {
+function describeFunction({ clocked, functionCheck: { inputs, exhaustive, ensured } }: Report): string {
   const tried = exhaustive
     ? `all ${plural(inputs, 'input')}`
     : `${formatCount(inputs)} corner and random inputs`;
   const claims = ensured
     ? `; ensure holds${ensured < inputs ? ` on the ${formatCount(ensured)} assumed` : ''}`
     : '';
-  return `equals the source on ${tried}${claims}`;
+  // Each input in turn is far from every sequence of them.
+  const compared = clocked ? `${plural(inputs, 'input')} in sample runs from reset` : tried;
+  return `equals the source by construction; compared on ${compared}${claims}`;
 }
 
 function describeClocks({ clocks, clocked }: Report): string[] {
@@ -67,6 +71,7 @@ export function summarize(
     `  because ${reason}`,
   ]);
   return headed(report, [
+    ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
     ['Hardware', ...(changes.length > 0 ? changes : ['none added'])],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
     [
@@ -79,7 +84,7 @@ export function summarize(
     ['Faults', describeFaults(report.faults)],
     ['Several', ...(report.multipleFaults?.grounds ?? [])],
     ['Located', ...describeResolution(report)],
-    ['Function', describeFunction(report.functionCheck)],
+    ['Function', describeFunction(report)],
     ['Icarus', ...simulations],
     ['Wrote', ...written],
   ]);

@@ -97,7 +97,7 @@ export class Json {
     return choices.find((choice) => choice === this.value) ?? this.reject(`one of ${choices.join(', ')}`);
   }
 
-  private record(): Record<string, unknown> {
+  record(): Record<string, unknown> {
     const { value } = this;
     return value && typeof value === 'object' && !Array.isArray(value)
       ? (value as Record<string, unknown>)

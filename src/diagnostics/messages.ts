@@ -183,7 +183,13 @@ export const MESSAGES = {
     'compile without --plan to search for a new one',
   ],
 
+  'plan-searched': (path: string) => [
+    `the plan '${path}' is from dftc 0.1 and only names its design, so that was searched for again`,
+    'give the flags of the first compile, and keep the plan written now, which holds the design itself',
+  ],
+
   // Results
+  'option-ignored': (option: string, why: string) => [`${option} has no effect: ${why}`, 'leave it out'],
   'wrong-response': (vector: number, port: string, got: string) => [
     `in vector ${vector}, the circuit gives ${port} = ${got}`,
     'correct the expected response or the circuit; x marks a bit that is not compared',

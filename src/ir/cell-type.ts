@@ -151,3 +151,10 @@ export const pinEffects = memoized((type: CellType): PinEffect[] => {
     };
   });
 });
+
+/** The value of an output that is the same in every row. */
+export function constantOutput({ table }: CellType, output: number): number | undefined {
+  return table.every((word) => (((word ^ table[0]) >> output) & 1) === 0)
+    ? (table[0] >> output) & 1
+    : undefined;
+}

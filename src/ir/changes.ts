@@ -1,14 +1,15 @@
-import { locationOf } from '../diagnostics/source.js';
-import { type CellType, formatRow, formatWord } from './cell-type.js';
-import type { Site } from './netlist.js';
-import type { Split } from '../frontends/arr/link.js';
+import { locationOf, type Span } from '../diagnostics/source.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { listSome, plural } from '../support/text.js';
-import type { HardwareKind } from '../strategies/periodic/plan.js';
+import { type CellType, formatRow, formatWord } from './cell-type.js';
+import type { Split } from './family.js';
+import type { Site } from './netlist.js';
 
-/** One kind of difference from the source, at one statement. */
+export type ChangeKind = 'split' | 'drive' | 'xor' | 'observe' | 'change' | 'isolate' | 'delay' | 'scan';
+
+/** One kind of difference from the source, as the report lists it. */
 export interface Change {
-  readonly kind: HardwareKind | 'split' | 'isolate' | 'delay' | 'scan';
+  readonly kind: ChangeKind;
   /** How many pins, gates, wires or cells. */
   readonly count: number;
   readonly description: string;
@@ -16,21 +17,20 @@ export interface Change {
   readonly location: string;
 }
 
-export const REASONS: Record<HardwareKind | 'split' | 'isolate', string> = {
-  split: 'whole cells form a loop, though their bits do not',
-  isolate: 'the tree cannot give a fast adder the operands that test it',
-  drive: 'a tied pin keeps its cell from receiving every row',
-  xor: 'the wire cannot otherwise carry the values that the repeating pattern needs',
-  observe: 'errors there are otherwise masked before they reach an output',
-  change: 'the pattern cannot repeat through these rows as written, and normal operation never reaches them',
-};
-
-const DESCRIPTIONS: Record<HardwareKind, (count: number, subjects: string) => string> = {
+const DESCRIPTIONS: Record<ChangeKind, (count: number, subjects: string) => string> = {
+  split: (count, type) => `${plural(count, 'cell')} split by output (${type})`,
   drive: (count, pins) => `${plural(count, 'tied pin')} driven from test_in (${pins})`,
   xor: (count, pins) => `${plural(count, 'XOR gate')} with test_in, before ${pins}`,
   observe: (count, wires) => `${plural(count, 'wire')} brought out to test_out (${wires})`,
   change: (count, flips) => `${plural(count, 'cell')} changed (${flips})`,
+  isolate: (count) =>
+    `${plural(count, 'multiplexer')} before the final adder, which feed it from the inputs under test`,
+  delay: (count) => `${plural(count, 'flip-flop')} added to delay test_in`,
+  scan: (count) => `${plural(count, 'flip-flop')} joined into a scan chain (test_in[0] shifts test_in[1] in)`,
 };
+
+/** The others are listed statement by statement. */
+const LISTED_ONCE: readonly ChangeKind[] = ['isolate', 'delay', 'scan'];
 
 export function describeFlips(type: CellType, changed: CellType): string {
   const entries = range(type.table.length).flatMap((row) => {
@@ -41,20 +41,29 @@ export function describeFlips(type: CellType, changed: CellType): string {
 }
 
 export function splitChange({ type, site, count }: Split): Change {
-  const description = `${plural(count, 'cell')} split by output (${type.name}: ${type.outputs.join(', ')})`;
-  return { kind: 'split', count, description, reason: REASONS.split, location: locationOf(site.span) };
+  const description = DESCRIPTIONS.split(count, `${type.name}: ${type.outputs.join(', ')}`);
+  const reason = 'whole cells form a loop, though their bits do not';
+  return { kind: 'split', count, description, reason, location: locationOf(site.span) };
+}
+
+interface Entry {
+  count: number;
+  readonly span: Span;
+  readonly reason: string;
+  readonly subjects: Set<string>;
 }
 
 /** Counts the hardware as it goes in. */
 export class ChangeLog {
-  private readonly entries = new Map<
-    HardwareKind,
-    Map<Site['span'], { count: number; subjects: Set<string> }>
-  >((Object.keys(DESCRIPTIONS) as HardwareKind[]).map((kind) => [kind, new Map()]));
+  private readonly entries = new Map(
+    (Object.keys(DESCRIPTIONS) as ChangeKind[]).map((kind) => [kind, new Map<Span | undefined, Entry>()]),
+  );
 
-  count(kind: HardwareKind, site: Site, subject: string): void {
-    const entry = getOrAdd(this.entries.get(kind)!, site.span, () => ({
+  count(kind: ChangeKind, { span }: Site, reason: string, subject = ''): void {
+    const entry = getOrAdd(this.entries.get(kind)!, LISTED_ONCE.includes(kind) ? undefined : span, () => ({
       count: 0,
+      span,
+      reason,
       subjects: new Set<string>(),
     }));
     entry.count++;
@@ -63,11 +72,11 @@ export class ChangeLog {
 
   changes(): Change[] {
     return [...this.entries].flatMap(([kind, bySpan]) =>
-      [...bySpan].map(([span, { count, subjects }]) => ({
+      [...bySpan.values()].map(({ count, span, reason, subjects }) => ({
         kind,
         count,
         description: DESCRIPTIONS[kind](count, listSome([...subjects].sort())),
-        reason: REASONS[kind],
+        reason,
         location: locationOf(span),
       })),
     );

@@ -38,6 +38,8 @@ export interface Site {
   readonly path: readonly NamePart[];
   /** Tells statements apart without their position, so it is the same at every size. */
   readonly role: string;
+  /** Tells statements apart too, but is the same in every use of the array that holds the statement. */
+  readonly statement: string;
   /** The name that the cells go by; several statements may share one. */
   readonly instanceName: string;
   /** How many loops surround the statement. */
@@ -143,3 +145,44 @@ export function markNets(netlist: Netlist, ports: readonly Port[]): Uint8Array {
   for (const port of ports) for (const net of port.nets) marked[net] = 1;
   return marked;
 }
+
+/** Pins of one name on cells of one name. An XOR serves every pin of a bundle that reads its net. */
+export function bundleOf({ site, type }: { site: Site; type: CellType }, pin: number): string {
+  return `${site.instanceName}.${type.inputs[pin]}`;
+}
+
+/** The site of cells that dftc makes up, and that stand beside no cell of the source. */
+export function looseSite(name: string, span: Span, indices = 0): Site {
+  const path = [{ name, indices, group: 'added' }];
+  return { path, role: name, statement: name, instanceName: name, loops: 0, span };
+}
+
+/** The source's ports on their new nets, and then `test_in` and `test_out` where they have any bits. */
+export function portsWithTestPins(
+  source: Netlist,
+  netOf: Int32Array,
+  inputs: ArrayLike<number>,
+  outputs: ArrayLike<number>,
+): Port[] {
+  const ports = source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
+  const testPort = (name: string, direction: Port['direction'], bits: ArrayLike<number>): Port[] => {
+    while (ports.some((port) => port.name === name)) name += '_';
+    return bits.length > 0
+      ? [{ name, direction, nets: Int32Array.from(bits), scalar: false, test: true }]
+      : [];
+  };
+  return [...ports, ...testPort('test_in', 'input', inputs), ...testPort('test_out', 'output', outputs)];
+}
+
+/** The cell that each position in `pins` belongs to. */
+export const cellsOfPins = memoized(({ cellCount, pinStart, pins }: Netlist): Int32Array => {
+  const cells = new Int32Array(pins.length);
+  for (let cell = 0; cell < cellCount; cell++) cells.fill(cell, pinStart[cell], pinStart[cell + 1]);
+  return cells;
+});
+
+/** The netlist without its test outputs, so that only an error in a result counts. */
+export const resultsOnly = memoized((netlist: Netlist): Netlist => ({
+  ...netlist,
+  ports: netlist.ports.filter((port) => port.direction === 'input' || !port.test),
+}));

@@ -26,6 +26,8 @@ export const TEST_MUX = cellType({
   results: [3],
 });
 
+export const SCAN_MUX = cellType({ ...TEST_MUX, name: 'test_scan', inputs: ['shift', 'previous', 'in'] });
+
 const variants = memoized<CellType, Map<string, CellType>>(() => new Map());
 
 /** The cell with its own gates kept, and the outputs in `flips[row]` overridden in each row. */

@@ -1,10 +1,30 @@
+/*
+ * Circuits that stand in for a netlist while a test is sought or checked. None is ever written out: hardware goes in
+ * through apply-edits.ts alone.
+ */
+
+import { memoized, range } from '../support/collections.js';
 import { NetlistBuilder } from './builder.js';
-import { inputPorts, type Netlist, ONE, pinsOf, placeOf, siteOfCell, typeOfCell, ZERO } from './netlist.js';
-import { isRegister } from './register.js';
+import type { Family } from './family.js';
+import {
+  FIRST_INPUT,
+  inputCount,
+  inputPorts,
+  type Netlist,
+  ONE,
+  outputPorts,
+  pinsOf,
+  placeOf,
+  type Port,
+  portsWithTestPins,
+  siteOfCell,
+  typeOfCell,
+  ZERO,
+} from './netlist.js';
+import { hasFeedback, isRegister, registersOf } from './register.js';
 import { verified } from './verify.js';
 
-/** A clocked netlist with wires in the place of its registers. */
-export interface WireView {
+export interface View {
   readonly netlist: Netlist;
   /** The view's net for each net of the original. */
   readonly netOf: Int32Array;
@@ -12,29 +32,82 @@ export interface WireView {
   readonly cells: readonly number[];
 }
 
-/** For a netlist with no feedback. The registers that `isCleared` picks become 0 instead. */
-export function wireView(clocked: Netlist, isCleared?: (cell: number) => boolean): WireView {
-  const builder = new NetlistBuilder();
-  const netOf = new Int32Array(clocked.netCount);
-  const cells: number[] = [];
+/** `netOf` with the constants in their places. */
+export function netMap({ netCount }: Netlist): Int32Array {
+  const netOf = new Int32Array(netCount);
   netOf[ONE] = ONE;
+  return netOf;
+}
+
+/** Copies one cell. It reads the nets that `netOf` gives, and its outputs are entered there. */
+export function copyCell(builder: NetlistBuilder, source: Netlist, cell: number, netOf: Int32Array): void {
+  const type = typeOfCell(source, cell);
+  const pins = pinsOf(source, cell).map((net) => netOf[net]);
+  const first = builder.addCell(type, siteOfCell(source, cell), placeOf(source, cell), pins);
+  for (let output = 0; output < type.outputs.length; output++)
+    netOf[source.outputStart[cell] + output] = first + output;
+}
+
+export function mapPorts(ports: readonly Port[], netOf: Int32Array): Port[] {
+  return ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
+}
+
+/** A netlist with no feedback, with wires for its registers, or 0 for those that `isCleared` picks. */
+export function viewAfterReset(clocked: Netlist, isCleared: (cell: number) => boolean): View {
+  const [builder, netOf] = [new NetlistBuilder(), netMap(clocked)];
+  const cells: number[] = [];
   for (const { nets, reset } of inputPorts(clocked)) {
     if (!reset) netOf.set(builder.addInputs(nets.length), nets[0]);
   }
   for (let cell = 0; cell < clocked.cellCount; cell++) {
-    const pins = pinsOf(clocked, cell).map((net) => netOf[net]);
-    const first = clocked.outputStart[cell];
     if (isRegister(clocked, cell)) {
-      netOf[first] = isCleared?.(cell) ? ZERO : pins[0];
+      netOf[clocked.outputStart[cell]] = isCleared(cell) ? ZERO : netOf[pinsOf(clocked, cell)[0]];
       continue;
     }
-    const type = typeOfCell(clocked, cell);
-    const copy = builder.addCell(type, siteOfCell(clocked, cell), placeOf(clocked, cell), pins);
-    for (let output = 0; output < type.outputs.length; output++) netOf[first + output] = copy + output;
+    copyCell(builder, clocked, cell, netOf);
     cells.push(cell);
   }
-  const ports = clocked.ports
-    .filter((port) => !port.reset)
-    .map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
+  const ports = mapPorts(
+    clocked.ports.filter((port) => !port.reset),
+    netOf,
+  );
   return { netlist: verified('remove registers', builder.finish(clocked.name, ports)), netOf, cells };
 }
+
+/** A netlist with no feedback, with wires for its registers. */
+export const wireView = memoized((clocked: Netlist): View => viewAfterReset(clocked, () => false));
+
+/** One clock as a combinational circuit: the state is a further input, and the next state a further output. */
+export function oneClockView(clocked: Netlist): View {
+  const [builder, netOf] = [new NetlistBuilder(), netMap(clocked)];
+  const { d, q } = registersOf(clocked);
+  netOf.set(builder.addInputs(inputCount(clocked)), FIRST_INPUT);
+  const state = builder.addInputs(q.length);
+  q.forEach((net, at) => (netOf[net] = state[at]));
+  const cells = range(clocked.cellCount).filter((cell) => !isRegister(clocked, cell));
+  for (const cell of cells) copyCell(builder, clocked, cell, netOf);
+  const next = d.map((net) => netOf[net]);
+  const ports = portsWithTestPins(clocked, netOf, state, next).map((port) => ({ ...port, test: false }));
+  return { netlist: verified('cut registers', builder.finish(clocked.name, ports)), netOf, cells };
+}
+
+/** Some cells as a circuit of their own, with the same ports. Each net from outside is the input that `inputs` gives. */
+export function regionView(
+  source: Netlist,
+  cells: readonly number[],
+  inputs: ReadonlyMap<number, number>,
+): View {
+  const [builder, netOf] = [new NetlistBuilder(), netMap(source)];
+  builder.addInputs(inputCount(source));
+  for (const [net, input] of inputs) netOf[net] = input;
+  for (const cell of cells) copyCell(builder, source, cell, netOf);
+  const ports = [...inputPorts(source), ...mapPorts(outputPorts(source), netOf)];
+  return { netlist: verified('cut out a region', builder.finish(source.name, ports)), netOf, cells };
+}
+
+/** The family with wires for its registers, at every size that has no feedback. */
+export const asWires = memoized((family: Family): Family =>
+  family.map((circuit) =>
+    hasFeedback(circuit.netlist) ? undefined : { ...circuit, netlist: wireView(circuit.netlist).netlist },
+  ),
+);

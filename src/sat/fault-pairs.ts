@@ -1,19 +1,19 @@
+import type { CellFault } from '../faults/models.js';
 import {
   FIRST_INPUT,
   inputCount,
+  markNets,
   type Netlist,
   outputPorts,
-  markNets,
   pinsOf,
   readersOf,
   typeOfCell,
 } from '../ir/netlist.js';
-import type { CellFault } from '../faults/models.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
+import { cellOutputs, withFault, xor } from './formulas.js';
 import type { AtpgResult } from './sat-atpg.js';
-import { and, cellOutputs, or, spelling, xor } from './formulas.js';
-import { FALSE, type Literal, type Solver, TRUE, withSolver } from './solver.js';
+import { FALSE, type Literal, TRUE, withSolver } from './solver.js';
 
 const CONFLICTS = 2000;
 /** Work is counted in cells encoded. Past this, every answer is 'aborted'. */
@@ -24,15 +24,6 @@ const MAX_CELLS_NEARBY = 16;
 export interface UnitFault {
   readonly unit: number;
   readonly fault: CellFault;
-}
-
-function withFault(solver: Solver, { effects }: CellFault, pins: Literal[], outputs: Literal[]): Literal[] {
-  return outputs.map((literal, output) => {
-    const rows = effects.flatMap(({ row, flips }) =>
-      (flips >> output) & 1 ? and(solver, spelling(pins, row)) : [],
-    );
-    return xor(solver, literal, or(solver, rows));
-  });
 }
 
 /** Finds a vector under which two faults give different responses, or proves that there is none. */

@@ -1,3 +1,4 @@
+import type { CellFault, Effect } from '../faults/models.js';
 import type { CellType } from '../ir/cell-type.js';
 import { getOrAdd } from '../support/collections.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
@@ -94,4 +95,32 @@ export function sumBelow(
     });
   }
   return restBelow(0, limit);
+}
+
+/** Whether the pins spell the row of one of a fault's effects. */
+export function receivesAny(solver: Solver, pins: readonly Literal[], effects: readonly Effect[]): Literal {
+  return or(
+    solver,
+    effects.map(({ row }) => and(solver, spelling(pins, row))),
+  );
+}
+
+/** The outputs of a faulty cell, from its pins and the outputs that a good one would give. */
+export function withFault(
+  solver: Solver,
+  { effects }: CellFault,
+  pins: readonly Literal[],
+  outputs: readonly Literal[],
+): Literal[] {
+  return outputs.map((literal, output) =>
+    xor(
+      solver,
+      literal,
+      receivesAny(
+        solver,
+        pins,
+        effects.filter(({ flips }) => (flips >> output) & 1),
+      ),
+    ),
+  );
 }

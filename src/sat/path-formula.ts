@@ -1,3 +1,5 @@
+import type { CellFault } from '../faults/models.js';
+import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
 import type { CellType } from '../ir/cell-type.js';
 import { coverRows, type Cube } from '../ir/gates.js';
 import {
@@ -10,8 +12,6 @@ import {
   typeOfCell,
 } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
-import { faultSiteInputs, faultSiteOutput } from '../sim/fault-list.js';
-import type { CellFault } from '../faults/models.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { cellOutputs, spelling } from './formulas.js';

@@ -1,22 +1,22 @@
+import type { CellFault } from '../faults/models.js';
+import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
 import {
   driversOf,
   FIRST_INPUT,
   inputCount,
   inputPorts,
+  markNets,
   type Netlist,
   ONE,
   outputPorts,
   pinsOf,
   readersOf,
   typeOfCell,
-  markNets,
 } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
-import { faultSiteInputs, faultSiteOutput } from '../sim/fault-list.js';
-import type { CellFault } from '../faults/models.js';
 import { getOrAdd } from '../support/collections.js';
 import { bitsOf, seededRandom } from '../support/numbers.js';
-import { and, cellOutputs, or, spelling, xor } from './formulas.js';
+import { and, cellOutputs, or, receivesAny, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
 
 const CONFLICTS = { excite: 3000, expose: 10_000 };
@@ -78,6 +78,11 @@ export class SatAtpg {
     return this.solve(or(this.solver, ways), CONFLICTS.expose);
   }
 
+  /** Applying the row is far cheaper to refute than following the error, so that is asked first. */
+  isUntestable(unit: number, fault: CellFault): boolean {
+    return this.excite(unit, fault) === 'untestable' || this.generateTest(unit, fault) === 'untestable';
+  }
+
   /** Allows many more conflicts a question, until one question uses them up. */
   persist(): void {
     this.patience = PATIENCE;
@@ -107,10 +112,7 @@ export class SatAtpg {
 
   private excitation(unit: number, { effects }: CellFault): Literal {
     const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
-    return or(
-      this.solver,
-      effects.map(({ row }) => and(this.solver, spelling(pins, row))),
-    );
+    return receivesAny(this.solver, pins, effects);
   }
 
   private solve(goal: Literal, conflicts: number): AtpgResult {

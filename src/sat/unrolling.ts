@@ -1,11 +1,11 @@
+import type { Effect } from '../faults/models.js';
+import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
 import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { registersOf, resetNet } from '../ir/register.js';
 import type { Target } from '../sim/sequential/fault-group.js';
 import { isRegisterFault } from '../sim/sequential/faults.js';
 import { logicCells } from '../sim/sequential/machine.js';
-import { faultSiteInputs, faultSiteOutput } from '../sim/fault-list.js';
-import type { Effect } from '../faults/models.js';
-import { and, cellOutputs, or, spelling, xor } from './formulas.js';
+import { and, cellOutputs, or, receivesAny, withFault, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
 /** One clock of a circuit, as literals. */
@@ -62,10 +62,7 @@ export class Unrolling {
   /** Whether a unit receives the row of one of `effects`. */
   receives(values: Int32Array, unit: number, effects: readonly Effect[]): Literal {
     const pins = faultSiteInputs(this.netlist, unit).map((net) => values[net]);
-    return or(
-      this.solver,
-      effects.map(({ row }) => and(this.solver, spelling(pins, row))),
-    );
+    return receivesAny(this.solver, pins, effects);
   }
 
   differ(x: ArrayLike<Literal>, y: ArrayLike<Literal>): Literal {
@@ -111,9 +108,7 @@ export class Unrolling {
   private inject(values: Int32Array, { unit, fault }: Target): void {
     const first = faultSiteOutput(this.netlist, unit);
     const end = unit < 0 ? first + 1 : this.netlist.outputStart[unit + 1];
-    for (let net = first; net < end; net++) {
-      const effects = fault.effects.filter(({ flips }) => (flips >> (net - first)) & 1);
-      values[net] = xor(this.solver, values[net], this.receives(values, unit, effects));
-    }
+    const pins = faultSiteInputs(this.netlist, unit).map((net) => values[net]);
+    values.set(withFault(this.solver, fault, pins, [...values.subarray(first, end)]), first);
   }
 }

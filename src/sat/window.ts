@@ -1,5 +1,5 @@
+import { faultSiteOutput } from '../faults/sites.js';
 import { driversOf, type Netlist, pinsOf, readersOf } from '../ir/netlist.js';
-import { faultSiteOutput } from '../sim/fault-list.js';
 
 /** About `size` cells around a unit, nearest first: a quarter that its errors reach, and the rest that feed those. */
 export function windowAround(netlist: Netlist, unit: number, size: number): Set<number> {

@@ -1,12 +1,13 @@
 import { LIMITS } from '../diagnostics/limits.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import { faultSiteOutput, faultSiteType } from '../faults/sites.js';
 import type { CellType } from '../ir/cell-type.js';
-import { inputPorts, type Netlist, type Port, typeOfCell } from '../ir/netlist.js';
+import { inputPorts, type Netlist, type Port } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { memoized, range } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
-import { FaultList, faultSiteOutput } from './fault-list.js';
 import { ErrorTrace, unitRowLanes } from './error-trace.js';
-import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
+import { FaultList } from './fault-list.js';
 import { outputNets, simulateBlock } from './logic.js';
 import { Propagation } from './propagation.js';
 
@@ -24,10 +25,6 @@ export interface Suspect {
   readonly faults: readonly CellFault[];
   /** The rows in which the unit must be wrong. */
   readonly wrongRows: readonly number[];
-}
-
-export function typeOfUnit(netlist: Netlist, unit: number): CellType {
-  return unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
 }
 
 /** The observations under one block of vectors, beside the good circuit's values. */
@@ -62,7 +59,9 @@ class Evidence {
     if (word === 0) return lanes & ~this.failing;
     const errors = new Map<number, number>();
     this.trace ??= new ErrorTrace(this.netlist, this.good);
-    this.trace.follow(unit, word, lanes, (net, wrong) => errors.set(net, wrong));
+    this.trace.follow(faultSiteOutput(this.netlist, unit), word, lanes, (net, wrong) =>
+      errors.set(net, wrong),
+    );
     for (const [net, wrong] of errors) lanes &= ~(wrong & this.right.get(net)!);
     for (const [net, wrong] of this.wrong) lanes &= ~wrong | (errors.get(net) ?? 0);
     return lanes;
@@ -78,7 +77,7 @@ class Evidence {
     const anywhere = new Propagation(netlist, good);
     const mayExplain = (unit: number): boolean => {
       const first = faultSiteOutput(netlist, unit);
-      return wordsOf(typeOfUnit(netlist, unit)).some(
+      return wordsOf(faultSiteType(netlist, unit)).some(
         (word) => word && !atRight.shows(first, word, lane) && anywhere.shows(first, word, lane),
       );
     };
@@ -99,7 +98,7 @@ function narrow(
   evidence: Evidence,
   rows: Int32Array,
 ): boolean {
-  const type = typeOfUnit(netlist, unit);
+  const type = faultSiteType(netlist, unit);
   unitRowLanes(netlist, unit, evidence.good, evidence.lanes, rows);
   const received = range(type.table.length).filter((row) => rows[row]);
   const open = (row: number): number[] => possible.get(row) ?? wordsOf(type);

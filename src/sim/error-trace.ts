@@ -2,7 +2,6 @@ import { LIMITS } from '../diagnostics/limits.js';
 import { markNets, type Netlist, outputPorts, readersOf } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
-import { faultSiteOutput } from './fault-list.js';
 import { cellFunction, rowLanes } from './logic.js';
 
 const outputMarks = memoized((netlist: Netlist) => markNets(netlist, outputPorts(netlist)));
@@ -46,13 +45,12 @@ export class ErrorTrace {
     this.waiting = new Int32Array((netlist.cellCount >> 5) + 1);
   }
 
-  /** Flips the outputs `word` of a unit in `lanes`, and tells `visit` each output net that turns wrong, and where. */
-  follow(unit: number, word: number, lanes: number, visit: (net: number, wrong: number) => void): void {
+  /** Flips the nets `first + bit` of `word` in `lanes`, and tells `visit` each output net that turns wrong, and where. */
+  follow(first: number, word: number, lanes: number, visit: (net: number, wrong: number) => void): void {
     const { typeOf, pins, pinStart, outputStart } = this.netlist;
     const { values, good, waiting, results, changed } = this;
     this.firstWaiting = waiting.length;
-    for (let rest = word; rest; rest &= rest - 1)
-      this.flip(faultSiteOutput(this.netlist, unit) + lowestBit(rest), lanes);
+    for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes);
     for (let at = this.firstWaiting; this.waitingCount > 0; this.waitingCount--) {
       while (waiting[at] === 0) at++;
       const cell = 32 * at + lowestBit(waiting[at]);

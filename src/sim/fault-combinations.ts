@@ -1,10 +1,10 @@
+import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist, outputPorts, readersOf, typeOfCell } from '../ir/netlist.js';
 import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
-import { LIMITS } from '../diagnostics/limits.js';
 import { range } from '../support/collections.js';
 import { bitsOf, seededRandom } from '../support/numbers.js';
-import { normalInputs } from '../verify/assertions.js';
 import { cellFunction, outputNets, rowLanes, simulateBlock } from './logic.js';
+import { normalInputs } from './normal-inputs.js';
 
 /** The tables of the faulty cells, by cell. */
 export type Combination = ReadonlyMap<number, Uint8Array>;

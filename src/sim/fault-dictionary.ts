@@ -1,14 +1,15 @@
 import { LIMITS } from '../diagnostics/limits.js';
+import type { FaultModel } from '../faults/models.js';
+import { faultSiteOutput } from '../faults/sites.js';
 import type { Netlist } from '../ir/netlist.js';
 import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import type { UnitFault } from '../sat/fault-pairs.js';
-import { FaultList } from './fault-list.js';
-import { ErrorTrace, unitRowLanes } from './error-trace.js';
-import type { FaultModel } from '../faults/models.js';
-import { simulateBlock } from './logic.js';
 import { getOrAdd, groupBy, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
+import { ErrorTrace, unitRowLanes } from './error-trace.js';
+import { FaultList } from './fault-list.js';
+import { simulateBlock } from './logic.js';
 
 /** A group's number and a digest must fit in one double. */
 const DIGESTS = 2 ** 26;
@@ -117,7 +118,7 @@ export class FaultDictionary {
 
   private digests(trace: ErrorTrace, unit: number, word: number, lanes: number): Int32Array {
     const digests = new Int32Array(LANES);
-    trace.follow(unit, word, lanes, (net, wrong) => {
+    trace.follow(faultSiteOutput(this.netlist, unit), word, lanes, (net, wrong) => {
       for (; wrong; wrong &= wrong - 1) digests[lowestBit(wrong)] ^= this.digestOfNet[net];
     });
     return digests;

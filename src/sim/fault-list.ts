@@ -1,26 +1,11 @@
 import { LIMITS } from '../diagnostics/limits.js';
-import { cellName, FIRST_INPUT, inputCount, inputName, type Netlist } from '../ir/netlist.js';
-import { lanesOf, type Vectors } from '../ir/vectors.js';
-import { getOrAdd } from '../support/collections.js';
 import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
+import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
+import { lanesOf, type Vectors } from '../ir/vectors.js';
+import { getOrAdd } from '../support/collections.js';
 import { rowLanes, simulateBlock } from './logic.js';
 import { Propagation } from './propagation.js';
-
-/** A unit is what can be faulty: a cell by its number, or the input bit with net `-unit`. */
-export function faultSiteName(netlist: Netlist, unit: number): string {
-  return unit < 0 ? `input ${inputName(netlist, -unit)}` : cellName(netlist, unit);
-}
-
-export function faultSiteOutput(netlist: Netlist, unit: number): number {
-  return unit < 0 ? -unit : netlist.outputStart[unit];
-}
-
-export function faultSiteInputs(netlist: Netlist, unit: number): number[] {
-  return unit < 0
-    ? [-unit]
-    : Array.from(netlist.pins.subarray(netlist.pinStart[unit], netlist.pinStart[unit + 1]));
-}
 
 /** A list of faults, flattened for the inner loop. */
 class FlatFaults {
@@ -52,6 +37,9 @@ const NO_FAULTS = new FlatFaults([]);
 /** Told the lanes of one block of vectors that detect a fault. */
 export type DetectionListener = (unit: number, fault: CellFault, block: number, lanes: number) => void;
 
+/** Says in which of `lanes` an error shows that flips the nets `first + bit`, for each bit of `word`. */
+export type Observer = Pick<Propagation, 'shows'>;
+
 /** The faults of a netlist that no vector has yet detected. */
 export class FaultList {
   readonly total: number = 0;
@@ -65,7 +53,16 @@ export class FaultList {
   constructor(
     readonly netlist: Netlist,
     readonly model: FaultModel,
+    original?: FaultList,
   ) {
+    if (original) {
+      [this.total, this.undetectedCount, this.remaining] = [
+        original.total,
+        original.undetectedCount,
+        [...original.remaining],
+      ];
+      return;
+    }
     const live = liveNets(netlist, model.onGates);
     const lists = netlist.types.map((): FlatFaults[] => []);
     for (let cell = 0; cell < netlist.cellCount; cell++) {
@@ -82,13 +79,21 @@ export class FaultList {
     this.undetectedCount = this.total;
   }
 
-  /** Simulates the undetected faults under `vectors`, and drops those that show at an output. */
-  apply(vectors: Vectors, listener?: DetectionListener): this {
+  copy(): FaultList {
+    return new FaultList(this.netlist, this.model, this);
+  }
+
+  /** Simulates the undetected faults under `vectors`, and drops those that show: at any output, unless an observer is given. */
+  apply(
+    vectors: Vectors,
+    listener?: DetectionListener,
+    observe = (good: Int32Array, _block: number): Observer => new Propagation(this.netlist, good),
+  ): this {
     const { cellCount } = this.netlist;
     vectors.blocks.forEach((inputs, block) => {
       if (this.undetectedCount === 0) return;
       const good = simulateBlock(this.netlist, inputs);
-      const propagation = new Propagation(this.netlist, good);
+      const propagation = observe(good, block);
       const lanes = lanesOf(vectors, block);
       const tell =
         listener &&
@@ -137,7 +142,7 @@ export class FaultList {
     return unit >= 0 ? unit : this.netlist.cellCount - unit - FIRST_INPUT;
   }
 
-  private simulateCell(cell: number, good: Int32Array, lanes: number, propagation: Propagation): void {
+  private simulateCell(cell: number, good: Int32Array, lanes: number, propagation: Observer): void {
     const { words, rowsOfWord } = this.remaining[cell];
     rowLanes(this.netlist, cell, good, lanes, this.rows);
     for (let at = 0; at < words.length; at++) {

@@ -1,41 +1,48 @@
-import { LIMITS } from '../diagnostics/limits.js';
-import { lanesOf, type Vectors } from '../ir/vectors.js';
-import { getOrAdd } from '../support/collections.js';
-import type { FaultList, DetectionListener } from './fault-list.js';
-import { ErrorTrace, unitRowLanes } from './error-trace.js';
-import { outputNets, simulateBlock } from './logic.js';
+import { FIRST_INPUT, inputCount, inputPorts, resultsOnly } from '../ir/netlist.js';
+import { emptyVectors, LANES, type Vectors } from '../ir/vectors.js';
+import { seededRandom } from '../support/numbers.js';
+import { ErrorTrace } from './error-trace.js';
+import type { DetectionListener, FaultList, Observer } from './fault-list.js';
+import { outputNets } from './logic.js';
+import { Propagation } from './propagation.js';
 
-/** Like `Coverage.apply`, for a tester that ignores the response bits marked in `masked`. */
+/* Fault simulation for a tester that does not compare every output. */
+
+/** Like `FaultList.apply`, where the response bits marked in `masked` are ignored. */
 export function applyMasked(
-  coverage: FaultList,
+  faults: FaultList,
   vectors: Vectors,
   masked: Vectors,
   listener: DetectionListener,
 ): void {
-  if (masked.blocks.every((block) => block.every((lanes) => lanes === 0)))
-    return void coverage.apply(vectors, listener);
-  const { netlist } = coverage;
-  const rows = new Int32Array(1 << LIMITS.cellInputs);
-  vectors.blocks.forEach((inputs, block) => {
-    const [good, lanes] = [simulateBlock(netlist, inputs), lanesOf(vectors, block)];
+  const { netlist } = faults;
+  const observe = (good: Int32Array, block: number): Observer => {
     const trace = new ErrorTrace(netlist, good);
     const watched = new Int32Array(netlist.netCount);
     outputNets(netlist).forEach((net, bit) => (watched[net] |= ~masked.blocks[block][bit]));
-    const follow = (unit: number, word: number): number => {
-      let shown = 0;
-      trace.follow(unit, word, lanes, (net, wrong) => (shown |= wrong & watched[net]));
-      return shown;
+    return {
+      shows(first, word, lanes) {
+        let shown = 0;
+        trace.follow(first, word, lanes, (net, wrong) => (shown |= wrong & watched[net]));
+        return shown;
+      },
     };
-    for (const [unit] of coverage.undetected()) {
-      const shown = new Map<number, number>();
-      unitRowLanes(netlist, unit, good, lanes, rows);
-      coverage.drop(unit, (fault) => {
-        let found = 0;
-        for (const { row, flips } of fault.effects)
-          found |= rows[row] && rows[row] & getOrAdd(shown, flips, () => follow(unit, flips));
-        if (found) listener(unit, fault, block, found);
-        return found !== 0;
-      });
+  };
+  const masksAny = masked.blocks.some((block) => block.some(Boolean));
+  faults.apply(vectors, listener, masksAny ? observe : undefined);
+}
+
+/** Drops the faults that random operands show at a result: those are not harmless. It stops at a block that drops none. */
+export function dropHarmful(faults: FaultList, maxBlocks: number): FaultList {
+  const { netlist } = faults;
+  const random = seededRandom(5);
+  for (let block = 0, before = Infinity; block < maxBlocks && faults.undetectedCount < before; block++) {
+    before = faults.undetectedCount;
+    const operands = emptyVectors(LANES, inputCount(netlist));
+    for (const { nets, test } of inputPorts(netlist)) {
+      if (!test) for (const net of nets) operands.blocks[0][net - FIRST_INPUT] = random();
     }
-  });
+    faults.apply(operands, undefined, (good) => new Propagation(resultsOnly(netlist), good));
+  }
+  return faults;
 }

@@ -1,47 +1,45 @@
-import { parametersOf } from '../analysis/samples.js';
-import type { FaultModel } from '../faults/models.js';
-import type { Circuit } from '../frontends/arr/elaborate.js';
-import type { Family } from '../frontends/arr/family.js';
-import { assess } from '../verify/assessment.js';
-import { doublings } from '../verify/growth-fit.js';
-import { fewestRowsOfClasses } from '../verify/lower-bound.js';
-import type { Design } from './design.js';
+/*
+ * Recursion makes new classes of cells at each depth, so no one pattern serves all sizes. One vector count still may, as
+ * in a parity tree: the periodic search then labels each size by itself, with no hardware.
+ */
+
+import { structureOf } from '../analysis/growth-shape.js';
+import { doublings } from '../analysis/samples.js';
+import type { SearchedRecipe } from '../verify/recipe.js';
+import { fewestRowsOfClasses, fold } from './periodic/fold.js';
 import { chooseHardware } from './periodic/hardware-choice.js';
 import { PeriodSearch } from './periodic/period-search.js';
-import type { Plan } from './periodic/plan.js';
-import type { Goals } from './periodic/search.js';
 import { tile } from './periodic/tile.js';
+import { type Goals, once, type Strategy } from './strategy.js';
 
-const MAX_CELLS_OF_A_WITNESS = 600;
 const MAX_CELLS_SOLVED = 5000;
-/** A test that merely outnumbers the cells of the sizes tried says nothing of larger ones. */
-const MIN_CELLS_A_VECTOR = 8;
+/** The cells of a size up to this large say how many vectors to ask for. */
+const CELLS_OF_THE_SAMPLE = 150;
+const MAX_VECTORS = 4096;
 
-/** A complete test of one size as written, with this many vectors or else with as few as its cells need. */
-export function planForOneSize(
-  { netlist }: Circuit,
-  model: FaultModel,
-  period: number,
-  vectors?: number,
-): Plan | undefined {
-  const search = new PeriodSearch([netlist], period, model, () => {});
-  return chooseHardware(search, vectors ?? fewestRowsOfClasses(search.fold.cells, model), [], [])?.plan;
+function recipeFor(vectors: number, { model, onProgress }: Goals): SearchedRecipe {
+  const at = once(({ netlist }) => {
+    if (netlist.cellCount > MAX_CELLS_SOLVED) return undefined;
+    const search = new PeriodSearch([netlist], 1, model, () => onProgress('searching at each size'));
+    const plan = chooseHardware(search, vectors, [], [])?.plan;
+    return plan && tile(netlist, plan, model);
+  });
+  return { reuse: 'searched-again', vectors, detects: 'harmful', at, saved: { recipe: { vectors } } };
 }
 
-/** Recursion makes new classes at each depth, so no one plan serves all sizes. One count still may, as in a parity tree. */
-export function designSizeBySize(family: Family, { model, onProgress }: Goals): Design | undefined {
-  const { requested } = family;
-  const others = doublings(family, MAX_CELLS_OF_A_WITNESS)
-    .filter((circuit) => circuit !== requested)
-    .slice(-3);
-  if (others.length === 0 || requested.netlist.cellCount > MAX_CELLS_SOLVED) return undefined;
-  let plan: Plan | undefined;
-  for (const circuit of [...others, requested]) {
-    onProgress('searching at each size');
-    plan = planForOneSize(circuit, model, 1, plan?.vectors);
-    if (!plan || others.at(-1)!.netlist.cellCount < MIN_CELLS_A_VECTOR * plan.vectors) return undefined;
-  }
-  const { netlist, vectors } = tile(requested.netlist, plan!, model);
-  const simulated = parametersOf([requested, ...others]);
-  return { netlist, vectors, changes: [], plan, ...assess(netlist, model, vectors), simulated };
-}
+export const recursiveStrategy: Strategy = {
+  name: 'recursive',
+  summary: 'one vector count, solved afresh at each size',
+  scope: 'combinational',
+  honours: [],
+
+  *propose(family, goals) {
+    if (structureOf(family) !== 'recursive' || family.requested.netlist.cellCount > MAX_CELLS_SOLVED) return;
+    const sample = doublings(family, CELLS_OF_THE_SAMPLE).at(-1) ?? family.requested;
+    yield recipeFor(fewestRowsOfClasses(fold([sample.netlist], 1, goals.model).cells, goals.model), goals);
+  },
+
+  *follow(plan, _family, goals) {
+    yield recipeFor(plan.field('recipe').field('vectors').integer(1, MAX_VECTORS), goals);
+  },
+};

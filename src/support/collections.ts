@@ -45,3 +45,8 @@ export function maxBy<T>(items: Iterable<T>, score: (item: T) => number): T | un
 export function isOneToOne(values: readonly number[], image: (value: number) => number): boolean {
   return new Set(values.map(image)).size === values.length;
 }
+
+/** Without repeats and in order, so that equal sets have equal text. */
+export function sortedSet(items: Iterable<number>): number[] {
+  return [...new Set(items)].sort((x, y) => x - y);
+}

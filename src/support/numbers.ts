@@ -40,3 +40,9 @@ export function shuffled<T>(items: readonly T[], random: () => number): T[] {
   const drawn = items.map((item) => ({ item, order: random() }));
   return drawn.sort((x, y) => x.order - y.order).map(({ item }) => item);
 }
+
+export function leastCommonMultiple(x: number, y: number): number {
+  let [divisor, rest] = [x, y];
+  while (rest > 0) [divisor, rest] = [rest, divisor % rest];
+  return (x / divisor) * y;
+}

@@ -1,9 +1,9 @@
+import type { FaultModel } from '../faults/models.js';
 import type { Netlist } from '../ir/netlist.js';
 import type { Vectors } from '../ir/vectors.js';
 import { clockedFaults } from '../sim/sequential/faults.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
-import type { FaultModel } from '../faults/models.js';
-import { assessClocked } from './clocked-assessment.js';
+import { assessClocked } from './assessment.js';
 import type { Grading } from './grading.js';
 
 /** Simulates every fault over all the clocks of `lines`, and tries to prove each undetected one harmless. */

@@ -1,13 +1,9 @@
-import { LIMITS } from '../diagnostics/limits.js';
-import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
-import { emptyVectors, LANES, type Vectors } from '../ir/vectors.js';
-import { FaultList, faultSiteOutput } from '../sim/fault-list.js';
-import { unitRowLanes } from '../sim/error-trace.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
-import { simulateBlock } from '../sim/logic.js';
-import { applyMasked } from '../sim/masked.js';
-import { Propagation } from '../sim/propagation.js';
-import { lowestBit, seededRandom } from '../support/numbers.js';
+import type { Netlist } from '../ir/netlist.js';
+import { LANES, type Vectors } from '../ir/vectors.js';
+import { FaultList } from '../sim/fault-list.js';
+import { applyMasked, dropHarmful } from '../sim/masked.js';
+import { lowestBit } from '../support/numbers.js';
 import { assessSimulated } from './assessment.js';
 
 const MAX_RANDOM_BLOCKS = 64;
@@ -24,38 +20,6 @@ export interface Grading {
   /** For each vector, how many faults it is the first to detect. */
   readonly added: readonly number[];
   readonly units: readonly UnitGrade[];
-}
-
-function randomOperands(netlist: Netlist, random: () => number): Int32Array {
-  const [block] = emptyVectors(LANES, inputCount(netlist)).blocks;
-  for (const { nets, test } of inputPorts(netlist)) {
-    if (!test) for (const net of nets) block[net - FIRST_INPUT] = random();
-  }
-  return block;
-}
-
-/** Drops the faults that random operands show at a result. They are not harmless, and would use up the prover's budget. */
-function dropHarmful(coverage: FaultList): void {
-  const { ports } = coverage.netlist;
-  const netlist = {
-    ...coverage.netlist,
-    ports: ports.filter((port) => port.direction === 'input' || !port.test),
-  };
-  const random = seededRandom(5);
-  const rows = new Int32Array(1 << LIMITS.cellInputs);
-  for (let block = 0, before = Infinity; block < MAX_RANDOM_BLOCKS; block++) {
-    if (coverage.undetectedCount === 0 || coverage.undetectedCount === before) return;
-    before = coverage.undetectedCount;
-    const good = simulateBlock(netlist, randomOperands(netlist, random));
-    const propagation = new Propagation(netlist, good);
-    for (const [unit] of [...coverage.undetected()].reverse()) {
-      const first = faultSiteOutput(netlist, unit);
-      unitRowLanes(netlist, unit, good, -1, rows);
-      coverage.drop(unit, ({ effects }) =>
-        effects.some(({ row, flips }) => rows[row] && propagation.shows(first, flips, rows[row], true)),
-      );
-    }
-  }
 }
 
 /** Simulates every fault under `vectors`, in order, and tries to prove each undetected one harmless. */
@@ -76,7 +40,8 @@ export function gradeVectors(
     (_unit, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
   );
   const undetected = snapshot();
-  dropHarmful(coverage);
+  // These would use up the prover's budget.
+  dropHarmful(coverage, MAX_RANDOM_BLOCKS);
   const doubtful = snapshot();
   const { escapes } = assessSimulated(coverage);
   const units = all.map(([unit, faults], at) => {

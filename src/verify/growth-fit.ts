@@ -1,28 +1,24 @@
-import type { Circuit, Parameters } from '../frontends/arr/elaborate.js';
-import type { Family } from '../frontends/arr/family.js';
+import { doublings } from '../analysis/samples.js';
+import { unlessMismatch } from '../ir/edits.js';
+import { bySize, type Family, type Parameters } from '../ir/family.js';
 import { maxBy, sum } from '../support/collections.js';
+import { type Recipe, vectorCount } from './recipe.js';
+
+/* How a vector count follows the size: a least-squares fit of a few laws to the counts at a few sizes. */
 
 export type Law = 'constant' | 'logarithmic' | 'linear' | 'faster';
 
-export interface Measurement {
-  readonly parameters: Parameters;
-  readonly vectors: number;
-}
-
-/** How the vector count follows the size. */
 export interface GrowthLaw {
   readonly law: Law;
   readonly basis: string;
   /** Smallest size first. */
-  readonly measured: readonly Measurement[];
+  readonly measured: readonly { readonly parameters: Parameters; readonly vectors: number }[];
 }
 
-const BASIS = 'a fit to the measured counts, not a proof';
 const MIN_POINTS = 3;
 const OTHER_SIZES = 3;
-const MAX_CELLS_MEASURED = 1200;
-/** Beyond this, the size is more than doubled by every step up, as in a decoder. */
-const STEEPEST_DOUBLING = 10;
+/** Compaction is a heuristic, and may leave one size a vector more than another. */
+const NOISE = 1;
 
 const SHAPES: readonly [Law, (size: number) => number][] = [
   ['logarithmic', Math.log2],
@@ -40,7 +36,7 @@ function explained(xs: readonly number[], ys: readonly number[]): number {
 /** The law nearest to three or more counts, smallest size first. It is constant where the count has stopped rising. */
 export function fitLaw(points: readonly (readonly [size: number, vectors: number])[]): Law {
   const counts = points.map(([, vectors]) => vectors);
-  if (counts.at(-1)! <= counts.at(-3)! && counts.at(-2)! <= counts.at(-3)!) return 'constant';
+  if (Math.max(...counts.slice(-2)) <= counts.at(-3)! + NOISE) return 'constant';
   return maxBy(SHAPES, ([, shape]) =>
     explained(
       points.map(([size]) => shape(size)),
@@ -49,64 +45,32 @@ export function fitLaw(points: readonly (readonly [size: number, vectors: number
   )![0];
 }
 
-/** The sizes that halving and doubling the requested one gives, from 2 or so up to about `mostCells`. */
-export function doublings(family: Family, mostCells: number): Circuit[] {
-  const requested = family.sizeOf(family.requested);
-  if (requested.length === 0) return [];
-  const largest = Math.max(2, ...requested);
-  const circuits: Circuit[] = [];
-  for (let scale = 2 ** -Math.floor(Math.log2(largest / 2)); largest * scale <= mostCells; scale *= 2) {
-    const circuit = family.at(requested.map((value) => Math.ceil(value * scale)));
-    const before = circuits.at(-1)?.netlist.cellCount;
-    if (!circuit || circuit.netlist.cellCount <= (before ?? 0)) continue;
-    circuits.push(circuit);
-    const { cellCount } = circuit.netlist;
-    const factor = cellCount / (before ?? cellCount);
-    if (cellCount * factor > mostCells || (factor > STEEPEST_DOUBLING && circuits.length >= MIN_POINTS))
-      break;
-  }
-  return circuits;
-}
-
-/** The law of counts already known; undefined where they are too few. */
-export function growthOf(
-  family: Family,
-  counts: readonly (readonly [circuit: Circuit, vectors: number])[],
-): GrowthLaw | undefined {
-  if (counts.length < MIN_POINTS) return undefined;
-  const sizeOf = (circuit: Circuit): number => Math.max(1, ...family.sizeOf(circuit));
-  const sorted = counts.toSorted(([x], [y]) => sizeOf(x) - sizeOf(y));
-  return {
-    law: fitLaw(sorted.map(([circuit, vectors]) => [sizeOf(circuit), vectors])),
-    basis: BASIS,
-    measured: sorted.map(([{ parameters }, vectors]) => ({ parameters, vectors })),
-  };
-}
-
 /**
- * Fits a law to `vectors`, the count at the requested size if given, and to the counts at a few small sizes.
- * `countAt` gives undefined for a size that it cannot test.
+ * The law of a test with no claim, which has `count` vectors at the requested size. There is none where too few sizes
+ * can be tested, or where the counts stand still: only a claim may call a count constant.
  */
-export function measureGrowth(
-  family: Family,
-  vectors: number | undefined,
-  countAt: (circuit: Circuit) => number | undefined,
-  mostCells = MAX_CELLS_MEASURED,
-): GrowthLaw | undefined {
+export function measureGrowth(family: Family, recipe: Recipe, count: number): GrowthLaw | undefined {
   const { requested } = family;
-  const others = doublings(family, mostCells).filter((circuit) => circuit !== requested);
-  const counts = others.slice(-OTHER_SIZES).flatMap((circuit) => {
-    const count = countAt(circuit);
-    return count === undefined ? [] : [[circuit, count] as const];
-  });
-  return growthOf(family, vectors === undefined ? counts : [...counts, [requested, vectors]]);
-}
-
-/** For a test that was simulated with the same count at all these sizes. */
-export function constantGrowth(simulated: readonly Parameters[], vectors: number): GrowthLaw {
-  return {
-    law: 'constant',
-    basis: BASIS,
-    measured: simulated.map((parameters) => ({ parameters, vectors })),
+  const { measuredCells = 0 } = recipe;
+  const others = doublings(family, measuredCells).filter((circuit) => circuit !== requested);
+  const counts = new Map(
+    others.slice(-OTHER_SIZES).flatMap((circuit) => {
+      const test = unlessMismatch(() => recipe.at(circuit));
+      return test ? [[circuit, vectorCount(test)] as const] : [];
+    }),
+  );
+  const lawOf = (): GrowthLaw | undefined => {
+    if (counts.size < MIN_POINTS) return undefined;
+    const circuits = bySize(counts.keys());
+    const law = fitLaw(circuits.map((each) => [Math.max(1, ...family.sizeOf(each)), counts.get(each)!]));
+    const measured = circuits.map((each) => ({ parameters: each.parameters, vectors: counts.get(each)! }));
+    if (recipe.law) return { ...recipe.law, measured };
+    return law === 'constant'
+      ? undefined
+      : { law, basis: 'a fit to the measured counts, not a proof', measured };
   };
+  // A large circuit is compacted less, so its count would bend a law that the small ones show.
+  const ofSmallSizes = requested.netlist.cellCount > measuredCells ? lawOf() : undefined;
+  counts.set(requested, count);
+  return ofSmallSizes ?? lawOf();
 }

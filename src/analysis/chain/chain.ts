@@ -1,9 +1,8 @@
-import { largestConstant } from '../../frontends/arr/constants.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import type { Family } from '../../frontends/arr/family.js';
 import type { FaultModel } from '../../faults/models.js';
+import { bySize, type Circuit, type Family } from '../../ir/family.js';
 import { memoized, range } from '../../support/collections.js';
-import { growsExponentially } from '../../check/sizes.js';
+import { leastCommonMultiple } from '../../support/numbers.js';
+import { growsExponentially, takeEveryBranch } from '../samples.js';
 import { ORDERS } from './orders.js';
 import { type Reading, type Step, StepReader } from './steps.js';
 
@@ -12,6 +11,7 @@ const MIN_SAMPLE = 8;
 const MIN_WITNESS = 128;
 const MAX_WITNESS = 20_000;
 const MAX_SAMPLE_CELLS = 4000;
+const MAX_STRIDES_A_PERIOD = 16;
 
 /** At every size, the steps are the head, the stage some number of times, and the tail. */
 export interface Shape {
@@ -23,6 +23,8 @@ export interface Shape {
 export interface Chain extends Shape {
   /** How much the size grows with each stage. */
   readonly stride: number;
+  /** Whether the source is shown to keep this shape at every size. Otherwise it was only seen to, at sizes that take every branch. */
+  readonly isProved: boolean;
   /** The circuits in which the shape was seen. */
   readonly seen: readonly Circuit[];
   /** One stage from the middle of a sample, to name the cells by. */
@@ -38,17 +40,17 @@ export function stepsOf({ head, stage, tail }: Shape, stages: number): Step[] {
   return [...head, ...range(stages).flatMap(() => stage), ...tail];
 }
 
-function stagesIn({ head, stage, tail }: Shape, steps: readonly Step[]): number {
+export function stagesIn({ head, stage, tail }: Shape, steps: readonly Step[]): number {
   return (steps.length - head.length - tail.length) / stage.length;
 }
 
-function fits(shape: Shape, stages: number, reading: Reading | undefined): boolean {
+export function fits(shape: Shape, stages: number, reading: Reading | undefined): boolean {
   if (!reading || stagesIn(shape, reading.steps) !== stages) return false;
   return stepsOf(shape, stages).every((step, at) => step === reading.steps[at]);
 }
 
 /** The only shape that both could have, with the shortest head and tail. */
-function shapeOf(shorter: readonly Step[], longer: readonly Step[]): Shape | undefined {
+export function shapeOf(shorter: readonly Step[], longer: readonly Step[]): Shape | undefined {
   const period = longer.length - shorter.length;
   if (period <= 0) return undefined;
   let end = 0;
@@ -82,13 +84,19 @@ function findWith(family: Family, read: Chain['read'], least: number, witness: n
     };
     // Two neighbours far out catch a source that changes late, or that has a longer period.
     const far = Math.max(4, Math.ceil((witness - Math.min(...first)) / stride));
-    const checked = [0, 1, 2, 3, far, far + 1];
+    // Where the source is periodic, one whole period beyond its last irregularity stands for all larger sizes.
+    const periodicity = family.source.periodicity?.();
+    const turns = periodicity ? leastCommonMultiple(periodicity.period, stride) / stride : Infinity;
+    const isProved = turns <= MAX_STRIDES_A_PERIOD && periodicity!.from <= witness;
+    const checked = [0, 1, 2, 3, ...range(isProved ? turns + 1 : 2).map((step) => far + step)];
     if (!checked.every((steps) => circuitWith(baseStages + steps))) continue;
     const requested = (Math.min(...family.sizeOf(family.requested)) - Math.min(...first)) / stride;
     const own = read(family.requested);
     const ownStages = own ? stagesIn(shape, own.steps) : -1;
     const ownFits = Number.isInteger(ownStages) && ownStages >= 0 && fits(shape, ownStages, own);
     if (!ownFits && requested >= 0 && first.length === 1) continue;
+    const seen = bySize([...checked.map((steps) => grown(steps)!), ...(ownFits ? [family.requested] : [])]);
+    if (!takeEveryBranch(family, seen, stride)) return undefined;
     const middle = shape.head.length + (baseStages >> 1) * shape.stage.length;
     return {
       ...shape,
@@ -99,7 +107,8 @@ function findWith(family: Family, read: Chain['read'], least: number, witness: n
         units: sample.units.slice(middle, middle + shape.stage.length),
       },
       read,
-      seen: [...new Set([...checked.map((steps) => grown(steps)!), ...(ownFits ? [family.requested] : [])])],
+      isProved,
+      seen,
       requestedStages: ownFits ? ownStages : 0,
       circuitWith,
     };
@@ -109,8 +118,8 @@ function findWith(family: Family, read: Chain['read'], least: number, witness: n
 
 /** Recognises an array that only gets longer with its size, and whose signals all run one way. */
 export function findChain(family: Family, model: FaultModel): Chain | undefined {
-  const constant = largestConstant(family);
-  const witness = Math.max(MIN_WITNESS, 4 * constant);
+  const constant = family.source.largestConstant?.() ?? 1;
+  const witness = Math.max(MIN_WITNESS, 4 * constant, family.source.periodicity?.()?.from ?? 0);
   if (family.sizeParameters.length === 0 || witness > MAX_WITNESS || growsExponentially(family))
     return undefined;
   const reader = new StepReader(model);

@@ -1,7 +1,6 @@
 import type { CellFault } from '../../faults/models.js';
-import { getOrAdd, memoized } from '../../support/collections.js';
 import type { Budget } from '../../support/budget.js';
-import { sortedSet } from '../../support/orbit.js';
+import { getOrAdd, memoized, sortedSet } from '../../support/collections.js';
 import { MAX_STATE_BITS, rowAt, stateAfter, type Step, wordAt } from './steps.js';
 
 /** Equal sets are one object, so that a long chain is worked out only until it repeats. */

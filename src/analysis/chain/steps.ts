@@ -1,4 +1,7 @@
+import { type CellFault, type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import { type FaultSite, faultSiteOutput } from '../../faults/sites.js';
 import type { CellType } from '../../ir/cell-type.js';
+import { liveNets, markedOutputs } from '../../ir/liveness.js';
 import {
   driversOf,
   inputPorts,
@@ -10,9 +13,6 @@ import {
   readersOf,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { faultSiteOutput } from '../../sim/fault-list.js';
-import { type CellFault, type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
-import { liveNets, markedOutputs } from '../../ir/liveness.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 
 /*
@@ -115,10 +115,17 @@ export class StepReader {
   });
   private readonly typeIds = new Map<string, number>();
 
-  constructor(private readonly model: FaultModel) {}
+  constructor(
+    private readonly model: FaultModel,
+    private readonly maxWidth = MAX_STATE_BITS,
+  ) {}
 
-  /** Undefined where the state gets too wide. `cells` must lead to every cell. */
-  read(netlist: Netlist, cells: readonly number[]): Reading | undefined {
+  /** Undefined where the state gets too wide. `cells` must lead to every cell. Steps with different labels differ. */
+  read(
+    netlist: Netlist,
+    cells: readonly number[],
+    labelOf?: (site: FaultSite) => string,
+  ): Reading | undefined {
     const { model } = this;
     const { start } = readersOf(netlist);
     const unread = start.slice(1).map((end, net) => end - start[net]);
@@ -148,13 +155,18 @@ export class StepReader {
         observed: marked(isPort),
         results: marked(isResult),
       };
-      const key = JSON.stringify([this.typeKey(type), marked(live), ...Object.values(shape)]);
+      const key = JSON.stringify([
+        this.typeKey(type),
+        marked(live),
+        labelOf?.(unit),
+        ...Object.values(shape),
+      ]);
       const faults = isInput && !model.onGates ? [] : model.faults(type, marked(live));
       const choices = isInput ? [0, 1] : [0];
       steps.push(getOrAdd(this.steps, key, () => ({ ...shape, id: this.steps.size, type, faults, choices })));
       units.push(unit);
       state = [...shape.keptBits.map((bit) => state[bit]), ...shape.keptOutputs.map((at) => first + at)];
-      if (state.length > MAX_STATE_BITS) return undefined;
+      if (state.length > this.maxWidth) return undefined;
     }
     return { netlist, steps, units };
   }

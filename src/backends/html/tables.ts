@@ -1,9 +1,9 @@
 import type { Netlist } from '../../ir/netlist.js';
-import type { FaultCounts } from '../../verify/assessment.js';
 import { sum } from '../../support/collections.js';
 import { formatCount, plural } from '../../support/text.js';
+import type { FaultCounts } from '../../verify/assessment.js';
+import { describeClaim } from '../../verify/claim.js';
 import type { Build } from '../output.js';
-import { describeClaim } from '../report/claim.js';
 import type { Report } from '../report/report.js';
 
 /** Never rounds to none or to all. */
@@ -57,7 +57,7 @@ export function tablesOf({ design, report }: Build): object {
     escaped: faults.escaped > 0 && formatCount(faults.escaped),
     testInputs: formatCount(report.testInputs),
     testOutputs: formatCount(report.testOutputs),
-    sizes: describeClaim(report.sizes).join(', and '),
+    sizes: describeClaim(report.sizes).join('; '),
     coverage: coverageRows(faults),
     cost: costRows(report),
     types: typeRows(design.netlist),

@@ -1,7 +1,7 @@
-import type { Design } from '../../strategies/design.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { page } from '../../generated/page.js';
 import type { Site } from '../../ir/netlist.js';
+import type { Design } from '../../strategies/driver.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';

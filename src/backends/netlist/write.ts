@@ -1,6 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
+import { cellTypeAsJson } from '../../ir/json.js';
 import type { Netlist } from '../../ir/netlist.js';
-import { REGISTER } from '../../ir/register.js';
 import type { Backend, Build } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
@@ -57,14 +57,7 @@ function* chunks({ design: { netlist }, report }: Build): Generator<string> {
       nets: [...nets],
     })),
   );
-  yield* list(
-    'types',
-    netlist.types.map((type) => {
-      const { name, inputs, outputs, gates, results, listed } = type;
-      const faults = listed?.map((fault) => ({ name: fault.name, table: [...fault.table] }));
-      return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults };
-    }),
-  );
+  yield* list('types', netlist.types.map(cellTypeAsJson));
   yield* list(
     'sites',
     netlist.sites.map(({ path, loops, span, added }) => ({ path, loops, location: locationOf(span), added })),

@@ -1,17 +1,22 @@
+import { PLAN_FORMAT_VERSION } from '../../strategies/stored-plan.js';
+import { testAsJson } from '../../strategies/stored-test.js';
 import type { Backend } from '../output.js';
 import { formatJson } from '../report/report.js';
 
-export const PLAN_FORMAT_VERSION = 1;
-
-/** Written even without a plan, so that an older one never stays beside a design that it does not describe. */
-export const planFile: Backend = ({ design: { plan }, names, report: { top, parameters, faultModel } }) => {
-  const content = {
+/** A pattern rebuilds its own size. Any other test is spelled out, so that no later search can change it. */
+export const planFile: Backend = ({ source, design: { recipe, test, sizes, strategy }, names, report }) => {
+  const content = (): object => ({
     formatVersion: PLAN_FORMAT_VERSION,
-    top,
-    parameters,
-    faultModel,
-    repeats: plan !== undefined,
-    ...(plan && { ...plan, inputs: Object.fromEntries(plan.inputs) }),
-  };
-  return [{ name: `${names.module}.plan.json`, chunks: () => [formatJson(content)] }];
+    top: report.top,
+    parameters: report.parameters,
+    faultModel: report.faultModel,
+    repeats: false,
+    ...recipe.saved,
+    strategy: strategy.name,
+    ...(report.clocked?.resetTested && { testReset: true }),
+    ...(recipe.reuse !== 'tiled' && {
+      test: { reason: sizes.reason ?? undefined, ...testAsJson(source.netlist, test) },
+    }),
+  });
+  return [{ name: `${names.module}.plan.json`, chunks: () => [formatJson(content())] }];
 };

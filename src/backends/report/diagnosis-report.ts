@@ -1,14 +1,13 @@
-import { formatRow } from '../../ir/cell-type.js';
-import { siteOfCell } from '../../ir/netlist.js';
-import { isClocked } from '../../ir/register.js';
-import type { Parameters } from '../../frontends/arr/elaborate.js';
-import { faultSiteName } from '../../sim/fault-list.js';
-import { type Suspect, typeOfUnit } from '../../sim/diagnosis.js';
 import type { FaultModel, FaultModelName } from '../../faults/models.js';
-import type { BuiltDesign } from '../../frontends/netlist-json/read.js';
-import type { Mismatch } from './mismatches.js';
+import { faultSiteName, faultSiteType } from '../../faults/sites.js';
+import { formatRow } from '../../ir/cell-type.js';
+import type { Parameters } from '../../ir/family.js';
+import { type Netlist, siteOfCell } from '../../ir/netlist.js';
+import { isClocked } from '../../ir/register.js';
+import type { Suspect } from '../../sim/diagnosis.js';
 import { VerilogNames } from '../verilog/names.js';
 import { unitLocation } from './grade-report.js';
+import type { Mismatch } from './mismatches.js';
 import { REPORT_FORMAT_VERSION } from './report.js';
 
 export interface SuspectCell {
@@ -39,7 +38,7 @@ export interface DiagnosisReport {
 }
 
 export function makeDiagnosisReport(
-  { netlist, module, parameters }: BuiltDesign,
+  { netlist, module, parameters }: { netlist: Netlist; module: string; parameters: Parameters },
   model: FaultModel,
   vectors: number,
   mismatches: readonly Mismatch[],
@@ -47,7 +46,7 @@ export function makeDiagnosisReport(
 ): DiagnosisReport {
   const names = new VerilogNames(netlist, module);
   const cells = suspects.map(({ unit, faults, wrongRows }): SuspectCell => {
-    const type = typeOfUnit(netlist, unit);
+    const type = faultSiteType(netlist, unit);
     return {
       cell: faultSiteName(netlist, unit),
       instance: unit < 0 ? undefined : names.instance(unit),

@@ -1,16 +1,16 @@
 import { locationOf } from '../../diagnostics/source.js';
+import type { FaultModel, FaultModelName } from '../../faults/models.js';
+import { faultSiteName } from '../../faults/sites.js';
+import type { Parameters } from '../../ir/family.js';
 import { type Netlist, type Site, siteOfCell, typeOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
+import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
-import type { Parameters } from '../../frontends/arr/elaborate.js';
-import type { FaultCounts } from '../../verify/assessment.js';
-import type { Grading, UnitGrade } from '../../verify/grading.js';
-import { faultSiteName } from '../../sim/fault-list.js';
-import type { FaultModel, FaultModelName } from '../../faults/models.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
+import type { FaultCounts } from '../../verify/assessment.js';
+import type { Grading, UnitGrade } from '../../verify/grading.js';
 import { findMismatches, type Mismatch } from './mismatches.js';
-import type { VectorFile } from '../../frontends/vec/read.js';
 import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
 
 const MAX_FAULTS_LISTED = 100_000;

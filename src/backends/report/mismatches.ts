@@ -1,7 +1,7 @@
 import { type Netlist, outputPorts } from '../../ir/netlist.js';
+import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { portValues } from '../verilog/syntax.js';
-import type { VectorFile } from '../../frontends/vec/read.js';
 
 /** A port whose value in a file is not the good circuit's. */
 export interface Mismatch {

@@ -1,18 +1,23 @@
-import type { Change } from '../../ir/changes.js';
-import type { ClockedDesign, Clocking } from '../../strategies/clocked/design.js';
-import type { Design } from '../../strategies/design.js';
+import { timingOf } from '../../analysis/timing.js';
 import type { Resolution } from '../../atpg/diagnostic.js';
-import { lowerBound } from '../../verify/lower-bound.js';
-import type { Proof } from '../../verify/induction/prove.js';
 import { locationOf } from '../../diagnostics/source.js';
-import { inputPorts, outputPorts, siteOfCell, totalWidth } from '../../ir/netlist.js';
-import type { Circuit, Parameters } from '../../frontends/arr/elaborate.js';
-import type { FaultCounts } from '../../verify/assessment.js';
-import { type FaultList, faultSiteName } from '../../sim/fault-list.js';
-import type { FaultModel, FaultModelName } from '../../faults/models.js';
-import type { FunctionCheck } from '../../verify/assertions.js';
+import type { FaultModelName } from '../../faults/models.js';
+import { faultSiteName } from '../../faults/sites.js';
+import type { Change } from '../../ir/changes.js';
+import type { Circuit, Parameters } from '../../ir/family.js';
+import { inputPorts, type Netlist, outputPorts, siteOfCell, totalWidth } from '../../ir/netlist.js';
+import { hasFeedback, registersOf } from '../../ir/register.js';
+import type { FaultList } from '../../sim/fault-list.js';
+import type { Design } from '../../strategies/driver.js';
+import type { StrategyName } from '../../strategies/strategy.js';
 import { range } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
+import type { FunctionCheck } from '../../verify/assertions.js';
+import type { FaultCounts } from '../../verify/assessment.js';
+import type { SizeClaim } from '../../verify/claim.js';
+import type { GrowthLaw } from '../../verify/growth-fit.js';
+import type { MultipleFaultEvidence } from '../../verify/multi-cell.js';
+import { type Rules, type Schedule, vectorCount } from '../../verify/recipe.js';
 import type { Backend } from '../output.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
@@ -27,6 +32,16 @@ export interface ListedFault {
   readonly location?: string;
 }
 
+/** docs/clocked.md describes each field. */
+export interface Clocking {
+  readonly method: Schedule['method'];
+  readonly flipFlops: number;
+  readonly latency: number | null;
+  readonly generatedClocks: number;
+  readonly resetTested: boolean;
+  readonly scheme: NonNullable<Schedule['scheme']> | null;
+}
+
 /** docs/files.md describes each field. */
 export interface Report {
   readonly formatVersion: number;
@@ -34,6 +49,7 @@ export interface Report {
   readonly module: string;
   readonly parameters: Parameters;
   readonly faultModel: FaultModelName;
+  readonly strategy: StrategyName;
   readonly vectors: number;
   /** These two only for an array with registers. */
   readonly clocks?: number;
@@ -41,9 +57,9 @@ export interface Report {
   readonly lowerBound: number;
   readonly meetsLowerBound: boolean;
   readonly cTestable: boolean;
-  readonly sizes: { readonly simulated: readonly Parameters[]; readonly proved: Proof | null };
-  readonly growth: Design['growthLaw'] | null;
-  readonly multipleFaults: Design['multipleFaults'] | null;
+  readonly sizes: SizeClaim;
+  readonly growth: GrowthLaw | null;
+  readonly multipleFaults: MultipleFaultEvidence | null;
   readonly resolution: Resolution | null;
   readonly testInputs: number;
   readonly testOutputs: number;
@@ -87,30 +103,40 @@ function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['
   );
 }
 
+function clockingOf(
+  netlist: Netlist,
+  { method, generatedClocks, scheme }: Schedule,
+  resetTested: boolean,
+): Clocking {
+  const flipFlops = registersOf(netlist).cells.length;
+  const latency = hasFeedback(netlist) || method === 'scan' ? null : timingOf(netlist).latency;
+  return { method, flipFlops, latency, generatedClocks, resetTested, scheme: scheme ?? null };
+}
+
 export function makeReport(
   source: Circuit,
-  design: (Design | ClockedDesign) & { readonly resolution?: Resolution },
-  model: FaultModel,
+  design: Design & { readonly resolution?: Resolution },
+  { model, testReset }: Rules,
   names: VerilogNames,
   check: FunctionCheck,
 ): Report {
-  const { netlist, vectors, faults, simulated } = design;
-  const clocked = 'clocking' in design ? design : undefined;
-  const count = clocked?.vectorCount ?? vectors.count;
-  const bound = clocked?.lowerBound ?? lowerBound(netlist, model, vectors, faults.total - faults.detected);
+  const { netlist, vectors, faults, sizes, lowerBound } = design;
+  const { schedule } = design.test;
+  const count = vectorCount(design.test);
   return {
     formatVersion: REPORT_FORMAT_VERSION,
     top: netlist.name,
     module: names.module,
     parameters: source.parameters,
     faultModel: model.name,
+    strategy: design.strategy.name,
     vectors: count,
-    ...(clocked && { clocks: vectors.count, clocked: clocked.clocking }),
-    lowerBound: bound,
-    meetsLowerBound: (clocked?.clocking.method === 'runs' ? vectors.count : count) <= bound,
-    cTestable: design.growth === undefined,
-    sizes: { simulated, proved: design.proof ?? null },
-    growth: design.growthLaw ?? null,
+    ...(schedule && { clocks: vectors.count, clocked: clockingOf(netlist, schedule, testReset) }),
+    lowerBound,
+    meetsLowerBound: (schedule?.method === 'runs' ? vectors.count : count) <= lowerBound,
+    cTestable: sizes.ground !== 'none',
+    sizes,
+    growth: design.growth ?? null,
     multipleFaults: design.multipleFaults ?? null,
     resolution: design.resolution ?? null,
     testInputs: totalWidth(inputPorts(netlist).filter((port) => port.test)),
@@ -120,7 +146,7 @@ export function makeReport(
     faults,
     escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),
     functionCheck: { inputs: check.inputs, exhaustive: check.exhaustive, ensured: check.ensured },
-    patterns: design.plan && !clocked ? patternsOf(design, names) : null,
+    patterns: design.recipe.reuse !== 'one-size' && !schedule ? patternsOf(design, names) : null,
   };
 }
 

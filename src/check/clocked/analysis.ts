@@ -1,14 +1,16 @@
-import { type ClockedDesign, designClockedTest } from '../../strategies/clocked/design.js';
-import { asWires } from '../../strategies/pipeline/strategy.js';
+import { actsAsWires, timingOf } from '../../analysis/timing.js';
+import { inductionDepth } from '../../atpg/redundancy.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { hasFeedback, registersOf } from '../../ir/register.js';
-import { inductionDepth } from '../../verify/clocked-assessment.js';
+import { asWires } from '../../ir/views.js';
 import { SequenceProver } from '../../sat/sequence-prover.js';
-import { undetectedBy } from '../../sim/sequential/sequence-simulator.js';
-import { actsAsWires, timingOf } from '../../analysis/timing.js';
+import { type Design, findConstantTest } from '../../strategies/driver.js';
+import { designTest, STRATEGIES } from '../../strategies/list.js';
 import { plural } from '../../support/text.js';
-import type { Evidence, Answers, Subject } from '../analysis.js';
+import { undetectedByClocks } from '../../verify/pipelined.js';
+import type { Answers, Evidence, Subject } from '../analysis.js';
 import { faultsIn, findingsOf, type Obstacle } from '../findings.js';
+import { asWritten, constantTestOf } from '../search.js';
 import { GROUNDS } from '../wording.js';
 import { type Conditions, conditionsOf } from './conditions.js';
 
@@ -39,12 +41,9 @@ function onlyDelays(netlist: Netlist): boolean {
 }
 
 /** Tries to prove untestable each fault that the best test found leaves. */
-function faultsLeft(
-  { family, model }: Subject,
-  { netlist, vectors }: ClockedDesign,
-): Omit<Answers, 'growth'> {
+function faultsLeft({ family, model }: Subject, { netlist, vectors }: Design): Omit<Answers, 'growth'> {
   if (model.normalOnly) return { findings: [], grounds: [] };
-  const faults = undetectedBy(netlist, vectors, model, false);
+  const faults = undetectedByClocks(netlist, vectors, { model, testReset: false });
   const prover = new SequenceProver(netlist);
   const obstacles = [...faults.undetected()].flatMap(([unit, left]) =>
     left
@@ -68,31 +67,20 @@ function faultsLeft(
 
 /** `analyseWires` is the analysis for arrays with no registers. Only what it holds against an array carries over. */
 export function analyseClocked(subject: Subject, analyseWires: (subject: Subject) => Answers): Answers {
-  const { family, model, onProgress } = subject;
+  const { family } = subject;
   const { netlist } = family.requested;
   const conditions = conditionsOf(netlist);
   const own = { structure: structureOf(netlist, conditions), conditions };
-  if (onlyDelays(netlist)) {
-    const wires = analyseWires({ ...subject, family: asWires(family) });
-    if (wires.growth === 'growing' || wires.untestable?.count)
-      return { ...wires, ...own, grounds: [AS_WIRES, ...wires.grounds] };
-  }
-  const design = designClockedTest(family, {
-    model,
-    addHardware: false,
-    optimize: 'vectors',
-    onProgress,
-    testReset: false,
-  });
-  const left = faultsLeft(subject, design);
-  if (design.growth !== undefined || left.untestable?.undecided)
-    return { ...own, ...left, grounds: [...left.grounds, GROUNDS.noPattern] };
-  const ground = GROUNDS.simulation(family, design.vectorCount, design.simulated);
-  return {
-    ...own,
-    ...left,
-    growth: 'constant',
-    vectors: design.vectorCount,
-    grounds: [...left.grounds, ground],
-  };
+  const wires = onlyDelays(netlist) ? analyseWires({ ...subject, family: asWires(family) }) : undefined;
+  const isSettled = wires !== undefined && (wires.growth === 'growing' || (wires.untestable?.count ?? 0) > 0);
+  // The clocks for one size are slow to generate, and only say which faults have no test.
+  const design = isSettled
+    ? findConstantTest(STRATEGIES, family, asWritten(subject))
+    : designTest(family, asWritten(subject));
+  const known = isSettled
+    ? { ...wires, grounds: [AS_WIRES, ...wires.grounds] }
+    : faultsLeft(subject, design!);
+  const found =
+    design && design.sizes.ground !== 'none' ? constantTestOf(design) : { grounds: [GROUNDS.noPattern] };
+  return { ...known, ...own, ...found, grounds: [...known.grounds, ...found.grounds] };
 }

@@ -1,11 +1,10 @@
+import { takeEveryBranch } from '../../analysis/samples.js';
 import { locationOf } from '../../diagnostics/source.js';
+import type { Circuit, Family } from '../../ir/family.js';
 import { cellName, type Netlist, readersOf, siteOfCell } from '../../ir/netlist.js';
-import { largestConstant } from '../../frontends/arr/constants.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import type { Family } from '../../frontends/arr/family.js';
+import { Budget, unlessExhausted } from '../../support/budget.js';
 import { lowBits } from '../../support/numbers.js';
 import type { Analysis } from '../analysis.js';
-import { Budget, unlessExhausted } from '../../support/budget.js';
 import { type Finding, findingsOf, type Obstacle } from '../findings.js';
 import { GROUNDS, STRUCTURES, TREE_CONCLUSIONS, TREE_CONDITIONS } from '../wording.js';
 import {
@@ -36,7 +35,7 @@ function findTrees(family: Family): TreeSamples | undefined {
   if (sizeParameters.length !== 1 || types.length !== 1 || (cellCount > 1 && !readTree(requested.netlist)))
     return undefined;
   const byDepth = new Map<number, Circuit>();
-  const beyondConstants = 2 * largestConstant(family);
+  const beyondConstants = 2 * (family.source.largestConstant?.() ?? 1);
   const shapes = new Map<string, Tree>();
   let value = 1;
   for (; byDepth.size < MIN_DEPTHS || value <= beyondConstants; value += value < MAX_VALUE ? 1 : value) {
@@ -52,7 +51,9 @@ function findTrees(family: Family): TreeSamples | undefined {
     shapes.set(JSON.stringify({ ...tree, levels: 0 }), tree);
   }
   const reachedFar = byDepth.size >= MIN_DEPTHS && value >= beyondConstants / 2;
-  return reachedFar && shapes.size === 1 ? { tree: [...shapes.values()][0], seen } : undefined;
+  return reachedFar && shapes.size === 1 && takeEveryBranch(family, seen, 1)
+    ? { tree: [...shapes.values()][0], seen }
+    : undefined;
 }
 
 function failedConditions(tree: Tree, netlist: Netlist): Finding[] {
@@ -124,17 +125,16 @@ export const treeConditions: Analysis = ({ family, model }, known) => {
     ...(testable && !model.onGates ? [TREE_CONCLUSIONS.testable] : []),
     ...(vectors === undefined
       ? [TREE_CONCLUSIONS[growth ? 'growing' : 'open']]
-      : [TREE_CONCLUSIONS.constant(vectors)]),
+      : [TREE_CONCLUSIONS.constant]),
     ...(byLevel ? [TREE_CONCLUSIONS.byLevel] : []),
   ];
   return {
     structure: STRUCTURES.tree(branches.length, statePins.length, controlPins.length),
     growth,
-    vectors,
     findings:
       growth === 'constant'
         ? []
         : [...findingsOf(netlist, model, obstacles), ...failedConditions(tree, netlist)],
-    grounds: [GROUNDS.tree(family, seen, conclusions.join('; '))],
+    grounds: [GROUNDS.tree(seen, conclusions.join('; '))],
   };
 };

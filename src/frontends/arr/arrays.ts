@@ -27,7 +27,7 @@ import type { Program } from './program.js';
 import { type Binding, Scope } from './scope.js';
 
 /** Orders definitions so that each follows those that it reads. */
-function inDependencyOrder<T extends { name: Name; value?: Expr }>(definitions: readonly T[]): T[] {
+export function inDependencyOrder<T extends { name: Name; value?: Expr }>(definitions: readonly T[]): T[] {
   const byName = new Map(definitions.map((each) => [each.name.text, each]));
   const ordered = new Set<T>();
   const visit = (definition: T, open: T[]): void => {
@@ -187,7 +187,7 @@ function compileArray(array: ArrayDecl, program: Program): CompiledArray {
       const role = ordinal > 1 ? `${name}#${ordinal}` : name;
       const part =
         indices === 'unnamed' ? { name, indices: loopSlots.length, group: role } : { name, indices };
-      return { part, role, loopSlots, span };
+      return { part, role, statement: `${array.name.text}.${role}`, loopSlots, span };
     },
   };
   const outer = new Scope();

@@ -1,21 +1,12 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import type { Span } from '../../diagnostics/source.js';
+import type { Assertion } from '../../ir/family.js';
 import type { Port } from '../../ir/netlist.js';
 import type { BinaryOperator, Claim, Expr, Reference } from './ast.js';
 import { ceilLog2, functionOperands, INTEGER_FUNCTIONS } from './integers.js';
 
 /** Over the ports as unbounded integers, in the order of the netlist. */
 type Term = (ports: readonly bigint[]) => bigint;
-
-export interface Assertion {
-  readonly kind: Claim['kind'];
-  readonly span: Span;
-  /** The loop values and other integers that it reads. */
-  readonly constants: ReadonlyMap<string, number>;
-  /** Throws a RangeError where the value is undefined, as for a division by zero. */
-  readonly evaluate: Term;
-}
 
 function floorDivide(x: bigint, y: bigint): bigint {
   if (y === 0n) throw new RangeError('it divides by zero');

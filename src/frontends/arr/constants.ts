@@ -1,5 +1,5 @@
 import { allStatements, childrenOf, type Expr, namesIn, type Statement } from './ast.js';
-import type { Family } from './family.js';
+import type { Top } from './top.js';
 
 function expressionsOf(statement: Statement): readonly Expr[] {
   switch (statement.kind) {
@@ -26,7 +26,7 @@ const BOUNDS: Partial<Record<string, (x: number, y: number) => number>> = {
  * A bound on the fixed numbers that the wiring is written with. A source can change its ways at such a number
  * (`k == 10 * 30`), so sizes that are to stand for all others must reach beyond it.
  */
-export function largestConstant({ program, array, requested, sizeParameters, given }: Family): number {
+export function largestConstant({ program, array, parameters, sizeParameters, given }: Top): number {
   const arrays = new Set([array]);
   const fixed = new Map<string, number | undefined>();
   let largest = 1;
@@ -52,7 +52,7 @@ export function largestConstant({ program, array, requested, sizeParameters, giv
         if (value) boundOf(value);
       } else if (!sizeParameters.includes(name.text)) {
         const follows = value && namesIn(value).length > 0 && !Object.hasOwn(given, name.text);
-        fixed.set(name.text, follows ? boundOf(value) : Math.abs(requested.parameters[name.text]));
+        fixed.set(name.text, follows ? boundOf(value) : Math.abs(parameters[name.text]));
       }
     }
     const statements = allStatements(each.body);

@@ -40,7 +40,7 @@ export class Draft {
   private readonly drivenAt = new Map<Signal, Span[]>();
   private steps = 0;
 
-  constructor() {
+  constructor(private readonly maxCells: number) {
     this.driver.push(ZERO);
     this.driver.push(ONE);
     this.placeStart.push(0);
@@ -67,7 +67,7 @@ export class Draft {
   }
 
   requireRoom(cells: number, span: Span): void {
-    if (this.cellCount + cells > LIMITS.cells) fail('over-limit', span, 'cells', LIMITS.cells);
+    if (this.cellCount + cells > this.maxCells) fail('over-limit', span, 'cells', this.maxCells);
   }
 
   countSteps(steps: number, span: Span): void {

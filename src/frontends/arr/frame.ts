@@ -81,6 +81,7 @@ export class InstanceGroup {
 export interface Maker {
   readonly part: NamePart;
   readonly role: string;
+  readonly statement: string;
   /** The slots of the loop variables around it, outermost first. */
   readonly loopSlots: readonly number[];
   readonly span: Span;
@@ -92,12 +93,13 @@ export class Lineage {
   private readonly kinds = new Map<CellType, number>();
   readonly site: Site;
 
-  constructor(parent: Site | undefined, { part, role, loopSlots, span }: Maker) {
+  constructor(parent: Site | undefined, { part, role, statement, loopSlots, span }: Maker) {
     const path = parent ? [...parent.path, part] : [];
     this.site = {
       path,
       instanceName: path.map(({ name }) => name).join('.'),
       role: parent?.role ? `${parent.role}.${role}` : role,
+      statement,
       loops: (parent?.loops ?? 0) + loopSlots.length,
       span,
     };

@@ -1,6 +1,6 @@
 import { getOrAdd } from '../../support/collections.js';
 import { allStatements, childrenOf, type Expr, namesIn, type Reference, type Statement } from './ast.js';
-import type { Family } from './family.js';
+import type { Top } from './top.js';
 
 /** `constant + size * N + the sum of loops[v] * v`. */
 interface Linear {
@@ -31,6 +31,15 @@ function demand(condition: unknown): asserts condition {
 
 const COMPARISONS = ['<', '<=', '>', '>=', '==', '!='];
 
+function readsAlongLoop(statement: Statement, name: string, loopVariables: ReadonlySet<string>): boolean {
+  const reads = (expr: Expr): boolean =>
+    (expr.kind === 'reference' &&
+      expr.name.text === name &&
+      namesIn(expr).some((each) => loopVariables.has(each))) ||
+    childrenOf(expr).some(reads);
+  return statement.kind === 'assignment' && [statement.target, statement.value].some(reads);
+}
+
 class UniformityCheck {
   /** The largest distance that any bound, condition or index mentions. */
   offset = 1;
@@ -42,8 +51,8 @@ class UniformityCheck {
   /** The one variable that indexes each subscript of each name. Two would make the diagonal a special place. */
   private readonly axes = new Map<string, string>();
 
-  constructor(private readonly sizes: Family) {
-    this.statements = allStatements(sizes.array.body);
+  constructor(private readonly top: Top) {
+    this.statements = allStatements(top.array.body);
     const declarations = this.statements.filter((each) => each.kind === 'declaration');
     const named = (role: string): string[] =>
       declarations.filter((each) => each.role === role).map((each) => each.name.text);
@@ -60,7 +69,7 @@ class UniformityCheck {
 
   /** How far a connection can reach: each name on its way may shift an index when written and again when read. */
   reach(): number {
-    this.block(this.sizes.array.body);
+    this.block(this.top.array.body);
     const depthOf = (wire: string, open: string[]): number => {
       demand(!open.includes(wire));
       return 1 + Math.max(0, ...[...this.wires.get(wire)!].map((next) => depthOf(next, [...open, wire])));
@@ -73,12 +82,21 @@ class UniformityCheck {
       if (statement.kind === 'for') {
         for (const bound of [statement.from, statement.to]) demand(this.position(bound) === undefined);
         this.block(statement.body);
+      } else if (statement.kind === 'declaration') {
+        // A width that does not keep pace with the size adds unused bits, or runs out, at some size.
+        for (const { constant, size, loops } of statement.sizes.map((width) => this.linear(width))) {
+          demand(loops.size === 0 && size >= 0);
+          const isIndexedByLoop = this.statements.some((each) =>
+            readsAlongLoop(each, statement.name.text, this.loopVariables),
+          );
+          if (size > 0 || isIndexedByLoop) this.offset = Math.max(this.offset, Math.abs(constant));
+        }
       } else if (statement.kind === 'if') {
         this.condition(statement.condition);
         this.block([...statement.then, ...statement.otherwise]);
       } else if (statement.kind === 'assignment') {
         const { target, value } = statement;
-        demand(value.kind !== 'call' || !this.sizes.program.arrays.has(value.callee.text));
+        demand(value.kind !== 'call' || !this.top.program.arrays.has(value.callee.text));
         // Which bit of a port an error shows on does not matter, so outputs may be indexed freely.
         const isOutput = this.outputs.has(target.name.text);
         this.connection(value, !isOutput);
@@ -147,7 +165,7 @@ class UniformityCheck {
   }
 
   private definitionOf(name: string): Expr | undefined {
-    const { array, given } = this.sizes;
+    const { array, given } = this.top;
     const local = this.statements.find((each) => each.kind === 'let' && each.name.text === name);
     if (local?.kind === 'let') return local.value;
     return Object.hasOwn(given, name)
@@ -158,7 +176,7 @@ class UniformityCheck {
   private isInteger(name: string): boolean {
     return (
       this.loopVariables.has(name) ||
-      Object.hasOwn(this.sizes.requested.parameters, name) ||
+      Object.hasOwn(this.top.parameters, name) ||
       this.definitionOf(name) !== undefined
     );
   }
@@ -167,10 +185,10 @@ class UniformityCheck {
     if (expr.kind === 'number') return fixed(Number(expr.value));
     if (expr.kind === 'reference') {
       const name = expr.name.text;
-      if (name === this.sizes.sizeParameters[0]) return { ...fixed(0), size: 1 };
+      if (name === this.top.sizeParameters[0]) return { ...fixed(0), size: 1 };
       if (this.loopVariables.has(name)) return { ...fixed(0), loops: new Map([[name, 1]]) };
       const definition = this.definitionOf(name);
-      return definition ? this.linear(definition) : fixed(this.sizes.requested.parameters[name]);
+      return definition ? this.linear(definition) : fixed(this.top.parameters[name]);
     }
     demand(expr.kind === 'binary' || expr.kind === 'unary');
     const [x, y] = expr.operands.map((operand) => this.linear(operand));
@@ -188,9 +206,9 @@ class UniformityCheck {
  * Whether the wiring around a cell can depend on the one size parameter only through the cell's distance from the
  * ends of its loops. If so, returns the greatest distance that one connection or condition spans.
  */
-export function uniformReach(sizes: Family): number | undefined {
+export function uniformReach(top: Top): number | undefined {
   try {
-    return sizes.sizeParameters.length === 1 ? new UniformityCheck(sizes).reach() : undefined;
+    return top.sizeParameters.length === 1 ? new UniformityCheck(top).reach() : undefined;
   } catch (thrown) {
     if (thrown instanceof NotUniform) return undefined;
     throw thrown;

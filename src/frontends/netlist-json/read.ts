@@ -1,15 +1,15 @@
+import { NETLIST_FORMAT_VERSION } from '../../backends/netlist/write.js';
+import { Json } from '../../diagnostics/json.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { SourceFile } from '../../diagnostics/source.js';
+import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
-import { type CellType, cellType, type GateKind } from '../../ir/cell-type.js';
+import type { Parameters } from '../../ir/family.js';
+import { nameIn, readCellType } from '../../ir/json.js';
 import { FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
 import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
 import { verified } from '../../ir/verify.js';
-import type { Parameters } from '../arr/elaborate.js';
-import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { sum } from '../../support/collections.js';
-import { Json } from '../../diagnostics/json.js';
-import { NETLIST_FORMAT_VERSION } from '../../backends/netlist/write.js';
 
 /** What a `NAME.netlist.json` describes. */
 export interface BuiltDesign {
@@ -19,38 +19,9 @@ export interface BuiltDesign {
   readonly faultModel: FaultModelName;
 }
 
-const OPERANDS: Record<GateKind, number> = { zero: 0, one: 0, not: 1, and: 2, or: 2, xor: 2, mux: 3 };
 /** Test hardware may outnumber the cells of the source. */
 const MAX_CELLS = 4 * LIMITS.cells;
 const LOCATION = /^(\P{Cc}*):(\d+):(\d+)$/u;
-
-function nameIn(json: Json): string {
-  return json.text(/^[a-z_]\w*$/i, 'a name');
-}
-
-function readType(json: Json): CellType {
-  if (json.field('register').optional()?.boolean()) return REGISTER;
-  const inputs = json.field('inputs').items(0, LIMITS.cellInputs).map(nameIn);
-  const outputs = json.field('outputs').items(1, LIMITS.cellOutputs).map(nameIn);
-  const signals = (list: Json, count: number, below: number): number[] =>
-    list.items(count, count).map((signal) => signal.integer(0, below - 1));
-  const gates = json
-    .field('gates')
-    .items()
-    .map((gate, at) => {
-      const kind = gate.field('kind').oneOf(Object.keys(OPERANDS) as GateKind[]);
-      const operands = signals(gate.field('operands'), OPERANDS[kind], inputs.length + at);
-      return { kind, operands, name: gate.field('name').optional()?.text() };
-    });
-  const results = signals(json.field('results'), outputs.length, inputs.length + gates.length);
-  const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results });
-  const faults = json.field('faults').optional()?.items(1);
-  const listed = faults?.map((fault) => ({
-    name: nameIn(fault.field('name')),
-    table: Uint8Array.from(signals(fault.field('table'), type.table.length, 1 << outputs.length)),
-  }));
-  return { ...type, listed };
-}
 
 function readSite(json: Json, at: number): Site {
   const [, file, line, column] = LOCATION.exec(json.field('location').text(LOCATION, 'file:line:column'))!;
@@ -65,6 +36,7 @@ function readSite(json: Json, at: number): Site {
   return {
     path,
     role: String(at),
+    statement: String(at),
     instanceName: path.map((part) => part.name).join('.'),
     loops: json.field('loops').integer(0),
     span: { file: { path: file, text: '' }, line: Number(line), column: Number(column), length: 1 },
@@ -74,7 +46,7 @@ function readSite(json: Json, at: number): Site {
 
 /** Adds the cells, and returns the number of nets with them. */
 function addCells(root: Json, builder: NetlistBuilder, inputNets: number): number {
-  const types = root.field('types').items().map(readType);
+  const types = root.field('types').items().map(readCellType);
   const sites = root.field('sites').items().map(readSite);
   let [nets, cells] = [inputNets, 0];
   for (const run of root.field('cells').items()) {

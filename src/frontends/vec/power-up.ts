@@ -1,10 +1,10 @@
 import { warning } from '../../diagnostics/diagnostic.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
+import type { VectorFile } from '../../ir/vector-file.js';
 import { LANES, type Vectors } from '../../ir/vectors.js';
 import { knownResponses } from '../../sim/sequential/machine.js';
 import { lowestBit } from '../../support/numbers.js';
-import type { VectorFile } from './read.js';
 
 /** The file with an `x` for each response that depends on how the registers power up, and a warning if it gave one. */
 export function withPowerUpMasked(file: VectorFile, netlist: Netlist, inputs: Vectors): VectorFile {

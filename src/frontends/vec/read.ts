@@ -1,26 +1,12 @@
-import { type Diagnostic, fail, mapAll, warning } from '../../diagnostics/diagnostic.js';
-import type { SourceFile, Span } from '../../diagnostics/source.js';
-import { inputPorts, type Netlist, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
-import { hasFeedback } from '../../ir/register.js';
-import { emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { expandPattern, parsePattern } from '../../backends/report/patterns.js';
 import { Namespace } from '../../backends/verilog/names.js';
+import { fail, mapAll, warning } from '../../diagnostics/diagnostic.js';
+import type { SourceFile } from '../../diagnostics/source.js';
+import { inputPorts, type Netlist, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
+import { hasFeedback } from '../../ir/register.js';
+import type { VectorFile } from '../../ir/vector-file.js';
+import { emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { type Field, type Row, splitRows } from './fields.js';
-
-/** A `.vec` file at the widths of one netlist, with its vectors in the order of its lines. */
-export interface VectorFile {
-  /** Undefined only where the file may, and does, give responses alone. */
-  readonly inputs?: Vectors;
-  /** One bit for each bit of the output ports, in order. */
-  readonly responses: Vectors;
-  /** Marks the bits of `responses` that the file gives. */
-  readonly compared: Vectors;
-  /** Marks those that it writes as `x`. A bit that it leaves out is in neither. */
-  readonly masked: Vectors;
-  /** For each vector, where it starts and where each of its values stands. */
-  readonly lines: readonly { readonly span: Span; readonly values: ReadonlyMap<Port, Span> }[];
-  readonly warnings: readonly Diagnostic[];
-}
 
 const ADDED_PORT = /^test_(in|out)_*$/;
 

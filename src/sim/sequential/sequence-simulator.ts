@@ -5,11 +5,9 @@ import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { bitsOf } from '../../support/numbers.js';
 import type { FaultList } from '../fault-list.js';
-import type { FaultModel } from '../../faults/models.js';
-import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
 import { type FaultGroup, faultGroups, type Target } from './fault-group.js';
-import { clockedFaults } from './faults.js';
-import { isReset, knownResponses, Machine, responseBitsOf } from './machine.js';
+import { isReset, Machine, responseBitsOf } from './machine.js';
+import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
 import { relevantNets } from './relevance.js';
 
 /** A fault that is not yet detected, with what its circuit's registers now hold. */
@@ -105,16 +103,4 @@ export class SequenceSimulator {
     }
     return lanes;
   }
-}
-
-/** The faults that a whole test leaves, from any state at power-up. */
-export function undetectedBy(
-  netlist: Netlist,
-  lines: Vectors,
-  model: FaultModel,
-  testReset: boolean,
-): FaultList {
-  const faults = clockedFaults(netlist, model, testReset);
-  new SequenceSimulator(netlist, faults).finish(lines, knownResponses(netlist, lines));
-  return faults;
 }

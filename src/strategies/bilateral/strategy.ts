@@ -1,16 +1,21 @@
+import { type BilateralArray, bilateralArray } from '../../analysis/bilateral.js';
+import { samplesFor } from '../../analysis/samples.js';
+import type { Json } from '../../diagnostics/json.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { FaultModel } from '../../faults/models.js';
 import { pinBit } from '../../ir/cell-type.js';
+import { EditMismatch } from '../../ir/edits.js';
+import { bySize, type Family } from '../../ir/family.js';
+import { packNumbers, readNumbers } from '../../ir/json.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.js';
 import { resetNet } from '../../ir/register.js';
-import { packVectors, type Vector } from '../../ir/vectors.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
+import { packVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
-import type { FaultModel } from '../../faults/models.js';
 import { range, sum } from '../../support/collections.js';
-import { splitChange } from '../../ir/changes.js';
-import { witnesses } from '../../analysis/samples.js';
-import { type BilateralArray, bilateralArray } from '../../analysis/bilateral.js';
-import type { Method, Start } from '../clocked/method.js';
+import type { TiledRecipe } from '../../verify/recipe.js';
+import { completing } from '../sequence.js';
+import { once, type Strategy } from '../strategy.js';
 import { findRing, type Ring, type Scheme, schemeOf } from './rings.js';
 
 const MAX_SEEDS = 12;
@@ -47,10 +52,14 @@ function linesOf(netlist: Netlist, { type, cells }: BilateralArray, { ring, shif
   return [new Uint8Array(width), ...lines];
 }
 
-function startOf(netlist: Netlist, runs: readonly Run[]): Start | undefined {
+function linesOfRuns(netlist: Netlist, runs: readonly Run[]): Vectors | undefined {
   const array = bilateralArray(netlist);
   return (
-    array && { netlist, lines: runs.flatMap((run) => linesOf(netlist, array, run)), vectors: runs.length }
+    array &&
+    packVectors(
+      runs.flatMap((run) => linesOf(netlist, array, run)),
+      inputCount(netlist),
+    )
   );
 }
 
@@ -69,7 +78,7 @@ class Trial {
   gain(runs: readonly Run[]): number {
     const { netlist, simulator } = this;
     if (simulator.faults.undetectedCount === 0) return 0;
-    return sum(simulator.apply(packVectors(startOf(netlist, runs)?.lines ?? [], inputCount(netlist))));
+    return sum(simulator.apply(linesOfRuns(netlist, runs)!));
   }
 }
 
@@ -88,35 +97,78 @@ function closingRuns(array: BilateralArray, { rows }: Scheme, trials: readonly T
   return kept;
 }
 
-/** A bilateral array is tested by runs from reset, 2M + 1 for each row of its cell. */
-export const bilateralTest: Method = (family, { model, onProgress }) => {
-  const { netlist, splits } = family.requested;
-  const array = bilateralArray(netlist);
-  if (!array) return undefined;
-  onProgress('searching for runs');
-  const scheme = schemeOf(array);
-  const published = scheme.rows.flatMap(({ rings }) => rings.flatMap(shiftsOf));
-  if (published.length === 0) return undefined;
-  const isAlike = (circuit?: Circuit): circuit is Circuit =>
-    circuit !== undefined && bilateralArray(circuit.netlist)?.type === array.type;
-  const samples = witnesses(family).filter(isAlike);
-  const trials = [family.requested, ...samples].map((circuit) => new Trial(circuit.netlist, model));
-  // The runs are chosen on the samples, so they must also serve a size that had no say.
-  const unseen = samples
-    .slice(0, 1)
-    .map((circuit) => family.at(family.sizeOf(circuit).map((value) => 3 * value + 1)));
-  const others = [...new Set([...samples, ...unseen.filter(isAlike)])].filter(
-    (circuit) => circuit !== family.requested,
-  );
-  for (const trial of trials) trial.gain(published);
-  const undetected = trials[0].simulator.faults.undetectedCount;
-  const runs = [...published, ...closingRuns(array, scheme, trials)];
+/** The first `published` runs are those of the scheme. */
+function recipeOf(
+  { requested }: Family,
+  runs: readonly Run[],
+  published: number,
+  model: FaultModel,
+): TiledRecipe {
+  const at = once((circuit) => {
+    const vectors = linesOfRuns(circuit.netlist, runs);
+    if (!vectors) throw new EditMismatch('it is no bilateral row');
+    const trial = circuit === requested ? new Trial(circuit.netlist, model) : undefined;
+    trial?.gain(runs.slice(0, published));
+    const scheme = trial && { runs: published, undetected: trial.simulator.faults.undetectedCount };
+    return {
+      edits: [],
+      vectors,
+      schedule: { method: 'runs', vectors: runs.length, generatedClocks: 0, scheme },
+    };
+  });
+  const saved = runs.map(({ ring, shift }) => ({ ...ring, clocks: ring.clocks.map(packNumbers), shift }));
   return {
-    name: 'runs',
-    ...startOf(netlist, runs)!,
-    changes: splits.map(splitChange),
-    scheme: { runs: published.length, undetected },
-    growth: others.length === 0 ? 'no other size of the array could be built to try it on' : undefined,
-    others: others.map((circuit) => ({ circuit, start: () => startOf(circuit.netlist, runs) })),
+    reuse: 'tiled',
+    vectors: runs.length,
+    modulus: 1,
+    detects: 'harmful',
+    at,
+    saved: { recipe: { published, runs: saved } },
   };
+}
+
+function readRun(json: Json): Run {
+  const clocks = json
+    .field('clocks')
+    .items(1)
+    .map((each) => [...readNumbers(each, 0, (1 << LIMITS.cellInputs) - 1)]);
+  if (clocks.some(({ length }) => length === 0)) json.field('clocks').reject('rows of a ring');
+  const [repeatsFrom, setup] = ['repeatsFrom', 'setup'].map((name) =>
+    json.field(name).integer(0, clocks.length - 1),
+  );
+  return { ring: { clocks, repeatsFrom, setup }, shift: json.field('shift').integer(0) };
+}
+
+/** A bilateral array is tested by runs from reset, 2M + 1 for each row of its cell. */
+export const runsStrategy: Strategy = {
+  name: 'runs',
+  summary: 'runs from reset that repeat along a bilateral row',
+  scope: 'clocked',
+  honours: ['testReset'],
+
+  *propose(family, goals) {
+    const { model, onProgress } = goals;
+    const array = bilateralArray(family.requested.netlist);
+    if (!array) return;
+    onProgress('searching for runs');
+    const scheme = schemeOf(array);
+    const published = scheme.rows.flatMap(({ rings }) => rings.flatMap(shiftsOf));
+    if (published.length === 0) return;
+    const samples = bySize([family.requested, ...samplesFor(family, 1)]).filter(
+      ({ netlist }) => bilateralArray(netlist)?.type === array.type,
+    );
+    const trials = samples.map(({ netlist }) => new Trial(netlist, model));
+    for (const trial of trials) trial.gain(published);
+    const runs = [...published, ...closingRuns(array, scheme, trials)];
+    yield* completing(family, recipeOf(family, runs, published.length, model), goals);
+  },
+
+  *follow(plan, family, goals) {
+    const json = plan.field('recipe');
+    const runs = json.field('runs').items(1).map(readRun);
+    const recipe = recipeOf(family, runs, json.field('published').integer(0, runs.length), goals.model);
+    if (bilateralArray(family.requested.netlist))
+      yield* completing(family, recipe, { ...goals, addHardware: false });
+    else yield recipe;
+  },
 };

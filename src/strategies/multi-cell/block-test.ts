@@ -1,4 +1,4 @@
-import type { Fitting } from './hardware.js';
+import type { BlockHardware } from './hardware.js';
 import type { Stimulus } from './stimulus.js';
 
 /** An argument that covers one block, with the conditions that were checked for it. */
@@ -8,7 +8,7 @@ export interface Argument {
 }
 
 /** How one chain or grid is tested: its hardware, its vectors, and why they are enough. */
-export interface BlockTest extends Fitting {
+export interface BlockTest extends BlockHardware {
   readonly argument: Argument;
   /** No length of these chains needs more vectors. Undefined for a grid. */
   readonly mostVectors?: number;

@@ -1,14 +1,14 @@
+import { rowsInNormalOperation } from '../../analysis/reachability.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { type CellType, cellType, pinBit } from '../../ir/cell-type.js';
+import { describeFlips } from '../../ir/changes.js';
 import { coverRows, GateBuilder } from '../../ir/gates.js';
 import type { Netlist } from '../../ir/netlist.js';
+import { changedCell } from '../../ir/test-cells.js';
 import { range } from '../../support/collections.js';
 import { subsetsOf } from '../../support/subsets.js';
-import { changedCell } from '../../ir/test-cells.js';
-import { describeFlips } from '../../ir/changes.js';
-import { rowsInNormalOperation } from '../periodic/fold.js';
 import type { Grid, GridPins } from './grid.js';
-import type { Replacement } from './hardware.js';
+import type { SeparableCell } from './hardware.js';
 import { outputsOfLinks, valuesOn } from './rows.js';
 import { findRest } from './separable.js';
 
@@ -20,10 +20,10 @@ const MAX_WORK = 2 ** 20;
 export interface Separation {
   readonly grid: Grid;
   readonly rest: number;
-  readonly replacement?: Replacement;
+  readonly replacement?: SeparableCell;
 }
 
-function separated(grid: Grid, replacement?: Replacement): Separation | undefined {
+function separated(grid: Grid, replacement?: SeparableCell): Separation | undefined {
   const found = findRest(grid);
   return 'rest' in found ? { grid, rest: found.rest, replacement } : undefined;
 }

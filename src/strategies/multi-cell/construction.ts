@@ -1,13 +1,17 @@
 import { fail } from '../../diagnostics/diagnostic.js';
-import { inputCount, type Netlist, siteOfCell } from '../../ir/netlist.js';
-import { packVectors, type Vectors } from '../../ir/vectors.js';
-import type { Change } from '../../ir/changes.js';
-import type { Goals } from '../periodic/search.js';
+import { locationOf } from '../../diagnostics/source.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import type { Edit } from '../../ir/edits.js';
+import { cellsOfPins, driversOf, inputCount, type Netlist, siteOfCell } from '../../ir/netlist.js';
+import { packVectors } from '../../ir/vectors.js';
+import { sum } from '../../support/collections.js';
+import type { Test, Theorem } from '../../verify/recipe.js';
+import type { Goals } from '../strategy.js';
 import type { BlockTest } from './block-test.js';
 import { type Block, netsBetween, readBlocks } from './blocks.js';
 import { chainTest, readChain } from './chain.js';
 import { gridTest } from './grid-test.js';
-import { fit } from './hardware.js';
+import { blockEdits } from './hardware.js';
 import { listedTest } from './listed-test.js';
 import { firstThatWorks, refuse } from './refusal.js';
 import { Stimulus } from './stimulus.js';
@@ -17,11 +21,27 @@ const MAX_GRID_CELLS = 70_000;
 
 type Allowance = Pick<Goals, 'addHardware' | 'maxTestInputs'>;
 
-export interface Construction {
-  readonly netlist: Netlist;
-  readonly vectors: Vectors;
-  readonly changes: readonly Change[];
-  readonly tests: readonly BlockTest[];
+export interface Construction extends Test {
+  /** No length of its chains needs more vectors. Infinite where it has a grid. */
+  readonly mostVectors: number;
+}
+
+/** A cell of the source at which an edit acts. */
+function firstCellOf(source: Netlist, edit: Edit): number {
+  if (edit.kind === 'scan') return 0;
+  if (edit.kind === 'replace') return edit.at[0];
+  return (edit.on === 'pins' ? cellsOfPins(source) : driversOf(source))[edit.at[0]];
+}
+
+function theoremOf(source: Netlist, { block, argument, listedOnly }: BlockTest): Theorem {
+  return {
+    structure: block.down ? 'grid' : 'chain',
+    cell: block.type.name,
+    cells: block.cells.length,
+    location: locationOf(siteOfCell(source, block.cells[0]).span),
+    tables: listedOnly ? 'listed' : 'any',
+    ...argument,
+  };
 }
 
 function testOf(
@@ -51,8 +71,11 @@ function constructFrom(source: Netlist, blocks: readonly Block[], settings: Allo
   const { addHardware, maxTestInputs = Infinity } = settings;
   const between = netsBetween(source, blocks);
   const tests = blocks.map((block) => testOf(source, block, between, addHardware));
-  const fitted = fit(source, tests, between);
-  const { netlist, changes, firstChanged } = fitted;
+  const edits = blockEdits(source, tests, between);
+  const edited = applyEdits(source, edits);
+  const { netlist, changes } = edited;
+  const first = edits.find(({ kind }) => kind !== 'replace') ?? edits.at(0);
+  const firstChanged = first && firstCellOf(source, first);
   if (!addHardware && firstChanged !== undefined) {
     const condition = 'every line of cells must be set at its start and observed at its end';
     refuse(
@@ -67,12 +90,17 @@ function constructFrom(source: Netlist, blocks: readonly Block[], settings: Allo
     const condition = `the construction needs ${testInputs} test inputs, and ${maxTestInputs} are allowed`;
     refuse(source, firstChanged!, condition, 'raise --max-test-inputs, or use --fault-model cell');
   }
-  const stimulus = new Stimulus(fitted);
+  const stimulus = new Stimulus(edited);
   // A grid goes first, because it also says how its cells supply a chain after it.
   for (const test of tests.toSorted((x, y) => Number(!x.block.down) - Number(!y.block.down)))
     test.apply(stimulus);
   if (tests.length === 0) stimulus.finish();
-  return { netlist, vectors: packVectors(stimulus.vectors, inputCount(netlist)), changes, tests };
+  return {
+    edits,
+    vectors: packVectors(stimulus.vectors, inputCount(netlist)),
+    theorems: tests.map((test) => theoremOf(source, test)),
+    mostVectors: sum(tests.map(({ mostVectors = Infinity }) => mostVectors)),
+  };
 }
 
 /**

@@ -1,4 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.js';
+import type { Edited } from '../../ir/apply-edits.js';
 import { pinBit } from '../../ir/cell-type.js';
 import {
   cellName,
@@ -12,7 +13,6 @@ import {
 } from '../../ir/netlist.js';
 import type { Vector } from '../../ir/vectors.js';
 import { bitCount } from '../../support/numbers.js';
-import type { Fitted } from './hardware.js';
 import { refuse } from './refusal.js';
 
 const OPEN = -1;
@@ -29,8 +29,8 @@ export class Stimulus {
   private lastDriver = -1;
   private readonly made = new Map<string, Vector>();
 
-  constructor(private readonly fitted: Fitted) {
-    this.netlist = fitted.netlist;
+  constructor(private readonly edited: Edited) {
+    this.netlist = edited.netlist;
     this.values = new Int8Array(this.netlist.netCount);
     this.restPins = new Int32Array(this.netlist.cellCount);
     this.restRow = new Int32Array(this.netlist.cellCount);
@@ -44,24 +44,24 @@ export class Stimulus {
 
   /** Says how a cell best passes values on, for when it has to produce some. */
   restAt(sourceCell: number, pins: number, row: number): void {
-    const cell = this.fitted.cellOf[sourceCell];
+    const cell = this.edited.cellOf[sourceCell];
     [this.restPins[cell], this.restRow[cell]] = [pins, row];
   }
 
   /** Gives these pins of a cell the values that they have in `row`. */
   set(sourceCell: number, pins: number, row: number): void {
-    this.assign(this.fitted.cellOf[sourceCell], pins, row);
+    this.assign(this.edited.cellOf[sourceCell], pins, row);
   }
 
   /** The same, for those of the pins that have no value yet. */
   fill(sourceCell: number, pins: number, row: number): void {
-    const cell = this.fitted.cellOf[sourceCell];
+    const cell = this.edited.cellOf[sourceCell];
     this.assign(cell, pins & ~this.settled(cell).pins, row);
   }
 
   /** The row of a cell, with 0 on the pins that have no value yet. */
   rowOf(sourceCell: number): number {
-    return this.settled(this.fitted.cellOf[sourceCell]).row;
+    return this.settled(this.edited.cellOf[sourceCell]).row;
   }
 
   /** Works the values back to the inputs, keeps that vector, and starts the next. */

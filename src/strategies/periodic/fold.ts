@@ -1,10 +1,20 @@
-import { driversOf, FIRST_INPUT, markNets, type Netlist, ONE, outputPorts } from '../../ir/netlist.js';
+import { type CellClass, classify, outputKey, pinKey } from '../../analysis/classes.js';
+import { rowsInNormalOperation } from '../../analysis/reachability.js';
 import type { FaultModel } from '../../faults/models.js';
+import { requirementsOf } from '../../faults/requirements.js';
 import { liveNets } from '../../ir/liveness.js';
-import { reachableRows } from '../../analysis/reachability.js';
-import { getOrAdd, memoized, range } from '../../support/collections.js';
+import {
+  bundleOf,
+  driversOf,
+  FIRST_INPUT,
+  markNets,
+  type Netlist,
+  ONE,
+  outputPorts,
+} from '../../ir/netlist.js';
+import { fewestRows } from '../../sat/fewest-rows.js';
+import { getOrAdd, range } from '../../support/collections.js';
 import { SetIds } from '../../support/tuple-ids.js';
-import { bundleOf, type CellClass, classify, outputKey, pinKey } from '../../analysis/classes.js';
 
 /** How many members something has in each folded netlist. */
 export type MemberCounts = number[];
@@ -57,8 +67,6 @@ export interface Fold {
 export function branchKey(net: string, bundle: string): string {
   return `${net} to ${bundle}`;
 }
-
-export const rowsInNormalOperation = memoized((netlist: Netlist) => reachableRows(netlist, true));
 
 export function fold(netlists: readonly Netlist[], period: number, model: FaultModel): Fold {
   const cells = new Map<string, FoldedCell>();
@@ -160,4 +168,12 @@ export function fold(netlists: readonly Netlist[], period: number, model: FaultM
   });
   const branches = [...nets.values()].flatMap((net) => [...net.branches.values()]);
   return { period, cells: [...cells.values()], nets: [...nets.values()], branches };
+}
+
+/** The fewest vectors that a labelling of these classes can have. */
+export function fewestRowsOfClasses(cells: readonly FoldedCell[], model: FaultModel): number {
+  const counts = cells.map(({ type, live, reachable }) =>
+    fewestRows(requirementsOf(type, live, model, reachable)),
+  );
+  return counts.reduce((most, count) => Math.max(most, count), 1);
 }

@@ -1,18 +1,19 @@
+import { dropByStructure } from '../../atpg/redundancy.js';
+import type { FaultModel } from '../../faults/models.js';
+import { requirementOf, type TestRequirement } from '../../faults/requirements.js';
+import { applyEdits } from '../../ir/apply-edits.js';
 import { inputCount, type Netlist } from '../../ir/netlist.js';
 import { type Literal, withSolver } from '../../sat/solver.js';
 import { FaultList } from '../../sim/fault-list.js';
-import type { FaultModel } from '../../faults/models.js';
-import { dropByStructure } from '../../atpg/redundancy.js';
 import { range, sum } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
+import type { LabellingShape } from './encoding.js';
 import { type Fold, fold, type FoldedPin } from './fold.js';
-import { tile } from './tile.js';
 import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
-import { type TestRequirement, requirementOf } from '../../faults/requirements.js';
-import { testPointCandidates, type TestPointCandidate } from './test-points.js';
 import type { Plan } from './plan.js';
 import { requirementKey } from './probe.js';
-import type { LabellingShape } from './encoding.js';
+import { type TestPointCandidate, testPointCandidates } from './test-points.js';
+import { tile } from './tile.js';
 
 const RETRIES_WHEN_MASKED = 8;
 
@@ -128,8 +129,10 @@ export class PeriodSearch implements LabellingProblem {
     if (this.waived.size > 0) return [];
     const lost = new Map<string, { subject?: string; need: TestRequirement }>();
     for (const sample of this.samples.toReversed()) {
-      const { netlist, vectors, subjectOf } = tile(sample, plan, this.model);
-      const coverage = new FaultList(netlist, this.model).apply(vectors);
+      const { edits, vectors, classesIn } = tile(sample, plan, this.model);
+      const edited = applyEdits(sample, edits);
+      const subjectOf = classesIn!(edited);
+      const coverage = new FaultList(edited.netlist, this.model).apply(vectors);
       if (this.model.normalOnly) dropByStructure(coverage, true);
       for (const [unit, faults] of coverage.undetected()) {
         const subject = subjectOf(unit);

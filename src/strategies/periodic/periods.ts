@@ -1,7 +1,6 @@
 import { samplesFor } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import type { Family } from '../../frontends/arr/family.js';
+import type { Circuit, Family } from '../../ir/family.js';
 import { getOrAdd, sum } from '../../support/collections.js';
 import type { FoldedCell } from './fold.js';
 import { PeriodSearch } from './period-search.js';
@@ -47,7 +46,7 @@ export class Periods implements Iterable<PeriodSearch> {
   private search(period: number): PeriodSearch {
     return getOrAdd(this.built, period, () => {
       const { requested } = this.family;
-      const { circuits } = samplesFor(this.family, period);
+      const circuits = samplesFor(this.family, period);
       // A small size has classes of its own, such as a first row that is also the last.
       const isSmall = requested.netlist.cellCount < (circuits.at(-1)?.netlist.cellCount ?? Infinity);
       const samples = new Set([...circuits, ...(isSmall ? [requested] : []), ...this.alsoFold]);

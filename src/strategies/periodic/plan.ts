@@ -1,7 +1,6 @@
+import type { Json } from '../../diagnostics/json.js';
 import type { CellType } from '../../ir/cell-type.js';
 import type { Site } from '../../ir/netlist.js';
-import type { Parameters } from '../../frontends/arr/elaborate.js';
-import type { FaultModelName } from '../../faults/models.js';
 
 /**
  * drive: a tied constant follows a test pin. xor: a branch is XORed with a test pin.
@@ -34,12 +33,46 @@ export interface Plan {
   readonly inputs: ReadonlyMap<string, Waveform>;
 }
 
-/** A plan from a file, with what it was made for. */
-export interface PinnedPlan {
-  readonly path: string;
-  readonly parameters: Parameters;
-  readonly faultModel: FaultModelName;
-  readonly plan: Plan;
+const MAX_VECTORS = 4096;
+const LONGEST_PERIOD = 64;
+
+export function planAsJson(plan: Plan): Record<string, unknown> {
+  return { repeats: true, ...plan, inputs: Object.fromEntries(plan.inputs) };
+}
+
+function readHardware(json: Json, pins: number): Hardware {
+  const kind = json.field('kind').oneOf(HARDWARE_KINDS);
+  const except = json.field('except').optional()?.items();
+  return {
+    kind,
+    at: json.field('at').text(),
+    ...((kind === 'drive' || kind === 'xor') && { pin: json.field('pin').integer(0, pins - 1) }),
+    ...(except && { except: except.map((key) => key.text()) }),
+  };
+}
+
+export function readWaveform(json: Json, vectors: number): Waveform {
+  return json.text(new RegExp(`^[01]{${vectors}}$`), `${vectors} binary digits`);
+}
+
+export function readPeriodicPlan(json: Json): Plan {
+  const vectors = json.field('vectors').integer(1, MAX_VECTORS);
+  const testPins = json
+    .field('testPins')
+    .items()
+    .map((each) => readWaveform(each, vectors));
+  const inputs = json.field('inputs');
+  return {
+    period: json.field('period').integer(1, LONGEST_PERIOD),
+    vectors,
+    netsSearched: json.field('netsSearched').integer(0),
+    hardware: json
+      .field('hardware')
+      .items()
+      .map((each) => readHardware(each, testPins.length)),
+    testPins,
+    inputs: new Map(inputs.keys().map((key) => [key, readWaveform(inputs.field(key), vectors)])),
+  };
 }
 
 /** Cells of one name and type change together, so that the design gains one new module. */

@@ -1,11 +1,10 @@
 import type { FaultModel } from '../../faults/models.js';
 import { requirementsOf } from '../../faults/requirements.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import type { Family } from '../../frontends/arr/family.js';
 import { pinBit } from '../../ir/cell-type.js';
-import { maxBy, sum } from '../../support/collections.js';
-import { fewestRowsOfClasses } from '../../verify/lower-bound.js';
-import type { FoldedCell } from './fold.js';
+import type { Circuit, Family } from '../../ir/family.js';
+import { getOrAdd, maxBy, memoized, sum } from '../../support/collections.js';
+import type { Goals } from '../strategy.js';
+import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
 import { sharePins } from './pin-sharing.js';
@@ -13,18 +12,6 @@ import type { Plan } from './plan.js';
 import { probe } from './probe.js';
 import type { TestPointCandidate } from './test-points.js';
 import { type Bounds, type FeasiblePeriod, fewestVectors, type Found } from './vector-count.js';
-
-export const OBJECTIVES = ['vectors', 'pins', 'area'] as const;
-export type Objective = (typeof OBJECTIVES)[number];
-
-export interface Goals {
-  readonly model: FaultModel;
-  readonly addHardware: boolean;
-  readonly optimize: Objective;
-  /** Of those that dftc adds. */
-  readonly maxTestInputs?: number;
-  readonly onProgress: (activity: string) => void;
-}
 
 const FEASIBLE_PERIODS = 3;
 const PERIODS_FOR_A_PARTIAL_PLAN = 4;
@@ -154,8 +141,16 @@ export function searchPlan(family: Family, settings: Goals, alsoFold: readonly C
   return new Search(new Periods(family, settings.model, settings.onProgress, alsoFold), settings).run();
 }
 
+const partialPlans = memoized<Family, Map<FaultModel, Plan | null>>(() => new Map());
+
 /** Where no complete plan exists: repeating vectors that detect what such vectors can in the circuit as written. */
-export function searchPartialPlan(family: Family, { model, onProgress }: Goals): Plan | undefined {
+export function partialPlanOf(family: Family, goals: Goals): Plan | undefined {
+  return (
+    getOrAdd(partialPlans(family), goals.model, () => searchPartialPlan(family, goals) ?? null) ?? undefined
+  );
+}
+
+function searchPartialPlan(family: Family, { model, onProgress }: Goals): Plan | undefined {
   const probes = [];
   for (const search of new Periods(family, model, onProgress)) {
     const { unmet } = probe(search, [], false);

@@ -1,39 +1,36 @@
-import { LIMITS } from '../../diagnostics/limits.js';
-import { NetlistBuilder } from '../../ir/builder.js';
-import type { CellType } from '../../ir/cell-type.js';
-import { driversOf, FIRST_INPUT, inputCount, type Netlist, ONE, placeOf } from '../../ir/netlist.js';
-import { buildVectors, type Vectors } from '../../ir/vectors.js';
-import { verified } from '../../ir/verify.js';
-import type { FaultModel } from '../../faults/models.js';
-import { getOrAdd, range } from '../../support/collections.js';
-import { changedCell, TEST_INVERTER, TEST_XOR } from '../../ir/test-cells.js';
-import { GateSites, portsWithTestPins } from '../added-wiring.js';
-import { ChangeLog, type Change, describeFlips, REASONS } from '../../ir/changes.js';
 import {
-  bundleOf,
   type CellClass,
   type Classes,
   classify,
+  isUnread,
   outputKey,
   pinKey,
 } from '../../analysis/classes.js';
-import { branchKey, rowsInNormalOperation } from './fold.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { FaultModel } from '../../faults/models.js';
+import type { CellType } from '../../ir/cell-type.js';
+import { describeFlips } from '../../ir/changes.js';
+import { type Edit, EditList, EditMismatch, testPinsOf, type Wires } from '../../ir/edits.js';
+import { bundleOf, driversOf, FIRST_INPUT, type Netlist, ONE, typeOfCell } from '../../ir/netlist.js';
+import { changedCell } from '../../ir/test-cells.js';
+import { buildVectors } from '../../ir/vectors.js';
+import { getOrAdd, range } from '../../support/collections.js';
+import { IntList } from '../../support/int-list.js';
+import type { Test } from '../../verify/recipe.js';
+import { branchKey } from './fold.js';
 import { entryKey, type Hardware, type HardwareKind, type Plan } from './plan.js';
 
-/** A circuit with a plan's hardware in it, and the plan's vectors at that size. */
-export interface Tiling {
-  readonly netlist: Netlist;
-  readonly vectors: Vectors;
-  readonly changes: readonly Change[];
-  /** The key of the class that a unit of the new netlist stands for; none for a test pin. */
-  readonly subjectOf: (unit: number) => string | undefined;
-}
+/* Lays a plan over one size: each class's hardware becomes edits on its members, and each class of inputs gets its waveform. */
 
-/** Why a plan does not apply to a circuit. */
-export class PlanMismatch extends Error {}
+export const TEST_POINT_REASONS: Readonly<Record<HardwareKind, string>> = {
+  drive: 'a tied pin keeps its cell from receiving every row',
+  xor: 'the wire cannot otherwise carry the values that the repeating pattern needs',
+  observe: 'errors there are otherwise masked before they reach an output',
+  change: 'the pattern cannot repeat through these rows as written, and normal operation never reaches them',
+};
 
 /** A plan's hardware for one class of cells. */
-interface Fitting {
+interface ClassHardware {
   readonly type: CellType;
   readonly drives: readonly (Hardware | undefined)[];
   /** For each pin, by the class of the net that it reads. */
@@ -41,21 +38,16 @@ interface Fitting {
   readonly observed: readonly number[];
 }
 
-class Insertion {
-  private readonly builder = new NetlistBuilder();
-  private readonly log = new ChangeLog();
+class Tiler {
+  /** The hardware that has found a place. */
+  readonly placed = new Set<Hardware>();
   private readonly classes: Classes;
   private readonly hardware: Map<string, Hardware>;
-  private readonly fittings: Fitting[];
   private readonly drivers: Int32Array;
-  private readonly netOf: Int32Array;
-  /** The plan's pins that this size uses, and their nets. */
-  private readonly testPins = new Map<number, number>();
-  private readonly observed: number[] = [];
-  private readonly subjects: string[] = [];
-  private readonly gates = new Map<Hardware, Map<number, number>>();
-  private readonly sites = new GateSites();
-  private readonly checkedRows = new Map<CellClass, { sets: Set<number>; subject: string }>();
+  private readonly list = new EditList();
+  private readonly changed = new Map<CellType, { from: CellType; cells: IntList }>();
+  /** The nets whose shared XOR is observed already. */
+  private readonly observedXors = new Map<Hardware, Set<number>>();
 
   constructor(
     private readonly source: Netlist,
@@ -64,43 +56,45 @@ class Insertion {
   ) {
     this.classes = classify(source, plan.period, model.onGates);
     this.hardware = new Map(plan.hardware.map((each) => [`${each.kind} ${each.at}`, each]));
-    this.fittings = this.classes.cells.map((each) => this.fitting(each));
     this.drivers = driversOf(source);
-    this.netOf = new Int32Array(source.netCount);
   }
 
-  run(): Tiling {
-    const { source, plan, builder, netOf, classes } = this;
+  run(): Test {
+    const { source, plan, classes } = this;
     const waves = classes.inputKeys.map((key) => {
-      const wave = plan.inputs.get(key);
-      if (wave === undefined)
-        throw new PlanMismatch(`it has no values for input '${key.split(' ')[0]}' as this size uses it`);
-      return wave;
+      const wave = plan.inputs.get(key) ?? (isUnread(key) ? '0'.repeat(plan.vectors) : undefined);
+      if (wave !== undefined) return wave;
+      throw new EditMismatch(`it has no values for input '${key.split(' ')[0]}' as this size uses it`);
     });
-    netOf[ONE] = ONE;
-    netOf.set(builder.addInputs(inputCount(source)), FIRST_INPUT);
-    for (const pin of this.pinsInUse()) {
-      this.testPins.set(pin, builder.addInputs(1)[0]);
-      waves.push(plan.testPins[pin]);
-    }
-    const nets: number[] = [];
-    for (let cell = 0; cell < source.cellCount; cell++) this.copyCell(cell, nets);
-
-    const ports = portsWithTestPins(source, netOf, [...this.testPins.values()], this.observed);
-    const { subjects } = this;
+    const byClass = classes.cells.map((each) => this.hardwareOf(each));
+    for (let cell = 0; cell < source.cellCount && plan.hardware.length > 0; cell++)
+      this.place(cell, byClass[classes.classOf[cell]]);
+    const replacements = [...this.changed].map(([type, { from, cells }]): Edit => {
+      const [description, reason] = [describeFlips(from, type), TEST_POINT_REASONS.change];
+      return { kind: 'replace', at: cells.toArray(), type, testPins: [], description, reason };
+    });
+    const edits = [...this.list.edits(), ...replacements];
+    waves.push(...testPinsOf(edits).map((pin) => plan.testPins[pin]));
+    const owners = this.list.keys() as Hardware[];
     return {
-      netlist: verified('insert hardware', builder.finish(source.name, ports)),
+      edits,
       vectors: buildVectors(plan.vectors, waves.length, (vector, bit) => Number(waves[bit][vector])),
-      changes: this.log.changes(),
-      subjectOf: (unit) => (unit < 0 ? classes.inputKeys[-unit - FIRST_INPUT] : subjects[unit]),
+      classesIn: ({ netlist, cellOf, editOf }) => {
+        const keys = new Array<string>(netlist.cellCount);
+        cellOf.forEach((own, cell) => (keys[own] = classes.cells[classes.classOf[cell]].key));
+        for (const [gate, edit] of editOf) keys[gate] = owners[edit].at;
+        return (site) => (site < 0 ? classes.inputKeys[-site - FIRST_INPUT] : keys[site]);
+      },
     };
   }
 
   private find(kind: HardwareKind, at: string): Hardware | undefined {
-    return this.hardware.get(`${kind} ${at}`);
+    const hardware = this.hardware.get(`${kind} ${at}`);
+    if (hardware) this.placed.add(hardware);
+    return hardware;
   }
 
-  private fitting(cell: CellClass): Fitting {
+  private hardwareOf(cell: CellClass): ClassHardware {
     const { type } = cell;
     const outputs = range(type.outputs.length);
     const isChanged = (row: number, output: number): boolean => {
@@ -120,12 +114,38 @@ class Insertion {
     };
   }
 
-  /** The drive or XOR before a pin, if any. */
-  private hardwareBefore(cell: number, pin: number): Hardware | undefined {
+  private place(cell: number, own: ClassHardware): void {
+    const { source, list } = this;
+    const observe = (on: Wires['on'], at: number): void =>
+      list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
+    for (let pin = 0, at = source.pinStart[cell]; at < source.pinStart[cell + 1]; pin++, at++) {
+      const net = source.pins[at];
+      const hardware = own.drives[pin] ?? (net > ONE ? this.xorBefore(cell, pin, net, own) : undefined);
+      if (!hardware) continue;
+      const { kind, pin: testPin } = hardware;
+      const gate = kind === 'drive' ? 'tie' : 'xor';
+      list.add(hardware, at, () => ({
+        kind: 'control',
+        gate,
+        on: 'pins',
+        testPin: testPin!,
+        shared: true,
+        reason: TEST_POINT_REASONS[kind],
+      }));
+      const observed =
+        kind === 'xor' &&
+        this.find('observe', hardware.at) &&
+        getOrAdd(this.observedXors, hardware, () => new Set<number>());
+      if (observed && observed.size < observed.add(net).size) observe('pins', at);
+    }
+    for (const output of own.observed) observe('outputs', source.outputStart[cell] + output);
+    const from = typeOfCell(source, cell);
+    if (own.type !== from)
+      getOrAdd(this.changed, own.type, () => ({ from, cells: new IntList() })).cells.push(cell);
+  }
+
+  private xorBefore(cell: number, pin: number, net: number, { xors }: ClassHardware): Hardware | undefined {
     const { source, classes } = this;
-    const { drives, xors } = this.fittings[classes.classOf[cell]];
-    const net = source.pins[source.pinStart[cell] + pin];
-    if (drives[pin] || net <= ONE) return drives[pin];
     const driver = this.drivers[net];
     const output = driver < 0 ? 0 : net - source.outputStart[driver];
     const netClass = driver < 0 ? -net : classes.classOf[driver] * LIMITS.cellOutputs + output;
@@ -141,92 +161,16 @@ class Insertion {
     }
     return xors[pin].get(netClass);
   }
-
-  private pinsInUse(): number[] {
-    const { cellCount, pinStart } = this.source;
-    const used = new Set<number>();
-    for (let cell = 0; cell < cellCount && used.size < this.plan.testPins.length; cell++) {
-      for (let pin = 0; pin < pinStart[cell + 1] - pinStart[cell]; pin++) {
-        const hardware = this.hardwareBefore(cell, pin);
-        if (hardware) used.add(hardware.pin!);
-      }
-    }
-    return [...used].sort((x, y) => x - y);
-  }
-
-  private copyCell(cell: number, nets: number[]): void {
-    const { source, netOf } = this;
-    const cellClass = this.classes.cells[this.classes.classOf[cell]];
-    const { type, observed } = this.fittings[this.classes.classOf[cell]];
-    for (let pin = 0; pin < type.inputs.length; pin++) {
-      const net = netOf[source.pins[source.pinStart[cell] + pin]];
-      const hardware = this.hardwareBefore(cell, pin);
-      nets[pin] = hardware ? this.control(hardware, cell, pin, net) : net;
-    }
-    if (type !== cellClass.type) this.checkChange(cell, cellClass, type);
-    const first = this.builder.addCell(type, cellClass.site, placeOf(source, cell), nets);
-    this.subjects.push(cellClass.key);
-    for (let output = 0; output < type.outputs.length; output++)
-      netOf[source.outputStart[cell] + output] = first + output;
-    for (const output of observed) {
-      this.observed.push(first + output);
-      this.log.count('observe', cellClass.site, `${cellClass.site.instanceName}.${type.outputs[output]}`);
-    }
-  }
-
-  private checkChange(cell: number, cellClass: CellClass, changed: CellType): void {
-    const { setOf, sets } = rowsInNormalOperation(this.source);
-    const { type, site } = cellClass;
-    const checked = getOrAdd(this.checkedRows, cellClass, () => ({
-      sets: new Set<number>(),
-      subject: describeFlips(type, changed),
-    }));
-    if (
-      !checked.sets.has(setOf[cell]) &&
-      sets[setOf[cell]].some((occurs, row) => occurs && type.table[row] !== changed.table[row])
-    ) {
-      throw new PlanMismatch(`it changes '${type.name}' in a row that may occur in normal operation`);
-    }
-    checked.sets.add(setOf[cell]);
-    this.log.count('change', site, checked.subject);
-  }
-
-  /** The net that takes the place of `net` at a pin. */
-  private control(hardware: Hardware, cell: number, pin: number, net: number): number {
-    const cellClass = this.classes.cells[this.classes.classOf[cell]];
-    const { site, type } = cellClass;
-    const testPin = this.testPins.get(hardware.pin!)!;
-    const isDrive = hardware.kind === 'drive';
-    const note = (kind: HardwareKind): void => this.log.count(kind, site, bundleOf(cellClass, pin));
-    if (isDrive) note('drive');
-    if (isDrive && cellClass.tied[pin] === 0) return testPin;
-    const shared = getOrAdd(this.gates, hardware, () => new Map<number, number>());
-    return getOrAdd(shared, isDrive ? ONE : net, () => {
-      const name = `${type.inputs[pin]}_${isDrive ? 'not' : 'xor'}`;
-      const gateSite = this.sites.before(site, name, REASONS[hardware.kind]);
-      const [gate, pins] = isDrive ? [TEST_INVERTER, [testPin]] : [TEST_XOR, [net, testPin]];
-      const output = this.builder.addCell(gate, gateSite, placeOf(this.source, cell), pins);
-      this.subjects.push(hardware.at);
-      if (!isDrive) note('xor');
-      if (this.find('observe', hardware.at)) {
-        this.observed.push(output);
-        note('observe');
-      }
-      return output;
-    });
-  }
 }
 
-/** Adds a plan's hardware to a circuit and tiles its vectors over the inputs. Throws a Misfit where it cannot. */
-export function tile(source: Netlist, plan: Plan, model: FaultModel): Tiling {
-  return new Insertion(source, plan, model).run();
+/** Throws an EditMismatch where the circuit has inputs that the plan knows nothing of. */
+export function tile(source: Netlist, plan: Plan, model: FaultModel): Test {
+  return new Tiler(source, plan, model).run();
 }
 
-export function tryTile(source: Netlist, plan: Plan, model: FaultModel): Tiling | undefined {
-  try {
-    return tile(source, plan, model);
-  } catch (thrown) {
-    if (thrown instanceof PlanMismatch) return undefined;
-    throw thrown;
-  }
+/** A piece of the plan's hardware that no class of this circuit takes. */
+export function unplacedHardware(source: Netlist, plan: Plan, model: FaultModel): Hardware | undefined {
+  const tiler = new Tiler(source, plan, model);
+  tiler.run();
+  return plan.hardware.find((each) => !tiler.placed.has(each));
 }

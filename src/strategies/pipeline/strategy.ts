@@ -1,75 +1,24 @@
-import { fail } from '../../diagnostics/diagnostic.js';
-import { locationOf } from '../../diagnostics/source.js';
-import {
-  FIRST_INPUT,
-  markNets,
-  type Netlist,
-  ONE,
-  outputPorts,
-  readersOf,
-  siteOfCell,
-  typeOfCell,
-} from '../../ir/netlist.js';
-import { hasFeedback, isClocked, registersOf } from '../../ir/register.js';
-import { bitAt, buildVectors, type Vectors } from '../../ir/vectors.js';
-import { wireView } from '../../ir/views.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import { Family } from '../../frontends/arr/family.js';
-import { isBalanced, restsAtReset, timingOf } from '../../analysis/timing.js';
-import { agreesInNormalOperation } from '../../verify/assertions.js';
-import { reachableRows } from '../../analysis/reachability.js';
-import { range } from '../../support/collections.js';
-import { plural } from '../../support/text.js';
-import type { Change } from '../../ir/changes.js';
-import { designTest } from '../design.js';
-import { PlanMismatch, tile } from '../periodic/tile.js';
-import { designFromPlan } from '../pinned-plan.js';
-import type { ClockedSettings, Method, Proposal, Start } from '../clocked/method.js';
-import { DELAY_REASON, identity, restoreRegisters } from '../clocked/restore-registers.js';
-import { schedule } from './schedule.js';
-
-/** An array with no feedback, with wires for its registers at every size. */
-export function asWires(family: Family, given = family.given): Family {
-  return new Family(family.program, family.array, given, (circuit) =>
-    hasFeedback(circuit.netlist) ? undefined : { ...circuit, netlist: wireView(circuit.netlist).netlist },
-  );
-}
-
-/**
- * The search knows only the rows that operands lead to. Just after a reset, the cells behind each stage of
- * registers receive others, and those must not be changed either.
+/*
+ * Registers with no feedback only delay, so the combinational strategies test the array with wires in their place. Their
+ * vectors then follow each other down the stages.
  */
-function changesRowsAfterReset(source: Netlist, design: Netlist): boolean {
-  if (restsAtReset(source)) return false;
-  const { stage, latency } = timingOf(design);
-  if (!agreesInNormalOperation(source, design)) return true;
-  const tables = new Map(
-    range(source.cellCount).map((cell) => [identity(source, cell), typeOfCell(source, cell).table]),
-  );
-  return range(latency).some((before) => {
-    const { netlist } = wireView(design, (cell) => stage[design.outputStart[cell]] === before + 1);
-    const { setOf, sets } = reachableRows(netlist, true);
-    return range(netlist.cellCount).some((cell) => {
-      const { table } = typeOfCell(netlist, cell);
-      return tables
-        .get(identity(netlist, cell))
-        ?.some((word, row) => word !== table[row] && sets[setOf[cell]][row]);
-    });
-  });
-}
 
-/** Hardware for the wire view is right only if vectors keep apart, and no pin that it takes for tied to 1 starts at 0. */
-function takesHardware(source: Netlist): boolean {
-  return isBalanced(source) && !registersOf(source).d.includes(ONE);
-}
-
-function delayChanges(netlist: Netlist): Change[] {
-  const added = registersOf(netlist).cells.filter((cell) => siteOfCell(netlist, cell).added);
-  if (added.length === 0) return [];
-  const description = `${plural(added.length, 'flip-flop')} added to delay test_in`;
-  const location = locationOf(siteOfCell(netlist, added[0]).span);
-  return [{ kind: 'delay', count: added.length, description, reason: DELAY_REASON, location }];
-}
+import { isBalanced } from '../../analysis/timing.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { EditMismatch } from '../../ir/edits.js';
+import type { Family } from '../../ir/family.js';
+import { FIRST_INPUT, inputCount, markNets, type Netlist, outputPorts, readersOf } from '../../ir/netlist.js';
+import { hasFeedback, isClocked } from '../../ir/register.js';
+import { bitAt, buildVectors, packVectors, type Vectors } from '../../ir/vectors.js';
+import { asWires, wireView } from '../../ir/views.js';
+import { range } from '../../support/collections.js';
+import { type Test, vectorCount } from '../../verify/recipe.js';
+import { buildAt, isCounterexample } from '../../verify/trial.js';
+import { findDesign } from '../driver.js';
+import { completing } from '../sequence.js';
+import { type Goals, once, type Proposal, type Strategy } from '../strategy.js';
+import { editsOnPipeline } from './edits.js';
+import { schedule } from './schedule.js';
 
 /** An input that only passes through registers is nothing to the search, but they have to hold both values. */
 function withPassingBitsToggled(wires: Netlist, vectors: Vectors): Vectors {
@@ -82,83 +31,71 @@ function withPassingBitsToggled(wires: Netlist, vectors: Vectors): Vectors {
   );
 }
 
-function startFrom(source: Netlist, wires: { netlist: Netlist; vectors: Vectors }): Start {
-  const netlist = restoreRegisters(source, wires.netlist);
-  if (changesRowsAfterReset(source, netlist)) throw new PlanMismatch('it changes a row that follows a reset');
-  const vectors = withPassingBitsToggled(wires.netlist, wires.vectors);
-  return { netlist, lines: schedule(netlist, vectors), vectors: vectors.count };
-}
-
-function unlessMisfit<T>(make: () => T): T | undefined {
-  try {
-    return make();
-  } catch (thrown) {
-    if (thrown instanceof PlanMismatch) return undefined;
-    throw thrown;
-  }
-}
-
-function throughSearch(family: Family, settings: ClockedSettings): Proposal {
-  const { pinned } = settings;
-  const design = pinned
-    ? designFromPlan(asWires(family), pinned, settings)
-    : designTest(asWires(family), settings);
-  const { plan, growth, growthLaw } = design;
-  const start = startFrom(family.requested.netlist, design);
-  const others = growth
-    ? []
-    : design.simulated.flatMap(
-        (values) => family.at(family.sizeParameters.map((name) => values[name])) ?? [],
-      );
-  const at = ({ netlist, parameters }: Circuit): Start | undefined =>
-    unlessMisfit(() => {
-      if (!isClocked(netlist)) throw new PlanMismatch('it has no registers at this size');
-      const given = {
-        ...family.given,
-        ...Object.fromEntries(family.sizeParameters.map((name) => [name, parameters[name]])),
-      };
-      const wires = plan
-        ? tile(wireView(netlist).netlist, plan, settings.model)
-        : designTest(asWires(family, given), settings);
-      return startFrom(netlist, wires);
-    });
+function scheduled(source: Netlist, wires: Test): Test {
+  if (!isClocked(source)) throw new EditMismatch('it has no registers');
+  // Hardware for the wire view is right only if vectors keep apart.
+  if (wires.edits.length > 0 && !isBalanced(source))
+    throw new EditMismatch('an input is read in several clocks');
+  const edits = editsOnPipeline(source, wires.edits);
+  const { netlist } = applyEdits(source, edits);
+  const vectors = withPassingBitsToggled(
+    applyEdits(wireView(source).netlist, wires.edits).netlist,
+    wires.vectors,
+  );
   return {
-    name: 'pipeline',
-    ...start,
-    changes: [...design.changes, ...delayChanges(start.netlist)],
-    plan,
-    growth,
-    growthLaw,
-    others: others
-      .filter((circuit) => circuit !== family.requested)
-      .map((circuit) => ({ circuit, start: () => at(circuit) })),
+    edits,
+    vectors: packVectors(schedule(netlist, vectors), inputCount(netlist)),
+    schedule: { method: 'pipeline', vectors: vectors.count, generatedClocks: 0 },
   };
 }
 
-/** With no feedback, the combinational search does the work, and its vectors follow each other down the stages. */
-export const pipelineTest: Method = (family, settings) => {
-  const { netlist } = family.requested;
-  const { pinned } = settings;
-  if (pinned) {
-    const fits = !hasFeedback(netlist) && (pinned.plan.hardware.length === 0 || takesHardware(netlist));
-    const followed = fits ? unlessMisfit(() => throughSearch(family, settings)) : undefined;
-    return (
-      followed ??
-      fail(
-        'plan-misfit',
-        family.array.name.span,
-        pinned.path,
-        'it does not keep to the stages of these registers',
-      )
-    );
-  }
-  if (hasFeedback(netlist)) return undefined;
-  const withHardware =
-    settings.addHardware && takesHardware(netlist)
-      ? unlessMisfit(() => throughSearch(family, settings))
-      : undefined;
-  const proposal = withHardware ?? throughSearch(family, { ...settings, addHardware: false });
-  // Where inputs are held for most of the clocks, only a constant test is worth that.
-  const holdsLittle = isBalanced(netlist) || proposal.lines.length <= 2 * proposal.vectors;
-  return holdsLittle || proposal.growth === undefined ? proposal : undefined;
-};
+/** Undefined where the strategies find nothing, or hardware that does not suit the registers. */
+function throughWires(strategies: readonly Strategy[], family: Family, goals: Goals): Proposal | undefined {
+  const wires = findDesign(strategies, asWires(family), { ...goals, testReset: false });
+  if (!wires || isCounterexample(wires)) return undefined;
+  const at = once((circuit) => {
+    const view = asWires(family).at(family.sizeOf(circuit));
+    const test = view && wires.recipe.at(view);
+    return test && scheduled(circuit.netlist, test);
+  });
+  const own = buildAt(family.requested, { at });
+  if (isCounterexample(own)) return undefined;
+  return {
+    ...wires.recipe,
+    ...(wires.sizes.reason !== null && { reason: wires.sizes.reason }),
+    ...{ vectors: vectorCount(own.test) },
+    at,
+    saved: { ...wires.recipe.saved, wires: wires.strategy.name },
+    honours: [...wires.honours, 'testReset'],
+  };
+}
+
+/** `strategies` test the wires. Where they follow a plan, that is the design, and no other may take its place. */
+export function pipelineStrategy(strategies: readonly Strategy[], followsPlan = false): Strategy {
+  return {
+    name: 'pipeline',
+    summary: 'the test of the same array without registers, one vector a clock',
+    scope: 'clocked',
+    honours: ['optimize', 'testReset'],
+
+    *propose(family, goals) {
+      const { netlist } = family.requested;
+      if (hasFeedback(netlist)) return;
+      const mayAddHardware = followsPlan || (goals.addHardware && isBalanced(netlist));
+      const recipe =
+        (mayAddHardware ? throughWires(strategies, family, goals) : undefined) ??
+        (followsPlan ? undefined : throughWires(strategies, family, { ...goals, addHardware: false }));
+      if (!recipe) return;
+      const own = recipe.at(family.requested)!;
+      // Where inputs are held for most of the clocks, only a constant test is worth that.
+      const holdsLittle = isBalanced(netlist) || own.vectors.count <= 2 * vectorCount(own);
+      if (followsPlan || holdsLittle || recipe.reason === undefined)
+        yield* completing(family, recipe, followsPlan ? { ...goals, addHardware: false } : goals);
+    },
+
+    misfit: (plan, family, goals) =>
+      hasFeedback(family.requested.netlist)
+        ? undefined
+        : strategies[0].misfit?.(plan, asWires(family), goals),
+  };
+}

@@ -1,11 +1,11 @@
+import { generateVectors } from '../../atpg/top-up.js';
+import type { FaultModel } from '../../faults/models.js';
 import { inputCount, type Netlist, readersOf, typeOfCell } from '../../ir/netlist.js';
 import { packVectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
-import type { FaultModel } from '../../faults/models.js';
 import { groupBy, maxBy, range, sum } from '../../support/collections.js';
+import type { Goals } from '../strategy.js';
 import { allGroups, type Controls, groupsOf, NO_CONTROLS, withControls } from './controls.js';
-import type { Goals } from '../periodic/search.js';
-import { generateVectors } from '../../atpg/top-up.js';
 
 const MAX_ROUNDS = 6;
 const MAX_CANDIDATES = { pins: 12, outputs: 4 };
@@ -67,7 +67,7 @@ export function chooseControls(sample: Netlist, settings: Goals): Controls {
   if (!addHardware || model.normalOnly || maxTestInputs === 0) return NO_CONTROLS;
   const onStep = (): void => onProgress('making redundant logic testable');
   const leftBy = (controls: Controls): number =>
-    untestableFaults(withControls(sample, controls).netlist, model, onStep).length;
+    untestableFaults(withControls(sample, controls), model, onStep).length;
   const untestable = untestableFaults(sample, model, onStep);
   if (untestable.length === 0) return NO_CONTROLS;
 

@@ -1,24 +1,8 @@
-import { locationOf } from '../../diagnostics/source.js';
-import { NetlistBuilder } from '../../ir/builder.js';
-import {
-  FIRST_INPUT,
-  inputCount,
-  type Netlist,
-  ONE,
-  pinsOf,
-  placeOf,
-  type Site,
-  siteOfCell,
-  typeOfCell,
-  ZERO,
-} from '../../ir/netlist.js';
-import { verified } from '../../ir/verify.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { type Edit, EditList, type Wires } from '../../ir/edits.js';
 import { liveNets } from '../../ir/liveness.js';
-import { getOrAdd, memoized, range } from '../../support/collections.js';
-import { TEST_INVERTER, TEST_XOR } from '../../ir/test-cells.js';
-import { addedSite, portsWithTestPins } from '../added-wiring.js';
-import { type Change, ChangeLog } from '../../ir/changes.js';
-import { bundleOf } from '../../analysis/classes.js';
+import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../../ir/netlist.js';
+import { memoized, range } from '../../support/collections.js';
 
 const REASON = 'as written, redundant logic or rows that never occur leave some faults without a test';
 
@@ -39,8 +23,9 @@ export const groupsOf = memoized((netlist: Netlist): Groups[] => {
   const live = liveNets(netlist, true);
   const turns = new Map<string, number>();
   return range(netlist.cellCount).map((cell) => {
-    const [{ span, path }, type] = [siteOfCell(netlist, cell), typeOfCell(netlist, cell)];
-    const statement = `${locationOf(span)} ${path.at(-1)?.name} ${type.name}`;
+    const type = typeOfCell(netlist, cell);
+    const { statement: own, path } = siteOfCell(netlist, cell);
+    const statement = `${own} ${path.at(-1)?.name} ${type.name}`;
     const turn = turns.get(statement) ?? 0;
     turns.set(statement, 1 - turn);
     return {
@@ -61,50 +46,23 @@ export function allGroups(netlist: Netlist): string[] {
   ]);
 }
 
-/** The circuit with a test pin XORed into each controlled wire, or driving it where it was tied. */
-export function withControls(source: Netlist, controls: Controls): { netlist: Netlist; changes: Change[] } {
-  const used = new Set(
-    controls.size > 0 ? allGroups(source).flatMap((group) => controls.get(group) ?? []) : [],
-  );
-  if (used.size === 0) return { netlist: source, changes: [] };
-  const builder = new NetlistBuilder();
-  const log = new ChangeLog();
-  const gateSites = new Map<Site, Map<string, Site>>();
-  const netOf = new Int32Array(source.netCount);
-  netOf[ONE] = ONE;
-  netOf.set(builder.addInputs(inputCount(source)), FIRST_INPUT);
-  const testPins = new Map([...used].sort((x, y) => x - y).map((pin) => [pin, builder.addInputs(1)[0]]));
-
-  function control(cell: number, wire: string, subject: string, group: string, net: number): number {
-    if (!controls.has(group)) return net;
-    const site = siteOfCell(source, cell);
-    const testPin = testPins.get(controls.get(group)!)!;
-    log.count(net <= ONE ? 'drive' : 'xor', site, subject);
-    if (net === ZERO) return testPin;
-    const name = `${wire}_${net === ONE ? 'not' : 'xor'}`;
-    const ofSite = getOrAdd(gateSites, site, () => new Map<string, Site>());
-    const gateSite = getOrAdd(ofSite, name, () => addedSite(site, name, REASON));
-    const [gate, pins] = net === ONE ? [TEST_INVERTER, [testPin]] : [TEST_XOR, [net, testPin]];
-    return builder.addCell(gate, gateSite, placeOf(source, cell), pins);
-  }
-
-  groupsOf(source).forEach((groups, cell) => {
-    const [site, type] = [siteOfCell(source, cell), typeOfCell(source, cell)];
-    const pins = pinsOf(source, cell).map((net, pin) =>
-      control(cell, type.inputs[pin], bundleOf({ site, type }, pin), groups.pins[pin], netOf[net]),
-    );
-    const first = builder.addCell(type, site, placeOf(source, cell), pins);
-    type.outputs.forEach((name, output) => {
-      const group = groups.outputs[output]?.own;
-      netOf[source.outputStart[cell] + output] = group
-        ? control(cell, name, `the readers of ${site.path.at(-1)?.name}.${name}`, group, first + output)
-        : first + output;
-    });
-  });
-
-  const netlist = builder.finish(source.name, portsWithTestPins(source, netOf, [...testPins.values()], []));
-  return {
-    netlist: verified('control redundant logic', netlist),
-    changes: log.changes().map((change) => ({ ...change, reason: REASON })),
+/** XORs a test pin into each controlled wire, or drives it where it was tied. */
+export function controlEdits(source: Netlist, controls: Controls): Edit[] {
+  const list = new EditList();
+  const control = (group: string | undefined, on: Wires['on'], at: number, net: number): void => {
+    const testPin = group === undefined ? undefined : controls.get(group);
+    const gate = net <= ONE ? 'tie' : 'xor';
+    if (testPin !== undefined)
+      list.add(group, at, () => ({ kind: 'control', gate, on, testPin, shared: false, reason: REASON }));
   };
+  (controls.size > 0 ? groupsOf(source) : []).forEach(({ pins, outputs }, cell) => {
+    const [firstPin, firstNet] = [source.pinStart[cell], source.outputStart[cell]];
+    pins.forEach((group, pin) => control(group, 'pins', firstPin + pin, source.pins[firstPin + pin]));
+    outputs.forEach((group, output) => control(group?.own, 'outputs', firstNet + output, firstNet + output));
+  });
+  return list.edits();
+}
+
+export function withControls(source: Netlist, controls: Controls): Netlist {
+  return applyEdits(source, controlEdits(source, controls)).netlist;
 }

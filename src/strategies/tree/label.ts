@@ -1,10 +1,10 @@
+import type { Circuit } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount } from '../../ir/netlist.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
 import { maxBy } from '../../support/collections.js';
 import { annealInputs, type Limits } from './anneal.js';
-import type { CellRequirements } from './requirements.js';
 import { type ControlPoints, insertControlPoints } from './control-points.js';
 import { type Labels, LabelSimulator } from './label-simulator.js';
+import type { CellRequirements } from './requirements.js';
 import { type Merged, mergings } from './words.js';
 
 /** Of the effort, for trying each way of reading the inputs as words. */

@@ -1,10 +1,10 @@
-import { type CellType, pinBit } from '../../ir/cell-type.js';
-import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import type { FaultModel } from '../../faults/models.js';
-import { liveNets, markedOutputs } from '../../ir/liveness.js';
-import { range } from '../../support/collections.js';
-import { fewestRows } from '../../verify/lower-bound.js';
 import { requirementsOf } from '../../faults/requirements.js';
+import { type CellType, pinBit } from '../../ir/cell-type.js';
+import { liveNets, markedOutputs } from '../../ir/liveness.js';
+import { type Netlist, typeOfCell } from '../../ir/netlist.js';
+import { fewestRows } from '../../sat/fewest-rows.js';
+import { range } from '../../support/collections.js';
 
 const MIN_SLACK = 4;
 

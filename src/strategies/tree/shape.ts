@@ -1,7 +1,6 @@
 import { pinEffects } from '../../ir/cell-type.js';
+import type { Circuit, Family } from '../../ir/family.js';
 import { inputCount, type Netlist, readersOf } from '../../ir/netlist.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import type { Family } from '../../frontends/arr/family.js';
 import { outputNets } from '../../sim/logic.js';
 import { lowestBit } from '../../support/numbers.js';
 

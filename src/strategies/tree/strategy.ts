@@ -1,13 +1,10 @@
+import type { Circuit, Family } from '../../ir/family.js';
 import { LANES } from '../../ir/vectors.js';
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import type { Family } from '../../frontends/arr/family.js';
-import type { Design } from '../design.js';
-import { doublings, measureGrowth } from '../../verify/growth-fit.js';
-import { parametersOf } from '../../analysis/samples.js';
-import type { Goals } from '../periodic/search.js';
-import { cellRequirementsOf } from './requirements.js';
+import type { Recipe } from '../../verify/recipe.js';
+import { type Goals, once, type Strategy } from '../strategy.js';
 import { finalAdderOf } from './final-adder.js';
-import { Labeller, type Seeds, type Tested } from './labeller.js';
+import { Labeller, type Seeds } from './labeller.js';
+import { cellRequirementsOf } from './requirements.js';
 import { isTree, largerSize } from './shape.js';
 
 /** Cells that need up to `rows` rows get `spare` vectors more. With fewer, nearly every cell needs an XOR. */
@@ -15,89 +12,87 @@ const SMALL_CELLS = { rows: 8, spare: 6 };
 const EXTRA_VECTORS = 6;
 /** With fewer than the least, some cell of a large tree is left that no XORs can mend. */
 const TEST_PINS = { usual: 6, least: 5 };
-/** A witness only has to show that a test exists, so its hardware may be more than the least. */
-const EFFORT = { requested: 60_000, witness: 3000 };
-/** Beyond this many cells no larger size is built, and smaller ones bear witness alone. */
-const MAX_WITNESS_CELLS = 10_000;
-const MAX_SMALL_WITNESS_CELLS = 1200;
+/** Another size only has to show that a test exists, so its hardware may be more than the least. */
+const EFFORT = { requested: 60_000, other: 3000 };
+/** Up to this many cells, a size with one more level is built to see the kinds of cell that larger trees have. */
+const SMALL_TREE_CELLS = 2500;
+const MEASURED_CELLS = 1200;
+
+const stepOf =
+  ({ onProgress }: Goals) =>
+  (): void =>
+    onProgress('labelling the tree');
 
 /** One for each number of vectors and test pins to try, best first. These follow from the kinds of cell, never from the size. */
-function labellers({ netlist }: Circuit, settings: Goals): Labeller[] {
-  const { model, optimize, maxTestInputs = Infinity, onProgress } = settings;
+function* labellers({ netlist }: Circuit, goals: Goals): Generator<Labeller> {
+  const { model, optimize, maxTestInputs = Infinity } = goals;
   const adder = finalAdderOf(netlist);
-  const demands = new Set(cellRequirementsOf(netlist, model, adder?.has));
-  const rows = Math.max(0, ...[...demands].map(({ leastVectors }) => leastVectors));
+  const kinds = new Set(cellRequirementsOf(netlist, model, adder?.has));
+  const rows = Math.max(0, ...[...kinds].map(({ leastVectors }) => leastVectors));
   const mostPins = Math.min(TEST_PINS.usual, maxTestInputs - (adder ? 1 : 0));
-  if (rows > LANES || mostPins < 1) return [];
+  if (rows > LANES || mostPins < 1) return;
   const few = rows <= SMALL_CELLS.rows && optimize !== 'area' ? [[rows + SMALL_CELLS.spare, 0]] : [];
   const pinCounts =
     optimize === 'pins' && mostPins > TEST_PINS.least ? [TEST_PINS.least, mostPins] : [mostPins];
-  const seeds: Seeds = {};
-  const onStep = (): void => onProgress('labelling the tree');
-  return pinCounts.flatMap((testPins) =>
-    [...few, [LANES, 0], [LANES, EXTRA_VECTORS]].map(
-      ([vectors, extra]) => new Labeller({ model, vectors, testPins }, extra, seeds, onStep),
-    ),
-  );
-}
-
-function designOf(
-  { netlist, vectors, changes, faults, escapes }: Tested,
-  simulated: readonly Circuit[],
-): Design {
-  return { netlist, vectors, changes, faults, escapes, simulated: parametersOf(simulated) };
-}
-
-/** The tree gets a constant test; its fast final adder has none, and is tested apart. */
-function designWithIsolation(family: Family, settings: Goals): Design | undefined {
-  const { requested } = family;
-  for (const labeller of labellers(requested, settings)) {
-    const found = labeller.test(requested, EFFORT.requested);
-    if (!found) continue;
-    const countAt = (circuit: Circuit): number | undefined =>
-      finalAdderOf(circuit.netlist) && labeller.test(circuit, EFFORT.witness)?.vectors.count;
-    return {
-      ...designOf(found, [requested]),
-      growth: 'the vectors of its fast final adder were generated for this size alone',
-      growthLaw: measureGrowth(family, found.vectors.count, countAt, MAX_SMALL_WITNESS_CELLS),
-    };
+  const seeds: Seeds = new Map();
+  for (const testPins of pinCounts) {
+    for (const [vectors, extra] of [...few, [LANES, 0], [LANES, EXTRA_VECTORS]]) {
+      // Extra vectors only help where each cell has received its rows, and errors cancel.
+      if (extra === 0 || seeds.size > 0)
+        yield new Labeller({ model, vectors, testPins }, extra, seeds, stepOf(goals));
+    }
   }
-  return undefined;
 }
 
-/** Smallest first: a small size or two, and one larger than requested where that is cheap. */
-function witnessesFor(family: Family): Circuit[] {
-  const { requested } = family;
-  const larger = requested.netlist.cellCount <= MAX_WITNESS_CELLS ? largerSize(family, requested) : undefined;
-  const small = doublings(family, MAX_SMALL_WITNESS_CELLS).slice(larger ? -1 : -2);
-  return [...new Set([...small, ...(larger ? [larger] : [])])].filter((each) => each !== requested);
-}
-
-function designWithConstantTest(family: Family, settings: Goals): Design | undefined {
-  const { requested } = family;
-  const hasPins = (settings.maxTestInputs ?? Infinity) >= TEST_PINS.least;
-  const others = hasPins ? witnessesFor(family) : [];
+function recipeOf({ requested }: Family, labeller: Labeller): Recipe {
+  const { limits, extraVectors } = labeller;
+  const { vectors, testPins } = limits;
+  const isIsolated = finalAdderOf(requested.netlist) !== undefined;
   // A size may be too small to show the fast final adder that the others have.
-  const isRepeatable = others.length > 0 && !others.some(({ netlist }) => finalAdderOf(netlist));
-  const growth = hasPins
-    ? 'no other size of the tree could be tested in the same way'
-    : `a larger tree may need ${TEST_PINS.least} test inputs`;
-  for (const labeller of labellers(others.at(-1) ?? requested, settings)) {
-    if (isRepeatable && !others.every((circuit) => labeller.test(circuit, EFFORT.witness))) continue;
-    const found = labeller.test(requested, EFFORT.requested);
-    if (found)
-      return isRepeatable
-        ? designOf(found, [requested, ...others])
-        : { ...designOf(found, [requested]), growth };
-  }
-  return undefined;
+  const at = once((circuit) =>
+    (finalAdderOf(circuit.netlist) !== undefined) === isIsolated
+      ? labeller.test(circuit, circuit === requested ? EFFORT.requested : EFFORT.other)
+      : undefined,
+  );
+  const saved = { recipe: { vectors, testPins, extraVectors } };
+  if (!isIsolated)
+    return { reuse: 'searched-again', vectors: vectors + extraVectors, detects: 'all', at, saved };
+  const reason = 'the vectors of its fast final adder were generated for this size alone';
+  return { reuse: 'one-size', reason, detects: 'most', at, measuredCells: MEASURED_CELLS, saved };
 }
 
-/** Undefined where the array is no tree, or no test is found for it. */
-export function designTree(family: Family, settings: Goals): Design | undefined {
-  if (!settings.addHardware || !isTree(family)) return undefined;
-  return (finalAdderOf(family.requested.netlist) ? designWithIsolation : designWithConstantTest)(
-    family,
-    settings,
-  );
-}
+export const treeStrategy: Strategy = {
+  name: 'tree',
+  summary: 'a labelling of the tree, annealed afresh at each size',
+  scope: 'combinational',
+  honours: ['optimize'],
+
+  *propose(family, goals) {
+    if (!goals.addHardware || !isTree(family)) return;
+    const { requested } = family;
+    const hasPins = (goals.maxTestInputs ?? Infinity) >= TEST_PINS.least;
+    const looksFurther =
+      hasPins && requested.netlist.cellCount <= SMALL_TREE_CELLS && !finalAdderOf(requested.netlist);
+    const larger = looksFurther ? largerSize(family, requested) : undefined;
+    const limit = !hasPins
+      ? `a larger tree may need ${TEST_PINS.least} test inputs`
+      : larger &&
+        finalAdderOf(larger.netlist) &&
+        'a larger size has a fast final adder, which has no constant test';
+    for (const labeller of labellers(larger ?? requested, goals)) {
+      const recipe = recipeOf(family, labeller);
+      yield recipe.reuse === 'one-size' ? recipe : { ...recipe, reason: limit };
+    }
+  },
+
+  *follow(plan, family, goals) {
+    const json = plan.field('recipe');
+    const vectors = json.field('vectors').integer(2, LANES);
+    const testPins = json.field('testPins').integer(1, TEST_PINS.usual);
+    const extra = json.field('extraVectors').integer(0, LANES);
+    yield recipeOf(
+      family,
+      new Labeller({ model: goals.model, vectors, testPins }, extra, new Map(), stepOf(goals)),
+    );
+  },
+};

@@ -5,10 +5,13 @@ import {
   type Netlist,
   ONE,
   pinsOf,
+  placeOf,
   type Port,
   siteOfCell,
   typeOfCell,
 } from '../../ir/netlist.js';
+import { verified } from '../../ir/verify.js';
+import { mapPorts } from '../../ir/views.js';
 import { getOrAdd, groupBy, range, sum } from '../../support/collections.js';
 import { TupleIds } from '../../support/tuple-ids.js';
 import type { CellRequirements } from './requirements.js';
@@ -74,14 +77,18 @@ function merge(source: Netlist, demands: readonly CellRequirements[], layouts: r
     const type = typeOfCell(source, cell);
     const merged = (kept[cellOf[cell]] ??= {
       demand: demands[cell],
-      output: builder.addCell(type, siteOfCell(source, cell), [], pins),
+      output: builder.addCell(type, siteOfCell(source, cell), placeOf(source, cell), pins),
       weight: 0,
     });
     merged.weight++;
     type.outputs.forEach((_, output) => (netOf[source.outputStart[cell] + output] = merged.output + output));
   }
   const word = inputPorts(source)[layouts.indexOf(ONE_WORD)]?.nets;
-  const netlist = builder.finish(source.name, []);
+  const ports = mapPorts(inputPorts(source), netOf).map((port) => ({
+    ...port,
+    nets: Int32Array.from(new Set(port.nets)),
+  }));
+  const netlist = verified('merge equal cells', builder.finish(source.name, ports));
   const netWeights = new Int32Array(netlist.netCount);
   for (const net of netOf) netWeights[net]++;
   return {

@@ -1,23 +1,24 @@
+import { reachableRows } from '../../analysis/reachability.js';
+import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import type { FaultSite } from '../../faults/sites.js';
 import { type CellType, pinEffects } from '../../ir/cell-type.js';
+import { liveNets } from '../../ir/liveness.js';
 import {
   driversOf,
   FIRST_INPUT,
   markNets,
+  type Netlist,
   outputPorts,
   pinsOf,
   portOfInput,
   readersOf,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { bitAt, lanesOf } from '../../ir/vectors.js';
-import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
-import { liveNets } from '../../ir/liveness.js';
+import { bitAt, lanesOf, type Vectors } from '../../ir/vectors.js';
 import { simulateBlock } from '../../sim/logic.js';
-import { reachableRows } from '../../analysis/reachability.js';
 import { AffineFit } from '../../support/affine.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
-import type { Tiling } from '../../strategies/periodic/tile.js';
 import { coordinatesOf, guessWeights } from './weights.js';
 
 /** What holds for every member of a class of cells or input bits. */
@@ -41,6 +42,13 @@ export interface NetFacts {
   tangled: boolean;
   /** The pins and outputs by which its members' main paths go on. */
   readonly onward: Map<string, { readonly unit: UnitFacts; readonly pin: number; readonly output: number }>;
+}
+
+/** One size of a design, with the class of each fault site. A test pin has none. */
+interface Tiling {
+  readonly netlist: Netlist;
+  readonly vectors: Vectors;
+  readonly subjectOf: (site: FaultSite) => string | undefined;
 }
 
 /** Members of one class were seen to differ, so the witnesses say nothing of other sizes. */

@@ -1,20 +1,12 @@
-import { pinBit } from '../../ir/cell-type.js';
-import type { Family } from '../../frontends/arr/family.js';
-import { uniformReach } from '../../frontends/arr/uniformity.js';
 import type { Effect, FaultModel } from '../../faults/models.js';
+import { pinBit } from '../../ir/cell-type.js';
+import type { Family } from '../../ir/family.js';
+import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { bitsOf, modulo } from '../../support/numbers.js';
-import { classify } from '../../analysis/classes.js';
-import { tryTile } from '../../strategies/periodic/tile.js';
-import type { Plan } from '../../strategies/periodic/plan.js';
+import type { Proof } from '../claim.js';
+import type { TiledRecipe } from '../recipe.js';
+import { buildAt, type Built, isCounterexample } from '../trial.js';
 import { ClassGraph, Irregular, type NetFacts, type UnitFacts } from './class-graph.js';
-
-/** A plan is a complete test for every value of `parameter` from `from` up that leaves `residue` modulo `modulus`. */
-export interface Proof {
-  readonly parameter: string;
-  readonly from: number;
-  readonly modulus: number;
-  readonly residue: number;
-}
 
 /** A fact rests on a cell's class, its neighbours' classes and those of their inputs: this many connections in all. */
 const CONNECTIONS_LOOKED_AT = 4;
@@ -56,39 +48,42 @@ function detectsAll(units: readonly UnitFacts[], vectors: number, model: FaultMo
   });
 }
 
-/**
- * Proves a plan for all larger sizes of the requested residue, or returns undefined. Where the source tells positions
- * apart only near the ends of its loops, a large enough size already holds every neighbourhood that any larger one
- * does, and two such sizes fix an affine weight for each class. docs/method.md gives the argument.
- */
-export function provePlan(family: Family, plan: Plan, model: FaultModel): Proof | undefined {
-  const reach = uniformReach(family);
+/** Whether a replaced cell differs from the source's in a row that its class may receive in normal operation. */
+function changesNormalOperation(graph: ClassGraph, source: Netlist, { test, edited }: Built): boolean {
+  const classOf = test.classesIn!(edited);
+  const members = new Map(Array.from(edited.cellOf, (own, cell) => [classOf(own)!, cell]));
+  return [...members].some(([key, cell]) => {
+    const { type, occurs } = graph.units.get(key)!;
+    return type.table.some((word, row) => occurs[row] && word !== typeOfCell(source, cell).table[row]);
+  });
+}
+
+/** Proves a recipe for all large sizes of the requested residue, or returns undefined. */
+export function proveByInduction(family: Family, recipe: TiledRecipe, model: FaultModel): Proof | undefined {
+  const reach = family.source.uniformReach?.();
   if (reach === undefined) return undefined;
-  const modulus = plan.period;
+  const { modulus } = recipe;
   const [from] = family.congruent(2 * CONNECTIONS_LOOKED_AT * reach + 2 * modulus, modulus);
   if (from > LARGEST_WITNESS) return undefined;
   const graph = new ClassGraph(model);
   try {
     for (const size of [from, from + modulus]) {
-      const circuit = family.at([size]);
-      if (!circuit || circuit.splits.length > 0 || circuit.netlist.cellCount > MAX_WITNESS_CELLS)
-        return undefined;
-      const tiling = tryTile(circuit.netlist, plan, model);
-      if (!tiling) return undefined;
-      graph.add(tiling, size);
-      const changesNormalOperation = classify(circuit.netlist, modulus, model.onGates).cells.some(
-        (source) => {
-          const { type, occurs } = graph.units.get(source.key)!;
-          return type.table.some((word, row) => occurs[row] && word !== source.type.table[row]);
-        },
+      const circuit = family.within([size], MAX_WITNESS_CELLS);
+      if (typeof circuit === 'string' || circuit.splits.length > 0) return undefined;
+      const built = buildAt(circuit, recipe);
+      if (isCounterexample(built) || !built.test.classesIn) return undefined;
+      const { test, edited } = built;
+      graph.add(
+        { netlist: edited.netlist, vectors: test.vectors, subjectOf: built.test.classesIn(edited) },
+        size,
       );
-      if (changesNormalOperation) return undefined;
+      if (changesNormalOperation(graph, circuit.netlist, built)) return undefined;
     }
   } catch (thrown) {
     if (thrown instanceof Irregular) return undefined;
     throw thrown;
   }
-  return detectsAll([...graph.units.values()], plan.vectors, model)
+  return detectsAll([...graph.units.values()], recipe.vectors, model)
     ? { parameter: family.sizeParameters[0], from, modulus, residue: modulo(from, modulus) }
     : undefined;
 }

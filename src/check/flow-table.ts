@@ -1,17 +1,15 @@
-import type { Circuit } from '../../frontends/arr/elaborate.js';
-import { groupBy, range } from '../../support/collections.js';
-import { modulo } from '../../support/numbers.js';
-import type { Analysis, Answers, Subject } from '../analysis.js';
-import { Budget, unlessExhausted } from '../../support/budget.js';
-import { faultsIn, findingsOf, type Obstacle, untestableKind } from '../findings.js';
-import { orbit } from '../../support/orbit.js';
-import { GROUNDS, STRUCTURES } from '../wording.js';
-import { type Chain, findChain, stepsOf } from '../../analysis/chain/chain.js';
-import { Flow } from '../../analysis/chain/flow.js';
-import { type Target, unrepeatable } from './repetition.js';
-import type { Reading } from '../../analysis/chain/steps.js';
-
-const STEPS = { flow: 4_000_000, repetition: 1_500_000 };
+import { type Chain, findChain, stepsOf } from '../analysis/chain/chain.js';
+import type { Flow } from '../analysis/chain/flow.js';
+import { flowOf, obstaclesToRepetition } from '../analysis/chain/repetition.js';
+import type { Reading } from '../analysis/chain/steps.js';
+import type { Circuit } from '../ir/family.js';
+import { unlessExhausted } from '../support/budget.js';
+import { range } from '../support/collections.js';
+import { modulo } from '../support/numbers.js';
+import { orbit } from '../support/orbit.js';
+import type { Analysis, Answers, Subject } from './analysis.js';
+import { faultsIn, findingsOf, type Obstacle, untestableKind } from './findings.js';
+import { GROUNDS, STRUCTURES } from './wording.js';
 
 function untestableIn({ steps, units }: Reading, flow: Flow): Obstacle[] {
   return flow.untestableIn(steps).flatMap((missed, at) =>
@@ -37,7 +35,7 @@ function firstUntestable({ family }: Subject, chain: Chain, flow: Flow, own: Rea
   );
   const right = orbit(flow.showThrough(tail, flow.atEnd), (pairs) => flow.showThrough(stage, pairs), byId);
   // Beyond both orbits, the surroundings of every step depend only on the length modulo their cycles.
-  const settled = left.length + right.length + 1;
+  const settled = left.items.length + right.items.length + 1;
   const period = left.cycle.length * right.cycle.length;
   for (const stages of range(settled + period).map((more) => requestedStages + more)) {
     const alike = Math.min(stages, settled + modulo(stages - settled, period));
@@ -57,36 +55,18 @@ function decideUntestable(subject: Subject, chain: Chain, flow: Flow, own: Readi
   };
 }
 
-function decideGrowth({ model }: Subject, shape: Chain, flow: Flow): Partial<Answers> {
-  const { stage, sample } = shape;
-  const targets = stage.flatMap(({ faults }, position) =>
-    faults.map((fault): Target => ({ position, fault })),
-  );
-  const obstacles: Obstacle[] = [];
-  const examine = (groups: readonly Target[][]): boolean | undefined => {
-    const question = { shape, flow, followErrors: true, budget: new Budget(STEPS.repetition) };
-    return unlessExhausted(() => {
-      for (const group of groups) {
-        const stuck = unrepeatable(question, group);
-        const neverAgain = groupBy(
-          unrepeatable({ ...question, followErrors: false }, stuck),
-          ({ fault }) => fault,
-        );
-        for (const { position, fault } of stuck) {
-          const kind = neverAgain.get(fault)?.some((each) => each.position === position)
-            ? 'row-cannot-repeat'
-            : 'error-masked';
-          obstacles.push({ kind, unit: sample.units[position], faults: [fault] });
-        }
-      }
-      return true;
-    });
+function decideGrowth({ model }: Subject, chain: Chain, flow: Flow): Partial<Answers> {
+  const { netlist, units } = chain.sample;
+  const obstacles = obstaclesToRepetition(chain, flow)?.map(({ position, fault, rowRepeats }): Obstacle => ({
+    kind: rowRepeats ? 'error-masked' : 'row-cannot-repeat',
+    unit: units[position],
+    faults: [fault],
+  }));
+  if (!obstacles) return {};
+  return {
+    growth: obstacles.length > 0 ? 'growing' : 'constant',
+    findings: findingsOf(netlist, model, obstacles),
   };
-  // With many states, the errors of all faults together make far more situations than those of each alone.
-  const finished = examine([targets]) ?? examine(targets.map((target) => [target]));
-  if (obstacles.length > 0)
-    return { growth: 'growing', findings: findingsOf(sample.netlist, model, obstacles) };
-  return finished ? { growth: 'constant' } : {};
 }
 
 /** Decides one-dimensional arrays exactly. */
@@ -98,12 +78,11 @@ export const flowTableProcedure: Analysis = (subject) => {
   if (!chain || !own) return undefined;
 
   onProgress('following the flow table');
-  const { stage, sample, stride, seen } = chain;
+  const { stage, sample } = chain;
   const cells = sample.units.filter((unit) => unit >= 0).length;
   const structure = STRUCTURES.chain(cells, Math.min(...stage.map(({ width }) => width)));
   const decided = unlessExhausted((): Partial<Answers> => {
-    const chains = [own.steps, stepsOf(chain, 0), stepsOf(chain, 2)];
-    const flow = new Flow(chains, model.normalOnly, new Budget(STEPS.flow));
+    const flow = flowOf(chain, model, own.steps);
     const untestable = model.normalOnly ? {} : decideUntestable(subject, chain, flow, own);
     const { growth, findings = [] } = decideGrowth(subject, chain, flow);
     return {
@@ -111,7 +90,7 @@ export const flowTableProcedure: Analysis = (subject) => {
       growth,
       findings: [...(untestable.findings ?? []), ...findings],
       grounds: growth
-        ? [GROUNDS.flowTable(family, stride, seen, growth)]
+        ? [GROUNDS.flowTable(chain, growth)]
         : [...(model.normalOnly ? [] : [GROUNDS.flowTableFaults]), GROUNDS.flowTableTooLarge],
     };
   });

@@ -1,11 +1,12 @@
-import type { CellFault, Effect } from '../../faults/models.js';
-import { getOrAdd, groupBy, range } from '../../support/collections.js';
+import type { CellFault, Effect, FaultModel } from '../../faults/models.js';
+import type { Family } from '../../ir/family.js';
+import { Budget, unlessExhausted } from '../../support/budget.js';
+import { getOrAdd, groupBy, range, sortedSet } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency, stronglyConnected } from '../../support/graph.js';
-import type { Budget } from '../../support/budget.js';
-import { orbit, sortedSet } from '../../support/orbit.js';
-import type { Shape } from '../../analysis/chain/chain.js';
-import { flipsByRow, type Flow, follow, SHOWN } from '../../analysis/chain/flow.js';
-import { rowAt, stateAfter, type Step, wordAt } from '../../analysis/chain/steps.js';
+import { orbit } from '../../support/orbit.js';
+import { findChain, type Shape, stepsOf } from './chain.js';
+import { flipsByRow, Flow, follow, SHOWN } from './flow.js';
+import { rowAt, stateAfter, type Step, wordAt } from './steps.js';
 
 /*
  * Friedman's conditions, made exact. One vector tests a fault in many stages when the error from each of them shows.
@@ -18,13 +19,16 @@ import { rowAt, stateAfter, type Step, wordAt } from '../../analysis/chain/steps
 /** The good state, and then the wrong ones in order. */
 type Situation = readonly number[];
 
+/** In situations and choices tried. */
+const STEPS = { flow: 4_000_000, repetition: 1_500_000 };
+
 /** A fault of one step of the stage. */
 export interface Target {
   readonly position: number;
   readonly fault: CellFault;
 }
 
-export interface Question {
+interface Question {
   readonly shape: Shape;
   /** Says where a fault needs a test. */
   readonly flow: Flow;
@@ -183,7 +187,7 @@ function stuckAt(
  * The targets that no bounded number of vectors detects in every stage where they are testable. One graph serves
  * them all, since a run stays valid when the claims of other faults are left out.
  */
-export function unrepeatable(question: Question, targets: readonly Target[]): Target[] {
+function unrepeatable(question: Question, targets: readonly Target[]): Target[] {
   const graph = buildGraph(question, targets);
   return [...groupBy(targets, ({ position }) => position)].flatMap(([position, here]) =>
     stuckAt(
@@ -192,5 +196,55 @@ export function unrepeatable(question: Question, targets: readonly Target[]): Ta
       position,
       here.map(({ fault }) => fault),
     ).map((fault) => ({ position, fault })),
+  );
+}
+
+/** The flow table of a chain, which must also serve the steps of `own`. It throws where its budget runs out. */
+export function flowOf(shape: Shape, model: FaultModel, own: readonly Step[] = []): Flow {
+  return new Flow([own, stepsOf(shape, 0), stepsOf(shape, 2)], model.normalOnly, new Budget(STEPS.flow));
+}
+
+/**
+ * The faults that stand in the way of a constant test, each with whether its row can be applied again and again.
+ * Undefined where none was found before the budget ran out.
+ */
+export function obstaclesToRepetition(
+  shape: Shape,
+  flow: Flow,
+): (Target & { rowRepeats: boolean })[] | undefined {
+  const targets = shape.stage.flatMap(({ faults }, position) =>
+    faults.map((fault): Target => ({ position, fault })),
+  );
+  const found: (Target & { rowRepeats: boolean })[] = [];
+  const examine = (groups: readonly Target[][]): boolean | undefined => {
+    const question = { shape, flow, followErrors: true, budget: new Budget(STEPS.repetition) };
+    return unlessExhausted(() => {
+      for (const group of groups) {
+        const stuck = unrepeatable(question, group);
+        const neverAgain = groupBy(
+          unrepeatable({ ...question, followErrors: false }, stuck),
+          ({ fault }) => fault,
+        );
+        for (const { position, fault } of stuck)
+          found.push({
+            position,
+            fault,
+            rowRepeats: !neverAgain.get(fault)?.some((each) => each.position === position),
+          });
+      }
+      return true;
+    });
+  };
+  // With many states, the errors of all faults together make far more situations than those of each alone.
+  const finished = examine([targets]) ?? examine(targets.map((target) => [target]));
+  return finished || found.length > 0 ? found : undefined;
+}
+
+/** Whether the array is a chain whose flow table shows that a constant test exists as it is written. */
+export function hasConstantTest(family: Family, model: FaultModel): boolean {
+  const chain = findChain(family, model);
+  return (
+    chain !== undefined &&
+    unlessExhausted(() => obstaclesToRepetition(chain, flowOf(chain, model)))?.length === 0
   );
 }

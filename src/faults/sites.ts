@@ -1,0 +1,23 @@
+import type { CellType } from '../ir/cell-type.js';
+import { cellName, inputName, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
+import { INPUT_BUFFER } from './models.js';
+
+/** What can be faulty: a cell by its number, or the input bit with net `-site`. */
+export type FaultSite = number;
+
+export function faultSiteName(netlist: Netlist, site: FaultSite): string {
+  return site < 0 ? `input ${inputName(netlist, -site)}` : cellName(netlist, site);
+}
+
+export function faultSiteType(netlist: Netlist, site: FaultSite): CellType {
+  return site < 0 ? INPUT_BUFFER : typeOfCell(netlist, site);
+}
+
+/** Its first output. */
+export function faultSiteOutput(netlist: Netlist, site: FaultSite): number {
+  return site < 0 ? -site : netlist.outputStart[site];
+}
+
+export function faultSiteInputs(netlist: Netlist, site: FaultSite): number[] {
+  return site < 0 ? [-site] : Array.from(pinsOf(netlist, site));
+}

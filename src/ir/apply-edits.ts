@@ -1,0 +1,280 @@
+/*
+ * The one rewriter: copies a netlist cell by cell, and adds the hardware that a list of edits asks for. It refuses an
+ * edit that would act while its test pin is 0.
+ */
+
+import { getOrAdd, memoized, range } from '../support/collections.js';
+import { NetlistBuilder } from './builder.js';
+import { type CellType, constantOutput } from './cell-type.js';
+import { type Change, ChangeLog } from './changes.js';
+import { type Control, type Edit, EditMismatch, type Replacement, SCAN_PINS, testPinsOf } from './edits.js';
+import {
+  bundleOf,
+  driversOf,
+  FIRST_INPUT,
+  inputCount,
+  looseSite,
+  type Netlist,
+  ONE,
+  placeOf,
+  portsWithTestPins,
+  type Site,
+  siteOfCell,
+  typeOfCell,
+  ZERO,
+} from './netlist.js';
+import { isClocked, isRegister, REGISTER, registersOf } from './register.js';
+import { SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
+import { verified } from './verify.js';
+
+/** A source with its test hardware. */
+export interface Edited {
+  readonly netlist: Netlist;
+  readonly changes: readonly Change[];
+  /** The new number of each cell of the source. */
+  readonly cellOf: Int32Array;
+  /** For each added gate, the position of the edit that asked for it. */
+  readonly editOf: ReadonlyMap<number, number>;
+}
+
+const DELAY_REASON = 'a test pin has to reach each stage in the same clock as its vector';
+const CHANGE_OF_GATE = { tie: 'drive', xor: 'xor', mux: 'isolate' } as const;
+
+/** An edit, and the position of one wire or cell in its list. */
+interface Use<E> {
+  readonly edit: E & { readonly reason: string };
+  readonly index: number;
+}
+
+/** The value that a net has in every clock. A register holds 0 after a reset, so only a 0 stays constant through one. */
+function constantOf(netlist: Netlist, net: number): number | undefined {
+  const passed = new Set<number>();
+  for (; net > ONE; net = netlist.pins[netlist.pinStart[driversOf(netlist)[net]]]) {
+    const cell = driversOf(netlist)[net];
+    if (cell < 0 || passed.has(cell)) return undefined;
+    if (!isRegister(netlist, cell)) break;
+    passed.add(cell);
+  }
+  const cell = driversOf(netlist)[net];
+  const value = net <= ONE ? net : constantOutput(typeOfCell(netlist, cell), net - netlist.outputStart[cell]);
+  return value === ONE && passed.size > 0 ? undefined : value;
+}
+
+class Rewriter {
+  private readonly builder = new NetlistBuilder();
+  private readonly log = new ChangeLog();
+  private readonly netOf: Int32Array;
+  private readonly cellOf: Int32Array;
+  private readonly editOf = new Map<number, number>();
+  private readonly positions: Map<Edit, number>;
+  private readonly controls = {
+    pins: new Map<number, Use<Control>>(),
+    outputs: new Map<number, Use<Control>>(),
+  };
+  private readonly observations = { pins: new Map<number, Edit>(), outputs: new Map<number, Edit>() };
+  /** By cell: 1 more than the position of the edit that replaces it, and its own position in that edit. */
+  private readonly replacedBy: Int32Array;
+  private readonly replacedAt: Int32Array;
+  /** For each test pin, its bit of `test_in`, and its net after each number of clocks. */
+  private readonly testPins = new Map<number, { bit: number; nets: number[] }>();
+  private readonly testOutputs: number[] = [];
+  private readonly sites = new Map<string, Site>();
+  private readonly sharedGates = new Map<string, number>();
+  private cells = 0;
+
+  constructor(
+    private readonly source: Netlist,
+    private readonly edits: readonly Edit[],
+  ) {
+    this.netOf = new Int32Array(source.netCount).fill(-1);
+    [this.cellOf, this.replacedBy, this.replacedAt] = range(3).map(() => new Int32Array(source.cellCount));
+    this.positions = new Map(edits.map((edit, position) => [edit, position]));
+    edits.forEach((edit, position) => {
+      if (edit.kind === 'control')
+        edit.at.forEach((at, index) => this.controls[edit.on].set(at, { edit, index }));
+      if (edit.kind === 'observe') for (const at of edit.at) this.observations[edit.on].set(at, edit);
+      if (edit.kind !== 'replace') return;
+      edit.at.forEach((cell, index) => {
+        this.replacedBy[cell] = position + 1;
+        this.replacedAt[cell] = index;
+      });
+    });
+  }
+
+  run(): Edited {
+    const { source, builder, netOf, cellOf } = this;
+    netOf.set([ZERO, ONE]);
+    netOf.set(builder.addInputs(inputCount(source)), FIRST_INPUT);
+    for (const [bit, pin] of testPinsOf(this.edits).entries())
+      this.testPins.set(pin, { bit, nets: [...builder.addInputs(1)] });
+    const nets: number[] = [];
+    for (let cell = 0; cell < source.cellCount; cell++) this.copyCell(cell, nets);
+    const inputsOfRegisters = this.registerInputs();
+    const testInputs = [...this.testPins.values()].map(({ nets }) => nets[0]);
+    const netlist = builder.finish(
+      source.name,
+      portsWithTestPins(source, netOf, testInputs, this.testOutputs),
+    );
+    // A register may read a net that comes after it, so it is wired last.
+    for (const [cell, net] of inputsOfRegisters) netlist.pins[netlist.pinStart[cellOf[cell]]] = net;
+    return {
+      netlist: verified('apply edits', netlist),
+      changes: this.log.changes(),
+      cellOf,
+      editOf: this.editOf,
+    };
+  }
+
+  private copyCell(cell: number, nets: number[]): void {
+    const { source, netOf, controls, observations } = this;
+    const [site, written] = [siteOfCell(source, cell), typeOfCell(source, cell)];
+    const firstPin = source.pinStart[cell];
+    for (let pin = 0, at = firstPin; pin < written.inputs.length; pin++, at++) {
+      const [control, observation] = [controls.pins.get(at), observations.pins.get(at)];
+      nets[pin] = netOf[source.pins[at]];
+      if (!control && !observation) continue;
+      if (written === REGISTER) throw new EditMismatch('it puts a test point on the pin of a register');
+      const subject = bundleOf({ site, type: written }, pin);
+      if (control) nets[pin] = this.control(control, cell, source.pins[at], written.inputs[pin], subject);
+      if (observation) this.observe(observation, site, nets[pin], subject);
+    }
+    const type = this.replacedBy[cell] ? this.replace(cell, nets) : written;
+    this.cellOf[cell] = this.cells;
+    const first = this.add(type, site, placeOf(source, cell), nets);
+    for (let output = 0, net = source.outputStart[cell]; output < type.outputs.length; output++, net++) {
+      const [control, observation] = [controls.outputs.get(net), observations.outputs.get(net)];
+      const name = type.outputs[output];
+      netOf[net] = first + output;
+      if (observation) this.observe(observation, site, netOf[net], `${site.instanceName}.${name}`);
+      if (control)
+        netOf[net] = this.control(
+          control,
+          cell,
+          net,
+          name,
+          `the readers of ${site.path.at(-1)?.name}.${name}`,
+        );
+    }
+  }
+
+  private add(type: CellType, site: Site, place: ArrayLike<number>, pins: ArrayLike<number>): number {
+    this.cells++;
+    return this.builder.addCell(type, site, place, pins);
+  }
+
+  /** An added gate is named after the cell that it stands beside. */
+  private addGate(edit: Edit, cell: number, name: string, type: CellType, pins: readonly number[]): number {
+    const site = siteOfCell(this.source, cell);
+    const key = `${site.role} ${site.path.map((part) => part.name).join('.')} ${name}`;
+    const own = getOrAdd(this.sites, key, () => addedSite(site, name, edit.reason));
+    this.editOf.set(this.cells, this.positions.get(edit)!);
+    return this.add(type, own, placeOf(this.source, cell), pins);
+  }
+
+  private observe({ reason }: Edit, site: Site, net: number, subject: string): void {
+    this.testOutputs.push(net);
+    this.log.count('observe', site, reason, subject);
+  }
+
+  /** Returns the new type, and appends its test pins to `nets`. */
+  private replace(cell: number, nets: number[]): CellType {
+    const { type, testPins, description, reason } = this.edits[this.replacedBy[cell] - 1] as Replacement &
+      Edit;
+    const [site, written] = [siteOfCell(this.source, cell), typeOfCell(this.source, cell)];
+    const pins = written.inputs.length;
+    const fits =
+      type.inputs.length === pins + testPins.length && type.outputs.length === written.outputs.length;
+    if (!fits || written === REGISTER || type === REGISTER)
+      throw new EditMismatch(`'${type.name}' cannot take the place of '${written.name}'`);
+    for (let pin = 0; pin < testPins.length; pin++)
+      nets[pins + pin] = this.testNet(testPins[pin][this.replacedAt[cell]], 0, site);
+    this.log.count('change', site, reason, description);
+    return type;
+  }
+
+  /** The net that takes the place of the source's `net`. */
+  private control(
+    { edit, index }: Use<Control>,
+    cell: number,
+    net: number,
+    name: string,
+    subject: string,
+  ): number {
+    const site = siteOfCell(this.source, cell);
+    const delayed = (pin: number): number => this.testNet(pin, edit.delays?.[index] ?? 0, site);
+    const note = (): void => this.log.count(CHANGE_OF_GATE[edit.gate], site, edit.reason, subject);
+    const testNet = delayed(edit.testPin);
+    const gate = (type: CellType, pins: number[]): number => {
+      const make = (): number => {
+        if (edit.gate !== 'tie') note();
+        return this.addGate(edit, cell, `${name}_${type.gates[0].kind}`, type, pins);
+      };
+      return edit.shared
+        ? getOrAdd(this.sharedGates, `${this.positions.get(edit)} ${pins.join()}`, make)
+        : make();
+    };
+    if (edit.gate === 'xor') return gate(TEST_XOR, [this.netOf[net], testNet]);
+    if (edit.gate === 'mux') {
+      const substitute = edit.substitute!;
+      const other = 'input' in substitute ? substitute.input : delayed(substitute.testPin);
+      return gate(TEST_MUX, [testNet, other, this.netOf[net]]);
+    }
+    const value = constantOf(this.source, net);
+    if (value === undefined)
+      throw new EditMismatch(`it drives ${subject}, which is not the same in every clock`);
+    note();
+    return value === ZERO ? testNet : gate(TEST_INVERTER, [testNet]);
+  }
+
+  private testNet(pin: number, delay: number, { span }: Site): number {
+    const { bit, nets } = this.testPins.get(pin)!;
+    while (nets.length <= delay) {
+      if (!isClocked(this.source)) throw new EditMismatch('it delays a test pin in a circuit with no clock');
+      const name = 'test_in_delay';
+      const site = getOrAdd(this.sites, name, () => ({
+        ...looseSite(name, span, 2),
+        added: DELAY_REASON,
+      }));
+      this.log.count('delay', site, DELAY_REASON);
+      nets.push(this.add(REGISTER, site, [bit, nets.length], nets.slice(-1)));
+    }
+    return nets[delay];
+  }
+
+  /** The net that each register of the source reads, behind its multiplexer where there is a scan chain. */
+  private registerInputs(): [cell: number, net: number][] {
+    const { source, netOf } = this;
+    const scan = this.edits.find(({ kind }) => kind === 'scan');
+    const { cells, d, q } = registersOf(source);
+    if (!scan) return Array.from(cells, (cell, at) => [cell, netOf[d[at]]]);
+    if (cells.length === 0) throw new EditMismatch('it has a scan chain, and the circuit no registers');
+    const [shift, first] = range(SCAN_PINS).map((pin) => this.testPins.get(pin)!.nets[0]);
+    this.testOutputs.push(netOf[q.at(-1)!]);
+    return Array.from(cells, (cell, at) => {
+      this.log.count('scan', siteOfCell(source, cell), scan.reason);
+      const pins = [shift, at > 0 ? netOf[q[at - 1]] : first, netOf[d[at]]];
+      return [cell, this.addGate(scan, cell, 'scan', SCAN_MUX, pins)];
+    });
+  }
+}
+
+function addedSite(site: Site, name: string, reason: string): Site {
+  const path = [...site.path, { name, indices: 0, group: 'added' }];
+  return {
+    ...site,
+    path,
+    role: `${site.role}.${name}`,
+    instanceName: `${site.instanceName}.${name}`,
+    added: reason,
+  };
+}
+
+/** A strategy that simulates its own edits hands the same list to the verifier. */
+const applied = memoized<readonly Edit[], Map<Netlist, Edited>>(() => new Map());
+
+/** Throws a EditMismatch where an edit does not suit the wire or the cell that it names. */
+export function applyEdits(source: Netlist, edits: readonly Edit[]): Edited {
+  if (edits.length > 0) return getOrAdd(applied(edits), source, () => new Rewriter(source, edits).run());
+  const cellOf = new Int32Array(source.cellCount).map((_, cell) => cell);
+  return { netlist: source, changes: [], cellOf, editOf: new Map() };
+}

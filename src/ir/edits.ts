@@ -1,0 +1,103 @@
+/*
+ * Test hardware as data. A strategy lists edits, and apply-edits.ts alone turns them into a netlist. Each edit but
+ * `replace` is a wire while every test pin is 0; verify/equivalence.ts checks each `replace`.
+ */
+
+import { getOrAdd, range, sortedSet } from '../support/collections.js';
+import type { CellType } from './cell-type.js';
+
+/** Wires of the source: positions in its `pins`, or nets that its cells drive. Both rise. */
+export interface Wires {
+  readonly on: 'pins' | 'outputs';
+  readonly at: Int32Array;
+}
+
+/** `tie` has a constant follow the test pin, `xor` inverts the wire, and `mux` puts `substitute` in its place. */
+export interface Control extends Wires {
+  readonly kind: 'control';
+  readonly gate: 'tie' | 'xor' | 'mux';
+  readonly testPin: number;
+  readonly substitute?: { readonly input: number } | { readonly testPin: number };
+  /** Pins that read one net share one gate. */
+  readonly shared: boolean;
+  /** For each wire, by how many clocks the test pins are delayed on their way to it. */
+  readonly delays?: Int32Array;
+}
+
+/** Brings wires out to `test_out`. A pin is observed behind any control on it. */
+export interface Observation extends Wires {
+  readonly kind: 'observe';
+}
+
+export interface Replacement {
+  readonly kind: 'replace';
+  /** Cells of one type. */
+  readonly at: Int32Array;
+  readonly type: CellType;
+  /** For each pin that `type` has after the source's, the test pin of each cell. */
+  readonly testPins: readonly Int32Array[];
+  readonly description: string;
+}
+
+/** Joins every register into one shift register: test pin 0 shifts test pin 1 in. */
+export interface ScanChain {
+  readonly kind: 'scan';
+}
+
+export type Edit = (Control | Observation | Replacement | ScanChain) & { readonly reason: string };
+
+export const SCAN_PINS = 2;
+
+/** Why some edits, or a recipe for them, do not apply to a circuit. */
+export class EditMismatch extends Error {}
+
+/** Undefined where `make` meets a mismatch. */
+export function unlessMismatch<T>(make: () => T): T | undefined {
+  try {
+    return make();
+  } catch (thrown) {
+    if (thrown instanceof EditMismatch) return undefined;
+    throw thrown;
+  }
+}
+
+export function testPinsOfEdit(edit: Edit): number[] {
+  switch (edit.kind) {
+    case 'control':
+      return [
+        edit.testPin,
+        ...(edit.substitute && 'testPin' in edit.substitute ? [edit.substitute.testPin] : []),
+      ];
+    case 'replace':
+      return edit.testPins.flatMap((pins) => [...new Set(pins)]);
+    case 'scan':
+      return range(SCAN_PINS);
+    case 'observe':
+      return [];
+  }
+}
+
+/** The test pins in use, in the order in which they become the bits of `test_in`. */
+export function testPinsOf(edits: readonly Edit[]): number[] {
+  return sortedSet(edits.flatMap(testPinsOfEdit));
+}
+
+/** Gathers the wires of controls and observations, one edit for each key. */
+export class EditList {
+  private readonly open = new Map<unknown, { edit: Unplaced; at: number[] }>();
+
+  /** The wires of one key must come in rising order. */
+  add(key: unknown, wire: number, make: () => Unplaced): void {
+    getOrAdd(this.open, key, () => ({ edit: make(), at: [] as number[] })).at.push(wire);
+  }
+
+  keys(): unknown[] {
+    return [...this.open.keys()];
+  }
+
+  edits(): Edit[] {
+    return [...this.open.values()].map(({ edit, at }) => ({ ...edit, at: Int32Array.from(at) }));
+  }
+}
+
+type Unplaced = (Omit<Control, 'at'> | Omit<Observation, 'at'>) & { readonly reason: string };

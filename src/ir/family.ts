@@ -1,0 +1,146 @@
+/*
+ * A front end gives a family: one circuit at the size asked for, the same circuit at other sizes, and what its source
+ * says about all sizes. Nothing behind this file knows the source language.
+ */
+
+import { LIMITS } from '../diagnostics/limits.js';
+import type { Span } from '../diagnostics/source.js';
+import { modulo } from '../support/numbers.js';
+import { formatValues } from '../support/text.js';
+import type { CellType } from './cell-type.js';
+import type { Netlist, Site } from './netlist.js';
+
+export type Parameters = Readonly<Record<string, number>>;
+
+/** The values of a family's size parameters, in their order. */
+export type Size = readonly number[];
+
+/** An `assume` or an `ensure`. */
+export interface Assertion {
+  readonly kind: 'assume' | 'ensure';
+  readonly span: Span;
+  /** The loop values and other integers that it reads. */
+  readonly constants: ReadonlyMap<string, number>;
+  /** Over the ports, in the order of the netlist. Throws a RangeError where the value is undefined. */
+  readonly evaluate: (ports: readonly bigint[]) => bigint;
+}
+
+/** A cell type that was cut into one cell an output, to break a loop between whole cells. */
+export interface Split {
+  readonly type: CellType;
+  readonly site: Site;
+  readonly count: number;
+}
+
+/** An array at one size. */
+export interface Circuit {
+  readonly netlist: Netlist;
+  /** Every parameter, defaults included. */
+  readonly parameters: Parameters;
+  readonly assertions: readonly Assertion[];
+  readonly splits: readonly Split[];
+}
+
+/** Each size parameter takes its value in `from`, or that plus a multiple of `modulus`. */
+export interface SizeSet {
+  readonly from: Size;
+  readonly modulus: number;
+}
+
+/** From size `from` on, the circuit is a chain that gains one and the same stage each time its size rises by `period`. */
+export interface Periodicity {
+  readonly from: number;
+  readonly period: number;
+  /** By how much the size must rise for every loop to gain a whole number of turns. */
+  readonly loopStep: number;
+}
+
+export interface BranchSurvey {
+  /** Smallest first. Each size takes a branch, written at `span`, that no size before it does. */
+  readonly found: readonly { readonly size: Size; readonly span: Span }[];
+  /** Where the survey ran out of budget: it looked at every size below this, and at a few beyond. */
+  readonly endedAt?: Size;
+}
+
+/** All that a front end supplies. Each fact that it leaves out weakens the claims that can be made. */
+export interface FamilySource {
+  /** Where messages about the whole circuit point. */
+  readonly span: Span;
+  /** The parameters that make the circuit larger. The others keep their values, or follow these. */
+  readonly sizeParameters: readonly string[];
+  readonly build: (size: Size, maxCells: number) => Circuit | 'invalid' | 'too-large';
+  /** A bound on the fixed numbers that the wiring is written with. */
+  readonly largestConstant?: () => number;
+  /** Where wiring depends only on the distance from the ends of loops: the greatest distance that matters. */
+  readonly uniformReach?: () => number | undefined;
+  readonly periodicity?: () => Periodicity | undefined;
+  /** Looks for sizes of `set` that take a branch which none of `seen` does. Only sizes that `exists` accepts count. */
+  readonly surveyBranches?: (
+    seen: readonly Size[],
+    set: SizeSet,
+    exists: (size: Size) => boolean,
+  ) => BranchSurvey;
+}
+
+export class Family {
+  readonly sizeParameters: readonly string[];
+  private readonly built = new Map<string, Circuit | 'invalid'>();
+
+  constructor(
+    readonly requested: Circuit,
+    readonly source: FamilySource,
+  ) {
+    this.sizeParameters = source.sizeParameters;
+    this.built.set(this.sizeOf(requested).join(), requested);
+  }
+
+  /** Undefined where the source does not allow that size. */
+  at(size: Size): Circuit | undefined {
+    const circuit = this.within(size, LIMITS.cells);
+    return typeof circuit === 'string' ? undefined : circuit;
+  }
+
+  /** Gives up as soon as the circuit passes `maxCells`. */
+  within(size: Size, maxCells: number): Circuit | 'invalid' | 'too-large' {
+    const circuit = this.built.get(size.join()) ?? this.source.build(size, maxCells);
+    if (circuit !== 'too-large') this.built.set(size.join(), circuit);
+    return typeof circuit !== 'string' && circuit.netlist.cellCount > maxCells ? 'too-large' : circuit;
+  }
+
+  sizeOf(circuit: Circuit): number[] {
+    return this.sizeParameters.map((name) => circuit.parameters[name]);
+  }
+
+  /** `N = 8`. */
+  describe(size: Size): string {
+    return formatValues(Object.fromEntries(this.sizeParameters.map((name, at) => [name, size[at]])));
+  }
+
+  /** The smallest values from `least` up with the requested residues, in the requested order of size. */
+  congruent(least: number, modulus: number): number[] {
+    const values = this.sizeOf(this.requested);
+    const sorted = [...new Set(values)].sort((x, y) => x - y);
+    const scaled = [least + modulo(sorted[0] - least, modulus)];
+    for (let at = 1; at < sorted.length; at++) {
+      const gap = sorted[at] - sorted[at - 1];
+      scaled.push(scaled[at - 1] + (gap <= 2 * modulus ? gap : modulus + (gap % modulus)));
+    }
+    return values.map((value) => scaled[sorted.indexOf(value)]);
+  }
+
+  /** The family of another view of each circuit. `view` may reject any size but the requested one. */
+  map(view: (circuit: Circuit) => Circuit | undefined): Family {
+    const build: FamilySource['build'] = (size, maxCells) => {
+      const circuit = this.within(size, maxCells);
+      return typeof circuit === 'string' ? circuit : (view(circuit) ?? 'invalid');
+    };
+    return new Family(view(this.requested)!, { ...this.source, build });
+  }
+}
+
+/** Smallest circuit first. */
+export function bySize(circuits: Iterable<Circuit>): Circuit[] {
+  return [...new Set(circuits)].sort(
+    (x, y) => x.netlist.cellCount - y.netlist.cellCount || x.netlist.netCount - y.netlist.netCount,
+  );
+}

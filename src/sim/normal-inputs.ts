@@ -1,0 +1,52 @@
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist, totalWidth } from '../ir/netlist.js';
+import { buildVectors, emptyVectors, type Vectors } from '../ir/vectors.js';
+import { range } from '../support/collections.js';
+import { seededRandom } from '../support/numbers.js';
+
+const MAX_EXHAUSTIVE_BITS = 16;
+const SAMPLES = 1024;
+
+/** Corner values, and random ones of every length so that narrow assumptions are met too. */
+function drawPort(width: number, style: number, random: () => number): (bit: number) => number {
+  const length = (random() >>> 0) % (width + 1);
+  const styles = [
+    () => 0,
+    () => 1,
+    (bit: number) => Number(bit === 0),
+    (bit: number) => Number(bit === width - 1),
+    (bit: number) => Number(bit < width - 1),
+    (bit: number) => bit & 1,
+    (bit: number) => Number(bit === length),
+    (bit: number) => Number(bit < length),
+  ];
+  if (style < styles.length) return styles[style];
+  const top = [length, length, width - 1, width][style % 4];
+  return (bit) => (bit < top ? random() & 1 : 0);
+}
+
+/** Inputs for normal operation: all of them when they are few. Test inputs stay 0. */
+export function normalInputs(netlist: Netlist, samples = SAMPLES): { vectors: Vectors; exhaustive: boolean } {
+  const ports = inputPorts(netlist).filter((port) => !port.test && !port.reset);
+  const freeBits = totalWidth(ports);
+  if (freeBits <= MAX_EXHAUSTIVE_BITS) {
+    const positions = new Map(
+      ports.flatMap((port) => [...port.nets]).map((net, at) => [net - FIRST_INPUT, at]),
+    );
+    const shifts = range(inputCount(netlist)).map((bit) => positions.get(bit) ?? 31);
+    return {
+      vectors: buildVectors(2 ** freeBits, shifts.length, (vector, bit) => (vector >> shifts[bit]) & 1),
+      exhaustive: true,
+    };
+  }
+  const random = seededRandom(1);
+  const vectors = emptyVectors(samples, inputCount(netlist));
+  for (let vector = 0; vector < samples; vector++) {
+    const block = vectors.blocks[vector >> 5];
+    ports.forEach(({ nets }, at) => {
+      const style = vector < 64 ? (vector >> (3 * (at % 2))) & 7 : (random() >>> 0) % 64;
+      const draw = drawPort(nets.length, style, random);
+      nets.forEach((net, bit) => (block[net - FIRST_INPUT] |= draw(bit) << (vector & 31)));
+    });
+  }
+  return { vectors, exhaustive: false };
+}

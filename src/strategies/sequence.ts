@@ -1,0 +1,78 @@
+import { actsAsWires } from '../analysis/timing.js';
+import { completeSequence, type SequenceSettings } from '../atpg/sequential.js';
+import { applyEdits } from '../ir/apply-edits.js';
+import { SCAN_PINS } from '../ir/edits.js';
+import type { Family } from '../ir/family.js';
+import { inputCount, type Netlist } from '../ir/netlist.js';
+import { emptyVectors, packVectors, unpackVectors } from '../ir/vectors.js';
+import { describeFailure } from '../verify/claim.js';
+import type { Test } from '../verify/recipe.js';
+import { forOneSize, type Goals, type Proposal, type Proposals, type Strategy } from './strategy.js';
+
+/* Clocks generated for one size: for an array with feedback, and for what another clocked strategy leaves. */
+
+const GENERATED = 'its registers call for clocks that were generated for this size';
+
+/** Where a scan chain can take over, the search need not go on with faults that resist it. */
+export function mayScan({ addHardware, maxTestInputs = Infinity }: Goals): boolean {
+  return addHardware && maxTestInputs >= SCAN_PINS;
+}
+
+/** The test with further clocks for the faults that it leaves. `needsReset` opens it with one. */
+export function withGeneratedClocks(
+  source: Netlist,
+  test: Test,
+  goals: SequenceSettings,
+  needsReset: boolean,
+): Test {
+  const { netlist } = applyEdits(source, test.edits);
+  const width = inputCount(netlist);
+  const lines = completeSequence(
+    netlist,
+    [...(needsReset ? [new Uint8Array(width)] : []), ...unpackVectors(test.vectors)],
+    goals,
+  );
+  const schedule = { ...test.schedule!, generatedClocks: lines.length - test.vectors.count };
+  return { ...test, vectors: packVectors(lines, width), schedule };
+}
+
+/** Proposes a clocked recipe as it is, and with generated clocks where it leaves faults that those can detect. */
+export function* completing(family: Family, recipe: Proposal, goals: Goals): Proposals {
+  const { requested } = family;
+  const { model, testReset } = goals;
+  const own = recipe.at(requested)!;
+  const { netlist } = applyEdits(requested.netlist, own.edits);
+  // Where registers only delay the source's own cells, the search has already tried for each harmless fault.
+  const mayImprove = !model.normalOnly && (!actsAsWires(netlist) || netlist.sites.some((site) => site.added));
+  const detects = mayImprove ? 'all' : 'harmful';
+  const first = testReset ? undefined : yield { ...recipe, detects };
+  const needsReset = testReset && own.schedule!.method === 'pipeline';
+  const failsElsewhere = first !== undefined && !mayImprove && first.circuit !== requested;
+  const test = failsElsewhere
+    ? own
+    : withGeneratedClocks(requested.netlist, own, { ...goals, persist: !mayScan(goals) }, needsReset);
+  if (test.schedule!.generatedClocks > 0) {
+    const { saved, honours } = recipe;
+    return void (yield { ...forOneSize(family, test, recipe.reason ?? GENERATED), saved, honours });
+  }
+  const last = first && !mayImprove ? first : yield { ...recipe, detects: 'harmful' };
+  yield { ...recipe, detects: 'most', reason: recipe.reason ?? describeFailure(family, last) };
+}
+
+export const sequenceStrategy: Strategy = {
+  name: 'sequence',
+  summary: 'clocks generated from reset, fault by fault',
+  scope: 'clocked',
+  honours: ['testReset'],
+
+  *propose(family, goals) {
+    const { netlist } = family.requested;
+    const schedule = { method: 'sequence', vectors: 0, generatedClocks: 0 } as const;
+    const empty = { edits: [], vectors: emptyVectors(0, inputCount(netlist)), schedule };
+    yield forOneSize(
+      family,
+      withGeneratedClocks(netlist, empty, { ...goals, persist: !mayScan(goals) }, true),
+      GENERATED,
+    );
+  },
+};

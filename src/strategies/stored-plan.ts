@@ -1,0 +1,144 @@
+/*
+ * Rebuilds the design of a plan. The plan's own size comes from the test that it spells out, or from its pattern, and
+ * other sizes from the strategy that made it. The verifier treats the result like any other.
+ */
+
+import { fail } from '../diagnostics/diagnostic.js';
+import type { Json } from '../diagnostics/json.js';
+import type { FaultModelName } from '../faults/models.js';
+import { testPinsOf } from '../ir/edits.js';
+import type { Family, Parameters } from '../ir/family.js';
+import { formatValues, plural } from '../support/text.js';
+import type { Counterexample, Recipe, Test } from '../verify/recipe.js';
+import { isCounterexample } from '../verify/trial.js';
+import { type Design, findDesign, scopeOf } from './driver.js';
+import { STRATEGIES } from './list.js';
+import { periodicStrategy } from './periodic/strategy.js';
+import { pipelineStrategy } from './pipeline/strategy.js';
+import { readTest, testAsJson } from './stored-test.js';
+import type { Goals, Proposals, Strategy } from './strategy.js';
+
+export const PLAN_FORMAT_VERSION = 1;
+
+/** A `NAME.plan.json`. Its strategy reads the rest of `content`. */
+export interface StoredPlan {
+  readonly path: string;
+  readonly parameters: Parameters;
+  readonly faultModel: FaultModelName;
+  readonly testReset: boolean;
+  readonly content: Json;
+}
+
+/** The fields that no strategy owns. */
+const COMMON_FIELDS = ['formatVersion', 'top', 'parameters', 'faultModel', 'strategy', 'testReset', 'test'];
+
+function isOwnSize({ parameters }: StoredPlan, { requested }: Family): boolean {
+  return Object.entries(parameters).every(([name, value]) => requested.parameters[name] === value);
+}
+
+/** dftc 0.1 wrote such a plan for all but its periodic search. Only that search, run again, can rebuild the design. */
+export function namesDesignOnly(plan: StoredPlan, family: Family): boolean {
+  const fields = plan.content.keys().filter((name) => !COMMON_FIELDS.slice(0, 4).includes(name));
+  return fields.join() === 'repeats' && !plan.content.field('repeats').boolean() && isOwnSize(plan, family);
+}
+
+function strategyNamed(json: Json): Strategy {
+  const name =
+    json.optional()?.oneOf([...new Set(STRATEGIES.map((each) => each.name))]) ?? periodicStrategy.name;
+  return STRATEGIES.find((each) => each.name === name)!;
+}
+
+/** The strategy that follows a plan on this circuit. A plan for plain wires also serves their pipeline, and the reverse. */
+function followerOf({ content }: StoredPlan, scope: Strategy['scope']): Strategy {
+  const maker = strategyNamed(content.field(content.field('wires').optional() ? 'wires' : 'strategy'));
+  const isRepeating = maker !== periodicStrategy || content.field('repeats').boolean();
+  const follow = isRepeating ? maker.follow : undefined;
+  const follower: Strategy = {
+    ...maker,
+    *propose(family, goals) {
+      if (follow) yield* follow(content, family, goals);
+    },
+  };
+  return scope === 'clocked' && maker.scope === 'combinational'
+    ? pipelineStrategy([follower], true)
+    : follower;
+}
+
+class Rebuild {
+  private readonly follower: Strategy;
+
+  constructor(
+    private readonly plan: StoredPlan,
+    private readonly family: Family,
+    private readonly goals: Goals,
+  ) {
+    if (goals.model.name !== plan.faultModel) this.refuse(`it is for the ${plan.faultModel} fault model`);
+    this.follower = followerOf(plan, scopeOf(family, goals));
+  }
+
+  run(): Design {
+    const { plan, family, goals, follower } = this;
+    // The flags only check the plan: what it holds is never searched for under them.
+    const open = { ...goals, addHardware: true, maxTestInputs: undefined, optimize: 'vectors' } as const;
+    const outcome = findDesign([{ ...follower, propose: () => this.proposals(open) }], family, open);
+    if (!outcome)
+      return this.refuse(
+        follower.scope === scopeOf(family, goals)
+          ? this.whyNoProposal()
+          : 'it is for a circuit with registers',
+      );
+    if (isCounterexample(outcome) || outcome.faults.escaped > 0) {
+      const why = follower.misfit?.(plan.content, family, goals);
+      if (why || isCounterexample(outcome)) this.refuse(why ?? (outcome as Counterexample).failure);
+    }
+    const design = outcome as Design;
+    const testInputs = testPinsOf(design.test.edits).length;
+    if (!goals.addHardware && design.test.edits.length > 0)
+      this.refuse('it adds hardware, which --dft none forbids');
+    if (testInputs > (goals.maxTestInputs ?? Infinity))
+      this.refuse(`it needs ${plural(testInputs, 'test input')}`);
+    return { ...design, honours: design.honours.filter((option) => option !== 'optimize') };
+  }
+
+  private whyNoProposal(): string {
+    const size = formatValues(this.plan.parameters);
+    return this.plan.content.field('repeats').boolean()
+      ? 'it does not keep to the stages of these registers'
+      : `its design has a test for one size only${size && `, ${size}`}`;
+  }
+
+  private *proposals(goals: Goals): Proposals {
+    const { plan, family, follower } = this;
+    const json = isOwnSize(plan, family) ? plan.content.field('test').optional() : undefined;
+    if (!json) return yield* follower.propose(family, goals);
+    const stored = readTest(json, family.requested.netlist) ?? this.refuse('it was made for another circuit');
+    const reason = json.field('reason').optional()?.text();
+    const needsStrategy = reason === undefined || goals.model.severalCells;
+    const made = needsStrategy ? (follower.propose(family, goals).next().value ?? undefined) : undefined;
+    const test = goals.model.severalCells ? this.withTheorems(stored, made) : stored;
+    const at: Recipe['at'] = (circuit) => (circuit === family.requested ? test : made?.at(circuit));
+    if (made && reason === undefined) return void (yield { ...made, at, detects: 'harmful' });
+    const saved = Object.fromEntries(
+      Object.entries(plan.content.record()).filter(([name]) => !COMMON_FIELDS.includes(name)),
+    );
+    yield { reuse: 'one-size', reason: reason ?? 'its plan holds no other size', detects: 'most', at, saved };
+  }
+
+  /** Simulation cannot cover every combination of faults, so the stored test must be one that a theorem does. */
+  private withTheorems(stored: Test, made?: Recipe): Test {
+    const { requested } = this.family;
+    const built = made?.at(requested);
+    const text = (test: Test): string => JSON.stringify(testAsJson(requested.netlist, test));
+    return built && text(built) === text(stored)
+      ? built
+      : this.refuse('no theorem covers its test for several faulty cells');
+  }
+
+  private refuse(why: string): never {
+    return fail('plan-misfit', this.family.source.span, this.plan.path, why);
+  }
+}
+
+export function designFromPlan(plan: StoredPlan, family: Family, goals: Goals): Design {
+  return new Rebuild(plan, family, goals).run();
+}

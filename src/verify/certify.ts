@@ -1,0 +1,162 @@
+/*
+ * The one verifier. It applies a recipe's edits, checks that they keep the function, simulates every fault, and proves
+ * or simulates other sizes. A claim has one of three grounds: proved, simulated or none (docs/method.md). A size that
+ * fails goes back to the strategy as a counterexample.
+ */
+
+import { type Change, splitChange } from '../ir/changes.js';
+import { testPinsOf } from '../ir/edits.js';
+import type { Circuit, Family, Parameters, Size, SizeSet } from '../ir/family.js';
+import type { Netlist } from '../ir/netlist.js';
+import { isClocked } from '../ir/register.js';
+import type { Vectors } from '../ir/vectors.js';
+import { plural } from '../support/text.js';
+import type { Assessment } from './assessment.js';
+import { decideChain } from './chain/decide.js';
+import { sizesBesideProof, sizesToCheck } from './check-sizes.js';
+import type { SizeClaim } from './claim.js';
+import { agreesInNormalOperation } from './equivalence.js';
+import { type GrowthLaw, measureGrowth } from './growth-fit.js';
+import { proveByInduction } from './induction/prove.js';
+import { lowerBound } from './lower-bound.js';
+import { gatherEvidence, type MultipleFaultEvidence } from './multi-cell.js';
+import { type Counterexample, type Recipe, type Rules, type Test, vectorCount } from './recipe.js';
+import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './trial.js';
+
+declare const ISSUED: unique symbol;
+
+/** What is known of a recipe at the requested size, and at others. Only `certify` can make one. */
+export interface Certificate extends Assessment {
+  readonly [ISSUED]: true;
+  readonly recipe: Recipe;
+  readonly test: Test;
+  /** The source with its test hardware. */
+  readonly netlist: Netlist;
+  readonly vectors: Vectors;
+  readonly changes: readonly Change[];
+  readonly lowerBound: number;
+  readonly sizes: SizeClaim;
+  readonly growth?: GrowthLaw;
+  /** Under a model with several faulty cells: what the coverage rests on. */
+  readonly multipleFaults?: MultipleFaultEvidence;
+}
+
+const CONSTANT_BASIS = {
+  proved: 'the proof for every size',
+  simulated: 'the same count at each size simulated, not a proof',
+};
+
+function noClaim({ requested }: Family, reason: string): SizeClaim {
+  return {
+    ground: 'none',
+    covers: null,
+    simulated: [requested.parameters],
+    proved: null,
+    branches: null,
+    reason,
+  };
+}
+
+function claimOnOtherSizes(family: Family, recipe: Recipe, rules: Rules): SizeClaim | Counterexample {
+  if (recipe.reason !== undefined || recipe.reuse === 'one-size') return noClaim(family, recipe.reason!);
+  if (family.sizeParameters.length === 0) return noClaim(family, 'the array has no other size');
+  const refute = (circuits: readonly Circuit[]): Counterexample | undefined => {
+    for (const circuit of circuits.filter((each) => each !== family.requested)) {
+      rules.onProgress('checking other sizes');
+      const counterexample = refuteAt(circuit, recipe, rules);
+      if (counterexample) return counterexample;
+    }
+    return undefined;
+  };
+  const named = (size: Size): Parameters =>
+    Object.fromEntries(family.sizeParameters.map((name, at) => [name, size[at]]));
+  const claim = (circuits: readonly Circuit[], { from, modulus }: SizeSet): Omit<SizeClaim, 'ground'> => ({
+    covers: { from: named(from), modulus },
+    simulated: circuits.map(({ parameters }) => parameters),
+    proved: null,
+    branches: null,
+    reason: null,
+  });
+
+  const isProvable = recipe.reuse === 'tiled' && !isClocked(family.requested.netlist);
+  const decision = isProvable
+    ? (proveByInduction(family, recipe, rules.model) ?? decideChain(family, recipe, rules.model))
+    : undefined;
+  if (decision && 'doubtful' in decision) {
+    const circuit = family.at([decision.doubtful]);
+    const counterexample = circuit && refuteAt(circuit, recipe, rules);
+    if (counterexample) return counterexample;
+  } else if (decision) {
+    const circuits = sizesBesideProof(family, decision);
+    if (circuits) {
+      const proved = { ...decision, from: Math.min(decision.from, ...family.sizeOf(family.requested)) };
+      const set = { from: [proved.from], modulus: proved.modulus };
+      return refute(circuits) ?? { ground: 'proved', ...claim(circuits, set), proved };
+    }
+  }
+
+  const sizes = sizesToCheck(family, recipe);
+  if (typeof sizes === 'string') return noClaim(family, sizes);
+  const { circuits, set, surveyEndedAt } = sizes;
+  const branches = surveyEndedAt
+    ? { below: named(surveyEndedAt) }
+    : family.source.surveyBranches
+      ? 'all'
+      : 'unseen';
+  return refute(circuits) ?? { ground: 'simulated', ...claim(circuits, set), branches };
+}
+
+function growthOf(
+  family: Family,
+  recipe: Recipe,
+  { ground, simulated }: SizeClaim,
+  vectors: number,
+): GrowthLaw | undefined {
+  if (ground === 'none') return measureGrowth(family, recipe, vectors);
+  const measured = simulated.map((parameters) => ({ parameters, vectors }));
+  return { law: 'constant', basis: CONSTANT_BASIS[ground], measured };
+}
+
+/** Other sizes go first, since they are small and the requested one may not be. */
+export function certify(family: Family, recipe: Recipe, rules: Rules): Certificate | Counterexample {
+  const { requested } = family;
+  const { model, maxTestInputs = Infinity, onProgress } = rules;
+  const sizes = claimOnOtherSizes(family, recipe, rules);
+  if (isCounterexample(sizes)) return sizes;
+
+  onProgress('adding the hardware');
+  const built = buildAt(requested, recipe);
+  if (isCounterexample(built)) return built;
+  const { test, edited } = built;
+  const { netlist } = edited;
+  const [count, testInputs] = [vectorCount(test), testPinsOf(test.edits).length];
+  if (testInputs > maxTestInputs)
+    return { circuit: requested, failure: `it needs ${plural(testInputs, 'test input')}` };
+  if (recipe.reuse !== 'one-size' && sizes.ground !== 'none' && count !== recipe.vectors)
+    return { circuit: requested, failure: `it takes ${plural(count, 'vector')}` };
+
+  onProgress('simulating faults');
+  const missed = simulateFaults(built, rules);
+  const bound = lowerBound(missed);
+  const aim = sizes.ground !== 'none' && recipe.detects === 'most' ? 'harmful' : recipe.detects;
+  const assessment = judge(missed, built, aim);
+  if (!assessment) return { circuit: requested, failure: 'it misses faults' };
+
+  onProgress('comparing normal operation with the source');
+  if (netlist !== requested.netlist && !agreesInNormalOperation(requested.netlist, netlist))
+    throw new Error('the test hardware changes normal operation');
+
+  const certificate: Omit<Certificate, typeof ISSUED> = {
+    recipe,
+    test,
+    netlist,
+    vectors: test.vectors,
+    changes: [...requested.splits.map(splitChange), ...edited.changes],
+    ...assessment,
+    lowerBound: bound,
+    sizes,
+    growth: growthOf(family, recipe, sizes, count),
+    multipleFaults: model.severalCells ? gatherEvidence(family, recipe, built) : undefined,
+  };
+  return certificate as Certificate;
+}

@@ -1,0 +1,160 @@
+/*
+ * The one rule for the sizes at which a recipe is simulated before it may be called C-testable without a proof: a run
+ * of consecutive sizes, sizes that between them take every branch of the source, and one twice as large as all those.
+ */
+
+import { growsExponentially } from '../analysis/samples.js';
+import { locationOf } from '../diagnostics/source.js';
+import { bySize, type Circuit, type Family, type Size, type SizeSet } from '../ir/family.js';
+import { range, sum } from '../support/collections.js';
+import { modulo } from '../support/numbers.js';
+import type { Proof } from './claim.js';
+import type { SearchedRecipe, TiledRecipe } from './recipe.js';
+
+/** Errors that reconverge can cancel at some lengths alone, so a repeating test is tried at many in a row. */
+const CONSECUTIVE = { tiled: 8, 'searched-again': 2 };
+/** No size is built beyond this many cells, unless the requested one is larger. */
+const MAX_CELLS = 150_000;
+/** A requested size of more cells than this need not be doubled, where it is twice as large as the others itself. */
+const LARGE_CELLS = 2500;
+/** A search at each size can succeed merely because the vectors outnumber the cells. */
+const MIN_CELLS_A_VECTOR = 8;
+const FIRST_SIZE = { usual: 8, steep: 3 };
+/** After this many sizes in a row that the source does not allow, it is taken to allow only doublings. */
+const MAX_GAP = 32;
+const MAX_DOUBLINGS = 16;
+
+export interface CheckSizes {
+  /** Smallest first, with the requested one. */
+  readonly circuits: readonly Circuit[];
+  /** The sizes that they stand for. */
+  readonly set: SizeSet;
+  /** Where the search for untaken branches ran out of budget. */
+  readonly surveyEndedAt?: Size;
+}
+
+class SizeRule {
+  private readonly modulus: number;
+  private readonly maxCells: number;
+  private readonly isSteep: boolean;
+  private readonly own: Size;
+
+  constructor(
+    private readonly family: Family,
+    private readonly recipe: TiledRecipe | SearchedRecipe,
+  ) {
+    this.modulus = recipe.reuse === 'tiled' ? recipe.modulus : 1;
+    this.maxCells = Math.max(MAX_CELLS, family.requested.netlist.cellCount);
+    this.isSteep = growsExponentially(family);
+    this.own = family.sizeOf(family.requested);
+  }
+
+  /** The sizes, or why there can be no claim. */
+  choose(): CheckSizes | string {
+    const { family, recipe, modulus, own } = this;
+    const least = this.isSteep ? FIRST_SIZE.steep : Math.max(FIRST_SIZE.usual, 2 * modulus + 4);
+    const usual = family.congruent(least, modulus);
+    const set = { from: usual.map((value, at) => Math.min(value, own[at])), modulus };
+    // A plan must serve the sizes just above a small one that it was made for.
+    const first = recipe.reuse === 'tiled' && sum(own) < sum(usual) ? own : usual;
+    const circuits = this.consecutive(first);
+    if (circuits.length < 2 || circuits[0].netlist.netCount >= circuits.at(-1)!.netlist.netCount)
+      return 'the source allows too few other sizes to try its test on';
+
+    // Each size costs a search, so there the largest one may stand in for smaller ones that take the same branches.
+    const early = recipe.reuse === 'tiled' ? undefined : this.far(circuits);
+    const seen = bySize([...circuits, family.requested, ...(early ? [early] : [])]);
+    const survey = family.source.surveyBranches?.(
+      seen.map((circuit) => family.sizeOf(circuit)),
+      set,
+      (size) => family.within(size, this.maxCells) !== 'invalid',
+    );
+    for (const { size, span } of survey?.found ?? []) {
+      const circuit = family.within(size, this.maxCells);
+      if (typeof circuit === 'string')
+        return `the source changes its ways at ${family.describe(size)} (${locationOf(span)}), which is too large to simulate`;
+      circuits.push(circuit);
+    }
+    const last = survey?.found.at(-1);
+    if (last && recipe.reuse === 'tiled') circuits.push(...this.consecutive(last.size));
+    const far = this.far(circuits);
+    if (!far) return 'no size that would show its test to be general is small enough to simulate';
+    return { circuits: bySize([...seen, ...circuits, far]), set, surveyEndedAt: survey?.endedAt };
+  }
+
+  /** The first size of the set from `least` on that the source allows. */
+  private firstFrom(least: Size): Circuit | 'invalid' | 'too-large' {
+    const { family, modulus, own } = this;
+    const aligned = least.map((value, at) => value + modulo(own[at] - value, modulus));
+    for (const step of range(MAX_GAP)) {
+      const circuit = family.within(
+        aligned.map((value) => value + step * modulus),
+        this.maxCells,
+      );
+      if (circuit !== 'invalid') return circuit;
+    }
+    return 'invalid';
+  }
+
+  /** None where they get too large. Fewer where the source allows only doublings, since those are all that it has. */
+  private consecutive(first: Size): Circuit[] {
+    const circuits: Circuit[] = [];
+    for (let size = first; circuits.length < CONSECUTIVE[this.recipe.reuse];) {
+      const circuit = this.firstFrom(size);
+      if (circuit === 'too-large') return [];
+      if (circuit === 'invalid') break;
+      circuits.push(circuit);
+      size = this.family.sizeOf(circuit).map((value) => value + 1);
+    }
+    return circuits;
+  }
+
+  private far(others: readonly Circuit[]): Circuit | undefined {
+    const { family, isSteep } = this;
+    const { requested } = family;
+    const largestOf = (circuits: readonly Circuit[]): Circuit => bySize(circuits).at(-1)!;
+    const isLarge = requested.netlist.cellCount > LARGE_CELLS;
+    if (isLarge && this.isFar(requested, largestOf(others))) return requested;
+    const largest = largestOf([...others, requested]);
+    for (let [size, steps] = [family.sizeOf(largest), 0]; steps < MAX_DOUBLINGS; steps++) {
+      const circuit = this.firstFrom(size.map((value) => (isSteep ? value + 1 : 2 * value)));
+      if (typeof circuit === 'string') return undefined;
+      if (this.isFar(circuit, largest)) return circuit;
+      size = family.sizeOf(circuit);
+    }
+    return undefined;
+  }
+
+  private isFar(circuit: Circuit, other: Circuit): boolean {
+    const { family, recipe } = this;
+    const { cellCount, netCount } = circuit.netlist;
+    // Where the size counts levels, the cells are the measure.
+    const extent = (each: Circuit): number =>
+      this.isSteep ? each.netlist.cellCount : sum(family.sizeOf(each));
+    // Wiring can also change at a number with no branch, as where two indices meet.
+    const isBeyondConstants = extent(circuit) > (family.source.largestConstant?.() ?? 0) + 2;
+    const isUnseen =
+      recipe.reuse === 'tiled'
+        ? netCount > 2 * (recipe.netsSearched ?? 0)
+        : cellCount >= MIN_CELLS_A_VECTOR * recipe.vectors;
+    return extent(circuit) >= 2 * extent(other) && isBeyondConstants && isUnseen;
+  }
+}
+
+/** The sizes that a claim by simulation needs, or why there can be none. */
+export function sizesToCheck(family: Family, recipe: TiledRecipe | SearchedRecipe): CheckSizes | string {
+  return new SizeRule(family, recipe).choose();
+}
+
+/**
+ * The sizes to simulate beside a proof: those from the requested one up to where the proof starts, and, as a check on
+ * the prover, one that it covers. Undefined where the source does not allow them all.
+ */
+export function sizesBesideProof(family: Family, { from, modulus }: Proof): Circuit[] | undefined {
+  const { requested } = family;
+  const [own] = family.sizeOf(requested);
+  const below = range(Math.max(0, (from - own) / modulus)).map((step) => own + step * modulus);
+  const doubled = requested.netlist.cellCount > LARGE_CELLS ? from : 2 * own + modulo(-own, modulus);
+  const circuits = [...below, Math.max(from, doubled)].map((size) => family.at([size]));
+  return circuits.every((each) => each !== undefined) ? bySize([...circuits, requested]) : undefined;
+}

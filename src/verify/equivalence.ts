@@ -1,0 +1,101 @@
+/*
+ * Normal operation must equal the source, on every input and in every clock from reset. Test gates are wires while the
+ * test pins are 0, so only replaced cells need an argument: they must agree with the source in each row that can occur.
+ * Simulation is a backstop against bugs in dftc, and no more.
+ */
+
+import { rowsInNormalOperation } from '../analysis/reachability.js';
+import { actsAsWires, keepsStages, timingOf } from '../analysis/timing.js';
+import { type Edit, EditMismatch, type Replacement } from '../ir/edits.js';
+import { FIRST_INPUT, type Netlist, outputPorts, typeOfCell } from '../ir/netlist.js';
+import { hasFeedback, isClocked, registersOf, resetNet } from '../ir/register.js';
+import { lanesOf } from '../ir/vectors.js';
+import { oneClockView, type View, viewAfterReset, wireView } from '../ir/views.js';
+import { simulateBlock } from '../sim/logic.js';
+import { normalInputs } from '../sim/normal-inputs.js';
+import { Machine } from '../sim/sequential/machine.js';
+import { range } from '../support/collections.js';
+import { seededRandom } from '../support/numbers.js';
+
+/** After a reset, the first clocks are compared afresh for this many blocks of inputs. */
+const RESETS_TRIED = 8;
+const CLOCKS_AFTER_A_RESET = 4;
+
+/** Combinational circuits that between them apply every row that the source's cells receive in any clock. */
+function* viewsOfNormalOperation(source: Netlist): Generator<Omit<View, 'netOf'>> {
+  if (actsAsWires(source)) return yield wireView(source);
+  if (!keepsStages(source, true)) return yield oneClockView(source);
+  yield wireView(source);
+  // In each clock after a reset, a cell sees the zeros of one stage of registers, and whatever has entered since.
+  const { stage } = timingOf(source);
+  for (const cleared of new Set(registersOf(source).q.map((net) => stage[net])))
+    yield viewAfterReset(source, (cell) => stage[source.outputStart[cell]] === cleared);
+}
+
+function requireSameRows(
+  netlist: Netlist,
+  { at, type, testPins }: Replacement,
+  cellIn: (sourceCell: number) => number,
+): void {
+  const { setOf, sets } = rowsInNormalOperation(netlist);
+  const checked = netlist.types.map(() => new Set<number>());
+  for (const sourceCell of at) {
+    const cell = cellIn(sourceCell);
+    if (checked[netlist.typeOf[cell]].has(setOf[cell])) continue;
+    checked[netlist.typeOf[cell]].add(setOf[cell]);
+    const { name, table } = typeOfCell(netlist, cell);
+    if (sets[setOf[cell]].some((occurs, row) => occurs && table[row] !== type.table[row << testPins.length]))
+      throw new EditMismatch(`it changes '${name}' in a row that may occur in normal operation`);
+  }
+}
+
+/** Throws an EditMismatch unless each replaced cell is shown to act as written in normal operation. */
+export function requireSameFunction(source: Netlist, edits: readonly Edit[]): void {
+  const replacements = edits.filter((edit) => edit.kind === 'replace');
+  if (replacements.length === 0) return;
+  if (!isClocked(source))
+    return replacements.forEach((edit) => requireSameRows(source, edit, (cell) => cell));
+  for (const { netlist, cells } of viewsOfNormalOperation(source)) {
+    const cellIn = new Map(cells.map((original, cell) => [original, cell]));
+    for (const edit of replacements) requireSameRows(netlist, edit, (cell) => cellIn.get(cell)!);
+  }
+}
+
+/** Gives the values under one block of inputs after another. With registers, each block is a clock from reset on. */
+function normalOperation(netlist: Netlist): (inputs: Int32Array) => Int32Array {
+  if (!isClocked(netlist)) {
+    const values = new Int32Array(netlist.netCount);
+    return (inputs) => simulateBlock(netlist, inputs, values);
+  }
+  const machine = new Machine(netlist);
+  return (inputs) => {
+    machine.clock();
+    return machine.settle(inputs.with(resetNet(netlist) - FIRST_INPUT, -1));
+  };
+}
+
+/** Whether `design`, whose ports begin with those of `source`, gives the same results with its further inputs at 0. */
+export function agreesInNormalOperation(source: Netlist, design: Netlist): boolean {
+  const { vectors } = normalInputs(source);
+  const designOutputs = outputPorts(design);
+  const agreesOn = (blocks: readonly number[]): boolean => {
+    const [runSource, runDesign] = [source, design].map(normalOperation);
+    return blocks.every((block) => {
+      const [expected, got] = [runSource(vectors.blocks[block]), runDesign(vectors.blocks[block])];
+      const lanes = lanesOf(vectors, block);
+      return outputPorts(source).every(({ nets }, port) =>
+        nets.every((net, bit) => ((expected[net] ^ got[designOutputs[port].nets[bit]]) & lanes) === 0),
+      );
+    });
+  };
+  const { length } = vectors.blocks;
+  if (!isClocked(source)) return agreesOn(range(length));
+  const latency = hasFeedback(source) ? 0 : timingOf(source).latency;
+  const random = seededRandom(19);
+  const afterReset = (): number[] =>
+    range(latency + CLOCKS_AFTER_A_RESET).map(() => (random() >>> 0) % length);
+  return [
+    range(length + latency).map((clock) => clock % length),
+    ...range(RESETS_TRIED).map(afterReset),
+  ].every(agreesOn);
+}

@@ -1,0 +1,107 @@
+import type { FaultModel } from '../faults/models.js';
+import type { FaultSite } from '../faults/sites.js';
+import type { Edited } from '../ir/apply-edits.js';
+import type { Edit } from '../ir/edits.js';
+import type { Circuit } from '../ir/family.js';
+import type { Vectors } from '../ir/vectors.js';
+import type { Law } from './growth-fit.js';
+
+/* What a strategy hands to the verifier. Nothing here is a claim: certify.ts alone makes those. */
+
+/** What every test of one compile is held to. */
+export interface Rules {
+  readonly model: FaultModel;
+  /** Also count, for each flip-flop, the fault that it ignores the reset. */
+  readonly testReset: boolean;
+  /** Of those that dftc adds. */
+  readonly maxTestInputs?: number;
+  readonly onProgress: (activity: string) => void;
+}
+
+/** How the lines of a clocked test came about. */
+export interface Schedule {
+  readonly method: 'pipeline' | 'runs' | 'sequence' | 'scan';
+  /** How many vectors, or runs from reset, the lines apply before the generated ones. */
+  readonly vectors: number;
+  readonly generatedClocks: number;
+  /** What a published scheme does by itself, before dftc adds to it. */
+  readonly scheme?: { readonly runs: number; readonly undetected: number };
+}
+
+/** An argument that covers any number of faulty cells in one chain or grid. docs/multiple-faults.md has the fields. */
+export interface Theorem {
+  readonly structure: 'chain' | 'grid';
+  readonly cell: string;
+  readonly cells: number;
+  readonly location: string;
+  readonly tables: 'any' | 'listed';
+  readonly result: string;
+  readonly conditions: readonly string[];
+}
+
+/** The hardware and the vectors for one circuit. */
+export interface Test {
+  readonly edits: readonly Edit[];
+  /** For the inputs of the source, and then the test pins. With registers, each is a clock. */
+  readonly vectors: Vectors;
+  readonly schedule?: Schedule;
+  readonly theorems?: readonly Theorem[];
+  /** Cells of the source among which the verifier may prove faults harmless more cheaply than in the whole. */
+  readonly region?: readonly number[];
+  /** Names the class of each fault site, where all members of a class are meant to carry the same values. */
+  readonly classesIn?: (edited: Edited) => (site: FaultSite) => string | undefined;
+}
+
+/** The faults that a test sets out to detect. Any other that it misses must be proved harmless, or it escapes. */
+export type Aim = 'all' | 'testable' | 'harmful' | 'most';
+
+interface AnyRecipe {
+  /** Undefined, or an EditMismatch, where it has no test for that circuit. */
+  readonly at: (circuit: Circuit) => Test | undefined;
+  /** A size at which it does less is a counterexample. Only a recipe for `most` can be certified with escapes. */
+  readonly detects: Aim;
+  /** Why no claim about other sizes is to be sought. */
+  readonly reason?: string;
+  /** Without a claim: sizes up to this many cells are tested to see how the count grows. */
+  readonly measuredCells?: number;
+  /** Where the construction itself gives the law of that growth. */
+  readonly law?: { readonly law: Law; readonly basis: string };
+  /** The fields of the plan from which its strategy makes it again. */
+  readonly saved?: Readonly<Record<string, unknown>>;
+}
+
+/** One pattern, laid over each size that differs from the requested one by a multiple of `modulus`. */
+export interface TiledRecipe extends AnyRecipe {
+  readonly reuse: 'tiled';
+  readonly vectors: number;
+  readonly modulus: number;
+  /** By how much the size must rise for the pattern to come round. It is `modulus` unless given. */
+  readonly period?: number;
+  /** Of the largest size that the search saw. Only a larger one can show that the pattern is general. */
+  readonly netsSearched?: number;
+}
+
+/** A fresh search at each size, for the same number of vectors. */
+export interface SearchedRecipe extends AnyRecipe {
+  readonly reuse: 'searched-again';
+  readonly vectors: number;
+}
+
+export interface OneSizeRecipe extends AnyRecipe {
+  readonly reuse: 'one-size';
+  readonly reason: string;
+}
+
+export type Recipe = TiledRecipe | SearchedRecipe | OneSizeRecipe;
+
+/** A size at which a recipe fails. */
+export interface Counterexample {
+  readonly circuit: Circuit;
+  /** What went wrong there, as a clause. */
+  readonly failure: string;
+}
+
+/** With registers, the vectors or runs and each generated clock. */
+export function vectorCount({ vectors, schedule }: Test): number {
+  return schedule ? schedule.vectors + schedule.generatedClocks : vectors.count;
+}

@@ -1,0 +1,93 @@
+import { applyEdits, type Edited } from '../ir/apply-edits.js';
+import { EditMismatch } from '../ir/edits.js';
+import type { Circuit } from '../ir/family.js';
+import { inputCount } from '../ir/netlist.js';
+import { isClocked } from '../ir/register.js';
+import { FaultList } from '../sim/fault-list.js';
+import { dropHarmful } from '../sim/masked.js';
+import { plural } from '../support/text.js';
+import { assessClocked, type Assessment, assessSimulated } from './assessment.js';
+import { requireSameFunction } from './equivalence.js';
+import { undetectedByClocks } from './pipelined.js';
+import {
+  type Aim,
+  type Counterexample,
+  type Recipe,
+  type Rules,
+  type SearchedRecipe,
+  type Test,
+  type TiledRecipe,
+  vectorCount,
+} from './recipe.js';
+
+/* A recipe at one size: its hardware goes in, and every fault is simulated. */
+
+export interface Built {
+  readonly test: Test;
+  readonly edited: Edited;
+}
+
+/** The recipe's design for one circuit, or why it has none that keeps the circuit's function. */
+export function buildAt(circuit: Circuit, { at }: Pick<Recipe, 'at'>): Built | Counterexample {
+  try {
+    const test = at(circuit);
+    if (!test) return { circuit, failure: 'no such test was found' };
+    const edited = applyEdits(circuit.netlist, test.edits);
+    requireSameFunction(circuit.netlist, test.edits);
+    if (test.vectors.width !== inputCount(edited.netlist))
+      throw new EditMismatch('its vectors have another width');
+    return { test, edited };
+  } catch (thrown) {
+    if (thrown instanceof EditMismatch) return { circuit, failure: thrown.message };
+    throw thrown;
+  }
+}
+
+export function isCounterexample(outcome: object): outcome is Counterexample {
+  return 'failure' in outcome;
+}
+
+/** The faults that the vectors leave undetected. */
+export function simulateFaults({ test, edited: { netlist } }: Built, { model, testReset }: Rules): FaultList {
+  return isClocked(netlist)
+    ? undetectedByClocks(netlist, test.vectors, { model, testReset })
+    : new FaultList(netlist, model).apply(test.vectors);
+}
+
+function missesNoEffect(faults: FaultList): boolean {
+  for (const [, left] of faults.undetected())
+    if (left.some(({ effects }) => effects.length > 0)) return false;
+  return true;
+}
+
+/** Sorts the undetected faults into harmless ones and escapes. Undefined where the test falls short of its aim. */
+export function judge(faults: FaultList, { test, edited }: Built, aim: Aim): Assessment | undefined {
+  const { netlist, cellOf } = edited;
+  const asksForMore = !faults.model.normalOnly;
+  if (aim === 'all' && asksForMore && !missesNoEffect(faults)) return undefined;
+  // Proofs are slow to fail, so a few random operands get the first try.
+  const mayBeRefuted = aim !== 'most' && faults.undetectedCount > 0 && !isClocked(netlist);
+  if (mayBeRefuted && dropHarmful(faults.copy(), 1).undetectedCount < faults.undetectedCount)
+    return undefined;
+  const region = test.region && new Set(test.region.map((cell) => cellOf[cell]));
+  const assessment = isClocked(netlist)
+    ? assessClocked(netlist, faults)
+    : assessSimulated(faults, { withTestPins: aim === 'testable' && asksForMore, region });
+  return aim === 'most' || assessment.faults.escaped === 0 ? assessment : undefined;
+}
+
+/** Undefined where the recipe serves this circuit with no more than its own number of vectors. */
+export function refuteAt(
+  circuit: Circuit,
+  recipe: TiledRecipe | SearchedRecipe,
+  rules: Rules,
+): Counterexample | undefined {
+  const built = buildAt(circuit, recipe);
+  if (isCounterexample(built)) return built;
+  const count = vectorCount(built.test);
+  if (count > recipe.vectors) return { circuit, failure: `it takes ${plural(count, 'vector')}` };
+  const aim = recipe.detects === 'most' ? 'harmful' : recipe.detects;
+  return judge(simulateFaults(built, rules), built, aim)
+    ? undefined
+    : { circuit, failure: 'it misses faults' };
+}
