@@ -45,6 +45,6 @@ export default defineConfig(
       'no-console': 'error',
     },
   },
-  { files: ['page/**', 'test/html.test.ts'], languageOptions: { globals: globals.browser } },
+  { files: ['page/**', 'test/backends/html.test.ts'], languageOptions: { globals: globals.browser } },
   importsPointOneWay,
 );

@@ -54,12 +54,13 @@ console.log(`|${'---|'.repeat(8)}`);
 for (const choice of process.argv.length > 2 ? process.argv.slice(2) : DESIGNS) {
   const [name, size, modelName] = choice.split(':');
   const [parameters, model] = [{ N: Number(size) }, FAULT_MODELS[modelName]];
-  const settings = { model, addHardware: true, optimize: 'vectors', onProgress() {} };
+  const settings = { model, addHardware: true, optimize: 'vectors', testReset: false, onProgress() {} };
   const source = readFileSync(new URL(`../examples/${name}.arr`, import.meta.url));
-  const design = designTest(loadArray({ source, parameters }), settings);
+  const family = loadArray({ source, parameters });
+  const design = designTest(family, settings);
   const detected = [];
   new FaultList(design.netlist, model).apply(design.vectors, (unit, fault) => detected.push([unit, fault]));
   const injected = shuffled(detected, seededRandom(1)).slice(0, INJECTED);
-  for (const [label, each] of Object.entries({ no: design, yes: locate(design, parameters, settings) }))
+  for (const [label, each] of Object.entries({ no: design, yes: locate(family, design, settings) }))
     console.log(`| ${[name, size, modelName, label, ...measure(each, model, injected)].join(' | ')} |`);
 }

@@ -10,8 +10,9 @@ import { cellName, typeOfCell } from '../src/ir/netlist.js';
 import { unpackVectors } from '../src/ir/vectors.js';
 import { range } from '../src/support/collections.js';
 import { seededRandom, shuffled } from '../src/support/numbers.js';
-import { describeNetlist, designOf, everyVector, faultsOf, models, responseFile, tangles } from './faulty.js';
-import { circuitOf, dftc, example, scratch } from './helpers.js';
+import { describeNetlist, designOf, faultsOf, models, responseFile, tangles } from './support/faulty.js';
+import { circuitOf, dftc, example, scratch } from './support/helpers.js';
+import { everyVector } from './support/reference.js';
 
 const listed = (cells) => cells.flatMap(({ cell, faults }) => faults.map((fault) => `${cell} ${fault}`));
 

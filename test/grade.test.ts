@@ -8,14 +8,14 @@ import { grade, parse } from '../src/index.js';
 import {
   describeNetlist,
   designOf,
-  everyVector,
   faultsOf,
   models,
   respond,
   responseFile,
   tangles,
-} from './faulty.js';
-import { build, circuitOf, dftc, example, scratch } from './helpers.js';
+} from './support/faulty.js';
+import { everyVector } from './support/reference.js';
+import { build, circuitOf, dftc, example, scratch } from './support/helpers.js';
 
 const ADDER = { source: example('ripple_adder'), parameters: { N: 4 } };
 const [A, B, CIN, SUM, COUT] = circuitOf(ADDER.source).netlist.ports.map((port) => port.name);

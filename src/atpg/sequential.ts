@@ -1,10 +1,10 @@
 import type { FaultModel } from '../faults/models.js';
+import type { SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { registersOf, resetNet } from '../ir/register.js';
 import { packVectors, type Vector } from '../ir/vectors.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
-import type { Target } from '../sim/sequential/fault-group.js';
 import { clockedFaults, NEVER_RESETS } from '../sim/sequential/faults.js';
 import { knownResponses } from '../sim/sequential/machine.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
@@ -123,7 +123,7 @@ class Sequence {
     return false;
   }
 
-  private *others(unit?: number): Generator<Target> {
+  private *others(unit?: number): Generator<SiteFault> {
     let count = 0;
     for (const [other, [fault]] of this.faults.undetected()) {
       if (other === unit) continue;

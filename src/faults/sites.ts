@@ -1,6 +1,6 @@
 import type { CellType } from '../ir/cell-type.js';
 import { cellName, inputName, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
-import { INPUT_BUFFER } from './models.js';
+import { type CellFault, INPUT_BUFFER } from './models.js';
 
 /** What can be faulty: a cell by its number, or the input bit with net `-site`. */
 export type FaultSite = number;
@@ -20,4 +20,9 @@ export function faultSiteOutput(netlist: Netlist, site: FaultSite): number {
 
 export function faultSiteInputs(netlist: Netlist, site: FaultSite): number[] {
   return site < 0 ? [-site] : Array.from(pinsOf(netlist, site));
+}
+
+export interface SiteFault {
+  readonly unit: FaultSite;
+  readonly fault: CellFault;
 }

@@ -47,7 +47,7 @@ interface Use<E> {
 }
 
 /** The value that a net has in every clock. A register holds 0 after a reset, so only a 0 stays constant through one. */
-function constantOf(netlist: Netlist, net: number): number | undefined {
+export function constantOf(netlist: Netlist, net: number): number | undefined {
   const passed = new Set<number>();
   for (; net > ONE; net = netlist.pins[netlist.pinStart[driversOf(netlist)[net]]]) {
     const cell = driversOf(netlist)[net];

@@ -1,4 +1,4 @@
-import type { CellFault } from '../faults/models.js';
+import type { SiteFault } from '../faults/sites.js';
 import {
   FIRST_INPUT,
   inputCount,
@@ -21,11 +21,6 @@ const MAX_WORK = 1_000_000;
 const SOLVER_WORK = 20;
 const MAX_CELLS_NEARBY = 16;
 
-export interface UnitFault {
-  readonly unit: number;
-  readonly fault: CellFault;
-}
-
 /** Finds a vector under which two faults give different responses, or proves that there is none. */
 export class PairProver {
   private work = 0;
@@ -36,7 +31,7 @@ export class PairProver {
     this.isOutput = markNets(netlist, outputPorts(netlist));
   }
 
-  distinguish(pair: readonly [UnitFault, UnitFault]): AtpgResult {
+  distinguish(pair: readonly [SiteFault, SiteFault]): AtpgResult {
     if (this.work > MAX_WORK) return 'aborted';
     // Most faults that act alike do so within a few cells, whatever reaches those.
     const nearby = this.cellsBetween(pair.map(({ unit }) => unit));
@@ -66,7 +61,7 @@ export class PairProver {
   }
 
   /** Asks for a difference on a net that leaves `cells`. A net that enters them may have any value. */
-  private compare(pair: readonly UnitFault[], cells: readonly number[]): AtpgResult {
+  private compare(pair: readonly SiteFault[], cells: readonly number[]): AtpgResult {
     const { netlist } = this;
     this.work += cells.length + SOLVER_WORK;
     return withSolver((solver): AtpgResult => {

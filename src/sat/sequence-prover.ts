@@ -1,7 +1,7 @@
+import type { SiteFault } from '../faults/sites.js';
 import { inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
 import { registersOf } from '../ir/register.js';
 import type { Vector } from '../ir/vectors.js';
-import type { Target } from '../sim/sequential/fault-group.js';
 import { isRegisterFault, NEVER_RESETS } from '../sim/sequential/faults.js';
 import { Machine } from '../sim/sequential/machine.js';
 import type { OpenFault } from '../sim/sequential/sequence-simulator.js';
@@ -44,7 +44,7 @@ export class SequenceProver {
     target: OpenFault,
     goodState: Int32Array,
     most: number,
-    others: Iterable<Target>,
+    others: Iterable<SiteFault>,
   ): Vector[] | undefined {
     const outputs = this.outputs(false);
     return this.unrolled(false, (unrolling) => {
@@ -66,7 +66,7 @@ export class SequenceProver {
   }
 
   /** Clocks that apply a row of as many of `targets` as come easily. That is far cheaper than following an error. */
-  excite(goodState: Int32Array, clocks: number, targets: Iterable<Target>): Vector[] {
+  excite(goodState: Int32Array, clocks: number, targets: Iterable<SiteFault>): Vector[] {
     return this.unrolled(false, (unrolling) => {
       const frames = [unrolling.good(constants(goodState), false)];
       while (frames.length < clocks) frames.push(unrolling.good(frames.at(-1)!.next, false));
@@ -78,7 +78,7 @@ export class SequenceProver {
   }
 
   /** Whether the fault is proved never to change an output, by induction over up to `depth` clocks. */
-  cannotShow(target: Target, normalOperation: boolean, depth: number): boolean {
+  cannotShow(target: SiteFault, normalOperation: boolean, depth: number): boolean {
     const { unit, fault } = target;
     const outputs = this.outputs(normalOperation);
     const claims = (unrolling: Unrolling): Claim[] => {
@@ -116,7 +116,7 @@ export class SequenceProver {
     unrolling: Unrolling,
     frames: readonly Frame[],
     wanted: Literal[],
-    others: Iterable<Target>,
+    others: Iterable<SiteFault>,
   ): Vector[] {
     const { solver } = unrolling;
     const found = (): Vector[] =>
@@ -173,7 +173,7 @@ export class SequenceProver {
   /** Whether what one flip-flop holds and takes in during a clock of reset is gone before it reaches an output. */
   private diesOut(
     unrolling: Unrolling,
-    target: Target,
+    target: SiteFault,
     outputs: (frame: Frame) => Literal[],
     depth: number,
   ): boolean {
@@ -198,7 +198,7 @@ export class SequenceProver {
   /** It holds in the first k clocks after a reset, and in any clock that follows k in which it held. */
   private holds(
     unrolling: Unrolling,
-    target: Target,
+    target: SiteFault,
     claim: Claim,
     depth: number,
     idle: ReadonlySet<number>,

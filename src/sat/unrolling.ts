@@ -1,8 +1,7 @@
 import type { Effect } from '../faults/models.js';
-import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
+import { faultSiteInputs, faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { registersOf, resetNet } from '../ir/register.js';
-import type { Target } from '../sim/sequential/fault-group.js';
 import { isRegisterFault } from '../sim/sequential/faults.js';
 import { logicCells } from '../sim/sequential/machine.js';
 import { and, cellOutputs, or, receivesAny, withFault, xor } from './formulas.js';
@@ -53,7 +52,7 @@ export class Unrolling {
   }
 
   /** The same clock with a fault. It shares the literals of every cell that no error can reach. */
-  faulty(good: Frame, state: Int32Array, target: Target): Frame {
+  faulty(good: Frame, state: Int32Array, target: SiteFault): Frame {
     const values = good.values.slice();
     if (target.unit < 0) this.inject(values, target);
     return this.encode(values, state, target, good);
@@ -76,7 +75,7 @@ export class Unrolling {
     return values.subarray(FIRST_INPUT, this.netlist.outputStart[0]);
   }
 
-  private encode(values: Int32Array, state: Int32Array, target?: Target, good?: Frame): Frame {
+  private encode(values: Int32Array, state: Int32Array, target?: SiteFault, good?: Frame): Frame {
     const { netlist, solver } = this;
     const { cells, d, q } = registersOf(netlist);
     const running = values[resetNet(netlist)];
@@ -105,7 +104,7 @@ export class Unrolling {
     return this.products.get(key)!;
   }
 
-  private inject(values: Int32Array, { unit, fault }: Target): void {
+  private inject(values: Int32Array, { unit, fault }: SiteFault): void {
     const first = faultSiteOutput(this.netlist, unit);
     const end = unit < 0 ? first + 1 : this.netlist.outputStart[unit + 1];
     const pins = faultSiteInputs(this.netlist, unit).map((net) => values[net]);

@@ -1,9 +1,8 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import type { FaultModel } from '../faults/models.js';
-import { faultSiteOutput } from '../faults/sites.js';
+import { faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import type { Netlist } from '../ir/netlist.js';
 import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
-import type { UnitFault } from '../sat/fault-pairs.js';
 import { getOrAdd, groupBy, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
@@ -23,7 +22,7 @@ export type Syndrome = IntList;
  * collide only keep faults together, so a split is always real.
  */
 export class FaultDictionary {
-  readonly faults: UnitFault[] = [];
+  readonly faults: SiteFault[] = [];
   /** Counts the cells evaluated and the faults visited. */
   work = 0;
   private readonly groupOf: Int32Array;

@@ -87,7 +87,7 @@ export class FaultList {
   apply(
     vectors: Vectors,
     listener?: DetectionListener,
-    observe = (good: Int32Array, _block: number): Observer => new Propagation(this.netlist, good),
+    observe: (good: Int32Array, block: number) => Observer = (good) => new Propagation(this.netlist, good),
   ): this {
     const { cellCount } = this.netlist;
     vectors.blocks.forEach((inputs, block) => {

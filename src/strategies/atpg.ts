@@ -11,7 +11,7 @@ import { unlessMismatch } from '../ir/edits.js';
 import type { Family } from '../ir/family.js';
 import { inputCount } from '../ir/netlist.js';
 import { emptyVectors } from '../ir/vectors.js';
-import { partialPlanOf } from './periodic/search.js';
+import { partialSearchOf } from './periodic/partial.js';
 import { tile } from './periodic/tile.js';
 import { type Goals, once, type Strategy } from './strategy.js';
 import { chooseControls } from './test-points/choose.js';
@@ -36,7 +36,7 @@ export const atpgStrategy: Strategy = {
   *propose(family, goals) {
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
-    const plan = isRegular ? partialPlanOf(family, goals) : undefined;
+    const plan = isRegular ? partialSearchOf(family, goals).plan() : undefined;
     const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals);
     const at = once(({ netlist: source }) => {
       const edits = controlEdits(source, controls);

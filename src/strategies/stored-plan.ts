@@ -9,7 +9,7 @@ import type { FaultModelName } from '../faults/models.js';
 import { testPinsOf } from '../ir/edits.js';
 import type { Family, Parameters } from '../ir/family.js';
 import { formatValues, plural } from '../support/text.js';
-import type { Counterexample, Recipe, Test } from '../verify/recipe.js';
+import type { Recipe, Test } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
 import { type Design, findDesign, scopeOf } from './driver.js';
 import { STRATEGIES } from './list.js';
@@ -87,11 +87,10 @@ class Rebuild {
           ? this.whyNoProposal()
           : 'it is for a circuit with registers',
       );
-    if (isCounterexample(outcome) || outcome.faults.escaped > 0) {
-      const why = follower.misfit?.(plan.content, family, goals);
-      if (why || isCounterexample(outcome)) this.refuse(why ?? (outcome as Counterexample).failure);
-    }
-    const design = outcome as Design;
+    const misfit = (): string | undefined => follower.misfit?.(plan.content, family, goals);
+    const design = isCounterexample(outcome) ? this.refuse(misfit() ?? outcome.failure) : outcome;
+    const why = design.faults.escaped > 0 && misfit();
+    if (why) this.refuse(why);
     const testInputs = testPinsOf(design.test.edits).length;
     if (!goals.addHardware && design.test.edits.length > 0)
       this.refuse('it adds hardware, which --dft none forbids');

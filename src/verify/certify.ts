@@ -20,7 +20,14 @@ import { type GrowthLaw, measureGrowth } from './growth-fit.js';
 import { proveByInduction } from './induction/prove.js';
 import { lowerBound } from './lower-bound.js';
 import { gatherEvidence, type MultipleFaultEvidence } from './multi-cell.js';
-import { type Counterexample, type Recipe, type Rules, type Test, vectorCount } from './recipe.js';
+import {
+  type Counterexample,
+  MISSES_FAULTS,
+  type Recipe,
+  type Rules,
+  type Test,
+  vectorCount,
+} from './recipe.js';
 import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './trial.js';
 
 declare const ISSUED: unique symbol;
@@ -140,7 +147,7 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
   const bound = lowerBound(missed);
   const aim = sizes.ground !== 'none' && recipe.detects === 'most' ? 'harmful' : recipe.detects;
   const assessment = judge(missed, built, aim);
-  if (!assessment) return { circuit: requested, failure: 'it misses faults' };
+  if (!assessment) return { circuit: requested, failure: MISSES_FAULTS };
 
   onProgress('comparing normal operation with the source');
   if (netlist !== requested.netlist && !agreesInNormalOperation(requested.netlist, netlist))

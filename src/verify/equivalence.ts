@@ -22,7 +22,7 @@ const RESETS_TRIED = 8;
 const CLOCKS_AFTER_A_RESET = 4;
 
 /** Combinational circuits that between them apply every row that the source's cells receive in any clock. */
-function* viewsOfNormalOperation(source: Netlist): Generator<Omit<View, 'netOf'>> {
+function* viewsOfNormalOperation(source: Netlist): Generator<View, void, void> {
   if (actsAsWires(source)) return yield wireView(source);
   if (!keepsStages(source, true)) return yield oneClockView(source);
   yield wireView(source);

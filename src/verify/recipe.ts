@@ -101,6 +101,8 @@ export interface Counterexample {
   readonly failure: string;
 }
 
+export const MISSES_FAULTS = 'it misses faults';
+
 /** With registers, the vectors or runs and each generated clock. */
 export function vectorCount({ vectors, schedule }: Test): number {
   return schedule ? schedule.vectors + schedule.generatedClocks : vectors.count;

@@ -12,6 +12,7 @@ import { undetectedByClocks } from './pipelined.js';
 import {
   type Aim,
   type Counterexample,
+  MISSES_FAULTS,
   type Recipe,
   type Rules,
   type SearchedRecipe,
@@ -87,7 +88,5 @@ export function refuteAt(
   const count = vectorCount(built.test);
   if (count > recipe.vectors) return { circuit, failure: `it takes ${plural(count, 'vector')}` };
   const aim = recipe.detects === 'most' ? 'harmful' : recipe.detects;
-  return judge(simulateFaults(built, rules), built, aim)
-    ? undefined
-    : { circuit, failure: 'it misses faults' };
+  return judge(simulateFaults(built, rules), built, aim) ? undefined : { circuit, failure: MISSES_FAULTS };
 }

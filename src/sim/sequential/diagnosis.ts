@@ -1,14 +1,15 @@
+import type { FaultModel } from '../../faults/models.js';
+import type { SiteFault } from '../../faults/sites.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { bitAt } from '../../ir/vectors.js';
 import { groupBy, range } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import type { Observations, Suspect } from '../diagnosis.js';
-import type { FaultModel } from '../../faults/models.js';
 import { outputNets } from '../logic.js';
-import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
-import { faultGroups, type Target } from './fault-group.js';
+import { faultGroups } from './fault-group.js';
 import { clockedFaults } from './faults.js';
 import { isReset, Machine, responseBitsOf } from './machine.js';
+import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
 
 /** The units with a fault of the model that gives exactly the observed responses in every clock; none where nothing fails. */
 export function findClockedSuspects(
@@ -26,7 +27,7 @@ export function findClockedSuspects(
   if (wrongBits.every((bits) => bits.length === 0)) return [];
   const { start, items } = responseBitsOf(netlist);
   const wave = new ParallelFaultSimulator(netlist);
-  const fitting = new Set<Target>();
+  const fitting = new Set<SiteFault>();
   for (const group of faultGroups(netlist, clockedFaults(netlist, model, isReset(netlist, inputs, 0)))) {
     for (let line = 0; line < inputs.count && group.open; line++) {
       wave.step(group, trace.blocks[line >> 5], line & 31);

@@ -1,15 +1,11 @@
+import { INPUT_BUFFER } from '../../faults/models.js';
+import type { SiteFault } from '../../faults/sites.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { LANES } from '../../ir/vectors.js';
 import { getOrAdd } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import type { FaultList } from '../fault-list.js';
-import { type CellFault, INPUT_BUFFER } from '../../faults/models.js';
 import { isRegisterFault, NEVER_RESETS } from './faults.js';
-
-export interface Target {
-  readonly unit: number;
-  readonly fault: CellFault;
-}
 
 /** The faults of one cell or input bit. */
 export interface TableSite {
@@ -28,7 +24,7 @@ export interface RegisterSite {
 
 /** Up to 32 faulty circuits, one in each lane, and the state that they have reached. */
 export class FaultGroup {
-  readonly targets: Target[] = [];
+  readonly targets: SiteFault[] = [];
   readonly tables = new Map<number, TableSite>();
   readonly registers = new Map<number, RegisterSite>();
   /** The lanes that no output has yet given away. */
@@ -38,7 +34,7 @@ export class FaultGroup {
   /** Pairs of a fault-free register and the lanes in which it holds the wrong value. */
   wrong: number[] = [];
 
-  add(netlist: Netlist, target: Target, powersUpHigh = false): void {
+  add(netlist: Netlist, target: SiteFault, powersUpHigh = false): void {
     const { unit, fault } = target;
     const lane = 1 << (this.targets.push(target) - 1);
     this.open |= lane;

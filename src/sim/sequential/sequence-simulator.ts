@@ -1,3 +1,4 @@
+import type { SiteFault } from '../../faults/sites.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
@@ -5,13 +6,13 @@ import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { bitsOf } from '../../support/numbers.js';
 import type { FaultList } from '../fault-list.js';
-import { type FaultGroup, faultGroups, type Target } from './fault-group.js';
+import { type FaultGroup, faultGroups } from './fault-group.js';
 import { isReset, Machine, responseBitsOf } from './machine.js';
 import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
 import { relevantNets } from './relevance.js';
 
 /** A fault that is not yet detected, with what its circuit's registers now hold. */
-export interface OpenFault extends Target {
+export interface OpenFault extends SiteFault {
   readonly state: () => Int32Array;
   readonly isOpen: () => boolean;
 }
@@ -53,7 +54,7 @@ export class SequenceSimulator {
     for (const group of this.groups) {
       // Without a first reset, what such a flip-flop holds depends on how all the others power up.
       const trusted = this.startsWithReset ? -1 : ~group.unreset;
-      const detected: Target[] = [];
+      const detected: SiteFault[] = [];
       for (let line = 0; line < lines.count && group.open; line++) {
         this.wave.step(group, trace.blocks[line >> 5], line & 31, relevant?.blocks[line >> 5]);
         for (const lane of bitsOf(this.shown(line, compared) & trusted)) {

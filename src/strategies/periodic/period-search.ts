@@ -38,7 +38,7 @@ export class PeriodSearch implements LabellingProblem {
   effortSpent = 0;
 
   constructor(
-    private readonly samples: readonly Netlist[],
+    readonly samples: readonly Netlist[],
     period: number,
     readonly model: FaultModel,
     private readonly onStep: () => void,
@@ -50,10 +50,6 @@ export class PeriodSearch implements LabellingProblem {
   /** Roughly the variables of one vector. */
   get size(): number {
     return sum(this.fold.cells.map((cell) => cell.type.table.length));
-  }
-
-  get cellsInLargestSample(): number {
-    return this.samples[0].cellCount;
   }
 
   /** The area that these options add for each further input bit, which compares across periods. */

@@ -2,7 +2,7 @@ import type { FaultModel } from '../../faults/models.js';
 import { requirementsOf } from '../../faults/requirements.js';
 import { pinBit } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { getOrAdd, maxBy, memoized, sum } from '../../support/collections.js';
+import { maxBy, sum } from '../../support/collections.js';
 import type { Goals } from '../strategy.js';
 import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
 import type { PeriodSearch } from './period-search.js';
@@ -14,10 +14,10 @@ import type { TestPointCandidate } from './test-points.js';
 import { type Bounds, type FeasiblePeriod, fewestVectors, type Found } from './vector-count.js';
 
 const FEASIBLE_PERIODS = 3;
-const PERIODS_FOR_A_PARTIAL_PLAN = 4;
+
 const OBSERVATION_ROUNDS = 3;
 /** In the units of `Stage.wasted`; a few seconds. */
-const MAX_EFFORT_A_LEVEL = 60_000;
+export const MAX_EFFORT_A_LEVEL = 60_000;
 const MAX_EFFORT_AT_LAST = 300_000;
 
 type HardwareLevel = (option: TestPointCandidate) => boolean;
@@ -139,28 +139,4 @@ class Search {
 /** Finds a test that repeats, and the least hardware that allows one. `alsoFold` holds further sizes that it must serve. */
 export function searchPlan(family: Family, settings: Goals, alsoFold: readonly Circuit[]): Plan | undefined {
   return new Search(new Periods(family, settings.model, settings.onProgress, alsoFold), settings).run();
-}
-
-const partialPlans = memoized<Family, Map<FaultModel, Plan | null>>(() => new Map());
-
-/** Where no complete plan exists: repeating vectors that detect what such vectors can in the circuit as written. */
-export function partialPlanOf(family: Family, goals: Goals): Plan | undefined {
-  return (
-    getOrAdd(partialPlans(family), goals.model, () => searchPartialPlan(family, goals) ?? null) ?? undefined
-  );
-}
-
-function searchPartialPlan(family: Family, { model, onProgress }: Goals): Plan | undefined {
-  const probes = [];
-  for (const search of new Periods(family, model, onProgress)) {
-    const { unmet } = probe(search, [], false);
-    const members = new Map(search.fold.cells.map(({ key, memberCounts }) => [key, memberCounts[0]]));
-    const missed = sum(unmet.map(({ subject }) => members.get(subject) ?? 0)) / search.cellsInLargestSample;
-    if (probes.push({ search, unmet, missed }) === PERIODS_FOR_A_PARTIAL_PLAN || missed === 0) break;
-  }
-  // Edge cells weigh less in the larger samples of a longer period, so that must do clearly better.
-  const { search, unmet } = maxBy(probes, (each) => -each.missed * each.search.fold.period)!;
-  search.waive(unmet);
-  const isSpent = (): boolean => search.effortSpent > MAX_EFFORT_A_LEVEL;
-  return fewestVectors([{ search, necessary: [], allowed: [] }], { least: 1, isSpent })?.plan;
 }

@@ -8,10 +8,11 @@ import type { FaultModel } from '../../faults/models.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { modulo } from '../../support/numbers.js';
-import type { Aim, TiledRecipe } from '../../verify/recipe.js';
-import { once, type Strategy } from '../strategy.js';
+import { type Aim, MISSES_FAULTS, type TiledRecipe } from '../../verify/recipe.js';
+import { once, type Proposals, type Strategy } from '../strategy.js';
+import { PartialSearch, partialSearchOf } from './partial.js';
 import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
-import { partialPlanOf, searchPlan } from './search.js';
+import { searchPlan } from './search.js';
 import { tile, unplacedHardware } from './tile.js';
 
 /** Searches, each of which must also serve the sizes at which those before it failed. */
@@ -32,6 +33,25 @@ export function recipeOfPlan(family: Family, plan: Plan, model: FaultModel, dete
   };
 }
 
+/** Proposes what `search` finds, and then what it finds when it must also serve each size that failed. */
+function* refined(
+  family: Family,
+  model: FaultModel,
+  detects: Aim,
+  search: (alsoFold: readonly Circuit[]) => Plan | undefined,
+): Proposals {
+  for (const alsoFold: Circuit[] = []; alsoFold.length < MAX_SEARCHES;) {
+    const plan = search(alsoFold);
+    if (!plan) return;
+    const { circuit, failure } = yield recipeOfPlan(family, plan, model, detects);
+    const isTooLarge = circuit !== family.requested && circuit.netlist.cellCount > MAX_CELLS_FOLDED;
+    // The search for a partial plan does not simulate, so it learns only of classes that it has not seen.
+    const teachesNothing = alsoFold.includes(circuit) || (detects !== 'all' && failure === MISSES_FAULTS);
+    if (isTooLarge || teachesNothing) return;
+    alsoFold.push(circuit);
+  }
+}
+
 export const periodicStrategy: Strategy = {
   name: 'periodic',
   summary: 'a pattern that repeats from cell to cell',
@@ -43,16 +63,13 @@ export const periodicStrategy: Strategy = {
     if (structure === 'recursive') return;
     // With levels, a search for hardware is slow, and ends with test points on most wires.
     const own = structure === 'levels' ? { ...goals, addHardware: false } : goals;
-    for (const alsoFold: Circuit[] = []; alsoFold.length < MAX_SEARCHES;) {
-      const plan = searchPlan(family, own, alsoFold);
-      if (!plan) break;
-      const { circuit } = yield recipeOfPlan(family, plan, goals.model, 'all');
-      const isTooLarge = circuit !== family.requested && circuit.netlist.cellCount > MAX_CELLS_FOLDED;
-      if (isTooLarge || alsoFold.includes(circuit)) break;
-      alsoFold.push(circuit);
-    }
-    const partial = structure === 'levels' ? undefined : partialPlanOf(family, goals);
-    if (partial) yield recipeOfPlan(family, partial, goals.model, 'testable');
+    yield* refined(family, goals.model, 'all', (alsoFold) => searchPlan(family, own, alsoFold));
+    if (structure === 'levels' || !partialSearchOf(family, goals).leavesSomeOut) return;
+    yield* refined(family, goals.model, 'testable', (alsoFold) => {
+      const partial =
+        alsoFold.length > 0 ? new PartialSearch(family, goals, alsoFold) : partialSearchOf(family, goals);
+      return partial.isHopeful() ? partial.plan() : undefined;
+    });
   },
 
   *follow(plan, family, { model }) {

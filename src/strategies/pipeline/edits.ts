@@ -1,4 +1,5 @@
 import { timingOf } from '../../analysis/timing.js';
+import { constantOf } from '../../ir/apply-edits.js';
 import { type Edit, EditMismatch, testPinsOfEdit, type Wires } from '../../ir/edits.js';
 import { cellsOfPins, driversOf, type Netlist } from '../../ir/netlist.js';
 import { wireView } from '../../ir/views.js';
@@ -38,6 +39,15 @@ export function editsOnPipeline(source: Netlist, edits: readonly Edit[]): Edit[]
         ? stages.every((own) => own === stage[substitute.input])
         : firstStages.get(substitute.testPin) === first);
     if (!keepsStage) throw new EditMismatch('its hardware joins different stages');
-    return { ...edit, at, delays: stages.map((own) => own - first) };
+    // A 1 that comes through a register is a 0 just after a reset, so it must be inverted and not replaced.
+    const isTied = at.every(
+      (wire) => constantOf(source, edit.on === 'pins' ? source.pins[wire] : wire) !== undefined,
+    );
+    return {
+      ...edit,
+      gate: edit.gate === 'tie' && !isTied ? 'xor' : edit.gate,
+      at,
+      delays: stages.map((own) => own - first),
+    };
   });
 }

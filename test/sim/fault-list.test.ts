@@ -1,0 +1,101 @@
+import fc from 'fast-check';
+import { beforeAll, expect, test } from 'vitest';
+import { reachableRows } from '../../src/analysis/reachability.js';
+import { FAULT_MODELS } from '../../src/faults/models.js';
+import { liveNets, markedOutputs } from '../../src/ir/liveness.js';
+import { buildVectors, packVectors, unpackVectors } from '../../src/ir/vectors.js';
+import { verified } from '../../src/ir/verify.js';
+import { loadSolver } from '../../src/sat/solver.js';
+import { FaultList } from '../../src/sim/fault-list.js';
+import { range } from '../../src/support/collections.js';
+import { seededRandom } from '../../src/support/numbers.js';
+import { assess, bruteForce } from '../support/faulty.js';
+import { circuitOf, example } from '../support/helpers.js';
+
+const INPUTS = 4;
+
+/** Random tables and adders, wired at random, so that errors are masked, meet again and cancel. */
+function randomNetlist(seed) {
+  const random = seededRandom(seed);
+  const below = (count) => (random() >>> 0) % count;
+  const signals = ['0', '1', ...range(INPUTS).map((bit) => `x[${bit}]`)];
+  const pick = () => signals[below(2) ? below(signals.length) : signals.length - 1 - below(4)];
+  const binary = (value, width) => value.toString(2).padStart(width, '0');
+  let [cells, body] = ['import "dftc/cells.arr";', ''];
+  for (const at of range(2 + below(12))) {
+    const isAdder = below(2);
+    const pins = range(isAdder ? 3 : 1 + below(3));
+    const outputs = ['sum', 'carry'].slice(0, isAdder ? 2 : 1 + below(2));
+    const rows = range(1 << pins.length).map(
+      (row) => `${binary(row, pins.length)} -> ${binary(below(1 << outputs.length), outputs.length)};`,
+    );
+    cells += `cell t${at}(${pins.map((pin) => `i${pin}`)}) -> (${outputs}) table { ${rows.join(' ')} }\n`;
+    body += `c${at} = ${isAdder ? 'full_adder' : `t${at}`}(${pins.map(pick)});\n`;
+    signals.push(...outputs.map((output) => `c${at}.${output}`));
+  }
+  const outputs = `y[0] = ${signals.at(-1)}; y[1] = ${pick()}; y[2] = ${pick()};`;
+  return circuitOf(`${cells} array top { input x[${INPUTS}]; output y[3]; ${body} ${outputs} }`).netlist;
+}
+
+function undetectedByBruteForce(netlist, model, vectors) {
+  const live = liveNets(netlist, model.onGates);
+  const all = new FaultList(netlist, model);
+  const units = [...range(netlist.cellCount), ...range(INPUTS).map((bit) => -2 - bit)];
+  return units.flatMap((unit) =>
+    (unit < 0
+      ? all.undetectedIn(unit)
+      : model.faults(netlist.types[netlist.typeOf[unit]], markedOutputs(netlist, unit, live))
+    )
+      .filter(({ effects }) =>
+        vectors.every(
+          (each) => bruteForce(netlist, each, unit, effects).response === bruteForce(netlist, each).response,
+        ),
+      )
+      .map(({ label }) => `${unit} ${label}`),
+  );
+}
+
+const everyVector = unpackVectors(buildVectors(1 << INPUTS, INPUTS, (vector, bit) => (vector >> bit) & 1));
+const someVectors = fc.array(fc.constantFrom(...everyVector), { minLength: 1, maxLength: 40, size: 'max' });
+const check = (property, numRuns) => fc.assert(property, { seed: 1, numRuns });
+
+beforeAll(loadSolver);
+
+test.each(['cell', 'stuck-at'])('the %s fault simulator agrees with brute force', (name) => {
+  const property = fc.property(fc.integer(), someVectors, (seed, vectors) => {
+    const netlist = randomNetlist(seed);
+    const coverage = new FaultList(netlist, FAULT_MODELS[name]).apply(packVectors(vectors, INPUTS));
+    const undetected = [...coverage.undetected()].flatMap(([unit, faults]) =>
+      faults.map(({ label }) => `${unit} ${label}`),
+    );
+    expect(undetected).toEqual(undetectedByBruteForce(netlist, FAULT_MODELS[name], vectors));
+  });
+  check(property, 150);
+});
+
+test.each(['cell', 'stuck-at'])('exactly the %s faults that no input shows are harmless', (name) => {
+  const property = fc.property(fc.integer(), (seed) => {
+    const netlist = randomNetlist(seed);
+    const { faults } = assess(netlist, FAULT_MODELS[name], packVectors(everyVector.slice(5, 7), INPUTS));
+    expect(faults.harmless).toBe(undetectedByBruteForce(netlist, FAULT_MODELS[name], everyVector).length);
+  });
+  check(property, 60);
+});
+
+test('no row that occurs is called unreachable', () => {
+  const property = fc.property(fc.integer(), (seed) => {
+    const netlist = randomNetlist(seed);
+    const { setOf, sets } = reachableRows(netlist, true);
+    const occurring = everyVector.flatMap((vector) => [...bruteForce(netlist, vector).rows.entries()]);
+    expect(occurring.filter(([cell, row]) => !sets[setOf[cell]][row])).toEqual([]);
+  });
+  check(property, 500);
+});
+
+test('the verifier names the pass that broke a netlist', () => {
+  const { netlist } = circuitOf(example('multiplier'));
+  const broken = { ...netlist, pins: netlist.pins.with(0, netlist.netCount - 1) };
+  expect(() => verified('shuffle', broken)).toThrow(
+    "after the pass 'shuffle', m[0][0] reads a net before it is driven",
+  );
+});

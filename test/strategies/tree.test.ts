@@ -1,0 +1,205 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { beforeAll, describe, expect, test } from 'vitest';
+import { loadArray } from '../../src/input.js';
+import { inputPorts, pinsOf, totalWidth, typeOfCell } from '../../src/ir/netlist.js';
+import { unpackVectors } from '../../src/ir/vectors.js';
+import { loadSolver } from '../../src/sat/solver.js';
+import { outputNets } from '../../src/sim/logic.js';
+import { designTest } from '../../src/strategies/list.js';
+import { isTree } from '../../src/strategies/tree/shape.js';
+import { checkAssertions } from '../../src/verify/assertions.js';
+import { agreesInNormalOperation } from '../../src/verify/equivalence.js';
+import { goalsFor } from '../support/faulty.js';
+import { example } from '../support/helpers.js';
+import { tick } from '../support/reference.js';
+
+beforeAll(loadSolver);
+
+const fixture = (name) => readFileSync(`test/fixtures/trees/${name}.arr`, 'utf8');
+const sizesOf = (source, N) => loadArray({ source, parameters: N === undefined ? {} : { N } });
+const testInputs = ({ netlist }) => totalWidth(inputPorts(netlist).filter((port) => port.test));
+
+/** Also checks the source's claims, and that the hardware leaves normal operation alone. */
+function design(source, N, { faultModel = 'cell', ...options } = {}) {
+  const sizes = sizesOf(source, N);
+  expect(checkAssertions(sizes.requested).diagnostics).toEqual([]);
+  const found = designTest(sizes, goalsFor({ faultModel, ...options }));
+  expect(found.strategy.name).toBe('tree');
+  expect(agreesInNormalOperation(sizes.requested.netlist, found.netlist)).toBe(true);
+  return found;
+}
+
+/** Counts the cell faults that no vector shows, by flipping table entries one at a time. It shares no simulator with dftc. */
+function missedByPlainSimulation(netlist, vectors) {
+  const run = (vector, cell?, flips?) => {
+    const tables = flips && new Map([[cell, typeOfCell(netlist, cell).table.map((word) => word ^ flips)]]);
+    const { rows, outputs } = tick(netlist, [], vector, undefined, undefined, tables);
+    return { rows, response: outputs.join('') };
+  };
+  const good = vectors.map((vector) => run(vector));
+  const live = new Set(outputNets(netlist));
+  let missed = 0;
+  for (let cell = netlist.cellCount - 1; cell >= 0; cell--) {
+    const { table, outputs } = typeOfCell(netlist, cell);
+    const word = outputs.reduce((all, _, at) => all | (live.has(netlist.outputStart[cell] + at) << at), 0);
+    if (word) for (const net of pinsOf(netlist, cell)) live.add(net);
+    for (let flips = 1; flips <= word; flips++) {
+      if (flips & ~word) continue;
+      const shown = good.filter(({ response }, at) => run(vectors[at], cell, flips).response !== response);
+      missed += table.length - new Set(shown.map(({ rows }) => rows[cell])).size;
+    }
+  }
+  return missed;
+}
+
+function expectConstantTest(found, vectors) {
+  expect(found.vectors.count).toBe(vectors);
+  expect(found.faults.detected).toBe(found.faults.total);
+  expect(found.sizes.ground).toBe('simulated');
+  expect(found.sizes.simulated.length).toBeGreaterThanOrEqual(3);
+  expect(testInputs(found)).toBeLessThanOrEqual(6);
+}
+
+describe.each([
+  ['tree_multiplier', 14, [8, 21, 64]],
+  ['stairs_multiplier', 14, [7, 18]],
+  ['balanced_multiplier', 14, [7, 20]],
+  ['wallace_multiplier', 14, [6, 27]],
+  ['multi_operand_adder', 14, [8, 27]],
+  ['booth_multiplier', 32, [8, 21]],
+  ['decoder', 10, [4, 10]],
+  ['demultiplexer', 10, [2, 9]],
+])('%s', (name, vectors, widths) => {
+  test.each(widths)(`takes ${vectors} vectors at N = %i`, (N) => {
+    const found = design(example(name), N);
+    expectConstantTest(found, vectors);
+    if (N === widths[0]) expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);
+  });
+});
+
+test('the plain simulation finds the faults that a shorter test misses', () => {
+  const { netlist, vectors } = design(example('tree_multiplier'), 5);
+  expect(missedByPlainSimulation(netlist, unpackVectors(vectors).slice(0, 7))).toBeGreaterThan(0);
+});
+
+test('the examples compute at every small size', () => {
+  for (const name of ['tree', 'stairs', 'balanced', 'wallace', 'booth', 'fast']) {
+    for (const N of [1, 2, 3, 4, 5, 9, 10, 11, 14, 19])
+      expect(checkAssertions(sizesOf(example(`${name}_multiplier`), N).requested).diagnostics).toEqual([]);
+  }
+});
+
+test('the inside of a large tree needs no XORs', () => {
+  const { netlist } = design(example('tree_multiplier'), 48);
+  const source = sizesOf(example('tree_multiplier'), 48).requested.netlist;
+  expect(netlist.cellCount / source.cellCount).toBeLessThan(1.13);
+});
+
+test.each(['dadda', 'levels'])('a tree written as %s takes 14 vectors', (name) => {
+  expectConstantTest(design(fixture(name), 16), 14);
+});
+
+test('a decoder may be sized by its outputs', () => {
+  const source = `${example('decoder')}
+    array wide(W = 32) { input off, at[clog2(W)]; output y[W]; d = decoder<clog2(W)>(off, at); y = d.y[0..W]; }`;
+  expectConstantTest(design(source), 10);
+});
+
+test('a Booth recoder may form the negation itself', () => {
+  const source = example('booth_multiplier')
+    .replace('-> (one, two) {', '-> (one, two, minus) { minus = high & ~(middle & low);')
+    .replaceAll('b[HIGH], a[', 'd[r].minus, a[')
+    .replace('b[min(k + 1, N - 1)]', 'd[k / 2].minus');
+  expectConstantTest(design(source, 12), 38);
+});
+
+/** Carry-save adders take any three words of a pool, until two are left. */
+function randomTree(words, picks) {
+  const pool = Array.from({ length: words }, (_, at) => `x[${at} * 6..${at + 1} * 6]`);
+  const adders = [];
+  for (let at = 0; pool.length > 2; at++) {
+    const taken = [0, 1, 2].map((pin) => pool.splice(picks[3 * at + pin] % pool.length, 1)[0]);
+    adders.push(`add${at} = carry_save<6, 0, 6, 0, 6, 0, 6>(${taken});`);
+    pool.push(`add${at}.s`, `add${at}.c`);
+  }
+  return `import "dftc/tree_parts.arr";
+    array any { input x[${words} * 6]; output s[6]; ${adders.join(' ')} last = ripple<6, 0>(${pool}); s = last.s; }`;
+}
+
+test('any shape of carry-save adders is tested completely by 14 vectors', () => {
+  const picks = fc.array(fc.nat(99), { minLength: 60, maxLength: 60 });
+  fc.assert(
+    fc.property(fc.integer({ min: 14, max: 22 }), picks, (words, chosen) => {
+      const source = randomTree(words, chosen);
+      fc.pre(isTree(sizesOf(source)));
+      const { netlist, vectors, sizes } = design(source);
+      expect(vectors.count).toBe(14);
+      expect(missedByPlainSimulation(netlist, unpackVectors(vectors))).toBe(0);
+      expect(sizes.reason).toMatch(/no other size/);
+    }),
+    { seed: 7, numRuns: 12 },
+  );
+});
+
+describe('a fast final adder', () => {
+  test.each([8, 19])('is isolated and tested completely at N = %i, with no claim of a constant test', (N) => {
+    const found = design(example('fast_multiplier'), N);
+    expect(found.faults.detected).toBe(found.faults.total);
+    expect(found.changes.map(({ kind }) => kind)).toContain('isolate');
+    expect(found.sizes.reason).toMatch(/final adder/);
+    expect(found.vectors.count).toBeLessThan(14 + 4 * N);
+    if (N === 8) expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);
+  });
+
+  test('with rows that cannot occur leaves only harmless faults', () => {
+    const source = `import "dftc/kogge_stone_adder.arr"; ${example('tree_multiplier')}`
+      .replace(/ripple<.*>\(/, 'kogge_stone_adder<2 * N>(')
+      .replace('last.s;', 'last.s[0..2 * N];');
+    const { netlist, vectors, faults } = design(source, 6);
+    expect(faults.escaped).toBe(0);
+    expect(faults.harmless).toBeGreaterThan(0);
+    expect(missedByPlainSimulation(netlist, unpackVectors(vectors))).toBe(faults.harmless);
+  });
+});
+
+describe('options', () => {
+  const tree = (options) => design(example('tree_multiplier'), 16, options);
+
+  test('more vectors buy fewer gates', () => {
+    const lean = tree({ optimize: 'area' });
+    expectConstantTest(lean, 32);
+    expect(lean.netlist.cellCount).toBeLessThan(tree().netlist.cellCount);
+  });
+
+  test('stuck-at faults take fewer vectors', () => expectConstantTest(tree({ faultModel: 'stuck-at' }), 11));
+
+  test('a constant test is claimed only with the pins that large trees need', () => {
+    const [five, four] = [tree({ optimize: 'pins' }), tree({ maxTestInputs: 4 })];
+    expectConstantTest(five, 14);
+    expect(testInputs(five)).toBeLessThanOrEqual(5);
+    expect(testInputs(four)).toBeLessThanOrEqual(4);
+    expect(four.sizes.reason).toBe('a larger tree may need 5 test inputs');
+  });
+
+  test('the same source gives the same design', () => {
+    const [first, second] = [tree(), tree()];
+    expect([second.netlist.pins, second.vectors]).toEqual([first.netlist.pins, first.vectors]);
+  });
+});
+
+test.each([
+  'multiplier',
+  'textbook_multiplier',
+  'signed_multiplier',
+  'nonrestoring_divider',
+  'restoring_divider',
+  'squarer',
+  'square_root',
+  'galois_multiplier',
+  'ripple_adder',
+  'kogge_stone_adder',
+  'pyramid_lookahead_adder',
+])('%s is no tree, small or large', (name) => {
+  expect([4, 32].map((N) => isTree(sizesOf(example(name), N)))).toEqual([false, false]);
+});

@@ -1,0 +1,36 @@
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { execa } from 'execa';
+import { expect, onTestFinished } from 'vitest';
+import { compile, textOf } from '../../src/index.js';
+import { loadArray } from '../../src/input.js';
+
+export const example = (name) => readFileSync(`examples/${name}.arr`, 'utf8');
+
+export const circuitOf = (source, parameters = {}) => loadArray({ source, parameters }).requested;
+
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'dftc-test-'));
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** Compiles, expects success, and gives each file's text by name. */
+export async function build(source, options = {}) {
+  const result = await compile({ source, ...options });
+  expect(result.diagnostics.filter((each) => each.severity === 'error')).toEqual([]);
+  return { ...result, texts: Object.fromEntries(result.files.map((file) => [file.name, textOf(file)])) };
+}
+
+/** Runs the Verilog files among `texts`. */
+export async function icarus(texts) {
+  const cwd = scratch();
+  const names = Object.keys(texts).filter((name) => name.endsWith('.v'));
+  for (const name of names) writeFileSync(join(cwd, name), texts[name]);
+  await execa('iverilog', ['-g2005', '-o', 'sim', ...names], { cwd });
+  return execa('vvp', ['-n', 'sim'], { cwd, reject: false });
+}
+
+export const dftc = (args, options = {}) =>
+  execa(process.execPath, [resolve('dist/cli/main.js'), ...args], { reject: false, ...options });

@@ -1,0 +1,107 @@
+// The one reference simulator: a bit at a time, from the tables alone, sharing no code with the real ones.
+import fc from 'fast-check';
+
+/**
+ * One vector, or with registers one clock. `state` has a digit for each flip-flop, and `line` one for each input bit.
+ * `fault` sits in `unit`, and `tables` take the place of some cells' own.
+ */
+export function tick(netlist, state, line, unit?, fault?, tables?) {
+  const { types, typeOf, pins, pinStart, outputStart, ports } = netlist;
+  const values = [0, 1, ...line];
+  const wrong = (site, row) => (site === unit && fault.effects.find((each) => each.row === row)?.flips) || 0;
+  if (unit < 0) values[-unit] ^= wrong(unit, values[-unit]);
+  const running = values[ports.find((port) => port.reset)?.nets[0]];
+  const isRegister = (cell) => types[typeOf[cell]].name === 'reg';
+  const registers = state.length > 0 ? [...typeOf.keys()].filter(isRegister) : [];
+  const pin = (cell, name, value) => (cell === unit && fault.pin === name ? fault.value : value);
+  registers.forEach(
+    (cell, at) => (values[outputStart[cell]] = pin(cell, 'q', state[at] & pin(cell, 'rst_n', running))),
+  );
+  const rows = [];
+  for (let cell = 0; cell < typeOf.length; cell++) {
+    if (isRegister(cell)) continue;
+    let row = 0;
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) row += row + values[pins[at]];
+    const word = (tables?.get(cell) ?? types[typeOf[cell]].table)[row] ^ wrong(cell, row);
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+      values[net] = (word >> (net - outputStart[cell])) & 1;
+    rows[cell] = row;
+  }
+  const shown = (wanted) =>
+    ports
+      .filter((port) => port.direction === 'output' && wanted(port))
+      .flatMap((port) => [...port.nets].map((net) => values[net]));
+  return {
+    values,
+    rows,
+    outputs: shown(() => true),
+    results: shown((port) => !port.test).join(''),
+    next: registers.map((cell) => pin(cell, 'd', values[pins[pinStart[cell]]]) & pin(cell, 'rst_n', running)),
+  };
+}
+
+export const everyVector = ({ outputStart }) =>
+  Array.from({ length: 2 ** (outputStart[0] - 2) }, (_, value) =>
+    Uint8Array.from({ length: outputStart[0] - 2 }, (_, bit) => (value >> bit) & 1),
+  );
+
+export function replay(netlist, state, lines, unit?, fault?) {
+  return lines.map((line) => {
+    const { outputs, next } = tick(netlist, state, line, unit, fault);
+    state = next;
+    return outputs;
+  });
+}
+
+export const cleared = (netlist) =>
+  [...netlist.typeOf].filter((type) => netlist.types[type].name === 'reg').map(() => 0);
+
+/** Whether any sequence of operands, from reset on, gives `other` a result that `netlist` does not give. */
+export function canDiffer(netlist, other, unit?, fault?) {
+  const operands = netlist.ports
+    .filter((port) => port.direction === 'input' && !port.test && !port.reset)
+    .flatMap((port) => [...port.nets]);
+  const lineFor = ({ outputStart, ports }, value) =>
+    Array.from({ length: outputStart[0] - 2 }, (_, bit) =>
+      operands.includes(bit + 2)
+        ? (value >> operands.indexOf(bit + 2)) & 1
+        : Number(ports.find((port) => port.reset).nets[0] === bit + 2),
+    );
+  const pairs = new Map([['', [cleared(netlist), cleared(other)]]]);
+  for (const [mine, theirs] of pairs.values()) {
+    for (let value = 0; value < 2 ** operands.length; value++) {
+      const [x, y] = [
+        tick(netlist, mine, lineFor(netlist, value)),
+        tick(other, theirs, lineFor(other, value), unit, fault),
+      ];
+      if (x.results !== y.results) return true;
+      pairs.set(`${x.next} ${y.next}`, [x.next, y.next]);
+    }
+  }
+  return false;
+}
+
+/** A few random cells, joined directly or through registers. With `loops`, a register may read any of them. */
+export function randomClocked(loops) {
+  const tap = fc.record({ from: fc.nat(20), output: fc.nat(1), delay: fc.constantFrom(0, 0, 1, 1, 2) });
+  const cell = fc.record({
+    table: fc.array(fc.nat(3), { minLength: 4, maxLength: 4 }),
+    taps: fc.tuple(tap, tap),
+  });
+  return fc.array(cell, { minLength: 1, maxLength: 3 }).map((cells) => {
+    const bits = (value) => value.toString(2).padStart(2, '0');
+    const signal = ({ from, output, delay }, at) => {
+      const source = from % (3 + (loops && delay > 0 ? cells.length : at));
+      const name = source < 3 ? ['a', 'b', output][source] : `c${source - 3}.${'uv'[output]}`;
+      return 'reg('.repeat(delay) + name + ')'.repeat(delay);
+    };
+    return `${cells.map(({ table }, at) => `cell t${at}(x, y) -> (u, v) table { ${table.map((word, row) => `${bits(row)} -> ${bits(word)};`).join(' ')} }`).join('\n')}
+      array random() {
+        input a, b;
+        output p, q;
+        ${cells.map(({ taps }, at) => `c${at} = t${at}(${taps.map((each) => signal(each, at))});`).join('\n')}
+        p = reg(c${cells.length - 1}.u);
+        q = c${cells.length - 1}.v;
+      }`;
+  });
+}
