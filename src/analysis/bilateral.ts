@@ -1,3 +1,8 @@
+/*
+ * Recognises a row of like cells that send one bit each way through registers, by following each direction from an
+ * input to an output.
+ */
+
 import { type CellType, pinBit } from '../ir/cell-type.js';
 import { markNets, type Netlist, outputPorts, pinsOf, readersOf, typeOfCell } from '../ir/netlist.js';
 import { isRegister } from '../ir/register.js';

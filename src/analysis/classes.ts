@@ -1,3 +1,8 @@
+/*
+ * Sorts cells into classes, by their statement, their surroundings and their loop values modulo a period. A class has
+ * the same key at every size, which is what lets one plan serve them all.
+ */
+
 import { type CellType, constantOutput } from '../ir/cell-type.js';
 import { liveNets } from '../ir/liveness.js';
 import {

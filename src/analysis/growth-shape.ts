@@ -1,3 +1,5 @@
+/* Tells a grid from a line of blocks, levels and recursion, by comparing the loops and the nesting at two sizes. */
+
 import type { Family } from '../ir/family.js';
 import { type Netlist, placeOf, siteOfCell } from '../ir/netlist.js';
 import { getOrAdd, maxBy, memoized, range } from '../support/collections.js';

@@ -1,3 +1,8 @@
+/*
+ * Which rows each cell can receive. One forward pass keeps a row unless a driver rules it out, so the sets may be too
+ * large and are never too small.
+ */
+
 import { type CellType, pinBit } from '../ir/cell-type.js';
 import { driversOf, inputPorts, markNets, type Netlist, ONE, siteOfCell, ZERO } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';

@@ -1,3 +1,7 @@
+/*
+ * The small sizes that searches and analyses work on. The sizes behind a claim are chosen in verify/check-sizes.ts.
+ */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import { bySize, type Circuit, type Family, type Size } from '../ir/family.js';
 import { memoized } from '../support/collections.js';

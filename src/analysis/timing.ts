@@ -1,3 +1,5 @@
+/* Gives each net of a pipeline its stage, by union-find over the wires with a register counting one clock. */
+
 import { driversOf, inputPorts, markNets, type Netlist, ONE, pinsOf, readersOf } from '../ir/netlist.js';
 import { hasFeedback, isRegister, registersOf } from '../ir/register.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';

@@ -1,10 +1,22 @@
+/*
+ * Shortens a complete test. It removes the least needed vector, and SAT rewrites the others to take over its essential
+ * faults; where none can, faults push each other out by weight.
+ */
+
+import type { FaultModel } from '../faults/models.js';
 import type { Netlist } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
 import { PathFormula } from '../sat/path-formula.js';
 import { type Literal, type Solver, withSolver } from '../sat/solver.js';
-import type { FaultModel } from '../faults/models.js';
 import { maxBy, sum } from '../support/collections.js';
 import { seededRandom, shuffled } from '../support/numbers.js';
+import {
+  COMPACTION_CONFLICTS,
+  MIN_SOLUTIONS,
+  PATTERNS_TRIED_AN_EXCHANGE,
+  REFUTATIONS_A_SOLUTION,
+  WORK_A_CONFLICT,
+} from './budget.js';
 import { DetectionTable, type Pattern } from './detection-table.js';
 
 export interface Effort {
@@ -13,14 +25,6 @@ export interface Effort {
   /** How often faults may push others out before a shorter test is given up. */
   readonly exchanges: number;
 }
-
-const CONFLICTS = 60;
-const ROWS_TRIED_AN_EXCHANGE = 8;
-/** A circuit so large that the budget buys fewer solutions than this is not encoded at all. */
-const MIN_SOLUTIONS = 300;
-/** A refutation stops early, where a solution assigns every variable. */
-const REFUTATIONS_A_SOLUTION = 8;
-const WORK_A_CONFLICT = 300;
 
 function leastNeeded(table: DetectionTable): Pattern {
   return maxBy(table.rows, (row) => -table.essentialTo(row).length)!;
@@ -80,7 +84,7 @@ class Compaction {
     const { table } = this;
     const [wanted] = this.literalsOf(shuffled([...table.open], this.random).slice(0, 1));
     const tries = shuffled([...table.rows], this.random)
-      .slice(0, ROWS_TRIED_AN_EXCHANGE)
+      .slice(0, PATTERNS_TRIED_AN_EXCHANGE)
       .flatMap((row) => {
         const vector = this.force(wanted, table.essentialTo(row));
         return vector ? { row, vector } : [];
@@ -123,9 +127,9 @@ class Compaction {
   }
 
   private solve(assumptions: Literal[]): ReturnType<Solver['solve']> {
-    const outcome = this.solver.solve(assumptions, CONFLICTS);
+    const outcome = this.solver.solve(assumptions, COMPACTION_CONFLICTS);
     this.work += this.formula.size / (outcome === 'unsatisfiable' ? REFUTATIONS_A_SOLUTION : 1);
-    if (outcome === 'unknown') this.work += CONFLICTS * WORK_A_CONFLICT;
+    if (outcome === 'unknown') this.work += COMPACTION_CONFLICTS * WORK_A_CONFLICT;
     return outcome;
   }
 

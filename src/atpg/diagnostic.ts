@@ -1,3 +1,8 @@
+/*
+ * Finds vectors that tell faulty cells apart: variations of known vectors while they split groups of a fault
+ * dictionary, and then SAT on each pair that is left.
+ */
+
 import { fail } from '../diagnostics/diagnostic.js';
 import type { FaultModel } from '../faults/models.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
@@ -7,12 +12,8 @@ import { FaultDictionary } from '../sim/fault-dictionary.js';
 import { FaultList } from '../sim/fault-list.js';
 import { maxBy, range, sum } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
+import { FRUITLESS_BLOCKS, MAX_FAULTS_TO_LOCATE, MAX_LOCATING_WORK } from './budget.js';
 import { treeTest } from './fanout-free.js';
-
-const MAX_FAULTS = 1_000_000;
-/** In the units of `LookAlikes.work`. */
-const MAX_WORK = 1_000_000_000;
-const FRUITLESS_BLOCKS = 4;
 
 /** How well the vectors name the cell behind a detected fault. */
 export interface Resolution {
@@ -65,14 +66,14 @@ class Locator {
 
   addVariations(): void {
     const random = seededRandom(17);
-    for (let fruitless = 0; fruitless < FRUITLESS_BLOCKS && this.alike.work < MAX_WORK;) {
+    for (let fruitless = 0; fruitless < FRUITLESS_BLOCKS && this.alike.work < MAX_LOCATING_WORK;) {
       const tried = range(LANES).map(() => variation(this.netlist, this.vectors, random));
       fruitless = this.takeBest(tried, 0.75) ? 0 : fruitless + 1;
     }
   }
 
   addSolved(): void {
-    while (this.alike.work < MAX_WORK) {
+    while (this.alike.work < MAX_LOCATING_WORK) {
       const found: Vector[] = [];
       for (const group of this.alike.groups()) {
         if (found.length < LANES) found.push(...this.solve(group));
@@ -141,8 +142,8 @@ export function locatingVectors(
   vectors: Vectors,
   onStep: () => void,
 ): { vectors: Vectors; resolution: (detected: number) => Resolution } {
-  if (new FaultList(netlist, model).total > MAX_FAULTS)
-    fail('over-limit', undefined, 'faults to locate', MAX_FAULTS);
+  if (new FaultList(netlist, model).total > MAX_FAULTS_TO_LOCATE)
+    fail('over-limit', undefined, 'faults to locate', MAX_FAULTS_TO_LOCATE);
   const tree = model.onGates ? undefined : treeTest(netlist);
   const locator = new Locator(netlist, model, tree ?? unpackVectors(vectors), onStep);
   locator.addVariations();

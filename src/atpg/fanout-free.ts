@@ -1,3 +1,8 @@
+/*
+ * The test of a circuit in which no signal is used twice, after Thurber. Its responses read out the table of a faulty
+ * cell.
+ */
+
 import { pinBit } from '../ir/cell-type.js';
 import {
   driversOf,
@@ -12,9 +17,7 @@ import {
 import type { Vector } from '../ir/vectors.js';
 import { outputNets } from '../sim/logic.js';
 import { range } from '../support/collections.js';
-
-/** The test holds about a vector for each row, and each is as wide as the array. */
-const MAX_TEST_BITS = 1 << 27;
+import { MAX_TEST_BITS } from './budget.js';
 
 /** One output, cells of one output each, and no signal used twice. */
 function isTree(netlist: Netlist): boolean {

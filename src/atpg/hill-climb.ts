@@ -1,15 +1,15 @@
+/* Chooses the next clocks of a sequential test by hill climbing, with the rows that cells still lack as the score. */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { resetNet } from '../ir/register.js';
 import { LANES, type Vector } from '../ir/vectors.js';
-import { Machine } from '../sim/sequential/machine.js';
-import type { FaultList } from '../sim/fault-list.js';
 import { unitRowLanes } from '../sim/error-trace.js';
+import type { FaultList } from '../sim/fault-list.js';
+import { Machine } from '../sim/sequential/machine.js';
 import { getOrAdd, maxBy, range } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
-
-const ROUNDS_WITHOUT_GAIN = 12;
-const MAX_ROUNDS = 60;
+import { MAX_CLIMBING_ROUNDS, ROUNDS_WITHOUT_GAIN } from './budget.js';
 
 /** The rows that one unit still needs. */
 interface OpenRows {
@@ -42,7 +42,7 @@ export class SequenceHillClimb {
       return { unit, rows, applied: new Int32Array(rows.length) };
     });
     let best: Vector[] = [];
-    for (let round = 0, idle = 0; round < MAX_ROUNDS && idle < ROUNDS_WITHOUT_GAIN; round++) {
+    for (let round = 0, idle = 0; round < MAX_CLIMBING_ROUNDS && idle < ROUNDS_WITHOUT_GAIN; round++) {
       const guesses = round === 0 ? range(clocks).map(() => this.draw()) : this.vary(best);
       const scores = this.score(state, guesses, openRows);
       const lane = maxBy(range(LANES).reverse(), (each) => scores[each])!;

@@ -1,3 +1,5 @@
+/* Random vectors that suit arithmetic circuits, whose long chains plain random ones hardly ever exercise. */
+
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vector, type Vectors } from '../ir/vectors.js';
 import { modulo } from '../support/numbers.js';

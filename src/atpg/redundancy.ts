@@ -1,3 +1,8 @@
+/*
+ * Proves that undetected faults have no test: by the structure first, then by SAT in a small window, and last in the
+ * whole circuit.
+ */
+
 import { reachableRows } from '../analysis/reachability.js';
 import { actsAsWires, timingOf } from '../analysis/timing.js';
 import type { CellFault } from '../faults/models.js';
@@ -10,21 +15,22 @@ import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
 import { bitsOf } from '../support/numbers.js';
+import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, WINDOW } from './budget.js';
 
 /**
- * Excuses the undetected faults that a look at the structure proves unable to change an output: their rows never
+ * Drops the undetected faults that a look at the structure proves unable to change an output: their rows never
  * occur, or their outputs lead nowhere. In `normalOperation`, test inputs are 0 and test outputs do not count.
  */
-export function dropByStructure(coverage: FaultList, normalOperation: boolean): void {
-  if (coverage.undetectedCount === 0) return;
-  const { netlist } = coverage;
+export function dropByStructure(faultList: FaultList, normalOperation: boolean): void {
+  if (faultList.undetectedCount === 0) return;
+  const { netlist } = faultList;
   const { setOf, sets } = reachableRows(netlist, normalOperation);
   const matters = normalOperation ? netsBehindResults(netlist) : liveNets(netlist, true);
   const heldLow = markNets(
     netlist,
     inputPorts(netlist).filter((port) => normalOperation && port.test),
   );
-  for (const [unit] of coverage.undetected()) {
+  for (const [unit] of faultList.undetected()) {
     const first = faultSiteOutput(netlist, unit);
     const occurs = (row: number): boolean =>
       unit < 0 ? !(row && heldLow[first]) : sets[setOf[unit]][row] === 1;
@@ -32,15 +38,9 @@ export function dropByStructure(coverage: FaultList, normalOperation: boolean): 
       effects.every(
         ({ row, flips }) => !occurs(row) || bitsOf(flips).every((output) => !matters[first + output]),
       );
-    coverage.drop(unit, isHarmless);
+    faultList.drop(unit, isHarmless);
   }
 }
-
-/** Most proofs are local, so in a large circuit they are tried in a small window first. */
-const WINDOW = { cells: 48, maxSites: 5000, fromCells: 200 };
-/** So few faults are worth a second, longer try. */
-const FEW_FAULTS = 12;
-const DEPTH_WITH_FEEDBACK = 6;
 
 function openSites(faults: FaultList): FaultSite[] {
   return Array.from(faults.undetected(), ([site]) => site);

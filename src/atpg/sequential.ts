@@ -1,3 +1,8 @@
+/*
+ * Sequential test generation. Hill climbing takes the easy faults, and SAT on time frames unrolled from the present
+ * state takes the rest.
+ */
+
 import type { FaultModel } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
@@ -10,15 +15,16 @@ import { knownResponses } from '../sim/sequential/machine.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range, sum } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
+import {
+  CLIMB,
+  EXCITING_CLOCKS,
+  FAULTS_TRIED_A_SEQUENCE,
+  FRUITLESS_RESETS,
+  MAX_FAILURES,
+  MIN_REACH,
+} from './budget.js';
 import { SequenceHillClimb } from './hill-climb.js';
 import { dropAsWires, inductionDepth } from './redundancy.js';
-
-const CLIMB = { clocks: 2, mostWork: 500_000_000, fruitlessClocks: 10 };
-const FAULTS_TRIED_A_SEQUENCE = 48;
-const EXCITING_CLOCKS = 3;
-const FRUITLESS_RESETS = 3;
-const MAX_FAILURES = 4;
-const MIN_REACH = 72;
 
 export interface SequenceSettings {
   readonly model: FaultModel;

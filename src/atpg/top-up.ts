@@ -1,69 +1,71 @@
+/*
+ * Completes a test at one size: random vectors with fault dropping, SAT for each fault that is left, and compaction.
+ */
+
+import type { FaultModel } from '../faults/models.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { FaultList } from '../sim/fault-list.js';
-import type { FaultModel } from '../faults/models.js';
-import { dropByStructure } from './redundancy.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
-import { compact, type Effort } from './compaction.js';
+import { FRUITLESS_RANDOM_BLOCKS, USUAL_EFFORT } from './budget.js';
+import { compact } from './compaction.js';
 import { randomBlock, rotations } from './random.js';
-
-const FRUITLESS_RANDOM_BLOCKS = 4;
-const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 8 };
+import { dropByStructure } from './redundancy.js';
 
 /** Applies vectors, and returns those that were the first to detect some fault. */
-function usefulOf(coverage: FaultList, vectors: Vectors): Vector[] {
+function usefulOf(faultList: FaultList, vectors: Vectors): Vector[] {
   const useful = vectors.blocks.map(() => 0);
-  coverage.apply(vectors, (_unit, _fault, block, lanes) => {
+  faultList.apply(vectors, (_unit, _fault, block, lanes) => {
     if (!(useful[block] & lanes)) useful[block] |= 1 << lowestBit(lanes);
   });
   return unpackVectors(vectors).filter((_, vector) => (useful[vector >> 5] >> (vector & 31)) & 1);
 }
 
-function tryRandomVectors(coverage: FaultList, onStep: () => void): Vector[] {
+function tryRandomVectors(faultList: FaultList, onStep: () => void): Vector[] {
   const added: Vector[] = [];
   const random = seededRandom(3);
-  for (let fruitless = 0; fruitless < FRUITLESS_RANDOM_BLOCKS && coverage.undetectedCount > 0;) {
+  for (let fruitless = 0; fruitless < FRUITLESS_RANDOM_BLOCKS && faultList.undetectedCount > 0;) {
     onStep();
-    const before = coverage.undetectedCount;
-    const useful = usefulOf(coverage, randomBlock(coverage.netlist, random));
+    const before = faultList.undetectedCount;
+    const useful = usefulOf(faultList, randomBlock(faultList.netlist, random));
     added.push(...useful);
-    if (before - coverage.undetectedCount <= 2 * useful.length) fruitless++;
+    if (before - faultList.undetectedCount <= 2 * useful.length) fruitless++;
   }
   return added;
 }
 
-function targetEachFault(coverage: FaultList, prover: SatAtpg, onStep: () => void): Vector[] {
+function targetEachFault(faultList: FaultList, prover: SatAtpg, onStep: () => void): Vector[] {
   const added: Vector[] = [];
-  for (const [unit, faults] of coverage.undetected()) {
+  for (const [unit, faults] of faultList.undetected()) {
     for (const fault of faults) {
       // Applying the row is far cheaper to solve than following the error, and often enough.
       for (const find of [() => prover.excite(unit, fault), () => prover.generateTest(unit, fault)]) {
-        const verdict = coverage.undetectedIn(unit).includes(fault) ? find() : 'untestable';
+        const verdict = faultList.undetectedIn(unit).includes(fault) ? find() : 'untestable';
         if (typeof verdict === 'string') break;
         onStep();
-        added.push(...usefulOf(coverage, rotations(coverage.netlist, verdict)));
+        added.push(...usefulOf(faultList, rotations(faultList.netlist, verdict)));
       }
-      coverage.drop(unit, (each) => each === fault);
+      faultList.drop(unit, (each) => each === fault);
     }
   }
   return added;
 }
 
 /** Vectors for the faults still undetected, as far as they have any: random ones while they pay, and then SAT. */
-export function generateVectors(coverage: FaultList, onStep: () => void): Vector[] {
-  const { netlist, model } = coverage;
-  dropByStructure(coverage, model.normalOnly);
-  const guessed = model.normalOnly ? [] : tryRandomVectors(coverage, onStep);
-  if (coverage.undetectedCount === 0) return guessed;
+export function generateVectors(faultList: FaultList, onStep: () => void): Vector[] {
+  const { netlist, model } = faultList;
+  dropByStructure(faultList, model.normalOnly);
+  const guessed = model.normalOnly ? [] : tryRandomVectors(faultList, onStep);
+  if (faultList.undetectedCount === 0) return guessed;
   if (model.normalOnly) {
     withSatAtpg(netlist, true, (prover) => {
-      for (const [unit] of coverage.undetected())
-        coverage.drop(unit, (fault) => prover.excite(unit, fault) === 'untestable');
+      for (const [unit] of faultList.undetected())
+        faultList.drop(unit, (fault) => prover.excite(unit, fault) === 'untestable');
     });
-    guessed.push(...tryRandomVectors(coverage, onStep));
+    guessed.push(...tryRandomVectors(faultList, onStep));
   }
-  return [...guessed, ...withSatAtpg(netlist, false, (prover) => targetEachFault(coverage, prover, onStep))];
+  return [...guessed, ...withSatAtpg(netlist, false, (prover) => targetEachFault(faultList, prover, onStep))];
 }
 
 /** Completes a test at one size, and compacts it. Returns `start` itself when no vector can be added to it. */

@@ -1,3 +1,9 @@
+/*
+ * Where nearly every cell of one class feeds its own cell of another, the two classes see each pattern on the wires
+ * between them, and on the inputs that they share, equally often, but for the edges. A row that can have no share
+ * in any solution of these equations reaches a vanishing part of its class in each vector.
+ */
+
 import { type CellClass, classify } from '../analysis/classes.js';
 import { growsExponentially, takeEveryBranch } from '../analysis/samples.js';
 import type { FaultModel } from '../faults/models.js';
@@ -11,12 +17,6 @@ import { testableSuspects } from './class-faults.js';
 import { findingsOf } from './findings.js';
 import { forcedToZero } from './simplex.js';
 import { GROUNDS } from './wording.js';
-
-/*
- * Where nearly every cell of one class feeds its own cell of another, the two classes see each pattern on the wires
- * between them, and on the inputs that they share, equally often, but for the edges. A row that can have no share
- * in any solution of these equations reaches a vanishing part of its class in each vector.
- */
 
 const STRIDE = 2;
 const SAMPLES = 4;

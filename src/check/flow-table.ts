@@ -1,3 +1,8 @@
+/*
+ * Decides a chain exactly from its flow table: Kautz's conditions say which faults have a test, and Friedman's whether
+ * a constant one exists.
+ */
+
 import { type Chain, findChain, stepsOf } from '../analysis/chain/chain.js';
 import type { Flow } from '../analysis/chain/flow.js';
 import { flowOf, obstaclesToRepetition } from '../analysis/chain/repetition.js';

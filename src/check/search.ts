@@ -1,3 +1,5 @@
+/* The last word of `check`: the strategies of a compile, with no hardware, and the same verifier. */
+
 import { growsExponentially, samplesFor } from '../analysis/samples.js';
 import { requirementOf } from '../faults/requirements.js';
 import { type Design, findConstantTest } from '../strategies/driver.js';
@@ -10,8 +12,6 @@ import type { Analysis, Answers, Subject } from './analysis.js';
 import { testableSuspects } from './class-faults.js';
 import { type Finding, findingsOf } from './findings.js';
 import { GROUNDS } from './wording.js';
-
-/* The last word of `check`: the strategies of a compile, with no hardware, and the same verifier. */
 
 const PROBED_PERIOD = 2;
 

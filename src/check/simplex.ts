@@ -1,3 +1,8 @@
+/*
+ * Which variables of a homogeneous linear system are 0 in every non-negative solution, by the simplex method with
+ * Bland's rule and Bareiss's exact arithmetic.
+ */
+
 import { range } from '../support/collections.js';
 import type { Budget } from '../support/budget.js';
 

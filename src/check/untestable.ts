@@ -1,3 +1,7 @@
+/*
+ * Counts the faults that have no test at one size: reachable rows, random vectors, and then SAT for each that is left.
+ */
+
 import { reachableRows } from '../analysis/reachability.js';
 import { growsExponentially, sizesWithOtherBranches } from '../analysis/samples.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
@@ -23,38 +27,38 @@ const MAX_TINY_CELLS = 15;
 const MAX_OTHER_SIZES = 3;
 
 /** Takes off the faults whose rows one pass over the wiring rules out. */
-function takeUnreachable(coverage: FaultList): Obstacle[] {
-  const { setOf, sets } = reachableRows(coverage.netlist, false);
+function takeUnreachable(faultList: FaultList): Obstacle[] {
+  const { setOf, sets } = reachableRows(faultList.netlist, false);
   const known = memoized<readonly CellFault[], Map<number, Map<Obstacle['kind'], CellFault[]>>>(
     () => new Map(),
   );
-  return [...coverage.undetected()].flatMap(([unit, all]) => {
+  return [...faultList.undetected()].flatMap(([unit, all]) => {
     if (unit < 0) return [];
     const isUnreachable = ({ effects }: CellFault): boolean =>
       effects.every(({ row }) => !sets[setOf[unit]][row]);
     const byKind = getOrAdd(known(all), setOf[unit], () =>
       groupBy(all.filter(isUnreachable), (fault) => untestableKind(fault, false)),
     );
-    if (byKind.size > 0) coverage.drop(unit, isUnreachable);
+    if (byKind.size > 0) faultList.drop(unit, isUnreachable);
     return [...byKind].map(([kind, faults]) => ({ kind, unit, faults }));
   });
 }
 
 /** Leaves in `coverage` only the faults that are neither detected nor proved untestable, and returns the latter. */
-export function takeUntestable(coverage: FaultList): Obstacle[] {
-  const { netlist } = coverage;
-  const obstacles = takeUnreachable(coverage);
+export function takeUntestable(faultList: FaultList): Obstacle[] {
+  const { netlist } = faultList;
+  const obstacles = takeUnreachable(faultList);
   // The verdict is then settled, and an exact count is not worth the wait.
   if (obstacles.length > 0 && netlist.cellCount > MAX_CELLS_COUNTED) return obstacles;
   const random = Math.min(MAX_RANDOM_VECTORS, Math.floor(SIMULATION_WORK / netlist.netCount));
-  if (random >= 32) coverage.apply(normalInputs(netlist, random).vectors);
-  if (coverage.undetectedCount === 0 || netlist.cellCount > MAX_CELLS_SOLVED) return obstacles;
+  if (random >= 32) faultList.apply(normalInputs(netlist, random).vectors);
+  if (faultList.undetectedCount === 0 || netlist.cellCount > MAX_CELLS_SOLVED) return obstacles;
   let attempts = SOLVER_WORK / Math.max(1, netlist.cellCount);
   let failures = 0;
   withSatAtpg(netlist, false, (prover) => {
-    for (const [unit, faults] of coverage.undetected()) {
+    for (const [unit, faults] of faultList.undetected()) {
       for (const fault of faults) {
-        const isOpen = (): boolean => coverage.undetectedIn(unit).includes(fault);
+        const isOpen = (): boolean => faultList.undetectedIn(unit).includes(fault);
         // Applying the row is far cheaper to solve than following the error, and usually enough.
         for (const excited of [false, true]) {
           if (!isOpen()) break;
@@ -66,8 +70,8 @@ export function takeUntestable(coverage: FaultList): Obstacle[] {
           }
           if (verdict === 'untestable') {
             obstacles.push({ kind: untestableKind(fault, excited), unit, faults: [fault] });
-            coverage.drop(unit, (each) => each === fault);
-          } else coverage.apply(packVectors([verdict], inputCount(netlist)));
+            faultList.drop(unit, (each) => each === fault);
+          } else faultList.apply(packVectors([verdict], inputCount(netlist)));
         }
       }
     }
@@ -79,9 +83,9 @@ function proveAt(
   { netlist, parameters }: Circuit,
   model: FaultModel,
 ): Partial<Answers> & { untestable: Untestable } {
-  const coverage = new FaultList(netlist, model);
-  const obstacles = takeUntestable(coverage);
-  const undecided = coverage.undetectedCount;
+  const faultList = new FaultList(netlist, model);
+  const obstacles = takeUntestable(faultList);
+  const undecided = faultList.undetectedCount;
   return {
     untestable: { parameters, count: faultsIn(obstacles), undecided },
     findings: findingsOf(netlist, model, obstacles),

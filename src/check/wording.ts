@@ -1,3 +1,5 @@
+/* Everything that `dftc check` says about a circuit. */
+
 import type { Chain } from '../analysis/chain/chain.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { type CellType, pinBit } from '../ir/cell-type.js';
@@ -8,8 +10,6 @@ import { bitsOf } from '../support/numbers.js';
 import { formatCount, formatValues, listSome, plural } from '../support/text.js';
 import { describeClaim, describeSizes, type SizeClaim } from '../verify/claim.js';
 import type { Evidence } from './analysis.js';
-
-/* Everything that `dftc check` says about a circuit. */
 
 const MAX_LISTED = 4;
 

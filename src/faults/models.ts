@@ -1,3 +1,8 @@
+/*
+ * Every fault model lists, for one cell, the rows in which each fault makes outputs wrong. All that follows sees only
+ * those effects.
+ */
+
 import {
   type CellType,
   cellType,

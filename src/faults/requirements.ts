@@ -1,3 +1,8 @@
+/*
+ * What a test must do to a cell, as choices of a row to apply and an output to observe. Requirements that others imply
+ * are dropped.
+ */
+
 import type { CellType } from '../ir/cell-type.js';
 import type { CellFault, FaultModel } from './models.js';
 import { getOrAdd, memoized } from '../support/collections.js';

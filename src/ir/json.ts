@@ -1,11 +1,11 @@
+/* Cell types and edits as they stand in the netlist file and the plan. */
+
 import type { Json } from '../diagnostics/json.js';
 import { LIMITS } from '../diagnostics/limits.js';
 import { type CellType, cellType, type GateKind } from './cell-type.js';
 import type { Control, Edit, Wires } from './edits.js';
 import { FIRST_INPUT, type Netlist } from './netlist.js';
 import { REGISTER } from './register.js';
-
-/* Cell types and edits as they stand in the netlist file and the plan. */
 
 const OPERANDS: Record<GateKind, number> = { zero: 0, one: 0, not: 1, and: 2, or: 2, xor: 2, mux: 3 };
 const MAX_TEST_PIN = 1 << 24;

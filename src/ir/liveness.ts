@@ -1,3 +1,5 @@
+/* Which nets have a path to a port, in one pass from the outputs back. */
+
 import { pinEffects } from './cell-type.js';
 import { markNets, type Netlist, outputPorts } from './netlist.js';
 import { memoized } from '../support/collections.js';

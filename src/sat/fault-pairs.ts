@@ -1,3 +1,5 @@
+/* Distinguishes two faults by SAT on a miter of the two faulty circuits. */
+
 import type { SiteFault } from '../faults/sites.js';
 import {
   FIRST_INPUT,

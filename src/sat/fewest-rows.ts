@@ -1,3 +1,5 @@
+/* The fewest rows that meet a cell's requirements: a minimum hitting set, by SAT with a unary counter. */
+
 import { exclusiveRequirements, type TestRequirement } from '../faults/requirements.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { and } from './formulas.js';

@@ -1,3 +1,8 @@
+/*
+ * Decides whether any combination of faulty cells passes a test and still changes a result, by SAT with every table
+ * entry an unknown.
+ */
+
 import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { bitAt, LANES, type Vector, type Vectors } from '../ir/vectors.js';
 import { type Combination, resultNets } from '../sim/fault-combinations.js';

@@ -1,3 +1,8 @@
+/*
+ * One formula in which every fault has a literal for a sensitised path, so that compaction can ask for many faults at
+ * once.
+ */
+
 import type { CellFault } from '../faults/models.js';
 import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
 import type { CellType } from '../ir/cell-type.js';

@@ -1,3 +1,8 @@
+/*
+ * Test generation for one fault by SAT: a miter of the good circuit and the fault's cone, with a variable for each net
+ * on the error's path.
+ */
+
 import type { CellFault } from '../faults/models.js';
 import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
 import {

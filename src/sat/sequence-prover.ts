@@ -1,3 +1,8 @@
+/*
+ * Tests and proofs for one fault of a clocked circuit: bounded unrolling finds a sequence, and k-induction shows that
+ * there is none.
+ */
+
 import type { SiteFault } from '../faults/sites.js';
 import { inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
 import { registersOf } from '../ir/register.js';

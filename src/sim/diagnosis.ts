@@ -1,3 +1,8 @@
+/*
+ * Finds the cells that explain observed responses, from effect to cause: for each row that a cell receives, it keeps
+ * the wrong outputs that fit every vector.
+ */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { faultSiteOutput, faultSiteType } from '../faults/sites.js';

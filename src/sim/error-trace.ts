@@ -1,3 +1,5 @@
+/* Event-driven simulation of one error, to every output that it reaches. */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import { markNets, type Netlist, outputPorts, readersOf } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';

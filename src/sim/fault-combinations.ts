@@ -1,3 +1,5 @@
+/* Simulates several faulty cells at once, on seeded combinations that are drawn to be likely to mask each other. */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist, outputPorts, readersOf, typeOfCell } from '../ir/netlist.js';
 import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';

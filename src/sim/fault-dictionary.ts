@@ -1,3 +1,5 @@
+/* Groups faults by the responses that they give, and splits the groups vector by vector. */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import type { FaultModel } from '../faults/models.js';
 import { faultSiteOutput, type SiteFault } from '../faults/sites.js';

@@ -1,3 +1,8 @@
+/*
+ * Fault simulation with fault dropping, 32 vectors at a time. Each cell's rows and the observability of its outputs
+ * are found once, and serve all its faults.
+ */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
@@ -126,11 +131,11 @@ export class FaultList {
     return this.remaining[this.positionOf(unit)].faults;
   }
 
-  /** Takes faults off the list without a test. */
-  drop(unit: number, isExcused: (fault: CellFault) => boolean): void {
+  /** Takes faults off the list with no test for them. */
+  drop(unit: number, isDropped: (fault: CellFault) => boolean): void {
     const at = this.positionOf(unit);
     const { faults } = this.remaining[at];
-    const kept = faults.flatMap((fault, position) => (isExcused(fault) ? [] : position));
+    const kept = faults.flatMap((fault, position) => (isDropped(fault) ? [] : position));
     this.keepOnly(at, kept);
   }
 

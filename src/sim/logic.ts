@@ -1,3 +1,5 @@
+/* Logic simulation of 32 vectors a word. Each kind of cell is compiled to one function of word operations. */
+
 import type { CellType, Gate } from '../ir/cell-type.js';
 import { FIRST_INPUT, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
 import type { Vectors } from '../ir/vectors.js';

@@ -1,3 +1,5 @@
+/* Fault simulation for a tester that does not compare every output. */
+
 import { FIRST_INPUT, inputCount, inputPorts, resultsOnly } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vectors } from '../ir/vectors.js';
 import { seededRandom } from '../support/numbers.js';
@@ -5,8 +7,6 @@ import { ErrorTrace } from './error-trace.js';
 import type { DetectionListener, FaultList, Observer } from './fault-list.js';
 import { outputNets } from './logic.js';
 import { Propagation } from './propagation.js';
-
-/* Fault simulation for a tester that does not compare every output. */
 
 /** Like `FaultList.apply`, where the response bits marked in `masked` are ignored. */
 export function applyMasked(

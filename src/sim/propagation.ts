@@ -1,3 +1,8 @@
+/*
+ * Says whether an error reaches an output. It follows nets in the order of ranks.ts, and stops as soon as the rest of
+ * the way is known.
+ */
+
 import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist } from '../ir/netlist.js';
 import { lowestBit } from '../support/numbers.js';

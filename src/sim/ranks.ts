@@ -1,3 +1,8 @@
+/*
+ * Orders the nets so that an error never moves to a lower rank: main paths form trees, and the strongly connected
+ * components of those trees are the ranks.
+ */
+
 import { pinEffects } from '../ir/cell-type.js';
 import { markNets, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';

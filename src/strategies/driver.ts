@@ -1,3 +1,5 @@
+/* Runs a list of strategies, and hands each recipe to the verifier until one is certified. */
+
 import type { Family } from '../ir/family.js';
 import { isClocked } from '../ir/register.js';
 import { requireOneFault } from '../sim/sequential/faults.js';
@@ -6,8 +8,6 @@ import { describeFailure } from '../verify/claim.js';
 import { type Counterexample, type Recipe, vectorCount } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
 import type { Goals, OptionName, Proposal, Strategy } from './strategy.js';
-
-/* Runs a list of strategies, and hands each recipe to the verifier until one is certified. */
 
 /** A certificate, and where its recipe came from. */
 export interface Design extends Certificate {

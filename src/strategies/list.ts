@@ -1,3 +1,5 @@
+/* Every way to find a test, in the order in which they are tried. Each declines what is not its own. */
+
 import type { Family } from '../ir/family.js';
 import { isCounterexample } from '../verify/trial.js';
 import { atpgStrategy } from './atpg.js';
@@ -12,8 +14,6 @@ import { scanStrategy } from './scan.js';
 import { sequenceStrategy } from './sequence.js';
 import type { Goals, Strategy } from './strategy.js';
 import { treeStrategy } from './tree/strategy.js';
-
-/* Every way to find a test, in the order in which they are tried. Each declines what is not its own. */
 
 const COMBINATIONAL: readonly Strategy[] = [
   treeStrategy,

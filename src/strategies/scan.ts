@@ -1,3 +1,5 @@
+/* The last resort for a clocked array: every register joins one shift register, so that any state can be set and seen. */
+
 import { topUp } from '../atpg/top-up.js';
 import { SCAN_PINS } from '../ir/edits.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
@@ -9,8 +11,6 @@ import { seededRandom } from '../support/numbers.js';
 import type { Test } from '../verify/recipe.js';
 import { mayScan, withGeneratedClocks } from './sequence.js';
 import { forOneSize, type Goals, type Strategy } from './strategy.js';
-
-/* The last resort for a clocked array: every register joins one shift register, so that any state can be set and seen. */
 
 const REASON = 'no sequence was found that brings the registers to every state that a test needs';
 

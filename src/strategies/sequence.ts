@@ -1,3 +1,5 @@
+/* Clocks generated for one size: for an array with feedback, and for what another clocked strategy leaves. */
+
 import { actsAsWires } from '../analysis/timing.js';
 import { completeSequence, type SequenceSettings } from '../atpg/sequential.js';
 import { applyEdits } from '../ir/apply-edits.js';
@@ -8,8 +10,6 @@ import { emptyVectors, packVectors, unpackVectors } from '../ir/vectors.js';
 import { describeFailure } from '../verify/claim.js';
 import type { Test } from '../verify/recipe.js';
 import { forOneSize, type Goals, type Proposal, type Proposals, type Strategy } from './strategy.js';
-
-/* Clocks generated for one size: for an array with feedback, and for what another clocked strategy leaves. */
 
 const GENERATED = 'its registers call for clocks that were generated for this size';
 

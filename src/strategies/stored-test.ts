@@ -1,3 +1,5 @@
+/* The hardware and vectors of one size, spelled out in a plan so that no later search can change them. */
+
 import { createHash } from 'node:crypto';
 import type { Json } from '../diagnostics/json.js';
 import { testPinsOf } from '../ir/edits.js';
@@ -7,8 +9,6 @@ import { isClocked } from '../ir/register.js';
 import { buildVectors, formatBits } from '../ir/vectors.js';
 import { range } from '../support/collections.js';
 import type { Schedule, Test } from '../verify/recipe.js';
-
-/* The hardware and vectors of one size, spelled out in a plan so that no later search can change them. */
 
 const METHODS = ['pipeline', 'runs', 'sequence', 'scan'] as const;
 

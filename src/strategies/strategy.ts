@@ -1,9 +1,9 @@
+/* The one interface behind every way to find a test. A strategy proposes; it never inserts hardware or makes a claim. */
+
 import type { Json } from '../diagnostics/json.js';
 import type { Circuit, Family } from '../ir/family.js';
 import { memoized } from '../support/collections.js';
 import type { Counterexample, OneSizeRecipe, Recipe, Rules, Test } from '../verify/recipe.js';
-
-/* The one interface behind every way to find a test. A strategy proposes; it never inserts hardware or makes a claim. */
 
 export const OBJECTIVES = ['vectors', 'pins', 'area'] as const;
 export type Objective = (typeof OBJECTIVES)[number];

@@ -1,3 +1,5 @@
+/* Checks each `ensure` by simulation, on all inputs where they are few and on corner and random ones otherwise. */
+
 import { type Diagnostic, error, warning } from '../diagnostics/diagnostic.js';
 import type { Assertion, Circuit } from '../ir/family.js';
 import { FIRST_INPUT, type Netlist } from '../ir/netlist.js';

@@ -1,9 +1,9 @@
+/* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
+
 import { dropAsWires, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
 import type { Netlist } from '../ir/netlist.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
-
-/* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
 
 export interface FaultCounts {
   readonly total: number;

@@ -1,10 +1,10 @@
+/* The grounds of a claim about other sizes, and the only words in which one is made. */
+
 import type { Family, Parameters } from '../ir/family.js';
 import { sortedSet } from '../support/collections.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { Counterexample } from './recipe.js';
-
-/* The grounds of a claim about other sizes, and the only words in which one is made. */
 
 /** The test is complete for every value of `parameter` from `from` up that leaves `residue` modulo `modulus`. */
 export interface Proof {

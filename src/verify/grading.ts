@@ -29,21 +29,21 @@ export function gradeVectors(
   vectors: Vectors,
   masked: Vectors,
 ): Grading {
-  const coverage = new FaultList(netlist, model);
-  const all = [...coverage.undetected()];
-  const snapshot = (): (readonly CellFault[])[] => all.map(([unit]) => coverage.undetectedIn(unit));
+  const faultList = new FaultList(netlist, model);
+  const all = [...faultList.undetected()];
+  const snapshot = (): (readonly CellFault[])[] => all.map(([unit]) => faultList.undetectedIn(unit));
   const added = new Array<number>(vectors.count).fill(0);
   applyMasked(
-    coverage,
+    faultList,
     vectors,
     masked,
     (_unit, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
   );
   const undetected = snapshot();
   // These would use up the prover's budget.
-  dropHarmful(coverage, MAX_RANDOM_BLOCKS);
+  dropHarmful(faultList, MAX_RANDOM_BLOCKS);
   const doubtful = snapshot();
-  const { escapes } = assessSimulated(coverage);
+  const { escapes } = assessSimulated(faultList);
   const units = all.map(([unit, faults], at) => {
     const escaped = new Set(escapes.undetectedIn(unit));
     const harmless = doubtful[at].filter((fault) => !escaped.has(fault));

@@ -1,10 +1,10 @@
+/* How a vector count follows the size: a least-squares fit of a few laws to the counts at a few sizes. */
+
 import { doublings } from '../analysis/samples.js';
 import { unlessMismatch } from '../ir/edits.js';
 import { bySize, type Family, type Parameters } from '../ir/family.js';
 import { maxBy, sum } from '../support/collections.js';
 import { type Recipe, vectorCount } from './recipe.js';
-
-/* How a vector count follows the size: a least-squares fit of a few laws to the counts at a few sizes. */
 
 export type Law = 'constant' | 'logarithmic' | 'linear' | 'faster';
 

@@ -1,3 +1,5 @@
+/* A lower bound on the length of any test: the rows that the most demanding cell must receive. */
+
 import { actsAsWires } from '../analysis/timing.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { requirementOf } from '../faults/requirements.js';

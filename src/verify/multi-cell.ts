@@ -1,3 +1,8 @@
+/*
+ * Checks a construction for several faulty cells by other means than its own theorems: SAT over all combinations at
+ * tiny sizes, and seeded samples at the real one.
+ */
+
 import { bySize, type Family, type Parameters } from '../ir/family.js';
 import { findMasking } from '../sat/masking.js';
 import { sampleCombinations, type Sampling } from '../sim/fault-combinations.js';

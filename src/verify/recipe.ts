@@ -1,3 +1,5 @@
+/* What a strategy hands to the verifier. Nothing here is a claim: certify.ts alone makes those. */
+
 import type { FaultModel } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
 import type { Edited } from '../ir/apply-edits.js';
@@ -5,8 +7,6 @@ import type { Edit } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import type { Law } from './growth-fit.js';
-
-/* What a strategy hands to the verifier. Nothing here is a claim: certify.ts alone makes those. */
 
 /** What every test of one compile is held to. */
 export interface Rules {

@@ -1,3 +1,5 @@
+/* A recipe at one size: its hardware goes in, and every fault is simulated. */
+
 import { applyEdits, type Edited } from '../ir/apply-edits.js';
 import { EditMismatch } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
@@ -20,8 +22,6 @@ import {
   type TiledRecipe,
   vectorCount,
 } from './recipe.js';
-
-/* A recipe at one size: its hardware goes in, and every fault is simulated. */
 
 export interface Built {
   readonly test: Test;

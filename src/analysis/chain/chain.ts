@@ -1,3 +1,7 @@
+/*
+ * Recognises a chain: reads a few sizes as steps, and finds the head, the stage and the tail that they have in common.
+ */
+
 import type { FaultModel } from '../../faults/models.js';
 import { bySize, type Circuit, type Family } from '../../ir/family.js';
 import { memoized, range } from '../../support/collections.js';

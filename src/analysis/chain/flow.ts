@@ -1,3 +1,8 @@
+/*
+ * Which faults of a chain have a test. Sets of reachable states run forwards and sets of distinguishable pairs
+ * backwards, until both repeat. The conditions are Kautz's.
+ */
+
 import type { CellFault } from '../../faults/models.js';
 import type { Budget } from '../../support/budget.js';
 import { getOrAdd, memoized, sortedSet } from '../../support/collections.js';

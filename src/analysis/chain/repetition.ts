@@ -1,3 +1,11 @@
+/*
+ * Friedman's conditions, made exact. One vector tests a fault in many stages when the error from each of them shows.
+ * So a situation is the good state and the set of wrong states that must still show, and a move may claim the fault
+ * for its stage. A claim on a cycle of situations can be pumped, and serves a fixed share of any length. Any other is
+ * made once at most by a vector. So a bounded test exists exactly when, wherever the fault is testable far from both
+ * ends, a claim on a cycle can be reached from the head, and can reach the tail, in just that many stages.
+ */
+
 import type { CellFault, Effect, FaultModel } from '../../faults/models.js';
 import type { Family } from '../../ir/family.js';
 import { Budget, unlessExhausted } from '../../support/budget.js';
@@ -7,14 +15,6 @@ import { orbit } from '../../support/orbit.js';
 import { findChain, type Shape, stepsOf } from './chain.js';
 import { flipsByRow, Flow, follow, SHOWN } from './flow.js';
 import { rowAt, stateAfter, type Step, wordAt } from './steps.js';
-
-/*
- * Friedman's conditions, made exact. One vector tests a fault in many stages when the error from each of them shows.
- * So a situation is the good state and the set of wrong states that must still show, and a move may claim the fault
- * for its stage. A claim on a cycle of situations can be pumped, and serves a fixed share of any length. Any other is
- * made once at most by a vector. So a bounded test exists exactly when, wherever the fault is testable far from both
- * ends, a claim on a cycle can be reached from the head, and can reach the tail, in just that many stages.
- */
 
 /** The good state, and then the wrong ones in order. */
 type Situation = readonly number[];

@@ -80,10 +80,10 @@ export function titleOf({
   return `${top}${values && ` (${values})`}, ${faultModel} fault model`;
 }
 
-export function listUndetected(coverage: FaultList, most: number): ListedFault[] {
-  const { netlist } = coverage;
+export function listUndetected(faultList: FaultList, most: number): ListedFault[] {
+  const { netlist } = faultList;
   const listed: ListedFault[] = [];
-  for (const [unit, faults] of coverage.undetected()) {
+  for (const [unit, faults] of faultList.undetected()) {
     if (listed.length >= most) break;
     const location = unit < 0 ? undefined : locationOf(siteOfCell(netlist, unit).span);
     for (const { label } of faults)

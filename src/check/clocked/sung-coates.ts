@@ -1,3 +1,5 @@
+/* Sung and Coates's conditions for a chain of sequential cells, checked on the cell's table. */
+
 import { pinBit } from '../../ir/cell-type.js';
 import { getOrAdd, isOneToOne } from '../../support/collections.js';
 import { fed, rowBits, type StateChain, valuesOf } from './state-chain.js';

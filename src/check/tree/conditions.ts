@@ -1,11 +1,11 @@
+/* The theorems are those of Blanton and Hayes on the testability of divergent trees. */
+
 import type { CellFault } from '../../faults/models.js';
 import type { Budget } from '../../support/budget.js';
 import { getOrAdd, range, sortedSet } from '../../support/collections.js';
 import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
 import { orbit } from '../../support/orbit.js';
 import { childStates, controlsOf, rowOf, statesOf, type Tree } from './tree.js';
-
-/* The theorems are those of Blanton and Hayes on the testability of divergent trees. */
 
 const LONGEST_CONTROL_PERIOD = 3;
 

@@ -1,3 +1,8 @@
+/*
+ * Parallel fault simulation of one clock: 32 faulty circuits a word, and event-driven from the faults and the wrong
+ * registers.
+ */
+
 import { LIMITS } from '../../diagnostics/limits.js';
 import { type Netlist, readersOf } from '../../ir/netlist.js';
 import { REGISTER, resetNet } from '../../ir/register.js';

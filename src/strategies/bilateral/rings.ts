@@ -1,12 +1,12 @@
-import { pinBit } from '../../ir/cell-type.js';
-import { range } from '../../support/collections.js';
-import { modulo, seededRandom, shuffled } from '../../support/numbers.js';
-import { type BilateralCell, type Direction, passesError } from '../../analysis/bilateral.js';
-
 /*
  * The scheme of Bandyopadhyay, Sengupta and Bhattacharya. Values that repeat along the array with period P behave
  * like a ring of P cells, so one ring stands for every length.
  */
+
+import { pinBit } from '../../ir/cell-type.js';
+import { range } from '../../support/collections.js';
+import { modulo, seededRandom, shuffled } from '../../support/numbers.js';
+import { type BilateralCell, type Direction, passesError } from '../../analysis/bilateral.js';
 
 /** The longest setup that is searched for. The paper gives no bound. */
 export const MAX_SETUP_CLOCKS = 4;

@@ -1,3 +1,8 @@
+/*
+ * Tests a bilateral row by runs from reset, after Bandyopadhyay, Sengupta and Bhattacharya. Where simulation shows
+ * that their runs leave faults, it adds others.
+ */
+
 import { type BilateralArray, bilateralArray } from '../../analysis/bilateral.js';
 import { samplesFor } from '../../analysis/samples.js';
 import type { Json } from '../../diagnostics/json.js';

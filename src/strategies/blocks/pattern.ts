@@ -1,3 +1,5 @@
+/* Inputs that repeat along each port, with bits of their own at both ends, and the circuit on which they are sought. */
+
 import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { EditMismatch } from '../../ir/edits.js';
@@ -12,8 +14,6 @@ import {
 import { verified } from '../../ir/verify.js';
 import { copyCell, mapPorts, netMap } from '../../ir/views.js';
 import { range, sum } from '../../support/collections.js';
-
-/* Inputs that repeat along each port, with bits of their own at both ends, and the circuit on which they are sought. */
 
 /** In blocks: after how many the inputs repeat, and how many at each end stand apart. */
 export interface Layout {

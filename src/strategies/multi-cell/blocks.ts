@@ -1,7 +1,10 @@
+/* Reads a circuit as a few chains and grids of one cell each, from the wires between neighbours. */
+
 import type { CellType } from '../../ir/cell-type.js';
 import { cellName, driversOf, type Netlist, pinsOf, typeOfCell } from '../../ir/netlist.js';
 import { getOrAdd, groupBy, range } from '../../support/collections.js';
 import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
+import { MAX_BLOCKS } from './budget.js';
 import { refuse } from './refusal.js';
 
 /** A wire that each cell passes to its neighbour. */
@@ -23,9 +26,6 @@ export interface Block {
   readonly across: Direction;
   readonly down?: Direction;
 }
-
-/** Every wire between two blocks is brought out, so a circuit of many would be mostly pins. */
-const MAX_BLOCKS = 4;
 
 export function lineNumbers({ lines }: Direction): Map<number, number> {
   return new Map(lines.flatMap((line, at) => line.map((cell) => [cell, at] as const)));

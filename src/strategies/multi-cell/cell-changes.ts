@@ -1,3 +1,8 @@
+/*
+ * Makes a grid's cell separable in Schlag and Ferguson's sense: by flipping entries that normal operation never
+ * reaches, or else with one or two test wires.
+ */
+
 import { rowsInNormalOperation } from '../../analysis/reachability.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { type CellType, cellType, pinBit } from '../../ir/cell-type.js';
@@ -7,14 +12,11 @@ import type { Netlist } from '../../ir/netlist.js';
 import { changedCell } from '../../ir/test-cells.js';
 import { range } from '../../support/collections.js';
 import { subsetsOf } from '../../support/subsets.js';
+import { MAX_CHANGE_WORK, MAX_FLIPS } from './budget.js';
 import type { Grid, GridPins } from './grid.js';
 import type { SeparableCell } from './hardware.js';
 import { outputsOfLinks, valuesOn } from './rows.js';
 import { findRest } from './separable.js';
-
-const MAX_FLIPS = 4;
-/** Checking one table costs about the square of its rows. */
-const MAX_WORK = 2 ** 20;
 
 /** A grid that meets Schlag and Ferguson's conditions, and the cell that it took. */
 export interface Separation {
@@ -38,7 +40,7 @@ function inUnusedRows(grid: Grid, netlist: Netlist): Separation | undefined {
     .flatMap((row) => [...rows.links, ...columns.links].map(({ output }) => ({ row, flip: 1 << output })));
   let tried = 0;
   for (const chosen of subsetsOf(entries, MAX_FLIPS)) {
-    if (++tried * type.table.length ** 2 > MAX_WORK) break;
+    if (++tried * type.table.length ** 2 > MAX_CHANGE_WORK) break;
     const table = type.table.slice();
     for (const { row, flip } of chosen) table[row] ^= flip;
     if (!separated({ ...grid, type: { ...type, table } })) continue;

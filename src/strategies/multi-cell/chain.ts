@@ -1,3 +1,5 @@
+/* The test of a chain whose cells may all be faulty, by Dias's theorem. */
+
 import { type Netlist, pinsOf } from '../../ir/netlist.js';
 import type { Argument, BlockTest } from './block-test.js';
 import type { Block } from './blocks.js';

@@ -9,15 +9,13 @@ import type { Test, Theorem } from '../../verify/recipe.js';
 import type { Goals } from '../strategy.js';
 import type { BlockTest } from './block-test.js';
 import { type Block, netsBetween, readBlocks } from './blocks.js';
+import { MAX_GRID_CELLS } from './budget.js';
 import { chainTest, readChain } from './chain.js';
 import { gridTest } from './grid-test.js';
 import { blockEdits } from './hardware.js';
 import { listedTest } from './listed-test.js';
 import { firstThatWorks, refuse } from './refusal.js';
 import { Stimulus } from './stimulus.js';
-
-/** The work of building and simulating a grid's test grows with the cube of its side. */
-const MAX_GRID_CELLS = 70_000;
 
 type Allowance = Pick<Goals, 'addHardware' | 'maxTestInputs'>;
 

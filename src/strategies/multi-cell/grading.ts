@@ -5,10 +5,9 @@ import { formatBits, packVectors, unpackVectors, type Vectors } from '../../ir/v
 import { findMasking } from '../../sat/masking.js';
 import { range } from '../../support/collections.js';
 import { listSome } from '../../support/text.js';
+import { MASKING_CONFLICTS } from './budget.js';
 import { construct } from './construction.js';
 import { attempt } from './refusal.js';
-
-const CONFLICTS = 100_000;
 
 /** Whether the vectors include a whole test that a theorem covers. */
 function holdsConstruction(netlist: Netlist, vectors: Vectors): boolean {
@@ -31,7 +30,7 @@ function describeFault(netlist: Netlist, cell: number, table: Uint8Array): strin
 export function gradeCombinations(netlist: Netlist, vectors: Vectors, masked: Vectors): Diagnostic[] {
   const comparesAll = masked.blocks.every((block) => block.every((lanes) => lanes === 0));
   if (comparesAll && holdsConstruction(netlist, vectors)) return [];
-  const masking = findMasking(netlist, vectors, CONFLICTS, masked);
+  const masking = findMasking(netlist, vectors, MASKING_CONFLICTS, masked);
   if (masking === 'none') return [];
   if (masking === 'undecided') return [error('multi-cell-undecided', undefined)];
   const faults = [...masking.faults].map(([cell, table]) => describeFault(netlist, cell, table));

@@ -1,3 +1,8 @@
+/*
+ * The test of a grid whose cells may all be faulty, by Schlag and Ferguson's Theorem 1: each row is tested as a chain
+ * while the others rest.
+ */
+
 import type { Netlist } from '../../ir/netlist.js';
 import { maxBy } from '../../support/collections.js';
 import type { BlockTest } from './block-test.js';

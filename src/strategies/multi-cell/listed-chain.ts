@@ -1,3 +1,8 @@
+/*
+ * Decides whether some patterns detect every chain of listed faults, by breadth-first search over the pairs of good
+ * and faulty states. The problem is that of Ma, Huang, Metra and Lombardi.
+ */
+
 import type { CellType } from '../../ir/cell-type.js';
 import type { Link } from './blocks.js';
 import type { Loop } from './loop-tests.js';

@@ -1,9 +1,9 @@
+/* Finds the fewest patterns for listed faults, as a hitting set that grows with each chain that escapes. */
+
 import { maxBy } from '../../support/collections.js';
+import { STEPS_TO_FIND, STEPS_TO_SHRINK } from './budget.js';
 import type { FaultyChain, ListedChain } from './listed-chain.js';
 import type { Loop } from './loop-tests.js';
-
-const STEPS_TO_FIND = 300_000;
-const STEPS_TO_SHRINK = 300_000;
 
 export type Finding = { readonly patterns: readonly Loop[] } | { readonly escape?: FaultyChain };
 

@@ -1,21 +1,18 @@
 import type { FaultyTable } from '../../ir/cell-type.js';
-import { type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
 import { liveNets, markedOutputs } from '../../ir/liveness.js';
+import { type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
 import { groupBy, maxBy, range } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { subsetsOf } from '../../support/subsets.js';
 import { listSome, plural } from '../../support/text.js';
 import type { BlockTest } from './block-test.js';
+import { LONGEST_PERIOD, MAX_CANDIDATES, MAX_TAP_CHOICES } from './budget.js';
 import { applyLoops, type Chain } from './chain.js';
 import { ListedChain } from './listed-chain.js';
 import { type Finding, searchPatterns } from './listed-search.js';
 import { type Loop, statesOf, symbolsOf } from './loop-tests.js';
 import { refuse } from './refusal.js';
 import { outputsOfLinks } from './rows.js';
-
-const LONGEST_PERIOD = 4;
-const MAX_CANDIDATES = 4096;
-const MAX_TAP_CHOICES = 16;
 
 /** Every first state with every word of `period` inputs; none if they are too many. */
 function candidatesOf({ flows }: Chain, period: number): Loop[] {

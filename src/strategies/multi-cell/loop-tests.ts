@@ -1,6 +1,12 @@
+/*
+ * Dias's loop tests: each transition of a flow table, then an identifying sequence, then a way back, over and over
+ * along the chain.
+ */
+
 import type { CellType } from '../../ir/cell-type.js';
 import { maxBy, range } from '../../support/collections.js';
 import type { Link } from './blocks.js';
+import { LOOPS_COMPARED, MAX_LINK_BITS, MAX_ORDERS } from './budget.js';
 import { formatValue, maskOf, passedOn, pinsOfLinks, valuesOn } from './rows.js';
 
 /** A line of cells seen as a machine that steps from cell to cell. */
@@ -19,10 +25,6 @@ export interface FlowTable {
 export type Loop = readonly number[];
 
 type Word = readonly number[];
-
-const MAX_STATE_BITS = 4;
-const MAX_ORDERS = 16;
-const LOOPS_COMPARED = 4000;
 
 /** Dias's procedure, as Schlag and Ferguson restate it: each transition, then each identifying sequence, in a loop. */
 class LoopMaker {
@@ -153,8 +155,8 @@ export function symbolsOf({ type, links, heldPins }: FlowTable): number[] {
 }
 
 export function failedDiasCondition(flow: FlowTable): string | undefined {
-  if (flow.links.length > MAX_STATE_BITS)
-    return `'${flow.type.name}' passes ${flow.links.length} bits to its neighbour, and loop tests are built for up to ${MAX_STATE_BITS}`;
+  if (flow.links.length > MAX_LINK_BITS)
+    return `'${flow.type.name}' passes ${flow.links.length} bits to its neighbour, and loop tests are built for up to ${MAX_LINK_BITS}`;
   return new LoopMaker(flow, symbolsOf(flow)).failedCondition();
 }
 

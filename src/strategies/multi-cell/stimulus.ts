@@ -13,10 +13,10 @@ import {
 } from '../../ir/netlist.js';
 import type { Vector } from '../../ir/vectors.js';
 import { bitCount } from '../../support/numbers.js';
+import { MAX_VECTORS } from './budget.js';
 import { refuse } from './refusal.js';
 
 const OPEN = -1;
-const MAX_VECTORS = 100_000;
 
 /** Builds vectors, one after another, from the values that cells of the source should receive. */
 export class Stimulus {

@@ -6,13 +6,13 @@
 import { InputError } from '../../diagnostics/diagnostic.js';
 import type { Family } from '../../ir/family.js';
 import { type Goals, once, type Proposals, type Strategy } from '../strategy.js';
+import { MEASURED_GRID_CELLS } from './budget.js';
 import { construct } from './construction.js';
 import { attempt } from './refusal.js';
 
 const GRID_GROWTH =
   'with several faulty cells, each row and column of a grid needs vectors of its own; Schlag and Ferguson prove ' +
   'that no constant set exists for a carry-save multiplier, or even for a grid of buffers';
-const MEASURED_CELLS = 300;
 
 function* propose(family: Family, goals: Goals): Proposals {
   const { requested } = family;
@@ -35,7 +35,7 @@ function* propose(family: Family, goals: Goals): Proposals {
       reason: GRID_GROWTH,
       detects: 'most',
       at,
-      measuredCells: MEASURED_CELLS,
+      measuredCells: MEASURED_GRID_CELLS,
       law,
     });
   }

@@ -1,3 +1,8 @@
+/*
+ * The variables and clauses of a fold: one value for each class of wires under each vector, tied together by the
+ * cells' tables and the test points.
+ */
+
 import { pinBit } from '../../ir/cell-type.js';
 import { and, atMostOne, equate, spelling, xor } from '../../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../../sat/solver.js';

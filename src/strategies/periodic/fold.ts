@@ -1,3 +1,8 @@
+/*
+ * Merges a few sizes of an array into one graph of classes. A labelling of that graph is a test of every size with the
+ * same classes.
+ */
+
 import { type CellClass, classify, outputKey, pinKey } from '../../analysis/classes.js';
 import { rowsInNormalOperation } from '../../analysis/reachability.js';
 import type { FaultModel } from '../../faults/models.js';

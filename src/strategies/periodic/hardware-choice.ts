@@ -1,13 +1,14 @@
+/*
+ * Chooses few test points. The solver starts with none, each unsatisfiable core names those to allow next, and then
+ * they are dropped one by one.
+ */
+
 import { sumBelow } from '../../sat/formulas.js';
+import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS } from './budget.js';
 import type { Labelling } from './labelling.js';
 import type { PeriodSearch, Solution } from './period-search.js';
 import { cheapestTier } from './probe.js';
 import { costOf, type TestPointCandidate } from './test-points.js';
-
-/** Budgets in solver conflicts. */
-const CONFLICTS = { find: 12_000, refute: 800, drop: 300, trade: 1500 };
-/** Below this, other gates could hardly be fewer, and the search for them is slow. */
-const FEW_XOR_CLASSES = 5;
 
 /** Each refutation names the hardware whose absence it rests on; the cheapest of that is allowed next. */
 function addHardware(
@@ -17,7 +18,11 @@ function addHardware(
 ): Solution | undefined {
   for (let withheld = extras; ;) {
     const absent = labelling.without(withheld);
-    const found = search.attempt(labelling, absent, withheld.length > 0 ? CONFLICTS.refute : CONFLICTS.find);
+    const found = search.attempt(
+      labelling,
+      absent,
+      withheld.length > 0 ? HARDWARE_CONFLICTS.refute : HARDWARE_CONFLICTS.find,
+    );
     if (typeof found !== 'string') return found;
     const blamed = withheld.filter(
       (_, at) => found !== 'unsatisfiable' || labelling.solver.needed(absent[at]),
@@ -34,7 +39,7 @@ function removeHardware(search: PeriodSearch, labelling: Labelling, solution: So
   for (const option of all.toReversed()) {
     if (!best.options.includes(option)) continue;
     const withheld = all.filter((each) => each === option || !best.options.includes(each));
-    const found = search.attempt(labelling, labelling.without(withheld), CONFLICTS.drop);
+    const found = search.attempt(labelling, labelling.without(withheld), HARDWARE_CONFLICTS.drop);
     if (typeof found !== 'string') best = found;
   }
   return best;
@@ -60,7 +65,7 @@ function lessOf(
       .filter(([option]) => ofKind(option) && mayJoin(option))
       .map(([option, literal]) => ({ literal, weight: option.cost }));
     const less = sumBelow(labelling.solver, terms, costOf(best.options.filter(ofKind)));
-    const found = search.attempt(labelling, [less, ...labelling.without(withheld)], CONFLICTS.trade);
+    const found = search.attempt(labelling, [less, ...labelling.without(withheld)], HARDWARE_CONFLICTS.trade);
     if (typeof found === 'string') break;
     best = found;
   }
@@ -77,7 +82,7 @@ export function chooseHardware(
 ): Solution | undefined {
   const extras = allowed.filter((option) => !necessary.includes(option));
   const lean = search.withLabelling({ vectors, options: necessary, pins, fixed: true }, (labelling) =>
-    search.attempt(labelling, [], extras.length > 0 ? CONFLICTS.refute : CONFLICTS.find),
+    search.attempt(labelling, [], extras.length > 0 ? HARDWARE_CONFLICTS.refute : HARDWARE_CONFLICTS.find),
   );
   if (typeof lean !== 'string') return lean;
   if (extras.length === 0) return undefined;

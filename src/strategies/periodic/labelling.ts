@@ -1,3 +1,8 @@
+/*
+ * States, as SAT, that some vector meets each requirement of each class, and reads a plan from the solution. Chang's
+ * thesis finds such labellings by hand.
+ */
+
 import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
 import { exclusiveRequirements, requirementsOf, type TestRequirement } from '../../faults/requirements.js';
 import type { CellType } from '../../ir/cell-type.js';

@@ -1,3 +1,5 @@
+/* Encodes when an error on a class of wires has a sensitised path to a port. */
+
 import { pinBit, pinEffects } from '../../ir/cell-type.js';
 import { and, or, xor } from '../../sat/formulas.js';
 import { FALSE, type Literal, TRUE } from '../../sat/solver.js';

@@ -1,3 +1,5 @@
+/* Where no complete plan exists: repeating vectors that detect what such vectors can in the circuit as written. */
+
 import { classify } from '../../analysis/classes.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import { requirementOf } from '../../faults/requirements.js';
@@ -6,20 +8,18 @@ import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful } from '../../sim/masked.js';
 import { getOrAdd, maxBy, memoized, sum } from '../../support/collections.js';
 import type { Goals } from '../strategy.js';
+import {
+  LONGEST_HOPEFUL_PERIOD,
+  MAX_EFFORT_A_LEVEL,
+  PERIODS_FOR_A_PARTIAL_PLAN,
+  RANDOM_BLOCKS,
+} from './budget.js';
 import type { ClassRequirement } from './labelling.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
 import type { Plan } from './plan.js';
 import { probe, requirementKey } from './probe.js';
-import { MAX_EFFORT_A_LEVEL } from './search.js';
 import { fewestVectors } from './vector-count.js';
-
-/* Where no complete plan exists: repeating vectors that detect what such vectors can in the circuit as written. */
-
-const PERIODS_TRIED = 4;
-const RANDOM_BLOCKS = 8;
-/** On a plane, a longer period takes long to solve, and its plan is hardly ever complete. */
-const LONGEST_HOPEFUL_PERIOD = 2;
 
 export class PartialSearch {
   private readonly search: PeriodSearch;
@@ -37,7 +37,7 @@ export class PartialSearch {
       const { unmet } = probe(search, [], false);
       const members = new Map(search.fold.cells.map(({ key, memberCounts }) => [key, memberCounts[0]]));
       const missed = sum(unmet.map(({ subject }) => members.get(subject) ?? 0)) / search.samples[0].cellCount;
-      if (probes.push({ search, unmet, missed }) === PERIODS_TRIED || missed === 0) break;
+      if (probes.push({ search, unmet, missed }) === PERIODS_FOR_A_PARTIAL_PLAN || missed === 0) break;
     }
     // Edge cells weigh less in the larger samples of a longer period, so that must do clearly better.
     ({ search: this.search, unmet: this.unmet } = maxBy(

@@ -1,3 +1,8 @@
+/*
+ * Solves at one period, and fault-simulates each solution. The formula overlooks errors that cancel, so a solution
+ * that loses a fault is blocked and the solver asked again.
+ */
+
 import { dropByStructure } from '../../atpg/redundancy.js';
 import type { FaultModel } from '../../faults/models.js';
 import { requirementOf, type TestRequirement } from '../../faults/requirements.js';
@@ -7,6 +12,7 @@ import { type Literal, withSolver } from '../../sat/solver.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { range, sum } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
+import { EFFORT_OF_A_REFUTATION, RETRIES_WHEN_MASKED } from './budget.js';
 import type { LabellingShape } from './encoding.js';
 import { type Fold, fold, type FoldedPin } from './fold.js';
 import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
@@ -14,8 +20,6 @@ import type { Plan } from './plan.js';
 import { requirementKey } from './probe.js';
 import { type TestPointCandidate, testPointCandidates } from './test-points.js';
 import { tile } from './tile.js';
-
-const RETRIES_WHEN_MASKED = 8;
 
 export interface Solution {
   readonly plan: Plan;
@@ -60,7 +64,7 @@ export class PeriodSearch implements LabellingProblem {
 
   /**
    * An error that reaches a wire shared by a whole row spreads and can cancel the errors beside it. Observing those few
-   * wires is the cheapest cure for masking. Returns false if there were none left to distrust.
+   * wires is the cheapest cure for masking. Returns false if there were none left to observe.
    */
   observeBroadcasts(): boolean {
     const isShared = (readers: readonly FoldedPin[]): boolean =>
@@ -105,17 +109,17 @@ export class PeriodSearch implements LabellingProblem {
       const outcome = labelling.solver.solve(assumptions, conflicts);
       const rowVectors = this.size * labelling.signals.vectors.length;
       if (outcome !== 'satisfiable')
-        this.effortSpent += rowVectors * (outcome === 'unknown' ? conflicts / 1000 : 0.02);
+        this.effortSpent += rowVectors * (outcome === 'unknown' ? conflicts / 1000 : EFFORT_OF_A_REFUTATION);
       if (outcome !== 'satisfiable') return retry > 0 ? 'masked' : outcome;
       const plan = labelling.plan();
       const lost = this.deferSimulation ? [] : this.lostFaults(plan);
       if (lost.length === 0) return { plan, options: labelling.usedOptions() };
       this.effortSpent += rowVectors;
-      const doubts = lost.flatMap(({ subject, need }) =>
+      const blocks = lost.flatMap(({ subject, need }) =>
         subject && labelling.knows(subject) ? labelling.blockMaskedSolution(subject, need) : [],
       );
-      if (doubts.length === 0) break;
-      for (const doubt of doubts) doubt();
+      if (blocks.length === 0) break;
+      for (const block of blocks) block();
     }
     return 'masked';
   }
@@ -128,9 +132,9 @@ export class PeriodSearch implements LabellingProblem {
       const { edits, vectors, classesIn } = tile(sample, plan, this.model);
       const edited = applyEdits(sample, edits);
       const subjectOf = classesIn!(edited);
-      const coverage = new FaultList(edited.netlist, this.model).apply(vectors);
-      if (this.model.normalOnly) dropByStructure(coverage, true);
-      for (const [unit, faults] of coverage.undetected()) {
+      const faultList = new FaultList(edited.netlist, this.model).apply(vectors);
+      if (this.model.normalOnly) dropByStructure(faultList, true);
+      for (const [unit, faults] of faultList.undetected()) {
         const subject = subjectOf(unit);
         const cell = this.fold.cells.find(({ key }) => key === subject);
         for (const fault of faults.filter(({ effects }) => effects.length > 0)) {

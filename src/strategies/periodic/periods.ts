@@ -2,12 +2,9 @@ import { samplesFor } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { getOrAdd, sum } from '../../support/collections.js';
+import { MAX_ROWS, PERIODS } from './budget.js';
 import type { FoldedCell } from './fold.js';
 import { PeriodSearch } from './period-search.js';
-
-const PERIODS = [1, 2, 3, 4, 6, 5, 8, 7, 12];
-/** A period is left out when its fold would have more table rows than this; a long one, a quarter of this. */
-const MAX_ROWS = 2500;
 
 /** How many of a class's loop values vary, judged by how its members grow. */
 function dimensionOf({ memberCounts: [large, middle, small], site }: FoldedCell): number {

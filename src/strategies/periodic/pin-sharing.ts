@@ -1,18 +1,17 @@
+/*
+ * Puts many test points on few pins: it merges the two most alike pins for as long as the solver can repair the
+ * vectors, with seeded restarts.
+ */
+
 import { equate } from '../../sat/formulas.js';
 import type { Literal } from '../../sat/solver.js';
 import { getOrAdd, groupBy, maxBy, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
+import { CONFLICTS_A_MERGE, FEW_PINS, PATIENCE } from './budget.js';
 import type { Literals } from './encoding.js';
 import type { Labelling } from './labelling.js';
 import type { PeriodSearch, Solution } from './period-search.js';
 import type { Waveform } from './plan.js';
-
-/** A merge that the last solution does not nearly allow is seldom worth more conflicts than this. */
-const CONFLICTS_A_MERGE = 100;
-/** Getting down to this many test pins is worth a long search; each pin after that, a short one. */
-const FEW_PINS = 7;
-/** Solver calls that may pass without a better solution. */
-const PATIENCE = { few: 60, many: 600 };
 
 /** The drives and XORs, by number, that follow one pin. */
 type Group = readonly number[];

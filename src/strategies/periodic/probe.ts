@@ -1,12 +1,15 @@
+/*
+ * Finds the test points that are necessary, by asking for each requirement alone whether one repeating vector can meet
+ * it.
+ */
+
+import type { TestRequirement } from '../../faults/requirements.js';
 import { or } from '../../sat/formulas.js';
 import { type Literal, TRUE, withSolver } from '../../sat/solver.js';
 import { groupBy } from '../../support/collections.js';
+import { PROBE_CONFLICTS } from './budget.js';
 import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
-import type { TestRequirement } from '../../faults/requirements.js';
 import type { TestPointCandidate } from './test-points.js';
-
-/** One vector on a fold is so small a formula that this is hardly ever reached. */
-const CONFLICTS = 2000;
 
 export interface Probe {
   /** Hardware with which each goal can be met alone, and from which none can be left out. */
@@ -53,7 +56,10 @@ export function probe(
     const unmet: ClassRequirement[] = [];
 
     const solve = (entry: Entry): string =>
-      solver.solve([entry.met, ...options.filter((option) => !chosen.has(option)).map(absent)], CONFLICTS);
+      solver.solve(
+        [entry.met, ...options.filter((option) => !chosen.has(option)).map(absent)],
+        PROBE_CONFLICTS,
+      );
 
     function recordWitness(candidates: Iterable<Entry>): void {
       const used = [...chosen].filter((option) => !solver.value(absent(option)));

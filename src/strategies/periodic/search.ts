@@ -1,9 +1,15 @@
+/*
+ * The outer loop of the periodic search: no hardware first, then hardware at the edges, then throughout, each at the
+ * periods that the probe allows.
+ */
+
 import type { FaultModel } from '../../faults/models.js';
 import { requirementsOf } from '../../faults/requirements.js';
 import { pinBit } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { maxBy, sum } from '../../support/collections.js';
 import type { Goals } from '../strategy.js';
+import { FEASIBLE_PERIODS, MAX_EFFORT_A_LEVEL, MAX_EFFORT_AT_LAST, OBSERVATION_ROUNDS } from './budget.js';
 import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
@@ -12,13 +18,6 @@ import type { Plan } from './plan.js';
 import { probe } from './probe.js';
 import type { TestPointCandidate } from './test-points.js';
 import { type Bounds, type FeasiblePeriod, fewestVectors, type Found } from './vector-count.js';
-
-const FEASIBLE_PERIODS = 3;
-
-const OBSERVATION_ROUNDS = 3;
-/** In the units of `Stage.wasted`; a few seconds. */
-export const MAX_EFFORT_A_LEVEL = 60_000;
-const MAX_EFFORT_AT_LAST = 300_000;
 
 type HardwareLevel = (option: TestPointCandidate) => boolean;
 const NO_HARDWARE: HardwareLevel = () => false;
@@ -91,13 +90,13 @@ class Search {
         (optimize === 'area' && this.leastArea(level, { ...bounds, isSpent })) ||
         fewestVectors(this.feasiblePeriods(level), { ...bounds, isSpent });
       if (found) return found;
-      const doubted = searches().filter(({ masked, mustObserve }) =>
+      const masking = searches().filter(({ masked, mustObserve }) =>
         [...masked].some((key) => !mustObserve.has(key)),
       );
-      if (level === NO_HARDWARE || doubted.length === 0) break;
-      if (doubted.filter((search) => search.observeBroadcasts()).length > 0)
+      if (level === NO_HARDWARE || masking.length === 0) break;
+      if (masking.filter((search) => search.observeBroadcasts()).length > 0)
         isSpent = this.budget(MAX_EFFORT_A_LEVEL);
-      else for (const { masked, mustObserve } of doubted) for (const key of masked) mustObserve.add(key);
+      else for (const { masked, mustObserve } of masking) for (const key of masked) mustObserve.add(key);
     }
     if (level !== THROUGHOUT) return undefined;
     for (const { mustObserve, fold } of searches())

@@ -10,15 +10,11 @@ import type { Circuit, Family } from '../../ir/family.js';
 import { modulo } from '../../support/numbers.js';
 import { type Aim, MISSES_FAULTS, type TiledRecipe } from '../../verify/recipe.js';
 import { once, type Proposals, type Strategy } from '../strategy.js';
+import { MAX_CELLS_FOLDED, MAX_SEARCHES } from './budget.js';
 import { PartialSearch, partialSearchOf } from './partial.js';
 import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
 import { searchPlan } from './search.js';
 import { tile, unplacedHardware } from './tile.js';
-
-/** Searches, each of which must also serve the sizes at which those before it failed. */
-const MAX_SEARCHES = 6;
-/** A size at which a plan fails is not folded into the next search beyond this many cells. */
-const MAX_CELLS_FOLDED = 50_000;
 
 export function recipeOfPlan(family: Family, plan: Plan, model: FaultModel, detects: Aim): TiledRecipe {
   return {

@@ -1,3 +1,5 @@
+/* Lays a plan over one size: each class's hardware becomes edits on its members, and each class of inputs gets its waveform. */
+
 import {
   type CellClass,
   type Classes,
@@ -19,8 +21,6 @@ import { IntList } from '../../support/int-list.js';
 import type { Test } from '../../verify/recipe.js';
 import { branchKey } from './fold.js';
 import { entryKey, type Hardware, type HardwareKind, type Plan } from './plan.js';
-
-/* Lays a plan over one size: each class's hardware becomes edits on its members, and each class of inputs gets its waveform. */
 
 export const TEST_POINT_REASONS: Readonly<Record<HardwareKind, string>> = {
   drive: 'a tied pin keeps its cell from receiving every row',

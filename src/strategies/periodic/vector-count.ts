@@ -1,14 +1,19 @@
+/*
+ * Finds the fewest vectors: the lower bound at each feasible period first, then longer tests by doubling and
+ * bisection.
+ */
+
+import {
+  CHEAP_ROW_VECTORS,
+  MAX_ROW_VECTORS,
+  PERIODS_UNDER_A_PIN_LIMIT,
+  USUAL_MAX_VECTORS,
+  VECTOR_LADDER,
+} from './budget.js';
 import { chooseHardware } from './hardware-choice.js';
 import type { PeriodSearch, Solution } from './period-search.js';
 import { sharePins } from './pin-sharing.js';
 import type { TestPointCandidate } from './test-points.js';
-
-/** Beyond the lower bound, a count is not tried when it times the fold's table rows exceeds this. */
-const MAX_ROW_VECTORS = 120_000;
-/** Up to this, a longer period is tried for the sake of leaner hardware. */
-const CHEAP_ROW_VECTORS = 20_000;
-const PERIODS_UNDER_A_PIN_LIMIT = 2;
-const USUAL_MAX_VECTORS = 64;
 
 /** A period at which every goal can be met alone. */
 export interface FeasiblePeriod {
@@ -85,9 +90,7 @@ export function fewestVectors(periods: Iterable<FeasiblePeriod>, bounds: Bounds)
   if (leanest) return leanest.found;
 
   const most = Math.max(USUAL_MAX_VECTORS, 2 * least);
-  const ladder = new Set(
-    [1.5, 2, 4, 8, 16, 32, Infinity].map((factor) => Math.min(most, Math.ceil(least * factor))),
-  );
+  const ladder = new Set(VECTOR_LADDER.map((factor) => Math.min(most, Math.ceil(least * factor))));
   let best: Found | undefined;
   for (const period of tried) {
     let tooFew = least;

@@ -1,10 +1,10 @@
+/* Moves hardware that was chosen for a pipeline's wire view onto the pipeline, and delays each test pin to its stages. */
+
 import { timingOf } from '../../analysis/timing.js';
 import { constantOf } from '../../ir/apply-edits.js';
 import { type Edit, EditMismatch, testPinsOfEdit, type Wires } from '../../ir/edits.js';
 import { cellsOfPins, driversOf, type Netlist } from '../../ir/netlist.js';
 import { wireView } from '../../ir/views.js';
-
-/* Moves hardware that was chosen for a pipeline's wire view onto the pipeline, and delays each test pin to its stages. */
 
 /** Throws an EditMismatch where the hardware would join different stages. */
 export function editsOnPipeline(source: Netlist, edits: readonly Edit[]): Edit[] {

@@ -1,3 +1,5 @@
+/* Skews vectors over the stages of a pipeline, so that a new one can enter in every clock. */
+
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { resetNet } from '../../ir/register.js';
 import { unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';

@@ -1,3 +1,5 @@
+/* Chooses test points that give redundant logic a test, greedily and by trial on one small size. */
+
 import { generateVectors } from '../../atpg/top-up.js';
 import type { FaultModel } from '../../faults/models.js';
 import { inputCount, type Netlist, readersOf, typeOfCell } from '../../ir/netlist.js';

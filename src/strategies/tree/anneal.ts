@@ -1,6 +1,12 @@
-import { FIRST_INPUT, inputCount, ONE, readersOf } from '../../ir/netlist.js';
+/*
+ * Chooses the input waveforms of a merged tree by simulated annealing. The cost is the weight of the cells that lack a
+ * row.
+ */
+
 import type { FaultModel } from '../../faults/models.js';
+import { FIRST_INPUT, inputCount, ONE, readersOf } from '../../ir/netlist.js';
 import type { Adjacency } from '../../support/graph.js';
+import { FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, MAX_EVALUATIONS, OVERTIME, TEMPERATURES } from './budget.js';
 import { type Choice, CriticalCone } from './critical-cone.js';
 import { independentWaves, type Labels, LabelSimulator } from './label-simulator.js';
 import type { Merged } from './words.js';
@@ -10,18 +16,6 @@ export interface Limits {
   readonly vectors: number;
   readonly testPins: number;
 }
-
-/** In units of the heaviest cell's weight. `warm` is for tight and masked cells that still lack a row after cooling. */
-const TEMPERATURES = {
-  loose: { hot: 0.35, cold: 0.05, warm: 0.15 },
-  tight: { hot: 0.6, cold: 0.15, warm: 0.27 },
-};
-/** How many times the effort those cells may take. */
-const OVERTIME = 4;
-const MAX_TIGHT_CELLS = 32;
-const MAX_EVALUATIONS = 20_000_000;
-/** XORs are moved this many times less often than waves are changed. */
-const FLIP_RARITY = 4;
 
 class Annealing {
   readonly labels: Labels;
@@ -46,11 +40,11 @@ class Annealing {
     { model, vectors, testPins }: Limits,
     private readonly random: () => number,
   ) {
-    const { netlist, demands } = merged;
+    const { netlist, requirements } = merged;
     this.core = new CriticalCone(merged, vectors);
     this.ownPins = Math.ceil(testPins / 3);
     this.labels = this.firstLabels(vectors, testPins);
-    this.waves = new LabelSimulator(netlist, demands, model, this.labels);
+    this.waves = new LabelSimulator(netlist, requirements, model, this.labels);
     this.readers = readersOf(netlist);
     this.choices = this.core.choices(this.ownPins);
     this.staleIn = new Int32Array(netlist.cellCount);
@@ -86,8 +80,8 @@ class Annealing {
   /** `effort` is how many cells to evaluate for each input bit. */
   run(effort: number): void {
     const { core, choices, costs } = this;
-    const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'tight' : 'loose'];
-    const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_TIGHT_CELLS;
+    const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'noSlack' : 'loose'];
+    const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_CELLS_WITHOUT_SLACK;
     const most = isHopeful ? Math.min(effort * this.labels.inputs.length, MAX_EVALUATIONS) : 0;
     while (this.work < most) {
       const temperature = hot * (cold / hot) ** (this.work / most);

@@ -1,13 +1,13 @@
+/*
+ * Goes through a tree level by level, and gives each cell that lacks a row the cheapest XORs with test pins that
+ * supply it.
+ */
+
 import { driversOf, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
+import { LATE_PIN, MAX_CHOICES, MAX_COMPARED, ONWARD_COST } from './budget.js';
 import type { LabelSimulator } from './label-simulator.js';
-
-/** An XOR on a pin whose signal arrives well after the others, as on a ripple carry, costs this much more. */
-const LATE_PIN = 1.5;
-const MAX_CHOICES = 1500;
-/** Choices that are compared for what they do to the next cells. */
-const MAX_COMPARED = 24;
 
 /** The cells by their distance from the inputs, and each pin's cost of an XOR. */
 const timingOf = memoized((netlist: Netlist) => {
@@ -129,9 +129,10 @@ class ControlPointInsertion {
     const isKnown = (net: number): boolean => drivers[net] < 0 || depths[drivers[net]] <= depths[cell];
     let cost = 0;
     for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++) {
-      cost += 0.3 * Math.abs(bitCount(values[net] & lanes) / labels.vectors - 0.5);
+      cost += ONWARD_COST.lopsided * Math.abs(bitCount(values[net] & lanes) / labels.vectors - 0.5);
       for (const reader of items.subarray(start[net], Math.min(start[net + 1], start[net] + 2))) {
-        if (pinsOf(netlist, reader).every(isKnown) && this.waves.evaluate(reader) > 0) cost += 0.9;
+        if (pinsOf(netlist, reader).every(isKnown) && this.waves.evaluate(reader) > 0)
+          cost += ONWARD_COST.shortReader;
       }
     }
     return cost;

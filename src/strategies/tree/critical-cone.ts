@@ -10,10 +10,8 @@ import {
   typeOfCell,
 } from '../../ir/netlist.js';
 import { groupBy, range } from '../../support/collections.js';
+import { HIGH_MULTIPLICITY } from './budget.js';
 import type { Merged } from './words.js';
-
-/** A merged cell that stands for this many is worth choosing the waves for. */
-const HIGH_MULTIPLICITY = 3;
 
 /** Entries of the labels that change together. */
 export interface Choice {
@@ -40,7 +38,7 @@ function isTiedOrShared(netlist: Netlist, cell: number, net: number): boolean {
   return net <= ONE || nets.indexOf(net) !== nets.lastIndexOf(net);
 }
 
-/** The part of a merged circuit whose labels matter most: its tight cells, or else its heavy ones, and all that feeds them. */
+/** The part of a merged circuit whose labels matter most: its cells with no slack, or else those of high multiplicity, and all that feeds them. */
 export class CriticalCone {
   readonly cells: readonly number[];
   /** By cell; 0 outside the core. */
@@ -55,13 +53,13 @@ export class CriticalCone {
     private readonly merged: Merged,
     vectors: number,
   ) {
-    const { netlist, demands, cellWeights } = merged;
+    const { netlist, requirements, cellWeights } = merged;
     const drivers = driversOf(netlist);
     const all = range(netlist.cellCount);
     this.heaviest = cellWeights.reduce((most, weight) => Math.max(most, weight), 1);
     this.noSlack = all.filter(
       (cell) =>
-        demands[cell].hasNoSlack(vectors) &&
+        requirements[cell].hasNoSlack(vectors) &&
         !pinsOf(netlist, cell).some((net) => isTiedOrShared(netlist, cell, net)),
     );
     const weights = cellWeights.map((weight) =>
@@ -103,7 +101,7 @@ export class CriticalCone {
       );
     const bits = range(inputCount(netlist));
     const flipped = [...new Set(places.map(({ cell }) => cell))];
-    // Tight cells are met only while the word and the test pins keep their independent waves, and all readers of a net agree.
+    // Cells with no slack are met only while the word and the test pins keep their independent waves, and all readers of a net agree.
     const all =
       this.noSlack.length > 0
         ? [
@@ -121,7 +119,7 @@ export class CriticalCone {
     return all.filter(({ cone }) => cone.length > 0);
   }
 
-  /** An XOR pays where it serves many cells, or a cell that nothing else can mend. */
+  /** An XOR pays where it serves many cells, or a cell that nothing else can help. */
   private placesForXors(): Place[] {
     const { netlist, cellWeights, netWeights } = this.merged;
     return this.cells

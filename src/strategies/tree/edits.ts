@@ -1,3 +1,5 @@
+/* The gates that a tree's labels ask for, and multiplexers before its final adder where that is isolated. */
+
 import { type Control, EditList, testPinsOf } from '../../ir/edits.js';
 import { cellsOfPins, inputPorts, type Netlist, ONE, ZERO } from '../../ir/netlist.js';
 import { range } from '../../support/collections.js';
@@ -6,8 +8,6 @@ import type { Test } from '../../verify/recipe.js';
 import { TEST_POINT_REASONS } from '../periodic/tile.js';
 import type { FinalAdder } from './final-adder.js';
 import type { Labels } from './label-simulator.js';
-
-/* The gates that a tree's labels ask for, and multiplexers before its final adder where that is isolated. */
 
 /** With this many, a column of the final adder and its two neighbours can each generate, propagate or kill a carry. */
 const OPERAND_PINS = 3;

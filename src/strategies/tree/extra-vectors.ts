@@ -7,7 +7,7 @@ import { getOrAdd, maxBy, range } from '../../support/collections.js';
  * Inputs with one wave get one value in each guess, so that the guesses serve a large size as well as a small one.
  */
 export function withExtraVectors(
-  coverage: FaultList,
+  faultList: FaultList,
   vectors: Vectors,
   count: number,
   random: () => number,
@@ -19,7 +19,7 @@ export function withExtraVectors(
     blocks: [vectors.blocks[0].map((wave) => getOrAdd(guessed, wave, random))],
   };
   let detecting: number[] = [];
-  coverage.apply(guesses, (_unit, _fault, _block, lanes) => detecting.push(lanes));
+  faultList.apply(guesses, (_unit, _fault, _block, lanes) => detecting.push(lanes));
   const all = unpackVectors(guesses);
   const unused = new Set(range(LANES));
   const chosen = range(count).map(() => {

@@ -1,3 +1,5 @@
+/* Finds the fast adder behind a tree of adders, as the logic in which sums part and meet again. */
+
 import { type CellType, pinEffects } from '../../ir/cell-type.js';
 import { type Netlist, ONE, pinsOf, readersOf, typeOfCell } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';

@@ -1,3 +1,5 @@
+/* A fast final adder has no constant test, so multiplexers cut it off from the tree and it gets generated vectors. */
+
 import { dropByStructure, dropUntestableIn } from '../../atpg/redundancy.js';
 import { generateVectors, topUp } from '../../atpg/top-up.js';
 import type { FaultModel } from '../../faults/models.js';
@@ -7,8 +9,6 @@ import { emptyVectors, packVectors, unpackVectors } from '../../ir/vectors.js';
 import { regionView } from '../../ir/views.js';
 import { FaultList } from '../../sim/fault-list.js';
 import type { Test } from '../../verify/recipe.js';
-
-/* A fast final adder has no constant test, so multiplexers cut it off from the tree and it gets generated vectors. */
 
 /** For each net that the isolated adder reads from outside, the input that it then follows. */
 function operandsOf({ netlist, editOf }: Edited, cells: readonly number[]): Map<number, number> {

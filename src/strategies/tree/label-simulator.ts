@@ -40,14 +40,14 @@ export class LabelSimulator {
   private readonly leastOfAValue: number;
   private readonly functions;
   private readonly readers;
-  private readonly xorDemand: CellRequirements;
+  private readonly ofXor: CellRequirements;
   private readonly atPins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
   private readonly atXor = new Int32Array(2);
 
   constructor(
     readonly netlist: Netlist,
-    readonly demands: readonly CellRequirements[],
+    readonly requirements: readonly CellRequirements[],
     model: FaultModel,
     readonly labels: Labels,
   ) {
@@ -58,7 +58,7 @@ export class LabelSimulator {
     this.values.set(labels.inputs, FIRST_INPUT);
     this.functions = netlist.types.map(cellFunction);
     this.readers = readersOf(netlist);
-    this.xorDemand = new CellRequirements(TEST_XOR, 1, model);
+    this.ofXor = new CellRequirements(TEST_XOR, 1, model);
   }
 
   /** Sets the waves of a cell's outputs, and counts the unmet needs of the cell, its outputs and the gates before it. */
@@ -69,15 +69,15 @@ export class LabelSimulator {
     const first = pinStart[cell];
     const count = pinStart[cell + 1] - first;
     this.simulate(cell, values, outputStart[cell]);
-    const demand = this.demands[cell];
-    if (demand.leastVectors === 0) return 0;
-    let unmet = demand.unmet(atPins, this.lanes);
+    const required = this.requirements[cell];
+    if (required.leastVectors === 0) return 0;
+    let unmet = required.unmet(atPins, this.lanes);
     for (let pin = 0; pin < count; pin++) {
       // A tied pin needs no XOR: it follows the test pin.
       if (!flips[first + pin] || pins[first + pin] <= ONE) continue;
       atXor[0] = values[pins[first + pin]];
       atXor[1] = testPins[flips[first + pin]];
-      unmet += this.xorDemand.unmet(atXor, demand.lanesPassing(pin));
+      unmet += this.ofXor.unmet(atXor, required.lanesPassing(pin));
     }
     const { start } = this.readers;
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
@@ -106,7 +106,7 @@ export class LabelSimulator {
       }
       flip(word);
       this.simulate(cell, results, 0);
-      unmet += this.demands[cell].unmet(this.atPins, seen & this.lanes);
+      unmet += this.requirements[cell].unmet(this.atPins, seen & this.lanes);
     }
     return unmet;
   }

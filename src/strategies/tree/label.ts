@@ -2,28 +2,24 @@ import type { Circuit } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount } from '../../ir/netlist.js';
 import { maxBy } from '../../support/collections.js';
 import { annealInputs, type Limits } from './anneal.js';
+import { NO_SLACK_EFFORT, TRIAL_SHARE } from './budget.js';
 import { type ControlPoints, insertControlPoints } from './control-points.js';
 import { type Labels, LabelSimulator } from './label-simulator.js';
 import type { CellRequirements } from './requirements.js';
 import { type Merged, mergings } from './words.js';
 
-/** Of the effort, for trying each way of reading the inputs as words. */
-const TRIAL_SHARE = 0.1;
-/** Tight cells must be met exactly, so they take this effort whatever is asked for. */
-const TIGHT_EFFORT = 30_000;
-
 /** Labels for a tree, which give each cell its rows unless some needs stay `unmet`. */
 export function labelTree(
   { netlist, parameters }: Circuit,
-  demands: readonly CellRequirements[],
+  requirements: readonly CellRequirements[],
   limits: Limits,
   effort: number,
   random: () => number,
 ): Labels & ControlPoints {
-  const isTight = demands.some((demand) => demand.hasNoSlack(limits.vectors));
+  const hasNoSlack = requirements.some((required) => required.hasNoSlack(limits.vectors));
 
   function labelled(merged: Merged, share: number): Labels & ControlPoints {
-    const small = annealInputs(merged, limits, share * (isTight ? TIGHT_EFFORT : effort), random);
+    const small = annealInputs(merged, limits, share * (hasNoSlack ? NO_SLACK_EFFORT : effort), random);
     const flips = new Int32Array(netlist.pins.length);
     const { pinStart } = merged.netlist;
     merged.cellOf.forEach((stand, cell) =>
@@ -33,11 +29,14 @@ export function labelTree(
       (_, bit) => small.inputs[merged.netOf[FIRST_INPUT + bit] - FIRST_INPUT],
     );
     const labels = { ...small, inputs, flips };
-    return { ...labels, ...insertControlPoints(new LabelSimulator(netlist, demands, limits.model, labels)) };
+    return {
+      ...labels,
+      ...insertControlPoints(new LabelSimulator(netlist, requirements, limits.model, labels)),
+    };
   }
 
   const merit = ({ unmet, xors }: ControlPoints): number => -unmet * netlist.pins.length - xors;
-  const candidates = mergings(netlist, demands, Object.values(parameters), isTight);
+  const candidates = mergings(netlist, requirements, Object.values(parameters), hasNoSlack);
   if (candidates.length === 1) return labelled(candidates[0], 1);
   const trials = candidates.map((merged) => ({ merged, labels: labelled(merged, TRIAL_SHARE) }));
   const best = maxBy(trials, ({ labels }) => merit(labels))!;

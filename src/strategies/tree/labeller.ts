@@ -5,16 +5,13 @@ import { FaultList } from '../../sim/fault-list.js';
 import { seededRandom } from '../../support/numbers.js';
 import type { Test } from '../../verify/recipe.js';
 import type { Limits } from './anneal.js';
+import { ATTEMPTS, MAX_NEAR_MISSES } from './budget.js';
 import { testOfLabels } from './edits.js';
 import { withExtraVectors } from './extra-vectors.js';
 import { finalAdderOf } from './final-adder.js';
 import { withAdderVectors } from './isolated-test.js';
 import { labelTree } from './label.js';
 import { cellRequirementsOf } from './requirements.js';
-
-const ATTEMPTS = 12;
-/** Labellings that give each cell its rows, yet leave errors that cancel. */
-const MAX_NEAR_MISSES = 6;
 
 /** For each size, the last seed that gave each cell its rows. The next labeller tries it first. */
 export type Seeds = Map<Circuit, number>;
@@ -33,13 +30,13 @@ export class Labeller {
     const { limits } = this;
 
     const adder = finalAdderOf(circuit.netlist);
-    const demands = cellRequirementsOf(circuit.netlist, limits.model, adder?.has);
+    const requirements = cellRequirementsOf(circuit.netlist, limits.model, adder?.has);
     let misses = 0;
     const first = this.seeds.get(circuit) ?? 0;
     for (let seed = first; seed < first + ATTEMPTS; seed++) {
       this.onStep();
       const random = seededRandom(seed);
-      const labels = labelTree(circuit, demands, limits, effort, random);
+      const labels = labelTree(circuit, requirements, limits, effort, random);
       if (labels.unmet > 0) continue;
       this.seeds.set(circuit, seed);
       const labelled = testOfLabels(circuit.netlist, labels, adder);

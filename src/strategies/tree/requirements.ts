@@ -5,8 +5,7 @@ import { liveNets, markedOutputs } from '../../ir/liveness.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { fewestRows } from '../../sat/fewest-rows.js';
 import { range } from '../../support/collections.js';
-
-const MIN_SLACK = 4;
+import { MIN_SLACK } from './budget.js';
 
 /** The rows that one kind of cell must receive, where any error on its outputs will be seen. */
 export class CellRequirements {
@@ -71,7 +70,7 @@ export class CellRequirements {
   }
 }
 
-/** The demand of each cell, which is nothing where it is `exempt`. Cells of one type with the same live outputs share one. */
+/** The requirements of each cell, which are none where it is `exempt`. Cells of one type with the same live outputs share one. */
 export function cellRequirementsOf(
   netlist: Netlist,
   model: FaultModel,

@@ -1,13 +1,11 @@
+/* Tells a tree from a grid: as a tree grows, ever more chains of sums meet, or its outputs outgrow its inputs. */
+
 import { pinEffects } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { inputCount, type Netlist, readersOf } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
 import { lowestBit } from '../../support/numbers.js';
-
-/** An array of this many cells shows by itself that it is no tree. */
-const TELLING_CELLS = 300;
-const SAMPLE_SIZES = [2, 4, 8, 16];
-const MAX_SAMPLE_CELLS = 8000;
+import { DIVERGENT_POWER, MAX_SHAPE_CELLS, SAMPLE_SIZES, TELLING_CELLS } from './budget.js';
 
 /**
  * A sum is an output that passes every error of some input, in a cell with other outputs too. In a grid of adders the
@@ -43,7 +41,7 @@ function spread(netlist: Netlist): number {
 /** Whether the outputs grow faster than even the square of the inputs would. */
 function diverges(small: Netlist, large: Netlist): boolean {
   const inputs = inputCount(large) / inputCount(small);
-  return inputs > 1 && outputNets(large).length / outputNets(small).length > inputs ** 2.5;
+  return inputs > 1 && outputNets(large).length / outputNets(small).length > inputs ** DIVERGENT_POWER;
 }
 
 /** The two largest of a few small sizes, or else the requested size and its double. */
@@ -51,7 +49,7 @@ function twoSizes(family: Family): Netlist[] {
   const found: Netlist[] = [];
   for (const value of SAMPLE_SIZES) {
     const [before, last] = found.slice(-2).map(({ cellCount }) => Math.max(1, cellCount));
-    if (last ** 2 / before > MAX_SAMPLE_CELLS / 2) break;
+    if (last ** 2 / before > MAX_SHAPE_CELLS / 2) break;
     const circuit = family.at(family.sizeParameters.map(() => value));
     if (circuit) found.push(circuit.netlist);
   }

@@ -1,22 +1,24 @@
+/*
+ * Tests a tree with a number of vectors that depends on its kinds of cell alone. Kito and Takagi reach the same count
+ * for adder trees by design; here each size is labelled by search.
+ */
+
 import type { Circuit, Family } from '../../ir/family.js';
 import { LANES } from '../../ir/vectors.js';
 import type { Recipe } from '../../verify/recipe.js';
 import { type Goals, once, type Strategy } from '../strategy.js';
+import {
+  ANNEALING_EFFORT,
+  EXTRA_VECTORS,
+  MEASURED_CELLS,
+  SMALL_CELLS,
+  SMALL_TREE_CELLS,
+  TEST_PINS,
+} from './budget.js';
 import { finalAdderOf } from './final-adder.js';
 import { Labeller, type Seeds } from './labeller.js';
 import { cellRequirementsOf } from './requirements.js';
 import { isTree, largerSize } from './shape.js';
-
-/** Cells that need up to `rows` rows get `spare` vectors more. With fewer, nearly every cell needs an XOR. */
-const SMALL_CELLS = { rows: 8, spare: 6 };
-const EXTRA_VECTORS = 6;
-/** With fewer than the least, some cell of a large tree is left that no XORs can mend. */
-const TEST_PINS = { usual: 6, least: 5 };
-/** Another size only has to show that a test exists, so its hardware may be more than the least. */
-const EFFORT = { requested: 60_000, other: 3000 };
-/** Up to this many cells, a size with one more level is built to see the kinds of cell that larger trees have. */
-const SMALL_TREE_CELLS = 2500;
-const MEASURED_CELLS = 1200;
 
 const stepOf =
   ({ onProgress }: Goals) =>
@@ -51,7 +53,7 @@ function recipeOf({ requested }: Family, labeller: Labeller): Recipe {
   // A size may be too small to show the fast final adder that the others have.
   const at = once((circuit) =>
     (finalAdderOf(circuit.netlist) !== undefined) === isIsolated
-      ? labeller.test(circuit, circuit === requested ? EFFORT.requested : EFFORT.other)
+      ? labeller.test(circuit, circuit === requested ? ANNEALING_EFFORT.requested : ANNEALING_EFFORT.other)
       : undefined,
   );
   const saved = { recipe: { vectors, testPins, extraVectors } };

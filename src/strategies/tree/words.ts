@@ -1,3 +1,8 @@
+/*
+ * Shrinks a tree for annealing. The bits of an input word alternate between two waveforms, and cells that then read
+ * the same nets become one.
+ */
+
 import { NetlistBuilder } from '../../ir/builder.js';
 import {
   FIRST_INPUT,
@@ -19,7 +24,7 @@ import type { CellRequirements } from './requirements.js';
 /** A circuit in which the bits of some input words alternate between two waves, and equal cells have become one. */
 export interface Merged {
   readonly netlist: Netlist;
-  readonly demands: readonly CellRequirements[];
+  readonly requirements: readonly CellRequirements[];
   /** For each net of the full circuit, its net here. */
   readonly netOf: Int32Array;
   /** For each cell of the full circuit, its cell here. */
@@ -55,7 +60,11 @@ function layoutsOf({ nets: { length } }: Port, parameters: readonly number[]): L
   ];
 }
 
-function merge(source: Netlist, demands: readonly CellRequirements[], layouts: readonly Layout[]): Merged {
+function merge(
+  source: Netlist,
+  requirements: readonly CellRequirements[],
+  layouts: readonly Layout[],
+): Merged {
   const builder = new NetlistBuilder();
   const netOf = new Int32Array(source.netCount);
   netOf[ONE] = ONE;
@@ -68,15 +77,15 @@ function merge(source: Netlist, demands: readonly CellRequirements[], layouts: r
   const ids = new TupleIds();
   const kinds = new Map<CellRequirements, number>();
   const cellOf = new Int32Array(source.cellCount);
-  const kept: { demand: CellRequirements; output: number; weight: number }[] = [];
+  const kept: { required: CellRequirements; output: number; weight: number }[] = [];
   for (let cell = 0; cell < source.cellCount; cell++) {
     const pins = pinsOf(source, cell).map((net) => netOf[net]);
-    ids.add(getOrAdd(kinds, demands[cell], () => kinds.size));
+    ids.add(getOrAdd(kinds, requirements[cell], () => kinds.size));
     for (const net of pins) ids.add(net);
     cellOf[cell] = ids.finish();
     const type = typeOfCell(source, cell);
     const merged = (kept[cellOf[cell]] ??= {
-      demand: demands[cell],
+      required: requirements[cell],
       output: builder.addCell(type, siteOfCell(source, cell), placeOf(source, cell), pins),
       weight: 0,
     });
@@ -93,7 +102,7 @@ function merge(source: Netlist, demands: readonly CellRequirements[], layouts: r
   for (const net of netOf) netWeights[net]++;
   return {
     netlist,
-    demands: kept.map(({ demand }) => demand),
+    requirements: kept.map(({ required }) => required),
     word: [...new Set(word?.subarray(0, 2).map((net) => netOf[net] - FIRST_INPUT))],
     netOf,
     cellOf,
@@ -119,7 +128,7 @@ function tiesTooMuch({ netlist, cellWeights }: Merged): boolean {
  */
 export function mergings(
   source: Netlist,
-  demands: readonly CellRequirements[],
+  requirements: readonly CellRequirements[],
   parameters: readonly number[],
   repeatAll: boolean,
 ): Merged[] {
@@ -134,8 +143,8 @@ export function mergings(
   );
   if (ports.length > 2) choices.push(allBut(ONE_WORD, 0, ONE_WORD));
   const useful = choices
-    .map((layouts) => merge(source, demands, layouts))
+    .map((layouts) => merge(source, requirements, layouts))
     .filter((merged) => !tiesTooMuch(merged))
     .filter(({ netlist }) => repeatAll || netlist.cellCount < source.cellCount);
-  return useful.length > 0 ? useful : [merge(source, demands, allBut(FREE, 0, FREE))];
+  return useful.length > 0 ? useful : [merge(source, requirements, allBut(FREE, 0, FREE))];
 }

@@ -1,3 +1,5 @@
+/* A design whose steps, with the values on them, are a head, a stage that repeats, and a tail. */
+
 import { fits, type Shape, shapeOf, stagesIn } from '../../analysis/chain/chain.js';
 import { ORDERS } from '../../analysis/chain/orders.js';
 import { type Reading, StepReader } from '../../analysis/chain/steps.js';
@@ -12,8 +14,6 @@ import { simulateBlock } from '../../sim/logic.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import type { Counterexample, TiledRecipe } from '../recipe.js';
 import { buildAt, type Built, isCounterexample } from '../trial.js';
-
-/* A design whose steps, with the values on them, are a head, a stage that repeats, and a tail. */
 
 /** The proof follows concrete values, so only its cost bounds the wires that may be open at once. */
 const MAX_OPEN_WIRES = 256;

@@ -1,3 +1,8 @@
+/*
+ * Gathers, from two sizes of a design, the facts about each class that the induction needs, and checks that all
+ * members agree on them.
+ */
+
 import { reachableRows } from '../../analysis/reachability.js';
 import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
 import type { FaultSite } from '../../faults/sites.js';

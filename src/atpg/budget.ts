@@ -1,0 +1,54 @@
+/* The budgets and tuning of test generation. Each counts work and never time, so results are the same everywhere. */
+
+import type { Effort } from './compaction.js';
+
+/** Blocks of random vectors that may find next to nothing before SAT takes over. */
+export const FRUITLESS_RANDOM_BLOCKS = 4;
+/** For compaction: the work in variables assigned and faults simulated, and the exchanges. */
+export const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 8 };
+
+/** In solver conflicts, for one rewritten vector. */
+export const COMPACTION_CONFLICTS = 60;
+/** Vectors into which an open fault is forced. */
+export const PATTERNS_TRIED_AN_EXCHANGE = 8;
+/** A circuit so large that the budget buys fewer solutions than this is not encoded at all. */
+export const MIN_SOLUTIONS = 300;
+/** A refutation stops early, where a solution assigns every variable. */
+export const REFUTATIONS_A_SOLUTION = 8;
+/** In variables assigned. */
+export const WORK_A_CONFLICT = 300;
+
+/** Most proofs are local, so in a large circuit they are tried in a small window first. */
+export const WINDOW = { cells: 48, maxSites: 5000, fromCells: 200 };
+/** So few faults are worth a second, longer try. */
+export const FEW_FAULTS = 12;
+/** In clocks, of an induction on an array with feedback. */
+export const DEPTH_WITH_FEEDBACK = 6;
+
+/** The clocks chosen at a time, the cells simulated in all, and the clocks that may detect nothing. */
+export const CLIMB = { clocks: 2, mostWork: 500_000_000, fruitlessClocks: 10 };
+/** Further faults whose rows a sequence from SAT tries to apply by the way. */
+export const FAULTS_TRIED_A_SEQUENCE = 48;
+/** Clocks unrolled to apply a rare row. */
+export const EXCITING_CLOCKS = 3;
+/** Resets in a row that may detect nothing. */
+export const FRUITLESS_RESETS = 3;
+/** Faults with neither a test nor a proof, after which a scan chain is the better way. */
+export const MAX_FAILURES = 4;
+/** In clocks unrolled for one fault. */
+export const MIN_REACH = 72;
+
+/** Rounds of 32 guesses that may pass with no better one, */
+export const ROUNDS_WITHOUT_GAIN = 12;
+/** and the most in all. */
+export const MAX_CLIMBING_ROUNDS = 60;
+
+/** In a design that `--locate` takes. */
+export const MAX_FAULTS_TO_LOCATE = 1_000_000;
+/** In the units of `FaultDictionary.work`. */
+export const MAX_LOCATING_WORK = 1_000_000_000;
+/** Blocks of variations that may tell no faults apart. */
+export const FRUITLESS_BLOCKS = 4;
+
+/** The test holds about a vector for each row, and each is as wide as the array. */
+export const MAX_TEST_BITS = 1 << 27;

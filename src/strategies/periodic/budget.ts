@@ -1,0 +1,59 @@
+/* The budgets and tuning of the periodic search. Each counts work and never time, so results are the same everywhere. */
+
+/** Periods at which every requirement can be met alone, and which are then solved. A chain gets twice as many. */
+export const FEASIBLE_PERIODS = 3;
+/** Rounds in which nets whose errors cancel are made to be observed. */
+export const OBSERVATION_ROUNDS = 3;
+/** In the units of `PeriodSearch.effortSpent`; a few seconds. */
+export const MAX_EFFORT_A_LEVEL = 60_000;
+/** The same, for the last try. */
+export const MAX_EFFORT_AT_LAST = 300_000;
+
+/** Searches, each of which must also serve the sizes at which those before it failed. */
+export const MAX_SEARCHES = 6;
+/** A size at which a plan fails is not folded into the next search beyond this many cells. */
+export const MAX_CELLS_FOLDED = 50_000;
+
+/** In cells, in the order in which they are tried. */
+export const PERIODS = [1, 2, 3, 4, 6, 5, 8, 7, 12];
+/** A period is left out when its fold would have more table rows than this; a long one, a quarter of this. */
+export const MAX_ROWS = 2500;
+
+/** Beyond the lower bound, a count is not tried when it times the fold's table rows exceeds this. */
+export const MAX_ROW_VECTORS = 120_000;
+/** Up to this, a longer period is tried for the sake of leaner hardware. */
+export const CHEAP_ROW_VECTORS = 20_000;
+/** Periods tried where the test inputs are limited. */
+export const PERIODS_UNDER_A_PIN_LIMIT = 2;
+/** No test is longer than this, or than twice its lower bound. */
+export const USUAL_MAX_VECTORS = 64;
+
+/** Solutions in a row that may lose a fault in simulation. */
+export const RETRIES_WHEN_MASKED = 8;
+
+/** In solver conflicts. One vector on a fold is so small a formula that this is hardly ever reached. */
+export const PROBE_CONFLICTS = 2000;
+
+/** In solver conflicts. */
+export const HARDWARE_CONFLICTS = { find: 12_000, refute: 800, drop: 300, trade: 1500 };
+/** Below this, other gates could hardly be fewer, and the search for them is slow. */
+export const FEW_XOR_CLASSES = 5;
+
+/** A merge that the last solution does not nearly allow is seldom worth more conflicts than this. */
+export const CONFLICTS_A_MERGE = 100;
+/** Getting down to this many test pins is worth a long search; each pin after that, a short one. */
+export const FEW_PINS = 7;
+/** Solver calls that may pass without a better solution. */
+export const PATIENCE = { few: 60, many: 600 };
+
+/** Periods probed for a plan that leaves faults out. */
+export const PERIODS_FOR_A_PARTIAL_PLAN = 4;
+/** Blocks of random operands that may show such a fault to be harmful. */
+export const RANDOM_BLOCKS = 8;
+/** On a plane, a longer period takes long to solve, and its plan is hardly ever complete. */
+export const LONGEST_HOPEFUL_PERIOD = 2;
+
+/** The effort of a refutation, as a share of that of a thousand conflicts. */
+export const EFFORT_OF_A_REFUTATION = 0.02;
+/** Each test grows by these factors of its lower bound until one is found. */
+export const VECTOR_LADDER = [1.5, 2, 4, 8, 16, 32, Infinity];
