@@ -37,7 +37,7 @@ function summarize(report: CheckReport): string {
     ['Ground', ...report.grounds.map(({ text }) => text)],
     [
       'Next',
-      ...(report.cTestable ? [] : ['dftc compile looks for the least hardware that makes it C-testable']),
+      ...(report.cTestable ? [] : ['dftc compile looks for hardware that makes it C-testable']),
     ],
   ]);
 }

@@ -20,7 +20,7 @@ const adder = (name, parameters, options = {}) =>
 
 const expectComplete = ({ faults }) => expect(faults.detected).toBe(faults.total);
 
-/** The limits are the published counts, repaired where they miss faults; docs/adders.md lists them. */
+/** The limits are at or just above the published counts, which docs/adders.md lists. */
 describe('the stuck-at tests', () => {
   test.each([
     ['rippled_lookahead', { N: 16, m: 4 }, 16],
