@@ -1,10 +1,16 @@
 /* The budgets and tuning of test generation. Each counts work and never time, so results are the same everywhere. */
 
-import type { Effort } from './compaction.js';
+/** What a compaction may spend. */
+export interface Effort {
+  /** In variables assigned and targets simulated. */
+  readonly work: number;
+  /** How often faults may push others out before a shorter test is given up. */
+  readonly exchanges: number;
+}
 
 /** Blocks of random vectors that may find next to nothing before SAT takes over. */
 export const FRUITLESS_RANDOM_BLOCKS = 4;
-/** For compaction: the work in variables assigned and faults simulated, and the exchanges. */
+
 export const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 8 };
 
 /** In solver conflicts, for one rewritten vector. */

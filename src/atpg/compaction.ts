@@ -12,19 +12,13 @@ import { maxBy, sum } from '../support/collections.js';
 import { seededRandom, shuffled } from '../support/numbers.js';
 import {
   COMPACTION_CONFLICTS,
+  type Effort,
   MIN_SOLUTIONS,
   PATTERNS_TRIED_AN_EXCHANGE,
   REFUTATIONS_A_SOLUTION,
   WORK_A_CONFLICT,
 } from './budget.js';
 import { DetectionTable, type Pattern } from './detection-table.js';
-
-export interface Effort {
-  /** In variables assigned and targets simulated. */
-  readonly work: number;
-  /** How often faults may push others out before a shorter test is given up. */
-  readonly exchanges: number;
-}
 
 function leastNeeded(table: DetectionTable): Pattern {
   return maxBy(table.rows, (row) => -table.essentialTo(row).length)!;

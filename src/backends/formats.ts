@@ -3,7 +3,7 @@ import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
 import type { Backend } from './output.js';
 import { planFile } from './plan/write.js';
-import { reportFile } from './report/report.js';
+import { reportFile } from './report/write.js';
 import { stilFile } from './stil/write.js';
 import { vectorFile } from './vec/write.js';
 import { verilogDesign } from './verilog/design.js';

@@ -3,18 +3,12 @@ import type { Family, Parameters } from '../ir/family.js';
 import type { SizeClaim } from '../verify/claim.js';
 import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
+import type { Evidence } from './wording.js';
 
 export interface Subject {
   readonly family: Family;
   readonly model: FaultModel;
   readonly onProgress: (activity: string) => void;
-}
-
-/** What a claim rests on. Only `simulation` is no proof. */
-export interface Evidence {
-  readonly method:
-    'flow-table' | 'tree-conditions' | 'balance' | 'fault-proofs' | 'proof' | 'simulation' | 'none';
-  readonly text: string;
 }
 
 /** The faults that the model asks for and that no input detects. */

@@ -1,9 +1,10 @@
 import type { FaultModelName } from '../faults/models.js';
 import type { Parameters } from '../ir/family.js';
 import type { SizeClaim } from '../verify/claim.js';
-import type { Answers, Evidence, Subject, Untestable } from './analysis.js';
+import type { Answers, Subject, Untestable } from './analysis.js';
 import type { Conditions } from './clocked/conditions.js';
 import type { Finding } from './findings.js';
+import type { Evidence } from './wording.js';
 
 const FORMAT_VERSION = 1;
 

@@ -9,7 +9,6 @@ import { groupBy } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { formatCount, formatValues, listSome, plural } from '../support/text.js';
 import { describeClaim, describeSizes, type SizeClaim } from '../verify/claim.js';
-import type { Evidence } from './analysis.js';
 
 const MAX_LISTED = 4;
 
@@ -142,6 +141,13 @@ function seenAt(circuits: readonly Circuit[]): string {
 function atSize(parameters: Parameters): string {
   const values = formatValues(parameters);
   return values && `at ${values}, `;
+}
+
+/** What a claim rests on. Only `simulation` is no proof. */
+export interface Evidence {
+  readonly method:
+    'flow-table' | 'tree-conditions' | 'balance' | 'fault-proofs' | 'proof' | 'simulation' | 'none';
+  readonly text: string;
 }
 
 const ground = (method: Evidence['method'], text: string): Evidence => ({ method, text });

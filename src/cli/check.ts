@@ -35,10 +35,7 @@ function summarize(report: CheckReport): string {
     ['Cell', ...(report.conditions ? describeConditions(report.conditions) : [])],
     ['Why', ...describeFindings(report.findings)],
     ['Ground', ...report.grounds.map(({ text }) => text)],
-    [
-      'Next',
-      ...(report.cTestable ? [] : ['dftc compile looks for hardware that makes it C-testable']),
-    ],
+    ['Next', ...(report.cTestable ? [] : ['dftc compile looks for hardware that makes it C-testable'])],
   ]);
 }
 

@@ -1,4 +1,4 @@
-import type { Message } from './messages.js';
+import type { Message } from './message.js';
 
 /** The messages about registers and clocked tests. */
 export const CLOCK_MESSAGES = {

@@ -1,4 +1,5 @@
-import { type Message, type MessageCode, MESSAGES } from './messages.js';
+import type { Message } from './message.js';
+import { type MessageCode, MESSAGES } from './messages.js';
 import type { Span } from './source.js';
 
 export interface Diagnostic {

@@ -1,9 +1,8 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { CLOCK_MESSAGES } from './clock-messages.js';
+import type { Message } from './message.js';
 import { MULTIPLE_FAULT_MESSAGES } from './multiple-fault-messages.js';
-
-export type Message = readonly [message: string, hint: string];
 
 function suggest(name: string, known: readonly string[], otherwise = 'declare it first'): string {
   if (known.length === 0) return otherwise;

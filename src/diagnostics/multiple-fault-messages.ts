@@ -1,4 +1,4 @@
-import type { Message } from './messages.js';
+import type { Message } from './message.js';
 
 /** The messages about listed faults and about several faulty cells. */
 export const MULTIPLE_FAULT_MESSAGES = {

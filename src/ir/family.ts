@@ -74,11 +74,11 @@ export interface FamilySource {
   /** Where wiring depends only on the distance from the ends of loops: the greatest distance that matters. */
   readonly uniformReach?: () => number | undefined;
   readonly periodicity?: () => Periodicity | undefined;
-  /** Looks for sizes of `set` that take a branch which none of `seen` does. Only sizes that `exists` accepts count. */
+  /** Looks for sizes of `set` that take a branch which none of `seen` does. `exists` is undefined for a size too large to build. */
   readonly surveyBranches?: (
     seen: readonly Size[],
     set: SizeSet,
-    exists: (size: Size) => boolean,
+    exists: (size: Size) => boolean | undefined,
   ) => BranchSurvey;
 }
 

@@ -32,7 +32,7 @@ export function readCellType(json: Json): CellType {
     .map((gate, at) => {
       const kind = gate.field('kind').oneOf(Object.keys(OPERANDS) as GateKind[]);
       const operands = signals(gate.field('operands'), OPERANDS[kind], inputs.length + at);
-      return { kind, operands, name: gate.field('name').optional()?.text() };
+      return { name: gate.field('name').optional()?.text(), kind, operands };
     });
   const results = signals(json.field('results'), outputs.length, inputs.length + gates.length);
   const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results });

@@ -67,7 +67,10 @@ class SizeRule {
     const survey = family.source.surveyBranches?.(
       seen.map((circuit) => family.sizeOf(circuit)),
       set,
-      (size) => family.within(size, this.maxCells) !== 'invalid',
+      (size) => {
+        const circuit = family.within(size, this.maxCells);
+        return circuit === 'too-large' ? undefined : circuit !== 'invalid';
+      },
     );
     for (const { size, span } of survey?.found ?? []) {
       const circuit = family.within(size, this.maxCells);

@@ -4,9 +4,7 @@ import { doublings } from '../analysis/samples.js';
 import { unlessMismatch } from '../ir/edits.js';
 import { bySize, type Family, type Parameters } from '../ir/family.js';
 import { maxBy, sum } from '../support/collections.js';
-import { type Recipe, vectorCount } from './recipe.js';
-
-export type Law = 'constant' | 'logarithmic' | 'linear' | 'faster';
+import { type Law, type Recipe, vectorCount } from './recipe.js';
 
 export interface GrowthLaw {
   readonly law: Law;

@@ -6,7 +6,6 @@ import type { Edited } from '../ir/apply-edits.js';
 import type { Edit } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
-import type { Law } from './growth-fit.js';
 
 /** What every test of one compile is held to. */
 export interface Rules {
@@ -51,6 +50,9 @@ export interface Test {
   /** Names the class of each fault site, where all members of a class are meant to carry the same values. */
   readonly classesIn?: (edited: Edited) => (site: FaultSite) => string | undefined;
 }
+
+/** How a number of vectors follows the size. */
+export type Law = 'constant' | 'logarithmic' | 'linear' | 'faster';
 
 /** The faults that a test sets out to detect. Any other that it misses must be proved harmless, or it escapes. */
 export type Aim = 'all' | 'testable' | 'harmful' | 'most';

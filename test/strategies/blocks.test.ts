@@ -177,7 +177,8 @@ describe('on random logic with six inputs', () => {
       (netlist, model, size) => {
         const exhaustive = new FaultList(netlist, model).apply(everyVector);
         for (const [unit, faults] of new FaultList(netlist, model).undetected()) {
-          const isProved = (prover) => faults.filter((fault) => prover.expose(unit, fault) === 'untestable');
+          const isProved = (prover) =>
+            faults.filter((fault) => prover.generateTest(unit, fault) === 'untestable');
           const proved = withSatAtpg(netlist, false, isProved, windowAround(netlist, unit, size));
           expect(exhaustive.undetectedIn(unit)).toEqual(expect.arrayContaining(proved));
           proofs += proved.length;

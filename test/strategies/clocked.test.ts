@@ -116,7 +116,7 @@ describe('systolic_array', () => {
 
   test('gets more runs where a fault spoils its own setup', async () => {
     const built = await build(withTable('01100001', '11001110'), { parameters: { N: 6 } });
-    expect(built.report).toMatchObject({ vectors: 42, cTestable: true });
+    expect(built.report).toMatchObject({ vectors: 43, cTestable: true });
     expect(built.report.clocked.scheme).toEqual({ runs: 40, undetected: 2 });
     await expectCompleteInIcarus(built);
   });

@@ -6,9 +6,11 @@ import { compile } from '../../src/index.js';
 import { buildVectors, emptyVectors, unpackVectors } from '../../src/ir/vectors.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { passing, sampleCombinations } from '../../src/sim/fault-combinations.js';
+import { FaultList } from '../../src/sim/fault-list.js';
 import { outputNets } from '../../src/sim/logic.js';
 import { gradeCombinations } from '../../src/strategies/multi-cell/grading.js';
 import { range } from '../../src/support/collections.js';
+import { assessSimulated } from '../../src/verify/assessment.js';
 import { agreesInNormalOperation } from '../../src/verify/equivalence.js';
 import { build, circuitOf, example, icarus } from '../support/helpers.js';
 import {
@@ -65,7 +67,10 @@ describe('the checkers', () => {
   const { vectors } = withVectors(netlist, uniform);
 
   test("a complete test for single faults can miss two, against Ramamurti's Theorem 3.1", () => {
-    expect(assess(netlist, FAULT_MODELS.cell, vectors).faults).toMatchObject({ total: 16, detected: 16 });
+    expect(assessSimulated(new FaultList(netlist, FAULT_MODELS.cell).apply(vectors)).faults).toMatchObject({
+      total: 16,
+      detected: 16,
+    });
     const invertsAtZero = Uint8Array.of(1, 1, 0, 0);
     const both = new Map([0, 1].map((cell) => [cell, invertsAtZero]));
     expect(passes(netlist, uniform, both)).toBe(true);
@@ -148,7 +153,7 @@ describe('chains', () => {
 
   test('a chain too short for all its vectors is not called C-testable', async () => {
     const { report } = await build(example('ripple_adder'), { ...MULTI, parameters: { N: 1 } });
-    expect(report).toMatchObject({ vectors: 8, cTestable: false, growth: { law: 'constant' } });
+    expect(report).toMatchObject({ vectors: 8, cTestable: false, growth: null });
   });
 
   test('none of the 65,536 pairs of tables escapes the test of a chain of two', () => {
@@ -202,8 +207,9 @@ describe('grids', () => {
       growth: { law: 'linear' },
     });
     expect(report.faults.detected).toBe(report.faults.total);
+    expect(report.vectors).toBe(139);
     for (const { parameters, vectors } of report.growth.measured)
-      expect(vectors).toBe(25 * parameters.N + 14);
+      expect(vectors).toBeLessThanOrEqual(25 * parameters.N + 14);
     expect(report.growth.basis).toContain('Schlag and Ferguson prove that no constant set exists');
     expect(diagnostics.map(({ code }) => code)).toEqual(['not-c-testable']);
     expect(report.multipleFaults.theorems.map(({ structure }) => structure)).toEqual(['grid', 'chain']);

@@ -18,7 +18,6 @@ import type { SizeClaim } from '../../verify/claim.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
 import type { MultipleFaultEvidence } from '../../verify/multi-cell.js';
 import { type Rules, type Schedule, vectorCount } from '../../verify/recipe.js';
-import type { Backend } from '../output.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';
@@ -153,7 +152,3 @@ export function makeReport(
 export function formatJson(value: unknown): string {
   return `${JSON.stringify(value, null, 2)}\n`;
 }
-
-export const reportFile: Backend = ({ names, report }) => [
-  { name: `${names.module}.report.json`, chunks: () => [formatJson(report)] },
-];

@@ -8,10 +8,10 @@ import { type Design, findConstantTest } from '../../strategies/driver.js';
 import { designTest, STRATEGIES } from '../../strategies/list.js';
 import { plural } from '../../support/text.js';
 import { undetectedByClocks } from '../../verify/pipelined.js';
-import type { Answers, Evidence, Subject } from '../analysis.js';
+import type { Answers, Subject } from '../analysis.js';
 import { faultsIn, findingsOf, type Obstacle } from '../findings.js';
 import { asWritten, constantTestOf } from '../search.js';
-import { GROUNDS } from '../wording.js';
+import { type Evidence, GROUNDS } from '../wording.js';
 import { type Conditions, conditionsOf } from './conditions.js';
 
 const AS_WIRES: Evidence = {

@@ -48,14 +48,25 @@ export function surveyBranches(
   top: Top,
   seen: readonly Size[],
   set: SizeSet,
-  exists: (size: Size) => boolean,
+  exists: (size: Size) => boolean | undefined,
 ): BranchSurvey {
   const dryRun = new DryRun(top);
   for (const size of seen) dryRun.run(size, new Budget(BUDGET.aSeenSize), () => true);
   const found: { size: Size; span: Span }[] = [];
+  const refused = new Set<Span>();
   let missing = 0;
+  let unsure: Size | undefined;
+  const counts = (size: Size, span: Span): boolean => {
+    const isAllowed = exists(size);
+    // So far only sizes that the source refuses took this branch, and this one is too large to ask about.
+    if (isAllowed === undefined && refused.has(span)) unsure ??= size;
+    else if (isAllowed !== false) return true;
+    refused.add(span);
+    missing++;
+    return false;
+  };
   const visit = (size: Size, budget: Budget): void => {
-    const span = dryRun.run(size, budget, () => exists(size) || ++missing < 0);
+    const span = dryRun.run(size, budget, (at) => counts(size, at));
     if (span) found.push({ size, span });
   };
 
@@ -66,7 +77,7 @@ export function surveyBranches(
   ];
   const budget = new Budget(BUDGET.boxes);
   unlessExhausted(() => {
-    while (open.length > 0) {
+    while (open.length > 0 && !unsure) {
       const [box, least, greatest] = [open[0], sizeAt(open[0], 0), sizeAt(open[0], 1)];
       if (box.every(isPoint)) visit(least, budget);
       else if (
@@ -82,8 +93,8 @@ export function surveyBranches(
       open.sort((x, y) => sum(sizeAt(x, 0)) - sum(sizeAt(y, 0)));
     }
   });
-  if (open.length === 0) return { found };
-  const endedAt = sizeAt(open[0], 0);
+  if (open.length === 0 && !unsure) return { found };
+  const endedAt = unsure ?? sizeAt(open[0], 0);
   for (const size of farSizes(top, set))
     if (sum(size) >= sum(endedAt)) visit(size, new Budget(BUDGET.aFarSize));
   return { found, endedAt };

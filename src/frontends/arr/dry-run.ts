@@ -84,12 +84,12 @@ export class DryRun {
   }
 
   /** Runs one size, and returns a place where it takes a new branch. Those count as taken if `keep` agrees. */
-  run(size: Size, budget: Budget, keep: () => boolean): Span | undefined {
+  run(size: Size, budget: Budget, keep: (span: Span) => boolean): Span | undefined {
     const before = new Map(this.taken);
     this.start(budget);
     unlessExhausted(() => this.enterTop(size.map(point)));
     const found = this.untaken;
-    if (!found || keep()) return found;
+    if (!found || keep(found)) return found;
     [this.taken, this.settled] = [before, new Set()];
     return undefined;
   }

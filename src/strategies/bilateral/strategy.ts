@@ -24,6 +24,7 @@ import { once, type Strategy } from '../strategy.js';
 import { findRing, type Ring, type Scheme, schemeOf } from './rings.js';
 
 const MAX_SEEDS = 12;
+const MAX_REPAIRS = 8;
 
 /** Cell i of the array follows cell `i + shift` of the ring. */
 interface Run {
@@ -165,7 +166,18 @@ export const runsStrategy: Strategy = {
     const trials = samples.map(({ netlist }) => new Trial(netlist, model));
     for (const trial of trials) trial.gain(published);
     const runs = [...published, ...closingRuns(array, scheme, trials)];
-    yield* completing(family, recipeOf(family, runs, published.length, model), goals);
+    const recipe = (): TiledRecipe => recipeOf(family, [...runs], published.length, model);
+    // Another size may have faults that the samples lack, as at the ends of a row of another length.
+    for (let round = 0; round < MAX_REPAIRS && !goals.testReset; round++) {
+      const { circuit } = yield recipe();
+      if (samples.includes(circuit) || bilateralArray(circuit.netlist)?.type !== array.type) break;
+      const trial = new Trial(circuit.netlist, model);
+      trial.gain(runs);
+      const further = closingRuns(array, scheme, [trial]);
+      if (further.length === 0) break;
+      runs.push(...further);
+    }
+    yield* completing(family, recipe(), goals);
   },
 
   *follow(plan, family, goals) {

@@ -5,7 +5,7 @@
 
 import { hasConstantTest } from '../../analysis/chain/repetition.js';
 import { blockWidthOf, type Structure, structureOf } from '../../analysis/growth-shape.js';
-import type { Effort } from '../../atpg/compaction.js';
+import type { Effort } from '../../atpg/budget.js';
 import { topUp } from '../../atpg/top-up.js';
 import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';

@@ -1,0 +1,1 @@
+export type Message = readonly [message: string, hint: string];
