@@ -7,7 +7,7 @@ import { parseArgs } from 'node:util';
 import { verilogDesign } from '../dist/backends/verilog/design.js';
 import { VerilogNames } from '../dist/backends/verilog/names.js';
 import { yosysScript } from '../dist/backends/yosys/script.js';
-import { writeFiles } from '../dist/cli/files.js';
+import { writeFiles } from '../dist/cli/write-folder.js';
 import { compile } from '../dist/index.js';
 import { loadArray } from '../dist/input.js';
 import { inputPorts, outputPorts } from '../dist/ir/netlist.js';

@@ -12,7 +12,7 @@ export type CheckResult = Result<{ readonly report: CheckReport }>;
 
 /** Says whether an array is C-testable as written, on what ground, and what stands in the way. */
 export function check(options: CheckOptions): Promise<CheckResult> {
-  return entryPoint((): CheckResult => {
+  return entryPoint(options, ['source'], (): CheckResult => {
     const { strict = false, onProgress = () => {} } = options;
     const subject = { model: faultModelOf(options), family: loadArray(options), onProgress };
     if (subject.model.severalCells) fail('multi-cell-unsupported', undefined, 'dftc check');

@@ -2,6 +2,8 @@ import { selfTest } from './backends/bist/self-test.js';
 import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
 import type { Backend, OutputFile } from './backends/output.js';
 import { makeReport, type Report } from './backends/report/report.js';
+import { defaultPeriod } from './backends/settling.js';
+import { KEYWORDS } from './backends/verilog/keywords.js';
 import { VerilogNames } from './backends/verilog/names.js';
 import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
@@ -16,13 +18,14 @@ import {
   statusOf,
 } from './input.js';
 import type { Family } from './ir/family.js';
-import { isClocked } from './ir/register.js';
+import { CLOCK, isClocked } from './ir/register.js';
 import { responsesOf } from './sim/sequential/machine.js';
 import type { Design } from './strategies/driver.js';
 import { designTest } from './strategies/list.js';
 import { locate } from './strategies/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from './strategies/stored-plan.js';
 import { type Goals, type Objective, OBJECTIVES } from './strategies/strategy.js';
+import { formatCount } from './support/text.js';
 import { checkAssertions } from './verify/assertions.js';
 
 export interface CompileOptions extends SourceOptions {
@@ -43,23 +46,65 @@ export interface CompileOptions extends SourceOptions {
   readonly testReset?: boolean;
   /** Also write the self-test wrapper and its testbench. */
   readonly bist?: boolean;
+  /** Other names for `test_in` and `test_out`. The second may be left out. */
+  readonly testPorts?: readonly string[];
+  /** Of one test cycle in the testbenches and in STIL, in nanoseconds. By default it follows from the depth. */
+  readonly period?: number;
   /** Further formats to write. */
   readonly emit?: readonly string[];
 }
 
 export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
 
-function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
-  const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, onProgress = () => {} } = options;
-  if (name !== undefined && !/^[a-z_]\w{0,199}$/i.test(name)) {
+const PERIOD = { least: 0.1, most: 1e9 };
+
+function requireName(option: string, name: string): void {
+  if (!/^[a-z_]\w{0,199}$/i.test(name))
     fail(
       'bad-option',
       undefined,
-      'the name',
+      option,
       name,
       'up to 200 letters, digits and underscores, not starting with a digit',
     );
+}
+
+/** A name that the user chose is never changed, so one that would have to be is refused. */
+function checkTestPorts({ requested: { netlist } }: Family, names: readonly string[]): void {
+  if (names.length < 1 || names.length > 2)
+    fail(
+      'bad-option',
+      undefined,
+      'the test ports',
+      names.join(),
+      'a name for the input and one for the output, such as tm,to',
+    );
+  const taken = [...netlist.ports.map(({ name }) => name), ...(isClocked(netlist) ? [CLOCK] : [])];
+  for (const name of names) {
+    requireName('a test port', name);
+    if (KEYWORDS.has(name) || taken.includes(name))
+      fail(
+        'bad-option',
+        undefined,
+        'a test port',
+        name,
+        'a name that is no keyword of Verilog, and that no other port has',
+      );
+    taken.push(name);
   }
+}
+
+function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
+  const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, period, onProgress = () => {} } = options;
+  if (name !== undefined) requireName('the name', name);
+  if (period !== undefined && !(period >= PERIOD.least && period <= PERIOD.most))
+    fail(
+      'bad-option',
+      undefined,
+      'the period',
+      String(period),
+      `from ${PERIOD.least} to ${formatCount(PERIOD.most)} nanoseconds`,
+    );
   if (maxTestInputs !== undefined && !(Number.isInteger(maxTestInputs) && maxTestInputs >= 0)) {
     fail('bad-option', undefined, 'the most test inputs', String(maxTestInputs), 'a whole number from 0 up');
   }
@@ -69,6 +114,7 @@ function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
     maxTestInputs,
+    testPorts: options.testPorts ?? plan?.testPorts,
     onProgress,
   };
 }
@@ -135,7 +181,7 @@ function shortcomings(
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
 export function compile(options: CompileOptions): Promise<CompileResult> {
-  return entryPoint((): CompileResult => {
+  return entryPoint(options, ['source'], (): CompileResult => {
     const { planPath = 'plan.json' } = options;
     const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
     const goals = goalsOf(options, plan);
@@ -144,6 +190,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const source = family.requested;
 
     rejectUnsupported(family, goals, options);
+    if (goals.testPorts) checkTestPorts(family, goals.testPorts);
     goals.onProgress('checking the function');
     const check = checkAssertions(source);
     if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
@@ -155,7 +202,9 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
 
     const names = new VerilogNames(design.netlist, options.name ?? source.netlist.name);
     const report = makeReport(source, design, goals, names, check);
-    const build = { source, design, names, report, responses: responsesOf(design.netlist, design.vectors) };
+    const period = options.period ?? defaultPeriod(design.netlist);
+    const responses = responsesOf(design.netlist, design.vectors);
+    const build = { source, design, names, report, responses, period, testPorts: goals.testPorts };
     const files = formats.flatMap((format) => format(build));
     const diagnostics = [
       ...check.diagnostics,

@@ -3,7 +3,7 @@ import { countOnes } from './backends/report/grade-report.js';
 import { findMismatches } from './backends/report/mismatches.js';
 import { fail } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
-import { withPowerUpMasked } from './frontends/vec/power-up.js';
+import { unknownBits, withPowerUpMasked } from './frontends/vec/power-up.js';
 import { readVectors } from './frontends/vec/read.js';
 import { type BuiltOptions, entryPoint, faultModelOf, loadBuilt, type Result } from './input.js';
 import type { Netlist } from './ir/netlist.js';
@@ -13,6 +13,7 @@ import type { Vectors } from './ir/vectors.js';
 import { findSuspects } from './sim/diagnosis.js';
 import { findClockedSuspects } from './sim/sequential/diagnosis.js';
 import { responsesOf } from './sim/sequential/machine.js';
+import { findUnknownSources } from './sim/unknowns.js';
 
 export interface DiagnoseOptions extends BuiltOptions {
   /** The content of a `.vec` file of observed responses. */
@@ -38,13 +39,13 @@ function appliedInputs(observed: VectorFile, netlist: Netlist, options: Diagnose
 
 /** Lists the cells and faults of a compiled design that explain observed responses. */
 export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
-  return entryPoint((): DiagnoseResult => {
+  return entryPoint(options, ['netlist', 'responses'], (): DiagnoseResult => {
     const design = loadBuilt(options);
     const { netlist } = design;
     const model = faultModelOf({ faultModel: options.faultModel ?? design.faultModel });
     const file = sourceFile(options.responsesPath ?? 'responses.vec', options.responses);
     const given = readVectors(file, netlist, true);
-    if (countOnes(given.compared) === 0) fail('no-responses', given.lines[0].span);
+    if (countOnes(given.compared) + countOnes(given.masked) === 0) fail('no-responses', given.lines[0].span);
     const inputs = appliedInputs(given, netlist, options);
     const observed = withPowerUpMasked(given, netlist, inputs);
     options.onProgress?.('simulating faults');
@@ -53,7 +54,13 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
       ...observed,
       inputs,
     });
-    const report = makeDiagnosisReport(design, model, inputs.count, mismatches, suspects);
+    const bits = unknownBits(given, netlist, inputs);
+    const unknowns = {
+      bits,
+      file: given,
+      sources: findUnknownSources(netlist, { ...observed, inputs }, bits),
+    };
+    const report = makeDiagnosisReport(design, model, inputs.count, mismatches, suspects, unknowns);
     return { status: 'ok', diagnostics: given.warnings, report };
   });
 }

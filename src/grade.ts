@@ -2,6 +2,7 @@ import { type GradeReport, makeGradeReport } from './backends/report/grade-repor
 import { type Diagnostic, error, MAX_ERRORS } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import type { FaultModelName } from './faults/models.js';
+import { keepNamedFaults } from './frontends/fault-names.js';
 import { withPowerUpMasked } from './frontends/vec/power-up.js';
 import { readVectors } from './frontends/vec/read.js';
 import {
@@ -17,6 +18,9 @@ import {
 import type { Circuit } from './ir/family.js';
 import { isClocked } from './ir/register.js';
 import type { VectorFile } from './ir/vector-file.js';
+import { detectingVectors } from './sim/detecting.js';
+import { FaultList } from './sim/fault-list.js';
+import { clockedFaults } from './sim/sequential/faults.js';
 import { responsesOf } from './sim/sequential/machine.js';
 import { gradeCombinations } from './strategies/multi-cell/grading.js';
 import { checkAssertions } from './verify/assertions.js';
@@ -25,12 +29,14 @@ import { gradeVectors } from './verify/grading.js';
 
 /** Either a source, which is graded as written, or the netlist of a compiled design. */
 export type GradeOptions = (SourceOptions | BuiltOptions) & {
-  /** The content of a `.vec` file. */
+  /** The content of a vector file, in any of the formats of docs/grading.md. */
   readonly vectors: Content;
   /** Names that file in messages. */
   readonly vectorsPath?: string;
   /** Also count, for each flip-flop, the fault that it ignores the reset. */
   readonly testReset?: boolean;
+  /** Faults whose detecting vectors the report is to list: `CELL`, or `CELL: FAULT`. */
+  readonly faults?: readonly string[];
 };
 
 export type GradeResult = Result<{ readonly report: GradeReport }>;
@@ -48,23 +54,35 @@ function shortcomings({ mismatches, faults, undetected }: GradeReport, { lines }
 }
 
 function circuitOf(options: GradeOptions): Circuit & { faultModel?: FaultModelName } {
-  if ('source' in options) return loadArray(options).requested;
-  return { ...loadBuilt(options), assertions: [], splits: [] };
+  if ('source' in options && options.source !== undefined) return loadArray(options).requested;
+  return { ...loadBuilt(options as BuiltOptions), assertions: [], splits: [] };
 }
 
 /** Checks the expected responses of given vectors, and simulates every fault under them. */
 export function grade(options: GradeOptions): Promise<GradeResult> {
-  return entryPoint((): GradeResult => {
+  return entryPoint(options, [['source', 'netlist'], 'vectors'], (): GradeResult => {
     const circuit = circuitOf(options);
     const model = faultModelOf({ faultModel: options.faultModel ?? circuit.faultModel });
     const { netlist } = circuit;
     const given = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
     const file = withPowerUpMasked(given, netlist, given.inputs!);
+    const testReset = options.testReset ?? false;
+    const everyFault = (): FaultList =>
+      isClocked(netlist) ? clockedFaults(netlist, model, testReset) : new FaultList(netlist, model);
+    const asked = options.faults && keepNamedFaults(everyFault(), netlist, netlist.name, options.faults);
     options.onProgress?.('simulating faults');
+    const detecting = asked && detectingVectors(netlist, asked, file.inputs!, file.masked);
     const grading = isClocked(netlist)
-      ? gradeClocks(netlist, model, file.inputs!, file.masked, options.testReset ?? false)
+      ? gradeClocks(netlist, model, file.inputs!, file.masked, testReset)
       : gradeVectors(netlist, model, file.inputs!, file.masked);
-    const report = makeGradeReport(circuit, model, file, responsesOf(netlist, file.inputs!), grading);
+    const report = makeGradeReport(
+      circuit,
+      model,
+      file,
+      responsesOf(netlist, file.inputs!),
+      grading,
+      detecting,
+    );
     const diagnostics = [
       ...checkAssertions(circuit).diagnostics,
       ...file.warnings,

@@ -5,6 +5,7 @@ import { familyOf } from './frontends/arr/family.js';
 import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
 import { type BuiltDesign, readBuiltDesign } from './frontends/netlist-json/read.js';
 import type { Family, Parameters } from './ir/family.js';
+import { checkOptions, type RequiredOptions } from './options.js';
 import { loadSolver } from './sat/solver.js';
 
 /** What the entry points that read a source take. */
@@ -44,9 +45,14 @@ export function statusOf(diagnostics: readonly Diagnostic[]): 'ok' | 'failed' {
 }
 
 /** Runs an entry point, and returns bad input as data. */
-export async function entryPoint<T>(run: () => Result<T>): Promise<Result<T>> {
+export async function entryPoint<T>(
+  options: unknown,
+  required: RequiredOptions,
+  run: () => Result<T>,
+): Promise<Result<T>> {
   await loadSolver();
   try {
+    checkOptions(options, required);
     return run();
   } catch (thrown) {
     if (thrown instanceof InputError)

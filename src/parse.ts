@@ -30,7 +30,7 @@ export type ParseResult = Result<{
 
 /** Reads a file and its imports, checks their syntax and cells, and lists what they define. Builds no array. */
 export function parse(options: ParseOptions): Promise<ParseResult> {
-  return entryPoint((): ParseResult => {
+  return entryPoint(options, ['source'], (): ParseResult => {
     const { main, cells, arrays } = loadSource(options);
     return {
       status: 'ok',

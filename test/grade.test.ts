@@ -84,7 +84,7 @@ test.each([
   [`${HEADER}\n0011 0101 0 : 1000`, 'wrong-count', 2, 19],
   [`${HEADER}\n0011 0101 0 : 1000 0 1`, 'wrong-count', 2, 22],
   [`${HEADER}\n0011,,1000,0`, 'syntax', 2, 7],
-  [`${HEADER}\n0011 0101 0 : 1000 : 0`, 'syntax', 2, 20],
+  [`${HEADER}\n0011 0101 0 : 1000 : 0`, 'syntax', 2, 22],
 ])('rejects %j with %s', async (vectors, code, line, column) => {
   const { status, diagnostics } = await grade({ ...ADDER, vectors, vectorsPath: 'f.vec' });
   expect(status).toBe('invalid');

@@ -1,6 +1,6 @@
 // Compiles FILE at size N under MODEL into FOLDER, and prints the seconds that each phase took.
 import { readFileSync } from 'node:fs';
-import { writeFiles } from '../../dist/cli/files.js';
+import { writeFiles } from '../../dist/cli/write-folder.js';
 import { compile } from '../../dist/index.js';
 
 const PHASES = {

@@ -2,6 +2,7 @@ import { benchFile } from './bench/write.js';
 import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
 import type { Backend } from './output.js';
+import { patternFile } from './pat/write.js';
 import { planFile } from './plan/write.js';
 import { reportFile } from './report/write.js';
 import { stilFile } from './stil/write.js';
@@ -25,5 +26,6 @@ export const STANDARD_FORMATS: readonly Backend[] = [
 export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {
   stil: stilFile,
   bench: benchFile,
+  pat: patternFile,
   html: htmlFile,
 };

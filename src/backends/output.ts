@@ -18,6 +18,10 @@ export interface Build {
   readonly responses: Vectors;
   readonly names: VerilogNames;
   readonly report: Report;
+  /** Of one test cycle, in nanoseconds. */
+  readonly period: number;
+  /** Where the user has named them. */
+  readonly testPorts?: readonly string[];
 }
 
 export type Backend = (build: Build) => OutputFile[];

@@ -5,5 +5,9 @@ export type TemplateName = keyof typeof templates;
 
 /** Fills in a file of templates/. Only the HTML ones escape their values. */
 export function render(name: TemplateName, values: object): string {
-  return Handlebars.template(templates[name])(values);
+  const partials = {
+    timescale: Handlebars.template(templates['timescale.v']),
+    stop: Handlebars.template(templates['stop.v']),
+  };
+  return Handlebars.template(templates[name])(values, { partials });
 }

@@ -4,8 +4,9 @@ import { formatJson } from '../backends/report/report.js';
 import { compile } from '../compile.js';
 import { error, fail } from '../diagnostics/diagnostic.js';
 import { type Objective, OBJECTIVES } from '../strategies/strategy.js';
-import { readInput, writeFiles } from './files.js';
+import { readInput } from './files.js';
 import { requireIcarus, runTestbenches } from './icarus.js';
+import { writeDesign } from './output-folder.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
 import { summarize } from './summary.js';
 import { finish, print, showProgress } from './terminal.js';
@@ -23,12 +24,22 @@ interface CompileFlags extends SourceFlags {
   readonly simulate?: boolean;
   readonly strict?: boolean;
   readonly testReset?: boolean;
+  readonly testPorts?: string[];
+  readonly period?: number;
+  readonly force?: boolean;
 }
 
 function parseCount(value: string): number {
   return /^\d{1,9}$/.test(value)
     ? Number(value)
     : fail('bad-option', undefined, '--max-test-inputs', value, 'a whole number from 0 up');
+}
+
+function parsePeriod(value: string): number {
+  const [, number] = /^(\d*\.?\d+)\s*(ns)?$/.exec(value) ?? [];
+  return number
+    ? Number(number)
+    : fail('bad-option', undefined, '--period', value, 'a time in nanoseconds, such as 250');
 }
 
 function parseList(value: string, earlier: string[] = []): string[] {
@@ -41,12 +52,13 @@ async function run(path: string, flags: CompileFlags): Promise<void> {
   const plan = planPath === undefined ? undefined : readInput(planPath);
   if (flags.simulate) await requireIcarus();
   const choices = { name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan, planPath };
-  const result = await compile({ ...source, ...choices, testReset: flags.testReset });
+  const { testReset, testPorts, period } = flags;
+  const result = await compile({ ...source, ...choices, testReset, testPorts, period });
   if (!result.report) return finish(result);
 
   const { report, files } = result;
   showProgress('writing');
-  const written = await writeFiles(output, files);
+  const written = await writeDesign(output, report.module, files, flags.force ?? false);
   if (flags.simulate) showProgress('running the testbench');
   const runs = flags.simulate ? await runTestbenches(output, report.module, bist ?? false) : [];
   print(
@@ -71,6 +83,7 @@ export function compileCommand(): Command {
   return addSourceFlags(new Command('compile'))
     .description('make an array C-testable and write its Verilog, vectors and testbench')
     .option('-o, --output <dir>', 'the folder to write to', 'out')
+    .option('--force', 'also replace files that dftc did not write')
     .option('--name <name>', "the name of the module and the files (default: the array's)")
     .addOption(
       new Option('--dft <mode>', 'none tests the circuit as written')
@@ -81,6 +94,14 @@ export function compileCommand(): Command {
       new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
     )
     .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
+    .option('--test-ports <in,out>', 'other names for test_in and test_out', (value) =>
+      value.split(',').map((each) => each.trim()),
+    )
+    .option(
+      '--period <ns>',
+      'the test cycle of the testbenches and of STIL (default: from the depth)',
+      parsePeriod,
+    )
     .option('--plan <file>', 'rebuild the design in a NAME.plan.json, with no search')
     .option('--locate', 'add vectors that tell cells apart')
     .option('--test-reset', 'also test that each flip-flop obeys the reset')

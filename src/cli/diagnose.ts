@@ -22,6 +22,8 @@ function describeVerdict({ verdict, candidates, otherCells, clocks }: DiagnosisR
     length === 1 ? 'this cell' : `any one of ${formatCount(length)} cells`;
   return {
     pass: 'every response is right',
+    'unknown-bits':
+      'no bit is wrong, but some are unknown: unless they were not observed, suspect an open pin or wire',
     'single-fault': `a single fault in ${among(candidates)} explains every response`,
     'single-cell': `no single fault explains the responses, but a wrong table in ${among(otherCells)} does`,
     unexplained:
@@ -35,10 +37,17 @@ function describeCells(cells: readonly SuspectCell[]): string[] {
   const rows = cells.map(({ cell, location = '', added, faults, wrongRows }) => [
     added ? `${cell} (test hardware)` : cell,
     location,
-    (faults.length > 0 ? '' : 'wrong in rows ') +
+    (faults.length > 0 || wrongRows.length === 0 ? '' : 'wrong in rows ') +
       listSome(faults.length > 0 ? faults : wrongRows, MAX_CAUSES_SHOWN),
   ]);
   return firstLines(aligned(rows));
+}
+
+function describeUnknown({ unknownBits, clocks }: DiagnosisReport): string[] {
+  if (unknownBits.length === 0) return [];
+  const names = new Set(unknownBits.flatMap(({ port, bits }) => bits.map((bit) => `${port}[${bit}]`)));
+  const { size } = new Set(unknownBits.map(({ vector }) => vector));
+  return [`${listSome([...names])}, in ${plural(size, clocks === undefined ? 'vector' : 'clock')}`];
 }
 
 function summarize(report: DiagnosisReport): string {
@@ -52,6 +61,8 @@ function summarize(report: DiagnosisReport): string {
     ['Verdict', describeVerdict(report)],
     ['Candidates', ...describeCells(report.candidates)],
     ['Beyond the model', ...describeCells(report.otherCells)],
+    ['Unknown bits', ...describeUnknown(report)],
+    ['May come from', ...describeCells(report.unknownSources)],
   ]);
 }
 

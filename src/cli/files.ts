@@ -1,17 +1,14 @@
-import { existsSync, readdirSync, readFileSync, renameSync, rmSync, statSync } from 'node:fs';
-import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
-import type { OutputFile } from '../backends/output.js';
 import { fail } from '../diagnostics/diagnostic.js';
+import { sourceFile } from '../diagnostics/source.js';
 import { examples } from '../generated/examples.js';
 import { formatCount } from '../support/text.js';
 
 const MAX_FILE_BYTES = 256 << 20;
-const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 
 /** The system's words for an error, without Node's code and path. */
-function reasonOf(thrown: unknown): string {
+export function reasonOf(thrown: unknown): string {
   const { errno, message } = thrown as NodeJS.ErrnoException;
   return (errno && getSystemErrorMap().get(errno)?.[1]) || message;
 }
@@ -60,33 +57,15 @@ export function listFolder(path: string): string[] {
   }
 }
 
-/** Writes every file beside its place first and then moves them all in, so that a failure leaves earlier output whole. */
-export async function writeFiles(folder: string, files: readonly OutputFile[]): Promise<string[]> {
-  const paths = files.map((file) => join(folder, file.name));
-  const blocked = paths.find(isFolder);
-  if (blocked) fail('cannot-write', undefined, blocked, 'it is a folder');
-  /** The first folder that this run made, which holds all the others. */
-  let made: string | undefined;
-  const discard = (): void => void (made && rmSync(made, { recursive: true, force: true }));
-  const interrupt = (signal: NodeJS.Signals): void => {
-    discard();
-    process.kill(process.pid, signal);
-  };
-  for (const signal of SIGNALS) process.once(signal, interrupt);
+/** The start of a file as text, or nothing where it is no plain file that can be read. */
+export function readHead(path: string, bytes: number): string {
   try {
-    made = await mkdir(folder, { recursive: true });
-    const staging = await mkdtemp(join(folder, '.dftc-'));
-    made ??= staging;
-    for (const file of files) await writeFile(join(staging, file.name), file.chunks());
-    // Without an await between them, no signal is handled while only some files have moved.
-    files.forEach((file, at) => renameSync(join(staging, file.name), paths[at]));
-    made = staging;
-    return paths;
-  } catch (thrown) {
-    if (!(thrown as NodeJS.ErrnoException).syscall) throw thrown;
-    return fail('cannot-write', undefined, folder, reasonOf(thrown));
-  } finally {
-    discard();
-    for (const signal of SIGNALS) process.off(signal, interrupt);
+    if (!statSync(path).isFile()) return '';
+    const [head, handle] = [new Uint8Array(bytes), openSync(path, 'r')];
+    const length = readSync(handle, head);
+    closeSync(handle);
+    return sourceFile(path, head.subarray(0, length)).text;
+  } catch {
+    return '';
   }
 }

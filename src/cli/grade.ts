@@ -7,7 +7,7 @@ import type { BuiltOptions } from '../input.js';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { readInput } from './files.js';
 import { builtOptions, isBuilt } from './output-folder.js';
-import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
+import { addSourceFlags, appended, type SourceFlags, sourceOptions } from './source-options.js';
 import { aligned, finish, firstLines, headed, print } from './terminal.js';
 
 const MAX_VECTORS_SHOWN = 64;
@@ -15,6 +15,7 @@ const MAX_VECTORS_SHOWN = 64;
 interface GradeFlags extends SourceFlags {
   readonly vectors: string;
   readonly testReset?: boolean;
+  readonly fault?: string[];
 }
 
 function coverageRow({ name, location, cells, faults }: GroupCoverage): string[] {
@@ -33,6 +34,17 @@ function describeResponses({ comparedBits, mismatches }: GradeReport): string {
   if (mismatches.length === 0) return `${plural(comparedBits, 'bit')} compared, all right`;
   const lines = [...new Set(mismatches.map(({ line }) => String(line)))];
   return `${formatCount(mismatches.length)} WRONG, on ${lines.length === 1 ? 'line' : 'lines'} ${listSome(lines)}`;
+}
+
+function describeDetecting({ detecting = [], clocks }: GradeReport): string[] {
+  const noun = clocks === undefined ? 'vector' : 'clock';
+  const rows = detecting.map(({ cell, fault, vectors }) => [
+    `${cell}: ${fault}`,
+    vectors.length > 0
+      ? `${noun}${vectors.length > 1 ? 's' : ''} ${listSome(vectors.map(String), MAX_VECTORS_SHOWN)}`
+      : `no ${noun}`,
+  ]);
+  return aligned(rows);
 }
 
 function summarize(report: GradeReport): string {
@@ -65,6 +77,7 @@ function summarize(report: GradeReport): string {
     ],
     ['Escaped', ...listed('escaped')],
     ['Harmless', ...listed('harmless')],
+    ['Detected by', ...describeDetecting(report)],
   ]);
 }
 
@@ -85,6 +98,7 @@ async function run(path: string, flags: GradeFlags): Promise<void> {
     vectors: readInput(flags.vectors),
     vectorsPath: flags.vectors,
     testReset: flags.testReset,
+    faults: flags.fault,
   });
   if (result.report) print(flags.json ? formatJson(result.report) : summarize(result.report));
   finish(result);
@@ -93,7 +107,15 @@ async function run(path: string, flags: GradeFlags): Promise<void> {
 export function gradeCommand(): Command {
   return addSourceFlags(new Command('grade'), 'the .arr file, or the output folder of a compile')
     .description('check given vectors and their responses, and simulate every fault')
-    .requiredOption('--vectors <file>', 'the .vec file; dftc/... names one that ships with dftc')
+    .requiredOption(
+      '--vectors <file>',
+      'a .vec, CSV, TSV, STIL or pattern file; dftc/... names a shipped one',
+    )
+    .option(
+      '--fault <fault>',
+      "list the vectors that detect 'CELL: FAULT', or each fault of CELL; repeatable",
+      appended,
+    )
     .option('--test-reset', 'also count flip-flops that ignore the reset')
     .action(run);
 }

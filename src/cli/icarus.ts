@@ -3,20 +3,18 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fail } from '../diagnostics/diagnostic.js';
 
-async function run(
-  tool: string,
-  args: string[],
-  cwd?: string,
-): Promise<{ started: boolean; passed: boolean; output: string }> {
+async function run(tool: string, args: string[], cwd?: string): Promise<{ passed: boolean; output: string }> {
   // execa is slow to load, and most runs never need it.
   const { execa } = await import('execa');
-  const { code, failed, all } = await execa(tool, args, { cwd, all: true, reject: false });
-  return { started: code !== 'ENOENT' && code !== 'EACCES', passed: !failed, output: all ?? '' };
+  const { failed, all } = await execa(tool, args, { cwd, all: true, reject: false });
+  return { passed: !failed, output: all ?? '' };
 }
 
 export async function requireIcarus(): Promise<void> {
   for (const tool of ['iverilog', 'vvp']) {
-    if (!(await run(tool, ['-V'])).started) fail('missing-tool', undefined, tool);
+    // On Windows a missing program only looks like one that failed, so this goes by what the tool says.
+    const { passed, output } = await run(tool, ['-V']);
+    if (!passed && !output.includes('Icarus Verilog')) fail('missing-tool', undefined, tool);
   }
 }
 
@@ -30,7 +28,7 @@ async function runTestbench(folder: string, files: string[]): Promise<Verdict> {
   const scratch = await mkdtemp(join(tmpdir(), 'dftc-'));
   try {
     const program = join(scratch, 'sim');
-    const built = await run('iverilog', ['-g2005', '-o', program, ...files], folder);
+    const built = await run('iverilog', ['-g2001', '-o', program, ...files], folder);
     const { passed, output } = built.passed ? await run('vvp', ['-n', program]) : built;
     const verdict = /^PASS.*/m.exec(output)?.[0];
     return { passed: passed && verdict !== undefined, line: verdict ?? output.split('\n')[0] };

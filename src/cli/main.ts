@@ -7,6 +7,7 @@ import { compileCommand } from './compile.js';
 import { diagnoseCommand } from './diagnose.js';
 import { gradeCommand } from './grade.js';
 import { listCommand } from './list.js';
+import { rejectMistakes } from './mistakes.js';
 import { newCommand } from './new.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
 
@@ -25,9 +26,10 @@ const program = new Command('dftc')
   .addCommand(diagnoseCommand())
   .addCommand(listCommand())
   .addCommand(newCommand())
+  .hook('preAction', rejectMistakes)
   .addHelpText('after', () => `\n${compile.helpInformation()}`);
 for (const command of program.commands)
-  command.showHelpAfterError('Run dftc --help for the commands and options.');
+  command.allowExcessArguments().showHelpAfterError('Run dftc --help for the commands and options.');
 
 // A reader that stops early, as head does, is no error.
 process.stdout.on('error', (problem: NodeJS.ErrnoException) => {

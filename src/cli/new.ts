@@ -1,11 +1,11 @@
-import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { fail } from '../diagnostics/diagnostic.js';
 import { copyExample } from '../examples.js';
-import { writeFiles } from './files.js';
+import { quoted } from './mistakes.js';
 import { DEFINE_OPTION, parseDefines } from './source-options.js';
 import { labelled, print } from './terminal.js';
+import { isPresent, writeFiles } from './write-folder.js';
 
 interface NewFlags {
   readonly define?: string[];
@@ -13,15 +13,9 @@ interface NewFlags {
   readonly force?: boolean;
 }
 
-/** As a POSIX shell must be given it. */
-function quoted(path: string): string {
-  const operand = path.startsWith('-') ? `./${path}` : path;
-  return /^[\w./\\-]+$/.test(operand) ? operand : `'${operand.replaceAll("'", "'\\''")}'`;
-}
-
 async function run(example: string, { define, output, force }: NewFlags): Promise<void> {
   const files = copyExample(example, parseDefines(define));
-  const taken = files.map(({ name }) => join(output, name)).find(existsSync);
+  const taken = files.map(({ name }) => join(output, name)).find(isPresent);
   if (taken && !force) fail('file-exists', undefined, taken);
   const written = await writeFiles(output, files);
   const [source, ...vectors] = written.map(quoted);

@@ -1,10 +1,14 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { NETLIST_ENDING } from '../backends/netlist/write.js';
-import { fail } from '../diagnostics/diagnostic.js';
+import type { OutputFile } from '../backends/output.js';
+import { HEAD_BYTES, ownFiles } from '../backends/own-files.js';
+import { fail, mapAll } from '../diagnostics/diagnostic.js';
 import type { BuiltOptions } from '../input.js';
-import { isFolder, listFolder, readInput } from './files.js';
+import { isFolder, listFolder, readHead, readInput } from './files.js';
+import { quoted } from './mistakes.js';
 import { showProgress } from './terminal.js';
+import { isPresent, writeFiles } from './write-folder.js';
 
 /** Whether a path names a compiled design: an output folder, or the netlist in one. */
 export function isBuilt(path: string): boolean {
@@ -13,6 +17,8 @@ export function isBuilt(path: string): boolean {
 
 function findNetlist(path: string): string {
   if (path.endsWith(NETLIST_ENDING)) return path;
+  if (!isFolder(path) && (existsSync(path) || path.endsWith('.arr')))
+    fail('no-design', undefined, path, quoted(path));
   const found = listFolder(path).filter((name) => name.endsWith(NETLIST_ENDING));
   if (found.length === 0) fail('no-design', undefined, path);
   const paths = found.map((name) => join(path, name));
@@ -28,4 +34,27 @@ export function builtOptions(path: string): BuiltOptions & { netlistPath: string
 export function vectorsBeside(netlistPath: string): { vectors?: Uint8Array; vectorsPath: string } {
   const vectorsPath = `${netlistPath.slice(0, -NETLIST_ENDING.length)}.vec`;
   return { vectors: existsSync(vectorsPath) ? readInput(vectorsPath) : undefined, vectorsPath };
+}
+
+/** Puts a design's files in the place of its earlier ones. Only `force` replaces a file that dftc did not write. */
+export async function writeDesign(
+  folder: string,
+  module: string,
+  files: readonly OutputFile[],
+  force: boolean,
+): Promise<string[]> {
+  const isOwn = ([name, hasMark]: [string, (head: string) => boolean]): boolean =>
+    hasMark(readHead(join(folder, name), HEAD_BYTES));
+  const own = [...ownFiles(module)].filter(isOwn).map(([name]) => name);
+  const names = files.map(({ name }) => name);
+  const foreign = names.filter((name) => !own.includes(name)).map((name) => join(folder, name));
+  mapAll(force ? [] : foreign, (path) => {
+    if (isPresent(path) && !isFolder(path))
+      fail('file-exists', undefined, path, ' and dftc did not write it');
+  });
+  return writeFiles(
+    folder,
+    files,
+    own.filter((name) => !names.includes(name)),
+  );
 }

@@ -12,8 +12,13 @@ export interface SourceFlags {
   readonly json?: boolean;
 }
 
+/** Collects the values of a flag that may be repeated. */
+export function appended(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
 export const DEFINE_OPTION = new Option('-D, --define <NAME=VALUE>', 'set a parameter; repeatable').argParser(
-  (value: string, earlier: string[] = []) => [...earlier, value],
+  appended,
 );
 
 export function faultModelOption(whenAbsent: string): Option {

@@ -1,9 +1,12 @@
 import type { Report } from '../backends/report/report.js';
 import { STRATEGIES } from '../strategies/list.js';
+import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
 import type { FaultCounts } from '../verify/assessment.js';
 import { describeClaim } from '../verify/claim.js';
 import { headed } from './terminal.js';
+
+const MAX_CHANGES_SHOWN = 5;
 
 function describeFaults({ total, detected, harmless, escaped }: FaultCounts): string {
   const rest = [
@@ -61,15 +64,24 @@ function describeClocks({ clocks, clocked }: Report): string[] {
   ];
 }
 
+/** Changes that differ only in their place share an entry once there are many. */
+function describeChanges({ changes }: Report): string[] {
+  const isShort = changes.length <= MAX_CHANGES_SHOWN;
+  const groups = [...groupBy(changes, (change) => (isShort ? change : change.kind)).values()];
+  const entries = groups.flatMap(([{ description, reason, location }, ...others]) => {
+    const count = formatCount(sum(others.map((each) => each.count)));
+    const more = others.length > 0 ? `, and ${count} more in ${plural(others.length, 'other place')}` : '';
+    return [`${description}, ${location}${more}`, `  because ${reason}`];
+  });
+  return groups.length < changes.length ? [...entries, 'the report lists each place'] : entries;
+}
+
 export function summarize(
   report: Report,
   written: readonly string[],
   simulations: readonly string[],
 ): string {
-  const changes = report.changes.flatMap(({ description, reason, location }) => [
-    `${description}, ${location}`,
-    `  because ${reason}`,
-  ]);
+  const changes = describeChanges(report);
   return headed(report, [
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
     ['Hardware', ...(changes.length > 0 ? changes : ['none added'])],

@@ -6,17 +6,25 @@ import { formatCount } from '../support/text.js';
 
 const MAX_LINES_SHOWN = 12;
 const QUIET_MILLISECONDS = 1000;
+const LOG_MILLISECONDS = 5000;
 const CLEAR_LINE = '\r\x1b[K';
 
 export const EXIT_STATUS = { ok: 0, invalid: 1, failed: 2, bug: 70 } satisfies Record<Status | 'bug', number>;
 
 let progressLine = '';
 
-/** Keeps one line on standard error up to date, once a terminal has waited a second. */
+let nextLogged = LOG_MILLISECONDS;
+
+/** Keeps one line of a terminal up to date after a second. A log gets a new line now and then. */
 export function showProgress(activity: string): void {
   const elapsed = performance.now();
   const line = `dftc: ${activity} (${Math.floor(elapsed / 1000)} s)`;
-  if (!process.stderr.isTTY || elapsed < QUIET_MILLISECONDS || line === progressLine) return;
+  if (!process.stderr.isTTY) {
+    if (elapsed < nextLogged) return;
+    nextLogged = elapsed + Math.max(LOG_MILLISECONDS, elapsed / 10);
+    return void process.stderr.write(`${line}\n`);
+  }
+  if (elapsed < QUIET_MILLISECONDS || line === progressLine) return;
   progressLine = line;
   process.stderr.write(CLEAR_LINE + line);
 }

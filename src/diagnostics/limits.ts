@@ -7,8 +7,12 @@ export const LIMITS = {
   cellOutputs: 8,
   cellGates: 10_000,
   nesting: 200,
+  chainedOperators: 1000,
+  /** Beyond those that cells read or drive. */
+  idlePortBits: 1 << 18,
   arrays: 500_000,
   arrayDepth: 64,
   sourceBytes: 1 << 20,
   claimBits: 1 << 24,
+  claimSteps: 500_000_000,
 } as const;

@@ -4,29 +4,40 @@ import { CLOCK_MESSAGES } from './clock-messages.js';
 import type { Message } from './message.js';
 import { MULTIPLE_FAULT_MESSAGES } from './multiple-fault-messages.js';
 
-function suggest(name: string, known: readonly string[], otherwise = 'declare it first'): string {
-  if (known.length === 0) return otherwise;
-  const nearest = known.find((each) => each.toLowerCase() === name.toLowerCase());
-  const candidate = nearest ?? closest(name, known);
-  const isClose = nearest !== undefined || distance(name, candidate) <= Math.floor(name.length / 2);
-  return isClose ? `did you mean '${candidate}'?` : `choose from ${listSome(known, 12)}`;
+/** The known name that a misspelt one stands for, if any is close. */
+export function nearest(name: string, known: readonly string[]): string | undefined {
+  const candidate = known.find((each) => each.toLowerCase() === name.toLowerCase());
+  if (candidate !== undefined || known.length === 0) return candidate;
+  const near = closest(name, known);
+  return distance(name, near) <= Math.floor(name.length / 2) ? near : undefined;
 }
+
+function suggest(name: string, known: readonly string[], otherwise = 'declare it first'): string {
+  const meant = nearest(name, known);
+  if (meant !== undefined) return `did you mean '${meant}'?`;
+  return known.length > 0 ? `choose from ${listSome(known, 12)}` : otherwise;
+}
+
+const AS_TEXT = 'format the column as text before you fill it, and export it again';
 
 /** Every message that dftc can give, by code. `when` is the loop values at the time, or empty. */
 export const MESSAGES = {
   // Files and options
-  'cannot-read': (path: string, why: string) => [
+  'cannot-read': (path: string, why: string, hint: string = 'check the path and its permissions') => [
     `cannot read '${path}': ${why}`,
-    'check the path and its permissions',
+    hint,
   ],
-  'cannot-write': (path: string, why: string) => [
+  'cannot-write': (path: string, why: string, keptIn?: string) => [
     `cannot write to '${path}': ${why}`,
-    'choose another folder with -o; earlier output is unchanged',
+    keptIn
+      ? `the folder now mixes new files with earlier ones; those that were replaced are kept in ${keptIn}`
+      : 'close any program that has it open, or choose another folder with -o; earlier output is unchanged',
   ],
-  'file-exists': (path: string) => [
-    `'${path}' exists already, so nothing was written`,
+  'file-exists': (path: string, more: string = '') => [
+    `'${path}' exists already${more}, so nothing was written`,
     'choose another folder with -o, or replace it with --force',
   ],
+  'bad-command': (problem: string, hint: string) => [problem, hint],
   'over-limit': (what: string, most: number) => [
     `too many ${what}`,
     `the limit is ${formatCount(most)}; use a smaller size or split the design`,
@@ -45,7 +56,10 @@ export const MESSAGES = {
   ],
 
   // Syntax and names
-  syntax: (found: string, expected: string) => [`unexpected ${found}`, `expected ${expected}`],
+  syntax: (found: string, expected: string, hint?: string) => [
+    `unexpected ${found}`,
+    hint ?? `expected ${expected}`,
+  ],
   'too-deep': (what: string, most: number) => [
     `${what} more than ${most} levels deep`,
     'name the inner parts, or end the recursion with an if',
@@ -103,6 +117,10 @@ export const MESSAGES = {
     `index ${index} is outside '${name}'${when}`,
     size > 0 ? `it runs from 0 to ${size - 1}` : 'it is empty',
   ],
+  'reversed-slice': (name: string, from: number | string, to: number | string, end: number | string) => [
+    `'${name}[${from}..${to}]' is empty`,
+    `a slice runs upwards and leaves out its end: bits ${from} to ${to} are ${name}[${to}..${end}]`,
+  ],
   'no-instance': (name: string, when: string) => [
     `index out of range: there is no instance ${name}${when}`,
     'at the edge of the array, choose another signal with cond ? x : y',
@@ -141,11 +159,33 @@ export const MESSAGES = {
   ],
   'bad-value': (text: string, port: string, isOutput: boolean) => [
     `'${text}' is not a value for '${port}'`,
-    `write ${isOutput ? '0, 1 or x' : '0 or 1'} for each bit, or a pattern with one repeating group, such as 1(01) or [10]0`,
+    /^\d*[2-9]\d*$/.test(text)
+      ? `digits without a radix are binary: write 'd${text} for a decimal number, or 0x${text} for a hexadecimal one`
+      : /^[\da-f]+$/i.test(text)
+        ? `digits without a radix are binary: write 0x${text} for a hexadecimal number`
+        : `write ${isOutput ? '0, 1 or x' : '0 or 1'} for each bit, a number such as 0x1f, or a pattern such as 1(01)`,
   ],
-  'wrong-width': (port: string, width: number, digits: number) => [
-    `'${port}' is ${plural(width, 'bit')} wide, but this value has ${plural(digits, 'digit')}`,
-    'write every bit, leading zeros too, or a pattern such as (0)101; -D sets the size of the array',
+  'wrong-width': (port: string, width: number, digits: number, lacksZeros: boolean = false) => [
+    `'${port}' is ${plural(width, 'bit')} wide, but this value has ${plural(digits, 'binary digit')}`,
+    lacksZeros
+      ? `a spreadsheet may have dropped leading zeros: ${AS_TEXT}, or write 0b before the digits; -D sets the size of the array`
+      : 'write every bit, leading zeros too, or a pattern such as (0)101; -D sets the size of the array',
+  ],
+  'rewritten-number': (text: string, port: string) => [
+    `'${text}' is no value for '${port}': a spreadsheet has taken its bits for a decimal number, and may have rounded it`,
+    AS_TEXT,
+  ],
+  'spreadsheet-error': (text: string) => [
+    `'${text}' is a spreadsheet's error, not a value`,
+    'mend the formula or widen the column, and export it again; DEC2BIN gives #NUM! beyond 10 bits',
+  ],
+  'empty-cell': (port: string) => [
+    `this vector has no value for '${port}'`,
+    'give every input a value in every vector',
+  ],
+  'stray-value': (text: string) => [
+    `'${text}' stands under no port's name`,
+    'name its column in the header, remove it, or start a comment with #',
   ],
   'pattern-too-wide': (port: string, width: number, digits: number) => [
     `'${port}' is ${plural(width, 'bit')} wide, but this pattern has ${plural(digits, 'digit')} outside its group`,
@@ -161,10 +201,16 @@ export const MESSAGES = {
   ],
 
   // Output folders
-  'no-design': (folder: string) => [
-    `'${folder}' holds no NAME.netlist.json`,
-    'give the output folder of a compile; if an older dftc wrote it, compile again',
-  ],
+  'no-design': (path: string, source?: string) =>
+    source
+      ? [
+          `'${path}' is no compiled design`,
+          `give the folder that it was compiled into: dftc ${source} -o out, and then dftc diagnose out`,
+        ]
+      : [
+          `'${path}' holds no NAME.netlist.json`,
+          'give the output folder of a compile; if an older dftc wrote it, compile again',
+        ],
   'several-designs': (folder: string, paths: string[]) => [
     `'${folder}' holds ${plural(paths.length, 'design')}`,
     `name one in place of the folder: ${listSome(paths)}`,

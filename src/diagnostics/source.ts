@@ -34,6 +34,8 @@ function decode(bytes: Uint8Array): string {
 
 /** Decodes a file and gives it plain line ends. */
 export function sourceFile(path: string, content: Content): SourceFile {
+  if (typeof content !== 'string' && !(content instanceof Uint8Array))
+    throw new TypeError('it is neither text nor bytes');
   const text = typeof content === 'string' ? content : decode(content);
   return { path, text: text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n') };
 }
@@ -41,4 +43,9 @@ export function sourceFile(path: string, content: Content): SourceFile {
 /** `file:line:column` without the folder, so that outputs do not depend on where the source lies. */
 export function locationOf({ file, line, column }: Span): string {
   return `${file.path.split(/[\\/]/).at(-1)}:${line}:${column}`;
+}
+
+/** As much of a span as stands on its first line. */
+export function textAt({ file, line, column, length }: Span): string {
+  return file.text.split('\n', line)[line - 1].slice(column - 1, column - 1 + length);
 }

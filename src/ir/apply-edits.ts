@@ -20,6 +20,7 @@ import {
   portsWithTestPins,
   type Site,
   siteOfCell,
+  testPortNames,
   typeOfCell,
   ZERO,
 } from './netlist.js';
@@ -85,6 +86,7 @@ class Rewriter {
   constructor(
     private readonly source: Netlist,
     private readonly edits: readonly Edit[],
+    private readonly portNames: readonly string[] = [],
   ) {
     this.netOf = new Int32Array(source.netCount).fill(-1);
     [this.cellOf, this.replacedBy, this.replacedAt] = range(3).map(() => new Int32Array(source.cellCount));
@@ -111,15 +113,16 @@ class Rewriter {
     for (let cell = 0; cell < source.cellCount; cell++) this.copyCell(cell, nets);
     const inputsOfRegisters = this.registerInputs();
     const testInputs = [...this.testPins.values()].map(({ nets }) => nets[0]);
+    const names = testPortNames(source, this.portNames);
     const netlist = builder.finish(
       source.name,
-      portsWithTestPins(source, netOf, testInputs, this.testOutputs),
+      portsWithTestPins(source, netOf, names, testInputs, this.testOutputs),
     );
     // A register may read a net that comes after it, so it is wired last.
     for (const [cell, net] of inputsOfRegisters) netlist.pins[netlist.pinStart[cellOf[cell]]] = net;
     return {
       netlist: verified('apply edits', netlist),
-      changes: this.log.changes(),
+      changes: this.log.changes(names),
       cellOf,
       editOf: this.editOf,
     };
@@ -273,7 +276,8 @@ function addedSite(site: Site, name: string, reason: string): Site {
 const applied = memoized<readonly Edit[], Map<Netlist, Edited>>(() => new Map());
 
 /** Throws a EditMismatch where an edit does not suit the wire or the cell that it names. */
-export function applyEdits(source: Netlist, edits: readonly Edit[]): Edited {
+export function applyEdits(source: Netlist, edits: readonly Edit[], testPorts?: readonly string[]): Edited {
+  if (edits.length > 0 && testPorts) return new Rewriter(source, edits, testPorts).run();
   if (edits.length > 0) return getOrAdd(applied(edits), source, () => new Rewriter(source, edits).run());
   const cellOf = new Int32Array(source.cellCount).map((_, cell) => cell);
   return { netlist: source, changes: [], cellOf, editOf: new Map() };

@@ -3,7 +3,7 @@ import { getOrAdd, range } from '../support/collections.js';
 import { listSome, plural } from '../support/text.js';
 import { type CellType, formatRow, formatWord } from './cell-type.js';
 import type { Split } from './family.js';
-import type { Site } from './netlist.js';
+import type { Site, TestPortNames } from './netlist.js';
 
 export type ChangeKind = 'split' | 'drive' | 'xor' | 'observe' | 'change' | 'isolate' | 'delay' | 'scan';
 
@@ -17,17 +17,22 @@ export interface Change {
   readonly location: string;
 }
 
-const DESCRIPTIONS: Record<ChangeKind, (count: number, subjects: string) => string> = {
-  split: (count, type) => `${plural(count, 'cell')} split by output (${type})`,
-  drive: (count, pins) => `${plural(count, 'tied pin')} driven from test_in (${pins})`,
-  xor: (count, pins) => `${plural(count, 'XOR gate')} with test_in, before ${pins}`,
-  observe: (count, wires) => `${plural(count, 'wire')} brought out to test_out (${wires})`,
+const DESCRIPTIONS: Record<
+  Exclude<ChangeKind, 'split'>,
+  (count: number, subjects: string, ports: TestPortNames) => string
+> = {
+  drive: (count, pins, { input }) => `${plural(count, 'tied pin')} driven from ${input} (${pins})`,
+  xor: (count, pins, { input }) => `${plural(count, 'XOR gate')} with ${input}, before ${pins}`,
+  observe: (count, wires, { output }) => `${plural(count, 'wire')} brought out to ${output} (${wires})`,
   change: (count, flips) => `${plural(count, 'cell')} changed (${flips})`,
   isolate: (count) =>
     `${plural(count, 'multiplexer')} before the final adder, which feed it from the inputs under test`,
-  delay: (count) => `${plural(count, 'flip-flop')} added to delay test_in`,
-  scan: (count) => `${plural(count, 'flip-flop')} joined into a scan chain (test_in[0] shifts test_in[1] in)`,
+  delay: (count, _, { input }) => `${plural(count, 'flip-flop')} added to delay ${input}`,
+  scan: (count, _, { input }) =>
+    `${plural(count, 'flip-flop')} joined into a scan chain (${input}[0] shifts ${input}[1] in)`,
 };
+
+type EditKind = keyof typeof DESCRIPTIONS;
 
 /** The others are listed statement by statement. */
 const LISTED_ONCE: readonly ChangeKind[] = ['isolate', 'delay', 'scan'];
@@ -41,7 +46,7 @@ export function describeFlips(type: CellType, changed: CellType): string {
 }
 
 export function splitChange({ type, site, count }: Split): Change {
-  const description = DESCRIPTIONS.split(count, `${type.name}: ${type.outputs.join(', ')}`);
+  const description = `${plural(count, 'cell')} split by output (${type.name}: ${type.outputs.join(', ')})`;
   const reason = 'whole cells form a loop, though their bits do not';
   return { kind: 'split', count, description, reason, location: locationOf(site.span) };
 }
@@ -56,10 +61,10 @@ interface Entry {
 /** Counts the hardware as it goes in. */
 export class ChangeLog {
   private readonly entries = new Map(
-    (Object.keys(DESCRIPTIONS) as ChangeKind[]).map((kind) => [kind, new Map<Span | undefined, Entry>()]),
+    (Object.keys(DESCRIPTIONS) as EditKind[]).map((kind) => [kind, new Map<Span | undefined, Entry>()]),
   );
 
-  count(kind: ChangeKind, { span }: Site, reason: string, subject = ''): void {
+  count(kind: EditKind, { span }: Site, reason: string, subject = ''): void {
     const entry = getOrAdd(this.entries.get(kind)!, LISTED_ONCE.includes(kind) ? undefined : span, () => ({
       count: 0,
       span,
@@ -70,12 +75,12 @@ export class ChangeLog {
     entry.subjects.add(subject);
   }
 
-  changes(): Change[] {
+  changes(ports: TestPortNames): Change[] {
     return [...this.entries].flatMap(([kind, bySpan]) =>
       [...bySpan.values()].map(({ count, span, reason, subjects }) => ({
         kind,
         count,
-        description: DESCRIPTIONS[kind](count, listSome([...subjects].sort())),
+        description: DESCRIPTIONS[kind](count, listSome([...subjects].sort()), ports),
         reason,
         location: locationOf(span),
       })),

@@ -157,21 +157,32 @@ export function looseSite(name: string, span: Span, indices = 0): Site {
   return { path, role: name, statement: name, instanceName: name, loops: 0, span };
 }
 
-/** The source's ports on their new nets, and then `test_in` and `test_out` where they have any bits. */
+export interface TestPortNames {
+  readonly input: string;
+  readonly output: string;
+}
+
+/** `test_in` and `test_out` where no others are chosen, with underscores where a port has the name already. */
+export function testPortNames({ ports }: Netlist, chosen: readonly string[]): TestPortNames {
+  const taken = [...ports.map(({ name }) => name), ...chosen];
+  const free = (name: string): string => (taken.includes(name) ? free(`${name}_`) : name);
+  return { input: chosen[0] ?? free('test_in'), output: chosen[1] ?? free('test_out') };
+}
+
+/** The source's ports on their new nets, and then the test ports where they have any bits. */
 export function portsWithTestPins(
   source: Netlist,
   netOf: Int32Array,
+  names: TestPortNames,
   inputs: ArrayLike<number>,
   outputs: ArrayLike<number>,
 ): Port[] {
   const ports = source.ports.map((port) => ({ ...port, nets: port.nets.map((net) => netOf[net]) }));
-  const testPort = (name: string, direction: Port['direction'], bits: ArrayLike<number>): Port[] => {
-    while (ports.some((port) => port.name === name)) name += '_';
-    return bits.length > 0
-      ? [{ name, direction, nets: Int32Array.from(bits), scalar: false, test: true }]
+  const testPort = (direction: Port['direction'], bits: ArrayLike<number>): Port[] =>
+    bits.length > 0
+      ? [{ name: names[direction], direction, nets: Int32Array.from(bits), scalar: false, test: true }]
       : [];
-  };
-  return [...ports, ...testPort('test_in', 'input', inputs), ...testPort('test_out', 'output', outputs)];
+  return [...ports, ...testPort('input', inputs), ...testPort('output', outputs)];
 }
 
 /** The cell that each position in `pins` belongs to. */

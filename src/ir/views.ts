@@ -18,6 +18,7 @@ import {
   type Port,
   portsWithTestPins,
   siteOfCell,
+  testPortNames,
   typeOfCell,
   ZERO,
 } from './netlist.js';
@@ -87,7 +88,10 @@ export function oneClockView(clocked: Netlist): View {
   const cells = range(clocked.cellCount).filter((cell) => !isRegister(clocked, cell));
   for (const cell of cells) copyCell(builder, clocked, cell, netOf);
   const next = d.map((net) => netOf[net]);
-  const ports = portsWithTestPins(clocked, netOf, state, next).map((port) => ({ ...port, test: false }));
+  const ports = portsWithTestPins(clocked, netOf, testPortNames(clocked, []), state, next).map((port) => ({
+    ...port,
+    test: false,
+  }));
   return { netlist: verified('cut registers', builder.finish(clocked.name, ports)), netOf, cells };
 }
 

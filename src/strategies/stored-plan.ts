@@ -26,11 +26,21 @@ export interface StoredPlan {
   readonly parameters: Parameters;
   readonly faultModel: FaultModelName;
   readonly testReset: boolean;
+  readonly testPorts?: readonly string[];
   readonly content: Json;
 }
 
 /** The fields that no strategy owns. */
-const COMMON_FIELDS = ['formatVersion', 'top', 'parameters', 'faultModel', 'strategy', 'testReset', 'test'];
+const COMMON_FIELDS = [
+  'formatVersion',
+  'top',
+  'parameters',
+  'faultModel',
+  'strategy',
+  'testReset',
+  'testPorts',
+  'test',
+];
 
 function isOwnSize({ parameters }: StoredPlan, { requested }: Family): boolean {
   return Object.entries(parameters).every(([name, value]) => requested.parameters[name] === value);

@@ -132,7 +132,7 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
   if (isCounterexample(sizes)) return sizes;
 
   onProgress('adding the hardware');
-  const built = buildAt(requested, recipe);
+  const built = buildAt(requested, recipe, rules.testPorts);
   if (isCounterexample(built)) return built;
   const { test, edited } = built;
   const { netlist } = edited;

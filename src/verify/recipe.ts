@@ -14,6 +14,8 @@ export interface Rules {
   readonly testReset: boolean;
   /** Of those that dftc adds. */
   readonly maxTestInputs?: number;
+  /** Other names for `test_in` and `test_out`. */
+  readonly testPorts?: readonly string[];
   readonly onProgress: (activity: string) => void;
 }
 

@@ -29,11 +29,15 @@ export interface Built {
 }
 
 /** The recipe's design for one circuit, or why it has none that keeps the circuit's function. */
-export function buildAt(circuit: Circuit, { at }: Pick<Recipe, 'at'>): Built | Counterexample {
+export function buildAt(
+  circuit: Circuit,
+  { at }: Pick<Recipe, 'at'>,
+  testPorts?: readonly string[],
+): Built | Counterexample {
   try {
     const test = at(circuit);
     if (!test) return { circuit, failure: 'no such test was found' };
-    const edited = applyEdits(circuit.netlist, test.edits);
+    const edited = applyEdits(circuit.netlist, test.edits, testPorts);
     requireSameFunction(circuit.netlist, test.edits);
     if (test.vectors.width !== inputCount(edited.netlist))
       throw new EditMismatch('its vectors have another width');

@@ -16,7 +16,7 @@ const multiplier = (N, options = {}) =>
 
 async function simulate(texts, ...flags) {
   const { run } = workspace(texts);
-  expect(await run('iverilog', '-g2005', '-o', 'sim', ...flags, 'm.v', 'm_bist.v', 'm_bist_tb.v')).toEqual(
+  expect(await run('iverilog', '-g2001', '-o', 'sim', ...flags, 'm.v', 'm_bist.v', 'm_bist_tb.v')).toEqual(
     SILENT,
   );
   return run('vvp', '-n', 'sim');
@@ -46,7 +46,12 @@ test('hides every test pin, and leaves the names of the ports to the user', asyn
 });
 
 test('a slow array fails until it is given clocks to settle', async () => {
-  const { texts } = await build(example('ripple_adder'), { parameters: { N: 4 }, name: 'm', bist: true });
+  const { texts } = await build(example('ripple_adder'), {
+    parameters: { N: 4 },
+    name: 'm',
+    bist: true,
+    period: 11,
+  });
   // The delay is on the way to the comparator alone, since the testbench gives operands one clock.
   const slow = { ...texts, 'm_bist.v': texts['m_bist.v'].replace('wire mismatch =', 'wire #50 mismatch =') };
   expect((await simulate(slow, '-Pm_bist_tb.SETTLE=1')).all).toMatch(/^FAIL/m);
@@ -136,7 +141,7 @@ test('a stuck net in the wrapper shows from outside, or leaves it able to fail a
     end
   endmodule`,
   );
-  expect(await run('iverilog', '-g2005', '-o', 'sim', 'm.v', 'gates.v', 'm_bist_tb.v', 'saboteur.v')).toEqual(
+  expect(await run('iverilog', '-g2001', '-o', 'sim', 'm.v', 'gates.v', 'm_bist_tb.v', 'saboteur.v')).toEqual(
     SILENT,
   );
   const printed = async (...flags) => (await run('vvp', '-n', 'sim', ...flags)).all;

@@ -20,7 +20,7 @@ test.each(['SIGINT', 'SIGTERM'])(
   async (signal) => {
     const { folder, expectUntouched } = folderWithEarlierOutput();
     const script = `
-    import { writeFiles } from '${pathToFileURL('dist/cli/files.js')}';
+    import { writeFiles } from '${pathToFileURL('dist/cli/write-folder.js')}';
     function* endless() {
       process.kill(process.pid, '${signal}');
       for (;;) yield 'more';
@@ -45,6 +45,7 @@ test('running out of room gives a message and leaves earlier output whole', asyn
     'dftc/ripple_adder.arr',
     '-D',
     'N=500',
+    '--force',
     '-o',
     folder,
   ];

@@ -70,7 +70,7 @@ test.each(['cell', 'stuck-at'])(
       // The library's models have delays in nanoseconds.
       write('time.v', '`timescale 1ns / 1ps\n');
       expect(
-        await run('iverilog', '-g2005', '-o', 'sim', `${LIBRARY}.v`, 'mapped.v', 'time.v', `${top}_tb.v`),
+        await run('iverilog', '-g2001', '-o', 'sim', `${LIBRARY}.v`, 'mapped.v', 'time.v', `${top}_tb.v`),
       ).toMatchObject({ exitCode: 0 });
       expect((await run('vvp', '-n', 'sim')).all).toMatch(/^PASS/);
     }

@@ -28,9 +28,18 @@ export async function icarus(texts) {
   const cwd = scratch();
   const names = Object.keys(texts).filter((name) => name.endsWith('.v'));
   for (const name of names) writeFileSync(join(cwd, name), texts[name]);
-  await execa('iverilog', ['-g2005', '-o', 'sim', ...names], { cwd });
+  await execa('iverilog', ['-g2001', '-o', 'sim', ...names], { cwd });
   return execa('vvp', ['-n', 'sim'], { cwd, reject: false });
 }
 
+/** A slow machine adds lines of progress, which no test of a command is about. */
+function* withoutProgress(line) {
+  if (!/^dftc: .* \(\d+ s\)$/.test(line)) yield line;
+}
+
 export const dftc = (args, options = {}) =>
-  execa(process.execPath, [resolve('dist/cli/main.js'), ...args], { reject: false, ...options });
+  execa(process.execPath, [resolve('dist/cli/main.js'), ...args], {
+    reject: false,
+    stderr: withoutProgress,
+    ...options,
+  });

@@ -1,18 +1,20 @@
 import { inputPorts, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../../ir/vectors.js';
-import { Machine } from '../../sim/sequential/machine.js';
 import { outputNets, responsesTo } from '../../sim/logic.js';
+import { Machine } from '../../sim/sequential/machine.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import type { Build } from '../output.js';
 import { titleOf } from '../report/report.js';
+import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { literal, portValues, rangeOf } from '../verilog/syntax.js';
 import { claimEach, wrapperInterface } from './interface.js';
 
 const INTERNALS = [
   'SETTLE',
+  'WAIT',
   'CLOCKS',
   'plain',
   'slow',
@@ -83,6 +85,7 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
     connections: [...ports.map(({ name }) => name), ...Object.values(controls)]
       .map((name) => `.${name}(${name})`)
       .join(', '),
+    wait: strobeOf(build.period),
     steps: vectors.count + 1,
     count: plural(report.clocks === undefined ? vectors.count : report.vectors, 'vector'),
     clocked: isClocked(netlist),

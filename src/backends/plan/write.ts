@@ -4,7 +4,13 @@ import type { Backend } from '../output.js';
 import { formatJson } from '../report/report.js';
 
 /** A pattern rebuilds its own size. Any other test is spelled out, so that no later search can change it. */
-export const planFile: Backend = ({ source, design: { recipe, test, sizes, strategy }, names, report }) => {
+export const planFile: Backend = ({
+  source,
+  design: { recipe, test, sizes, strategy },
+  names,
+  report,
+  testPorts,
+}) => {
   const content = (): object => ({
     formatVersion: PLAN_FORMAT_VERSION,
     top: report.top,
@@ -13,6 +19,7 @@ export const planFile: Backend = ({ source, design: { recipe, test, sizes, strat
     repeats: false,
     ...recipe.saved,
     strategy: strategy.name,
+    testPorts,
     ...(report.clocked?.resetTested && { testReset: true }),
     ...(recipe.reuse !== 'tiled' && {
       test: { reason: sizes.reason ?? undefined, ...testAsJson(source.netlist, test) },

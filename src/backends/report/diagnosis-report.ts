@@ -1,11 +1,14 @@
 import type { FaultModel, FaultModelName } from '../../faults/models.js';
-import { faultSiteName, faultSiteType } from '../../faults/sites.js';
+import { type FaultSite, faultSiteName, faultSiteType } from '../../faults/sites.js';
 import { formatRow } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
-import { type Netlist, siteOfCell } from '../../ir/netlist.js';
+import { type Netlist, outputPorts, siteOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
+import type { VectorFile } from '../../ir/vector-file.js';
+import type { Vectors } from '../../ir/vectors.js';
 import type { Suspect } from '../../sim/diagnosis.js';
 import { VerilogNames } from '../verilog/names.js';
+import { portValues } from '../verilog/syntax.js';
 import { unitLocation } from './grade-report.js';
 import type { Mismatch } from './mismatches.js';
 import { REPORT_FORMAT_VERSION } from './report.js';
@@ -31,10 +34,36 @@ export interface DiagnosisReport {
   readonly vectors: number;
   /** With registers: the same count, since each line is a clock. */
   readonly clocks?: number;
-  readonly verdict: 'pass' | 'single-fault' | 'single-cell' | 'unexplained';
+  readonly verdict: 'pass' | 'unknown-bits' | 'single-fault' | 'single-cell' | 'unexplained';
   readonly mismatches: readonly Mismatch[];
   readonly candidates: readonly SuspectCell[];
   readonly otherCells: readonly SuspectCell[];
+  readonly unknownBits: readonly UnknownBits[];
+  readonly unknownSources: readonly SuspectCell[];
+}
+
+/** The bits of one port that one vector shows as `x` or `z`. */
+export interface UnknownBits extends Pick<Mismatch, 'vector' | 'line' | 'port'> {
+  readonly bits: readonly number[];
+}
+
+/** The unknown bits of a file, and where they may come from. */
+export interface Unknowns {
+  readonly file: VectorFile;
+  readonly bits: Vectors;
+  readonly sources: readonly FaultSite[];
+}
+
+function listUnknown(netlist: Netlist, { file, bits }: Unknowns): UnknownBits[] {
+  const ports = outputPorts(netlist);
+  return file.lines.flatMap(({ span }, vector) =>
+    portValues(ports, bits, vector).flatMap((digits, at) => {
+      const marked = [...digits].reverse().flatMap((digit, bit) => (digit === '1' ? bit : []));
+      return marked.length > 0
+        ? { vector: vector + 1, line: span.line, port: ports[at].name, bits: marked }
+        : [];
+    }),
+  );
 }
 
 export function makeDiagnosisReport(
@@ -43,9 +72,10 @@ export function makeDiagnosisReport(
   vectors: number,
   mismatches: readonly Mismatch[],
   suspects: readonly Suspect[],
+  unknowns: Unknowns,
 ): DiagnosisReport {
   const names = new VerilogNames(netlist, module);
-  const cells = suspects.map(({ unit, faults, wrongRows }): SuspectCell => {
+  const describe = ({ unit, faults, wrongRows }: Suspect): SuspectCell => {
     const type = faultSiteType(netlist, unit);
     return {
       cell: faultSiteName(netlist, unit),
@@ -56,7 +86,9 @@ export function makeDiagnosisReport(
       faults: faults.map(({ label }) => label),
       wrongRows: wrongRows.map((row) => formatRow(type, row)),
     };
-  });
+  };
+  const cells = suspects.map(describe);
+  const unknownBits = listUnknown(netlist, unknowns);
   const candidates = cells.filter(({ faults }) => faults.length > 0);
   const failure = candidates.length > 0 ? 'single-fault' : cells.length > 0 ? 'single-cell' : 'unexplained';
   return {
@@ -66,9 +98,11 @@ export function makeDiagnosisReport(
     faultModel: model.name,
     vectors,
     ...(isClocked(netlist) && { clocks: vectors }),
-    verdict: mismatches.length > 0 ? failure : 'pass',
+    verdict: mismatches.length > 0 ? failure : unknownBits.length > 0 ? 'unknown-bits' : 'pass',
     mismatches,
     candidates,
     otherCells: cells.filter(({ faults }) => faults.length === 0),
+    unknownBits,
+    unknownSources: unknowns.sources.map((unit) => describe({ unit, faults: [], wrongRows: [] })),
   };
 }

@@ -6,6 +6,7 @@ import { type Netlist, type Site, siteOfCell, typeOfCell } from '../../ir/netlis
 import { isClocked } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
+import type { Detecting } from '../../sim/detecting.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
 import type { FaultCounts } from '../../verify/assessment.js';
@@ -43,6 +44,8 @@ export interface GradeReport {
   readonly byLine: readonly GroupCoverage[];
   readonly byVector: readonly { readonly vector: number; readonly line: number; readonly adds: number }[];
   readonly undetected: readonly UndetectedFault[];
+  /** Only for faults that were asked about. Vectors count from 1. */
+  readonly detecting?: readonly (ListedFault & { readonly vectors: readonly number[] })[];
 }
 
 function countFaults(units: readonly UnitGrade[]): FaultCounts {
@@ -108,6 +111,7 @@ export function makeGradeReport(
   file: VectorFile,
   good: Vectors,
   { added, units }: Grading,
+  detecting?: Detecting,
 ): GradeReport {
   return {
     formatVersion: REPORT_FORMAT_VERSION,
@@ -123,5 +127,13 @@ export function makeGradeReport(
     byLine: coverageBy(units, (cell) => siteLabel(siteOfCell(netlist, cell))),
     byVector: added.map((adds, at) => ({ vector: at + 1, line: file.lines[at].span.line, adds })),
     undetected: listFaults(netlist, units),
+    ...(detecting && {
+      detecting: detecting.map(([{ unit, fault }, vectors]) => ({
+        cell: faultSiteName(netlist, unit),
+        fault: fault.label,
+        location: unitLocation(netlist, unit),
+        vectors: vectors.map((vector) => vector + 1),
+      })),
+    }),
   };
 }

@@ -4,6 +4,7 @@ import { range } from '../../support/collections.js';
 import { expectedValues } from '../expected.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
+import { momentOf, strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { Namespace } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
@@ -11,13 +12,27 @@ import { portValues } from '../verilog/syntax.js';
 const SIGNALS_A_LINE = 8;
 const VALUES_A_LINE = /.{1,64}/g;
 
-const DRIVE = { direction: 'In', characters: '01', waveforms: "01 { '0ns' D/U; }" };
-const COMPARE = { direction: 'Out', characters: 'LH', waveforms: "LHX { '0ns' X; '90ns' L/H/X; }" };
+interface Kind {
+  readonly direction: 'In' | 'Out';
+  readonly characters: string;
+  readonly waveforms: (period: number) => string;
+}
+
+const DRIVE: Kind = { direction: 'In', characters: '01', waveforms: () => "01 { '0ns' D/U; }" };
+const COMPARE: Kind = {
+  direction: 'Out',
+  characters: 'LH',
+  waveforms: (period) => `LHX { '0ns' X; '${strobeOf(period)}ns' L/H/X; }`,
+};
 /** The edge follows the strobe, as it follows the comparison in the testbench. */
-const PULSE = { direction: 'In', characters: '0P', waveforms: "0P { '0ns' D; '92ns' D/U; '98ns' D; }" };
+const PULSE: Kind = {
+  direction: 'In',
+  characters: '0P',
+  waveforms: (period) => `0P { '0ns' D; '${momentOf(period, 92)}ns' D/U; '${momentOf(period, 98)}ns' D; }`,
+};
 
 /** All the inputs, all the outputs, or the clock. */
-interface Group extends Readonly<typeof DRIVE> {
+interface Group extends Kind {
   readonly name: string;
   readonly signals: readonly string[];
   /** The digits of each of its ports in one cycle. */
@@ -56,15 +71,16 @@ function groupsOf(build: Build): Group[] {
   return groups.filter(({ signals }) => signals.length > 0);
 }
 
-function definitions(groups: readonly Group[], { report }: Build): string {
+function definitions(groups: readonly Group[], { report, period }: Build): string {
   return render('patterns.stil', {
+    period,
     title: titleOf(report),
     groups: groups.map((group) => {
       const { signals } = group;
       const lines = range(Math.ceil(signals.length / SIGNALS_A_LINE)).map((line) =>
         signals.slice(line * SIGNALS_A_LINE, (line + 1) * SIGNALS_A_LINE).join(' + '),
       );
-      return { ...group, members: lines.join(' +\n    ') };
+      return { ...group, waveforms: group.waveforms(period), members: lines.join(' +\n    ') };
     }),
   });
 }

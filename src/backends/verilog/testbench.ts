@@ -4,6 +4,7 @@ import { range } from '../../support/collections.js';
 import { describeLength, expectedValues } from '../expected.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
+import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
 import { Namespace } from './names.js';
@@ -46,7 +47,8 @@ function testbench(build: Build): string {
       outputs.map(() => '%b'),
     ),
     values: [...inputs, ...outputs].map(nameOf).join(', '),
-    settle: 10,
+    WAIT: scope.claim('WAIT'),
+    wait: strobeOf(build.period),
     count: describeLength(build),
     vectors: range(vectors.count).map((vector) => ({
       inputs: portValues(inputs, vectors, vector).map((bits, at) => ({

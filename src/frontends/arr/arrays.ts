@@ -1,6 +1,7 @@
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { getOrAdd, memoized } from '../../support/collections.js';
+import { type Recursion, runRecursion } from '../../support/recursion.js';
 import {
   type ArrayContext,
   compileAssignment,
@@ -11,6 +12,7 @@ import {
 import {
   allStatements,
   type ArrayDecl,
+  childrenOf,
   type Claim,
   type Declaration,
   type Expr,
@@ -30,16 +32,29 @@ import { type Binding, Scope } from './scope.js';
 export function inDependencyOrder<T extends { name: Name; value?: Expr }>(definitions: readonly T[]): T[] {
   const byName = new Map(definitions.map((each) => [each.name.text, each]));
   const ordered = new Set<T>();
-  const visit = (definition: T, open: T[]): void => {
+  const open = new Set<T>();
+  // The analyses of sizes read through definitions, so a chain of them counts like one long expression.
+  const heights = new Map<string, number>();
+  const heightOf = (expr: Expr): number =>
+    1 +
+    Math.max(
+      0,
+      ...childrenOf(expr).map(heightOf),
+      expr.kind === 'reference' ? (heights.get(expr.name.text) ?? 0) : 0,
+    );
+  function* visit(definition: T): Recursion<void> {
     const { name, value } = definition;
     if (ordered.has(definition)) return;
-    if (open.includes(definition)) fail('circular-definition', name.span, name.text);
-    if (open.length > LIMITS.nesting) fail('too-deep', name.span, 'this is nested', LIMITS.nesting);
-    const needed = (value ? namesIn(value) : []).flatMap((each) => byName.get(each) ?? []);
-    for (const each of needed) visit(each, [...open, definition]);
+    if (open.has(definition)) fail('circular-definition', name.span, name.text);
+    open.add(definition);
+    for (const each of (value ? namesIn(value) : []).flatMap((read) => byName.get(read) ?? []))
+      yield visit(each);
+    heights.set(name.text, value ? heightOf(value) : 0);
+    if (heights.get(name.text)! > LIMITS.chainedOperators + LIMITS.nesting)
+      fail('over-limit', name.span, 'operators and lets in a row', LIMITS.chainedOperators);
     ordered.add(definition);
-  };
-  for (const definition of definitions) visit(definition, []);
+  }
+  for (const definition of definitions) runRecursion(visit(definition));
   return [...ordered];
 }
 

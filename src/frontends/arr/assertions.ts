@@ -1,47 +1,43 @@
 import { fail } from '../../diagnostics/diagnostic.js';
-import { LIMITS } from '../../diagnostics/limits.js';
 import type { Assertion } from '../../ir/family.js';
 import type { Port } from '../../ir/netlist.js';
-import type { BinaryOperator, Claim, Expr, Reference } from './ast.js';
+import { type Claim, type Expr, type Name, namesIn, type Reference, type Subscript } from './ast.js';
+import { BigArithmetic } from './big-numbers.js';
 import { ceilLog2, functionOperands, INTEGER_FUNCTIONS } from './integers.js';
 
 /** Over the ports as unbounded integers, in the order of the netlist. */
 type Term = (ports: readonly bigint[]) => bigint;
 
-function floorDivide(x: bigint, y: bigint): bigint {
-  if (y === 0n) throw new RangeError('it divides by zero');
-  return x / y - (x % y !== 0n && x < 0n !== y < 0n ? 1n : 0n);
-}
-
-function power(x: bigint, y: bigint): bigint {
-  if (y < 0n) throw new RangeError('an exponent is negative');
-  if (ceilLog2(x < 0n ? -x : x) * Number(y) > LIMITS.claimBits) throw new RangeError('a power is too large');
-  return x ** y;
-}
-
-const OPERATIONS: Record<Exclude<BinaryOperator, '&&' | '||'>, (x: bigint, y: bigint) => bigint | boolean> = {
-  '**': power,
-  '*': (x, y) => x * y,
-  '/': floorDivide,
-  '%': (x, y) => x - y * floorDivide(x, y),
-  '+': (x, y) => x + y,
-  '-': (x, y) => x - y,
-  '&': (x, y) => x & y,
-  '^': (x, y) => x ^ y,
-  '|': (x, y) => x | y,
-  '<': (x, y) => x < y,
-  '<=': (x, y) => x <= y,
-  '>': (x, y) => x > y,
-  '>=': (x, y) => x >= y,
-  '==': (x, y) => x === y,
-  '!=': (x, y) => x !== y,
-};
+/** A slice may be empty at a small size. One that runs backwards at this many times the size as well is a mistake. */
+const LARGER = 16;
 
 export function compileClaim(
   claim: Claim,
   constants: ReadonlyMap<string, number>,
   ports: readonly Port[],
 ): Assertion {
+  const { operations } = new BigArithmetic(claim.condition.span);
+  const isFixed = (expr: Expr): boolean => namesIn(expr).every((name) => constants.has(name));
+
+  function rejectReversed(name: Name, { from, to }: Subscript, width: number): void {
+    if (!to || !isFixed(from) || !isFixed(to)) return;
+    const boundsAt = (scale: number): number[] => {
+      const scaled = new Map([...constants].map(([key, value]) => [key, value * scale]));
+      return [from, to].map((bound) => Number(term(bound, scaled)([])));
+    };
+    try {
+      const [high, low] = boundsAt(1);
+      if (high <= low || low < 0 || low >= width) return;
+      const [largeHigh, largeLow] = boundsAt(LARGER);
+      // `y[N..8]`, for the bits above an operand, is rightly empty from N = 8 on.
+      const isPastEnd = high >= width && from.kind !== 'number';
+      if (largeHigh > largeLow && !isPastEnd)
+        fail('reversed-slice', name.span, name.text, high, low, high + 1);
+    } catch (thrown) {
+      if (!(thrown instanceof RangeError)) throw thrown;
+    }
+  }
+
   /** A port, a bit or a slice of it: its value and its width. */
   function bitsOf({
     name,
@@ -56,6 +52,7 @@ export function compileClaim(
     if (subscripts.length > 1) fail('wrong-count', span, `'${name.text}'`, 'index', 1, subscripts.length);
     const width = ports[at].nets.length;
     if (subscripts.length === 0) return (values) => [values[at], width];
+    rejectReversed(name, subscripts[0], width);
     const from = term(subscripts[0].from);
     const to = subscripts[0].to && term(subscripts[0].to);
     return (values) => {
@@ -77,18 +74,33 @@ export function compileClaim(
     };
   }
 
-  function term(expr: Expr): Term {
-    if (expr.kind === 'number') return () => expr.value;
+  /** The terms that read no port. Each is worked out once. */
+  const fixed = new WeakSet<Term>();
+
+  function once(evaluate: Term): Term {
+    let value: bigint | undefined;
+    const kept: Term = (values) => (value ??= evaluate(values));
+    fixed.add(kept);
+    return kept;
+  }
+
+  function term(expr: Expr, known = constants): Term {
+    if (expr.kind === 'number') return once(() => expr.value);
     if (expr.kind === 'reference') {
-      const constant = expr.subscripts.length > 0 || expr.member ? undefined : constants.get(expr.name.text);
-      if (constant !== undefined) return () => BigInt(constant);
+      const constant = expr.subscripts.length > 0 || expr.member ? undefined : known.get(expr.name.text);
+      if (constant !== undefined) return once(() => BigInt(constant));
       const bits = bitsOf(expr);
       return (values) => bits(values)[0];
     }
     const given =
       expr.kind === 'call' ? functionOperands(expr, [...INTEGER_FUNCTIONS, 'signed']) : expr.operands;
     if (expr.kind === 'call' && expr.callee.text === 'signed') return signed(given[0]);
-    const operands = given.map(term);
+    const operands = given.map((operand) => term(operand, known));
+    const evaluate = operation(expr, operands);
+    return operands.every((operand) => fixed.has(operand)) ? once(evaluate) : evaluate;
+  }
+
+  function operation(expr: Exclude<Expr, { kind: 'number' | 'reference' }>, operands: readonly Term[]): Term {
     const [x, y, z] = operands;
     switch (expr.kind) {
       case 'call': {
@@ -106,8 +118,8 @@ export function compileClaim(
       case 'binary': {
         if (expr.operator === '&&') return (values) => BigInt(Boolean(x(values) && y(values)));
         if (expr.operator === '||') return (values) => BigInt(Boolean(x(values) || y(values)));
-        const operation = OPERATIONS[expr.operator];
-        return (values) => BigInt(operation(x(values), y(values)));
+        const apply = operations[expr.operator];
+        return (values) => BigInt(apply(x(values), y(values)));
       }
     }
   }

@@ -17,6 +17,9 @@ export function tokenSpan(file: SourceFile, first: Token, last = first): Span {
 /** Turns the parse tree of a file without syntax errors into plain data. */
 export class AstBuilder {
   private depth = 0;
+  /** The operators in the chains around the expression at hand, such as `a ^ b ^ c`. */
+  private chained = 0;
+  private maxChained: number = LIMITS.chainedOperators;
 
   constructor(private readonly source: SourceFile) {}
 
@@ -51,6 +54,8 @@ export class AstBuilder {
   private cell(node: tree.CellDeclContext): ast.CellDecl {
     const names = (list?: tree.NameListContext): ast.Name[] =>
       list?.name().map((each) => this.name(each)) ?? [];
+    // A cell's logic is read without recursion, so only its number of gates limits it.
+    this.maxChained = Infinity;
     const rows = node.table()?.tableRow();
     const equations = node.equations()?.equation() ?? [];
     return {
@@ -78,6 +83,7 @@ export class AstBuilder {
   }
 
   private array(node: tree.ArrayDeclContext): ast.ArrayDecl {
+    this.maxChained = LIMITS.chainedOperators;
     const parameters = node.parameter().map((each) => {
       const value = each.expr();
       return { name: this.name(each.name()), value: value ? this.expr(value) : undefined };
@@ -165,8 +171,28 @@ export class AstBuilder {
     return { kind: 'reference', ...first, member, span: this.span(node) };
   }
 
+  /** A chain leans to the left in the tree, but its author has nested nothing. */
+  private chain(last: tree.BinaryContext): ast.Expr {
+    const links = [last];
+    for (let left = last.expr(0); left instanceof tree.BinaryContext; left = left.expr(0)) links.push(left);
+    if ((this.chained += links.length) > this.maxChained)
+      fail('over-limit', this.span(last), 'operators in a row', LIMITS.chainedOperators);
+    const built = links.reduceRight(
+      (left, link): ast.Expr => ({
+        kind: 'binary',
+        operator: link._op!.text as ast.BinaryOperator,
+        operands: [left, this.expr(link.expr(1)!)],
+        span: this.span(link),
+      }),
+      this.expr(links.at(-1)!.expr(0)!),
+    );
+    this.chained -= links.length;
+    return built;
+  }
+
   private expr(node: tree.ExprContext): ast.Expr {
     return this.nested(node, (): ast.Expr => {
+      if (node instanceof tree.BinaryContext) return this.chain(node);
       const span = this.span(node);
       if (node instanceof tree.NumberContext) return { kind: 'number', value: BigInt(node.getText()), span };
       if (node instanceof tree.UseContext) return this.reference(node.reference());
@@ -178,9 +204,7 @@ export class AstBuilder {
       if (node instanceof tree.UnaryContext) {
         return { kind: 'unary', operator: node._op!.text as ast.UnaryOperator, operands, span };
       }
-      if (node instanceof tree.BinaryContext) {
-        return { kind: 'binary', operator: node._op!.text as ast.BinaryOperator, operands, span };
-      }
+
       return node instanceof tree.GroupContext ? operands[0] : { kind: 'choice', operands, span };
     });
   }

@@ -4,6 +4,7 @@ import { locationOf } from '../../diagnostics/source.js';
 import { type CellType, cellType, type FaultyTable } from '../../ir/cell-type.js';
 import { coverRows, cubeHolds, GateBuilder } from '../../ir/gates.js';
 import { range } from '../../support/collections.js';
+import { type Recursion, runRecursion } from '../../support/recursion.js';
 import type { CellDecl, Equation, Expr, FaultDecl, Name, TableRow } from './ast.js';
 import { addLogic, logicStep } from './logic.js';
 import { rejectDuplicates } from './names.js';
@@ -28,7 +29,7 @@ function buildEquations(cell: CellDecl, equations: readonly Equation[], gates: G
   const signals = new Map(cell.inputs.map((name, pin) => [name.text, pin]));
   const open = new Set<string>();
 
-  function signalOf({ text, span }: Name, depth: number): number {
+  function* signalOf({ text, span }: Name): Recursion<number> {
     const known = signals.get(text);
     if (known !== undefined) return known;
     const equation = definitions.get(text);
@@ -37,7 +38,7 @@ function buildEquations(cell: CellDecl, equations: readonly Equation[], gates: G
     if (open.has(text)) fail('loop', span, [...open].slice([...open].indexOf(text)));
     open.add(text);
     try {
-      signals.set(text, build(equation.value, depth));
+      signals.set(text, yield build(equation.value));
     } finally {
       open.delete(text);
     }
@@ -45,23 +46,23 @@ function buildEquations(cell: CellDecl, equations: readonly Equation[], gates: G
     return signals.get(text)!;
   }
 
-  function build(expr: Expr, depth: number): number {
-    if (depth > LIMITS.nesting) fail('too-deep', expr.span, 'this is nested', LIMITS.nesting);
-    if (gates.gates.length > LIMITS.cellGates)
-      fail('over-limit', cell.name.span, 'gates in one cell', LIMITS.cellGates);
+  function* build(expr: Expr): Recursion<number> {
     if (expr.kind === 'reference') {
       if (expr.member || expr.subscripts.length > 0) {
         fail('misplaced', expr.span, 'an index or a pin', 'every name in a cell is one bit');
       }
-      return signalOf(expr.name, depth + 1);
+      return yield signalOf(expr.name);
     }
     const { operator, operands } = logicStep(expr);
-    const given = operands.map((operand) => build(operand, depth + 1));
+    const given: number[] = [];
+    for (const operand of operands) given.push(yield build(operand));
+    if (gates.gates.length > LIMITS.cellGates)
+      fail('over-limit', cell.name.span, 'gates in one cell', LIMITS.cellGates);
     return addLogic(gates, operator, given);
   }
 
-  mapAll(equations, (equation) => signalOf(equation.name, 0));
-  return mapAll(cell.outputs, (name) => signalOf(name, 0));
+  mapAll(equations, (equation) => runRecursion(signalOf(equation.name)));
+  return mapAll(cell.outputs, (name) => runRecursion(signalOf(name)));
 }
 
 function rowText(cell: CellDecl, row: number): string {

@@ -2,6 +2,7 @@ import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Circuit, Parameters } from '../../ir/family.js';
 import { verified } from '../../ir/verify.js';
+import { maxBy, sum } from '../../support/collections.js';
 import { compiledArrays } from './arrays.js';
 import { compileClaim } from './assertions.js';
 import { type ArrayDecl, portsOf } from './ast.js';
@@ -37,7 +38,19 @@ export function elaborate(
   const chosen = names.map((each) => values.get(each));
   compiled.declare(frame, chosen);
   compiled.connect(frame);
-  const { netlist, splits } = link(frame.draft, name, [...frame.ports.values()]);
+  const ports = [...frame.ports.values()];
+  // Every port bit costs time in each vector, also where no cell has to do with it.
+  if (
+    sum(ports.map(({ width }) => width)) >
+    LIMITS.idlePortBits + frame.draft.pins.length + LIMITS.cellOutputs * frame.draft.cellCount
+  )
+    fail(
+      'over-limit',
+      maxBy(ports, ({ width }) => width)!.declaration.name.span,
+      'port bits that no cell uses',
+      LIMITS.idlePortBits,
+    );
+  const { netlist, splits } = link(frame.draft, name, ports);
   const declared = netlist.ports.filter((port) => !port.reset);
   return {
     netlist: verified('elaborate', netlist),

@@ -5,8 +5,9 @@ import type { SourceFile } from '../../diagnostics/source.js';
 import { ArrLexer } from '../../generated/ArrLexer.js';
 import { ArrParser, type FileContext } from '../../generated/ArrParser.js';
 import { listSome } from '../../support/text.js';
-import type { FileDecl } from './ast.js';
 import { AstBuilder, tokenSpan } from './ast-builder.js';
+import type { FileDecl } from './ast.js';
+import { verilogHint } from './verilog-habits.js';
 
 function describeFound(token: antlr.Token): string {
   if (token.type === antlr.Token.EOF) return 'end of file';
@@ -41,7 +42,9 @@ class SyntaxErrors extends antlr.BaseErrorListener {
     // A second error on one line is nearly always an echo of the first.
     if (!token || this.found.at(-1)?.location?.line === token.line) return;
     const expected = describeExpected(this.parser, token);
-    this.found.push(error('syntax', tokenSpan(this.file, token), describeFound(token), expected));
+    const span = tokenSpan(this.file, token);
+    const hint = verilogHint(this.file.text.split('\n', span.line)[span.line - 1], span.column);
+    this.found.push(error('syntax', span, describeFound(token), expected, hint));
     if (this.found.length === MAX_ERRORS || token.type === ArrLexer.OPEN_COMMENT)
       throw new InputError(this.found);
   }

@@ -1,10 +1,12 @@
 import { fail } from '../../diagnostics/diagnostic.js';
+import { textAt } from '../../diagnostics/source.js';
 import { range } from '../../support/collections.js';
 import type { Reference, Selector } from './ast.js';
 import type { Signal } from './draft.js';
 import type { Frame, Instance } from './frame.js';
 import { compileInteger, type Integer } from './integers.js';
 import type { Scope } from './scope.js';
+import { above } from './verilog-habits.js';
 
 /** Gives one node, or several with the least significant first. */
 export type Nodes = (frame: Frame) => number | number[];
@@ -14,7 +16,14 @@ interface Bounds {
   readonly to?: Integer;
 }
 
-function compileSubscripts({ subscripts }: Selector, scope: Scope): Bounds[] {
+function compileSubscripts({ name, subscripts }: Selector, scope: Scope): Bounds[] {
+  // A slice that is worked out may well be empty, but these can never be anything else.
+  for (const { from, to } of subscripts) {
+    if (to?.kind !== 'number') continue;
+    const high = textAt(from.span);
+    if (from.kind === 'number' ? from.value > to.value : to.value === 0n && /-\s*1$/.test(high))
+      fail('reversed-slice', name.span, name.text, high, String(to.value), above(high));
+  }
   return subscripts.map(({ from, to }) => ({
     from: compileInteger(from, scope),
     to: to && compileInteger(to, scope),

@@ -1,6 +1,7 @@
 import { Json } from '../../diagnostics/json.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
+import { nameIn } from '../../ir/json.js';
 import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../strategies/stored-plan.js';
 
 /** Reads what every plan has. docs/files.md describes the fields. */
@@ -12,6 +13,7 @@ export function readPlan(file: SourceFile): StoredPlan {
     parameters: content.field('parameters').integers(),
     faultModel: content.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
     testReset: content.field('testReset').optional()?.boolean() ?? false,
+    testPorts: content.field('testPorts').optional()?.items(1, 2).map(nameIn),
     content,
   };
 }

@@ -1,50 +1,92 @@
-import { fail } from '../../diagnostics/diagnostic.js';
+/* Cuts the lines of a text file or a spreadsheet's export into fields, and remembers the cell of each. */
+
 import type { SourceFile, Span } from '../../diagnostics/source.js';
 
 export interface Field {
   readonly text: string;
   readonly span: Span;
+  /** How many of the file's separators stand before it. */
+  readonly cell: number;
 }
 
 /** A line that holds more than comments and separators. */
 export interface Row {
   readonly fields: readonly Field[];
-  /** How many fields stand before the colon, if there is one. */
-  readonly colon?: number;
+  /** Where each cell starts. A line without the file's separator is one cell. */
+  readonly cells: readonly Span[];
+  /** For each colon, how many fields stand before it. */
+  readonly colons: readonly number[];
+  /** The first field behind an empty one, by any separator but a tab, which may only be there to align. */
+  readonly afterGap?: Field;
   /** Just past the last field or colon. */
   readonly end: Span;
 }
 
-/** Spaces, commas, semicolons, bars and a spreadsheet's quotes only separate. */
-const TOKEN = /:|[^\s,;|":]+/g;
-const COMMENT = /(#|\/\/).*/s;
+const SEPARATORS = ['\t', ',', ';', '|'];
+const TOKEN = /=?"|[\t,;|:]|(?:[[<(] *-?\d+ *(?::|\.\.|downto|to) *-?\d+ *[\]>)]|[^\s,;|":])+/gi;
 /** What a spreadsheet or a Markdown table adds around the data. */
-const DECORATION = /^\s*"?sep=.?"?\s*$|^[\s|:=+-]*$/;
+const DECORATION = /^\s*"?sep=.?"?[\s,;]*$|^[\s|:=+-]*$/;
+/** What a spreadsheet shows for a formula that failed, in English, and as it looks in any language in a cell of its own. */
+const ERROR_VALUES = [
+  /^#(N\/A|(NUM|REF|VALUE|DIV\/0|NULL|SPILL|CALC|ERROR)!|NAME\?)(?=[\s,;|"]|$)/,
+  /^#(#+|NV|N\/[A-Z]|[¡¿]?[\p{Lu}\d/_.]+[!?])(?="? *([\t,;|]|$))/u,
+];
 
-function splitLine(file: SourceFile, text: string, line: number): Row | undefined {
-  const content = text.replace(COMMENT, '');
-  if (DECORATION.test(content)) return undefined;
-  const fields: Field[] = [];
-  let colon: number | undefined;
-  let end = 0;
-  for (const { 0: token, index } of content.matchAll(TOKEN)) {
-    const span = { file, line, column: index + 1, length: token.length };
-    // Skipping an empty field would move the later values to other ports.
-    if (
-      end > 0 &&
-      /[,;|][\s"]*[,;|]/.test(content.slice(end, index)) &&
-      token !== ':' &&
-      colon !== fields.length
-    )
-      fail('syntax', span, 'empty field before this one', 'a value in every column');
-    if (token !== ':') fields.push({ text: token, span });
-    else if (colon === undefined) colon = fields.length;
-    else fail('syntax', span, "second ':'", 'one colon a line, between the inputs and the responses');
-    end = index + token.length;
-  }
-  return fields.length > 0 ? { fields, colon, end: { file, line, column: end + 1, length: 1 } } : undefined;
+export function isErrorValue(text: string): boolean {
+  return ERROR_VALUES.some((pattern) => pattern.test(text)) || /^Err:\d+$/.test(text);
 }
 
-export function splitRows(file: SourceFile): Row[] {
-  return file.text.split('\n').flatMap((text, at) => splitLine(file, text, at + 1) ?? []);
+/** Whether the `#` or `//` at `at` is the content of a cell. */
+function isData(text: string, at: number): boolean {
+  const [before, rest] = [text.slice(0, at), text.slice(at)];
+  if (ERROR_VALUES[0].test(rest)) return true;
+  const isCell = /[\t,;|] *"?$/.test(before) || (/^\s*"?$/.test(before) && /[,;|]|\t\S/.test(rest));
+  return isCell && ERROR_VALUES[1].test(rest);
+}
+
+export function withoutComment(text: string): string {
+  for (const { index } of text.matchAll(/#+|\/\//g)) if (!isData(text, index)) return text.slice(0, index);
+  return text;
+}
+
+/** The first of tab, comma, semicolon and bar that stands in a header, outside quotes. */
+export function separatorOf(header: string): string | undefined {
+  const bare = header.replace(/"[^"]*"/g, 'q').trim();
+  return SEPARATORS.slice(1).find((each) => bare.includes(each)) ?? (bare.includes('\t') ? '\t' : undefined);
+}
+
+/** `content` is line `line` of the file, without its comment. */
+export function splitLine(
+  file: SourceFile,
+  content: string,
+  line: number,
+  separator?: string,
+): Row | undefined {
+  if (DECORATION.test(content)) return undefined;
+  const spanAt = (index: number, length = 1): Span => ({ file, line, column: index + 1, length });
+  const [fields, colons, cells] = [[] as Field[], [] as number[], [spanAt(0)]];
+  let [end, isQuoted, isCellEmpty, isAfterGap] = [0, false, !/^\s*\|/.test(content), false];
+  let afterGap: Field | undefined;
+  for (const { 0: token, index } of content.matchAll(TOKEN)) {
+    if (token.endsWith('"')) isQuoted = !isQuoted;
+    else if (SEPARATORS.includes(token)) {
+      if (token === separator && !isQuoted) cells.push(spanAt(index + 1));
+      if (token === '\t') continue;
+      isAfterGap ||= isCellEmpty && colons.at(-1) !== fields.length;
+      isCellEmpty = true;
+    } else {
+      const field = { text: token, span: spanAt(index, token.length), cell: cells.length - 1 };
+      if (token === ':') colons.push(fields.length);
+      else if (fields.push(field) && isAfterGap) afterGap ??= field;
+      [end, isCellEmpty, isAfterGap] = [index + token.length, false, false];
+    }
+  }
+  return fields.length > 0 ? { fields, cells, colons, afterGap, end: spanAt(end) } : undefined;
+}
+
+/** Fields that spaces have parted, as one. */
+export function joined(fields: readonly Field[], between: string): Field {
+  const [first, last] = [fields[0].span, fields.at(-1)!.span];
+  const span = { ...first, length: last.column + last.length - first.column };
+  return { ...fields[0], text: fields.map(({ text }) => text).join(between), span };
 }

@@ -1,0 +1,41 @@
+/* What every kind of vector file comes down to: columns that stand for bits of ports, and rows of digits. */
+
+import type { Span } from '../../diagnostics/source.js';
+import type { Port } from '../../ir/netlist.js';
+
+export interface PortBit {
+  readonly port: Port;
+  /** A position in the port's nets. */
+  readonly bit: number;
+}
+
+export interface Column {
+  /** For messages. */
+  readonly name: string;
+  readonly span: Span;
+  /** In the order in which their digits are written. All are inputs, or all are outputs. */
+  readonly bits: readonly PortBit[];
+}
+
+export interface Value {
+  /** One of `0`, `1` and `x` for each bit of its column. */
+  readonly digits: string;
+  readonly span: Span;
+}
+
+export interface Table {
+  readonly columns: readonly Column[];
+  /** Where a message about a missing column points. */
+  readonly end: Span;
+  /** Each reads one vector, and may fail. A response that the file leaves out is undefined. */
+  readonly rows: readonly (() => { span: Span; values: readonly (Value | undefined)[] })[];
+}
+
+export function isInput({ bits }: Column): boolean {
+  return bits[0].port.direction === 'input';
+}
+
+/** Most significant first. */
+export function bitsOfPort(port: Port): PortBit[] {
+  return Array.from(port.nets, (_, bit) => ({ port, bit })).reverse();
+}

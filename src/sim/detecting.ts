@@ -1,0 +1,74 @@
+/* Which vectors detect each of a few faults. Unlike grading, this goes on after the first. */
+
+import type { SiteFault } from '../faults/sites.js';
+import type { Netlist } from '../ir/netlist.js';
+import { isClocked } from '../ir/register.js';
+import { bitAt, LANES, type Vectors } from '../ir/vectors.js';
+import { bitsOf } from '../support/numbers.js';
+import type { FaultList } from './fault-list.js';
+import { outputNets } from './logic.js';
+import { applyMasked } from './masked.js';
+import { faultGroups } from './sequential/fault-group.js';
+import { isReset, Machine } from './sequential/machine.js';
+import { ParallelFaultSimulator } from './sequential/parallel-fault-simulator.js';
+
+/** For each fault, the vectors that show it, from 0. */
+export type Detecting = (readonly [SiteFault, number[]])[];
+
+function listed(faults: FaultList): Detecting {
+  return [...faults.undetected()].flatMap(([unit, list]) =>
+    list.map((fault) => [{ unit, fault }, [] as number[]] as const),
+  );
+}
+
+function vectorsOf(found: Detecting, { unit, fault }: SiteFault): number[] {
+  return found.find(([each]) => each.unit === unit && each.fault === fault)![1];
+}
+
+function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
+  const found = listed(faults);
+  const blockOf = (all: Vectors, block: number): Vectors => ({
+    ...all,
+    count: Math.min(LANES, all.count - block * LANES),
+    blocks: [all.blocks[block]],
+  });
+  for (const block of vectors.blocks.keys()) {
+    applyMasked(faults.copy(), blockOf(vectors, block), blockOf(masked, block), (unit, fault, _, lanes) =>
+      vectorsOf(found, { unit, fault }).push(...bitsOf(lanes).map((lane) => block * LANES + lane)),
+    );
+  }
+  return found;
+}
+
+function byClock(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): Detecting {
+  const found = listed(faults);
+  const [trace, simulator] = [new Machine(netlist).run(lines), new ParallelFaultSimulator(netlist)];
+  const outputs = outputNets(netlist);
+  for (const group of faultGroups(netlist, faults)) {
+    const trusted = isReset(netlist, lines, 0) ? group.open : group.open & ~group.unreset;
+    for (let line = 0; line < lines.count; line++) {
+      simulator.step(group, trace.blocks[line >> 5], line & 31);
+      const shown =
+        trusted &
+        outputs.reduce(
+          (lanes, net, bit) => (bitAt(masked, line, bit) ? lanes : lanes | simulator.errors[net]),
+          0,
+        );
+      // A flip-flop that is never reset has a lane for each way to power up, and both must show.
+      for (const target of new Set(group.targets))
+        if (group.targets.every((each, lane) => each !== target || (shown >> lane) & 1))
+          vectorsOf(found, target).push(line);
+    }
+  }
+  return found;
+}
+
+/** The response bits marked in `masked` are ignored. */
+export function detectingVectors(
+  netlist: Netlist,
+  faults: FaultList,
+  vectors: Vectors,
+  masked: Vectors,
+): Detecting {
+  return isClocked(netlist) ? byClock(netlist, faults, vectors, masked) : byVector(faults, vectors, masked);
+}
