@@ -5,6 +5,9 @@ import { seededRandom } from '../support/numbers.js';
 
 const MAX_EXHAUSTIVE_BITS = 16;
 const SAMPLES = 1024;
+/** Very wide inputs get fewer samples, down to the corners. */
+const MAX_BITS_DRAWN = 1 << 25;
+const CORNERS = 64;
 
 /** Corner values, and random ones of every length so that narrow assumptions are met too. */
 function drawPort(width: number, style: number, random: () => number): (bit: number) => number {
@@ -25,7 +28,7 @@ function drawPort(width: number, style: number, random: () => number): (bit: num
 }
 
 /** Inputs for normal operation: all of them when they are few. Test inputs stay 0. */
-export function normalInputs(netlist: Netlist, samples = SAMPLES): { vectors: Vectors; exhaustive: boolean } {
+export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vectors; exhaustive: boolean } {
   const ports = inputPorts(netlist).filter((port) => !port.test && !port.reset);
   const freeBits = totalWidth(ports);
   if (freeBits <= MAX_EXHAUSTIVE_BITS) {
@@ -38,12 +41,13 @@ export function normalInputs(netlist: Netlist, samples = SAMPLES): { vectors: Ve
       exhaustive: true,
     };
   }
-  const random = seededRandom(1);
+    const random = seededRandom(1);
+  const samples = Math.min(most, Math.max(CORNERS, Math.floor(MAX_BITS_DRAWN / freeBits)));
   const vectors = emptyVectors(samples, inputCount(netlist));
   for (let vector = 0; vector < samples; vector++) {
     const block = vectors.blocks[vector >> 5];
     ports.forEach(({ nets }, at) => {
-      const style = vector < 64 ? (vector >> (3 * (at % 2))) & 7 : (random() >>> 0) % 64;
+      const style = vector < CORNERS ? (vector >> (3 * (at % 2))) & 7 : (random() >>> 0) % 64;
       const draw = drawPort(nets.length, style, random);
       nets.forEach((net, bit) => (block[net - FIRST_INPUT] |= draw(bit) << (vector & 31)));
     });

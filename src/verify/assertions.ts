@@ -21,14 +21,13 @@ export interface FunctionCheck {
 }
 
 function portValue(nets: Int32Array, values: Int32Array, lane: number): bigint {
-  let total = 0n;
-  for (let end = nets.length; end > 0; end -= 30) {
-    let part = 0;
-    for (let bit = end - 1; bit >= Math.max(0, end - 30); bit--)
-      part = (part << 1) | ((values[nets[bit]] >>> lane) & 1);
-    total = end === nets.length ? BigInt(part) : (total << BigInt(Math.min(30, end))) | BigInt(part);
+    if (nets.length > 30) {
+    const middle = nets.length >> 1;
+    return (portValue(nets.subarray(middle), values, lane) << BigInt(middle)) | portValue(nets.subarray(0, middle), values, lane);
   }
-  return total;
+  let value = 0;
+  for (let bit = nets.length - 1; bit >= 0; bit--) value = (value << 1) | ((values[nets[bit]] >>> lane) & 1);
+  return BigInt(value);
 }
 
 /** True, false, or why the claim has no value. */
