@@ -22,7 +22,7 @@ import {
   type Statement,
 } from './ast.js';
 import { compileLeastCells } from './cell-count.js';
-import type { Signal } from './draft.js';
+import type { Signal } from '../draft.js';
 import { InstanceGroup } from './frame.js';
 import { compileIndex, compileInteger } from './integers.js';
 import type { Program } from './program.js';

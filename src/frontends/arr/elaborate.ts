@@ -6,9 +6,9 @@ import { maxBy, sum } from '../../support/collections.js';
 import { compiledArrays } from './arrays.js';
 import { compileClaim } from './assertions.js';
 import { type ArrayDecl, portsOf } from './ast.js';
-import { Draft } from './draft.js';
+import { Draft } from '../draft.js';
 import { Frame, Lineage } from './frame.js';
-import { link } from './link.js';
+import { link } from '../link.js';
 import type { Program } from './program.js';
 
 export function elaborate(

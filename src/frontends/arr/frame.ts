@@ -5,7 +5,7 @@ import type { NamePart, Site } from '../../ir/netlist.js';
 import { getOrAdd } from '../../support/collections.js';
 import { IntList } from '../../support/int-list.js';
 import type { ArrayDecl, Claim } from './ast.js';
-import type { Draft, Signal } from './draft.js';
+import type { Draft, Signal } from '../draft.js';
 
 /** A cell's number in the draft, or an array inside this one. */
 export type Instance = number | Frame;

@@ -2,7 +2,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { textAt } from '../../diagnostics/source.js';
 import { range } from '../../support/collections.js';
 import type { Reference, Selector } from './ast.js';
-import type { Signal } from './draft.js';
+import type { Signal } from '../draft.js';
 import type { Frame, Instance } from './frame.js';
 import { compileInteger, type Integer } from './integers.js';
 import type { Scope } from './scope.js';

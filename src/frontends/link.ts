@@ -1,12 +1,12 @@
-import { fail, mapAll } from '../../diagnostics/diagnostic.js';
-import { NetlistBuilder } from '../../ir/builder.js';
-import { type CellType, coneOf, outputAsCell } from '../../ir/cell-type.js';
-import type { Split } from '../../ir/family.js';
-import { type Netlist, ONE, type Port, type Site } from '../../ir/netlist.js';
-import { CLOCK, REGISTER, RESET, resetPort } from '../../ir/register.js';
-import { getOrAdd, memoized, range } from '../../support/collections.js';
-import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
-import { IntList } from '../../support/int-list.js';
+import { fail, mapAll } from '../diagnostics/diagnostic.js';
+import { NetlistBuilder } from '../ir/builder.js';
+import { type CellType, coneOf, outputAsCell } from '../ir/cell-type.js';
+import type { Split } from '../ir/family.js';
+import { type Netlist, ONE, type Port, type Site } from '../ir/netlist.js';
+import { CLOCK, REGISTER, RESET, resetPort } from '../ir/register.js';
+import { getOrAdd, memoized, range } from '../support/collections.js';
+import { buildAdjacency, stronglyConnected } from '../support/graph.js';
+import { IntList } from '../support/int-list.js';
 import { type Draft, type Signal, UNDRIVEN } from './draft.js';
 
 /** What is scheduled as one: a whole cell, or one output of a split one. */

@@ -1,10 +1,10 @@
-import { fail } from '../../diagnostics/diagnostic.js';
-import { LIMITS } from '../../diagnostics/limits.js';
-import { locationOf, type Span } from '../../diagnostics/source.js';
-import type { CellType } from '../../ir/cell-type.js';
-import { formatName, ONE, type Site, ZERO } from '../../ir/netlist.js';
-import { IntList } from '../../support/int-list.js';
-import type { Declaration } from './ast.js';
+import { fail } from '../diagnostics/diagnostic.js';
+import { LIMITS } from '../diagnostics/limits.js';
+import { locationOf, type Span } from '../diagnostics/source.js';
+import type { CellType } from '../ir/cell-type.js';
+import { formatName, ONE, type Site, ZERO } from '../ir/netlist.js';
+import { IntList } from '../support/int-list.js';
+import type { Declaration } from './arr/ast.js';
 
 /** A declared port or wire, and the run of nodes that it owns. */
 export interface Signal {
