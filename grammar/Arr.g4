@@ -2,6 +2,9 @@ grammar Arr;
 
 file: (importDecl | cellDecl | arrayDecl)* EOF;
 
+// What --ensure and --assume take.
+condition: expr ';'? EOF;
+
 importDecl: 'import' STRING ';';
 
 cellDecl: 'cell' name '(' inputs=nameList? ')' '->' '(' outputs=nameList ')' (equations | table) fault*;

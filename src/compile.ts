@@ -3,6 +3,7 @@ import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
 import type { Backend, OutputFile } from './backends/output.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { defaultPeriod } from './backends/settling.js';
+import { keptParameters } from './backends/verilog/design.js';
 import { KEYWORDS } from './backends/verilog/keywords.js';
 import { VerilogNames } from './backends/verilog/names.js';
 import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
@@ -17,8 +18,9 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
+import { testPinsOf } from './ir/edits.js';
 import type { Family } from './ir/family.js';
-import { CLOCK, isClocked } from './ir/register.js';
+import { clockingOf, isClocked } from './ir/register.js';
 import { responsesOf } from './sim/sequential/machine.js';
 import type { Design } from './strategies/driver.js';
 import { designTest } from './strategies/list.js';
@@ -79,7 +81,7 @@ function checkTestPorts({ requested: { netlist } }: Family, names: readonly stri
       names.join(),
       'a name for the input and one for the output, such as tm,to',
     );
-  const taken = [...netlist.ports.map(({ name }) => name), ...(isClocked(netlist) ? [CLOCK] : [])];
+  const taken = [...netlist.ports.map(({ name }) => name), clockingOf(netlist)?.clock];
   for (const name of names) {
     requireName('a test port', name);
     if (KEYWORDS.has(name) || taken.includes(name))
@@ -130,13 +132,35 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
 }
 
 /** Refuses what cannot be done at all, before any search. */
-function rejectUnsupported({ requested }: Family, { model }: Goals, { locate, emit }: CompileOptions): void {
+function rejectUnsupported(
+  { requested, source: { span } }: Family,
+  { model }: Goals,
+  { locate, emit, bist }: CompileOptions,
+): void {
   if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
   if (!isClocked(requested.netlist)) return;
   if (locate)
     fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
+  if (bist && clockingOf(requested.netlist)!.pin === 'absent')
+    fail(
+      'unsupported',
+      span,
+      'a self-test and registers that have no asynchronous reset',
+      'give them one, or leave out --bist',
+    );
   if (emit?.includes('html'))
     fail('not-for-clocked', undefined, '--emit html', 'leave it out; the report has the same figures');
+}
+
+/** The verifier adds a reset that the test needs, and the flags may forbid that. */
+function rejectAddedReset(
+  { source }: Family,
+  { netlist, test }: Design,
+  { addHardware, maxTestInputs = Infinity }: Goals,
+): void {
+  if (clockingOf(netlist)?.pin !== 'added') return;
+  if (!addHardware) fail('needs-reset', source.span, '--dft none');
+  if (testPinsOf(test.edits).length >= maxTestInputs) fail('needs-reset', source.span, '--max-test-inputs');
 }
 
 /** A warning for each option that had no say in the design. */
@@ -198,9 +222,14 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     goals.onProgress('searching');
     const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
     const found = followsPlan ? designFromPlan(plan, family, goals) : designTest(family, goals);
+    rejectAddedReset(family, found, goals);
     const design = options.locate ? locate(family, found, goals) : found;
 
-    const names = new VerilogNames(design.netlist, options.name ?? source.netlist.name);
+    const names = new VerilogNames(
+      design.netlist,
+      options.name ?? source.netlist.name,
+      keptParameters(source).map(([name]) => name),
+    );
     const report = makeReport(source, design, goals, names, check);
     const period = options.period ?? defaultPeriod(design.netlist);
     const responses = responsesOf(design.netlist, design.vectors);

@@ -1,21 +1,35 @@
-import { type Diagnostic, fail, InputError } from './diagnostics/diagnostic.js';
+import { type Diagnostic, fail, InputError, mapAll } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import { FAULT_MODELS, type FaultModel, type FaultModelName } from './faults/models.js';
+import { compileClaim } from './frontends/arr/assertions.js';
 import { familyOf } from './frontends/arr/family.js';
+import { parseExpression } from './frontends/arr/parse.js';
 import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
+import { benchFamily } from './frontends/bench/read.js';
+import { type Language, languageOf } from './frontends/language.js';
 import { type BuiltDesign, readBuiltDesign } from './frontends/netlist-json/read.js';
-import type { Family, Parameters } from './ir/family.js';
+import { verilogFamily } from './frontends/verilog/family.js';
+import { Sources } from './frontends/verilog/sources.js';
+import { loadYosys } from './frontends/verilog/yosys.js';
+import { Family, type Parameters } from './ir/family.js';
 import { checkOptions, type RequiredOptions } from './options.js';
 import { loadSolver } from './sat/solver.js';
 
 /** What the entry points that read a source take. */
 export interface SourceOptions {
-  /** The content of an `.arr` file. */
+  /** The content of an `.arr`, Verilog, Yosys JSON or `.bench` file. */
   readonly source: Content;
-  /** Names the file in messages, and is the base of its imports. */
+  /** Names the file in messages, tells its language by its ending, and is the base of its imports. */
   readonly path?: string;
-  /** Supplies imported files. Without it, only `dftc/...` can be imported. */
+  /** Further Verilog files of the same design. */
+  readonly moreSources?: readonly { readonly path: string; readonly source: Content }[];
+  /** Supplies imported and included files. Without it, only `dftc/...` can be imported. */
   readonly readFile?: ReadFile;
+  /** Where else to look for the files that Verilog includes. */
+  readonly includeDirs?: readonly string[];
+  /** Claims on the ports, as an `.arr` file writes them. */
+  readonly ensure?: readonly string[];
+  readonly assume?: readonly string[];
   readonly top?: string;
   readonly parameters?: Parameters;
   readonly faultModel?: FaultModelName;
@@ -53,6 +67,9 @@ export async function entryPoint<T>(
   await loadSolver();
   try {
     checkOptions(options, required);
+    const { source, path } = options as Partial<SourceOptions>;
+    if (source !== undefined && ['verilog', 'yosys-json'].includes(languageOf(path, source)))
+      await loadYosys();
     return run();
   } catch (thrown) {
     if (thrown instanceof InputError)
@@ -79,11 +96,62 @@ export function loadSource({ source, path = 'input.arr', readFile = noFiles }: S
   return loadProgram(sourceFile(path, source), readFile);
 }
 
-export function loadArray(options: SourceOptions): Family {
-  const { top, parameters = {}, onProgress } = options;
-  const program = loadSource(options);
+const DEFAULT_PATHS: Record<Language, string> = {
+  arr: 'input.arr',
+  verilog: 'input.v',
+  'yosys-json': 'input.json',
+  bench: 'input.bench',
+};
+
+function familyIn(options: SourceOptions): Family {
+  const {
+    source,
+    top,
+    parameters = {},
+    moreSources = [],
+    includeDirs = [],
+    readFile = noFiles,
+    onProgress,
+  } = options;
+  const language = languageOf(options.path, source);
+  const { path = DEFAULT_PATHS[language] } = options;
+  const other = moreSources.find(
+    (each) => language !== 'verilog' || languageOf(each.path, each.source) !== language,
+  );
+  if (other)
+    fail(
+      'bad-command',
+      undefined,
+      `too many files: '${other.path}' cannot be read with '${path}'`,
+      'only Verilog may come in several files',
+    );
   onProgress?.('elaborating');
-  return familyOf(program, topArray(program, top), parameters);
+  if (language === 'arr') {
+    const program = loadSource(options);
+    return familyOf(program, topArray(program, top), parameters);
+  }
+  const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
+  if (language === 'bench') return benchFamily(files[0], parameters);
+  return verilogFamily(new Sources(files, includeDirs, readFile), language === 'yosys-json', top, parameters);
+}
+
+/** The circuit of a source in any language, with the claims that the options add. */
+export function loadArray(options: SourceOptions): Family {
+  const family = familyIn(options);
+  const { netlist, parameters, assertions } = family.requested;
+  const texts = (['assume', 'ensure'] as const).flatMap((kind) =>
+    (options[kind] ?? []).map((text) => ({ kind, text })),
+  );
+  const added = mapAll(texts, ({ kind, text }) =>
+    compileClaim(
+      { kind, condition: parseExpression(sourceFile(`--${kind}`, text)) },
+      new Map(Object.entries(parameters).filter(([name]) => text.match(/\w+/g)?.includes(name))),
+      netlist.ports.filter((port) => !port.reset),
+    ),
+  );
+  return added.length > 0
+    ? new Family({ ...family.requested, assertions: [...assertions, ...added] }, family.source)
+    : family;
 }
 
 export function loadBuilt({ netlist, netlistPath = 'netlist.json' }: BuiltOptions): BuiltDesign {

@@ -21,6 +21,13 @@ const VALUES: Check = [
   (value) => Object.prototype.toString.call(value) === '[object Object]',
 ];
 
+const SOURCES: Check = [
+  'a list of { path, source }',
+  (value) =>
+    Array.isArray(value) &&
+    value.every((each?: Record<string, unknown>) => isText(each?.path) && CONTENT[1](each?.source)),
+];
+
 const CHECKS = new Map<string, Check>([
   ...['source', 'netlist', 'plan', 'vectors', 'responses'].map((name) => [name, CONTENT] as const),
   ...['path', 'netlistPath', 'planPath', 'vectorsPath', 'responsesPath'].map((name) => [name, TEXT] as const),
@@ -28,8 +35,9 @@ const CHECKS = new Map<string, Check>([
   ...['strict', 'locate', 'testReset', 'bist'].map((name) => [name, FLAG] as const),
   ...['maxTestInputs', 'period'].map((name) => [name, NUMBER] as const),
   ...['readFile', 'onProgress'].map((name) => [name, FUNCTION] as const),
-  ...['emit', 'testPorts', 'faults'].map((name) => [name, TEXTS] as const),
+  ...['emit', 'testPorts', 'faults', 'includeDirs', 'ensure', 'assume'].map((name) => [name, TEXTS] as const),
   ['parameters', VALUES],
+  ['moreSources', SOURCES],
 ]);
 
 /** For these, null means that the option is left out. */

@@ -1,8 +1,12 @@
 import { locationOf } from './diagnostics/source.js';
-import { entryPoint, loadSource, type Result, type SourceOptions } from './input.js';
 import { portsOf } from './frontends/arr/ast.js';
+import { languageOf } from './frontends/language.js';
+import { entryPoint, loadArray, loadSource, type Result, type SourceOptions } from './input.js';
 
-export type ParseOptions = Pick<SourceOptions, 'source' | 'path' | 'readFile'>;
+export type ParseOptions = Pick<
+  SourceOptions,
+  'source' | 'path' | 'readFile' | 'moreSources' | 'includeDirs' | 'top'
+>;
 
 export interface ParsedCell {
   readonly name: string;
@@ -28,9 +32,26 @@ export type ParseResult = Result<{
   readonly top: string | undefined;
 }>;
 
-/** Reads a file and its imports, checks their syntax and cells, and lists what they define. Builds no array. */
+/** Other languages have no cells until their top is built, so that is all that is listed. */
+function parseByBuilding(options: ParseOptions): ParseResult {
+  const { requested, source } = loadArray(options);
+  const { name, types, ports } = requested.netlist;
+  const top = {
+    name,
+    location: locationOf(source.span),
+    parameters: Object.keys(requested.parameters),
+    ports: ports
+      .filter(({ clocking }) => clocking?.pin !== 'absent')
+      .map((port) => ({ name: port.name, direction: port.direction, test: port.test })),
+  };
+  const cells = types.map((type) => ({ name: type.name, inputs: type.inputs, outputs: type.outputs }));
+  return { status: 'ok', diagnostics: [], cells, arrays: [top], top: name };
+}
+
+/** Reads a file and its imports, checks their syntax and cells, and lists what they define. Builds no `.arr` array. */
 export function parse(options: ParseOptions): Promise<ParseResult> {
   return entryPoint(options, ['source'], (): ParseResult => {
+    if (languageOf(options.path, options.source) !== 'arr') return parseByBuilding(options);
     const { main, cells, arrays } = loadSource(options);
     return {
       status: 'ok',

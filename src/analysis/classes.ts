@@ -68,13 +68,19 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
   const wordId = (word: string): number => getOrAdd(wordIds, word, () => words.push(word) - 1);
   const source = new Int32Array(netlist.netCount);
   source[ONE] = 1;
-  for (const { name, nets } of inputPorts(netlist)) source.fill(wordId(name), nets[0], nets[0] + nets.length);
+  for (const { name, role = name, nets } of inputPorts(netlist))
+    source.fill(wordId(role), nets[0], nets[0] + nets.length);
+  // Cells that were written one by one each have a site of their own, and share only a role.
+  const roles = new Map<string, number>();
+  const roleOf = sites.map(({ role, instanceName }) =>
+    getOrAdd(roles, `${role} ${instanceName}`, () => roles.size),
+  );
 
   const kinds = new Map<number, { bundles: number[]; sources: number[] }>();
   const sets = new SetIds();
   const readBy = new Int32Array(netlist.netCount);
   for (let cell = 0; cell < cellCount; cell++) {
-    const { bundles, sources } = getOrAdd(kinds, siteOf[cell] * types.length + typeOf[cell], () => {
+    const { bundles, sources } = getOrAdd(kinds, roleOf[siteOf[cell]] * types.length + typeOf[cell], () => {
       const [site, type] = [sites[siteOf[cell]], types[typeOf[cell]]];
       return {
         bundles: type.inputs.map((_, pin) => wordId(bundleOf({ site, type }, pin))),
@@ -114,7 +120,7 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
   const shapeOf = new Int32Array(cellCount);
   const shapes = [];
   for (let cell = 0; cell < cellCount; cell++) {
-    ids.add(siteOf[cell]).add(typeOf[cell]);
+    ids.add(roleOf[siteOf[cell]]).add(typeOf[cell]);
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) ids.add(source[pins[at]]);
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
       ids.add(readBy[net] * 4 + isPort[net] * 2 + live[net]);
@@ -153,12 +159,12 @@ function findClasses(netlist: Netlist, period: number, { shapeOf, shapes }: Shap
     }
   }
   const inputKeys = new Array<string>(inputCount(netlist));
-  for (const { name, nets } of inputPorts(netlist)) {
+  for (const { name, role = name, nets } of inputPorts(netlist)) {
     const keys = new Map<number, string>();
     for (const net of nets) {
       inputKeys[net - FIRST_INPUT] = getOrAdd(keys, readBy[net], () => {
         const readers = sets.members(readBy[net]).map((reader) => readerIds.tuple(reader));
-        return `${name} > ${readers
+        return `${role} > ${readers
           .map(([id, pin]) => pinKey(cells[id], pin))
           .sort()
           .join(', ')}`;

@@ -3,6 +3,7 @@
 import type { Family } from '../ir/family.js';
 import { type Netlist, placeOf, siteOfCell } from '../ir/netlist.js';
 import { getOrAdd, maxBy, memoized, range } from '../support/collections.js';
+import { isFromWiring, repeats, withLoops } from './coordinates.js';
 import { doublings } from './samples.js';
 
 const MAX_CELLS = 3000;
@@ -11,8 +12,9 @@ const WIDEST_BLOCK = 32;
 /**
  * grid: a line or a plane of cells. blocks: a line of blocks, each with loops and arrays of its own.
  * levels: a loop that grows like a logarithm, or a third dimension. recursive: arrays nest deeper at larger sizes.
+ * irregular: the source has no loops to go by, and the wiring shows none.
  */
-export type Structure = 'grid' | 'blocks' | 'levels' | 'recursive';
+export type Structure = 'grid' | 'blocks' | 'levels' | 'recursive' | 'irregular';
 
 /** For each statement, by its role: how many values each loop around it takes. */
 function extentsOf(netlist: Netlist): Map<string, number[]> {
@@ -57,11 +59,16 @@ function twoSizes(family: Family): Netlist[] {
 /** How the circuit grows, judged from its loops and its nesting at two sizes. */
 export const structureOf = memoized((family: Family): Structure => {
   const [smaller, larger] = twoSizes(family);
-  if (!larger) return 'grid';
+  const largest = larger ?? withLoops(family).requested.netlist;
+  const isIrregular = isFromWiring(largest) && !repeats(largest);
+  if (!larger) return isIrregular ? 'irregular' : 'grid';
   const depthOf = ({ sites }: Netlist): number =>
     sites.reduce((most, { path }) => Math.max(most, path.length), 0);
   if (depthOf(larger) > depthOf(smaller)) return 'recursive';
+  if (isIrregular) return 'irregular';
   const nests = loopsOf(smaller, larger);
+  // The edges of a grid come out of its wiring at any slant, so their extents say nothing about blocks or levels.
+  if (isFromWiring(larger)) return 'grid';
   if (nests.some((nest) => nest.some(growsSlowly) || nest.filter(grows).length > 2)) return 'levels';
   const hasInnerLoop = (nest: Loop[]): boolean =>
     nest.some(grows) && nest.some((loop) => !grows(loop) && loop.large > 1);

@@ -44,7 +44,8 @@ export function samplesFor(family: Family, period: number): Circuit[] {
 }
 
 /** The sizes that halving and doubling the requested one gives, from 2 or so up to about `maxCells`. */
-export function doublings(family: Family, maxCells: number): Circuit[] {
+export function doublings(family: Family, most: number): Circuit[] {
+  const maxCells = Math.min(most, family.source.maxSampleCells ?? Infinity);
   const requested = family.sizeOf(family.requested);
   if (requested.length === 0) return [];
   const largest = Math.max(2, ...requested);

@@ -39,8 +39,8 @@ function summarize(report: CheckReport): string {
   ]);
 }
 
-async function run(path: string, flags: CheckFlags): Promise<void> {
-  const result = await check({ ...sourceOptions(path, flags), strict: flags.strict });
+async function run(path: string, more: string[], flags: CheckFlags): Promise<void> {
+  const result = await check({ ...sourceOptions(path, more, flags), strict: flags.strict });
   if (result.report) print(flags.json ? formatJson(result.report) : summarize(result.report));
   finish(result);
 }

@@ -46,9 +46,9 @@ function parseList(value: string, earlier: string[] = []): string[] {
   return [...earlier, ...value.split(',').map((each) => each.trim().toLowerCase())];
 }
 
-async function run(path: string, flags: CompileFlags): Promise<void> {
+async function run(path: string, more: string[], flags: CompileFlags): Promise<void> {
   const { output, name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan: planPath } = flags;
-  const source = sourceOptions(path, flags);
+  const source = sourceOptions(path, more, flags);
   const plan = planPath === undefined ? undefined : readInput(planPath);
   if (flags.simulate) await requireIcarus();
   const choices = { name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan, planPath };

@@ -1,5 +1,6 @@
 import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, statSync } from 'node:fs';
 import { getSystemErrorMap } from 'node:util';
+import { NETLIST_ENDING } from '../backends/netlist/write.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { sourceFile } from '../diagnostics/source.js';
 import { examples } from '../generated/examples.js';
@@ -22,6 +23,19 @@ function shippedAt(path: string): string | undefined {
   return content;
 }
 
+/** The same for every path that leads to one file. */
+function identityOf(path: string): string {
+  const status = statSync(path, { bigint: true, throwIfNoEntry: false });
+  return status ? `${status.dev} ${status.ino}` : '';
+}
+
+const inputs = new Set<string>();
+
+/** Whether this run has read the file at a path. */
+export function wasRead(path: string): boolean {
+  return existsSync(path) && inputs.has(identityOf(path));
+}
+
 export function readFile(path: string): Uint8Array {
   const shipped = shippedAt(path);
   if (shipped !== undefined) return Buffer.from(shipped);
@@ -30,7 +44,9 @@ export function readFile(path: string): Uint8Array {
     if (status.isDirectory()) throw new Error('it is a folder');
     if (status.size > MAX_FILE_BYTES)
       throw new Error(`it is larger than ${formatCount(MAX_FILE_BYTES)} bytes`);
-    return readFileSync(path);
+    const content = readFileSync(path);
+    inputs.add(identityOf(path));
+    return content;
   } catch (thrown) {
     throw new Error(reasonOf(thrown), { cause: thrown });
   }
@@ -68,4 +84,9 @@ export function readHead(path: string, bytes: number): string {
   } catch {
     return '';
   }
+}
+
+/** Whether a path names a compiled design: an output folder, or the netlist in one. */
+export function isBuilt(path: string): boolean {
+  return path.endsWith(NETLIST_ENDING) || isFolder(path);
 }

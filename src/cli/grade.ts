@@ -5,8 +5,8 @@ import { fail } from '../diagnostics/diagnostic.js';
 import { grade } from '../grade.js';
 import type { BuiltOptions } from '../input.js';
 import { formatCount, listSome, plural } from '../support/text.js';
-import { readInput } from './files.js';
-import { builtOptions, isBuilt } from './output-folder.js';
+import { isBuilt, readInput } from './files.js';
+import { builtOptions } from './output-folder.js';
 import { addSourceFlags, appended, type SourceFlags, sourceOptions } from './source-options.js';
 import { aligned, finish, firstLines, headed, print } from './terminal.js';
 
@@ -92,9 +92,9 @@ function compiledOptions(path: string, { define, top, faultModel }: GradeFlags):
   return { ...builtOptions(path), faultModel };
 }
 
-async function run(path: string, flags: GradeFlags): Promise<void> {
+async function run(path: string, more: string[], flags: GradeFlags): Promise<void> {
   const result = await grade({
-    ...(isBuilt(path) ? compiledOptions(path, flags) : sourceOptions(path, flags)),
+    ...(isBuilt(path) ? compiledOptions(path, flags) : sourceOptions(path, more, flags)),
     vectors: readInput(flags.vectors),
     vectorsPath: flags.vectors,
     testReset: flags.testReset,
@@ -105,7 +105,7 @@ async function run(path: string, flags: GradeFlags): Promise<void> {
 }
 
 export function gradeCommand(): Command {
-  return addSourceFlags(new Command('grade'), 'the .arr file, or the output folder of a compile')
+  return addSourceFlags(new Command('grade'), 'the source, or the output folder of a compile')
     .description('check given vectors and their responses, and simulate every fault')
     .requiredOption(
       '--vectors <file>',

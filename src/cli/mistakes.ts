@@ -1,10 +1,10 @@
 /* The slips that people make on a command line, each answered with the command that they meant. */
-import { examples } from '../generated/examples.js';
-
 import { existsSync } from 'node:fs';
 import type { Command } from 'commander';
 import { fail } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/messages.js';
+import { examples } from '../generated/examples.js';
+import { isBuilt } from './files.js';
 
 /** As a POSIX shell must be given it. */
 export function quoted(path: string): string {
@@ -51,7 +51,8 @@ export function rejectMistakes(program: Command, command: Command): void {
         `did you mean dftc ${[meant, ...others.map(quoted)].join(' ')}?`,
       );
   }
-  const [excess] = command.args.slice(command.registeredArguments.length);
+  const takesMore = takesFile && !isBuilt(first) && !first.endsWith('.arr');
+  const [excess] = takesMore ? [] : command.args.slice(Math.min(1, command.registeredArguments.length));
   if (excess === undefined) return;
   const flag = command.options.find((option) => option.mandatory)?.long;
   reject(

@@ -5,15 +5,10 @@ import type { OutputFile } from '../backends/output.js';
 import { HEAD_BYTES, ownFiles } from '../backends/own-files.js';
 import { fail, mapAll } from '../diagnostics/diagnostic.js';
 import type { BuiltOptions } from '../input.js';
-import { isFolder, listFolder, readHead, readInput } from './files.js';
+import { isFolder, listFolder, readHead, readInput, wasRead } from './files.js';
 import { quoted } from './mistakes.js';
 import { showProgress } from './terminal.js';
 import { isPresent, writeFiles } from './write-folder.js';
-
-/** Whether a path names a compiled design: an output folder, or the netlist in one. */
-export function isBuilt(path: string): boolean {
-  return path.endsWith(NETLIST_ENDING) || isFolder(path);
-}
 
 function findNetlist(path: string): string {
   if (path.endsWith(NETLIST_ENDING)) return path;
@@ -47,6 +42,10 @@ export async function writeDesign(
     hasMark(readHead(join(folder, name), HEAD_BYTES));
   const own = [...ownFiles(module)].filter(isOwn).map(([name]) => name);
   const names = files.map(({ name }) => name);
+  // A plan is written again as it was read.
+  const isSource = (name: string): boolean => !name.endsWith('.plan.json') && wasRead(join(folder, name));
+  const source = names.find(isSource);
+  if (source) fail('cannot-write', undefined, join(folder, source), 'it is the input');
   const foreign = names.filter((name) => !own.includes(name)).map((name) => join(folder, name));
   mapAll(force ? [] : foreign, (path) => {
     if (isPresent(path) && !isFolder(path))
@@ -55,6 +54,6 @@ export async function writeDesign(
   return writeFiles(
     folder,
     files,
-    own.filter((name) => !names.includes(name)),
+    own.filter((name) => !names.includes(name) && !isSource(name)),
   );
 }

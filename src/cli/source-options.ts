@@ -8,6 +8,9 @@ import { showProgress } from './terminal.js';
 export interface SourceFlags {
   readonly define?: string[];
   readonly top?: string;
+  readonly include?: string[];
+  readonly ensure?: string[];
+  readonly assume?: string[];
   readonly faultModel?: FaultModelName;
   readonly json?: boolean;
 }
@@ -32,11 +35,21 @@ export function jsonOption(): Option {
 }
 
 /** The argument and flags of every command that reads an array. */
-export function addSourceFlags(command: Command, file = 'the .arr file'): Command {
+export function addSourceFlags(
+  command: Command,
+  file = 'an .arr, Verilog, Yosys JSON or .bench file',
+): Command {
   return command
     .argument('<file>', file)
+    .argument('[more...]', 'further Verilog files')
     .addOption(DEFINE_OPTION)
-    .option('--top <array>', 'the array to use (default: the last in the file)')
+    .option(
+      '--top <name>',
+      'the array or module to use (default: the last array, or the module that no other uses)',
+    )
+    .option('-I, --include <dir>', 'a folder of files that Verilog includes; repeatable', appended)
+    .option('--ensure <claim>', "a claim on the ports to check, such as 'p == a * b'; repeatable", appended)
+    .option('--assume <claim>', 'the inputs for which those claims are made; repeatable', appended)
     .addOption(faultModelOption('(default: cell)'))
     .addOption(jsonOption());
 }
@@ -52,8 +65,13 @@ export function parseDefines(defines: readonly string[] = []): Record<string, nu
   );
 }
 
-export function sourceOptions(path: string, { define, top, faultModel }: SourceFlags): SourceOptions {
+export function sourceOptions(path: string, more: readonly string[], flags: SourceFlags): SourceOptions {
+  const { define, top, faultModel, include, ensure, assume } = flags;
   return {
+    moreSources: more.map((each) => ({ path: each, source: readInput(each) })),
+    includeDirs: include,
+    ensure,
+    assume,
     parameters: parseDefines(define),
     source: readInput(path),
     path,

@@ -4,7 +4,7 @@ import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
 import type { FaultCounts } from '../verify/assessment.js';
 import { describeClaim } from '../verify/claim.js';
-import { headed } from './terminal.js';
+import { firstLines, headed } from './terminal.js';
 
 const MAX_CHANGES_SHOWN = 5;
 
@@ -83,6 +83,15 @@ export function summarize(
 ): string {
   const changes = describeChanges(report);
   return headed(report, [
+    [
+      'Lowered',
+      ...firstLines(
+        (report.lowered ?? []).map(
+          ({ operator, cells, location }) =>
+            `${operator} to ${plural(cells, 'cell')} of adders and gates, ${location}`,
+        ),
+      ),
+    ],
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
     ['Hardware', ...(changes.length > 0 ? changes : ['none added'])],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],

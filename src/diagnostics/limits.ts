@@ -10,6 +10,9 @@ export const LIMITS = {
   chainedOperators: 1000,
   /** Beyond those that cells read or drive. */
   idlePortBits: 1 << 18,
+  /** Of Verilog and `.bench` files, where a NAND or a NOR counts as two. */
+  flatGates: 1_000_000,
+  includedFiles: 1000,
   arrays: 500_000,
   arrayDepth: 64,
   sourceBytes: 1 << 20,

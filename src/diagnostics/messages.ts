@@ -3,6 +3,7 @@ import { formatCount, listSome, plural } from '../support/text.js';
 import { CLOCK_MESSAGES } from './clock-messages.js';
 import type { Message } from './message.js';
 import { MULTIPLE_FAULT_MESSAGES } from './multiple-fault-messages.js';
+import { VERILOG_MESSAGES } from './verilog-messages.js';
 
 /** The known name that a misspelt one stands for, if any is close. */
 export function nearest(name: string, known: readonly string[]): string | undefined {
@@ -113,9 +114,15 @@ export const MESSAGES = {
     `'${name}' would have size ${size}${when}`,
     `it must be at least ${least}; check the parameters`,
   ],
-  'out-of-range': (name: string, index: number, size: number, when: string) => [
+  'out-of-range': (
+    name: string,
+    index: number,
+    size: number,
+    when: string,
+    [left, right]: readonly number[] = [size - 1, 0],
+  ) => [
     `index ${index} is outside '${name}'${when}`,
-    size > 0 ? `it runs from 0 to ${size - 1}` : 'it is empty',
+    size > 0 ? `it runs from ${right} to ${left}` : 'it is empty',
   ],
   'reversed-slice': (name: string, from: number | string, to: number | string, end: number | string) => [
     `'${name}[${from}..${to}]' is empty`,
@@ -264,6 +271,7 @@ export const MESSAGES = {
     'please report this as a bug',
   ],
 
+  ...VERILOG_MESSAGES,
   ...CLOCK_MESSAGES,
   ...MULTIPLE_FAULT_MESSAGES,
 } satisfies Record<string, (...details: never[]) => Message>;

@@ -4,11 +4,17 @@ import { locationOf, type Span } from '../diagnostics/source.js';
 import type { CellType } from '../ir/cell-type.js';
 import { formatName, ONE, type Site, ZERO } from '../ir/netlist.js';
 import { IntList } from '../support/int-list.js';
-import type { Declaration } from './arr/ast.js';
+
+/** What a front end knows of a port or wire. */
+export interface Declared {
+  readonly name: { readonly text: string; readonly span: Span };
+  readonly role: 'input' | 'output' | 'wire';
+  readonly test: boolean;
+}
 
 /** A declared port or wire, and the run of nodes that it owns. */
 export interface Signal {
-  readonly declaration: Declaration;
+  readonly declaration: Declared;
   readonly sizes: readonly number[];
   readonly first: number;
   readonly width: number;
@@ -75,7 +81,7 @@ export class Draft {
     if (this.steps > LIMITS.loopSteps) fail('over-limit', span, 'loop steps', LIMITS.loopSteps);
   }
 
-  addSignal(declaration: Declaration, sizes: number[]): Signal {
+  addSignal(declaration: Declared, sizes: number[]): Signal {
     const width = sizes.reduce((product, size) => product * size, 1);
     const first = this.driver.length;
     if (first + width > LIMITS.signals)

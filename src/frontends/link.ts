@@ -3,7 +3,7 @@ import { NetlistBuilder } from '../ir/builder.js';
 import { type CellType, coneOf, outputAsCell } from '../ir/cell-type.js';
 import type { Split } from '../ir/family.js';
 import { type Netlist, ONE, type Port, type Site } from '../ir/netlist.js';
-import { CLOCK, REGISTER, RESET, resetPort } from '../ir/register.js';
+import { REGISTER, RESET, resetPort } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { buildAdjacency, stronglyConnected } from '../support/graph.js';
 import { IntList } from '../support/int-list.js';
@@ -119,17 +119,12 @@ function nodesOf({ first, width }: Signal): Int32Array {
   return Int32Array.from({ length: width }, (_, bit) => first + bit);
 }
 
-function rejectClockNames(signals: readonly Signal[]): void {
-  mapAll(signals, ({ declaration: { name } }) => {
-    if (name.text === CLOCK || name.text === RESET) fail('implicit-port', name.span, name.text);
-  });
-}
-
 /** Removes the wires from a draft and orders its cells. */
 export function link(
   draft: Draft,
   name: string,
   signals: readonly Signal[],
+  reset: Pick<Port, 'name' | 'clocking' | 'position'> = { name: RESET },
 ): { netlist: Netlist; splits: Split[] } {
   const builder = new NetlistBuilder();
   const netOf = new Int32Array(draft.driver.length);
@@ -139,8 +134,8 @@ export function link(
     netOf.set(builder.addInputs(signal.width), signal.first);
   }
   const isClocked = draft.kinds.some(({ type }) => type === REGISTER);
-  if (isClocked) rejectClockNames(signals);
-  const implicit = isClocked ? [resetPort(builder.addInputs(1))] : [];
+
+  const implicit = isClocked ? [{ ...resetPort(builder.addInputs(1)), ...reset }] : [];
   const sources = mapAll(signals, (signal) => nodesOf(signal).map((node) => sourceOf(draft, node)));
   for (let at = 0; at < draft.pins.length; at++) draft.pins.data[at] = sourceOf(draft, draft.pins.data[at]);
 

@@ -6,7 +6,7 @@
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
-import { type Change, ChangeLog } from './changes.js';
+import { type Change, ChangeLog, resetChange } from './changes.js';
 import { type Control, type Edit, EditMismatch, type Replacement, SCAN_PINS, testPinsOf } from './edits.js';
 import {
   bundleOf,
@@ -17,6 +17,7 @@ import {
   type Netlist,
   ONE,
   placeOf,
+  type Port,
   portsWithTestPins,
   type Site,
   siteOfCell,
@@ -24,8 +25,9 @@ import {
   typeOfCell,
   ZERO,
 } from './netlist.js';
-import { isClocked, isRegister, REGISTER, registersOf } from './register.js';
+import { clockingOf, isClocked, isRegister, REGISTER, registersOf } from './register.js';
 import { SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
+import { bitAt, type Vectors } from './vectors.js';
 import { verified } from './verify.js';
 
 /** A source with its test hardware. */
@@ -281,4 +283,23 @@ export function applyEdits(source: Netlist, edits: readonly Edit[], testPorts?: 
   if (edits.length > 0) return getOrAdd(applied(edits), source, () => new Rewriter(source, edits).run());
   const cellOf = new Int32Array(source.cellCount).map((_, cell) => cell);
   return { netlist: source, changes: [], cellOf, editOf: new Map() };
+}
+
+/** Brings out the reset that the source lacks, if these lines of a test use it. */
+export function withResetFor(edited: Edited, lines: Vectors): Edited {
+  const { netlist, changes } = edited;
+  const { reset, pin } = clockingOf(netlist) ?? {};
+  if (
+    !reset ||
+    pin !== 'absent' ||
+    range(lines.count).every((line) => bitAt(lines, line, reset.nets[0] - FIRST_INPUT))
+  )
+    return edited;
+  const added: Port = { ...reset, clocking: { ...reset.clocking!, pin: 'added' } };
+  const { cells } = registersOf(netlist);
+  return {
+    ...edited,
+    netlist: { ...netlist, ports: netlist.ports.map((port) => (port === reset ? added : port)) },
+    changes: [...changes, resetChange(reset.name, cells.length, siteOfCell(netlist, cells[0]))],
+  };
 }

@@ -5,7 +5,8 @@ import { type CellType, formatRow, formatWord } from './cell-type.js';
 import type { Split } from './family.js';
 import type { Site, TestPortNames } from './netlist.js';
 
-export type ChangeKind = 'split' | 'drive' | 'xor' | 'observe' | 'change' | 'isolate' | 'delay' | 'scan';
+export type ChangeKind =
+  'split' | 'drive' | 'xor' | 'observe' | 'change' | 'isolate' | 'delay' | 'scan' | 'reset';
 
 /** One kind of difference from the source, as the report lists it. */
 export interface Change {
@@ -18,7 +19,7 @@ export interface Change {
 }
 
 const DESCRIPTIONS: Record<
-  Exclude<ChangeKind, 'split'>,
+  Exclude<ChangeKind, 'split' | 'reset'>,
   (count: number, subjects: string, ports: TestPortNames) => string
 > = {
   drive: (count, pins, { input }) => `${plural(count, 'tied pin')} driven from ${input} (${pins})`,
@@ -49,6 +50,17 @@ export function splitChange({ type, site, count }: Split): Change {
   const description = `${plural(count, 'cell')} split by output (${type.name}: ${type.outputs.join(', ')})`;
   const reason = 'whole cells form a loop, though their bits do not';
   return { kind: 'split', count, description, reason, location: locationOf(site.span) };
+}
+
+export function resetChange(pin: string, count: number, { span }: Site): Change {
+  const description = `${plural(count, 'flip-flop')} given an asynchronous reset, on the test pin ${pin}`;
+  return {
+    kind: 'reset',
+    count,
+    description,
+    reason: 'the test has to start from a known state',
+    location: locationOf(span),
+  };
 }
 
 interface Entry {

@@ -32,6 +32,13 @@ export interface Split {
   readonly count: number;
 }
 
+/** An operator of the source that became adder cells. */
+export interface Lowered {
+  readonly operator: string;
+  readonly cells: number;
+  readonly location: string;
+}
+
 /** An array at one size. */
 export interface Circuit {
   readonly netlist: Netlist;
@@ -39,6 +46,7 @@ export interface Circuit {
   readonly parameters: Parameters;
   readonly assertions: readonly Assertion[];
   readonly splits: readonly Split[];
+  readonly lowered?: readonly Lowered[];
 }
 
 /** Each size parameter takes its value in `from`, or that plus a multiple of `modulus`. */
@@ -68,6 +76,8 @@ export interface FamilySource {
   readonly span: Span;
   /** The parameters that make the circuit larger. The others keep their values, or follow these. */
   readonly sizeParameters: readonly string[];
+  /** The most cells of a size that is built only to see how the circuit grows, where building is slow. */
+  readonly maxSampleCells?: number;
   readonly build: (size: Size, maxCells: number) => Circuit | 'invalid' | 'too-large';
   /** A bound on the fixed numbers that the wiring is written with. */
   readonly largestConstant?: () => number;

@@ -1,6 +1,7 @@
 import type { Span } from '../diagnostics/source.js';
 import { memoized, sum } from '../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../support/graph.js';
+import { freeName } from '../support/text.js';
 import type { CellType } from './cell-type.js';
 
 /*
@@ -21,8 +22,48 @@ export interface Port {
   readonly scalar: boolean;
   /** A test input is 0 in normal operation, and a test output is ignored. */
   readonly test: boolean;
-  /** The implicit `rst_n` of a clocked array. */
+  /** The reset of a clocked circuit. Its net is 0 while the registers are cleared, whatever the pin's polarity. */
   readonly reset?: true;
+  /** On the reset, where the source has a clock of its own. */
+  readonly clocking?: Clocking;
+  /** Of a source whose interface the design must keep: its place in the list of ports. */
+  readonly position?: number;
+  /** The indices of its most and least significant bit, unless those are `width - 1` and 0. */
+  readonly range?: readonly [left: number, right: number];
+  readonly signed?: true;
+  /** What classes of cells call it, in place of its name. */
+  readonly role?: string;
+}
+
+export interface Clocking {
+  readonly clock: string;
+  readonly clockPosition?: number;
+  readonly activeHigh: boolean;
+  /** A source with no asynchronous reset has no such pin, until a test needs one. */
+  readonly pin: 'source' | 'absent' | 'added';
+  /** The source gives its registers an initial value. */
+  readonly startsAtZero: boolean;
+}
+
+/** The index that the source writes for a bit. */
+export function indexOfBit({ range: [left, right] = [1, 0] }: Port, bit: number): number {
+  return left >= right ? right + bit : right - bit;
+}
+
+/** Undefined for an index outside the port. */
+export function bitOfIndex({ range: [left, right] = [1, 0], nets }: Port, index: number): number | undefined {
+  const bit = left >= right ? index - right : right - index;
+  return bit >= 0 && bit < nets.length ? bit : undefined;
+}
+
+/** Of an input: whether its pin is held at 0 in normal operation. */
+export function isTestInput({ test, clocking }: Port): boolean {
+  return test || clocking?.pin === 'added';
+}
+
+/** The inputs that a tester drives, but for the clock. */
+export function appliedPorts(netlist: Netlist): Port[] {
+  return inputPorts(netlist).filter(({ clocking }) => clocking?.pin !== 'absent');
 }
 
 export interface NamePart {
@@ -118,7 +159,7 @@ export function portOfInput(netlist: Netlist, net: number): Port {
 
 export function inputName(netlist: Netlist, net: number): string {
   const port = portOfInput(netlist, net);
-  return port.scalar ? port.name : `${port.name}[${net - port.nets[0]}]`;
+  return port.scalar ? port.name : `${port.name}[${indexOfBit(port, net - port.nets[0])}]`;
 }
 
 /** The cell that drives each net; -1 for constants and inputs. */
@@ -164,9 +205,8 @@ export interface TestPortNames {
 
 /** `test_in` and `test_out` where no others are chosen, with underscores where a port has the name already. */
 export function testPortNames({ ports }: Netlist, chosen: readonly string[]): TestPortNames {
-  const taken = [...ports.map(({ name }) => name), ...chosen];
-  const free = (name: string): string => (taken.includes(name) ? free(`${name}_`) : name);
-  return { input: chosen[0] ?? free('test_in'), output: chosen[1] ?? free('test_out') };
+  const taken = [...ports.flatMap(({ name, clocking }) => [name, clocking?.clock ?? name]), ...chosen];
+  return { input: chosen[0] ?? freeName('test_in', taken), output: chosen[1] ?? freeName('test_out', taken) };
 }
 
 /** The source's ports on their new nets, and then the test ports where they have any bits. */

@@ -1,7 +1,7 @@
 import { memoized } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { cellType } from './cell-type.js';
-import type { Netlist, Port } from './netlist.js';
+import type { Clocking, Netlist, Port } from './netlist.js';
 
 export const CLOCK = 'clk';
 export const RESET = 'rst_n';
@@ -50,4 +50,12 @@ export function resetPort(nets: Int32Array): Port {
 /** Of a clocked netlist. The clock has no net: each line of a test ends with its edge. */
 export function resetNet({ ports }: Netlist): number {
   return ports.find((port) => port.reset)!.nets[0];
+}
+
+const IMPLICIT: Clocking = { clock: CLOCK, activeHigh: false, pin: 'source', startsAtZero: false };
+
+/** Undefined without registers. */
+export function clockingOf({ ports }: Netlist): (Clocking & { readonly reset: Port }) | undefined {
+  const reset = ports.find((port) => port.reset);
+  return reset && { ...(reset.clocking ?? IMPLICIT), reset };
 }

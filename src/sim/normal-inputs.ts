@@ -41,7 +41,7 @@ export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vecto
       exhaustive: true,
     };
   }
-    const random = seededRandom(1);
+  const random = seededRandom(1);
   const samples = Math.min(most, Math.max(CORNERS, Math.floor(MAX_BITS_DRAWN / freeBits)));
   const vectors = emptyVectors(samples, inputCount(netlist));
   for (let vector = 0; vector < samples; vector++) {

@@ -3,6 +3,7 @@
  * that it has as written, and any other circuit gets test points where its logic is redundant.
  */
 
+import { fromWiring, withLoops } from '../analysis/coordinates.js';
 import { structureOf } from '../analysis/growth-shape.js';
 import { doublings } from '../analysis/samples.js';
 import { topUp } from '../atpg/top-up.js';
@@ -42,7 +43,10 @@ export const atpgStrategy: Strategy = {
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);
       const start =
-        (plan && unlessMismatch(() => tile(source, plan, model).vectors)) ??
+        (plan &&
+          unlessMismatch(
+            () => tile(withLoops(family) === family ? source : fromWiring(source), plan, model).vectors,
+          )) ??
         emptyVectors(0, inputCount(netlist));
       return {
         edits,

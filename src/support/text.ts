@@ -18,3 +18,12 @@ export function formatValues(values: Readonly<Record<string, number | bigint | s
     .map(([name, value]) => `${name} = ${value}`)
     .join(', ');
 }
+
+/** `name`, with as many underscores after it as it takes to differ from all of `taken`. */
+export function freeName(name: string, taken: readonly string[]): string {
+  return taken.includes(name) ? freeName(`${name}_`, taken) : name;
+}
+
+export function plainIdentifier(name: string): string {
+  return name.replace(/\W/g, '_').replace(/^(?=\d|$)/, 'n');
+}

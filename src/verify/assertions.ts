@@ -21,9 +21,12 @@ export interface FunctionCheck {
 }
 
 function portValue(nets: Int32Array, values: Int32Array, lane: number): bigint {
-    if (nets.length > 30) {
+  if (nets.length > 30) {
     const middle = nets.length >> 1;
-    return (portValue(nets.subarray(middle), values, lane) << BigInt(middle)) | portValue(nets.subarray(0, middle), values, lane);
+    return (
+      (portValue(nets.subarray(middle), values, lane) << BigInt(middle)) |
+      portValue(nets.subarray(0, middle), values, lane)
+    );
   }
   let value = 0;
   for (let bit = nets.length - 1; bit >= 0; bit--) value = (value << 1) | ((values[nets[bit]] >>> lane) & 1);

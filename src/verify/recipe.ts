@@ -70,6 +70,8 @@ interface AnyRecipe {
   readonly measuredCells?: number;
   /** Where the construction itself gives the law of that growth. */
   readonly law?: { readonly law: Law; readonly basis: string };
+  /** Its pattern goes by classes that a later release may find otherwise, so its plan must spell out the test. */
+  readonly spelledOut?: boolean;
   /** The fields of the plan from which its strategy makes it again. */
   readonly saved?: Readonly<Record<string, unknown>>;
 }

@@ -1,6 +1,6 @@
 /* A recipe at one size: its hardware goes in, and every fault is simulated. */
 
-import { applyEdits, type Edited } from '../ir/apply-edits.js';
+import { applyEdits, type Edited, withResetFor } from '../ir/apply-edits.js';
 import { EditMismatch } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
 import { inputCount } from '../ir/netlist.js';
@@ -41,7 +41,7 @@ export function buildAt(
     requireSameFunction(circuit.netlist, test.edits);
     if (test.vectors.width !== inputCount(edited.netlist))
       throw new EditMismatch('its vectors have another width');
-    return { test, edited };
+    return { test, edited: withResetFor(edited, test.vectors) };
   } catch (thrown) {
     if (thrown instanceof EditMismatch) return { circuit, failure: thrown.message };
     throw thrown;

@@ -1,13 +1,15 @@
-import { FIRST_INPUT, inputPorts, type Netlist, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
-import { isClocked, isRegister, registersOf, resetNet } from '../../ir/register.js';
-import { withLoopsObserved } from '../../sim/sequential/faults.js';
 import { liveNets, markedOutputs } from '../../ir/liveness.js';
+import { appliedPorts, FIRST_INPUT, type Netlist, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
+import { clockingOf, isClocked, isRegister, registersOf, resetNet } from '../../ir/register.js';
+import { withLoopsObserved } from '../../sim/sequential/faults.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { type BenchGate, cellGates, type Operand } from './cell-gates.js';
 
 const CONSTANTS = ['tie.0', 'tie.1'];
+/** The inverse of a reset that is active high. */
+const RUNNING = 'reset.not';
 
 /** ABC takes any line that starts like a declaration for one. */
 function safe(name: string): string {
@@ -28,9 +30,13 @@ class BenchWriter {
     private readonly names: VerilogNames,
   ) {
     this.live = liveNets(withLoopsObserved(netlist, true), true);
-    if (isClocked(netlist) && registersOf(netlist).q.some((net) => this.live[net]))
+    if (
+      isClocked(netlist) &&
+      clockingOf(netlist)!.pin !== 'absent' &&
+      registersOf(netlist).q.some((net) => this.live[net])
+    )
       this.live = this.live.with(resetNet(netlist), 1);
-    this.inputs = inputPorts(netlist).flatMap((port) => Array.from(port.nets).reverse());
+    this.inputs = appliedPorts(netlist).flatMap((port) => Array.from(port.nets).reverse());
   }
 
   *lines(): Generator<string> {
@@ -41,6 +47,9 @@ class BenchWriter {
     yield '\n';
     for (const { name } of outputs) yield `OUTPUT(${name})\n`;
     yield '\n';
+    const clocking = clockingOf(this.netlist);
+    if (clocking?.activeHigh && this.live[resetNet(this.netlist)])
+      yield this.gate(RUNNING, 'NOT', this.net(resetNet(this.netlist)));
     yield* this.cells();
     yield '\n';
     const sink = yield* this.readUnusedInputs();
@@ -79,7 +88,17 @@ class BenchWriter {
   /** The format's DFF has no reset, so gates before and behind it give the same values at every clock. */
   private flipFlop(cell: number): string {
     const { netlist } = this;
-    const [name, running] = [safe(this.names.instance(cell)), this.net(resetNet(netlist))];
+    const { pin, activeHigh } = clockingOf(netlist)!;
+    if (pin === 'absent')
+      return this.gate(
+        this.net(netlist.outputStart[cell]),
+        'DFF',
+        this.net(netlist.pins[netlist.pinStart[cell]]),
+      );
+    const [name, running] = [
+      safe(this.names.instance(cell)),
+      activeHigh ? RUNNING : this.net(resetNet(netlist)),
+    ];
     return (
       this.gate(`${name}.next`, 'AND', `${this.net(netlist.pins[netlist.pinStart[cell]])}, ${running}`) +
       this.gate(`${name}.held`, 'DFF', `${name}.next`) +

@@ -58,7 +58,7 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
     names,
     report,
   } = build;
-  const { module, ports, controls, scope } = wrapperInterface(build);
+  const { module, ports, locals, controls, scope } = wrapperInterface(build);
   const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
   const operands = normalOperands(inputs, vectors);
   const results = resultsOf(netlist, operands);
@@ -68,12 +68,12 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
     vector: number,
   ): { name: string; value: string }[] =>
     portValues(all, values, vector).flatMap((bits, at) =>
-      all[at].test || all[at].reset ? [] : { name: names.port(all[at]), value: literal(bits) },
+      all[at].test || all[at].reset ? [] : { name: locals.get(all[at])!, value: literal(bits) },
     );
   const declared = (all: readonly Port[]): { name: string; range: string }[] =>
     all
       .filter((port) => !port.test && !port.reset)
-      .map((port) => ({ name: names.port(port), range: rangeOf(port) }));
+      .map((port) => ({ name: locals.get(port)!, range: rangeOf(port) }));
   return render('bist-testbench.v', {
     ...controls,
     ...claimEach(scope, INTERNALS),

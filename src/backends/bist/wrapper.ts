@@ -1,13 +1,13 @@
 import { FIRST_INPUT, inputPorts, outputPorts } from '../../ir/netlist.js';
-import { CLOCK, isClocked, resetNet } from '../../ir/register.js';
+import { clockingOf, isClocked, resetNet } from '../../ir/register.js';
 import { bitAt, buildVectors, formatBits, type Vectors } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
-import { plural } from '../../support/text.js';
+import { plainIdentifier, plural } from '../../support/text.js';
 import type { Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { concatenation } from '../verilog/concatenation.js';
-import { literal, rangeOf } from '../verilog/syntax.js';
+import { identifier, literal, rangeOf } from '../verilog/syntax.js';
 import { shareColumns } from './columns.js';
 import { claimEach, wrapperInterface } from './interface.js';
 
@@ -51,7 +51,7 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
     names,
     report,
   } = build;
-  const { module, ports, controls, scope } = wrapperInterface(build);
+  const { module, ports, locals, controls, scope } = wrapperInterface(build);
   const own = claimEach(scope, INTERNALS);
   const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
   const clocked = isClocked(netlist);
@@ -59,7 +59,7 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
   const [stimulus, expected] = [shareColumns(inputs, driven), shareColumns(outputs, responses)];
   const wires = new Map(
     netlist.ports.map((port) => {
-      const name = names.port(port);
+      const name = locals.get(port) ?? plainIdentifier(names.port(port));
       return [port, port.test || port.direction === 'input' ? scope.claim(`core_${name}`) : name];
     }),
   );
@@ -81,9 +81,11 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
     wire: wires.get(port),
     range: rangeOf(port),
     tested: spread(own.stimulus, stimulus.ofPorts[at]),
-    idle: port.test ? concatenation(Array.from(port.nets, () => "1'b0")) : names.port(port),
+    idle: port.test ? concatenation(Array.from(port.nets, () => "1'b0")) : locals.get(port),
   }));
-  const connections = netlist.ports.map((port) => `.${names.port(port)}(${wires.get(port)})`);
+  const connections = netlist.ports.map(
+    (port) => `.${identifier(names.port(port))}(${port.clocking?.activeHigh ? '!' : ''}${wires.get(port)})`,
+  );
   return render('bist.v', {
     ...controls,
     ...own,
@@ -109,7 +111,10 @@ export function wrapper(build: Build, vectors: Vectors, responses: Vectors): str
     hiddenOutputs: outputs
       .filter((port) => port.test)
       .map((port) => ({ wire: wires.get(port), range: rangeOf(port) })),
-    connections: [...connections, ...(clocked ? [`.${CLOCK}(${controls.clk})`] : [])].join(', '),
+    connections: [
+      ...connections,
+      ...(clocked ? [`.${identifier(clockingOf(netlist)!.clock)}(${controls.clk})`] : []),
+    ].join(', '),
     differences: outputs
       .map((port, at) => `${wires.get(port)} != ${spread(own.expected, expected.ofPorts[at])}`)
       .join('\n    || '),

@@ -48,14 +48,20 @@ function* chunks({ design: { netlist }, report }: Build): Generator<string> {
   );
   yield* list(
     'ports',
-    netlist.ports.map(({ name, direction, scalar, test, reset, nets }) => ({
-      name,
-      direction,
-      scalar,
-      test,
-      reset,
-      nets: [...nets],
-    })),
+    netlist.ports.map(
+      ({ name, direction, scalar, test, reset, clocking, position, range, signed, nets }) => ({
+        name,
+        direction,
+        scalar,
+        test,
+        reset,
+        clocking,
+        position,
+        range,
+        signed,
+        nets: [...nets],
+      }),
+    ),
   );
   yield* list('types', netlist.types.map(cellTypeAsJson));
   yield* list(

@@ -1,4 +1,4 @@
-import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
+import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { expectedValues } from '../expected.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -9,7 +9,7 @@ const NAMES_A_LINE = 10;
 function* lines(build: Build): Generator<string> {
   const { names, report } = build;
   const { netlist, vectors } = build.design;
-  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const [inputs, outputs] = [appliedPorts(netlist), outputPorts(netlist)];
   const listOf = (ports: readonly Port[]): string =>
     ports
       .flatMap((port) => Array.from(port.nets, (_, bit) => names.bit(port, bit)).reverse())

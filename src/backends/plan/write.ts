@@ -1,3 +1,4 @@
+import { isFromWiring } from '../../analysis/coordinates.js';
 import { PLAN_FORMAT_VERSION } from '../../strategies/stored-plan.js';
 import { testAsJson } from '../../strategies/stored-test.js';
 import type { Backend } from '../output.js';
@@ -21,7 +22,7 @@ export const planFile: Backend = ({
     strategy: strategy.name,
     testPorts,
     ...(report.clocked?.resetTested && { testReset: true }),
-    ...(recipe.reuse !== 'tiled' && {
+    ...((recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
       test: { reason: sizes.reason ?? undefined, ...testAsJson(source.netlist, test) },
     }),
   });

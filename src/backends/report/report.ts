@@ -4,8 +4,15 @@ import { locationOf } from '../../diagnostics/source.js';
 import type { FaultModelName } from '../../faults/models.js';
 import { faultSiteName } from '../../faults/sites.js';
 import type { Change } from '../../ir/changes.js';
-import type { Circuit, Parameters } from '../../ir/family.js';
-import { inputPorts, type Netlist, outputPorts, siteOfCell, totalWidth } from '../../ir/netlist.js';
+import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
+import {
+  inputPorts,
+  isTestInput,
+  type Netlist,
+  outputPorts,
+  siteOfCell,
+  totalWidth,
+} from '../../ir/netlist.js';
 import { hasFeedback, registersOf } from '../../ir/register.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import type { Design } from '../../strategies/driver.js';
@@ -63,6 +70,8 @@ export interface Report {
   readonly testInputs: number;
   readonly testOutputs: number;
   readonly cells: { readonly source: number; readonly added: number };
+  /** Only where operators of the source became adder cells. */
+  readonly lowered?: readonly Lowered[];
   readonly changes: readonly Change[];
   readonly faults: FaultCounts;
   readonly escapes: readonly ListedFault[];
@@ -138,9 +147,10 @@ export function makeReport(
     growth: design.growth ?? null,
     multipleFaults: design.multipleFaults ?? null,
     resolution: design.resolution ?? null,
-    testInputs: totalWidth(inputPorts(netlist).filter((port) => port.test)),
+    testInputs: totalWidth(inputPorts(netlist).filter(isTestInput)),
     testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
+    ...(source.lowered?.length && { lowered: source.lowered }),
     changes: design.changes,
     faults,
     escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),

@@ -1,5 +1,5 @@
-import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
-import { CLOCK, isClocked } from '../../ir/register.js';
+import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
+import { clockingOf, isClocked } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import { expectedValues } from '../expected.js';
 import { type Backend, batched, type Build } from '../output.js';
@@ -47,7 +47,7 @@ function groupsOf(build: Build): Group[] {
   scope.claimAll(names.ports);
   const signalsOf = (ports: readonly Port[]): string[] =>
     ports.flatMap((port) => Array.from(port.nets, (_, bit) => `"${names.bit(port, bit)}"`).reverse());
-  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const [inputs, outputs] = [appliedPorts(netlist), outputPorts(netlist)];
   const groups: Group[] = [
     {
       ...DRIVE,
@@ -64,7 +64,7 @@ function groupsOf(build: Build): Group[] {
     {
       ...PULSE,
       name: scope.claim('_clk'),
-      signals: isClocked(netlist) ? [`"${CLOCK}"`] : [],
+      signals: isClocked(netlist) ? [`"${clockingOf(netlist)!.clock}"`] : [],
       values: () => ['1'],
     },
   ];

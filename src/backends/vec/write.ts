@@ -1,4 +1,4 @@
-import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
+import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { describeLength, expectedValues } from '../expected.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -11,7 +11,7 @@ export function vectorLine(inputs: readonly string[], outputs: readonly string[]
 function* lines(build: Build): Generator<string> {
   const { names, report } = build;
   const { netlist, vectors } = build.design;
-  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
+  const [inputs, outputs] = [appliedPorts(netlist), outputPorts(netlist)];
   const namesOf = (ports: Port[]): string[] => ports.map((port) => names.port(port));
   yield `# ${titleOf(report)}: ${describeLength(build)}, most significant bit first\n`;
   yield `${vectorLine(namesOf(inputs), namesOf(outputs))}\n`;

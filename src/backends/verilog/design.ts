@@ -1,11 +1,12 @@
-import { markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
-import { CLOCK, isClocked, REGISTER, RESET } from '../../ir/register.js';
+import type { Circuit } from '../../ir/family.js';
+import { inputPorts, isTestInput, markNets, type Netlist, outputPorts } from '../../ir/netlist.js';
+import { CLOCK, clockingOf, REGISTER, RESET } from '../../ir/register.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { cellModule } from './cell-module.js';
 import type { VerilogNames } from './names.js';
-import { rangeOf, waiveUnused } from './syntax.js';
+import { identifier, rangeOf, waiveUnused } from './syntax.js';
 
 /** Marks the nets that a cell or a port reads. */
 function readNets(netlist: Netlist): Uint8Array {
@@ -14,16 +15,45 @@ function readNets(netlist: Netlist): Uint8Array {
   return read;
 }
 
-function header({ design: { netlist }, names, report }: Build, read: Uint8Array): string {
-  function declaration(port: Port): string {
-    const text = `${port.direction} wire ${rangeOf(port)}${names.port(port)}`;
-    if (port.reset) return `input wire ${CLOCK},\n  ${text}`;
-    return port.nets.every((net) => read[net]) ? text : waiveUnused(text);
-  }
+/** In the source's order where that is to be kept, with the test pins last. */
+function declarations(netlist: Netlist, names: VerilogNames, read: Uint8Array): string[] {
+  const all = netlist.ports.flatMap((port) => {
+    const { position, reset, nets } = port;
+    const text = `${port.direction} wire ${rangeOf(port)}${identifier(names.port(port))}`;
+    if (!reset) return { position, text: nets.every((net) => read[net]) ? text : waiveUnused(text) };
+    const { clock, clockPosition, pin } = clockingOf(netlist)!;
+    return [
+      { position: clockPosition, text: `input wire ${identifier(clock)}` },
+      ...(pin === 'absent' ? [] : [{ position, text }]),
+    ];
+  });
+  return all.sort((x, y) => (x.position ?? all.length) - (y.position ?? all.length)).map(({ text }) => text);
+}
 
-  const testInputs = netlist.ports
-    .filter((port) => port.test && port.direction === 'input')
+/** The flip-flop's own pins for the clock and the reset, each with the port that it takes. */
+function controlPins(netlist: Netlist): [pin: string, port: string][] {
+  const clocking = clockingOf(netlist);
+  if (!clocking) return [];
+  const { clock, pin, activeHigh, reset } = clocking;
+  return pin === 'absent'
+    ? [[CLOCK, clock]]
+    : [
+        [CLOCK, clock],
+        [activeHigh ? 'rst' : RESET, reset.name],
+      ];
+}
+
+/** A design that takes the place of the user's module may be given its parameters, but only at their values. */
+export function keptParameters({ netlist, parameters }: Circuit): [string, number][] {
+  return netlist.ports.some(({ position }) => position !== undefined) ? Object.entries(parameters) : [];
+}
+
+function header({ source, design: { netlist }, names, report }: Build, read: Uint8Array): string {
+  const testInputs = inputPorts(netlist)
+    .filter(isTestInput)
     .map((port) => names.port(port));
+  const clocking = clockingOf(netlist);
+  const parameters = keptParameters(source).map(([name, value]) => [identifier(name), value] as const);
   return render('design.v', {
     title: titleOf(report),
     normalOperation:
@@ -33,22 +63,33 @@ function header({ design: { netlist }, names, report }: Build, read: Uint8Array)
     cells: netlist.types.flatMap((type, at) =>
       type === REGISTER ? [] : cellModule(type, names.cellModules[at]),
     ),
-    register: isClocked(netlist) && names.cellModules[netlist.types.indexOf(REGISTER)].module,
+    register: clocking !== undefined && {
+      ...clocking,
+      module: names.cellModules[netlist.types.indexOf(REGISTER)].module,
+      reset: controlPins(netlist)[1]?.[0] ?? false,
+    },
     module: names.module,
-    ports: netlist.ports.map(declaration).join(',\n  '),
+    parameters: parameters.length > 0 && {
+      declared: parameters.map(([name, value]) => `parameter ${name} = ${value}`).join(', '),
+      differ: parameters.map(([name, value]) => `${name} != ${value}`).join(' || '),
+    },
+    ports: declarations(netlist, names, read).join(',\n  '),
   });
 }
 
 /** Too many lines for a template: a million cells are written as they are made. */
 function* instances(netlist: Netlist, names: VerilogNames, read: Uint8Array): Generator<string> {
   const { types, sites, typeOf, siteOf, pins, pinStart, outputStart } = netlist;
+  const controls = controlPins(netlist)
+    .map(([pin, port]) => `.${pin}(${identifier(port)}), `)
+    .join('');
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const { module, inputs, outputs } = names.cellModules[typeOf[cell]];
     const instance = names.instance(cell);
     let [wires, unread, connections] = ['', '', ''];
-    if (types[typeOf[cell]] === REGISTER) connections = `.${CLOCK}(${CLOCK}), .${RESET}(${RESET}), `;
+    if (types[typeOf[cell]] === REGISTER) connections = controls;
     for (let pin = 0; pin < inputs.length; pin++)
-      connections += `.${inputs[pin]}(${names.net(pins[pinStart[cell] + pin])}), `;
+      connections += `.${inputs[pin]}(${names.net(pins[pinStart[cell] + pin], identifier)}), `;
     for (let output = 0; output < outputs.length; output++) {
       const wire = `${instance}_${types[typeOf[cell]].outputs[output]}`;
       if (read[outputStart[cell] + output]) wires += wires ? `, ${wire}` : wire;
@@ -67,7 +108,7 @@ export const verilogDesign: Backend = (build) => {
     yield header(build, read);
     yield* batched(instances(design.netlist, names, read));
     for (const port of outputPorts(design.netlist)) {
-      yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit)} = ${names.net(net)};\n`).join('')}`;
+      yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit, identifier)} = ${names.net(net, identifier)};\n`).join('')}`;
     }
     yield 'endmodule\n/* verilator lint_restore */\n';
   }

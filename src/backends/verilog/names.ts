@@ -1,15 +1,8 @@
 import type { CellType } from '../../ir/cell-type.js';
-import {
-  driversOf,
-  FIRST_INPUT,
-  inputPorts,
-  type Netlist,
-  ONE,
-  type Port,
-  type Site,
-} from '../../ir/netlist.js';
-import { CLOCK, isClocked } from '../../ir/register.js';
+import { driversOf, FIRST_INPUT, indexOfBit, inputPorts, type Netlist, ONE, type Port, type Site } from '../../ir/netlist.js';
+import { clockingOf, isClocked } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
+import { plainIdentifier } from '../../support/text.js';
 import { KEYWORDS } from './keywords.js';
 
 /** Stands for an index in the pattern of a name: `m_#_#`. */
@@ -18,14 +11,19 @@ const WRITTEN_INDEX = /^n?\d+$/;
 
 /** The identifiers of one Verilog scope. A pattern reserves every name that it can become. */
 export class Namespace {
-  private readonly taken = new Map<string, string[][]>();
+  private readonly names = new Set<string>();
+  /** By shape, which has `#` for every number: the plain names, and the patterns. */
+  private readonly taken = new Map<string, Record<'names' | 'patterns', string[][]>>();
 
   /** Adds underscores to `wanted` until it, and it with each of `suffixes`, is free. */
   claim(wanted: string, suffixes: readonly string[] = []): string {
     const variants = (name: string): string[] => [name, ...suffixes.map((suffix) => name + suffix)];
     let name = wanted;
     while (variants(name).some((each) => this.clashes(each))) name += '_';
-    for (const each of variants(name)) this.similar(each).push(each.split('_'));
+    for (const each of variants(name)) {
+      this.names.add(each);
+      this.similar(each)[each.includes(INDEX) ? 'patterns' : 'names'].push(each.split('_'));
+    }
     return name;
   }
 
@@ -35,16 +33,22 @@ export class Namespace {
     return claimed.map((name, at) => name ?? this.claim(wanted[at]));
   }
 
-  private similar(pattern: string): string[][] {
+  private similar(pattern: string): Record<'names' | 'patterns', string[][]> {
     const shape = pattern.split('_').map((part) => (WRITTEN_INDEX.test(part) ? INDEX : part));
-    return getOrAdd(this.taken, shape.join('_'), (): string[][] => []);
+    return getOrAdd(this.taken, shape.join('_'), () => ({ names: [], patterns: [] }));
   }
 
   private clashes(pattern: string): boolean {
     const parts = pattern.split('_');
     const matches = (other: string[]): boolean =>
       parts.every((part, at) => part === other[at] || part === INDEX || other[at] === INDEX);
-    return KEYWORDS.has(pattern) || this.similar(pattern).some(matches);
+    const { names, patterns } = this.similar(pattern);
+    return (
+      KEYWORDS.has(pattern) ||
+      this.names.has(pattern) ||
+      patterns.some(matches) ||
+      (pattern.includes(INDEX) && names.some(matches))
+    );
   }
 }
 
@@ -54,24 +58,35 @@ export interface ModuleNames {
   readonly outputs: readonly string[];
 }
 
+const asText = (name: string): string => name;
+
+/** A name for a signal of a testbench or a wrapper that stands for each port. */
+export function localNames(names: VerilogNames, ports: readonly Port[], scope: Namespace): Map<Port, string> {
+  const claimed = scope.claimAll(ports.map((port) => plainIdentifier(names.port(port))));
+  return new Map(ports.map((port, at) => [port, claimed[at]]));
+}
+
 /** Modules that other outputs define beside the design. */
 const COMPANIONS = ['tb', 'bist', 'bist_tb'];
 
 /** The user's names, changed only where Verilog would reject or confuse them. Every output file uses these. */
 export class VerilogNames {
   readonly module: string;
-  /** In the order of the netlist's ports. */
+  /** In the order of the netlist's ports. A port of the user's own interface keeps its name, even where that must be escaped. */
   readonly ports: readonly string[];
+  private readonly positions: Map<Port, number>;
   /** In the order of the netlist's types. */
   readonly cellModules: readonly ModuleNames[];
   /** For each site, the text between the indices of an instance's name. */
   private readonly patterns: string[][];
-  private readonly inputs: string[];
+  private readonly inputs: { readonly port: Port; readonly bit: number }[];
   private readonly drivers: Int32Array;
 
   constructor(
     private readonly netlist: Netlist,
     name: string,
+    /** Further names in the module. */
+    reserved: readonly string[] = [],
   ) {
     const modules = new Namespace();
     this.module = modules.claim(name);
@@ -81,21 +96,23 @@ export class VerilogNames {
     );
 
     const scope = new Namespace();
-    this.ports = scope.claimAll(netlist.ports.map((port) => port.name));
-    if (isClocked(netlist)) scope.claim(CLOCK);
+    const claimed = scope.claimAll(netlist.ports.map((port) => port.name));
+    this.ports = netlist.ports.map((port, at) => (port.position === undefined ? claimed[at] : port.name));
+    this.positions = new Map(netlist.ports.map((port, at) => [port, at]));
+    scope.claimAll([...reserved, ...(isClocked(netlist) ? [clockingOf(netlist)!.clock] : [])]);
     this.patterns = this.claimInstances(scope);
-    this.inputs = inputPorts(netlist).flatMap((port) =>
-      Array.from(port.nets, (_, bit) => this.bit(port, bit)),
-    );
+    this.inputs = inputPorts(netlist).flatMap((port) => Array.from(port.nets, (_, bit) => ({ port, bit })));
+
     this.drivers = driversOf(netlist);
   }
 
   port(port: Port): string {
-    return this.ports[this.netlist.ports.indexOf(port)];
+    return this.ports[this.positions.get(port)!];
   }
 
-  bit(port: Port, bit: number): string {
-    return port.scalar ? this.port(port) : `${this.port(port)}[${bit}]`;
+  /** `spelled` turns the port's name into what the file needs. */
+  bit(port: Port, bit: number, spelled = asText): string {
+    return spelled(this.port(port)) + (port.scalar ? '' : `[${indexOfBit(port, bit)}]`);
   }
 
   instance(cell: number): string {
@@ -109,9 +126,11 @@ export class VerilogNames {
   }
 
   /** A constant, a bit of an input, or the wire on a cell's output. */
-  net(net: number): string {
+  net(net: number, spelled = asText): string {
+    if (net <= ONE) return `1'b${net}`;
     const cell = this.drivers[net];
-    if (cell < 0) return net <= ONE ? `1'b${net}` : this.inputs[net - FIRST_INPUT];
+    if (cell < 0)
+      return this.bit(this.inputs[net - FIRST_INPUT].port, this.inputs[net - FIRST_INPUT].bit, spelled);
     const { types, typeOf, outputStart } = this.netlist;
     return `${this.instance(cell)}_${types[typeOf[cell]].outputs[net - outputStart[cell]]}`;
   }

@@ -1,47 +1,64 @@
-import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
-import { CLOCK, isClocked, RESET } from '../../ir/register.js';
+import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
+import { clockingOf } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
+import { plainIdentifier } from '../../support/text.js';
 import { describeLength, expectedValues } from '../expected.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
-import { Namespace } from './names.js';
-import { literal, portValues, rangeOf } from './syntax.js';
+import { localNames, Namespace } from './names.js';
+import { identifier, literal, portValues, rangeOf } from './syntax.js';
 
 function testbench(build: Build): string {
   const { names, report } = build;
   const { netlist, vectors } = build.design;
   const scope = new Namespace();
-  const clocked = isClocked(netlist);
-  const ports = scope.claimAll([...names.ports, ...(clocked ? [CLOCK] : [])]);
-  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
-  const nameOf = (port: Port): string => names.port(port);
+  const clocking = clockingOf(netlist);
+  const clocked = clocking !== undefined;
+  const [inputs, outputs] = [appliedPorts(netlist), outputPorts(netlist)];
+  const locals = localNames(
+    names,
+    netlist.ports.filter((port) => port.clocking?.pin !== 'absent'),
+    scope,
+  );
+  const nameOf = (port: Port): string => locals.get(port)!;
+  const clock = clocked && scope.claim(plainIdentifier(clocking.clock));
+  const connections = [
+    ...[...locals].map(([port, local]) => [names.port(port), local]),
+    ...(clock ? [[clocking.clock, clock]] : []),
+  ];
   // With registers, each expected value is followed by a mask of the bits to compare.
   const expectation = (digits: string): string[] =>
     clocked ? [digits.replaceAll('x', '0'), digits.replaceAll('0', '1').replaceAll('x', '0')] : [digits];
   return render('testbench.v', {
     title: titleOf(report),
     module: names.module,
-    inputs: inputs.map((port) => ({ name: names.port(port), range: rangeOf(port) })),
+    inputs: inputs.map((port) => ({ name: nameOf(port), range: rangeOf(port) })),
     outputs: outputs.map((port) => ({
-      name: names.port(port),
+      name: nameOf(port),
       range: rangeOf(port),
-      expected: scope.claim(`expected_${names.port(port)}`),
-      compared: clocked && scope.claim(`compared_${names.port(port)}`),
+      expected: scope.claim(`expected_${nameOf(port)}`),
+      compared: clocked && scope.claim(`compared_${nameOf(port)}`),
     })),
-    clock: clocked && CLOCK,
-    reset: RESET,
+    clock,
+    reset:
+      clocked &&
+      locals.has(clocking.reset) &&
+      `${nameOf(clocking.reset)} = 1'b${Number(!clocking.activeHigh)}`,
     step: clocked ? 'clock' : 'vector',
-    connections: ports.map((name) => `.${name}(${name})`).join(', '),
+    connections: connections.map(([port, local]) => `.${identifier(port)}(${local})`).join(', '),
     instance: scope.claim('dut'),
     mismatches: scope.claim('mismatches'),
     check: scope.claim('check'),
     vector: scope.claim('number'),
     responses: scope.claim('responses'),
     responsesPath: scope.claim('responses_path'),
-    header: vectorLine(inputs.map(nameOf), outputs.map(nameOf)),
+    header: vectorLine(
+      inputs.map((port) => names.port(port)),
+      outputs.map((port) => names.port(port)),
+    ),
     formats: vectorLine(
       inputs.map(() => '%b'),
       outputs.map(() => '%b'),
@@ -52,7 +69,7 @@ function testbench(build: Build): string {
     count: describeLength(build),
     vectors: range(vectors.count).map((vector) => ({
       inputs: portValues(inputs, vectors, vector).map((bits, at) => ({
-        name: names.port(inputs[at]),
+        name: nameOf(inputs[at]),
         value: literal(bits),
       })),
       arguments: [vector + 1, ...expectedValues(build, vector).flatMap(expectation).map(literal)].join(', '),

@@ -1,6 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Assertion } from '../../ir/family.js';
-import type { Port } from '../../ir/netlist.js';
+import { bitOfIndex, type Port } from '../../ir/netlist.js';
 import { type Claim, type Expr, type Name, namesIn, type Reference, type Subscript } from './ast.js';
 import { BigArithmetic } from './big-numbers.js';
 import { ceilLog2, functionOperands, INTEGER_FUNCTIONS } from './integers.js';
@@ -56,11 +56,15 @@ export function compileClaim(
     const from = term(subscripts[0].from);
     const to = subscripts[0].to && term(subscripts[0].to);
     return (values) => {
-      const low = Number(from(values));
-      const end = to ? Number(to(values)) : low + 1;
-      if (end <= low) return [0n, 0];
-      if (low < 0 || end > width) fail('out-of-range', span, name.text, low < 0 ? low : end - 1, width, '');
-      return [BigInt.asUintN(end - low, values[at] >> BigInt(low)), end - low];
+      const first = Number(from(values));
+      const count = to ? Number(to(values)) - first : 1;
+      if (count <= 0) return [0n, 0];
+      const ends = [first, first + count - 1].map(
+        (index) =>
+          bitOfIndex(ports[at], index) ??
+          fail('out-of-range', span, name.text, index, width, '', ports[at].range),
+      );
+      return [BigInt.asUintN(count, values[at] >> BigInt(Math.min(...ends))), count];
     };
   }
 

@@ -190,7 +190,7 @@ export class AstBuilder {
     return built;
   }
 
-  private expr(node: tree.ExprContext): ast.Expr {
+  expr(node: tree.ExprContext): ast.Expr {
     return this.nested(node, (): ast.Expr => {
       if (node instanceof tree.BinaryContext) return this.chain(node);
       const span = this.span(node);

@@ -1,14 +1,15 @@
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Circuit, Parameters } from '../../ir/family.js';
+import { CLOCK, REGISTER, RESET } from '../../ir/register.js';
 import { verified } from '../../ir/verify.js';
 import { maxBy, sum } from '../../support/collections.js';
+import { Draft } from '../draft.js';
+import { link } from '../link.js';
 import { compiledArrays } from './arrays.js';
 import { compileClaim } from './assertions.js';
 import { type ArrayDecl, portsOf } from './ast.js';
-import { Draft } from '../draft.js';
 import { Frame, Lineage } from './frame.js';
-import { link } from '../link.js';
 import type { Program } from './program.js';
 
 export function elaborate(
@@ -50,6 +51,10 @@ export function elaborate(
       'port bits that no cell uses',
       LIMITS.idlePortBits,
     );
+  const isClocked = frame.draft.kinds.some(({ type }) => type === REGISTER);
+  mapAll(isClocked ? ports : [], ({ declaration: { name: port } }) => {
+    if (port.text === CLOCK || port.text === RESET) fail('implicit-port', port.span, port.text);
+  });
   const { netlist, splits } = link(frame.draft, name, ports);
   const declared = netlist.ports.filter((port) => !port.reset);
   return {

@@ -6,7 +6,7 @@ import { ArrLexer } from '../../generated/ArrLexer.js';
 import { ArrParser, type FileContext } from '../../generated/ArrParser.js';
 import { listSome } from '../../support/text.js';
 import { AstBuilder, tokenSpan } from './ast-builder.js';
-import type { FileDecl } from './ast.js';
+import type { Expr, FileDecl } from './ast.js';
 import { verilogHint } from './verilog-habits.js';
 
 function describeFound(token: antlr.Token): string {
@@ -99,4 +99,18 @@ function parseWithRecovery(file: SourceFile, tokens: antlr.CommonTokenStream): F
   const tree = parser.file();
   if (errors.found.length > 0) throw new InputError(errors.found);
   return tree;
+}
+
+/** A file that is one expression, as a flag gives it. */
+export function parseExpression(file: SourceFile): Expr {
+  const parser = new DepthLimitedParser(
+    file,
+    new antlr.CommonTokenStream(new ArrLexer(antlr.CharStream.fromString(file.text))),
+  );
+  const errors = new SyntaxErrors(file, parser);
+  parser.removeErrorListeners();
+  parser.addErrorListener(errors);
+  const tree = parser.condition();
+  if (errors.found.length > 0) throw new InputError(errors.found);
+  return new AstBuilder(file).expr(tree.expr());
 }

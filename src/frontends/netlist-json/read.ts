@@ -6,10 +6,11 @@ import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import type { Parameters } from '../../ir/family.js';
 import { nameIn, readCellType } from '../../ir/json.js';
-import { FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
+import { type Clocking, FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
 import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
 import { verified } from '../../ir/verify.js';
 import { sum } from '../../support/collections.js';
+import { PORT_NAME } from '../gates/assemble.js';
 
 /** What a `NAME.netlist.json` describes. */
 export interface BuiltDesign {
@@ -74,6 +75,16 @@ function addCells(root: Json, builder: NetlistBuilder, inputNets: number): numbe
   return nets;
 }
 
+function readClocking(json: Json): Clocking {
+  return {
+    clock: json.field('clock').text(PORT_NAME, 'a name'),
+    clockPosition: json.field('clockPosition').optional()?.integer(0),
+    activeHigh: json.field('activeHigh').boolean(),
+    pin: json.field('pin').oneOf(['source', 'absent', 'added'] as const),
+    startsAtZero: json.field('startsAtZero').boolean(),
+  };
+}
+
 function readNetlist(root: Json): Netlist {
   const builder = new NetlistBuilder();
   const listed = root.field('ports').items(1);
@@ -83,7 +94,15 @@ function readNetlist(root: Json): Netlist {
   builder.addInputs(inputBits.length).forEach((net, at) => inputBits[at].integer(net, net));
   const netCount = addCells(root, builder, FIRST_INPUT + inputBits.length);
   const ports = listed.map((port, at): Port => ({
-    name: nameIn(port.field('name')),
+    name: port.field('name').text(PORT_NAME, 'a name'),
+    clocking: port.field('clocking').optional() && readClocking(port.field('clocking')),
+    position: port.field('position').optional()?.integer(0),
+    range: port
+      .field('range')
+      .optional()
+      ?.items(2, 2)
+      .map((bound) => bound.integer()) as Port['range'],
+    signed: port.field('signed').optional()?.boolean() || undefined,
     direction: directions[at],
     nets: Int32Array.from(bits[at], (bit) => bit.integer(0, netCount - 1)),
     scalar: port.field('scalar').boolean(),

@@ -4,11 +4,11 @@ import { vectorLine } from '../../backends/vec/write.js';
 import { Namespace } from '../../backends/verilog/names.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/source.js';
-import { inputPorts, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
+import { appliedPorts, bitOfIndex, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
 import { groupBy, range } from '../../support/collections.js';
 import { bitsOfPort, type Column } from './table.js';
 
-const ADDED_PORT = /^test_(in|out)_*$/;
+const ADDED_PORT = /^test_(in|out|rst)_*$/;
 /** `a[3]`, `a[3:0]`, `a[0..4]`, `a<3>`, `a(3 downto 0)` without its spaces, `a3` and `a_3`. */
 const SELECTIONS = [/^(.+)[[(<](-?\d+)(?:(:|\.\.|downto|to)(-?\d+))?[\])>]$/i, /^(.+?)_?(\d+)$/];
 
@@ -17,7 +17,7 @@ export class PortNames {
   private readonly folded: Map<string, Port[]>;
 
   constructor(readonly netlist: Netlist) {
-    const { ports } = netlist;
+    const ports = netlist.ports.filter(({ clocking }) => clocking?.pin !== 'absent');
     // dftc's own files use the Verilog names, which differ for keywords.
     new Namespace()
       .claimAll(ports.map(({ name }) => name))
@@ -48,10 +48,10 @@ export class PortNames {
     const { port, first, last = first, isHalfOpen } = found;
     if (first === undefined || last === undefined) return { name: port.name, span, bits: bitsOfPort(port) };
     if (isHalfOpen && last <= first) fail('reversed-slice', span, port.name, first, last, first + 1);
-    const [from, to] = (isHalfOpen ? [last - 1, first] : [first, last]).map((index) =>
-      index >= 0 && index < port.nets.length
-        ? index
-        : fail('out-of-range', span, port.name, index, port.nets.length, ''),
+    const [from, to] = (isHalfOpen ? [last - 1, first] : [first, last]).map(
+      (index) =>
+        bitOfIndex(port, index) ??
+        fail('out-of-range', span, port.name, index, port.nets.length, '', port.range),
     );
     const bits = range(Math.abs(to - from) + 1).map((at) => ({
       port,
@@ -63,7 +63,7 @@ export class PortNames {
   /** A header that would do. */
   header(): string {
     const namesOf = (ports: readonly Port[]): string[] => ports.map(({ name }) => name);
-    return vectorLine(namesOf(inputPorts(this.netlist)), namesOf(outputPorts(this.netlist)));
+    return vectorLine(namesOf(appliedPorts(this.netlist)), namesOf(outputPorts(this.netlist)));
   }
 
   private port(name: string): Port | undefined {

@@ -5,7 +5,7 @@
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import type { SourceFile, Span } from '../../diagnostics/source.js';
-import type { Port } from '../../ir/netlist.js';
+import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { sum } from '../../support/collections.js';
 import type { PortNames } from './columns.js';
 import type { Field } from './fields.js';
@@ -40,7 +40,7 @@ function columnOf(
 ): Column[] {
   const bits =
     listed.length === 0
-      ? names.netlist.ports.filter((port) => port.direction === direction).flatMap(bitsOfPort)
+      ? (direction === 'input' ? appliedPorts : outputPorts)(names.netlist).flatMap(bitsOfPort)
       : mapAll(listed, ({ text, span: at }) => {
           const {
             bits: [bit, ...others],

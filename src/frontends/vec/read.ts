@@ -40,7 +40,9 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
   const absent = given.filter((port) => !covered.get(port)!.includes(1));
   const hasInputs = !inputsOptional || absent.length < given.length || given.length === 0;
   // Registers with no loop through them flush themselves, so their test need not mention the reset.
-  const running = absent.filter((port) => port.reset && !hasFeedback(netlist));
+  const running = absent.filter(
+    (port) => port.reset && (port.clocking?.pin === 'absent' || !hasFeedback(netlist)),
+  );
   const missing = hasInputs
     ? given.filter((port) => covered.get(port)!.includes(0) && !running.includes(port))
     : [];
@@ -65,7 +67,7 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
       const isResponse = !isInput(columns[at]);
       columns[at].bits.forEach((bit, position) => {
         const digit = value.digits[position];
-        if (digit === '1') set(isResponse ? responses : inputs, bit);
+        if (digit === (bit.port.clocking?.activeHigh ? '0' : '1')) set(isResponse ? responses : inputs, bit);
         if (isResponse) set(digit === 'x' ? masked : compared, bit);
         if (!spans.has(bit.port)) spans.set(bit.port, value.span);
       });

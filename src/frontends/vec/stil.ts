@@ -2,7 +2,7 @@
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import type { SourceFile } from '../../diagnostics/source.js';
-import { CLOCK, isClocked } from '../../ir/register.js';
+import { clockingOf } from '../../ir/register.js';
 import type { PortNames } from './columns.js';
 import type { Field } from './fields.js';
 import { isInput, type Table } from './table.js';
@@ -81,8 +81,8 @@ export function readStil(file: SourceFile, names: PortNames): Table {
   const inBlocks = (keyword: string): Statement[] =>
     statements.flatMap(({ words, body }) => (words[0].text === keyword ? body : []));
   const declared = inBlocks('Signals').map(({ words: [{ text, span }] }) => ({ text: unquoted(text), span }));
-  const isClock = (name: string): boolean => name === CLOCK && isClocked(names.netlist);
-  const signals = declared.filter(({ text }) => !isClock(text));
+  const clockName = clockingOf(names.netlist)?.clock;
+  const signals = declared.filter(({ text }) => text !== clockName);
   const columns = mapAll(signals, ({ text, span }) => names.column(text, span));
   const groups = new Map<string, string[]>();
   for (const { words } of inBlocks('SignalGroups'))
@@ -113,10 +113,10 @@ export function readStil(file: SourceFile, names: PortNames): Table {
       named.forEach((name, at) => held.set(name, characters[at]));
     }
     if (keyword.text.startsWith('C')) return [];
-    const [clock, given] = [held.get(CLOCK), signals.map(({ text }) => held.get(text))];
+    const [clock, given] = [held.get(clockName ?? ''), signals.map(({ text }) => held.get(text))];
     return () => {
       const { span } = words[0];
-      if (isClock(CLOCK) && clock && clock.text !== 'P')
+      if (clock && clock.text !== 'P')
         fail(
           'misplaced',
           clock.span,

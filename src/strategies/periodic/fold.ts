@@ -16,9 +16,10 @@ import {
   type Netlist,
   ONE,
   outputPorts,
+  placeOf,
 } from '../../ir/netlist.js';
 import { fewestRows } from '../../sat/fewest-rows.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import { getOrAdd, groupBy, range } from '../../support/collections.js';
 import { SetIds } from '../../support/tuple-ids.js';
 
 /** How many members something has in each folded netlist. */
@@ -71,6 +72,32 @@ export interface Fold {
 
 export function branchKey(net: string, bundle: string): string {
   return `${net} to ${bundle}`;
+}
+
+/** A circuit of one size cannot show how its classes grow. Their counts at two smaller sizes follow from their extents. */
+function addSmallerSizes(
+  netlist: Netlist,
+  period: number,
+  model: FaultModel,
+  cells: ReadonlyMap<string, FoldedCell>,
+  nets: ReadonlyMap<string, FoldedNet>,
+): void {
+  const extend = (counts: MemberCounts, dimension: number): number =>
+    counts.push(...[3 / 4, 1 / 2].map((scale) => counts[0] * scale ** dimension));
+  const classes = classify(netlist, period, model.onGates);
+  for (const [key, members] of groupBy(
+    range(netlist.cellCount),
+    (cell) => classes.cells[classes.classOf[cell]].key,
+  )) {
+    const { site, memberCounts, outputs } = cells.get(key)!;
+    const extents = range(site.loops).map(
+      (loop) => new Set(members.map((cell) => placeOf(netlist, cell)[loop])).size,
+    );
+    const dimension = members.length === 1 ? 0 : members.length > Math.max(...extents) ? 2 : 1;
+    for (const counts of [memberCounts, ...outputs.map((net) => net.memberCounts)]) extend(counts, dimension);
+  }
+  for (const { driver, memberCounts } of nets.values())
+    if (!driver) extend(memberCounts, Number(memberCounts[0] > 1));
 }
 
 export function fold(netlists: readonly Netlist[], period: number, model: FaultModel): Fold {
@@ -171,6 +198,7 @@ export function fold(netlists: readonly Netlist[], period: number, model: FaultM
       if (!isPort[at]) net.uses.set(readers.map((pin) => pin.id).join(), readers);
     }
   });
+  if (netlists.length === 1) addSmallerSizes(netlists[0], period, model, cells, nets);
   const branches = [...nets.values()].flatMap((net) => [...net.branches.values()]);
   return { period, cells: [...cells.values()], nets: [...nets.values()], branches };
 }

@@ -1,3 +1,4 @@
+import { withLoops } from '../../analysis/coordinates.js';
 import { samplesFor } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
 import type { Circuit, Family } from '../../ir/family.js';
@@ -42,7 +43,7 @@ export class Periods implements Iterable<PeriodSearch> {
 
   private search(period: number): PeriodSearch {
     return getOrAdd(this.built, period, () => {
-      const { requested } = this.family;
+      const { requested } = withLoops(this.family);
       const circuits = samplesFor(this.family, period);
       // A small size has classes of its own, such as a first row that is also the last.
       const isSmall = requested.netlist.cellCount < (circuits.at(-1)?.netlist.cellCount ?? Infinity);

@@ -3,6 +3,7 @@
  * that allow one. docs/method.md works through an example.
  */
 
+import { fromWiring, withLoops } from '../../analysis/coordinates.js';
 import { structureOf } from '../../analysis/growth-shape.js';
 import type { FaultModel } from '../../faults/models.js';
 import { unlessMismatch } from '../../ir/edits.js';
@@ -16,7 +17,13 @@ import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
 import { searchPlan } from './search.js';
 import { tile, unplacedHardware } from './tile.js';
 
-export function recipeOfPlan(family: Family, plan: Plan, model: FaultModel, detects: Aim): TiledRecipe {
+export function recipeOfPlan(
+  family: Family,
+  plan: Plan,
+  model: FaultModel,
+  detects: Aim,
+  byWiring = false,
+): TiledRecipe {
   return {
     reuse: 'tiled',
     vectors: plan.vectors,
@@ -24,7 +31,8 @@ export function recipeOfPlan(family: Family, plan: Plan, model: FaultModel, dete
     period: plan.period * (family.source.periodicity?.()?.loopStep ?? 1),
     netsSearched: plan.netsSearched,
     detects,
-    at: once(({ netlist }) => tile(netlist, plan, model)),
+    at: once(({ netlist }) => tile(byWiring ? fromWiring(netlist) : netlist, plan, model)),
+    spelledOut: byWiring,
     saved: planAsJson(plan),
   };
 }
@@ -39,7 +47,14 @@ function* refined(
   for (const alsoFold: Circuit[] = []; alsoFold.length < MAX_SEARCHES;) {
     const plan = search(alsoFold);
     if (!plan) return;
-    const { circuit, failure } = yield recipeOfPlan(family, plan, model, detects);
+    const { circuit, failure } = yield recipeOfPlan(
+      family,
+      plan,
+      model,
+      detects,
+      withLoops(family) !== family,
+    );
+    if (family.sizeParameters.length === 0) return;
     const isTooLarge = circuit !== family.requested && circuit.netlist.cellCount > MAX_CELLS_FOLDED;
     // The search for a partial plan does not simulate, so it learns only of classes that it has not seen.
     const teachesNothing = alsoFold.includes(circuit) || (detects !== 'all' && failure === MISSES_FAULTS);
@@ -56,7 +71,7 @@ export const periodicStrategy: Strategy = {
 
   *propose(family, goals) {
     const structure = structureOf(family);
-    if (structure === 'recursive') return;
+    if (structure === 'recursive' || structure === 'irregular') return;
     // With levels, a search for hardware is slow, and ends with test points on most wires.
     const own = structure === 'levels' ? { ...goals, addHardware: false } : goals;
     yield* refined(family, goals.model, 'all', (alsoFold) => searchPlan(family, own, alsoFold));

@@ -49,7 +49,7 @@ function twoSizes(family: Family): Netlist[] {
   const found: Netlist[] = [];
   for (const value of SAMPLE_SIZES) {
     const [before, last] = found.slice(-2).map(({ cellCount }) => Math.max(1, cellCount));
-    if (last ** 2 / before > MAX_SHAPE_CELLS / 2) break;
+    if (last ** 2 / before > Math.min(MAX_SHAPE_CELLS / 2, family.source.maxSampleCells ?? Infinity)) break;
     const circuit = family.at(family.sizeParameters.map(() => value));
     if (circuit) found.push(circuit.netlist);
   }

@@ -1,0 +1,226 @@
+/*
+ * Finds the loops that a circuit might have been written with, from its wiring alone. In a regular array all wires of
+ * one kind span the same step. So each kind gets an unknown step, and each cycle of wires an equation: the steps along
+ * it add up to nothing. The solutions place every cell, and the cells of one shape then lie on a line or in a plane.
+ */
+
+import { createHash } from 'node:crypto';
+import { LIMITS } from '../diagnostics/limits.js';
+import type { Family } from '../ir/family.js';
+import {
+  cellsOfPins,
+  driversOf,
+  FIRST_INPUT,
+  type Netlist,
+  placeOf,
+  type Site,
+  typeOfCell,
+} from '../ir/netlist.js';
+import { getOrAdd, groupBy, memoized, range, sum } from '../support/collections.js';
+import { buildAdjacency } from '../support/graph.js';
+import { IntList } from '../support/int-list.js';
+import { planeCoordinates, type Point, splitBy } from '../support/lattice.js';
+import { classify } from './classes.js';
+
+const MAX_SHAPES = 120;
+const MIN_CELLS_A_SHAPE = 3;
+/** Kinds of wire, times wires. */
+const MAX_WORK = 500_000_000;
+const INPUT_ROLE = 'input';
+/** A source of this many cells and no sizes is not taken at its word, where it has a statement for nearly each cell. */
+const MIN_UNROLLED_CELLS = 40;
+
+interface Wire {
+  readonly from: number;
+  readonly to: number;
+  readonly kind: number;
+}
+
+/** Joins the cells on each net. Readers that are alike lie along a line, each at another step, and are left out. */
+function wiresOf(netlist: Netlist, shapeOf: Int32Array): { wires: Wire[]; kinds: number } {
+  const { pins, pinStart, outputStart } = netlist;
+  const [drivers, cellOfPin] = [driversOf(netlist), cellsOfPins(netlist)];
+  const pinsOfNet = buildAdjacency(netlist.netCount, (add) => pins.forEach((net, at) => add(net, at)));
+  const endsAShape = LIMITS.cellInputs + LIMITS.cellOutputs;
+  const kinds = new Map<string, number>();
+  const wires: Wire[] = [];
+  for (let net = FIRST_INPUT; net < netlist.netCount; net++) {
+    const readers = Array.from(
+      pinsOfNet.items.subarray(pinsOfNet.start[net], pinsOfNet.start[net + 1]),
+      (at) => {
+        const cell = cellOfPin[at];
+        return { cell, end: shapeOf[cell] * endsAShape + at - pinStart[cell] };
+      },
+    );
+    const cell = drivers[net];
+    const [first, ...others] = [
+      ...(cell < 0
+        ? []
+        : [{ cell, end: shapeOf[cell] * endsAShape + LIMITS.cellInputs + net - outputStart[cell] }]),
+      ...[...groupBy(readers, ({ end }) => end).values()]
+        .flatMap((alike) => (alike.length === 1 ? alike : []))
+        .sort((x, y) => x.end - y.end),
+    ];
+    for (const { cell: to, end } of others)
+      wires.push({ from: first.cell, to, kind: getOrAdd(kinds, `${first.end} ${end}`, () => kinds.size) });
+  }
+  return { wires, kinds: kinds.size };
+}
+
+/** A spanning forest of the cells. */
+class Forest {
+  readonly treeOf: Int32Array;
+  private readonly order: number[] = [];
+  private readonly reachedBy: (Wire | undefined)[] = [];
+
+  constructor(
+    cells: number,
+    private readonly wires: readonly Wire[],
+  ) {
+    const { start, items } = buildAdjacency(cells, (add) =>
+      wires.forEach(({ from, to }, at) => [add(from, at), add(to, at)]),
+    );
+    const { order } = this;
+    this.treeOf = new Int32Array(cells).fill(-1);
+    for (let [root, trees, next] = [0, 0, 0]; root < cells; root++) {
+      if (this.treeOf[root] >= 0) continue;
+      this.treeOf[root] = trees++;
+      for (order.push(root); next < order.length; next++) {
+        for (const at of items.subarray(start[order[next]], start[order[next] + 1])) {
+          const cell = wires[at].from + wires[at].to - order[next];
+          if (this.treeOf[cell] >= 0) continue;
+          [this.treeOf[cell], this.reachedBy[cell]] = [trees - 1, wires[at]];
+          order.push(cell);
+        }
+      }
+    }
+  }
+
+  /** Where each cell lies, if each kind of wire spans these steps. */
+  positions(steps: Point): Float64Array {
+    const at = new Float64Array(this.treeOf.length);
+    for (const cell of this.order) {
+      const wire = this.reachedBy[cell];
+      if (wire)
+        at[cell] = wire.to === cell ? at[wire.from] + steps[wire.kind] : at[wire.to] - steps[wire.kind];
+    }
+    return at;
+  }
+
+  /** A cycle that these steps do not close, as how often it runs along each kind of wire. */
+  openCycle(steps: Point): Map<number, number> | undefined {
+    const at = this.positions(steps);
+    const open = this.wires.find(({ from, to, kind }) => at[to] - at[from] !== steps[kind]);
+    if (!open) return undefined;
+    const counts = new Map([[open.kind, 1]]);
+    for (const [end, sign] of [
+      [open.from, 1],
+      [open.to, -1],
+    ]) {
+      for (
+        let cell = end, wire = this.reachedBy[cell];
+        wire;
+        cell = wire.from + wire.to - cell, wire = this.reachedBy[cell]
+      )
+        counts.set(wire.kind, (counts.get(wire.kind) ?? 0) + (wire.to === cell ? sign : -sign));
+    }
+    return counts;
+  }
+}
+
+/** One position of the cells for each vector in a basis of the steps that close every cycle. */
+function* solutions(forest: Forest, kinds: number): Generator<Float64Array> {
+  let open: Point[] = range(kinds).map((kind) => range(kinds).map((each) => Number(each === kind)));
+  while (open.length > 0) {
+    const cycle = forest.openCycle(open[0]);
+    if (cycle)
+      open = splitBy(open, (steps) => sum([...cycle].map(([kind, count]) => count * steps[kind]))).kernel;
+    else yield forest.positions(open.shift()!);
+  }
+}
+
+/** Two coordinates for each cell, which only compare within a shape. Undefined where the wiring is no grid. */
+function coordinatesOf(netlist: Netlist, shapeOf: Int32Array): Point[] | undefined {
+  const { wires, kinds } = wiresOf(netlist, shapeOf);
+  if (kinds * wires.length > MAX_WORK) return undefined;
+  const forest = new Forest(netlist.cellCount, wires);
+  const shapes = [...groupBy(range(netlist.cellCount), (cell) => shapeOf[cell]).values()];
+  const axes: Float64Array[] = [];
+  for (const at of solutions(forest, kinds))
+    if (shapes.some((cells) => cells.some((cell) => at[cell] !== at[cells[0]]))) axes.push(at);
+  const coordinates: Point[] = [];
+  let distinct = 0;
+  for (const cells of shapes) {
+    // Parts with no wire between them, such as the slices of a bus, are counted in their order.
+    const trees = new Map<number, number>();
+    const points = cells.map((cell) => [
+      ...axes.map((at) => at[cell]),
+      getOrAdd(trees, forest.treeOf[cell], () => trees.size),
+    ]);
+    const found = planeCoordinates(points) ?? planeCoordinates(points.map((point) => point.slice(0, -1)));
+    if (!found) return undefined;
+    distinct += new Set(found.map((point) => point.join())).size;
+    cells.forEach((cell, at) => (coordinates[cell] = found[at]));
+  }
+  return 2 * distinct > netlist.cellCount ? coordinates : undefined;
+}
+
+/** The same cells and nets under the same names, with other roles and loop values. */
+function withRoles(
+  netlist: Netlist,
+  roleOf: (cell: number) => string,
+  coordinates?: readonly Point[],
+): Netlist {
+  const sites: Site[] = [];
+  const ids = new Map<string, number>();
+  const [places, placeStart] = [new IntList(), new Int32Array(netlist.cellCount + 1)];
+  const siteOf = netlist.siteOf.map((own, cell) => {
+    const [site, role, { name }] = [netlist.sites[own], roleOf(cell), typeOfCell(netlist, cell)];
+    const loops = coordinates?.[cell] ?? [];
+    for (const value of [...loops, ...placeOf(netlist, cell).subarray(site.loops)]) places.push(value);
+    placeStart[cell + 1] = places.length;
+    return getOrAdd(
+      ids,
+      `${own} ${role}`,
+      () => sites.push({ ...site, role, statement: role, instanceName: name, loops: loops.length }) - 1,
+    );
+  });
+  const ports = netlist.ports.map((port) =>
+    port.direction === 'input' && !port.test ? { ...port, role: INPUT_ROLE } : port,
+  );
+  return { ...netlist, ports, sites, siteOf, places: places.toArray(), placeStart };
+}
+
+/** Each cell's role is its shape, and its loop values are its coordinates. It has none where the wiring is no grid. */
+export const fromWiring = memoized((netlist: Netlist): Netlist => {
+  const plain = withRoles(netlist, (cell) => typeOfCell(netlist, cell).name);
+  const { cells: shapes, classOf } = classify(plain, 1, false);
+  const coordinates = shapes.length <= MAX_SHAPES ? coordinatesOf(plain, classOf) : undefined;
+  if (!coordinates) return plain;
+  const roles = shapes.map(
+    ({ key, type }) => `${type.name}#${createHash('sha256').update(key).digest('hex').slice(0, 6)}`,
+  );
+  return withRoles(netlist, (cell) => roles[classOf[cell]], coordinates);
+});
+
+export function isFromWiring({ ports }: Netlist): boolean {
+  return ports.some(({ role }) => role === INPUT_ROLE);
+}
+
+/** Of a netlist from its wiring: whether it has coordinates, and its shapes repeat. */
+export function repeats({ sites, cellCount }: Netlist): boolean {
+  return (
+    sites.some(({ loops }) => loops > 0) &&
+    MIN_CELLS_A_SHAPE * new Set(sites.map(({ role }) => role)).size <= cellCount
+  );
+}
+
+/** The family as a search for patterns should see it: by its wiring, where its source spells out its cells one by one. */
+export const withLoops = memoized((family: Family): Family => {
+  const { netlist } = family.requested;
+  const isUnrolled =
+    netlist.cellCount >= MIN_UNROLLED_CELLS && MIN_CELLS_A_SHAPE * netlist.sites.length > netlist.cellCount;
+  return family.sizeParameters.length === 0 && isUnrolled && !isFromWiring(netlist)
+    ? family.map((circuit) => ({ ...circuit, netlist: fromWiring(circuit.netlist) }))
+    : family;
+});

@@ -1,0 +1,116 @@
+/* A flat circuit as the front ends for Verilog and `.bench` files give it: parts joined by numbered nodes. */
+
+import type { Span } from '../../diagnostics/source.js';
+import { type CellLogic, type CellType, cellType, type Gate } from '../../ir/cell-type.js';
+import { ONE, type Port } from '../../ir/netlist.js';
+import { REGISTER } from '../../ir/register.js';
+import { getOrAdd, range } from '../../support/collections.js';
+
+/** Nodes 0 and 1 are the constants. */
+export interface Part {
+  readonly type: CellType;
+  readonly inputs: readonly number[];
+  readonly outputs: readonly number[];
+  /** With its hierarchy, as in `row[2].add`. A gate may have none. */
+  readonly name?: string;
+  readonly span?: Span;
+  /** A gate that stands in no cell of the source, and may be joined with others. */
+  readonly isLoose: boolean;
+}
+
+export interface WiredPort extends Pick<
+  Port,
+  'name' | 'direction' | 'scalar' | 'position' | 'range' | 'signed'
+> {
+  readonly nodes: readonly number[];
+  readonly span: Span;
+}
+
+export interface Wiring {
+  readonly name: string;
+  readonly span: Span;
+  /** Without the clock and an asynchronous reset. */
+  readonly ports: readonly WiredPort[];
+  readonly parts: readonly Part[];
+  /** The nodes that the source has a name for. */
+  readonly nodeNames: ReadonlyMap<number, string>;
+  readonly reset?: Pick<Port, 'name' | 'clocking' | 'position'>;
+}
+
+const OPERANDS = { not: 1, and: 2, or: 2, xor: 2, mux: 3 };
+export type LooseKind = keyof typeof OPERANDS;
+
+export const GATES = Object.fromEntries(
+  Object.entries(OPERANDS).map(([kind, count]) => {
+    const [operands, name] = [range(count), kind as LooseKind];
+    const inputs = operands.map((pin) => `in${pin}`);
+    return [
+      name,
+      cellType({ name, inputs, outputs: ['out'], gates: [{ kind: name, operands }], results: [count] }),
+    ];
+  }),
+) as Record<LooseKind, CellType>;
+
+export function driversIn(parts: readonly Part[]): Map<number, Part> {
+  const drivers = new Map<number, Part>();
+  for (const part of parts) for (const node of part.outputs) drivers.set(node, part);
+  return drivers;
+}
+
+/**
+ * The parts that lead to `roots`, each after those that it reads unless they lie on a loop. The order follows from the
+ * roots and the pins alone, so that it is the same however the source was named or ordered.
+ */
+export function inOrder(parts: readonly Part[], roots: readonly number[]): Part[] {
+  const drivers = driversIn(parts);
+  const [ordered, seen] = [[] as Part[], new Set<Part>()];
+  const path: { part?: Part; nodes: readonly number[]; next: number }[] = [{ nodes: roots, next: 0 }];
+  for (let step = path.at(-1); step; step = path.at(-1)) {
+    if (step.next === step.nodes.length) {
+      if (path.pop()!.part) ordered.push(step.part!);
+      continue;
+    }
+    const part = drivers.get(step.nodes[step.next++]);
+    if (part && seen.size < seen.add(part).size) path.push({ part, nodes: part.inputs, next: 0 });
+  }
+  return ordered;
+}
+
+export type Logic = Pick<CellLogic, 'gates' | 'results'>;
+
+/** The gates of some parts, given in order, as those of one cell. Undefined where one reads what is not yet there. */
+export function logicOf(
+  parts: readonly Part[],
+  leaves: readonly number[],
+  outputs: readonly number[],
+): Logic | undefined {
+  const gates: Gate[] = [];
+  const signals = new Map(leaves.map((node, pin) => [node, pin]));
+  const add = (gate: Gate): number => leaves.length + gates.push(gate) - 1;
+  const signalOf = (node: number): number =>
+    signals.get(node) ?? (node <= ONE ? add({ kind: node ? 'one' : 'zero', operands: [] }) : -1);
+  for (const { type, inputs, outputs: driven } of parts) {
+    const own = inputs.map(signalOf);
+    if (own.includes(-1)) return undefined;
+    for (const { kind, operands } of type.gates)
+      own.push(add({ kind, operands: operands.map((signal) => own[signal]) }));
+    driven.forEach((node, at) => signals.set(node, own[type.results[at]]));
+  }
+  const results = outputs.map(signalOf);
+  return results.includes(-1) ? undefined : { gates, results };
+}
+
+/** Makes each kind of cell once, under a name of its own, for all sizes of one source. */
+export class TypeTable {
+  private readonly types = new Map<string, CellType>();
+  private readonly names = new Set<string>([REGISTER.name]);
+
+  get(logic: CellLogic): CellType {
+    return getOrAdd(this.types, JSON.stringify(logic), () => {
+      let name = logic.name;
+      for (let count = 2; this.names.has(name); count++) name = `${logic.name}${count}`;
+      this.names.add(name);
+      return cellType({ ...logic, name });
+    });
+  }
+}

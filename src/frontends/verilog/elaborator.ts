@@ -1,0 +1,119 @@
+/* Has Yosys elaborate one module at given parameters, down to gates, flip-flops, instances and a few operators. */
+
+import { fail } from '../../diagnostics/diagnostic.js';
+import type { Span } from '../../diagnostics/source.js';
+import type { Parameters } from '../../ir/family.js';
+import { ARITHMETIC } from './arithmetic.js';
+import { isKnownCell } from './primitives.js';
+import { type Sources, withoutComments } from './sources.js';
+import { type Modules, runScript, type YosysModule } from './yosys.js';
+
+export interface Elaborated {
+  readonly modules: Modules;
+  readonly top: YosysModule;
+  readonly name: string;
+  /** Of the first select that Yosys found outside its signal. */
+  readonly outOfRange?: Span;
+}
+
+const HOLDER = 'dftc$holder';
+const TO_GATES = 'proc -norom; dffunmap; simplemap';
+/** It is slow, so it runs only for the rarer operators. */
+const ALL_TO_GATES = `${TO_GATES}; techmap t:* ${[...ARITHMETIC.keys()].map((type) => `t:${type} %d`).join(' ')}; aigmap t:$_AOI* t:$_OAI* t:$_NMUX_`;
+const OUT_OF_RANGE = /^.*Warning:.*(out of bounds|out of range).*$/im;
+
+export class Elaborator {
+  private isSystemVerilog: boolean;
+  private passes = TO_GATES;
+
+  /** With `isJson`, the one file is a netlist that Yosys wrote. */
+  constructor(
+    readonly sources: Sources,
+    private readonly isJson: boolean,
+  ) {
+    this.isSystemVerilog = sources.files.some(({ path }) => /\.svh?$/i.test(path));
+  }
+
+  /** The names of all modules, and of those that no other one uses. */
+  listModules(): { all: string[]; unused: string[] } {
+    if (this.isJson) {
+      const { modules } = this.run(() => 'read_json f0.v');
+      const used = new Set(
+        [...modules.values()].flatMap(({ cells }) => Object.values(cells).map(({ type }) => type)),
+      );
+      const all = [...modules].filter(([, { attributes }]) => !attributes.blackbox).map(([name]) => name);
+      const marked = all.filter((name) => modules.get(name)!.attributes.top);
+      return { all, unused: marked.length > 0 ? marked : all.filter((name) => !used.has(name)) };
+    }
+    const code = this.sources.files.map(({ text }) => withoutComments(text)).join('\n');
+    const declared = [...code.matchAll(/\b(?:macro)?module\s+\\?((?<=\\)\S+|[\w$]+)([^;]*)/g)];
+    const used = new Set(
+      Array.from(
+        code.matchAll(/(?<![\w$]|module\s+\\?)\\?([\w$]+)(?=\s*#|\s+(?:\\\S+|[a-z_][\w$]*)\s*[([])/gi),
+        ([, name]) => name,
+      ),
+    );
+    // A module with no ports is a testbench, and what only it uses is the design.
+    const all = [...new Set(declared.map(([, name]) => name))];
+    const unused = all.filter((name) => !used.has(name));
+    const benches = declared.filter(([, name, head]) => unused.includes(name) && !/\w/.test(head));
+    if (benches.length < unused.length)
+      return { all, unused: unused.filter((name) => !benches.some(([, bench]) => bench === name)) };
+    const inBenches = benches.map(({ index }) => code.slice(index, code.indexOf('endmodule', index))).join();
+    const words = new Set(inBenches.match(/[\w$]+/g));
+    return { all, unused: all.filter((name) => !unused.includes(name) && words.has(name)) };
+  }
+
+  /** `name` is one that `listModules` gave. Parameters are set by an instance, which gives them Verilog's own types. */
+  elaborate(name: string, parameters: Parameters): Elaborated {
+    const values = Object.entries(parameters).map(([key, value]) => `.\\${key} (${value})`);
+    const holder = `module ${HOLDER}; \\${name} ${values.length > 0 ? `#(${values.join(', ')})` : ''} held(); endmodule`;
+    const { given } = this.sources;
+    const script = (): string => {
+      const read = `read_verilog -defer -noblackbox ${this.isSystemVerilog ? '-sv' : ''}`;
+      return `${this.isJson ? `read_json f0.v; ${read}` : `${read} ${given.join(' ')}`} holder.v; hierarchy -top ${HOLDER}; ${this.passes}`;
+    };
+    let { modules, log } = this.run(script, holder);
+    const types = new Set(
+      [...modules.values()].flatMap(({ cells }) => Object.values(cells).map(({ type }) => type)),
+    );
+    if (
+      this.passes === TO_GATES &&
+      [...types].some((type) => type.startsWith('$') && !modules.has(type) && !isKnownCell(type))
+    ) {
+      this.passes = ALL_TO_GATES;
+      ({ modules, log } = this.run(script, holder));
+    }
+    const top = modules.get(modules.get(HOLDER)!.cells.held.type);
+    if (!top) return fail('unknown-name', this.sources.start, 'module', name, []);
+    return { modules, top, name, outOfRange: this.sources.spanIn(OUT_OF_RANGE.exec(log)?.[0]) };
+  }
+
+  /** Fails with the first error of Yosys, if the files have one. */
+  checkSyntax(): void {
+    if (!this.isJson)
+      this.run(
+        () => `read_verilog -defer ${this.isSystemVerilog ? '-sv' : ''} ${this.sources.given.join(' ')}`,
+      );
+  }
+
+  private run(script: () => string, holder = ''): { modules: Modules; log: string } {
+    const { sources } = this;
+    const files = { ...sources.texts, 'holder.v': holder };
+    let { modules, log } = runScript(script(), files);
+    // Many `.v` files use a little SystemVerilog, and others use its keywords as names.
+    if (!modules && !this.isSystemVerilog && !this.isJson && /syntax error|SystemVerilog/.test(log)) {
+      this.isSystemVerilog = true;
+      const again = runScript(script(), files);
+      this.isSystemVerilog = again.modules !== undefined;
+      const lineOf = (text: string): number => sources.spanIn(/^.*ERROR:.*/m.exec(text)?.[0])?.line ?? 0;
+      if (again.modules || lineOf(again.log) > lineOf(log)) ({ modules, log } = again);
+    }
+    if (modules) return { modules, log };
+    const [line, message] = /^.*ERROR: (.*)/m.exec(log)!;
+    const [, missing] = /include file `(.*)'/.exec(message) ?? [];
+    if (missing)
+      fail('cannot-read', sources.includeOf(missing), missing, 'no such file', 'name its folder with -I');
+    return fail('verilog', sources.spanIn(line) ?? sources.start, sources.translated(message));
+  }
+}

@@ -1,0 +1,119 @@
+/* A Verilog module at the given parameters, and at every other size. */
+
+import { fail, InputError, mapAll } from '../../diagnostics/diagnostic.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import { locationOf } from '../../diagnostics/source.js';
+import { type Circuit, Family, type Parameters } from '../../ir/family.js';
+import { sum } from '../../support/collections.js';
+import { assemble } from '../gates/assemble.js';
+import { TypeTable } from '../gates/parts.js';
+import { type Elaborated, Elaborator } from './elaborator.js';
+import { parametersOf, sizeParametersIn } from './parameters.js';
+import type { Sources } from './sources.js';
+import { wiringOf } from './wiring.js';
+
+/** Yosys takes about a second for this many cells in generate loops, and more than four times that for four times as many. */
+const MAX_SAMPLE_CELLS = 700;
+
+function topOf(elaborator: Elaborator, chosen?: string): string {
+  const { start } = elaborator.sources;
+  const { all, unused } = elaborator.listModules();
+  const name = chosen ?? (unused.length === 1 ? unused[0] : all.length === 1 ? all[0] : undefined);
+  if (name !== undefined && all.includes(name) && /^[!-~]+$/.test(name)) return name;
+  elaborator.checkSyntax();
+  return name === undefined
+    ? fail('no-top', start, unused.length > 0 ? unused : all)
+    : fail('unknown-name', start, 'module', name, all);
+}
+
+/** A guess from the two largest sizes below, since Yosys cannot be stopped half way. */
+function expectedCells(known: ReadonlyMap<number, number>, size: number): number {
+  const [last, before] = [...known]
+    .filter(([own, cells]) => own < size && own > 0 && cells > 0)
+    .sort(([x], [y]) => y - x);
+  if (!last) return 0;
+  const power = before ? Math.log(last[1] / before[1]) / Math.log(last[0] / before[0]) : 1;
+  return last[1] * (size / last[0]) ** Math.max(1, power);
+}
+
+export function verilogFamily(
+  sources: Sources,
+  isJson: boolean,
+  top: string | undefined,
+  given: Parameters,
+): Family {
+  const [elaborator, types] = [new Elaborator(sources, isJson), new TypeTable()];
+  const name = topOf(elaborator, top);
+  const circuitOf = (elaborated: Elaborated, maxCells: number): Circuit => {
+    const wiring = wiringOf(elaborated, sources, types);
+    const { netlist, splits } = assemble(wiring, types, maxCells);
+    const counts = new Map<string, number>();
+    for (const site of netlist.siteOf) {
+      const location = locationOf(netlist.sites[site].span);
+      counts.set(location, (counts.get(location) ?? 0) + 1);
+    }
+    const operators = new Map(wiring.lowered.map(({ operator, span }) => [locationOf(span), operator]));
+    const lowered = [...operators].flatMap(([location, operator]) =>
+      counts.has(location) ? { operator, location, cells: counts.get(location)! } : [],
+    );
+    return {
+      netlist,
+      splits,
+      lowered,
+      parameters: isJson ? {} : parametersOf(elaborated.top),
+      assertions: [],
+    };
+  };
+
+  const rejectUnknown = (): void => {
+    const { top: module } = elaborator.elaborate(name, {});
+    const known = isJson ? [] : Object.keys(module.parameter_default_values ?? {});
+    const span = sources.spanIn(module.attributes.src) ?? sources.start;
+    mapAll(
+      Object.keys(given),
+      (key) => known.includes(key) || fail('unknown-member', span, name, 'parameter', key, known),
+    );
+  };
+  mapAll(Object.entries(given), ([key, value]) => {
+    if (isJson || !/^[a-z_][\w$]*$/i.test(key)) rejectUnknown();
+    if (value !== (value | 0))
+      fail('bad-option', undefined, key, String(value), 'a whole number of up to 32 bits');
+  });
+  let elaborated;
+  try {
+    elaborated = elaborator.elaborate(name, given);
+  } catch (thrown) {
+    if (thrown instanceof InputError && Object.keys(given).length > 0) rejectUnknown();
+    throw thrown;
+  }
+  const requested = circuitOf(elaborated, LIMITS.cells);
+  const { src } = elaborated.top.attributes;
+  const isExact = !elaborated.outOfRange;
+  const sizeParameters = isJson ? [] : sizeParametersIn(sources.textOf(src), requested.parameters, given);
+  const cellCounts = new Map([
+    [sum(sizeParameters.map((key) => requested.parameters[key])), requested.netlist.cellCount],
+  ]);
+  return new Family(requested, {
+    span: sources.spanIn(src) ?? sources.start,
+    sizeParameters,
+    maxSampleCells: MAX_SAMPLE_CELLS,
+    build(size, maxCells) {
+      if (size.some((value) => value < 1)) return 'invalid';
+      if (expectedCells(cellCounts, sum(size)) > 2 * Math.min(maxCells, LIMITS.flatGates)) return 'too-large';
+      try {
+        const other = elaborator.elaborate(name, {
+          ...given,
+          ...Object.fromEntries(sizeParameters.map((key, at) => [key, size[at]])),
+        });
+        // Verilog allows a select beyond its signal, but where the requested size has none, the author did not mean this size.
+        if (isExact && other.outOfRange) return 'invalid';
+        const circuit = circuitOf(other, maxCells);
+        cellCounts.set(sum(size), circuit.netlist.cellCount);
+        return circuit;
+      } catch (thrown) {
+        if (!(thrown instanceof InputError)) throw thrown;
+        return thrown.diagnostics[0].code === 'over-limit' ? 'too-large' : 'invalid';
+      }
+    },
+  });
+}

@@ -1,0 +1,252 @@
+/* Walks the hierarchy that Yosys elaborated. A small combinational module becomes a cell, and any other is opened. */
+
+import { fail, mapAll } from '../../diagnostics/diagnostic.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { Span } from '../../diagnostics/source.js';
+import type { CellType } from '../../ir/cell-type.js';
+import { ONE, ZERO } from '../../ir/netlist.js';
+import { REGISTER } from '../../ir/register.js';
+import { getOrAdd, memoized } from '../../support/collections.js';
+import { plainIdentifier } from '../../support/text.js';
+import { DONT_CARE, PartBuilder } from '../gates/builder.js';
+import { inOrder, logicOf, type TypeTable } from '../gates/parts.js';
+import { ARITHMETIC, Arithmetic } from './arithmetic.js';
+import { FLIP_FLOP, PRIMITIVES, refusalOf, REMARK, TRI_STATE } from './primitives.js';
+import type { Sources } from './sources.js';
+import {
+  type Bit,
+  type Modules,
+  plainName,
+  type YosysCell,
+  type YosysModule,
+  type YosysNet,
+} from './yosys.js';
+
+/** The most pins of a module that is a cell: of one with gates only, and of one with instances of its own. */
+const MAX_PINS = { leaf: { input: 6, output: 4 }, outer: { input: 4, output: 3 } };
+
+export interface FlipFlop {
+  readonly clock: number;
+  readonly reset?: { readonly node: number; readonly activeHigh: boolean };
+  readonly startsAtZero: boolean;
+  readonly span: Span;
+}
+
+/** The modules of one elaboration, and the cell that each one is, if any. */
+export class Library {
+  readonly cellOf = memoized((module: YosysModule) => ({ type: this.asCell(module) }));
+
+  constructor(
+    readonly modules: Modules,
+    readonly sources: Sources,
+    readonly types: TypeTable,
+  ) {}
+
+  private asCell(module: YosysModule): CellType | undefined {
+    const ports = Object.entries(module.ports);
+    const isLeaf = Object.values(module.cells).every(({ type }) => !this.modules.has(type));
+    // A row of a small array would fit too, but must be the same thing at every size.
+    const hasBuses = ports.some(([, { bits }]) => bits.length > 1);
+    if (module.attributes.dynports || (hasBuses && !isLeaf)) return undefined;
+    const [inputs, outputs] = (['input', 'output'] as const).map((direction) =>
+      ports.flatMap(([name, port]) =>
+        port.direction !== direction
+          ? []
+          : port.bits.map((_, bit) => plainIdentifier(port.bits.length > 1 ? `${name}_${bit}` : name)),
+      ),
+    );
+    const most = MAX_PINS[isLeaf ? 'leaf' : 'outer'];
+    const pins = [...inputs, ...outputs];
+    if (inputs.length > most.input || outputs.length > most.output || new Set(pins).size < pins.length)
+      return undefined;
+    const inner = new Flattener(this);
+    const nodes = inner.open(module, '');
+    const [leaves, results] = ['input', 'output'].map((direction) =>
+      ports.flatMap(([name, port]) =>
+        port.direction === direction ? nodes.get(name)!.map((node) => inner.builder.value(node)) : [],
+      ),
+    );
+    const parts = inner.builder.resolved();
+    const driven = [ZERO, ONE, ...leaves, ...parts.flatMap((part) => part.outputs)];
+    // Whatever is amiss in the module is told, with its place, once it has been opened.
+    if (inner.flipFlops.length > 0 || new Set(driven).size < driven.length) return undefined;
+    const logic = logicOf(inOrder(parts, results), leaves, results);
+    const name = plainIdentifier(
+      module.attributes.hdlname ?? [...this.modules].find(([, each]) => each === module)![0],
+    );
+    const hasLogic = logic?.gates.some(({ operands }) => operands.length > 0);
+    return logic && hasLogic && logic.gates.length <= LIMITS.cellGates
+      ? this.types.get({ name, inputs, outputs, ...logic })
+      : undefined;
+  }
+}
+
+const numberIn = (digits = '0'): number => parseInt(digits, 2);
+
+/** As the source writes it. */
+function bitName(name: string, { bits, offset = 0, upto }: YosysNet, bit: number): string {
+  return bits.length === 1 && offset === 0
+    ? name
+    : `${name}[${offset + (upto ? bits.length - 1 - bit : bit)}]`;
+}
+
+/** One instance of a module. */
+interface Scope {
+  readonly prefix: string;
+  readonly nodesOf: (bits: readonly Bit[] | undefined, span?: Span) => number[];
+  readonly initial: ReadonlyMap<Bit, string>;
+}
+
+export class Flattener {
+  readonly builder: PartBuilder;
+  readonly flipFlops: FlipFlop[] = [];
+  /** The outermost name of a node comes first. */
+  readonly names: [node: number, name: string][] = [];
+  readonly lowered: { operator: string; span: Span }[] = [];
+
+  constructor(private readonly library: Library) {
+    this.builder = new PartBuilder(library.sources.start);
+  }
+
+  /** Adds all that a module holds, and returns the nodes of its ports. `given` has the nodes outside them. */
+  open(module: YosysModule, prefix: string, given = new Map<string, number[]>()): Map<string, number[]> {
+    const { builder, library } = this;
+    const { sources } = library;
+    const own = new Map<Bit, number>([
+      ['0', ZERO],
+      ['1', ONE],
+      ['x', DONT_CARE],
+    ]);
+    const nodesOf: Scope['nodesOf'] = (bits = [], span) =>
+      bits.map((bit) =>
+        bit === 'z'
+          ? fail('unsupported', span ?? sources.start, ...TRI_STATE)
+          : getOrAdd(own, bit, () => builder.node()),
+      );
+    const ports = new Map<string, number[]>();
+    for (const [name, { direction, bits }] of Object.entries(module.ports)) {
+      const span = sources.spanIn(module.netnames[name]?.attributes?.src) ?? sources.start;
+      if (direction === 'inout')
+        fail('unsupported', span, `the inout port '${plainName(name)}'`, TRI_STATE[1]);
+      ports.set(name, nodesOf(bits, span));
+      given
+        .get(name)
+        ?.forEach((node, bit) => bit < bits.length && builder.join(node, ports.get(name)![bit], span));
+    }
+    const initial = new Map<Bit, string>();
+    const nets = Object.entries(module.netnames);
+    for (const [name, net] of [
+      ...nets.filter(([each]) => ports.has(each)),
+      ...nets.filter(([each]) => !ports.has(each)),
+    ]) {
+      net.bits.forEach((bit, at) => {
+        const value = net.attributes?.init?.at(-1 - at);
+        if (value === '0' || value === '1') initial.set(bit, value);
+        if (typeof bit === 'number' && !net.hide_name)
+          this.names.push([nodesOf([bit])[0], prefix + bitName(plainName(name), net, at)]);
+      });
+    }
+    mapAll(Object.entries(module.cells), ([name, cell]) =>
+      this.addCell(plainName(name), cell, { prefix, nodesOf, initial }),
+    );
+    return ports;
+  }
+
+  private addCell(name: string, cell: YosysCell, scope: Scope): void {
+    const { builder, library } = this;
+    const { type, connections, parameters } = cell;
+    const span = library.sources.spanIn(cell.attributes.src);
+    const place = span ?? library.sources.start;
+    const on = (pin: string): number[] => scope.nodesOf(connections[pin], place);
+    const drive = (pin: string, nodes: readonly number[]): void =>
+      on(pin).forEach((node, bit) => builder.join(node, nodes[bit], place));
+    const [primitive, arithmetic, module] = [
+      PRIMITIVES.get(type),
+      ARITHMETIC.get(type),
+      library.modules.get(type),
+    ];
+    if (primitive) {
+      const written = span && library.sources.primitiveAt(span);
+      const origin = { span, name: written && scope.prefix + written };
+      const [[a], [b], [s]] = ['A', 'B', 'S'].map(on);
+      drive('Y', [primitive((kind, ...operands) => builder.gate(kind, operands, origin), a, b, s)]);
+    } else if (arithmetic) {
+      const isSigned = numberIn(parameters.A_SIGNED) === 1 && numberIn(parameters.B_SIGNED) === 1;
+      const count = this.lowered.push({ operator: arithmetic.operator, span: place });
+      const own = `${scope.prefix}${arithmetic.name}${count > 1 ? count : ''}`;
+      drive(
+        'Y',
+        new Arithmetic(builder, library.types, own, place, connections.Y.length, isSigned).lower(
+          type,
+          on('A'),
+          on('B'),
+        ),
+      );
+    } else if (FLIP_FLOP.test(type)) {
+      drive('Q', [this.addFlipFlop(type, on, scope.initial.get(connections.Q[0]), place)]);
+    } else if (module && !module.attributes.blackbox) {
+      this.addInstance(scope.prefix + name, module, cell, scope, place);
+    } else if (!type.startsWith('$')) {
+      fail('missing-module', place, plainName(type));
+    } else if (!REMARK.test(type)) {
+      fail(
+        'unsupported',
+        place,
+        ...(refusalOf(type) ?? [`the cell ${type} of Yosys`, 'write it with gates and operators']),
+      );
+    }
+  }
+
+  /** A register is cleared to 0, so one that starts at 1 holds the inverse of its value. */
+  private addFlipFlop(
+    type: string,
+    on: (pin: string) => number[],
+    initial: string | undefined,
+    span: Span,
+  ): number {
+    const { builder } = this;
+    const [, polarity, cleared = initial] = FLIP_FLOP.exec(type)!;
+    if (initial && initial !== cleared)
+      fail(
+        'unsupported',
+        span,
+        'an initial value that differs from the value after a reset',
+        'make the two the same',
+      );
+    const reset = polarity ? { node: on('R')[0], activeHigh: polarity === 'P' } : undefined;
+    this.flipFlops.push({ clock: on('C')[0], reset, startsAtZero: initial !== undefined, span });
+    const stored = (node: number): number => (cleared === '1' ? builder.gate('not', [node], { span }) : node);
+    return stored(builder.add(REGISTER, [stored(on('D')[0])], { span })[0]);
+  }
+
+  private addInstance(
+    name: string,
+    module: YosysModule,
+    { connections }: YosysCell,
+    { nodesOf }: Scope,
+    span: Span,
+  ): void {
+    const { builder } = this;
+    const ports = Object.entries(module.ports);
+    // An open pin, or an output on a constant, is a node that leads nowhere.
+    const given = new Map(
+      ports.map(([port, { bits, direction }]) => [
+        port,
+        bits.map((_, bit) => {
+          const outside = connections[port]?.[bit];
+          const isOpen =
+            outside === undefined ||
+            outside === 'z' ||
+            (direction === 'output' && typeof outside === 'string');
+          return isOpen ? builder.node() : nodesOf([outside], span)[0];
+        }),
+      ]),
+    );
+    const { type } = this.library.cellOf(module);
+    if (!type) return void this.open(module, `${name}.`, given);
+    const [inputs, outputs] = ['input', 'output'].map((direction) =>
+      ports.flatMap(([port, own]) => (own.direction === direction ? given.get(port)! : [])),
+    );
+    builder.add(type, inputs, { name, span }).forEach((node, at) => builder.join(node, outputs[at], span));
+  }
+}

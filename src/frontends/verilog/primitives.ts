@@ -1,0 +1,72 @@
+/* The cells of Yosys that dftc takes, and those that it knows and refuses. */
+
+import type { LooseKind } from '../gates/parts.js';
+import { ARITHMETIC } from './arithmetic.js';
+
+type Gate = (kind: LooseKind, ...operands: number[]) => number;
+
+/** Each in two-input gates, from its pins A, B and S. */
+export const PRIMITIVES = new Map<string, (gate: Gate, a: number, b: number, s: number) => number>([
+  ['$_BUF_', (_, a) => a],
+  ['$_NOT_', (gate, a) => gate('not', a)],
+  ['$_AND_', (gate, a, b) => gate('and', a, b)],
+  ['$_OR_', (gate, a, b) => gate('or', a, b)],
+  ['$_XOR_', (gate, a, b) => gate('xor', a, b)],
+  ['$_NAND_', (gate, a, b) => gate('not', gate('and', a, b))],
+  ['$_NOR_', (gate, a, b) => gate('not', gate('or', a, b))],
+  ['$_XNOR_', (gate, a, b) => gate('not', gate('xor', a, b))],
+  ['$_ANDNOT_', (gate, a, b) => gate('and', a, gate('not', b))],
+  ['$_ORNOT_', (gate, a, b) => gate('or', a, gate('not', b))],
+  ['$_MUX_', (gate, a, b, s) => gate('mux', s, b, a)],
+]);
+
+/** On the rising edge, and with the polarity and the value of an asynchronous reset, if any. */
+export const FLIP_FLOP = /^\$_DFF_P(?:([NP])([01]))?_$/;
+
+/** They drive nothing. */
+export const REMARK = /^\$(print|check|assert|assume|cover|live|fair|scopeinfo|specify\d|specrule)$/;
+
+export const TRI_STATE = [
+  'a tri-state signal',
+  'use a multiplexer, or give dftc the module behind the driver',
+] as const;
+
+const REFUSED: readonly (readonly [RegExp, what: string, advice: string])[] = [
+  [
+    /^\$_(DLATCH|SR_)/,
+    'a latch',
+    'give the signal a value on every path through its always block, or use a flip-flop',
+  ],
+  [
+    /^\$mem/,
+    'a memory',
+    'leave it outside the module that you give to dftc; an array whose indices are all constants is fine',
+  ],
+  [/^\$(_TBUF_|tribuf)/, ...TRI_STATE],
+  [
+    /^\$_DFF_N/,
+    'a flip-flop on the falling edge',
+    'use the rising edge, and invert the clock outside the module',
+  ],
+  [
+    /^\$_(DFFSR|ALDFF|FF_)/,
+    'this kind of flip-flop',
+    'a flip-flop may have one asynchronous reset, to a constant',
+  ],
+];
+
+export function refusalOf(type: string): readonly [what: string, advice: string] | undefined {
+  const [, what, advice] = REFUSED.find(([pattern]) => pattern.test(type)) ?? [];
+  return what && advice ? [what, advice] : undefined;
+}
+
+/** Whether there is no point in asking Yosys to map it further. */
+export function isKnownCell(type: string): boolean {
+  return (
+    PRIMITIVES.has(type) ||
+    ARITHMETIC.has(type) ||
+    FLIP_FLOP.test(type) ||
+    REMARK.test(type) ||
+    refusalOf(type) !== undefined
+  );
+}
