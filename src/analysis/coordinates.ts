@@ -7,20 +7,12 @@
 import { createHash } from 'node:crypto';
 import { LIMITS } from '../diagnostics/limits.js';
 import type { Family } from '../ir/family.js';
-import {
-  cellsOfPins,
-  driversOf,
-  FIRST_INPUT,
-  type Netlist,
-  placeOf,
-  type Site,
-  typeOfCell,
-} from '../ir/netlist.js';
+import { cellsOfPins, driversOf, FIRST_INPUT, type Netlist, placeOf, type Site, typeOfCell } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range, sum } from '../support/collections.js';
 import { buildAdjacency } from '../support/graph.js';
 import { IntList } from '../support/int-list.js';
 import { planeCoordinates, type Point, splitBy } from '../support/lattice.js';
-import { classify } from './classes.js';
+import { type Classes, classify } from './classes.js';
 
 const MAX_SHAPES = 120;
 const MIN_CELLS_A_SHAPE = 3;
@@ -33,7 +25,9 @@ const MIN_UNROLLED_CELLS = 40;
 interface Wire {
   readonly from: number;
   readonly to: number;
-  readonly kind: number;
+    readonly kind: number;
+  /** Otherwise it joins two readers of an input. */
+  readonly isDriven: boolean;
 }
 
 /** Joins the cells on each net. Readers that are alike lie along a line, each at another step, and are left out. */
@@ -62,7 +56,7 @@ function wiresOf(netlist: Netlist, shapeOf: Int32Array): { wires: Wire[]; kinds:
         .sort((x, y) => x.end - y.end),
     ];
     for (const { cell: to, end } of others)
-      wires.push({ from: first.cell, to, kind: getOrAdd(kinds, `${first.end} ${end}`, () => kinds.size) });
+      wires.push({ from: first.cell, to, isDriven: cell >= 0, kind: getOrAdd(kinds, `${first.end} ${end}`, () => kinds.size) });
   }
   return { wires, kinds: kinds.size };
 }
@@ -139,30 +133,45 @@ function* solutions(forest: Forest, kinds: number): Generator<Float64Array> {
   }
 }
 
-/** Two coordinates for each cell, which only compare within a shape. Undefined where the wiring is no grid. */
-function coordinatesOf(netlist: Netlist, shapeOf: Int32Array): Point[] | undefined {
-  const { wires, kinds } = wiresOf(netlist, shapeOf);
+/** Cells that lie in one plane, with two coordinates for each. */
+interface Patch {
+  readonly key: string;
+  readonly cells: readonly number[];
+  readonly coordinates: readonly Point[];
+}
+
+/** Undefined where the wiring is no grid. */
+function patchesOf(netlist: Netlist, { cells: shapes, classOf }: Classes): Patch[] | undefined {
+  const { wires, kinds } = wiresOf(netlist, classOf);
   if (kinds * wires.length > MAX_WORK) return undefined;
   const forest = new Forest(netlist.cellCount, wires);
-  const shapes = [...groupBy(range(netlist.cellCount), (cell) => shapeOf[cell]).values()];
+  const byShape = groupBy(range(netlist.cellCount), (cell) => shapes[classOf[cell]].key);
   const axes: Float64Array[] = [];
   for (const at of solutions(forest, kinds))
-    if (shapes.some((cells) => cells.some((cell) => at[cell] !== at[cells[0]]))) axes.push(at);
-  const coordinates: Point[] = [];
-  let distinct = 0;
-  for (const cells of shapes) {
+    if ([...byShape.values()].some((cells) => cells.some((cell) => at[cell] !== at[cells[0]]))) axes.push(at);
+
+  const patchOf = (key: string, cells: readonly number[]): Patch | undefined => {
     // Parts with no wire between them, such as the slices of a bus, are counted in their order.
     const trees = new Map<number, number>();
-    const points = cells.map((cell) => [
-      ...axes.map((at) => at[cell]),
-      getOrAdd(trees, forest.treeOf[cell], () => trees.size),
-    ]);
-    const found = planeCoordinates(points) ?? planeCoordinates(points.map((point) => point.slice(0, -1)));
-    if (!found) return undefined;
-    distinct += new Set(found.map((point) => point.join())).size;
-    cells.forEach((cell, at) => (coordinates[cell] = found[at]));
+    const points = cells.map((cell) => [...axes.map((at) => at[cell]), getOrAdd(trees, forest.treeOf[cell], () => trees.size)]);
+    const coordinates = planeCoordinates(points) ?? planeCoordinates(points.map((point) => point.slice(0, -1)));
+    return coordinates && { key, cells, coordinates };
+  };
+  // A cell on no cycle, such as the AND before an adder, may be any step from it. So it is placed apart for each shape of neighbour.
+  const neighbours = range(netlist.cellCount).map(() => new Set<string>());
+    for (const { from, to } of wires.filter(({ isDriven }) => isDriven)) {
+    neighbours[from].add(shapes[classOf[to]].key);
+    neighbours[to].add(shapes[classOf[from]].key);
   }
-  return 2 * distinct > netlist.cellCount ? coordinates : undefined;
+  const patches = [...byShape].flatMap(([key, cells]) => {
+    const hangs = cells.every((cell) => neighbours[cell].size <= 1);
+    const apart = (): (Patch | undefined)[] =>
+      Array.from(groupBy(cells, (cell) => [key, ...[...neighbours[cell]].sort()].join()), ([own, some]) => patchOf(own, some));
+    return (hangs ? undefined : patchOf(key, cells)) ?? apart();
+  });
+  if (!patches.every((patch) => patch !== undefined) || patches.length > MAX_SHAPES) return undefined;
+  const distinct = sum(patches.map(({ coordinates }) => new Set(coordinates.map((point) => point.join())).size));
+  return 2 * distinct > netlist.cellCount ? patches : undefined;
 }
 
 /** The same cells and nets under the same names, with other roles and loop values. */
@@ -194,13 +203,15 @@ function withRoles(
 /** Each cell's role is its shape, and its loop values are its coordinates. It has none where the wiring is no grid. */
 export const fromWiring = memoized((netlist: Netlist): Netlist => {
   const plain = withRoles(netlist, (cell) => typeOfCell(netlist, cell).name);
-  const { cells: shapes, classOf } = classify(plain, 1, false);
-  const coordinates = shapes.length <= MAX_SHAPES ? coordinatesOf(plain, classOf) : undefined;
-  if (!coordinates) return plain;
-  const roles = shapes.map(
-    ({ key, type }) => `${type.name}#${createHash('sha256').update(key).digest('hex').slice(0, 6)}`,
-  );
-  return withRoles(netlist, (cell) => roles[classOf[cell]], coordinates);
+    const shapes = classify(plain, 1, false);
+  const patches = shapes.cells.length <= MAX_SHAPES ? patchesOf(plain, shapes) : undefined;
+  if (!patches) return plain;
+  const [roles, coordinates] = [new Array<string>(netlist.cellCount), new Array<Point>(netlist.cellCount)];
+  for (const { key, cells, coordinates: points } of patches) {
+    const role = `${typeOfCell(netlist, cells[0]).name}#${createHash('sha256').update(key).digest('hex').slice(0, 6)}`;
+    cells.forEach((cell, at) => ([roles[cell], coordinates[cell]] = [role, points[at]]));
+  }
+  return withRoles(netlist, (cell) => roles[cell], coordinates);
 });
 
 export function isFromWiring({ ports }: Netlist): boolean {
