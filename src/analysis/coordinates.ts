@@ -7,7 +7,15 @@
 import { createHash } from 'node:crypto';
 import { LIMITS } from '../diagnostics/limits.js';
 import type { Family } from '../ir/family.js';
-import { cellsOfPins, driversOf, FIRST_INPUT, type Netlist, placeOf, type Site, typeOfCell } from '../ir/netlist.js';
+import {
+  cellsOfPins,
+  driversOf,
+  FIRST_INPUT,
+  type Netlist,
+  placeOf,
+  type Site,
+  typeOfCell,
+} from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range, sum } from '../support/collections.js';
 import { buildAdjacency } from '../support/graph.js';
 import { IntList } from '../support/int-list.js';
@@ -25,7 +33,7 @@ const MIN_UNROLLED_CELLS = 40;
 interface Wire {
   readonly from: number;
   readonly to: number;
-    readonly kind: number;
+  readonly kind: number;
   /** Otherwise it joins two readers of an input. */
   readonly isDriven: boolean;
 }
@@ -56,7 +64,12 @@ function wiresOf(netlist: Netlist, shapeOf: Int32Array): { wires: Wire[]; kinds:
         .sort((x, y) => x.end - y.end),
     ];
     for (const { cell: to, end } of others)
-      wires.push({ from: first.cell, to, isDriven: cell >= 0, kind: getOrAdd(kinds, `${first.end} ${end}`, () => kinds.size) });
+      wires.push({
+        from: first.cell,
+        to,
+        isDriven: cell >= 0,
+        kind: getOrAdd(kinds, `${first.end} ${end}`, () => kinds.size),
+      });
   }
   return { wires, kinds: kinds.size };
 }
@@ -153,24 +166,33 @@ function patchesOf(netlist: Netlist, { cells: shapes, classOf }: Classes): Patch
   const patchOf = (key: string, cells: readonly number[]): Patch | undefined => {
     // Parts with no wire between them, such as the slices of a bus, are counted in their order.
     const trees = new Map<number, number>();
-    const points = cells.map((cell) => [...axes.map((at) => at[cell]), getOrAdd(trees, forest.treeOf[cell], () => trees.size)]);
-    const coordinates = planeCoordinates(points) ?? planeCoordinates(points.map((point) => point.slice(0, -1)));
+    const points = cells.map((cell) => [
+      ...axes.map((at) => at[cell]),
+      getOrAdd(trees, forest.treeOf[cell], () => trees.size),
+    ]);
+    const coordinates =
+      planeCoordinates(points) ?? planeCoordinates(points.map((point) => point.slice(0, -1)));
     return coordinates && { key, cells, coordinates };
   };
   // A cell on no cycle, such as the AND before an adder, may be any step from it. So it is placed apart for each shape of neighbour.
   const neighbours = range(netlist.cellCount).map(() => new Set<string>());
-    for (const { from, to } of wires.filter(({ isDriven }) => isDriven)) {
+  for (const { from, to } of wires.filter(({ isDriven }) => isDriven)) {
     neighbours[from].add(shapes[classOf[to]].key);
     neighbours[to].add(shapes[classOf[from]].key);
   }
   const patches = [...byShape].flatMap(([key, cells]) => {
     const hangs = cells.every((cell) => neighbours[cell].size <= 1);
     const apart = (): (Patch | undefined)[] =>
-      Array.from(groupBy(cells, (cell) => [key, ...[...neighbours[cell]].sort()].join()), ([own, some]) => patchOf(own, some));
+      Array.from(
+        groupBy(cells, (cell) => [key, ...[...neighbours[cell]].sort()].join()),
+        ([own, some]) => patchOf(own, some),
+      );
     return (hangs ? undefined : patchOf(key, cells)) ?? apart();
   });
   if (!patches.every((patch) => patch !== undefined) || patches.length > MAX_SHAPES) return undefined;
-  const distinct = sum(patches.map(({ coordinates }) => new Set(coordinates.map((point) => point.join())).size));
+  const distinct = sum(
+    patches.map(({ coordinates }) => new Set(coordinates.map((point) => point.join())).size),
+  );
   return 2 * distinct > netlist.cellCount ? patches : undefined;
 }
 
@@ -203,12 +225,18 @@ function withRoles(
 /** Each cell's role is its shape, and its loop values are its coordinates. It has none where the wiring is no grid. */
 export const fromWiring = memoized((netlist: Netlist): Netlist => {
   const plain = withRoles(netlist, (cell) => typeOfCell(netlist, cell).name);
-    const shapes = classify(plain, 1, false);
+  const shapes = classify(plain, 1, false);
   const patches = shapes.cells.length <= MAX_SHAPES ? patchesOf(plain, shapes) : undefined;
   if (!patches) return plain;
   const [roles, coordinates] = [new Array<string>(netlist.cellCount), new Array<Point>(netlist.cellCount)];
+  // In a size so small that a plane is still a line, coordinates run another way. Its roles must then be its own.
+  const outline = patches.map(
+    ({ key, coordinates: points }) =>
+      `${key} ${[0, 1].map((axis) => points.some((point) => point[axis] !== 0)).join()}`,
+  );
+  const whole = createHash('sha256').update(outline.sort().join());
   for (const { key, cells, coordinates: points } of patches) {
-    const role = `${typeOfCell(netlist, cells[0]).name}#${createHash('sha256').update(key).digest('hex').slice(0, 6)}`;
+    const role = `${typeOfCell(netlist, cells[0]).name}#${whole.copy().update(key).digest('hex').slice(0, 8)}`;
     cells.forEach((cell, at) => ([roles[cell], coordinates[cell]] = [role, points[at]]));
   }
   return withRoles(netlist, (cell) => roles[cell], coordinates);

@@ -9,7 +9,12 @@ import { build, circuitOf, example } from '../support/helpers.js';
 import { unrolledVerilog } from '../support/verilog.js';
 
 const fixture = (name) => readFileSync(`test/fixtures/verilog/${name}`, 'utf8');
-const costOf = ({ report: { vectors, testInputs, testOutputs, cells } }) => ({ vectors, testInputs, testOutputs, added: cells.added });
+const costOf = ({ report: { vectors, testInputs, testOutputs, cells } }) => ({
+  vectors,
+  testInputs,
+  testOutputs,
+  added: cells.added,
+});
 
 test.each([
   ['ripple_adder', 24, 'cell'],
@@ -19,17 +24,24 @@ test.each([
   ['textbook_multiplier', 12, 'cell'],
   ['ripple_multiplier', 10, 'stuck-at'],
   ['nonrestoring_divider', 10, 'stuck-at'],
-])('%s at N = %i takes as many %s vectors when it is unrolled, shuffled and renamed', async (name, N, faultModel) => {
-  const looped = await build(example(name), { parameters: { N }, faultModel });
-  const { netlist } = circuitOf(example(name), { N });
-  await fc.assert(
-    fc.asyncProperty(fc.nat(), async (seed) => {
-      const { report } = await build(unrolledVerilog(netlist, seed), { faultModel });
-      expect(report).toMatchObject({ strategy: 'periodic', vectors: looped.report.vectors, faults: { escaped: 0 } });
-    }),
-    { seed: 1, numRuns: 2, endOnFailure: true },
-  );
-});
+])(
+  '%s at N = %i takes as many %s vectors when it is unrolled, shuffled and renamed',
+  async (name, N, faultModel) => {
+    const looped = await build(example(name), { parameters: { N }, faultModel });
+    const { netlist } = circuitOf(example(name), { N });
+    await fc.assert(
+      fc.asyncProperty(fc.nat(), async (seed) => {
+        const { report } = await build(unrolledVerilog(netlist, seed), { faultModel });
+        expect(report).toMatchObject({
+          strategy: 'periodic',
+          vectors: looped.report.vectors,
+          faults: { escaped: 0 },
+        });
+      }),
+      { seed: 1, numRuns: 2, endOnFailure: true },
+    );
+  },
+);
 
 test.each([
   ['unrolled.arr', 'cell', { vectors: 16, testInputs: 5, added: 0 }],
@@ -37,23 +49,32 @@ test.each([
   ['nor16.bench', 'stuck-at', { vectors: 4, testInputs: 5, added: 40 }],
 ])('%s gets a repeating %s test, which its plan rebuilds', async (path, faultModel, most) => {
   const built = await build(fixture(path), { path, faultModel });
-  for (const [name, value] of Object.entries({ ...most, testOutputs: 0 })) expect(costOf(built)[name]).toBeLessThanOrEqual(value);
+  for (const [name, value] of Object.entries({ ...most, testOutputs: 0 }))
+    expect(costOf(built)[name]).toBeLessThanOrEqual(value);
   const { module, faults } = built.report;
   expect(faults.detected).toBe(faults.total);
   const again = await build(fixture(path), { path, plan: built.texts[`${module}.plan.json`] });
-  for (const ending of ['.v', '.vec']) expect(again.texts[module + ending]).toBe(built.texts[module + ending]);
+  for (const ending of ['.v', '.vec'])
+    expect(again.texts[module + ending]).toBe(built.texts[module + ending]);
 });
 
 test('flat gates become the same cells in any order, and with their operands swapped', () => {
   const lines = fixture('nor16.bench').split('\n');
   const [ports, gates] = [false, true].map((isGate) => lines.filter((line) => line.includes('=') === isGate));
   const wiringOf = (some) => {
-    const { types, typeOf, pins } = loadArray({ source: [...ports, ...some].join('\n'), path: 'm.bench' }).requested.netlist;
+    const { types, typeOf, pins } = loadArray({ source: [...ports, ...some].join('\n'), path: 'm.bench' })
+      .requested.netlist;
     return { types: types.map(({ name, gates: own }) => [name, own]), typeOf, pins };
   };
-  const swapped = gates.toReversed().map((line, at) => (at % 3 ? line : line.replace(/\((\w+), (\w+)\)/, '($2, $1)')));
+  const swapped = gates
+    .toReversed()
+    .map((line, at) => (at % 3 ? line : line.replace(/\((\w+), (\w+)\)/, '($2, $1)')));
   expect(wiringOf(swapped)).toEqual(wiringOf(gates));
-  expect(wiringOf(gates).types.map(([name]) => name).sort()).toEqual(['and', 'full_adder', 'half_adder']);
+  expect(
+    wiringOf(gates)
+      .types.map(([name]) => name)
+      .sort(),
+  ).toEqual(['and', 'full_adder', 'half_adder']);
 });
 
 test('logic with no regularity gets a complete test and no hardware', async () => {
@@ -73,9 +94,18 @@ test('points in a plane get coordinates that keep their differences, and others 
   fc.assert(
     fc.property(steps, steps, ([a, b, c], [d, e, f]) => {
       fc.pre(a * e !== b * d);
-      expect(planeCoordinates(grid.map(([x, y]) => [7 + a * x + d * y, b * x + e * y, c * x + f * y]))).toEqual(grid);
+      expect(
+        planeCoordinates(grid.map(([x, y]) => [7 + a * x + d * y, b * x + e * y, c * x + f * y])),
+      ).toEqual(grid);
     }),
     { seed: 1 },
   );
-  expect(planeCoordinates([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])).toBeUndefined();
+  expect(
+    planeCoordinates([
+      [0, 0, 0],
+      [1, 0, 0],
+      [0, 1, 0],
+      [0, 0, 1],
+    ]),
+  ).toBeUndefined();
 });

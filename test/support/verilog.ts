@@ -11,7 +11,9 @@ import { workspace } from './flow-tools.js';
  */
 export async function provedEqual(source, { texts, report }, { clocks = 1, first = {} } = {}) {
   const { module, parameters } = report;
-  const values = Object.entries(parameters).map(([name, value]) => `chparam -set ${name} ${value} ${module};`);
+  const values = Object.entries(parameters).map(
+    ([name, value]) => `chparam -set ${name} ${value} ${module};`,
+  );
   const flat = `hierarchy -top ${module}; setattr -mod -unset keep_hierarchy; proc -norom; flatten; rename -top`;
   const sets = Object.entries(first).map(([name, value]) => `-set-at 1 in_${name} ${value}`);
   const script = `read_verilog -sv source.v; ${values.join(' ')} ${flat} gold; design -stash source;
@@ -34,23 +36,49 @@ function shuffled(items, random) {
 /** A combinational netlist as a generator might write it: instances in any order, under names that tell nothing. */
 export function unrolledVerilog(netlist, seed) {
   const random = seededRandom(seed);
-  const [numbers, modules] = [netlist.netCount, netlist.types.length].map((count) => shuffled(range(count), random));
+  const [numbers, modules] = [netlist.netCount, netlist.types.length].map((count) =>
+    shuffled(range(count), random),
+  );
   const net = (at) => (at <= 1 ? `1'b${at}` : `n${numbers[at]}`);
   const definitions = netlist.types.map((type, at) => {
-    const [inputs, outputs] = [type.inputs.map((_, pin) => `i${pin}`), type.outputs.map((_, pin) => `o${pin}`)];
-    const { module, pins, wires, outputs: results } = cellModule(type, { module: `k${modules[at]}`, inputs, outputs });
-    const body = [...wires.map(({ name, value }) => `wire ${name} = ${value};`), ...results.map(({ name, value }) => `assign ${name} = ${value};`)];
+    const [inputs, outputs] = [
+      type.inputs.map((_, pin) => `i${pin}`),
+      type.outputs.map((_, pin) => `o${pin}`),
+    ];
+    const {
+      module,
+      pins,
+      wires,
+      outputs: results,
+    } = cellModule(type, { module: `k${modules[at]}`, inputs, outputs });
+    const body = [
+      ...wires.map(({ name, value }) => `wire ${name} = ${value};`),
+      ...results.map(({ name, value }) => `assign ${name} = ${value};`),
+    ];
     return `module ${module} (${pins}); ${body.join(' ')} endmodule`;
   });
   const instances = range(netlist.cellCount).map((cell) => {
     const first = netlist.outputStart[cell];
-    const nets = [...pinsOf(netlist, cell), ...range(netlist.outputStart[cell + 1] - first).map((at) => first + at)];
+    const nets = [
+      ...pinsOf(netlist, cell),
+      ...range(netlist.outputStart[cell + 1] - first).map((at) => first + at),
+    ];
     return `k${modules[netlist.typeOf[cell]]} u${numbers[first]} (${nets.map(net).join()});`;
   });
   const connections = netlist.ports.flatMap(({ direction, nets }, port) =>
-    Array.from(nets, (at, bit) => (direction === 'input' ? `assign ${net(at)} = w${port}[${bit}];` : `assign w${port}[${bit}] = ${net(at)};`)),
+    Array.from(nets, (at, bit) =>
+      direction === 'input'
+        ? `assign ${net(at)} = w${port}[${bit}];`
+        : `assign w${port}[${bit}] = ${net(at)};`,
+    ),
   );
   const ports = netlist.ports.map(({ direction, nets }, at) => `${direction} [${nets.length - 1}:0] w${at}`);
   const wires = numbers.map((number) => `wire n${number};`);
-  return [`module top (${ports.join()});`, ...wires, ...shuffled([...instances, ...connections], random), 'endmodule', ...definitions].join('\n');
+  return [
+    `module top (${ports.join()});`,
+    ...wires,
+    ...shuffled([...instances, ...connections], random),
+    'endmodule',
+    ...definitions,
+  ].join('\n');
 }

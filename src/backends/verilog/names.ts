@@ -1,5 +1,14 @@
 import type { CellType } from '../../ir/cell-type.js';
-import { driversOf, FIRST_INPUT, indexOfBit, inputPorts, type Netlist, ONE, type Port, type Site } from '../../ir/netlist.js';
+import {
+  driversOf,
+  FIRST_INPUT,
+  indexOfBit,
+  inputPorts,
+  type Netlist,
+  ONE,
+  type Port,
+  type Site,
+} from '../../ir/netlist.js';
 import { clockingOf, isClocked } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';

@@ -101,20 +101,27 @@ export function findAdders(parts: readonly Part[], reads: ReadonlyMap<number, nu
   const gates = parts.filter(({ isLoose }) => isLoose);
   const [drivers, position] = [driversIn(gates), new Map(gates.map((gate, at) => [gate, at]))];
   const taken = new Set<Part>();
-    /** Undefined unless only the two outputs are read from outside. */
+  /** Undefined unless only the two outputs are read from outside. */
   const groupOf = (leaves: readonly number[], outputs: readonly number[]): Group | undefined => {
     const nodes = new Set(outputs);
-    for (const node of nodes) for (const input of drivers.get(node)!.inputs) if (!leaves.includes(input)) nodes.add(input);
-    const cone = [...nodes].map((node) => drivers.get(node)!).sort((x, y) => position.get(x)! - position.get(y)!);
+    for (const node of nodes)
+      for (const input of drivers.get(node)!.inputs) if (!leaves.includes(input)) nodes.add(input);
+    const cone = [...nodes]
+      .map((node) => drivers.get(node)!)
+      .sort((x, y) => position.get(x)! - position.get(y)!);
     const inside = cone.flatMap(({ inputs }) => inputs);
-    const leavesCone = (node: number): boolean => reads.get(node)! > inside.filter((each) => each === node).length;
-    const isClosed = cone.length <= MAX_PARTS && [...nodes].every((node) => leavesCone(node) === outputs.includes(node));
+    const leavesCone = (node: number): boolean =>
+      reads.get(node)! > inside.filter((each) => each === node).length;
+    const isClosed =
+      cone.length <= MAX_PARTS && [...nodes].every((node) => leavesCone(node) === outputs.includes(node));
     return isClosed && !cone.some((part) => taken.has(part)) ? { parts: cone, leaves, outputs } : undefined;
   };
   return rootsOf(gates).flatMap(({ leaves, sum, carry }) => {
     // The last ones go first, so that an inverter behind an output joins the adder where it can.
     const pairs = sum.toReversed().flatMap((x) => carry.toReversed().map((y) => [x, y]));
-    const group = pairs.slice(0, MAX_CUTS).reduce<Group | undefined>((found, pair) => found ?? groupOf(leaves, pair), undefined);
+    const group = pairs
+      .slice(0, MAX_CUTS)
+      .reduce<Group | undefined>((found, pair) => found ?? groupOf(leaves, pair), undefined);
     for (const part of group?.parts ?? []) taken.add(part);
     return group ?? [];
   });

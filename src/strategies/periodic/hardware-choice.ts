@@ -65,7 +65,11 @@ function lessOf(
       .filter(([option]) => ofKind(option) && mayJoin(option))
       .map(([option, literal]) => ({ literal, weight: option.cost }));
     const less = sumBelow(labelling.solver, terms, costOf(best.options.filter(ofKind)));
-    const found = search.attempt(labelling, [less, ...labelling.without(withheld)], HARDWARE_CONFLICTS.trade);
+    const found = search.attempt(
+      labelling,
+      [less, ...labelling.without(withheld)],
+      search.samples.length > 1 ? HARDWARE_CONFLICTS.trade : HARDWARE_CONFLICTS.tradeAtOneSize,
+    );
     if (typeof found === 'string') break;
     best = found;
   }

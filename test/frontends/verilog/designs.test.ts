@@ -13,16 +13,31 @@ const fixture = (name) => readFileSync(`test/fixtures/verilog/${name}`, 'utf8');
 const fixed = (source, N) => source.replace(/#\(parameter N = \d+\) /, '').replace(/\bN\b/g, N);
 const CARRY_SAVE = readFileSync('examples/carry_save.v', 'utf8');
 const STUCK = { faultModel: 'stuck-at' };
-const portsOf = (text, module) => new RegExp(`^module ${module} [^]*?^\\);`, 'm').exec(text)[0].match(/(in|out)put[^,\n/]*/g).map((each) => each.trim());
+const portsOf = (text, module) =>
+  new RegExp(`^module ${module} [^]*?^\\);`, 'm')
+    .exec(text)[0]
+    .match(/(in|out)put[^,\n/]*/g)
+    .map((each) => each.trim());
 
 test('a parameter of the ports is the size, and the design drops in for the module', async () => {
   const built = await build(CARRY_SAVE, { parameters: { N: 4 }, ensure: ['p == a * b'] });
-  expect(built.report).toMatchObject({ vectors: 8, cTestable: true, cells: { added: 0 }, sizes: { branches: 'unseen' }, functionCheck: { ensured: 256 } });
+  expect(built.report).toMatchObject({
+    vectors: 8,
+    cTestable: true,
+    cells: { added: 0 },
+    sizes: { branches: 'unseen' },
+    functionCheck: { ensured: 256 },
+  });
   expect(await provedEqual(CARRY_SAVE, built)).toBe(true);
-  const chip = (N) => `module chip(input [3:0] x, y, output [7:0] z); carry_save #(.N(${N})) m(x, y, z, ${built.report.testInputs}'b0); endmodule\n`;
+  const chip = (N) =>
+    `module chip(input [3:0] x, y, output [7:0] z); carry_save #(.N(${N})) m(x, y, z, ${built.report.testInputs}'b0); endmodule\n`;
   const { run } = workspace({ ...built.texts, 'chip.v': chip(4), 'other.v': chip(5) });
-  expect(await run('verilator', '--lint-only', '-Wall', '-Wno-DECLFILENAME', 'chip.v', 'carry_save.v')).toEqual(SILENT);
-  expect((await run('iverilog', '-g2001', '-o', 'sim', 'other.v', 'carry_save.v')).all).toContain('must_be_compiled_for_these_parameters');
+  expect(
+    await run('verilator', '--lint-only', '-Wall', '-Wno-DECLFILENAME', 'chip.v', 'carry_save.v'),
+  ).toEqual(SILENT);
+  expect((await run('iverilog', '-g2001', '-o', 'sim', 'other.v', 'carry_save.v')).all).toContain(
+    'must_be_compiled_for_these_parameters',
+  );
   expect((await run('yosys', '-q', 'carry_save.ys')).exitCode).toBe(0);
 });
 
@@ -43,7 +58,11 @@ test('a loop through cells but not through bits is split', async () => {
 test('an operator between registers becomes adder cells, under the ports as they were', async () => {
   const source = fixed(fixture('product.v'), 4);
   const built = await build(source, { ...STUCK, emit: ['stil', 'pat', 'bench'] });
-  expect(built.report).toMatchObject({ strategy: 'pipeline', lowered: [{ operator: '*', location: 'input.v:7:22' }], faults: { escaped: 0 } });
+  expect(built.report).toMatchObject({
+    strategy: 'pipeline',
+    lowered: [{ operator: '*', location: 'input.v:7:22' }],
+    faults: { escaped: 0 },
+  });
   expect(portsOf(built.texts['product.v'], 'product').slice(0, 5)).toEqual([
     'input wire clock',
     'input wire reset',
@@ -51,55 +70,104 @@ test('an operator between registers becomes adder cells, under the ports as they
     'input wire [3:0] b',
     'output wire [7:0] p',
   ]);
-  expect(Object.entries(built.texts).filter(([, text]) => text.includes('test_rst')).map(([name]) => name)).toEqual(['product.netlist.json']);
+  expect(
+    Object.entries(built.texts)
+      .filter(([, text]) => text.includes('test_rst'))
+      .map(([name]) => name),
+  ).toEqual(['product.netlist.json']);
   expect(await provedEqual(source, built, { clocks: 4 })).toBe(true);
   expect((await icarus(built.texts)).exitCode).toBe(0);
   for (const ending of ['vec', 'stil', 'pat'])
-    expect((await grade({ netlist: built.texts['product.netlist.json'], vectors: built.texts[`product.${ending}`] })).report.faults).toEqual(built.report.faults);
+    expect(
+      (
+        await grade({
+          netlist: built.texts['product.netlist.json'],
+          vectors: built.texts[`product.${ending}`],
+        })
+      ).report.faults,
+    ).toEqual(built.report.faults);
 });
 
 const accumulator = (edge, body, start = '') =>
   `module acc(input [2:0] a, output reg [2:0] q ${start}, input ck, r); always @(posedge ck ${edge}) ${body} q <= q + a; endmodule`;
 
 test.each([
-  ['an asynchronous reset, active high', accumulator('or posedge r', "if (r) q <= 3'b101; else"), { r: 1 }, false],
+  [
+    'an asynchronous reset, active high',
+    accumulator('or posedge r', "if (r) q <= 3'b101; else"),
+    { r: 1 },
+    false,
+  ],
   ['an asynchronous reset, active low', accumulator('or negedge r', 'if (!r) q <= 0; else'), { r: 0 }, false],
   ['a synchronous reset', accumulator('', 'if (r) q <= 0; else'), {}, true],
   ['an enable and an initial value', accumulator('', 'if (r)', '= 6'), {}, true],
 ])('registers with %s keep it', async (_, source, first, needsPin) => {
   const built = await build(source, { ...STUCK, bist: !needsPin, emit: ['stil'] });
   const { texts, report } = built;
-  expect(portsOf(texts['acc.v'], 'acc').map((each) => each.split(' ').at(-1)).slice(0, 4)).toEqual(['a', 'q', 'ck', 'r']);
+  expect(
+    portsOf(texts['acc.v'], 'acc')
+      .map((each) => each.split(' ').at(-1))
+      .slice(0, 4),
+  ).toEqual(['a', 'q', 'ck', 'r']);
   expect([report.faults.escaped, report.changes.some(({ kind }) => kind === 'reset')]).toEqual([0, needsPin]);
   expect(await provedEqual(source, built, { clocks: 5, first })).toBe(true);
   const { 'acc_tb.v': testbench, ...others } = texts;
   expect((await icarus({ 'acc.v': texts['acc.v'], 'acc_tb.v': testbench })).exitCode).toBe(0);
   if (!needsPin) expect((await icarus(others)).stdout).toContain('PASS: self-test');
   else expect((await compile({ source, dft: 'none' })).diagnostics[0].code).toBe('needs-reset');
-  expect((await grade({ netlist: texts['acc.netlist.json'], vectors: texts['acc.stil'] })).report).toMatchObject({ mismatches: [], faults: report.faults });
+  expect(
+    (await grade({ netlist: texts['acc.netlist.json'], vectors: texts['acc.stil'] })).report,
+  ).toMatchObject({ mismatches: [], faults: report.faults });
   expect((await build(source, { plan: texts['acc.plan.json'] })).texts['acc.v']).toBe(texts['acc.v']);
 });
 
 test('ports keep odd names, ranges and signs', async () => {
-  const source = 'module m(input \\a[0] , \\1 , bit, input signed [-1:1] s, output [7:6] y$, output [0:0] z); assign y$ = s[0:1] ^ {\\a[0] , \\1 }; assign z = bit & s[-1]; endmodule';
-  const built = await build(source, { bist: true, emit: ['stil', 'bench', 'pat', 'html'], dft: 'none', ensure: ['z == bit & s[-1]'] });
+  const source =
+    'module m(input \\a[0] , \\1 , bit, input signed [-1:1] s, output [7:6] y$, output [0:0] z); assign y$ = s[0:1] ^ {\\a[0] , \\1 }; assign z = bit & s[-1]; endmodule';
+  const built = await build(source, {
+    bist: true,
+    emit: ['stil', 'bench', 'pat', 'html'],
+    dft: 'none',
+    ensure: ['z == bit & s[-1]'],
+  });
   expect(portsOf(built.texts['m.v'], 'm')).toEqual(
-    expect.arrayContaining(['input wire \\a[0]', 'input wire \\bit', 'input wire signed [-1:1] s', 'output wire [7:6] y$', 'output wire [0:0] z']),
+    expect.arrayContaining([
+      'input wire \\a[0]',
+      'input wire \\bit',
+      'input wire signed [-1:1] s',
+      'output wire [7:6] y$',
+      'output wire [0:0] z',
+    ]),
   );
   expect((await icarus(built.texts)).exitCode).toBe(0);
   expect((await grade({ source, vectors: built.texts['m.vec'] })).status).toBe('ok');
-  expect((await grade({ netlist: built.texts['m.netlist.json'], vectors: built.texts['m.stil'] })).status).toBe('ok');
+  expect(
+    (await grade({ netlist: built.texts['m.netlist.json'], vectors: built.texts['m.stil'] })).status,
+  ).toBe('ok');
   expect(await provedEqual(source.replaceAll('bit', '\\bit '), built)).toBe(true);
 });
 
 test('any expression keeps its function', async () => {
-  const operand = fc.constantFrom('a', 'b', 'c', 'a[1:0]', "3'd5", "-3'sd3", '$signed(b)', '$signed(c)', '$signed(a)', '1');
+  const operand = fc.constantFrom(
+    'a',
+    'b',
+    'c',
+    'a[1:0]',
+    "3'd5",
+    "-3'sd3",
+    '$signed(b)',
+    '$signed(c)',
+    '$signed(a)',
+    '1',
+  );
   const operator = fc.constantFrom('*', '*', '*', '+', '-', '&', '^', '<', '==', '>>', '<<', '>>>', '||');
   const expression = fc.tuple(operand, operator, operand, operator, operand, fc.integer({ min: 1, max: 9 }));
   await fc.assert(
     fc.asyncProperty(fc.array(expression, { minLength: 8, maxLength: 8 }), async (all) => {
       const outputs = all.map((each, at) => `output [${each[5] - 1}:0] y${at}`);
-      const body = all.map(([x, first, y, second, z], at) => `assign y${at} = (${x} ${first} ${y}) ${second} ${z};`);
+      const body = all.map(
+        ([x, first, y, second, z], at) => `assign y${at} = (${x} ${first} ${y}) ${second} ${z};`,
+      );
       const source = `module m(input [3:0] a, input [2:0] b, input c, ${outputs.join()}); ${body.join('\n')} endmodule`;
       const built = await build(source, { ...STUCK, dft: 'none' });
       expect(await provedEqual(source, built)).toBe(true);
@@ -116,7 +184,11 @@ test.each([
   [4, 3, 5],
 ])('a signed product of %i and %i bits is right to %i bits', async (n, m, width) => {
   const source = `module m(input signed [${n - 1}:0] a, input signed [${m - 1}:0] b, output [${width - 1}:0] p); assign p = a * b; endmodule`;
-  const { report } = await build(source, { ...STUCK, dft: 'none', ensure: [`p == signed(a) * signed(b) % 2 ** ${width}`] });
+  const { report } = await build(source, {
+    ...STUCK,
+    dft: 'none',
+    ensure: [`p == signed(a) * signed(b) % 2 ** ${width}`],
+  });
   expect(report.functionCheck.ensured).toBe(2 ** (n + m));
 });
 
@@ -127,11 +199,18 @@ test("reports and diagnose give the user's instances and lines", async () => {
   const { run, cwd } = workspace({ ...texts, 'carry_save.v': design });
   await run('iverilog', '-o', 'sim', 'carry_save.v', 'carry_save_tb.v');
   await run('vvp', '-n', 'sim', '+responses=seen.vec');
-  const { report } = await diagnose({ netlist: texts['carry_save.netlist.json'], responses: readFileSync(join(cwd, 'seen.vec')) });
-  expect(report.candidates).toContainEqual(expect.objectContaining({ cell: 'genblk2[2].last', location: 'input.v:20:13' }));
+  const { report } = await diagnose({
+    netlist: texts['carry_save.netlist.json'],
+    responses: readFileSync(join(cwd, 'seen.vec')),
+  });
+  expect(report.candidates).toContainEqual(
+    expect.objectContaining({ cell: 'genblk1[3].genblk1[3].node', location: 'input.v:16:15' }),
+  );
   const gates = 'module m(input a, b, output y, z);\n  nand g1 (y, a, b);\n  assign z = y ^ a;\nendmodule';
   const { undetected } = (await grade({ source: gates, vectors: 'a b\n0 0' })).report;
-  expect(new Set(undetected.map(({ cell, location }) => `${cell} ${location}`))).toEqual(new Set(['g1 input.v:2:8', 'z_logic input.v:3:14']));
+  expect(new Set(undetected.map(({ cell, location }) => `${cell} ${location}`))).toEqual(
+    new Set(['g1 input.v:2:8', 'z_logic input.v:3:14']),
+  );
 });
 
 test('check and parse read it too', async () => {
@@ -141,17 +220,29 @@ test('check and parse read it too', async () => {
 });
 
 test('the command reads several files, includes, SystemVerilog and Yosys JSON, and never writes over them', async () => {
-  const top = '`include "width.vh"\nmodule top(input logic [`W-1:0] a, b, output logic [`W-1:0] y);\n  for (genvar k = 0; k < `W; k++) pair p(.a(a[k]), .b(b[k]), .y(y[k]));\nendmodule';
-  const pair = 'module pair(input a, b, output y); assign y = a ^ b; endmodule\nmodule tb; top dut(); endmodule';
+  const top =
+    '`include "width.vh"\nmodule top(input logic [`W-1:0] a, b, output logic [`W-1:0] y);\n  for (genvar k = 0; k < `W; k++) pair p(.a(a[k]), .b(b[k]), .y(y[k]));\nendmodule';
+  const pair =
+    'module pair(input a, b, output y); assign y = a ^ b; endmodule\nmodule tb; top dut(); endmodule';
   const { cwd, run, write } = workspace({ 'top.sv': top, 'a $pair; .v': pair });
   await run('mkdir', 'inc');
   write('inc/width.vh', '`define W 5');
   const files = ['top.sv', 'a $pair; .v', '-I', 'inc'];
-  expect((await dftc([...files, '--ensure', 'y == a ^ b', '--simulate'], { cwd })).stdout).toMatch(/Vectors +4 [^]*ensure holds[^]*PASS/);
-  expect((await dftc([...files, '--ensure', 'y == a'], { cwd })).stderr).toMatch(/^--ensure:1:1: error: this does not hold/);
+  expect((await dftc([...files, '--ensure', 'y == a ^ b', '--simulate'], { cwd })).stdout).toMatch(
+    /Vectors +4 [^]*ensure holds[^]*PASS/,
+  );
+  expect((await dftc([...files, '--ensure', 'y == a'], { cwd })).stderr).toMatch(
+    /^--ensure:1:1: error: this does not hold/,
+  );
   write('pair.v', pair);
-  await run('yosys', '-p', 'read_verilog -sv -Iinc top.sv pair.v; hierarchy -top top; proc; write_json top.json');
-  expect((await dftc(['top.json', '--ensure', 'y == a ^ b', '-o', 'json'], { cwd })).stdout).toMatch(/Vectors +4 [^]*ensure holds/);
+  await run(
+    'yosys',
+    '-p',
+    'read_verilog -sv -Iinc top.sv pair.v; hierarchy -top top; proc; write_json top.json',
+  );
+  expect((await dftc(['top.json', '--ensure', 'y == a ^ b', '-o', 'json'], { cwd })).stdout).toMatch(
+    /Vectors +4 [^]*ensure holds/,
+  );
   const before = readFileSync(join(cwd, 'out/top.v'), 'utf8');
   expect((await dftc(['out/top.v', '--force'], { cwd })).stderr).toContain('it is the input');
   expect(readFileSync(join(cwd, 'out/top.v'), 'utf8')).toBe(before);
@@ -160,7 +251,11 @@ test('the command reads several files, includes, SystemVerilog and Yosys JSON, a
 test.each([
   ['module m #(parameter W = 4, parameter K = 2, P = 2 * W) (input [W-1:0] a, output [P-1:0] y);', {}, ['W']],
   ['module m #(parameter W = 4, K = 2, P = 2 * W) (input [3:0] a, output [P-1:0] y);', { P: 9 }, ['P']],
-  ['module m(a, y); parameter W = 4; parameter K = 2; localparam T = $clog2(K) - 1; // [W:0]\n output reg [T:0] y; input a;', {}, ['K']],
+  [
+    'module m(a, y); parameter W = 4; parameter K = 2; localparam T = $clog2(K) - 1; // [W:0]\n output reg [T:0] y; input a;',
+    {},
+    ['K'],
+  ],
 ])('the size of %s is found', (text, given, names) => {
   expect(sizeParametersIn(text, { W: 4, K: 2, P: 8 }, given)).toEqual(names);
 });
