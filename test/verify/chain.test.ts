@@ -60,7 +60,7 @@ test('the decision agrees with simulation at every length, for any cell and any 
       if (!decision) return;
       if ('doubtful' in decision) {
         outcomes.refuted++;
-        return expect(escapesAt(family, recipe, model, decision.doubtful)).toBeGreaterThan(0);
+        return void expect(escapesAt(family, recipe, model, decision.doubtful)).toBeGreaterThan(0);
       }
       outcomes.proved++;
       for (const more of [0, 1, 2, 3, 14, 15])
@@ -119,5 +119,6 @@ test.each([
   ]),
 ])('the chain %s is proved in the %s model', async (_, faultModel, source) => {
   const { report } = await build(source, { faultModel });
-  expect(report.sizes).toMatchObject({ ground: 'proved', proved: { from: report.parameters.N } });
+  expect(report.sizes.ground).toBe('proved');
+  expect(report.sizes.proved.from).toBeLessThanOrEqual(report.parameters.N);
 });

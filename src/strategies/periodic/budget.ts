@@ -35,7 +35,7 @@ export const RETRIES_WHEN_MASKED = 8;
 export const PROBE_CONFLICTS = 2000;
 
 /** In solver conflicts. A circuit of one size has no others to check, and spends that time on fewer gates. */
-export const HARDWARE_CONFLICTS = { find: 12_000, refute: 800, drop: 300, trade: 1500, tradeAtOneSize: 6000 };
+export const HARDWARE_CONFLICTS = { find: 12_000, refute: 800, drop: 300, trade: 1500, tradeAtOneSize: 3000 };
 /** Below this, other gates could hardly be fewer, and the search for them is slow. */
 export const FEW_XOR_CLASSES = 5;
 

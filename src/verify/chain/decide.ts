@@ -27,6 +27,9 @@ const WORK = 20_000_000;
 /** Each residue of the chain's own period is a shape of its own. */
 const MAX_RESIDUES = 16;
 
+/** In stages. Test hardware can make the head and the tail longer than the source's own. */
+const LONGER_ENDS = 4;
+
 /** A size at which some fault is missed that could not be proved harmless. */
 export interface Doubt {
   readonly doubtful: number;
@@ -140,7 +143,9 @@ export function decideChain(
   const least = Math.min(start, ...family.sizeOf(family.requested));
   let from = 0;
   for (let first = start; first < start + stride; first += modulus) {
-    const chain = readInstance(family, recipe, model, { least, first, stride });
+    const readFrom = (size: number): ReturnType<typeof readInstance> =>
+      readInstance(family, recipe, model, { least, first: size, stride });
+    const chain = readFrom(first) ?? readFrom(first + LONGER_ENDS * stride);
     if (typeof chain !== 'object') return chain === undefined ? undefined : { doubtful: chain };
     const stages = unlessExhausted(() => new ChainDecision(chain, model).run());
     if (stages === undefined) return undefined;
