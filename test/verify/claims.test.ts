@@ -25,7 +25,7 @@ test('a stuck input that cancels at even lengths is named in the claim, or costs
 
 test.each([
   ['crc_programmable', 'stuck-at', [14, 28, 42, 56]],
-  ['montgomery', 'cell', [10, 14, 18]],
+
   ['half_split', 'cell', [10, 12, 26, 50]],
   ['padded_port', 'cell', [64, 130]],
 ])('the plan of %s serves the sizes that its report claims', async (name, faultModel, sizes) => {
@@ -37,6 +37,22 @@ test.each([
     const other = await build(fixture(name), { parameters: { N }, plan: texts[`${name}.plan.json`] });
     expect(other.report).toMatchObject({ vectors: report.vectors, faults: { escaped: 0 } });
   }
+});
+
+// Its search takes minutes, so the plans of both releases are stored.
+test('montgomery has a claim only under a plan that also serves every second size of its residue', async () => {
+  const follow = (file, N) =>
+    compile({
+      source: fixture('montgomery'),
+      parameters: { N },
+      plan: readFileSync(`test/fixtures/claims/${file}.plan.json`),
+    });
+  const { report } = await follow('montgomery_0.1', 8);
+  expect(report).toMatchObject({ cTestable: false, faults: { escaped: 0 } });
+  expect(report.sizes.reason).toContain('N = 10');
+  const { sizes, faults } = (await follow('montgomery', 10)).report;
+  expect(sizes.simulated.map(({ N }) => N)).toEqual(expect.arrayContaining([10, 14, 18]));
+  expect([sizes.ground, faults.escaped]).toEqual(['simulated', 0]);
 });
 
 test('a width that gains bits at some size is read before anything is proved', async () => {

@@ -25,7 +25,7 @@ export interface Row {
 const SEPARATORS = ['\t', ',', ';', '|'];
 const TOKEN = /=?"|[\t,;|:]|(?:[[<(] *-?\d+ *(?::|\.\.|downto|to) *-?\d+ *[\]>)]|[^\s,;|":])+/gi;
 /** What a spreadsheet or a Markdown table adds around the data. */
-const DECORATION = /^\s*"?sep=.?"?[\s,;]*$|^[\s|:=+-]*$/;
+const DECORATION = /^\s*"?sep=.?"?[\s,;]*$|^[\s|:=+-]*$|^\s*```\w*\s*$/;
 /** What a spreadsheet shows for a formula that failed, in English, and as it looks in any language in a cell of its own. */
 const ERROR_VALUES = [
   /^#(N\/A|(NUM|REF|VALUE|DIV\/0|NULL|SPILL|CALC|ERROR)!|NAME\?)(?=[\s,;|"]|$)/,

@@ -61,6 +61,7 @@ test.each([
   ['groups of digits', `${HEADER}\n00 11,01 01,0,10 00,0\n11 11,00 01,1,00 01,1`],
   ['tabs that align', 'a\t\tb\tcin\ts\tcout\n0011\t0101\t\t0\t1000\t0\n1111\t0001\t1\t0001\t\t1'],
   ['a Markdown table', `|${HEADER}|\n|--|--|\n|${ROWS.join('|\n|')}|`.replaceAll(',', ' | ')],
+  ['a Markdown fence', `\`\`\`csv\n${csv(HEADER)}\n\`\`\``],
   ['numbered lines', 'a b cin : s cout\n1: 0011 0101 0 : 1000 0\n2: 1111 0001 1 : 0001 1'],
   ['a repeated header', [HEADER, ROWS[0], HEADER, ROWS[1]].join('\n')],
   ["HOPE's form", '* patterns\n1: 001101010 10000\n  2:11110\n  0011 00011'],
