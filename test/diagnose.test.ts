@@ -16,7 +16,7 @@ import { everyVector } from './support/reference.js';
 
 const listed = (cells) => cells.flatMap(({ cell, faults }) => faults.map((fault) => `${cell} ${fault}`));
 
-test('lists exactly the faults that brute force finds, also with bits not observed', async () => {
+test('lists exactly the faults that brute force finds, also with bits that are unknown', async () => {
   const picks = fc.array(fc.nat(15), { minLength: 1, maxLength: 36 });
   await fc.assert(
     fc.asyncProperty(
@@ -38,7 +38,7 @@ test('lists exactly the faults that brute force finds, also with bits not observ
         const { report } = await diagnose({ netlist: describeNetlist(netlist, model), responses });
         const fails = responses !== seen({});
         const alike = faults.filter((each) => fails && seen(each) === responses);
-        expect(report.verdict).toBe(fails ? 'single-fault' : 'pass');
+        expect(report.verdict).toBe(fails ? 'single-fault' : hide ? 'unknown-bits' : 'pass');
         expect(listed(report.candidates)).toEqual(
           alike.map(({ unit, label }) => `${faultSiteName(netlist, unit)} ${label}`),
         );

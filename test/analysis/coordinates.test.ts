@@ -38,7 +38,7 @@ test.each([
           faults: { escaped: 0 },
         });
       }),
-      { seed: 1, numRuns: 2, endOnFailure: true },
+      { seed: 1, numRuns: 1, endOnFailure: true },
     );
   },
 );

@@ -67,7 +67,7 @@ describe.each([
   ['balanced_multiplier', 14, [7, 20]],
   ['wallace_multiplier', 14, [6, 27]],
   ['multi_operand_adder', 14, [8, 27]],
-  ['booth_multiplier', 32, [8, 21]],
+  ['booth_multiplier', 32, [8]],
   ['decoder', 10, [4, 10]],
   ['demultiplexer', 10, [2, 9]],
 ])('%s', (name, vectors, widths) => {

@@ -98,6 +98,10 @@ test('an error that cancels only at every 63rd length is found', () => {
   expect(certify(family, tooFew, { ...goalsFor(), model })).toMatchObject({ failure: 'it misses faults' });
 });
 
+test('a chain is proved whose values repeat later than its inputs', async () => {
+  expect((await build(example('count_mod4'), { dft: 'none' })).report.sizes.ground).toBe('proved');
+});
+
 const CHAINS =
   'arbiter cascade comparator count_mod3 count_mod4 incrementer negator ripple_adder zero_detector'.split(
     ' ',

@@ -34,8 +34,13 @@ export const RETRIES_WHEN_MASKED = 8;
 /** In solver conflicts. One vector on a fold is so small a formula that this is hardly ever reached. */
 export const PROBE_CONFLICTS = 2000;
 
-/** In solver conflicts. A circuit of one size has no others to check, and spends that time on fewer gates. */
-export const HARDWARE_CONFLICTS = { find: 12_000, refute: 800, drop: 300, trade: 1500, tradeAtOneSize: 3000 };
+/** In solver conflicts. */
+export const HARDWARE_CONFLICTS = { find: 12_000, refute: 800, drop: 300 };
+/**
+ * Each trade for less hardware must get below this share of its cost, within this many conflicts. A circuit of one size
+ * has many small classes, so that single steps would be many.
+ */
+export const TRADE = { usual: { share: 1, conflicts: 1500 }, atOneSize: { share: 0.8, conflicts: 3000 } };
 /** Below this, other gates could hardly be fewer, and the search for them is slow. */
 export const FEW_XOR_CLASSES = 5;
 

@@ -4,7 +4,7 @@
  */
 
 import { sumBelow } from '../../sat/formulas.js';
-import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS } from './budget.js';
+import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS, TRADE } from './budget.js';
 import type { Labelling } from './labelling.js';
 import type { PeriodSearch, Solution } from './period-search.js';
 import { cheapestTier } from './probe.js';
@@ -56,6 +56,7 @@ function lessOf(
   const ofKind = (option: TestPointCandidate): boolean => option.kind === kind;
   const mayJoin = (option: TestPointCandidate): boolean =>
     !option.throughout && (ofKind(option) || option.kind === 'drive' || option.kind === 'xor');
+  const { share, conflicts } = search.samples.length > 1 ? TRADE.usual : TRADE.atOneSize;
   let best = solution;
   while (best.options.filter(ofKind).length > 1 && !best.options.some((option) => option.throughout)) {
     const withheld = [...present.keys()].filter(
@@ -64,12 +65,8 @@ function lessOf(
     const terms = [...present]
       .filter(([option]) => ofKind(option) && mayJoin(option))
       .map(([option, literal]) => ({ literal, weight: option.cost }));
-    const less = sumBelow(labelling.solver, terms, costOf(best.options.filter(ofKind)));
-    const found = search.attempt(
-      labelling,
-      [less, ...labelling.without(withheld)],
-      search.samples.length > 1 ? HARDWARE_CONFLICTS.trade : HARDWARE_CONFLICTS.tradeAtOneSize,
-    );
+    const less = sumBelow(labelling.solver, terms, Math.ceil(share * costOf(best.options.filter(ofKind))));
+    const found = search.attempt(labelling, [less, ...labelling.without(withheld)], conflicts);
     if (typeof found === 'string') break;
     best = found;
   }

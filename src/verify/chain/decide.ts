@@ -30,6 +30,9 @@ const MAX_RESIDUES = 16;
 /** In stages. Test hardware can make the head and the tail longer than the source's own. */
 const LONGER_ENDS = 4;
 
+/** The values along a chain may repeat later than its inputs do, as a counter's. */
+const STRIDE_FACTORS = [1, 2, 3, 4];
+
 /** A size at which some fault is missed that could not be proved harmless. */
 export interface Doubt {
   readonly doubtful: number;
@@ -135,10 +138,24 @@ export function decideChain(
 ): Proof | Doubt | undefined {
   const periodicity = family.source.periodicity?.();
   if (!periodicity) return undefined;
-  const { modulus, period = modulus } = recipe;
-  const stride = leastCommonMultiple(periodicity.period, period);
-  if (stride > MAX_RESIDUES * modulus) return undefined;
-  const [start] = family.congruent(periodicity.from + (MIN_STAGES + 1) * stride, modulus);
+  const stride = leastCommonMultiple(periodicity.period, recipe.period ?? recipe.modulus);
+  for (const factor of STRIDE_FACTORS.filter((each) => each * stride <= MAX_RESIDUES * recipe.modulus)) {
+    const decision = decideInStrides(family, recipe, model, periodicity.from, factor * stride);
+    if (decision !== 'unread') return decision;
+  }
+  return undefined;
+}
+
+/** The source repeats from the size `regular` on. `unread` where the design is no chain whose stages are `stride` long. */
+function decideInStrides(
+  family: Family,
+  recipe: TiledRecipe,
+  model: FaultModel,
+  regular: number,
+  stride: number,
+): Proof | Doubt | 'unread' | undefined {
+  const { modulus } = recipe;
+  const [start] = family.congruent(regular + (MIN_STAGES + 1) * stride, modulus);
   // No claim is sought below the requested size, unless that is a large one.
   const least = Math.min(start, ...family.sizeOf(family.requested));
   let from = 0;
@@ -146,7 +163,7 @@ export function decideChain(
     const readFrom = (size: number): ReturnType<typeof readInstance> =>
       readInstance(family, recipe, model, { least, first: size, stride });
     const chain = readFrom(first) ?? readFrom(first + LONGER_ENDS * stride);
-    if (typeof chain !== 'object') return chain === undefined ? undefined : { doubtful: chain };
+    if (typeof chain !== 'object') return chain === undefined ? 'unread' : { doubtful: chain };
     const stages = unlessExhausted(() => new ChainDecision(chain, model).run());
     if (stages === undefined) return undefined;
     if (stages !== null) return { doubtful: chain.size + (stages - chain.stages) * stride };

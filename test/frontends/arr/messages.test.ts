@@ -6,7 +6,8 @@ import { build } from '../../support/helpers.js';
 
 const top = (body) =>
   `cell inv(x) -> (z) { z = ~x; }\narray top(N = 8) {\n input a[N];\n output y[N];\n ${body}\n}`;
-const first = async (source, parameters) => (await compile({ source, parameters })).diagnostics[0];
+const first = async (source, parameters) =>
+  (await compile({ source, parameters, path: 'f.arr' })).diagnostics[0];
 
 test.each([
   [top("y[0] = 1'b0;"), 'write 0'],
