@@ -2,6 +2,7 @@ import { locationOf } from './diagnostics/source.js';
 import { portsOf } from './frontends/arr/ast.js';
 import { languageOf } from './frontends/language.js';
 import { entryPoint, loadArray, loadSource, type Result, type SourceOptions } from './input.js';
+import { realPorts } from './ir/netlist.js';
 
 export type ParseOptions = Pick<
   SourceOptions,
@@ -35,14 +36,16 @@ export type ParseResult = Result<{
 /** Other languages have no cells until their top is built, so that is all that is listed. */
 function parseByBuilding(options: ParseOptions): ParseResult {
   const { requested, source } = loadArray(options);
-  const { name, types, ports } = requested.netlist;
+  const { name, types } = requested.netlist;
   const top = {
     name,
     location: locationOf(source.span),
     parameters: Object.keys(requested.parameters),
-    ports: ports
-      .filter(({ clocking }) => clocking?.pin !== 'absent')
-      .map((port) => ({ name: port.name, direction: port.direction, test: port.test })),
+    ports: realPorts(requested.netlist).map((port) => ({
+      name: port.name,
+      direction: port.direction,
+      test: port.test,
+    })),
   };
   const cells = types.map((type) => ({ name: type.name, inputs: type.inputs, outputs: type.outputs }));
   return { status: 'ok', diagnostics: [], cells, arrays: [top], top: name };

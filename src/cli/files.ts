@@ -14,9 +14,14 @@ export function reasonOf(thrown: unknown): string {
   return (errno && getSystemErrorMap().get(errno)?.[1]) || message;
 }
 
-/** The example that a path such as `dftc/multiplier.arr` names, unless a file of that name exists. */
+/** What follows the `dftc/` of a path such as `dftc/multiplier.arr`. */
+export function shippedName(path: string): string | undefined {
+  return /^dftc\/(.+)/.exec(path.replaceAll('\\', '/'))?.[1];
+}
+
+/** The example that a path names, unless a file of that name exists. */
 function shippedAt(path: string): string | undefined {
-  const name = /^dftc\/(.+)/.exec(path.replaceAll('\\', '/'))?.[1];
+  const name = shippedName(path);
   if (name === undefined || existsSync(path)) return undefined;
   const content = examples.get(name);
   if (content === undefined) throw new Error('no such file, here or among those that dftc list shows');

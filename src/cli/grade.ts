@@ -81,14 +81,11 @@ function summarize(report: GradeReport): string {
   ]);
 }
 
-function compiledOptions(path: string, { define, top, faultModel }: GradeFlags): BuiltOptions {
-  if (define ?? top)
-    fail(
-      'misplaced',
-      undefined,
-      define ? '-D' : '--top',
-      'a compiled design is fixed; give the .arr file instead',
-    );
+function compiledOptions(path: string, flags: GradeFlags): BuiltOptions {
+  const { define, top, include, ensure, assume, faultModel } = flags;
+  const forSource = { '-D': define, '--top': top, '-I': include, '--ensure': ensure, '--assume': assume };
+  for (const [flag, value] of Object.entries(forSource))
+    if (value) fail('misplaced', undefined, flag, 'a compiled design is fixed; give its source instead');
   return { ...builtOptions(path), faultModel };
 }
 

@@ -4,7 +4,7 @@ import type { Command } from 'commander';
 import { fail } from '../diagnostics/diagnostic.js';
 import { nearest } from '../diagnostics/messages.js';
 import { examples } from '../generated/examples.js';
-import { isBuilt } from './files.js';
+import { isBuilt, shippedName } from './files.js';
 
 /** As a POSIX shell must be given it. */
 export function quoted(path: string): string {
@@ -30,7 +30,7 @@ export function rejectMistakes(program: Command, command: Command): void {
   const define = command.args.find((each) => /^\w+=[^./\\]*$/.test(each) && !existsSync(each));
   if (define) reject(`'${define}' is no file`, `set a parameter with -D ${quoted(define)}`);
   const takesFile = command.registeredArguments[0]?.name() === 'file';
-  const isShipped = takesFile && examples.has(/^dftc[\\/](.*)/.exec(first)?.[1] ?? '');
+  const isShipped = takesFile && examples.has(shippedName(first) ?? '');
   if (takesFile && !existsSync(first) && !isShipped) {
     const file = fileMeant(first);
     if (file)

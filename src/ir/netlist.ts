@@ -61,9 +61,14 @@ export function isTestInput({ test, clocking }: Port): boolean {
   return test || clocking?.pin === 'added';
 }
 
-/** The inputs that a tester drives, but for the clock. */
+/** The ports that the module has, but for the clock. */
+export function realPorts({ ports }: Netlist): Port[] {
+  return ports.filter(({ clocking }) => clocking?.pin !== 'absent');
+}
+
+/** Those of them that a tester drives. */
 export function appliedPorts(netlist: Netlist): Port[] {
-  return inputPorts(netlist).filter(({ clocking }) => clocking?.pin !== 'absent');
+  return realPorts(netlist).filter((port) => port.direction === 'input');
 }
 
 export interface NamePart {

@@ -49,8 +49,20 @@ test('a failure exits non-zero in Verilator too', async () => {
     'm.v': texts['m.v'].replace('assign sum = ', "assign sum = 1'b1 ^ "),
   });
   expect(
-    (await run('verilator', '--binary', '--default-language', '1364-2001', '-o', 'sim', 'm.v', 'm_tb.v'))
-      .exitCode,
+    (
+      await run(
+        'verilator',
+        '--binary',
+        '--default-language',
+        '1364-2001',
+        '-MAKEFLAGS',
+        'OPT_FAST=-O0 OPT_GLOBAL=-O0',
+        '-o',
+        'sim',
+        'm.v',
+        'm_tb.v',
+      )
+    ).exitCode,
   ).toBe(0);
   const { exitCode, all } = await run('obj_dir/sim');
   expect(all).toContain('FAIL');

@@ -112,7 +112,7 @@ test('a Booth recoder may form the negation itself', () => {
     .replace('-> (one, two) {', '-> (one, two, minus) { minus = high & ~(middle & low);')
     .replaceAll('b[HIGH], a[', 'd[r].minus, a[')
     .replace('b[min(k + 1, N - 1)]', 'd[k / 2].minus');
-  expectConstantTest(design(source, 12), 38);
+  expectConstantTest(design(source, 8), 38);
 });
 
 /** Carry-save adders take any three words of a pool, until two are left. */

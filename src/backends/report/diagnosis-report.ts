@@ -2,7 +2,7 @@ import type { FaultModel, FaultModelName } from '../../faults/models.js';
 import { type FaultSite, faultSiteName, faultSiteType } from '../../faults/sites.js';
 import { formatRow } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
-import { type Netlist, outputPorts, siteOfCell } from '../../ir/netlist.js';
+import { indexOfBit, type Netlist, outputPorts, siteOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
@@ -58,7 +58,9 @@ function listUnknown(netlist: Netlist, { file, bits }: Unknowns): UnknownBits[] 
   const ports = outputPorts(netlist);
   return file.lines.flatMap(({ span }, vector) =>
     portValues(ports, bits, vector).flatMap((digits, at) => {
-      const marked = [...digits].reverse().flatMap((digit, bit) => (digit === '1' ? bit : []));
+      const marked = [...digits]
+        .reverse()
+        .flatMap((digit, bit) => (digit === '1' ? indexOfBit(ports[at], bit) : []));
       return marked.length > 0
         ? { vector: vector + 1, line: span.line, port: ports[at].name, bits: marked }
         : [];

@@ -19,51 +19,51 @@ const OPERATORS = { and: '&', or: '|', xor: '^' };
 /** One operator for each gate. A gate that is read twice, or has a name, becomes a wire. */
 export function cellModule(type: CellType, names: ModuleNames): CellModule {
   const pins = type.inputs.length;
-  const reads = [...type.gates.flatMap((gate) => gate.operands), ...type.results];
-  const nameOf = new Map<number, string>(names.inputs.entries());
+  const reads = new Int32Array(pins + type.gates.length);
+  for (const signal of [...type.gates.flatMap((gate) => gate.operands), ...type.results]) reads[signal]++;
+  const texts = [...names.inputs];
+  const inline = new Map<number, Gate>();
   const wires: Equation[] = [];
   const scope = new Namespace();
   scope.claimAll([...names.inputs, ...names.outputs]);
 
   function operand(signal: number, of: Gate, position: number): string {
-    const gate = type.gates[signal - pins];
-    const chains = gate?.kind === of.kind && gate.kind in OPERATORS && position === 0;
+    const gate = inline.get(signal);
     const isBare =
-      nameOf.has(signal) ||
-      chains ||
+      !gate ||
+      (gate.kind === of.kind && gate.kind in OPERATORS && position === 0) ||
       gate.operands.length === 0 ||
       (gate.kind === 'not' && of.kind !== 'not');
-    return isBare ? expression(signal) : `(${expression(signal)})`;
+    return isBare ? texts[signal] : `(${texts[signal]})`;
   }
 
-  function expression(signal: number): string {
-    const name = nameOf.get(signal);
-    if (name) return name;
-    const gate = type.gates[signal - pins];
+  function expression(gate: Gate): string {
     const [x, y, z] = gate.operands.map((each, position) => operand(each, gate, position));
     if (gate.kind === 'zero' || gate.kind === 'one') return gate.kind === 'one' ? "1'b1" : "1'b0";
     if (gate.kind === 'not') return `~${x}`;
     return gate.kind === 'mux' ? `${x} ? ${y} : ${z}` : `${x} ${OPERATORS[gate.kind]} ${y}`;
   }
 
+  // In the order of the gates, since a cell may be thousands of them deep.
   type.gates.forEach((gate, at) => {
-    const signal = pins + at;
-    if (!gate.name && reads.indexOf(signal) === reads.lastIndexOf(signal)) return;
-    wires.push({ value: expression(signal), name: scope.claim(gate.name ?? `g${at + 1}`) });
-    nameOf.set(signal, wires.at(-1)!.name);
+    const [signal, value] = [pins + at, expression(gate)];
+    const name = gate.name || reads[signal] > 1 ? scope.claim(gate.name ?? `g${at + 1}`) : undefined;
+    if (name) wires.push({ value, name });
+    else inline.set(signal, gate);
+    texts.push(name ?? value);
   });
   return {
     module: names.module,
     pins: [
       ...names.inputs.map((pin, at) =>
-        reads.includes(at) ? `input wire ${pin}` : waiveUnused(`input wire ${pin}`),
+        reads[at] > 0 ? `input wire ${pin}` : waiveUnused(`input wire ${pin}`),
       ),
       ...names.outputs.map((pin) => `(* syn_keep = 1 *) output wire ${pin}`),
     ].join(',\n  '),
     wires,
     outputs: type.results.map((signal, output) => ({
       name: names.outputs[output],
-      value: expression(signal),
+      value: texts[signal],
     })),
   };
 }

@@ -1,4 +1,4 @@
-import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
+import { appliedPorts, outputPorts, type Port, realPorts } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
@@ -18,11 +18,7 @@ function testbench(build: Build): string {
   const clocking = clockingOf(netlist);
   const clocked = clocking !== undefined;
   const [inputs, outputs] = [appliedPorts(netlist), outputPorts(netlist)];
-  const locals = localNames(
-    names,
-    netlist.ports.filter((port) => port.clocking?.pin !== 'absent'),
-    scope,
-  );
+  const locals = localNames(names, realPorts(netlist), scope);
   const nameOf = (port: Port): string => locals.get(port)!;
   const clock = clocked && scope.claim(plainIdentifier(clocking.clock));
   const connections = [

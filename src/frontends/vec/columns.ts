@@ -4,7 +4,14 @@ import { vectorLine } from '../../backends/vec/write.js';
 import { Namespace } from '../../backends/verilog/names.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/source.js';
-import { appliedPorts, bitOfIndex, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
+import {
+  appliedPorts,
+  bitOfIndex,
+  type Netlist,
+  outputPorts,
+  type Port,
+  realPorts,
+} from '../../ir/netlist.js';
 import { groupBy, range } from '../../support/collections.js';
 import { bitsOfPort, type Column } from './table.js';
 
@@ -17,7 +24,7 @@ export class PortNames {
   private readonly folded: Map<string, Port[]>;
 
   constructor(readonly netlist: Netlist) {
-    const ports = netlist.ports.filter(({ clocking }) => clocking?.pin !== 'absent');
+    const ports = realPorts(netlist);
     // dftc's own files use the Verilog names, which differ for keywords.
     new Namespace()
       .claimAll(ports.map(({ name }) => name))

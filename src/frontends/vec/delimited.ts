@@ -97,9 +97,10 @@ class RowReader {
         'one colon a line, between the inputs and the responses',
       );
     const [colon] = colons;
-    if (colon !== undefined && headerColon !== undefined && colon !== headerColon) {
-      const span = fields[Math.min(colon, headerColon)]?.span ?? row.end;
-      fail('wrong-count', span, "the part before ':'", 'value', headerColon, colon);
+    const before = headerColon ?? headings.findLastIndex(({ column }) => column && isInput(column)) + 1;
+    if (colon !== undefined && (headerColon === undefined ? colon < before : colon !== before)) {
+      const span = fields[Math.min(colon, before)]?.span ?? row.end;
+      fail('wrong-count', span, "the part before ':'", 'value', before, colon);
     }
     const givesInputsOnly = headings.every(
       ({ column }, at) => !column || at < fields.length === isInput(column),

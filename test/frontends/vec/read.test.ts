@@ -84,6 +84,8 @@ test('an empty response is left out, and X is not compared', () => {
 
 test.each([
   ['cin\ta\tb\ts\n0\t0011\t\t1111', "empty-cell 2:8 this vector has no value for 'b'"],
+  ['cin\ta\tb\ts\n0\t0011\t\t:\t1111', 'wrong-count 2:11'],
+  ['cin a b s\n0 0011 : 1111', 'wrong-count 2:10'],
   [`${HEADER}\n,0011,0001,1,`, 'empty-cell 2:1'],
   ['a b cin : s\n,0011,0001,1', 'syntax 2:2'],
   [`${HEADER}\n#NUM!,0001,0,1111,0`, 'spreadsheet-error 2:1'],
