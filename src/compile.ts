@@ -18,6 +18,7 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
+import { AREA_LIMIT, formatShare, shareOf } from './ir/area.js';
 import { testPinsOf } from './ir/edits.js';
 import type { Family } from './ir/family.js';
 import { clockingOf, isClocked } from './ir/register.js';
@@ -25,18 +26,22 @@ import { responsesOf } from './sim/sequential/machine.js';
 import type { Design } from './strategies/driver.js';
 import { designTest } from './strategies/list.js';
 import { locate } from './strategies/locate.js';
+import { releasedDesign } from './strategies/released/list.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from './strategies/stored-plan.js';
-import { type Goals, type Objective, OBJECTIVES } from './strategies/strategy.js';
+import { type Goals, type Objective, OBJECTIVES, pinBudget } from './strategies/strategy.js';
 import { formatCount } from './support/text.js';
 import { checkAssertions } from './verify/assertions.js';
+import { excessPins } from './verify/recipe.js';
 
 export interface CompileOptions extends SourceOptions {
   /** Of the module and the files; the array's own name by default. */
   readonly name?: string;
   readonly dft?: 'auto' | 'none';
   readonly optimize?: Objective;
+  /** In place of the usual budget of 8 inputs and 4 outputs. Unlike that, these are never exceeded. */
   readonly maxTestInputs?: number;
-  /** Fail when the vector count would grow with size. */
+  readonly maxTestOutputs?: number;
+  /** Take a constant test at any cost in area, and fail if there is none. */
   readonly strict?: boolean;
   /** The content of a `NAME.plan.json`, to follow in place of a search. Its fault model is the default. */
   readonly plan?: Content;
@@ -97,7 +102,16 @@ function checkTestPorts({ requested: { netlist } }: Family, names: readonly stri
 }
 
 function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
-  const { dft = 'auto', optimize = 'vectors', maxTestInputs, name, period, onProgress = () => {} } = options;
+  const {
+    dft = 'auto',
+    optimize = 'vectors',
+    maxTestInputs,
+    maxTestOutputs,
+    strict,
+    name,
+    period,
+    onProgress = () => {},
+  } = options;
   if (name !== undefined) requireName('the name', name);
   if (period !== undefined && !(period >= PERIOD.least && period <= PERIOD.most))
     fail(
@@ -107,15 +121,17 @@ function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
       String(period),
       `from ${PERIOD.least} to ${formatCount(PERIOD.most)} nanoseconds`,
     );
-  if (maxTestInputs !== undefined && !(Number.isInteger(maxTestInputs) && maxTestInputs >= 0)) {
-    fail('bad-option', undefined, 'the most test inputs', String(maxTestInputs), 'a whole number from 0 up');
-  }
+  for (const [pins, most] of Object.entries({ inputs: maxTestInputs, outputs: maxTestOutputs }))
+    if (most !== undefined && !(Number.isInteger(most) && most >= 0))
+      fail('bad-option', undefined, `the most test ${pins}`, String(most), 'a whole number from 0 up');
   return {
     model: faultModelOf({ faultModel: options.faultModel ?? plan?.faultModel }),
     testReset: (options.testReset ?? false) || (plan?.testReset ?? false),
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
     maxTestInputs,
+    maxTestOutputs,
+    strict,
     testPorts: options.testPorts ?? plan?.testPorts,
     onProgress,
   };
@@ -203,6 +219,22 @@ function shortcomings(
   return found;
 }
 
+/** A plan keeps its own pins. */
+function costs(
+  { source: { span } }: Family,
+  { test }: Design,
+  { area }: Report,
+  goals: Goals,
+  followsPlan: boolean,
+): Diagnostic[] {
+  const { inputs, outputs } = pinBudget(goals);
+  const excess = !followsPlan && excessPins(test.edits, { maxTestInputs: inputs, maxTestOutputs: outputs });
+  return [
+    ...(excess ? [warning('over-pin-budget', span, excess)] : []),
+    ...(shareOf(area) > AREA_LIMIT ? [warning('much-area', span, formatShare(area))] : []),
+  ];
+}
+
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
 export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint(options, ['source'], (): CompileResult => {
@@ -221,7 +253,9 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
 
     goals.onProgress('searching');
     const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
-    const found = followsPlan ? designFromPlan(plan, family, goals) : designTest(family, goals);
+    const found = followsPlan
+      ? designFromPlan(plan, family, goals)
+      : (plan ? releasedDesign : designTest)(family, goals);
     rejectAddedReset(family, found, goals);
     const design = options.locate ? locate(family, found, goals) : found;
 
@@ -240,6 +274,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
       ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, planPath)] : []),
       ...ignoredOptions(family, design, options, followsPlan),
       ...shortcomings(family, report, options.strict ?? false),
+      ...costs(family, design, report, goals, plan !== undefined),
     ];
     return { status: statusOf(diagnostics), diagnostics, report, files };
   });

@@ -33,7 +33,7 @@ const CHECKS = new Map<string, Check>([
   ...['path', 'netlistPath', 'planPath', 'vectorsPath', 'responsesPath'].map((name) => [name, TEXT] as const),
   ...['top', 'name', 'faultModel', 'dft', 'optimize'].map((name) => [name, TEXT] as const),
   ...['strict', 'locate', 'testReset', 'bist'].map((name) => [name, FLAG] as const),
-  ...['maxTestInputs', 'period'].map((name) => [name, NUMBER] as const),
+  ...['maxTestInputs', 'maxTestOutputs', 'period'].map((name) => [name, NUMBER] as const),
   ...['readFile', 'onProgress'].map((name) => [name, FUNCTION] as const),
   ...['emit', 'testPorts', 'faults', 'includeDirs', 'ensure', 'assume'].map((name) => [name, TEXTS] as const),
   ['parameters', VALUES],

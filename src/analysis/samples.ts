@@ -4,6 +4,7 @@
 
 import { LIMITS } from '../diagnostics/limits.js';
 import { bySize, type Circuit, type Family, type Size } from '../ir/family.js';
+import type { Netlist } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';
 
 /** Strides to try, in double periods, for sources that allow only some sizes: multiples of a block, say. */
@@ -87,4 +88,9 @@ export function sizesWithOtherBranches(
 
 export function takeEveryBranch(family: Family, circuits: readonly Circuit[], modulus: number): boolean {
   return sizesWithOtherBranches(family, circuits, modulus).length === 0;
+}
+
+/** In adders. The work on a cell goes with the words of outputs that can be wrong, of which an adder has three. */
+export function workOfACell({ types }: Netlist): number {
+  return types.reduce((most, { outputs }) => Math.max(most, (2 ** outputs.length - 1) / 3), 1);
 }

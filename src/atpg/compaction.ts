@@ -1,13 +1,14 @@
 /*
  * Shortens a complete test. It removes the least needed vector, and SAT rewrites the others to take over its essential
- * faults; where none can, faults push each other out by weight.
+ * faults; where none can, faults push each other out by weight. A formula for one vector is all that it needs, so it
+ * serves a netlist and a fold alike.
  */
 
 import type { FaultModel } from '../faults/models.js';
 import type { Netlist } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
 import { PathFormula } from '../sat/path-formula.js';
-import { type Literal, type Solver, withSolver } from '../sat/solver.js';
+import { type Literal, type Outcome, type Solver, withSolver } from '../sat/solver.js';
 import { maxBy, sum } from '../support/collections.js';
 import { seededRandom, shuffled } from '../support/numbers.js';
 import {
@@ -18,15 +19,24 @@ import {
   REFUTATIONS_A_SOLUTION,
   WORK_A_CONFLICT,
 } from './budget.js';
-import { DetectionTable, type Pattern } from './detection-table.js';
+import { DetectionTable } from './detection-table.js';
+import type { Incidence, Pattern } from './incidence.js';
 
-function leastNeeded(table: DetectionTable): Pattern {
-  return maxBy(table.rows, (row) => -table.essentialTo(row).length)!;
+/** A formula whose solutions are single vectors. */
+export interface VectorFormula<V> {
+  readonly solver: Solver;
+  /** Roughly the variables that a solution assigns. */
+  readonly size: () => number;
+  readonly detection: (target: number) => Literal;
+  /** Call on a solution. */
+  readonly vector: () => V;
+  readonly simulate: (vectors: readonly V[]) => Pattern<V>[];
 }
 
-/** Removes one vector after another, and rewrites the rest to detect what it alone did. */
-class Compaction {
-  private readonly formula: PathFormula;
+/** Rewrites the vectors of a test, one at a time. */
+export class Compaction<V> {
+  /** What every vector must keep to. */
+  given: readonly Literal[] = [];
   private readonly literals: Literal[] = [];
   /** Rises while a target is open, so that the hard ones come to push the easy ones out. */
   private readonly weights: Int32Array;
@@ -34,20 +44,51 @@ class Compaction {
   private work = 0;
 
   constructor(
-    private readonly solver: Solver,
-    private readonly table: DetectionTable,
-    private readonly effort: Effort,
+    private readonly formula: VectorFormula<V>,
+    private readonly table: Incidence<V>,
+    private readonly conflicts = COMPACTION_CONFLICTS,
   ) {
-    this.formula = new PathFormula(solver, table.netlist);
-    this.weights = new Int32Array(table.targets.length).fill(1);
+    this.weights = new Int32Array(table.targets).fill(1);
+  }
+
+  /** The fewest rows that the effort finds. None are sought below `least`. */
+  shortest({ work, exchanges }: Effort, least: number, onStep: () => void): Pattern<V>[] {
+    const effort = { work: this.work + work, exchanges };
+    let best = [...this.table.rows];
+    while (best.length > least && this.shorten(effort)) {
+      onStep();
+      best = [...this.table.rows];
+    }
+    return best;
+  }
+
+  /** Adds rows until no target is open. Returns false where one has no vector, or `most` rows are too few. */
+  complete(most: number, onStep: () => void): boolean {
+    const { table } = this;
+    while (table.open.size > 0) {
+      onStep();
+      const vector = table.rows.size < most ? this.withOpenTarget([]) : undefined;
+      if (!vector) return false;
+      const [row] = this.simulate([vector]);
+      table.add(row);
+      this.fill(row, Infinity);
+    }
+    return true;
+  }
+
+  /** Puts a row that keeps to `given` in the place of one that does not, with as much of its work as it can take. */
+  rewrite(row: Pattern<V>): void {
+    const vector = this.force([], this.table.essentialTo(row));
+    if (vector) this.table.add(this.simulate([vector])[0]);
+    this.table.remove(row);
   }
 
   /** Whether the table is complete again with one row less. */
-  shorten(): boolean {
-    const { table, effort } = this;
-    table.remove(leastNeeded(table));
+  private shorten(effort: Effort): boolean {
+    const { table } = this;
+    table.remove(maxBy(table.rows, (row) => -table.essentialTo(row).length)!);
     for (let exchanges = 0; ; exchanges++) {
-      for (const row of shuffled([...table.rows], this.random)) this.fill(row);
+      for (const row of shuffled([...table.rows], this.random)) this.fill(row, effort.work);
       if (table.open.size === 0) return true;
       if (exchanges === effort.exchanges || this.work > effort.work) return false;
       for (const target of table.open) this.weights[target]++;
@@ -55,15 +96,22 @@ class Compaction {
     }
   }
 
+  /** A vector for these targets and some open one. */
+  private withOpenTarget(targets: readonly number[]): V | undefined {
+    const { solver } = this.formula;
+    const some = solver.variable();
+    solver.add([-some, ...this.literalsOf([...this.table.open])]);
+    const found = this.solve([...this.literalsOf(targets), some]);
+    const vector = found === 'satisfiable' ? this.formula.vector() : undefined;
+    solver.add([-some]);
+    return vector;
+  }
+
   /** Makes a row detect open targets as well as those essential to it, for as long as it can. */
-  private fill(start: Pattern): void {
-    const { table, solver } = this;
-    for (let row = start; table.open.size > 0 && this.work <= this.effort.work;) {
-      const some = solver.variable();
-      solver.add([-some, ...this.literalsOf([...table.open])]);
-      const found = this.solve([...this.literalsOf(table.essentialTo(row)), some]);
-      const vector = found === 'satisfiable' ? this.formula.vector() : undefined;
-      solver.add([-some]);
+  private fill(start: Pattern<V>, maxWork: number): void {
+    const { table } = this;
+    for (let row = start; table.open.size > 0 && this.work <= maxWork;) {
+      const vector = this.withOpenTarget(table.essentialTo(row));
       if (!vector) return;
       const [next] = this.simulate([vector]);
       if (this.gainOf(row, next) <= 0) return;
@@ -76,7 +124,7 @@ class Compaction {
   /** Forces an open target into the row that loses least by it. */
   private exchange(): void {
     const { table } = this;
-    const [wanted] = this.literalsOf(shuffled([...table.open], this.random).slice(0, 1));
+    const wanted = this.literalsOf(shuffled([...table.open], this.random).slice(0, 1));
     const tries = shuffled([...table.rows], this.random)
       .slice(0, PATTERNS_TRIED_AN_EXCHANGE)
       .flatMap((row) => {
@@ -91,18 +139,19 @@ class Compaction {
   }
 
   /** A vector for `wanted` that keeps as many of the targets as refutations allow, the heavy ones first. */
-  private force(wanted: Literal, targets: number[]): Vector | undefined {
+  force(wanted: readonly Literal[], targets: number[]): V | undefined {
     let kept = this.literalsOf(targets.sort((x, y) => this.weights[y] - this.weights[x]));
     for (;;) {
-      const outcome = this.solve([wanted, ...kept]);
+      const outcome = this.solve([...wanted, ...kept]);
       if (outcome === 'satisfiable') return this.formula.vector();
-      const blamed = outcome === 'unknown' ? undefined : kept.findLast((each) => this.solver.needed(each));
+      const blamed =
+        outcome === 'unknown' ? undefined : kept.findLast((each) => this.formula.solver.needed(each));
       if (blamed === undefined) return undefined;
       kept = kept.filter((each) => each !== blamed);
     }
   }
 
-  private gainOf(row: Pattern, next: Pattern): number {
+  private gainOf(row: Pattern<V>, next: Pattern<V>): number {
     const { table, weights } = this;
     const essential = new Set(table.essentialTo(row));
     let gain = -sum([...essential].map((target) => weights[target]));
@@ -113,23 +162,19 @@ class Compaction {
   }
 
   private literalsOf(targets: readonly number[]): Literal[] {
-    const literals = targets.map((target) => {
-      const { unit, fault } = this.table.targets[target];
-      return (this.literals[target] ??= this.formula.detection(unit, fault));
-    });
-    return [...new Set(literals)];
+    return [...new Set(targets.map((target) => (this.literals[target] ??= this.formula.detection(target))))];
   }
 
-  private solve(assumptions: Literal[]): ReturnType<Solver['solve']> {
-    const outcome = this.solver.solve(assumptions, COMPACTION_CONFLICTS);
-    this.work += this.formula.size / (outcome === 'unsatisfiable' ? REFUTATIONS_A_SOLUTION : 1);
-    if (outcome === 'unknown') this.work += COMPACTION_CONFLICTS * WORK_A_CONFLICT;
+  private solve(assumptions: Literal[]): Outcome {
+    const outcome = this.formula.solver.solve([...this.given, ...assumptions], this.conflicts);
+    this.work += this.formula.size() / (outcome === 'unsatisfiable' ? REFUTATIONS_A_SOLUTION : 1);
+    if (outcome === 'unknown') this.work += this.conflicts * WORK_A_CONFLICT;
     return outcome;
   }
 
-  private simulate(vectors: readonly Vector[]): Pattern[] {
-    this.work += this.table.targets.length;
-    return this.table.simulate(vectors);
+  private simulate(vectors: readonly V[]): Pattern<V>[] {
+    this.work += this.table.targets;
+    return this.formula.simulate(vectors);
   }
 }
 
@@ -142,18 +187,19 @@ export function compact(
   onStep: () => void,
 ): Vector[] {
   const table = new DetectionTable(netlist, model, vectors);
-  for (const row of [...table.rows].reverse()) {
-    if (table.rows.size > 1 && table.essentialTo(row).length === 0) table.remove(row);
-  }
-  let best = [...table.rows];
-  if (table.targets.length * MIN_SOLUTIONS <= effort.work) {
-    withSolver((solver) => {
-      const compaction = new Compaction(solver, table, effort);
-      while (best.length > 1 && compaction.shorten()) {
-        onStep();
-        best = [...table.rows];
-      }
-    });
-  }
-  return best.map(({ vector }) => vector);
+  const { targets, incidence } = table;
+  incidence.dropNeedlessRows();
+  const shortest = (solver: Solver): Pattern<Vector>[] => {
+    const paths = new PathFormula(solver, netlist);
+    const formula: VectorFormula<Vector> = {
+      solver,
+      size: () => paths.size,
+      detection: (target) => paths.detection(targets[target].unit, targets[target].fault),
+      vector: () => paths.vector(),
+      simulate: (some) => table.simulate(some),
+    };
+    return new Compaction(formula, incidence).shortest(effort, 1, onStep);
+  };
+  const rows = targets.length * MIN_SOLUTIONS <= effort.work ? withSolver(shortest) : [...incidence.rows];
+  return rows.map(({ vector }) => vector);
 }

@@ -9,25 +9,18 @@ import { simulateBlock } from '../sim/logic.js';
 import { Propagation } from '../sim/propagation.js';
 import { groupBy, memoized } from '../support/collections.js';
 import { lowBits, lowestBit } from '../support/numbers.js';
-
-/** A vector, and the numbers of the targets that it detects. */
-export interface Pattern {
-  readonly vector: Vector;
-  readonly detects: Int32Array;
-}
+import { Incidence, type Pattern } from './incidence.js';
 
 const distinctFaults = memoized((faults: readonly CellFault[]): CellFault[] =>
   [...groupBy(faults, ({ effects }) => JSON.stringify(effects)).values()].map(([first]) => first),
 );
 
-/** Which vectors of a changing test detect which faults. The targets are the faults that it detects at first. */
+/** The faults of a netlist, and the vectors that detect each. Only those that the first vectors detect count. */
 export class DetectionTable {
   /** One for each group of faults that act alike. */
   readonly targets: { readonly unit: number; readonly fault: CellFault }[] = [];
-  readonly rows = new Set<Pattern>();
-  /** The targets that no row detects any more. */
-  readonly open = new Set<number>();
-  private readonly detections: Int32Array;
+  readonly incidence: Incidence<Vector>;
+  private readonly ignored: Uint8Array;
   private readonly rowLanes = new Int32Array(1 << LIMITS.cellInputs);
   private readonly shown = new Int32Array(1 << LIMITS.cellOutputs);
   private readonly asked = new Int32Array(1 << LIMITS.cellOutputs);
@@ -42,17 +35,17 @@ export class DetectionTable {
     for (const [unit, faults] of units.sort(([x], [y]) => y - x)) {
       for (const fault of distinctFaults(faults)) this.targets.push({ unit, fault });
     }
-    this.detections = new Int32Array(this.targets.length);
+    this.incidence = new Incidence(this.targets.length);
+    this.ignored = new Uint8Array(this.targets.length);
     for (let first = 0; first < vectors.length; first += LANES) {
-      for (const row of this.simulate(vectors.slice(first, first + LANES))) this.add(row);
+      for (const row of this.simulate(vectors.slice(first, first + LANES))) this.incidence.add(row);
     }
-    this.detections.forEach((count, target) => {
-      if (count === 0) this.detections[target] = -1;
-    });
+    for (const target of this.incidence.open) this.ignored[target] = 1;
+    this.incidence.open.clear();
   }
 
   /** At most a block of vectors. */
-  simulate(vectors: readonly Vector[]): Pattern[] {
+  simulate(vectors: readonly Vector[]): Pattern<Vector>[] {
     const { netlist, targets, rowLanes, shown, asked } = this;
     const good = simulateBlock(netlist, packVectors(vectors, inputCount(netlist)).blocks[0]);
     const propagation = new Propagation(netlist, good);
@@ -65,7 +58,7 @@ export class DetectionTable {
         first = target;
         unitRowLanes(netlist, unit, good, all, rowLanes);
       }
-      if (this.detections[target] < 0) continue;
+      if (this.ignored[target]) continue;
       let lanes = 0;
       for (const { row, flips } of fault.effects) {
         if (!rowLanes[row]) continue;
@@ -77,22 +70,5 @@ export class DetectionTable {
       for (; lanes; lanes &= lanes - 1) detects[lowestBit(lanes)].push(target);
     }
     return vectors.map((vector, lane) => ({ vector, detects: Int32Array.from(detects[lane]) }));
-  }
-
-  add(row: Pattern): void {
-    this.rows.add(row);
-    for (const target of row.detects) if (this.detections[target]++ === 0) this.open.delete(target);
-  }
-
-  remove(row: Pattern): void {
-    this.rows.delete(row);
-    for (const target of row.detects) if (--this.detections[target] === 0) this.open.add(target);
-  }
-
-  /** The targets that this row alone detects. */
-  essentialTo({ detects }: Pattern): number[] {
-    const essential = [];
-    for (const target of detects) if (this.detections[target] === 1) essential.push(target);
-    return essential;
   }
 }

@@ -10,7 +10,7 @@ import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
 import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { inputPorts, markNets, type Netlist } from '../ir/netlist.js';
 import { hasFeedback } from '../ir/register.js';
-import { wireView } from '../ir/views.js';
+import { oneClockView, wireView } from '../ir/views.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
@@ -91,19 +91,28 @@ export function inductionDepth(netlist: Netlist): number {
   return hasFeedback(netlist) ? DEPTH_WITH_FEEDBACK : timingOf(netlist).latency;
 }
 
-/** Drops harmless faults of a clocked netlist. The combinational proofs are far cheaper, and carry over where registers only delay. */
-export function dropAsWires(netlist: Netlist, faults: FaultList): void {
-  if (faults.undetectedCount === 0 || !actsAsWires(netlist)) return;
-  const view = wireView(netlist);
+/**
+ * Drops harmless faults of a clocked netlist by the far cheaper combinational proofs. They carry over where registers only
+ * delay, and else where a fault changes neither a result nor the next state, whatever the state.
+ */
+export function dropAsLogic(netlist: Netlist, faults: FaultList): void {
+  if (faults.undetectedCount === 0) return;
+  const isWires = actsAsWires(netlist);
+  const view = isWires ? wireView(netlist) : oneClockView(netlist);
   const original = new Map(view.cells.entries());
   for (const { nets, reset } of inputPorts(netlist)) {
     if (!reset) for (const net of nets) original.set(-view.netOf[net], -net);
   }
   const open = new FaultList(view.netlist, faults.model);
-  const listed = new Map(open.undetected());
-  for (const site of listed.keys())
-    open.drop(site, (fault) => !faults.undetectedIn(original.get(site)!).includes(fault));
-  dropUntestable(open, true);
+  const listed = new Map([...open.undetected()].filter(([site]) => original.has(site)));
+  for (const [site] of open.undetected())
+    open.drop(
+      site,
+      (fault) => !listed.has(site) || !faults.undetectedIn(original.get(site)!).includes(fault),
+    );
+  // With any state most faults have a test, and SAT would spend its budget on finding them.
+  if (isWires) dropUntestable(open, true);
+  else dropByStructure(open, true);
   for (const [site, all] of listed)
     faults.drop(
       original.get(site)!,

@@ -24,7 +24,7 @@ import {
   MIN_REACH,
 } from './budget.js';
 import { SequenceHillClimb } from './hill-climb.js';
-import { dropAsWires, inductionDepth } from './redundancy.js';
+import { dropAsLogic, inductionDepth } from './redundancy.js';
 
 export interface SequenceSettings {
   readonly model: FaultModel;
@@ -151,7 +151,7 @@ export function completeSequence(
   const opening = (given: readonly Vector[]): Sequence => {
     const sequence = new Sequence(netlist, settings);
     sequence.append(given);
-    if (settings.model.normalOnly) dropAsWires(netlist, sequence.faults);
+    if (settings.model.normalOnly) dropAsLogic(netlist, sequence.faults);
     return sequence;
   };
   // What a step adds after its last detection is dropped before the next begins.

@@ -3,7 +3,7 @@ import { EXTRA_FORMATS } from '../backends/formats.js';
 import { formatJson } from '../backends/report/report.js';
 import { compile } from '../compile.js';
 import { error, fail } from '../diagnostics/diagnostic.js';
-import { type Objective, OBJECTIVES } from '../strategies/strategy.js';
+import { type Objective, OBJECTIVES, PIN_BUDGET } from '../strategies/strategy.js';
 import { readInput } from './files.js';
 import { requireIcarus, runTestbenches } from './icarus.js';
 import { writeDesign } from './output-folder.js';
@@ -17,6 +17,7 @@ interface CompileFlags extends SourceFlags {
   readonly dft: 'auto' | 'none';
   readonly optimize: Objective;
   readonly maxTestInputs?: number;
+  readonly maxTestOutputs?: number;
   readonly plan?: string;
   readonly locate?: boolean;
   readonly bist?: boolean;
@@ -29,10 +30,11 @@ interface CompileFlags extends SourceFlags {
   readonly force?: boolean;
 }
 
-function parseCount(value: string): number {
-  return /^\d{1,9}$/.test(value)
-    ? Number(value)
-    : fail('bad-option', undefined, '--max-test-inputs', value, 'a whole number from 0 up');
+function countFor(flag: string): (value: string) => number {
+  return (value) =>
+    /^\d{1,9}$/.test(value)
+      ? Number(value)
+      : fail('bad-option', undefined, flag, value, 'a whole number from 0 up');
 }
 
 function parsePeriod(value: string): number {
@@ -52,8 +54,8 @@ async function run(path: string, more: string[], flags: CompileFlags): Promise<v
   const plan = planPath === undefined ? undefined : readInput(planPath);
   if (flags.simulate) await requireIcarus();
   const choices = { name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan, planPath };
-  const { testReset, testPorts, period } = flags;
-  const result = await compile({ ...source, ...choices, testReset, testPorts, period });
+  const { maxTestOutputs, testReset, testPorts, period } = flags;
+  const result = await compile({ ...source, ...choices, maxTestOutputs, testReset, testPorts, period });
   if (!result.report) return finish(result);
 
   const { report, files } = result;
@@ -93,7 +95,16 @@ export function compileCommand(): Command {
     .addOption(
       new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
     )
-    .option('--max-test-inputs <count>', 'the most bits that test_in may have', parseCount)
+    .option(
+      '--max-test-inputs <count>',
+      `the most bits of test_in (default: ${PIN_BUDGET.inputs} where a test allows)`,
+      countFor('--max-test-inputs'),
+    )
+    .option(
+      '--max-test-outputs <count>',
+      `the most bits of test_out (default: ${PIN_BUDGET.outputs} where a test allows)`,
+      countFor('--max-test-outputs'),
+    )
     .option('--test-ports <in,out>', 'other names for test_in and test_out', (value) =>
       value.split(',').map((each) => each.trim()),
     )
@@ -108,6 +119,6 @@ export function compileCommand(): Command {
     .option('--bist', 'also write a self-test wrapper that hides the test pins')
     .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
     .option('--simulate', 'run the testbenches in Icarus Verilog afterwards')
-    .option('--strict', 'fail when the vector count would grow with size')
+    .option('--strict', 'take a constant test at any cost in area, and fail if there is none')
     .action(run);
 }

@@ -1,4 +1,5 @@
-import type { Report } from '../backends/report/report.js';
+import { type Report, spansClocks } from '../backends/report/report.js';
+import { type Area, formatShare } from '../ir/area.js';
 import { STRATEGIES } from '../strategies/list.js';
 import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
@@ -14,6 +15,11 @@ function describeFaults({ total, detected, harmless, escaped }: FaultCounts): st
     escaped && `${formatCount(escaped)} ESCAPED`,
   ];
   return [`${formatCount(detected)} of ${formatCount(total)} detected`, ...rest.filter(Boolean)].join(', ');
+}
+
+function describeArea(area: Area): string {
+  const [added, source] = [area.added, area.source].map((gates) => formatCount(Math.round(gates)));
+  return `${formatShare(area)} added: about ${added} NAND gates on ${source}`;
 }
 
 /** A claim has its own line, so this is only for a count that may grow. */
@@ -94,10 +100,11 @@ export function summarize(
     ],
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
     ['Hardware', ...(changes.length > 0 ? changes : ['none added'])],
+    ['Area', ...(report.area.added !== 0 ? [describeArea(report.area)] : [])],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
     [
       'Vectors',
-      `${report.vectors}${report.clocked?.method === 'runs' ? '' : ` (lower bound ${report.lowerBound})`}, ${report.cTestable ? 'C-testable' : 'for this size only'}`,
+      `${report.vectors}${spansClocks(report.clocked?.method) ? '' : ` (lower bound ${report.lowerBound})`}, ${report.cTestable ? 'C-testable' : 'for this size only'}`,
     ],
     ['Clocks', ...describeClocks(report)],
     ['Sizes', ...describeClaim(report.sizes)],

@@ -258,6 +258,14 @@ export const MESSAGES = {
     `the vector count may grow with size: ${why}`,
     'dftc check explains what stands in the way; --strict makes this an error',
   ],
+  'over-pin-budget': (pins: string) => [
+    `the design has ${pins}, since no complete test was found with fewer`,
+    '--max-test-inputs and --max-test-outputs set limits of your own; dftc explore shows the other designs',
+  ],
+  'much-area': (share: string) => [
+    `the test hardware adds ${share} to the area`,
+    'the share is often smaller at a larger size; dftc explore shows the other designs',
+  ],
   'faults-escape': (count: number, first: string) => [
     `${plural(count, 'fault escapes', 'faults escape')} the test, such as ${first}`,
     'do not rely on these vectors alone; the report lists the faults',

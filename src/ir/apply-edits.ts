@@ -4,10 +4,19 @@
  */
 
 import { getOrAdd, memoized, range } from '../support/collections.js';
+import { bitsOf } from '../support/numbers.js';
 import { NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
 import { type Change, ChangeLog, resetChange } from './changes.js';
-import { type Control, type Edit, EditMismatch, type Replacement, SCAN_PINS, testPinsOf } from './edits.js';
+import {
+  type Control,
+  type Edit,
+  EditMismatch,
+  type Observation,
+  type Replacement,
+  SCAN_PINS,
+  testPinsOf,
+} from './edits.js';
 import {
   bundleOf,
   driversOf,
@@ -26,7 +35,7 @@ import {
   ZERO,
 } from './netlist.js';
 import { clockingOf, isClocked, isRegister, REGISTER, registersOf } from './register.js';
-import { SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
+import { COMPACTOR_XOR, SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
 import { bitAt, type Vectors } from './vectors.js';
 import { verified } from './verify.js';
 
@@ -47,6 +56,15 @@ const CHANGE_OF_GATE = { tie: 'drive', xor: 'xor', mux: 'isolate' } as const;
 interface Use<E> {
   readonly edit: E & { readonly reason: string };
   readonly index: number;
+}
+
+/** A net of the design that a compactor takes, and the cell and the pin of the source that its gates are named after. */
+interface Tapped {
+  readonly net: number;
+  readonly chains: number;
+  readonly delay: number;
+  readonly cell: number;
+  readonly name: string;
 }
 
 /** The value that a net has in every clock. A register holds 0 after a reset, so only a 0 stays constant through one. */
@@ -74,7 +92,11 @@ class Rewriter {
     pins: new Map<number, Use<Control>>(),
     outputs: new Map<number, Use<Control>>(),
   };
-  private readonly observations = { pins: new Map<number, Edit>(), outputs: new Map<number, Edit>() };
+  private readonly observations = {
+    pins: new Map<number, Use<Observation>>(),
+    outputs: new Map<number, Use<Observation>>(),
+  };
+  private readonly tapped: Tapped[] = [];
   /** By cell: 1 more than the position of the edit that replaces it, and its own position in that edit. */
   private readonly replacedBy: Int32Array;
   private readonly replacedAt: Int32Array;
@@ -93,10 +115,12 @@ class Rewriter {
     this.netOf = new Int32Array(source.netCount).fill(-1);
     [this.cellOf, this.replacedBy, this.replacedAt] = range(3).map(() => new Int32Array(source.cellCount));
     this.positions = new Map(edits.map((edit, position) => [edit, position]));
+
     edits.forEach((edit, position) => {
       if (edit.kind === 'control')
         edit.at.forEach((at, index) => this.controls[edit.on].set(at, { edit, index }));
-      if (edit.kind === 'observe') for (const at of edit.at) this.observations[edit.on].set(at, edit);
+      if (edit.kind === 'observe')
+        edit.at.forEach((at, index) => this.observations[edit.on].set(at, { edit, index }));
       if (edit.kind !== 'replace') return;
       edit.at.forEach((cell, index) => {
         this.replacedBy[cell] = position + 1;
@@ -113,6 +137,7 @@ class Rewriter {
       this.testPins.set(pin, { bit, nets: [...builder.addInputs(1)] });
     const nets: number[] = [];
     for (let cell = 0; cell < source.cellCount; cell++) this.copyCell(cell, nets);
+    this.addCompactor();
     const inputsOfRegisters = this.registerInputs();
     const testInputs = [...this.testPins.values()].map(({ nets }) => nets[0]);
     const names = testPortNames(source, this.portNames);
@@ -141,7 +166,7 @@ class Rewriter {
       if (written === REGISTER) throw new EditMismatch('it puts a test point on the pin of a register');
       const subject = bundleOf({ site, type: written }, pin);
       if (control) nets[pin] = this.control(control, cell, source.pins[at], written.inputs[pin], subject);
-      if (observation) this.observe(observation, site, nets[pin], subject);
+      if (observation) this.observe(observation, cell, nets[pin], written.inputs[pin], subject);
     }
     const type = this.replacedBy[cell] ? this.replace(cell, nets) : written;
     this.cellOf[cell] = this.cells;
@@ -150,7 +175,7 @@ class Rewriter {
       const [control, observation] = [controls.outputs.get(net), observations.outputs.get(net)];
       const name = type.outputs[output];
       netOf[net] = first + output;
-      if (observation) this.observe(observation, site, netOf[net], `${site.instanceName}.${name}`);
+      if (observation) this.observe(observation, cell, netOf[net], name, `${site.instanceName}.${name}`);
       if (control)
         netOf[net] = this.control(
           control,
@@ -176,9 +201,38 @@ class Rewriter {
     return this.add(type, own, placeOf(this.source, cell), pins);
   }
 
-  private observe({ reason }: Edit, site: Site, net: number, subject: string): void {
-    this.testOutputs.push(net);
-    this.log.count('observe', site, reason, subject);
+  private observe(
+    { edit, index }: Use<Observation>,
+    cell: number,
+    net: number,
+    name: string,
+    subject: string,
+  ): void {
+    this.log.count('observe', siteOfCell(this.source, cell), edit.reason, subject);
+    if (edit.taps)
+      this.tapped.push({ net, chains: edit.taps[index], delay: edit.delays?.[index] ?? 0, cell, name });
+    else this.testOutputs.push(net);
+  }
+
+  private addCompactor(): void {
+    const edit = this.edits.find((each) => each.kind === 'compact');
+    if (!edit !== (this.tapped.length === 0))
+      throw new EditMismatch('its compactor and its observed wires do not go together');
+    const ends: { net: number; delay: number }[] = [];
+    for (const { net, chains, delay, cell, name } of edit?.lastCellFirst
+      ? this.tapped.toReversed()
+      : this.tapped) {
+      const site = siteOfCell(this.source, cell);
+      for (const chain of bitsOf(chains)) {
+        const end = (ends[chain] ??= { net: this.testNet(edit!.testPin, delay, site), delay });
+        if (delay < end.delay) throw new EditMismatch('its compactor runs against the stages');
+        while (end.delay < delay)
+          end.net = this.delayed(end.net, 'test_out_delay', [chain, ++end.delay], site);
+        this.log.count('compact', site, edit!.reason);
+        end.net = this.addGate(edit!, cell, `${name}_chain${chain}`, COMPACTOR_XOR, [net, end.net]);
+      }
+    }
+    ends.forEach(({ net }) => this.testOutputs.push(net));
   }
 
   /** Returns the new type, and appends its test pins to `nets`. */
@@ -231,19 +285,18 @@ class Rewriter {
     return value === ZERO ? testNet : gate(TEST_INVERTER, [testNet]);
   }
 
-  private testNet(pin: number, delay: number, { span }: Site): number {
+  private testNet(pin: number, delay: number, site: Site): number {
     const { bit, nets } = this.testPins.get(pin)!;
-    while (nets.length <= delay) {
-      if (!isClocked(this.source)) throw new EditMismatch('it delays a test pin in a circuit with no clock');
-      const name = 'test_in_delay';
-      const site = getOrAdd(this.sites, name, () => ({
-        ...looseSite(name, span, 2),
-        added: DELAY_REASON,
-      }));
-      this.log.count('delay', site, DELAY_REASON);
-      nets.push(this.add(REGISTER, site, [bit, nets.length], nets.slice(-1)));
-    }
+    while (nets.length <= delay)
+      nets.push(this.delayed(nets.at(-1)!, 'test_in_delay', [bit, nets.length], site));
     return nets[delay];
+  }
+
+  private delayed(net: number, name: string, place: readonly number[], { span }: Site): number {
+    if (!isClocked(this.source)) throw new EditMismatch('it delays a test pin in a circuit with no clock');
+    const site = getOrAdd(this.sites, name, () => ({ ...looseSite(name, span, 2), added: DELAY_REASON }));
+    this.log.count('delay', site, DELAY_REASON, name);
+    return this.add(REGISTER, site, place, [net]);
   }
 
   /** The net that each register of the source reads, behind its multiplexer where there is a scan chain. */

@@ -6,7 +6,7 @@ import type { Split } from './family.js';
 import type { Site, TestPortNames } from './netlist.js';
 
 export type ChangeKind =
-  'split' | 'drive' | 'xor' | 'observe' | 'change' | 'isolate' | 'delay' | 'scan' | 'reset';
+  'split' | 'drive' | 'xor' | 'observe' | 'compact' | 'change' | 'isolate' | 'delay' | 'scan' | 'reset';
 
 /** One kind of difference from the source, as the report lists it. */
 export interface Change {
@@ -25,10 +25,13 @@ const DESCRIPTIONS: Record<
   drive: (count, pins, { input }) => `${plural(count, 'tied pin')} driven from ${input} (${pins})`,
   xor: (count, pins, { input }) => `${plural(count, 'XOR gate')} with ${input}, before ${pins}`,
   observe: (count, wires, { output }) => `${plural(count, 'wire')} brought out to ${output} (${wires})`,
+  compact: (count, _, { output }) =>
+    `${plural(count, 'XOR gate')} in chains, which compact those wires into ${output}`,
   change: (count, flips) => `${plural(count, 'cell')} changed (${flips})`,
   isolate: (count) =>
     `${plural(count, 'multiplexer')} before the final adder, which feed it from the inputs under test`,
-  delay: (count, _, { input }) => `${plural(count, 'flip-flop')} added to delay ${input}`,
+  delay: (count, names, { input }) =>
+    `${plural(count, 'flip-flop')} added to delay ${input}${names.includes('out') ? ' and the compactor' : ''}`,
   scan: (count, _, { input }) =>
     `${plural(count, 'flip-flop')} joined into a scan chain (${input}[0] shifts ${input}[1] in)`,
 };
@@ -36,7 +39,7 @@ const DESCRIPTIONS: Record<
 type EditKind = keyof typeof DESCRIPTIONS;
 
 /** The others are listed statement by statement. */
-const LISTED_ONCE: readonly ChangeKind[] = ['isolate', 'delay', 'scan'];
+const LISTED_ONCE: readonly ChangeKind[] = ['compact', 'isolate', 'delay', 'scan'];
 
 export function describeFlips(type: CellType, changed: CellType): string {
   const entries = range(type.table.length).flatMap((row) => {

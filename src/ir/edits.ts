@@ -3,7 +3,8 @@
  * `replace` is a wire while every test pin is 0; verify/equivalence.ts checks each `replace`.
  */
 
-import { getOrAdd, range, sortedSet } from '../support/collections.js';
+import { getOrAdd, groupBy, range, sortedSet, sum } from '../support/collections.js';
+import { bitCount } from '../support/numbers.js';
 import type { CellType } from './cell-type.js';
 
 /** Wires of the source: positions in its `pins`, or nets that its cells drive. Both rise. */
@@ -27,6 +28,17 @@ export interface Control extends Wires {
 /** Brings wires out to `test_out`. A pin is observed behind any control on it. */
 export interface Observation extends Wires {
   readonly kind: 'observe';
+  /** With a compactor, for each wire: the chains that take it, one bit each, */
+  readonly taps?: Int32Array;
+  /** and by how many clocks it follows their test pin. */
+  readonly delays?: Int32Array;
+}
+
+/** Chains of XOR gates. Each starts from the test pin, takes its wires in the order of the cells, and ends in a test output. */
+export interface Compactor {
+  readonly kind: 'compact';
+  readonly testPin: number;
+  readonly lastCellFirst?: boolean;
 }
 
 export interface Replacement {
@@ -44,9 +56,13 @@ export interface ScanChain {
   readonly kind: 'scan';
 }
 
-export type Edit = (Control | Observation | Replacement | ScanChain) & { readonly reason: string };
+export type Edit = (Control | Observation | Compactor | Replacement | ScanChain) & {
+  readonly reason: string;
+};
 
 export const SCAN_PINS = 2;
+/** More chains in a compactor hardly cancel fewer errors. */
+export const MAX_CHAINS = 4;
 
 /** Why some edits, or a recipe for them, do not apply to a circuit. */
 export class EditMismatch extends Error {}
@@ -70,6 +86,8 @@ export function testPinsOfEdit(edit: Edit): number[] {
       ];
     case 'replace':
       return edit.testPins.flatMap((pins) => [...new Set(pins)]);
+    case 'compact':
+      return [edit.testPin];
     case 'scan':
       return range(SCAN_PINS);
     case 'observe':
@@ -80,6 +98,48 @@ export function testPinsOfEdit(edit: Edit): number[] {
 /** The test pins in use, in the order in which they become the bits of `test_in`. */
 export function testPinsOf(edits: readonly Edit[]): number[] {
   return sortedSet(edits.flatMap(testPinsOfEdit));
+}
+
+/** How many bits of `test_out` these edits make. */
+export function testOutputsOf(edits: readonly Edit[]): number {
+  const observations = edits.filter((edit) => edit.kind === 'observe');
+  const chains = observations.reduce((all, { taps }) => taps?.reduce((x, y) => x | y, all) ?? all, 0);
+  const direct = sum(observations.map(({ at, taps }) => (taps ? 0 : at.length)));
+  return bitCount(chains) + direct + Number(edits.some(({ kind }) => kind === 'scan'));
+}
+
+/** One wire to observe through a compactor. */
+export interface Tap {
+  readonly on: Wires['on'];
+  readonly at: number;
+  readonly chains: number;
+}
+
+/** The edits that observe some wires through a compactor. */
+export function compactorEdits(
+  taps: readonly Tap[],
+  compactor: Omit<Compactor, 'kind'>,
+  reason: string,
+): Edit[] {
+  const observations = Array.from(
+    groupBy(
+      taps.toSorted((x, y) => x.at - y.at),
+      ({ on }) => on,
+    ),
+    ([on, some]): Edit => ({
+      kind: 'observe',
+      on,
+      at: Int32Array.from(some, ({ at }) => at),
+      taps: Int32Array.from(some, ({ chains }) => chains),
+      reason,
+    }),
+  );
+  return taps.length > 0
+    ? [
+        ...observations,
+        { kind: 'compact', ...compactor, reason: 'each observed wire would otherwise take a pin' },
+      ]
+    : [];
 }
 
 /** Gathers the wires of controls and observations, one edit for each key. */

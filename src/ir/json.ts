@@ -2,8 +2,9 @@
 
 import type { Json } from '../diagnostics/json.js';
 import { LIMITS } from '../diagnostics/limits.js';
+import { lowBits } from '../support/numbers.js';
 import { type CellType, cellType, type GateKind } from './cell-type.js';
-import type { Control, Edit, Wires } from './edits.js';
+import { type Control, type Edit, MAX_CHAINS, type Wires } from './edits.js';
 import { FIRST_INPUT, type Netlist } from './netlist.js';
 import { REGISTER } from './register.js';
 
@@ -59,10 +60,18 @@ export function readNumbers(json: Json, least: number, most: number, count?: num
 }
 
 export function editAsJson(edit: Edit): object {
-  if (edit.kind === 'scan') return edit;
+  if (edit.kind === 'scan' || edit.kind === 'compact') return edit;
   const { kind, reason } = edit;
   const at = packNumbers(edit.at);
-  if (edit.kind === 'observe') return { kind, on: edit.on, at, reason };
+  if (edit.kind === 'observe')
+    return {
+      kind,
+      on: edit.on,
+      at,
+      taps: edit.taps && packNumbers(edit.taps),
+      delays: edit.delays && packNumbers(edit.delays),
+      reason,
+    };
   if (edit.kind === 'replace') {
     const { type, testPins, description } = edit;
     return { kind, at, type: cellTypeAsJson(type), testPins: testPins.map(packNumbers), description, reason };
@@ -85,10 +94,16 @@ function readSubstitute(json: Json, source: Netlist): Control['substitute'] {
 }
 
 export function readEdit(json: Json, source: Netlist): Edit {
-  const kind = json.field('kind').oneOf(['control', 'observe', 'replace', 'scan'] as const);
+  const kind = json.field('kind').oneOf(['control', 'observe', 'compact', 'replace', 'scan'] as const);
   const reason = json.field('reason').text();
   if (kind === 'scan') return { kind, reason };
-  if (kind === 'observe') return { kind, ...readWires(json, source), reason };
+  if (kind === 'compact')
+    return {
+      kind,
+      testPin: json.field('testPin').integer(0, MAX_TEST_PIN),
+      lastCellFirst: json.field('lastCellFirst').optional()?.boolean(),
+      reason,
+    };
   if (kind === 'replace') {
     const at = readNumbers(json.field('at'), 0, source.cellCount - 1);
     const pins = json.field('testPins').items(0, LIMITS.cellInputs);
@@ -97,8 +112,18 @@ export function readEdit(json: Json, source: Netlist): Edit {
     return { kind, at, type, testPins, description, reason };
   }
   const wires = readWires(json, source);
+  const given = json.field('delays').optional();
+  const delays = given && readNumbers(given, 0, source.cellCount, wires.at.length);
+  const taps = json.field('taps').optional();
+  if (kind === 'observe')
+    return {
+      kind,
+      ...wires,
+      taps: taps && readNumbers(taps, 1, lowBits(MAX_CHAINS), wires.at.length),
+      delays,
+      reason,
+    };
   const gate = json.field('gate').oneOf(['tie', 'xor', 'mux'] as const);
-  const delays = json.field('delays').optional();
   return {
     kind,
     gate,
@@ -106,7 +131,7 @@ export function readEdit(json: Json, source: Netlist): Edit {
     testPin: json.field('testPin').integer(0, MAX_TEST_PIN),
     substitute: gate === 'mux' ? readSubstitute(json.field('substitute'), source) : undefined,
     shared: json.field('shared').boolean(),
-    delays: delays && readNumbers(delays, 0, source.cellCount, wires.at.length),
+    delays,
     reason,
   };
 }

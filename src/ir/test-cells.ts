@@ -1,6 +1,7 @@
-import { type CellType, cellType } from './cell-type.js';
-import { coverRows, GateBuilder } from './gates.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
+import { cellType, type CellType } from './cell-type.js';
+import { coverRows, GateBuilder } from './gates.js';
+import { irredundant, withOneMoreGate } from './simplify.js';
 
 export const TEST_XOR = cellType({
   name: 'test_xor',
@@ -28,10 +29,12 @@ export const TEST_MUX = cellType({
 
 export const SCAN_MUX = cellType({ ...TEST_MUX, name: 'test_scan', inputs: ['shift', 'previous', 'in'] });
 
+export const COMPACTOR_XOR = cellType({ ...TEST_XOR, name: 'test_compact', inputs: ['in', 'parity'] });
+
 const variants = memoized<CellType, Map<string, CellType>>(() => new Map());
 
 /** The cell with its own gates kept, and the outputs in `flips[row]` overridden in each row. */
-export function changedCell(type: CellType, flips: readonly number[]): CellType {
+export function overriddenCell(type: CellType, flips: readonly number[]): CellType {
   return getOrAdd(variants(type), flips.join(), () => {
     const gates = new GateBuilder(type.inputs.length, type.gates);
     const results = type.results.map((original, output) => {
@@ -46,4 +49,14 @@ export function changedCell(type: CellType, flips: readonly number[]): CellType 
     });
     return cellType({ ...type, name: `${type.name}_changed`, gates: gates.gates, results });
   });
+}
+
+const trimmed = memoized<CellType, { type?: CellType }>(() => ({}));
+
+/** The same table with few gates, none of them redundant. */
+export function changedCell(type: CellType, flips: readonly number[]): CellType {
+  const overridden = overriddenCell(type, flips);
+  return (trimmed(overridden).type ??= irredundant(
+    cellType({ ...(withOneMoreGate(type, overridden.table) ?? overridden), name: overridden.name }),
+  ));
 }

@@ -5,8 +5,11 @@
 
 import { memoized, range } from '../support/collections.js';
 import { NetlistBuilder } from './builder.js';
+import { type Edit, EditMismatch, type Wires } from './edits.js';
 import type { Family } from './family.js';
 import {
+  cellsOfPins,
+  driversOf,
   FIRST_INPUT,
   inputCount,
   inputPorts,
@@ -88,10 +91,12 @@ export function oneClockView(clocked: Netlist): View {
   const cells = range(clocked.cellCount).filter((cell) => !isRegister(clocked, cell));
   for (const cell of cells) copyCell(builder, clocked, cell, netOf);
   const next = d.map((net) => netOf[net]);
-  const ports = portsWithTestPins(clocked, netOf, testPortNames(clocked, []), state, next).map((port) => ({
-    ...port,
-    test: false,
-  }));
+  const ports = portsWithTestPins(clocked, netOf, testPortNames(clocked, []), state, next).map(
+    (port, at) => ({
+      ...port,
+      test: port.test && at < clocked.ports.length,
+    }),
+  );
   return { netlist: verified('cut registers', builder.finish(clocked.name, ports)), netOf, cells };
 }
 
@@ -115,3 +120,29 @@ export const asWires = memoized((family: Family): Family =>
     hasFeedback(circuit.netlist) ? undefined : { ...circuit, netlist: wireView(circuit.netlist).netlist },
   ),
 );
+
+/** Moves edits from a view to the netlist behind it. `cells` has the original of each cell of the view, or -1. */
+export function editsOnOriginal(
+  source: Netlist,
+  view: Netlist,
+  cells: readonly number[],
+  edits: readonly Edit[],
+): Edit[] {
+  const original = (cell: number): number => {
+    if (cells[cell] < 0) throw new EditMismatch('it has a test point on other test hardware');
+    return cells[cell];
+  };
+  return edits.map((edit) => {
+    if (edit.kind === 'scan' || edit.kind === 'compact') return edit;
+    if (edit.kind === 'replace') return { ...edit, at: edit.at.map(original) };
+    const starts = edit.on === 'pins' ? 'pinStart' : 'outputStart';
+    const at = cellsOfWires(view, edit).map(
+      (cell, index) => source[starts][original(cell)] + edit.at[index] - view[starts][cell],
+    );
+    return { ...edit, at };
+  });
+}
+
+export function cellsOfWires(netlist: Netlist, { on, at }: Wires): Int32Array {
+  return at.map((wire) => (on === 'pins' ? cellsOfPins(netlist) : driversOf(netlist))[wire]);
+}

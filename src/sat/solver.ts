@@ -29,6 +29,10 @@ export class Solver {
     this.cadical.addClause([TRUE]);
   }
 
+  get size(): number {
+    return this.variables;
+  }
+
   variable(): Literal {
     return ++this.variables;
   }

@@ -28,7 +28,7 @@ export class ErrorTrace {
   private readonly values: Int32Array;
   private readonly functions;
   private readonly readers;
-  private readonly isOutput: Uint8Array;
+
   /** One bit for each cell that has a wrong input and is yet to be evaluated. */
   private readonly waiting: Int32Array;
   private waitingCount = 0;
@@ -39,11 +39,12 @@ export class ErrorTrace {
   constructor(
     private readonly netlist: Netlist,
     private readonly good: Int32Array,
+    private readonly isOutput = outputMarks(netlist),
   ) {
     this.values = good.slice();
     this.functions = netlist.types.map(cellFunction);
     this.readers = readersOf(netlist);
-    this.isOutput = outputMarks(netlist);
+
     this.waiting = new Int32Array((netlist.cellCount >> 5) + 1);
   }
 

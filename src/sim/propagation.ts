@@ -6,10 +6,12 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist } from '../ir/netlist.js';
 import { lowestBit } from '../support/numbers.js';
+import { ErrorTrace } from './error-trace.js';
 import { cellFunction } from './logic.js';
 import { type Ranks, ranksOf } from './ranks.js';
 
-const RANK_UNIT = 2 ** 27;
+const SMOOTHING = 1 / 16;
+const MIN_TRACED_STEPS = 16;
 
 /**
  * Follows errors to the outputs under one block of vectors, exactly. Nets are visited by rank, and the
@@ -28,7 +30,13 @@ export class Propagation {
   private readonly known: Int32Array;
   /** For a net that waits in the heap, the lanes in which one of its inputs is wrong. */
   private readonly pending: Int32Array;
+  /** Of nets, by rank and then by number. */
   private readonly heap: number[] = [];
+  /** The cell whose outputs stand in `results`, while no input of it has changed. */
+  private evaluated = -1;
+  /** A running mean of the nets that a walk visits. */
+  private usualSteps = 0;
+  private trace?: ErrorTrace;
   private readonly changed: number[] = [];
 
   constructor(
@@ -49,6 +57,7 @@ export class Propagation {
       else if (next >= 0 && alwaysPasses[net]) this.pathOpen[net] = this.pathOpen[next];
       else if (next >= 0) {
         this.values[net] = ~good[net];
+        this.evaluated = -1;
         this.pathOpen[net] = this.pathOpen[next] & this.errorAt(next);
         this.values[net] = good[net];
       }
@@ -70,10 +79,7 @@ export class Propagation {
       else if (rank[net] === rank[lowest]) tied = true;
     }
     let shown = tied ? 0 : lanes & this.pathOpen[lowest];
-    if (shown !== lanes && !(anyLane && shown)) {
-      for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes & ~shown);
-      shown |= this.walk(lanes & ~shown, anyLane);
-    }
+    if (shown !== lanes && !(anyLane && shown)) shown |= this.follow(first, word, lanes & ~shown, anyLane);
     if ((word & (word - 1)) === 0) {
       this.alone[lowest] |= shown;
       this.known[lowest] |= anyLane ? shown : lanes;
@@ -81,13 +87,32 @@ export class Propagation {
     return shown;
   }
 
+  /** Where recent walks passed most of the cells that are left, ranks save nothing, and a plain trace is faster. */
+  private follow(first: number, word: number, lanes: number, anyLane: boolean): number {
+    if (this.usualSteps > MIN_TRACED_STEPS + (this.netlist.cellCount - this.drivers[first]) / 2) {
+      let shown = 0;
+      (this.trace ??= new ErrorTrace(this.netlist, this.good)).follow(
+        first,
+        word,
+        lanes,
+        (_, wrong) => (shown |= wrong),
+      );
+      return shown;
+    }
+    for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes);
+    this.usualSteps *= 1 - SMOOTHING;
+    return this.walk(lanes, anyLane);
+  }
+
   private walk(lanes: number, anyLane: boolean): number {
     const { heap, pending, changed } = this;
     const { observed, rank } = this.ranks;
+    this.evaluated = -1;
     let open = lanes;
     let shown = 0;
     while (open && !(anyLane && shown) && this.peek(open) >= 0) {
       const net = this.pop();
+      this.usualSteps += SMOOTHING;
       const wrong = this.errorAt(net) & open;
       if (!wrong) continue;
       const next = this.peek(open);
@@ -100,7 +125,7 @@ export class Propagation {
       open &= ~settled;
       if (wrong & open) this.flip(net, wrong & open);
     }
-    while (heap.length > 0) pending[heap.pop()! % RANK_UNIT] = 0;
+    while (heap.length > 0) pending[heap.pop()!] = 0;
     while (changed.length > 0) {
       const net = changed.pop()!;
       this.values[net] = this.good[net];
@@ -112,14 +137,16 @@ export class Propagation {
   private waitingLanes(): number {
     if (this.heap.length > 16) return -1;
     let lanes = 0;
-    for (const key of this.heap) lanes |= this.pending[key % RANK_UNIT];
+    for (let at = 0; at < this.heap.length; at++) lanes |= this.pending[this.heap[at]];
     return lanes;
   }
 
   private errorAt(net: number): number {
     const { typeOf, pins, pinStart, outputStart } = this.netlist;
     const cell = this.drivers[net];
-    this.functions[typeOf[cell]](this.values, pins, pinStart[cell], this.results, 0);
+    if (cell !== this.evaluated)
+      this.functions[typeOf[cell]](this.values, pins, pinStart[cell], this.results, 0);
+    this.evaluated = cell;
     return this.results[net - outputStart[cell]] ^ this.good[net];
   }
 
@@ -129,7 +156,7 @@ export class Propagation {
     this.changed.push(net);
     for (let at = start[net]; at < start[net + 1]; at++) {
       const next = items[at];
-      if (!this.pending[next]) this.push(this.ranks.rank[next] * RANK_UNIT + next);
+      if (!this.pending[next]) this.push(next);
       this.pending[next] |= lanes;
     }
   }
@@ -137,32 +164,39 @@ export class Propagation {
   /** The next net that waits in an open lane, or -1. */
   private peek(open: number): number {
     while (this.heap.length > 0) {
-      const net = this.heap[0] % RANK_UNIT;
+      const net = this.heap[0];
       if (this.pending[net] & open) return net;
       this.pop();
     }
     return -1;
   }
 
-  private push(key: number): void {
+  private push(net: number): void {
     const { heap } = this;
+    const { rank } = this.ranks;
     let at = heap.length;
-    for (; at > 0 && heap[(at - 1) >> 1] > key; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
-    heap[at] = key;
+    for (; at > 0 && precedes(rank, net, heap[(at - 1) >> 1]); at = (at - 1) >> 1)
+      heap[at] = heap[(at - 1) >> 1];
+    heap[at] = net;
   }
 
   private pop(): number {
     const { heap } = this;
-    const net = heap[0] % RANK_UNIT;
-    const key = heap.pop()!;
+    const { rank } = this.ranks;
+    const net = heap[0];
+    const last = heap.pop()!;
     let at = 0;
     for (let child = 1; child < heap.length; at = child, child = 2 * at + 1) {
-      if (child + 1 < heap.length && heap[child + 1] < heap[child]) child++;
-      if (heap[child] >= key) break;
+      if (child + 1 < heap.length && precedes(rank, heap[child + 1], heap[child])) child++;
+      if (!precedes(rank, heap[child], last)) break;
       heap[at] = heap[child];
     }
-    if (heap.length > 0) heap[at] = key;
+    if (heap.length > 0) heap[at] = last;
     this.pending[net] = 0;
     return net;
   }
+}
+
+function precedes(rank: Int32Array, net: number, other: number): boolean {
+  return rank[net] < rank[other] || (rank[net] === rank[other] && net < other);
 }

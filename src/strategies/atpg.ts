@@ -5,14 +5,14 @@
 
 import { fromWiring, withLoops } from '../analysis/coordinates.js';
 import { structureOf } from '../analysis/growth-shape.js';
-import { doublings } from '../analysis/samples.js';
+import { doublings, workOfACell } from '../analysis/samples.js';
 import { topUp } from '../atpg/top-up.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { unlessMismatch } from '../ir/edits.js';
 import type { Family } from '../ir/family.js';
 import { inputCount } from '../ir/netlist.js';
 import { emptyVectors } from '../ir/vectors.js';
-import { partialSearchOf } from './periodic/partial.js';
+import { PartialSearch } from './periodic/partial.js';
 import { tile } from './periodic/tile.js';
 import { type Goals, once, type Strategy } from './strategy.js';
 import { chooseControls } from './test-points/choose.js';
@@ -37,7 +37,7 @@ export const atpgStrategy: Strategy = {
   *propose(family, goals) {
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
-    const plan = isRegular ? partialSearchOf(family, goals).plan() : undefined;
+    const plan = isRegular ? new PartialSearch(family, goals, [], false).plan() : undefined;
     const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals);
     const at = once(({ netlist: source }) => {
       const edits = controlEdits(source, controls);
@@ -57,7 +57,9 @@ export const atpgStrategy: Strategy = {
       ? `no repeating test was found ${addHardware ? 'within the limits of the search' : 'for the circuit as written'}`
       : 'it is no regular grid, so its vectors were generated for this size alone';
     const [least, most] = CELLS.measured;
-    const measuredCells = Math.min(most, Math.max(least, family.requested.netlist.cellCount));
+    const measuredCells =
+      Math.min(most, Math.max(least, family.requested.netlist.cellCount)) /
+      workOfACell(family.requested.netlist);
     yield { reuse: 'one-size', reason, detects: 'most', at, measuredCells };
   },
 };

@@ -5,12 +5,13 @@ import { isClocked } from '../ir/register.js';
 import { requireOneFault } from '../sim/sequential/faults.js';
 import { type Certificate, certify } from '../verify/certify.js';
 import { describeFailure } from '../verify/claim.js';
-import { type Counterexample, type Recipe, vectorCount } from '../verify/recipe.js';
+import { type Counterexample, vectorCount } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
 import type { Goals, OptionName, Proposal, Strategy } from './strategy.js';
 
 /** A certificate, and where its recipe came from. */
 export interface Design extends Certificate {
+  readonly recipe: Proposal;
   readonly strategy: Strategy;
   readonly honours: readonly OptionName[];
 }
@@ -47,18 +48,23 @@ class Driver {
     private readonly goals: Goals,
   ) {}
 
-  /** Stops at the first design that leaves no fault, or before the first recipe that `isWanted` turns down. */
-  run(strategies: readonly Strategy[], isWanted: (recipe: Recipe) => boolean): Design | undefined {
+  /**
+   * Stops at the first design that leaves no fault, and that has a claim where the goals are strict. It also stops before
+   * the first recipe that `isWanted` turns down.
+   */
+  run(strategies: readonly Strategy[], isWanted: (recipe: Proposal) => boolean): Design | undefined {
     const { family, goals } = this;
+    const isStrict = goals.strict && family.sizeParameters.length > 0;
     for (const strategy of strategies.filter(({ scope }) => scope === scopeOf(family, goals))) {
       const proposals = strategy.propose(family, goals);
       for (let step = proposals.next(); !step.done;) {
         const recipe = step.value;
         if (!isWanted(recipe)) return undefined;
+        if (recipe.reason !== undefined && this.best?.faults.escaped === 0) break;
         const outcome = this.certified(strategy, recipe);
         if (isCounterexample(outcome)) this.refuted.push({ strategy, recipe, counterexample: outcome });
         else if (outcome.sizes.ground !== 'none') return outcome;
-        else if ((this.best = better(this.best, outcome)).faults.escaped === 0) return this.best;
+        else if ((this.best = better(this.best, outcome)).faults.escaped === 0 && !isStrict) return this.best;
         step = proposals.next(
           isCounterexample(outcome) ? outcome : { circuit: family.requested, failure: 'faults escape' },
         );
@@ -110,11 +116,18 @@ export function findDesign(
   strategies: readonly Strategy[],
   family: Family,
   goals: Goals,
+  isWanted: (recipe: Proposal) => boolean = () => true,
 ): Design | Counterexample | undefined {
   const driver = new Driver(family, goals);
-  const found = driver.run(strategies, () => true);
+  const found = driver.run(strategies, isWanted);
   if (found && found.sizes.ground !== 'none') return found;
   return driver.withoutClaim() ?? (driver.refuted.length > 0 ? driver.withEscapes() : undefined);
+}
+
+/** For a list whose last strategy of each scope takes any circuit. */
+export function designOf(outcome: ReturnType<typeof findDesign>): Design {
+  if (!outcome || isCounterexample(outcome)) throw new Error(`no strategy gave a test: ${outcome?.failure}`);
+  return outcome;
 }
 
 /** The same design where it has a claim. This spares the work on tests for one size. */

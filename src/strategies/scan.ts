@@ -1,62 +1,139 @@
-/* The last resort for a clocked array: every register joins one shift register, so that any state can be set and seen. */
+/*
+ * Every register joins one shift register, so that any state can be set and seen. What is left is one clock of logic.
+ * The combinational strategies may find a constant test for that; as a last resort, vectors are generated for it.
+ */
 
 import { topUp } from '../atpg/top-up.js';
-import { SCAN_PINS } from '../ir/edits.js';
+import { applyEdits } from '../ir/apply-edits.js';
+import { type Edit, SCAN_PINS, testPinsOf } from '../ir/edits.js';
+import type { Family } from '../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
-import { registersOf, resetNet } from '../ir/register.js';
+import { hasFeedback, isClocked, registersOf, resetNet } from '../ir/register.js';
 import { emptyVectors, packVectors, unpackVectors, type Vector } from '../ir/vectors.js';
-import { oneClockView } from '../ir/views.js';
-import { range } from '../support/collections.js';
+import { editsOnOriginal, oneClockView } from '../ir/views.js';
+import { memoized, range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
-import type { Test } from '../verify/recipe.js';
+import type { Counterexample, Test } from '../verify/recipe.js';
+import { isCounterexample } from '../verify/trial.js';
+import { type Design, findConstantTest, type findDesign } from './driver.js';
 import { mayScan, withGeneratedClocks } from './sequence.js';
-import { forOneSize, type Goals, type Strategy } from './strategy.js';
+import { forOneSize, type Goals, once, pinBudget, type Proposals, type Strategy } from './strategy.js';
 
-const REASON = 'no sequence was found that brings the registers to every state that a test needs';
+const CHAIN: Edit = {
+  kind: 'scan',
+  reason: 'no short sequence brings the registers to every state that a test needs',
+};
 
-function scanTest(source: Netlist, { model, onProgress }: Goals): Test {
-  const [width, reset] = [inputCount(source), resetNet(source) - FIRST_INPUT];
-  const logic = oneClockView(source).netlist;
-  const onStep = (): void => onProgress('generating vectors for the scan chain');
-  const vectors = unpackVectors(topUp(logic, model, emptyVectors(0, inputCount(logic)), onStep));
-
-  const line = (inputs: ArrayLike<number>, shift: number, bit: number): Vector =>
-    Uint8Array.from([...Array.from(inputs), shift, bit]).with(reset, 1);
+/** `vectors` hold the inputs of the design and then the state. Each is shifted in, and applied for one clock. */
+function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vector[]): Test {
+  const [own, width] = [inputCount(source), inputCount(source) + testPinsOf(edits).length];
+  const line = (inputs: ArrayLike<number>): Vector =>
+    Uint8Array.from(inputs).with(resetNet(source) - FIRST_INPUT, 1);
   // Random inputs while it shifts test the multiplexers by the way.
   const random = seededRandom(13);
+  const noise = (count: number): number[] => range(count).map(() => random() & 1);
   const shiftIn = (state: Vector): Vector[] =>
-    Array.from(state.toReversed(), (bit) =>
-      line(
-        range(width).map(() => random() & 1),
-        1,
-        bit,
-      ),
-    );
+    Array.from(state.toReversed(), (bit) => line([...noise(own), 1, bit, ...noise(width - own - SCAN_PINS)]));
   const lines = [
-    new Uint8Array(width + SCAN_PINS),
-    ...vectors.flatMap((vector) => [
-      ...shiftIn(vector.subarray(width)),
-      line(vector.subarray(0, width), 0, random() & 1),
-    ]),
+    new Uint8Array(width),
+    ...vectors.flatMap((vector) => {
+      const [inputs, state] = [
+        vector.subarray(0, -registersOf(source).cells.length),
+        vector.subarray(-registersOf(source).cells.length),
+      ];
+      return [...shiftIn(state), line(inputs.length < width ? [...inputs, 0, random() & 1] : inputs)];
+    }),
     ...shiftIn(new Uint8Array(registersOf(source).cells.length)),
   ];
   return {
-    edits: [{ kind: 'scan', reason: REASON }],
-    vectors: packVectors(lines, width + SCAN_PINS),
+    edits,
+    vectors: packVectors(lines, width),
     schedule: { method: 'scan', vectors: vectors.length, generatedClocks: 0 },
   };
 }
 
-export const scanStrategy: Strategy = {
-  name: 'scan',
-  summary: 'a scan chain, and vectors generated for the logic between its registers',
-  scope: 'clocked',
-  honours: ['testReset'],
+function generatedTest(source: Netlist, goals: Goals): Test {
+  const logic = oneClockView(source).netlist;
+  const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
+  const vectors = unpackVectors(topUp(logic, goals.model, emptyVectors(0, inputCount(logic)), onStep));
+  return withGeneratedClocks(source, scanned(source, [CHAIN], vectors), { ...goals, persist: true }, false);
+}
 
-  *propose(family, goals) {
-    if (!mayScan(goals)) return;
-    const { netlist } = family.requested;
-    const test = withGeneratedClocks(netlist, scanTest(netlist, goals), { ...goals, persist: true }, false);
-    yield forOneSize(family, test, 'the vectors for its scan chain were generated for this size');
-  },
-};
+/** One clock of the source with its scan chain, whose multiplexers need a test too, and the source's cell for each of its own. */
+const scanView = memoized((source: Netlist): { netlist: Netlist; cells: number[] } => {
+  const { netlist, cellOf } = applyEdits(source, [CHAIN]);
+  const original = new Map(Array.from(cellOf, (own, cell) => [own, cell]));
+  const view = oneClockView(netlist);
+  return { netlist: view.netlist, cells: view.cells.map((cell) => original.get(cell) ?? -1) };
+});
+
+/** The test of the source, from one of its `scanView`. The chain has the first test pins. */
+function throughChain(source: Netlist, { edits, vectors }: Test): Test {
+  const { netlist, cells } = scanView(source);
+  const moved = editsOnOriginal(source, netlist, cells, edits).map((edit) =>
+    'testPin' in edit ? { ...edit, testPin: edit.testPin + SCAN_PINS } : edit,
+  );
+  const [given, all] = [inputCount(source) + SCAN_PINS, inputCount(netlist)];
+  const ordered = unpackVectors(vectors).map((vector) =>
+    Uint8Array.from([...vector.subarray(0, given), ...vector.subarray(all), ...vector.subarray(given, all)]),
+  );
+  return scanned(source, [CHAIN, ...moved], ordered);
+}
+
+function* proposeConstant(
+  family: Family,
+  goals: Goals,
+  design: (logic: Family, goals: Goals) => Design | Counterexample | undefined,
+): Proposals {
+  const logic = family.map((circuit) =>
+    isClocked(circuit.netlist) ? { ...circuit, netlist: scanView(circuit.netlist).netlist } : undefined,
+  );
+  const { inputs, outputs } = pinBudget(goals);
+  const found = design(logic, {
+    ...goals,
+    testReset: false,
+    maxTestInputs: inputs - SCAN_PINS,
+    maxTestOutputs: outputs - 1,
+  });
+  if (!found || isCounterexample(found)) return;
+  const at = once((circuit) => {
+    const view = logic.at(family.sizeOf(circuit));
+    const test = view && found.recipe.at(view);
+    return test && throughChain(circuit.netlist, test);
+  });
+  const saved = { ...found.recipe.saved, wires: found.strategy.name };
+  yield {
+    ...found.recipe,
+    detects: 'harmful',
+    at,
+    saved,
+    spelledOut: true,
+    honours: [...found.honours, 'testReset'],
+  };
+}
+
+/** With a list of strategies, `choose` has those seek a constant test. */
+export function scanStrategy(
+  vectors: readonly Strategy[] | 'generated',
+  choose: typeof findDesign = findConstantTest,
+): Strategy {
+  return {
+    name: 'scan',
+    summary: 'a scan chain, and vectors for the logic between its registers',
+    scope: 'clocked',
+    honours: ['testReset'],
+
+    *propose(family, goals) {
+      const { netlist } = family.requested;
+      if (!mayScan(goals)) return;
+      if (vectors === 'generated')
+        return void (yield forOneSize(
+          family,
+          generatedTest(netlist, goals),
+          'the vectors for its scan chain were generated for this size',
+        ));
+      if (family.sizeParameters.length > 0 && hasFeedback(netlist))
+        yield* proposeConstant(family, goals, choose.bind(undefined, vectors));
+    },
+  };
+}

@@ -9,13 +9,21 @@ import { inputCount, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, packVectors, unpackVectors } from '../ir/vectors.js';
 import { describeFailure } from '../verify/claim.js';
 import type { Test } from '../verify/recipe.js';
-import { forOneSize, type Goals, type Proposal, type Proposals, type Strategy } from './strategy.js';
+import {
+  forOneSize,
+  type Goals,
+  pinBudget,
+  type Proposal,
+  type Proposals,
+  type Strategy,
+} from './strategy.js';
 
 const GENERATED = 'its registers call for clocks that were generated for this size';
 
 /** Where a scan chain can take over, the search need not go on with faults that resist it. */
-export function mayScan({ addHardware, maxTestInputs = Infinity }: Goals): boolean {
-  return addHardware && maxTestInputs >= SCAN_PINS;
+export function mayScan(goals: Goals): boolean {
+  const { inputs, outputs } = pinBudget(goals);
+  return goals.addHardware && inputs >= SCAN_PINS && outputs > 0;
 }
 
 /** The test with further clocks for the faults that it leaves. `needsReset` opens it with one. */

@@ -6,15 +6,15 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Json } from '../diagnostics/json.js';
 import type { FaultModelName } from '../faults/models.js';
-import { testPinsOf } from '../ir/edits.js';
 import type { Family, Parameters } from '../ir/family.js';
-import { formatValues, plural } from '../support/text.js';
-import type { Recipe, Test } from '../verify/recipe.js';
+import { formatValues } from '../support/text.js';
+import { excessPins, type Recipe, type Test } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
 import { type Design, findDesign, scopeOf } from './driver.js';
 import { STRATEGIES } from './list.js';
 import { periodicStrategy } from './periodic/strategy.js';
 import { pipelineStrategy } from './pipeline/strategy.js';
+import { scanStrategy } from './scan.js';
 import { readTest, testAsJson } from './stored-test.js';
 import type { Goals, Proposals, Strategy } from './strategy.js';
 
@@ -69,9 +69,10 @@ function followerOf({ content }: StoredPlan, scope: Strategy['scope']): Strategy
       if (follow) yield* follow(content, family, goals);
     },
   };
-  return scope === 'clocked' && maker.scope === 'combinational'
-    ? pipelineStrategy([follower], true)
-    : follower;
+  if (scope !== 'clocked' || maker.scope !== 'combinational') return follower;
+  return content.field('strategy').optional()?.text() === 'scan'
+    ? scanStrategy([follower], findDesign)
+    : pipelineStrategy([follower], findDesign, true);
 }
 
 class Rebuild {
@@ -89,7 +90,13 @@ class Rebuild {
   run(): Design {
     const { plan, family, goals, follower } = this;
     // The flags only check the plan: what it holds is never searched for under them.
-    const open = { ...goals, addHardware: true, maxTestInputs: undefined, optimize: 'vectors' } as const;
+    const open = {
+      ...goals,
+      addHardware: true,
+      maxTestInputs: undefined,
+      maxTestOutputs: undefined,
+      optimize: 'vectors',
+    } as const;
     const outcome = findDesign([{ ...follower, propose: () => this.proposals(open) }], family, open);
     if (!outcome)
       return this.refuse(
@@ -101,11 +108,10 @@ class Rebuild {
     const design = isCounterexample(outcome) ? this.refuse(misfit() ?? outcome.failure) : outcome;
     const why = design.faults.escaped > 0 && misfit();
     if (why) this.refuse(why);
-    const testInputs = testPinsOf(design.test.edits).length;
+    const excess = excessPins(design.test.edits, goals);
     if (!goals.addHardware && design.test.edits.length > 0)
       this.refuse('it adds hardware, which --dft none forbids');
-    if (testInputs > (goals.maxTestInputs ?? Infinity))
-      this.refuse(`it needs ${plural(testInputs, 'test input')}`);
+    if (excess) this.refuse(`it needs ${excess}`);
     return { ...design, honours: design.honours.filter((option) => option !== 'optimize') };
   }
 

@@ -11,13 +11,36 @@ export type Objective = (typeof OBJECTIVES)[number];
 export interface Goals extends Rules {
   readonly addHardware: boolean;
   readonly optimize: Objective;
+  /** A constant test is wanted at any cost in area. */
+  readonly strict?: boolean;
+  /** The strategy has found hardware already, so its complete tests of the circuit as written have failed. */
+  readonly isComparison?: boolean;
 }
 
-/** The options that only some strategies can act on. All keep to `--dft` and `--max-test-inputs`. */
+/** The test pins that dftc adds, unless the user gives other limits. */
+export const PIN_BUDGET = { inputs: 8, outputs: 4 };
+
+export function pinBudget({ maxTestInputs, maxTestOutputs }: Rules): typeof PIN_BUDGET {
+  return { inputs: maxTestInputs ?? PIN_BUDGET.inputs, outputs: maxTestOutputs ?? PIN_BUDGET.outputs };
+}
+
+/** Vectors are traded for area that is still over its limit only where that falls to this share. */
+export const WORTHWHILE_TRADE = 0.75;
+
+/** How far a test may grow beyond its lower bound to save area or pins. */
+export function mostVectorsFor(least: number): number {
+  return Math.max(2 * least, least + 8);
+}
+
+/** The options that only some strategies can act on. All keep to `--dft` and the limits on test pins. */
 export type OptionName = 'optimize' | 'testReset';
 
-/** A recipe that hands on another strategy's work honours only what that one did. */
-export type Proposal = Recipe & { readonly honours?: readonly OptionName[] };
+export type Proposal = Recipe & {
+  /** A recipe that hands on another strategy's work honours only what that one did. */
+  readonly honours?: readonly OptionName[];
+  /** What its test points add to a large size, where the strategy has measured that. */
+  readonly areaShare?: number;
+};
 
 /** Each `yield` returns the size at which that recipe failed. A strategy declines by ending. */
 export type Proposals = Generator<Proposal, void, Counterexample>;
@@ -32,6 +55,7 @@ export type StrategyName =
   | 'blocks'
   | 'periodic'
   | 'recursive'
+  | 'labelling'
   | 'atpg';
 
 export interface Strategy {

@@ -1,6 +1,6 @@
 /* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
 
-import { dropAsWires, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
+import { dropAsLogic, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
 import type { Netlist } from '../ir/netlist.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
@@ -43,7 +43,7 @@ export function assessSimulated(
 /** The same for a netlist with registers, by induction over the clocks. */
 export function assessClocked(netlist: Netlist, faults: FaultList): Assessment {
   return assessed(faults, () => {
-    dropAsWires(netlist, faults);
+    dropAsLogic(netlist, faults);
     const prover = new SequenceProver(netlist);
     for (const [unit] of faults.undetected())
       faults.drop(

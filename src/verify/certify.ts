@@ -5,7 +5,6 @@
  */
 
 import { type Change, splitChange } from '../ir/changes.js';
-import { testPinsOf } from '../ir/edits.js';
 import type { Circuit, Family, Parameters, Size, SizeSet } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
@@ -22,6 +21,7 @@ import { lowerBound } from './lower-bound.js';
 import { gatherEvidence, type MultipleFaultEvidence } from './multi-cell.js';
 import {
   type Counterexample,
+  excessPins,
   MISSES_FAULTS,
   type Recipe,
   type Rules,
@@ -127,7 +127,7 @@ function growthOf(
 /** Other sizes go first, since they are small and the requested one may not be. */
 export function certify(family: Family, recipe: Recipe, rules: Rules): Certificate | Counterexample {
   const { requested } = family;
-  const { model, maxTestInputs = Infinity, onProgress } = rules;
+  const { model, onProgress } = rules;
   const sizes = claimOnOtherSizes(family, recipe, rules);
   if (isCounterexample(sizes)) return sizes;
 
@@ -136,9 +136,8 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
   if (isCounterexample(built)) return built;
   const { test, edited } = built;
   const { netlist } = edited;
-  const [count, testInputs] = [vectorCount(test), testPinsOf(test.edits).length];
-  if (testInputs > maxTestInputs)
-    return { circuit: requested, failure: `it needs ${plural(testInputs, 'test input')}` };
+  const [count, excess] = [vectorCount(test), excessPins(test.edits, rules)];
+  if (excess) return { circuit: requested, failure: `it needs ${excess}` };
   if (recipe.reuse !== 'one-size' && sizes.ground !== 'none' && count !== recipe.vectors)
     return { circuit: requested, failure: `it takes ${plural(count, 'vector')}` };
 

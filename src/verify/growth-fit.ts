@@ -2,7 +2,7 @@
 
 import { doublings } from '../analysis/samples.js';
 import { unlessMismatch } from '../ir/edits.js';
-import { bySize, type Family, type Parameters } from '../ir/family.js';
+import { bySize, type Circuit, type Family, type Parameters } from '../ir/family.js';
 import { maxBy, sum } from '../support/collections.js';
 import { type Law, type Recipe, vectorCount } from './recipe.js';
 
@@ -24,6 +24,8 @@ const SHAPES: readonly [Law, (size: number) => number][] = [
   ['faster', (size) => size ** 2],
 ];
 
+const LOG_SQUARED: (typeof SHAPES)[number] = ['logarithmic', (size) => Math.log2(size) ** 2];
+
 /** The share of the variance of `ys` that a straight line over `xs` explains. */
 function explained(xs: readonly number[], ys: readonly number[]): number {
   const [x, y] = [xs, ys].map((values) => values.map((value) => value - sum(values) / values.length));
@@ -35,12 +37,37 @@ function explained(xs: readonly number[], ys: readonly number[]): number {
 export function fitLaw(points: readonly (readonly [size: number, vectors: number])[]): Law {
   const counts = points.map(([, vectors]) => vectors);
   if (Math.max(...counts.slice(-2)) <= counts.at(-3)! + NOISE) return 'constant';
-  return maxBy(SHAPES, ([, shape]) =>
+  const [[smaller, fewer], [larger, more]] = points.slice(-2);
+  // Compaction falls behind a little in large circuits, which makes a logarithm look like its square.
+  const shapes = (more / fewer) ** 2 < larger / smaller ? [...SHAPES, LOG_SQUARED] : SHAPES;
+  return maxBy(shapes, ([, shape]) =>
     explained(
       points.map(([size]) => shape(size)),
       counts,
     ),
   )![0];
+}
+
+function countsAtSmallSizes(family: Family, { at, measuredCells = 0 }: Recipe): Map<Circuit, number> {
+  const others = doublings(family, measuredCells).filter((circuit) => circuit !== family.requested);
+  return new Map(
+    others.slice(-OTHER_SIZES).flatMap((circuit) => {
+      const test = unlessMismatch(() => at(circuit));
+      return test ? [[circuit, vectorCount(test)] as const] : [];
+    }),
+  );
+}
+
+function lawOfCounts(family: Family, counts: ReadonlyMap<Circuit, number>): Law | undefined {
+  const points = bySize(counts.keys()).map(
+    (each) => [Math.max(1, ...family.sizeOf(each)), counts.get(each)!] as const,
+  );
+  return points.length < MIN_POINTS ? undefined : fitLaw(points);
+}
+
+/** A first guess, which needs no test of the requested size. */
+export function lawOfSmallSizes(family: Family, recipe: Recipe): Law | undefined {
+  return lawOfCounts(family, countsAtSmallSizes(family, recipe));
 }
 
 /**
@@ -50,18 +77,14 @@ export function fitLaw(points: readonly (readonly [size: number, vectors: number
 export function measureGrowth(family: Family, recipe: Recipe, count: number): GrowthLaw | undefined {
   const { requested } = family;
   const { measuredCells = 0 } = recipe;
-  const others = doublings(family, measuredCells).filter((circuit) => circuit !== requested);
-  const counts = new Map(
-    others.slice(-OTHER_SIZES).flatMap((circuit) => {
-      const test = unlessMismatch(() => recipe.at(circuit));
-      return test ? [[circuit, vectorCount(test)] as const] : [];
-    }),
-  );
+  const counts = countsAtSmallSizes(family, recipe);
   const lawOf = (): GrowthLaw | undefined => {
-    if (counts.size < MIN_POINTS) return undefined;
-    const circuits = bySize(counts.keys());
-    const law = fitLaw(circuits.map((each) => [Math.max(1, ...family.sizeOf(each)), counts.get(each)!]));
-    const measured = circuits.map((each) => ({ parameters: each.parameters, vectors: counts.get(each)! }));
+    const law = lawOfCounts(family, counts);
+    if (!law) return undefined;
+    const measured = bySize(counts.keys()).map((each) => ({
+      parameters: each.parameters,
+      vectors: counts.get(each)!,
+    }));
     if (recipe.law) return { ...recipe.law, measured };
     return law === 'constant'
       ? undefined

@@ -14,6 +14,7 @@ import { isReset, knownResponses } from '../sim/sequential/machine.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range } from '../support/collections.js';
 import type { Rules } from './recipe.js';
+import { dropByScan } from './scanned.js';
 
 /** The waves that pass the whole pipeline in the first run of clocks with no reset. */
 function wholeWaves(netlist: Netlist, lines: Vectors): Vectors {
@@ -45,6 +46,7 @@ export function undetectedByClocks(
     for (const [site] of testReset ? faults.undetected() : [])
       faults.drop(site, (fault) => fault !== NEVER_RESETS && !left.undetectedIn(site).includes(fault));
   }
+  dropByScan(netlist, lines, faults);
   if (faults.undetectedCount > 0)
     new SequenceSimulator(netlist, faults).finish(lines, knownResponses(netlist, lines));
   return faults;

@@ -3,17 +3,19 @@
 import type { FaultModel } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
 import type { Edited } from '../ir/apply-edits.js';
-import type { Edit } from '../ir/edits.js';
+import { type Edit, testOutputsOf, testPinsOf } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
+import { plural } from '../support/text.js';
 
 /** What every test of one compile is held to. */
 export interface Rules {
   readonly model: FaultModel;
   /** Also count, for each flip-flop, the fault that it ignores the reset. */
   readonly testReset: boolean;
-  /** Of those that dftc adds. */
+  /** The user's limits on the test pins that dftc adds. */
   readonly maxTestInputs?: number;
+  readonly maxTestOutputs?: number;
   /** Other names for `test_in` and `test_out`. */
   readonly testPorts?: readonly string[];
   readonly onProgress: (activity: string) => void;
@@ -105,6 +107,19 @@ export interface Counterexample {
   readonly circuit: Circuit;
   /** What went wrong there, as a clause. */
   readonly failure: string;
+}
+
+/** `9 test inputs`, where these edits need more pins than the limits allow. */
+export function excessPins(
+  edits: readonly Edit[],
+  { maxTestInputs = Infinity, maxTestOutputs = Infinity }: Pick<Rules, 'maxTestInputs' | 'maxTestOutputs'>,
+): string | undefined {
+  const [inputs, outputs] = [testPinsOf(edits).length, testOutputsOf(edits)];
+  const excess = [
+    inputs > maxTestInputs && plural(inputs, 'test input'),
+    outputs > maxTestOutputs && plural(outputs, 'test output'),
+  ];
+  return excess.filter(Boolean).join(' and ') || undefined;
 }
 
 export const MISSES_FAULTS = 'it misses faults';

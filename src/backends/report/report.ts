@@ -3,6 +3,7 @@ import type { Resolution } from '../../atpg/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
 import type { FaultModelName } from '../../faults/models.js';
 import { faultSiteName } from '../../faults/sites.js';
+import { addedArea, type Area } from '../../ir/area.js';
 import type { Change } from '../../ir/changes.js';
 import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
 import {
@@ -70,6 +71,7 @@ export interface Report {
   readonly testInputs: number;
   readonly testOutputs: number;
   readonly cells: { readonly source: number; readonly added: number };
+  readonly area: Area;
   /** Only where operators of the source became adder cells. */
   readonly lowered?: readonly Lowered[];
   readonly changes: readonly Change[];
@@ -77,6 +79,11 @@ export interface Report {
   readonly escapes: readonly ListedFault[];
   readonly functionCheck: Omit<FunctionCheck, 'diagnostics'>;
   readonly patterns: Readonly<Record<string, readonly string[]>> | null;
+}
+
+/** Whether each vector takes several clocks, all of which may apply rows. */
+export function spansClocks(method?: Schedule['method']): boolean {
+  return method === 'runs' || method === 'scan';
 }
 
 export function titleOf({
@@ -141,7 +148,7 @@ export function makeReport(
     vectors: count,
     ...(schedule && { clocks: vectors.count, clocked: clockingOf(netlist, schedule, testReset) }),
     lowerBound,
-    meetsLowerBound: (schedule?.method === 'runs' ? vectors.count : count) <= lowerBound,
+    meetsLowerBound: (spansClocks(schedule?.method) ? vectors.count : count) <= lowerBound,
     cTestable: sizes.ground !== 'none',
     sizes,
     growth: design.growth ?? null,
@@ -150,6 +157,7 @@ export function makeReport(
     testInputs: totalWidth(inputPorts(netlist).filter(isTestInput)),
     testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
+    area: addedArea(source.netlist, netlist),
     ...(source.lowered?.length && { lowered: source.lowered }),
     changes: design.changes,
     faults,

@@ -9,7 +9,7 @@ import { type CellType, cellType, pinBit } from '../../ir/cell-type.js';
 import { describeFlips } from '../../ir/changes.js';
 import { coverRows, GateBuilder } from '../../ir/gates.js';
 import type { Netlist } from '../../ir/netlist.js';
-import { changedCell } from '../../ir/test-cells.js';
+import { overriddenCell } from '../../ir/test-cells.js';
 import { range } from '../../support/collections.js';
 import { subsetsOf } from '../../support/subsets.js';
 import { MAX_CHANGE_WORK, MAX_FLIPS } from './budget.js';
@@ -44,7 +44,7 @@ function inUnusedRows(grid: Grid, netlist: Netlist): Separation | undefined {
     const table = type.table.slice();
     for (const { row, flip } of chosen) table[row] ^= flip;
     if (!separated({ ...grid, type: { ...type, table } })) continue;
-    const changed = changedCell(
+    const changed = overriddenCell(
       type,
       Array.from(table, (word, row) => word ^ type.table[row]),
     );

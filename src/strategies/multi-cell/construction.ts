@@ -2,10 +2,11 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import type { Edit } from '../../ir/edits.js';
-import { cellsOfPins, driversOf, inputCount, type Netlist, siteOfCell } from '../../ir/netlist.js';
+import { inputCount, type Netlist, siteOfCell } from '../../ir/netlist.js';
 import { packVectors } from '../../ir/vectors.js';
+import { cellsOfWires } from '../../ir/views.js';
 import { sum } from '../../support/collections.js';
-import type { Test, Theorem } from '../../verify/recipe.js';
+import { excessPins, type Test, type Theorem } from '../../verify/recipe.js';
 import type { Goals } from '../strategy.js';
 import type { BlockTest } from './block-test.js';
 import { type Block, netsBetween, readBlocks } from './blocks.js';
@@ -17,7 +18,7 @@ import { listedTest } from './listed-test.js';
 import { firstThatWorks, refuse } from './refusal.js';
 import { Stimulus } from './stimulus.js';
 
-type Allowance = Pick<Goals, 'addHardware' | 'maxTestInputs'>;
+type Allowance = Pick<Goals, 'addHardware' | 'maxTestInputs' | 'maxTestOutputs'>;
 
 export interface Construction extends Test {
   /** No length of its chains needs more vectors. Infinite where it has a grid. */
@@ -26,9 +27,9 @@ export interface Construction extends Test {
 
 /** A cell of the source at which an edit acts. */
 function firstCellOf(source: Netlist, edit: Edit): number {
-  if (edit.kind === 'scan') return 0;
+  if (edit.kind === 'scan' || edit.kind === 'compact') return 0;
   if (edit.kind === 'replace') return edit.at[0];
-  return (edit.on === 'pins' ? cellsOfPins(source) : driversOf(source))[edit.at[0]];
+  return cellsOfWires(source, edit)[0];
 }
 
 function theoremOf(source: Netlist, { block, argument, listedOnly }: BlockTest): Theorem {
@@ -66,7 +67,7 @@ function testOf(
 }
 
 function constructFrom(source: Netlist, blocks: readonly Block[], settings: Allowance): Construction {
-  const { addHardware, maxTestInputs = Infinity } = settings;
+  const { addHardware } = settings;
   const between = netsBetween(source, blocks);
   const tests = blocks.map((block) => testOf(source, block, between, addHardware));
   const edits = blockEdits(source, tests, between);
@@ -83,10 +84,15 @@ function constructFrom(source: Netlist, blocks: readonly Block[], settings: Allo
       `leave out --dft none, for ${changes.map((each) => each.description).join('; ')}`,
     );
   }
-  const testInputs = inputCount(netlist) - inputCount(source);
-  if (testInputs > maxTestInputs) {
-    const condition = `the construction needs ${testInputs} test inputs, and ${maxTestInputs} are allowed`;
-    refuse(source, firstChanged!, condition, 'raise --max-test-inputs, or use --fault-model cell');
+  const excess = excessPins(edits, settings);
+  if (excess) {
+    const condition = `the construction needs ${excess}, which is over the limit given`;
+    refuse(
+      source,
+      firstChanged!,
+      condition,
+      'raise --max-test-inputs or --max-test-outputs, or use --fault-model cell',
+    );
   }
   const stimulus = new Stimulus(edited);
   // A grid goes first, because it also says how its cells supply a chain after it.

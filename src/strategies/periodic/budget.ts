@@ -1,9 +1,13 @@
 /* The budgets and tuning of the periodic search. Each counts work and never time, so results are the same everywhere. */
 
+import type { Effort } from '../../atpg/budget.js';
+
 /** Periods at which every requirement can be met alone, and which are then solved. A chain gets twice as many. */
 export const FEASIBLE_PERIODS = 3;
 /** Rounds in which nets whose errors cancel are made to be observed. */
 export const OBSERVATION_ROUNDS = 3;
+/** The same, where a test of a plane is built vector by vector. */
+export const COVER_ROUNDS = 1;
 /** In the units of `PeriodSearch.effortSpent`; a few seconds. */
 export const MAX_EFFORT_A_LEVEL = 60_000;
 /** The same, for the last try. */
@@ -48,6 +52,8 @@ export const FEW_XOR_CLASSES = 5;
 export const CONFLICTS_A_MERGE = 100;
 /** Getting down to this many test pins is worth a long search; each pin after that, a short one. */
 export const FEW_PINS = 7;
+/** With more pins than this too many after the first descent, a longer search will not meet the limit. */
+export const HOPELESS_EXCESS = 6;
 /** Solver calls that may pass without a better solution. */
 export const PATIENCE = { few: 60, many: 600 };
 
@@ -62,3 +68,25 @@ export const LONGEST_HOPEFUL_PERIOD = 2;
 export const EFFORT_OF_A_REFUTATION = 0.02;
 /** Each test grows by these factors of its lower bound until one is found. */
 export const VECTOR_LADDER = [1.5, 2, 4, 8, 16, 32, Infinity];
+
+/** On a plane, all vectors are solved at once with hardware only up to this many table rows times vectors. */
+export const MAX_ROW_VECTORS_ON_A_PLANE = 6000;
+
+export const COVER_EFFORT: Effort = { work: 6_000_000, exchanges: 8 };
+/** Such a test is given up at this many times its lower bound. */
+export const MAX_COVER_FACTOR = 4;
+/** Pairs of pins that may turn out not to merge. */
+export const MAX_REFUSED_MERGES = 60;
+/** With no more than this many pins too many, the solver assigns them, with this many vectors and in this many rounds. */
+export const NEAR_MISS_PINS = 4;
+export const PIN_WITNESSES = 12;
+export const PIN_ROUNDS = 24;
+
+/** Random waveforms for a test pin of the compactor's own. */
+export const CHAIN_STARTS_TRIED = 200;
+/** Rounds of other solutions that are tried where a compactor loses faults. */
+export const SOLUTION_ROUNDS = 3;
+/** Lost faults that one further vector is aimed at, */
+export const TARGETS_A_CANDIDATE = 16;
+/** and blocks of such vectors that may detect none. */
+export const FRUITLESS_TOP_UPS = 2;

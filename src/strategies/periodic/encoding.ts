@@ -31,6 +31,8 @@ export class Signals {
   readonly present = new Map<TestPointCandidate, Literal>();
   /** The value of the test pin behind each drive and XOR. */
   readonly controls = new Map<TestPointCandidate, Literals>();
+  /** Under a limit on pins: for each control, whether it follows each pin. */
+  readonly pinChoices: Literals[] = [];
   private readonly options = new Map<string, TestPointCandidate>();
   private readonly joined = new Map<FoldedNet | FoldedPin, FoldedNet | FoldedPin>();
   private readonly values = new Map<FoldedNet | FoldedPin, Literals>();
@@ -178,6 +180,7 @@ export class Signals {
       const choices = pins.map((_, pin) => (pin > 0 && taken[pin - 1] === FALSE ? FALSE : solver.variable()));
       solver.add([-this.present.get(option)!, ...choices]);
       atMostOne(solver, choices);
+      this.pinChoices.push(choices);
       choices.forEach((chosen, pin) => {
         if (pin > 0) solver.add([-chosen, taken[pin - 1]]);
         for (const vector of this.vectors) equate(solver, control[vector], pins[pin][vector], chosen);

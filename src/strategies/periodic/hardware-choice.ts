@@ -5,8 +5,8 @@
 
 import { sumBelow } from '../../sat/formulas.js';
 import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS, TRADE } from './budget.js';
-import type { Labelling } from './labelling.js';
-import type { PeriodSearch, Solution } from './period-search.js';
+import type { Labelling, Solution } from './labelling.js';
+import type { PeriodSearch } from './period-search.js';
 import { cheapestTier } from './probe.js';
 import { costOf, type TestPointCandidate } from './test-points.js';
 
@@ -56,7 +56,7 @@ function lessOf(
   const ofKind = (option: TestPointCandidate): boolean => option.kind === kind;
   const mayJoin = (option: TestPointCandidate): boolean =>
     !option.throughout && (ofKind(option) || option.kind === 'drive' || option.kind === 'xor');
-  const { share, conflicts } = search.samples.length > 1 ? TRADE.usual : TRADE.atOneSize;
+  const { share, conflicts } = search.hasOtherSizes ? TRADE.usual : TRADE.atOneSize;
   let best = solution;
   while (best.options.filter(ofKind).length > 1 && !best.options.some((option) => option.throughout)) {
     const withheld = [...present.keys()].filter(

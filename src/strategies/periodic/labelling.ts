@@ -30,6 +30,12 @@ export interface ClassRequirement {
   readonly when: Literal;
 }
 
+export interface Solution {
+  readonly plan: Plan;
+  /** For each piece of the plan's hardware. */
+  readonly options: readonly TestPointCandidate[];
+}
+
 export interface LabellingProblem {
   readonly fold: Fold;
   readonly model: FaultModel;
@@ -144,38 +150,39 @@ export class Labelling {
     return this.subjects.has(subject);
   }
 
-  /** The options that the solution uses. */
-  usedOptions(): TestPointCandidate[] {
-    const { present, controls } = this.signals;
-    const acts = (option: TestPointCandidate): boolean =>
-      option.kind !== 'drive' || controls.get(option)!.some((literal) => this.solver.value(literal));
-    return [...present]
-      .filter(([option, literal]) => this.solver.value(literal) && acts(option))
-      .map(([option]) => option);
-  }
-
   wave(literals: Literals): Waveform {
     return literals.map((literal) => Number(this.solver.value(literal))).join('');
   }
 
-  plan(): Plan {
+  /** The solver's solution, unless the waveforms come from elsewhere. */
+  solution(
+    vectors = this.signals.vectors.length,
+    wave = (literals: Literals): Waveform => this.wave(literals),
+  ): Solution {
     const { signals } = this;
+    const isIdle = (option: TestPointCandidate): boolean =>
+      signals.controls.has(option) &&
+      signals.has('observe', option.at) === FALSE &&
+      !wave(signals.controls.get(option)!).includes('1');
+    const isUsed = ([option, literal]: [TestPointCandidate, Literal]): boolean =>
+      (literal === TRUE || this.solver.value(literal)) && !isIdle(option);
+    const options = [...signals.present].filter(isUsed).map(([option]) => option);
     const pins = new Map<Waveform, number>();
-    const hardware = this.usedOptions().map((option) => {
+    const hardware = options.map((option) => {
       const control = signals.controls.get(option);
       const except = option.kind === 'change' ? this.classesReaching(option.at) : [];
       return {
         kind: option.kind,
         at: option.at,
-        ...(control && { pin: getOrAdd(pins, this.wave(control), () => pins.size) }),
+        ...(control && { pin: getOrAdd(pins, wave(control), () => pins.size) }),
         ...(except.length > 0 && { except }),
       };
     });
     const { nets } = signals.fold;
     const inputs = nets.filter(({ driver }) => !driver);
-    return {
+    const plan: Plan = {
       period: signals.fold.period,
-      vectors: signals.vectors.length,
+      vectors,
       netsSearched: Math.max(
         0,
         ...(nets[0]?.memberCounts ?? []).map((_, at) =>
@@ -184,8 +191,10 @@ export class Labelling {
       ),
       hardware,
       testPins: [...pins.keys()],
-      inputs: new Map(inputs.map((net) => [net.key, this.wave(signals.value(net))])),
+      inputs: new Map(inputs.map((net) => [net.key, wave(signals.value(net))])),
+      irredundant: options.some(({ kind }) => kind === 'change') || undefined,
     };
+    return { plan, options };
   }
 
   private classesReaching(entry: string): string[] {

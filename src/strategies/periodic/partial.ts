@@ -1,12 +1,12 @@
 /* Where no complete plan exists: repeating vectors that detect what such vectors can in the circuit as written. */
 
 import { classify } from '../../analysis/classes.js';
-import type { CellFault, FaultModel } from '../../faults/models.js';
+import type { CellFault } from '../../faults/models.js';
 import { requirementOf } from '../../faults/requirements.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful } from '../../sim/masked.js';
-import { getOrAdd, maxBy, memoized, sum } from '../../support/collections.js';
+import { maxBy, memoized, sum } from '../../support/collections.js';
 import type { Goals } from '../strategy.js';
 import {
   LONGEST_HOPEFUL_PERIOD,
@@ -25,15 +25,20 @@ export class PartialSearch {
   private readonly search: PeriodSearch;
   /** What no repeating vector of the chosen period meets. */
   private readonly unmet: readonly ClassRequirement[];
-  private readonly isChain: boolean;
-  private found?: { plan?: Plan };
 
-  /** `alsoFold` holds further sizes that the plan must serve. */
-  constructor(family: Family, { model, onProgress }: Goals, alsoFold: readonly Circuit[]) {
+  /** `alsoFold` holds further sizes that the plan must serve. With `mustSuffice`, it is to leave only harmless faults. */
+  constructor(
+    family: Family,
+    { model, onProgress }: Goals,
+    alsoFold: readonly Circuit[],
+    mustSuffice: boolean,
+  ) {
     const probes = [];
     const periods = new Periods(family, model, onProgress, alsoFold);
-    this.isChain = periods.isChain;
-    for (const search of periods) {
+    for (const search of periods.within(
+      Infinity,
+      mustSuffice && !periods.isChain ? LONGEST_HOPEFUL_PERIOD : Infinity,
+    )) {
       const { unmet } = probe(search, [], false);
       const members = new Map(search.fold.cells.map(({ key, memberCounts }) => [key, memberCounts[0]]));
       const missed = sum(unmet.map(({ subject }) => members.get(subject) ?? 0)) / search.samples[0].cellCount;
@@ -46,14 +51,12 @@ export class PartialSearch {
     )!);
   }
 
-  /** With nothing to leave out, it is the search for a complete plan over again. */
-  get leavesSomeOut(): boolean {
-    return this.unmet.length > 0;
-  }
-
-  /** Whether the plan may leave only harmless faults. That is far cheaper to ask than the plan is to find. */
+  /**
+   * Whether the plan may leave only harmless faults, which is far cheaper to ask than the plan is to find. With nothing
+   * to leave out, it would be the search for a complete plan over again.
+   */
   isHopeful(): boolean {
-    return (this.isChain || this.search.fold.period <= LONGEST_HOPEFUL_PERIOD) && !this.missesHarmfulFaults();
+    return this.unmet.length > 0 && !this.missesHarmfulFaults();
   }
 
   private missesHarmfulFaults(): boolean {
@@ -75,16 +78,6 @@ export class PartialSearch {
     const { search, unmet } = this;
     search.waive(unmet);
     const isSpent = (): boolean => search.effortSpent > MAX_EFFORT_A_LEVEL;
-    this.found ??= {
-      plan: fewestVectors([{ search, necessary: [], allowed: [] }], { least: 1, isSpent })?.plan,
-    };
-    return this.found.plan;
+    return fewestVectors([{ search, necessary: [], allowed: [] }], { least: 1, isSpent })?.plan;
   }
-}
-
-const searches = memoized<Family, Map<FaultModel, PartialSearch>>(() => new Map());
-
-/** The search on the usual samples, which the `periodic` and the `atpg` strategy share. */
-export function partialSearchOf(family: Family, goals: Goals): PartialSearch {
-  return getOrAdd(searches(family), goals.model, () => new PartialSearch(family, goals, []));
 }

@@ -3,28 +3,19 @@
  * that loses a fault is blocked and the solver asked again.
  */
 
-import { dropByStructure } from '../../atpg/redundancy.js';
 import type { FaultModel } from '../../faults/models.js';
-import { requirementOf, type TestRequirement } from '../../faults/requirements.js';
-import { applyEdits } from '../../ir/apply-edits.js';
 import { inputCount, type Netlist } from '../../ir/netlist.js';
 import { type Literal, withSolver } from '../../sat/solver.js';
-import { FaultList } from '../../sim/fault-list.js';
 import { range, sum } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { EFFORT_OF_A_REFUTATION, RETRIES_WHEN_MASKED } from './budget.js';
 import type { LabellingShape } from './encoding.js';
 import { type Fold, fold, type FoldedPin } from './fold.js';
-import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
+import { type ClassRequirement, Labelling, type LabellingProblem, type Solution } from './labelling.js';
 import type { Plan } from './plan.js';
 import { requirementKey } from './probe.js';
+import { SampleFaults } from './sample-faults.js';
 import { type TestPointCandidate, testPointCandidates } from './test-points.js';
-import { tile } from './tile.js';
-
-export interface Solution {
-  readonly plan: Plan;
-  readonly options: readonly TestPointCandidate[];
-}
 
 type Attempt = Solution | 'unsatisfiable' | 'unknown' | 'masked';
 
@@ -40,15 +31,22 @@ export class PeriodSearch implements LabellingProblem {
   private deferSimulation = false;
   /** Work that gave no test: table rows times vectors, for each thousand conflicts and each solution that lost a fault. */
   effortSpent = 0;
+  /** The samples, and further sizes on which a plan is simulated. The smallest comes first. */
+  readonly simulated: Netlist[];
 
   constructor(
     readonly samples: readonly Netlist[],
     period: number,
     readonly model: FaultModel,
-    private readonly onStep: () => void,
+    readonly onStep: () => void,
   ) {
+    this.simulated = samples.toReversed();
     this.fold = fold(samples, period, model);
     this.options = testPointCandidates(this.fold, model);
+  }
+
+  get hasOtherSizes(): boolean {
+    return this.samples.length > 1;
   }
 
   /** Roughly the variables of one vector. */
@@ -103,7 +101,13 @@ export class PeriodSearch implements LabellingProblem {
     });
   }
 
-  attempt(labelling: Labelling, assumptions: Literal[], conflicts: number): Attempt {
+  /** `fitted` adds what the formula does not hold, before the plan is simulated. */
+  attempt(
+    labelling: Labelling,
+    assumptions: Literal[],
+    conflicts: number,
+    fitted = (plan: Plan): Plan => plan,
+  ): Attempt {
     for (const retry of range(RETRIES_WHEN_MASKED)) {
       this.onStep();
       const outcome = labelling.solver.solve(assumptions, conflicts);
@@ -111,12 +115,13 @@ export class PeriodSearch implements LabellingProblem {
       if (outcome !== 'satisfiable')
         this.effortSpent += rowVectors * (outcome === 'unknown' ? conflicts / 1000 : EFFORT_OF_A_REFUTATION);
       if (outcome !== 'satisfiable') return retry > 0 ? 'masked' : outcome;
-      const plan = labelling.plan();
+      const solution = labelling.solution();
+      const plan = fitted(solution.plan);
       const lost = this.deferSimulation ? [] : this.lostFaults(plan);
-      if (lost.length === 0) return { plan, options: labelling.usedOptions() };
+      if (lost.length === 0) return { ...solution, plan };
       this.effortSpent += rowVectors;
       const blocks = lost.flatMap(({ subject, need }) =>
-        subject && labelling.knows(subject) ? labelling.blockMaskedSolution(subject, need) : [],
+        labelling.knows(subject) ? labelling.blockMaskedSolution(subject, need) : [],
       );
       if (blocks.length === 0) break;
       for (const block of blocks) block();
@@ -125,30 +130,17 @@ export class PeriodSearch implements LabellingProblem {
   }
 
   /** One fault of each kind that the plan misses in the first sample where it misses any. */
-  private lostFaults(plan: Plan): { subject?: string; need: TestRequirement }[] {
-    if (this.waived.size > 0) return [];
-    const lost = new Map<string, { subject?: string; need: TestRequirement }>();
-    for (const sample of this.samples.toReversed()) {
-      const { edits, vectors, classesIn } = tile(sample, plan, this.model);
-      const edited = applyEdits(sample, edits);
-      const subjectOf = classesIn!(edited);
-      const faultList = new FaultList(edited.netlist, this.model).apply(vectors);
-      if (this.model.normalOnly) dropByStructure(faultList, true);
-      for (const [unit, faults] of faultList.undetected()) {
-        const subject = subjectOf(unit);
+  lostFaults(plan: Plan): ClassRequirement[] {
+    for (const sample of this.waived.size > 0 ? [] : this.simulated) {
+      const lost = new SampleFaults(sample, plan, this.model).lost();
+      for (const { subject, fault } of lost) {
         const cell = this.fold.cells.find(({ key }) => key === subject);
-        for (const fault of faults.filter(({ effects }) => effects.length > 0)) {
-          const need = requirementOf(fault);
-          lost.set(requirementKey({ subject: subject ?? '', need }), { subject, need });
-          const outputs = bitsOf(fault.effects[0].flips).map(
-            (output) => cell?.outputs[output].key ?? subject ?? '',
-          );
-          const trusted = outputs.find((key) => !this.mustObserve.has(key));
-          if (trusted) this.masked.add(trusted);
-        }
+        const outputs = bitsOf(fault.effects[0].flips).map((output) => cell?.outputs[output].key ?? subject);
+        const trusted = outputs.find((key) => !this.mustObserve.has(key));
+        if (trusted) this.masked.add(trusted);
       }
-      if (lost.size > 0) break;
+      if (lost.length > 0) return lost;
     }
-    return [...lost.values()];
+    return [];
   }
 }

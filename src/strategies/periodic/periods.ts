@@ -1,4 +1,5 @@
 import { withLoops } from '../../analysis/coordinates.js';
+import { withSharedParts } from '../../analysis/parts.js';
 import { samplesFor } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
 import type { Circuit, Family } from '../../ir/family.js';
@@ -14,7 +15,7 @@ function dimensionOf({ memberCounts: [large, middle, small], site }: FoldedCell)
 }
 
 /** The searches of one search, each built when first asked for. `alsoFold` holds further sizes that they must serve. */
-export class Periods implements Iterable<PeriodSearch> {
+export class Periods {
   readonly built = new Map<number, PeriodSearch>();
 
   constructor(
@@ -22,6 +23,7 @@ export class Periods implements Iterable<PeriodSearch> {
     private readonly model: FaultModel,
     private readonly onProgress: (activity: string) => void,
     private readonly alsoFold: readonly Circuit[] = [],
+    private readonly sharesParts = false,
   ) {}
 
   /** The classes at period 1, which say what holds at every period. */
@@ -34,10 +36,17 @@ export class Periods implements Iterable<PeriodSearch> {
     return this.shapes.every((cell) => dimensionOf(cell) <= 1);
   }
 
-  *[Symbol.iterator](): Generator<PeriodSearch> {
-    for (const period of PERIODS) {
-      const rows = sum(this.shapes.map((cell) => cell.type.table.length * period ** dimensionOf(cell)));
-      if (period <= 2 || rows <= MAX_ROWS / (period > 4 ? 4 : 1)) yield this.search(period);
+  /** About how many table rows the fold has at a period. */
+  rowsAt(period: number): number {
+    return sum(this.shapes.map((cell) => cell.type.table.length * period ** dimensionOf(cell)));
+  }
+
+  /** Those whose folds have at most `maxRows` table rows. */
+  *within(maxRows = Infinity, longest = Infinity): Generator<PeriodSearch> {
+    for (const period of PERIODS.filter((each) => each <= longest)) {
+      const rows = this.rowsAt(period);
+      const isUsual = period <= 2 || rows <= MAX_ROWS / (period > 4 ? 4 : 1);
+      if (isUsual && rows <= maxRows) yield this.search(period);
     }
   }
 
@@ -48,7 +57,9 @@ export class Periods implements Iterable<PeriodSearch> {
       // A small size has classes of its own, such as a first row that is also the last.
       const isSmall = requested.netlist.cellCount < (circuits.at(-1)?.netlist.cellCount ?? Infinity);
       const samples = new Set([...circuits, ...(isSmall ? [requested] : []), ...this.alsoFold]);
-      const netlists = [...samples].map((circuit) => circuit.netlist);
+      const netlists = [...samples].map(({ netlist }) =>
+        this.sharesParts ? withSharedParts(netlist) : netlist,
+      );
       return new PeriodSearch(netlists, period, this.model, () =>
         this.onProgress(`searching for a pattern of period ${period}`),
       );

@@ -7,10 +7,10 @@ import { equate } from '../../sat/formulas.js';
 import type { Literal } from '../../sat/solver.js';
 import { getOrAdd, groupBy, maxBy, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
-import { CONFLICTS_A_MERGE, FEW_PINS, PATIENCE } from './budget.js';
+import { CONFLICTS_A_MERGE, FEW_PINS, HOPELESS_EXCESS, PATIENCE } from './budget.js';
 import type { Literals } from './encoding.js';
-import type { Labelling } from './labelling.js';
-import type { PeriodSearch, Solution } from './period-search.js';
+import type { Labelling, Solution } from './labelling.js';
+import type { PeriodSearch } from './period-search.js';
 import type { Waveform } from './plan.js';
 
 /** The drives and XORs, by number, that follow one pin. */
@@ -46,7 +46,11 @@ class PinMerger {
     this.descend([...groupBy(range(this.waves.length), (at) => this.waves[at]).values()], 1);
     const pins = (): number => this.best.plan.testPins.length;
     const apart = this.controls.map((_, at) => [at]);
-    while (pins() > 1 && ++this.callsSinceBest <= (pins() > enough ? PATIENCE.many : PATIENCE.few))
+    while (
+      pins() > 1 &&
+      pins() <= Math.max(enough, FEW_PINS) + HOPELESS_EXCESS &&
+      ++this.callsSinceBest <= (pins() > enough ? PATIENCE.many : PATIENCE.few)
+    )
       this.descend(apart, this.best.plan.vectors);
     return this.best;
   }

@@ -1,5 +1,6 @@
 import type { Json } from '../../diagnostics/json.js';
 import type { CellType } from '../../ir/cell-type.js';
+import { MAX_CHAINS } from '../../ir/edits.js';
 import type { Site } from '../../ir/netlist.js';
 
 /**
@@ -21,6 +22,12 @@ export interface Hardware {
 /** One character, 0 or 1, for each vector. */
 export type Waveform = string;
 
+/** How observed wires go to the chains of a compactor: in turn to `chains` of them, but for an end that has its own. */
+export interface Dealing {
+  readonly chains: number;
+  readonly apart?: 'first' | 'last';
+}
+
 /** The result of the search: enough to build the hardware and the vectors at any size with the same classes. */
 export interface Plan {
   readonly period: number;
@@ -31,9 +38,14 @@ export interface Plan {
   readonly testPins: readonly Waveform[];
   /** By the key of a class of input bits. */
   readonly inputs: ReadonlyMap<string, Waveform>;
+  readonly compactor?: Dealing & { readonly pin: number };
+  /** Its classes are the same in every use of an array. */
+  readonly sharesParts?: boolean;
+  /** Without this, a changed cell is the source's with gates behind it, as dftc 0.1 wrote it. */
+  readonly irredundant?: boolean;
 }
 
-const MAX_VECTORS = 4096;
+const MAX_VECTORS = 1 << 14;
 const LONGEST_PERIOD = 64;
 
 export function planAsJson(plan: Plan): Record<string, unknown> {
@@ -61,7 +73,7 @@ export function readPeriodicPlan(json: Json): Plan {
     .field('testPins')
     .items()
     .map((each) => readWaveform(each, vectors));
-  const inputs = json.field('inputs');
+  const [inputs, compactor] = [json.field('inputs'), json.field('compactor').optional()];
   return {
     period: json.field('period').integer(1, LONGEST_PERIOD),
     vectors,
@@ -72,6 +84,18 @@ export function readPeriodicPlan(json: Json): Plan {
       .map((each) => readHardware(each, testPins.length)),
     testPins,
     inputs: new Map(inputs.keys().map((key) => [key, readWaveform(inputs.field(key), vectors)])),
+    compactor: compactor && {
+      chains: compactor
+        .field('chains')
+        .integer(1, MAX_CHAINS - (compactor.field('apart').optional() ? 1 : 0)),
+      apart: compactor
+        .field('apart')
+        .optional()
+        ?.oneOf(['first', 'last'] as const),
+      pin: compactor.field('pin').integer(0, testPins.length - 1),
+    },
+    sharesParts: json.field('sharesParts').optional()?.boolean(),
+    irredundant: json.field('irredundant').optional()?.boolean(),
   };
 }
 

@@ -4,11 +4,10 @@
  */
 
 import type { TestRequirement } from '../../faults/requirements.js';
-import { or } from '../../sat/formulas.js';
 import { type Literal, TRUE, withSolver } from '../../sat/solver.js';
-import { groupBy } from '../../support/collections.js';
 import { PROBE_CONFLICTS } from './budget.js';
 import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
+import { type Target, targetsOf } from './one-vector.js';
 import type { TestPointCandidate } from './test-points.js';
 
 export interface Probe {
@@ -38,49 +37,49 @@ export function probe(
     const labelling = new Labelling(solver, problem, { vectors: 1, options });
     const absent = (option: TestPointCandidate): Literal => -labelling.signals.present.get(option)!;
     const certain = labelling.goals.filter((goal) => goal.when === TRUE);
-    const waysOf = ({ subject, need }: ClassRequirement): Literal[] => labelling.ways(subject, need, 0);
-    // Many goals come to the same formula, and those of the largest classes are the likeliest to fail.
+    // The goals of the largest classes are the likeliest to fail.
     const members = new Map(problem.fold.cells.map(({ key, memberCounts }) => [key, memberCounts[0]]));
     const largestFirst = certain.toSorted(
       (x, y) => (members.get(y.subject) ?? 0) - (members.get(x.subject) ?? 0),
     );
-    const entries = [...groupBy(largestFirst, (goal) => waysOf(goal).join()).values()].map((goals) => ({
-      goals,
-      met: or(solver, waysOf(goals[0])),
-    }));
-    type Entry = (typeof entries)[number];
+    const entries = targetsOf(labelling, largestFirst);
 
-    const chosen = new Set<TestPointCandidate>();
+    /** Each with the goal that asked for it, which is the likeliest to need it still. */
+    const chosen = new Map<TestPointCandidate, Target>();
     /** For each goal, the hardware of a vector that meets it. */
-    const witnesses = new Map<Entry, TestPointCandidate[]>();
+    const witnesses = new Map<Target, TestPointCandidate[]>();
     const unmet: ClassRequirement[] = [];
 
-    const solve = (entry: Entry): string =>
+    const solve = (entry: Target): string =>
       solver.solve(
         [entry.met, ...options.filter((option) => !chosen.has(option)).map(absent)],
         PROBE_CONFLICTS,
       );
 
-    function recordWitness(candidates: Iterable<Entry>): void {
-      const used = [...chosen].filter((option) => !solver.value(absent(option)));
+    function recordWitness(candidates: Iterable<Target>): void {
+      const used = [...chosen.keys()].filter((option) => !solver.value(absent(option)));
       for (const entry of candidates) if (solver.value(entry.met)) witnesses.set(entry, used);
     }
 
-    function meet(entry: Entry): boolean {
+    function meet(entry: Target): boolean {
       for (let outcome = solve(entry); outcome !== 'satisfiable'; outcome = solve(entry)) {
         const blamed = options.filter(
           (option) => !chosen.has(option) && (outcome === 'unknown' || solver.needed(absent(option))),
         );
         if (blamed.length === 0) return false;
-        for (const option of cheapestTier(blamed)) chosen.add(option);
+        for (const option of cheapestTier(blamed)) chosen.set(option, entry);
       }
       recordWitness(entries.filter((each) => !witnesses.has(each)));
       return true;
     }
 
-    function canDrop(option: TestPointCandidate): boolean {
-      const relies = (entry: Entry): boolean => witnesses.get(entry)?.includes(option) ?? false;
-      for (let relying = entries.filter(relies); relying.length > 0; relying = relying.filter(relies)) {
+    function canDrop(option: TestPointCandidate, asker: Target): boolean {
+      const relies = (entry: Target): boolean => witnesses.get(entry)?.includes(option) ?? false;
+      for (
+        let relying = [asker, ...entries].filter(relies);
+        relying.length > 0;
+        relying = relying.filter(relies)
+      ) {
         if (solve(relying[0]) !== 'satisfiable') return false;
         recordWitness(relying);
       }
@@ -93,7 +92,8 @@ export function probe(
       if (stopAtUnmet) return { necessary: [], unmet };
     }
     for (const option of options.toReversed()) {
-      if (chosen.delete(option) && !canDrop(option)) chosen.add(option);
+      const asker = chosen.get(option);
+      if (asker && chosen.delete(option) && !canDrop(option, asker)) chosen.set(option, asker);
     }
     return { necessary: options.filter((option) => chosen.has(option)), unmet };
   });

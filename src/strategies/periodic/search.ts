@@ -3,13 +3,27 @@
  * periods that the probe allows.
  */
 
+import { withSharedParts } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
 import { requirementsOf } from '../../faults/requirements.js';
+import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
 import { pinBit } from '../../ir/cell-type.js';
+import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { maxBy, sum } from '../../support/collections.js';
-import type { Goals } from '../strategy.js';
-import { FEASIBLE_PERIODS, MAX_EFFORT_A_LEVEL, MAX_EFFORT_AT_LAST, OBSERVATION_ROUNDS } from './budget.js';
+import { type Goals, mostVectorsFor, PIN_BUDGET, pinBudget } from '../strategy.js';
+import {
+  COVER_ROUNDS,
+  FEASIBLE_PERIODS,
+  FEW_PINS,
+  MAX_EFFORT_A_LEVEL,
+  MAX_EFFORT_AT_LAST,
+  MAX_ROW_VECTORS,
+  MAX_ROW_VECTORS_ON_A_PLANE,
+  OBSERVATION_ROUNDS,
+} from './budget.js';
+import { coverFold } from './cover.js';
+import { finish } from './finish.js';
 import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
@@ -17,6 +31,7 @@ import { sharePins } from './pin-sharing.js';
 import type { Plan } from './plan.js';
 import { probe } from './probe.js';
 import type { TestPointCandidate } from './test-points.js';
+import { tile } from './tile.js';
 import { type Bounds, type FeasiblePeriod, fewestVectors, type Found } from './vector-count.js';
 
 type HardwareLevel = (option: TestPointCandidate) => boolean;
@@ -31,25 +46,111 @@ function isStarved({ type, live, tied, reachable }: FoldedCell, model: FaultMode
   return requirementsOf(type, live, model, reachable).some((need) => !need.some(({ row }) => possible(row)));
 }
 
+/** `exact` solves all vectors at once, from the lower bound up. `cover` finds them one by one. */
+export interface Method {
+  readonly engine: 'exact' | 'cover';
+  /** Only the rows of normal operation are applied, so no cell is changed and harmless faults are left. */
+  readonly isLean: boolean;
+  readonly sharesParts?: boolean;
+}
+
+/** A plan, and a way to mend it for a size at which it loses faults. */
+export interface Searched {
+  readonly plan: Plan;
+  /** Of its test points, in the largest sample. */
+  readonly areaShare: number;
+  readonly mendedFor: (circuit: Circuit) => Plan | undefined;
+}
+
 class Search {
+  private readonly periods: Periods;
+  private readonly model: FaultModel;
   private readonly leastVectors: number;
 
   constructor(
-    private readonly periods: Periods,
+    family: Family,
     private readonly settings: Goals,
+    private readonly method: Method,
+    alsoFold: readonly Circuit[],
   ) {
-    this.leastVectors = fewestRowsOfClasses(periods.shapes, settings.model);
+    this.model = method.isLean ? { ...settings.model, normalOnly: true } : settings.model;
+    this.periods = new Periods(family, this.model, settings.onProgress, alsoFold, method.sharesParts);
+    this.leastVectors = fewestRowsOfClasses(this.periods.shapes, this.model);
   }
 
-  run(): Plan | undefined {
-    const { model, addHardware, optimize } = this.settings;
-    const asWritten = this.periods.shapes.some((cell) => isStarved(cell, model)) ? [] : [NO_HARDWARE];
-    for (const level of [...asWritten, ...(addHardware ? [AT_THE_EDGES, THROUGHOUT] : [])]) {
+  run(): Searched | undefined {
+    const asWritten = this.periods.shapes.some((cell) => isStarved(cell, this.model)) ? [] : [NO_HARDWARE];
+    const { periods, method, leastVectors } = this;
+    // At period 1 alone, a plane would get test points in every cell.
+    const isTooLarge =
+      method.engine === 'exact' &&
+      !periods.isChain &&
+      periods.rowsAt(2) * leastVectors > MAX_ROW_VECTORS_ON_A_PLANE;
+    const levels =
+      !this.settings.addHardware || isTooLarge
+        ? []
+        : this.coversPlane
+          ? [AT_THE_EDGES]
+          : [AT_THE_EDGES, THROUGHOUT];
+    for (const level of [...asWritten, ...levels]) {
       const found = this.searchLevel(level);
-      if (found)
-        return optimize === 'pins' ? this.fewestPins(found).plan : sharePins(found.search, found).plan;
+      if (found) return found === 'over-budget' ? undefined : found;
     }
     return undefined;
+  }
+
+  /** Test points throughout a plane are then left to the labelling strategy, which is quicker to place them. */
+  private get coversPlane(): boolean {
+    return this.method.engine === 'cover' && !this.periods.isChain;
+  }
+
+  private finished(found: Found): Searched | undefined {
+    const { search } = found;
+    const [sample] = search.samples;
+    const { engine, sharesParts } = this.method;
+    const planned = (): Plan | undefined => {
+      const plan = finish(found, this.settings, engine === 'exact');
+      return plan && { ...plan, sharesParts };
+    };
+    const plan = planned();
+    return (
+      plan && {
+        plan,
+        areaShare: testPointShare(sample, tile(sample, plan, this.model).edits),
+        mendedFor: ({ netlist }) => {
+          search.simulated.push(sharesParts ? withSharedParts(netlist) : netlist);
+          return unlessMismatch(planned);
+        },
+      }
+    );
+  }
+
+  /** Where an exact labelling needs too many pins, one with more hardware would too. */
+  private withinBudget(found: Found): Searched | 'over-budget' {
+    const { inputs } = pinBudget(this.settings);
+    if (found.plan.testPins.length > inputs && inputs < PIN_BUDGET.inputs) return 'over-budget';
+    const shared =
+      this.settings.optimize === 'pins'
+        ? this.fewestPins(found)
+        : { ...found, ...sharePins(found.search, found) };
+    return (shared.plan.testPins.length <= inputs && this.finished(shared)) || 'over-budget';
+  }
+
+  /** Longer periods need fewer test points and more vectors, so they are tried while the area is over its limit. */
+  private covered(level: HardwareLevel): Searched | undefined {
+    const { inputs: most } = pinBudget(this.settings);
+    const wanted = this.settings.optimize === 'pins' ? 1 : Math.min(most, FEW_PINS);
+    const longest = mostVectorsFor(fewestRowsOfClasses(this.periods.shapes, this.settings.model));
+    let best: Searched | undefined;
+    for (const period of this.feasiblePeriods(level, this.periods.isChain ? FEASIBLE_PERIODS : 1)) {
+      const { search } = period;
+      const solution = coverFold(period, this.leastVectors, { wanted, most });
+      const found = solution && this.finished({ ...solution, search });
+      if (found && (!best || (found.areaShare < best.areaShare && found.plan.vectors <= longest)))
+        best = found;
+      if (best && (best.areaShare <= AREA_LIMIT || (solution?.plan.vectors ?? 0) > longest)) break;
+    }
+    return best;
   }
 
   /** The first period asked about has the whole of `most` to itself, so that a longer one cannot starve it. */
@@ -61,18 +162,21 @@ class Search {
       sum(((first ??= search) === search ? [search] : [...this.periods.built.values()]).map(spentOn)) > most;
   }
 
-  private *feasiblePeriods(level: HardwareLevel): Generator<FeasiblePeriod> {
+  private *feasiblePeriods(level: HardwareLevel, most = FEASIBLE_PERIODS): Generator<FeasiblePeriod> {
+    const { inputs, outputs } = pinBudget(this.settings);
+    const { periods } = this;
+    const isUsable = ({ kind, growth }: TestPointCandidate): boolean =>
+      kind === 'change' || (kind === 'observe' ? outputs > 0 && (inputs > 0 || growth === 0) : inputs > 0);
+
     let count = 0;
-    for (const search of this.periods) {
-      const usable = search.options.filter(
-        (option) =>
-          this.settings.maxTestInputs !== 0 || option.kind === 'observe' || option.kind === 'change',
-      );
-      const allowed = usable.filter(level);
+    for (const search of periods.within(
+      this.method.engine === 'exact' ? MAX_ROW_VECTORS / this.leastVectors : Infinity,
+    )) {
+      const allowed = search.options.filter((option) => isUsable(option) && level(option));
       const { necessary, unmet } = probe(search, allowed, true);
       if (unmet.length > 0) continue;
       yield { search, necessary, allowed };
-      if (++count === FEASIBLE_PERIODS * (this.periods.isChain ? 2 : 1)) return;
+      if (++count === most * (periods.isChain ? 2 : 1)) return;
     }
   }
 
@@ -80,15 +184,22 @@ class Search {
    * Searches with one level's hardware. Where errors keep cancelling, their nets have to be observed directly. The last
    * round of the last level observes every net, so that nothing can cancel, and has a larger budget.
    */
-  private searchLevel(level: HardwareLevel): Found | undefined {
-    const { optimize, maxTestInputs: pins } = this.settings;
+  private searchLevel(level: HardwareLevel): Searched | 'over-budget' | undefined {
+    const { optimize, maxTestInputs = Infinity } = this.settings;
     const searches = (): PeriodSearch[] => [...this.periods.built.values()];
+    // A limit within the formula is slow, and merging afterwards mostly meets the usual one.
+    const pins = maxTestInputs < PIN_BUDGET.inputs ? maxTestInputs : undefined;
+    const solved = (bounds: Bounds): Searched | 'over-budget' | undefined => {
+      if (this.method.engine === 'cover') return this.covered(level);
+      const found =
+        (optimize === 'area' && this.leastArea(level, bounds)) ||
+        fewestVectors(this.feasiblePeriods(level), bounds);
+      return found && this.withinBudget(found);
+    };
     const bounds = { least: this.leastVectors, pins, lookOn: this.periods.isChain };
     let isSpent = this.budget(MAX_EFFORT_A_LEVEL);
-    for (let round = 0; round <= OBSERVATION_ROUNDS; round++) {
-      const found =
-        (optimize === 'area' && this.leastArea(level, { ...bounds, isSpent })) ||
-        fewestVectors(this.feasiblePeriods(level), { ...bounds, isSpent });
+    for (let round = 0; round <= (this.coversPlane ? COVER_ROUNDS : OBSERVATION_ROUNDS); round++) {
+      const found = solved({ ...bounds, isSpent });
       if (found) return found;
       const masking = searches().filter(({ masked, mustObserve }) =>
         [...masked].some((key) => !mustObserve.has(key)),
@@ -101,7 +212,7 @@ class Search {
     if (level !== THROUGHOUT) return undefined;
     for (const { mustObserve, fold } of searches())
       for (const { key } of [...fold.nets, ...fold.branches]) mustObserve.add(key);
-    return fewestVectors(this.feasiblePeriods(level), {
+    return solved({
       ...bounds,
       lookOn: false,
       isSpent: this.budget(MAX_EFFORT_AT_LAST),
@@ -136,6 +247,11 @@ class Search {
 }
 
 /** Finds a test that repeats, and the least hardware that allows one. `alsoFold` holds further sizes that it must serve. */
-export function searchPlan(family: Family, settings: Goals, alsoFold: readonly Circuit[]): Plan | undefined {
-  return new Search(new Periods(family, settings.model, settings.onProgress, alsoFold), settings).run();
+export function searchPlan(
+  family: Family,
+  settings: Goals,
+  method: Method,
+  alsoFold: readonly Circuit[],
+): Searched | undefined {
+  return new Search(family, settings, method, alsoFold).run();
 }

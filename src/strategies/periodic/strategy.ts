@@ -5,16 +5,26 @@
 
 import { fromWiring, withLoops } from '../../analysis/coordinates.js';
 import { structureOf } from '../../analysis/growth-shape.js';
+import { isMadeOfGrids } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
+import { AREA_LIMIT } from '../../ir/area.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { modulo } from '../../support/numbers.js';
+import { memoized } from '../../support/collections.js';
+import { leastCommonMultiple, modulo } from '../../support/numbers.js';
 import { type Aim, MISSES_FAULTS, type TiledRecipe } from '../../verify/recipe.js';
-import { once, type Proposals, type Strategy } from '../strategy.js';
+import {
+  type Goals,
+  mostVectorsFor,
+  once,
+  type Proposals,
+  type Strategy,
+  WORTHWHILE_TRADE,
+} from '../strategy.js';
 import { MAX_CELLS_FOLDED, MAX_SEARCHES } from './budget.js';
-import { PartialSearch, partialSearchOf } from './partial.js';
+import { PartialSearch } from './partial.js';
 import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
-import { searchPlan } from './search.js';
+import { type Method, type Searched, searchPlan } from './search.js';
 import { tile, unplacedHardware } from './tile.js';
 
 export function recipeOfPlan(
@@ -28,7 +38,9 @@ export function recipeOfPlan(
     reuse: 'tiled',
     vectors: plan.vectors,
     modulus: plan.period,
-    period: plan.period * (family.source.periodicity?.()?.loopStep ?? 1),
+    period:
+      leastCommonMultiple(plan.period, plan.compactor?.chains ?? 1) *
+      (family.source.periodicity?.()?.loopStep ?? 1),
     netsSearched: plan.netsSearched,
     detects,
     at: once(({ netlist }) => tile(byWiring ? fromWiring(netlist) : netlist, plan, model)),
@@ -37,31 +49,40 @@ export function recipeOfPlan(
   };
 }
 
-/** Proposes what `search` finds, and then what it finds when it must also serve each size that failed. */
-function* refined(
-  family: Family,
-  model: FaultModel,
-  detects: Aim,
-  search: (alsoFold: readonly Circuit[]) => Plan | undefined,
-): Proposals {
-  for (const alsoFold: Circuit[] = []; alsoFold.length < MAX_SEARCHES;) {
-    const plan = search(alsoFold);
-    if (!plan) return;
-    const { circuit, failure } = yield recipeOfPlan(
-      family,
-      plan,
-      model,
-      detects,
-      withLoops(family) !== family,
-    );
+type Search = (alsoFold: readonly Circuit[]) => (Pick<Searched, 'plan'> & Partial<Searched>) | undefined;
+
+/** Proposes what `search` finds. For a size that fails, the plan is mended, or else sought again with that size in the fold. */
+function* refined(family: Family, { model }: Goals, detects: Aim, search: Search): Proposals {
+  const failed: Circuit[] = [];
+  let found = search([]);
+  for (let plan = found?.plan; found && plan && failed.length < MAX_SEARCHES;) {
+    const { circuit, failure } = yield {
+      ...recipeOfPlan(family, plan, model, detects, withLoops(family) !== family),
+      areaShare: found.areaShare,
+    };
     if (family.sizeParameters.length === 0) return;
     const isTooLarge = circuit !== family.requested && circuit.netlist.cellCount > MAX_CELLS_FOLDED;
     // The search for a partial plan does not simulate, so it learns only of classes that it has not seen.
-    const teachesNothing = alsoFold.includes(circuit) || (detects !== 'all' && failure === MISSES_FAULTS);
+    const teachesNothing = failed.includes(circuit) || (!found.mendedFor && failure === MISSES_FAULTS);
     if (isTooLarge || teachesNothing) return;
-    alsoFold.push(circuit);
+    failed.push(circuit);
+    plan =
+      (failure === MISSES_FAULTS ? found.mendedFor!(circuit) : undefined) ?? (found = search(failed))?.plan;
   }
 }
+
+/** Repeating vectors for the circuit as written, which leave out the rows that it cannot receive. */
+function asWritten(family: Family, goals: Goals): Proposals {
+  return refined(family, goals, 'testable', (alsoFold) => {
+    const partial = new PartialSearch(family, goals, alsoFold, true);
+    const plan = partial.isHopeful() ? partial.plan() : undefined;
+    return plan && { plan };
+  });
+}
+
+const COMPLETE: Method = { engine: 'exact', isLean: false };
+const BY_PARTS: Method = { engine: 'cover', isLean: true, sharesParts: true };
+const LEAN: Method = { engine: 'cover', isLean: true };
 
 export const periodicStrategy: Strategy = {
   name: 'periodic',
@@ -74,13 +95,25 @@ export const periodicStrategy: Strategy = {
     if (structure === 'recursive' || structure === 'irregular') return;
     // With levels, a search for hardware is slow, and ends with test points on most wires.
     const own = structure === 'levels' ? { ...goals, addHardware: false } : goals;
-    yield* refined(family, goals.model, 'all', (alsoFold) => searchPlan(family, own, alsoFold));
-    if (structure === 'levels' || !partialSearchOf(family, goals).leavesSomeOut) return;
-    yield* refined(family, goals.model, 'testable', (alsoFold) => {
-      const partial =
-        alsoFold.length > 0 ? new PartialSearch(family, goals, alsoFold) : partialSearchOf(family, goals);
-      return partial.isHopeful() ? partial.plan() : undefined;
-    });
+    const first = memoized((method: Method) => ({ found: searchPlan(family, own, method, []) }));
+    const by = (method: Method): Proposals =>
+      refined(family, goals, method.isLean ? 'harmful' : 'all', (alsoFold) =>
+        alsoFold.length > 0 ? searchPlan(family, own, method, alsoFold) : first(method).found,
+      );
+    if (structure === 'levels') return yield* by(COMPLETE);
+    if (goals.isComparison) return yield* asWritten(family, goals);
+    if (isMadeOfGrids(withLoops(family).requested.netlist)) yield* by(BY_PARTS);
+    const complete = first(COMPLETE).found;
+    // Where the test points take too much area, a few more vectors may do with fewer.
+    const lean = complete && complete.areaShare > AREA_LIMIT ? first(LEAN).found : undefined;
+    const isTraded =
+      lean &&
+      lean.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * complete!.areaShare) &&
+      lean.plan.vectors <= mostVectorsFor(complete!.plan.vectors);
+    if (isTraded) yield* by(LEAN);
+    yield* by(COMPLETE);
+    yield* asWritten(family, goals);
+    if (!isTraded) yield* by(LEAN);
   },
 
   *follow(plan, family, { model }) {

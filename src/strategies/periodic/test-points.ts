@@ -1,7 +1,8 @@
-import { pinEffects } from '../../ir/cell-type.js';
+import { partOf } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
+import { pinEffects } from '../../ir/cell-type.js';
 import { groupBy, range, sum } from '../../support/collections.js';
-import type { MemberCounts, Fold, FoldedCell } from './fold.js';
+import type { Branch, Fold, FoldedCell, MemberCounts } from './fold.js';
 import { entryKey, type HardwareKind } from './plan.js';
 
 /** A piece of hardware that the solver may choose. */
@@ -16,6 +17,8 @@ export interface TestPointCandidate {
   readonly growth: number;
   /** Its gates or pins grow faster than the array's edge. */
   readonly throughout: boolean;
+  /** It stands on the wires that leave an array within the array. */
+  readonly leavesPart?: boolean;
 }
 
 /**
@@ -70,23 +73,36 @@ function changeOptions(cells: readonly FoldedCell[]): TestPointCandidate[] {
   );
 }
 
+function leavesPart({ net: { driver }, pins: [{ cell }] }: Branch): boolean {
+  const part = driver && partOf(driver.cell.site);
+  return part !== undefined && part !== partOf(cell.site);
+}
+
 /** Every place where hardware could go, cheapest first. */
 export function testPointCandidates(
   { cells, nets, branches }: Fold,
   model: FaultModel,
 ): TestPointCandidate[] {
-  const tiedPins = cells.flatMap((cell) => cell.pins.filter((pin) => cell.tied[pin.index] !== undefined));
+  // Hardware that is in the circuit already gets no more.
+  const isOwn = (cell?: FoldedCell): boolean => !cell?.site.added;
+  const tiedPins = cells
+    .filter(isOwn)
+    .flatMap((cell) => cell.pins.filter((pin) => cell.tied[pin.index] !== undefined));
   const wires = branches.filter((branch) =>
-    [...branch.pins].every((pin) => pin.cell.tied[pin.index] === undefined),
+    [...branch.pins].every((pin) => isOwn(pin.cell) && pin.cell.tied[pin.index] === undefined),
   );
   // A change adds gates that need tests of their own, and is pointless where its rows need none.
-  const changeable = model.onGates || model.normalOnly ? [] : cells.filter(({ type }) => !type.listed);
+  const changeable =
+    model.onGates || model.normalOnly ? [] : cells.filter((cell) => isOwn(cell) && !cell.type.listed);
   const groups = groupBy(changeable, ({ site, type }) => `${site.instanceName} ${type.name}`);
   return [
     ...tiedPins.map((pin) => option('drive', pin.key, pin.cell.memberCounts, false)),
-    ...wires.map((branch) => option('xor', branch.key, branch.net.memberCounts)),
+    ...wires.map((branch) => ({
+      ...option('xor', branch.key, branch.net.memberCounts),
+      leavesPart: leavesPart(branch),
+    })),
     ...nets
-      .filter((net) => net.driver && net.uses.size > 0)
+      .filter((net) => net.driver && isOwn(net.driver.cell) && net.uses.size > 0)
       .map((net) => option('observe', net.key, net.memberCounts)),
     ...wires.map((branch) => option('observe', branch.key, branch.net.memberCounts, true)),
     ...[...groups.values()].flatMap(changeOptions),

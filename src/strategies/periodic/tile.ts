@@ -8,13 +8,22 @@ import {
   outputKey,
   pinKey,
 } from '../../analysis/classes.js';
+import { withSharedParts } from '../../analysis/parts.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { FaultModel } from '../../faults/models.js';
 import type { CellType } from '../../ir/cell-type.js';
 import { describeFlips } from '../../ir/changes.js';
-import { type Edit, EditList, EditMismatch, testPinsOf, type Wires } from '../../ir/edits.js';
+import {
+  compactorEdits,
+  type Edit,
+  EditList,
+  EditMismatch,
+  type Tap,
+  testPinsOf,
+  type Wires,
+} from '../../ir/edits.js';
 import { bundleOf, driversOf, FIRST_INPUT, type Netlist, ONE, typeOfCell } from '../../ir/netlist.js';
-import { changedCell } from '../../ir/test-cells.js';
+import { changedCell, overriddenCell } from '../../ir/test-cells.js';
 import { buildVectors } from '../../ir/vectors.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import { IntList } from '../../support/int-list.js';
@@ -45,6 +54,7 @@ class Tiler {
   private readonly hardware: Map<string, Hardware>;
   private readonly drivers: Int32Array;
   private readonly list = new EditList();
+  private readonly tapped: Omit<Tap, 'chains'>[] = [];
   private readonly changed = new Map<CellType, { from: CellType; cells: IntList }>();
   /** The nets whose shared XOR is observed already. */
   private readonly observedXors = new Map<Hardware, Set<number>>();
@@ -54,7 +64,7 @@ class Tiler {
     private readonly plan: Plan,
     model: FaultModel,
   ) {
-    this.classes = classify(source, plan.period, model.onGates);
+    this.classes = classify(plan.sharesParts ? withSharedParts(source) : source, plan.period, model.onGates);
     this.hardware = new Map(plan.hardware.map((each) => [`${each.kind} ${each.at}`, each]));
     this.drivers = driversOf(source);
   }
@@ -73,7 +83,7 @@ class Tiler {
       const [description, reason] = [describeFlips(from, type), TEST_POINT_REASONS.change];
       return { kind: 'replace', at: cells.toArray(), type, testPins: [], description, reason };
     });
-    const edits = [...this.list.edits(), ...replacements];
+    const edits = [...this.list.edits(), ...replacements, ...this.compactorEdits()];
     waves.push(...testPinsOf(edits).map((pin) => plan.testPins[pin]));
     const owners = this.list.keys() as Hardware[];
     return {
@@ -82,10 +92,19 @@ class Tiler {
       classesIn: ({ netlist, cellOf, editOf }) => {
         const keys = new Array<string>(netlist.cellCount);
         cellOf.forEach((own, cell) => (keys[own] = classes.cells[classes.classOf[cell]].key));
-        for (const [gate, edit] of editOf) keys[gate] = owners[edit].at;
+        for (const [gate, edit] of editOf) keys[gate] = owners[edit]?.at ?? '';
         return (site) => (site < 0 ? classes.inputKeys[-site - FIRST_INPUT] : keys[site]);
       },
     };
+  }
+
+  private compactorEdits(): Edit[] {
+    const { plan, tapped } = this;
+    if (!plan.compactor) return [];
+    const { chains, apart, pin } = plan.compactor;
+    const own = apart && { first: 0, last: tapped.length - 1 }[apart];
+    const taps = tapped.map((wire, at) => ({ ...wire, chains: 1 << (at === own ? chains : at % chains) }));
+    return compactorEdits(taps, { testPin: pin }, TEST_POINT_REASONS.observe);
   }
 
   private find(kind: HardwareKind, at: string): Hardware | undefined {
@@ -105,7 +124,7 @@ class Tiler {
       outputs.reduce((word, output) => word | (Number(isChanged(row, output)) << output), 0),
     );
     return {
-      type: flips.some(Boolean) ? changedCell(type, flips) : type,
+      type: flips.some(Boolean) ? (this.plan.irredundant ? changedCell : overriddenCell)(type, flips) : type,
       drives: type.inputs.map((_, pin) =>
         cell.tied[pin] === undefined ? undefined : this.find('drive', pinKey(cell, pin)),
       ),
@@ -117,7 +136,9 @@ class Tiler {
   private place(cell: number, own: ClassHardware): void {
     const { source, list } = this;
     const observe = (on: Wires['on'], at: number): void =>
-      list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
+      this.plan.compactor
+        ? void this.tapped.push({ on, at })
+        : list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
     for (let pin = 0, at = source.pinStart[cell]; at < source.pinStart[cell + 1]; pin++, at++) {
       const net = source.pins[at];
       const hardware = own.drives[pin] ?? (net > ONE ? this.xorBefore(cell, pin, net, own) : undefined);

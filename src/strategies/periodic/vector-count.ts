@@ -5,13 +5,15 @@
 
 import {
   CHEAP_ROW_VECTORS,
+  HOPELESS_EXCESS,
   MAX_ROW_VECTORS,
   PERIODS_UNDER_A_PIN_LIMIT,
   USUAL_MAX_VECTORS,
   VECTOR_LADDER,
 } from './budget.js';
 import { chooseHardware } from './hardware-choice.js';
-import type { PeriodSearch, Solution } from './period-search.js';
+import type { Solution } from './labelling.js';
+import type { PeriodSearch } from './period-search.js';
 import { sharePins } from './pin-sharing.js';
 import type { TestPointCandidate } from './test-points.js';
 
@@ -35,7 +37,8 @@ function solve(
   let solution = chooseHardware(search, vectors, necessary, allowed);
   if (solution && pins !== undefined) {
     solution = sharePins(search, solution, pins);
-    if (solution.plan.testPins.length > pins)
+    const excess = solution.plan.testPins.length - pins;
+    if (excess > 0 && excess <= HOPELESS_EXCESS)
       solution = chooseHardware(search, vectors, necessary, allowed, pins);
   }
   return solution && { ...solution, search };

@@ -3,33 +3,33 @@
 import { timingOf } from '../../analysis/timing.js';
 import { constantOf } from '../../ir/apply-edits.js';
 import { type Edit, EditMismatch, testPinsOfEdit, type Wires } from '../../ir/edits.js';
-import { cellsOfPins, driversOf, type Netlist } from '../../ir/netlist.js';
-import { wireView } from '../../ir/views.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { cellsOfWires, editsOnOriginal, wireView } from '../../ir/views.js';
 
 /** Throws an EditMismatch where the hardware would join different stages. */
-export function editsOnPipeline(source: Netlist, edits: readonly Edit[]): Edit[] {
+export function editsOnPipeline(source: Netlist, onWires: readonly Edit[]): Edit[] {
   const { netlist: wires, cells } = wireView(source);
+  const edits = editsOnOriginal(source, wires, cells, onWires);
   const { stage } = timingOf(source);
-  const cellsAt = ({ on, at }: Wires): Int32Array =>
-    at.map((wire) => (on === 'pins' ? cellsOfPins(wires) : driversOf(wires))[wire]);
   const stagesOf = (edit: Wires): Int32Array =>
-    cellsAt(edit).map((cell) => stage[source.outputStart[cells[cell]]]);
+    cellsOfWires(source, edit).map((cell) => stage[source.outputStart[cell]]);
 
   const firstStages = new Map<number, number>();
-  for (const edit of edits.filter((each) => each.kind === 'control')) {
+  const compactor = edits.find((edit) => edit.kind === 'compact');
+  for (const edit of edits.filter((each) => each.kind === 'control' || each.kind === 'observe')) {
     const first = stagesOf(edit).reduce((x, y) => Math.min(x, y));
-    for (const pin of testPinsOfEdit(edit))
+    for (const pin of testPinsOfEdit(edit.kind === 'observe' ? (compactor ?? edit) : edit))
       firstStages.set(pin, Math.min(first, firstStages.get(pin) ?? first));
   }
 
   return edits.map((edit) => {
-    if (edit.kind === 'scan') return edit;
-    if (edit.kind === 'replace') return { ...edit, at: edit.at.map((cell) => cells[cell]) };
-    const starts = edit.on === 'pins' ? 'pinStart' : 'outputStart';
-    const at = cellsAt(edit).map(
-      (cell, index) => source[starts][cells[cell]] + edit.at[index] - wires[starts][cell],
-    );
-    if (edit.kind === 'observe') return { ...edit, at };
+    if (edit.kind !== 'control' && edit.kind !== 'observe') return edit;
+    const { at } = edit;
+    if (edit.kind === 'observe')
+      return {
+        ...edit,
+        delays: compactor && stagesOf(edit).map((own) => own - firstStages.get(compactor.testPin)!),
+      };
     const { substitute, testPin } = edit;
     const [stages, first] = [stagesOf(edit), firstStages.get(testPin)!];
     // The reset is the source's last input, so the others have the same nets in the view.
@@ -46,7 +46,6 @@ export function editsOnPipeline(source: Netlist, edits: readonly Edit[]): Edit[]
     return {
       ...edit,
       gate: edit.gate === 'tie' && !isTied ? 'xor' : edit.gate,
-      at,
       delays: stages.map((own) => own - first),
     };
   });

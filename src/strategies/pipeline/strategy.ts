@@ -14,7 +14,7 @@ import { asWires, wireView } from '../../ir/views.js';
 import { range } from '../../support/collections.js';
 import { type Test, vectorCount } from '../../verify/recipe.js';
 import { buildAt, isCounterexample } from '../../verify/trial.js';
-import { findDesign } from '../driver.js';
+import type { findDesign } from '../driver.js';
 import { completing } from '../sequence.js';
 import { type Goals, once, type Proposal, type Strategy } from '../strategy.js';
 import { editsOnPipeline } from './edits.js';
@@ -50,8 +50,12 @@ function scheduled(source: Netlist, wires: Test): Test {
 }
 
 /** Undefined where the strategies find nothing, or hardware that does not suit the registers. */
-function throughWires(strategies: readonly Strategy[], family: Family, goals: Goals): Proposal | undefined {
-  const wires = findDesign(strategies, asWires(family), { ...goals, testReset: false });
+function throughWires(
+  family: Family,
+  goals: Goals,
+  design: (wires: Family, goals: Goals) => ReturnType<typeof findDesign>,
+): Proposal | undefined {
+  const wires = design(asWires(family), { ...goals, testReset: false });
   if (!wires || isCounterexample(wires)) return undefined;
   const at = once((circuit) => {
     const view = asWires(family).at(family.sizeOf(circuit));
@@ -70,8 +74,13 @@ function throughWires(strategies: readonly Strategy[], family: Family, goals: Go
   };
 }
 
-/** `strategies` test the wires. Where they follow a plan, that is the design, and no other may take its place. */
-export function pipelineStrategy(strategies: readonly Strategy[], followsPlan = false): Strategy {
+/** `choose` picks among the strategies for the wires. Where they follow a plan, no other design may take its place. */
+export function pipelineStrategy(
+  strategies: readonly Strategy[],
+  choose: typeof findDesign,
+  followsPlan = false,
+): Strategy {
+  const design = choose.bind(undefined, strategies);
   return {
     name: 'pipeline',
     summary: 'the test of the same array without registers, one vector a clock',
@@ -80,11 +89,12 @@ export function pipelineStrategy(strategies: readonly Strategy[], followsPlan = 
 
     *propose(family, goals) {
       const { netlist } = family.requested;
-      if (hasFeedback(netlist)) return;
+      // The design for the wires has been compared already.
+      if (hasFeedback(netlist) || goals.isComparison) return;
       const mayAddHardware = followsPlan || (goals.addHardware && isBalanced(netlist));
       const recipe =
-        (mayAddHardware ? throughWires(strategies, family, goals) : undefined) ??
-        (followsPlan ? undefined : throughWires(strategies, family, { ...goals, addHardware: false }));
+        (mayAddHardware ? throughWires(family, goals, design) : undefined) ??
+        (followsPlan ? undefined : throughWires(family, { ...goals, addHardware: false }, design));
       if (!recipe) return;
       const own = recipe.at(family.requested)!;
       // Where inputs are held for most of the clocks, only a constant test is worth that.

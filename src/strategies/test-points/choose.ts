@@ -6,7 +6,7 @@ import { inputCount, type Netlist, readersOf, typeOfCell } from '../../ir/netlis
 import { packVectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { groupBy, maxBy, range, sum } from '../../support/collections.js';
-import type { Goals } from '../strategy.js';
+import { type Goals, pinBudget } from '../strategy.js';
 import { allGroups, type Controls, groupsOf, NO_CONTROLS, withControls } from './controls.js';
 
 const MAX_ROUNDS = 6;
@@ -65,7 +65,8 @@ function leanest(groups: readonly string[], serves: (controls: Controls) => bool
  * None where that would leave most of those faults as they are.
  */
 export function chooseControls(sample: Netlist, settings: Goals): Controls {
-  const { addHardware, model, maxTestInputs = Infinity, onProgress } = settings;
+  const { addHardware, model, onProgress } = settings;
+  const maxTestInputs = pinBudget(settings).inputs;
   if (!addHardware || model.normalOnly || maxTestInputs === 0) return NO_CONTROLS;
   const onStep = (): void => onProgress('making redundant logic testable');
   const leftBy = (controls: Controls): number =>

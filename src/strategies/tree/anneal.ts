@@ -65,14 +65,10 @@ class Annealing {
       ...(noSlack.length > 0 ? [others[0] ^ others[1], others[1], others[0]] : []),
       ...independentWaves(testPins, vectors, this.random),
     ];
+    const pins = [0, ...[first, second].slice(0, this.ownPins), ...spare.slice(0, testPins - this.ownPins)];
     return {
       vectors,
-      inputs,
-      testPins: Int32Array.from([
-        0,
-        ...[first, second].slice(0, this.ownPins),
-        ...spare.slice(0, testPins - this.ownPins),
-      ]),
+      blocks: [{ inputs, testPins: Int32Array.from(pins) }],
       flips: new Int32Array(netlist.pins.length),
     };
   }
@@ -82,7 +78,7 @@ class Annealing {
     const { core, choices, costs } = this;
     const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'noSlack' : 'loose'];
     const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_CELLS_WITHOUT_SLACK;
-    const most = isHopeful ? Math.min(effort * this.labels.inputs.length, MAX_EVALUATIONS) : 0;
+    const most = isHopeful ? Math.min(effort * inputCount(this.merged.netlist), MAX_EVALUATIONS) : 0;
     while (this.work < most) {
       const temperature = hot * (cold / hot) ** (this.work / most);
       for (const choice of choices) this.attempt(choice, temperature);
@@ -129,8 +125,9 @@ class Annealing {
     const { kind, entries } = choice;
     if (kind === 'flips' && this.below(FLIP_RARITY) > 0) return;
     const { savedCosts, savedValues } = this;
-    const { values } = this.waves;
-    const labels = this.labels[kind];
+    const [block] = this.waves.blocks;
+    const { values } = block;
+    const labels = kind === 'flips' ? this.labels.flips : block[kind];
     const before = entries.map((at) => labels[at]);
     const lane = (): number => 1 << this.below(this.labels.vectors);
     const after =
@@ -154,7 +151,7 @@ class Annealing {
     const { savedValues, staleIn } = this;
     const { outputStart, cellCount } = this.merged.netlist;
     const { start, items } = this.readers;
-    const { values } = this.waves;
+    const [{ values }] = this.waves.blocks;
     const move = ++this.move;
     for (const cell of readers) staleIn[cell] = move;
     let rise = 0;

@@ -1,11 +1,23 @@
 /* The budgets and tuning of the labelling of trees. Each counts work and never time, so results are the same everywhere. */
 
-/** Cells that need up to `rows` rows get `spare` vectors more. With fewer, nearly every cell needs an XOR. */
-export const SMALL_CELLS = { rows: 8, spare: 6 };
-/** Added for errors that cancel under the labelling. */
-export const EXTRA_VECTORS = 6;
-/** With fewer than the least, some cell of a large tree is left that no XORs can give its rows. */
-export const TEST_PINS = { usual: 6, least: 5 };
+/** Ways to get its rows that a cell must be able to expect, so that hardly one in a billion finds none. */
+export const EXPECTED_WAYS = 20;
+/** From which that is estimated. */
+export const RANDOM_LABELS = 4000;
+export const MAX_XORS_A_CELL = 3;
+/** In cells, of the size on which counts are tried. */
+export const TRIAL_CELLS = 2500;
+/** Counts tried from the lower bound to twice that, */
+export const STEPS_TO_THE_CAP = 8;
+/** and beyond, up to this many times as many. */
+export const FURTHER_COUNTS = [24, 32, 48, 64, 96, 128, 192, 256];
+export const MAX_COUNT_FACTOR = 8;
+/** A count that fails at some size is raised by one, and then by this factor. */
+export const FURTHER_STEP = 1.25;
+export const MAX_LABELLED_VECTORS = 512;
+/** For cells that need as many rows as there are vectors: the test pins, and the seeds of a trial. */
+export const NO_SLACK_PINS = 6;
+export const NO_SLACK_TRIALS = 2;
 /**
  * In cells evaluated for each input bit. Another size only has to show that a test exists, so its hardware may be
  * more than the least.
@@ -64,3 +76,6 @@ export const MAX_SHAPE_CELLS = 8000;
 export const ONWARD_COST = { lopsided: 0.3, shortReader: 0.9 };
 /** Outputs that grow faster than this power of the inputs mark a divergent tree. A plane has the power 2. */
 export const DIVERGENT_POWER = 2.5;
+
+/** Sets of taps that are tried for one cell. */
+export const MAX_TAP_CHOICES = 20_000;

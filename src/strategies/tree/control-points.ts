@@ -5,8 +5,7 @@
 
 import { driversOf, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range, sum } from '../../support/collections.js';
-import { bitCount } from '../../support/numbers.js';
-import { LATE_PIN, MAX_CHOICES, MAX_COMPARED, ONWARD_COST } from './budget.js';
+import { LATE_PIN, MAX_CHOICES, MAX_COMPARED, MAX_XORS_A_CELL, ONWARD_COST } from './budget.js';
 import type { LabelSimulator } from './label-simulator.js';
 
 /** The cells by their distance from the inputs, and each pin's cost of an XOR. */
@@ -47,7 +46,9 @@ function choicesFor(tied: readonly boolean[], testPins: number): number[][][] {
                   .slice(0, MAX_CHOICES)
                   .map((rest) => [flip, ...rest]);
           });
-    return range(Math.min(3, tied.filter((each) => !each).length) + 1).map((xors) => spread(0, xors));
+    return range(Math.min(MAX_XORS_A_CELL, tied.filter((each) => !each).length) + 1).map((xors) =>
+      spread(0, xors),
+    );
   });
 }
 
@@ -80,7 +81,7 @@ class ControlPointInsertion {
   }
 
   private gateOf(net: number, flip: number): number {
-    return net * this.waves.labels.testPins.length + flip;
+    return net * this.waves.blocks[0].testPins.length + flip;
   }
 
   private countUsers(cell: number, step: number): void {
@@ -100,7 +101,7 @@ class ControlPointInsertion {
     let best = { flips: Array.from(labels.flips.subarray(first, first + nets.length)), cost: Infinity };
     let least = Infinity;
     const tied = nets.map((net) => net <= ONE);
-    for (const [xors, choices] of choicesFor(tied, labels.testPins.length - 1).entries()) {
+    for (const [xors, choices] of choicesFor(tied, waves.blocks[0].testPins.length - 1).entries()) {
       if (xors >= least) break;
       let compared = 0;
       for (const flips of choices) {
@@ -122,14 +123,14 @@ class ControlPointInsertion {
 
   /** A guess at the XORs that a cell's outputs make necessary further on. */
   private costToReaders(cell: number): number {
-    const { netlist, values, lanes, labels } = this.waves;
+    const { netlist, labels } = this.waves;
     const { depths } = this.timing;
     const { start, items } = readersOf(netlist);
     const drivers = driversOf(netlist);
     const isKnown = (net: number): boolean => drivers[net] < 0 || depths[drivers[net]] <= depths[cell];
     let cost = 0;
     for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++) {
-      cost += ONWARD_COST.lopsided * Math.abs(bitCount(values[net] & lanes) / labels.vectors - 0.5);
+      cost += ONWARD_COST.lopsided * Math.abs(this.waves.onesOn(net) / labels.vectors - 0.5);
       for (const reader of items.subarray(start[net], Math.min(start[net + 1], start[net] + 2))) {
         if (pinsOf(netlist, reader).every(isKnown) && this.waves.evaluate(reader) > 0)
           cost += ONWARD_COST.shortReader;

@@ -48,6 +48,7 @@ export class CriticalCone {
   readonly noSlack: readonly number[];
   /** The cells whose readers can all mask an error, with those readers. */
   readonly masked = new Map<number, number[]>();
+  private readonly readers: number[][] = [];
 
   constructor(
     private readonly merged: Merged,
@@ -149,6 +150,10 @@ export class CriticalCone {
   }
 
   private readersOfCell(cell: number): number[] {
+    return (this.readers[cell] ??= this.findReaders(cell));
+  }
+
+  private findReaders(cell: number): number[] {
     const { outputStart } = this.merged.netlist;
     const nets = range(outputStart[cell + 1] - outputStart[cell]).map((output) => outputStart[cell] + output);
     return [...new Set(nets.flatMap((net) => this.readersOfNet(net)))];

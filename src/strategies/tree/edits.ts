@@ -1,7 +1,8 @@
 /* The gates that a tree's labels ask for, and multiplexers before its final adder where that is isolated. */
 
-import { type Control, EditList, testPinsOf } from '../../ir/edits.js';
+import { compactorEdits, type Control, EditList, type Tap, testPinsOf } from '../../ir/edits.js';
 import { cellsOfPins, inputPorts, type Netlist, ONE, ZERO } from '../../ir/netlist.js';
+import { LANES } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
 import { lowBits } from '../../support/numbers.js';
 import type { Test } from '../../verify/recipe.js';
@@ -11,12 +12,19 @@ import type { Labels } from './label-simulator.js';
 
 /** With this many, a column of the final adder and its two neighbours can each generate, propagate or kill a carry. */
 const OPERAND_PINS = 3;
+/** The test pin that the chains of a compactor start from. */
+export const CHAIN_PIN = 1;
 const ISOLATION = 'the tree cannot give a fast adder the operands that test it';
 
 /** With an adder, the last test pin isolates it, and is 0 in every vector. */
-export function testOfLabels(source: Netlist, labels: Labels, adder?: FinalAdder): Test {
+export function testOfLabels(
+  source: Netlist,
+  labels: Labels,
+  adder?: FinalAdder,
+  taps: readonly Tap[] = [],
+): Test {
   const list = new EditList();
-  const isolate = labels.testPins.length;
+  const isolate = labels.blocks[0].testPins.length;
   const operandPins = Math.min(OPERAND_PINS, isolate - 1);
   const operandPin = (net: number, at: number): number => 1 + ((adder!.columnOf[net] + at) % operandPins);
   // An adder of 2N columns has twice the inputs of its multiplier, so each column gets one of those and a test pin.
@@ -56,18 +64,20 @@ export function testOfLabels(source: Netlist, labels: Labels, adder?: FinalAdder
     } else if (net === ZERO) control(at, 'tie', operandPin(source.outputStart[cell], 1));
     else if (substitutes.has(net)) control(at, 'mux', isolate, substitutes.get(net));
   });
-  const edits = list.edits();
-  const waves = Int32Array.from([
-    ...labels.inputs,
-    ...testPinsOf(edits).map((pin) => labels.testPins[pin] ?? 0),
-  ]);
+  const edits = [
+    ...list.edits(),
+    ...compactorEdits(taps, { testPin: CHAIN_PIN, lastCellFirst: true }, TEST_POINT_REASONS.observe),
+  ];
+  const pins = testPinsOf(edits);
+  const blocks = labels.blocks.map(({ inputs: waves, testPins }, block) =>
+    Int32Array.from(
+      [...waves, ...pins.map((pin) => testPins[pin] ?? 0)],
+      (wave) => wave & lowBits(labels.vectors - block * LANES),
+    ),
+  );
   return {
     edits,
-    vectors: {
-      count: labels.vectors,
-      width: waves.length,
-      blocks: [waves.map((wave) => wave & lowBits(labels.vectors))],
-    },
+    vectors: { count: labels.vectors, width: blocks[0].length, blocks },
     region: adder && range(source.cellCount).filter((cell) => adder.has[cell]),
   };
 }

@@ -15,7 +15,10 @@ export class CellRequirements {
   private readonly needs: number[][];
   /** For each pin, the rows in which an error on it passes. */
   private readonly passing: number[][];
+  /** The lanes of the last block in which each row is applied, and not 0 for those of any block. */
   private readonly rows: Int32Array;
+  private readonly applied: Int32Array;
+  private readonly unmetByRows: number[] = [];
 
   constructor(
     readonly type: CellType,
@@ -35,7 +38,7 @@ export class CellRequirements {
     this.passing = inputs.map((_, pin) =>
       range(table.length).filter((row) => (table[row] ^ table[row ^ pinBit(type, pin)]) & live),
     );
-    this.rows = new Int32Array(table.length);
+    [this.rows, this.applied] = [new Int32Array(table.length), new Int32Array(table.length)];
   }
 
   /** Whether so few vectors are to spare that a few XORs would not give a cell its rows. */
@@ -43,9 +46,9 @@ export class CellRequirements {
     return vectors - this.leastVectors < MIN_SLACK;
   }
 
-  /** How many needs no vector meets, when each pin has its wave in `waves` and the vectors are `lanes`. */
-  unmet(waves: Int32Array, lanes: number): number {
-    const { rows, needs } = this;
+  /** Takes a block of vectors, in which each pin has its wave in `waves`. The first one starts the count afresh. */
+  apply(waves: Int32Array, lanes: number, isFirst: boolean): this {
+    const { rows, applied } = this;
     rows[0] = lanes;
     for (let pin = this.passing.length - 1, count = 1; pin >= 0; pin--, count *= 2) {
       for (let row = 0; row < count; row++) {
@@ -53,21 +56,42 @@ export class CellRequirements {
         rows[row] &= ~waves[pin];
       }
     }
+    for (let row = 0; row < rows.length; row++) applied[row] = isFirst ? rows[row] : applied[row] | rows[row];
+    return this;
+  }
+
+  /** How many needs those vectors do not meet. */
+  unmet(): number {
+    const { needs, applied } = this;
     let unmet = 0;
-    for (let need = 0; need < needs.length; need++) if (!this.lanesIn(needs[need])) unmet++;
+    for (let need = 0; need < needs.length; need++) if (!lanesIn(applied, needs[need])) unmet++;
     return unmet;
   }
 
-  /** The vectors, under the waves last given to `unmet`, in which an error on the pin passes. */
-  lanesPassing(pin: number): number {
-    return this.lanesIn(this.passing[pin]);
+  /** The same for a small cell that receives these rows, one bit each. */
+  unmetBy(rows: number): number {
+    return (this.unmetByRows[rows] ??= this.needs.filter(
+      (need) => !need.some((row) => (rows >> row) & 1),
+    ).length);
   }
 
-  private lanesIn(rows: readonly number[]): number {
-    let lanes = 0;
-    for (let at = 0; at < rows.length; at++) lanes |= this.rows[rows[at]];
-    return lanes;
+  /** The vectors of the last block in which an error on the pin passes. */
+  lanesPassing(pin: number): number {
+    return lanesIn(this.rows, this.passing[pin]);
   }
+}
+
+function lanesIn(byRow: Int32Array, rows: readonly number[]): number {
+  let lanes = 0;
+  for (let at = 0; at < rows.length; at++) lanes |= byRow[rows[at]];
+  return lanes;
+}
+
+/** The rows that a gate with these two waves receives in `lanes`, one bit each. */
+export function rowsOfPair(x: number, y: number, lanes: number): number {
+  return (
+    (~x & ~y & lanes ? 1 : 0) | (~x & y & lanes ? 2 : 0) | (x & ~y & lanes ? 4 : 0) | (x & y & lanes ? 8 : 0)
+  );
 }
 
 /** The requirements of each cell, which are none where it is `exempt`. Cells of one type with the same live outputs share one. */

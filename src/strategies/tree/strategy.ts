@@ -1,100 +1,85 @@
 /*
- * Tests a tree with a number of vectors that depends on its kinds of cell alone. Kito and Takagi reach the same count
- * for adder trees by design; here each size is labelled by search.
+ * Labels each size afresh, with a number of vectors that depends on the kinds of cell alone. XORs with test pins give
+ * each cell its rows, and observation points catch the errors that are lost. In a tree the inputs are annealed, so that
+ * few cells need either. Kito and Takagi reach such counts for adder trees by design.
  */
 
+import { MAX_CHAINS } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { LANES } from '../../ir/vectors.js';
-import type { Recipe } from '../../verify/recipe.js';
-import { type Goals, once, type Strategy } from '../strategy.js';
-import {
-  ANNEALING_EFFORT,
-  EXTRA_VECTORS,
-  MEASURED_CELLS,
-  SMALL_CELLS,
-  SMALL_TREE_CELLS,
-  TEST_PINS,
-} from './budget.js';
+import type { Recipe, Test } from '../../verify/recipe.js';
+import { once, PIN_BUDGET, type Strategy } from '../strategy.js';
+import { ANNEALING_EFFORT, MAX_LABELLED_VECTORS, MEASURED_CELLS, SMALL_TREE_CELLS } from './budget.js';
 import { finalAdderOf } from './final-adder.js';
-import { Labeller, type Seeds } from './labeller.js';
-import { cellRequirementsOf } from './requirements.js';
+import { labelledTest, type LabelSettings, labellingFor } from './labeller.js';
+import { ladderOf } from './ladder.js';
 import { isTree, largerSize } from './shape.js';
 
-const stepOf =
-  ({ onProgress }: Goals) =>
-  (): void =>
-    onProgress('labelling the tree');
-
-/** One for each number of vectors and test pins to try, best first. These follow from the kinds of cell, never from the size. */
-function* labellers({ netlist }: Circuit, goals: Goals): Generator<Labeller> {
-  const { model, optimize, maxTestInputs = Infinity } = goals;
-  const adder = finalAdderOf(netlist);
-  const kinds = new Set(cellRequirementsOf(netlist, model, adder?.has));
-  const rows = Math.max(0, ...[...kinds].map(({ leastVectors }) => leastVectors));
-  const mostPins = Math.min(TEST_PINS.usual, maxTestInputs - (adder ? 1 : 0));
-  if (rows > LANES || mostPins < 1) return;
-  const few = rows <= SMALL_CELLS.rows && optimize !== 'area' ? [[rows + SMALL_CELLS.spare, 0]] : [];
-  const pinCounts =
-    optimize === 'pins' && mostPins > TEST_PINS.least ? [TEST_PINS.least, mostPins] : [mostPins];
-  const seeds: Seeds = new Map();
-  for (const testPins of pinCounts) {
-    for (const [vectors, extra] of [...few, [LANES, 0], [LANES, EXTRA_VECTORS]]) {
-      // Extra vectors only help where each cell has received its rows, and errors cancel.
-      if (extra === 0 || seeds.size > 0)
-        yield new Labeller({ model, vectors, testPins }, extra, seeds, stepOf(goals));
-    }
-  }
+/** A small tree may lack kinds of cell that one with another level has. */
+export function withEveryKindOfCell(family: Family): Circuit {
+  const { requested } = family;
+  const looksFurther = requested.netlist.cellCount <= SMALL_TREE_CELLS && !finalAdderOf(requested.netlist);
+  return (looksFurther ? largerSize(family, requested) : undefined) ?? requested;
 }
 
-function recipeOf({ requested }: Family, labeller: Labeller): Recipe {
-  const { limits, extraVectors } = labeller;
-  const { vectors, testPins } = limits;
-  const isIsolated = finalAdderOf(requested.netlist) !== undefined;
+export function recipeOfLabelling(
+  family: Family,
+  labelling: LabelSettings,
+  testOf = (circuit: Circuit, effort: number): Test | undefined => labelledTest(circuit, labelling, effort),
+): Recipe {
+  const { requested } = family;
+  const { vectors, testPins, chains, isTree } = labelling;
+  const isIsolated = ({ netlist }: Circuit): boolean => isTree && finalAdderOf(netlist) !== undefined;
   // A size may be too small to show the fast final adder that the others have.
   const at = once((circuit) =>
-    (finalAdderOf(circuit.netlist) !== undefined) === isIsolated
-      ? labeller.test(circuit, circuit === requested ? ANNEALING_EFFORT.requested : ANNEALING_EFFORT.other)
+    isIsolated(circuit) === isIsolated(requested)
+      ? testOf(circuit, ANNEALING_EFFORT[circuit === requested ? 'requested' : 'other'])
       : undefined,
   );
-  const saved = { recipe: { vectors, testPins, extraVectors } };
-  if (!isIsolated)
-    return { reuse: 'searched-again', vectors: vectors + extraVectors, detects: 'all', at, saved };
-  const reason = 'the vectors of its fast final adder were generated for this size alone';
-  return { reuse: 'one-size', reason, detects: 'most', at, measuredCells: MEASURED_CELLS, saved };
+  const saved = { recipe: { vectors, testPins, chains } };
+  if (isIsolated(requested)) {
+    const reason = 'the vectors of its fast final adder were generated for this size alone';
+    return { reuse: 'one-size', reason, detects: 'most', at, measuredCells: MEASURED_CELLS, saved };
+  }
+  const reason =
+    isTree && isIsolated(withEveryKindOfCell(family))
+      ? 'a larger size has a fast final adder, which has no constant test'
+      : undefined;
+  return { reuse: 'searched-again', vectors, detects: 'all', at, saved, reason };
+}
+
+function strategyFor(
+  isTree: boolean,
+  takes: (family: Family) => boolean,
+): Omit<Strategy, 'name' | 'summary'> {
+  return {
+    scope: 'combinational',
+    honours: ['optimize'],
+
+    *propose(family, goals) {
+      if (!goals.addHardware || !takes(family)) return;
+      for (const labelling of ladderOf(family, goals, isTree))
+        yield { ...recipeOfLabelling(family, labelling), areaShare: labelling.areaShare };
+    },
+
+    *follow(plan, family, goals) {
+      const json = plan.field('recipe');
+      const vectors = json.field('vectors').integer(2, MAX_LABELLED_VECTORS);
+      const testPins = json.field('testPins').integer(1, PIN_BUDGET.inputs);
+      const chains = json.field('chains').integer(0, MAX_CHAINS);
+      yield recipeOfLabelling(family, { ...labellingFor(goals, { vectors, testPins }, isTree), chains });
+    },
+  };
 }
 
 export const treeStrategy: Strategy = {
   name: 'tree',
   summary: 'a labelling of the tree, annealed afresh at each size',
-  scope: 'combinational',
-  honours: ['optimize'],
+  ...strategyFor(true, isTree),
+};
 
-  *propose(family, goals) {
-    if (!goals.addHardware || !isTree(family)) return;
-    const { requested } = family;
-    const hasPins = (goals.maxTestInputs ?? Infinity) >= TEST_PINS.least;
-    const looksFurther =
-      hasPins && requested.netlist.cellCount <= SMALL_TREE_CELLS && !finalAdderOf(requested.netlist);
-    const larger = looksFurther ? largerSize(family, requested) : undefined;
-    const limit = !hasPins
-      ? `a larger tree may need ${TEST_PINS.least} test inputs`
-      : larger &&
-        finalAdderOf(larger.netlist) &&
-        'a larger size has a fast final adder, which has no constant test';
-    for (const labeller of labellers(larger ?? requested, goals)) {
-      const recipe = recipeOf(family, labeller);
-      yield recipe.reuse === 'one-size' ? recipe : { ...recipe, reason: limit };
-    }
-  },
-
-  *follow(plan, family, goals) {
-    const json = plan.field('recipe');
-    const vectors = json.field('vectors').integer(2, LANES);
-    const testPins = json.field('testPins').integer(1, TEST_PINS.usual);
-    const extra = json.field('extraVectors').integer(0, LANES);
-    yield recipeOf(
-      family,
-      new Labeller({ model: goals.model, vectors, testPins }, extra, new Map(), stepOf(goals)),
-    );
-  },
+/** It costs much area, which only a count that stays the same at other sizes can be worth. */
+export const labellingStrategy: Strategy = {
+  name: 'labelling',
+  summary: 'test points wherever a cell lacks a row or its errors are lost, chosen afresh at each size',
+  ...strategyFor(false, ({ sizeParameters }) => sizeParameters.length > 0),
 };

@@ -1,0 +1,42 @@
+/* An array made of arrays: the cells of one statement are alike in every use of the array that holds it. */
+
+import type { Netlist, Site } from '../ir/netlist.js';
+import { groupBy, memoized, sum } from '../support/collections.js';
+import { isFromWiring } from './coordinates.js';
+
+/**
+ * The same cells and nets, with one role for each statement however often its array is used. A fold then has one set of
+ * classes for all uses, so they share their hardware, their pins and their vectors.
+ */
+export const withSharedParts = memoized((netlist: Netlist): Netlist => {
+  const uses = groupBy(netlist.sites, ({ statement, loops }) => `${statement} ${loops}`);
+  const first = (own: Site): Site =>
+    uses.get(`${own.statement} ${own.loops}`)!.reduce((x, y) => (y.role < x.role ? y : x));
+  const ports = netlist.ports.map((port) =>
+    port.direction === 'input' && !port.test ? { ...port, role: 'operand' } : port,
+  );
+  return {
+    ...netlist,
+    ports,
+    sites: netlist.sites.map((site) => ({
+      ...site,
+      role: first(site).role,
+      instanceName: first(site).instanceName,
+    })),
+  };
+});
+
+/** The name of the array, used once and not in a loop, that holds a cell. */
+export function partOf({ path: [first, ...inner], added }: Site): string | undefined {
+  return inner.length > 0 && first.indices === 0 && !added ? first.name : undefined;
+}
+
+/** Whether most cells lie in grids that are arrays of their own, and the circuit is more than one of them. */
+export function isMadeOfGrids(netlist: Netlist): boolean {
+  const grids = new Set(netlist.sites.filter(({ loops }) => loops > 1).flatMap((site) => partOf(site) ?? []));
+  const isInGrid = netlist.sites.map((site) => grids.has(partOf(site)!));
+  const inside = sum(netlist.siteOf.map((site) => Number(isInGrid[site])));
+  return (
+    !isFromWiring(netlist) && 2 * inside > netlist.cellCount && (grids.size > 1 || inside < netlist.cellCount)
+  );
+}

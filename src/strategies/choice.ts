@@ -1,0 +1,79 @@
+/*
+ * Weighs a design against the circuit as written. Hardware must buy something: a shorter constant test, or a constant
+ * one where the count would otherwise grow faster than a logarithm.
+ */
+
+import { hasConstantTest } from '../analysis/chain/repetition.js';
+import { AREA_LIMIT, testPointShare } from '../ir/area.js';
+import type { Family } from '../ir/family.js';
+import { memoized } from '../support/collections.js';
+import { lawOfSmallSizes } from '../verify/growth-fit.js';
+import { vectorCount } from '../verify/recipe.js';
+import { isCounterexample } from '../verify/trial.js';
+import { atpgStrategy } from './atpg.js';
+import { type Design, designOf, findConstantTest, findDesign, scopeOf } from './driver.js';
+import { type Goals, mostVectorsFor, type Proposal, type Strategy } from './strategy.js';
+
+/** Judged at a large size, since the edges of any array weigh much in a small one. */
+function takesTooMuchArea(family: Family, { recipe, sizes }: Design): boolean {
+  if (recipe.areaShare !== undefined) return recipe.areaShare > AREA_LIMIT;
+  const largest = family.at(family.sizeParameters.map((name) => sizes.simulated.at(-1)![name]))!;
+  return testPointShare(largest.netlist, recipe.at(largest)!.edits) > AREA_LIMIT;
+}
+
+/** A complete test of the circuit as written that grows like a logarithm, or not at all. Small sizes are asked first. */
+function logarithmicTest(strategies: readonly Strategy[], family: Family, plain: Goals): Design | undefined {
+  const generated = atpgStrategy.propose(family, plain).next().value!;
+  const law = lawOfSmallSizes(family, generated);
+  if (law === 'linear' || law === 'faster') return undefined;
+  const others = strategies.map((each): Strategy =>
+    each === atpgStrategy
+      ? {
+          ...each,
+          *propose() {
+            yield generated;
+          },
+        }
+      : each,
+  );
+  const design = designOf(findDesign(others, family, plain));
+  const isSlow =
+    design.sizes.ground !== 'none' ||
+    design.growth?.law === 'logarithmic' ||
+    (!design.growth && law === 'constant');
+  return design.faults.escaped === 0 && isSlow ? design : undefined;
+}
+
+/** The first design that the strategies find, unless the circuit as written does as well. */
+export function chooseDesign(
+  strategies: readonly Strategy[],
+  family: Family,
+  goals: Goals,
+): ReturnType<typeof findDesign> {
+  if (!goals.addHardware || goals.model.severalCells) return findDesign(strategies, family, goals);
+  const plain = { ...goals, addHardware: false };
+  // For a chain it is quick to tell whether there is a constant test, and none with hardware can beat its bound.
+  const isKnown = scopeOf(family, goals) === 'combinational' && hasConstantTest(family, goals.model);
+  const known = isKnown ? findConstantTest(strategies, family, plain) : undefined;
+  if (known && vectorCount(known.test) <= known.lowerBound) return known;
+
+  const growing = memoized(() => ({ design: logarithmicTest(strategies, family, plain) }));
+  // Where one pattern serves every size, the count as written is constant or at least linear.
+  const isBeaten = ({ reuse, areaShare = 0 }: Proposal): boolean =>
+    !goals.strict &&
+    reuse === 'searched-again' &&
+    areaShare > AREA_LIMIT &&
+    growing(family).design !== undefined;
+  let beaten = false;
+  const design = findDesign(strategies, family, goals, (recipe) => !(beaten = isBeaten(recipe)));
+  if (beaten) return growing(family).design;
+  if (!design || isCounterexample(design) || design.test.edits.length === 0 || design.sizes.ground === 'none')
+    return design;
+  const most = Math.max(
+    vectorCount(design.test),
+    takesTooMuchArea(family, design) ? mostVectorsFor(design.lowerBound) : 0,
+  );
+  const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
+  const constant = isKnown ? known : findConstantTest(rivals, family, { ...plain, isComparison: true });
+  return constant && vectorCount(constant.test) <= most ? constant : design;
+}

@@ -1,0 +1,187 @@
+/*
+ * Chooses the vectors and test pins of a labelling, from the lower bound up. The count must serve every size, so it
+ * follows from the kinds of cell and from trials on one large size, and never from the size requested.
+ */
+
+import { growsExponentially, workOfACell } from '../../analysis/samples.js';
+import type { FaultModel } from '../../faults/models.js';
+import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
+import type { Circuit, Family } from '../../ir/family.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { TEST_XOR } from '../../ir/test-cells.js';
+import { LANES } from '../../ir/vectors.js';
+import { range, sortedSet } from '../../support/collections.js';
+import { lowBits, seededRandom } from '../../support/numbers.js';
+import { type Goals, mostVectorsFor, PIN_BUDGET, pinBudget, WORTHWHILE_TRADE } from '../strategy.js';
+import {
+  ANNEALING_EFFORT,
+  EXPECTED_WAYS,
+  FURTHER_COUNTS,
+  FURTHER_STEP,
+  MAX_COUNT_FACTOR,
+  MAX_XORS_A_CELL,
+  NO_SLACK_PINS,
+  NO_SLACK_TRIALS,
+  RANDOM_LABELS,
+  STEPS_TO_THE_CAP,
+  TRIAL_CELLS,
+} from './budget.js';
+import { finalAdderOf } from './final-adder.js';
+import { labellingFor, type LabelSettings, trialEdits } from './labeller.js';
+import { CellRequirements, cellRequirementsOf, rowsOfPair } from './requirements.js';
+
+/** The kinds of cell that a labelling has to serve. */
+export function kindsOfCell(netlist: Netlist, model: FaultModel, isTree: boolean): CellRequirements[] {
+  return [...new Set(cellRequirementsOf(netlist, model, isTree ? finalAdderOf(netlist)?.has : undefined))];
+}
+
+export function fewestVectorsOf(kinds: readonly CellRequirements[]): number {
+  return Math.max(0, ...kinds.map(({ leastVectors }) => leastVectors));
+}
+
+/** The chance that XORs with random test pins give a cell its rows, and receive their own. */
+function chanceOfServing(kind: CellRequirements, gate: CellRequirements, vectors: number): number {
+  const random = seededRandom(31);
+  const waves = new Int32Array(kind.type.inputs.length);
+  const shareOf = (isServed: (blocks: number[]) => boolean): number => {
+    const blocks = range(Math.ceil(vectors / LANES)).map((block) => lowBits(vectors - block * LANES));
+    return range(RANDOM_LABELS).filter(() => isServed(blocks)).length / RANDOM_LABELS;
+  };
+  const ofCell = shareOf(
+    (blocks) => blocks.map((lanes, at) => kind.apply(waves.map(random), lanes, at === 0))[0].unmet() === 0,
+  );
+  const ofGate = shareOf(
+    (blocks) =>
+      gate.unmetBy(blocks.reduce((rows, lanes) => rows | rowsOfPair(random(), random(), lanes), 0)) === 0,
+  );
+  return ofCell * ofGate ** Math.min(MAX_XORS_A_CELL, waves.length);
+}
+
+/** The fewest test pins with which a cell of each kind can expect enough ways to get its rows. Infinite where none will do. */
+function pinsFor(kinds: readonly CellRequirements[], model: FaultModel, vectors: number): number {
+  const gate = new CellRequirements(TEST_XOR, 1, model);
+  const needed = kinds
+    .filter(({ leastVectors, type }) => leastVectors > 0 && type.inputs.length > 1)
+    .map((kind) => {
+      const pins = kind.type.inputs.length;
+      const places = pins > MAX_XORS_A_CELL ? (pins * (pins - 1) * (pins - 2)) / 6 : 1;
+      const ways = EXPECTED_WAYS / chanceOfServing(kind, gate, vectors) / places;
+      return Math.ceil(ways ** (1 / Math.min(MAX_XORS_A_CELL, pins)) - 1);
+    });
+  return Math.max(1, ...needed);
+}
+
+/** Every count up to where vectors may be traded for area, and a few beyond. */
+function countsFrom(least: number): number[] {
+  const [step, most] = [Math.ceil(least / STEPS_TO_THE_CAP), mostVectorsFor(least)];
+  const traded = range(Math.floor((most - least) / step) + 1).map((at) => least + at * step);
+  return [...traded, ...FURTHER_COUNTS.filter((count) => count > most && count <= MAX_COUNT_FACTOR * most)];
+}
+
+/** The largest power of two that gives a circuit small enough for trials. */
+function trialSize(family: Family): Circuit {
+  const maxCells = Math.min(
+    TRIAL_CELLS / workOfACell(family.requested.netlist),
+    family.source.maxSampleCells ?? Infinity,
+  );
+  const step = growsExponentially(family)
+    ? (size: number): number => size + 1
+    : (size: number): number => 2 * size;
+  let largest: Circuit | undefined;
+  for (let size = 2; size <= TRIAL_CELLS && family.sizeParameters.length > 0; size = step(size)) {
+    const circuit = family.within(
+      family.sizeParameters.map(() => size),
+      maxCells,
+    );
+    if (circuit === 'too-large') break;
+    if (circuit !== 'invalid') largest = circuit;
+  }
+  return largest ?? family.requested;
+}
+
+/** With the share of area that its trial added. */
+export type Trial = LabelSettings & { readonly areaShare: number };
+
+class Ladder {
+  private readonly trial: Circuit;
+  private readonly kinds: CellRequirements[];
+  private readonly least: number;
+  private readonly mostPins: number;
+
+  constructor(
+    family: Family,
+    private readonly goals: Goals,
+    private readonly isTree: boolean,
+  ) {
+    this.trial = trialSize(family);
+    this.kinds = [
+      ...new Set(
+        [this.trial, family.requested].flatMap(({ netlist }) => kindsOfCell(netlist, goals.model, isTree)),
+      ),
+    ];
+    this.least = Math.max(2, fewestVectorsOf(this.kinds));
+    const isIsolated = isTree && finalAdderOf(this.trial.netlist) !== undefined;
+    this.mostPins = Math.min(PIN_BUDGET.inputs, pinBudget(goals).inputs) - Number(isIsolated);
+  }
+
+  *labellings(): Generator<Trial> {
+    const { least, goals } = this;
+    const counts = countsFrom(least);
+    const cap = mostVectorsFor(least);
+    // More vectors need both fewer gates and fewer pins.
+    const first = goals.optimize === 'vectors' ? least : Math.max(least, LANES);
+    // Outside a tree nearly every count is far over the limit, so the one that saves most area goes first.
+    const order = this.isTree ? counts : counts.filter((count) => count >= cap);
+    let chosen: Trial | undefined;
+    for (const vectors of order.filter((count) => count >= first)) {
+      if (chosen && (chosen.areaShare <= AREA_LIMIT || vectors > cap)) break;
+      const tried = this.tried(vectors);
+      if (tried && (!chosen || tried.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * chosen.areaShare)))
+        chosen = tried;
+    }
+    if (!chosen) return;
+    yield chosen;
+    // A size that fails gets more pins first, and then more vectors.
+    if (chosen.testPins < this.mostPins) yield { ...chosen, testPins: this.mostPins };
+    const more = [
+      chosen.vectors + 1,
+      ...counts.filter((count) => count >= FURTHER_STEP * chosen.vectors).slice(0, 1),
+      2 * chosen.vectors,
+    ];
+    for (const vectors of sortedSet(more)) yield { ...chosen, vectors, testPins: this.mostPins };
+  }
+
+  private tried(vectors: number): Trial | undefined {
+    const { kinds, goals, isTree, trial, mostPins } = this;
+    // Annealing can meet a cell with no slack exactly, where it lies near the inputs.
+    const isExact = isTree && vectors === LANES && kinds.some((kind) => kind.hasNoSlack(vectors));
+    const least = isExact ? Math.min(mostPins, NO_SLACK_PINS) : pinsFor(kinds, goals.model, vectors);
+    if (least > mostPins) return undefined;
+    for (const testPins of new Set(isTree || goals.optimize === 'pins' ? [least, mostPins] : [mostPins])) {
+      const labelling = labellingFor(goals, { vectors, testPins }, isTree);
+      const shareWith = (effort: number, seed: number): number => {
+        const edits = trialEdits(trial, labelling, effort, seed);
+        return edits ? testPointShare(trial.netlist, edits) : Infinity;
+      };
+      const seeds = range(isExact ? NO_SLACK_TRIALS : 1);
+      const quick = seeds.reduce(
+        (share, seed) => (share < Infinity ? share : shareWith(ANNEALING_EFFORT.other, seed)),
+        Infinity,
+      );
+      // With no annealing a trial is cheap, and a second one tells luck from margin.
+      if (quick === Infinity || (!isTree && shareWith(0, 1) === Infinity)) continue;
+      const mayGetUnder =
+        isTree && vectors <= LANES && quick > AREA_LIMIT && WORTHWHILE_TRADE * quick <= AREA_LIMIT;
+      return {
+        ...labelling,
+        areaShare: mayGetUnder ? Math.min(quick, shareWith(ANNEALING_EFFORT.requested, 0)) : quick,
+      };
+    }
+    return undefined;
+  }
+}
+
+/** The labelling to use, and then others for the case that it fails at some size. */
+export function ladderOf(family: Family, goals: Goals, isTree: boolean): Iterable<Trial> {
+  return new Ladder(family, goals, isTree).labellings();
+}
