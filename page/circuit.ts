@@ -1,11 +1,11 @@
 import { unpack } from '../src/backends/html/packing.js';
 import type { PageData, PagePort, PageSite, PageType } from '../src/backends/html/page-data.js';
-import { FIRST_INPUT, formatName, ONE, type Port, type Site } from '../src/ir/netlist.js';
+import { FIRST_INPUT, formatName, indexOfBit, ONE, type Port, type Site } from '../src/ir/netlist.js';
 import { bitAt, type Vectors } from '../src/ir/vectors.js';
 import { range, sum } from '../src/support/collections.js';
 
 /** What the page marks on a cell, as bits. The lowest one that is set gives the cell its colour. */
-export const MARK = { escaped: 1, added: 2, observed: 4, driven: 8, changed: 16 } as const;
+export const MARK = { escaped: 1, added: 2, observed: 4, driven: 8, changed: 16, register: 32 } as const;
 
 /** The circuit under one vector. */
 export interface State {
@@ -36,6 +36,7 @@ export class Circuit {
   private readonly pins: Int32Array;
   private readonly pinStart: Int32Array;
   private readonly outputStart: Int32Array;
+  private readonly drivers: Int32Array;
   private readonly places: Int32Array;
   private readonly placeStart: Int32Array;
   private readonly states: State[] = [];
@@ -53,6 +54,9 @@ export class Circuit {
     this.placeStart = starts(cells, 0, (cell) => placeSizes[this.siteOf[cell]]);
     this.pinStart = starts(cells, 0, (cell) => this.type(cell).inputs.length);
     this.outputStart = starts(cells, FIRST_INPUT + width, (cell) => this.type(cell).outputs.length);
+    this.drivers = new Int32Array(this.outputStart[cells]).fill(-1);
+    for (let cell = 0; cell < cells; cell++)
+      this.drivers.fill(cell, this.outputStart[cell], this.outputStart[cell + 1]);
     this.marks = this.findMarks();
   }
 
@@ -86,11 +90,16 @@ export class Circuit {
     );
   }
 
+  /** For each pin, the cell that drives it, or -1. */
+  driversOf(cell: number): Int32Array {
+    return this.pins.subarray(this.pinStart[cell], this.pinStart[cell + 1]).map((net) => this.drivers[net]);
+  }
+
   /** What drives a pin, and its cell if it is one. */
   source(cell: number, pin: number): { name: string; cell?: number } {
     const net = this.pins[this.pinStart[cell] + pin];
     if (net <= ONE) return { name: String(net) };
-    const driver = this.outputStart.findLastIndex((first) => first <= net);
+    const driver = this.drivers[net];
     if (driver >= 0) {
       const output = this.type(driver).outputs[net - this.outputStart[driver]];
       // The piece of a split cell already has its output's name.
@@ -99,22 +108,39 @@ export class Circuit {
       return { name: this.name(driver) + (isPiece ? '' : `.${output}`), cell: driver };
     }
     const port = this.ports.find(({ direction, nets }) => direction === 'input' && nets.includes(net))!;
-    return { name: port.scalar ? port.name : `${port.name}[${port.nets.indexOf(net)}]` };
+    return { name: port.scalar ? port.name : `${port.name}[${indexOfBit(port, port.nets.indexOf(net))}]` };
+  }
+
+  /** What one line of the test is called. */
+  get step(): 'Vector' | 'Clock' {
+    return this.data.registerType < 0 ? 'Vector' : 'Clock';
   }
 
   state(vector: number): State {
+    // A clock starts from the one before it.
+    for (let clock = this.states.length; this.step === 'Clock' && clock < vector; clock++)
+      this.states.push(this.simulate(clock));
     return (this.states[vector] ??= this.simulate(vector));
   }
 
   private simulate(vector: number): State {
-    const { cellCount, pins, pinStart, outputStart, vectors } = this;
+    const { cellCount, pins, pinStart, outputStart, vectors, typeOf } = this;
+    const { registerType } = this.data;
     const rows = new Uint16Array(cellCount);
     const values = new Uint8Array(outputStart[cellCount]);
     values[ONE] = 1;
     // A circuit with no fault to test has no vectors, and is drawn with its inputs at 0.
     for (let bit = 0; bit < vectors.width && vector < vectors.count; bit++)
       values[FIRST_INPUT + bit] = bitAt(vectors, vector, bit);
+    const reset = this.ports.find((port) => port.reset)?.nets[0] ?? ONE;
+    const before = vector > 0 && this.step === 'Clock' ? this.states[vector - 1].values : undefined;
+    const registers = range(this.step === 'Clock' ? cellCount : 0).filter(
+      (cell) => typeOf[cell] === registerType,
+    );
+    for (const cell of registers)
+      values[outputStart[cell]] = before ? values[reset] & before[reset] & before[pins[pinStart[cell]]] : 0;
     for (let cell = 0; cell < cellCount; cell++) {
+      if (typeOf[cell] === registerType) continue;
       let row = 0;
       for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) row = (row << 1) | values[pins[at]];
       rows[cell] = row;
@@ -122,6 +148,7 @@ export class Circuit {
       for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++, word >>= 1)
         values[net] = word & 1;
     }
+    for (const cell of registers) rows[cell] = values[pins[pinStart[cell]]];
     return { rows, values };
   }
 
@@ -139,6 +166,7 @@ export class Circuit {
           marks[cell] |= onNet[pins[at]] & MARK.driven;
       for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
         marks[cell] |= onNet[net] & MARK.observed;
+      if (this.typeOf[cell] === data.registerType) marks[cell] |= MARK.register;
       if (data.changedTypes.includes(this.typeOf[cell])) marks[cell] |= MARK.changed;
     }
     for (const cell of unpack(data.escapes)) marks[cell] |= MARK.escaped;

@@ -16,6 +16,7 @@ export const MARKS = [
   { bit: MARK.observed, sign: '▼', colour: 0x4fa862, text: 'drives a test output' },
   { bit: MARK.driven, sign: '●', colour: 0x3f7fc4, text: 'reads a test input' },
   { bit: MARK.changed, sign: '◤', colour: 0xc9b8ea, text: 'table changed' },
+  { bit: MARK.register, sign: '▷', colour: 0x66707d, text: 'flip-flop' },
 ];
 
 /** Each further 16 rows shift the three channels by their own amounts. */

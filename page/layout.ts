@@ -16,7 +16,19 @@ export interface Layout {
   /** For each cell: left, top, width, height. */
   readonly boxes: Float32Array;
   readonly captions: readonly Caption[];
+  readonly frames: readonly Frame[];
 }
+
+/** The box of an array inside another, with its name in a strip at the top. */
+export interface Frame {
+  readonly text: string;
+  readonly left: number;
+  readonly top: number;
+  readonly width: number;
+  readonly height: number;
+}
+
+export const TITLE_HEIGHT = 0.75;
 
 /** Names a band of the top array. */
 export interface Caption {
@@ -44,6 +56,7 @@ interface Block {
 /** The instances of one name in one array. */
 interface Family extends Block {
   readonly name: string;
+  readonly members: readonly number[];
   /** Families without indices stand side by side with others of their kind. */
   readonly kind: 'indexed' | 'cell' | 'array';
   readonly columns: readonly Tick[];
@@ -81,6 +94,7 @@ function sideBySide(blocks: readonly Block[]): Block {
 class Arranger {
   readonly boxes: Float32Array;
   readonly captions: Caption[] = [];
+  readonly frames: Frame[] = [];
 
   constructor(private readonly circuit: Circuit) {
     this.boxes = new Float32Array(4 * circuit.cellCount);
@@ -90,7 +104,9 @@ class Arranger {
   array(cells: readonly number[], level: number, firstIndex: number): Block {
     const bands: Family[][] = [];
     for (const family of this.families(cells, level, firstIndex)) {
-      if (family.kind !== 'indexed' && bands.at(-1)?.[0].kind === family.kind) bands.at(-1)!.push(family);
+      const last = bands.at(-1);
+      const isAlike = family.kind !== 'indexed' && last?.[0].kind === family.kind;
+      if (isAlike && !(family.kind === 'array' && this.feeds(last, family))) last.push(family);
       else bands.push([family]);
     }
     const blocks = bands.map(sideBySide);
@@ -104,12 +120,19 @@ class Arranger {
         block.place(start, top);
         if (level === 0) {
           const [{ columns, rows }] = bands[at];
-          const text = listSome(bands[at].map(({ name }) => name).reverse(), 2);
+          const text =
+            bands[at][0].kind === 'array' ? '' : listSome(bands[at].map(({ name }) => name).reverse(), 2);
           this.captions.push({ text, left: start, top, height: block.height, gap, columns, rows });
         }
         top += block.height + gap;
       });
     return { width, height: filled + gap * Math.max(0, blocks.length - 1), place };
+  }
+
+  /** An array that reads another stands below it, so that a tree has its levels. */
+  private feeds(band: readonly Family[], { members }: Family): boolean {
+    const cells = new Set(band.flatMap((family) => family.members));
+    return members.some((cell) => this.circuit.driversOf(cell).some((driver) => cells.has(driver)));
   }
 
   /** In the order in which signals reach them. */
@@ -149,9 +172,17 @@ class Arranger {
     );
     const contents = [...slots.values()];
     const cellsOf = (slot: number[]): number[] => slot.map((at) => members[at]);
-    const inner = isArray
-      ? contents.map((slot) => this.array(cellsOf(slot), level + 1, firstIndex + part.indices))
-      : [];
+    // The indices beside the top array name its rows already.
+    const isNamed = level > 0 || part.indices === 0;
+    const nameOf = (cell: number): string =>
+      part.name +
+      range(part.indices)
+        .map((at) => `[${this.circuit.index(cell, firstIndex + at)}]`)
+        .join('');
+    const inner = (isArray ? contents : []).map((slot) => {
+      const block = this.array(cellsOf(slot), level + 1, firstIndex + part.indices);
+      return isNamed ? this.framed(block, nameOf(members[slot[0]])) : block;
+    });
     const [wide, high] = [inner.map(({ width }) => width), inner.map(({ height }) => height)].map((sizes) =>
       Math.max(1, greatest(sizes)),
     );
@@ -171,6 +202,7 @@ class Arranger {
       });
     return {
       name: part.name,
+      members,
       kind: part.indices > 0 ? 'indexed' : isArray ? 'array' : 'cell',
       width,
       height: rows.length * (high + gap) - gap,
@@ -178,6 +210,15 @@ class Arranger {
       columns: columns.map((text, column) => ({ text, at: rightOf(column) - wide / 2 })),
       rows: rows.map((text, row) => ({ text, at: row * (high + gap) + high / 2 })),
     };
+  }
+
+  private framed(block: Block, text: string): Block {
+    const [width, height] = [block.width, block.height + TITLE_HEIGHT];
+    const place = (left: number, top: number): void => {
+      this.frames.push({ text, left, top, width, height });
+      block.place(left, top + TITLE_HEIGHT);
+    };
+    return { width, height, place };
   }
 
   /** Added gates take a strip at the right of the tile, and the pieces of the instance divide the rest. */
@@ -199,5 +240,5 @@ export function layOut(circuit: Circuit): Layout {
   const arranger = new Arranger(circuit);
   const { width, height, place } = arranger.array(range(circuit.cellCount), 0, 0);
   place(0, 0);
-  return { width, height, boxes: arranger.boxes, captions: arranger.captions };
+  return { width, height, boxes: arranger.boxes, captions: arranger.captions, frames: arranger.frames };
 }

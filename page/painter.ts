@@ -1,7 +1,7 @@
 import { type Camera, MARGIN } from './camera.js';
 import { type Circuit, MARK } from './circuit.js';
 import { css, INK, inkOn, MARKS, PAPER } from './colours.js';
-import type { Layout, Tick } from './layout.js';
+import { type Layout, type Tick, TITLE_HEIGHT } from './layout.js';
 import { rowDigits } from './panels.js';
 
 export interface Scene {
@@ -15,7 +15,9 @@ type Box = readonly [left: number, top: number, width: number, height: number];
 /** Below this many pixels a tile has no room for marks, and there may be too many to draw one by one. */
 const SMALLEST_DETAILED_TILE = 9;
 const LINE_HEIGHT = 14;
+const SMALLEST_FONT = 8;
 const FAINT = '#5d6775';
+const FRAME = '#c3cad4';
 
 /** Draws the array on the canvas. */
 export class Painter {
@@ -39,6 +41,7 @@ export class Painter {
     [context.textAlign, context.textBaseline] = ['center', 'middle'];
     if (camera.scaleX < SMALLEST_DETAILED_TILE) this.pixels(scene);
     else this.eachVisible((cell, ...box) => this.tile(scene, cell, box));
+    this.frames();
     if (scene.chosen !== undefined) this.outline(scene.chosen);
     this.labels();
   }
@@ -122,12 +125,37 @@ export class Painter {
         [left + half + 1, bottom - 1],
       );
     if (bit === MARK.added) through([x - half, y], [x, y - half], [x + half, y], [x, y + half]);
-    if (bit !== MARK.escaped) return context.fill();
-    through([right - size - 2, bottom - size - 2], [right - 1, bottom - 1]);
-    context.moveTo(right - size - 2, bottom - 1);
-    through([right - 1, bottom - size - 2]);
+    if (bit === MARK.register) through([left, y - half], [left + size, y], [left, y + half]);
+    else if (bit !== MARK.escaped) return context.fill();
+    else {
+      through([right - size - 2, bottom - size - 2], [right - 1, bottom - 1]);
+      context.moveTo(right - size - 2, bottom - 1);
+      through([right - 1, bottom - size - 2]);
+    }
     context.strokeStyle = context.fillStyle;
     context.stroke();
+  }
+
+  /** Outlines and names each array inside another, as far as there is room to read it. */
+  private frames(): void {
+    const { context, camera } = this;
+    const size = Math.min(12, Math.floor(TITLE_HEIGHT * camera.scaleY) + 2);
+    [context.font, context.textAlign, context.fillStyle, context.strokeStyle] = [
+      `${size}px system-ui, sans-serif`,
+      'left',
+      FAINT,
+      FRAME,
+    ];
+    for (const { text, left, top, width, height } of size >= SMALLEST_FONT ? this.layout.frames : []) {
+      const [x, y] = camera.toScreen([left, top]);
+      const [wide, high] = [width * camera.scaleX, height * camera.scaleY];
+      if (x > camera.width || y > camera.height || x + wide < 0 || y + high < 0) continue;
+      context.strokeRect(x - 1, y, wide + 2, high + 1);
+      const from = Math.max(x, MARGIN.left) + 2;
+      if (context.measureText(text).width < x + wide - from)
+        context.fillText(text, from, y + (TITLE_HEIGHT * camera.scaleY) / 2 + 1);
+    }
+    context.textAlign = 'center';
   }
 
   private outline(cell: number): void {

@@ -50,18 +50,20 @@ export function rowLegend(circuit: Circuit, { rows }: State): HTMLElement {
 }
 
 export function portRows({ ports }: Circuit, { values }: State): HTMLElement[] {
-  return ports.map(({ name, direction, nets }) => {
-    const digits = Array.from(nets, (net) => values[net])
-      .reverse()
-      .join('');
-    return element(
-      'tr',
-      {},
-      element('th', { scope: 'row' }, name),
-      element('td', { className: 'note' }, direction),
-      element('td', { className: 'digits' }, digits),
-    );
-  });
+  return ports
+    .filter(({ clocking }) => clocking?.pin !== 'absent')
+    .map(({ name, direction, nets, clocking }) => {
+      const digits = Array.from(nets, (net) => values[net] ^ Number(clocking?.activeHigh ?? false))
+        .reverse()
+        .join('');
+      return element(
+        'tr',
+        {},
+        element('th', { scope: 'row' }, name),
+        element('td', { className: 'note' }, direction),
+        element('td', { className: 'digits' }, digits),
+      );
+    });
 }
 
 function rowTable(circuit: Circuit, cell: number, { showVector }: Actions): HTMLElement {
@@ -70,7 +72,11 @@ function rowTable(circuit: Circuit, cell: number, { showVector }: Actions): HTML
   const button = (vector: number): HTMLElement =>
     element(
       'button',
-      { value: String(vector), ariaLabel: `Vector ${vector + 1}`, onclick: () => showVector(vector) },
+      {
+        value: String(vector),
+        ariaLabel: `${circuit.step} ${vector + 1}`,
+        onclick: () => showVector(vector),
+      },
       String(vector + 1),
     );
   const rows = type.table.map((word, row) =>
@@ -88,7 +94,7 @@ function rowTable(circuit: Circuit, cell: number, { showVector }: Actions): HTML
   return element(
     'table',
     { id: 'rows' },
-    tableRow('th', type.inputs.join(' '), type.outputs.join(' '), 'Vectors'),
+    tableRow('th', type.inputs.join(' '), type.outputs.join(' '), `${circuit.step}s`),
     ...rows,
   );
 }

@@ -49,7 +49,8 @@ export class Viewer implements Actions {
     const { count } = circuit.vectors;
     this.vector = count > 0 ? (vector + count) % count : 0;
     this.slider.valueAsNumber = this.vector + 1;
-    byId('position').textContent = count > 0 ? `Vector ${this.vector + 1} of ${count}` : 'No vectors';
+    byId('position').textContent =
+      count > 0 ? `${circuit.step} ${this.vector + 1} of ${count}` : 'No vectors';
     const state = circuit.state(this.vector);
     const legends = this.byRow ? [rowLegend(circuit, state)] : [];
     byId('legend').replaceChildren(...legends, markLegend(circuit, !this.byRow));

@@ -6,7 +6,7 @@ import { defaultPeriod } from './backends/settling.js';
 import { keptParameters } from './backends/verilog/design.js';
 import { KEYWORDS } from './backends/verilog/keywords.js';
 import { VerilogNames } from './backends/verilog/names.js';
-import { type Diagnostic, error, fail, warning } from './diagnostics/diagnostic.js';
+import { fail, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import { readPlan } from './frontends/plan/read.js';
 import {
@@ -18,7 +18,6 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
-import { AREA_LIMIT, formatShare, shareOf } from './ir/area.js';
 import { testPinsOf } from './ir/edits.js';
 import type { Family } from './ir/family.js';
 import { clockingOf, isClocked } from './ir/register.js';
@@ -28,10 +27,10 @@ import { designTest } from './strategies/list.js';
 import { locate } from './strategies/locate.js';
 import { releasedDesign } from './strategies/released/list.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from './strategies/stored-plan.js';
-import { type Goals, type Objective, OBJECTIVES, pinBudget } from './strategies/strategy.js';
+import { type Goals, type Objective, OBJECTIVES } from './strategies/strategy.js';
 import { formatCount } from './support/text.js';
 import { checkAssertions } from './verify/assertions.js';
-import { excessPins } from './verify/recipe.js';
+import { costs, ignoredOptions, shortcomings } from './warnings.js';
 
 export interface CompileOptions extends SourceOptions {
   /** Of the module and the files; the array's own name by default. */
@@ -101,7 +100,7 @@ function checkTestPorts({ requested: { netlist } }: Family, names: readonly stri
   }
 }
 
-function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
+export function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
   const {
     dft = 'auto',
     optimize = 'vectors',
@@ -151,7 +150,7 @@ function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
 function rejectUnsupported(
   { requested, source: { span } }: Family,
   { model }: Goals,
-  { locate, emit, bist }: CompileOptions,
+  { locate, bist }: CompileOptions,
 ): void {
   if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
   if (!isClocked(requested.netlist)) return;
@@ -164,12 +163,10 @@ function rejectUnsupported(
       'a self-test and registers that have no asynchronous reset',
       'give them one, or leave out --bist',
     );
-  if (emit?.includes('html'))
-    fail('not-for-clocked', undefined, '--emit html', 'leave it out; the report has the same figures');
 }
 
 /** The verifier adds a reset that the test needs, and the flags may forbid that. */
-function rejectAddedReset(
+export function rejectAddedReset(
   { source }: Family,
   { netlist, test }: Design,
   { addHardware, maxTestInputs = Infinity }: Goals,
@@ -177,62 +174,6 @@ function rejectAddedReset(
   if (clockingOf(netlist)?.pin !== 'added') return;
   if (!addHardware) fail('needs-reset', source.span, '--dft none');
   if (testPinsOf(test.edits).length >= maxTestInputs) fail('needs-reset', source.span, '--max-test-inputs');
-}
-
-/** A warning for each option that had no say in the design. */
-function ignoredOptions(
-  family: Family,
-  design: Design,
-  options: CompileOptions,
-  followsPlan: boolean,
-): Diagnostic[] {
-  const { optimize = 'vectors', testReset, strict } = options;
-  const ignored = (option: string, why: string): Diagnostic =>
-    warning('option-ignored', family.source.span, option, why);
-  const chooser = followsPlan
-    ? 'a plan fixes the design'
-    : `the ${design.strategy.name} strategy has no such choice to make here`;
-  return [
-    ...(optimize !== 'vectors' && !design.honours.includes('optimize')
-      ? [ignored(`--optimize ${optimize}`, chooser)]
-      : []),
-    ...(testReset && !design.honours.includes('testReset')
-      ? [ignored('--test-reset', 'the array has no registers')]
-      : []),
-    ...(strict && family.sizeParameters.length === 0
-      ? [ignored('--strict', 'the array has only one size')]
-      : []),
-  ];
-}
-
-function shortcomings(
-  family: Family,
-  { sizes, faults, escapes, resolution }: Report,
-  strict: boolean,
-): Diagnostic[] {
-  const { span } = family.source;
-  const mayGrow = sizes.reason !== null && family.sizeParameters.length > 0;
-  const found = mayGrow ? [(strict ? error : warning)('not-c-testable', span, sizes.reason)] : [];
-  if (faults.escaped > 0)
-    found.push(error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`));
-  if (resolution?.unresolved) found.push(warning('cells-look-alike', span, resolution.unresolved));
-  return found;
-}
-
-/** A plan keeps its own pins. */
-function costs(
-  { source: { span } }: Family,
-  { test }: Design,
-  { area }: Report,
-  goals: Goals,
-  followsPlan: boolean,
-): Diagnostic[] {
-  const { inputs, outputs } = pinBudget(goals);
-  const excess = !followsPlan && excessPins(test.edits, { maxTestInputs: inputs, maxTestOutputs: outputs });
-  return [
-    ...(excess ? [warning('over-pin-budget', span, excess)] : []),
-    ...(shareOf(area) > AREA_LIMIT ? [warning('much-area', span, formatShare(area))] : []),
-  ];
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
@@ -272,7 +213,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const diagnostics = [
       ...check.diagnostics,
       ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, planPath)] : []),
-      ...ignoredOptions(family, design, options, followsPlan),
+      ...ignoredOptions(family, design, { ...goals, testReset: options.testReset }, followsPlan),
       ...shortcomings(family, report, options.strict ?? false),
       ...costs(family, design, report, goals, plan !== undefined),
     ];

@@ -1,5 +1,6 @@
 export { type OutputFile, textOf } from './backends/output.js';
 export type { DiagnosisReport } from './backends/report/diagnosis-report.js';
+export type { ExploreReport } from './backends/report/explore-report.js';
 export type { GradeReport } from './backends/report/grade-report.js';
 export type { Report } from './backends/report/report.js';
 export { check, type CheckOptions, type CheckResult } from './check.js';
@@ -8,6 +9,7 @@ export { compile, type CompileOptions, type CompileResult } from './compile.js';
 export { diagnose, type DiagnoseOptions, type DiagnoseResult } from './diagnose.js';
 export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { renderDiagnostic } from './diagnostics/render.js';
+export { explore, type ExploreOptions, type ExploreResult } from './explore.js';
 export { grade, type GradeOptions, type GradeResult } from './grade.js';
 export type { BuiltOptions, Result, SourceOptions, Status } from './input.js';
 export { parse, type ParseOptions, type ParseResult } from './parse.js';

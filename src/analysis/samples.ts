@@ -2,7 +2,6 @@
  * The small sizes that searches and analyses work on. The sizes behind a claim are chosen in verify/check-sizes.ts.
  */
 
-import { LIMITS } from '../diagnostics/limits.js';
 import { bySize, type Circuit, type Family, type Size } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';
@@ -19,7 +18,7 @@ const STEEP_GROWTH = { factor: 3.5, slack: 8 };
 function series(family: Family, first: Size, next: (size: Size) => Size): Circuit[] | undefined {
   const circuits: Circuit[] = [];
   for (let size = first; circuits.length < 3; size = next(size)) {
-    const circuit = family.within(size, circuits.length === 0 ? MAX_SAMPLE_CELLS : LIMITS.cells);
+    const circuit = family.within(size, MAX_SAMPLE_CELLS * (circuits.length + 1) ** 2);
     if (typeof circuit === 'string' || circuit.netlist.netCount <= (circuits[0]?.netlist.netCount ?? 0))
       return undefined;
     circuits.unshift(circuit);

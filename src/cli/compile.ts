@@ -1,13 +1,14 @@
 import { Command, Option } from 'commander';
 import { EXTRA_FORMATS } from '../backends/formats.js';
+import { ownFiles } from '../backends/own-files.js';
 import { formatJson } from '../backends/report/report.js';
 import { compile } from '../compile.js';
 import { error, fail } from '../diagnostics/diagnostic.js';
 import { type Objective, OBJECTIVES, PIN_BUDGET } from '../strategies/strategy.js';
 import { readInput } from './files.js';
 import { requireIcarus, runTestbenches } from './icarus.js';
-import { writeDesign } from './output-folder.js';
-import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
+import { writeOwnFiles } from './output-folder.js';
+import { addSourceFlags, parseList, type SourceFlags, sourceOptions } from './source-options.js';
 import { summarize } from './summary.js';
 import { finish, print, showProgress } from './terminal.js';
 
@@ -44,10 +45,6 @@ function parsePeriod(value: string): number {
     : fail('bad-option', undefined, '--period', value, 'a time in nanoseconds, such as 250');
 }
 
-function parseList(value: string, earlier: string[] = []): string[] {
-  return [...earlier, ...value.split(',').map((each) => each.trim().toLowerCase())];
-}
-
 async function run(path: string, more: string[], flags: CompileFlags): Promise<void> {
   const { output, name, dft, optimize, maxTestInputs, strict, locate, bist, emit, plan: planPath } = flags;
   const source = sourceOptions(path, more, flags);
@@ -60,7 +57,7 @@ async function run(path: string, more: string[], flags: CompileFlags): Promise<v
 
   const { report, files } = result;
   showProgress('writing');
-  const written = await writeDesign(output, report.module, files, flags.force ?? false);
+  const written = await writeOwnFiles(output, ownFiles(report.module), files, flags.force ?? false);
   if (flags.simulate) showProgress('running the testbench');
   const runs = flags.simulate ? await runTestbenches(output, report.module, bist ?? false) : [];
   print(

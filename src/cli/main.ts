@@ -5,6 +5,7 @@ import { InputError } from '../diagnostics/diagnostic.js';
 import { checkCommand } from './check.js';
 import { compileCommand } from './compile.js';
 import { diagnoseCommand } from './diagnose.js';
+import { exploreCommand } from './explore.js';
 import { gradeCommand } from './grade.js';
 import { listCommand } from './list.js';
 import { rejectMistakes } from './mistakes.js';
@@ -22,6 +23,7 @@ const program = new Command('dftc')
   .version(version)
   .addCommand(compile, { isDefault: true })
   .addCommand(checkCommand())
+  .addCommand(exploreCommand())
   .addCommand(gradeCommand())
   .addCommand(diagnoseCommand())
   .addCommand(listCommand())

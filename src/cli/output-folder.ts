@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { NETLIST_ENDING } from '../backends/netlist/write.js';
 import type { OutputFile } from '../backends/output.js';
-import { HEAD_BYTES, ownFiles } from '../backends/own-files.js';
+import { HEAD_BYTES, type ownFiles } from '../backends/own-files.js';
 import { fail, mapAll } from '../diagnostics/diagnostic.js';
 import type { BuiltOptions } from '../input.js';
 import { isFolder, listFolder, readHead, readInput, wasRead } from './files.js';
@@ -31,16 +31,16 @@ export function vectorsBeside(netlistPath: string): { vectors?: Uint8Array; vect
   return { vectors: existsSync(vectorsPath) ? readInput(vectorsPath) : undefined, vectorsPath };
 }
 
-/** Puts a design's files in the place of its earlier ones. Only `force` replaces a file that dftc did not write. */
-export async function writeDesign(
+/** Puts files in the place of the earlier ones that `marks` knows. Only `force` replaces a file that dftc did not write. */
+export async function writeOwnFiles(
   folder: string,
-  module: string,
+  marks: ReturnType<typeof ownFiles>,
   files: readonly OutputFile[],
   force: boolean,
 ): Promise<string[]> {
   const isOwn = ([name, hasMark]: [string, (head: string) => boolean]): boolean =>
     hasMark(readHead(join(folder, name), HEAD_BYTES));
-  const own = [...ownFiles(module)].filter(isOwn).map(([name]) => name);
+  const own = [...marks].filter(isOwn).map(([name]) => name);
   const names = files.map(({ name }) => name);
   // A plan is written again as it was read.
   const isSource = (name: string): boolean => !name.endsWith('.plan.json') && wasRead(join(folder, name));

@@ -20,6 +20,11 @@ export function appended(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
 }
 
+/** The same, where each value is a list with commas. */
+export function parseList(value: string, earlier: string[] = []): string[] {
+  return [...earlier, ...value.split(',').map((each) => each.trim().toLowerCase())];
+}
+
 export const DEFINE_OPTION = new Option('-D, --define <NAME=VALUE>', 'set a parameter; repeatable').argParser(
   appended,
 );

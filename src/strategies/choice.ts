@@ -4,6 +4,8 @@
  */
 
 import { hasConstantTest } from '../analysis/chain/repetition.js';
+import { structureOf } from '../analysis/growth-shape.js';
+import { growsExponentially } from '../analysis/samples.js';
 import { AREA_LIMIT, testPointShare } from '../ir/area.js';
 import type { Family } from '../ir/family.js';
 import { memoized } from '../support/collections.js';
@@ -23,6 +25,7 @@ function takesTooMuchArea(family: Family, { recipe, sizes }: Design): boolean {
 
 /** A complete test of the circuit as written that grows like a logarithm, or not at all. Small sizes are asked first. */
 function logarithmicTest(strategies: readonly Strategy[], family: Family, plain: Goals): Design | undefined {
+  if (growsExponentially(family)) return undefined;
   const generated = atpgStrategy.propose(family, plain).next().value!;
   const law = lawOfSmallSizes(family, generated);
   if (law === 'linear' || law === 'faster') return undefined;
@@ -53,7 +56,10 @@ export function chooseDesign(
   if (!goals.addHardware || goals.model.severalCells) return findDesign(strategies, family, goals);
   const plain = { ...goals, addHardware: false };
   // For a chain it is quick to tell whether there is a constant test, and none with hardware can beat its bound.
-  const isKnown = scopeOf(family, goals) === 'combinational' && hasConstantTest(family, goals.model);
+  const isKnown =
+    scopeOf(family, goals) === 'combinational' &&
+    structureOf(family) === 'grid' &&
+    hasConstantTest(family, goals.model);
   const known = isKnown ? findConstantTest(strategies, family, plain) : undefined;
   if (known && vectorCount(known.test) <= known.lowerBound) return known;
 
@@ -74,6 +80,6 @@ export function chooseDesign(
     takesTooMuchArea(family, design) ? mostVectorsFor(design.lowerBound) : 0,
   );
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
-  const constant = isKnown ? known : findConstantTest(rivals, family, { ...plain, isComparison: true });
+  const constant = isKnown ? known : findConstantTest(rivals, family, { ...plain, isComparison: true }, most);
   return constant && vectorCount(constant.test) <= most ? constant : design;
 }

@@ -5,7 +5,7 @@ import { isClocked } from '../ir/register.js';
 import { requireOneFault } from '../sim/sequential/faults.js';
 import { type Certificate, certify } from '../verify/certify.js';
 import { describeFailure } from '../verify/claim.js';
-import { type Counterexample, vectorCount } from '../verify/recipe.js';
+import { type Counterexample, type Recipe, vectorCount } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
 import type { Goals, OptionName, Proposal, Strategy } from './strategy.js';
 
@@ -130,12 +130,15 @@ export function designOf(outcome: ReturnType<typeof findDesign>): Design {
   return outcome;
 }
 
-/** The same design where it has a claim. This spares the work on tests for one size. */
+/** The same design where it has a claim, and is short enough. This spares the work on tests for one size. */
 export function findConstantTest(
   strategies: readonly Strategy[],
   family: Family,
   goals: Goals,
+  mostVectors = Infinity,
 ): Design | undefined {
-  const found = new Driver(family, goals).run(strategies, ({ reason }) => reason === undefined);
+  const isWanted = (recipe: Recipe): boolean =>
+    recipe.reuse !== 'one-size' && recipe.reason === undefined && recipe.vectors <= mostVectors;
+  const found = new Driver(family, goals).run(strategies, isWanted);
   return found?.sizes.ground === 'none' ? undefined : found;
 }

@@ -10,7 +10,7 @@ import { multiCellStrategy } from './multi-cell/strategy.js';
 import { periodicStrategy } from './periodic/strategy.js';
 import { pipelineStrategy } from './pipeline/strategy.js';
 import { recursiveStrategy } from './recursive.js';
-import { scanStrategy } from './scan.js';
+import { hasCheapChain, scanStrategy } from './scan.js';
 import { sequenceStrategy } from './sequence.js';
 import type { Goals, Strategy } from './strategy.js';
 import { labellingStrategy, treeStrategy } from './tree/strategy.js';
@@ -26,12 +26,23 @@ const COMBINATIONAL: readonly Strategy[] = [
   atpgStrategy,
 ];
 
+function onlyWhere(holds: (family: Family) => boolean, strategy: Strategy): Strategy {
+  return {
+    ...strategy,
+    *propose(family, goals) {
+      if (holds(family)) yield* strategy.propose(family, goals);
+    },
+  };
+}
+
 export const STRATEGIES: readonly Strategy[] = [
   multiCellStrategy,
   pipelineStrategy(COMBINATIONAL, chooseDesign),
   runsStrategy,
-  scanStrategy(COMBINATIONAL),
+  // Where a chain costs much, clocks with no hardware come first: a scan takes more of them.
+  onlyWhere(hasCheapChain, scanStrategy(COMBINATIONAL)),
   sequenceStrategy,
+  onlyWhere((family) => !hasCheapChain(family), scanStrategy(COMBINATIONAL)),
   scanStrategy('generated'),
   ...COMBINATIONAL,
 ];

@@ -3,8 +3,10 @@
  * The combinational strategies may find a constant test for that; as a last resort, vectors are generated for it.
  */
 
+import { doublings } from '../analysis/samples.js';
 import { topUp } from '../atpg/top-up.js';
 import { applyEdits } from '../ir/apply-edits.js';
+import { testPointShare } from '../ir/area.js';
 import { type Edit, SCAN_PINS, testPinsOf } from '../ir/edits.js';
 import type { Family } from '../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
@@ -23,6 +25,15 @@ const CHAIN: Edit = {
   kind: 'scan',
   reason: 'no short sequence brings the registers to every state that a test needs',
 };
+
+/** A chain is cheap where it adds less than this share to a size of up to this many cells. */
+const CHEAP = { share: 0.05, cells: 3000 };
+
+/** Whether the logic far outgrows the registers. */
+export const hasCheapChain = memoized((family: Family): boolean => {
+  const { netlist } = doublings(family, CHEAP.cells).at(-1) ?? family.requested;
+  return hasFeedback(netlist) && testPointShare(netlist, [CHAIN]) < CHEAP.share;
+});
 
 /** `vectors` hold the inputs of the design and then the state. Each is shifted in, and applied for one clock. */
 function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vector[]): Test {

@@ -29,6 +29,8 @@ export interface PageData {
   readonly types: readonly PageType[];
   /** The types whose tables dftc changed. */
   readonly changedTypes: readonly number[];
+  /** That of a flip-flop, or -1. With one, each vector is a clock. */
+  readonly registerType: number;
   readonly sites: readonly PageSite[];
   readonly ports: readonly PagePort[];
   readonly typeOf: Packed;

@@ -1,3 +1,4 @@
+import { formatShare } from '../../ir/area.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { sum } from '../../support/collections.js';
 import { formatCount, plural } from '../../support/text.js';
@@ -22,7 +23,7 @@ function coverageRows({ total, detected, harmless, escaped }: FaultCounts): obje
   }));
 }
 
-function costRows({ cells, changes, testInputs, testOutputs }: Report): object[] {
+function costRows({ cells, area, changes, testInputs, testOutputs }: Report): object[] {
   const withShare = (count: number): string =>
     formatCount(count) + (count > 0 && cells.source > 0 ? ` (${percent(count, cells.source)})` : '');
   const changed = sum(changes.map(({ kind, count }) => (kind === 'change' ? count : 0)));
@@ -30,6 +31,7 @@ function costRows({ cells, changes, testInputs, testOutputs }: Report): object[]
     { label: 'Cells in the source', value: formatCount(cells.source) },
     { label: 'Cells added', value: withShare(cells.added) },
     { label: 'Cells changed', value: withShare(changed) },
+    { label: 'Area added', value: formatShare(area) },
     { label: 'Test inputs', value: formatCount(testInputs) },
     { label: 'Test outputs', value: formatCount(testOutputs) },
   ];
@@ -50,7 +52,10 @@ function typeRows({ types, typeOf }: Netlist): object[] {
 export function tablesOf({ design, report }: Build): object {
   const { faults, escapes } = report;
   return {
-    vectors: plural(report.vectors, 'vector'),
+    vectors:
+      plural(report.vectors, 'vector') +
+      (report.clocks === undefined ? '' : ` in ${plural(report.clocks, 'clock')}`),
+    step: report.clocks === undefined ? 'vector' : 'clock',
     lowerBound: formatCount(report.lowerBound),
     cTestable: report.cTestable,
     detected: `${formatCount(faults.detected)} of ${formatCount(faults.total)}`,

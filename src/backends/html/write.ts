@@ -1,6 +1,7 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { page } from '../../generated/page.js';
 import type { Site } from '../../ir/netlist.js';
+import { REGISTER } from '../../ir/register.js';
 import type { Design } from '../../strategies/driver.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -32,6 +33,7 @@ function pageData({ design, names }: Build): PageData {
       table: [...table],
     })),
     changedTypes: changedTypes(design),
+    registerType: netlist.types.indexOf(REGISTER),
     sites: netlist.sites.map(pageSite),
     ports: netlist.ports.map((port) => ({ ...port, name: names.port(port), nets: pack(port.nets) })),
     typeOf: pack(netlist.typeOf),

@@ -128,6 +128,17 @@ function clockingOf(
   return { method, flipFlops, latency, generatedClocks, resetTested, scheme: scheme ?? null };
 }
 
+export function costOfHardware(
+  source: Netlist,
+  design: Netlist,
+): Pick<Report, 'testInputs' | 'testOutputs' | 'area'> {
+  return {
+    testInputs: totalWidth(inputPorts(design).filter(isTestInput)),
+    testOutputs: totalWidth(outputPorts(design).filter((port) => port.test)),
+    area: addedArea(source, design),
+  };
+}
+
 export function makeReport(
   source: Circuit,
   design: Design & { readonly resolution?: Resolution },
@@ -154,10 +165,9 @@ export function makeReport(
     growth: design.growth ?? null,
     multipleFaults: design.multipleFaults ?? null,
     resolution: design.resolution ?? null,
-    testInputs: totalWidth(inputPorts(netlist).filter(isTestInput)),
-    testOutputs: totalWidth(outputPorts(netlist).filter((port) => port.test)),
+    ...costOfHardware(source.netlist, netlist),
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
-    area: addedArea(source.netlist, netlist),
+
     ...(source.lowered?.length && { lowered: source.lowered }),
     changes: design.changes,
     faults,

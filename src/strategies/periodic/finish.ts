@@ -8,7 +8,7 @@ import { Compaction } from '../../atpg/compaction.js';
 import { Incidence } from '../../atpg/incidence.js';
 import { requirementsOf } from '../../faults/requirements.js';
 import { applyEdits } from '../../ir/apply-edits.js';
-import { MAX_CHAINS, testOutputsOf } from '../../ir/edits.js';
+import { MAX_CHAINS, testOutputsOf, unlessMismatch } from '../../ir/edits.js';
 import { type Netlist, pinsOf, typeOfCell } from '../../ir/netlist.js';
 import { COMPACTOR_XOR } from '../../ir/test-cells.js';
 import { LANES, lanesOf } from '../../ir/vectors.js';
@@ -35,18 +35,14 @@ import { SampleFaults } from './sample-faults.js';
 import { tile } from './tile.js';
 import type { Found } from './vector-count.js';
 
-/** Whether the plan observes more wires than the budget, or will at a larger size. */
-function needsCompactor({ search, plan }: Found, outputs: number): boolean {
-  const observed = search.options.filter(
-    ({ kind, at }) =>
-      kind === 'observe' && plan.hardware.some((each) => each.kind === kind && each.at === at),
-  );
-  const countIn = (sample: Netlist): number => testOutputsOf(tile(sample, plan, search.model).edits);
-  return (
-    observed.length > 0 &&
-    ((search.hasOtherSizes && observed.some(({ growth }) => growth > 0)) ||
-      search.simulated.some((sample) => countIn(sample) > outputs))
-  );
+/** Whether the plan observes more wires than the budget. A small budget holds for every size, and a large one for that requested. */
+function needsCompactor({ search, plan }: Found, requested: Netlist, outputs: number): boolean {
+  if (!plan.hardware.some(({ kind }) => kind === 'observe')) return false;
+  const countIn = (sample: Netlist): number =>
+    unlessMismatch(() => testOutputsOf(tile(sample, plan, search.model).edits)) ?? 0;
+  if (outputs > MAX_CHAINS) return countIn(requested) > outputs;
+  const counts = search.simulated.map(countIn);
+  return counts.some((count) => count > outputs || count !== counts[0]);
 }
 
 /** The waveforms that the XOR gates of a compactor receive, while its test pin is 0. */
@@ -200,11 +196,11 @@ function dealingsFor(outputs: number): Dealing[] {
 }
 
 /** `isExact` where all vectors were solved together. Undefined where faults stay lost. */
-export function finish(found: Found, goals: Goals, isExact: boolean): Plan | undefined {
+export function finish(found: Found, requested: Netlist, goals: Goals, isExact: boolean): Plan | undefined {
   const { search, plan } = found;
   const { inputs, outputs } = pinBudget(goals);
   const longest = mostVectorsFor(plan.vectors);
-  if (!needsCompactor(found, outputs)) {
+  if (!needsCompactor(found, requested, outputs)) {
     if (search.lostFaults(plan).length === 0) return plan;
     return isExact ? solvedAgain(found) : toppedUp(found, longest);
   }

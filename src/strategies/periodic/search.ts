@@ -3,6 +3,7 @@
  * periods that the probe allows.
  */
 
+import { withLoops } from '../../analysis/coordinates.js';
 import { withSharedParts } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
 import { requirementsOf } from '../../faults/requirements.js';
@@ -10,6 +11,7 @@ import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
 import { pinBit } from '../../ir/cell-type.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
+import type { Netlist } from '../../ir/netlist.js';
 import { maxBy, sum } from '../../support/collections.js';
 import { type Goals, mostVectorsFor, PIN_BUDGET, pinBudget } from '../strategy.js';
 import {
@@ -68,7 +70,7 @@ class Search {
   private readonly leastVectors: number;
 
   constructor(
-    family: Family,
+    private readonly family: Family,
     private readonly settings: Goals,
     private readonly method: Method,
     alsoFold: readonly Circuit[],
@@ -108,8 +110,9 @@ class Search {
     const { search } = found;
     const [sample] = search.samples;
     const { engine, sharesParts } = this.method;
+    const viewed = ({ netlist }: Circuit): Netlist => (sharesParts ? withSharedParts(netlist) : netlist);
     const planned = (): Plan | undefined => {
-      const plan = finish(found, this.settings, engine === 'exact');
+      const plan = finish(found, viewed(withLoops(this.family).requested), this.settings, engine === 'exact');
       return plan && { ...plan, sharesParts };
     };
     const plan = planned();
@@ -117,8 +120,8 @@ class Search {
       plan && {
         plan,
         areaShare: testPointShare(sample, tile(sample, plan, this.model).edits),
-        mendedFor: ({ netlist }) => {
-          search.simulated.push(sharesParts ? withSharedParts(netlist) : netlist);
+        mendedFor: (circuit) => {
+          search.simulated.push(viewed(circuit));
           return unlessMismatch(planned);
         },
       }
@@ -139,7 +142,8 @@ class Search {
   /** Longer periods need fewer test points and more vectors, so they are tried while the area is over its limit. */
   private covered(level: HardwareLevel): Searched | undefined {
     const { inputs: most } = pinBudget(this.settings);
-    const wanted = this.settings.optimize === 'pins' ? 1 : Math.min(most, FEW_PINS);
+    const wanted =
+      this.settings.optimize === 'pins' ? 1 : most > PIN_BUDGET.inputs ? most : Math.min(most, FEW_PINS);
     const longest = mostVectorsFor(fewestRowsOfClasses(this.periods.shapes, this.settings.model));
     let best: Searched | undefined;
     for (const period of this.feasiblePeriods(level, this.periods.isChain ? FEASIBLE_PERIODS : 1)) {

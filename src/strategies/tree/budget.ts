@@ -6,7 +6,7 @@ export const EXPECTED_WAYS = 20;
 export const RANDOM_LABELS = 4000;
 export const MAX_XORS_A_CELL = 3;
 /** In cells, of the size on which counts are tried. */
-export const TRIAL_CELLS = 2500;
+export const TRIAL_CELLS = { annealed: 2500, random: 800 };
 /** Counts tried from the lower bound to twice that, */
 export const STEPS_TO_THE_CAP = 8;
 /** and beyond, up to this many times as many. */

@@ -79,16 +79,16 @@ function countsFrom(least: number): number[] {
 }
 
 /** The largest power of two that gives a circuit small enough for trials. */
-function trialSize(family: Family): Circuit {
+function trialSize(family: Family, cells: number): Circuit {
   const maxCells = Math.min(
-    TRIAL_CELLS / workOfACell(family.requested.netlist),
+    cells / workOfACell(family.requested.netlist),
     family.source.maxSampleCells ?? Infinity,
   );
   const step = growsExponentially(family)
     ? (size: number): number => size + 1
     : (size: number): number => 2 * size;
   let largest: Circuit | undefined;
-  for (let size = 2; size <= TRIAL_CELLS && family.sizeParameters.length > 0; size = step(size)) {
+  for (let size = 2; size <= cells && family.sizeParameters.length > 0; size = step(size)) {
     const circuit = family.within(
       family.sizeParameters.map(() => size),
       maxCells,
@@ -113,7 +113,7 @@ class Ladder {
     private readonly goals: Goals,
     private readonly isTree: boolean,
   ) {
-    this.trial = trialSize(family);
+    this.trial = trialSize(family, isTree ? TRIAL_CELLS.annealed : TRIAL_CELLS.random);
     this.kinds = [
       ...new Set(
         [this.trial, family.requested].flatMap(({ netlist }) => kindsOfCell(netlist, goals.model, isTree)),
@@ -133,13 +133,18 @@ class Ladder {
     // Outside a tree nearly every count is far over the limit, so the one that saves most area goes first.
     const order = this.isTree ? counts : counts.filter((count) => count >= cap);
     let chosen: Trial | undefined;
-    for (const vectors of order.filter((count) => count >= first)) {
+    const allowed = order.filter((count) => count >= first);
+    for (const vectors of allowed) {
       if (chosen && (chosen.areaShare <= AREA_LIMIT || vectors > cap)) break;
       const tried = this.tried(vectors);
       if (tried && (!chosen || tried.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * chosen.areaShare)))
         chosen = tried;
     }
     if (!chosen) return;
+    // Just above a count that failed, the odd cell of a large size would still find no way.
+    const { vectors: passed } = chosen;
+    if (!this.isTree && passed > allowed[0])
+      chosen = { ...chosen, vectors: allowed.find((count) => count > passed) ?? passed };
     yield chosen;
     // A size that fails gets more pins first, and then more vectors.
     if (chosen.testPins < this.mostPins) yield { ...chosen, testPins: this.mostPins };
@@ -168,8 +173,7 @@ class Ladder {
         (share, seed) => (share < Infinity ? share : shareWith(ANNEALING_EFFORT.other, seed)),
         Infinity,
       );
-      // With no annealing a trial is cheap, and a second one tells luck from margin.
-      if (quick === Infinity || (!isTree && shareWith(0, 1) === Infinity)) continue;
+      if (quick === Infinity) continue;
       const mayGetUnder =
         isTree && vectors <= LANES && quick > AREA_LIMIT && WORTHWHILE_TRADE * quick <= AREA_LIMIT;
       return {

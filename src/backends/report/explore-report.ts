@@ -1,0 +1,112 @@
+import type { FaultModel } from '../../faults/models.js';
+import { formatShare } from '../../ir/area.js';
+import type { Circuit } from '../../ir/family.js';
+import type { Design } from '../../strategies/driver.js';
+import { formatCount, plural } from '../../support/text.js';
+import { type Law, vectorCount } from '../../verify/recipe.js';
+import { costOfHardware, type Report, REPORT_FORMAT_VERSION } from './report.js';
+
+/** docs/costs.md describes each field. */
+export interface ExploredDesign extends Pick<
+  Report,
+  | 'strategy'
+  | 'vectors'
+  | 'clocks'
+  | 'cTestable'
+  | 'growth'
+  | 'testInputs'
+  | 'testOutputs'
+  | 'area'
+  | 'faults'
+> {
+  readonly flags: readonly string[];
+  /** It is what a compile makes with no further flag. */
+  readonly isDefault: boolean;
+}
+
+export interface ExploreReport extends Pick<Report, 'formatVersion' | 'top' | 'parameters' | 'faultModel'> {
+  readonly designs: readonly ExploredDesign[];
+}
+
+interface Candidate {
+  readonly design: Design;
+  readonly flags: readonly string[];
+}
+
+const LAWS: readonly (Law | undefined)[] = ['constant', 'logarithmic', 'linear', 'faster', undefined];
+
+/** Less is better in each. */
+function costsOf({
+  vectors,
+  clocks = vectors,
+  growth,
+  testInputs,
+  testOutputs,
+  area,
+  faults,
+}: ExploredDesign): number[] {
+  return [faults.escaped, vectors, clocks, LAWS.indexOf(growth?.law), testInputs + testOutputs, area.added];
+}
+
+/** The first of `kept` is the default. Any of `others` is listed only if no design is as good in every respect. */
+export function makeExploreReport(
+  source: Circuit,
+  model: FaultModel,
+  kept: readonly Candidate[],
+  others: readonly Candidate[],
+): ExploreReport {
+  const all = [...kept, ...others].map(({ design, flags }, at): ExploredDesign => ({
+    flags,
+    isDefault: at === 0,
+    strategy: design.strategy.name,
+    vectors: vectorCount(design.test),
+    ...(design.test.schedule && { clocks: design.vectors.count }),
+    cTestable: design.sizes.ground !== 'none',
+    growth: design.growth ?? null,
+    ...costOfHardware(source.netlist, design.netlist),
+    faults: design.faults,
+  }));
+  const costs = all.map(costsOf);
+  const isAsGood = (one: number, other: number): boolean =>
+    costs[one].every((cost, at) => cost <= costs[other][at]);
+  const isBeaten = (own: number): boolean =>
+    all.some((_, other) => isAsGood(other, own) && (other < own || !isAsGood(own, other)));
+  return {
+    formatVersion: REPORT_FORMAT_VERSION,
+    top: source.netlist.name,
+    parameters: source.parameters,
+    faultModel: model.name,
+    designs: all
+      .filter((_, at) => at < kept.length || !isBeaten(at))
+      .sort((x, y) => x.area.added - y.area.added || y.vectors - x.vectors),
+  };
+}
+
+export const DESIGN_COLUMNS = ['Vectors', 'Growth', 'Pins in', 'Pins out', 'Area', 'Undetected', 'Flags'];
+
+/** One text for each of those columns. */
+export function designRow({
+  vectors,
+  clocks,
+  growth,
+  testInputs,
+  testOutputs,
+  area,
+  faults,
+  flags,
+  isDefault,
+}: ExploredDesign): string[] {
+  const left = [
+    faults.escaped > 0 && `${formatCount(faults.escaped)} ESCAPED`,
+    faults.harmless > 0 && `${formatCount(faults.harmless)} harmless`,
+  ];
+  return [
+    formatCount(vectors) + (clocks === undefined ? '' : ` in ${plural(clocks, 'clock')}`),
+    growth?.law ?? 'unknown',
+    formatCount(testInputs),
+    formatCount(testOutputs),
+    formatShare(area),
+    left.filter(Boolean).join(', ') || 'none',
+    [...flags, ...(isDefault ? ['(the default)'] : [])].join(' '),
+  ];
+}

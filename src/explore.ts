@@ -1,0 +1,93 @@
+import { designsPage } from './backends/html/designs.js';
+import type { OutputFile } from './backends/output.js';
+import { type ExploreReport, makeExploreReport } from './backends/report/explore-report.js';
+import { type CompileOptions, goalsOf, rejectAddedReset } from './compile.js';
+import { InputError } from './diagnostics/diagnostic.js';
+import {
+  entryPoint,
+  faultModelOf,
+  loadArray,
+  oneOf,
+  type Result,
+  type SourceOptions,
+  statusOf,
+} from './input.js';
+import type { Design } from './strategies/driver.js';
+import { designTest } from './strategies/list.js';
+import { checkAssertions } from './verify/assertions.js';
+
+export interface ExploreOptions extends SourceOptions {
+  /** `html` plots the designs. */
+  readonly emit?: readonly string[];
+}
+
+export type ExploreResult = Result<{ readonly report: ExploreReport; readonly files: readonly OutputFile[] }>;
+
+type Choice = Pick<CompileOptions, 'dft' | 'optimize' | 'strict' | 'maxTestInputs' | 'maxTestOutputs'>;
+
+/** More pins than a chip has. */
+const NO_LIMIT = 100_000;
+
+function flagsOf(options: Choice & Pick<SourceOptions, 'top' | 'parameters' | 'faultModel'>): string[] {
+  const { top, parameters = {}, faultModel, dft, optimize, maxTestInputs, maxTestOutputs, strict } = options;
+  const valued = {
+    top,
+    'fault-model': faultModel,
+    dft,
+    optimize,
+    'max-test-inputs': maxTestInputs,
+    'max-test-outputs': maxTestOutputs,
+  };
+  return [
+    ...Object.entries(parameters).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
+    ...Object.entries(valued).flatMap(([flag, value]) =>
+      (value ?? undefined) === undefined ? [] : [`--${flag}`, String(value)],
+    ),
+    ...(strict ? ['--strict'] : []),
+  ];
+}
+
+/** The choices that may give another design than the usual one. */
+function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, hasSizes: boolean): Choice[] {
+  const meetsBudget =
+    edits.some(({ kind }) => kind === 'compact') || (edits.length > 0 && recipe.detects === 'harmful');
+  return [
+    ...(sizes.ground === 'none' && hasSizes ? [{ strict: true }] : []),
+    ...(edits.length > 0 && honours.includes('optimize')
+      ? (['area', 'pins'] as const).map((optimize) => ({ optimize }))
+      : []),
+    ...(meetsBudget ? [{ maxTestInputs: NO_LIMIT, maxTestOutputs: NO_LIMIT }] : []),
+  ];
+}
+
+/** Lists the designs that a compile can make and that no other beats in every respect, with the flags for each. */
+export function explore(options: ExploreOptions): Promise<ExploreResult> {
+  return entryPoint(options, ['source'], (): ExploreResult => {
+    const { emit = [], top, parameters, faultModel, source, onProgress } = options;
+    for (const format of emit) oneOf('emit', format, ['html']);
+    const model = faultModelOf(options);
+    const family = loadArray(options);
+    const { diagnostics } = checkAssertions(family.requested);
+    if (statusOf(diagnostics) === 'failed') return { status: 'failed', diagnostics };
+
+    const designed = (choice: Choice): { design: Design; flags: string[] } => {
+      const goals = goalsOf({ source, faultModel, onProgress, ...choice });
+      const design = designTest(family, goals);
+      rejectAddedReset(family, design, goals);
+      return { design, flags: flagsOf({ top, parameters, faultModel, ...choice }) };
+    };
+    const unlessRefused = (choice: Choice): ReturnType<typeof designed>[] => {
+      try {
+        return [designed(choice)];
+      } catch (thrown) {
+        if (thrown instanceof InputError) return [];
+        throw thrown;
+      }
+    };
+    const usual = designed({});
+    const plain = usual.design.netlist === family.requested.netlist ? [] : unlessRefused({ dft: 'none' });
+    const others = furtherChoices(usual.design, family.sizeParameters.length > 0).flatMap(unlessRefused);
+    const report = makeExploreReport(family.requested, model, [usual, ...plain], others);
+    return { status: 'ok', diagnostics, report, files: emit.length > 0 ? [designsPage(report)] : [] };
+  });
+}
