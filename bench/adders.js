@@ -29,9 +29,13 @@ const DESIGNS = [
 ];
 
 function describe({ vectors, growth, cells, testInputs, testOutputs, faults }) {
-  if (faults.detected < faults.total) throw new Error('a fault is undetected');
+  if (faults.escaped > 0) throw new Error('a fault escapes');
   const hardware = [cells.added, testInputs, testOutputs];
-  return [vectors, growth?.law ?? '', hardware.some(Boolean) ? hardware.join(' / ') : 'none'];
+  return [
+    `${vectors}${faults.harmless > 0 ? '*' : ''}`,
+    growth?.law ?? '',
+    hardware.some(Boolean) ? hardware.join(' / ') : 'none',
+  ];
 }
 
 printHeader(

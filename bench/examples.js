@@ -1,4 +1,5 @@
 // Prints the table of docs/results.md: node bench/examples.js [N]
+import { formatShare } from '../dist/ir/area.js';
 import { compileExample, printHeader, printRow } from './speed/process.js';
 
 const EXAMPLES = `multiplier ripple_multiplier signed_multiplier textbook_multiplier nonrestoring_divider restoring_divider
@@ -13,11 +14,15 @@ printHeader(
   'Test inputs',
   'Test outputs',
   'Added cells',
+  'Added area',
   'Faults detected',
   'Larger sizes',
 );
 for (const name of EXAMPLES.split(/\s+/)) {
-  const { vectors, lowerBound, testInputs, testOutputs, cells, faults, sizes } = compileExample(name, size);
+  const { vectors, lowerBound, testInputs, testOutputs, cells, area, faults, sizes } = compileExample(
+    name,
+    size,
+  );
   const detected = `${faults.detected} of ${faults.total}`;
   printRow(
     name,
@@ -26,6 +31,7 @@ for (const name of EXAMPLES.split(/\s+/)) {
     testInputs,
     testOutputs,
     cells.added,
+    formatShare(area),
     detected,
     sizes.proved ? 'proved' : 'simulated',
   );

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { FAULT_MODELS } from '../dist/faults/models.js';
 import { compile } from '../dist/index.js';
 import { loadArray } from '../dist/input.js';
+import { formatShare } from '../dist/ir/area.js';
 import { cellName, pinsOf, typeOfCell } from '../dist/ir/netlist.js';
 import { designTest } from '../dist/strategies/list.js';
 import { line, reportOf, TREES, vectorsOf } from './tables.js';
@@ -23,7 +24,7 @@ async function results() {
       const start = process.cpuUsage().user;
       const report = reportOf(await compile(optionsFor(name, N)));
       const seconds = ((process.cpuUsage().user - start) / 1e6).toFixed(1);
-      const { testInputs, cells, faults } = report;
+      const { testInputs, cells, area, faults } = report;
       rows.push([
         N === sizes[0] ? `\`${name}\`` : '',
         N,
@@ -32,6 +33,7 @@ async function results() {
         testInputs,
         cells.source,
         cells.added,
+        formatShare(area),
         faults.total - faults.detected,
         seconds,
       ]);
@@ -45,6 +47,7 @@ async function results() {
     'Test inputs',
     'Cells',
     'Added',
+    'Area',
     'Undetected',
     'CPU s',
   ];

@@ -128,6 +128,7 @@ export function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
     testReset: (options.testReset ?? false) || (plan?.testReset ?? false),
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
+    atAnyArea: options.optimize === 'vectors',
     maxTestInputs,
     maxTestOutputs,
     strict,

@@ -14,6 +14,7 @@ import {
 } from './input.js';
 import type { Design } from './strategies/driver.js';
 import { designTest } from './strategies/list.js';
+import { OBJECTIVES } from './strategies/strategy.js';
 import { checkAssertions } from './verify/assertions.js';
 
 export interface ExploreOptions extends SourceOptions {
@@ -53,9 +54,7 @@ function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, has
     edits.some(({ kind }) => kind === 'compact') || (edits.length > 0 && recipe.detects === 'harmful');
   return [
     ...(sizes.ground === 'none' && hasSizes ? [{ strict: true }] : []),
-    ...(edits.length > 0 && honours.includes('optimize')
-      ? (['area', 'pins'] as const).map((optimize) => ({ optimize }))
-      : []),
+    ...(edits.length > 0 && honours.includes('optimize') ? OBJECTIVES.map((optimize) => ({ optimize })) : []),
     ...(meetsBudget ? [{ maxTestInputs: NO_LIMIT, maxTestOutputs: NO_LIMIT }] : []),
   ];
 }

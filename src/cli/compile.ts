@@ -16,7 +16,7 @@ interface CompileFlags extends SourceFlags {
   readonly output: string;
   readonly name?: string;
   readonly dft: 'auto' | 'none';
-  readonly optimize: Objective;
+  readonly optimize?: Objective;
   readonly maxTestInputs?: number;
   readonly maxTestOutputs?: number;
   readonly plan?: string;
@@ -90,7 +90,10 @@ export function compileCommand(): Command {
         .default('auto'),
     )
     .addOption(
-      new Option('--optimize <goal>', 'what to keep smallest').choices(OBJECTIVES).default('vectors'),
+      new Option(
+        '--optimize <goal>',
+        'what to keep smallest (default: vectors, within a limit on area)',
+      ).choices(OBJECTIVES),
     )
     .option(
       '--max-test-inputs <count>',

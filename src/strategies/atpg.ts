@@ -8,6 +8,7 @@ import { structureOf } from '../analysis/growth-shape.js';
 import { doublings, workOfACell } from '../analysis/samples.js';
 import { topUp } from '../atpg/top-up.js';
 import { applyEdits } from '../ir/apply-edits.js';
+import { AREA_LIMIT, testPointShare } from '../ir/area.js';
 import { unlessMismatch } from '../ir/edits.js';
 import type { Family } from '../ir/family.js';
 import { inputCount } from '../ir/netlist.js';
@@ -21,14 +22,19 @@ import { controlEdits, type Controls, NO_CONTROLS } from './test-points/controls
 /** In cells: of the sizes that show how the count grows, and of the one on which test points are chosen. */
 const CELLS = { measured: [250, 500], sample: 150 };
 
-function testPointsFor(family: Family, goals: Goals): Controls {
+function testPointsFor(family: Family, goals: Goals, areaLimit: number): Controls {
   const { requested } = family;
   const sample =
     requested.netlist.cellCount <= CELLS.sample ? requested : doublings(family, CELLS.sample).at(-1);
-  return sample ? chooseControls(sample.netlist, goals) : NO_CONTROLS;
+  const controls = sample ? chooseControls(sample.netlist, goals) : NO_CONTROLS;
+  return controls.size > 0 &&
+    testPointShare(sample!.netlist, controlEdits(sample!.netlist, controls)) > areaLimit
+    ? NO_CONTROLS
+    : controls;
 }
 
-export const atpgStrategy: Strategy = {
+/** Its test points only make harmless faults testable, so they are left out where they add more than `areaLimit`. */
+export const atpgWithin = (areaLimit: number): Strategy => ({
   name: 'atpg',
   summary: 'vectors generated fault by fault, and compacted',
   scope: 'combinational',
@@ -38,7 +44,7 @@ export const atpgStrategy: Strategy = {
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
     const plan = isRegular ? new PartialSearch(family, goals, [], false).plan() : undefined;
-    const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals);
+    const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals, areaLimit);
     const at = once(({ netlist: source }) => {
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);
@@ -62,4 +68,6 @@ export const atpgStrategy: Strategy = {
       workOfACell(family.requested.netlist);
     yield { reuse: 'one-size', reason, detects: 'most', at, measuredCells };
   },
-};
+});
+
+export const atpgStrategy = atpgWithin(AREA_LIMIT);

@@ -77,7 +77,7 @@ export function chooseDesign(
     return design;
   const most = Math.max(
     vectorCount(design.test),
-    takesTooMuchArea(family, design) ? mostVectorsFor(design.lowerBound) : 0,
+    !goals.atAnyArea && takesTooMuchArea(family, design) ? mostVectorsFor(design.lowerBound) : 0,
   );
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
   const constant = isKnown ? known : findConstantTest(rivals, family, { ...plain, isComparison: true }, most);

@@ -126,7 +126,11 @@ function* proposeConstant(
 /** With a list of strategies, `choose` has those seek a constant test. */
 export function scanStrategy(
   vectors: readonly Strategy[] | 'generated',
-  choose: typeof findDesign = findConstantTest,
+  choose: (
+    strategies: readonly Strategy[],
+    logic: Family,
+    goals: Goals,
+  ) => ReturnType<typeof findDesign> = findConstantTest,
 ): Strategy {
   return {
     name: 'scan',

@@ -11,6 +11,8 @@ export type Objective = (typeof OBJECTIVES)[number];
 export interface Goals extends Rules {
   readonly addHardware: boolean;
   readonly optimize: Objective;
+  /** No vector is traded for area, since the user asked for the fewest. */
+  readonly atAnyArea?: boolean;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
   /** The strategy has found hardware already, so its complete tests of the circuit as written have failed. */

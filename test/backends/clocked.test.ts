@@ -157,7 +157,7 @@ test("a pipeline's plan rebuilds it at another width, and does not fit an array 
   );
 });
 
-test.each([{ emit: ['html'] }, { locate: true }, { faultModel: 'multi-cell' }])(
+test.each([{ locate: true }, { faultModel: 'multi-cell' }])(
   '%o is refused',
   async (options) => {
     const result = await compile({ source: example('systolic_array'), ...options });

@@ -65,6 +65,25 @@ test('each node of a tree lies below and between its children', async () => {
   }
 });
 
+test('each block of a tree has a frame with its name, below the blocks that it reads', async () => {
+  const { layout, centre } = await draw(example('tree_multiplier'), {
+    parameters: { N: 4 },
+    faultModel: 'stuck-at',
+  });
+  expect(layout.frames.map(({ text }) => text).sort()).toEqual(['last', 'pp', 'tree', 'u', 'v']);
+  const [pp, u, v, last] = ['pp', 'u', 'v', 'last'].map((name) =>
+    layout.frames.find(({ text }) => text === name),
+  );
+  expect([pp.top < u.top, u.top + u.height <= v.top, v.top < last.top]).toEqual([true, true, true]);
+  const [x, y] = centre('tree.v.f[4]');
+  expect([x > v.left, x < v.left + v.width, y > v.top, y < v.top + v.height]).toEqual([
+    true,
+    true,
+    true,
+    true,
+  ]);
+});
+
 test('rows that are arrays of their own form a grid', async () => {
   const { offset } = await draw(shapes, { top: 'stack', parameters: { N: 4 } });
   expect(offset('row[0].f[0]', 'row[2].f[3]')).toEqual([-3, 2.5]);

@@ -148,6 +148,21 @@ test('a 256-bit multiplier is a small file, painted in the rows that its cells r
   }
 });
 
+test('a clocked array shows the responses of its .vec file, clock by clock', async () => {
+  const { page, text } = await open(example('hong_multiplier'), {
+    parameters: { N: 3 },
+    faultModel: 'stuck-at',
+  });
+  const { inputs, outputs, rows } = readVec(text('top.vec'));
+  for (const row of rows) {
+    const shown = Object.fromEntries((await table(page, 'ports')).map(([name, , digits]) => [name, digits]));
+    expect([inputs, outputs].map((ports) => ports.map((port) => shown[port]))).toEqual(row);
+    await press(page, 'n');
+  }
+  expect(await page.textContent('#position')).toBe(`Clock 1 of ${rows.length}`);
+  expect(await page.textContent('#legend')).toContain('flip-flop');
+});
+
 test('a path that looks like markup stays text', async () => {
   const name = `<img src=x onerror="document.title=1">&amp;'<!--<script>\u2028.arr`;
   const { page } = await open(example('incrementer'), { path: `</script>/${name}` });

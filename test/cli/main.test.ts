@@ -14,7 +14,8 @@ test('compiles, simulates and sums up', async () => {
     [resolve('examples/multiplier.arr'), '-D', 'N=4', '--simulate'],
     { cwd },
   );
-  expect([exitCode, stderr]).toEqual([0, '']);
+  expect(exitCode).toBe(0);
+  expect(stderr).toMatch(/warning: the test hardware adds \d+% to the area/);
   expect(stdout).toMatch(
     /tied pins driven.*multiplier\.arr:19:5\n +because[^]*16 \(lower bound 16\)[^]*(\d+) of \1 detected[^]*PASS/,
   );

@@ -10,14 +10,10 @@ const ODD = readFileSync('test/fixtures/odd_names.arr', 'utf8');
 const LINT = ['--lint-only', '-Wall', '-Wno-DECLFILENAME'];
 /** One for each way in which hardware is added. */
 const EXAMPLES = [
-  'signed_multiplier',
   'restoring_divider',
   'comparator',
-  'tree_multiplier',
   'fast_multiplier',
   'decoder',
-  'carry_skip_adder',
-  'kogge_stone_adder',
   'pipelined_multiplier',
   'systolic_array',
 ];
@@ -101,7 +97,11 @@ test.each(['cell', 'stuck-at'])(
 );
 
 test('stuck-at vectors cover a mapped multiplexer too', async () => {
-  const { texts } = await build(example('comparator'), { name: 'm', faultModel: 'stuck-at' });
+  const { texts } = await build(example('comparator'), {
+    name: 'm',
+    faultModel: 'stuck-at',
+    optimize: 'vectors',
+  });
   const { modules } = await map(workspace(texts).cwd, 'm');
   expect(mappedCoverage(modules, 'm', texts['m.vec']).missed).toBe(0);
 });

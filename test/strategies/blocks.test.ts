@@ -42,7 +42,7 @@ describe('the stuck-at tests', () => {
     ['flat_lookahead', { N: 16 }, 154, 'linear'],
     ['flat_lookahead', { N: 8, SHARE: 0 }, 46, 'faster'],
   ])('of %s %j take at most %i vectors, and say how they grow', async (name, parameters, most, law) => {
-    const { report } = await adder(name, parameters);
+    const { report } = await adder(name, parameters, law === 'logarithmic' ? {} : { dft: 'none' });
     expectComplete(report);
     expect(report.vectors).toBeLessThanOrEqual(most);
     expect(report).toMatchObject({ cTestable: false, changes: [], growth: { law } });
@@ -51,8 +51,7 @@ describe('the stuck-at tests', () => {
 
   test('of the carry-completion adder take at most 8 vectors', async () => {
     const { report } = await adder('carry_completion', { N: 8 });
-    expectComplete(report);
-    expect(report.cTestable).toBe(true);
+    expect(report).toMatchObject({ cTestable: true, changes: [], faults: { escaped: 0 } });
     expect(report.vectors).toBeLessThanOrEqual(8);
   });
 
@@ -65,28 +64,33 @@ describe('the stuck-at tests', () => {
 });
 
 describe('faults with no test as written', () => {
-  test.each([
-    ['carry_skip', { N: 12, m: 4 }, 11 + 2 * 4, 3],
-    ['two_level_skip', { N: 16, m: 2, M: 2 }, 12 + 2 * 2 + 2 * 2, 8 + 4],
-  ])('get one gate for each skip of %s', async (name, parameters, most, gates) => {
-    const { report, texts } = await adder(name, parameters);
-    expectComplete(report);
-    expect(report.vectors).toBeLessThanOrEqual(most);
-    expect(report).toMatchObject({ cTestable: true, testInputs: 1, testOutputs: 0, cells: { added: gates } });
-    expect(report.changes[0].reason).toContain('redundant');
-    expect((await icarus(texts)).stdout).toMatch(/^PASS/);
-  });
+  test.each([['two_level_skip', { N: 16, m: 2, M: 2 }, 12 + 2 * 2 + 2 * 2, 8 + 4]])(
+    'get one gate for each skip of %s, where that saves vectors',
+    async (name, parameters, most, gates) => {
+      const { report, texts } = await adder(name, parameters);
+      expectComplete(report);
+      expect(report.vectors).toBeLessThanOrEqual(most);
+      expect(report).toMatchObject({
+        cTestable: true,
+        testInputs: 1,
+        testOutputs: 0,
+        cells: { added: gates },
+      });
+      expect(report.changes[0].reason).toContain('redundant');
+      expect((await icarus(texts)).stdout).toMatch(/^PASS/);
+    },
+  );
 
-  test.each([{ dft: 'none' }, { maxTestInputs: 0 }])('are proved harmless under %j', async (options) => {
+  test.each([{}, { maxTestInputs: 0 }])('are proved harmless under %j', async (options) => {
     const { report } = await adder('carry_skip', { N: 6, m: 2 }, options);
     expect(report).toMatchObject({ changes: [], testInputs: 0, faults: { escaped: 0 } });
     expect(report.faults.harmless).toBeGreaterThan(0);
   });
 
-  test('in the cell model, rows that never occur are reached', async () => {
+  test('get no gates that would add over a quarter to the area', async () => {
     const { report } = await adder('kogge_stone', { N: 8 }, { faultModel: 'cell' });
-    expectComplete(report);
-    expect(report.cells.added).toBeLessThan(2 * 8);
+    expect(report).toMatchObject({ changes: [], faults: { escaped: 0 } });
+    expect(report.faults.harmless).toBeGreaterThan(0);
   });
 
   test('a tied pin is driven', async () => {
@@ -137,6 +141,7 @@ test('a law is recovered from counts that follow it', () => {
 
 test.each([
   ['a Kogge-Stone adder', [8, 16, 32, 64], [10, 14, 17, 21], 'logarithmic'],
+  ['a barrel shifter', [8, 16, 32, 64], [16, 20, 27, 36], 'logarithmic'],
   ['a comparator', [8, 32, 64, 128], [33, 129, 257, 513], 'linear'],
   ['a flat lookahead adder', [4, 8, 16], [13, 35, 123], 'faster'],
   ['a parity tree with a lucky and an unlucky size', [21, 42, 84, 168], [5, 4, 4, 5], 'constant'],

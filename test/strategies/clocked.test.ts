@@ -192,8 +192,14 @@ describe('a counter too deep to reach', () => {
       for i in 0..N { c[i] = half_adder(q[i], i == 0 ? up : c[i - 1].carry); q[i] = reg(c[i].sum); }
     }`;
 
-  test('gets a scan chain', async () => {
+  test('gets a scan chain and a constant test, whose count of detected faults holds in Icarus', async () => {
     const built = await build(source);
+    expect(built.report).toMatchObject({ testOutputs: 1, cTestable: true, clocked: { method: 'scan' } });
+    await expectCompleteInIcarus(built, built.report.faults.harmless);
+  });
+
+  test('gets generated vectors where the chain takes all its pins', async () => {
+    const built = await build(source, { maxTestInputs: 2 });
     expect(built.report).toMatchObject({
       testInputs: 2,
       testOutputs: 1,

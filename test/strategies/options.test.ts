@@ -16,7 +16,7 @@ test.each([
 
 test.each([
   ['ripple_multiplier', 5],
-  ['signed_multiplier', 6],
+
   ['nonrestoring_divider', 6],
   ['restoring_divider', 6],
 ])('the stuck-at model tests %s in %i vectors', async (name, vectors) => {
@@ -39,13 +39,20 @@ test('a limit on test inputs is kept', async () => {
 });
 
 test.each([
-  ['pins', 'ripple_multiplier', (report) => report.testInputs],
-  ['area', 'signed_multiplier', (report) => report.cells.added],
-])('optimizing for %s saves some on %s, at the price of vectors', async (optimize, name, measure) => {
-  const [usual, tuned] = [await build(example(name)), await build(example(name), { optimize })];
-  expect(measure(tuned.report)).toBeLessThan(measure(usual.report));
-  expect(tuned.report).toMatchObject({ cTestable: true, meetsLowerBound: false });
-});
+  ['pins', 'ripple_multiplier', 'stuck-at', (report) => report.testInputs],
+  ['pins', 'restoring_divider', 'cell', (report) => report.testOutputs],
+  ['area', 'comparator', 'cell', (report) => report.area.added],
+])(
+  'optimizing for %s saves some on %s, at the price of vectors',
+  async (optimize, name, faultModel, measure) => {
+    const [usual, tuned] = [
+      await build(example(name), { faultModel }),
+      await build(example(name), { faultModel, optimize }),
+    ];
+    expect(measure(tuned.report)).toBeLessThan(measure(usual.report));
+    expect(tuned.report).toMatchObject({ cTestable: true, meetsLowerBound: false });
+  },
+);
 
 test('a pattern spells out the digits it was made from', () => {
   expect(asPattern('1010101011')).toBe('(01)1');

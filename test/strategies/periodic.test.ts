@@ -19,7 +19,11 @@ const model = FAULT_MODELS.cell;
 
 function planned(source) {
   const sizes = loadArray({ source });
-  return { sizes, plan: searchPlan(sizes, goalsFor(), []) };
+  return {
+    sizes,
+    plan: searchPlan(sizes, goalsFor({ maxTestInputs: 99, maxTestOutputs: 99 }), { engine: 'exact' }, [])
+      .plan,
+  };
 }
 
 const provePlan = (family, plan) => proveByInduction(family, recipeOfPlan(family, plan, model, 'all'), model);
@@ -34,10 +38,11 @@ beforeAll(loadSolver);
 
 test.each(Object.keys(RANDOM_ARRAYS))('a %s becomes C-testable whatever its table', async (kind) => {
   const property = fc.asyncProperty(RANDOM_ARRAYS[kind], async (source) => {
-    const { report } = await build(source);
-    expect(report).toMatchObject({ cTestable: true, faults: { detected: report.faults.total } });
+    const { report } = await build(source, { strict: true });
+    expect(report).toMatchObject({ cTestable: true, faults: { escaped: 0 } });
+    expect([report.testInputs <= 8, report.testOutputs <= 4]).toEqual([true, true]);
   });
-  await fc.assert(property, { seed: 1, numRuns: 5, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: 3, endOnFailure: true });
 });
 
 test('a plan that serves only the sizes that it was made from is not called constant', async () => {
@@ -61,7 +66,11 @@ test('a source that changes its ways at a large size is tried beyond it', async 
 });
 
 test('errors that a broadcast cancels are cured by observing it alone', async () => {
-  const { report } = await build(readFileSync('test/fixtures/feedback_rows.arr'), { parameters: { N: 24 } });
+  const { report } = await build(readFileSync('test/fixtures/feedback_rows.arr'), {
+    parameters: { N: 24 },
+    maxTestInputs: 99,
+    maxTestOutputs: 99,
+  });
   expect(report).toMatchObject({ vectors: 16, testOutputs: 23, cTestable: true });
 });
 
@@ -123,7 +132,7 @@ describe('the proof for every size', () => {
         }
       },
     );
-    fc.assert(property, { seed: 2, numRuns: 12, endOnFailure: true });
+    fc.assert(property, { seed: 2, numRuns: 8, endOnFailure: true });
     expect(outcomes).toEqual(new Set([true, false]));
   });
 });

@@ -112,7 +112,8 @@ const small = (N, more = {}) => ({ parameters: { N }, faultModel: 'stuck-at', ..
 const planOf = ({ texts, report }) => texts[`${report.module}.plan.json`];
 
 describe.each([
-  ['tree', example('wallace_multiplier'), small(6), 11],
+  ['tree', example('multi_operand_adder'), small(6), 11],
+  ['labelling', fixture('datapaths/mux_tree.arr'), {}, 32],
   ['tree', example('fast_multiplier'), small(5)],
   ['blocks', example('carry_skip_adder'), { parameters: { N: 6, m: 2 }, faultModel: 'stuck-at' }, 22],
   ['recursive', PARITY, {}, 30],
@@ -124,7 +125,8 @@ describe.each([
   ['pipeline', example('pipelined_multiplier'), small(2, { testReset: true })],
   ['runs', example('systolic_array'), {}, 13],
   ['sequence', example('hong_multiplier'), small(3)],
-  ['scan', COUNTER, {}],
+  ['scan', COUNTER, {}, 21],
+  ['periodic', example('comparator'), {}, 32],
 ])('the plan of a %s design (%#)', (strategy, source, options, otherSize) => {
   let first;
   beforeAll(async () => {
@@ -160,7 +162,7 @@ describe.each([
 });
 
 describe('a plan that spells out its test', () => {
-  const [adder, options] = [example('kogge_stone_adder'), { parameters: { N: 4 } }];
+  const [adder, options] = [example('kogge_stone_adder'), { parameters: { N: 4 }, strict: true }];
   let stored;
   beforeAll(async () => {
     stored = planOf(await build(adder, options));
@@ -173,7 +175,11 @@ describe('a plan that spells out its test', () => {
   const inverter = { name: 'wrong', inputs: ['x', 'y'], outputs: ['s', 'c'], gates: [], results: [0, 1] };
 
   test.each([
-    ['another size', () => ({ parameters: { N: 5 } }), /one size only, N = 4/],
+    [
+      'a compactor with no wires',
+      () => changed((test) => (test.edits = test.edits.filter(({ kind }) => kind !== 'observe'))),
+      /compactor and its observed wires do not go together/,
+    ],
     [
       'another circuit',
       () => ({ source: adder.replace('p[0][k] ^ g', 'p[0][k] | g').replace(/ensure.*/, '') }),
@@ -206,11 +212,21 @@ describe('a plan that spells out its test', () => {
     const { status, report } = await compile({
       source: adder,
       ...options,
-      ...changed((test) => test.vectors.splice(2)),
+      ...changed((test) => [test.vectors.splice(2), (test.reason = 'it was cut short')]),
     });
     expect([status, report.vectors]).toEqual(['failed', 2]);
     expect(report.faults.escaped).toBeGreaterThan(0);
   });
+});
+
+test('a plan for one size is refused at another', async () => {
+  const source = example('kogge_stone_adder');
+  const { diagnostics } = await compile({
+    source,
+    parameters: { N: 5 },
+    plan: planOf(await build(source, { parameters: { N: 4 } })),
+  });
+  expect(diagnostics[0].message).toMatch(/one size only, N = 4/);
 });
 
 test('a plan whose hardware matches nothing is refused where faults then escape', async () => {

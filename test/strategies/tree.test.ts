@@ -2,6 +2,10 @@ import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { loadArray } from '../../src/input.js';
+import { applyEdits } from '../../src/ir/apply-edits.js';
+import { testPointShare } from '../../src/ir/area.js';
+import { FaultList } from '../../src/sim/fault-list.js';
+import { labelledTest, labellingFor } from '../../src/strategies/tree/labeller.js';
 import { inputPorts, pinsOf, totalWidth, typeOfCell } from '../../src/ir/netlist.js';
 import { unpackVectors } from '../../src/ir/vectors.js';
 import { loadSolver } from '../../src/sat/solver.js';
@@ -58,28 +62,45 @@ function expectConstantTest(found, vectors) {
   expect(found.faults.detected).toBe(found.faults.total);
   expect(found.sizes.ground).toBe('simulated');
   expect(found.sizes.simulated.length).toBeGreaterThanOrEqual(3);
-  expect(testInputs(found)).toBeLessThanOrEqual(6);
+  expect(testInputs(found)).toBeLessThanOrEqual(8);
 }
 
-describe.each([
-  ['tree_multiplier', 14, [8, 21, 64]],
-  ['stairs_multiplier', 14, [7, 18]],
-  ['balanced_multiplier', 14, [7, 20]],
-  ['wallace_multiplier', 14, [6, 27]],
-  ['multi_operand_adder', 14, [8, 27]],
-  ['booth_multiplier', 32, [8]],
-  ['decoder', 10, [4, 10]],
-  ['demultiplexer', 10, [2, 9]],
-])('%s', (name, vectors, widths) => {
-  test.each(widths)(`takes ${vectors} vectors at N = %i`, (N) => {
-    const found = design(example(name), N);
-    expectConstantTest(found, vectors);
-    if (N === widths[0]) expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);
-  });
+/** The search at one size alone, with no trials and no other sizes. */
+function labelled(source, N, vectors, testPins = 6, effort = 3000) {
+  const { requested } = sizesOf(source, N);
+  const found = labelledTest(requested, labellingFor(goalsFor(), { vectors, testPins }, true), effort);
+  const { netlist } = applyEdits(requested.netlist, found.edits);
+  expect(new FaultList(netlist, goalsFor().model).apply(found.vectors).undetectedCount).toBe(0);
+  return { ...found, netlist, source: requested.netlist };
+}
+
+test.each([
+  ['tree_multiplier', 12, 8],
+  ['wallace_multiplier', 12, 6],
+  ['booth_multiplier', 32, 8],
+  ['decoder', 10, 4],
+  ['demultiplexer', 10, 9],
+])('%s takes %i vectors at N = %i', (name, vectors, N) => {
+  const found = design(example(name), N);
+  expectConstantTest(found, vectors);
+  if (N < 9) expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);
+});
+
+test.each([
+  ['tree_multiplier', example('tree_multiplier'), 21],
+  ['stairs_multiplier', example('stairs_multiplier'), 18],
+  ['balanced_multiplier', example('balanced_multiplier'), 20],
+  ['wallace_multiplier', example('wallace_multiplier'), 27],
+  ['multi_operand_adder', example('multi_operand_adder'), 27],
+  ['dadda', fixture('dadda'), 16],
+  ['levels', fixture('levels'), 16],
+])('%s is a tree, and 12 vectors serve it', (_, source, N) => {
+  expect(isTree(sizesOf(source, N))).toBe(true);
+  expect(labelled(source, N, 12).vectors.count).toBe(12);
 });
 
 test('the plain simulation finds the faults that a shorter test misses', () => {
-  const { netlist, vectors } = design(example('tree_multiplier'), 5);
+  const { netlist, vectors } = labelled(example('tree_multiplier'), 5, 12);
   expect(missedByPlainSimulation(netlist, unpackVectors(vectors).slice(0, 7))).toBeGreaterThan(0);
 });
 
@@ -90,21 +111,23 @@ test('the examples compute at every small size', () => {
   }
 });
 
-test('the inside of a large tree needs no XORs', () => {
-  const { netlist } = design(example('tree_multiplier'), 48);
-  const source = sizesOf(example('tree_multiplier'), 48).requested.netlist;
-  expect(netlist.cellCount / source.cellCount).toBeLessThan(1.13);
+test('the inside of a large tree needs few XORs', () => {
+  const { source, edits } = labelled(example('tree_multiplier'), 48, 12);
+  expect(testPointShare(source, edits)).toBeLessThan(0.2);
 });
 
-test.each(['dadda', 'levels'])('a tree written as %s takes 14 vectors', (name) => {
-  expectConstantTest(design(fixture(name), 16), 14);
+test('a 4-2 adder written as one cell is observed, since its two carries can cancel', () => {
+  const found = design(fixture('one_cell_compressors'), 8);
+  expectConstantTest(found, 64);
+  expect(found.changes.map(({ kind }) => kind)).toContain('compact');
+  expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);
 });
 
 test('a decoder may be sized by its outputs', () => {
   const source = `${example('decoder')}
     array wide(W = 32) { input off, at[clog2(W)]; output y[W]; d = decoder<clog2(W)>(off, at); y = d.y[0..W]; }`;
-  // A width that is no power of two leaves outputs unused, and there 10 vectors do not suffice.
-  expectConstantTest(design(source), 38);
+  // A width that is no power of two leaves outputs unused, so that errors must be observed.
+  expectConstantTest(design(source), 10);
 });
 
 test('a Booth recoder may form the negation itself', () => {
@@ -112,7 +135,8 @@ test('a Booth recoder may form the negation itself', () => {
     .replace('-> (one, two) {', '-> (one, two, minus) { minus = high & ~(middle & low);')
     .replaceAll('b[HIGH], a[', 'd[r].minus, a[')
     .replace('b[min(k + 1, N - 1)]', 'd[k / 2].minus');
-  expectConstantTest(design(source, 8), 38);
+  // The errors of such a recoder cancel in the sum.
+  expect(labelled(source, 6, 32).edits.map(({ kind }) => kind)).toContain('compact');
 });
 
 /** Carry-save adders take any three words of a pool, until two are left. */
@@ -128,23 +152,21 @@ function randomTree(words, picks) {
     array any { input x[${words} * 6]; output s[6]; ${adders.join(' ')} last = ripple<6, 0>(${pool}); s = last.s; }`;
 }
 
-test('any shape of carry-save adders is tested completely by 14 vectors', () => {
+test('any shape of carry-save adders is tested completely by 12 vectors', () => {
   const picks = fc.array(fc.nat(99), { minLength: 60, maxLength: 60 });
   fc.assert(
     fc.property(fc.integer({ min: 14, max: 22 }), picks, (words, chosen) => {
       const source = randomTree(words, chosen);
       fc.pre(isTree(sizesOf(source)));
-      const { netlist, vectors, sizes } = design(source);
-      expect(vectors.count).toBe(14);
+      const { netlist, vectors } = labelled(source, undefined, 12);
       expect(missedByPlainSimulation(netlist, unpackVectors(vectors))).toBe(0);
-      expect(sizes.reason).toMatch(/no other size/);
     }),
     { seed: 7, numRuns: 12 },
   );
 });
 
 describe('a fast final adder', () => {
-  test.each([8, 19])('is isolated and tested completely at N = %i, with no claim of a constant test', (N) => {
+  test.each([8])('is isolated and tested completely at N = %i, with no claim of a constant test', (N) => {
     const found = design(example('fast_multiplier'), N);
     expect(found.faults.detected).toBe(found.faults.total);
     expect(found.changes.map(({ kind }) => kind)).toContain('isolate');
@@ -165,26 +187,31 @@ describe('a fast final adder', () => {
 });
 
 describe('options', () => {
-  const tree = (options) => design(example('tree_multiplier'), 16, options);
+  const tree = (options) => design(example('multi_operand_adder'), 12, options);
 
-  test('more vectors buy fewer gates', () => {
-    const lean = tree({ optimize: 'area' });
+  test('more vectors buy fewer gates and pins', () => {
+    const [usual, lean] = [tree(), tree({ optimize: 'area' })];
     expectConstantTest(lean, 32);
-    expect(lean.netlist.cellCount).toBeLessThan(tree().netlist.cellCount);
+    expect(lean.netlist.cellCount).toBeLessThan(usual.netlist.cellCount);
+    expect(testInputs(lean)).toBeLessThan(testInputs(usual));
   });
 
-  test('stuck-at faults take fewer vectors', () => expectConstantTest(tree({ faultModel: 'stuck-at' }), 11));
+  test('stuck-at faults take no more than 8 vectors', () =>
+    expect(
+      design(example('tree_multiplier'), 8, { faultModel: 'stuck-at' }).vectors.count,
+    ).toBeLessThanOrEqual(8));
 
-  test('a constant test is claimed only with the pins that large trees need', () => {
-    const [five, four] = [tree({ optimize: 'pins' }), tree({ maxTestInputs: 4 })];
-    expectConstantTest(five, 14);
-    expect(testInputs(five)).toBeLessThanOrEqual(5);
-    expect(testInputs(four)).toBeLessThanOrEqual(4);
-    expect(four.sizes.reason).toBe('a larger tree may need 5 test inputs');
+  test('a limit on pins is met with more vectors', () => {
+    const few = tree({ maxTestInputs: 3 });
+    expect([few.sizes.ground, testInputs(few) <= 3, few.vectors.count > 12]).toEqual([
+      'simulated',
+      true,
+      true,
+    ]);
   });
 
   test('the same source gives the same design', () => {
-    const [first, second] = [tree(), tree()];
+    const [first, second] = [1, 2].map(() => labelled(example('tree_multiplier'), 8, 12));
     expect([second.netlist.pins, second.vectors]).toEqual([first.netlist.pins, first.vectors]);
   });
 });

@@ -16,8 +16,18 @@ export function scratch() {
   return folder;
 }
 
-/** Compiles, expects success, and gives each file's text by name. */
+const builds = new Map();
+
+/** Compiles, expects success, and gives each file's text by name. Many tests start from one design, so each is made once. */
 export async function build(source, options = {}) {
+  if (Object.values(options).some((value) => typeof value === 'function'))
+    return buildAfresh(source, options);
+  const key = JSON.stringify([source, options]);
+  if (!builds.has(key)) builds.set(key, await buildAfresh(source, options));
+  return builds.get(key);
+}
+
+async function buildAfresh(source, options) {
   const result = await compile({ source, ...options });
   expect(result.diagnostics.filter((each) => each.severity === 'error')).toEqual([]);
   return { ...result, texts: Object.fromEntries(result.files.map((file) => [file.name, textOf(file)])) };

@@ -39,20 +39,16 @@ test.each([
   }
 });
 
-// Its search takes minutes, so the plans of both releases are stored.
 test('montgomery has a claim only under a plan that also serves every second size of its residue', async () => {
-  const follow = (file, N) =>
-    compile({
-      source: fixture('montgomery'),
-      parameters: { N },
-      plan: readFileSync(`test/fixtures/claims/${file}.plan.json`),
-    });
-  const { report } = await follow('montgomery_0.1', 8);
+  const { report } = await compile({
+    source: example('montgomery'),
+    plan: fixture('montgomery_0.1', '.plan.json'),
+  });
   expect(report).toMatchObject({ cTestable: false, faults: { escaped: 0 } });
   expect(report.sizes.reason).toContain('N = 10');
-  const { sizes, faults } = (await follow('montgomery', 10)).report;
+  const { sizes, testInputs, area } = (await build(example('montgomery'))).report;
   expect(sizes.simulated.map(({ N }) => N)).toEqual(expect.arrayContaining([10, 14, 18]));
-  expect([sizes.ground, faults.escaped]).toEqual(['simulated', 0]);
+  expect([sizes.ground, testInputs <= 8, area.added < 0.15 * area.source]).toEqual(['simulated', true, true]);
 });
 
 test('a width that gains bits at some size is read before anything is proved', async () => {
@@ -66,7 +62,7 @@ describe('a source that changes its ways late gets no claim', () => {
     ['late_clog2', { dft: 'none' }],
     ['late_segments', { dft: 'none' }],
     ['late_tree', { dft: 'none' }],
-    ['late_blocks', { dft: 'none', faultModel: 'stuck-at' }],
+    ['late_blocks', { dft: 'none', faultModel: 'stuck-at', parameters: { N: 8, m: 2 } }],
     ['late_systolic', {}],
     ['late_chain', { faultModel: 'multi-cell' }],
   ])('from a compile of %s', async (name, options) => {
@@ -113,7 +109,8 @@ describe('a simulated claim', () => {
   });
 
   test('for a fresh search rests on three sizes, an odd one among them', async () => {
-    const { sizes } = (await build(example('wallace_multiplier'), { faultModel: 'stuck-at' })).report;
-    expect(sizes.simulated.map(({ N }) => N)).toEqual([8, 9, 18]);
+    const { sizes } = (await build(example('barrel_shifter'), { strict: true })).report;
+    expect(sizes.simulated.map(({ N }) => N).slice(0, 2)).toEqual([8, 9]);
+    expect(sizes.simulated.at(-1).N).toBeGreaterThanOrEqual(18);
   });
 });

@@ -1,4 +1,5 @@
 import type { SourceFile, Span } from '../../diagnostics/source.js';
+import { memoized } from '../../support/collections.js';
 
 export interface Name {
   readonly text: string;
@@ -139,9 +140,9 @@ export interface FileDecl {
   readonly arrays: readonly ArrayDecl[];
 }
 
-export function subscriptsOf({ subscripts, member }: Reference): Expr[] {
-  return [...subscripts, ...(member?.subscripts ?? [])].flatMap(({ from, to }) => (to ? [from, to] : [from]));
-}
+export const subscriptsOf = memoized(({ subscripts, member }: Reference): readonly Expr[] =>
+  [...subscripts, ...(member?.subscripts ?? [])].flatMap(({ from, to }) => (to ? [from, to] : [from])),
+);
 
 export function childrenOf(expr: Expr): readonly Expr[] {
   if (expr.kind === 'number') return [];

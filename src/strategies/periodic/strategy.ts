@@ -105,7 +105,8 @@ export const periodicStrategy: Strategy = {
     if (isMadeOfGrids(withLoops(family).requested.netlist)) yield* by(BY_PARTS);
     const complete = first(COMPLETE).found;
     // Where the test points take too much area, a few more vectors may do with fewer.
-    const lean = complete && complete.areaShare > AREA_LIMIT ? first(LEAN).found : undefined;
+    const lean =
+      complete && complete.areaShare > AREA_LIMIT && !goals.atAnyArea ? first(LEAN).found : undefined;
     const isTraded =
       lean &&
       lean.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * complete!.areaShare) &&

@@ -1,5 +1,5 @@
 import type { Family } from '../../ir/family.js';
-import { atpgStrategy } from '../atpg.js';
+import { atpgWithin } from '../atpg.js';
 import { runsStrategy } from '../bilateral/strategy.js';
 import { blocksStrategy } from '../blocks/strategy.js';
 import { type Design, designOf, findDesign } from '../driver.js';
@@ -17,7 +17,7 @@ const COMBINATIONAL = [
   blocksStrategy('blocks'),
   blocksStrategy('grid'),
   recursiveStrategy,
-  atpgStrategy,
+  atpgWithin(Infinity),
 ];
 const RELEASED = [
   multiCellStrategy,

@@ -75,7 +75,10 @@ function pinsFor(kinds: readonly CellRequirements[], model: FaultModel, vectors:
 function countsFrom(least: number): number[] {
   const [step, most] = [Math.ceil(least / STEPS_TO_THE_CAP), mostVectorsFor(least)];
   const traded = range(Math.floor((most - least) / step) + 1).map((at) => least + at * step);
-  return [...traded, ...FURTHER_COUNTS.filter((count) => count > most && count <= MAX_COUNT_FACTOR * most)];
+  return [
+    ...new Set([...traded, most]),
+    ...FURTHER_COUNTS.filter((count) => count > most && count <= MAX_COUNT_FACTOR * most),
+  ];
 }
 
 /** The largest power of two that gives a circuit small enough for trials. */
@@ -129,13 +132,15 @@ class Ladder {
     const counts = countsFrom(least);
     const cap = mostVectorsFor(least);
     // More vectors need both fewer gates and fewer pins.
-    const first = goals.optimize === 'vectors' ? least : Math.max(least, LANES);
-    // Outside a tree nearly every count is far over the limit, so the one that saves most area goes first.
-    const order = this.isTree ? counts : counts.filter((count) => count >= cap);
+    const first = goals.optimize === 'vectors' || !this.isTree ? least : Math.max(least, LANES);
+    // Outside a tree the area is nearly always over its limit. Only strict goals accept that and a long test as well.
+    const order = this.isTree
+      ? counts
+      : counts.filter((count) => (goals.strict ? count >= cap : count === cap));
     let chosen: Trial | undefined;
     const allowed = order.filter((count) => count >= first);
     for (const vectors of allowed) {
-      if (chosen && (chosen.areaShare <= AREA_LIMIT || vectors > cap)) break;
+      if (chosen && (goals.atAnyArea || chosen.areaShare <= AREA_LIMIT || vectors > cap)) break;
       const tried = this.tried(vectors);
       if (tried && (!chosen || tried.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * chosen.areaShare)))
         chosen = tried;
