@@ -67,12 +67,18 @@ export class Compaction<V> {
     const { table } = this;
     while (table.open.size > 0) {
       onStep();
-      const vector = table.rows.size < most ? this.withOpenTarget([]) : undefined;
-      if (!vector) return false;
-      const [row] = this.simulate([vector]);
-      table.add(row);
-      this.fill(row, Infinity);
+      if (table.rows.size >= most || !this.addRow()) return false;
     }
+    return true;
+  }
+
+  /** Adds a row that detects as many open targets as it can, if there is one. */
+  addRow(): boolean {
+    const vector = this.withOpenTarget([]);
+    if (!vector) return false;
+    const [row] = this.simulate([vector]);
+    this.table.add(row);
+    this.fill(row, Infinity);
     return true;
   }
 

@@ -60,7 +60,9 @@ export function chooseDesign(
     scopeOf(family, goals) === 'combinational' &&
     structureOf(family) === 'grid' &&
     hasConstantTest(family, goals.model);
-  const known = isKnown ? findConstantTest(strategies, family, plain) : undefined;
+  const known = isKnown
+    ? findConstantTest(strategies, family, { ...plain, comparison: 'before' })
+    : undefined;
   if (known && vectorCount(known.test) <= known.lowerBound) return known;
 
   const growing = memoized(() => ({ design: logarithmicTest(strategies, family, plain) }));
@@ -73,13 +75,22 @@ export function chooseDesign(
   let beaten = false;
   const design = findDesign(strategies, family, goals, (recipe) => !(beaten = isBeaten(recipe)));
   if (beaten) return growing(family).design;
-  if (!design || isCounterexample(design) || design.test.edits.length === 0 || design.sizes.ground === 'none')
-    return design;
+  if (!design || isCounterexample(design) || design.test.edits.length === 0) return design;
+  const isFixed = family.sizeParameters.length === 0 && design.recipe.reuse === 'tiled';
+  if (design.sizes.ground === 'none' && !isFixed) return design;
   const most = Math.max(
     vectorCount(design.test),
     !goals.atAnyArea && takesTooMuchArea(family, design) ? mostVectorsFor(design.lowerBound) : 0,
   );
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
-  const constant = isKnown ? known : findConstantTest(rivals, family, { ...plain, isComparison: true }, most);
-  return constant && vectorCount(constant.test) <= most ? constant : design;
+  const compared = { ...plain, comparison: 'after' } as const;
+  // A circuit of one size has no claim, but is compared in the same way.
+  const rival = isFixed
+    ? findDesign(rivals, family, compared, (recipe) => recipe.reuse === 'tiled' && recipe.vectors <= most)
+    : isKnown
+      ? known
+      : findConstantTest(rivals, family, compared, most);
+  return rival && !isCounterexample(rival) && rival.faults.escaped === 0 && vectorCount(rival.test) <= most
+    ? rival
+    : design;
 }

@@ -15,8 +15,11 @@ export interface Goals extends Rules {
   readonly atAnyArea?: boolean;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
-  /** The strategy has found hardware already, so its complete tests of the circuit as written have failed. */
-  readonly isComparison?: boolean;
+  /**
+   * The circuit as written is only a rival to a design with hardware, and worth no long search. `after` such a design was
+   * found, the search for a complete test without hardware has failed already.
+   */
+  readonly comparison?: 'before' | 'after';
 }
 
 /** The test pins that dftc adds, unless the user gives other limits. */

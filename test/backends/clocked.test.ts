@@ -157,10 +157,7 @@ test("a pipeline's plan rebuilds it at another width, and does not fit an array 
   );
 });
 
-test.each([{ locate: true }, { faultModel: 'multi-cell' }])(
-  '%o is refused',
-  async (options) => {
-    const result = await compile({ source: example('systolic_array'), ...options });
-    expect([result.status, result.diagnostics[0].code]).toEqual(['invalid', 'not-for-clocked']);
-  },
-);
+test.each([{ locate: true }, { faultModel: 'multi-cell' }])('%o is refused', async (options) => {
+  const result = await compile({ source: example('systolic_array'), ...options });
+  expect([result.status, result.diagnostics[0].code]).toEqual(['invalid', 'not-for-clocked']);
+});

@@ -68,7 +68,7 @@ describe.each(Object.keys(ARITHMETIC))('%s', (name) => {
 });
 
 test.each([
-  ['comparator', 12],
+  ['comparator', 16],
   ['zero_detector', 12],
   ['incrementer', 12],
   ['negator', 12],

@@ -142,7 +142,7 @@ export function blocksStrategy(structure: Structure): Strategy {
       if (!block || !two) return;
       for (const controls of new Set([chooseControls(two.netlist, goals), NO_CONTROLS]))
         yield* proposeWith(family, block, USUAL_LAYOUT, controls, goals);
-      if (!hasConstantTest(family, goals.model)) return;
+      if (goals.comparison || !hasConstantTest(family, goals.model)) return;
       for (const layout of FURTHER_LAYOUTS) yield* proposeWith(family, block, layout, NO_CONTROLS, goals);
     },
 

@@ -77,8 +77,8 @@ export const COVER_EFFORT: Effort = { work: 6_000_000, exchanges: 8 };
 export const MAX_COVER_FACTOR = 4;
 /** Pairs of pins that may turn out not to merge. */
 export const MAX_REFUSED_MERGES = 60;
-/** With no more than this many pins too many, the solver assigns them, with this many vectors and in this many rounds. */
-export const NEAR_MISS_PINS = 4;
+/** With no more than this many pins too many, the solver assigns them. For a cover it has this many vectors and rounds. */
+export const NEAR_MISS_PINS = { exact: 3, cover: 4 };
 export const PIN_WITNESSES = 12;
 export const PIN_ROUNDS = 24;
 
@@ -90,3 +90,6 @@ export const SOLUTION_ROUNDS = 3;
 export const TARGETS_A_CANDIDATE = 16;
 /** and blocks of such vectors that may detect none. */
 export const FRUITLESS_TOP_UPS = 2;
+
+/** The area of a plane's test points is judged as if it had at least this many cells. */
+export const JUDGED_CELLS = 256;

@@ -8,7 +8,7 @@ import { Compaction } from '../../atpg/compaction.js';
 import { Incidence, type Pattern } from '../../atpg/incidence.js';
 import { equate } from '../../sat/formulas.js';
 import { type Literal, type Solver, withSolver } from '../../sat/solver.js';
-import { getOrAdd, maxBy, sortedSet } from '../../support/collections.js';
+import { getOrAdd, maxBy, range, sortedSet } from '../../support/collections.js';
 import {
   COVER_EFFORT,
   HARDWARE_CONFLICTS,
@@ -23,8 +23,9 @@ import {
 import { Labelling, type Solution } from './labelling.js';
 import { type FoldVector, OneVector, waveOf } from './one-vector.js';
 import type { PeriodSearch } from './period-search.js';
+import type { Plan } from './plan.js';
 import type { TestPointCandidate } from './test-points.js';
-import type { FeasiblePeriod } from './vector-count.js';
+import type { FeasiblePeriod, Found } from './vector-count.js';
 
 interface PinLimits {
   readonly wanted: number;
@@ -56,12 +57,29 @@ class Cover {
     this.compaction = new Compaction(this.formula, this.table, PROBE_CONFLICTS);
   }
 
+  /** Starts from the vectors of a plan with these very test points. */
+  startFrom({ vectors, hardware, testPins, inputs }: Plan): this {
+    const { formula, compaction } = this;
+    const waves = [
+      ...hardware.flatMap(({ pin }) => (pin === undefined ? [] : testPins[pin])),
+      ...inputs.values(),
+    ];
+    for (const vector of range(vectors)) {
+      const values = formula.wires.map((wire, at) => (waves[at][vector] === '1' ? wire : -wire));
+      compaction.given = values;
+      compaction.addRow();
+    }
+    compaction.given = [];
+    return this;
+  }
+
   /** It merges pins down to `wanted`, and gives up if more than `most` remain, unless it is to `persist`. */
   run({ wanted, most }: PinLimits, persist: boolean): Solution | undefined {
     const { formula, table, compaction, search, least } = this;
     if (!this.complete()) return undefined;
     const excess = this.mergePins(wanted) - most;
-    if (excess > (persist ? NEAR_MISS_PINS : 0) || (excess > 0 && !this.assignPins(most))) return undefined;
+    if (excess > (persist ? NEAR_MISS_PINS.cover : 0) || (excess > 0 && !this.assignPins(most)))
+      return undefined;
     for (const same of compaction.given) formula.solver.add([same]);
     table.dropNeedlessRows();
     const vectors = compaction.shortest(COVER_EFFORT, least, search.onStep).map(({ vector }) => vector);
@@ -156,4 +174,11 @@ export function coverFold(
     (option) => option.kind === 'drive' || option.leavesPart || necessary.includes(option),
   );
   return (wider.length > necessary.length ? cover(necessary, false) : undefined) ?? cover(wider, true);
+}
+
+/** The same test points on fewer pins. The vectors that this spoils are repaired, and a few are added. */
+export function onFewerPins({ search, plan, options }: Found, pins: number): Solution | undefined {
+  return withSolver((solver) =>
+    new Cover(solver, search, options, plan.vectors).startFrom(plan).run({ wanted: pins, most: pins }, false),
+  );
 }

@@ -202,6 +202,7 @@ export function finish(found: Found, requested: Netlist, goals: Goals, isExact: 
   const longest = mostVectorsFor(plan.vectors);
   if (!needsCompactor(found, requested, outputs)) {
     if (search.lostFaults(plan).length === 0) return plan;
+    // A new search may keep the count that further vectors would raise.
     return isExact ? solvedAgain(found) : toppedUp(found, longest);
   }
   const most = inputs > 0 ? Math.min(outputs, MAX_CHAINS) : 0;

@@ -12,21 +12,25 @@ import { pinBit } from '../../ir/cell-type.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import type { Netlist } from '../../ir/netlist.js';
-import { maxBy, sum } from '../../support/collections.js';
+import { maxBy, sortedSet, sum } from '../../support/collections.js';
 import { type Goals, mostVectorsFor, PIN_BUDGET, pinBudget } from '../strategy.js';
 import {
   COVER_ROUNDS,
   FEASIBLE_PERIODS,
   FEW_PINS,
+  JUDGED_CELLS,
   MAX_EFFORT_A_LEVEL,
   MAX_EFFORT_AT_LAST,
   MAX_ROW_VECTORS,
   MAX_ROW_VECTORS_ON_A_PLANE,
+  NEAR_MISS_PINS,
   OBSERVATION_ROUNDS,
+  VECTOR_LADDER,
 } from './budget.js';
-import { coverFold } from './cover.js';
+import { coverFold, onFewerPins } from './cover.js';
 import { finish } from './finish.js';
 import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
+import { chooseHardware } from './hardware-choice.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
 import { sharePins } from './pin-sharing.js';
@@ -106,20 +110,23 @@ class Search {
     return this.method.engine === 'cover' && !this.periods.isChain;
   }
 
-  private finished(found: Found): Searched | undefined {
+  private finished(found: Found, isExact = this.method.engine === 'exact'): Searched | undefined {
     const { search } = found;
     const [sample] = search.samples;
-    const { engine, sharesParts } = this.method;
+    const { sharesParts } = this.method;
     const viewed = ({ netlist }: Circuit): Netlist => (sharesParts ? withSharedParts(netlist) : netlist);
     const planned = (): Plan | undefined => {
-      const plan = finish(found, viewed(withLoops(this.family).requested), this.settings, engine === 'exact');
+      const plan = finish(found, viewed(withLoops(this.family).requested), this.settings, isExact);
       return plan && { ...plan, sharesParts };
     };
     const plan = planned();
+    // The edges of a plane weigh less in a larger one, by the ratio of their sides.
+    const isAtEdges = !this.periods.isChain && !found.options.some(({ throughout }) => throughout);
+    const scale = isAtEdges ? Math.min(1, Math.sqrt(sample.cellCount / JUDGED_CELLS)) : 1;
     return (
       plan && {
         plan,
-        areaShare: testPointShare(sample, tile(sample, plan, this.model).edits),
+        areaShare: scale * testPointShare(sample, tile(sample, plan, this.model).edits),
         mendedFor: (circuit) => {
           search.simulated.push(viewed(circuit));
           return unlessMismatch(planned);
@@ -136,7 +143,30 @@ class Search {
       this.settings.optimize === 'pins'
         ? this.fewestPins(found)
         : { ...found, ...sharePins(found.search, found) };
-    return (shared.plan.testPins.length <= inputs && this.finished(shared)) || 'over-budget';
+    const excess = shared.plan.testPins.length - inputs;
+    if (excess <= 0 || excess > NEAR_MISS_PINS.exact)
+      return (excess <= 0 && this.finished(shared)) || 'over-budget';
+    const repaired = onFewerPins(shared, inputs);
+    const isShort = repaired && repaired.plan.vectors <= mostVectorsFor(this.leastVectors);
+    const fewer = isShort ? this.finished({ ...shared, ...repaired }, false) : undefined;
+    const other = fewer ? undefined : this.withOtherTestPoints(shared, inputs);
+    return fewer ?? (other && this.finished(other)) ?? 'over-budget';
+  }
+
+  /** Further test points, and a few more vectors, may need fewer pins. */
+  private withOtherTestPoints({ search, plan, options }: Found, pins: number): Found | undefined {
+    const allowed = search.options.filter(
+      (option) => options.includes(option) || (option.kind !== 'observe' && !option.throughout),
+    );
+    for (const vectors of sortedSet([
+      plan.vectors,
+      Math.ceil(VECTOR_LADDER[0] * plan.vectors),
+      mostVectorsFor(this.leastVectors),
+    ])) {
+      const solution = chooseHardware(search, vectors, options, allowed, pins);
+      if (solution) return { ...solution, search };
+    }
+    return undefined;
   }
 
   /** Longer periods need fewer test points and more vectors, so they are tried while the area is over its limit. */

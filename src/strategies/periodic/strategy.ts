@@ -101,7 +101,7 @@ export const periodicStrategy: Strategy = {
         alsoFold.length > 0 ? searchPlan(family, own, method, alsoFold) : first(method).found,
       );
     if (structure === 'levels') return yield* by(COMPLETE);
-    if (goals.isComparison) return yield* asWritten(family, goals);
+    if (goals.comparison === 'after') return yield* asWritten(family, goals);
     if (isMadeOfGrids(withLoops(family).requested.netlist)) yield* by(BY_PARTS);
     const complete = first(COMPLETE).found;
     // Where the test points take too much area, a few more vectors may do with fewer.

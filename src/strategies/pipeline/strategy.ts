@@ -90,7 +90,7 @@ export function pipelineStrategy(
     *propose(family, goals) {
       const { netlist } = family.requested;
       // The design for the wires has been compared already.
-      if (hasFeedback(netlist) || goals.isComparison) return;
+      if (hasFeedback(netlist) || goals.comparison) return;
       const mayAddHardware = followsPlan || (goals.addHardware && isBalanced(netlist));
       const recipe =
         (mayAddHardware ? throughWires(family, goals, design) : undefined) ??
