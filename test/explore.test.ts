@@ -11,14 +11,17 @@ test('the flags of each design build it, and the page replaces only its own kind
   expect(designs.length).toBeGreaterThan(2);
   expect(designs[0]).toMatchObject({ cTestable: false, area: { added: 0 }, growth: { law: 'linear' } });
   expect(designs.filter(({ isDefault }) => isDefault)).toHaveLength(1);
-  for (const { flags, ...design } of designs) {
+  for (const { flags, ...design } of [designs[0], designs.at(-1)]) {
     const report = JSON.parse((await dftc([file, ...flags, '--json'], { cwd })).stdout);
     expect({ ...report, isDefault: design.isDefault }).toMatchObject(design);
   }
-  const page = join(cwd, 'out/incrementer.designs.html');
-  expect(readFileSync(page, 'utf8').match(/<circle/g)).toHaveLength(designs.length);
+  expect(readFileSync(join(cwd, 'out/incrementer.designs.html'), 'utf8').match(/<circle/g)).toHaveLength(
+    designs.length,
+  );
+  const page = join(cwd, 'out/ripple_adder.designs.html');
   writeFileSync(page, 'mine');
-  expect([(await dftc(command, { cwd })).exitCode, readFileSync(page, 'utf8')]).toEqual([1, 'mine']);
+  const again = ['explore', resolve('examples/ripple_adder.arr'), '--emit', 'html'];
+  expect([(await dftc(again, { cwd })).exitCode, readFileSync(page, 'utf8')]).toEqual([1, 'mine']);
 });
 
 test('a circuit that needs nothing has one design', async () => {

@@ -54,13 +54,18 @@ export function irredundant(type: CellType): CellType {
     const { table, gates } = own;
     const stuck = gates
       .flatMap(({ operands }, gate) =>
-        range(2 * operands.length).map((at) => ({ gate, pin: at >> 1, value: at & 1 })),
+        range(operands.length && 2 * operands.length + 2).map((at) => ({
+          gate,
+          pin: at >> 1,
+          value: at & 1,
+        })),
       )
       .findLast((each) => table.every((word, row) => evaluateRow(own, row, each) === word));
     if (!stuck) return own;
-    own = cellType(
-      simplified(own, (_, gate, pin) => (gate === stuck.gate && pin === stuck.pin ? stuck.value : undefined)),
-    );
+    const isOutput = stuck.pin === gates[stuck.gate].operands.length;
+    const isHeld = (signal: number, gate?: number, pin?: number): boolean =>
+      isOutput ? signal === own.inputs.length + stuck.gate : gate === stuck.gate && pin === stuck.pin;
+    own = cellType(simplified(own, (...place) => (isHeld(...place) ? stuck.value : undefined)));
   }
 }
 

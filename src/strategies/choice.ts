@@ -66,14 +66,11 @@ export function chooseDesign(
   if (known && vectorCount(known.test) <= known.lowerBound) return known;
 
   const growing = memoized(() => ({ design: logarithmicTest(strategies, family, plain) }));
-  // Where one pattern serves every size, the count as written is constant or at least linear.
-  const isBeaten = ({ reuse, areaShare = 0 }: Proposal): boolean =>
-    !goals.strict &&
-    reuse === 'searched-again' &&
-    areaShare > AREA_LIMIT &&
-    growing(family).design !== undefined;
+  // Where one pattern serves every size, the count as written is at least linear. A tree keeps its constant test.
+  const isBeaten = ({ areaShare = 0 }: Proposal, { name }: Strategy): boolean =>
+    !goals.strict && name === 'labelling' && areaShare > AREA_LIMIT && growing(family).design !== undefined;
   let beaten = false;
-  const design = findDesign(strategies, family, goals, (recipe) => !(beaten = isBeaten(recipe)));
+  const design = findDesign(strategies, family, goals, (...proposed) => !(beaten = isBeaten(...proposed)));
   if (beaten) return growing(family).design;
   if (!design || isCounterexample(design) || design.test.edits.length === 0) return design;
   const isFixed = family.sizeParameters.length === 0 && design.recipe.reuse === 'tiled';

@@ -16,6 +16,8 @@ export interface Design extends Certificate {
   readonly honours: readonly OptionName[];
 }
 
+type Wanted = (recipe: Proposal, strategy: Strategy) => boolean;
+
 interface Refuted {
   readonly strategy: Strategy;
   readonly recipe: Proposal;
@@ -52,14 +54,14 @@ class Driver {
    * Stops at the first design that leaves no fault, and that has a claim where the goals are strict. It also stops before
    * the first recipe that `isWanted` turns down.
    */
-  run(strategies: readonly Strategy[], isWanted: (recipe: Proposal) => boolean): Design | undefined {
+  run(strategies: readonly Strategy[], isWanted: Wanted): Design | undefined {
     const { family, goals } = this;
     const isStrict = goals.strict && family.sizeParameters.length > 0;
     for (const strategy of strategies.filter(({ scope }) => scope === scopeOf(family, goals))) {
       const proposals = strategy.propose(family, goals);
       for (let step = proposals.next(); !step.done;) {
         const recipe = step.value;
-        if (!isWanted(recipe)) return undefined;
+        if (!isWanted(recipe, strategy)) return undefined;
         if (recipe.reason !== undefined && this.best?.faults.escaped === 0) break;
         const outcome = this.certified(strategy, recipe);
         if (isCounterexample(outcome)) this.refuted.push({ strategy, recipe, counterexample: outcome });
@@ -116,7 +118,7 @@ export function findDesign(
   strategies: readonly Strategy[],
   family: Family,
   goals: Goals,
-  isWanted: (recipe: Proposal) => boolean = () => true,
+  isWanted: Wanted = () => true,
 ): Design | Counterexample | undefined {
   const driver = new Driver(family, goals);
   const found = driver.run(strategies, isWanted);

@@ -51,7 +51,10 @@ export function* completing(family: Family, recipe: Proposal, goals: Goals): Pro
   const own = recipe.at(requested)!;
   const { netlist } = applyEdits(requested.netlist, own.edits);
   // Where registers only delay the source's own cells, the search has already tried for each harmless fault.
-  const mayImprove = !model.normalOnly && (!actsAsWires(netlist) || netlist.sites.some((site) => site.added));
+  // A design that was cut down to its budgets keeps its constant count, and leaves the harmless ones.
+  const isLean = recipe.saved?.lean === true || own.edits.some(({ kind }) => kind === 'compact');
+  const mayImprove =
+    !model.normalOnly && !isLean && (!actsAsWires(netlist) || netlist.sites.some((site) => site.added));
   const detects = mayImprove ? 'all' : 'harmful';
   const first = testReset ? undefined : yield { ...recipe, detects };
   const needsReset = testReset && own.schedule!.method === 'pipeline';

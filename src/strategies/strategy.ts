@@ -13,6 +13,8 @@ export interface Goals extends Rules {
   readonly optimize: Objective;
   /** No vector is traded for area, since the user asked for the fewest. */
   readonly atAnyArea?: boolean;
+  /** Flip-flops will delay the test pins. A faulty one spoils many wires at once, which few chains would cancel. */
+  readonly delaysTestPins?: boolean;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
   /**

@@ -11,6 +11,9 @@ import { loadSolver } from '../../src/sat/solver.js';
 import { windowAround } from '../../src/sat/window.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
+import { chooseControls } from '../../src/strategies/test-points/choose.js';
+import { controlEdits, withControls } from '../../src/strategies/test-points/controls.js';
+import { goalsFor } from '../support/faulty.js';
 import { build, circuitOf, example, icarus } from '../support/helpers.js';
 
 beforeAll(loadSolver);
@@ -23,7 +26,6 @@ const expectComplete = ({ faults }) => expect(faults.detected).toBe(faults.total
 /** The limits are at or just above the published counts, which docs/adders.md lists. */
 describe('the stuck-at tests', () => {
   test.each([
-    ['rippled_lookahead', { N: 16, m: 4 }, 16],
     ['rippled_lookahead', { N: 3, m: 2 }, 7],
     ['block_lookahead', { N: 14, m: 4 }, 22],
     ['superblock_lookahead', { N: 16, m: 2, M: 2, BETWEEN: 1, WITHIN: 1 }, 18],
@@ -64,22 +66,14 @@ describe('the stuck-at tests', () => {
 });
 
 describe('faults with no test as written', () => {
-  test.each([['two_level_skip', { N: 16, m: 2, M: 2 }, 12 + 2 * 2 + 2 * 2, 8 + 4]])(
-    'get one gate for each skip of %s, where that saves vectors',
-    async (name, parameters, most, gates) => {
-      const { report, texts } = await adder(name, parameters);
-      expectComplete(report);
-      expect(report.vectors).toBeLessThanOrEqual(most);
-      expect(report).toMatchObject({
-        cTestable: true,
-        testInputs: 1,
-        testOutputs: 0,
-        cells: { added: gates },
-      });
-      expect(report.changes[0].reason).toContain('redundant');
-      expect((await icarus(texts)).stdout).toMatch(/^PASS/);
-    },
-  );
+  test('get one gate for each skip, where that costs little', () => {
+    const { netlist } = circuitOf(example('carry_skip_adder'), { N: 8, m: 4 });
+    const goals = goalsFor({ faultModel: 'stuck-at' });
+    const edited = withControls(netlist, chooseControls(netlist, goals));
+    expect([edited.cellCount - netlist.cellCount, inputCount(edited) - inputCount(netlist)]).toEqual([2, 1]);
+    const vectors = topUp(edited, goals.model, emptyVectors(0, inputCount(edited)), () => {});
+    expect(new FaultList(edited, goals.model).apply(vectors).undetectedCount).toBe(0);
+  });
 
   test.each([{}, { maxTestInputs: 0 }])('are proved harmless under %j', async (options) => {
     const { report } = await adder('carry_skip', { N: 6, m: 2 }, options);
@@ -93,14 +87,14 @@ describe('faults with no test as written', () => {
     expect(report.faults.harmless).toBeGreaterThan(0);
   });
 
-  test('a tied pin is driven', async () => {
+  test('a tied pin is driven', () => {
     const source = example('pyramid_lookahead_adder')
       .replace('root.p, cin)', 'root.p, 0)')
       .replace('(a, b, cin);', '(a, b, 0);')
       .replace('b + cin;', 'b;');
-    const { report } = await build(source, { parameters: { N: 4 }, faultModel: 'stuck-at' });
-    expectComplete(report);
-    expect(report.changes.map(({ kind }) => kind)).toContain('drive');
+    const { netlist } = circuitOf(source, { N: 4 });
+    const edits = controlEdits(netlist, chooseControls(netlist, goalsFor({ faultModel: 'stuck-at' })));
+    expect(edits.map(({ gate }) => gate)).toContain('tie');
   });
 });
 

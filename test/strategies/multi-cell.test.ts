@@ -211,7 +211,7 @@ describe('grids', () => {
     for (const { parameters, vectors } of report.growth.measured)
       expect(vectors).toBeLessThanOrEqual(25 * parameters.N + 14);
     expect(report.growth.basis).toContain('Schlag and Ferguson prove that no constant set exists');
-    expect(diagnostics.map(({ code }) => code)).toEqual(['not-c-testable']);
+    expect(diagnostics.map(({ code }) => code)).toEqual(['not-c-testable', 'over-pin-budget', 'much-area']);
     expect(report.multipleFaults.theorems.map(({ structure }) => structure)).toEqual(['grid', 'chain']);
     expect(report.multipleFaults.enumerated.map(({ parameters }) => parameters.N)).toEqual([2, 3, 4]);
     expect((await icarus(texts)).stdout.match(/^PASS/m)).not.toBeNull();

@@ -39,8 +39,8 @@ test('a limit on test inputs is kept', async () => {
 });
 
 test.each([
-  ['pins', 'ripple_multiplier', 'stuck-at', (report) => report.testInputs],
   ['pins', 'restoring_divider', 'cell', (report) => report.testOutputs],
+  ['pins', 'restoring_divider', 'cell', (report) => report.testInputs],
   ['area', 'comparator', 'cell', (report) => report.area.added],
 ])(
   'optimizing for %s saves some on %s, at the price of vectors',

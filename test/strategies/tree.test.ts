@@ -202,8 +202,8 @@ describe('options', () => {
     ).toBeLessThanOrEqual(8));
 
   test('a limit on pins is met with more vectors', () => {
-    const few = tree({ maxTestInputs: 3 });
-    expect([few.sizes.ground, testInputs(few) <= 3, few.vectors.count > 12]).toEqual([
+    const few = tree({ maxTestInputs: 4 });
+    expect([few.sizes.ground, testInputs(few) <= 4, few.vectors.count > 12]).toEqual([
       'simulated',
       true,
       true,

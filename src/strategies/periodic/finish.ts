@@ -206,7 +206,7 @@ export function finish(found: Found, requested: Netlist, goals: Goals, isExact: 
     return isExact ? solvedAgain(found) : toppedUp(found, longest);
   }
   const most = inputs > 0 ? Math.min(outputs, MAX_CHAINS) : 0;
-  const counts = range(most).map((count) => count + 1);
+  const counts = range(most).map((count) => (goals.delaysTestPins ? most - count : count + 1));
   // Where outputs come first, each count gets every remedy before the next is tried.
   for (const tried of goals.optimize === 'pins'
     ? counts.map((count) => [count])

@@ -39,6 +39,8 @@ export interface Plan {
   /** By the key of a class of input bits. */
   readonly inputs: ReadonlyMap<string, Waveform>;
   readonly compactor?: Dealing & { readonly pin: number };
+  /** It applies only the rows that normal operation can reach. */
+  readonly lean?: boolean;
   /** Its classes are the same in every use of an array. */
   readonly sharesParts?: boolean;
   /** Without this, a changed cell is the source's with gates behind it, as dftc 0.1 wrote it. */
@@ -94,6 +96,7 @@ export function readPeriodicPlan(json: Json): Plan {
         ?.oneOf(['first', 'last'] as const),
       pin: compactor.field('pin').integer(0, testPins.length - 1),
     },
+    lean: json.field('lean').optional()?.boolean(),
     sharesParts: json.field('sharesParts').optional()?.boolean(),
     irredundant: json.field('irredundant').optional()?.boolean(),
   };

@@ -87,6 +87,13 @@ class Search {
   run(): Searched | undefined {
     const asWritten = this.periods.shapes.some((cell) => isStarved(cell, this.model)) ? [] : [NO_HARDWARE];
     const { periods, method, leastVectors } = this;
+    // As written, the exact search is the better one wherever it can run.
+    if (
+      method.engine === 'cover' &&
+      !this.settings.addHardware &&
+      periods.rowsAt(1) * leastVectors <= MAX_ROW_VECTORS
+    )
+      return undefined;
     // At period 1 alone, a plane would get test points in every cell.
     const isTooLarge =
       method.engine === 'exact' &&
@@ -117,7 +124,7 @@ class Search {
     const viewed = ({ netlist }: Circuit): Netlist => (sharesParts ? withSharedParts(netlist) : netlist);
     const planned = (): Plan | undefined => {
       const plan = finish(found, viewed(withLoops(this.family).requested), this.settings, isExact);
-      return plan && { ...plan, sharesParts };
+      return plan && { ...plan, lean: this.method.isLean || undefined, sharesParts };
     };
     const plan = planned();
     // The edges of a plane weigh less in a larger one, by the ratio of their sides.

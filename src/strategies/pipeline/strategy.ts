@@ -55,7 +55,7 @@ function throughWires(
   goals: Goals,
   design: (wires: Family, goals: Goals) => ReturnType<typeof findDesign>,
 ): Proposal | undefined {
-  const wires = design(asWires(family), { ...goals, testReset: false });
+  const wires = design(asWires(family), { ...goals, testReset: false, delaysTestPins: true });
   if (!wires || isCounterexample(wires)) return undefined;
   const at = once((circuit) => {
     const view = asWires(family).at(family.sizeOf(circuit));

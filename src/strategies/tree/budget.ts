@@ -2,6 +2,8 @@
 
 /** Ways to get its rows that a cell must be able to expect, so that hardly one in a billion finds none. */
 export const EXPECTED_WAYS = 20;
+/** Real waveforms are less even than random ones, so no way is taken to be likelier than this. */
+export const MAX_CHANCE = 0.8;
 /** From which that is estimated. */
 export const RANDOM_LABELS = 4000;
 export const MAX_XORS_A_CELL = 3;
@@ -15,7 +17,8 @@ export const MAX_COUNT_FACTOR = 8;
 /** A count that fails at some size is raised by one, and then by this factor. */
 export const FURTHER_STEP = 1.25;
 export const MAX_LABELLED_VECTORS = 512;
-/** For cells that need as many rows as there are vectors: the test pins, and the seeds of a trial. */
+/** For cells that need as many rows as there are vectors: how many cells deep they may lie, the test pins, and the seeds of a trial. */
+export const NO_SLACK_DEPTH = 3;
 export const NO_SLACK_PINS = 6;
 export const NO_SLACK_TRIALS = 2;
 /**

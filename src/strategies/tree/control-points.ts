@@ -61,7 +61,7 @@ class ControlPointInsertion {
     this.timing = timingOf(waves.netlist);
   }
 
-  run(): ControlPoints {
+  run(countsAll: boolean): ControlPoints {
     const { waves } = this;
     let unmet = 0;
     for (const cells of this.timing.levels) {
@@ -70,7 +70,7 @@ class ControlPointInsertion {
       );
       for (const cell of served) this.countUsers(cell, 1);
       // The second round sees what the other cells of the level hand on.
-      for (const cell of lacking) this.choose(cell);
+      for (const cell of lacking) if (this.choose(cell) > 0 && !countsAll) return { unmet: 1, xors: 0 };
       for (const cell of lacking) {
         this.countUsers(cell, -1);
         unmet += this.choose(cell);
@@ -142,11 +142,11 @@ class ControlPointInsertion {
 
 export interface ControlPoints {
   readonly xors: number;
-  /** Needs that no choice of XORs met, in the level at which the work then stopped. */
+  /** Needs that no choice of XORs met, in the level at which the work then stopped. It is 1 unless all are to be counted. */
   readonly unmet: number;
 }
 
 /** Works from the inputs on, and changes the flips of each cell that lacks a row until it has them all. */
-export function insertControlPoints(waves: LabelSimulator): ControlPoints {
-  return new ControlPointInsertion(waves).run();
+export function insertControlPoints(waves: LabelSimulator, countsAll: boolean): ControlPoints {
+  return new ControlPointInsertion(waves).run(countsAll);
 }

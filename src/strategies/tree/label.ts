@@ -32,11 +32,12 @@ export function labelTree(
   effort: number,
   random: () => number,
 ): Labels & ControlPoints {
+  const isAnnealed = effort > 0 && limits.vectors <= LANES;
   const controlled = (labels: Labels): Labels & ControlPoints => ({
     ...labels,
-    ...insertControlPoints(new LabelSimulator(netlist, requirements, limits.model, labels)),
+    ...insertControlPoints(new LabelSimulator(netlist, requirements, limits.model, labels), isAnnealed),
   });
-  if (effort === 0 || limits.vectors > LANES) return controlled(randomLabels(netlist, limits, random));
+  if (!isAnnealed) return controlled(randomLabels(netlist, limits, random));
   const hasNoSlack = requirements.some((required) => required.hasNoSlack(limits.vectors));
 
   function labelled(merged: Merged, share: number): Labels & ControlPoints {

@@ -3,6 +3,7 @@
  * follows from the kinds of cell and from trials on one large size, and never from the size requested.
  */
 
+import { depthsOf } from '../../analysis/chain/steps.js';
 import { growsExponentially, workOfACell } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
 import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
@@ -18,8 +19,10 @@ import {
   EXPECTED_WAYS,
   FURTHER_COUNTS,
   FURTHER_STEP,
+  MAX_CHANCE,
   MAX_COUNT_FACTOR,
   MAX_XORS_A_CELL,
+  NO_SLACK_DEPTH,
   NO_SLACK_PINS,
   NO_SLACK_TRIALS,
   RANDOM_LABELS,
@@ -65,7 +68,8 @@ function pinsFor(kinds: readonly CellRequirements[], model: FaultModel, vectors:
     .map((kind) => {
       const pins = kind.type.inputs.length;
       const places = pins > MAX_XORS_A_CELL ? (pins * (pins - 1) * (pins - 2)) / 6 : 1;
-      const ways = EXPECTED_WAYS / chanceOfServing(kind, gate, vectors) / places;
+      const ways =
+        EXPECTED_WAYS / -Math.log1p(-Math.min(MAX_CHANCE, chanceOfServing(kind, gate, vectors))) / places;
       return Math.ceil(ways ** (1 / Math.min(MAX_XORS_A_CELL, pins)) - 1);
     });
   return Math.max(1, ...needed);
@@ -161,10 +165,17 @@ class Ladder {
     for (const vectors of sortedSet(more)) yield { ...chosen, vectors, testPins: this.mostPins };
   }
 
+  private hasNoSlackNearInputs(vectors: number): boolean {
+    const { netlist } = this.trial;
+    const requirements = cellRequirementsOf(netlist, this.goals.model);
+    const depths = depthsOf(netlist).filter((_, cell) => requirements[cell].hasNoSlack(vectors));
+    return depths.length > 0 && depths.every((depth) => depth <= NO_SLACK_DEPTH);
+  }
+
   private tried(vectors: number): Trial | undefined {
     const { kinds, goals, isTree, trial, mostPins } = this;
     // Annealing can meet a cell with no slack exactly, where it lies near the inputs.
-    const isExact = isTree && vectors === LANES && kinds.some((kind) => kind.hasNoSlack(vectors));
+    const isExact = isTree && vectors === LANES && this.hasNoSlackNearInputs(vectors);
     const least = isExact ? Math.min(mostPins, NO_SLACK_PINS) : pinsFor(kinds, goals.model, vectors);
     if (least > mostPins) return undefined;
     for (const testPins of new Set(isTree || goals.optimize === 'pins' ? [least, mostPins] : [mostPins])) {

@@ -143,7 +143,7 @@ test('keywords and clashing names still give valid Verilog', async () => {
     array module(N = 3) {
       input always[N], test_in[N], m_0, dut;
       output m_1_end[N], check, mismatches, test_out;
-      for k in 0..N { m[k - 1] = tb(always[k], test_in[k], k == 0 ? 0 : m[k - 2].end_); m_1_end[k] = m[k - 1].end; }
+      for k in 0..N { m[k - 1] = tb(always[k], test_in[k], k == 0 ? 0 : m[k - 2].end_ & always[k]); m_1_end[k] = m[k - 1].end; }
       m_1 = tb(m_0, dut, 1);
       check = m[N - 2].end_; mismatches = m_1.end; test_out = ~m_1.end_;
     }`);

@@ -174,6 +174,7 @@ describe.each([
 test('unknown responses never pass, and point to the open pin', async () => {
   const { texts } = await build(readFileSync('test/fixtures/subtractor.arr', 'utf8'), {
     parameters: { N: 32 },
+    plan: readFileSync('test/fixtures/subtractor.plan.json', 'utf8'),
   });
   const responses = readFileSync('test/fixtures/input/floating_pin.vec');
   const { report } = await diagnose({ netlist: texts['subtractor.netlist.json'], responses });
