@@ -17,7 +17,8 @@ const LAYERS = [
   'strategies',
   'check',
   'backends',
-  'frontends',
+    'frontends',
+  'mapping',
   'cli',
 ];
 

@@ -1,97 +1,109 @@
-// Prints the tables of docs/synthesis.md: node bench/overhead.js [--arrays A,B] [--sizes 16,32] [--kept]
-// Needs yosys, opensta and qflow-tech-osu018.
-import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+// Prints the tables of docs/synthesis.md: node bench/overhead.js [--arrays A,B] [--sizes 16,32]
+// Needs opensta and qflow-tech-osu018.
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { verilogDesign } from '../dist/backends/verilog/design.js';
-import { VerilogNames } from '../dist/backends/verilog/names.js';
-import { yosysScript } from '../dist/backends/yosys/script.js';
+import { runYosys } from '@yowasp/yosys';
 import { writeFiles } from '../dist/cli/write-folder.js';
-import { compile } from '../dist/index.js';
-import { loadArray } from '../dist/input.js';
-import { inputPorts, outputPorts } from '../dist/ir/netlist.js';
-import { delay, map } from './overhead/flow.js';
-import { mappedCoverage } from './overhead/mapped-coverage.js';
-import { withoutConstants } from './overhead/plain.js';
+import { readBuiltDesign } from '../dist/frontends/netlist-json/read.js';
+import { compile, map, textOf } from '../dist/index.js';
+import { loadLibrary } from '../dist/input.js';
+import { mapPlain } from '../dist/mapping/costs.js';
+import { Targets } from '../dist/mapping/targets.js';
+import { LIBERTY, longestPath } from './timing.js';
 
-const MODELS = ['stuck-at', 'functional', 'cell'];
 const { values: flags } = parseArgs({
   options: {
-    arrays: { type: 'string', default: 'ripple_multiplier,multiplier' },
+    arrays: { type: 'string', default: 'textbook_multiplier,multiplier' },
     sizes: { type: 'string', default: '16,32,64' },
-    // Leaves out the flattened designs, which take most of the time.
-    kept: { type: 'boolean' },
   },
 });
+const liberty = readFileSync(LIBERTY, 'utf8');
 const folder = mkdtempSync(join(tmpdir(), 'dftc-bench-'));
 const row = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+const header = (...names) => [names, names.map(() => '---')].forEach((cells) => row(...cells));
 const percent = (part, whole) => `${part < 0 ? '' : '+'}${((100 * part) / whole).toFixed(1)}%`;
+const sizes = flags.sizes.split(',').map(Number);
 
-async function measure(plain, top, flat) {
-  const { area, modules } = await map(folder, top, flat);
-  const [inputs, outputs] = [inputPorts, outputPorts].map((ports) => ports(plain).map(({ name }) => name));
-  return { area, modules, delay: await delay(folder, top, inputs, outputs) };
+async function delayOf(verilog, top) {
+  writeFileSync(join(folder, 'baseline.v'), verilog);
+  return longestPath(folder, ['baseline.v'], top);
 }
 
-/** The plain circuit through the same script as the design that it is compared with. */
-async function baseline(plain, report, flat) {
-  const build = { design: { netlist: plain }, names: new VerilogNames(plain, plain.name), report };
-  await writeFiles(
-    folder,
-    [verilogDesign, yosysScript].flatMap((backend) => backend(build)),
+async function measure(array, N, faultModel, flatten) {
+  const { files } = await compile({
+    source: readFileSync(`examples/${array}.arr`),
+    parameters: { N },
+    faultModel,
+  });
+  const [netlist, vectors] = ['.netlist.json', '.vec'].map((ending) =>
+    textOf(files.find(({ name }) => name === array + ending)),
   );
-  const { area, delay } = await measure(plain, plain.name, flat);
-  return { area, delay };
-}
-
-async function compare(options, plain, flat, baselines) {
-  const { report, files } = await compile({ ...options, bist: true });
-  const flow = flat ? 'flat' : report.faultModel === 'stuck-at';
-  if (!baselines.has(flow)) baselines.set(flow, await baseline(plain, report, flat));
-  const base = baselines.get(flow);
-  await writeFiles(folder, files);
-  const design = await measure(plain, plain.name, flat);
-  const vectors = readFileSync(join(folder, `${plain.name}.vec`), 'utf8');
-  const { total, missed, harmful } = mappedCoverage(design.modules, plain.name, vectors);
-  const wrapped = flat ? undefined : await measure(plain, `${plain.name}_bist`);
+  const { report, files: mapped } = await map({
+    netlist,
+    vectors,
+    liberty,
+    flatten,
+    bist: true,
+    emit: ['sdc'],
+  });
+  await writeFiles(folder, mapped);
+  const targets = new Targets(loadLibrary({ liberty }));
+  const plain = await delayOf(
+    mapPlain(readBuiltDesign({ path: '', text: netlist }), flatten, targets).verilog,
+    array,
+  );
+  const design = await longestPath(folder, [`${array}.v`], array, 'normal');
+  const wrapped = await longestPath(folder, [`${array}.v`, `${array}_bist.v`], `${array}_bist`, 'normal');
+  const { source, added } = report.area;
   row(
-    plain.name,
-    options.parameters.N,
-    report.faultModel,
-    flat ? 'flattened' : 'kept',
-    `${base.area} / ${base.delay.toFixed(1)}`,
-    ...['area', 'delay'].map((cost) => percent(design[cost] - base[cost], base[cost])),
-    ...['area', 'delay'].map((cost) => (wrapped ? percent(wrapped[cost] - design[cost], base[cost]) : '')),
-    total,
-    missed,
-    harmful,
+    ...[
+      array,
+      N,
+      `${faultModel}${flatten ? ', flattened' : ''}`,
+      report.vectors,
+      `${source} / ${plain.toFixed(1)}`,
+    ],
+    ...[percent(added, source), percent(design - plain, plain)],
+    ...[percent(report.mapping.wrapperArea, source), percent(wrapped - design, plain)],
   );
 }
 
-row(
+/** What a designer gets who writes the operator, and leaves the structure to Yosys. */
+async function operator(N) {
+  const script = `read_verilog product.v; synth -noabc -top product; abc -liberty cells.lib; clean -purge;
+    tee -o area.txt stat -liberty cells.lib; write_verilog -noattr -simple-lhs mapped.v`;
+  const written = await runYosys(
+    ['-q', '-p', script],
+    {
+      'cells.lib': liberty,
+      'product.v': `module product (input [${N - 1}:0] a, b, output [${2 * N - 1}:0] p); assign p = a * b; endmodule`,
+    },
+    { stdout: null, stderr: null },
+  );
+  row(
+    N,
+    Number(/Chip area.*: (\S+)/.exec(written['area.txt'])[1]),
+    (await delayOf(written['mapped.v'], 'product')).toFixed(1),
+  );
+}
+
+header(
   'Array',
   'N',
   'Model',
-  'Cells',
+  'Vectors',
   'Plain area / ns',
   'Area',
   'Delay',
   'Self-test area',
   'Self-test delay',
-  'Faults',
-  'Missed',
-  'Harmful',
 );
-row(...Array(12).fill('---'));
-for (const flat of flags.kept ? [false] : [false, true]) {
-  for (const array of flags.arrays.split(',')) {
-    for (const N of flags.sizes.split(',').map(Number)) {
-      const options = { source: readFileSync(`examples/${array}.arr`), parameters: { N } };
-      const plain = withoutConstants(loadArray(options).requested.netlist);
-      const baselines = new Map();
-      for (const faultModel of MODELS) await compare({ ...options, faultModel }, plain, flat, baselines);
-    }
-  }
-}
+for (const array of flags.arrays.split(',').filter(Boolean))
+  for (const model of ['stuck-at', 'cell'])
+    for (const N of sizes) await measure(array, N, model, array === 'multiplier' && model === 'stuck-at');
+console.log();
+header('N', 'Area of `a * b`', 'ns');
+for (const N of sizes) await operator(N);
 rmSync(folder, { recursive: true });

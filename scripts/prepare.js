@@ -3,4 +3,4 @@ import { existsSync } from 'node:fs';
 import { execaSync } from 'execa';
 
 if (process.env.npm_command !== 'exec' || !existsSync('dist/cli/main.js'))
-    execaSync('npm', ['run', 'build:unchecked'], { stdio: 'inherit' });
+  execaSync('npm', ['run', 'build:unchecked'], { stdio: 'inherit' });

@@ -1,14 +1,17 @@
 import { selfTest } from './backends/bist/self-test.js';
 import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
-import type { Backend, OutputFile } from './backends/output.js';
+import type { Backend, Build, OutputFile } from './backends/output.js';
+import { findMismatches, wrongResponses } from './backends/report/mismatches.js';
 import { makeReport, type Report } from './backends/report/report.js';
 import { defaultPeriod } from './backends/settling.js';
 import { keptParameters } from './backends/verilog/design.js';
 import { KEYWORDS } from './backends/verilog/keywords.js';
 import { VerilogNames } from './backends/verilog/names.js';
-import { fail, warning } from './diagnostics/diagnostic.js';
+import { type Diagnostic, fail, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import { readPlan } from './frontends/plan/read.js';
+import { withPowerUpMasked } from './frontends/vec/power-up.js';
+import { readVectors } from './frontends/vec/read.js';
 import {
   entryPoint,
   faultModelOf,
@@ -19,8 +22,9 @@ import {
   statusOf,
 } from './input.js';
 import { testPinsOf } from './ir/edits.js';
-import type { Family } from './ir/family.js';
+import type { Circuit, Family } from './ir/family.js';
 import { clockingOf, isClocked } from './ir/register.js';
+import type { Vectors } from './ir/vectors.js';
 import { responsesOf } from './sim/sequential/machine.js';
 import type { Design } from './strategies/driver.js';
 import { designTest } from './strategies/list.js';
@@ -46,6 +50,10 @@ export interface CompileOptions extends SourceOptions {
   readonly plan?: Content;
   /** Names that file in messages. */
   readonly planPath?: string;
+  /** The content of a vector file for the circuit as written. The test starts with those vectors, and no hardware is added. */
+  readonly extend?: Content;
+  /** Names that file in messages. */
+  readonly extendPath?: string;
   /** Add vectors that tell cells apart. */
   readonly locate?: boolean;
   /** With registers: also test that each flip-flop obeys the reset. */
@@ -100,7 +108,10 @@ function checkTestPorts({ requested: { netlist } }: Family, names: readonly stri
   }
 }
 
-export function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
+/** The options that say what to make of a circuit. */
+export type Choices = Omit<CompileOptions, 'source'>;
+
+export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
   const {
     dft = 'auto',
     optimize = 'vectors',
@@ -137,23 +148,26 @@ export function goalsOf(options: CompileOptions, plan?: StoredPlan): Goals {
   };
 }
 
-function formatsOf({ emit = [], bist }: CompileOptions): Backend[] {
+export function formatsOf(
+  { emit = [], bist }: Pick<CompileOptions, 'emit' | 'bist'>,
+  standard = STANDARD_FORMATS,
+): Backend[] {
   const known = Object.keys(EXTRA_FORMATS);
   const chosen = new Set(emit.map((name) => oneOf('emit', name, known)));
-  return [
-    ...STANDARD_FORMATS,
-    ...(bist ? [selfTest] : []),
-    ...[...chosen].map((name) => EXTRA_FORMATS[name]),
-  ];
+  return [...standard, ...(bist ? [selfTest] : []), ...[...chosen].map((name) => EXTRA_FORMATS[name])];
 }
 
 /** Refuses what cannot be done at all, before any search. */
 function rejectUnsupported(
   { requested, source: { span } }: Family,
   { model }: Goals,
-  { locate, bist }: CompileOptions,
+  { locate, bist, extend, plan }: Choices,
 ): void {
+  if (extend !== undefined && plan !== undefined)
+    fail('misplaced', undefined, '--extend', 'a plan holds its own vectors; give one of the two');
+  if (extend !== undefined && model.severalCells) fail('multi-cell-unsupported', undefined, '--extend');
   if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
+  if (locate && model.captures) fail('not-for-delay', undefined, '--locate', model.captures.name);
   if (!isClocked(requested.netlist)) return;
   if (locate)
     fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
@@ -170,11 +184,68 @@ function rejectUnsupported(
 export function rejectAddedReset(
   { source }: Family,
   { netlist, test }: Design,
-  { addHardware, maxTestInputs = Infinity }: Goals,
+  { addHardware, extend, maxTestInputs = Infinity }: Goals,
 ): void {
   if (clockingOf(netlist)?.pin !== 'added') return;
-  if (!addHardware) fail('needs-reset', source.span, '--dft none');
+  if (!addHardware) fail('needs-reset', source.span, extend ? '--extend' : '--dft none');
   if (testPinsOf(test.edits).length >= maxTestInputs) fail('needs-reset', source.span, '--max-test-inputs');
+}
+
+/** The vectors of `--extend`, whose responses must be the circuit's own. */
+function givenVectors(
+  { netlist }: Circuit,
+  { extend, extendPath = 'input.vec' }: Choices,
+): { vectors?: Vectors; diagnostics: Diagnostic[] } {
+  if (extend === undefined) return { diagnostics: [] };
+  const read = readVectors(sourceFile(extendPath, extend), netlist);
+  const file = withPowerUpMasked(read, netlist, read.inputs!);
+  const mismatches = findMismatches(netlist, file, responsesOf(netlist, file.inputs!), 'expected');
+  return { vectors: file.inputs, diagnostics: [...file.warnings, ...wrongResponses(mismatches, file)] };
+}
+
+/** Finds and verifies a design. There is no build where the circuit itself is wrong. */
+export function buildDesign(
+  family: Family,
+  wanted: Goals,
+  options: Choices,
+  plan?: StoredPlan,
+): { build?: Build; diagnostics: Diagnostic[] } {
+  const source = family.requested;
+  rejectUnsupported(family, wanted, options);
+  if (wanted.testPorts) checkTestPorts(family, wanted.testPorts);
+  wanted.onProgress('checking the function');
+  const [check, given] = [checkAssertions(source), givenVectors(source, options)];
+  const checked = [...check.diagnostics, ...given.diagnostics];
+  if (statusOf(checked) === 'failed') return { diagnostics: checked };
+
+  const goals = given.vectors ? { ...wanted, extend: given.vectors, addHardware: false } : wanted;
+  goals.onProgress('searching');
+  const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
+  const found = followsPlan
+    ? designFromPlan(plan, family, goals)
+    : (plan ? releasedDesign : designTest)(family, goals);
+  rejectAddedReset(family, found, goals);
+  const design = options.locate ? locate(family, found, goals) : found;
+
+  const names = new VerilogNames(
+    design.netlist,
+    options.name ?? source.netlist.name,
+    keptParameters(source).map(([name]) => name),
+  );
+  const report = makeReport(source, design, goals, names, check);
+  const period = options.period ?? defaultPeriod(design.netlist);
+  const responses = responsesOf(design.netlist, design.vectors);
+  const hasSelfTest = Boolean(options.bist);
+  return {
+    build: { source, design, names, report, responses, period, hasSelfTest, testPorts: goals.testPorts },
+    diagnostics: [
+      ...checked,
+      ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, plan.path)] : []),
+      ...ignoredOptions(family, design, { ...goals, testReset: options.testReset }, followsPlan),
+      ...shortcomings(family, report, options.strict ?? false),
+      ...costs(family, design, report, goals, plan !== undefined),
+    ],
+  };
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
@@ -182,42 +253,14 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint(options, ['source'], (): CompileResult => {
     const { planPath = 'plan.json' } = options;
     const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
-    const goals = goalsOf(options, plan);
-    const formats = formatsOf(options);
-    const family = loadArray(options);
-    const source = family.requested;
-
-    rejectUnsupported(family, goals, options);
-    if (goals.testPorts) checkTestPorts(family, goals.testPorts);
-    goals.onProgress('checking the function');
-    const check = checkAssertions(source);
-    if (statusOf(check.diagnostics) === 'failed') return { status: 'failed', diagnostics: check.diagnostics };
-
-    goals.onProgress('searching');
-    const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
-    const found = followsPlan
-      ? designFromPlan(plan, family, goals)
-      : (plan ? releasedDesign : designTest)(family, goals);
-    rejectAddedReset(family, found, goals);
-    const design = options.locate ? locate(family, found, goals) : found;
-
-    const names = new VerilogNames(
-      design.netlist,
-      options.name ?? source.netlist.name,
-      keptParameters(source).map(([name]) => name),
-    );
-    const report = makeReport(source, design, goals, names, check);
-    const period = options.period ?? defaultPeriod(design.netlist);
-    const responses = responsesOf(design.netlist, design.vectors);
-    const build = { source, design, names, report, responses, period, testPorts: goals.testPorts };
-    const files = formats.flatMap((format) => format(build));
-    const diagnostics = [
-      ...check.diagnostics,
-      ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, planPath)] : []),
-      ...ignoredOptions(family, design, { ...goals, testReset: options.testReset }, followsPlan),
-      ...shortcomings(family, report, options.strict ?? false),
-      ...costs(family, design, report, goals, plan !== undefined),
-    ];
-    return { status: statusOf(diagnostics), diagnostics, report, files };
+    const [goals, formats] = [goalsOf(options, plan), formatsOf(options)];
+    const { build, diagnostics } = buildDesign(loadArray(options), goals, options, plan);
+    if (!build) return { status: 'failed', diagnostics };
+    return {
+      status: statusOf(diagnostics),
+      diagnostics,
+      report: build.report,
+      files: formats.flatMap((format) => format(build)),
+    };
   });
 }

@@ -3,6 +3,7 @@ import { countOnes } from './backends/report/grade-report.js';
 import { findMismatches } from './backends/report/mismatches.js';
 import { fail } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
+import type { FaultModel } from './faults/models.js';
 import { unknownBits, withPowerUpMasked } from './frontends/vec/power-up.js';
 import { readVectors } from './frontends/vec/read.js';
 import { type BuiltOptions, entryPoint, faultModelOf, loadBuilt, type Result } from './input.js';
@@ -10,10 +11,11 @@ import type { Netlist } from './ir/netlist.js';
 import { isClocked } from './ir/register.js';
 import type { VectorFile } from './ir/vector-file.js';
 import type { Vectors } from './ir/vectors.js';
-import { findSuspects } from './sim/diagnosis.js';
+import { findSuspects, type Observations, type Suspect } from './sim/diagnosis.js';
 import { findClockedSuspects } from './sim/sequential/diagnosis.js';
 import { responsesOf } from './sim/sequential/machine.js';
 import { findUnknownSources } from './sim/unknowns.js';
+import { requireWaves, wavesOf } from './verify/waves.js';
 
 export interface DiagnoseOptions extends BuiltOptions {
   /** The content of a `.vec` file of observed responses. */
@@ -37,6 +39,15 @@ function appliedInputs(observed: VectorFile, netlist: Netlist, options: Diagnose
     : fail('responses-alone', lines.at(-1)!.span, lines.length, inputs?.count);
 }
 
+function suspectsIn(netlist: Netlist, model: FaultModel, observations: Observations): Suspect[] {
+  if (!model.captures)
+    return (isClocked(netlist) ? findClockedSuspects : findSuspects)(netlist, model, observations);
+  requireWaves(netlist, { model, testReset: false });
+  const { inputs, ofOutputs } = wavesOf(netlist, observations.inputs);
+  const [responses, compared] = [observations.responses, observations.compared].map(ofOutputs);
+  return findSuspects(netlist, model, { inputs, responses, compared });
+}
+
 /** Lists the cells and faults of a compiled design that explain observed responses. */
 export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
   return entryPoint(options, ['netlist', 'responses'], (): DiagnoseResult => {
@@ -50,10 +61,7 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
     const observed = withPowerUpMasked(given, netlist, inputs);
     options.onProgress?.('simulating faults');
     const mismatches = findMismatches(netlist, observed, responsesOf(netlist, inputs), 'got');
-    const suspects = (isClocked(netlist) ? findClockedSuspects : findSuspects)(netlist, model, {
-      ...observed,
-      inputs,
-    });
+    const suspects = suspectsIn(netlist, model, { ...observed, inputs });
     const bits = unknownBits(given, netlist, inputs);
     const unknowns = {
       bits,

@@ -62,7 +62,7 @@ function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, has
 /** Lists the designs that a compile can make and that no other beats in every respect, with the flags for each. */
 export function explore(options: ExploreOptions): Promise<ExploreResult> {
   return entryPoint(options, ['source'], (): ExploreResult => {
-    const { emit = [], top, parameters, faultModel, source, onProgress } = options;
+    const { emit = [], top, parameters, faultModel, onProgress } = options;
     for (const format of emit) oneOf('emit', format, ['html']);
     const model = faultModelOf(options);
     const family = loadArray(options);
@@ -70,7 +70,7 @@ export function explore(options: ExploreOptions): Promise<ExploreResult> {
     if (statusOf(diagnostics) === 'failed') return { status: 'failed', diagnostics };
 
     const designed = (choice: Choice): { design: Design; flags: string[] } => {
-      const goals = goalsOf({ source, faultModel, onProgress, ...choice });
+      const goals = goalsOf({ faultModel, onProgress, ...choice });
       const design = designTest(family, goals);
       rejectAddedReset(family, design, goals);
       return { design, flags: flagsOf({ top, parameters, faultModel, ...choice }) };

@@ -1,5 +1,6 @@
 import { type GradeReport, makeGradeReport } from './backends/report/grade-report.js';
-import { type Diagnostic, error, MAX_ERRORS } from './diagnostics/diagnostic.js';
+import { wrongResponses } from './backends/report/mismatches.js';
+import { type Diagnostic, error } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import type { FaultModelName } from './faults/models.js';
 import { keepNamedFaults } from './frontends/fault-names.js';
@@ -16,9 +17,10 @@ import {
   statusOf,
 } from './input.js';
 import type { Circuit } from './ir/family.js';
+import type { Netlist } from './ir/netlist.js';
 import { isClocked } from './ir/register.js';
 import type { VectorFile } from './ir/vector-file.js';
-import { detectingVectors } from './sim/detecting.js';
+import { type Detecting, detectingVectors } from './sim/detecting.js';
 import { FaultList } from './sim/fault-list.js';
 import { clockedFaults } from './sim/sequential/faults.js';
 import { responsesOf } from './sim/sequential/machine.js';
@@ -26,6 +28,7 @@ import { gradeCombinations } from './strategies/multi-cell/grading.js';
 import { checkAssertions } from './verify/assertions.js';
 import { gradeClocks } from './verify/clocked-grading.js';
 import { gradeVectors } from './verify/grading.js';
+import { requireWaves, wavesOf } from './verify/waves.js';
 
 /** Either a source, which is graded as written, or the netlist of a compiled design. */
 export type GradeOptions = (SourceOptions | BuiltOptions) & {
@@ -41,16 +44,20 @@ export type GradeOptions = (SourceOptions | BuiltOptions) & {
 
 export type GradeResult = Result<{ readonly report: GradeReport }>;
 
-function shortcomings({ mismatches, faults, undetected }: GradeReport, { lines }: VectorFile): Diagnostic[] {
-  const found = mismatches.slice(0, MAX_ERRORS).map(({ vector, port, got }) => {
-    const [, span] = [...lines[vector - 1].values].find(([{ name }]) => name === port)!;
-    return error('wrong-response', span, vector, port, got);
-  });
+function shortcomings({ mismatches, faults, undetected }: GradeReport, file: VectorFile): Diagnostic[] {
+  const found = wrongResponses(mismatches, file);
   if (faults.escaped > 0)
     found.push(
       error('faults-escape', undefined, faults.escaped, `${undetected[0].cell} ${undetected[0].fault}`),
     );
   return found;
+}
+
+function detectingLines(netlist: Netlist, faults: FaultList, { inputs, masked }: VectorFile): Detecting {
+  if (!faults.model.captures) return detectingVectors(netlist, faults, inputs!, masked);
+  const waves = wavesOf(netlist, inputs!);
+  const found = detectingVectors(netlist, faults, waves.inputs, waves.ofOutputs(masked));
+  return found.map(([fault, own]) => [fault, own.map(waves.lastLine)]);
 }
 
 function circuitOf(options: GradeOptions): Circuit & { faultModel?: FaultModelName } {
@@ -67,11 +74,14 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
     const given = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
     const file = withPowerUpMasked(given, netlist, given.inputs!);
     const testReset = options.testReset ?? false;
+    requireWaves(netlist, { model, testReset });
     const everyFault = (): FaultList =>
-      isClocked(netlist) ? clockedFaults(netlist, model, testReset) : new FaultList(netlist, model);
+      isClocked(netlist) && !model.captures
+        ? clockedFaults(netlist, model, testReset)
+        : new FaultList(netlist, model);
     const asked = options.faults && keepNamedFaults(everyFault(), netlist, netlist.name, options.faults);
     options.onProgress?.('simulating faults');
-    const detecting = asked && detectingVectors(netlist, asked, file.inputs!, file.masked);
+    const detecting = asked && detectingLines(netlist, asked, file);
     const grading = isClocked(netlist)
       ? gradeClocks(netlist, model, file.inputs!, file.masked, testReset)
       : gradeVectors(netlist, model, file.inputs!, file.masked);

@@ -11,6 +11,7 @@ export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { renderDiagnostic } from './diagnostics/render.js';
 export { explore, type ExploreOptions, type ExploreResult } from './explore.js';
 export { grade, type GradeOptions, type GradeResult } from './grade.js';
-export type { BuiltOptions, Result, SourceOptions, Status } from './input.js';
+export { map, type MapOptions } from './map.js';
+export type { BuiltOptions, LibertyOptions, Result, SourceOptions, Status } from './input.js';
 export { parse, type ParseOptions, type ParseResult } from './parse.js';
 export type { FaultModelName } from './faults/models.js';

@@ -7,16 +7,25 @@ import { parseExpression } from './frontends/arr/parse.js';
 import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
 import { benchFamily } from './frontends/bench/read.js';
 import { type Language, languageOf } from './frontends/language.js';
+import { readLibrary } from './frontends/liberty/read.js';
 import { type BuiltDesign, readBuiltDesign } from './frontends/netlist-json/read.js';
 import { verilogFamily } from './frontends/verilog/family.js';
 import { Sources } from './frontends/verilog/sources.js';
-import { loadYosys } from './frontends/verilog/yosys.js';
+import { loadYosys, YosysNeeded } from './frontends/verilog/yosys.js';
 import { Family, type Parameters } from './ir/family.js';
+import type { CellLibrary } from './ir/library.js';
 import { checkOptions, type RequiredOptions } from './options.js';
 import { loadSolver } from './sat/solver.js';
 
+export interface LibertyOptions {
+  /** The content of a Liberty file, or of several. */
+  readonly liberty?: Content | readonly Content[];
+  /** Names each in messages. */
+  readonly libertyPath?: string | readonly string[];
+}
+
 /** What the entry points that read a source take. */
-export interface SourceOptions {
+export interface SourceOptions extends LibertyOptions {
   /** The content of an `.arr`, Verilog, Yosys JSON or `.bench` file. */
   readonly source: Content;
   /** Names the file in messages, tells its language by its ending, and is the base of its imports. */
@@ -58,6 +67,12 @@ export function statusOf(diagnostics: readonly Diagnostic[]): 'ok' | 'failed' {
   return diagnostics.some(({ severity }) => severity === 'error') ? 'failed' : 'ok';
 }
 
+export function loadLibrary({ liberty = [], libertyPath = [] }: LibertyOptions): CellLibrary | undefined {
+  const paths = [libertyPath].flat();
+  const files = [liberty].flat().map((source, at) => ({ source, path: paths[at] ?? 'cells.lib' }));
+  return files.length > 0 ? readLibrary(files) : undefined;
+}
+
 /** Runs an entry point, and returns bad input as data. */
 export async function entryPoint<T>(
   options: unknown,
@@ -67,10 +82,13 @@ export async function entryPoint<T>(
   await loadSolver();
   try {
     checkOptions(options, required);
-    const { source, path } = options as Partial<SourceOptions>;
-    if (source !== undefined && ['verilog', 'yosys-json'].includes(languageOf(path, source)))
+    try {
+      return run();
+    } catch (thrown) {
+      if (!(thrown instanceof YosysNeeded)) throw thrown;
       await loadYosys();
-    return run();
+      return run();
+    }
   } catch (thrown) {
     if (thrown instanceof InputError)
       return { status: 'invalid', diagnostics: thrown.diagnostics } as Result<T>;
@@ -125,6 +143,13 @@ function familyIn(options: SourceOptions): Family {
       `too many files: '${other.path}' cannot be read with '${path}'`,
       'only Verilog may come in several files',
     );
+  if (options.liberty !== undefined && (language === 'arr' || language === 'bench'))
+    fail(
+      'misplaced',
+      undefined,
+      '--liberty',
+      'it is for a mapped netlist in Verilog; dftc map maps a compiled design',
+    );
   onProgress?.('elaborating');
   if (language === 'arr') {
     const program = loadSource(options);
@@ -132,7 +157,13 @@ function familyIn(options: SourceOptions): Family {
   }
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);
-  return verilogFamily(new Sources(files, includeDirs, readFile), language === 'yosys-json', top, parameters);
+  return verilogFamily(
+    new Sources(files, includeDirs, readFile),
+    language === 'yosys-json',
+    top,
+    parameters,
+    loadLibrary(options),
+  );
 }
 
 /** The circuit of a source in any language, with the claims that the options add. */

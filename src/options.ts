@@ -21,6 +21,11 @@ const VALUES: Check = [
   (value) => Object.prototype.toString.call(value) === '[object Object]',
 ];
 
+const oneOrMore = ([expected, holds]: Check): Check => [
+  `${expected}, or a list of such`,
+  (value) => [value].flat().length > 0 && [value].flat().every(holds),
+];
+
 const SOURCES: Check = [
   'a list of { path, source }',
   (value) =>
@@ -29,13 +34,17 @@ const SOURCES: Check = [
 ];
 
 const CHECKS = new Map<string, Check>([
-  ...['source', 'netlist', 'plan', 'vectors', 'responses'].map((name) => [name, CONTENT] as const),
-  ...['path', 'netlistPath', 'planPath', 'vectorsPath', 'responsesPath'].map((name) => [name, TEXT] as const),
+  ...['source', 'netlist', 'plan', 'vectors', 'responses', 'extend'].map((name) => [name, CONTENT] as const),
+  ...['path', 'netlistPath', 'planPath', 'vectorsPath', 'responsesPath', 'extendPath'].map(
+    (name) => [name, TEXT] as const,
+  ),
   ...['top', 'name', 'faultModel', 'dft', 'optimize'].map((name) => [name, TEXT] as const),
-  ...['strict', 'locate', 'testReset', 'bist'].map((name) => [name, FLAG] as const),
+  ...['strict', 'locate', 'testReset', 'bist', 'flatten'].map((name) => [name, FLAG] as const),
   ...['maxTestInputs', 'maxTestOutputs', 'period'].map((name) => [name, NUMBER] as const),
   ...['readFile', 'onProgress'].map((name) => [name, FUNCTION] as const),
   ...['emit', 'testPorts', 'faults', 'includeDirs', 'ensure', 'assume'].map((name) => [name, TEXTS] as const),
+  ['liberty', oneOrMore(CONTENT)],
+  ['libertyPath', oneOrMore(TEXT)],
   ['parameters', VALUES],
   ['moreSources', SOURCES],
 ]);

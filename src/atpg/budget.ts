@@ -58,3 +58,12 @@ export const FRUITLESS_BLOCKS = 4;
 
 /** The test holds about a vector for each row, and each is as wide as the array. */
 export const MAX_TEST_BITS = 1 << 27;
+
+/** For the order of a delay test: the vectors tried at each end of a pair, the moves that may gain nothing, and the pairings looked at in all. */
+export const ORDERING = { choices: 4, steps: 1500, work: 20_000_000 };
+
+/**
+ * For each vector of a greedy test: the faults that it is judged on, the blocks of guesses, the rounds of mutations, and
+ * how many of those in a row may gain nothing. A rare fault weighs up to `maxWeight` common ones.
+ */
+export const GREEDY = { targets: 2000, guesses: 8, rounds: 40, fruitless: 5, maxWeight: 100 };

@@ -4,11 +4,10 @@
  * serves a netlist and a fold alike.
  */
 
-import type { FaultModel } from '../faults/models.js';
-import type { Netlist } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
 import { PathFormula } from '../sat/path-formula.js';
 import { type Literal, type Outcome, type Solver, withSolver } from '../sat/solver.js';
+import type { FaultList } from '../sim/fault-list.js';
 import { maxBy, sum } from '../support/collections.js';
 import { seededRandom, shuffled } from '../support/numbers.js';
 import {
@@ -184,19 +183,18 @@ export class Compaction<V> {
   }
 }
 
-/** As few vectors as the effort finds that detect, in simulation, every fault that these do. At least one stays. */
+/** As few vectors as the effort finds that detect, in simulation, every listed fault that these do. At least one stays. */
 export function compact(
-  netlist: Netlist,
-  model: FaultModel,
+  faults: FaultList,
   vectors: readonly Vector[],
   effort: Effort,
   onStep: () => void,
 ): Vector[] {
-  const table = new DetectionTable(netlist, model, vectors);
+  const table = new DetectionTable(faults, vectors);
   const { targets, incidence } = table;
   incidence.dropNeedlessRows();
   const shortest = (solver: Solver): Pattern<Vector>[] => {
-    const paths = new PathFormula(solver, netlist);
+    const paths = new PathFormula(solver, faults.netlist);
     const formula: VectorFormula<Vector> = {
       solver,
       size: () => paths.size,

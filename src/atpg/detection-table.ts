@@ -1,74 +1,89 @@
+/* The faults on a list by number, for the searches that weigh each one. */
+
 import { LIMITS } from '../diagnostics/limits.js';
-import type { CellFault, FaultModel } from '../faults/models.js';
-import { faultSiteOutput } from '../faults/sites.js';
+import type { CellFault } from '../faults/models.js';
+import { faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
-import { LANES, packVectors, type Vector } from '../ir/vectors.js';
+import { LANES, packVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { unitRowLanes } from '../sim/error-trace.js';
-import { FaultList } from '../sim/fault-list.js';
+import type { FaultList } from '../sim/fault-list.js';
 import { simulateBlock } from '../sim/logic.js';
 import { Propagation } from '../sim/propagation.js';
-import { groupBy, memoized } from '../support/collections.js';
+import { groupBy, memoized, range } from '../support/collections.js';
+import { IntList } from '../support/int-list.js';
 import { lowBits, lowestBit } from '../support/numbers.js';
 import { Incidence, type Pattern } from './incidence.js';
 
 const distinctFaults = memoized((faults: readonly CellFault[]): CellFault[] =>
-  [...groupBy(faults, ({ effects }) => JSON.stringify(effects)).values()].map(([first]) => first),
+  [...groupBy(faults, ({ effects, launch }) => JSON.stringify([effects, launch])).values()].map(
+    ([first]) => first,
+  ),
 );
 
-/** The faults of a netlist, and the vectors that detect each. Only those that the first vectors detect count. */
-export class DetectionTable {
+/** Says which vectors detect each target, or for a delay fault capture it. */
+export class Detector {
   /** One for each group of faults that act alike. */
-  readonly targets: { readonly unit: number; readonly fault: CellFault }[] = [];
-  readonly incidence: Incidence<Vector>;
-  private readonly ignored: Uint8Array;
+  readonly targets: SiteFault[] = [];
+  readonly netlist: Netlist;
   private readonly rowLanes = new Int32Array(1 << LIMITS.cellInputs);
   private readonly shown = new Int32Array(1 << LIMITS.cellOutputs);
   private readonly asked = new Int32Array(1 << LIMITS.cellOutputs);
 
-  constructor(
-    readonly netlist: Netlist,
-    model: FaultModel,
-    vectors: readonly Vector[],
-  ) {
-    const units = [...new FaultList(netlist, model).undetected()];
+  constructor(faultList: FaultList) {
+    this.netlist = faultList.netlist;
     // From the outputs back, which is how `Propagation` reuses its work.
-    for (const [unit, faults] of units.sort(([x], [y]) => y - x)) {
+    for (const [unit, faults] of [...faultList.undetected()].sort(([x], [y]) => y - x)) {
       for (const fault of distinctFaults(faults)) this.targets.push({ unit, fault });
     }
-    this.incidence = new Incidence(this.targets.length);
-    this.ignored = new Uint8Array(this.targets.length);
-    for (let first = 0; first < vectors.length; first += LANES) {
-      for (const row of this.simulate(vectors.slice(first, first + LANES))) this.incidence.add(row);
-    }
-    for (const target of this.incidence.open) this.ignored[target] = 1;
-    this.incidence.open.clear();
   }
 
-  /** At most a block of vectors. */
-  simulate(vectors: readonly Vector[]): Pattern<Vector>[] {
+  /** For each of some targets, which must be in order, the lanes of one block of vectors that detect it. */
+  lanesOf(vectors: Vectors, some: ArrayLike<number>): Int32Array {
     const { netlist, targets, rowLanes, shown, asked } = this;
-    const good = simulateBlock(netlist, packVectors(vectors, inputCount(netlist)).blocks[0]);
+    const good = simulateBlock(netlist, vectors.blocks[0]);
     const propagation = new Propagation(netlist, good);
-    const all = lowBits(vectors.length);
-    const detects = vectors.map((): number[] => []);
+    const [all, found] = [lowBits(vectors.count), new Int32Array(some.length)];
     asked.fill(-1);
-    for (let target = 0, first = 0; target < targets.length; target++) {
-      const { unit, fault } = targets[target];
-      if (target === 0 || unit !== targets[first].unit) {
-        first = target;
+    for (let at = 0, first = 0; at < some.length; at++) {
+      const { unit, fault } = targets[some[at]];
+      if (at === 0 || unit !== targets[some[first]].unit) {
+        first = at;
         unitRowLanes(netlist, unit, good, all, rowLanes);
       }
-      if (this.ignored[target]) continue;
-      let lanes = 0;
       for (const { row, flips } of fault.effects) {
         if (!rowLanes[row]) continue;
         if (asked[flips] !== first)
           shown[flips] = propagation.shows(faultSiteOutput(netlist, unit), flips, all);
         asked[flips] = first;
-        lanes |= rowLanes[row] & shown[flips];
+        found[at] |= rowLanes[row] & shown[flips];
       }
-      for (; lanes; lanes &= lanes - 1) detects[lowestBit(lanes)].push(target);
     }
-    return vectors.map((vector, lane) => ({ vector, detects: Int32Array.from(detects[lane]) }));
+    return found;
+  }
+}
+
+/** The targets that each vector of a test detects. Only those that the first vectors detect count. */
+export class DetectionTable extends Detector {
+  readonly incidence: Incidence<Vector>;
+  private readonly counted: readonly number[];
+
+  constructor(faultList: FaultList, vectors: readonly Vector[]) {
+    super(faultList);
+    const incidence = (this.incidence = new Incidence(this.targets.length));
+    this.counted = range(this.targets.length);
+    for (let first = 0; first < vectors.length; first += LANES) {
+      for (const row of this.simulate(vectors.slice(first, first + LANES))) incidence.add(row);
+    }
+    this.counted = this.counted.filter((target) => !incidence.open.has(target));
+    incidence.open.clear();
+  }
+
+  /** At most a block of vectors. */
+  simulate(vectors: readonly Vector[]): Pattern<Vector>[] {
+    const detects = vectors.map(() => new IntList());
+    this.lanesOf(packVectors(vectors, inputCount(this.netlist)), this.counted).forEach((lanes, at) => {
+      for (; lanes; lanes &= lanes - 1) detects[lowestBit(lanes)].push(this.counted[at]);
+    });
+    return vectors.map((vector, lane) => ({ vector, detects: detects[lane].toArray() }));
   }
 }

@@ -2,7 +2,8 @@
 
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vector, type Vectors } from '../ir/vectors.js';
-import { modulo } from '../support/numbers.js';
+import { range } from '../support/collections.js';
+import { lowBits, modulo } from '../support/numbers.js';
 
 /**
  * Long chains need mostly ones, mostly zeros, or operands that mostly agree or mostly differ. So in each lane a
@@ -21,6 +22,50 @@ export function randomBlock(netlist: Netlist, random: () => number): Vectors {
     });
   }
   return vectors;
+}
+
+const PERIODS = [1, 2, 2, 3, 4, 4, 6, 8];
+/** A port of up to this many bits is a set of controls, and has no pattern. */
+const MAX_CONTROL_BITS = 8;
+
+/** Each lane repeats a short pattern along every wide port. An array then meets the same hard fault in many cells at once. */
+export function periodicBlock(netlist: Netlist, random: () => number): Vectors {
+  const vectors = emptyVectors(LANES, inputCount(netlist));
+  const share = LANES / PERIODS.length;
+  for (const { nets } of inputPorts(netlist)) {
+    const words = range(Math.max(MAX_CONTROL_BITS, ...PERIODS)).map(random);
+    nets.forEach((net, bit) => {
+      const repeated = PERIODS.reduce(
+        (word, period, at) => word | (words[bit % period] & (lowBits(share) << (share * at))),
+        0,
+      );
+      vectors.blocks[0][net - FIRST_INPUT] = nets.length > MAX_CONTROL_BITS ? repeated : words[bit];
+    });
+  }
+  return vectors;
+}
+
+/** A vector in lane 0, and in each other lane with one bit flipped, a run of bits, or every so many bits of a run. */
+export function mutations(netlist: Netlist, vector: Vector, random: () => number): Vectors {
+  const block = Int32Array.from(vector, (value) => -value);
+  const draw = (count: number): number => (random() >>> 0) % count;
+  const ports = inputPorts(netlist).filter(({ nets }) => nets.length > 0);
+  for (let lane = 1; lane < LANES && ports.length > 0; lane++) {
+    for (let changes = 1 + draw(2); changes > 0; changes--) {
+      const { nets } = ports[draw(ports.length)];
+      const [step, at] = [PERIODS[draw(PERIODS.length)], draw(nets.length)];
+      const [from, to] = [
+        [at, at + 1],
+        [at, at + 1],
+        [at, nets.length],
+        [at % step, at + 1],
+        [at % step, nets.length],
+        [at, at + 1 + draw(nets.length - at)],
+      ][draw(6)];
+      for (let bit = from; bit < to; bit += step) block[nets[bit] - FIRST_INPUT] ^= 1 << lane;
+    }
+  }
+  return { count: LANES, width: vector.length, blocks: [block] };
 }
 
 /**

@@ -34,7 +34,8 @@ export function dropByStructure(faultList: FaultList, normalOperation: boolean):
     const first = faultSiteOutput(netlist, unit);
     const occurs = (row: number): boolean =>
       unit < 0 ? !(row && heldLow[first]) : sets[setOf[unit]][row] === 1;
-    const isHarmless = ({ effects }: CellFault): boolean =>
+    const isHarmless = ({ effects, launch }: CellFault): boolean =>
+      (launch !== undefined && !launch.some(occurs)) ||
       effects.every(
         ({ row, flips }) => !occurs(row) || bitsOf(flips).every((output) => !matters[first + output]),
       );
@@ -48,6 +49,18 @@ function openSites(faults: FaultList): FaultSite[] {
 
 function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg): void {
   for (const site of sites) faults.drop(site, (fault) => prover.isUntestable(site, fault));
+}
+
+/** Asks a prover for the cells round a site. A small circuit is better asked as a whole, so there it gives undefined. */
+export function inWindow<T>(
+  netlist: Netlist,
+  site: FaultSite,
+  normalOperation: boolean,
+  ask: (prover: SatAtpg) => T,
+): T | undefined {
+  return netlist.cellCount < WINDOW.fromCells
+    ? undefined
+    : withSatAtpg(netlist, normalOperation, ask, windowAround(netlist, site, WINDOW.cells));
 }
 
 /** Drops the faults of a region's cells that have no test, whatever values enter the region. */
@@ -69,12 +82,9 @@ export function dropUntestable(
 ): FaultList {
   const { netlist } = faults;
   dropByStructure(faults, normalOperation);
-  if (netlist.cellCount >= WINDOW.fromCells && openSites(faults).length <= WINDOW.maxSites) {
-    for (const site of openSites(faults)) {
-      const window = windowAround(netlist, site, WINDOW.cells);
-      withSatAtpg(netlist, normalOperation, (prover) => dropProved(faults, [site], prover), window);
-    }
-  }
+  if (openSites(faults).length <= WINDOW.maxSites)
+    for (const site of openSites(faults))
+      inWindow(netlist, site, normalOperation, (prover) => dropProved(faults, [site], prover));
   if (region) dropUntestableIn(faults, normalOperation, region);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {

@@ -5,9 +5,11 @@ import type { Backend } from './output.js';
 import { patternFile } from './pat/write.js';
 import { planFile } from './plan/write.js';
 import { reportFile } from './report/write.js';
+import { constraintFiles } from './sdc/write.js';
 import { stilFile } from './stil/write.js';
 import { vectorFile } from './vec/write.js';
 import { verilogDesign } from './verilog/design.js';
+import { usedLibraryModels } from './verilog/library-models.js';
 import { verilogTestbench } from './verilog/testbench.js';
 import { yosysScript } from './yosys/script.js';
 
@@ -20,6 +22,7 @@ export const STANDARD_FORMATS: readonly Backend[] = [
   planFile,
   yosysScript,
   netlistFile,
+  usedLibraryModels,
 ];
 
 /** What `--emit` chooses from. */
@@ -27,5 +30,6 @@ export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {
   stil: stilFile,
   bench: benchFile,
   pat: patternFile,
+  sdc: constraintFiles,
   html: htmlFile,
 };

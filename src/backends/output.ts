@@ -20,6 +20,7 @@ export interface Build {
   readonly report: Report;
   /** Of one test cycle, in nanoseconds. */
   readonly period: number;
+  readonly hasSelfTest: boolean;
   /** Where the user has named them. */
   readonly testPorts?: readonly string[];
 }

@@ -16,6 +16,15 @@ function marksOf(module: string): Record<string, string> {
     '_tb.v': verilog('Self-checking testbench for '),
     '_bist.v': verilog('Self-test wrapper for '),
     '_bist_tb.v': verilog('Self-checking testbench for the self-test wrapper of '),
+    '_cells.v': verilog('Library cells of '),
+    ...Object.fromEntries(
+      ['', '_bist'].flatMap((wrapper) =>
+        ['normal', 'test'].map((mode) => [
+          `${wrapper}_${mode}.sdc`,
+          `^# Timing constraints for ${TITLE}\n# Written by dftc\\. These are for the module ${module}${wrapper} `,
+        ]),
+      ),
+    ),
     '.ys': script(module),
     '_bist.ys': script(module),
     '.vec': `^# ${TITLE}: .*, most significant bit first$`,

@@ -1,19 +1,14 @@
-import type { FaultModelName } from '../faults/models.js';
 import { isClocked } from '../ir/register.js';
 import type { Analysis, Answers, Subject } from './analysis.js';
 import { balanceTest } from './balance.js';
 import { analyseClocked } from './clocked/analysis.js';
 import { flowTableProcedure } from './flow-table.js';
-import { constantTestSearch } from './search.js';
+import { constantTestSearch, delayTestSearch } from './search.js';
 import { treeConditions } from './tree/analysis.js';
 import { faultProofs } from './untestable.js';
-import { GROUNDS } from './wording.js';
 
 /** The most exact first. A check for another kind of array is one more entry. */
 const ANALYSES: readonly Analysis[] = [flowTableProcedure, faultProofs, treeConditions, balanceTest];
-
-/** Each analysis assumes one fault at a time, so a new model has to be admitted here. */
-const MODELS: readonly FaultModelName[] = ['cell', 'functional', 'stuck-at'];
 
 function answersOf(subject: Subject, analyses: readonly Analysis[]): Answers {
   return analyses.reduce<Answers>(
@@ -33,7 +28,7 @@ function answersOf(subject: Subject, analyses: readonly Analysis[]): Answers {
 }
 
 export function analyse(subject: Subject): Answers {
-  if (!MODELS.includes(subject.model.name)) return { findings: [], grounds: [GROUNDS.otherModel] };
+  if (subject.model.captures) return answersOf(subject, [delayTestSearch]);
   return isClocked(subject.family.requested.netlist)
     ? analyseClocked(subject, (wires) => answersOf(wires, ANALYSES))
     : answersOf(subject, [...ANALYSES, constantTestSearch]);

@@ -1,5 +1,6 @@
 import { locationOf } from '../diagnostics/source.js';
-import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import { INPUT_BUFFER } from '../faults/pins.js';
 import { faultSiteName } from '../faults/sites.js';
 import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, sum } from '../support/collections.js';

@@ -4,6 +4,7 @@ import { growsExponentially, samplesFor } from '../analysis/samples.js';
 import { requirementOf } from '../faults/requirements.js';
 import { type Design, findConstantTest } from '../strategies/driver.js';
 import { STRATEGIES } from '../strategies/list.js';
+import { inModel } from '../strategies/ordered.js';
 import { PeriodSearch } from '../strategies/periodic/period-search.js';
 import { probe, requirementKey } from '../strategies/periodic/probe.js';
 import type { Goals } from '../strategies/strategy.js';
@@ -40,6 +41,14 @@ function beyondShortPatterns({ family, model }: Subject): Finding[] {
   });
   return findingsOf(smallest, model, obstacles);
 }
+
+/** The conditions of the other analyses know no order of vectors, so for delay faults the search alone answers. */
+export const delayTestSearch: Analysis = (subject) => {
+  const { family } = subject;
+  if (family.sizeParameters.length === 0) return { grounds: [GROUNDS.oneSize] };
+  const design = inModel(family, asWritten(subject), (goals) => findConstantTest(STRATEGIES, family, goals));
+  return design && design.sizes.ground !== 'none' ? constantTestOf(design) : { grounds: [GROUNDS.noPattern] };
+};
 
 /** It can never show that there is no constant test. */
 export const constantTestSearch: Analysis = (subject, known) => {

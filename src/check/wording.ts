@@ -200,10 +200,6 @@ export const GROUNDS = {
     'no repeating test was found within the limits of the search, and none is ruled out',
   ),
 
-  otherModel: ground(
-    'none',
-    'this check covers one faulty cell at a time; dftc compile --dft none tries this model',
-  ),
   oneSize: ground('none', 'the array has no other size to compare with'),
 };
 

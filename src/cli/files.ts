@@ -2,11 +2,10 @@ import { closeSync, existsSync, openSync, readdirSync, readFileSync, readSync, s
 import { getSystemErrorMap } from 'node:util';
 import { NETLIST_ENDING } from '../backends/netlist/write.js';
 import { fail } from '../diagnostics/diagnostic.js';
+import { LIMITS } from '../diagnostics/limits.js';
 import { sourceFile } from '../diagnostics/source.js';
 import { examples } from '../generated/examples.js';
 import { formatCount } from '../support/text.js';
-
-const MAX_FILE_BYTES = 256 << 20;
 
 /** The system's words for an error, without Node's code and path. */
 export function reasonOf(thrown: unknown): string {
@@ -47,8 +46,8 @@ export function readFile(path: string): Uint8Array {
   try {
     const status = statSync(path);
     if (status.isDirectory()) throw new Error('it is a folder');
-    if (status.size > MAX_FILE_BYTES)
-      throw new Error(`it is larger than ${formatCount(MAX_FILE_BYTES)} bytes`);
+    if (status.size > LIMITS.fileBytes)
+      throw new Error(`it is larger than ${formatCount(LIMITS.fileBytes)} bytes`);
     const content = readFileSync(path);
     inputs.add(identityOf(path));
     return content;

@@ -82,8 +82,15 @@ function summarize(report: GradeReport): string {
 }
 
 function compiledOptions(path: string, flags: GradeFlags): BuiltOptions {
-  const { define, top, include, ensure, assume, faultModel } = flags;
-  const forSource = { '-D': define, '--top': top, '-I': include, '--ensure': ensure, '--assume': assume };
+  const { define, top, include, liberty, ensure, assume, faultModel } = flags;
+  const forSource = {
+    '-D': define,
+    '--top': top,
+    '-I': include,
+    '--liberty': liberty,
+    '--ensure': ensure,
+    '--assume': assume,
+  };
   for (const [flag, value] of Object.entries(forSource))
     if (value) fail('misplaced', undefined, flag, 'a compiled design is fixed; give its source instead');
   return { ...builtOptions(path), faultModel };

@@ -38,9 +38,15 @@ async function runTestbench(folder: string, files: string[]): Promise<Verdict> {
 }
 
 /** Runs the design's testbench, and then that of its self-test wrapper if there is one. */
-export async function runTestbenches(folder: string, module: string, bist: boolean): Promise<Verdict[]> {
-  const design = `${module}.v`;
-  const verdicts = [await runTestbench(folder, [design, `${module}_tb.v`])];
-  if (bist) verdicts.push(await runTestbench(folder, [design, `${module}_bist.v`, `${module}_bist_tb.v`]));
+export async function runTestbenches(
+  folder: string,
+  module: string,
+  files: readonly string[],
+): Promise<Verdict[]> {
+  const present = (...endings: string[]): string[] =>
+    endings.map((ending) => module + ending).filter((name) => files.includes(name));
+  const verdicts = [await runTestbench(folder, present('_cells.v', '.v', '_tb.v'))];
+  if (present('_bist.v').length > 0)
+    verdicts.push(await runTestbench(folder, present('_cells.v', '.v', '_bist.v', '_bist_tb.v')));
   return verdicts;
 }

@@ -8,6 +8,7 @@ import { diagnoseCommand } from './diagnose.js';
 import { exploreCommand } from './explore.js';
 import { gradeCommand } from './grade.js';
 import { listCommand } from './list.js';
+import { mapCommand } from './map.js';
 import { rejectMistakes } from './mistakes.js';
 import { newCommand } from './new.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
@@ -24,6 +25,7 @@ const program = new Command('dftc')
   .addCommand(compile, { isDefault: true })
   .addCommand(checkCommand())
   .addCommand(exploreCommand())
+  .addCommand(mapCommand())
   .addCommand(gradeCommand())
   .addCommand(diagnoseCommand())
   .addCommand(listCommand())

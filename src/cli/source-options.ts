@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { fail } from '../diagnostics/diagnostic.js';
-import type { SourceOptions } from '../input.js';
 import { FAULT_MODELS, type FaultModelName } from '../faults/models.js';
+import type { LibertyOptions, SourceOptions } from '../input.js';
 import { readFile, readInput } from './files.js';
 import { showProgress } from './terminal.js';
 
@@ -9,6 +9,7 @@ export interface SourceFlags {
   readonly define?: string[];
   readonly top?: string;
   readonly include?: string[];
+  readonly liberty?: string[];
   readonly ensure?: string[];
   readonly assume?: string[];
   readonly faultModel?: FaultModelName;
@@ -35,6 +36,16 @@ export function faultModelOption(whenAbsent: string): Option {
   );
 }
 
+export function libertyOption(): Option {
+  return new Option('--liberty <file>', 'the cell library of a mapped netlist; repeatable').argParser(
+    appended,
+  );
+}
+
+export function libertyOptions({ liberty }: SourceFlags): LibertyOptions {
+  return { liberty: liberty?.map(readInput), libertyPath: liberty };
+}
+
 export function jsonOption(): Option {
   return new Option('--json', 'print the report, and nothing else, on standard output');
 }
@@ -53,6 +64,7 @@ export function addSourceFlags(
       'the array or module to use (default: the last array, or the module that no other uses)',
     )
     .option('-I, --include <dir>', 'a folder of files that Verilog includes; repeatable', appended)
+    .addOption(libertyOption())
     .option('--ensure <claim>', "a claim on the ports to check, such as 'p == a * b'; repeatable", appended)
     .option('--assume <claim>', 'the inputs for which those claims are made; repeatable', appended)
     .addOption(faultModelOption('(default: cell)'))
@@ -75,6 +87,7 @@ export function sourceOptions(path: string, more: readonly string[], flags: Sour
   return {
     moreSources: more.map((each) => ({ path: each, source: readInput(each) })),
     includeDirs: include,
+    ...libertyOptions(flags),
     ensure,
     assume,
     parameters: parseDefines(define),

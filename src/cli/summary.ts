@@ -1,4 +1,5 @@
 import { type Report, spansClocks } from '../backends/report/report.js';
+import { FAULT_MODELS } from '../faults/models.js';
 import { type Area, formatShare } from '../ir/area.js';
 import { STRATEGIES } from '../strategies/list.js';
 import { groupBy, sum } from '../support/collections.js';
@@ -19,7 +20,42 @@ function describeFaults({ total, detected, harmless, escaped }: FaultCounts): st
 
 function describeArea(area: Area): string {
   const [added, source] = [area.added, area.source].map((gates) => formatCount(Math.round(gates)));
-  return `${formatShare(area)} added: about ${added} NAND gates on ${source}`;
+  const amount =
+    area.unit === 'library'
+      ? `${added} on ${source}, in the library's unit`
+      : `about ${added} NAND gates on ${source}`;
+  return `${formatShare(area)} added: ${amount}`;
+}
+
+function describeMapping({ mapping, area }: Report): string[] {
+  if (!mapping) return [];
+  const { library, flattened, cells, adders, wrapperArea } = mapping;
+  const total = plural(sum(Object.values(cells)), 'cell');
+  return [
+    `${total} of ${library}, ${formatCount(adders)} of them adders; ${flattened ? 'flattened' : 'each cell of the design kept whole'}`,
+    ...(wrapperArea === null
+      ? []
+      : [`the self-test wrapper adds ${formatShare({ ...area, added: wrapperArea })} to the area`]),
+  ];
+}
+
+function describeVectors({
+  vectors,
+  clocks = vectors,
+  clocked,
+  lowerBound,
+  cTestable,
+  keptLines,
+  faultModel,
+}: Report): string[] {
+  const { captures } = FAULT_MODELS[faultModel];
+  return [
+    `${vectors}${spansClocks(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
+    ...(keptLines === undefined
+      ? []
+      : [`${plural(keptLines, 'line')} kept, and ${formatCount(clocks - keptLines)} added`]),
+    ...(captures ? ['apply them in this order and at speed: each launches what the next captures'] : []),
+  ];
 }
 
 /** A claim has its own line, so this is only for a count that may grow. */
@@ -38,7 +74,11 @@ function describeResolution({ resolution }: Report): string[] {
   ];
 }
 
-function describeFunction({ clocked, functionCheck: { inputs, exhaustive, ensured } }: Report): string {
+function describeFunction({
+  clocked,
+  mapping,
+  functionCheck: { inputs, exhaustive, ensured },
+}: Report): string {
   const tried = exhaustive
     ? `all ${plural(inputs, 'input')}`
     : `${formatCount(inputs)} corner and random inputs`;
@@ -47,6 +87,8 @@ function describeFunction({ clocked, functionCheck: { inputs, exhaustive, ensure
     : '';
   // Each input in turn is far from every sequence of them.
   const compared = clocked ? `${plural(inputs, 'input')} in sample runs from reset` : tried;
+  if (mapping)
+    return 'mapped by Yosys; compared with the compiled design on its test and on sample inputs, not proved';
   return `equals the source by construction; compared on ${compared}${claims}`;
 }
 
@@ -99,13 +141,11 @@ export function summarize(
       ),
     ],
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
-    ['Hardware', ...(changes.length > 0 ? changes : ['none added'])],
+    ['Mapped', ...describeMapping(report)],
+    ['Hardware', ...(changes.length > 0 || report.mapping ? changes : ['none added'])],
     ['Area', ...(report.area.added !== 0 ? [describeArea(report.area)] : [])],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
-    [
-      'Vectors',
-      `${report.vectors}${spansClocks(report.clocked?.method) ? '' : ` (lower bound ${report.lowerBound})`}, ${report.cTestable ? 'C-testable' : 'for this size only'}`,
-    ],
+    ['Vectors', ...describeVectors(report)],
     ['Clocks', ...describeClocks(report)],
     ['Sizes', ...describeClaim(report.sizes)],
     ['Growth', ...describeGrowth(report)],

@@ -10,6 +10,14 @@ export const CLOCK_MESSAGES = {
     `${what} does not work on an array with registers`,
     advice,
   ],
+  'no-pipeline': (model: string, instead: string, hasFeedback: boolean) => [
+    `the ${model} fault model needs a combinational circuit or a pipeline, and here ${hasFeedback ? 'registers lie on a loop' : 'a wire is read in several stages'}`,
+    `use --fault-model ${instead}, or give dftc the logic between the registers`,
+  ],
+  'not-for-delay': (what: string, instead: string) => [
+    `${what} does not work with delay faults`,
+    `leave it out, or use it with --fault-model ${instead}`,
+  ],
   'power-up-response': () => [
     'this response depends on how the registers power up, so it is not compared',
     'write it as x, or start with a line in which rst_n is 0',

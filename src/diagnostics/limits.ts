@@ -16,6 +16,7 @@ export const LIMITS = {
   arrays: 500_000,
   arrayDepth: 64,
   sourceBytes: 1 << 20,
+  fileBytes: 256 << 20,
   claimBits: 1 << 24,
   claimSteps: 500_000_000,
 } as const;

@@ -1,4 +1,4 @@
-import { listSome } from '../support/text.js';
+import { listSome, plural } from '../support/text.js';
 import type { Message } from './message.js';
 
 /** For Verilog, Yosys JSON and `.bench` files. */
@@ -11,9 +11,25 @@ export const VERILOG_MESSAGES = {
     names.length > 0
       ? ['it is not clear which module is the design', `choose one with --top: ${listSome(names)}`]
       : ['this file defines no module', 'give the file that holds the design'],
-  'missing-module': (name: string) => [
-    `the module '${name}' is not defined`,
-    'list its file too, as in: dftc top.v cells.v',
+  'missing-module': (name: string, library?: string) => [
+    `the module '${name}' is not defined${library ? `, and is no cell of ${library}` : ''}`,
+    'list its file too, as in: dftc top.v cells.v; for a mapped netlist, give its library with --liberty',
+  ],
+  'no-library': () => [
+    'this is no Liberty file',
+    'give the .lib file of the cell library; it starts with library (NAME) {',
+  ],
+  'library-lacks': (what: string) => [
+    `this library has no ${what}, which the design needs`,
+    'where a library comes in several files, give --liberty for each',
+  ],
+  'no-library-adder': (count: number, cell: string, share: string) => [
+    `${plural(count, 'changed cell')} of type '${cell}' cannot use the library's adder, and each takes ${share} more area than as written`,
+    'compile with --fault-model stuck-at, which changes no cell, or write the AND gates apart from the adders as dftc/textbook_multiplier.arr does',
+  ],
+  'initial-values-lost': () => [
+    'the registers of the source have initial values, which library flip-flops do not',
+    'reset or flush the mapped design before you use its results',
   ],
   unsupported: (what: string, advice: string) => [`dftc cannot test a design with ${what}`, advice],
   floating: (name: string) => [`nothing drives ${name}`, 'connect it, or tie it to 0 or 1'],

@@ -3,16 +3,11 @@
  * those effects.
  */
 
-import {
-  type CellType,
-  cellType,
-  coneOf,
-  evaluateRow,
-  type FaultyTable,
-  formatRow,
-  formatWord,
-} from '../ir/cell-type.js';
+import { type CellType, type FaultyTable, formatRow, formatWord, pinBit } from '../ir/cell-type.js';
+import { REGISTER } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
+import { bitsOf } from '../support/numbers.js';
+import { type FaultyPin, faultyPins } from './pins.js';
 
 /** In `row`, the outputs in `flips` are wrong. */
 export interface Effect {
@@ -24,6 +19,8 @@ export interface Effect {
 export interface CellFault {
   readonly effects: readonly Effect[];
   readonly label: string;
+  /** Of a delay fault: it acts only where the vector before gave the cell one of these rows. */
+  readonly launch?: readonly number[];
 }
 
 export interface FaultModel {
@@ -34,6 +31,8 @@ export interface FaultModel {
   readonly normalOnly: boolean;
   /** Any number of cells can be faulty at once. `faults` still gives those of one cell. */
   readonly severalCells?: boolean;
+  /** Of a model of delay faults: the static model whose test captures each of them, once it is launched. */
+  readonly captures?: FaultModel;
   /** The faults of a cell whose outputs in `live` have a path to a port. */
   readonly faults: (type: CellType, live: number) => readonly CellFault[];
 }
@@ -66,46 +65,59 @@ const tableFaults = cached((type, live) => {
   );
 });
 
-/** Stands for an input of the array, which can be stuck like a gate's pin. */
-export const INPUT_BUFFER = cellType({
-  name: 'input',
-  inputs: ['in'],
-  outputs: ['out'],
-  gates: [],
-  results: [0],
-});
+function effectsOfHeld({ table }: CellType, live: number, pin: FaultyPin, value: number): Effect[] {
+  return range(table.length)
+    .map((row) => ({ row, flips: (pin.wordIn(row, value) ^ table[row]) & live }))
+    .filter(({ flips }) => flips);
+}
 
-const stuckAtFaults = cached((type, live) => {
-  if (type === INPUT_BUFFER) {
-    return live
-      ? [0, 1].map((value) => ({ effects: [{ row: value ^ 1, flips: 1 }], label: `stuck at ${value}` }))
-      : [];
-  }
-  const used = coneOf(type, live).slice(type.inputs.length);
-  return type.gates.flatMap(({ kind, operands, name }, gate) => {
-    if (!used[gate] || operands.length === 0) return [];
-    return range(2 * operands.length + 2).map((at) => {
-      const stuck = { gate, pin: at >> 1, value: at & 1 };
-      const effects = range(type.table.length)
-        .map((row) => ({ row, flips: (evaluateRow(type, row, stuck) ^ type.table[row]) & live }))
-        .filter(({ flips }) => flips);
-      const pin = stuck.pin === operands.length ? 'output' : `input ${stuck.pin + 1}`;
-      return { effects, label: `gate ${gate + 1} (${name ?? kind}) ${pin} stuck at ${stuck.value}` };
-    });
-  });
-});
+// A flip-flop's stuck pins are listed with the clocked faults.
+const stuckAtFaults = cached((type, live) =>
+  faultyPins(type, type === REGISTER ? 0 : live).flatMap((pin) =>
+    [0, 1].map((value) => ({
+      effects: effectsOfHeld(type, live, pin, value),
+      label: `${pin.name}stuck at ${value}`,
+    })),
+  ),
+);
 
-export type FaultModelName = 'cell' | 'functional' | 'stuck-at' | 'multi-cell';
+/** A slow pin is stuck at its old value for one vector. */
+const transitionFaults = cached((type, live) =>
+  faultyPins(type, live).flatMap((pin) =>
+    [0, 1].map((old) => ({
+      effects: effectsOfHeld(type, live, pin, old),
+      launch: range(type.table.length).filter((row) => pin.valueIn(row) === old),
+      label: `${pin.name}slow to ${old ? 'fall' : 'rise'}`,
+    })),
+  ),
+);
+
+const cellTransitionFaults = cached((type, live) =>
+  range(type.table.length).flatMap((before) =>
+    type.inputs.flatMap((name, pin) => {
+      const row = before ^ pinBit(type, pin);
+      return bitsOf((type.table[before] ^ type.table[row]) & live).map((output) => ({
+        effects: [{ row, flips: 1 << output }],
+        launch: [before],
+        get label() {
+          return `${type.outputs[output]} is slow when ${name} changes from ${formatRow(type, before)}`;
+        },
+      }));
+    }),
+  ),
+);
+
+export type FaultModelName =
+  'cell' | 'functional' | 'stuck-at' | 'multi-cell' | 'transition' | 'cell-transition';
+
+const CELL: FaultModel = { name: 'cell', onGates: false, normalOnly: false, faults: tableFaults };
+const STUCK_AT: FaultModel = { name: 'stuck-at', onGates: true, normalOnly: false, faults: stuckAtFaults };
 
 export const FAULT_MODELS: Readonly<Record<FaultModelName, FaultModel>> = {
-  cell: { name: 'cell', onGates: false, normalOnly: false, faults: tableFaults },
-  functional: { name: 'functional', onGates: false, normalOnly: true, faults: tableFaults },
-  'stuck-at': { name: 'stuck-at', onGates: true, normalOnly: false, faults: stuckAtFaults },
-  'multi-cell': {
-    name: 'multi-cell',
-    onGates: false,
-    normalOnly: false,
-    severalCells: true,
-    faults: tableFaults,
-  },
+  cell: CELL,
+  functional: { ...CELL, name: 'functional', normalOnly: true },
+  'stuck-at': STUCK_AT,
+  'multi-cell': { ...CELL, name: 'multi-cell', severalCells: true },
+  transition: { ...STUCK_AT, name: 'transition', faults: transitionFaults, captures: STUCK_AT },
+  'cell-transition': { ...CELL, name: 'cell-transition', faults: cellTransitionFaults, captures: CELL },
 };

@@ -1,6 +1,7 @@
 import type { CellType } from '../ir/cell-type.js';
 import { cellName, inputName, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
-import { type CellFault, INPUT_BUFFER } from './models.js';
+import type { CellFault } from './models.js';
+import { INPUT_BUFFER } from './pins.js';
 
 /** What can be faulty: a cell by its number, or the input bit with net `-site`. */
 export type FaultSite = number;

@@ -35,6 +35,8 @@ export interface CellType extends CellLogic {
   readonly table: Uint8Array;
   /** The only wrong tables that the cell can have. Without a list it can have any. */
   readonly listed?: readonly FaultyTable[];
+  /** A cell of a Liberty library. Its gates only state its function, and its module is the library's. */
+  readonly isLibraryCell?: true;
 }
 
 export function pinBit(type: CellLogic, pin: number): number {
@@ -77,13 +79,19 @@ export interface StuckPin {
   readonly value: number;
 }
 
-export function evaluateRow(logic: CellLogic, row: number, stuck?: StuckPin): number {
+/** The value of each signal. */
+export function signalsInRow(logic: CellLogic, row: number, stuck?: StuckPin): number[] {
   const values: number[] = logic.inputs.map((_, pin) => (row & pinBit(logic, pin) ? 1 : 0));
   logic.gates.forEach(({ kind, operands }, gate) => {
     const held = stuck?.gate === gate ? stuck : undefined;
     const given = operands.map((signal, pin) => (held?.pin === pin ? held.value : values[signal]));
     values.push(held?.pin === operands.length ? held.value : gateValue(kind, given));
   });
+  return values;
+}
+
+export function evaluateRow(logic: CellLogic, row: number, stuck?: StuckPin): number {
+  const values = signalsInRow(logic, row, stuck);
   return logic.results.reduce((word, signal, output) => word | (values[signal] << output), 0);
 }
 

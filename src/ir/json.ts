@@ -16,9 +16,9 @@ export function nameIn(json: Json): string {
 }
 
 export function cellTypeAsJson(type: CellType): object {
-  const { name, inputs, outputs, gates, results, listed } = type;
+  const { name, inputs, outputs, gates, results, listed, isLibraryCell: library } = type;
   const faults = listed?.map((fault) => ({ name: fault.name, table: [...fault.table] }));
-  return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults };
+  return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults, library };
 }
 
 export function readCellType(json: Json): CellType {
@@ -42,7 +42,7 @@ export function readCellType(json: Json): CellType {
     name: nameIn(fault.field('name')),
     table: Uint8Array.from(signals(fault.field('table'), type.table.length, 1 << outputs.length)),
   }));
-  return { ...type, listed };
+  return { ...type, listed, isLibraryCell: json.field('library').optional()?.boolean() || undefined };
 }
 
 /** A list of numbers as one line of text, so that an indented file does not spend a line on each. */

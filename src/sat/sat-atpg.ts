@@ -63,12 +63,17 @@ export class SatAtpg {
   }
 
   /** A vector that applies one of the fault's rows. */
-  excite(unit: number, fault: CellFault): AtpgResult {
+  excite(unit: number, fault: Pick<CellFault, 'effects'>): AtpgResult {
     const key = `${unit} ${fault.effects.map(({ row }) => row).join()}`;
     // The faults of one row come together, and a hard question should be asked once.
     if (this.lastExcited?.key !== key)
       this.lastExcited = { key, verdict: this.solve(this.excitation(unit, fault), CONFLICTS.excite) };
     return this.lastExcited.verdict;
+  }
+
+  /** A vector to go before the one that captures a delay fault. */
+  launch(unit: number, rows: readonly number[]): AtpgResult {
+    return this.excite(unit, { effects: rows.map((row) => ({ row, flips: 0 })) });
   }
 
   /** A vector under which the fault changes an output. */
@@ -85,6 +90,7 @@ export class SatAtpg {
 
   /** Applying the row is far cheaper to refute than following the error, so that is asked first. */
   isUntestable(unit: number, fault: CellFault): boolean {
+    if (fault.launch && this.launch(unit, fault.launch) === 'untestable') return true;
     return this.excite(unit, fault) === 'untestable' || this.generateTest(unit, fault) === 'untestable';
   }
 
@@ -115,7 +121,7 @@ export class SatAtpg {
     }
   }
 
-  private excitation(unit: number, { effects }: CellFault): Literal {
+  private excitation(unit: number, { effects }: Pick<CellFault, 'effects'>): Literal {
     const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
     return receivesAny(this.solver, pins, effects);
   }

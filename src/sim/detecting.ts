@@ -7,7 +7,7 @@ import { bitAt, LANES, type Vectors } from '../ir/vectors.js';
 import { bitsOf } from '../support/numbers.js';
 import type { FaultList } from './fault-list.js';
 import { outputNets } from './logic.js';
-import { applyMasked } from './masked.js';
+import { ignoring } from './masked.js';
 import { faultGroups } from './sequential/fault-group.js';
 import { isReset, Machine } from './sequential/machine.js';
 import { ParallelFaultSimulator } from './sequential/parallel-fault-simulator.js';
@@ -27,16 +27,12 @@ function vectorsOf(found: Detecting, { unit, fault }: SiteFault): number[] {
 
 function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
   const found = listed(faults);
-  const blockOf = (all: Vectors, block: number): Vectors => ({
-    ...all,
-    count: Math.min(LANES, all.count - block * LANES),
-    blocks: [all.blocks[block]],
-  });
-  for (const block of vectors.blocks.keys()) {
-    applyMasked(faults.copy(), blockOf(vectors, block), blockOf(masked, block), (unit, fault, _, lanes) =>
+  faults.survey(
+    vectors,
+    (unit, fault, block, lanes) =>
       vectorsOf(found, { unit, fault }).push(...bitsOf(lanes).map((lane) => block * LANES + lane)),
-    );
-  }
+    ignoring(faults.netlist, masked),
+  );
   return found;
 }
 
@@ -70,5 +66,7 @@ export function detectingVectors(
   vectors: Vectors,
   masked: Vectors,
 ): Detecting {
-  return isClocked(netlist) ? byClock(netlist, faults, vectors, masked) : byVector(faults, vectors, masked);
+  return isClocked(netlist) && !faults.model.captures
+    ? byClock(netlist, faults, vectors, masked)
+    : byVector(faults, vectors, masked);
 }

@@ -1,6 +1,6 @@
 /*
  * Finds the cells that explain observed responses, from effect to cause: for each row that a cell receives, it keeps
- * the wrong outputs that fit every vector.
+ * the wrong outputs that fit every vector. Under a model of delay faults, it does so for each pair of rows.
  */
 
 import { LIMITS } from '../diagnostics/limits.js';
@@ -9,10 +9,11 @@ import { faultSiteOutput, faultSiteType } from '../faults/sites.js';
 import type { CellType } from '../ir/cell-type.js';
 import { inputPorts, type Netlist, type Port } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
-import { memoized, range } from '../support/collections.js';
+import { memoized, range, sortedSet } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
 import { ErrorTrace, unitRowLanes } from './error-trace.js';
 import { FaultList } from './fault-list.js';
+import { type Launched, launchedIn } from './launch.js';
 import { outputNets, simulateBlock } from './logic.js';
 import { Propagation } from './propagation.js';
 
@@ -32,6 +33,9 @@ export interface Suspect {
   readonly wrongRows: readonly number[];
 }
 
+/** A situation is the row before, times this, plus the row now. */
+const UNKNOWN_ROW = 1 << LIMITS.cellInputs;
+
 /** The observations under one block of vectors, beside the good circuit's values. */
 class Evidence {
   readonly good: Int32Array;
@@ -41,6 +45,8 @@ class Evidence {
   /** The output nets seen wrong, and where. */
   private readonly wrong = new Map<number, number>();
   private readonly right = new Map<number, number>();
+  private readonly launched: Launched;
+  private readonly rows = new Int32Array(1 << LIMITS.cellInputs);
   private trace?: ErrorTrace;
 
   constructor(
@@ -50,6 +56,7 @@ class Evidence {
   ) {
     this.good = simulateBlock(netlist, inputs.blocks[block]);
     this.lanes = lanesOf(inputs, block);
+    this.launched = launchedIn(netlist, inputs, block);
     for (const [bit, net] of outputNets(netlist).entries()) {
       const seen = compared.blocks[block][bit] & this.lanes;
       const wrong = (responses.blocks[block][bit] ^ this.good[net]) & seen;
@@ -57,6 +64,21 @@ class Evidence {
       this.right.set(net, (seen & ~wrong) | (this.right.get(net) ?? 0));
       this.failing |= wrong;
     }
+  }
+
+  /** The lanes of each situation that a unit meets. */
+  situations(unit: number, byPairs: boolean): [situation: number, lanes: number][] {
+    const all = range(faultSiteType(this.netlist, unit).table.length);
+    unitRowLanes(this.netlist, unit, this.good, this.lanes, this.rows);
+    const before = all.map((row) => (byPairs ? this.launched(unit, { launch: [row] }) : 0));
+    const earlier = [...before.entries(), [UNKNOWN_ROW, ~before.reduce((x, y) => x | y)]].filter(
+      ([, lanes]) => lanes,
+    );
+    return all
+      .flatMap((row) =>
+        earlier.map(([last, lanes]): [number, number] => [last * UNKNOWN_ROW + row, lanes & this.rows[row]]),
+      )
+      .filter(([, lanes]) => lanes);
   }
 
   /** The lanes, of `lanes`, in which flipping the outputs `word` of a unit gives just what was observed. */
@@ -92,38 +114,45 @@ class Evidence {
 
 const wordsOf = memoized((type: CellType) => range(1 << type.outputs.length));
 
-/** For each row that a unit has received, the words of flipped outputs that fit all evidence so far. */
+/** For each situation that a unit has met, the words of flipped outputs that fit all evidence so far. */
 type Possible = Map<number, number[]>;
 
-/** Returns whether every row still has a word. */
+/** Returns whether every situation still has a word. */
 function narrow(
   netlist: Netlist,
   unit: number,
   possible: Possible,
   evidence: Evidence,
-  rows: Int32Array,
+  byPairs: boolean,
 ): boolean {
   const type = faultSiteType(netlist, unit);
-  unitRowLanes(netlist, unit, evidence.good, evidence.lanes, rows);
-  const received = range(type.table.length).filter((row) => rows[row]);
-  const open = (row: number): number[] => possible.get(row) ?? wordsOf(type);
+  const met = evidence.situations(unit, byPairs);
+  const open = (situation: number): number[] => possible.get(situation) ?? wordsOf(type);
   const asked = wordsOf(type).map(() => 0);
-  for (const row of received) for (const word of open(row)) asked[word] |= rows[row];
+  for (const [situation, lanes] of met) for (const word of open(situation)) asked[word] |= lanes;
   const fitting = asked.map((lanes, word) => lanes && evidence.fits(unit, word, lanes));
-  return received.every((row) => {
-    const words = open(row).filter((word) => !(rows[row] & ~fitting[word]));
-    possible.set(row, words);
+  return met.every(([situation, lanes]) => {
+    const words = open(situation).filter((word) => !(lanes & ~fitting[word]));
+    possible.set(situation, words);
     return words.length > 0;
   });
 }
 
 function suspectOf(unit: number, possible: Possible, faults: readonly CellFault[]): Suspect {
-  const wrongRows = [...possible]
-    .flatMap(([row, words]) => (words.includes(0) ? [] : row))
-    .sort((x, y) => x - y);
-  const explains = ({ effects }: CellFault): boolean =>
-    wrongRows.every((wrong) => effects.some(({ row }) => row === wrong)) &&
-    effects.every(({ row, flips }) => possible.get(row)?.includes(flips) ?? true);
+  const seen = Array.from(possible, ([situation, words]) => ({
+    before: Math.floor(situation / UNKNOWN_ROW),
+    row: situation % UNKNOWN_ROW,
+    words,
+  }));
+  const explains = ({ effects, launch }: CellFault): boolean =>
+    seen.every(({ before, row, words }) => {
+      const flips = effects.find((effect) => effect.row === row)?.flips ?? 0;
+      if (!launch) return words.includes(flips);
+      // The first vector may or may not have been launched.
+      if (before === UNKNOWN_ROW) return words.includes(flips) || words.includes(0);
+      return words.includes(launch.includes(before) ? flips : 0);
+    });
+  const wrongRows = sortedSet(seen.flatMap(({ row, words }) => (words.includes(0) ? [] : row)));
   return { unit, faults: faults.filter(explains), wrongRows };
 }
 
@@ -140,11 +169,10 @@ export function findSuspects(netlist: Netlist, model: FaultModel, observations: 
       .screen(units)
       .map((unit): [number, Possible] => [unit, new Map<number, number[]>()]),
   );
-  const rows = new Int32Array(1 << LIMITS.cellInputs);
   for (const block of [first, ...blocks.filter((each) => each !== first)]) {
     const evidence = evidenceOf(block);
     for (const [unit, possible] of open)
-      if (!narrow(netlist, unit, possible, evidence, rows)) open.delete(unit);
+      if (!narrow(netlist, unit, possible, evidence, model.captures !== undefined)) open.delete(unit);
   }
   return [...open].map(([unit, possible]) => suspectOf(unit, possible, all.undetectedIn(unit)));
 }

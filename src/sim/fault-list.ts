@@ -4,11 +4,13 @@
  */
 
 import { LIMITS } from '../diagnostics/limits.js';
-import { type CellFault, type FaultModel, INPUT_BUFFER } from '../faults/models.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
+import { INPUT_BUFFER } from '../faults/pins.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
+import { type Launched, launchedIn } from './launch.js';
 import { rowLanes, simulateBlock } from './logic.js';
 import { Propagation } from './propagation.js';
 
@@ -44,6 +46,12 @@ export type DetectionListener = (unit: number, fault: CellFault, block: number, 
 
 /** Says in which of `lanes` an error shows that flips the nets `first + bit`, for each bit of `word`. */
 export type Observer = Pick<Propagation, 'shows'>;
+
+/** How one block of vectors is watched. */
+export type Observe = (good: Int32Array, block: number) => Observer;
+
+/** Told a fault that shows, and where. It returns whether the fault stays on the list. */
+type Teller = (at: number, fault: CellFault, lanes: number) => boolean;
 
 /** The faults of a netlist that no vector has yet detected. */
 export class FaultList {
@@ -89,10 +97,20 @@ export class FaultList {
   }
 
   /** Simulates the undetected faults under `vectors`, and drops those that show: at any output, unless an observer is given. */
-  apply(
+  apply(vectors: Vectors, listener?: DetectionListener, observe?: Observe): this {
+    return this.simulate(vectors, listener, observe, false);
+  }
+
+  /** The same, but it drops nothing, so that the listener hears of every vector that detects a fault. */
+  survey(vectors: Vectors, listener: DetectionListener, observe?: Observe): this {
+    return this.simulate(vectors, listener, observe, true);
+  }
+
+  private simulate(
     vectors: Vectors,
-    listener?: DetectionListener,
-    observe: (good: Int32Array, block: number) => Observer = (good) => new Propagation(this.netlist, good),
+    listener: DetectionListener | undefined,
+    observe: Observe = (good) => new Propagation(this.netlist, good),
+    keeps: boolean,
   ): this {
     const { cellCount } = this.netlist;
     vectors.blocks.forEach((inputs, block) => {
@@ -100,21 +118,26 @@ export class FaultList {
       const good = simulateBlock(this.netlist, inputs);
       const propagation = observe(good, block);
       const lanes = lanesOf(vectors, block);
-      const tell =
+      const launched = this.model.captures && launchedIn(this.netlist, vectors, block);
+      const tell: Teller | undefined =
         listener &&
-        ((at: number, fault: CellFault, found: number) => listener(this.unitAt(at), fault, block, found));
+        ((at, fault, found) => {
+          listener(this.unitAt(at), fault, block, found);
+          return keeps;
+        });
       for (let cell = cellCount - 1; cell >= 0; cell--) {
         if (this.remaining[cell].faults.length === 0) continue;
         this.simulateCell(cell, good, lanes, propagation);
-        this.dropDetected(cell, tell);
+        this.dropDetected(cell, tell, launched);
       }
       for (let at = cellCount; at < this.remaining.length; at++) {
         const net = -this.unitAt(at);
         [this.rows[0], this.rows[1], this.shown[1]] = [lanes & ~good[net], lanes & good[net], 0];
         for (const row of this.remaining[at].effectRow) {
-          if (this.rows[row]) this.shown[1] |= propagation.shows(net, 1, this.rows[row], !listener);
+          if (this.rows[row])
+            this.shown[1] |= propagation.shows(net, 1, this.rows[row], !listener && !launched);
         }
-        this.dropDetected(at, tell);
+        this.dropDetected(at, tell, launched);
       }
     });
     return this;
@@ -159,16 +182,16 @@ export class FaultList {
     }
   }
 
-  private dropDetected(at: number, tell?: (at: number, fault: CellFault, lanes: number) => void): void {
+  private dropDetected(at: number, tell?: Teller, launched?: Launched): void {
     const { faults, effectStart, effectRow, effectWord } = this.remaining[at];
     const kept: number[] = [];
     for (let fault = 0; fault < faults.length; fault++) {
+      const acts = launched ? launched(this.unitAt(at), faults[fault]) : -1;
       let lanes = 0;
       for (let effect = effectStart[fault]; effect < effectStart[fault + 1] && (tell || !lanes); effect++) {
-        lanes |= this.rows[effectRow[effect]] & this.shown[effectWord[effect]];
+        lanes |= this.rows[effectRow[effect]] & this.shown[effectWord[effect]] & acts;
       }
-      if (!lanes) kept.push(fault);
-      else tell?.(at, faults[fault], lanes);
+      if (!lanes || tell?.(at, faults[fault], lanes)) kept.push(fault);
     }
     this.keepOnly(at, kept);
   }

@@ -1,22 +1,17 @@
 /* Fault simulation for a tester that does not compare every output. */
 
-import { FIRST_INPUT, inputCount, inputPorts, resultsOnly } from '../ir/netlist.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist, resultsOnly } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vectors } from '../ir/vectors.js';
 import { seededRandom } from '../support/numbers.js';
 import { ErrorTrace } from './error-trace.js';
-import type { DetectionListener, FaultList, Observer } from './fault-list.js';
+import type { FaultList, Observe } from './fault-list.js';
 import { outputNets } from './logic.js';
 import { Propagation } from './propagation.js';
 
-/** Like `FaultList.apply`, where the response bits marked in `masked` are ignored. */
-export function applyMasked(
-  faults: FaultList,
-  vectors: Vectors,
-  masked: Vectors,
-  listener: DetectionListener,
-): void {
-  const { netlist } = faults;
-  const observe = (good: Int32Array, block: number): Observer => {
+/** An observer that ignores the response bits marked in `masked`, or undefined where there are none. */
+export function ignoring(netlist: Netlist, masked: Vectors): Observe | undefined {
+  if (!masked.blocks.some((block) => block.some(Boolean))) return undefined;
+  return (good, block) => {
     const trace = new ErrorTrace(netlist, good);
     const watched = new Int32Array(netlist.netCount);
     outputNets(netlist).forEach((net, bit) => (watched[net] |= ~masked.blocks[block][bit]));
@@ -28,8 +23,6 @@ export function applyMasked(
       },
     };
   };
-  const masksAny = masked.blocks.some((block) => block.some(Boolean));
-  faults.apply(vectors, listener, masksAny ? observe : undefined);
 }
 
 /** Drops the faults that random operands show at a result: those are not harmless. It stops at a block that drops none. */

@@ -55,6 +55,16 @@ export function chooseDesign(
 ): ReturnType<typeof findDesign> {
   if (!goals.addHardware || goals.model.severalCells) return findDesign(strategies, family, goals);
   const plain = { ...goals, addHardware: false };
+  // Test points in a mapped netlist would have to be mapped in their turn, so they must save more than a few vectors.
+  if (family.requested.netlist.types.some((type) => type.isLibraryCell) && !goals.atAnyArea) {
+    const asMapped = findDesign(strategies, family, plain);
+    const isShort =
+      asMapped &&
+      !isCounterexample(asMapped) &&
+      asMapped.faults.escaped === 0 &&
+      vectorCount(asMapped.test) <= mostVectorsFor(asMapped.lowerBound);
+    if (isShort) return asMapped;
+  }
   // For a chain it is quick to tell whether there is a constant test, and none with hardware can beat its bound.
   const isKnown =
     scopeOf(family, goals) === 'combinational' &&

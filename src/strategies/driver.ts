@@ -5,7 +5,7 @@ import { isClocked } from '../ir/register.js';
 import { requireOneFault } from '../sim/sequential/faults.js';
 import { type Certificate, certify } from '../verify/certify.js';
 import { describeFailure } from '../verify/claim.js';
-import { type Counterexample, type Recipe, vectorCount } from '../verify/recipe.js';
+import { type Counterexample, type Recipe, type Test, vectorCount } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
 import type { Goals, OptionName, Proposal, Strategy } from './strategy.js';
 
@@ -14,6 +14,8 @@ export interface Design extends Certificate {
   readonly recipe: Proposal;
   readonly strategy: Strategy;
   readonly honours: readonly OptionName[];
+  /** Of a test for delay faults: the static one whose vectors it puts in order. */
+  readonly unordered?: Test;
 }
 
 type Wanted = (recipe: Proposal, strategy: Strategy) => boolean;

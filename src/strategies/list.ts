@@ -6,7 +6,9 @@ import { runsStrategy } from './bilateral/strategy.js';
 import { blocksStrategy } from './blocks/strategy.js';
 import { chooseDesign } from './choice.js';
 import { type Design, designOf } from './driver.js';
+import { extendStrategy } from './extend.js';
 import { multiCellStrategy } from './multi-cell/strategy.js';
+import { inModel } from './ordered.js';
 import { periodicStrategy } from './periodic/strategy.js';
 import { pipelineStrategy } from './pipeline/strategy.js';
 import { recursiveStrategy } from './recursive.js';
@@ -35,7 +37,10 @@ function onlyWhere(holds: (family: Family) => boolean, strategy: Strategy): Stra
   };
 }
 
+const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
+
 export const STRATEGIES: readonly Strategy[] = [
+  ...EXTENDING,
   multiCellStrategy,
   pipelineStrategy(COMBINATIONAL, chooseDesign),
   runsStrategy,
@@ -47,7 +52,9 @@ export const STRATEGIES: readonly Strategy[] = [
   ...COMBINATIONAL,
 ];
 
-/** Makes an array testable and finds its test.  */
+/** Makes an array testable and finds its test. */
 export function designTest(family: Family, goals: Goals): Design {
-  return designOf(chooseDesign(STRATEGIES, family, goals));
+  return inModel(family, goals, (own) =>
+    designOf(chooseDesign(goals.extend ? EXTENDING : STRATEGIES, family, own)),
+  );
 }

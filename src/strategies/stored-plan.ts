@@ -7,11 +7,14 @@ import { fail } from '../diagnostics/diagnostic.js';
 import type { Json } from '../diagnostics/json.js';
 import type { FaultModelName } from '../faults/models.js';
 import type { Family, Parameters } from '../ir/family.js';
+import { readNumbers } from '../ir/json.js';
 import { formatValues } from '../support/text.js';
 import { excessPins, type Recipe, type Test } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/trial.js';
+import { wavesOf } from '../verify/waves.js';
 import { type Design, findDesign, scopeOf } from './driver.js';
 import { STRATEGIES } from './list.js';
+import { inModel, type StoredOrder } from './ordered.js';
 import { periodicStrategy } from './periodic/strategy.js';
 import { pipelineStrategy } from './pipeline/strategy.js';
 import { scanStrategy } from './scan.js';
@@ -40,6 +43,8 @@ const COMMON_FIELDS = [
   'testReset',
   'testPorts',
   'test',
+  'order',
+  'kept',
 ];
 
 function isOwnSize({ parameters }: StoredPlan, { requested }: Family): boolean {
@@ -83,7 +88,6 @@ class Rebuild {
     private readonly family: Family,
     private readonly goals: Goals,
   ) {
-    if (goals.model.name !== plan.faultModel) this.refuse(`it is for the ${plan.faultModel} fault model`);
     this.follower = followerOf(plan, scopeOf(family, goals));
   }
 
@@ -154,6 +158,24 @@ class Rebuild {
   }
 }
 
+/** A repeating test has one order for all sizes. Any other is put in order afresh at a size that is not the plan's own. */
+function storedOrder(plan: StoredPlan, family: Family, { recipe, test, netlist }: Design): StoredOrder {
+  const { content } = plan;
+  const isForOneSize = content.field('test').optional()?.field('reason').optional() !== undefined;
+  if (!isOwnSize(plan, family) && (recipe.reuse !== 'tiled' || isForOneSize)) return { kept: 0 };
+  const kept = content.field('kept').optional()?.integer(0, test.vectors.count) ?? 0;
+  const waves = wavesOf(netlist, test.vectors, 0).inputs.count;
+  const order = [...readNumbers(content.field('order'), 0, waves - 1)];
+  return order.length + kept > 0 ? { order, kept } : content.field('order').reject('at least one number');
+}
+
 export function designFromPlan(plan: StoredPlan, family: Family, goals: Goals): Design {
-  return new Rebuild(plan, family, goals).run();
+  if (goals.model.name !== plan.faultModel)
+    fail('plan-misfit', family.source.span, plan.path, `it is for the ${plan.faultModel} fault model`);
+  return inModel(
+    family,
+    goals,
+    (own) => new Rebuild(plan, family, own).run(),
+    (design) => storedOrder(plan, family, design),
+  );
 }

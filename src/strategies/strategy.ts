@@ -2,6 +2,7 @@
 
 import type { Json } from '../diagnostics/json.js';
 import type { Circuit, Family } from '../ir/family.js';
+import type { Vectors } from '../ir/vectors.js';
 import { memoized } from '../support/collections.js';
 import type { Counterexample, OneSizeRecipe, Recipe, Rules, Test } from '../verify/recipe.js';
 
@@ -15,6 +16,8 @@ export interface Goals extends Rules {
   readonly atAnyArea?: boolean;
   /** Flip-flops will delay the test pins. A faulty one spoils many wires at once, which few chains would cancel. */
   readonly delaysTestPins?: boolean;
+  /** Vectors for the circuit as written, with which the test must start. */
+  readonly extend?: Vectors;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
   /**
@@ -63,7 +66,8 @@ export type StrategyName =
   | 'periodic'
   | 'recursive'
   | 'labelling'
-  | 'atpg';
+  | 'atpg'
+  | 'extend';
 
 export interface Strategy {
   readonly name: StrategyName;

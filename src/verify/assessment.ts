@@ -1,5 +1,6 @@
 /* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
 
+import { actsAsWires } from '../analysis/timing.js';
 import { dropAsLogic, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
 import type { Netlist } from '../ir/netlist.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
@@ -42,6 +43,8 @@ export function assessSimulated(
 
 /** The same for a netlist with registers, by induction over the clocks. */
 export function assessClocked(netlist: Netlist, faults: FaultList): Assessment {
+  // Delay faults are only sought in waves. A reset's zeros can give a cell rows that no wave does.
+  if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults);
     const prover = new SequenceProver(netlist);

@@ -7,7 +7,15 @@
 import { rowsInNormalOperation } from '../analysis/reachability.js';
 import { actsAsWires, keepsStages, timingOf } from '../analysis/timing.js';
 import { type Edit, EditMismatch, type Replacement } from '../ir/edits.js';
-import { FIRST_INPUT, type Netlist, outputPorts, typeOfCell } from '../ir/netlist.js';
+import {
+  FIRST_INPUT,
+  inputCount,
+  type Netlist,
+  outputPorts,
+  type Port,
+  realPorts,
+  typeOfCell,
+} from '../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf, resetNet } from '../ir/register.js';
 import { lanesOf } from '../ir/vectors.js';
 import { oneClockView, type View, viewAfterReset, wireView } from '../ir/views.js';
@@ -98,4 +106,26 @@ export function agreesInNormalOperation(source: Netlist, design: Netlist): boole
     range(length + latency).map((clock) => clock % length),
     ...range(RESETS_TRIED).map(afterReset),
   ].every(agreesOn);
+}
+
+/** Whether two netlists whose ports have the same names answer alike, with their test pins in use too. */
+export function agreesOnSamples(design: Netlist, other: Netlist, nameOf: (port: Port) => string): boolean {
+  const free = { ...design, ports: design.ports.map((port) => ({ ...port, test: false })) };
+  const { vectors } = normalInputs(free);
+  const pairs = realPorts(design).map((port) => [
+    port,
+    other.ports.find(({ name }) => name === nameOf(port))!,
+  ]);
+  const [runDesign, runOther] = [design, other].map(normalOperation);
+  const latency = isClocked(design) && !hasFeedback(design) ? timingOf(design).latency : 0;
+  return range(vectors.blocks.length + latency).every((clock) => {
+    const [block, moved] = [vectors.blocks[clock % vectors.blocks.length], new Int32Array(inputCount(other))];
+    for (const [own, twin] of pairs.filter(([{ direction }]) => direction === 'input'))
+      own.nets.forEach((net, bit) => (moved[twin.nets[bit] - FIRST_INPUT] = block[net - FIRST_INPUT]));
+    const [expected, got] = [runDesign(block), runOther(moved)];
+    return pairs.every(
+      ([own, twin]) =>
+        own.direction === 'input' || own.nets.every((net, bit) => expected[net] === got[twin.nets[bit]]),
+    );
+  });
 }

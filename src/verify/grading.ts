@@ -1,10 +1,11 @@
 import type { CellFault, FaultModel } from '../faults/models.js';
 import type { Netlist } from '../ir/netlist.js';
+import { isClocked } from '../ir/register.js';
 import { LANES, type Vectors } from '../ir/vectors.js';
 import { FaultList } from '../sim/fault-list.js';
-import { applyMasked, dropHarmful } from '../sim/masked.js';
+import { dropHarmful, ignoring } from '../sim/masked.js';
 import { lowestBit } from '../support/numbers.js';
-import { assessSimulated } from './assessment.js';
+import { assessClocked, assessSimulated } from './assessment.js';
 
 const MAX_RANDOM_BLOCKS = 64;
 
@@ -33,17 +34,16 @@ export function gradeVectors(
   const all = [...faultList.undetected()];
   const snapshot = (): (readonly CellFault[])[] => all.map(([unit]) => faultList.undetectedIn(unit));
   const added = new Array<number>(vectors.count).fill(0);
-  applyMasked(
-    faultList,
+  faultList.apply(
     vectors,
-    masked,
     (_unit, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
+    ignoring(netlist, masked),
   );
   const undetected = snapshot();
   // These would use up the prover's budget.
   dropHarmful(faultList, MAX_RANDOM_BLOCKS);
   const doubtful = snapshot();
-  const { escapes } = assessSimulated(faultList);
+  const { escapes } = isClocked(netlist) ? assessClocked(netlist, faultList) : assessSimulated(faultList);
   const units = all.map(([unit, faults], at) => {
     const escaped = new Set(escapes.undetectedIn(unit));
     const harmless = doubtful[at].filter((fault) => !escaped.has(fault));

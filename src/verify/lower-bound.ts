@@ -24,6 +24,11 @@ function rowsSeenToMatter(netlist: Netlist, model: FaultModel, samples: number):
   return [...rows.values()].reduce((most, each) => Math.max(most, each.size), 0);
 }
 
+function forcedPairs(faults: readonly CellFault[]): number {
+  const forced = faults.filter(({ launch, effects }) => launch!.length === 1 && effects.length === 1);
+  return new Set(forced.map(({ launch, effects }) => `${launch![0]} ${effects[0].row}`)).size;
+}
+
 const MAX_CELLS_SAMPLED = 20_000;
 
 /**
@@ -46,7 +51,9 @@ export function lowerBound(missed: FaultList): number {
       const detected = model
         .faults(typeOfCell(netlist, cell), outputs)
         .filter((fault) => !left.includes(fault));
-      return fewestRows(detected.map(requirementOf).sort((x, y) => x.length - y.length));
+      const rows = fewestRows(detected.map(requirementOf).sort((x, y) => x.length - y.length));
+      // The first vector captures nothing, and each later one a single pair of rows.
+      return model.captures ? 1 + Math.max(rows, forcedPairs(detected)) : rows;
     });
     most = Math.max(most, bound);
   }

@@ -1,36 +1,15 @@
-/*
- * Fault simulation of a clocked test. In a pipeline whose every wire keeps to one stage, the values that enter together
- * travel as one wave and meet no others, so the far faster combinational simulator can follow each whole wave, with
- * registers as buffers. The clock-by-clock simulator takes whatever that leaves.
- */
+/* Fault simulation of a clocked test: by waves and by scan where those apply, and clock by clock for what they leave. */
 
-import { keepsStages, timingOf } from '../analysis/timing.js';
-import { FIRST_INPUT, type Netlist } from '../ir/netlist.js';
-import { registersOf } from '../ir/register.js';
-import { bitAt, buildVectors, type Vectors } from '../ir/vectors.js';
-import type { FaultList } from '../sim/fault-list.js';
+import { keepsStages } from '../analysis/timing.js';
+import type { Netlist } from '../ir/netlist.js';
+import type { Vectors } from '../ir/vectors.js';
+import { FaultList } from '../sim/fault-list.js';
 import { clockedFaults, NEVER_RESETS } from '../sim/sequential/faults.js';
-import { isReset, knownResponses } from '../sim/sequential/machine.js';
+import { knownResponses } from '../sim/sequential/machine.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
-import { range } from '../support/collections.js';
 import type { Rules } from './recipe.js';
 import { dropByScan } from './scanned.js';
-
-/** The waves that pass the whole pipeline in the first run of clocks with no reset. */
-function wholeWaves(netlist: Netlist, lines: Vectors): Vectors {
-  const { stage, latency } = timingOf(netlist);
-  // A register takes its value in during the clock before its own.
-  const earliest = registersOf(netlist).q.reduce((least, net) => Math.min(least, stage[net] - 1), 0);
-  const running = range(lines.count).map((line) => !isReset(netlist, lines, line));
-  const first = running.indexOf(true);
-  const end = [...running, false].indexOf(false, first);
-  const count = first < 0 ? 0 : Math.max(0, end - first + earliest - latency);
-  return buildVectors(count, lines.width, (wave, bit) => {
-    const line = first - earliest + wave + stage[FIRST_INPUT + bit];
-    // Only an input that no output reads can lie outside the run.
-    return line >= first && line < end ? bitAt(lines, line, bit) : 0;
-  });
-}
+import { wavesOf } from './waves.js';
 
 /** The faults that a whole clocked test leaves, from any state at power-up. */
 export function undetectedByClocks(
@@ -38,10 +17,11 @@ export function undetectedByClocks(
   lines: Vectors,
   { model, testReset }: Pick<Rules, 'model' | 'testReset'>,
 ): FaultList {
+  if (model.captures) return new FaultList(netlist, model).apply(wavesOf(netlist, lines).inputs);
   const faults = clockedFaults(netlist, model, testReset);
   if (keepsStages(netlist, false)) {
     const left = (testReset ? clockedFaults(netlist, model, false) : faults).apply(
-      wholeWaves(netlist, lines),
+      wavesOf(netlist, lines).inputs,
     );
     for (const [site] of testReset ? faults.undetected() : [])
       faults.drop(site, (fault) => fault !== NEVER_RESETS && !left.undetectedIn(site).includes(fault));

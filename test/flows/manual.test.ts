@@ -2,7 +2,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFil
 import { dirname, join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { LIBRARY } from '../../bench/overhead/flow.js';
+import { LIBERTY } from '../../bench/timing.js';
 import { MESSAGES } from '../../src/diagnostics/messages.js';
 import { parse } from '../../src/index.js';
 import { build, dftc, scratch } from '../support/helpers.js';
@@ -26,7 +26,7 @@ function project() {
   writeFileSync(join(cwd, 'node_modules/.bin/dftc'), command, { mode: 0o755 });
   symlinkSync(resolve('examples'), join(cwd, 'examples'));
   mkdirSync(join(cwd, 'out'));
-  symlinkSync(`${LIBRARY}.lib`, join(cwd, 'out/my.lib'));
+  for (const path of ['my.lib', 'out/my.lib']) symlinkSync(LIBERTY, join(cwd, path));
   return cwd;
 }
 
@@ -46,7 +46,9 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(arr|sh
         if (name) writeFileSync(join(cwd, name), text);
         else if (/^array /m.test(text)) await build(text);
         else expect((await parse({ source: text })).status).toBe('ok');
-      } else if (language === 'sh') printed = (await run('sh', ['-ec', runnable(text)])).stdout;
+      } else if (language === 'verilog' && /^\/\/ \w+\.v\n/.test(text))
+        writeFileSync(join(cwd, /\w+\.v/.exec(text)[0]), text);
+      else if (language === 'sh') printed = (await run('sh', ['-ec', runnable(text)])).stdout;
       else if (language === 'js')
         printed = (await run(process.execPath, ['--input-type=module', '-e', text])).stdout;
       else if (language === 'text' && printed !== undefined)

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { FLATTEN, LIBRARY, map } from '../../bench/overhead/flow.js';
-import { mappedCoverage } from '../../bench/overhead/mapped-coverage.js';
-import { compile, textOf } from '../../src/index.js';
-import { SILENT, workspace } from '../support/flow-tools.js';
+import { LIBRARY } from '../../bench/timing.js';
+import { compile, grade, textOf } from '../../src/index.js';
+import { FLATTEN, liberty, mapWithYosys, SILENT, workspace } from '../support/flow-tools.js';
 import { build, example } from '../support/helpers.js';
 
 const ODD = readFileSync('test/fixtures/odd_names.arr', 'utf8');
@@ -59,7 +58,7 @@ test.each(['cell', 'stuck-at'])(
   async (model) => {
     const { cwd, run, write } = workspace((await multiplier(model, 4)).texts);
     for (const top of ['m_bist', 'm']) {
-      await map(cwd, top);
+      await mapWithYosys(cwd, top);
       // The library's models have delays in nanoseconds.
       write('time.v', '`timescale 1ns / 1ps\n');
       expect(
@@ -80,19 +79,24 @@ test.each(['cell', 'stuck-at'])(
   },
 );
 
-test.each(['cell', 'stuck-at'])(
-  '%s vectors cover every pin of the mapped gates only while cells are kept',
-  async (model) => {
-    const { texts } = await multiplier(model, 8);
-    const { cwd } = workspace(texts);
-    const coverage = async (flat) => mappedCoverage((await map(cwd, 'm', flat)).modules, 'm', texts['m.vec']);
-    const kept = await coverage(false);
-    expect(kept.total).toBeGreaterThan(1000);
-    // ABC leaves a redundant pin in each changed cell, which no vector can test.
-    expect(kept.missed).toBeLessThanOrEqual(model === 'cell' ? 8 * 8 : 0);
-    expect((await coverage(true)).missed).toBeGreaterThan(kept.missed);
-  },
-);
+async function escapesOnPins(texts, isFlat = false) {
+  const source = await mapWithYosys(workspace(texts).cwd, 'm', isFlat);
+  const { report } = await grade({
+    source,
+    path: 'mapped.v',
+    liberty,
+    vectors: texts['m.vec'],
+    faultModel: 'stuck-at',
+  });
+  expect(report.mismatches).toEqual([]);
+  return report.faults.escaped;
+}
+
+test('the vectors cover the pins of the mapped gates only while cells are kept', async () => {
+  const [cell, stuckAt] = [await multiplier('cell', 4), await multiplier('stuck-at', 4)];
+  expect([await escapesOnPins(cell.texts), await escapesOnPins(stuckAt.texts)]).toEqual([0, 0]);
+  expect(await escapesOnPins(stuckAt.texts, true)).toBeGreaterThan(0);
+});
 
 test('stuck-at vectors cover a mapped multiplexer too', async () => {
   const { texts } = await build(example('comparator'), {
@@ -100,8 +104,7 @@ test('stuck-at vectors cover a mapped multiplexer too', async () => {
     faultModel: 'stuck-at',
     optimize: 'vectors',
   });
-  const { modules } = await map(workspace(texts).cwd, 'm');
-  expect(mappedCoverage(modules, 'm', texts['m.vec']).missed).toBe(0);
+  expect(await escapesOnPins(texts)).toBe(0);
 });
 
 test('a plain flatten leaves every cell whole', async () => {

@@ -61,7 +61,7 @@ describe('the budget of test outputs', () => {
     expect(built.texts['all.v']).toContain('test_out_delay');
     expect((await icarus(built.texts)).stdout).toMatch(/^PASS/);
     const { missed } = await missedInIcarus(built);
-    expect(missed.filter((label) => !label.includes('test_in_delay'))).toEqual([]);
+    expect(built.report.faults).toMatchObject({ escaped: 0, harmless: missed.length });
   });
 
   test('rejects a limit that is no count', async () => {

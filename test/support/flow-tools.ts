@@ -1,6 +1,7 @@
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
+import { LIBERTY } from '../../bench/timing.js';
 import { scratch } from './helpers.js';
 
 /** Writes files to a new folder. `run` starts a tool there, and gives its exit status and all that it printed. */
@@ -16,3 +17,15 @@ export function workspace(texts) {
 }
 
 export const SILENT = { exitCode: 0, all: '' };
+
+export const liberty = readFileSync(LIBERTY, 'utf8');
+
+export const FLATTEN = 'setattr -mod -unset keep_hierarchy; flatten';
+
+/** Has the installed Yosys write mapped.v, by dftc's own script or with the cells flattened first. */
+export async function mapWithYosys(cwd, top, isFlat = false) {
+  const start = isFlat ? `read_verilog ${top}.v; ${FLATTEN}; synth -noabc -top ${top}` : `script ${top}.ys`;
+  const script = `${start}; dfflibmap -liberty ${LIBERTY}; abc -liberty ${LIBERTY}; clean -purge; write_verilog -noattr mapped.v`;
+  await execa('yosys', ['-q', '-p', script], { cwd });
+  return readFileSync(join(cwd, 'mapped.v'), 'utf8');
+}

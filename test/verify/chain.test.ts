@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { FAULT_MODELS, INPUT_BUFFER } from '../../src/faults/models.js';
+import { FAULT_MODELS } from '../../src/faults/models.js';
+import { INPUT_BUFFER } from '../../src/faults/pins.js';
 import { loadArray } from '../../src/input.js';
 import { inputPorts } from '../../src/ir/netlist.js';
 import { buildVectors } from '../../src/ir/vectors.js';

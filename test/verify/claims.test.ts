@@ -11,7 +11,7 @@ test('a register behind a constant cell keeps its 0 in the first clock after a r
   expect(report.changes.map(({ kind }) => kind)).not.toContain('drive');
   const bench = `module bench;
     reg clk = 0, rst_n = 1; wire cout;
-    tie_cell_reset dut (.a(7'h7f), .b(7'h00), .x(1'b0), .cout(cout), .clk(clk), .rst_n(rst_n), .test_in(${report.testInputs}'b0));
+    tie_cell_reset dut (.a(7'h7f), .b(7'h00), .x(1'b0), .cout(cout), .clk(clk), .rst_n(rst_n)${report.testInputs > 0 ? `, .test_in(${report.testInputs}'b0)` : ''});
     initial begin #1 rst_n = 0; #1 rst_n = 1; #1 $write("%b", cout); clk = 1; #1 $display("%b", cout); end
   endmodule`;
   expect((await icarus({ 'design.v': texts['tie_cell_reset.v'], 'bench.v': bench })).stdout).toBe('01');

@@ -1,4 +1,5 @@
-import { type CellFault, type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import type { CellFault, FaultModel } from '../../faults/models.js';
+import { INPUT_BUFFER } from '../../faults/pins.js';
 import { type FaultSite, faultSiteOutput } from '../../faults/sites.js';
 import type { CellType } from '../../ir/cell-type.js';
 import { liveNets, markedOutputs } from '../../ir/liveness.js';

@@ -10,6 +10,7 @@ import { titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { literal, portValues, rangeOf } from '../verilog/syntax.js';
+import { designFiles } from '../verilog/testbench.js';
 import { claimEach, wrapperInterface } from './interface.js';
 
 const INTERNALS = [
@@ -55,7 +56,6 @@ function resultsOf(netlist: Netlist, operands: Vectors): Vectors {
 export function wrapperTestbench(build: Build, vectors: Vectors): string {
   const {
     design: { netlist },
-    names,
     report,
   } = build;
   const { module, ports, locals, controls, scope } = wrapperInterface(build);
@@ -78,7 +78,7 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
     ...controls,
     ...claimEach(scope, INTERNALS),
     title: titleOf(report),
-    design: names.module,
+    files: designFiles(build),
     module,
     inputs: declared(inputs),
     outputs: declared(outputs),

@@ -36,6 +36,11 @@ const INTERNALS = [
   'core',
 ] as const;
 
+/** The names inside the wrapper, for constraints and scripts. */
+export function wrapperInternals(build: Build): Record<(typeof INTERNALS)[number], string> {
+  return claimEach(wrapperInterface(build).scope, INTERNALS);
+}
+
 /** The array's reset must not glitch, so it comes from a flip-flop, and the table gives it one step ahead. */
 function withResetAhead(vectors: Vectors, reset: number): Vectors {
   return buildVectors(vectors.count, vectors.width, (vector, bit) =>

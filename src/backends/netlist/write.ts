@@ -1,6 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellTypeAsJson } from '../../ir/json.js';
-import type { Netlist } from '../../ir/netlist.js';
+import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import type { Backend, Build } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
@@ -40,7 +40,23 @@ function* list(name: string, items: Iterable<unknown>): Generator<string> {
   yield `${text}\n]`;
 }
 
-function* chunks({ design: { netlist }, report }: Build): Generator<string> {
+/** The cell as written, for each type that a replacement brought. */
+function originalsOf({ source, design: { netlist, test } }: Build): object[] {
+  return test.edits.flatMap((edit) =>
+    edit.kind === 'replace'
+      ? {
+          type: netlist.types.indexOf(edit.type),
+          written: cellTypeAsJson(typeOfCell(source.netlist, edit.at[0])),
+        }
+      : [],
+  );
+}
+
+function* chunks(build: Build): Generator<string> {
+  const {
+    design: { netlist },
+    report,
+  } = build;
   const { top, module, parameters, faultModel } = report;
   yield JSON.stringify({ formatVersion: NETLIST_FORMAT_VERSION, top, module, parameters, faultModel }).slice(
     0,
@@ -69,6 +85,7 @@ function* chunks({ design: { netlist }, report }: Build): Generator<string> {
     netlist.sites.map(({ path, loops, span, added }) => ({ path, loops, location: locationOf(span), added })),
   );
   yield* list('cells', runsOf(netlist));
+  if (originalsOf(build).length > 0) yield* list('originals', originalsOf(build));
   yield '}\n';
 }
 

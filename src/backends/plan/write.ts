@@ -7,7 +7,7 @@ import { formatJson } from '../report/report.js';
 /** A pattern rebuilds its own size. Any other test is spelled out, so that no later search can change it. */
 export const planFile: Backend = ({
   source,
-  design: { recipe, test, sizes, strategy },
+  design: { recipe, test, unordered = test, sizes, strategy },
   names,
   report,
   testPorts,
@@ -23,7 +23,7 @@ export const planFile: Backend = ({
     testPorts,
     ...(report.clocked?.resetTested && { testReset: true }),
     ...((recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
-      test: { reason: sizes.reason ?? undefined, ...testAsJson(source.netlist, test) },
+      test: { reason: sizes.reason ?? undefined, ...testAsJson(source.netlist, unordered) },
     }),
   });
   return [{ name: `${names.module}.plan.json`, chunks: () => [formatJson(content())] }];

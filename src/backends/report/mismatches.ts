@@ -1,3 +1,4 @@
+import { type Diagnostic, error, MAX_ERRORS } from '../../diagnostics/diagnostic.js';
 import { type Netlist, outputPorts } from '../../ir/netlist.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
@@ -33,5 +34,12 @@ export function findMismatches(
       const [expected, got] = fileHolds === 'got' ? [correct[at], inFile] : [inFile, correct[at]];
       return differs ? { vector: vector + 1, line: span.line, port: name, expected, got } : [];
     });
+  });
+}
+
+export function wrongResponses(mismatches: readonly Mismatch[], { lines }: VectorFile): Diagnostic[] {
+  return mismatches.slice(0, MAX_ERRORS).map(({ vector, port, got }) => {
+    const [, span] = [...lines[vector - 1].values].find(([{ name }]) => name === port)!;
+    return error('wrong-response', span, vector, port, got);
   });
 }

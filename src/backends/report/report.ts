@@ -17,7 +17,7 @@ import {
 import { hasFeedback, registersOf } from '../../ir/register.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import type { Design } from '../../strategies/driver.js';
-import type { StrategyName } from '../../strategies/strategy.js';
+import type { Goals, StrategyName } from '../../strategies/strategy.js';
 import { range } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
 import type { FunctionCheck } from '../../verify/assertions.js';
@@ -25,7 +25,7 @@ import type { FaultCounts } from '../../verify/assessment.js';
 import type { SizeClaim } from '../../verify/claim.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
 import type { MultipleFaultEvidence } from '../../verify/multi-cell.js';
-import { type Rules, type Schedule, vectorCount } from '../../verify/recipe.js';
+import { type Schedule, vectorCount } from '../../verify/recipe.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';
@@ -47,6 +47,15 @@ export interface Clocking {
   readonly generatedClocks: number;
   readonly resetTested: boolean;
   readonly scheme: NonNullable<Schedule['scheme']> | null;
+}
+
+/** docs/synthesis.md describes each field. */
+export interface Mapping {
+  readonly library: string;
+  readonly flattened: boolean;
+  readonly cells: Readonly<Record<string, number>>;
+  readonly adders: number;
+  readonly wrapperArea: number | null;
 }
 
 /** docs/files.md describes each field. */
@@ -74,6 +83,10 @@ export interface Report {
   readonly area: Area;
   /** Only where operators of the source became adder cells. */
   readonly lowered?: readonly Lowered[];
+  /** Only where given vectors were completed: how many lines they are. */
+  readonly keptLines?: number;
+  /** Only from `dftc map`. */
+  readonly mapping?: Mapping;
   readonly changes: readonly Change[];
   readonly faults: FaultCounts;
   readonly escapes: readonly ListedFault[];
@@ -142,7 +155,7 @@ export function costOfHardware(
 export function makeReport(
   source: Circuit,
   design: Design & { readonly resolution?: Resolution },
-  { model, testReset }: Rules,
+  { model, testReset, extend }: Goals,
   names: VerilogNames,
   check: FunctionCheck,
 ): Report {
@@ -169,6 +182,7 @@ export function makeReport(
     cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
 
     ...(source.lowered?.length && { lowered: source.lowered }),
+    ...(extend && { keptLines: extend.count }),
     changes: design.changes,
     faults,
     escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),

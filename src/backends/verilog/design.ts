@@ -1,5 +1,5 @@
 import type { Circuit } from '../../ir/family.js';
-import { inputPorts, isTestInput, markNets, type Netlist, outputPorts } from '../../ir/netlist.js';
+import { inputPorts, isTestInput, markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
 import { CLOCK, clockingOf, REGISTER, RESET } from '../../ir/register.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -16,18 +16,22 @@ function readNets(netlist: Netlist): Uint8Array {
 }
 
 /** In the source's order where that is to be kept, with the test pins last. */
-function declarations(netlist: Netlist, names: VerilogNames, read: Uint8Array): string[] {
-  const all = netlist.ports.flatMap((port) => {
-    const { position, reset, nets } = port;
-    const text = `${port.direction} wire ${rangeOf(port)}${identifier(names.port(port))}`;
-    if (!reset) return { position, text: nets.every((net) => read[net]) ? text : waiveUnused(text) };
-    const { clock, clockPosition, pin } = clockingOf(netlist)!;
-    return [
-      { position: clockPosition, text: `input wire ${identifier(clock)}` },
-      ...(pin === 'absent' ? [] : [{ position, text }]),
-    ];
+export function declaredPorts(netlist: Netlist): (Port | 'clock')[] {
+  const all = netlist.ports.flatMap((port): { port: Port | 'clock'; position?: number }[] => {
+    const own = { port, position: port.position };
+    if (!port.reset) return [own];
+    const { clockPosition, pin } = clockingOf(netlist)!;
+    return [{ port: 'clock', position: clockPosition }, ...(pin === 'absent' ? [] : [own])];
   });
-  return all.sort((x, y) => (x.position ?? all.length) - (y.position ?? all.length)).map(({ text }) => text);
+  return all.sort((x, y) => (x.position ?? all.length) - (y.position ?? all.length)).map(({ port }) => port);
+}
+
+function declarations(netlist: Netlist, names: VerilogNames, read: Uint8Array): string[] {
+  return declaredPorts(netlist).map((port) => {
+    if (port === 'clock') return `input wire ${identifier(clockingOf(netlist)!.clock)}`;
+    const text = `${port.direction} wire ${rangeOf(port)}${identifier(names.port(port))}`;
+    return port.reset || port.nets.every((net) => read[net]) ? text : waiveUnused(text);
+  });
 }
 
 /** The flip-flop's own pins for the clock and the reset, each with the port that it takes. */
@@ -61,7 +65,7 @@ function header({ source, design: { netlist }, names, report }: Build, read: Uin
         ? `Hold ${testInputs.join(' and ')} at 0 in normal operation.`
         : 'It needs no test mode.',
     cells: netlist.types.flatMap((type, at) =>
-      type === REGISTER ? [] : cellModule(type, names.cellModules[at]),
+      type === REGISTER || type.isLibraryCell ? [] : cellModule(type, names.cellModules[at]),
     ),
     register: clocking !== undefined && {
       ...clocking,

@@ -13,6 +13,7 @@ import { clockingOf, isClocked } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { KEYWORDS } from './keywords.js';
+import { identifier } from './syntax.js';
 
 /** Stands for an index in the pattern of a name: `m_#_#`. */
 const INDEX = '#';
@@ -101,7 +102,13 @@ export class VerilogNames {
     this.module = modules.claim(name);
     for (const companion of COMPANIONS) modules.claim(`${this.module}_${companion}`);
     this.cellModules = netlist.types.map((type) =>
-      moduleNames(type, modules.claim(`${this.module}_${type.name}`)),
+      type.isLibraryCell
+        ? {
+            module: identifier(type.name),
+            inputs: type.inputs.map(identifier),
+            outputs: type.outputs.map(identifier),
+          }
+        : moduleNames(type, modules.claim(`${this.module}_${type.name}`)),
     );
 
     const scope = new Namespace();

@@ -1,3 +1,4 @@
+import { FAULT_MODELS } from '../../faults/models.js';
 import { appliedPorts, outputPorts, type Port, realPorts } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
@@ -10,6 +11,12 @@ import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
 import { localNames, Namespace } from './names.js';
 import { identifier, literal, portValues, rangeOf } from './syntax.js';
+
+/** Those that a testbench needs beside its own. */
+export function designFiles({ names, design, report }: Build): string {
+  const hasModels = report.mapping !== undefined || design.netlist.types.some((type) => type.isLibraryCell);
+  return `${hasModels ? `${names.module}_cells.v ` : ''}${names.module}.v`;
+}
 
 function testbench(build: Build): string {
   const { names, report } = build;
@@ -44,6 +51,8 @@ function testbench(build: Build): string {
       locals.has(clocking.reset) &&
       `${nameOf(clocking.reset)} = 1'b${Number(!clocking.activeHigh)}`,
     step: clocked ? 'clock' : 'vector',
+    atSpeed: FAULT_MODELS[report.faultModel].captures !== undefined,
+    files: designFiles(build),
     connections: connections.map(([port, local]) => `.${identifier(port)}(${local})`).join(', '),
     instance: scope.claim('dut'),
     mismatches: scope.claim('mismatches'),

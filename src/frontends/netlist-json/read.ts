@@ -4,6 +4,7 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
+import type { CellType } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
 import { nameIn, readCellType } from '../../ir/json.js';
 import { type Clocking, FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
@@ -18,6 +19,8 @@ export interface BuiltDesign {
   readonly module: string;
   readonly parameters: Parameters;
   readonly faultModel: FaultModelName;
+  /** Each changed type of cell as the source wrote it. dftc 0.1 did not keep these. */
+  readonly originals: ReadonlyMap<CellType, CellType>;
 }
 
 /** Test hardware may outnumber the cells of the source. */
@@ -46,8 +49,12 @@ function readSite(json: Json, at: number): Site {
 }
 
 /** Adds the cells, and returns the number of nets with them. */
-function addCells(root: Json, builder: NetlistBuilder, inputNets: number): number {
-  const types = root.field('types').items().map(readCellType);
+function addCells(
+  root: Json,
+  types: readonly CellType[],
+  builder: NetlistBuilder,
+  inputNets: number,
+): number {
   const sites = root.field('sites').items().map(readSite);
   let [nets, cells] = [inputNets, 0];
   for (const run of root.field('cells').items()) {
@@ -85,14 +92,24 @@ function readClocking(json: Json): Clocking {
   };
 }
 
-function readNetlist(root: Json): Netlist {
+function readOriginal(json: Json, types: readonly CellType[]): [CellType, CellType] {
+  const [changed, written] = [
+    types[json.field('type').integer(0, types.length - 1)],
+    readCellType(json.field('written')),
+  ];
+  const fits =
+    written.inputs.length <= changed.inputs.length && written.outputs.length === changed.outputs.length;
+  return fits ? [changed, written] : json.field('written').reject('a cell with the pins of the changed one');
+}
+
+function readNetlist(root: Json, types: readonly CellType[]): Netlist {
   const builder = new NetlistBuilder();
   const listed = root.field('ports').items(1);
   const directions = listed.map((port) => port.field('direction').oneOf(['input', 'output'] as const));
   const bits = listed.map((port) => port.field('nets').items(1));
   const inputBits = bits.filter((_, at) => directions[at] === 'input').flat();
   builder.addInputs(inputBits.length).forEach((net, at) => inputBits[at].integer(net, net));
-  const netCount = addCells(root, builder, FIRST_INPUT + inputBits.length);
+  const netCount = addCells(root, types, builder, FIRST_INPUT + inputBits.length);
   const ports = listed.map((port, at): Port => ({
     name: port.field('name').text(PORT_NAME, 'a name'),
     clocking: port.field('clocking').optional() && readClocking(port.field('clocking')),
@@ -126,8 +143,16 @@ function readNetlist(root: Json): Netlist {
 export function readBuiltDesign(file: SourceFile): BuiltDesign {
   const root = Json.parse(file);
   root.expectVersion(NETLIST_FORMAT_VERSION);
+  const types = root.field('types').items().map(readCellType);
   return {
-    netlist: readNetlist(root),
+    netlist: readNetlist(root, types),
+    originals: new Map(
+      root
+        .field('originals')
+        .optional()
+        ?.items()
+        .map((each) => readOriginal(each, types)),
+    ),
     module: nameIn(root.field('module')),
     parameters: root.field('parameters').integers(),
     faultModel: root.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),

@@ -6,6 +6,7 @@ import type { Parameters } from '../../ir/family.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { isKnownCell } from './primitives.js';
 import { type Sources, withoutComments } from './sources.js';
+import { readStructural } from './structural.js';
 import { type Modules, runScript, type YosysModule } from './yosys.js';
 
 export interface Elaborated {
@@ -25,6 +26,7 @@ const OUT_OF_RANGE = /^.*Warning:.*(out of bounds|out of range).*$/im;
 export class Elaborator {
   private isSystemVerilog: boolean;
   private passes = TO_GATES;
+  private readonly structural?: Modules;
 
   /** With `isJson`, the one file is a netlist that Yosys wrote. */
   constructor(
@@ -32,12 +34,13 @@ export class Elaborator {
     private readonly isJson: boolean,
   ) {
     this.isSystemVerilog = sources.files.some(({ path }) => /\.svh?$/i.test(path));
+    this.structural = isJson ? undefined : readStructural(sources);
   }
 
   /** The names of all modules, and of those that no other one uses. */
   listModules(): { all: string[]; unused: string[] } {
-    if (this.isJson) {
-      const { modules } = this.run(() => 'read_json f0.v');
+    if (this.isJson || this.structural) {
+      const modules = this.structural ?? this.run(() => 'read_json f0.v').modules;
       const used = new Set(
         [...modules.values()].flatMap(({ cells }) => Object.values(cells).map(({ type }) => type)),
       );
@@ -66,6 +69,8 @@ export class Elaborator {
 
   /** `name` is one that `listModules` gave. Parameters are set by an instance, which gives them Verilog's own types. */
   elaborate(name: string, parameters: Parameters): Elaborated {
+    if (this.structural && Object.keys(parameters).length === 0)
+      return { modules: this.structural, top: this.structural.get(name)!, name };
     const values = Object.entries(parameters).map(([key, value]) => `.\\${key} (${value})`);
     const holder = `module ${HOLDER}; \\${name} ${values.length > 0 ? `#(${values.join(', ')})` : ''} held(); endmodule`;
     const { given } = this.sources;

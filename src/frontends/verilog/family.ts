@@ -4,6 +4,7 @@ import { fail, InputError, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { type Circuit, Family, type Parameters } from '../../ir/family.js';
+import type { CellLibrary } from '../../ir/library.js';
 import { sum } from '../../support/collections.js';
 import { assemble } from '../gates/assemble.js';
 import { TypeTable } from '../gates/parts.js';
@@ -41,11 +42,12 @@ export function verilogFamily(
   isJson: boolean,
   top: string | undefined,
   given: Parameters,
+  liberty?: CellLibrary,
 ): Family {
   const [elaborator, types] = [new Elaborator(sources, isJson), new TypeTable()];
   const name = topOf(elaborator, top);
   const circuitOf = (elaborated: Elaborated, maxCells: number): Circuit => {
-    const wiring = wiringOf(elaborated, sources, types);
+    const wiring = wiringOf(elaborated, sources, types, liberty);
     const { netlist, splits } = assemble(wiring, types, maxCells);
     const counts = new Map<string, number>();
     for (const site of netlist.siteOf) {

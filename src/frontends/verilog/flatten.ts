@@ -4,6 +4,7 @@ import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Span } from '../../diagnostics/source.js';
 import type { CellType } from '../../ir/cell-type.js';
+import type { CellLibrary } from '../../ir/library.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
 import { REGISTER } from '../../ir/register.js';
 import { getOrAdd, memoized } from '../../support/collections.js';
@@ -11,6 +12,13 @@ import { plainIdentifier } from '../../support/text.js';
 import { DONT_CARE, PartBuilder } from '../gates/builder.js';
 import { inOrder, logicOf, type TypeTable } from '../gates/parts.js';
 import { ARITHMETIC, Arithmetic } from './arithmetic.js';
+import {
+  addLibraryCell,
+  type FlipFlopPins,
+  type PendingFlipFlop,
+  pinsOfFlipFlop,
+  Tracer,
+} from './library-cells.js';
 import { FLIP_FLOP, PRIMITIVES, refusalOf, REMARK, TRI_STATE } from './primitives.js';
 import type { Sources } from './sources.js';
 import {
@@ -25,9 +33,7 @@ import {
 /** The most pins of a module that is a cell: of one with gates only, and of one with instances of its own. */
 const MAX_PINS = { leaf: { input: 6, output: 4 }, outer: { input: 4, output: 3 } };
 
-export interface FlipFlop {
-  readonly clock: number;
-  readonly reset?: { readonly node: number; readonly activeHigh: boolean };
+export interface FlipFlop extends Pick<FlipFlopPins, 'clock' | 'reset'> {
   readonly startsAtZero: boolean;
   readonly span: Span;
 }
@@ -40,6 +46,7 @@ export class Library {
     readonly modules: Modules,
     readonly sources: Sources,
     readonly types: TypeTable,
+    readonly liberty?: CellLibrary,
   ) {}
 
   private asCell(module: YosysModule): CellType | undefined {
@@ -69,7 +76,8 @@ export class Library {
     const parts = inner.builder.resolved();
     const driven = [ZERO, ONE, ...leaves, ...parts.flatMap((part) => part.outputs)];
     // Whatever is amiss in the module is told, with its place, once it has been opened.
-    if (inner.flipFlops.length > 0 || new Set(driven).size < driven.length) return undefined;
+    if (inner.flipFlops.length > 0 || inner.hasLibraryCells || new Set(driven).size < driven.length)
+      return undefined;
     const logic = logicOf(inOrder(parts, results), leaves, results);
     const name = plainIdentifier(
       module.attributes.hdlname ?? [...this.modules].find(([, each]) => each === module)![0],
@@ -103,6 +111,9 @@ export class Flattener {
   /** The outermost name of a node comes first. */
   readonly names: [node: number, name: string][] = [];
   readonly lowered: { operator: string; span: Span }[] = [];
+
+  hasLibraryCells = false;
+  private readonly pending: PendingFlipFlop[] = [];
 
   constructor(private readonly library: Library) {
     this.builder = new PartBuilder(library.sources.start);
@@ -152,6 +163,18 @@ export class Flattener {
     return ports;
   }
 
+  /** Call once the top module is open. */
+  addLibraryFlipFlops(): void {
+    const { builder } = this;
+    const tracer = new Tracer(builder);
+    mapAll(this.pending, (each) =>
+      builder.join(
+        this.addFlipFlop(pinsOfFlipFlop(builder, tracer, each), undefined, each.origin),
+        each.stored,
+      ),
+    );
+  }
+
   private addCell(name: string, cell: YosysCell, scope: Scope): void {
     const { builder, library } = this;
     const { type, connections, parameters } = cell;
@@ -183,11 +206,21 @@ export class Flattener {
         ),
       );
     } else if (FLIP_FLOP.test(type)) {
-      drive('Q', [this.addFlipFlop(type, on, scope.initial.get(connections.Q[0]), place)]);
+      const [, polarity, cleared] = FLIP_FLOP.exec(type)!;
+      const reset = polarity ? { node: on('R')[0], activeHigh: polarity === 'P' } : undefined;
+      const pins = { clock: on('C')[0], next: on('D')[0], reset, cleared };
+      drive('Q', [this.addFlipFlop(pins, scope.initial.get(connections.Q[0]), { span: place })]);
     } else if (module && !module.attributes.blackbox) {
       this.addInstance(scope.prefix + name, module, cell, scope, place);
     } else if (!type.startsWith('$')) {
-      fail('missing-module', place, plainName(type));
+      const known = library.liberty?.cells.get(plainName(type))?.();
+      // Placement adds taps and fillers, which have no pins and are in no Liberty file.
+      if (!known && library.liberty && Object.keys(connections).length === 0) return;
+      if (!known) fail('missing-module', place, plainName(type), library.liberty?.name);
+      this.hasLibraryCells = true;
+      const origin = { name: scope.prefix + name, span: place };
+      const flipFlop = addLibraryCell(builder, known, cell, (bit) => scope.nodesOf([bit], place)[0], origin);
+      if (flipFlop) this.pending.push(flipFlop);
     } else if (!REMARK.test(type)) {
       fail(
         'unsupported',
@@ -199,13 +232,13 @@ export class Flattener {
 
   /** A register is cleared to 0, so one that starts at 1 holds the inverse of its value. */
   private addFlipFlop(
-    type: string,
-    on: (pin: string) => number[],
+    pins: FlipFlopPins,
     initial: string | undefined,
-    span: Span,
+    origin: PendingFlipFlop['origin'],
   ): number {
     const { builder } = this;
-    const [, polarity, cleared = initial] = FLIP_FLOP.exec(type)!;
+    const { span } = origin;
+    const { clock, next, reset, cleared = initial } = pins;
     if (initial && initial !== cleared)
       fail(
         'unsupported',
@@ -213,10 +246,9 @@ export class Flattener {
         'an initial value that differs from the value after a reset',
         'make the two the same',
       );
-    const reset = polarity ? { node: on('R')[0], activeHigh: polarity === 'P' } : undefined;
-    this.flipFlops.push({ clock: on('C')[0], reset, startsAtZero: initial !== undefined, span });
+    this.flipFlops.push({ clock, reset, startsAtZero: initial !== undefined, span });
     const stored = (node: number): number => (cleared === '1' ? builder.gate('not', [node], { span }) : node);
-    return stored(builder.add(REGISTER, [stored(on('D')[0])], { span })[0]);
+    return stored(builder.add(REGISTER, [stored(next)], origin)[0]);
   }
 
   private addInstance(

@@ -2,6 +2,7 @@
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
+import type { CellLibrary } from '../../ir/library.js';
 import { REGISTER } from '../../ir/register.js';
 import { absentReset } from '../gates/assemble.js';
 import { inOrder, type Part, type TypeTable, type WiredPort, type Wiring } from '../gates/parts.js';
@@ -97,9 +98,11 @@ export function wiringOf(
   { modules, top, name }: Elaborated,
   sources: Sources,
   types: TypeTable,
+  liberty?: CellLibrary,
 ): Wiring & { lowered: Flattener['lowered'] } {
-  const flattener = new Flattener(new Library(modules, sources, types));
+  const flattener = new Flattener(new Library(modules, sources, types, liberty));
   const nodes = flattener.open(top, '');
+  flattener.addLibraryFlipFlops();
   const value = (node: number): number => flattener.builder.value(node);
   const span = sources.spanIn(top.attributes.src) ?? sources.start;
   const ports = declaredPorts(top).map(

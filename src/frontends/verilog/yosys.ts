@@ -35,40 +35,54 @@ export type Modules = ReadonlyMap<string, YosysModule>;
 
 let command: Command | undefined;
 
+/** Asks whoever can wait to load Yosys and start again. */
+export class YosysNeeded extends Error {}
+
+export function requireYosys(): Command {
+  if (!command) throw new YosysNeeded();
+  return command;
+}
+
 /** It takes most of a second and 240 MB, so only input that needs it waits for it. */
 export async function loadYosys(): Promise<void> {
-  if (command) return;
   const { runYosys } = await import('@yowasp/yosys');
   await runYosys();
   command = runYosys;
 }
 
-/** The design that a script leaves, or nothing if it fails, and the warnings and errors on the way. */
+/** Opens the JSON, and no line of what a script may print before it. */
+const JSON_START = '{\n  "creator"';
+
+/**
+ * The design that a script leaves, or nothing if it fails, the warnings and errors on the way, and what the script prints.
+ * Results come by standard output, since each write to a file copies the whole file.
+ */
 export function runScript(
   script: string,
   files: Readonly<Record<string, string>>,
-): { modules?: Modules; log: string } {
-  let log = '';
-  const decoder = new TextDecoder();
-  const collect = (bytes: Uint8Array | null): void =>
-    void (log += bytes ? decoder.decode(bytes, { stream: true }) : '');
-  let written;
+): { modules?: Modules; log: string; printed: string } {
+  const run = requireYosys();
+  const [output, errors] = [[] as Uint8Array[], [] as Uint8Array[]];
+  const into =
+    (chunks: Uint8Array[]) =>
+    (bytes: Uint8Array | null): void =>
+      void (bytes && chunks.push(bytes));
+  const joined = (chunks: Uint8Array[]): string => Buffer.concat(chunks).toString();
   try {
-    const options = { synchronously: true, stdout: collect, stderr: collect, decodeASCII: false };
-    written = command!(['-q', '-p', `${script}; write_json design.json`], files, options) as Record<
-      string,
-      Uint8Array
-    >;
+    const options = { synchronously: true, stdout: into(output), stderr: into(errors), decodeASCII: false };
+    void run(['-q', '-p', `${script}; write_json`], files, options);
   } catch (thrown) {
+    const log = joined(errors);
     // Yosys has said why it exits, but not why it ran out of memory or stack.
     return {
+      printed: '',
       log: log.includes('ERROR:') ? log : `${log}\nERROR: it stopped with: ${(thrown as Error).message}`,
     };
   }
-  const { modules } = JSON.parse(decoder.decode(written['design.json'])) as {
-    modules: Record<string, YosysModule>;
-  };
-  return { modules: new Map(Object.entries(modules)), log };
+  const text = joined(output);
+  const start = text.lastIndexOf(JSON_START);
+  const { modules } = JSON.parse(text.slice(start)) as { modules: Record<string, YosysModule> };
+  return { modules: new Map(Object.entries(modules)), log: joined(errors), printed: text.slice(0, start) };
 }
 
 /** Yosys keeps the backslash only before a name that could be taken for one of its own. */

@@ -1,4 +1,4 @@
-import { INPUT_BUFFER } from '../../faults/models.js';
+import { INPUT_BUFFER } from '../../faults/pins.js';
 import type { SiteFault } from '../../faults/sites.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { LANES } from '../../ir/vectors.js';

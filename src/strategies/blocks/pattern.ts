@@ -1,6 +1,7 @@
 /* Inputs that repeat along each port, with bits of their own at both ends, and the circuit on which they are sought. */
 
-import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import type { FaultModel } from '../../faults/models.js';
+import { INPUT_BUFFER } from '../../faults/pins.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { EditMismatch } from '../../ir/edits.js';
 import {

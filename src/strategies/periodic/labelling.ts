@@ -3,7 +3,8 @@
  * thesis finds such labellings by hand.
  */
 
-import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import type { FaultModel } from '../../faults/models.js';
+import { INPUT_BUFFER } from '../../faults/pins.js';
 import { exclusiveRequirements, requirementsOf, type TestRequirement } from '../../faults/requirements.js';
 import type { CellType } from '../../ir/cell-type.js';
 import { TEST_INVERTER, TEST_XOR } from '../../ir/test-cells.js';

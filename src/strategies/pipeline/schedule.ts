@@ -1,10 +1,12 @@
 /* Skews vectors over the stages of a pipeline, so that a new one can enter in every clock. */
 
+import { timingOf } from '../../analysis/timing.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { resetNet } from '../../ir/register.js';
-import { unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
-import { timingOf } from '../../analysis/timing.js';
+import { packVectors, unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { groupBy, range } from '../../support/collections.js';
+import type { Test } from '../../verify/recipe.js';
+import { leadOf } from '../../verify/waves.js';
 
 /**
  * Turns vectors for the wire view of a netlist into one line a clock. Each input bit is skewed to its stage, and
@@ -33,4 +35,20 @@ export function schedule(netlist: Netlist, vectors: Vectors): Vector[] {
     }
   }
   return lines;
+}
+
+/** A test with further vectors at its end. In a pipeline these are waves, with a bit for the reset as `wavesOf` gives them. */
+export function withVectors(netlist: Netlist, test: Test, added: readonly Vector[]): Test {
+  const { vectors, schedule: own } = test;
+  const joined = (lines: readonly Vector[]): Vectors =>
+    packVectors([...unpackVectors(vectors), ...lines], vectors.width);
+  if (!own || added.length === 0) return { ...test, vectors: joined(added) };
+  const reset = resetNet(netlist) - FIRST_INPUT;
+  const lead = range(vectors.count > 0 ? 0 : leadOf(netlist)).map(() => added[0]);
+  const waves = [...lead, ...added].map((wave) => wave.filter((_, bit) => bit !== reset));
+  return {
+    ...test,
+    vectors: joined(schedule(netlist, packVectors(waves, vectors.width - 1))),
+    schedule: { ...own, vectors: own.vectors + added.length },
+  };
 }

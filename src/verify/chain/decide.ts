@@ -12,6 +12,7 @@ import type { Family } from '../../ir/family.js';
 import { lanesOf } from '../../ir/vectors.js';
 import { unitRowLanes } from '../../sim/error-trace.js';
 import { FaultList } from '../../sim/fault-list.js';
+import { type Launched, launchedIn } from '../../sim/launch.js';
 import { Budget, unlessExhausted } from '../../support/budget.js';
 import { range, sortedSet } from '../../support/collections.js';
 import { leastCommonMultiple, modulo } from '../../support/numbers.js';
@@ -41,6 +42,7 @@ export interface Doubt {
 class ChainDecision {
   private readonly budget = new Budget(WORK);
   private readonly blocks: ErrorFates[];
+  private readonly launched: Launched[];
   private readonly faults: FaultList;
 
   constructor(
@@ -51,6 +53,7 @@ class ChainDecision {
     this.blocks = vectors.blocks.map(
       (inputs, at) => new ErrorFates(chain, inputs, lanesOf(vectors, at), this.budget),
     );
+    this.launched = vectors.blocks.map((_, block) => launchedIn(netlist, vectors, block));
     this.faults = new FaultList(netlist, model);
     dropByStructure(this.faults, true);
   }
@@ -118,9 +121,10 @@ class ChainDecision {
       ),
     );
     return faults.flatMap((fault) => {
+      const acts = this.launched.map((launched) => launched(site, fault));
       const isMissed = shown.map((byBlock) =>
         fault.effects.every(({ row, flips }) =>
-          byBlock.every((lanes, block) => !(rows[block][row] & lanes[words.indexOf(flips)])),
+          byBlock.every((lanes, block) => !(rows[block][row] & acts[block] & lanes[words.indexOf(flips)])),
         ),
       );
       return isMissed.includes(true)

@@ -4,7 +4,8 @@
  */
 
 import { reachableRows } from '../../analysis/reachability.js';
-import { type FaultModel, INPUT_BUFFER } from '../../faults/models.js';
+import type { FaultModel } from '../../faults/models.js';
+import { INPUT_BUFFER } from '../../faults/pins.js';
 import type { FaultSite } from '../../faults/sites.js';
 import { type CellType, pinEffects } from '../../ir/cell-type.js';
 import { liveNets } from '../../ir/liveness.js';

@@ -39,18 +39,25 @@ function openNets(units: readonly UnitFacts[], vector: number): Set<NetFacts> {
 function detectsAll(units: readonly UnitFacts[], vectors: number, model: FaultModel): boolean {
   const open = Array.from({ length: vectors }, (_, vector) => openNets(units, vector));
   return units.every(({ type, rows, occurs, outputs }) => {
-    const shows = ({ row, flips }: Effect): boolean => {
+    const shows = ({ row, flips }: Effect, launch?: readonly number[]): boolean => {
+      const acts = (applied: number, at: number): boolean =>
+        applied === row && (launch?.includes(rows[at - 1]) ?? true);
       const wrong = bitsOf(flips).map((output) => outputs[output]);
-      if (wrong.some((net) => net.port)) return rows.includes(row);
+      if (wrong.some((net) => net.port)) return rows.some(acts);
       const [lightest, next] = wrong.sort((x, y) => x.offset - y.offset);
       return (
         next?.offset !== lightest.offset &&
-        rows.some((applied, at) => applied === row && open[at].has(lightest))
+        rows.some((applied, at) => acts(applied, at) && open[at].has(lightest))
       );
     };
     const live = outputs.reduce((word, net, output) => word | (Number(net.live) << output), 0);
     const matters = ({ row }: Effect): boolean => !model.normalOnly || occurs[row] === 1;
-    return model.faults(type, live).every(({ effects }) => !effects.some(matters) || effects.some(shows));
+    return model
+      .faults(type, live)
+      .every(
+        ({ effects, launch }) =>
+          !effects.some(matters) || launch?.length === 0 || effects.some((effect) => shows(effect, launch)),
+      );
   });
 }
 

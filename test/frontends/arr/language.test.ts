@@ -138,15 +138,17 @@ test('a file means the same however it was saved', async () => {
 });
 
 test('keywords and clashing names still give valid Verilog', async () => {
-  const { texts } = await build(`
+  const source = `
     cell tb(begin, logic, g1) -> (end, end_) { let int = begin ^ logic; end = int ^ g1; end_ = maj(begin, logic, g1); }
     array module(N = 3) {
       input always[N], test_in[N], m_0, dut;
       output m_1_end[N], check, mismatches, test_out;
-      for k in 0..N { m[k - 1] = tb(always[k], test_in[k], k == 0 ? 0 : m[k - 2].end_ & always[k]); m_1_end[k] = m[k - 1].end; }
+      for k in 0..N { m[k - 1] = tb(always[k], test_in[k], k == 0 ? 0 : m[k - 2].end_); m_1_end[k] = m[k - 1].end; }
       m_1 = tb(m_0, dut, 1);
       check = m[N - 2].end_; mismatches = m_1.end; test_out = ~m_1.end_;
-    }`);
+    }`;
+  // This model adds test ports to any chain, and here their usual names are taken.
+  const { texts } = await build(source, { faultModel: 'multi-cell' });
   expect(texts['module_.vec']).toContain(
     'always_ test_in m_0 dut test_in_ : m_1_end check mismatches test_out\n',
   );

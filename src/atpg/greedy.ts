@@ -1,0 +1,122 @@
+/*
+ * Builds a short test by simulation alone, so that it suits circuits too large to compact by SAT. Each vector is the best
+ * of many periodic and random ones, improved by hill climbing. A fault weighs more the less often it has been seen.
+ */
+
+import type { SiteFault } from '../faults/sites.js';
+import { inputCount } from '../ir/netlist.js';
+import { bitAt, LANES, packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { withSatAtpg } from '../sat/sat-atpg.js';
+import type { FaultList } from '../sim/fault-list.js';
+import { maxBy, range, sum } from '../support/collections.js';
+import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
+import { GREEDY } from './budget.js';
+import { Detector } from './detection-table.js';
+import { mutations, periodicBlock, randomBlock } from './random.js';
+import { inWindow } from './redundancy.js';
+
+class Greedy {
+  private readonly detector: Detector;
+  private readonly random = seededRandom(37);
+  /** For each target: in how many lanes it was simulated, and in how many it showed. */
+  private readonly tries: Int32Array;
+  private readonly shows: Int32Array;
+  private open: number[];
+
+  constructor(faults: FaultList) {
+    this.detector = new Detector(faults);
+    this.open = range(this.detector.targets.length);
+    [this.tries, this.shows] = [0, 1].map(() => new Int32Array(this.open.length));
+  }
+
+  /** `seed` gives a vector for a fault that no guess detects, or none where it has no test. */
+  run(seed: (target: SiteFault) => Vector | undefined, onStep: () => void): Vector[] {
+    const { netlist, targets } = this.detector;
+    const test: Vector[] = [];
+    for (let isGuessing = true; this.open.length > 0;) {
+      onStep();
+      const sample = this.sample();
+      let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
+      isGuessing = start !== undefined;
+      for (const target of start ? [] : sample.toSorted((x, y) => this.weightOf(y) - this.weightOf(x))) {
+        if ((start = seed(targets[target]))) break;
+        this.shows[target] = -1;
+      }
+      const vector = start && this.climb(start, sample);
+      const found = vector && this.detector.lanesOf(packVectors([vector], inputCount(netlist)), this.open);
+      if (vector) test.push(vector);
+      this.open = this.open.filter((target, at) => !found?.[at] && this.shows[target] >= 0);
+    }
+    return test;
+  }
+
+  private weightOf(target: number): number {
+    return Math.min(GREEDY.maxWeight, (this.tries[target] + LANES) / (this.shows[target] + 1));
+  }
+
+  /** In order. */
+  private sample(): number[] {
+    const { open } = this;
+    const share = GREEDY.targets / open.length;
+    return share >= 1 ? open : open.filter(() => (this.random() >>> 0) / 2 ** 32 < share);
+  }
+
+  private scoresOf(
+    block: Vectors,
+    sample: readonly number[],
+    weights: readonly number[],
+    counts = false,
+  ): Float64Array {
+    const scores = new Float64Array(LANES);
+    this.detector.lanesOf(block, sample).forEach((lanes, at) => {
+      if (counts) {
+        this.tries[sample[at]] += LANES;
+        this.shows[sample[at]] += bitCount(lanes);
+      }
+      for (; lanes; lanes &= lanes - 1) scores[lowestBit(lanes)] += weights[at];
+    });
+    return scores;
+  }
+
+  private guess(sample: readonly number[]): Vector | undefined {
+    const { netlist } = this.detector;
+    const weights = sample.map((target) => this.weightOf(target));
+    const guesses = range(GREEDY.guesses).map((round) => {
+      const block = (round % 4 === 3 ? randomBlock : periodicBlock)(netlist, this.random);
+      const scores = this.scoresOf(block, sample, weights, true);
+      const lane = scores.indexOf(Math.max(...scores));
+      return { vector: unpackVectors(block)[lane], score: scores[lane] };
+    });
+    const best = maxBy(guesses, ({ score }) => score)!;
+    return best.score > 0 ? best.vector : undefined;
+  }
+
+  private climb(start: Vector, sample: readonly number[]): Vector {
+    const { netlist } = this.detector;
+    const weights = sample.map((target) => this.weightOf(target));
+    const total = sum(weights);
+    let vector = start;
+    for (let [round, fruitless] = [0, 0]; round < GREEDY.rounds && fruitless < GREEDY.fruitless; round++) {
+      const block = mutations(netlist, vector, this.random);
+      const scores = this.scoresOf(block, sample, weights);
+      // A move that loses nothing is taken too.
+      const lane = scores.lastIndexOf(Math.max(...scores));
+      fruitless = scores[lane] > scores[0] ? 0 : fruitless + 1;
+      vector = vector.map((_, bit) => bitAt(block, lane, bit));
+      if (scores[lane] >= total) break;
+    }
+    return vector;
+  }
+}
+
+/** Vectors for the listed faults, as far as they have any. */
+export function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
+  return withSatAtpg(faults.netlist, false, (prover) =>
+    new Greedy(faults).run(({ unit, fault }) => {
+      if (inWindow(faults.netlist, unit, false, (near) => near.isUntestable(unit, fault))) return undefined;
+      const verdict =
+        prover.excite(unit, fault) === 'untestable' ? 'untestable' : prover.generateTest(unit, fault);
+      return typeof verdict === 'string' ? undefined : verdict;
+    }, onStep),
+  );
+}

@@ -1,0 +1,69 @@
+/* Timing constraints for normal operation and for the test, of the design and of its self-test wrapper. */
+
+import { appliedPorts, isTestInput, outputPorts, type Port } from '../../ir/netlist.js';
+import { clockingOf, isClocked } from '../../ir/register.js';
+import { wrapperInterface } from '../bist/interface.js';
+import { wrapperInternals } from '../bist/wrapper.js';
+import type { Backend, Build, OutputFile } from '../output.js';
+import { titleOf } from '../report/report.js';
+import { render } from '../template.js';
+
+/** Braces keep a name text in Tcl. A port's name has none of its own. */
+function portList(ports: readonly { name: string; scalar: boolean }[]): string | false {
+  return (
+    ports.length > 0 &&
+    `[get_ports {${ports.map(({ name, scalar }) => (scalar ? name : `${name}[*]`)).join(' ')}}]`
+  );
+}
+
+const onePort = (name: string): string | false => portList([{ name, scalar: true }]);
+
+function bothModes(
+  { report, period }: Build,
+  module: string,
+  template: 'constraints.sdc' | 'bist.sdc',
+  values: object,
+): OutputFile[] {
+  return ['normal', 'test'].map((mode) => ({
+    name: `${module}_${mode}.sdc`,
+    chunks: () => [
+      render(template, { ...values, title: titleOf(report), module, period, isTest: mode === 'test' }),
+    ],
+  }));
+}
+
+function ofDesign(build: Build): OutputFile[] {
+  const {
+    names,
+    design: { netlist },
+  } = build;
+  const listed = (ports: readonly Port[]): string | false =>
+    portList(ports.map((port) => ({ ...port, name: names.port(port) })));
+  const clocking = clockingOf(netlist);
+  return bothModes(build, names.module, 'constraints.sdc', {
+    clock: clocking !== undefined && onePort(clocking.clock),
+    inputs: listed(appliedPorts(netlist)),
+    outputs: listed(outputPorts(netlist)),
+    testInputs: listed(appliedPorts(netlist).filter(isTestInput)),
+    testOutputs: listed(outputPorts(netlist).filter(({ test }) => test)),
+  });
+}
+
+function ofWrapper(build: Build): OutputFile[] {
+  const { module, locals, controls } = wrapperInterface(build);
+  const listed = (direction: Port['direction']): string | false =>
+    portList([...locals].flatMap(([port, name]) => (port.direction === direction ? { ...port, name } : [])));
+  return bothModes(build, module, 'bist.sdc', {
+    ...wrapperInternals(build),
+    clock: onePort(controls.clk),
+    controls: portList([controls.rst_n, controls.bist_start].map((name) => ({ name, scalar: true }))),
+    operands: listed('input'),
+    results: listed('output'),
+    maySettle: !isClocked(build.design.netlist),
+  });
+}
+
+export const constraintFiles: Backend = (build) => [
+  ...ofDesign(build),
+  ...(build.hasSelfTest ? ofWrapper(build) : []),
+];

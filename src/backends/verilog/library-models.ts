@@ -1,0 +1,63 @@
+/* Models of the library cells that a design uses, so that its testbench runs with no further file. */
+
+import type { CellType } from '../../ir/cell-type.js';
+import { CONTROLS, type FlipFlopCell } from '../../ir/library.js';
+import type { Backend, Build, OutputFile } from '../output.js';
+import { titleOf } from '../report/report.js';
+import { render } from '../template.js';
+import { type CellModule, cellModule } from './cell-module.js';
+import { Namespace } from './names.js';
+import { identifier } from './syntax.js';
+
+function logicModel(type: CellType): CellModule {
+  const { name, inputs, outputs } = type;
+  return cellModule(type, {
+    module: identifier(name),
+    inputs: inputs.map(identifier),
+    outputs: outputs.map(identifier),
+  });
+}
+
+function flipFlopModel({ name, controls, outputs }: FlipFlopCell): object {
+  const pins = controls.inputs.slice(0, -1).map(identifier);
+  const scope = new Namespace();
+  scope.claimAll([...pins, ...outputs.map((pin) => pin.name)]);
+  const [stored, ...own] = ['stored', ...CONTROLS].map((each) => scope.claim(each));
+  const logic = cellModule(controls, { module: name, inputs: [...pins, stored], outputs: own });
+  return {
+    ...Object.fromEntries(CONTROLS.map((control, at) => [control, own[at]])),
+    stored,
+    module: identifier(name),
+    pins: [
+      ...pins.map((pin) => `input wire ${pin}`),
+      ...outputs.map((pin) => `output wire ${identifier(pin.name)}`),
+    ].join(', '),
+    wires: [...logic.wires, ...logic.outputs],
+    outputs: outputs.map((pin) => ({
+      name: identifier(pin.name),
+      value: `${pin.inverts ? '~' : ''}${stored}`,
+    })),
+  };
+}
+
+export function libraryModels(
+  { names, report }: Build,
+  types: readonly CellType[],
+  flipFlops: readonly FlipFlopCell[] = [],
+): OutputFile[] {
+  const text = (): string =>
+    render('cells.v', {
+      title: titleOf(report),
+      cells: types.map(logicModel),
+      flipFlops: flipFlops.map(flipFlopModel),
+    });
+  return types.length + flipFlops.length > 0
+    ? [{ name: `${names.module}_cells.v`, chunks: () => [text()] }]
+    : [];
+}
+
+export const usedLibraryModels: Backend = (build) =>
+  libraryModels(
+    build,
+    build.design.netlist.types.filter((type) => type.isLibraryCell),
+  );

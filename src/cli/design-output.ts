@@ -1,0 +1,78 @@
+/* The flags and the last steps that every command shares which writes a design. */
+
+import type { Command } from 'commander';
+import { EXTRA_FORMATS } from '../backends/formats.js';
+import { ownFiles } from '../backends/own-files.js';
+import { formatJson } from '../backends/report/report.js';
+import type { CompileResult } from '../compile.js';
+import { error, fail } from '../diagnostics/diagnostic.js';
+import { runTestbenches } from './icarus.js';
+import { writeOwnFiles } from './output-folder.js';
+import { parseList } from './source-options.js';
+import { summarize } from './summary.js';
+import { finish, print, showProgress } from './terminal.js';
+
+export interface OutputFlags {
+  readonly output: string;
+  readonly force?: boolean;
+  readonly period?: number;
+  readonly testReset?: boolean;
+  readonly bist?: boolean;
+  readonly emit?: string[];
+  readonly simulate?: boolean;
+  readonly json?: boolean;
+}
+
+function parsePeriod(value: string): number {
+  const [, number] = /^(\d*\.?\d+)\s*(ns)?$/.exec(value) ?? [];
+  return number
+    ? Number(number)
+    : fail('bad-option', undefined, '--period', value, 'a time in nanoseconds, such as 250');
+}
+
+export function addOutputFlags(command: Command, folder: string): Command {
+  return command
+    .option('-o, --output <dir>', 'the folder to write to', folder)
+    .option('--force', 'also replace files that dftc did not write')
+    .option(
+      '--period <ns>',
+      'the test cycle of the testbenches, STIL and SDC (default: from the depth)',
+      parsePeriod,
+    )
+    .option('--test-reset', 'also test that each flip-flop obeys the reset')
+    .option('--bist', 'also write a self-test wrapper that hides the test pins')
+    .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
+    .option('--simulate', 'run the testbenches in Icarus Verilog afterwards');
+}
+
+/** Writes the files of a result, runs its testbenches if asked to, and prints its summary. */
+export async function deliver(result: CompileResult, flags: OutputFlags): Promise<void> {
+  if (!result.report) return finish(result);
+  const { report, files } = result;
+  showProgress('writing');
+  const written = await writeOwnFiles(flags.output, ownFiles(report.module), files, flags.force ?? false);
+  if (flags.simulate) showProgress('running the testbench');
+  const runs = flags.simulate
+    ? await runTestbenches(
+        flags.output,
+        report.module,
+        files.map(({ name }) => name),
+      )
+    : [];
+  print(
+    flags.json
+      ? formatJson(report)
+      : summarize(
+          report,
+          written,
+          runs.map(({ line }) => line),
+        ),
+  );
+  const failures = runs
+    .filter(({ passed }) => !passed)
+    .map(({ line }) => error('simulation-failed', undefined, line));
+  finish({
+    status: failures.length > 0 ? 'failed' : result.status,
+    diagnostics: [...result.diagnostics, ...failures],
+  });
+}

@@ -1,0 +1,125 @@
+/* What each cell of a Liberty library does. */
+
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { Content } from '../../diagnostics/source.js';
+import { type CellType, cellType } from '../../ir/cell-type.js';
+import { GateBuilder } from '../../ir/gates.js';
+import { type CellLibrary, CONTROLS, type LibraryCell } from '../../ir/library.js';
+import { getOrAdd, memoized } from '../../support/collections.js';
+import { lowBits } from '../../support/numbers.js';
+import { addFunction } from './function.js';
+import { type Group, parseLiberty, type Text } from './parse.js';
+
+const IDENTIFIER = /^[a-z_]\w*$/i;
+
+interface Pin {
+  readonly name: string;
+  readonly attributes: Group['attributes'];
+}
+
+const numberOf = ({ attributes }: Pick<Group, 'attributes'>, name: string): number =>
+  Number(attributes.get(name)?.text) || 0;
+
+const groupsOf = ({ groups }: Group, kind: RegExp): Group[] => groups.filter((each) => kind.test(each.kind));
+
+function pinsWith(cell: Group, direction: string): Pin[] {
+  return groupsOf(cell, /^pin$/)
+    .filter(({ attributes }) => attributes.get('direction')?.text === direction)
+    .flatMap(({ names, attributes }) => names.map(({ text }) => ({ name: text, attributes })));
+}
+
+function whyUnsupported(cell: Group, inputs: readonly Pin[], outputs: readonly Pin[]): string | undefined {
+  const names = [cell.names[0].text, ...[...inputs, ...outputs].map(({ name }) => name)];
+  const states = groupsOf(cell, /^ff$/).length;
+  if (groupsOf(cell, /^latch/).length > 0) return 'a latch';
+  if (groupsOf(cell, /^(statetable|ff_bank|bus|bundle)$/).length > 0 || states > 1)
+    return 'a cell with a state table or a bus';
+  if (outputs.some(({ attributes }) => attributes.has('three_state'))) return 'a tri-state driver';
+  if (outputs.some(({ attributes }) => !attributes.has('function')))
+    return 'a cell whose function the library does not give';
+  if (inputs.length + states > LIMITS.cellInputs || outputs.length > LIMITS.cellOutputs)
+    return 'a cell with so many pins';
+  if (!names.every((name) => IDENTIFIER.test(name)) || new Set(names.slice(1)).size < names.length - 1)
+    return 'a cell with such names';
+  return undefined;
+}
+
+/** A cell with one output for each function, over the input pins and then the names of a flip-flop's state and its inverse. */
+function typeOfFunctions(
+  name: string,
+  pins: readonly string[],
+  state: readonly string[],
+  functions: ReadonlyMap<string, Text | undefined>,
+): CellType {
+  const inputs = [...pins, ...state.slice(0, 1)];
+  const gates = new GateBuilder(inputs.length);
+  const known = new Map(inputs.map((pin, at) => [pin, at]));
+  if (state.length > 1) known.set(state[1], gates.add('not', pins.length));
+  const results = Array.from(functions, ([output, text]) => {
+    const signal = text ? addFunction(gates, text, (each) => known.get(each)) : gates.add('zero');
+    return getOrAdd(known, output, () => signal);
+  });
+  return cellType({ name, inputs, outputs: [...functions.keys()], gates: gates.gates, results });
+}
+
+function readCell(cell: Group): LibraryCell {
+  const [{ text: name }] = cell.names;
+  const [inputs, outputs] = [pinsWith(cell, 'input'), pinsWith(cell, 'output')];
+  const described = {
+    name,
+    area: numberOf(cell, 'area'),
+    isAvoided: ['dont_use', 'is_isolation_cell', 'is_level_shifter', 'always_on', 'pad_cell'].some(
+      (mark) => cell.attributes.get(mark)?.text === 'true',
+    ),
+    capacitances: new Map(inputs.map((pin) => [pin.name, numberOf(pin, 'capacitance')])),
+    maxLoad: Math.max(0, ...outputs.map((pin) => numberOf(pin, 'max_capacitance'))),
+    powerPins: [
+      ...groupsOf(cell, /^pg_pin$/).flatMap(({ names }) => names.map(({ text }) => text)),
+      ...pinsWith(cell, 'inout').map((pin) => pin.name),
+    ],
+  };
+  const what = whyUnsupported(cell, inputs, outputs);
+  if (what || outputs.length === 0)
+    return { ...described, kind: what ? 'unsupported' : 'empty', what: what ?? '' };
+
+  const [flipFlop] = groupsOf(cell, /^ff$/);
+  const typeOf = (functions: [string, Text | undefined][]): CellType =>
+    typeOfFunctions(
+      name,
+      inputs.map((pin) => pin.name),
+      flipFlop?.names.map(({ text }) => text) ?? [],
+      new Map(functions),
+    );
+  const type = typeOf(outputs.map((pin) => [pin.name, pin.attributes.get('function')]));
+  if (!flipFlop) return { ...described, kind: 'logic', type: { ...type, isLibraryCell: true } };
+  const { table } = type;
+  if (
+    flipFlop.names.length === 0 ||
+    table.some((word, row) => word !== (row & 1 ? table[0] ^ lowBits(outputs.length) : table[0]))
+  )
+    return { ...described, kind: 'unsupported', what: 'a flip-flop with logic on its outputs' };
+  // A colon keeps these apart from the names of pins.
+  const controls = typeOf(
+    ['next_state', 'clocked_on', 'clear', 'preset'].map((each) => [
+      `:${each}`,
+      flipFlop.attributes.get(each),
+    ]),
+  );
+  return {
+    ...described,
+    kind: 'flip-flop',
+    controls: { ...controls, outputs: CONTROLS },
+    outputs: outputs.map((pin, at) => ({ name: pin.name, inverts: ((table[0] >> at) & 1) === 1 })),
+  };
+}
+
+/** Where two files have a cell of one name, the first counts. */
+export function readLibrary(files: readonly { path: string; source: Content }[]): CellLibrary {
+  const libraries = files.map(({ path, source }) => parseLiberty(path, source));
+  const read = memoized(readCell);
+  const cells = new Map<string, () => LibraryCell>();
+  for (const cell of libraries.flatMap((library) => groupsOf(library, /^cell$/)))
+    if (cell.names.length > 0) getOrAdd(cells, cell.names[0].text, () => () => read(cell));
+  const names = libraries.flatMap((library) => library.names.slice(0, 1));
+  return { name: names.map(({ text }) => text).join(', '), span: () => names[0]?.span(), cells };
+}

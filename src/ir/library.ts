@@ -1,0 +1,46 @@
+/* The cells of a technology library, as far as dftc knows them. */
+
+import type { Span } from '../diagnostics/source.js';
+import type { CellType } from './cell-type.js';
+
+interface Described {
+  readonly name: string;
+  readonly area: number;
+  /** The library does not want synthesis to choose it. */
+  readonly isAvoided: boolean;
+  /** Of each input pin, and the most that an output may drive. */
+  readonly capacitances: ReadonlyMap<string, number>;
+  readonly maxLoad: number;
+  readonly powerPins: readonly string[];
+}
+
+export interface LogicCell extends Described {
+  readonly kind: 'logic';
+  readonly type: CellType;
+}
+
+/** The outputs of `controls`, in order. All are active at 1. */
+export const CONTROLS = ['next', 'clock', 'clear', 'preset'] as const;
+
+export interface FlipFlopCell extends Described {
+  readonly kind: 'flip-flop';
+  /** Reads the input pins, and then the stored value. */
+  readonly controls: CellType;
+  /** Each output gives the stored value, or its inverse. */
+  readonly outputs: readonly { readonly name: string; readonly inverts: boolean }[];
+}
+
+/** A filler or a tap has no outputs, and nothing to test. */
+export interface OtherCell extends Described {
+  readonly kind: 'empty' | 'unsupported';
+  readonly what: string;
+}
+
+export type LibraryCell = LogicCell | FlipFlopCell | OtherCell;
+
+export interface CellLibrary {
+  readonly name: string;
+  readonly span: () => Span | undefined;
+  /** A cell is read when it is first asked for, so that an odd one that no design uses does no harm. */
+  readonly cells: ReadonlyMap<string, () => LibraryCell>;
+}

@@ -1,0 +1,65 @@
+/* What the test hardware costs on a real library. */
+
+import { VerilogNames } from '../backends/verilog/names.js';
+import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
+import type { BuiltDesign } from '../frontends/netlist-json/read.js';
+import { type Area, formatShare } from '../ir/area.js';
+import type { CellType } from '../ir/cell-type.js';
+import { lowBits } from '../support/numbers.js';
+import { addersIn, cellModuleOf, designModules } from './design-modules.js';
+import { plainCircuit } from './plain.js';
+import { areaOfCells, countCells, flipFlopsOf, type Mapped, synthesize } from './synthesis.js';
+import type { Targets } from './targets.js';
+
+const rounded = (area: number): number => Math.round(100 * area) / 100;
+
+export function areaOfModule(mapped: Mapped, targets: Targets, module: string): number {
+  return rounded(areaOfCells(countCells(mapped, targets, module)));
+}
+
+/** The circuit as written, mapped like its design but with its constants optimised away. */
+export function mapPlain(built: BuiltDesign, isFlat: boolean, targets: Targets): Mapped {
+  const plain = plainCircuit(built);
+  const modules = designModules(
+    plain,
+    new VerilogNames(plain, built.module),
+    isFlat ? 'flat' : 'trimmed',
+    targets,
+  );
+  return synthesize({ modules, flipFlops: flipFlopsOf(plain) }, targets);
+}
+
+export function areaAdded(built: BuiltDesign, area: number, isFlat: boolean, targets: Targets): Area {
+  const source = areaOfModule(mapPlain(built, isFlat, targets), targets, built.module);
+  return { source, added: rounded(area - source), unit: 'library' };
+}
+
+/** A warning for each changed type of cell that has lost a full adder. */
+export function lostAdders({ netlist, originals }: BuiltDesign, targets: Targets): Diagnostic[] {
+  const whole = (logic: CellType): Parameters<typeof addersIn>[0] => ({
+    logic,
+    live: lowBits(logic.outputs.length),
+  });
+  const fullAdders = (type: CellType): number =>
+    addersIn(whole(type), targets).filter(({ operands }) => operands.length === 3).length;
+  return [...originals]
+    .filter(([changed, written]) => fullAdders(changed) < fullAdders(written))
+    .map(([changed, written]) => {
+      const modules = new Map(
+        Object.entries({ changed, written }).map(([name, type]) => [
+          name,
+          cellModuleOf(whole(type), type, targets),
+        ]),
+      );
+      const mapped = synthesize({ modules, flipFlops: [] }, targets);
+      const [area, source] = [...modules.keys()].map((name) => areaOfModule(mapped, targets, name));
+      const count = netlist.typeOf.filter((type) => netlist.types[type] === changed).length;
+      return warning(
+        'no-library-adder',
+        undefined,
+        count,
+        written.name,
+        formatShare({ source, added: area - source, unit: 'library' }),
+      );
+    });
+}

@@ -1,0 +1,40 @@
+/* The circuit as written, from a compiled design: the baseline for its area. */
+
+import type { BuiltDesign } from '../frontends/netlist-json/read.js';
+import { type CellType, cellType } from '../ir/cell-type.js';
+import { inputPorts, markNets, type Netlist, resultsOnly, siteOfCell, ZERO } from '../ir/netlist.js';
+import { isRegister, REGISTER } from '../ir/register.js';
+
+/** Keeps the pins of the cell that it stands in for, so that no net changes its number. */
+function onPinsOf({ inputs }: CellType, written: CellType): CellType {
+  const own = written.inputs.length;
+  const moved = (signal: number): number => (signal < own ? signal : signal + inputs.length - own);
+  const gates = written.gates.map((gate) => ({ ...gate, operands: gate.operands.map(moved) }));
+  return cellType({ ...written, inputs, gates, results: written.results.map(moved) });
+}
+
+const NO_REGISTER = cellType({ ...REGISTER, gates: [{ kind: 'zero', operands: [] }], results: [1] });
+
+/** Test inputs are tied to 0 and test outputs are gone. What that leaves of the test points, trimming removes. */
+export function plainCircuit({ netlist, originals }: BuiltDesign): Netlist {
+  const isTestPin = markNets(
+    netlist,
+    inputPorts(netlist).filter(({ test }) => test),
+  );
+  const tied = (nets: Int32Array): Int32Array => nets.map((net) => (isTestPin[net] ? ZERO : net));
+  const types = netlist.types.map((type) =>
+    originals.has(type) ? onPinsOf(type, originals.get(type)!) : type,
+  );
+  const isAddedRegister = (cell: number): boolean =>
+    isRegister(netlist, cell) && siteOfCell(netlist, cell).added !== undefined;
+  return {
+    ...netlist,
+    types: [...types, NO_REGISTER],
+    typeOf: netlist.typeOf.map((type, cell) => (isAddedRegister(cell) ? types.length : type)),
+    pins: tied(netlist.pins),
+    ports: resultsOnly(netlist).ports.map((port) => {
+      if (port.clocking?.pin === 'added') return { ...port, clocking: { ...port.clocking, pin: 'absent' } };
+      return port.direction === 'output' ? { ...port, nets: tied(port.nets) } : port;
+    }),
+  };
+}

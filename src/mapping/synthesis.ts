@@ -1,0 +1,139 @@
+/*
+ * Technology mapping for the least area, by the embedded Yosys and ABC. ABC gets the library as a short genlib file, since
+ * it would read a whole Liberty file again for each module.
+ */
+
+import { identifier } from '../backends/verilog/syntax.js';
+import { type Modules, runScript } from '../frontends/verilog/yosys.js';
+import { coverRows } from '../ir/gates.js';
+import type { LibraryCell } from '../ir/library.js';
+import type { Netlist } from '../ir/netlist.js';
+import { clockingOf } from '../ir/register.js';
+import { groupBy, maxBy, range, sum } from '../support/collections.js';
+import { blackBox } from './module-builder.js';
+import type { PlainFlipFlop, Targets } from './targets.js';
+
+export interface Mapped {
+  /** Every module but the library's, in structural Verilog. */
+  readonly verilog: string;
+  readonly modules: Modules;
+}
+
+function genlibOf({ gates }: Targets): string {
+  // Of two covers with one area, that with fewer gates has fewer pins to test.
+  const perGate = (gates[0].area || 1) / 50;
+  const lines = gates.map(({ name, area, type: { inputs, outputs, table } }) => {
+    const cubes = coverRows(
+      range(table.length).filter((row) => table[row]),
+      inputs.length,
+    );
+    const products = cubes.map(({ care, value }) =>
+      inputs.flatMap((pin, at) => {
+        const bit = 1 << (inputs.length - 1 - at);
+        return care & bit ? `${value & bit ? '' : '!'}${pin}` : [];
+      }),
+    );
+    const readsAll = inputs.every((pin) =>
+      products.flat().some((literal) => literal.replace('!', '') === pin),
+    );
+    return readsAll
+      ? `GATE ${name} ${area + perGate} ${outputs[0]}=${products.map((each) => each.join('*')).join('+')}; PIN * UNKNOWN 1 999 1 0 1 0\n`
+      : '';
+  });
+  return `GATE ZERO 0 Y=CONST0;\nGATE ONE 0 Y=CONST1;\n${lines.join('')}`;
+}
+
+/** The rule by which `techmap` turns one of Yosys's flip-flops into the library's. */
+function flipFlopRule(type: string, { cell, inputs }: PlainFlipFlop): string {
+  const { name, inverts } = maxBy(cell.outputs, (each) => Number(!each.inverts))!;
+  const pins = inputs.map((signal, at) => `.${identifier(cell.controls.inputs[at])}(${signal}), `).join('');
+  return `module \\${type} (input C, D, ${type === '$_DFF_P_' ? '' : 'R, '}output Q);
+    wire stored;
+    ${identifier(cell.name)} _TECHMAP_REPLACE_ (${pins}.${identifier(name)}(stored));
+    assign Q = ${inverts ? '~' : ''}stored;
+  endmodule\n`;
+}
+
+export interface Job {
+  readonly modules: ReadonlyMap<string, object>;
+  /** Yosys's flip-flops that the design has. */
+  readonly flipFlops: readonly ('$_DFF_P_' | '$_DFF_PN0_')[];
+  /** Commands before the mapping and after it, with the files that they read. */
+  readonly before?: string;
+  readonly after?: string;
+  readonly files?: Readonly<Record<string, string>>;
+}
+
+const AREA_SCRIPT = '+strash;dc2;dch;amap,-m';
+
+export function synthesize(
+  { modules, flipFlops, before = '', after = '', files }: Job,
+  targets: Targets,
+): Mapped {
+  const rules = flipFlops.map((type) =>
+    flipFlopRule(
+      type,
+      targets.flipFlop(type !== '$_DFF_P_') ??
+        targets.lacks(
+          `flip-flop on the rising edge${type === '$_DFF_P_' ? '' : ' with an asynchronous reset'}`,
+        ),
+    ),
+  );
+  const boxes = targets.cells.map((cell): [string, object] => [
+    cell.name,
+    cell.kind === 'logic'
+      ? blackBox(cell.type.inputs, cell.type.outputs)
+      : blackBox(
+          cell.controls.inputs.slice(0, -1),
+          cell.outputs.map(({ name }) => name),
+        ),
+  ]);
+  const script = [
+    'read_json in.json',
+    before,
+    rules.length > 0
+      ? `dfflegalize ${flipFlops.map((type) => `-cell ${type} x`).join(' ')}; techmap -map rules.v; simplemap`
+      : '',
+    `opt_clean; abc -genlib cells.genlib -script ${AREA_SCRIPT}; opt_clean`,
+    after,
+    'write_verilog -noattr -noexpr -simple-lhs',
+  ];
+  const {
+    modules: mapped,
+    printed,
+    log,
+  } = runScript(script.filter(Boolean).join('; '), {
+    ...files,
+    'in.json': JSON.stringify({ modules: Object.fromEntries([...boxes, ...modules]) }),
+    'cells.genlib': genlibOf(targets),
+    'rules.v': rules.join(''),
+  });
+  if (!mapped) throw new Error(`Yosys could not map the design: ${log}`);
+  return { verilog: printed.slice(printed.search(/^module /m)), modules: mapped };
+}
+
+/** The instances of each library cell in a module, and in those that it uses. */
+export function countCells({ modules }: Mapped, { library }: Targets, top: string): Map<LibraryCell, number> {
+  const counts = new Map<LibraryCell, number>();
+  const add = (module: string, times: number): void => {
+    for (const [type, { length }] of groupBy(
+      Object.values(modules.get(module)!.cells),
+      (cell) => cell.type,
+    )) {
+      const cell = library.cells.get(type)?.();
+      if (cell) counts.set(cell, (counts.get(cell) ?? 0) + times * length);
+      else if (modules.has(type)) add(type, times * length);
+    }
+  };
+  add(top, 1);
+  return counts;
+}
+
+export function areaOfCells(counts: ReadonlyMap<LibraryCell, number>): number {
+  return sum(Array.from(counts, ([{ area }, count]) => area * count));
+}
+
+export function flipFlopsOf(netlist: Netlist): Job['flipFlops'] {
+  const clocking = clockingOf(netlist);
+  return clocking ? [clocking.pin === 'absent' ? '$_DFF_P_' : '$_DFF_PN0_'] : [];
+}
