@@ -64,6 +64,16 @@ export const ORDERING = { choices: 4, steps: 1500, work: 20_000_000 };
 
 /**
  * For each vector of a greedy test: the faults that it is judged on, the blocks of guesses, the rounds of mutations, and
- * how many of those in a row may gain nothing. A rare fault weighs up to `maxWeight` common ones.
+ * how many of those in a row may gain nothing. A rare fault weighs up to `maxWeight` common ones. Up to `vectors` are built
+ * so, for a circuit with `fromFaults` or more, and a test of up to `shortTest` gets little compaction.
  */
-export const GREEDY = { targets: 2000, guesses: 8, rounds: 40, fruitless: 5, maxWeight: 100 };
+export const GREEDY = {
+  targets: 2000,
+  guesses: 8,
+  rounds: 40,
+  fruitless: 5,
+  maxWeight: 100,
+  vectors: 100,
+  fromFaults: 25_000,
+  shortTest: 40,
+};

@@ -3,17 +3,20 @@
  * of many periodic and random ones, improved by hill climbing. A fault weighs more the less often it has been seen.
  */
 
+import type { FaultModel } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
-import { inputCount } from '../ir/netlist.js';
+import { inputCount, type Netlist } from '../ir/netlist.js';
 import { bitAt, LANES, packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { withSatAtpg } from '../sat/sat-atpg.js';
-import type { FaultList } from '../sim/fault-list.js';
+import { FaultList } from '../sim/fault-list.js';
 import { maxBy, range, sum } from '../support/collections.js';
 import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
-import { GREEDY } from './budget.js';
+import { GREEDY, USUAL_EFFORT } from './budget.js';
+import { compact } from './compaction.js';
 import { Detector } from './detection-table.js';
-import { mutations, periodicBlock, randomBlock } from './random.js';
-import { inWindow } from './redundancy.js';
+import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
+import { dropByStructure, inWindow } from './redundancy.js';
+import { generateVectors, topUp } from './top-up.js';
 
 class Greedy {
   private readonly detector: Detector;
@@ -33,7 +36,7 @@ class Greedy {
   run(seed: (target: SiteFault) => Vector | undefined, onStep: () => void): Vector[] {
     const { netlist, targets } = this.detector;
     const test: Vector[] = [];
-    for (let isGuessing = true; this.open.length > 0;) {
+    for (let isGuessing = true; this.open.length > 0 && test.length < GREEDY.vectors;) {
       onStep();
       const sample = this.sample();
       let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
@@ -82,7 +85,7 @@ class Greedy {
     const { netlist } = this.detector;
     const weights = sample.map((target) => this.weightOf(target));
     const guesses = range(GREEDY.guesses).map((round) => {
-      const block = (round % 4 === 3 ? randomBlock : periodicBlock)(netlist, this.random);
+      const block = [periodicBlock, sparseBlock, periodicBlock, randomBlock][round % 4](netlist, this.random);
       const scores = this.scoresOf(block, sample, weights, true);
       const lane = scores.indexOf(Math.max(...scores));
       return { vector: unpackVectors(block)[lane], score: scores[lane] };
@@ -109,14 +112,42 @@ class Greedy {
   }
 }
 
-/** Vectors for the listed faults, as far as they have any. */
+/** Vectors for the listed faults. In a long test, the last ones come from `generateVectors`, which takes less care. */
 export function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
-  return withSatAtpg(faults.netlist, false, (prover) =>
+  const { netlist } = faults;
+  const vectors = withSatAtpg(netlist, false, (prover) =>
     new Greedy(faults).run(({ unit, fault }) => {
-      if (inWindow(faults.netlist, unit, false, (near) => near.isUntestable(unit, fault))) return undefined;
+      if (inWindow(netlist, unit, false, (near) => near.isUntestable(unit, fault))) return undefined;
       const verdict =
         prover.excite(unit, fault) === 'untestable' ? 'untestable' : prover.generateTest(unit, fault);
       return typeof verdict === 'string' ? undefined : verdict;
     }, onStep),
   );
+  if (vectors.length < GREEDY.vectors) return vectors;
+  return [
+    ...vectors,
+    ...generateVectors(faults.copy().apply(packVectors(vectors, inputCount(netlist))), onStep),
+  ];
+}
+
+/** As few vectors as can be found for the faults on a list. */
+export function extension(faults: FaultList, onStep: () => void): Vector[] {
+  dropByStructure(faults, false);
+  const found = greedyVectors(faults, onStep);
+  return found.length > 0 ? compact(faults, found, USUAL_EFFORT, onStep) : [];
+}
+
+/** Like `topUp`, but for a circuit with too many faults for that to compact well, it builds a short test from the start. */
+export function shortTest(netlist: Netlist, model: FaultModel, start: Vectors, onStep: () => void): Vectors {
+  const all = new FaultList(netlist, model);
+  if (model.normalOnly || all.total < GREEDY.fromFaults) return topUp(netlist, model, start, onStep);
+  dropByStructure(all, false);
+  const added = greedyVectors(all.copy().apply(start), onStep);
+  if (added.length === 0 && start.count > 0) return start;
+  const completed = [...unpackVectors(start), ...added];
+  const fresh = start.count > 0 && added.length > start.count ? greedyVectors(all, onStep) : completed;
+  const found = fresh.length < completed.length ? fresh : completed;
+  // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short one.
+  const work = USUAL_EFFORT.work / (found.length > GREEDY.shortTest ? 1 : 4);
+  return packVectors(compact(all, found, { ...USUAL_EFFORT, work }, onStep), inputCount(netlist));
 }

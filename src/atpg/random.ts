@@ -45,25 +45,65 @@ export function periodicBlock(netlist: Netlist, random: () => number): Vectors {
   return vectors;
 }
 
-/** A vector in lane 0, and in each other lane with one bit flipped, a run of bits, or every so many bits of a run. */
-export function mutations(netlist: Netlist, vector: Vector, random: () => number): Vectors {
-  const block = Int32Array.from(vector, (value) => -value);
-  const draw = (count: number): number => (random() >>> 0) % count;
-  const ports = inputPorts(netlist).filter(({ nets }) => nets.length > 0);
-  for (let lane = 1; lane < LANES && ports.length > 0; lane++) {
-    for (let changes = 1 + draw(2); changes > 0; changes--) {
-      const { nets } = ports[draw(ports.length)];
-      const [step, at] = [PERIODS[draw(PERIODS.length)], draw(nets.length)];
-      const [from, to] = [
-        [at, at + 1],
-        [at, at + 1],
-        [at, nets.length],
-        [at % step, at + 1],
-        [at % step, nets.length],
-        [at, at + 1 + draw(nets.length - at)],
-      ][draw(6)];
-      for (let bit = from; bit < to; bit += step) block[nets[bit] - FIRST_INPUT] ^= 1 << lane;
+const drawFrom =
+  (random: () => number) =>
+  (count: number): number =>
+    (random() >>> 0) % count;
+
+/** From 1 to `most`, with each order of magnitude as likely as another. */
+function drawLength(most: number, random: () => number): number {
+  const bits = 1 + drawFrom(random)(32 - Math.clz32(most));
+  return Math.min(most, 1 + drawFrom(random)(2 ** bits));
+}
+
+/** Each port is constant but for marks a long way apart, so that carries run far, and side by side. */
+export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
+  const [vectors, draw] = [emptyVectors(LANES, inputCount(netlist)), drawFrom(random)];
+  const ports = inputPorts(netlist);
+  const widest = ports.reduce((most, { nets }) => Math.max(most, nets.length), 1);
+  for (let lane = 0; lane < LANES; lane++) {
+    const period = drawLength(widest, random);
+    const offset = draw(period);
+    for (const { nets } of ports) {
+      // One bit for the constant, and one for each of two marks in turn.
+      const values = random();
+      nets.forEach((net, bit) => {
+        const mark = bit % period === offset ? 1 + (Math.floor(bit / period) & 1) : 0;
+        vectors.blocks[0][net - FIRST_INPUT] |= ((values >> mark) & 1) << lane;
+      });
     }
+  }
+  return vectors;
+}
+
+/** A vector in lane 0. Each other lane has some bits of it flipped, or a stretch of all its ports copied from elsewhere. */
+export function mutations(netlist: Netlist, vector: Vector, random: () => number): Vectors {
+  const [block, draw] = [Int32Array.from(vector, (value) => -value), drawFrom(random)];
+  const ports = inputPorts(netlist).filter(({ nets }) => nets.length > 0);
+  const flip = (lane: number, nets: Int32Array): void => {
+    const [step, at] = [PERIODS[draw(PERIODS.length)], draw(nets.length)];
+    const [from, to] = [
+      [at, at + 1],
+      [at, at + 1],
+      [at, nets.length],
+      [at % step, at + 1],
+      [at % step, nets.length],
+      [at, at + 1 + draw(nets.length - at)],
+    ][draw(6)];
+    for (let bit = from; bit < to; bit += step) block[nets[bit] - FIRST_INPUT] ^= 1 << lane;
+  };
+  const copy = (lane: number, width: number): void => {
+    const length = drawLength(width, random);
+    const [from, to] = [draw(width - length + 1), draw(width - length + 1)];
+    for (const { nets } of ports.filter((port) => port.nets.length >= width)) {
+      const first = nets[0] - FIRST_INPUT;
+      for (let bit = 0; bit < length; bit++)
+        block[first + to + bit] ^= (vector[first + to + bit] ^ vector[first + from + bit]) << lane;
+    }
+  };
+  for (let lane = 1; lane < LANES && ports.length > 0; lane++) {
+    if (lane % 3 === 0) copy(lane, ports[draw(ports.length)].nets.length);
+    else for (let changes = 1 + draw(2); changes > 0; changes--) flip(lane, ports[draw(ports.length)].nets);
   }
   return { count: LANES, width: vector.length, blocks: [block] };
 }

@@ -4,16 +4,18 @@
  */
 
 import { reachableRows } from '../analysis/reachability.js';
-import { actsAsWires, timingOf } from '../analysis/timing.js';
+import { actsAsWires, keepsStages, timingOf } from '../analysis/timing.js';
 import type { CellFault } from '../faults/models.js';
 import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
 import { liveNets, netsBehindResults } from '../ir/liveness.js';
-import { inputPorts, markNets, type Netlist } from '../ir/netlist.js';
-import { hasFeedback } from '../ir/register.js';
+import { inputPorts, markNets, type Netlist, ZERO } from '../ir/netlist.js';
+import { hasFeedback, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
+import { NEVER_RESETS } from '../sim/sequential/faults.js';
+import { groupBy } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, WINDOW } from './budget.js';
 
@@ -94,6 +96,27 @@ export function dropUntestable(
     dropProved(faults, openSites(faults), prover);
   });
   return faults;
+}
+
+/**
+ * Drops the faults of ignoring the reset that cannot show. In a pipeline, such a flip-flop gives a 1 to a wave in which all
+ * the rest of its stage is 0, so the question is combinational.
+ */
+export function dropUnseenResets(netlist: Netlist, faults: FaultList, normalOperation: boolean): void {
+  const left = [...faults.undetected()].filter(([, own]) => own.includes(NEVER_RESETS));
+  if (left.length === 0 || !keepsStages(netlist, false)) return;
+  const { stage } = timingOf(netlist);
+  const stageOf = (cell: number): number => stage[netlist.outputStart[cell]];
+  const raised = { effects: [{ row: 0, flips: 1 }], label: '' };
+  for (const [own, sites] of groupBy(left, ([site]) => stageOf(site))) {
+    const pins = netlist.pins.slice();
+    for (const cell of registersOf(netlist).cells)
+      if (stageOf(cell) === own) pins[netlist.pinStart[cell]] = ZERO;
+    withSatAtpg({ ...netlist, pins }, normalOperation, (prover) => {
+      for (const [site] of sites)
+        if (prover.isUntestable(site, raised)) faults.drop(site, (fault) => fault === NEVER_RESETS);
+    });
+  }
 }
 
 /** With no feedback, an induction over the latency decides every fault. */

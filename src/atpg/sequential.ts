@@ -24,7 +24,7 @@ import {
   MIN_REACH,
 } from './budget.js';
 import { SequenceHillClimb } from './hill-climb.js';
-import { dropAsLogic, inductionDepth } from './redundancy.js';
+import { dropAsLogic, dropUnseenResets, inductionDepth } from './redundancy.js';
 
 export interface SequenceSettings {
   readonly model: FaultModel;
@@ -104,9 +104,10 @@ class Sequence {
     const prover = new SequenceProver(netlist);
     const reach = Math.max(MIN_REACH, 2 * registersOf(netlist).cells.length);
     let failures = 0;
+    dropUnseenResets(netlist, faults, settings.model.normalOnly);
     for (const target of [...simulator.open()]) {
       if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
-      if (!target.isOpen()) continue;
+      if (!target.isOpen() || !faults.undetectedIn(target.unit).includes(target.fault)) continue;
       const expose = (most: number): Vector[] | undefined =>
         prover.generateTest(target, simulator.good.state, most, this.others(target.unit));
       const needsNoTest = (depth: number): boolean =>

@@ -10,7 +10,6 @@ import { FaultList } from '../sim/fault-list.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
 import { FRUITLESS_RANDOM_BLOCKS, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
-import { greedyVectors } from './greedy.js';
 import { randomBlock, rotations } from './random.js';
 import { dropByStructure } from './redundancy.js';
 
@@ -83,13 +82,4 @@ export function topUp(
   const lastFirst = packVectors([...added.toReversed(), ...unpackVectors(start)], width);
   const kept = usefulOf(new FaultList(netlist, model), lastFirst);
   return packVectors(compact(new FaultList(netlist, model), kept, effort, onStep), width);
-}
-
-/** As few vectors as can be found for the faults on a list. */
-export function extension(faults: FaultList, onStep: () => void): Vector[] {
-  dropByStructure(faults, false);
-  const found = greedyVectors(faults, onStep);
-  if (found.length === 0) return [];
-  const kept = usefulOf(faults.copy(), packVectors(found.toReversed(), inputCount(faults.netlist)));
-  return compact(faults, kept, USUAL_EFFORT, onStep);
 }

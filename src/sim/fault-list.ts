@@ -112,7 +112,8 @@ export class FaultList {
     observe: Observe = (good) => new Propagation(this.netlist, good),
     keeps: boolean,
   ): this {
-    const { cellCount } = this.netlist;
+    const { cellCount, pinStart, outputStart } = this.netlist;
+    const anyLane = !listener && !this.model.captures;
     vectors.blocks.forEach((inputs, block) => {
       if (this.undetectedCount === 0) return;
       const good = simulateBlock(this.netlist, inputs);
@@ -127,16 +128,16 @@ export class FaultList {
         });
       for (let cell = cellCount - 1; cell >= 0; cell--) {
         if (this.remaining[cell].faults.length === 0) continue;
-        this.simulateCell(cell, good, lanes, propagation);
+        rowLanes(this.netlist, cell, good, lanes, this.rows);
+        if (pinStart[cell + 1] - pinStart[cell] === 1)
+          this.simulateWire(cell, outputStart[cell], propagation, anyLane);
+        else this.simulateCell(cell, propagation);
         this.dropDetected(cell, tell, launched);
       }
       for (let at = cellCount; at < this.remaining.length; at++) {
         const net = -this.unitAt(at);
-        [this.rows[0], this.rows[1], this.shown[1]] = [lanes & ~good[net], lanes & good[net], 0];
-        for (const row of this.remaining[at].effectRow) {
-          if (this.rows[row])
-            this.shown[1] |= propagation.shows(net, 1, this.rows[row], !listener && !launched);
-        }
+        [this.rows[0], this.rows[1]] = [lanes & ~good[net], lanes & good[net]];
+        this.simulateWire(at, net, propagation, anyLane);
         this.dropDetected(at, tell, launched);
       }
     });
@@ -170,9 +171,18 @@ export class FaultList {
     return unit >= 0 ? unit : this.netlist.cellCount - unit - FIRST_INPUT;
   }
 
-  private simulateCell(cell: number, good: Int32Array, lanes: number, propagation: Observer): void {
+  /** An input or a register may feed a whole row of cells. One lane for each value is far quicker to find than all. */
+  private simulateWire(at: number, net: number, propagation: Observer, anyLane: boolean): void {
+    const { words, rowsOfWord } = this.remaining[at];
+    words.forEach((word, each) => {
+      this.shown[word] = 0;
+      for (const row of rowsOfWord[each])
+        if (this.rows[row]) this.shown[word] |= propagation.shows(net, word, this.rows[row], anyLane);
+    });
+  }
+
+  private simulateCell(cell: number, propagation: Observer): void {
     const { words, rowsOfWord } = this.remaining[cell];
-    rowLanes(this.netlist, cell, good, lanes, this.rows);
     for (let at = 0; at < words.length; at++) {
       const rows = rowsOfWord[at];
       let excited = 0;

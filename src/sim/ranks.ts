@@ -5,6 +5,7 @@
 
 import { pinEffects } from '../ir/cell-type.js';
 import { markNets, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
+import { registersOf } from '../ir/register.js';
 import { memoized } from '../support/collections.js';
 import { type Adjacency, buildAdjacency, stronglyConnected } from '../support/graph.js';
 import { lowestBit } from '../support/numbers.js';
@@ -70,12 +71,15 @@ export const ranksOf = memoized((netlist: Netlist): Ranks => {
   // Each net joins the tree of its main path. Trees that errors cannot cross both ways then get ranks of their own.
   const { start, items } = dependents;
   const alwaysPasses = new Uint8Array(netCount);
+  // A chain of registers that feeds each stage on its way is a broadcast too.
+  const isDelayed = new Uint8Array(netCount);
+  for (const net of registersOf(netlist).d) isDelayed[net] = 1;
   const treeOf = new Int32Array(netCount);
   let trees = 0;
   for (let net = netCount - 1; net >= 0; net--) {
     const count = start[net + 1] - start[net];
     let ways = 0;
-    if (count <= MAX_DEPENDENTS_ON_A_PATH && net >= outputStart[0]) {
+    if (count <= (isDelayed[net] ? 1 : MAX_DEPENDENTS_ON_A_PATH) && net >= outputStart[0]) {
       for (let at = start[net]; at < start[net + 1]; at++) if (items[at] === mainPath[net]) ways++;
     }
     if (ways === 1) alwaysPasses[net] = 1;

@@ -6,7 +6,7 @@
 import { fromWiring, withLoops } from '../analysis/coordinates.js';
 import { structureOf } from '../analysis/growth-shape.js';
 import { doublings, workOfACell } from '../analysis/samples.js';
-import { topUp } from '../atpg/top-up.js';
+import { shortTest } from '../atpg/greedy.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { AREA_LIMIT, testPointShare } from '../ir/area.js';
 import { unlessMismatch } from '../ir/edits.js';
@@ -34,7 +34,7 @@ function testPointsFor(family: Family, goals: Goals, areaLimit: number): Control
 }
 
 /** Its test points only make harmless faults testable, so they are left out where they add more than `areaLimit`. */
-export const atpgWithin = (areaLimit: number): Strategy => ({
+export const atpgWithin = (areaLimit: number, complete: typeof shortTest): Strategy => ({
   name: 'atpg',
   summary: 'vectors generated fault by fault, and compacted',
   scope: 'combinational',
@@ -56,7 +56,7 @@ export const atpgWithin = (areaLimit: number): Strategy => ({
         emptyVectors(0, inputCount(netlist));
       return {
         edits,
-        vectors: topUp(netlist, model, start, () => onProgress('generating vectors for single faults')),
+        vectors: complete(netlist, model, start, () => onProgress('generating vectors for single faults')),
       };
     });
     const reason = isRegular
@@ -70,4 +70,4 @@ export const atpgWithin = (areaLimit: number): Strategy => ({
   },
 });
 
-export const atpgStrategy = atpgWithin(AREA_LIMIT);
+export const atpgStrategy = atpgWithin(AREA_LIMIT, shortTest);

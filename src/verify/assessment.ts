@@ -1,7 +1,7 @@
 /* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
 
 import { actsAsWires } from '../analysis/timing.js';
-import { dropAsLogic, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
+import { dropAsLogic, dropUnseenResets, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
 import type { Netlist } from '../ir/netlist.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
@@ -47,6 +47,7 @@ export function assessClocked(netlist: Netlist, faults: FaultList): Assessment {
   if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults);
+    dropUnseenResets(netlist, faults, true);
     const prover = new SequenceProver(netlist);
     for (const [unit] of faults.undetected())
       faults.drop(

@@ -25,13 +25,11 @@ test('a function has the precedence of Liberty, in each of its spellings', () =>
     formula: fc.oneof(
       { maxDepth: 4 },
       pin,
-      fc
-        .tuple(tie('formula'), fc.boolean())
-        .map(([x, isAfter]) => ({
-          text: isAfter ? `${at(4, x)}'` : `!${at(4, x)}`,
-          level: 4,
-          table: x.table ^ 0xff,
-        })),
+      fc.tuple(tie('formula'), fc.boolean()).map(([x, isAfter]) => ({
+        text: isAfter ? `${at(4, x)}'` : `!${at(4, x)}`,
+        level: 4,
+        table: x.table ^ 0xff,
+      })),
       fc.tuple(tie('formula'), tie('formula'), fc.constantFrom(...binary)).map(([x, y, [sign, level]]) => ({
         text: `${at(level, x)}${sign}${at(level, y)}`,
         level,

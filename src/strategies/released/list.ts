@@ -1,3 +1,4 @@
+import { topUp } from '../../atpg/top-up.js';
 import type { Family } from '../../ir/family.js';
 import { atpgWithin } from '../atpg.js';
 import { runsStrategy } from '../bilateral/strategy.js';
@@ -17,7 +18,7 @@ const COMBINATIONAL = [
   blocksStrategy('blocks'),
   blocksStrategy('grid'),
   recursiveStrategy,
-  atpgWithin(Infinity),
+  atpgWithin(Infinity, topUp),
 ];
 const RELEASED = [
   multiCellStrategy,

@@ -4,7 +4,7 @@
  */
 
 import { driversOf, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
-import { getOrAdd, groupBy, memoized, range, sum } from '../../support/collections.js';
+import { getOrAdd, groupBy, memoized, range } from '../../support/collections.js';
 import { LATE_PIN, MAX_CHOICES, MAX_COMPARED, MAX_XORS_A_CELL, ONWARD_COST } from './budget.js';
 import type { LabelSimulator } from './label-simulator.js';
 
@@ -25,7 +25,7 @@ const timingOf = memoized((netlist: Netlist) => {
     });
   }
   const levels = [...groupBy(range(netlist.cellCount), (cell) => depths[cell])].sort(([x], [y]) => x - y);
-  return { depths, prices, levels: levels.map(([, cells]) => cells) };
+  return { depths, prices, readers: readersOf(netlist), levels: levels.map(([, cells]) => cells) };
 });
 
 const choiceLists = new Map<string, number[][][]>();
@@ -107,9 +107,10 @@ class ControlPointInsertion {
       for (const flips of choices) {
         for (let pin = 0; pin < nets.length; pin++) labels.flips[first + pin] = flips[pin];
         if (waves.evaluate(cell) > 0) continue;
-        const isNew = (pin: number): boolean =>
-          flips[pin] > 0 && !tied[pin] && !this.users.get(this.gateOf(nets[pin], flips[pin]));
-        const price = sum(nets.map((_, pin) => (isNew(pin) ? this.timing.prices[first + pin] : 0)));
+        let price = 0;
+        for (let pin = 0; pin < nets.length; pin++)
+          if (flips[pin] > 0 && !tied[pin] && !this.users.get(this.gateOf(nets[pin], flips[pin])))
+            price += this.timing.prices[first + pin];
         const cost = price + this.costToReaders(cell);
         least = Math.min(least, Math.floor(price));
         if (cost < best.cost) best = { flips, cost };
@@ -124,17 +125,17 @@ class ControlPointInsertion {
   /** A guess at the XORs that a cell's outputs make necessary further on. */
   private costToReaders(cell: number): number {
     const { netlist, labels } = this.waves;
-    const { depths } = this.timing;
-    const { start, items } = readersOf(netlist);
-    const drivers = driversOf(netlist);
-    const isKnown = (net: number): boolean => drivers[net] < 0 || depths[drivers[net]] <= depths[cell];
+    const {
+      depths,
+      readers: { start, items },
+    } = this.timing;
     let cost = 0;
     for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++) {
       cost += ONWARD_COST.lopsided * Math.abs(this.waves.onesOn(net) / labels.vectors - 0.5);
-      for (const reader of items.subarray(start[net], Math.min(start[net + 1], start[net] + 2))) {
-        if (pinsOf(netlist, reader).every(isKnown) && this.waves.evaluate(reader) > 0)
+      // A reader on the next level has all its waves already.
+      for (let at = start[net]; at < start[net + 1] && at < start[net] + 2; at++)
+        if (depths[items[at]] === depths[cell] + 1 && this.waves.evaluate(items[at]) > 0)
           cost += ONWARD_COST.shortReader;
-      }
     }
     return cost;
   }
