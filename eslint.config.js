@@ -13,11 +13,12 @@ const LAYERS = [
   'sat',
   'analysis',
   'atpg',
+  'layout',
   'verify',
   'strategies',
   'check',
   'backends',
-    'frontends',
+  'frontends',
   'mapping',
   'cli',
 ];

@@ -10,7 +10,14 @@ import { line, reportOf, TREES, vectorsOf } from './tables.js';
 
 const PAGE = 'docs/trees.md';
 /** In two-input NAND gates, as in Table 4 of Kito, Hanai and Takagi; their overheads are from Table 5. */
-const AREAS = { full_adder: 8.5, half_adder: 4, product_bit: 1.5, test_xor: 2.5, test_not: 1 };
+const AREAS = {
+  full_adder: 8.5,
+  half_adder: 4,
+  product_bit: 1.5,
+  test_xor: 2.5,
+  test_compact: 2.5,
+  test_not: 1,
+};
 const PUBLISHED_OVERHEAD = { 16: '27.7%', 32: '21.3%', 64: '14.5%', 128: '9.2%' };
 
 const table = (header, rows) => [header, header.map(() => '---'), ...rows].map(line).join('');

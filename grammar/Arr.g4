@@ -1,6 +1,6 @@
 grammar Arr;
 
-file: (importDecl | cellDecl | arrayDecl)* EOF;
+file: (importDecl | cellDecl | arrayDecl | fabricDecl)* EOF;
 
 // What --ensure and --assume take.
 condition: expr ';'? EOF;
@@ -17,6 +17,8 @@ tableRow: given=pattern '->' result=pattern ';';
 pattern: (INT | '-')+;
 
 arrayDecl: 'array' name ('(' (parameter (',' parameter)* ','?)? ')')? block;
+fabricDecl: 'fabric' name ('(' (parameter (',' parameter)* ','?)? ')')? '{' setting* '}';
+setting: name '=' expr ';';
 parameter: name ('=' expr)?;
 block: '{' statement* '}';
 
@@ -62,7 +64,7 @@ argumentList: argument (',' argument)* ','?;
 argument: (name ':')? expr;
 
 // These words open a construct only where no name could stand.
-name: NAME | 'array' | 'cell' | 'fault' | 'import' | 'in' | 'table' | 'test';
+name: NAME | 'array' | 'cell' | 'fabric' | 'fault' | 'import' | 'in' | 'table' | 'test';
 
 NAME: [a-zA-Z_] [a-zA-Z0-9_]*;
 INT: [0-9]+;

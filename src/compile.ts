@@ -7,6 +7,7 @@ import { defaultPeriod } from './backends/settling.js';
 import { keptParameters } from './backends/verilog/design.js';
 import { KEYWORDS } from './backends/verilog/keywords.js';
 import { VerilogNames } from './backends/verilog/names.js';
+import { compileFabric } from './compile-fabric.js';
 import { type Diagnostic, fail, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import { readPlan } from './frontends/plan/read.js';
@@ -15,7 +16,7 @@ import { readVectors } from './frontends/vec/read.js';
 import {
   entryPoint,
   faultModelOf,
-  loadArray,
+  loadFamily,
   oneOf,
   type Result,
   type SourceOptions,
@@ -252,9 +253,12 @@ export function buildDesign(
 export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint(options, ['source'], (): CompileResult => {
     const { planPath = 'plan.json' } = options;
+    // Bad options are told before a large source is built.
+    const [, formats] = [goalsOf(options), formatsOf(options)];
+    const family = loadFamily(options);
+    if (family.requested.fabric) return compileFabric(family, options);
     const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
-    const [goals, formats] = [goalsOf(options, plan), formatsOf(options)];
-    const { build, diagnostics } = buildDesign(loadArray(options), goals, options, plan);
+    const { build, diagnostics } = buildDesign(family, goalsOf(options, plan), options, plan);
     if (!build) return { status: 'failed', diagnostics };
     return {
       status: statusOf(diagnostics),

@@ -1,12 +1,17 @@
+import type { OutputFile } from './backends/output.js';
 import { type DiagnosisReport, makeDiagnosisReport } from './backends/report/diagnosis-report.js';
 import { countOnes } from './backends/report/grade-report.js';
 import { findMismatches } from './backends/report/mismatches.js';
+import { diagnoseFabric } from './diagnose-fabric.js';
 import { fail } from './diagnostics/diagnostic.js';
+import { Json } from './diagnostics/json.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
 import type { FaultModel } from './faults/models.js';
+import { readBuiltFabric } from './frontends/fabric-json.js';
+import { readBuiltDesign } from './frontends/netlist-json/read.js';
 import { unknownBits, withPowerUpMasked } from './frontends/vec/power-up.js';
 import { readVectors } from './frontends/vec/read.js';
-import { type BuiltOptions, entryPoint, faultModelOf, loadBuilt, type Result } from './input.js';
+import { type BuiltOptions, entryPoint, faultModelOf, type Result, wantsPage } from './input.js';
 import type { Netlist } from './ir/netlist.js';
 import { isClocked } from './ir/register.js';
 import type { VectorFile } from './ir/vector-file.js';
@@ -24,9 +29,14 @@ export interface DiagnoseOptions extends BuiltOptions {
   /** The design's own `.vec` file, which supplies the inputs when `responses` has no column for any. */
   readonly vectors?: Content;
   readonly vectorsPath?: string;
+  /** For a fabric, `html` draws it with the faults. */
+  readonly emit?: readonly string[];
 }
 
-export type DiagnoseResult = Result<{ readonly report: DiagnosisReport }>;
+export type DiagnoseResult = Result<{
+  readonly report: DiagnosisReport;
+  readonly files: readonly OutputFile[];
+}>;
 
 function appliedInputs(observed: VectorFile, netlist: Netlist, options: DiagnoseOptions): Vectors {
   if (observed.inputs) return observed.inputs;
@@ -51,10 +61,18 @@ function suspectsIn(netlist: Netlist, model: FaultModel, observations: Observati
 /** Lists the cells and faults of a compiled design that explain observed responses. */
 export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
   return entryPoint(options, ['netlist', 'responses'], (): DiagnoseResult => {
-    const design = loadBuilt(options);
+    const stored = sourceFile(options.netlistPath ?? 'netlist.json', options.netlist);
+    const [root, file] = [
+      Json.parse(stored),
+      sourceFile(options.responsesPath ?? 'responses.vec', options.responses),
+    ];
+    const [fabric, hasPage] = [readBuiltFabric(root), wantsPage(options)];
+    if (fabric && options.faultModel) fail('not-for-fabric', undefined, '--fault-model');
+    if (fabric) return { status: 'ok', diagnostics: [], ...diagnoseFabric(fabric, file, hasPage) };
+    if (hasPage) fail('no-fabric', undefined, stored.path, '--emit');
+    const design = readBuiltDesign(stored, root);
     const { netlist } = design;
     const model = faultModelOf({ faultModel: options.faultModel ?? design.faultModel });
-    const file = sourceFile(options.responsesPath ?? 'responses.vec', options.responses);
     const given = readVectors(file, netlist, true);
     if (countOnes(given.compared) + countOnes(given.masked) === 0) fail('no-responses', given.lines[0].span);
     const inputs = appliedInputs(given, netlist, options);
@@ -69,6 +87,6 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
       sources: findUnknownSources(netlist, { ...observed, inputs }, bits),
     };
     const report = makeDiagnosisReport(design, model, inputs.count, mismatches, suspects, unknowns);
-    return { status: 'ok', diagnostics: given.warnings, report };
+    return { status: 'ok', diagnostics: given.warnings, report, files: [] };
   });
 }

@@ -5,7 +5,7 @@ import { sourceFile, type Span } from './diagnostics/source.js';
 import type { FileDecl } from './frontends/arr/ast.js';
 import { parseFile } from './frontends/arr/parse.js';
 import { examples } from './generated/examples.js';
-import { loadArray } from './input.js';
+import { loadFamily } from './input.js';
 import type { Parameters } from './ir/family.js';
 import { maxBy } from './support/collections.js';
 
@@ -34,8 +34,8 @@ function offsetOf({ file, line, column }: Span): number {
 }
 
 /** Where each parameter of the top array is declared, default included. */
-function declarations({ source, arrays }: FileDecl): { name: string; from: number; to: number }[] {
-  return (arrays.at(-1)?.parameters ?? []).map(({ name }) => {
+function declarations({ source, arrays, fabrics }: FileDecl): { name: string; from: number; to: number }[] {
+  return ([...fabrics, ...arrays].at(-1)?.parameters ?? []).map(({ name }) => {
     const from = offsetOf(name.span);
     let to = from;
     for (let depth = 0; depth > 0 || !',)'.includes(source.text[to]); to++)
@@ -70,7 +70,7 @@ function describe(text: string): string {
 export function listExamples(): Example[] {
   return NAMES.toSorted((x, y) => Number(x.includes('/')) - Number(y.includes('/'))).flatMap((name) => {
     const file = parseExample(name);
-    if (file.arrays.length === 0) return [];
+    if (file.arrays.length + file.fabrics.length === 0) return [];
     const { text } = file.source;
     const parameters = declarations(file).map(({ from, to }) => text.slice(from, to).trim());
     return {
@@ -111,7 +111,7 @@ export function copyExample(wanted: string, parameters: Parameters): OutputFile[
     .sort((x, y) => y.from - x.from)
     .reduce((all, { from, to, text }) => all.slice(0, from) + text + all.slice(to), file.source.text);
   // A copy that cannot be built at this size is better refused now.
-  if (Object.keys(parameters).length > 0) loadArray({ source, path: file.source.path, parameters });
+  if (Object.keys(parameters).length > 0) loadFamily({ source, path: file.source.path, parameters });
   return [
     { name: `${posix.basename(name)}.arr`, chunks: () => [source] },
     ...vectorsOf(name).map((path) => ({ name: posix.basename(path), chunks: () => [examples.get(path)!] })),

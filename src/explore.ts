@@ -7,10 +7,10 @@ import {
   entryPoint,
   faultModelOf,
   loadArray,
-  oneOf,
   type Result,
   type SourceOptions,
   statusOf,
+  wantsPage,
 } from './input.js';
 import type { Design } from './strategies/driver.js';
 import { designTest } from './strategies/list.js';
@@ -62,8 +62,8 @@ function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, has
 /** Lists the designs that a compile can make and that no other beats in every respect, with the flags for each. */
 export function explore(options: ExploreOptions): Promise<ExploreResult> {
   return entryPoint(options, ['source'], (): ExploreResult => {
-    const { emit = [], top, parameters, faultModel, onProgress } = options;
-    for (const format of emit) oneOf('emit', format, ['html']);
+    const { top, parameters, faultModel, onProgress } = options;
+    const hasPage = wantsPage(options);
     const model = faultModelOf(options);
     const family = loadArray(options);
     const { diagnostics } = checkAssertions(family.requested);
@@ -87,6 +87,6 @@ export function explore(options: ExploreOptions): Promise<ExploreResult> {
     const plain = usual.design.netlist === family.requested.netlist ? [] : unlessRefused({ dft: 'none' });
     const others = furtherChoices(usual.design, family.sizeParameters.length > 0).flatMap(unlessRefused);
     const report = makeExploreReport(family.requested, model, [usual, ...plain], others);
-    return { status: 'ok', diagnostics, report, files: emit.length > 0 ? [designsPage(report)] : [] };
+    return { status: 'ok', diagnostics, report, files: hasPage ? [designsPage(report)] : [] };
   });
 }

@@ -14,4 +14,6 @@ export { grade, type GradeOptions, type GradeResult } from './grade.js';
 export { map, type MapOptions } from './map.js';
 export type { BuiltOptions, LibertyOptions, Result, SourceOptions, Status } from './input.js';
 export { parse, type ParseOptions, type ParseResult } from './parse.js';
+export { type LayoutResult, place, type PlaceOptions, repair, type RepairOptions } from './place.js';
+export type { LayoutReport } from './backends/fabric/layout.js';
 export type { FaultModelName } from './faults/models.js';

@@ -2,6 +2,7 @@ import { type Diagnostic, fail, InputError, mapAll } from './diagnostics/diagnos
 import { type Content, sourceFile } from './diagnostics/source.js';
 import { FAULT_MODELS, type FaultModel, type FaultModelName } from './faults/models.js';
 import { compileClaim } from './frontends/arr/assertions.js';
+import { fabricFamily, topFabric } from './frontends/arr/fabric.js';
 import { familyOf } from './frontends/arr/family.js';
 import { parseExpression } from './frontends/arr/parse.js';
 import { loadProgram, type Program, type ReadFile, topArray } from './frontends/arr/program.js';
@@ -153,7 +154,8 @@ function familyIn(options: SourceOptions): Family {
   onProgress?.('elaborating');
   if (language === 'arr') {
     const program = loadSource(options);
-    return familyOf(program, topArray(program, top), parameters);
+    const fabric = topFabric(program, top);
+    return fabric ? fabricFamily(fabric, parameters) : familyOf(program, topArray(program, top), parameters);
   }
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);
@@ -166,8 +168,14 @@ function familyIn(options: SourceOptions): Family {
   );
 }
 
-/** The circuit of a source in any language, with the claims that the options add. */
+/** For the commands that take no fabric. */
 export function loadArray(options: SourceOptions): Family {
+  const family = loadFamily(options);
+  return family.requested.fabric ? fail('not-for-fabric', family.source.span, 'this command') : family;
+}
+
+/** The circuit of a source in any language, with the claims that the options add. */
+export function loadFamily(options: SourceOptions): Family {
   const family = familyIn(options);
   const { netlist, parameters, assertions } = family.requested;
   const texts = (['assume', 'ensure'] as const).flatMap((kind) =>
@@ -187,4 +195,9 @@ export function loadArray(options: SourceOptions): Family {
 
 export function loadBuilt({ netlist, netlistPath = 'netlist.json' }: BuiltOptions): BuiltDesign {
   return readBuiltDesign(sourceFile(netlistPath, netlist));
+}
+
+/** For the commands whose only further format is a page. */
+export function wantsPage({ emit = [] }: { readonly emit?: readonly string[] }): boolean {
+  return emit.map((format) => oneOf('emit', format, ['html'])).length > 0;
 }

@@ -34,10 +34,20 @@ const SOURCES: Check = [
 ];
 
 const CHECKS = new Map<string, Check>([
-  ...['source', 'netlist', 'plan', 'vectors', 'responses', 'extend'].map((name) => [name, CONTENT] as const),
-  ...['path', 'netlistPath', 'planPath', 'vectorsPath', 'responsesPath', 'extendPath'].map(
-    (name) => [name, TEXT] as const,
+  ...['source', 'netlist', 'plan', 'vectors', 'responses', 'extend', 'fabric', 'layout', 'diagnosis'].map(
+    (name) => [name, CONTENT] as const,
   ),
+  ...[
+    'path',
+    'netlistPath',
+    'planPath',
+    'vectorsPath',
+    'responsesPath',
+    'extendPath',
+    'fabricPath',
+    'layoutPath',
+    'diagnosisPath',
+  ].map((name) => [name, TEXT] as const),
   ...['top', 'name', 'faultModel', 'dft', 'optimize'].map((name) => [name, TEXT] as const),
   ...['strict', 'locate', 'testReset', 'bist', 'flatten'].map((name) => [name, FLAG] as const),
   ...['maxTestInputs', 'maxTestOutputs', 'period'].map((name) => [name, NUMBER] as const),

@@ -1,5 +1,6 @@
 import { locationOf } from './diagnostics/source.js';
 import { portsOf } from './frontends/arr/ast.js';
+import { topFabric } from './frontends/arr/fabric.js';
 import { languageOf } from './frontends/language.js';
 import { entryPoint, loadArray, loadSource, type Result, type SourceOptions } from './input.js';
 import { realPorts } from './ir/netlist.js';
@@ -55,7 +56,8 @@ function parseByBuilding(options: ParseOptions): ParseResult {
 export function parse(options: ParseOptions): Promise<ParseResult> {
   return entryPoint(options, ['source'], (): ParseResult => {
     if (languageOf(options.path, options.source) !== 'arr') return parseByBuilding(options);
-    const { main, cells, arrays } = loadSource(options);
+    const program = loadSource(options);
+    const { main, cells, arrays } = program;
     return {
       status: 'ok',
       diagnostics: [],
@@ -70,7 +72,7 @@ export function parse(options: ParseOptions): Promise<ParseResult> {
           test,
         })),
       })),
-      top: main.arrays.at(-1)?.name.text,
+      top: (topFabric(program) ?? main.arrays.at(-1))?.name.text,
     };
   });
 }

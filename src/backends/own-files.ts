@@ -15,7 +15,9 @@ function marksOf(module: string): Record<string, string> {
     '.v': verilog('(Design )?'),
     '_tb.v': verilog('Self-checking testbench for '),
     '_bist.v': verilog('Self-test wrapper for '),
-    '_bist_tb.v': verilog('Self-checking testbench for the self-test wrapper of '),
+    '_bist_tb.v': verilog('Self-checking testbench for the self-test (wrapper )?of '),
+    '.bit': verilog('Bitstream of '),
+    '.layout.json': JSON_START,
     '_cells.v': verilog('Library cells of '),
     ...Object.fromEntries(
       ['', '_bist'].flatMap((wrapper) =>
@@ -36,6 +38,13 @@ function marksOf(module: string): Record<string, string> {
     '.pat': `^\\* ${TITLE}\\. Written by dftc`,
     '.html': `^<!doctype html>[^]*^<title>.*fault model</title>\n<style>`,
   };
+}
+
+/** A diagnosis of a fabric may write its page beside the design, which it leaves alone. */
+export const DIAGNOSIS_ENDING = '.diagnosis.html';
+
+export function isPage(head: string): boolean {
+  return new RegExp(marksOf('')['.html'], 'm').exec(head)?.index === 0;
 }
 
 /** Every file that a compile of a design may write, and whether a text that starts so is dftc's. */

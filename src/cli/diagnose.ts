@@ -1,12 +1,14 @@
+import { dirname } from 'node:path';
 import { Command } from 'commander';
+import { isPage } from '../backends/own-files.js';
 import type { DiagnosisReport, SuspectCell } from '../backends/report/diagnosis-report.js';
 import { formatJson } from '../backends/report/report.js';
 import { diagnose } from '../diagnose.js';
 import type { FaultModelName } from '../faults/models.js';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { readInput } from './files.js';
-import { builtOptions, vectorsBeside } from './output-folder.js';
-import { faultModelOption, jsonOption } from './source-options.js';
+import { builtOptions, vectorsBeside, writeOwnFiles } from './output-folder.js';
+import { faultModelOption, jsonOption, parseList } from './source-options.js';
 import { aligned, finish, firstLines, headed, print } from './terminal.js';
 
 const MAX_CAUSES_SHOWN = 3;
@@ -15,6 +17,8 @@ interface DiagnoseFlags {
   readonly responses: string;
   readonly faultModel?: FaultModelName;
   readonly json?: boolean;
+  readonly emit?: string[];
+  readonly force?: boolean;
 }
 
 function describeVerdict({ verdict, candidates, otherCells, clocks }: DiagnosisReport): string {
@@ -50,7 +54,7 @@ function describeUnknown({ unknownBits, clocks }: DiagnosisReport): string[] {
   return [`${listSome([...names])}, in ${plural(size, clocks === undefined ? 'vector' : 'clock')}`];
 }
 
-function summarize(report: DiagnosisReport): string {
+function summarize(report: DiagnosisReport, written: readonly string[]): string {
   const failing = [...new Set(report.mismatches.map(({ vector }) => String(vector)))];
   const which = failing.length > 0 ? ` (${listSome(failing, 16)})` : '';
   return headed(report, [
@@ -63,10 +67,14 @@ function summarize(report: DiagnosisReport): string {
     ['Beyond the model', ...describeCells(report.otherCells)],
     ['Unknown bits', ...describeUnknown(report)],
     ['May come from', ...describeCells(report.unknownSources)],
+    ['Wrote', ...written],
   ]);
 }
 
-async function run(path: string, { responses, faultModel, json }: DiagnoseFlags): Promise<void> {
+async function run(
+  path: string,
+  { responses, faultModel, json, emit, force = false }: DiagnoseFlags,
+): Promise<void> {
   const built = builtOptions(path);
   const result = await diagnose({
     ...built,
@@ -74,8 +82,12 @@ async function run(path: string, { responses, faultModel, json }: DiagnoseFlags)
     responses: readInput(responses),
     responsesPath: responses,
     faultModel,
+    emit,
   });
-  if (result.report) print(json ? formatJson(result.report) : summarize(result.report));
+  const { report, files = [] } = result;
+  const own = new Map(files.map(({ name }) => [name, isPage]));
+  const written = files.length > 0 ? await writeOwnFiles(dirname(built.netlistPath), own, files, force) : [];
+  if (report) print(json ? formatJson(report) : summarize(report, written));
   finish(result);
 }
 
@@ -88,6 +100,8 @@ export function diagnoseCommand(): Command {
       'the observed responses, as the testbench writes them with +responses=FILE',
     )
     .addOption(faultModelOption('(default: the one it was compiled for)'))
+    .option('--emit <formats>', 'for a fabric, html draws it with the faults, in the same folder', parseList)
+    .option('--force', 'also replace a file that dftc did not write')
     .addOption(jsonOption())
     .action(run);
 }

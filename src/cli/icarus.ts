@@ -46,7 +46,7 @@ export async function runTestbenches(
   const present = (...endings: string[]): string[] =>
     endings.map((ending) => module + ending).filter((name) => files.includes(name));
   const verdicts = [await runTestbench(folder, present('_cells.v', '.v', '_tb.v'))];
-  if (present('_bist.v').length > 0)
+  if (present('_bist_tb.v').length > 0)
     verdicts.push(await runTestbench(folder, present('_cells.v', '.v', '_bist.v', '_bist_tb.v')));
   return verdicts;
 }

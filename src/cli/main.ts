@@ -11,6 +11,7 @@ import { listCommand } from './list.js';
 import { mapCommand } from './map.js';
 import { rejectMistakes } from './mistakes.js';
 import { newCommand } from './new.js';
+import { placeCommand, repairCommand } from './place.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
@@ -28,6 +29,8 @@ const program = new Command('dftc')
   .addCommand(mapCommand())
   .addCommand(gradeCommand())
   .addCommand(diagnoseCommand())
+  .addCommand(placeCommand())
+  .addCommand(repairCommand())
   .addCommand(listCommand())
   .addCommand(newCommand())
   .hook('preAction', rejectMistakes)

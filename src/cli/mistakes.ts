@@ -55,7 +55,7 @@ export function rejectMistakes(program: Command, command: Command): void {
   const [excess] = takesMore ? [] : command.args.slice(Math.min(1, command.registeredArguments.length));
   if (excess === undefined) return;
   const flag = command.options.find((option) => option.mandatory)?.long;
-  const noun = flag === '--liberty' ? 'each library' : 'a file of vectors';
+  const noun = flag === '--vectors' || flag === '--responses' ? 'a file of vectors' : 'that';
   reject(
     `too many arguments: ${usage} has no use for '${excess}'`,
     flag ? `give ${noun} with ${flag}` : 'run dftc --help for the commands and options',

@@ -10,18 +10,19 @@ import { quoted } from './mistakes.js';
 import { showProgress } from './terminal.js';
 import { isPresent, writeFiles } from './write-folder.js';
 
-function findNetlist(path: string): string {
-  if (path.endsWith(NETLIST_ENDING)) return path;
+/** The one file with that ending in a folder, unless the path is such a file itself. */
+export function findInFolder(path: string, ending: string): string {
+  if (path.endsWith(ending)) return path;
   if (!isFolder(path) && (existsSync(path) || path.endsWith('.arr')))
-    fail('no-design', undefined, path, quoted(path));
-  const found = listFolder(path).filter((name) => name.endsWith(NETLIST_ENDING));
-  if (found.length === 0) fail('no-design', undefined, path);
+    fail('no-design', undefined, path, ending, quoted(path));
+  const found = listFolder(path).filter((name) => name.endsWith(ending));
+  if (found.length === 0) fail('no-design', undefined, path, ending);
   const paths = found.map((name) => join(path, name));
   return paths.length === 1 ? paths[0] : fail('several-designs', undefined, path, paths);
 }
 
 export function builtOptions(path: string): BuiltOptions & { netlistPath: string } {
-  const netlistPath = findNetlist(path);
+  const netlistPath = findInFolder(path, NETLIST_ENDING);
   return { netlist: readInput(netlistPath), netlistPath, onProgress: showProgress };
 }
 

@@ -1,5 +1,4 @@
-import { type Report, spansClocks } from '../backends/report/report.js';
-import { FAULT_MODELS } from '../faults/models.js';
+import { type FabricFacts, modelOf, type Report, spansClocks } from '../backends/report/report.js';
 import { type Area, formatShare } from '../ir/area.js';
 import { STRATEGIES } from '../strategies/list.js';
 import { groupBy, sum } from '../support/collections.js';
@@ -39,16 +38,9 @@ function describeMapping({ mapping, area }: Report): string[] {
   ];
 }
 
-function describeVectors({
-  vectors,
-  clocks = vectors,
-  clocked,
-  lowerBound,
-  cTestable,
-  keptLines,
-  faultModel,
-}: Report): string[] {
-  const { captures } = FAULT_MODELS[faultModel];
+function describeVectors(report: Report): string[] {
+  const { vectors, clocks = vectors, clocked, lowerBound, cTestable, keptLines } = report;
+  const { captures } = modelOf(report)!;
   return [
     `${vectors}${spansClocks(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
     ...(keptLines === undefined
@@ -124,11 +116,46 @@ function describeChanges({ changes }: Report): string[] {
   return groups.length < changes.length ? [...entries, 'the report lists each place'] : entries;
 }
 
+function fabricRows(
+  { configurations, vectors, clocks, cTestable, sizes, faults }: Report,
+  facts: FabricFacts,
+): [string, ...string[]][] {
+  const { rows, columns, bits, clusterBound, completeAfter, pairs, selfTest } = facts;
+  const after = (count: number | null): string =>
+    count === null ? 'NOT complete' : `complete after ${count}`;
+  return [
+    ['Fabric', `${rows} x ${columns} tiles, ${plural(bits, 'configuration bit')}`],
+    [
+      'Configurations',
+      `${configurations}, ${cTestable ? 'C-testable' : 'for this size only'}`,
+      `clusters ${after(completeAfter.clusters)} (lower bound ${clusterBound}), routing ${after(completeAfter.routing)}`,
+    ],
+    ['Vectors', `${vectors} in each, ${plural(clocks!, 'clock')} in all`],
+    ['Sizes', ...describeClaim(sizes)],
+    ['Faults', describeFaults(faults)],
+    ['Told apart', `${formatCount(pairs.toldApart)} of ${formatCount(pairs.sampled)} random pairs of faults`],
+    [
+      'Self-test',
+      ...(selfTest
+        ? [
+            `${plural(selfTest.rounds, 'round')}, ${plural(selfTest.configurations, 'configuration')}; locates ${formatCount(selfTest.located)} of ${plural(selfTest.elements, 'element')}`,
+          ]
+        : []),
+    ],
+  ];
+}
+
 export function summarize(
   report: Report,
   written: readonly string[],
   simulations: readonly string[],
 ): string {
+  if (report.fabric)
+    return headed(report, [
+      ...fabricRows(report, report.fabric),
+      ['Icarus', ...simulations],
+      ['Wrote', ...written],
+    ]);
   const changes = describeChanges(report);
   return headed(report, [
     [

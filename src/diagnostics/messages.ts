@@ -1,6 +1,7 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { CLOCK_MESSAGES } from './clock-messages.js';
+import { FABRIC_MESSAGES } from './fabric-messages.js';
 import type { Message } from './message.js';
 import { MULTIPLE_FAULT_MESSAGES } from './multiple-fault-messages.js';
 import { VERILOG_MESSAGES } from './verilog-messages.js';
@@ -208,15 +209,17 @@ export const MESSAGES = {
   ],
 
   // Output folders
-  'no-design': (path: string, source?: string) =>
+  'no-design': (path: string, ending: string, source?: string) =>
     source
       ? [
           `'${path}' is no compiled design`,
           `give the folder that it was compiled into: dftc ${source} -o out, and then dftc diagnose out`,
         ]
       : [
-          `'${path}' holds no NAME.netlist.json`,
-          'give the output folder of a compile; if an older dftc wrote it, compile again',
+          `'${path}' holds no NAME${ending}`,
+          ending === '.layout.json'
+            ? 'give the output folder of dftc place'
+            : 'give the output folder of a compile; if an older dftc wrote it, compile again',
         ],
   'several-designs': (folder: string, paths: string[]) => [
     `'${folder}' holds ${plural(paths.length, 'design')}`,
@@ -281,6 +284,7 @@ export const MESSAGES = {
 
   ...VERILOG_MESSAGES,
   ...CLOCK_MESSAGES,
+  ...FABRIC_MESSAGES,
   ...MULTIPLE_FAULT_MESSAGES,
 } satisfies Record<string, (...details: never[]) => Message>;
 

@@ -8,6 +8,7 @@ import type { Span } from '../diagnostics/source.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { CellType } from './cell-type.js';
+import type { Fabric } from './fabric.js';
 import type { Netlist, Site } from './netlist.js';
 
 export type Parameters = Readonly<Record<string, number>>;
@@ -47,6 +48,8 @@ export interface Circuit {
   readonly assertions: readonly Assertion[];
   readonly splits: readonly Split[];
   readonly lowered?: readonly Lowered[];
+  /** Of an FPGA, whose netlist is the one with every switch off. */
+  readonly fabric?: Fabric;
 }
 
 /** Each size parameter takes its value in `from`, or that plus a multiple of `modulus`. */

@@ -16,8 +16,9 @@ import type { Targets } from './targets.js';
 export type Structure = 'whole' | 'trimmed' | 'flat';
 
 type CellGates = Pick<Trimmed, 'logic' | 'live'>;
+type Adders = Pick<Targets, 'adders'>;
 
-export function addersIn({ logic, live }: CellGates, { adders }: Targets): AdderMatch[] {
+export function addersIn({ logic, live }: CellGates, { adders }: Adders): AdderMatch[] {
   return matchAdders(logic, live, [...adders.keys()]);
 }
 
@@ -26,7 +27,7 @@ function addGates(
   builder: ModuleBuilder,
   { logic, live }: CellGates,
   matches: readonly AdderMatch[],
-  targets: Targets,
+  targets: Adders,
   pins: readonly Bit[],
 ): Bit[] {
   const needed = signalsNeeded(logic, live, matches);
@@ -55,7 +56,7 @@ function addGates(
 export function cellModuleOf(
   gates: CellGates,
   { inputs, outputs }: Omit<ModuleNames, 'module'>,
-  targets: Targets,
+  targets: Adders,
 ): object {
   const builder = new ModuleBuilder();
   const pins = inputs.map(() => builder.bit());
@@ -84,7 +85,7 @@ export function designModules(
   netlist: Netlist,
   names: VerilogNames,
   structure: Structure,
-  targets: Targets,
+  targets: Adders,
 ): Map<string, object> {
   const { types, typeOf, outputStart } = netlist;
   const whole = types.map((type) => ({ logic: type, live: lowBits(type.outputs.length) }));

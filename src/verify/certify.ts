@@ -12,7 +12,7 @@ import type { Vectors } from '../ir/vectors.js';
 import { plural } from '../support/text.js';
 import type { Assessment } from './assessment.js';
 import { decideChain } from './chain/decide.js';
-import { sizesBesideProof, sizesToCheck } from './check-sizes.js';
+import { type Reuse, sizesBesideProof, sizesToCheck } from './check-sizes.js';
 import type { SizeClaim } from './claim.js';
 import { agreesInNormalOperation } from './equivalence.js';
 import { type GrowthLaw, measureGrowth } from './growth-fit.js';
@@ -53,7 +53,7 @@ const CONSTANT_BASIS = {
   simulated: 'the same count at each size simulated, not a proof',
 };
 
-function noClaim({ requested }: Family, reason: string): SizeClaim {
+export function noClaim({ requested }: Family, reason: string): SizeClaim {
   return {
     ground: 'none',
     covers: null,
@@ -64,53 +64,88 @@ function noClaim({ requested }: Family, reason: string): SizeClaim {
   };
 }
 
-function claimOnOtherSizes(family: Family, recipe: Recipe, rules: Rules): SizeClaim | Counterexample {
-  if (recipe.reason !== undefined || recipe.reuse === 'one-size') return noClaim(family, recipe.reason!);
-  if (family.sizeParameters.length === 0) return noClaim(family, 'the array has no other size');
-  const refute = (circuits: readonly Circuit[]): Counterexample | undefined => {
-    for (const circuit of circuits.filter((each) => each !== family.requested)) {
-      rules.onProgress('checking other sizes');
-      const counterexample = refuteAt(circuit, recipe, rules);
-      if (counterexample) return counterexample;
-    }
-    return undefined;
-  };
-  const named = (size: Size): Parameters =>
-    Object.fromEntries(family.sizeParameters.map((name, at) => [name, size[at]]));
-  const claim = (circuits: readonly Circuit[], { from, modulus }: SizeSet): Omit<SizeClaim, 'ground'> => ({
-    covers: { from: named(from), modulus },
+/** Undefined where the test serves that size. */
+type Refute = (circuit: Circuit) => Counterexample | undefined;
+
+function firstFailure(
+  { requested }: Family,
+  circuits: readonly Circuit[],
+  refute: Refute,
+): Counterexample | undefined {
+  for (const circuit of circuits.filter((each) => each !== requested)) {
+    const counterexample = refute(circuit);
+    if (counterexample) return counterexample;
+  }
+  return undefined;
+}
+
+function named({ sizeParameters }: Family, size: Size): Parameters {
+  return Object.fromEntries(sizeParameters.map((name, at) => [name, size[at]]));
+}
+
+function claimFor(
+  family: Family,
+  circuits: readonly Circuit[],
+  { from, modulus }: SizeSet,
+): Omit<SizeClaim, 'ground'> {
+  return {
+    covers: { from: named(family, from), modulus },
     simulated: circuits.map(({ parameters }) => parameters),
     proved: null,
     branches: null,
     reason: null,
-  });
+  };
+}
 
-  const isProvable = recipe.reuse === 'tiled' && !isClocked(family.requested.netlist);
+export function claimBySimulation(family: Family, recipe: Reuse, refute: Refute): SizeClaim | Counterexample {
+  const sizes =
+    family.sizeParameters.length > 0 ? sizesToCheck(family, recipe) : 'the array has no other size';
+  if (typeof sizes === 'string') return noClaim(family, sizes);
+  const { circuits, set, surveyEndedAt } = sizes;
+  const branches = surveyEndedAt
+    ? { below: named(family, surveyEndedAt) }
+    : family.source.surveyBranches
+      ? 'all'
+      : 'unseen';
+  return (
+    firstFailure(family, circuits, refute) ?? {
+      ground: 'simulated',
+      ...claimFor(family, circuits, set),
+      branches,
+    }
+  );
+}
+
+function claimOnOtherSizes(family: Family, recipe: Recipe, rules: Rules): SizeClaim | Counterexample {
+  if (recipe.reason !== undefined || recipe.reuse === 'one-size') return noClaim(family, recipe.reason!);
+  const refute: Refute = (circuit) => {
+    rules.onProgress('checking other sizes');
+    return refuteAt(circuit, recipe, rules);
+  };
+  const isProvable =
+    recipe.reuse === 'tiled' && family.sizeParameters.length > 0 && !isClocked(family.requested.netlist);
   const decision = isProvable
     ? (proveByInduction(family, recipe, rules.model) ?? decideChain(family, recipe, rules.model))
     : undefined;
   if (decision && 'doubtful' in decision) {
     const circuit = family.at([decision.doubtful]);
-    const counterexample = circuit && refuteAt(circuit, recipe, rules);
+    const counterexample = circuit && refute(circuit);
     if (counterexample) return counterexample;
   } else if (decision) {
     const circuits = sizesBesideProof(family, decision);
     if (circuits) {
       const proved = { ...decision, from: Math.min(decision.from, ...family.sizeOf(family.requested)) };
       const set = { from: [proved.from], modulus: proved.modulus };
-      return refute(circuits) ?? { ground: 'proved', ...claim(circuits, set), proved };
+      return (
+        firstFailure(family, circuits, refute) ?? {
+          ground: 'proved',
+          ...claimFor(family, circuits, set),
+          proved,
+        }
+      );
     }
   }
-
-  const sizes = sizesToCheck(family, recipe);
-  if (typeof sizes === 'string') return noClaim(family, sizes);
-  const { circuits, set, surveyEndedAt } = sizes;
-  const branches = surveyEndedAt
-    ? { below: named(surveyEndedAt) }
-    : family.source.surveyBranches
-      ? 'all'
-      : 'unseen';
-  return refute(circuits) ?? { ground: 'simulated', ...claim(circuits, set), branches };
+  return claimBySimulation(family, recipe, refute);
 }
 
 function growthOf(

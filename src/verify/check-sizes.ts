@@ -24,6 +24,11 @@ const FIRST_SIZE = { usual: 8, steep: 3 };
 const MAX_GAP = 32;
 const MAX_DOUBLINGS = 16;
 
+/** All that the choice of sizes asks of a recipe. */
+export type Reuse =
+  | Pick<TiledRecipe, 'reuse' | 'vectors' | 'modulus' | 'netsSearched'>
+  | Pick<SearchedRecipe, 'reuse' | 'vectors'>;
+
 export interface CheckSizes {
   /** Smallest first, with the requested one. */
   readonly circuits: readonly Circuit[];
@@ -41,7 +46,7 @@ class SizeRule {
 
   constructor(
     private readonly family: Family,
-    private readonly recipe: TiledRecipe | SearchedRecipe,
+    private readonly recipe: Reuse,
   ) {
     this.modulus = recipe.reuse === 'tiled' ? recipe.modulus : 1;
     this.maxCells = Math.max(MAX_CELLS, family.requested.netlist.cellCount);
@@ -145,7 +150,7 @@ class SizeRule {
 }
 
 /** The sizes that a claim by simulation needs, or why there can be none. */
-export function sizesToCheck(family: Family, recipe: TiledRecipe | SearchedRecipe): CheckSizes | string {
+export function sizesToCheck(family: Family, recipe: Reuse): CheckSizes | string {
   return new SizeRule(family, recipe).choose();
 }
 

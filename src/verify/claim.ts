@@ -47,8 +47,12 @@ export function describeSizes(sizes: readonly Parameters[]): string {
   const all = Object.keys(sizes[0]);
   const varying = all.filter((name) => sizes.some((size) => size[name] !== sizes[0][name]));
   const names = varying.length > 0 ? varying : all;
-  if (names.length === 1)
-    return `${names[0]} = ${describeValues(sortedSet(sizes.map((size) => size[names[0]])))}`;
+  if (
+    names.length > 0 &&
+    sizes.every((size) => names.every((name) => size[name] === size[names[0]])) &&
+    (names.length === 1 || sizes.length > 1)
+  )
+    return `${names.join(' = ')} = ${describeValues(sortedSet(sizes.map((size) => size[names[0]])))}`;
   const shown = sizes.map((size) =>
     formatValues(Object.fromEntries(names.map((name) => [name, size[name]]))),
   );

@@ -4,11 +4,11 @@ import { join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { expect, onTestFinished } from 'vitest';
 import { compile, textOf } from '../../src/index.js';
-import { loadArray } from '../../src/input.js';
+import { loadFamily } from '../../src/input.js';
 
 export const example = (name) => readFileSync(`examples/${name}.arr`, 'utf8');
 
-export const circuitOf = (source, parameters = {}) => loadArray({ source, parameters }).requested;
+export const circuitOf = (source, parameters = {}) => loadFamily({ source, parameters }).requested;
 
 export function scratch() {
   const folder = mkdtempSync(join(tmpdir(), 'dftc-test-'));

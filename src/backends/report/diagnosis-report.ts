@@ -1,4 +1,4 @@
-import type { FaultModel, FaultModelName } from '../../faults/models.js';
+import type { FaultModel } from '../../faults/models.js';
 import { type FaultSite, faultSiteName, faultSiteType } from '../../faults/sites.js';
 import { formatRow } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
@@ -11,7 +11,7 @@ import { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import { unitLocation } from './grade-report.js';
 import type { Mismatch } from './mismatches.js';
-import { REPORT_FORMAT_VERSION } from './report.js';
+import { type Report, REPORT_FORMAT_VERSION } from './report.js';
 
 export interface SuspectCell {
   readonly cell: string;
@@ -30,7 +30,9 @@ export interface DiagnosisReport {
   readonly formatVersion: number;
   readonly top: string;
   readonly parameters: Parameters;
-  readonly faultModel: FaultModelName;
+  readonly faultModel: Report['faultModel'];
+  /** Only of a fabric: its fingerprint. */
+  readonly fabric?: string;
   readonly vectors: number;
   /** With registers: the same count, since each line is a clock. */
   readonly clocks?: number;
@@ -54,7 +56,7 @@ export interface Unknowns {
   readonly sources: readonly FaultSite[];
 }
 
-function listUnknown(netlist: Netlist, { file, bits }: Unknowns): UnknownBits[] {
+export function listUnknown(netlist: Netlist, { file, bits }: Omit<Unknowns, 'sources'>): UnknownBits[] {
   const ports = outputPorts(netlist);
   return file.lines.flatMap(({ span }, vector) =>
     portValues(ports, bits, vector).flatMap((digits, at) => {

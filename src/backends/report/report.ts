@@ -1,10 +1,11 @@
 import { timingOf } from '../../analysis/timing.js';
 import type { Resolution } from '../../atpg/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
-import type { FaultModelName } from '../../faults/models.js';
+import { FAULT_MODELS, type FaultModel, type FaultModelName } from '../../faults/models.js';
 import { faultSiteName } from '../../faults/sites.js';
 import { addedArea, type Area } from '../../ir/area.js';
 import type { Change } from '../../ir/changes.js';
+import type { FabricShape } from '../../ir/fabric.js';
 import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
 import {
   inputPorts,
@@ -23,6 +24,7 @@ import { formatValues } from '../../support/text.js';
 import type { FunctionCheck } from '../../verify/assertions.js';
 import type { FaultCounts } from '../../verify/assessment.js';
 import type { SizeClaim } from '../../verify/claim.js';
+import type { FabricCertificate } from '../../verify/fabric.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
 import type { MultipleFaultEvidence } from '../../verify/multi-cell.js';
 import { type Schedule, vectorCount } from '../../verify/recipe.js';
@@ -31,7 +33,7 @@ import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';
 
 export const REPORT_FORMAT_VERSION = 1;
-const MAX_ESCAPES_LISTED = 100;
+export const MAX_ESCAPES_LISTED = 100;
 
 export interface ListedFault {
   readonly cell: string;
@@ -49,6 +51,15 @@ export interface Clocking {
   readonly scheme: NonNullable<Schedule['scheme']> | null;
 }
 
+/** docs/fabrics.md describes each field. */
+export interface FabricFacts extends FabricShape, Pick<FabricCertificate, 'completeAfter'> {
+  readonly fingerprint: string;
+  readonly bits: number;
+  readonly clusterBound: number;
+  readonly pairs: { readonly sampled: number; readonly toldApart: number };
+  readonly selfTest: Readonly<Record<'rounds' | 'configurations' | 'elements' | 'located', number>> | null;
+}
+
 /** docs/synthesis.md describes each field. */
 export interface Mapping {
   readonly library: string;
@@ -64,8 +75,11 @@ export interface Report {
   readonly top: string;
   readonly module: string;
   readonly parameters: Parameters;
-  readonly faultModel: FaultModelName;
-  readonly strategy: StrategyName;
+  readonly faultModel: FaultModelName | 'fabric';
+  readonly strategy: StrategyName | 'fabric';
+  /** These two only for a fabric, which takes `vectors` in each configuration. */
+  readonly configurations?: number;
+  readonly fabric?: FabricFacts;
   readonly vectors: number;
   /** These two only for an array with registers. */
   readonly clocks?: number;
@@ -92,6 +106,11 @@ export interface Report {
   readonly escapes: readonly ListedFault[];
   readonly functionCheck: Omit<FunctionCheck, 'diagnostics'>;
   readonly patterns: Readonly<Record<string, readonly string[]>> | null;
+}
+
+/** Undefined for a fabric, which has faults of its own. */
+export function modelOf({ faultModel }: Report): FaultModel | undefined {
+  return faultModel === 'fabric' ? undefined : FAULT_MODELS[faultModel];
 }
 
 /** Whether each vector takes several clocks, all of which may apply rows. */

@@ -1,11 +1,10 @@
-import { FAULT_MODELS } from '../../faults/models.js';
 import { appliedPorts, outputPorts, type Port, realPorts } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { describeLength, expectedValues } from '../expected.js';
 import type { Backend, Build } from '../output.js';
-import { titleOf } from '../report/report.js';
+import { modelOf, titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
@@ -51,7 +50,7 @@ function testbench(build: Build): string {
       locals.has(clocking.reset) &&
       `${nameOf(clocking.reset)} = 1'b${Number(!clocking.activeHigh)}`,
     step: clocked ? 'clock' : 'vector',
-    atSpeed: FAULT_MODELS[report.faultModel].captures !== undefined,
+    atSpeed: modelOf(report)!.captures !== undefined,
     files: designFiles(build),
     connections: connections.map(([port, local]) => `.${identifier(port)}(${local})`).join(', '),
     instance: scope.claim('dut'),

@@ -1,6 +1,5 @@
-import { FAULT_MODELS } from '../../faults/models.js';
 import type { Backend, Build, OutputFile } from '../output.js';
-import { titleOf } from '../report/report.js';
+import { modelOf, titleOf } from '../report/report.js';
 import { render } from '../template.js';
 
 /** A script that synthesises the design, inside the module `wrapper` if there is one. */
@@ -11,7 +10,7 @@ export function scriptFile({ names, report }: Build, wrapper?: string): OutputFi
     design: names.module,
     wrapper,
     top,
-    keepGates: FAULT_MODELS[report.faultModel].onGates,
+    keepGates: modelOf(report)!.onGates,
   };
   return { name: `${top}.ys`, chunks: () => [render('synthesis.ys', values)] };
 }

@@ -32,6 +32,12 @@ export class AstBuilder {
       })),
       cells: node.cellDecl().map((each) => this.cell(each)),
       arrays: node.arrayDecl().map((each) => this.array(each)),
+      fabrics: node.fabricDecl().map((each) => ({
+        ...this.heading(each),
+        settings: each
+          .setting()
+          .map((setting) => ({ name: this.name(setting.name()), value: this.expr(setting.expr()) })),
+      })),
     };
   }
 
@@ -83,12 +89,18 @@ export class AstBuilder {
   }
 
   private array(node: tree.ArrayDeclContext): ast.ArrayDecl {
+    return { kind: 'array', ...this.heading(node), body: this.block(node.block()) };
+  }
+
+  private heading(
+    node: tree.ArrayDeclContext | tree.FabricDeclContext,
+  ): Pick<ast.ArrayDecl, 'name' | 'parameters'> {
     this.maxChained = LIMITS.chainedOperators;
     const parameters = node.parameter().map((each) => {
       const value = each.expr();
       return { name: this.name(each.name()), value: value ? this.expr(value) : undefined };
     });
-    return { kind: 'array', name: this.name(node.name()), parameters, body: this.block(node.block()) };
+    return { name: this.name(node.name()), parameters };
   }
 
   private block(node: tree.BlockContext): ast.Statement[] {

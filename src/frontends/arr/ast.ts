@@ -133,7 +133,12 @@ export interface ArrayDecl {
   readonly body: readonly Statement[];
 }
 
+export interface FabricDecl extends Pick<ArrayDecl, 'name' | 'parameters'> {
+  readonly settings: readonly { readonly name: Name; readonly value: Expr }[];
+}
+
 export interface FileDecl {
+  readonly fabrics: readonly FabricDecl[];
   readonly source: SourceFile;
   readonly imports: readonly Name[];
   readonly cells: readonly CellDecl[];

@@ -5,7 +5,9 @@ import type { Frame } from './frame.js';
 import { operandsOf } from './names.js';
 import type { Scope } from './scope.js';
 
-export type Integer = (frame: Frame) => number;
+/** All that an integer can read. */
+export type Integers = Pick<Frame, 'values' | 'parameters'>;
+export type Integer = (frame: Integers) => number;
 
 export const INTEGER_FUNCTIONS = ['min', 'max', 'clog2'];
 
@@ -21,12 +23,12 @@ function binary(
   operator: BinaryOperator,
   x: Integer,
   y: Integer,
-  reject: (frame: Frame, what: string) => never,
+  reject: (frame: Integers, what: string) => never,
 ): Integer {
-  const exact = (frame: Frame, value: number): number =>
+  const exact = (frame: Integers, value: number): number =>
     Math.abs(value) <= Number.MAX_SAFE_INTEGER ? value + 0 : reject(frame, 'this number is too large');
-  const divisor = (frame: Frame): number => y(frame) || reject(frame, 'division by zero');
-  const exponent = (frame: Frame): number =>
+  const divisor = (frame: Integers): number => y(frame) || reject(frame, 'division by zero');
+  const exponent = (frame: Integers): number =>
     y(frame) >= 0 ? y(frame) : reject(frame, 'the exponent is negative');
   const operations: Record<BinaryOperator, Integer> = {
     '+': (frame) => exact(frame, x(frame) + y(frame)),
@@ -62,7 +64,7 @@ export function functionOperands(call: Call, functions: string[]): Expr[] {
 }
 
 export function compileInteger(expr: Expr, scope: Scope): Integer {
-  const reject = (frame: Frame, what: string): never =>
+  const reject = (frame: Integers, what: string): never =>
     fail('arithmetic', expr.span, what, scope.when(frame));
   if (expr.kind === 'number') {
     const value = Number(expr.value);

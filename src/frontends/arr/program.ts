@@ -67,7 +67,9 @@ function loadFiles(main: SourceFile, readFile: ReadFile): FileDecl[] {
 
 export function loadProgram(main: SourceFile, readFile: ReadFile): Program {
   const files = loadFiles(main, readFile);
-  rejectDuplicates(files.flatMap((file) => [...file.cells, ...file.arrays]).map((each) => each.name));
+  rejectDuplicates(
+    files.flatMap((file) => [...file.cells, ...file.arrays, ...file.fabrics]).map((each) => each.name),
+  );
   const cells = mapAll(
     files.flatMap((file) => file.cells),
     compileCell,

@@ -54,7 +54,7 @@ export class Scope {
   }
 
   /** The tail of a message: " when N = 8, r = 0". */
-  when(frame: Frame): string {
+  when(frame: Pick<Frame, 'values' | 'parameters'>): string {
     const loops = Object.fromEntries(this.loops.map(({ name, slot }) => [name.text, frame.values[slot]]));
     const values = formatValues({ ...frame.parameters, ...loops });
     return values && ` when ${values}`;

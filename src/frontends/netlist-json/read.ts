@@ -1,4 +1,5 @@
 import { NETLIST_FORMAT_VERSION } from '../../backends/netlist/write.js';
+import { fail } from '../../diagnostics/diagnostic.js';
 import { Json } from '../../diagnostics/json.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { SourceFile } from '../../diagnostics/source.js';
@@ -140,8 +141,8 @@ function readNetlist(root: Json, types: readonly CellType[]): Netlist {
   return verified('read', netlist);
 }
 
-export function readBuiltDesign(file: SourceFile): BuiltDesign {
-  const root = Json.parse(file);
+export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): BuiltDesign {
+  if (root.field('fabric').optional()) fail('not-for-fabric', undefined, 'this command');
   root.expectVersion(NETLIST_FORMAT_VERSION);
   const types = root.field('types').items().map(readCellType);
   return {

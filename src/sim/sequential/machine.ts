@@ -105,3 +105,30 @@ export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
   }
   return known;
 }
+
+/**
+ * Like `Machine.run` with no reset, but with a clock in each lane. It simulates a block again until the registers agree with
+ * the lane before, which takes two passes where nothing reads them.
+ */
+export function runInLanes(netlist: Netlist, lines: Vectors): Vectors {
+  const { typeOf, pins, pinStart, outputStart } = netlist;
+  const [{ d, q }, functions] = [registersOf(netlist), netlist.types.map(cellFunction)];
+  let before = new Int32Array(netlist.netCount);
+  const blocks = lines.blocks.map((inputs) => {
+    const values = new Int32Array(netlist.netCount);
+    values[ONE] = -1;
+    values.set(inputs, FIRST_INPUT);
+    for (let moves = true; moves;) {
+      for (const cell of logicCells(netlist))
+        functions[typeOf[cell]](values, pins, pinStart[cell], values, outputStart[cell]);
+      moves = false;
+      q.forEach((net, at) => {
+        const next = (values[d[at]] << 1) | (before[d[at]] >>> 31);
+        moves ||= next !== values[net];
+        values[net] = next;
+      });
+    }
+    return (before = values);
+  });
+  return { count: lines.count, width: netlist.netCount, blocks };
+}

@@ -1,0 +1,62 @@
+/* The faults of one tile of a fabric, after Harris and Tessier. Every tile has the same. */
+
+import type { Tile, TileNode } from '../ir/fabric.js';
+import { memoized, range } from '../support/collections.js';
+
+/** All kinds have the same fields, since the simulator visits millions. */
+export interface TileFault {
+  readonly kind: 'stuck' | 'open' | 'closed' | 'lut' | 'bridge';
+  readonly node: number;
+  /** The source of a switch, the address of a LUT's bit, or the other line of a bridge. */
+  readonly other: number;
+  /** What is stuck; in a bridge the value that wins, which is 0 for a wired AND. */
+  readonly value: number;
+}
+
+export interface FabricFault extends TileFault {
+  readonly tile: number;
+}
+
+/** A LUT's output and a flip-flop's lie inside their element, beside no other line. */
+const isLine = ({ kind }: TileNode): boolean => kind !== 'lut' && kind !== 'q';
+
+export const faultsOfTile = memoized(({ nodes, lutInputs }: Tile): TileFault[] =>
+  nodes.flatMap(({ kind, sources }, node) => {
+    const bothValues = (own: TileFault['kind'], other: number): TileFault[] =>
+      [0, 1].map((value) => ({ kind: own, node, other, value }));
+    return [
+      ...bothValues('stuck', -1),
+      ...sources.flatMap((other): TileFault[] => [
+        { kind: 'open', node, other, value: 0 },
+        { kind: 'closed', node, other, value: 1 },
+      ]),
+      ...range(kind === 'lut' ? 1 << lutInputs : 0).flatMap((address) => bothValues('lut', address)),
+      ...range(isLine(nodes[node]) ? node : 0).flatMap((other) =>
+        isLine(nodes[other]) ? bothValues('bridge', other) : [],
+      ),
+    ];
+  }),
+);
+
+/** The configuration bit that a fault holds at its value, if it is such a fault. */
+export function stuckBitOf(tile: Tile, { kind, node, other }: TileFault): number | undefined {
+  if (kind === 'lut') return tile.nodes[node].firstBit + other;
+  return kind === 'open' || kind === 'closed' ? tile.switchBit(node, other) : undefined;
+}
+
+/** The nodes that it involves, as its tile numbers them. */
+export function nodesOfFault({ kind, node, other }: TileFault): number[] {
+  return kind === 'stuck' || kind === 'lut' ? [node] : [node, other];
+}
+
+/** The others involve a segment, and are faults of the routing. */
+export function isInCluster(tile: Tile, fault: TileFault): boolean {
+  return nodesOfFault(fault).every((node) => node < tile.size && tile.nodes[node].kind !== 'segment');
+}
+
+export function describeTileFault(tile: Tile, { kind, other, value }: TileFault): string {
+  if (kind === 'stuck') return `stuck at ${value}`;
+  if (kind === 'lut') return `bit ${other} stuck at ${value}`;
+  if (kind === 'bridge') return `wired ${value ? 'OR' : 'AND'} with ${tile.nameOf(other)}`;
+  return `switch from ${tile.nameOf(other)} ${kind === 'open' ? 'open' : 'stuck closed'}`;
+}
