@@ -53,7 +53,7 @@ async function tests() {
   );
   for (const [ELEMENTS, INPUTS, cluster, routing] of SHAPES) {
     const { configurations, fabric, faults, cTestable } = reportOf(
-      await compile({ source, parameters: { ELEMENTS, INPUTS } }),
+      await compile({ source, parameters: { ELEMENTS, INPUTS, PIN_SWITCHES: 4 } }),
     );
     if (faults.escaped > 0 || !cTestable)
       throw new Error(`the test of ${ELEMENTS}, ${INPUTS} is not complete at every size`);

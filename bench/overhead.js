@@ -1,4 +1,4 @@
-// Prints the tables of docs/synthesis.md: node bench/overhead.js [--arrays A,B] [--sizes 16,32]
+// Prints the tables of docs/mapping.md: node bench/overhead.js [--arrays A,B] [--sizes 16,32]
 // Needs opensta and qflow-tech-osu018.
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -105,5 +105,6 @@ for (const array of flags.arrays.split(',').filter(Boolean))
     for (const N of sizes) await measure(array, N, model, array === 'multiplier' && model === 'stuck-at');
 console.log();
 header('N', 'Area of `a * b`', 'ns');
-for (const N of sizes) await operator(N);
+// At N = 64 the embedded ABC does not end within ten minutes.
+for (const N of sizes.filter((each) => each <= 32)) await operator(N);
 rmSync(folder, { recursive: true });

@@ -41,13 +41,13 @@ const faultOf = (fabric) =>
 describe('the test of a fabric', () => {
   test('is complete at the lower bound, and its plan serves another size', async () => {
     const { report, texts } = await build(example('fabric'), {
-      parameters: { ROWS: 2, COLUMNS: 2, INPUTS: 8 },
+      parameters: { ROWS: 2, COLUMNS: 2, INPUTS: 8, PIN_SWITCHES: 4 },
     });
     expect(report).toMatchObject({ configurations: 12, cTestable: true, faults: { escaped: 0 } });
-    expect(report.fabric.completeAfter.clusters).toBe(8 + 4 - 1 + 1);
+    expect(report.fabric.completeAfter).toEqual({ clusters: 8 + 4 - 1 + 1, routing: 9 });
     expect(report.fabric.pairs.toldApart / report.fabric.pairs.sampled).toBeGreaterThan(0.9997);
     const other = await build(example('fabric'), {
-      parameters: { ROWS: 1, COLUMNS: 3, INPUTS: 8 },
+      parameters: { ROWS: 1, COLUMNS: 3, INPUTS: 8, PIN_SWITCHES: 4 },
       plan: texts['fabric.plan.json'],
     });
     expect(other.report.faults.escaped).toBe(0);
@@ -234,6 +234,16 @@ describe('a placed design', () => {
       expect(repaired.report.pads).toEqual(result.report.pads);
       expect((await runOn(chip, textsOf(repaired)['counter_tb.v'])).passes, step).toBe(true);
     }
+  });
+
+    test('whose inputs each reach many clusters spreads them over the tracks', async () => {
+    const { texts } = await build(example('fabric'), { parameters: { ROWS: 6, COLUMNS: 6 } });
+    const { report } = await place({
+      source: example('multiplier'),
+      parameters: { N: 7 },
+      fabric: texts['fabric.netlist.json'],
+    });
+    expect(report.pads).toHaveLength(28);
   });
 
   test('that does not fit, does not route, or cannot be repaired gets a message and no files', async () => {

@@ -204,7 +204,7 @@ export class Fabric {
   readonly tiles: number;
   readonly firstPad: number;
   readonly nodeCount: number;
-  /** For each heading, the pads by which it enters and leaves: track by track, and then along the edge. */
+  /** For each heading, the pads by which it enters and leaves: along the edge, with each tile's tracks together. */
   readonly padsIn: number[][];
   readonly padsOut: number[][];
 

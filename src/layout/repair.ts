@@ -22,8 +22,8 @@ export const REPAIR_STEPS = [
 export type RepairStep = (typeof REPAIR_STEPS)[number];
 
 function* arrangements(count: number, pins: readonly number[]): Generator<number[]> {
-  if (count === 0) return yield [];
-  for (const pin of pins)
+    if (count === 0) yield [];
+  for (const pin of count === 0 ? [] : pins)
     for (const rest of arrangements(
       count - 1,
       pins.filter((each) => each !== pin),

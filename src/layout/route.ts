@@ -5,7 +5,7 @@
  */
 
 import type { Fabric } from '../ir/fabric.js';
-import { memoized, range } from '../support/collections.js';
+import { maxBy, memoized, range, sum } from '../support/collections.js';
 import { buildAdjacency } from '../support/graph.js';
 import { Heap } from '../support/heap.js';
 import {
@@ -18,7 +18,7 @@ import {
   usualPins,
 } from './design.js';
 
-const MAX_ITERATIONS = 40;
+const MAX_ITERATIONS = 60;
 /** The price of each other signal on a node rises by this factor in every iteration. */
 const PRESSURE = 1.25;
 
@@ -45,7 +45,10 @@ const graphOf = memoized((fabric: Fabric) => {
         if (element < 0) for (const source of sources) add(fabric.node(at, source), fabric.node(at, own));
       });
   });
-  return { next, rows, columns, padsOut: new Set(fabric.padsOut.flat()) };
+  const padsByTrack = range(tile.tracks).map((track) =>
+    fabric.padsIn.flat().filter((_, at) => at % tile.tracks === track),
+  );
+  return { next, rows, columns, padsByTrack, padsOut: new Set(fabric.padsOut.flat()) };
 });
 
 /** Where a signal must go: into a cluster, or to a pad. `distance` never overstates the nodes that are left. */
@@ -159,32 +162,53 @@ class Router {
   private reroute(signal: number): boolean {
     const { users, layout } = this;
     for (const node of this.routes[signal].keys()) users[node]--;
-    const route = new Map<number, number>();
-    const pad = layout.padsIn[signal] ?? NO_NODE;
-    if (pad !== NO_NODE) route.set(pad, NO_NODE);
-    for (const sink of this.sinks[signal]) {
-      const driver = this.driverOf(signal);
-      const starts = [...route.keys(), ...(driver === undefined ? [] : [driver])];
-      const end = this.extend(route, starts, sink);
-      if (end === undefined) return false;
-      if (sink.output !== undefined) this.padsOut[sink.output] = end;
-    }
-    for (const node of route.keys()) users[node]++;
-    this.routes[signal] = route;
+    // A signal keeps its track, so the pad that suits its first sink may be the worst for the others.
+    const choices = layout.padsIn[signal] === NO_NODE ? this.graph.padsByTrack : [[]];
+    const best = maxBy(
+      choices.flatMap((pads) => this.treeOf(signal, pads) ?? []),
+      ({ route }) => -sum(Array.from(route.keys(), (node) => this.priceOf(node))),
+    );
+    if (!best) return false;
+    this.sinks[signal].forEach(({ output }, at) => {
+      if (output !== undefined) this.padsOut[output] = best.ends[at];
+    });
+    for (const node of best.route.keys()) users[node]++;
+    this.routes[signal] = best.route;
     return true;
   }
 
-  /** Adds the cheapest way from the starts, or with none from any pad, and returns where it ends. */
+  private priceOf(node: number): number {
+    return (1 + this.history[node]) * (1 + this.pressure * this.users[node]);
+  }
+
+  /** A way to every sink, and where each ends. An input with no pad yet takes one of `pads`. */
+  private treeOf(signal: number, pads: readonly number[]): { route: Route; ends: number[] } | undefined {
+    const [route, ends] = [new Map<number, number>(), [] as number[]];
+    const [pad, driver] = [this.layout.padsIn[signal] ?? NO_NODE, this.driverOf(signal)];
+    if (pad !== NO_NODE) route.set(pad, NO_NODE);
+    for (const sink of this.sinks[signal]) {
+      const end = this.extend(
+        route,
+        [...route.keys(), ...(driver === undefined ? [] : [driver])],
+        pads,
+        sink,
+      );
+      if (end === undefined) return undefined;
+      ends.push(end);
+    }
+    return { route, ends };
+  }
+
+  /** Adds the cheapest way from the starts, or with none from one of the pads, and returns where it ends. */
   private extend(
     route: Map<number, number>,
     starts: readonly number[],
+    pads: readonly number[],
     { isAt, distance }: Sink,
   ): number | undefined {
     const {
       graph: { next },
       blocked,
-      users,
-      history,
     } = this;
     const [open, reached] = [new Heap(), new Map<number, { cost: number; before: number }>()];
     const reach = (node: number, cost: number, before: number): void => {
@@ -192,10 +216,9 @@ class Router {
       reached.set(node, { cost, before });
       open.push(node, cost + distance(node));
     };
-    const priceOf = (node: number): number => (1 + history[node]) * (1 + this.pressure * users[node]);
+
     for (const node of starts) reach(node, 0, NO_NODE);
-    if (starts.length === 0)
-      for (const pad of this.layout.fabric.padsIn.flat()) reach(pad, priceOf(pad), NO_NODE);
+    if (starts.length === 0) for (const pad of pads) reach(pad, this.priceOf(pad), NO_NODE);
     for (let node = open.pop(); node !== undefined; node = open.pop()) {
       if (isAt(node) && !route.has(node)) {
         const path = [];
@@ -208,7 +231,7 @@ class Router {
       for (let at = next.start[node]; at < next.start[node + 1]; at++) {
         const onward = next.items[at];
         if (!blocked.hasNode(onward) && !blocked.hasSwitch(node, onward))
-          reach(onward, cost + priceOf(onward), node);
+          reach(onward, cost + this.priceOf(onward), node);
       }
     }
     return undefined;

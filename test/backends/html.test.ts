@@ -11,6 +11,7 @@ import { FAULT_MODELS } from '../../src/faults/models.js';
 import { compile, textOf } from '../../src/index.js';
 import { range } from '../../src/support/collections.js';
 import { launch } from '../support/browser.js';
+import { SMALL } from '../support/fabric.js';
 import { readVec } from '../support/vec.js';
 import { assess } from '../support/faulty.js';
 import { example, icarus, scratch } from '../support/helpers.js';
@@ -203,4 +204,22 @@ test('an array of nothing but wires opens', async () => {
   await press(page, 'n', 'ArrowLeft', '+');
   await colours(page);
   expect((await table(page, 'ports')).map(([name]) => name)).toEqual(['constructor', 'y']);
+});
+
+test('the page of a fabric paints its lines in the colours of their headings', async () => {
+  const { files } = await compile({ source: SMALL, emit: ['html'] });
+  const page = await browser.newPage();
+  await page.setContent(textOf(files.find(({ name }) => name === 'tiny.html')));
+  const picture = (await page.locator('details[open] svg').screenshot()).toString('base64');
+  await page.goto('about:blank');
+  const colours = await page.evaluate(async (data) => {
+    const image = Object.assign(new Image(), { src: `data:image/png;base64,${data}` });
+    await image.decode();
+    const canvas = new OffscreenCanvas(image.width, image.height).getContext('2d');
+    canvas.drawImage(image, 0, 0);
+    return [...new Set(new Uint32Array(canvas.getImageData(0, 0, image.width, image.height).data.buffer))];
+  }, picture);
+  await page.close();
+  const [east, south, black] = [0xffa85f1f, 0xffa83f7a, 0xff000000];
+  expect([east, south, black].map((each) => colours.includes(each))).toEqual([true, true, false]);
 });

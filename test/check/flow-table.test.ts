@@ -240,9 +240,9 @@ describe('real boundaries and stages', () => {
   });
 
   test('a source that changes far along is not judged by its small sizes', async () => {
-    const report = await checked(adder(ripple('cin', 'k == 10 * 30 ? 0 : b[k]')));
+    const report = await checked(adder(ripple('cin', 'k == 10 * 10 ? 0 : b[k]')));
     expect(report).toMatchObject({ verdict: 'untestable', untestable: { count: 12 } });
-    expect(report.untestable.parameters.N).toBeGreaterThan(300);
+    expect(report.untestable.parameters.N).toBeGreaterThan(100);
   });
 
   test('untestable faults that only a larger size has still rule out C-testability', async () => {

@@ -30,9 +30,8 @@ function project() {
   return cwd;
 }
 
-// Installing and the benchmarks are too slow to run here; test/cli/main.test.ts installs.
-const runnable = (script) =>
-  script.replace(/^(npm ci && )/gm, '').replace(/^(npm |scripts\/|node bench\/).*/gm, '');
+// Installing and the benchmarks are too slow to run here; test/cli/main.test.ts installs, and docs/verilog.md has the README's compile.
+const runnable = (script) => script.replace(/^(npm |scripts\/|node bench\/).*/gm, '');
 
 test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(arr|sh|js)$/.test(language))))(
   'the commands and snippets of %s work, and print what it shows',
@@ -44,7 +43,7 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(arr|sh
       if (language === 'arr') {
         const [, name] = /^\/\/ (\w+\.arr)\n/.exec(text) ?? [];
         if (name) writeFileSync(join(cwd, name), text);
-        else if (/^array /m.test(text)) await build(text);
+        else if (/^(array|fabric) /m.test(text)) await build(text);
         else expect((await parse({ source: text })).status).toBe('ok');
       } else if (language === 'verilog' && /^\/\/ \w+\.v\n/.test(text))
         writeFileSync(join(cwd, /\w+\.v/.exec(text)[0]), text);
