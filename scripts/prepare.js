@@ -1,6 +1,11 @@
-// npm runs this on every install, and again on each `npx dftc` in a checkout, which needs no second build.
-import { existsSync } from 'node:fs';
+// npm runs this twice on an install from git, and on each `npx dftc` in a checkout. One build is enough.
+import { readdirSync, statSync } from 'node:fs';
+import { join } from 'node:path';
 import { execaSync } from 'execa';
 
-if (process.env.npm_command !== 'exec' || !existsSync('dist/cli/main.js'))
+const changedAt = (path) => statSync(path, { throwIfNoEntry: false })?.mtimeMs ?? 0;
+const sources = ['src', 'grammar', 'templates', 'page', 'examples', 'scripts'].flatMap((folder) =>
+  readdirSync(folder, { recursive: true }).map((path) => join(folder, path)),
+);
+if (sources.some((path) => changedAt(path) > changedAt('dist/cli/main.js')))
   execaSync('npm', ['run', 'build:unchecked'], { stdio: 'inherit' });

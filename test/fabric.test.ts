@@ -14,14 +14,13 @@ import { blockOfSyndrome, countLocated } from '../src/verify/fabric-self-test.js
 import { sessionsOf } from '../src/verify/fabric.js';
 import { broken, runOn, SMALL } from './support/fabric.js';
 import { SILENT, workspace } from './support/flow-tools.js';
-import { build, circuitOf, example } from './support/helpers.js';
+import { build, circuitOf, example, textsOf } from './support/helpers.js';
 
 const small = () => build(SMALL, { bist: true, emit: ['html'] });
 const stored = (texts) =>
   readBuiltFabric(
     Json.parse({ path: '', text: Object.entries(texts).find(([name]) => name.endsWith('.netlist.json'))[1] }),
   );
-const textsOf = ({ files }) => Object.fromEntries(files.map((file) => [file.name, textOf(file)]));
 const named = (fabric, fault) => ({
   cell: fabric.nameOf(fault.tile, fault.node),
   fault: describeTileFault(fabric.tile, fault),
@@ -236,14 +235,14 @@ describe('a placed design', () => {
     }
   });
 
-    test('whose inputs each reach many clusters spreads them over the tracks', async () => {
+  test('whose inputs each reach many clusters spreads them over the tracks', async () => {
     const { texts } = await build(example('fabric'), { parameters: { ROWS: 6, COLUMNS: 6 } });
     const { report } = await place({
       source: example('multiplier'),
       parameters: { N: 7 },
       fabric: texts['fabric.netlist.json'],
     });
-    expect(report.pads).toHaveLength(28);
+    expect(Object.keys(report.pads)).toHaveLength(28);
   });
 
   test('that does not fit, does not route, or cannot be repaired gets a message and no files', async () => {

@@ -3,13 +3,12 @@ import { describe, expect, test } from 'vitest';
 import { LIBERTY, LIBRARY, longestPath, openSta } from '../bench/timing.js';
 import { readBuiltDesign } from '../src/frontends/netlist-json/read.js';
 import { readVectors } from '../src/frontends/vec/read.js';
-import { compile, grade, map, textOf } from '../src/index.js';
+import { compile, grade, map } from '../src/index.js';
 import { unpackVectors } from '../src/ir/vectors.js';
 import { FLATTEN, liberty, mapWithYosys, workspace } from './support/flow-tools.js';
-import { build, example, icarus } from './support/helpers.js';
+import { build, example, icarus, textsOf } from './support/helpers.js';
 import { tick } from './support/reference.js';
 
-const textsOf = ({ files }) => Object.fromEntries(files.map((file) => [file.name, textOf(file)]));
 const codesOf = ({ diagnostics }) => diagnostics.map(({ code }) => code);
 
 async function mapped(texts, options = {}) {

@@ -22,8 +22,11 @@ describe.each(FOLDERS)('the output folder %s', (folder) => {
       parameters: report.parameters,
       plan: read('.plan.json'),
     });
-    const design = (text) => ({ ...JSON.parse(text), formatVersion: undefined });
-    expect(design(built.texts[`${name}.netlist.json`])).toEqual(design(read('.netlist.json')));
+    // Later releases may add fields.
+    expect(JSON.parse(built.texts[`${name}.netlist.json`])).toMatchObject({
+      ...JSON.parse(read('.netlist.json')),
+      formatVersion: expect.any(Number),
+    });
     expect(withoutComments(built.texts[`${name}.vec`])).toBe(withoutComments(read('.vec')));
     const { vectors, lowerBound, testInputs, testOutputs, cells, faults, cTestable } = report;
     expect(built.report).toMatchObject({

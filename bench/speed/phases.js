@@ -1,34 +1,39 @@
-// Compiles FILE at size N under MODEL into FOLDER, and prints the seconds that each phase took.
-import { readFileSync } from 'node:fs';
-import { writeFiles } from '../../dist/cli/write-folder.js';
-import { compile } from '../../dist/index.js';
+// Where the time of a compile goes, beside random vectors and beside Icarus reading the result.
+import { execaSync } from 'execa';
+import { folder, measure, printHeader, printRow } from './process.js';
 
-const PHASES = {
-  elaborate: /^elaborating/,
-  function: /^(checking the function|comparing)/,
-  search: /^(searching|checking other sizes)/,
-  insert: /^adding/,
-  simulate: /^(simulating|proving|generating)/,
-  write: /^writing/,
-};
+const SIZES = [64, 256, 1024];
+const BASELINE_MILLISECONDS = 10_000;
+const TOO_SLOW = `over ${BASELINE_MILLISECONDS / 1000}`;
 
-const [path, N, faultModel, folder] = process.argv.slice(2);
-const phases = { start: 0, ...Object.fromEntries(Object.keys(PHASES).map((name) => [name, 0])) };
-let [current, since] = ['start', 0];
-
-function onProgress(activity) {
-  const now = performance.now();
-  phases[current] += (now - since) / 1000;
-  [current, since] = [Object.keys(PHASES).find((name) => PHASES[name].test(activity)) ?? current, now];
+function randomBaseline(args) {
+  const run = measure('bench/speed/random-vectors.js', args, BASELINE_MILLISECONDS);
+  return run
+    ? [run.vectors, `${(100 * run.detected).toFixed(1)}%`, run.seconds.toFixed(1)]
+    : ['', '', TOO_SLOW];
 }
 
-const { files } = await compile({
-  source: readFileSync(path),
-  parameters: { N: Number(N) },
-  faultModel,
-  onProgress,
-});
-onProgress('writing');
-await writeFiles(folder, files);
-onProgress('done');
-console.log(JSON.stringify({ phases }));
+function icarusBaseline(module) {
+  const args = ['-g2005', '-o', 'sim', `${module}.v`, `${module}_tb.v`];
+  // iverilog runs the compiler as a child, which only the end of its process group stops.
+  const run = execaSync('timeout', [BASELINE_MILLISECONDS / 1000, 'iverilog', ...args], {
+    cwd: folder,
+    reject: false,
+  });
+  if (run.exitCode === 124) return TOO_SLOW;
+  if (run.failed) throw new Error(run.message);
+  return (run.durationMs / 1000).toFixed(1);
+}
+
+const PHASES = ['start', 'elaborate', 'function', 'search', 'insert', 'simulate', 'write'];
+
+export function printPhases(isChosen) {
+  printHeader('Model', 'N', ...PHASES, 'Random vectors', 'detect', 'seconds', 'iverilog');
+  for (const model of ['cell', 'stuck-at'].filter(isChosen))
+    for (const N of SIZES) {
+      const args = ['examples/multiplier.arr', N, model];
+      const { phases } = measure('bench/speed/timed-compile.js', [...args, folder]);
+      const baselines = N > 256 ? ['', '', '', ''] : [...randomBaseline(args), icarusBaseline('multiplier')];
+      printRow(model, N, ...PHASES.map((name) => phases[name].toFixed(2)), ...baselines);
+    }
+}

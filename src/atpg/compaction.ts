@@ -202,7 +202,7 @@ export function compact(
       vector: () => paths.vector(),
       simulate: (some) => table.simulate(some),
     };
-    return new Compaction(formula, incidence).shortest(effort, 1, onStep);
+    return new Compaction(formula, incidence).shortest(effort, table.lowerBound(), onStep);
   };
   const rows = targets.length * MIN_SOLUTIONS <= effort.work ? withSolver(shortest) : [...incidence.rows];
   return rows.map(({ vector }) => vector);

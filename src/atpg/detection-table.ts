@@ -9,7 +9,7 @@ import { unitRowLanes } from '../sim/error-trace.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { simulateBlock } from '../sim/logic.js';
 import { Propagation } from '../sim/propagation.js';
-import { groupBy, memoized, range } from '../support/collections.js';
+import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { lowBits, lowestBit } from '../support/numbers.js';
 import { Incidence, type Pattern } from './incidence.js';
@@ -76,6 +76,16 @@ export class DetectionTable extends Detector {
     }
     this.counted = this.counted.filter((target) => !incidence.open.has(target));
     incidence.open.clear();
+  }
+
+  /** No test is shorter: a vector gives a cell one row, and each of these rows alone shows some fault. */
+  lowerBound(): number {
+    const rows = new Map<number, Set<number>>();
+    for (const target of this.counted) {
+      const { unit, fault } = this.targets[target];
+      if (fault.effects.length === 1) getOrAdd(rows, unit, () => new Set<number>()).add(fault.effects[0].row);
+    }
+    return [...rows.values()].reduce((most, { size }) => Math.max(most, size), 1);
   }
 
   /** At most a block of vectors. */

@@ -1,13 +1,25 @@
 /* Changes a folder as a whole or not at all. */
 
-import { copyFileSync, existsSync, linkSync, lstatSync, renameSync, rmSync } from 'node:fs';
-import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
+import {
+  copyFileSync,
+  createWriteStream,
+  existsSync,
+  linkSync,
+  lstatSync,
+  renameSync,
+  rmSync,
+} from 'node:fs';
+import { mkdir, mkdtemp } from 'node:fs/promises';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream/promises';
 import type { OutputFile } from '../backends/output.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { isFolder, reasonOf } from './files.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+
+/** The next text is made while so much waits for the disk. */
+const QUEUED_BYTES = 1 << 21;
 
 /** A link that leads nowhere is there too. */
 export function isPresent(path: string): boolean {
@@ -77,7 +89,11 @@ export async function writeFiles(
     made = await mkdir(folder, { recursive: true });
     staging = await mkdtemp(join(folder, '.dftc-'));
     made ??= staging;
-    for (const file of files) await writeFile(join(staging, file.name), file.chunks());
+    for (const file of files)
+      await pipeline(
+        file.chunks(),
+        createWriteStream(join(staging, file.name), { highWaterMark: QUEUED_BYTES }),
+      );
     // This has no await, so no signal is handled while only some files have moved.
     commit(
       folder,

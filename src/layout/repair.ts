@@ -22,7 +22,7 @@ export const REPAIR_STEPS = [
 export type RepairStep = (typeof REPAIR_STEPS)[number];
 
 function* arrangements(count: number, pins: readonly number[]): Generator<number[]> {
-    if (count === 0) yield [];
+  if (count === 0) yield [];
   for (const pin of count === 0 ? [] : pins)
     for (const rest of arrangements(
       count - 1,

@@ -27,25 +27,38 @@ function gateCode({ kind, operands }: Gate): string {
   return kind === 'mux' ? `(${x} & ${y}) | (~${x} & ${z})` : code[kind];
 }
 
-export const cellFunction = memoized((type: CellType): CellFunction => {
-  const signals = [
-    ...type.inputs.map((_, pin) => `values[pins[firstPin + ${pin}]]`),
-    ...type.gates.map(gateCode),
+/** Statements that take the pins from `s0`, `s1` and so on, and write the outputs to `results[firstResult...]`. */
+export function cellCode({ inputs, gates, results }: CellType): string[] {
+  return [
+    ...gates.map((gate, at) => `const s${inputs.length + at} = ${gateCode(gate)};`),
+    ...results.map((signal, output) => `results[firstResult + ${output}] = s${signal};`),
   ];
-  const body = [
-    ...signals.map((code, signal) => `const s${signal} = ${code};`),
-    ...type.results.map((signal, output) => `results[firstResult + ${output}] = s${signal};`),
-  ];
-  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- built from signal numbers alone, never from a user's text
-  return new Function(
-    'values',
-    'pins',
-    'firstPin',
-    'results',
-    'firstResult',
-    body.join('\n'),
-  ) as CellFunction;
-});
+}
+
+/** The statements must be built from numbers alone, and never from a user's text. */
+export function compiled(parameters: string, statements: readonly string[]): unknown {
+  // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see above
+  return new Function(parameters, statements.join('\n'));
+}
+
+export const cellFunction = memoized(
+  (type: CellType) =>
+    compiled('values, pins, firstPin, results, firstResult', [
+      ...type.inputs.map((_, pin) => `const s${pin} = values[pins[firstPin + ${pin}]];`),
+      ...cellCode(type),
+    ]) as CellFunction,
+);
+
+/** The same for cells that follow each other in a netlist, up to the net `end`. One call for each cell would take twice as long. */
+const runFunction = memoized(
+  (type: CellType) =>
+    compiled('results, pins, firstPin, firstResult, end', [
+      `for (; firstResult < end; firstPin += ${type.inputs.length}, firstResult += ${type.outputs.length}) {`,
+      ...type.inputs.map((_, pin) => `const s${pin} = results[pins[firstPin + ${pin}]];`),
+      ...cellCode(type),
+      '}',
+    ]) as (values: Int32Array, pins: Int32Array, firstPin: number, firstResult: number, end: number) => void,
+);
 
 /** The value of every net under one block of input vectors. */
 export function simulateBlock(
@@ -54,11 +67,13 @@ export function simulateBlock(
   values: Int32Array = new Int32Array(netlist.netCount),
 ): Int32Array {
   const { typeOf, pins, pinStart, outputStart } = netlist;
-  const functions = netlist.types.map(cellFunction);
+  const functions = netlist.types.map(runFunction);
   values[ONE] = -1;
   values.set(inputs, FIRST_INPUT);
-  for (let cell = 0; cell < netlist.cellCount; cell++) {
-    functions[typeOf[cell]](values, pins, pinStart[cell], values, outputStart[cell]);
+  for (let first = 0, end = 0; first < netlist.cellCount; first = end) {
+    const type = typeOf[first];
+    while (end < netlist.cellCount && typeOf[end] === type) end++;
+    functions[type](values, pins, pinStart[first], outputStart[first], outputStart[end]);
   }
   return values;
 }

@@ -67,21 +67,20 @@ export class TupleIds {
 /** Numbers distinct small sets of integers; 0 is the empty set. */
 export class SetIds {
   private readonly sets = new TupleIds();
-  private readonly steps = new TupleIds();
-  private readonly stepResults: number[] = [];
+  /** By set and member. */
+  private readonly steps: number[][] = [];
 
   constructor() {
     this.sets.finish();
   }
 
   with(set: number, member: number): number {
-    const step = this.steps.add(set).add(member).finish();
-    if (step === this.stepResults.length) {
-      const members = [...new Set([...this.members(set), member])].sort((x, y) => x - y);
-      for (const each of members) this.sets.add(each);
-      this.stepResults.push(this.sets.finish());
-    }
-    return this.stepResults[step];
+    return ((this.steps[set] ??= [])[member] ??= this.find([...this.members(set), member]));
+  }
+
+  private find(members: readonly number[]): number {
+    for (const each of [...new Set(members)].sort((x, y) => x - y)) this.sets.add(each);
+    return this.sets.finish();
   }
 
   members(set: number): number[] {

@@ -17,6 +17,8 @@ const CONSECUTIVE = { tiled: 8, 'searched-again': 2 };
 const MAX_CELLS = 150_000;
 /** A requested size of more cells than this need not be doubled, where it is twice as large as the others itself. */
 const LARGE_CELLS = 2500;
+/** The same, where the simulation only checks the prover. */
+const LARGE_BESIDE_A_PROOF = 600;
 /** A search at each size can succeed merely because the vectors outnumber the cells. */
 const MIN_CELLS_A_VECTOR = 8;
 const FIRST_SIZE = { usual: 8, steep: 3 };
@@ -162,7 +164,7 @@ export function sizesBesideProof(family: Family, { from, modulus }: Proof): Circ
   const { requested } = family;
   const [own] = family.sizeOf(requested);
   const below = range(Math.max(0, (from - own) / modulus)).map((step) => own + step * modulus);
-  const doubled = requested.netlist.cellCount > LARGE_CELLS ? from : 2 * own + modulo(-own, modulus);
+  const doubled = requested.netlist.cellCount > LARGE_BESIDE_A_PROOF ? from : 2 * own + modulo(-own, modulus);
   const circuits = [...below, Math.max(from, doubled)].map((size) => family.at([size]));
   return circuits.every((each) => each !== undefined) ? bySize([...circuits, requested]) : undefined;
 }

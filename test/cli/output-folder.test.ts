@@ -2,10 +2,12 @@ import { cpSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSyn
 import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
+import { LIBERTY } from '../../bench/timing.js';
 import { EXTRA_FORMATS } from '../../src/backends/formats.js';
 import { ownFiles } from '../../src/backends/own-files.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
-import { build, dftc, example, scratch } from '../support/helpers.js';
+import { map, place } from '../../src/index.js';
+import { build, dftc, example, scratch, textsOf } from '../support/helpers.js';
 
 const ADDER = ['dftc/ripple_adder.arr', '--name', 'm', '-o', '.'];
 const EVERYTHING = ['--bist', '--emit', 'stil,bench,pat,html'];
@@ -18,11 +20,20 @@ test('dftc knows each file that it writes, also with other line ends, and none b
     bist: true,
     emit: Object.keys(EXTRA_FORMATS),
   });
+  const fabric = await build('fabric m { rows = 2; columns = 2; elements = 1; inputs = 4; tracks = 2; }');
+  const others = [
+    await map({ netlist: texts['m.netlist.json'], vectors: texts['m.vec'], liberty: readFileSync(LIBERTY) }),
+    await place({
+      source: 'array m { input a, b; output y; y = a & b; }',
+      fabric: fabric.texts['m.netlist.json'],
+    }),
+  ];
   const own = ownFiles('m');
-  expect([...own.keys()].sort()).toEqual(Object.keys(texts).sort());
-  for (const [name, isOwn] of own) {
-    expect(isOwn(sourceFile(name, texts[name].replaceAll('\n', '\r\n')).text), name).toBe(true);
-    expect(isOwn(`// mine\n${texts[name]}`), name).toBe(false);
+  const written = [texts, fabric.texts, ...others.map(textsOf)].flatMap(Object.entries);
+  expect(new Set(written.map(([name]) => name))).toEqual(new Set(own.keys()));
+  for (const [name, text] of written) {
+    expect(own.get(name)(sourceFile(name, text.replaceAll('\n', '\r\n')).text), name).toBe(true);
+    expect(own.get(name)(`// mine\n${text}`), name).toBe(false);
   }
 });
 

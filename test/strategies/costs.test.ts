@@ -61,7 +61,9 @@ describe('the budget of test outputs', () => {
     expect(built.texts['all.v']).toContain('test_out_delay');
     expect((await icarus(built.texts)).stdout).toMatch(/^PASS/);
     const { missed } = await missedInIcarus(built);
-    expect(built.report.faults).toMatchObject({ escaped: 0, harmless: missed.length });
+    // A stuck clock or reset pin is injected too, and acts as one of the counted faults.
+    const counted = missed.filter((label) => !/^(clk|rst_n) /.test(label));
+    expect(built.report.faults).toMatchObject({ escaped: 0, harmless: counted.length });
   });
 
   test('rejects a limit that is no count', async () => {

@@ -8,7 +8,7 @@ import { check, compile, diagnose, grade } from '../../src/index.js';
 import { packVectors, unpackVectors } from '../../src/ir/vectors.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { workspace } from '../support/flow-tools.js';
-import { build, circuitOf, example, icarus } from '../support/helpers.js';
+import { build, circuitOf, example, fixture, icarus } from '../support/helpers.js';
 import { cleared, tick } from '../support/reference.js';
 
 const MODELS = ['transition', 'cell-transition'];
@@ -79,21 +79,25 @@ test.each([
 );
 
 test.each([
-  ['periodic', 'ripple_adder', 5, {}],
-  ['recursive', 'decoder', 3, {}],
-  ['atpg', 'multiplier', 3, { dft: 'none' }],
-  ['pipeline', 'pipelined_multiplier', 3, {}],
-])('the %s strategy gives a complete transition test, and a plan for it', async (strategy, name, N, more) => {
-  const options = { parameters: { N }, name: 'm' };
-  const { report, texts } = await build(example(name), { ...options, ...more, faultModel: 'transition' });
-  const { netlist, lines } = loaded(texts);
-  expect(report.strategy).toBe(strategy);
-  expect(missedByReference(netlist, lines, 'transition')).toBe(report.faults.harmless);
-  expect((await build(example(name), { ...options, plan: texts['m.plan.json'] })).texts['m.vec']).toBe(
-    texts['m.vec'],
-  );
-  expect((await icarus(texts)).stdout).toMatch(/^PASS/);
-});
+  ['periodic', example('ripple_adder'), 5, {}],
+  ['tree', example('decoder'), 3, {}],
+  ['recursive', fixture('parity_tree.arr'), 9, {}],
+  ['atpg', example('multiplier'), 3, { dft: 'none' }],
+  ['pipeline', example('pipelined_multiplier'), 3, {}],
+])(
+  'the %s strategy gives a complete transition test, and a plan for it',
+  async (strategy, source, N, more) => {
+    const options = { parameters: { N }, name: 'm' };
+    const { report, texts } = await build(source, { ...options, ...more, faultModel: 'transition' });
+    const { netlist, lines } = loaded(texts);
+    expect(report.strategy).toBe(strategy);
+    expect(missedByReference(netlist, lines, 'transition')).toBe(report.faults.harmless);
+    expect((await build(source, { ...options, plan: texts['m.plan.json'] })).texts['m.vec']).toBe(
+      texts['m.vec'],
+    );
+    expect((await icarus(texts)).stdout).toMatch(/^PASS/);
+  },
+);
 
 test('a chain is proved, and check says the same', async () => {
   const options = { source: example('ripple_adder'), faultModel: 'cell-transition' };

@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { compile } from '../../src/index.js';
-import { build, dftc, example, icarus, scratch } from '../support/helpers.js';
+import { build, dftc, example, fixture, icarus, scratch } from '../support/helpers.js';
 
 const source = example('multiplier');
 let plan;
@@ -98,16 +98,11 @@ test('a plan with one input bit flipped is never reported as complete', async ()
   await fc.assert(property, { seed: 1, numRuns: 4 });
 });
 
-const fixture = (name) => readFileSync(`test/fixtures/${name}`, 'utf8');
 const COUNTER = `import "dftc/cells.arr";
   array counter(N = 9) {
     input up; output q[N];
     for i in 0..N { c[i] = half_adder(q[i], i == 0 ? up : c[i - 1].carry); q[i] = reg(c[i].sum); }
   }`;
-const PARITY = `array odd(N = 9) {
-  input x[N]; output y;
-  if N == 1 { y = x[0]; } else { l = odd<N / 2>(x[0..N / 2]); h = odd<N - N / 2>(x[N / 2..N]); y = l.y ^ h.y; }
-}`;
 const small = (N, more = {}) => ({ parameters: { N }, faultModel: 'stuck-at', ...more });
 const planOf = ({ texts, report }) => texts[`${report.module}.plan.json`];
 
@@ -116,7 +111,7 @@ describe.each([
   ['labelling', fixture('datapaths/mux_tree.arr'), {}, 32],
   ['tree', example('fast_multiplier'), small(5)],
   ['blocks', example('carry_skip_adder'), { parameters: { N: 6, m: 2 }, faultModel: 'stuck-at' }, 22],
-  ['recursive', PARITY, {}, 30],
+  ['recursive', fixture('parity_tree.arr'), {}, 30],
   ['atpg', example('kogge_stone_adder'), { parameters: { N: 4 } }],
   ['periodic', example('multiplier'), { parameters: { N: 3 }, locate: true }],
   ['multi-cell', example('ripple_adder'), { faultModel: 'multi-cell' }, 21],

@@ -30,8 +30,10 @@ export async function build(source, options = {}) {
 async function buildAfresh(source, options) {
   const result = await compile({ source, ...options });
   expect(result.diagnostics.filter((each) => each.severity === 'error')).toEqual([]);
-  return { ...result, texts: Object.fromEntries(result.files.map((file) => [file.name, textOf(file)])) };
+  return { ...result, texts: textsOf(result) };
 }
+
+export const textsOf = ({ files }) => Object.fromEntries(files.map((file) => [file.name, textOf(file)]));
 
 /** Runs the Verilog files among `texts`. */
 export async function icarus(texts) {
@@ -53,3 +55,5 @@ export const dftc = (args, options = {}) =>
     stderr: withoutProgress,
     ...options,
   });
+
+export const fixture = (path) => readFileSync(`test/fixtures/${path}`, 'utf8');

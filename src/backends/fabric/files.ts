@@ -3,11 +3,16 @@
 import { fingerprintOf, settingAsHex } from '../../ir/fabric-json.js';
 import type { Configuration, Fabric, Session } from '../../ir/fabric.js';
 import { inputPorts, outputPorts } from '../../ir/netlist.js';
+import type { Vectors } from '../../ir/vectors.js';
 import { configure, padResponses, unconfigured } from '../../sim/fabric/configure.js';
 import { plural } from '../../support/text.js';
 import { vectorLine } from '../vec/write.js';
 import { portValues } from '../verilog/syntax.js';
-import type { Checked } from './verilog.js';
+
+/** A session as a testbench runs it. */
+export interface Checked extends Session {
+  readonly expected: Vectors;
+}
 
 /** A vector file has a column that numbers the configurations, from 1. */
 export const NUMBER_COLUMN = 'configuration';

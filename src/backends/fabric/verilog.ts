@@ -1,16 +1,16 @@
 /* A fabric as Verilog, and a testbench that loads configurations into it and checks each. */
 
 import { settingAsHex } from '../../ir/fabric-json.js';
-import { type Fabric, HEADINGS, opposite, type Session, type Setting, type Tile } from '../../ir/fabric.js';
+import { type Fabric, HEADINGS, opposite, type Setting, type Tile } from '../../ir/fabric.js';
 import { inputPorts, outputPorts } from '../../ir/netlist.js';
-import { formatBits, type Vectors } from '../../ir/vectors.js';
+import { formatBits } from '../../ir/vectors.js';
 import { unconfigured } from '../../sim/fabric/configure.js';
 import { range, sum } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
 import { literal } from '../verilog/syntax.js';
-import { NUMBER_BITS, NUMBER_COLUMN } from './files.js';
+import { type Checked, NUMBER_BITS, NUMBER_COLUMN } from './files.js';
 
 const NANOSECONDS_A_NODE = 2;
 
@@ -64,11 +64,6 @@ export function fabricVerilog(fabric: Fabric, module: string, title: string): st
     })),
     nodes: equationsOf(tile),
   });
-}
-
-/** A session as a testbench runs it. */
-export interface Checked extends Session {
-  readonly expected: Vectors;
 }
 
 /** `compared` has a digit for each output pad, last first. */

@@ -5,7 +5,7 @@
 
 import { hasConstantTest } from '../../analysis/chain/repetition.js';
 import { blockWidthOf, type Structure, structureOf } from '../../analysis/growth-shape.js';
-import type { Effort } from '../../atpg/budget.js';
+import { type Effort, USUAL_EFFORT } from '../../atpg/budget.js';
 import { topUp } from '../../atpg/top-up.js';
 import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';
@@ -31,7 +31,8 @@ import {
 const USUAL_LAYOUT: Layout = { period: 2, edge: 0 };
 /** For a chain that is known to have a constant test: longer periods, and room at the ends to reach and leave them. */
 const FURTHER_LAYOUTS = [2, 4, 6, 12, 5, 7].map((period): Layout => ({ period, edge: Math.max(4, period) }));
-const EFFORT: Effort = { work: 20_000_000, exchanges: 200 };
+/** The further layouts are many, and their lines long, so each gets the usual effort. */
+const EFFORT: Effort = { ...USUAL_EFFORT, exchanges: 200 };
 /** Of sizes at which a test failed, and which the next must serve too. */
 const MAX_ADDED_SAMPLES = 3;
 /** A test that first fails on a line this many times as long as the samples has met blocks of another kind. */
@@ -112,7 +113,7 @@ function* proposeWith(
       model,
       none,
       () => onProgress('generating vectors that repeat from block to block'),
-      EFFORT,
+      layout === USUAL_LAYOUT ? EFFORT : USUAL_EFFORT,
     );
     const waveforms = range(test.width).map((bit) =>
       range(test.count)

@@ -17,6 +17,27 @@ export interface Limits {
   readonly testPins: number;
 }
 
+/** The old values of some entries of an array. Each is saved once at most. */
+class Undo {
+  readonly places: Int32Array;
+  readonly before: Float64Array;
+  count = 0;
+
+  constructor(private readonly array: Int32Array | Float64Array) {
+    this.places = new Int32Array(array.length);
+    this.before = new Float64Array(array.length);
+  }
+
+  save(at: number): void {
+    this.places[this.count] = at;
+    this.before[this.count++] = this.array[at];
+  }
+
+  restore(): void {
+    for (let at = 0; at < this.count; at++) this.array[this.places[at]] = this.before[at];
+  }
+}
+
 class Annealing {
   readonly labels: Labels;
   private readonly waves: LabelSimulator;
@@ -29,9 +50,9 @@ class Annealing {
   private readonly costs: Float64Array;
   /** For each cell, the last move that changed what it reads. */
   private readonly staleIn: Int32Array;
-  /** What the current move has overwritten, as places and values in turn. */
-  private readonly savedCosts: number[] = [];
-  private readonly savedValues: number[] = [];
+  /** What the current move has overwritten. */
+  private readonly savedCosts: Undo;
+  private readonly savedValues: Undo;
   private move = 0;
   private work = 0;
 
@@ -49,6 +70,8 @@ class Annealing {
     this.choices = this.core.choices(this.ownPins);
     this.staleIn = new Int32Array(netlist.cellCount);
     this.costs = new Float64Array(2 * netlist.cellCount);
+    this.savedCosts = new Undo(this.costs);
+    this.savedValues = new Undo(this.waves.blocks[0].values);
     for (const cell of this.core.cells) this.costs[cell] = this.costOf(cell);
     for (const cell of this.core.masked.keys())
       this.costs[netlist.cellCount + cell] = this.maskingCostOf(cell);
@@ -125,25 +148,28 @@ class Annealing {
     const { kind, entries } = choice;
     if (kind === 'flips' && this.below(FLIP_RARITY) > 0) return;
     const { savedCosts, savedValues } = this;
-    const [block] = this.waves.blocks;
-    const { values } = block;
-    const labels = kind === 'flips' ? this.labels.flips : block[kind];
+    const labels = kind === 'flips' ? this.labels.flips : this.waves.blocks[0][kind];
     const before = entries.map((at) => labels[at]);
-    const lane = (): number => 1 << this.below(this.labels.vectors);
     const after =
-      kind === 'flips' ? this.below(this.ownPins + 1) : before[0] ^ lane() ^ (this.below(3) ? 0 : lane());
-    for (const at of entries) labels[at] = after;
+      kind === 'flips'
+        ? this.below(this.ownPins + 1)
+        : before[0] ^ this.someLane() ^ (this.below(3) ? 0 : this.someLane());
+    for (let at = 0; at < entries.length; at++) labels[entries[at]] = after;
     if (kind === 'inputs') {
-      savedValues.push(FIRST_INPUT + entries[0], before[0]);
-      values[FIRST_INPUT + entries[0]] = after;
+      savedValues.save(FIRST_INPUT + entries[0]);
+      this.waves.blocks[0].values[FIRST_INPUT + entries[0]] = after;
     }
     const allowed = -temperature * this.core.heaviest * Math.log(((this.random() >>> 0) + 1) / 2 ** 32);
     if (this.reevaluate(choice) > allowed) {
-      entries.forEach((at, index) => (labels[at] = before[index]));
-      for (let at = 0; at < savedCosts.length; at += 2) this.costs[savedCosts[at]] = savedCosts[at + 1];
-      for (let at = 0; at < savedValues.length; at += 2) values[savedValues[at]] = savedValues[at + 1];
+      for (let at = 0; at < entries.length; at++) labels[entries[at]] = before[at];
+      savedCosts.restore();
+      savedValues.restore();
     }
-    savedCosts.length = savedValues.length = 0;
+    savedCosts.count = savedValues.count = 0;
+  }
+
+  private someLane(): number {
+    return 1 << this.below(this.labels.vectors);
   }
 
   /** Returns the rise in cost. */
@@ -151,29 +177,31 @@ class Annealing {
     const { savedValues, staleIn } = this;
     const { outputStart, cellCount } = this.merged.netlist;
     const { start, items } = this.readers;
-    const [{ values }] = this.waves.blocks;
+    const { values } = this.waves.blocks[0];
     const move = ++this.move;
-    for (const cell of readers) staleIn[cell] = move;
+    for (let at = 0; at < readers.length; at++) staleIn[readers[at]] = move;
     let rise = 0;
-    for (const cell of cone) {
+    for (let each = 0; each < cone.length; each++) {
+      const cell = cone[each];
       if (staleIn[cell] !== move) continue;
-      const saved = savedValues.length;
-      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
-        savedValues.push(net, values[net]);
+      const saved = savedValues.count;
+      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) savedValues.save(net);
       rise += this.replaceCost(cell, this.costOf(cell));
-      for (let at = saved; at < savedValues.length; at += 2) {
-        const net = savedValues[at];
-        if (values[net] === savedValues[at + 1]) continue;
+      for (let at = saved; at < savedValues.count; at++) {
+        const net = savedValues.places[at];
+        if (values[net] === savedValues.before[at]) continue;
         for (let reader = start[net]; reader < start[net + 1]; reader++) staleIn[items[reader]] = move;
       }
     }
-    for (const cell of masked) rise += this.replaceCost(cellCount + cell, this.maskingCostOf(cell));
+    for (let at = 0; at < masked.length; at++)
+      rise += this.replaceCost(cellCount + masked[at], this.maskingCostOf(masked[at]));
     return rise;
   }
 
   private replaceCost(at: number, cost: number): number {
     const before = this.costs[at];
-    this.savedCosts.push(at, before);
+    if (cost === before) return 0;
+    this.savedCosts.save(at);
     this.costs[at] = cost;
     return cost - before;
   }

@@ -26,6 +26,8 @@ export const NO_SLACK_TRIALS = 2;
  * more than the least.
  */
 export const ANNEALING_EFFORT = { requested: 60_000, other: 3000 };
+/** A tree with more input bits gets no more effort in all. At N = 256, four times as much saves a twentieth of the XORs. */
+export const MAX_ANNEALED_BITS = 128;
 /** Up to this many cells, a size with one more level is built to see the kinds of cell that larger trees have. */
 export const SMALL_TREE_CELLS = 2500;
 /** Sizes up to this many cells show how the count of a fast final adder grows. */

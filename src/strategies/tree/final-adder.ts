@@ -3,7 +3,7 @@
 import { type CellType, pinEffects } from '../../ir/cell-type.js';
 import { type Netlist, ONE, pinsOf, readersOf, typeOfCell } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
-import { groupBy, range } from '../../support/collections.js';
+import { groupBy, memoized, range } from '../../support/collections.js';
 
 /** The logic behind a tree in which paths part and meet again, so that errors can be masked: a fast adder. */
 export interface FinalAdder {
@@ -35,7 +35,11 @@ function firstOutputsReached(netlist: Netlist): Int32Array {
   return first;
 }
 
-export function finalAdderOf(netlist: Netlist): FinalAdder | undefined {
+const found = memoized((netlist: Netlist) => ({ adder: findFinalAdder(netlist) }));
+
+export const finalAdderOf = (netlist: Netlist): FinalAdder | undefined => found(netlist).adder;
+
+function findFinalAdder(netlist: Netlist): FinalAdder | undefined {
   const { cellCount, outputStart, typeOf } = netlist;
   const { start, items } = readersOf(netlist);
   const adders = netlist.types.map(isAdder);

@@ -6,6 +6,7 @@ import { LANES } from '../../ir/vectors.js';
 import { cellFunction } from '../../sim/logic.js';
 import { range } from '../../support/collections.js';
 import { bitCount, lowBits, shuffled } from '../../support/numbers.js';
+import { type CompiledCell, compiledCell } from './compiled-cell.js';
 import { CellRequirements, rowsOfPair } from './requirements.js';
 
 /** Up to a block of vectors. A wave is a word that holds a signal's value under each. */
@@ -44,6 +45,10 @@ export function independentWaves(count: number, vectors: number, random: () => n
     .slice(0, count);
 }
 
+function flip(values: Int32Array, first: number, word: number): void {
+  for (let net = first; word; net++, word >>= 1) values[net] ^= -(word & 1);
+}
+
 /** The wave on every net under some labels, worked out one cell at a time. */
 export class LabelSimulator {
   readonly blocks: readonly Block[];
@@ -51,7 +56,9 @@ export class LabelSimulator {
   private readonly leastOfAValue: number;
   private readonly functions;
   private readonly readers;
-  private readonly ofXor: CellRequirements;
+  /** By the rows that an XOR receives. */
+  private readonly unmetOfXor: Int32Array;
+  private readonly compiled: (CompiledCell | null)[];
   private readonly atPins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
   private readonly xorRows = new Int32Array(LIMITS.cellInputs);
@@ -71,14 +78,34 @@ export class LabelSimulator {
     this.leastOfAValue = labels.vectors < 12 ? 2 : 3;
     this.functions = netlist.types.map(cellFunction);
     this.readers = readersOf(netlist);
-    this.ofXor = new CellRequirements(TEST_XOR, 1, model);
+    const ofXor = new CellRequirements(TEST_XOR, 1, model);
+    this.unmetOfXor = Int32Array.from(range(16), (rows) => ofXor.unmetBy(rows));
+    this.compiled = requirements.map((each) => (this.blocks.length === 1 ? compiledCell(each) : null));
   }
 
   /** Sets the waves of a cell's outputs, and counts the unmet needs of the cell, its outputs and the gates before it. */
   evaluate(cell: number): number {
-    const { blocks, atPins, xorRows } = this;
     const { pins, pinStart, outputStart } = this.netlist;
     const { flips, vectors } = this.labels;
+    const { values, testPins, lanes } = this.blocks[0];
+    const quick = this.compiled[cell];
+    let unmet = quick
+      ? quick(values, pins, flips, pinStart[cell], outputStart[cell], testPins, lanes, this.unmetOfXor)
+      : this.evaluateByRows(cell);
+    if (this.requirements[cell].leastVectors === 0) return 0;
+    const { start } = this.readers;
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
+      const ones = quick ? bitCount(values[net] & lanes) : this.onesOn(net);
+      if (start[net + 1] > start[net] && Math.min(ones, vectors - ones) < this.leastOfAValue) unmet++;
+    }
+    return unmet;
+  }
+
+  /** What a compiled cell does, for any cell and any number of blocks. */
+  private evaluateByRows(cell: number): number {
+    const { blocks, atPins, xorRows } = this;
+    const { pins, pinStart, outputStart } = this.netlist;
+    const { flips } = this.labels;
     const first = pinStart[cell];
     const count = pinStart[cell + 1] - first;
     const required = this.requirements[cell];
@@ -96,16 +123,10 @@ export class LabelSimulator {
         xorRows[pin] = at === 0 ? rows : xorRows[pin] | rows;
       }
     }
-    if (required.leastVectors === 0) return 0;
     let unmet = required.unmet();
     // A tied pin needs no XOR: it follows the test pin.
     for (let pin = 0; pin < count; pin++)
-      if (flips[first + pin] && pins[first + pin] > ONE) unmet += this.ofXor.unmetBy(xorRows[pin]);
-    const { start } = this.readers;
-    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
-      const ones = this.onesOn(net);
-      if (start[net + 1] > start[net] && Math.min(ones, vectors - ones) < this.leastOfAValue) unmet++;
-    }
+      if (flips[first + pin] && pins[first + pin] > ONE) unmet += this.unmetOfXor[xorRows[pin]];
     return unmet;
   }
 
@@ -119,26 +140,23 @@ export class LabelSimulator {
   /** Counts the needs of a cell that go unmet in the first block, where only errors that pass one of `readers` are seen. */
   unseen(cell: number, readers: readonly number[]): number {
     const { results } = this;
-    const [block] = this.blocks;
+    const block = this.blocks[0];
     const { values } = block;
     const { outputStart } = this.netlist;
-    const flip = (word: number): void => {
-      for (let net = outputStart[cell]; word; net++, word >>= 1) values[net] ^= -(word & 1);
-    };
-    let unmet = 0;
+    const seenLanes: number[] = [];
     for (let word = 1; word < 1 << (outputStart[cell + 1] - outputStart[cell]); word++) {
       let seen = 0;
-      flip(word);
+      flip(values, outputStart[cell], word);
       for (const reader of readers) {
         this.simulate(block, reader, results, 0);
         for (let net = outputStart[reader]; net < outputStart[reader + 1]; net++)
           seen |= values[net] ^ results[net - outputStart[reader]];
       }
-      flip(word);
-      this.simulate(block, cell, results, 0);
-      unmet += this.requirements[cell].apply(this.atPins, seen & block.lanes, true).unmet();
+      flip(values, outputStart[cell], word);
+      seenLanes.push(seen);
     }
-    return unmet;
+    this.simulate(block, cell, results, 0);
+    return this.requirements[cell].apply(this.atPins, block.lanes, true).unmetWithin(seenLanes);
   }
 
   /** Leaves the waves that the cell receives in `atPins`. */

@@ -12,9 +12,9 @@ export class CellRequirements {
   /** No fewer vectors can meet it. */
   readonly leastVectors: number;
   /** For each need, the rows that meet it. */
-  private readonly needs: number[][];
+  readonly needs: number[][];
   /** For each pin, the rows in which an error on it passes. */
-  private readonly passing: number[][];
+  readonly passing: number[][];
   /** The lanes of the last block in which each row is applied, and not 0 for those of any block. */
   private readonly rows: Int32Array;
   private readonly applied: Int32Array;
@@ -65,6 +65,17 @@ export class CellRequirements {
     const { needs, applied } = this;
     let unmet = 0;
     for (let need = 0; need < needs.length; need++) if (!lanesIn(applied, needs[need])) unmet++;
+    return unmet;
+  }
+
+  /** The same, summed over some sets of lanes, each of which counts by itself. */
+  unmetWithin(sets: readonly number[]): number {
+    const { needs, applied } = this;
+    let unmet = 0;
+    for (let need = 0; need < needs.length; need++) {
+      const lanes = lanesIn(applied, needs[need]);
+      for (let at = 0; at < sets.length; at++) if (!(lanes & sets[at])) unmet++;
+    }
     return unmet;
   }
 

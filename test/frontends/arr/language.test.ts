@@ -150,7 +150,7 @@ test('keywords and clashing names still give valid Verilog', async () => {
   // This model adds test ports to any chain, and here their usual names are taken.
   const { texts } = await build(source, { faultModel: 'multi-cell' });
   expect(texts['module_.vec']).toContain(
-    'always_ test_in m_0 dut test_in_ : m_1_end check mismatches test_out\n',
+    'always_ test_in m_0 dut test_in_ : m_1_end check mismatches test_out test_out_\n',
   );
   expect((await icarus(texts)).stdout).toMatch(/^PASS/);
 });

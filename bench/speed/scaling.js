@@ -1,0 +1,45 @@
+// What ten times the cells cost each strategy.
+import { flatMultiplier, printHeader, printRow, runCommand } from './process.js';
+
+const MOST_SECONDS = 600;
+const sized =
+  (name, ...flags) =>
+  (N) => [`examples/${name}.arr`, '-D', `N=${N}`, ...flags];
+
+const CASES = [
+  ['multiplier', sized('multiplier'), 160, 506],
+  ['ripple_adder', sized('ripple_adder'), 1000, 10_000],
+  ['ripple_adder, multi-cell', sized('ripple_adder', '--fault-model', 'multi-cell'), 1000, 10_000],
+  ['tree_multiplier', sized('tree_multiplier'), 64, 202],
+  ['wallace_multiplier', sized('wallace_multiplier'), 64, 202],
+  ['decoder', sized('decoder'), 10, 13],
+  ['carry_select_adder', sized('carry_select_adder'), 400, 4000],
+  ['carry_completion_adder', sized('carry_completion_adder'), 400, 4000],
+  ['barrel_shifter', sized('barrel_shifter', '--strict'), 64, 512],
+  ['pipelined_multiplier', sized('pipelined_multiplier'), 40, 126],
+  ['systolic_array', sized('systolic_array'), 40, 400],
+  ['fpga_row', sized('fpga_row'), 40, 400],
+  ['kogge_stone_adder, stuck-at', sized('kogge_stone_adder', '--fault-model', 'stuck-at'), 96, 640],
+  [
+    'flat multiplier, stuck-at',
+    (N) => [flatMultiplier(N), '--fault-model', 'stuck-at', '--dft', 'none'],
+    23,
+    72,
+  ],
+];
+
+export function printScaling(isChosen) {
+  printHeader('Array', 'Strategy', 'N', 'Vectors', 'Cells', 'Time', 'Memory');
+  for (const [title, argsOf, ...sizes] of CASES.filter(([title]) => isChosen(title))) {
+    const [small, large] = sizes.map((N) => runCommand(argsOf(N), '.', MOST_SECONDS));
+    if (!small || !large) throw new Error(`${title} takes over ${MOST_SECONDS} seconds`);
+    const factor = (of) => `x ${(of(large) / of(small)).toFixed(1)}`;
+    printRow(
+      title,
+      large.strategy,
+      sizes.join(', '),
+      `${small.vectors}, ${large.vectors}`,
+      ...[({ cells }) => cells.source, ({ seconds }) => seconds, ({ megabytes }) => megabytes].map(factor),
+    );
+  }
+}

@@ -1,0 +1,99 @@
+// Every strategy and front end, beside release 0.1 built from this repository's history.
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { execaSync } from 'execa';
+import { flatMultiplier, folder, printHeader, printRow, runCommand } from './process.js';
+
+const RELEASE = 'ae6c3b0';
+const RUNS = 3;
+/** A command that takes longer than this is run once. */
+const LONG_SECONDS = 10;
+const MOST_SECONDS = 100;
+
+const STUCK = '--fault-model stuck-at';
+/** What release 0.1 could do too. */
+const SHARED = [
+  'multiplier.arr -D N=32',
+  'multiplier.arr -D N=64',
+  `multiplier.arr -D N=32 ${STUCK}`,
+  'multiplier.arr -D N=1024',
+  'nonrestoring_divider.arr -D N=32',
+  'ripple_adder.arr -D N=64',
+  'ripple_adder.arr -D N=64 --fault-model multi-cell',
+  'tree_multiplier.arr -D N=32',
+  'wallace_multiplier.arr -D N=256',
+  'decoder.arr -D N=10',
+  'carry_select_adder.arr -D N=64',
+  'carry_completion_adder.arr -D N=32',
+  'pipelined_multiplier.arr -D N=32',
+  'pipelined_multiplier.arr -D N=128',
+  `pipelined_multiplier.arr -D N=16 ${STUCK} --test-reset`,
+  'systolic_array.arr',
+  'fpga_row.arr',
+  `multiplier.arr -D N=32 ${STUCK} --dft none`,
+  `multiplier.arr -D N=64 ${STUCK} --dft none`,
+  `kogge_stone_adder.arr -D N=64 ${STUCK}`,
+  `kogge_stone_adder.arr -D N=640 ${STUCK}`,
+];
+const NEW = [
+  'barrel_shifter.arr -D N=32 --strict',
+  'multiplier.arr -D N=32 --fault-model transition',
+  'carry_save.v -D N=16',
+  '../test/fixtures/verilog/braun16.v',
+  `../test/fixtures/verilog/nor16.bench ${STUCK}`,
+  'fabric.arr -D ROWS=16 -D COLUMNS=16',
+];
+
+function builtRelease() {
+  const cwd = join(folder, RELEASE);
+  mkdirSync(cwd);
+  execaSync('git', ['archive', '--output', join(cwd, 'release.tar'), RELEASE]);
+  for (const command of ['tar xf release.tar', 'npm ci --ignore-scripts', 'npm run build'])
+    execaSync(command, { cwd, shell: true });
+  return cwd;
+}
+
+/** The versions take turns, so that a busy spell of the machine falls on both. */
+function quickest(roots, args) {
+  const best = roots.map((root) => runCommand(args, root, MOST_SECONDS));
+  for (let run = 1; run < RUNS; run++)
+    roots.forEach((root, at) => {
+      const again = best[at]?.seconds < LONG_SECONDS ? runCommand(args, root, MOST_SECONDS) : undefined;
+      if (again?.seconds < best[at]?.seconds) best[at] = again;
+    });
+  return best;
+}
+
+const cellsOf = (run) =>
+  run
+    ? [run.configurations ?? run.vectors, run.seconds.toFixed(1), run.megabytes]
+    : ['', `over ${MOST_SECONDS}`, ''];
+
+export function printTimes(isChosen) {
+  const release = SHARED.some(isChosen) ? builtRelease() : undefined;
+  printHeader(
+    'Compile',
+    'Strategy',
+    'Vectors',
+    'Seconds',
+    'MB',
+    '0.1: vectors',
+    'seconds',
+    'MB',
+    'Time ratio',
+  );
+  const titleOf = (command) => `\`${command.replace(/^\S*\//, '').replace(/-D |--fault-model /g, '')}\``;
+  for (const command of SHARED.filter(isChosen)) {
+    const [now, then] = quickest(['.', release], `examples/${command}`.split(' '));
+    const ratio =
+      now && `${then ? '' : 'under '}${(now.seconds / (then?.seconds ?? MOST_SECONDS)).toFixed(2)}`;
+    printRow(titleOf(command), now?.strategy, ...cellsOf(now), ...cellsOf(then), ratio);
+  }
+  const printAlone = (title, args) => {
+    const [now] = quickest(['.'], args);
+    printRow(title, now?.strategy, ...cellsOf(now), '', '', '', '');
+  };
+  for (const command of NEW.filter(isChosen)) printAlone(titleOf(command), `examples/${command}`.split(' '));
+  const flat = 'A flat multiplier of 30,000 gates, `stuck-at --dft none`';
+  if (isChosen(flat)) printAlone(flat, [flatMultiplier(72), ...`${STUCK} --dft none`.split(' ')]);
+}
