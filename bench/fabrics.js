@@ -111,7 +111,7 @@ if (only !== 'test') {
       step,
       ...results.flatMap(({ counts }, at) => [
         `${((100 * (counts[step] ?? 0)) / FAULTS).toFixed(1)}%`,
-        published[at] && `${published[at]}%`,
+        published[at] && `${published[at].toFixed(1)}%`,
       ]),
     );
   for (const { milliseconds } of results)

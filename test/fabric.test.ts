@@ -53,6 +53,13 @@ describe('the test of a fabric', () => {
     expect(stored(other.texts).recipe).toEqual(stored(texts).recipe);
   });
 
+  test('is complete where a cluster has one element', async () => {
+    const { report } = await build(
+      'fabric m { rows = 2; columns = 2; elements = 1; inputs = 4; tracks = 2; }',
+    );
+    expect(report.faults).toMatchObject({ escaped: 0, harmless: 0 });
+  });
+
   test('passes in Icarus, on Verilog that Yosys and Verilator take', async () => {
     const { texts } = await small();
     for (const bench of ['tiny_tb.v', 'tiny_bist_tb.v'])

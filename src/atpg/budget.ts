@@ -74,6 +74,12 @@ export const GREEDY = {
   fruitless: 5,
   maxWeight: 100,
   vectors: 100,
-  fromFaults: 25_000,
+  fromFaults: 2000,
   shortTest: 40,
 };
+
+/**
+ * The test of half the width is reused for a circuit of more than `fromCells`: where it has at most these `vectors`, at most
+ * these `ports` widen, and it leaves at most this share of the faults.
+ */
+export const STRETCHING = { fromCells: 400, vectors: 64, ports: 3, shareLeft: 0.12 };

@@ -148,6 +148,6 @@ export function shortTest(netlist: Netlist, model: FaultModel, start: Vectors, o
   const fresh = start.count > 0 && added.length > start.count ? greedyVectors(all, onStep) : completed;
   const found = fresh.length < completed.length ? fresh : completed;
   // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short one.
-  const work = USUAL_EFFORT.work / (found.length > GREEDY.shortTest ? 1 : 4);
+  const work = USUAL_EFFORT.work / (found.length > GREEDY.shortTest ? 1 : 8);
   return packVectors(compact(all, found, { ...USUAL_EFFORT, work }, onStep), inputCount(netlist));
 }

@@ -28,7 +28,8 @@ export const faultsOfTile = memoized(({ nodes, lutInputs }: Tile): TileFault[] =
       ...bothValues('stuck', -1),
       ...sources.flatMap((other): TileFault[] => [
         { kind: 'open', node, other, value: 0 },
-        { kind: 'closed', node, other, value: 1 },
+        // The only switch of a line is closed wherever that line is used.
+        ...(sources.length > 1 ? [{ kind: 'closed', node, other, value: 1 } as const] : []),
       ]),
       ...range(kind === 'lut' ? 1 << lutInputs : 0).flatMap((address) => bothValues('lut', address)),
       ...range(isLine(nodes[node]) ? node : 0).flatMap((other) =>

@@ -1,23 +1,27 @@
 /*
  * The last resort for a combinational circuit: vectors generated for one size. A grid starts from the repeating vectors
- * that it has as written, and any other circuit gets test points where its logic is redundant.
+ * that it has as written. Any other circuit starts from its test at half the size where that helps, and gets test points
+ * where its logic is redundant.
  */
 
 import { fromWiring, withLoops } from '../analysis/coordinates.js';
 import { structureOf } from '../analysis/growth-shape.js';
 import { doublings, workOfACell } from '../analysis/samples.js';
+import { STRETCHING } from '../atpg/budget.js';
 import { shortTest } from '../atpg/greedy.js';
+import { stretched } from '../atpg/stretch.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { AREA_LIMIT, testPointShare } from '../ir/area.js';
 import { unlessMismatch } from '../ir/edits.js';
-import type { Family } from '../ir/family.js';
+import type { Circuit, Family } from '../ir/family.js';
 import { inputCount } from '../ir/netlist.js';
-import { emptyVectors } from '../ir/vectors.js';
+import { emptyVectors, type Vectors } from '../ir/vectors.js';
+import type { Recipe } from '../verify/recipe.js';
 import { PartialSearch } from './periodic/partial.js';
 import { tile } from './periodic/tile.js';
 import { type Goals, once, type Strategy } from './strategy.js';
 import { chooseControls } from './test-points/choose.js';
-import { controlEdits, type Controls, NO_CONTROLS } from './test-points/controls.js';
+import { controlEdits, type Controls, NO_CONTROLS, withControls } from './test-points/controls.js';
 
 /** In cells: of the sizes that show how the count grows, and of the one on which test points are chosen. */
 const CELLS = { measured: [250, 500], sample: 150 };
@@ -33,8 +37,14 @@ function testPointsFor(family: Family, goals: Goals, areaLimit: number): Control
     : controls;
 }
 
-/** Its test points only make harmless faults testable, so they are left out where they add more than `areaLimit`. */
-export const atpgWithin = (areaLimit: number, complete: typeof shortTest): Strategy => ({
+interface Settings {
+  /** Test points only make harmless faults testable, so they are left out where they add more area than this. */
+  readonly areaLimit: number;
+  readonly complete: typeof shortTest;
+  readonly stretches: boolean;
+}
+
+export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy => ({
   name: 'atpg',
   summary: 'vectors generated fault by fault, and compacted',
   scope: 'combinational',
@@ -45,14 +55,24 @@ export const atpgWithin = (areaLimit: number, complete: typeof shortTest): Strat
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
     const plan = isRegular ? new PartialSearch(family, goals, [], false).plan() : undefined;
     const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals, areaLimit);
-    const at = once(({ netlist: source }) => {
+    const isLarge = ({ netlist }: Circuit): boolean => netlist.cellCount > STRETCHING.fromCells;
+    const fromHalf = once((circuit): Vectors | undefined => {
+      const [size, ...others] = family.sizeOf(circuit);
+      const half = size > 1 && others.length === 0 && isLarge(circuit) && family.at([Math.ceil(size / 2)]);
+      // Small sizes are asked first, since a large test that is of no use costs much.
+      if (!half || (isLarge(half) && !fromHalf(half))) return undefined;
+      const [small, large] = [half, circuit].map(({ netlist }) => withControls(netlist, controls));
+      const test = unlessMismatch(() => at(half));
+      return test && stretched(small, test.vectors, large, model);
+    });
+    const at: Recipe['at'] = once((circuit) => {
+      const { netlist: source } = circuit;
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);
+      const tiled = (): Vectors | undefined =>
+        plan && tile(withLoops(family) === family ? source : fromWiring(source), plan, model).vectors;
       const start =
-        (plan &&
-          unlessMismatch(
-            () => tile(withLoops(family) === family ? source : fromWiring(source), plan, model).vectors,
-          )) ??
+        unlessMismatch(stretches && !isRegular ? () => fromHalf(circuit) : tiled) ??
         emptyVectors(0, inputCount(netlist));
       return {
         edits,
@@ -70,4 +90,4 @@ export const atpgWithin = (areaLimit: number, complete: typeof shortTest): Strat
   },
 });
 
-export const atpgStrategy = atpgWithin(AREA_LIMIT, shortTest);
+export const atpgStrategy = atpgWith({ areaLimit: AREA_LIMIT, complete: shortTest, stretches: true });

@@ -82,8 +82,8 @@ export interface Strategy {
   readonly misfit?: (plan: Json, family: Family, goals: Goals) => string | undefined;
 }
 
-/** Makes the test of each circuit once. */
-export function once(at: Recipe['at']): Recipe['at'] {
+/** Makes the test of each circuit once, or finds once that there is none. */
+export function once<T = Test>(at: (circuit: Circuit) => T | undefined): (circuit: Circuit) => T | undefined {
   const outcomes = memoized((circuit: Circuit) => ({ test: at(circuit) }));
   return (circuit) => outcomes(circuit).test;
 }

@@ -18,7 +18,7 @@ import { packVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { range, sum } from '../../support/collections.js';
-import type { TiledRecipe } from '../../verify/recipe.js';
+import type { Test, TiledRecipe } from '../../verify/recipe.js';
 import { completing } from '../sequence.js';
 import { once, type Strategy } from '../strategy.js';
 import { findRing, type Ring, type Scheme, schemeOf } from './rings.js';
@@ -110,7 +110,7 @@ function recipeOf(
   published: number,
   model: FaultModel,
 ): TiledRecipe {
-  const at = once((circuit) => {
+  const at = once<Test>((circuit) => {
     const vectors = linesOfRuns(circuit.netlist, runs);
     if (!vectors) throw new EditMismatch('it is no bilateral row');
     const trial = circuit === requested ? new Trial(circuit.netlist, model) : undefined;

@@ -1,6 +1,6 @@
 import { topUp } from '../../atpg/top-up.js';
 import type { Family } from '../../ir/family.js';
-import { atpgWithin } from '../atpg.js';
+import { atpgWith } from '../atpg.js';
 import { runsStrategy } from '../bilateral/strategy.js';
 import { blocksStrategy } from '../blocks/strategy.js';
 import { type Design, designOf, findDesign } from '../driver.js';
@@ -18,7 +18,7 @@ const COMBINATIONAL = [
   blocksStrategy('blocks'),
   blocksStrategy('grid'),
   recursiveStrategy,
-  atpgWithin(Infinity, topUp),
+  atpgWith({ areaLimit: Infinity, complete: topUp, stretches: false }),
 ];
 const RELEASED = [
   multiCellStrategy,

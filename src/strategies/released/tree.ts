@@ -19,6 +19,7 @@ import { withExtraVectors } from './extra-vectors.js';
 
 const SMALL_CELLS = { rows: 8, spare: 6 };
 const EXTRA_VECTORS = 6;
+const MAX_EVALUATIONS = 20_000_000;
 const TEST_PINS = { usual: 6, least: 5 };
 
 /** For each size, the last seed that gave each cell its rows. The next recipe tries it first. */
@@ -66,7 +67,10 @@ export const releasedTreeStrategy: Strategy = {
       : [mostPins]) {
       for (const [vectors, extra] of [...few, [LANES, 0], [LANES, EXTRA_VECTORS]]) {
         if (extra > 0 && seeds.size === 0) continue;
-        const labelling = labellingFor(goals, { vectors, testPins }, true);
+        const labelling = {
+          ...labellingFor(goals, { vectors, testPins }, true),
+          maxEvaluations: MAX_EVALUATIONS,
+        };
         yield recipeOfLabelling(family, { ...labelling, vectors: vectors + extra }, (circuit, effort) =>
           testOf(circuit, labelling, extra, effort, seeds),
         );

@@ -15,6 +15,7 @@ export interface Limits {
   readonly model: FaultModel;
   readonly vectors: number;
   readonly testPins: number;
+  readonly maxEvaluations?: number;
 }
 
 /** The old values of some entries of an array. Each is saved once at most. */
@@ -97,11 +98,11 @@ class Annealing {
   }
 
   /** `effort` is how many cells to evaluate for each input bit. */
-  run(effort: number): void {
+  run(effort: number, maxEvaluations = MAX_EVALUATIONS): void {
     const { core, choices, costs } = this;
     const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'noSlack' : 'loose'];
     const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_CELLS_WITHOUT_SLACK;
-    const most = isHopeful ? Math.min(effort * inputCount(this.merged.netlist), MAX_EVALUATIONS) : 0;
+    const most = isHopeful ? Math.min(effort * inputCount(this.merged.netlist), maxEvaluations) : 0;
     while (this.work < most) {
       const temperature = hot * (cold / hot) ** (this.work / most);
       for (const choice of choices) this.attempt(choice, temperature);
@@ -210,6 +211,6 @@ class Annealing {
 /** Labels a merged circuit by simulated annealing, so that few cells of the full one lack a row. */
 export function annealInputs(merged: Merged, limits: Limits, effort: number, random: () => number): Labels {
   const annealing = new Annealing(merged, limits, random);
-  annealing.run(effort);
+  annealing.run(effort, limits.maxEvaluations);
   return annealing.labels;
 }

@@ -26,8 +26,6 @@ export const NO_SLACK_TRIALS = 2;
  * more than the least.
  */
 export const ANNEALING_EFFORT = { requested: 60_000, other: 3000 };
-/** A tree with more input bits gets no more effort in all. At N = 256, four times as much saves a twentieth of the XORs. */
-export const MAX_ANNEALED_BITS = 128;
 /** Up to this many cells, a size with one more level is built to see the kinds of cell that larger trees have. */
 export const SMALL_TREE_CELLS = 2500;
 /** Sizes up to this many cells show how the count of a fast final adder grows. */
@@ -55,8 +53,8 @@ export const TEMPERATURES = {
 export const OVERTIME = 4;
 /** With more of them in the merged circuit, annealing is hopeless. */
 export const MAX_CELLS_WITHOUT_SLACK = 32;
-/** In cells evaluated. */
-export const MAX_EVALUATIONS = 20_000_000;
+/** In cells evaluated. For a Wallace tree at N = 256, twice as many save under a twentieth of the XORs. */
+export const MAX_EVALUATIONS = 8_000_000;
 /** XORs are moved this many times less often than waves are changed. */
 export const FLIP_RARITY = 4;
 

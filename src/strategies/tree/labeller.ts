@@ -1,7 +1,7 @@
 import { applyEdits } from '../../ir/apply-edits.js';
 import { type Edit, MAX_CHAINS } from '../../ir/edits.js';
 import type { Circuit } from '../../ir/family.js';
-import { inputCount, type Netlist } from '../../ir/netlist.js';
+import type { Netlist } from '../../ir/netlist.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { range } from '../../support/collections.js';
@@ -9,7 +9,7 @@ import { seededRandom } from '../../support/numbers.js';
 import type { Test } from '../../verify/recipe.js';
 import { type Goals, pinBudget } from '../strategy.js';
 import type { Limits } from './anneal.js';
-import { ATTEMPTS, MAX_ANNEALED_BITS, MAX_NEAR_MISSES } from './budget.js';
+import { ATTEMPTS, MAX_NEAR_MISSES } from './budget.js';
 import { CHAIN_PIN, testOfLabels } from './edits.js';
 import { finalAdderOf } from './final-adder.js';
 import { withAdderVectors } from './isolated-test.js';
@@ -95,9 +95,8 @@ export function labelledTest(
 ): Test | undefined {
   const { netlist } = circuit;
   const adder = labelling.isTree ? finalAdderOf(netlist) : undefined;
-  const share = Math.min(1, MAX_ANNEALED_BITS / inputCount(netlist));
   let misses = 0;
-  for (const { labels } of labellings(circuit, labelling, share * effort, seeds)) {
+  for (const { labels } of labellings(circuit, labelling, effort, seeds)) {
     if (adder)
       return withAdderVectors(
         netlist,
