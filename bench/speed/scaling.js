@@ -1,7 +1,7 @@
 // What ten times the cells cost each strategy.
 import { flatMultiplier, printHeader, printRow, runCommand } from './process.js';
 
-const MOST_SECONDS = 600;
+const MOST_SECONDS = 300;
 const sized =
   (name, ...flags) =>
   (N) => [`examples/${name}.arr`, '-D', `N=${N}`, ...flags];
@@ -18,7 +18,7 @@ const CASES = [
   ['barrel_shifter', sized('barrel_shifter', '--strict'), 64, 512],
   ['pipelined_multiplier', sized('pipelined_multiplier'), 40, 126],
   ['systolic_array', sized('systolic_array'), 40, 400],
-  ['fpga_row', sized('fpga_row'), 40, 400],
+  ['fpga_row, stuck-at', sized('fpga_row', '--fault-model', 'stuck-at'), 40, 400],
   ['kogge_stone_adder, stuck-at', sized('kogge_stone_adder', '--fault-model', 'stuck-at'), 96, 640],
   [
     'flat multiplier, stuck-at',

@@ -29,7 +29,7 @@ const SHARED = [
   'pipelined_multiplier.arr -D N=128',
   `pipelined_multiplier.arr -D N=16 ${STUCK} --test-reset`,
   'systolic_array.arr',
-  'fpga_row.arr',
+  `fpga_row.arr ${STUCK}`,
   `multiplier.arr -D N=32 ${STUCK} --dft none`,
   `multiplier.arr -D N=64 ${STUCK} --dft none`,
   `kogge_stone_adder.arr -D N=64 ${STUCK}`,

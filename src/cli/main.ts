@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
+import { setFlagsFromString } from 'node:v8';
 import { Command } from 'commander';
 import { InputError } from '../diagnostics/diagnostic.js';
 import { checkCommand } from './check.js';
@@ -13,6 +14,9 @@ import { rejectMistakes } from './mistakes.js';
 import { newCommand } from './new.js';
 import { placeCommand, repairCommand } from './place.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
+
+// A compile runs much code once. With less inlining V8 optimises it sooner, which saves about a tenth of the time.
+setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')) as {
   version: string;
