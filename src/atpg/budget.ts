@@ -25,7 +25,7 @@ export const REFUTATIONS_A_SOLUTION = 8;
 export const WORK_A_CONFLICT = 300;
 
 /** Most proofs are local, so in a large circuit they are tried in a small window first. */
-export const WINDOW = { cells: 48, maxSites: 5000, fromCells: 200 };
+export const WINDOW = { cells: 48, maxKinds: 5000, fromCells: 200 };
 /** So few faults are worth a second, longer try. */
 export const FEW_FAULTS = 12;
 /** In clocks, of an induction on an array with feedback. */

@@ -12,10 +12,10 @@ import { inputPorts, markNets, type Netlist, ZERO } from '../ir/netlist.js';
 import { hasFeedback, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
-import { windowAround } from '../sat/window.js';
+import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
-import { groupBy } from '../support/collections.js';
+import { getOrAdd, groupBy } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, WINDOW } from './budget.js';
 
@@ -65,6 +65,24 @@ export function inWindow<T>(
     : withSatAtpg(netlist, normalOperation, ask, windowAround(netlist, site, WINDOW.cells));
 }
 
+/** A regular circuit has few kinds of window, and each is asked once. */
+function dropInWindows(faults: FaultList, normalOperation: boolean): void {
+  const { netlist } = faults;
+  if (netlist.cellCount < WINDOW.fromCells) return;
+  const kinds = new Map<string, Map<CellFault, boolean>>();
+  for (const site of openSites(faults)) {
+    const cells = windowAround(netlist, site, WINDOW.cells);
+    const key = windowKey(netlist, site, cells);
+    if (!kinds.has(key) && kinds.size === WINDOW.maxKinds) continue;
+    const proved = getOrAdd(kinds, key, () => new Map<CellFault, boolean>());
+    const unknown = faults.undetectedIn(site).filter((fault) => !proved.has(fault));
+    const ask = (prover: SatAtpg): void =>
+      unknown.forEach((fault) => proved.set(fault, prover.isUntestable(site, fault)));
+    if (unknown.length > 0) withSatAtpg(netlist, normalOperation, ask, cells);
+    faults.drop(site, (fault) => proved.get(fault)!);
+  }
+}
+
 /** Drops the faults of a region's cells that have no test, whatever values enter the region. */
 export function dropUntestableIn(
   faults: FaultList,
@@ -84,9 +102,7 @@ export function dropUntestable(
 ): FaultList {
   const { netlist } = faults;
   dropByStructure(faults, normalOperation);
-  if (openSites(faults).length <= WINDOW.maxSites)
-    for (const site of openSites(faults))
-      inWindow(netlist, site, normalOperation, (prover) => dropProved(faults, [site], prover));
+  dropInWindows(faults, normalOperation);
   if (region) dropUntestableIn(faults, normalOperation, region);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {

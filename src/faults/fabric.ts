@@ -24,17 +24,17 @@ export const faultsOfTile = memoized(({ nodes, lutInputs }: Tile): TileFault[] =
   nodes.flatMap(({ kind, sources }, node) => {
     const bothValues = (own: TileFault['kind'], other: number): TileFault[] =>
       [0, 1].map((value) => ({ kind: own, node, other, value }));
-        // A line with one source follows it wherever it is used, so a short between the two is no fault.
+    // A line with one source follows it wherever it is used, so a short between the two is no fault.
     const isApart = (other: number): boolean => sources.length > 1 || sources[0] !== other;
     return [
       ...bothValues('stuck', -1),
       ...sources.flatMap((other): TileFault[] => [
         { kind: 'open', node, other, value: 0 },
-                ...(isApart(other) ? [{ kind: 'closed', node, other, value: 1 } as const] : []),
+        ...(isApart(other) ? [{ kind: 'closed', node, other, value: 1 } as const] : []),
       ]),
       ...range(kind === 'lut' ? 1 << lutInputs : 0).flatMap((address) => bothValues('lut', address)),
       ...range(isLine(nodes[node]) ? node : 0).flatMap((other) =>
-                isLine(nodes[other]) && isApart(other) ? bothValues('bridge', other) : [],
+        isLine(nodes[other]) && isApart(other) ? bothValues('bridge', other) : [],
       ),
     ];
   }),

@@ -41,7 +41,14 @@ export function assessSimulated(
   return assessed(faults, () => dropUntestable(faults, !withTestPins, region));
 }
 
-/** The same for a netlist with registers, by induction over the clocks. */
+/** For a size that a proof covers, which says of every missed fault that it is harmless. */
+export function assessProved(faults: FaultList): Assessment {
+  return assessed(faults, () => {
+    for (const [site] of faults.undetected()) faults.drop(site, () => true);
+  });
+}
+
+/** Like `assessSimulated`, for a netlist with registers, by induction over the clocks. */
 export function assessClocked(netlist: Netlist, faults: FaultList): Assessment {
   // Delay faults are only sought in waves. A reset's zeros can give a cell rows that no wave does.
   if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));

@@ -180,7 +180,12 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
   const missed = simulateFaults(built, rules);
   const bound = lowerBound(missed);
   const aim = sizes.ground !== 'none' && recipe.detects === 'most' ? 'harmful' : recipe.detects;
-  const assessment = judge(missed, built, aim);
+  // Beyond the start of a proof, which SAT has just checked there, it would only say the same of each cell again.
+  const isProved =
+    sizes.ground === 'proved' &&
+    sizes.simulated.length > 1 &&
+    sizes.simulated.at(-1) === requested.parameters;
+  const assessment = judge(missed, built, aim, isProved);
   if (!assessment) return { circuit: requested, failure: MISSES_FAULTS };
 
   onProgress('comparing normal operation with the source');

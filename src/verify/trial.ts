@@ -8,7 +8,7 @@ import { isClocked } from '../ir/register.js';
 import { FaultList } from '../sim/fault-list.js';
 import { dropHarmful } from '../sim/masked.js';
 import { plural } from '../support/text.js';
-import { assessClocked, type Assessment, assessSimulated } from './assessment.js';
+import { assessClocked, type Assessment, assessProved, assessSimulated } from './assessment.js';
 import { requireSameFunction } from './equivalence.js';
 import { undetectedByClocks } from './pipelined.js';
 import {
@@ -66,7 +66,12 @@ function missesNoEffect(faults: FaultList): boolean {
 }
 
 /** Sorts the undetected faults into harmless ones and escapes. Undefined where the test falls short of its aim. */
-export function judge(faults: FaultList, { test, edited }: Built, aim: Aim): Assessment | undefined {
+export function judge(
+  faults: FaultList,
+  { test, edited }: Built,
+  aim: Aim,
+  isProved = false,
+): Assessment | undefined {
   const { netlist, cellOf } = edited;
   const asksForMore = !faults.model.normalOnly;
   if (aim === 'all' && asksForMore && !missesNoEffect(faults)) return undefined;
@@ -74,6 +79,7 @@ export function judge(faults: FaultList, { test, edited }: Built, aim: Aim): Ass
   const mayBeRefuted = aim !== 'most' && faults.undetectedCount > 0 && !isClocked(netlist);
   if (mayBeRefuted && dropHarmful(faults.copy(), 1).undetectedCount < faults.undetectedCount)
     return undefined;
+  if (isProved) return assessProved(faults);
   const region = test.region && new Set(test.region.map((cell) => cellOf[cell]));
   const assessment = isClocked(netlist)
     ? assessClocked(netlist, faults)

@@ -1,0 +1,39 @@
+import fc from 'fast-check';
+import { beforeAll, expect, test } from 'vitest';
+import { dropUntestable } from '../../src/atpg/redundancy.js';
+import { FAULT_MODELS } from '../../src/faults/models.js';
+import { loadSolver } from '../../src/sat/solver.js';
+import { FaultList } from '../../src/sim/fault-list.js';
+import { normalInputs } from '../../src/sim/normal-inputs.js';
+import { build, circuitOf, example } from '../support/helpers.js';
+
+beforeAll(loadSolver);
+
+/** In each stage `g` never matters, except in one, which differs from the others in one way only. */
+const stages = (odd, way) => `cell both(x, y) -> (z) { z = x & y; }
+  cell either(x, y) -> (z) { z = x | y; }
+  array stages() { input a, b, c; test input t; output y[120], w; test output o[120];
+    for k in 0..120 {
+      g[k] = both(a, b);
+      h[k] = either(g[k], ${way === 'wiring' ? `k == ${odd} ? c : a` : 'a'});
+      y[k] = h[k]; o[k] = g[k];
+    }
+    w = ${{ wiring: 'c', output: `g[${odd}]`, reader: `g[${odd}] ^ c` }[way]};
+  }`;
+
+test('a proof for one window serves only the windows that are like it', () => {
+  const property = fc.property(fc.nat(119), fc.constantFrom('wiring', 'output', 'reader'), (odd, way) => {
+    const { netlist } = circuitOf(stages(odd, way));
+    const left = dropUntestable(new FaultList(netlist, FAULT_MODELS.cell), true);
+    const results = { ...netlist, ports: netlist.ports.filter(({ name }) => name !== 'o') };
+    const exhaustive = new FaultList(results, FAULT_MODELS.cell).apply(normalInputs(netlist).vectors);
+    expect(left.undetectedCount).toBe(exhaustive.total - exhaustive.undetectedCount);
+  });
+  fc.assert(property, { seed: 1, numRuns: 12 });
+});
+
+test('the harmless faults of a long chain follow from its proof', async () => {
+  const harmlessAt = async (N) => (await build(example('radix4_adder'), { parameters: { N } })).report.faults;
+  const [short, long] = [await harmlessAt(48), await harmlessAt(1600)];
+  expect(long).toMatchObject({ escaped: 0, harmless: short.harmless });
+});
