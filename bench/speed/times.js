@@ -5,7 +5,7 @@ import { execaSync } from 'execa';
 import { flatMultiplier, folder, printHeader, printRow, runCommand } from './process.js';
 
 const RELEASE = 'ae6c3b0';
-const RUNS = 3;
+const RUNS = 2;
 /** A command that takes longer than this is run once. */
 const LONG_SECONDS = 10;
 const MOST_SECONDS = 100;
