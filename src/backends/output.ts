@@ -31,7 +31,7 @@ export function textOf(file: OutputFile): string {
   return [...file.chunks()].join('');
 }
 
-const CHUNK_CHARACTERS = 1 << 16;
+export const CHUNK_CHARACTERS = 1 << 16;
 
 /** Joins many short pieces into few, since each one costs a write. */
 export function* batched(pieces: Iterable<string>): Generator<string> {

@@ -56,7 +56,10 @@ export function trimCells(netlist: Netlist, visit: (cell: number, trimmed: Trimm
   const live = markNets(netlist, outputPorts(netlist));
   for (let cell = 0; cell < cellCount; cell++) {
     if (types[typeOf[cell]] === REGISTER) live[pins[pinStart[cell]]] = 1;
-    else tiedCellAt(cell).values.forEach((value, output) => (values[outputStart[cell] + output] = value));
+    else {
+      const own = tiedCellAt(cell).values;
+      for (let output = 0; output < own.length; output++) values[outputStart[cell] + output] = own[output];
+    }
   }
   for (let cell = cellCount - 1; cell >= 0; cell--) {
     if (types[typeOf[cell]] === REGISTER) continue;

@@ -49,7 +49,8 @@ export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vecto
     ports.forEach(({ nets }, at) => {
       const style = vector < CORNERS ? (vector >> (3 * (at % 2))) & 7 : (random() >>> 0) % 64;
       const draw = drawPort(nets.length, style, random);
-      nets.forEach((net, bit) => (block[net - FIRST_INPUT] |= draw(bit) << (vector & 31)));
+      for (let bit = 0; bit < nets.length; bit++)
+        block[nets[bit] - FIRST_INPUT] |= draw(bit) << (vector & 31);
     });
   }
   return { vectors, exhaustive: false };

@@ -1,11 +1,10 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellTypeAsJson } from '../../ir/json.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
-import type { Backend, Build } from '../output.js';
+import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
 export const NETLIST_ENDING = '.netlist.json';
-const CHUNK_CHARACTERS = 1 << 16;
 
 /**
  * Cells as runs of `[type, site, count, ...values, ...steps]`. The values are the first cell's pins and then its

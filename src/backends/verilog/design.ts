@@ -1,10 +1,11 @@
 import type { Circuit } from '../../ir/family.js';
 import { inputPorts, isTestInput, markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
 import { CLOCK, clockingOf, REGISTER, RESET } from '../../ir/register.js';
-import { type Backend, batched, type Build } from '../output.js';
+import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { cellModule } from './cell-module.js';
+import { instances } from './instances.js';
 import type { VerilogNames } from './names.js';
 import { identifier, rangeOf, waiveUnused } from './syntax.js';
 
@@ -81,36 +82,13 @@ function header({ source, design: { netlist }, names, report }: Build, read: Uin
   });
 }
 
-/** Too many lines for a template: a million cells are written as they are made. */
-function* instances(netlist: Netlist, names: VerilogNames, read: Uint8Array): Generator<string> {
-  const { types, sites, typeOf, siteOf, pins, pinStart, outputStart } = netlist;
-  const controls = controlPins(netlist)
-    .map(([pin, port]) => `.${pin}(${identifier(port)}), `)
-    .join('');
-  for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const { module, inputs, outputs } = names.cellModules[typeOf[cell]];
-    const instance = names.instance(cell);
-    let [wires, unread, connections] = ['', '', ''];
-    if (types[typeOf[cell]] === REGISTER) connections = controls;
-    for (let pin = 0; pin < inputs.length; pin++)
-      connections += `.${inputs[pin]}(${names.net(pins[pinStart[cell] + pin], identifier)}), `;
-    for (let output = 0; output < outputs.length; output++) {
-      const wire = `${instance}_${types[typeOf[cell]].outputs[output]}`;
-      if (read[outputStart[cell] + output]) wires += wires ? `, ${wire}` : wire;
-      else unread += `  ${waiveUnused(`wire ${wire};`)}\n`;
-      connections += `${output > 0 ? ', ' : ''}.${outputs[output]}(${wire})`;
-    }
-    const { added } = sites[siteOf[cell]];
-    yield `${wires && `  wire ${wires};\n`}${unread}  ${module} ${instance} (${connections});${added ? ` // Added for test: ${added}.` : ''}\n`;
-  }
-}
-
 export const verilogDesign: Backend = (build) => {
   const { names, design } = build;
   function* chunks(): Generator<string> {
     const read = readNets(design.netlist);
     yield header(build, read);
-    yield* batched(instances(design.netlist, names, read));
+    const controls = controlPins(design.netlist).map(([pin, port]) => `.${pin}(${identifier(port)}), `);
+    yield* instances(design.netlist, names, read, controls.join(''));
     for (const port of outputPorts(design.netlist)) {
       yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit, identifier)} = ${names.net(net, identifier)};\n`).join('')}`;
     }

@@ -15,6 +15,8 @@ import { plainIdentifier } from '../../support/text.js';
 import { KEYWORDS } from './keywords.js';
 import { identifier } from './syntax.js';
 
+/** In place of a minus sign. */
+export const NEGATIVE_INDEX = 'n';
 /** Stands for an index in the pattern of a name: `m_#_#`. */
 const INDEX = '#';
 const WRITTEN_INDEX = /^n?\d+$/;
@@ -88,7 +90,7 @@ export class VerilogNames {
   /** In the order of the netlist's types. */
   readonly cellModules: readonly ModuleNames[];
   /** For each site, the text between the indices of an instance's name. */
-  private readonly patterns: string[][];
+  readonly patterns: string[][];
   private readonly inputs: { readonly port: Port; readonly bit: number }[];
   private readonly drivers: Int32Array;
 
@@ -136,7 +138,7 @@ export class VerilogNames {
     const pattern = this.patterns[siteOf[cell]];
     let name = pattern[0];
     for (let part = 1, at = placeStart[cell + 1] - pattern.length + 1; part < pattern.length; part++, at++) {
-      name += (places[at] < 0 ? `n${-places[at]}` : places[at]) + pattern[part];
+      name += (places[at] < 0 ? NEGATIVE_INDEX + -places[at] : places[at]) + pattern[part];
     }
     return name;
   }
