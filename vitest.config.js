@@ -11,7 +11,7 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 900_000,
     hookTimeout: 900_000,
-        maxWorkers: 2,
+    maxWorkers: 2,
     // As the command sets it for itself.
     execArgv: ['--max-inlined-bytecode-size-cumulative=200'],
     // Files share their modules, so that each does not load and warm up the compiler again.
