@@ -20,12 +20,13 @@ test('dftc knows each file that it writes, also with other line ends, and none b
     bist: true,
     emit: Object.keys(EXTRA_FORMATS),
   });
-  const fabric = await build('fabric m { rows = 2; columns = 2; elements = 1; inputs = 4; tracks = 2; }');
+  const tiny = 'fabric f { rows = 2; columns = 2; elements = 1; inputs = 4; tracks = 2; }';
+  const [fabric, host] = [await build(tiny, { name: 'm' }), await build(tiny)];
   const others = [
     await map({ netlist: texts['m.netlist.json'], vectors: texts['m.vec'], liberty: readFileSync(LIBERTY) }),
     await place({
       source: 'array m { input a, b; output y; y = a & b; }',
-      fabric: fabric.texts['m.netlist.json'],
+      fabric: host.texts['f.netlist.json'],
     }),
   ];
   const own = ownFiles('m');
