@@ -22,7 +22,7 @@ import { tileOfSlot } from './layout/design.js';
 import { unconfigured } from './sim/fabric/configure.js';
 import { findFabricSuspects, type Observed } from './sim/fabric/diagnosis.js';
 import { SessionSimulator } from './sim/fabric/session.js';
-import { groupBy, range, sum } from './support/collections.js';
+import { groupBy, memoized, range, sum } from './support/collections.js';
 import { blockOfSyndrome } from './verify/fabric-self-test.js';
 
 /** The pads as a vector file has them, after the number of the configuration. */
@@ -39,9 +39,9 @@ function portsOfFile(fabric: Fabric): Netlist {
 }
 
 /** The lines of each configuration in a file. */
-function linesByNumber(file: VectorFile): Map<number, number[]> {
-  return groupBy(file.lines.keys(), (line) => parseInt(formatBits(file.inputs!, line, 0, NUMBER_BITS), 2));
-}
+const linesByNumber = memoized((file: VectorFile): Map<number, number[]> =>
+  groupBy(file.lines.keys(), (line) => parseInt(formatBits(file.inputs!, line, 0, NUMBER_BITS), 2)),
+);
 
 function picked(vectors: Vectors, lines: readonly number[], first = 0): Vectors {
   return buildVectors(lines.length, vectors.width - first, (line, bit) =>

@@ -107,7 +107,7 @@ class Sequence {
     dropUnseenResets(netlist, faults, settings.model.normalOnly);
     for (const target of [...simulator.open()]) {
       if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
-      if (!target.isOpen() || !faults.undetectedIn(target.unit).includes(target.fault)) continue;
+      if (!target.isOpen()) continue;
       const expose = (most: number): Vector[] | undefined =>
         prover.generateTest(target, simulator.good.state, most, this.others(target.unit));
       const needsNoTest = (depth: number): boolean =>

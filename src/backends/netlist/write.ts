@@ -84,7 +84,8 @@ function* chunks(build: Build): Generator<string> {
     netlist.sites.map(({ path, loops, span, added }) => ({ path, loops, location: locationOf(span), added })),
   );
   yield* list('cells', runsOf(netlist));
-  if (originalsOf(build).length > 0) yield* list('originals', originalsOf(build));
+  const originals = originalsOf(build);
+  if (originals.length > 0) yield* list('originals', originals);
   yield '}\n';
 }
 

@@ -60,7 +60,7 @@ export interface FabricFacts extends FabricShape, Pick<FabricCertificate, 'compl
   readonly selfTest: Readonly<Record<'rounds' | 'configurations' | 'elements' | 'located', number>> | null;
 }
 
-/** docs/synthesis.md describes each field. */
+/** docs/mapping.md describes each field. */
 export interface Mapping {
   readonly library: string;
   readonly flattened: boolean;
