@@ -6,7 +6,7 @@ import type { Parameters } from '../../ir/family.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { isKnownCell } from './primitives.js';
 import { type Sources, withoutComments } from './sources.js';
-import { readStructural } from './structural.js';
+import { readNetlist } from './structural/read.js';
 import { type Modules, runScript, type YosysModule } from './yosys.js';
 
 export interface Elaborated {
@@ -34,7 +34,7 @@ export class Elaborator {
     private readonly isJson: boolean,
   ) {
     this.isSystemVerilog = sources.files.some(({ path }) => /\.svh?$/i.test(path));
-    this.structural = isJson ? undefined : readStructural(sources);
+    this.structural = isJson ? undefined : readNetlist(sources);
   }
 
   /** The names of all modules, and of those that no other one uses. */

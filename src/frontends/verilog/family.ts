@@ -11,6 +11,7 @@ import { TypeTable } from '../gates/parts.js';
 import { type Elaborated, Elaborator } from './elaborator.js';
 import { parametersOf, sizeParametersIn } from './parameters.js';
 import type { Sources } from './sources.js';
+import { unrollerOf } from './unrolling.js';
 import { wiringOf } from './wiring.js';
 
 /** Yosys takes about a second for this many cells in generate loops, and more than four times that for four times as many. */
@@ -44,9 +45,9 @@ export function verilogFamily(
   given: Parameters,
   liberty?: CellLibrary,
 ): Family {
-  const [elaborator, types] = [new Elaborator(sources, isJson), new TypeTable()];
+  const [elaborator, shared] = [new Elaborator(sources, isJson), new TypeTable()];
   const name = topOf(elaborator, top);
-  const circuitOf = (elaborated: Elaborated, maxCells: number): Circuit => {
+  const circuitOf = (elaborated: Elaborated, maxCells: number, types = shared): Circuit => {
     const wiring = wiringOf(elaborated, sources, types, liberty);
     const { netlist, splits } = assemble(wiring, types, maxCells);
     const counts = new Map<string, number>();
@@ -81,9 +82,14 @@ export function verilogFamily(
     if (value !== (value | 0))
       fail('bad-option', undefined, key, String(value), 'a whole number of up to 32 bits');
   });
+  const unroller = isJson
+    ? undefined
+    : unrollerOf(elaborator, name, given, (trial) => circuitOf(trial, LIMITS.cells, new TypeTable()));
+  const elaborate = (parameters: Parameters): Elaborated =>
+    unroller?.(parameters) ?? elaborator.elaborate(name, parameters);
   let elaborated;
   try {
-    elaborated = elaborator.elaborate(name, given);
+    elaborated = elaborate(given);
   } catch (thrown) {
     if (thrown instanceof InputError && Object.keys(given).length > 0) rejectUnknown();
     throw thrown;
@@ -91,7 +97,8 @@ export function verilogFamily(
   const requested = circuitOf(elaborated, LIMITS.cells);
   const { src } = elaborated.top.attributes;
   const isExact = !elaborated.outOfRange;
-  const sizeParameters = isJson ? [] : sizeParametersIn(sources.textOf(src), requested.parameters, given);
+  const widths = isJson ? [] : sizeParametersIn(sources.textOf(src), given);
+  const sizeParameters = Object.keys(requested.parameters).filter((key) => widths.includes(key));
   const cellCounts = new Map([
     [sum(sizeParameters.map((key) => requested.parameters[key])), requested.netlist.cellCount],
   ]);
@@ -103,7 +110,7 @@ export function verilogFamily(
       if (size.some((value) => value < 1)) return 'invalid';
       if (expectedCells(cellCounts, sum(size)) > 2 * Math.min(maxCells, LIMITS.flatGates)) return 'too-large';
       try {
-        const other = elaborator.elaborate(name, {
+        const other = elaborate({
           ...given,
           ...Object.fromEntries(sizeParameters.map((key, at) => [key, size[at]])),
         });

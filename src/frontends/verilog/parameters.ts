@@ -19,7 +19,7 @@ const wordsIn = (text: string): string[] => text.match(/(?<!['\w$`])[a-z_]\w*/gi
  * Those that the ranges of its ports read, through any parameters that follow from others. Yosys keeps no expressions,
  * so this reads the module's text. Where it misses one, the design merely has no other size.
  */
-export function sizeParametersIn(text: string, parameters: Parameters, given: Parameters): string[] {
+export function sizeParametersIn(text: string, given: Parameters): string[] {
   const code = withoutComments(text).replace(/\b(function|task)\b[^]*?\bend\1\b/g, '');
   const definitions = new Map<string, string[]>();
   for (const [, list] of code.matchAll(
@@ -32,5 +32,5 @@ export function sizeParametersIn(text: string, parameters: Parameters, given: Pa
   const ranges = code.matchAll(/\b(?:input|output)\b[\w\s]*((?:\[[^\]]*\]\s*)+)/g);
   const read = new Set([...ranges].flatMap(([, bounds]) => wordsIn(bounds)));
   for (const name of read) for (const each of follows(name)) read.add(each);
-  return Object.keys(parameters).filter((name) => read.has(name) && follows(name).length === 0);
+  return [...read].filter((name) => definitions.has(name) && follows(name).length === 0);
 }

@@ -79,6 +79,8 @@ export const MAX_COVER_FACTOR = 4;
 export const MAX_REFUSED_MERGES = 60;
 /** With no more than this many pins too many, the solver assigns them. For a cover it has this many vectors and rounds. */
 export const NEAR_MISS_PINS = { exact: 3, cover: 4 };
+/** Vectors that may be added for the sake of fewer test points, and so of fewer pins. */
+export const SPARE_VECTORS = 3;
 export const PIN_WITNESSES = 12;
 export const PIN_ROUNDS = 24;
 

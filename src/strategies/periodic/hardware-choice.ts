@@ -4,7 +4,7 @@
  */
 
 import { sumBelow } from '../../sat/formulas.js';
-import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS, TRADE } from './budget.js';
+import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS, SPARE_VECTORS, TRADE } from './budget.js';
 import type { Labelling, Solution } from './labelling.js';
 import type { PeriodSearch } from './period-search.js';
 import { cheapestTier } from './probe.js';
@@ -98,4 +98,16 @@ export function chooseHardware(
       })
     );
   });
+}
+
+/** The shortest longer test that does without some of a solution's test points, which leaves fewer to share the pins. */
+export function withFewerTestPoints(search: PeriodSearch, { plan, options }: Solution): Solution | undefined {
+  for (let vectors = plan.vectors + 1; vectors <= plan.vectors + SPARE_VECTORS; vectors++) {
+    const leaner = search.withLabelling({ vectors, options }, (labelling) => {
+      const found = search.attempt(labelling, [], HARDWARE_CONFLICTS.find);
+      return typeof found === 'string' ? undefined : removeHardware(search, labelling, found);
+    });
+    if (leaner && leaner.options.length < options.length) return leaner;
+  }
+  return undefined;
 }

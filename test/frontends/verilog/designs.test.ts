@@ -257,5 +257,5 @@ test.each([
     ['K'],
   ],
 ])('the size of %s is found', (text, given, names) => {
-  expect(sizeParametersIn(text, { W: 4, K: 2, P: 8 }, given)).toEqual(names);
+  expect(sizeParametersIn(text, given)).toEqual(names);
 });

@@ -1,10 +1,9 @@
 import { expect, test } from 'vitest';
 import { Sources } from '../../../src/frontends/verilog/sources.js';
-import { readStructural } from '../../../src/frontends/verilog/structural.js';
+import { readNetlist } from '../../../src/frontends/verilog/structural/read.js';
 import { compile, textOf } from '../../../src/index.js';
 
-const isStructural = (text) =>
-  readStructural(new Sources([{ path: 'm.v', text }], [], () => '')) !== undefined;
+const isStructural = (text) => readNetlist(new Sources([{ path: 'm.v', text }], [], () => '')) !== undefined;
 
 const NETLIST = `/* Every form that the reader takes. */
 (* keep *) module half (x, y, s, c); input x, y; output s, c; wire x;

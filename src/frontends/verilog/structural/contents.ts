@@ -1,0 +1,102 @@
+/* The wires, cells and names of a module, as they are collected. */
+
+import { LIMITS } from '../../../diagnostics/limits.js';
+import { range } from '../../../support/collections.js';
+import type { Bit, YosysCell, YosysModule, YosysNet } from '../yosys.js';
+import { expect } from './tokens.js';
+
+export interface Wire extends YosysNet {
+  direction?: 'input' | 'output';
+}
+
+/** What a name stands for: an integer, a wire, a generate block, or an array of wires or blocks. */
+export type Member = number | Wire | Scope | Map<number, Member>;
+
+/** A module or a generate block. */
+export class Scope {
+  readonly members = new Map<string, Member>();
+  /** The generate constructs so far, which number the blocks that have no name. */
+  constructs = 0;
+
+  constructor(
+    readonly prefix = '',
+    private readonly outer?: Scope,
+  ) {}
+
+  find(name: string): Member | undefined {
+    return this.members.get(name) ?? this.outer?.find(name);
+  }
+
+  /** It may hide no other name, since a use of that before this point would have meant this one. */
+  declare<T extends Member>(name: string, member: T): T {
+    expect(this.find(name) === undefined);
+    this.members.set(name, member);
+    return member;
+  }
+}
+
+export class Contents {
+  private readonly wires = new Map<string, Wire>();
+  private readonly cells = new Map<string, YosysCell>();
+  /** The bit that each assigned bit follows. */
+  private readonly assigned = new Map<Bit, Bit>();
+  private bitCount = 2;
+
+  get cellCount(): number {
+    return this.cells.size;
+  }
+
+  addWire(name: string, width: number, shape: Omit<YosysNet, 'bits'>): Wire {
+    expect(!this.wires.has(name) && this.bitCount + width <= LIMITS.signals);
+    const wire = { ...shape, bits: range(width).map(() => this.bitCount++) };
+    this.wires.set(name, wire);
+    return wire;
+  }
+
+  addCell(name: string, type: string, src: string, connections: YosysCell['connections']): void {
+    expect(!this.cells.has(name) && !this.wires.has(name));
+    this.cells.set(name, { type, parameters: {}, attributes: { src }, connections });
+  }
+
+  /** A gate of Yosys, by its pins A, B and S. */
+  addGate(kind: string, src: string, ...inputs: Bit[]): Bit {
+    const output = this.bitCount++;
+    const connections: Record<string, Bit[]> = { Y: [output] };
+    inputs.forEach((bit, pin) => (connections['ABS'[pin]] = [bit]));
+    this.addCell(`$${output}`, `$_${kind}_`, src, connections);
+    return output;
+  }
+
+  assign(targets: readonly Bit[], values: readonly Bit[]): void {
+    targets.forEach((target, at) => {
+      expect(typeof target === 'number' && !this.assigned.has(target));
+      this.assigned.set(target, values[at]);
+    });
+  }
+
+  finish(portNames: readonly string[]): Pick<YosysModule, 'ports' | 'cells' | 'netnames'> {
+    const { wires, cells, assigned } = this;
+    const resolve = (bits: readonly Bit[]): void =>
+      bits.forEach((bit, at) => {
+        for (let steps = 0; assigned.has(bit); bit = assigned.get(bit)!) expect(++steps <= assigned.size);
+        (bits as Bit[])[at] = bit;
+      });
+    const ports = portNames.map((name) => [name, wires.get(name)] as const);
+    // An input that is driven too would lose its own bits.
+    expect(
+      ports.every(([, wire]) => wire?.direction !== 'input' || !wire.bits.some((bit) => assigned.has(bit))),
+    );
+    expect(ports.every(([name, wire]) => wire?.direction && !/^\d+$/.test(name)));
+    expect(
+      new Set(portNames).size === portNames.length &&
+        portNames.length === [...wires.values()].filter((wire) => wire.direction).length,
+    );
+    for (const { bits } of wires.values()) resolve(bits);
+    for (const { connections } of cells.values()) Object.values(connections).forEach(resolve);
+    return {
+      ports: Object.fromEntries(ports) as YosysModule['ports'],
+      cells: Object.fromEntries(cells),
+      netnames: Object.fromEntries([...wires].sort(([x], [y]) => (x < y ? -1 : 1))),
+    };
+  }
+}
