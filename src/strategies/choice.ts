@@ -47,6 +47,16 @@ function logarithmicTest(strategies: readonly Strategy[], family: Family, plain:
   return design.faults.escaped === 0 && isSlow ? design : undefined;
 }
 
+function completeWithin(
+  outcome: ReturnType<typeof findDesign>,
+  most: (design: Design) => number,
+): Design | undefined {
+  const isComplete = outcome && !isCounterexample(outcome) && outcome.faults.escaped === 0;
+  return isComplete && vectorCount(outcome.test) <= most(outcome) ? outcome : undefined;
+}
+
+const nearItsBound = ({ lowerBound }: Design): number => mostVectorsFor(lowerBound);
+
 /** The first design that the strategies find, unless the circuit as written does as well. */
 export function chooseDesign(
   strategies: readonly Strategy[],
@@ -57,13 +67,8 @@ export function chooseDesign(
   const plain = { ...goals, addHardware: false };
   // Test points in a mapped netlist would have to be mapped in their turn, so they must save more than a few vectors.
   if (family.requested.netlist.types.some((type) => type.isLibraryCell) && !goals.atAnyArea) {
-    const asMapped = findDesign(strategies, family, plain);
-    const isShort =
-      asMapped &&
-      !isCounterexample(asMapped) &&
-      asMapped.faults.escaped === 0 &&
-      vectorCount(asMapped.test) <= mostVectorsFor(asMapped.lowerBound);
-    if (isShort) return asMapped;
+    const asMapped = completeWithin(findDesign(strategies, family, plain), nearItsBound);
+    if (asMapped) return asMapped;
   }
   // For a chain it is quick to tell whether there is a constant test, and none with hardware can beat its bound.
   const isKnown =
@@ -84,10 +89,19 @@ export function chooseDesign(
   if (beaten) return growing(family).design;
   if (!design || isCounterexample(design) || design.test.edits.length === 0) return design;
   const isFixed = family.sizeParameters.length === 0 && design.recipe.reuse === 'tiled';
+  // Gates that only look like a tree in places can need more vectors with test points than without.
+  if (
+    family.sizeParameters.length === 0 &&
+    design.strategy.name === 'tree' &&
+    !completeWithin(design, nearItsBound)
+  )
+    return (
+      completeWithin(findDesign([atpgStrategy], family, plain), () => vectorCount(design.test)) ?? design
+    );
   if (design.sizes.ground === 'none' && !isFixed) return design;
   const most = Math.max(
     vectorCount(design.test),
-    !goals.atAnyArea && takesTooMuchArea(family, design) ? mostVectorsFor(design.lowerBound) : 0,
+    !goals.atAnyArea && takesTooMuchArea(family, design) ? nearItsBound(design) : 0,
   );
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
   const compared = { ...plain, comparison: 'after' } as const;
@@ -97,7 +111,5 @@ export function chooseDesign(
     : isKnown
       ? known
       : findConstantTest(rivals, family, compared, most);
-  return rival && !isCounterexample(rival) && rival.faults.escaped === 0 && vectorCount(rival.test) <= most
-    ? rival
-    : design;
+  return completeWithin(rival, () => most) ?? design;
 }

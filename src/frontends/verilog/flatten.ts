@@ -12,6 +12,7 @@ import { plainIdentifier } from '../../support/text.js';
 import { DONT_CARE, PartBuilder } from '../gates/builder.js';
 import { inOrder, logicOf, type TypeTable } from '../gates/parts.js';
 import { ARITHMETIC, Arithmetic } from './arithmetic.js';
+import type { Latch } from './latches.js';
 import {
   addLibraryCell,
   type FlipFlopPins,
@@ -76,7 +77,11 @@ export class Library {
     const parts = inner.builder.resolved();
     const driven = [ZERO, ONE, ...leaves, ...parts.flatMap((part) => part.outputs)];
     // Whatever is amiss in the module is told, with its place, once it has been opened.
-    if (inner.flipFlops.length > 0 || inner.hasLibraryCells || new Set(driven).size < driven.length)
+    if (
+      inner.flipFlops.length + inner.latches.length > 0 ||
+      inner.hasLibraryCells ||
+      new Set(driven).size < driven.length
+    )
       return undefined;
     const logic = logicOf(inOrder(parts, results), leaves, results);
     const name = plainIdentifier(
@@ -112,6 +117,7 @@ export class Flattener {
   readonly names: [node: number, name: string][] = [];
   readonly lowered: { operator: string; span: Span }[] = [];
 
+  readonly latches: Latch[] = [];
   hasLibraryCells = false;
   private readonly pending: PendingFlipFlop[] = [];
 
@@ -210,6 +216,9 @@ export class Flattener {
       const reset = polarity ? { node: on('R')[0], activeHigh: polarity === 'P' } : undefined;
       const pins = { clock: on('C')[0], next: on('D')[0], reset, cleared };
       drive('Q', [this.addFlipFlop(pins, scope.initial.get(connections.Q[0]), { span: place })]);
+    } else if (type === '$_DLATCH_P_' || type === '$_DLATCH_N_') {
+      const [[enable], [input], [output]] = ['E', 'D', 'Q'].map(on);
+      this.latches.push({ enable, level: Number(type === '$_DLATCH_P_'), input, output, span: place });
     } else if (module && !module.attributes.blackbox) {
       this.addInstance(scope.prefix + name, module, cell, scope, place);
     } else if (!type.startsWith('$')) {

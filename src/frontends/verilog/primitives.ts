@@ -31,12 +31,13 @@ export const TRI_STATE = [
   'use a multiplexer, or give dftc the module behind the driver',
 ] as const;
 
+export const LATCH = [
+  'a latch',
+  'give the signal a value on every path through its always block, or use a flip-flop',
+] as const;
+
 const REFUSED: readonly (readonly [RegExp, what: string, advice: string])[] = [
-  [
-    /^\$_(DLATCH|SR_)/,
-    'a latch',
-    'give the signal a value on every path through its always block, or use a flip-flop',
-  ],
+  [/^\$_(DLATCH|SR_)/, ...LATCH],
   [
     /^\$mem/,
     'a memory',

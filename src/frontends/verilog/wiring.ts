@@ -8,6 +8,7 @@ import { absentReset } from '../gates/assemble.js';
 import { inOrder, type Part, type TypeTable, type WiredPort, type Wiring } from '../gates/parts.js';
 import type { Elaborated } from './elaborator.js';
 import { Flattener, type FlipFlop, Library } from './flatten.js';
+import { joinOpenLatches } from './latches.js';
 import type { Sources } from './sources.js';
 import { plainName, type YosysModule } from './yosys.js';
 
@@ -103,6 +104,7 @@ export function wiringOf(
   const flattener = new Flattener(new Library(modules, sources, types, liberty));
   const nodes = flattener.open(top, '');
   flattener.addLibraryFlipFlops();
+  joinOpenLatches(flattener.builder, flattener.latches, [...nodes.values()].flat());
   const value = (node: number): number => flattener.builder.value(node);
   const span = sources.spanIn(top.attributes.src) ?? sources.start;
   const ports = declaredPorts(top).map(

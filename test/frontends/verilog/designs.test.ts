@@ -259,3 +259,16 @@ test.each([
 ])('the size of %s is found', (text, given, names) => {
   expect(sizeParametersIn(text, given)).toEqual(names);
 });
+
+test('a case that always matches is logic, and one that may not is a latch', async () => {
+  const sourceWith = (last) => `module m(input [1:0] s, input [2:0] a, output reg y, z);
+    reg unread;
+    always @* begin case (1'b1) &s: {y, z} = {2{a[0]}}; ^s: {y, z, unread} = {3{a[1]}}; ${last}: {y, z} = {2{a[2]}}; endcase z = ~z; end
+  endmodule`;
+  const ensure = ['y == (s == 3 ? a : s == 0 ? a / 4 : a / 2) % 2', 'z == 1 - y'];
+  expect((await build(sourceWith('~|s'), { ensure })).report.functionCheck).toMatchObject({ ensured: 32 });
+  const withoutLatch = sourceWith('~|s & a[0]').replace('reg y, z);', 'reg z); reg y;');
+  expect((await compile({ source: withoutLatch, path: 'm.v' })).diagnostics[0].code).toBe('loop');
+  const { diagnostics } = await compile({ source: sourceWith('~|s & a[0]'), path: 'm.v' });
+  expect(diagnostics).toMatchObject([{ message: expect.stringContaining('a latch'), location: { line: 3 } }]);
+});

@@ -9,11 +9,12 @@ const NETLIST = `/* Every form that the reader takes. */
 (* keep *) module half (x, y, s, c); input x, y; output s, c; wire x;
   xor (s, x, y); and g (c, x, y);
 endmodule
-module m (input wire [0:3] a, input [5:4] b, \\odd.name , output signed [4:0] p, output [0:0] q);
+module m (input wire [0:3] a, input [5:4] b, \\odd.name , output signed [4:0] p, output [0:0] q, output [1:0] r);
   wire [3:0] t; wire u, v, w; // A comment.
   assign t = {a[2:3], b}, {u, p[4:3]} = {\\odd.name [4], 2'h2};
   half first (.x(t[0]), .y(t[3]), .s(p[0]), .c(v)), second (.y(a[0]), .x(t[2]), .s(p[1]), .c());
   nand three (w, u, v, t[1]); xnor (p[2], w, a[1]); not (q, v);
+  wire [1:0] g = u ? ~(t[3:2] & b) : b ~^ a[0:1]; half third (g[0], g[1] || !u, r[0], r[1]);
 endmodule`;
 
 test('a netlist gives the design that it gives through Yosys', async () => {
@@ -34,7 +35,11 @@ test.each([
   ['a select the wrong way round', 'a[2:3]', 'a[3:2]'],
   ['a second assignment', 'not (q, v);', 'not (q, v); assign q = w;'],
   ['an undeclared wire', 'u, v, w;', 'u, v;'],
-  ['an operator', '= {a', '= ~{a'],
+  ['arithmetic', '& b)', '+ b)'],
+  ['a constant operand', '& b)', "& 2'b01)"],
+  ['a repeated operand', '& b)', '& b & t[1:0] | b & b)'],
+  ['an inverted select', '= u ?', '= ~u ?'],
+  ['an inverter after another', '!u', '!w'],
   ['an unknown bit', "2'h2", "2'bx0"],
   ['a module that holds itself', 'xor (s, x, y);', 'half again (.x(x), .y(y), .s(s));'],
   ['text that synthesis skips', '// A comment.', '// synopsys translate_off'],

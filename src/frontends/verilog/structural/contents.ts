@@ -41,6 +41,7 @@ export class Contents {
   /** The bit that each assigned bit follows. */
   private readonly assigned = new Map<Bit, Bit>();
   private bitCount = 2;
+  hasOperators = false;
 
   get cellCount(): number {
     return this.cells.size;
@@ -58,6 +59,11 @@ export class Contents {
     this.cells.set(name, { type, parameters: {}, attributes: { src }, connections });
   }
 
+  addOperator(kind: string, src: string, ...inputs: Bit[]): Bit {
+    this.hasOperators = true;
+    return this.addGate(kind, src, ...inputs);
+  }
+
   /** A gate of Yosys, by its pins A, B and S. */
   addGate(kind: string, src: string, ...inputs: Bit[]): Bit {
     const output = this.bitCount++;
@@ -71,6 +77,21 @@ export class Contents {
     targets.forEach((target, at) => {
       expect(typeof target === 'number' && !this.assigned.has(target));
       this.assigned.set(target, values[at]);
+    });
+  }
+
+  /** Whether Yosys might fold a constant, a repeated operand or an inverter. Call after `finish`. */
+  mayBeSimplified(): boolean {
+    const gates = [...this.cells.values()].filter(({ type }) => type.startsWith('$_'));
+    const inverted = new Set(
+      gates.flatMap(({ type, connections }) => (type === '$_NOT_' ? connections.Y : [])),
+    );
+    return gates.some(({ type, connections }) => {
+      const bits = Object.values(connections).flat();
+      const [steering] = type === '$_NOT_' ? connections.A : (connections.S ?? []);
+      return (
+        bits.some((bit, at) => typeof bit === 'string' || bits.indexOf(bit) < at) || inverted.has(steering)
+      );
     });
   }
 

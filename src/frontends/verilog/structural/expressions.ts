@@ -120,7 +120,9 @@ export class Expressions {
     let bits = taken ? ones : zeros;
     if (taken === undefined) {
       const [select] = fitted(asBits(condition), 1);
-      bits = ones.map((one, at) => this.contents.addGate('MUX', tokens.place(start), zeros[at], one, select));
+      bits = ones.map((one, at) =>
+        this.contents.addOperator('MUX', tokens.place(start), zeros[at], one, select),
+      );
     }
     return Array.isArray(high) && Array.isArray(low) ? bits : { low: bits };
   }
@@ -144,7 +146,7 @@ export class Expressions {
       if (Array.isArray(left)) {
         expect(gate && (!isLogical || left.length === 1));
         const [others, src] = [fitted(asBits(right), left.length), tokens.place(start)];
-        value = left.map((bit, at) => this.contents.addGate(gate, src, bit, others[at]));
+        value = left.map((bit, at) => this.contents.addOperator(gate, src, bit, others[at]));
       } else if (isLogical) {
         const truths = [isTrue(left), isTrue(right)];
         value = text === '&&' ? !truths.includes(false) : truths.includes(true);
@@ -166,7 +168,7 @@ export class Expressions {
     if (current === '!' && typeof value !== 'object') return !value;
     expect(current === '~' || asBits(value).length === 1);
     const src = tokens.place(start);
-    return asBits(value).map((bit) => this.contents.addGate('NOT', src, bit));
+    return asBits(value).map((bit) => this.contents.addOperator('NOT', src, bit));
   }
 
   private primary(): Value {

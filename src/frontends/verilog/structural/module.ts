@@ -62,12 +62,15 @@ export class ModuleReader {
     while (tokens.current !== 'endmodule') this.item();
     expect(this.overridden === this.overrides.size);
     const values = [...this.parameters].sort(([x], [y]) => (x < y ? -1 : 1));
+    const contents = this.contents.finish(ports);
+    // Nothing compares a netlist with what Yosys makes of it.
+    expect(!(tokens.source.isNetlist && this.contents.hasOperators && this.contents.mayBeSimplified()));
     return {
       attributes: { ...attributes, dynports: this.hasSizedPorts ? '1' : undefined },
       parameter_default_values: Object.fromEntries(
         values.map(([name, value]) => [name, (value >>> 0).toString(2)]),
       ),
-      ...this.contents.finish(ports),
+      ...contents,
     };
   }
 

@@ -88,7 +88,7 @@ class Hierarchy {
   }
 }
 
-/** Undefined where the files hold more than wires and instances. */
+/** Undefined where the files hold more than wires, gates and instances. */
 export function readNetlist(sources: Sources): Modules | undefined {
   const definitions = definitionsIn(sources, true);
   return (

@@ -7,7 +7,7 @@ import { plainName } from '../yosys.js';
 const TOKEN =
   /(?:\s+|\/\/.*|\/\*[^]*?\*\/|\(\*[^)]*\*\)|`timescale.*|`default_nettype\s+\w+)*(\\\S+|[a-z_$][\w$]*|\d+'[bdh]\w+|\d+|([*<>&|+-])\2|[<>=!+-]=|[+-]:|~\^|\^~|\S|$)/iy;
 const TO_END_OF_MODULE = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"|\\\S+|`|(?<![\w$])endmodule(?![\w$])/g;
-const BEYOND_A_NETLIST = /^(?:[~!&|^?#$<>*/%+-]|(?:parameter|localparam|genvar|generate|for|if)$)/;
+const BEYOND_A_NETLIST = /^(?:[#$<>*/%+-]|(?:parameter|localparam|genvar|generate|for|if)$)/;
 
 /** The text holds something that is left to Yosys. */
 export class NotStructural extends Error {}
@@ -20,7 +20,7 @@ export interface Text {
   readonly file: string;
   readonly text: string;
   readonly lineStarts: readonly number[];
-  /** It may have no operator, parameter or generate block. */
+  /** It may have no arithmetic, parameter or generate block. */
   readonly isNetlist: boolean;
 }
 
@@ -30,7 +30,7 @@ export class Tokens {
   start = 0;
 
   constructor(
-    private readonly source: Text,
+    readonly source: Text,
     start = 0,
   ) {
     this.goTo(start);
