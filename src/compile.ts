@@ -1,5 +1,4 @@
-import { selfTest } from './backends/bist/self-test.js';
-import { EXTRA_FORMATS, STANDARD_FORMATS } from './backends/formats.js';
+import { ARRAY_FORMATS, FABRIC_FORMATS } from './backends/formats.js';
 import type { Backend, Build, OutputFile } from './backends/output.js';
 import { findMismatches, wrongResponses } from './backends/report/mismatches.js';
 import { makeReport, type Report } from './backends/report/report.js';
@@ -7,9 +6,9 @@ import { defaultPeriod } from './backends/settling.js';
 import { keptParameters } from './backends/verilog/design.js';
 import { KEYWORDS } from './backends/verilog/keywords.js';
 import { VerilogNames } from './backends/verilog/names.js';
-import { compileFabric } from './compile-fabric.js';
-import { type Diagnostic, fail, warning } from './diagnostics/diagnostic.js';
+import { type Diagnostic, fail, mapAll, warning } from './diagnostics/diagnostic.js';
 import { type Content, sourceFile } from './diagnostics/source.js';
+import { FABRIC_MODEL } from './faults/fabric.js';
 import { readPlan } from './frontends/plan/read.js';
 import { withPowerUpMasked } from './frontends/vec/power-up.js';
 import { readVectors } from './frontends/vec/read.js';
@@ -33,7 +32,7 @@ import { locate } from './strategies/locate.js';
 import { releasedDesign } from './strategies/released/list.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from './strategies/stored-plan.js';
 import { type Goals, type Objective, OBJECTIVES } from './strategies/strategy.js';
-import { formatCount } from './support/text.js';
+import { formatCount, inLowerCase } from './support/text.js';
 import { checkAssertions } from './verify/assertions.js';
 import { costs, ignoredOptions, shortcomings } from './warnings.js';
 
@@ -72,6 +71,21 @@ export interface CompileOptions extends SourceOptions {
 export type CompileResult = Result<{ readonly report: Report; readonly files: readonly OutputFile[] }>;
 
 const PERIOD = { least: 0.1, most: 1e9 };
+
+/** These options are about test hardware and fault models, of which a fabric has no choice. */
+const NOT_FOR_FABRICS = [
+  'faultModel',
+  'optimize',
+  'maxTestInputs',
+  'maxTestOutputs',
+  'locate',
+  'testReset',
+  'testPorts',
+  'period',
+  'extend',
+  'ensure',
+  'assume',
+] as const;
 
 function requireName(option: string, name: string): void {
   if (!/^[a-z_]\w{0,199}$/i.test(name))
@@ -136,7 +150,9 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     if (most !== undefined && !(Number.isInteger(most) && most >= 0))
       fail('bad-option', undefined, `the most test ${pins}`, String(most), 'a whole number from 0 up');
   return {
-    model: faultModelOf({ faultModel: options.faultModel ?? plan?.faultModel }),
+    model: faultModelOf({
+      faultModel: options.faultModel ?? (plan?.faultModel === 'fabric' ? undefined : plan?.faultModel),
+    }),
     testReset: (options.testReset ?? false) || (plan?.testReset ?? false),
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
@@ -151,11 +167,18 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
 
 export function formatsOf(
   { emit = [], bist }: Pick<CompileOptions, 'emit' | 'bist'>,
-  standard = STANDARD_FORMATS,
+  { standard, selfTest, extra } = ARRAY_FORMATS,
 ): Backend[] {
-  const known = Object.keys(EXTRA_FORMATS);
-  const chosen = new Set(emit.map((name) => oneOf('emit', name, known)));
-  return [...standard, ...(bist ? [selfTest] : []), ...[...chosen].map((name) => EXTRA_FORMATS[name])];
+  const chosen = new Set(emit.map((name) => oneOf('emit', name, Object.keys(extra))));
+  return [...standard, ...(bist ? [selfTest] : []), ...[...chosen].map((name) => extra[name])];
+}
+
+function fabricGoals({ source }: Family, options: Choices): Goals {
+  mapAll(NOT_FOR_FABRICS, (option) => {
+    if ((options[option] ?? false) !== false)
+      fail('not-for-fabric', source.span, `--${inLowerCase(option, '-')}`);
+  });
+  return { ...goalsOf(options), model: FABRIC_MODEL, addHardware: false, selfTest: options.bist };
 }
 
 /** Refuses what cannot be done at all, before any search. */
@@ -254,11 +277,14 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint(options, ['source'], (): CompileResult => {
     const { planPath = 'plan.json' } = options;
     // Bad options are told before a large source is built.
-    const [, formats] = [goalsOf(options), formatsOf(options)];
+    goalsOf(options);
+    formatsOf(options);
     const family = loadFamily(options);
-    if (family.requested.fabric) return compileFabric(family, options);
+    const { fabric } = family.requested;
+    const formats = formatsOf(options, fabric ? FABRIC_FORMATS : ARRAY_FORMATS);
     const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
-    const { build, diagnostics } = buildDesign(family, goalsOf(options, plan), options, plan);
+    const goals = fabric ? fabricGoals(family, options) : goalsOf(options, plan);
+    const { build, diagnostics } = buildDesign(family, goals, options, plan);
     if (!build) return { status: 'failed', diagnostics };
     return {
       status: statusOf(diagnostics),

@@ -14,20 +14,20 @@ import type { FabricFault } from './faults/fabric.js';
 import { type BuiltFabric, ELEMENT_FAILS } from './frontends/fabric-json.js';
 import { readVectors } from './frontends/vec/read.js';
 import { fingerprintOf } from './ir/fabric-json.js';
-import type { Fabric } from './ir/fabric.js';
+
 import type { Netlist, Port } from './ir/netlist.js';
 import type { VectorFile } from './ir/vector-file.js';
 import { bitAt, buildVectors, emptyVectors, formatBits, type Vectors } from './ir/vectors.js';
 import { tileOfSlot } from './layout/design.js';
-import { unconfigured } from './sim/fabric/configure.js';
+import { unconfigured } from './ir/fabric-netlist.js';
 import { findFabricSuspects, type Observed } from './sim/fabric/diagnosis.js';
 import { SessionSimulator } from './sim/fabric/session.js';
 import { groupBy, memoized, range, sum } from './support/collections.js';
 import { blockOfSyndrome } from './verify/fabric-self-test.js';
 
 /** The pads as a vector file has them, after the number of the configuration. */
-function portsOfFile(fabric: Fabric): Netlist {
-  const netlist = unconfigured(fabric);
+function portsOfFile({ fabric, module }: BuiltFabric, file: SourceFile): Netlist {
+  const netlist = unconfigured(fabric, module, { file, line: 1, column: 1, length: 1 });
   const number: Port = {
     name: NUMBER_COLUMN,
     direction: 'input',
@@ -35,7 +35,7 @@ function portsOfFile(fabric: Fabric): Netlist {
     scalar: false,
     test: false,
   };
-  return { ...netlist, ports: [number, ...netlist.ports.filter(({ reset }) => !reset)] };
+  return { ...netlist, ports: [number, ...netlist.ports] };
 }
 
 /** The lines of each configuration in a file. */
@@ -50,9 +50,9 @@ function picked(vectors: Vectors, lines: readonly number[], first = 0): Vectors 
 }
 
 /** The element that the comparators of some round name. In the rounds where it has another role, they name none. */
-function failingElements({ fabric, recipe, selfTest }: BuiltFabric, file: VectorFile): FabricFault[] {
+function failingElements({ fabric, test, selfTest }: BuiltFabric, file: VectorFile): FabricFault[] {
   const lines = linesByNumber(file);
-  let number = recipe.settings.length;
+  let number = test.settings.length;
   return selfTest.flatMap(({ blocks, comparators, configurations }) => {
     const last = range(configurations).flatMap(() => lines.get(++number)?.at(-1) ?? []);
     const slot =
@@ -77,22 +77,22 @@ export function diagnoseFabric(
   source: SourceFile,
   hasPage: boolean,
 ): { report: DiagnosisReport; files: OutputFile[] } {
-  const { fabric, module, parameters, recipe } = built;
-  const ports = portsOfFile(fabric);
+  const { fabric, module, parameters, test } = built;
+  const ports = portsOfFile(built, source);
   const file = readVectors(source, ports);
   if (countOnes(file.compared) + countOnes(file.masked) === 0) fail('no-responses', file.lines[0].span);
   const good = emptyVectors(file.lines.length, file.responses.width);
   const [observed, last] = [
     [] as Observed[],
-    recipe.settings.length + sum(built.selfTest.map(({ configurations }) => configurations)),
+    test.settings.length + sum(built.selfTest.map(({ configurations }) => configurations)),
   ];
   for (const [number, own] of linesByNumber(file)) {
     if (number < 1 || number > last)
       fail('bad-option', file.lines[own[0]].span, NUMBER_COLUMN, String(number), `from 1 to ${last}`);
     // A good fabric gives only zeros in its self-test.
-    if (number > recipe.settings.length) continue;
+    if (number > test.settings.length) continue;
     const lines = picked(file.inputs!, own, NUMBER_BITS);
-    const simulator = SessionSimulator.of(fabric, recipe.settings[number - 1], lines);
+    const simulator = SessionSimulator.of(fabric, test.settings[number - 1], lines);
     if (typeof simulator === 'string')
       return fail('damaged-file', undefined, module + NETLIST_ENDING, simulator);
     own.forEach((line, at) =>
@@ -135,11 +135,11 @@ export function diagnoseFabric(
     unknownSources: [],
   };
   const [failing] = [...linesByNumber(file)].find(
-    ([number, own]) => number <= recipe.settings.length && own.includes(mismatches[0]?.vector - 1),
+    ([number, own]) => number <= test.settings.length && own.includes(mismatches[0]?.vector - 1),
   ) ?? [1];
   const drawn = {
     caption: `Configuration ${failing}`,
-    configuration: fabric.uniformly(recipe.settings[failing - 1]),
+    configuration: fabric.uniformly(test.settings[failing - 1]),
   };
   return {
     report,

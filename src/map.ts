@@ -1,4 +1,5 @@
 import { selfTest } from './backends/bist/self-test.js';
+import { ARRAY_FORMATS } from './backends/formats.js';
 import { netlistFile } from './backends/netlist/write.js';
 import { textOf } from './backends/output.js';
 import { planFile } from './backends/plan/write.js';
@@ -109,7 +110,10 @@ export function map(options: MapOptions): Promise<CompileResult> {
     const choices = { ...options, faultModel, extend, extendPath, name: built.module };
     const [goals, formats] = [
       goalsOf(choices),
-      formatsOf({ emit: options.emit }, [verilogTestbench, vectorFile, reportFile, planFile, netlistFile]),
+      formatsOf(
+        { emit: options.emit },
+        { ...ARRAY_FORMATS, standard: [verilogTestbench, vectorFile, reportFile, planFile, netlistFile] },
+      ),
     ];
     onProgress?.('mapping');
     const targets = new Targets(loadLibrary(options)!);

@@ -10,8 +10,8 @@ import { repairLayout } from '../src/layout/repair.js';
 import { configure, padResponses } from '../src/sim/fabric/configure.js';
 import { SessionSimulator } from '../src/sim/fabric/session.js';
 import { designSelfTest } from '../src/strategies/fabric/self-test.js';
+import { sessionsOf } from '../src/strategies/fabric/sessions.js';
 import { blockOfSyndrome, countLocated } from '../src/verify/fabric-self-test.js';
-import { sessionsOf } from '../src/verify/fabric.js';
 import { broken, runOn, SMALL } from './support/fabric.js';
 import { SILENT, workspace } from './support/flow-tools.js';
 import { build, circuitOf, example, textsOf } from './support/helpers.js';
@@ -50,7 +50,7 @@ describe('the test of a fabric', () => {
       plan: texts['fabric.plan.json'],
     });
     expect(other.report.faults.escaped).toBe(0);
-    expect(stored(other.texts).recipe).toEqual(stored(texts).recipe);
+    expect(stored(other.texts).test).toEqual(stored(texts).test);
   });
 
   test('is complete where a cluster has one element', async () => {
@@ -75,7 +75,7 @@ describe('the test of a fabric', () => {
   });
 
   test('gives each fault the symptom that a fabric built with it has', async () => {
-    const { fabric, recipe } = stored((await small()).texts);
+    const { fabric, test: recipe } = stored((await small()).texts);
     const sessions = sessionsOf(fabric, recipe).map((session, at) => ({
       ...session,
       simulator: SessionSimulator.of(fabric, recipe.settings[at], session.lines),

@@ -43,7 +43,9 @@ describe.each(FOLDERS)('the output folder %s', (folder) => {
 
   test('is read by grade and diagnose', async () => {
     const netlist = read('.netlist.json');
-    expect((await grade({ netlist, vectors: read('.vec') })).report.faults).toEqual(report.faults);
+    const graded = await grade({ netlist, vectors: read('.vec') });
+    if (report.fabric) expect(graded.diagnostics).toMatchObject([{ code: 'not-for-fabric' }]);
+    else expect(graded.report.faults).toEqual(report.faults);
     expect((await diagnose({ netlist, responses: read('.vec') })).report.verdict).toBe('pass');
   });
 });

@@ -1,4 +1,6 @@
 import { benchFile } from './bench/write.js';
+import { selfTest } from './bist/self-test.js';
+import { fabricFiles, fabricHtml, fabricNetlistFile, fabricSelfTest } from './fabric/formats.js';
 import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
 import type { Backend } from './output.js';
@@ -13,23 +15,31 @@ import { usedLibraryModels } from './verilog/library-models.js';
 import { verilogTestbench } from './verilog/testbench.js';
 import { yosysScript } from './yosys/script.js';
 
-/** What every compile writes. */
-export const STANDARD_FORMATS: readonly Backend[] = [
-  verilogDesign,
-  verilogTestbench,
-  vectorFile,
-  reportFile,
-  planFile,
-  yosysScript,
-  netlistFile,
-  usedLibraryModels,
-];
+export interface Formats {
+  /** What every compile writes. */
+  readonly standard: readonly Backend[];
+  readonly selfTest: Backend;
+  /** What `--emit` chooses from. */
+  readonly extra: Readonly<Record<string, Backend>>;
+}
 
-/** What `--emit` chooses from. */
-export const EXTRA_FORMATS: Readonly<Record<string, Backend>> = {
-  stil: stilFile,
-  bench: benchFile,
-  pat: patternFile,
-  sdc: constraintFiles,
-  html: htmlFile,
+export const ARRAY_FORMATS: Formats = {
+  standard: [
+    verilogDesign,
+    verilogTestbench,
+    vectorFile,
+    reportFile,
+    planFile,
+    yosysScript,
+    netlistFile,
+    usedLibraryModels,
+  ],
+  selfTest,
+  extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile },
+};
+
+export const FABRIC_FORMATS: Formats = {
+  standard: [fabricFiles, reportFile, planFile, fabricNetlistFile],
+  selfTest: fabricSelfTest,
+  extra: { html: fabricHtml },
 };

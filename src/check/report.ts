@@ -45,7 +45,7 @@ export function makeCheckReport({ family, model }: Subject, known: Answers): Che
     formatVersion: FORMAT_VERSION,
     top: netlist.name,
     parameters,
-    faultModel: model.name,
+    faultModel: model.name as FaultModelName,
     verdict,
     cTestable: constantTest !== undefined,
     structure: known.structure ?? null,

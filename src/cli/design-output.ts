@@ -1,7 +1,7 @@
 /* The flags and the last steps that every command shares which writes a design. */
 
 import type { Command } from 'commander';
-import { EXTRA_FORMATS } from '../backends/formats.js';
+import { ARRAY_FORMATS } from '../backends/formats.js';
 import { ownFiles } from '../backends/own-files.js';
 import { formatJson } from '../backends/report/report.js';
 import type { CompileResult } from '../compile.js';
@@ -41,7 +41,7 @@ export function addOutputFlags(command: Command, folder: string): Command {
     )
     .option('--test-reset', 'also test that each flip-flop obeys the reset')
     .option('--bist', 'also write a self-test wrapper that hides the test pins')
-    .option('--emit <formats>', `further outputs: ${Object.keys(EXTRA_FORMATS).join(',')}`, parseList)
+    .option('--emit <formats>', `further outputs: ${Object.keys(ARRAY_FORMATS.extra).join(',')}`, parseList)
     .option('--simulate', 'run the testbenches in Icarus Verilog afterwards');
 }
 

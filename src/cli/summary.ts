@@ -40,7 +40,7 @@ function describeMapping({ mapping, area }: Report): string[] {
 
 function describeVectors(report: Report): string[] {
   const { vectors, clocks = vectors, clocked, lowerBound, cTestable, keptLines } = report;
-  const { captures } = modelOf(report)!;
+  const { captures } = modelOf(report);
   return [
     `${vectors}${spansClocks(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
     ...(keptLines === undefined

@@ -1,6 +1,8 @@
 /* The faults of one tile of a fabric, after Harris and Tessier. Every tile has the same. */
 
+import type { LineType } from '../ir/fabric-netlist.js';
 import type { Tile, TileNode } from '../ir/fabric.js';
+import type { CellFault, FaultModel } from './models.js';
 import { memoized, range } from '../support/collections.js';
 
 /** All kinds have the same fields, since the simulator visits millions. */
@@ -62,3 +64,22 @@ export function describeTileFault(tile: Tile, { kind, other, value }: TileFault)
   if (kind === 'bridge') return `wired ${value ? 'OR' : 'AND'} with ${tile.nameOf(other)}`;
   return `switch from ${tile.nameOf(other)} ${kind === 'open' ? 'open' : 'stuck closed'}`;
 }
+
+/** What it does depends on the configuration, so it has no effects of its own. */
+export type LineFault = TileFault & CellFault;
+
+export const FABRIC_MODEL: FaultModel = {
+  name: 'fabric',
+  onGates: false,
+  normalOnly: false,
+  faults: memoized((type): LineFault[] => {
+    const { tile, node } = type as LineType;
+    return faultsOfTile(tile)
+      .filter((fault) => fault.node === node)
+      .map((fault) => {
+        // A spread would make objects that are several times slower to read.
+        const { kind, other, value } = fault;
+        return { kind, node, other, value, effects: [], label: describeTileFault(tile, fault) };
+      });
+  }),
+};

@@ -24,7 +24,8 @@ export interface CellFault {
 }
 
 export interface FaultModel {
-  readonly name: FaultModelName;
+  /** A fabric always has its own model, and an array any other. */
+  readonly name: FaultModelName | 'fabric';
   /** Faults sit on gates and on the array's inputs; otherwise in the tables of whole cells. */
   readonly onGates: boolean;
   /** Only faults that can change a result in normal operation need a test. */

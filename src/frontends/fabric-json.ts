@@ -4,35 +4,21 @@ import { checksumOf, LAYOUT_FORMAT_VERSION } from '../backends/fabric/layout.js'
 import { NETLIST_FORMAT_VERSION } from '../backends/netlist/write.js';
 import type { Json } from '../diagnostics/json.js';
 import { describeTileFault, type FabricFault, faultsOfTile } from '../faults/fabric.js';
-import { readFabric, readSetting } from '../ir/fabric-json.js';
-import type { Fabric } from '../ir/fabric.js';
+import { MAX_TEST, readFabric, readTileTest } from '../ir/fabric-json.js';
+import type { Fabric, SelfTestRound, TileTest } from '../ir/fabric.js';
 import type { Parameters } from '../ir/family.js';
 import { nameIn, readNumbers } from '../ir/json.js';
 import { type Layout, type LutDesign, NO_NODE } from '../layout/design.js';
-import type { SelfTestRound } from '../verify/fabric-self-test.js';
-import type { FabricRecipe } from '../verify/fabric.js';
-
-const MAX = { vectors: 1 << 12, settings: 500 };
 
 export interface BuiltFabric {
   readonly fabric: Fabric;
   readonly module: string;
   readonly parameters: Parameters;
-  readonly recipe: FabricRecipe;
+  readonly test: TileTest;
   /** Each round has as many configurations as the first, numbered after those of the test. */
   readonly selfTest: readonly (Pick<SelfTestRound, 'blocks' | 'comparators'> & {
     readonly configurations: number;
   })[];
-}
-
-export function readFabricRecipe(root: Json, { tile }: Fabric): FabricRecipe {
-  return {
-    vectors: root.field('vectors').integer(1, MAX.vectors),
-    settings: root
-      .field('settings')
-      .items(1, MAX.settings)
-      .map((each) => readSetting(each, tile)),
-  };
 }
 
 /** Undefined for the netlist of an array. */
@@ -46,14 +32,14 @@ export function readBuiltFabric(root: Json): BuiltFabric | undefined {
     .map((round) => ({
       blocks: [...readNumbers(round.field('blocks'), 0, fabric.tiles * fabric.tile.elements - 1)],
       comparators: [...readNumbers(round.field('comparators'), 0, fabric.nodeCount - fabric.firstPad - 1)],
-      configurations: round.field('configurations').integer(1, MAX.settings),
+      configurations: round.field('configurations').integer(1, MAX_TEST.settings),
     }));
   return {
     fabric,
     selfTest,
     module: nameIn(root.field('module')),
     parameters: root.field('parameters').integers(),
-    recipe: readFabricRecipe(root, fabric),
+    test: readTileTest(root, fabric),
   };
 }
 

@@ -3,7 +3,17 @@
 import { createHash } from 'node:crypto';
 import type { Json } from '../diagnostics/json.js';
 import { range } from '../support/collections.js';
-import { conflictIn, Fabric, type FabricShape, type Setting, SHAPE_LIMITS, type Tile } from './fabric.js';
+import {
+  conflictIn,
+  Fabric,
+  type FabricShape,
+  type Setting,
+  SHAPE_LIMITS,
+  type Tile,
+  type TileTest,
+} from './fabric.js';
+
+export const MAX_TEST = { vectors: 1 << 12, settings: 500 };
 
 /** Highest bit first, as `$readmemh` takes it. */
 export function settingAsHex(setting: Setting): string {
@@ -18,10 +28,20 @@ export function settingAsHex(setting: Setting): string {
     .join('');
 }
 
-export function readSetting(json: Json, { bits }: Tile): Setting {
+function readSetting(json: Json, { bits }: Tile): Setting {
   const digits = Math.ceil(bits / 4);
   const text = json.text(new RegExp(`^[0-9a-f]{${digits}}$`), `${digits} hexadecimal digits`);
   return new Uint8Array(bits).map((_, bit) => (parseInt(text[digits - 1 - (bit >> 2)], 16) >> (bit & 3)) & 1);
+}
+
+export function readTileTest(root: Json, { tile }: Fabric): TileTest {
+  return {
+    vectors: root.field('vectors').integer(1, MAX_TEST.vectors),
+    settings: root
+      .field('settings')
+      .items(1, MAX_TEST.settings)
+      .map((each) => readSetting(each, tile)),
+  };
 }
 
 export function readFabric(json: Json): Fabric {

@@ -1,6 +1,6 @@
 /*
  * An FPGA fabric: identical tiles, each a cluster of logic elements and the segments that leave it. Every line is a node,
- * which is the OR of the sources whose switches are on. A fabric has loops, so only a configured one is a netlist.
+ * which is the OR of the sources whose switches are on. Its netlist has a cell for each line and no wire.
  */
 
 import { getOrAdd, range } from '../support/collections.js';
@@ -265,4 +265,20 @@ export class Fabric {
 export interface Session {
   readonly configuration: Configuration;
   readonly lines: Vectors;
+}
+
+/** One assignment of roles in a self-test. */
+export interface SelfTestRound {
+  /** The elements under test, level by level. */
+  readonly blocks: readonly number[];
+  /** The position of each among the output pads. */
+  readonly comparators: readonly number[];
+  readonly sessions: readonly Session[];
+}
+
+/** The same settings in every tile of a fabric of any size. Those for the cluster come first, and then the one for its flip-flops. */
+export interface TileTest {
+  readonly settings: readonly Setting[];
+  /** In each configuration. */
+  readonly vectors: number;
 }

@@ -159,7 +159,8 @@ export class FaultList {
   drop(unit: number, isDropped: (fault: CellFault) => boolean): void {
     const at = this.positionOf(unit);
     const { faults } = this.remaining[at];
-    const kept = faults.flatMap((fault, position) => (isDropped(fault) ? [] : position));
+    const kept: number[] = [];
+    for (let fault = 0; fault < faults.length; fault++) if (!isDropped(faults[fault])) kept.push(fault);
     this.keepOnly(at, kept);
   }
 

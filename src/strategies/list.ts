@@ -7,6 +7,7 @@ import { blocksStrategy } from './blocks/strategy.js';
 import { chooseDesign } from './choice.js';
 import { type Design, designOf } from './driver.js';
 import { extendStrategy } from './extend.js';
+import { fabricStrategy } from './fabric/strategy.js';
 import { multiCellStrategy } from './multi-cell/strategy.js';
 import { inModel } from './ordered.js';
 import { periodicStrategy } from './periodic/strategy.js';
@@ -41,6 +42,7 @@ const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
 
 export const STRATEGIES: readonly Strategy[] = [
   ...EXTENDING,
+  fabricStrategy,
   multiCellStrategy,
   pipelineStrategy(COMBINATIONAL, chooseDesign),
   runsStrategy,

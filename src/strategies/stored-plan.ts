@@ -5,7 +5,7 @@
 
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Json } from '../diagnostics/json.js';
-import type { FaultModelName } from '../faults/models.js';
+import type { FaultModel } from '../faults/models.js';
 import type { Family, Parameters } from '../ir/family.js';
 import { readNumbers } from '../ir/json.js';
 import { formatValues } from '../support/text.js';
@@ -27,7 +27,7 @@ export const PLAN_FORMAT_VERSION = 1;
 export interface StoredPlan {
   readonly path: string;
   readonly parameters: Parameters;
-  readonly faultModel: FaultModelName;
+  readonly faultModel: FaultModel['name'];
   readonly testReset: boolean;
   readonly testPorts?: readonly string[];
   readonly content: Json;
@@ -57,15 +57,16 @@ export function namesDesignOnly(plan: StoredPlan, family: Family): boolean {
   return fields.join() === 'repeats' && !plan.content.field('repeats').boolean() && isOwnSize(plan, family);
 }
 
-function strategyNamed(json: Json): Strategy {
-  const name =
-    json.optional()?.oneOf([...new Set(STRATEGIES.map((each) => each.name))]) ?? periodicStrategy.name;
+function makerOf({ content, faultModel }: StoredPlan): Strategy {
+  const json = content.field(content.field('wires').optional() ? 'wires' : 'strategy');
+  const names = [...new Set(STRATEGIES.map((each) => each.name))];
+  const name = json.optional()?.oneOf(names) ?? (faultModel === 'fabric' ? 'fabric' : 'periodic');
   return STRATEGIES.find((each) => each.name === name)!;
 }
 
 /** The strategy that follows a plan on this circuit. A plan for plain wires also serves their pipeline, and the reverse. */
-function followerOf({ content }: StoredPlan, scope: Strategy['scope']): Strategy {
-  const maker = strategyNamed(content.field(content.field('wires').optional() ? 'wires' : 'strategy'));
+function followerOf(plan: StoredPlan, scope: Strategy['scope']): Strategy {
+  const [{ content }, maker] = [plan, makerOf(plan)];
   const isRepeating = maker !== periodicStrategy || content.field('repeats').boolean();
   const follow = isRepeating ? maker.follow : undefined;
   const follower: Strategy = {
@@ -102,13 +103,8 @@ class Rebuild {
       optimize: 'vectors',
     } as const;
     const outcome = findDesign([{ ...follower, propose: () => this.proposals(open) }], family, open);
-    if (!outcome)
-      return this.refuse(
-        follower.scope === scopeOf(family, goals)
-          ? this.whyNoProposal()
-          : 'it is for a circuit with registers',
-      );
     const misfit = (): string | undefined => follower.misfit?.(plan.content, family, goals);
+    if (!outcome) return this.refuse(this.whyNoProposal());
     const design = isCounterexample(outcome) ? this.refuse(misfit() ?? outcome.failure) : outcome;
     const why = design.faults.escaped > 0 && misfit();
     if (why) this.refuse(why);
@@ -120,6 +116,9 @@ class Rebuild {
   }
 
   private whyNoProposal(): string {
+    const { follower, family, goals } = this;
+    if (follower.scope === 'fabric') return 'it is not for a fabric of these tiles';
+    if (follower.scope !== scopeOf(family, goals)) return 'it is for a circuit with registers';
     const size = formatValues(this.plan.parameters);
     return this.plan.content.field('repeats').boolean()
       ? 'it does not keep to the stages of these registers'

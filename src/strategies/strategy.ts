@@ -18,6 +18,8 @@ export interface Goals extends Rules {
   readonly delaysTestPins?: boolean;
   /** Vectors for the circuit as written, with which the test must start. */
   readonly extend?: Vectors;
+  /** A fabric is also to test itself. */
+  readonly selfTest?: boolean;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
   /**
@@ -67,13 +69,14 @@ export type StrategyName =
   | 'recursive'
   | 'labelling'
   | 'atpg'
-  | 'extend';
+  | 'extend'
+  | 'fabric';
 
 export interface Strategy {
   readonly name: StrategyName;
   /** What it does, for the summary. */
   readonly summary: string;
-  readonly scope: 'combinational' | 'clocked' | 'multi-cell';
+  readonly scope: 'combinational' | 'clocked' | 'multi-cell' | 'fabric';
   readonly honours: readonly OptionName[];
   readonly propose: (family: Family, goals: Goals) => Proposals;
   /** Proposes again, at any size, the recipe whose `saved` fields stand in a plan. */

@@ -27,3 +27,8 @@ export function freeName(name: string, taken: readonly string[]): string {
 export function plainIdentifier(name: string): string {
   return name.replace(/\W/g, '_').replace(/^(?=\d|$)/, 'n');
 }
+
+/** `spare_inputs` or `spare-inputs` for `spareInputs`. */
+export function inLowerCase(name: string, separator: string): string {
+  return name.replace(/[A-Z]/g, (letter) => separator + letter.toLowerCase());
+}

@@ -65,7 +65,9 @@ function holdInputs(netlist: Netlist, inputs: Int32Array, values: Int32Array): n
 }
 
 /** Checks each `ensure` of a circuit wherever its assumptions hold. */
-export function checkAssertions({ netlist, assertions }: Circuit): FunctionCheck {
+export function checkAssertions({ netlist, assertions, fabric }: Circuit): FunctionCheck {
+  // A fabric has no function until it is configured.
+  if (fabric) return { inputs: 0, exhaustive: false, diagnostics: [] };
   const { vectors, exhaustive } = normalInputs(netlist);
   const [assumes, ensures] = ['assume', 'ensure'].map((kind) =>
     assertions.filter((claim) => claim.kind === kind),

@@ -41,6 +41,10 @@ export function assessSimulated(
   return assessed(faults, () => dropUntestable(faults, !withTestPins, region));
 }
 
+export function assessUnproved(faults: FaultList): Assessment {
+  return assessed(faults, () => {});
+}
+
 /** For a size that a proof covers, which says of every missed fault that it is harmless. */
 export function assessProved(faults: FaultList): Assessment {
   return assessed(faults, () => {

@@ -28,6 +28,7 @@ import {
   type Test,
   vectorCount,
 } from './recipe.js';
+import { type FabricEvidence, fabricEvidence } from './sessions.js';
 import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './trial.js';
 
 declare const ISSUED: unique symbol;
@@ -46,6 +47,7 @@ export interface Certificate extends Assessment {
   readonly growth?: GrowthLaw;
   /** Under a model with several faulty cells: what the coverage rests on. */
   readonly multipleFaults?: MultipleFaultEvidence;
+  readonly fabric?: FabricEvidence;
 }
 
 const CONSTANT_BASIS = {
@@ -53,7 +55,7 @@ const CONSTANT_BASIS = {
   simulated: 'the same count at each size simulated, not a proof',
 };
 
-export function noClaim({ requested }: Family, reason: string): SizeClaim {
+function noClaim({ requested }: Family, reason: string): SizeClaim {
   return {
     ground: 'none',
     covers: null,
@@ -97,7 +99,7 @@ function claimFor(
   };
 }
 
-export function claimBySimulation(family: Family, recipe: Reuse, refute: Refute): SizeClaim | Counterexample {
+function claimBySimulation(family: Family, recipe: Reuse, refute: Refute): SizeClaim | Counterexample {
   const sizes =
     family.sizeParameters.length > 0 ? sizesToCheck(family, recipe) : 'the array has no other size';
   if (typeof sizes === 'string') return noClaim(family, sizes);
@@ -203,6 +205,7 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
     sizes,
     growth: growthOf(family, recipe, sizes, count),
     multipleFaults: model.severalCells ? gatherEvidence(family, recipe, built) : undefined,
+    fabric: built.loaded && fabricEvidence(built.loaded, test),
   };
   return certificate as Certificate;
 }

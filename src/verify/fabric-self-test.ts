@@ -1,7 +1,7 @@
 /* Simulates each wrong entry and each stuck flip-flop of every block under test, and checks that the comparators name the block. */
 
 import { FAULT_MODELS } from '../faults/models.js';
-import type { Fabric, Session } from '../ir/fabric.js';
+import type { Fabric, SelfTestRound } from '../ir/fabric.js';
 import { driversOf } from '../ir/netlist.js';
 import { bitAt } from '../ir/vectors.js';
 import { tileOfSlot } from '../layout/design.js';
@@ -10,15 +10,6 @@ import { outputNets } from '../sim/logic.js';
 import { faultGroups } from '../sim/sequential/fault-group.js';
 import { clockedFaults } from '../sim/sequential/faults.js';
 import { ParallelFaultSimulator } from '../sim/sequential/parallel-fault-simulator.js';
-
-/** One assignment of roles. */
-export interface SelfTestRound {
-  /** The elements under test, level by level. */
-  readonly blocks: readonly number[];
-  /** The position of each among the output pads. */
-  readonly comparators: readonly number[];
-  readonly sessions: readonly Session[];
-}
 
 /** The block, counted level by level, whose subtree lies between the two comparators that have failed. */
 export function blockOfSyndrome(syndrome: readonly boolean[]): number | undefined {

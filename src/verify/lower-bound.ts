@@ -37,6 +37,7 @@ const MAX_CELLS_SAMPLED = 20_000;
  */
 export function lowerBound(missed: FaultList): number {
   const { netlist, model } = missed;
+  if (model.name === 'fabric') return 1;
   if (model.normalOnly) {
     if (isClocked(netlist) && !actsAsWires(netlist)) return 1;
     const wires = isClocked(netlist) ? wireView(netlist).netlist : netlist;

@@ -4,6 +4,7 @@ import type { FaultModel } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
 import type { Edited } from '../ir/apply-edits.js';
 import { type Edit, testOutputsOf, testPinsOf } from '../ir/edits.js';
+import type { SelfTestRound, Session } from '../ir/fabric.js';
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import { plural } from '../support/text.js';
@@ -48,6 +49,9 @@ export interface Test {
   /** For the inputs of the source, and then the test pins. With registers, each is a clock. */
   readonly vectors: Vectors;
   readonly schedule?: Schedule;
+  /** Of a fabric: each configuration with its own clocks. `vectors` are those of the first. */
+  readonly sessions?: readonly Session[];
+  readonly selfTest?: readonly SelfTestRound[];
   readonly theorems?: readonly Theorem[];
   /** Cells of the source among which the verifier may prove faults harmless more cheaply than in the whole. */
   readonly region?: readonly number[];

@@ -8,7 +8,13 @@ import { isClocked } from '../ir/register.js';
 import { FaultList } from '../sim/fault-list.js';
 import { dropHarmful } from '../sim/masked.js';
 import { plural } from '../support/text.js';
-import { assessClocked, type Assessment, assessProved, assessSimulated } from './assessment.js';
+import {
+  assessClocked,
+  type Assessment,
+  assessProved,
+  assessSimulated,
+  assessUnproved,
+} from './assessment.js';
 import { requireSameFunction } from './equivalence.js';
 import { undetectedByClocks } from './pipelined.js';
 import {
@@ -22,10 +28,12 @@ import {
   type TiledRecipe,
   vectorCount,
 } from './recipe.js';
+import { load, type Loaded, simulateSessions } from './sessions.js';
 
 export interface Built {
   readonly test: Test;
   readonly edited: Edited;
+  readonly loaded?: Loaded;
 }
 
 /** The recipe's design for one circuit, or why it has none that keeps the circuit's function. */
@@ -41,7 +49,11 @@ export function buildAt(
     requireSameFunction(circuit.netlist, test.edits);
     if (test.vectors.width !== inputCount(edited.netlist))
       throw new EditMismatch('its vectors have another width');
-    return { test, edited: withResetFor(edited, test.vectors) };
+    return {
+      test,
+      edited: withResetFor(edited, test.vectors),
+      loaded: test.sessions && load(circuit, test.sessions),
+    };
   } catch (thrown) {
     if (thrown instanceof EditMismatch) return { circuit, failure: thrown.message };
     throw thrown;
@@ -53,7 +65,11 @@ export function isCounterexample(outcome: object): outcome is Counterexample {
 }
 
 /** The faults that the vectors leave undetected. */
-export function simulateFaults({ test, edited: { netlist } }: Built, { model, testReset }: Rules): FaultList {
+export function simulateFaults(
+  { test, edited: { netlist }, loaded }: Built,
+  { model, testReset }: Rules,
+): FaultList {
+  if (loaded) return simulateSessions(loaded).faults;
   return isClocked(netlist)
     ? undetectedByClocks(netlist, test.vectors, { model, testReset })
     : new FaultList(netlist, model).apply(test.vectors);
@@ -73,6 +89,9 @@ export function judge(
   isProved = false,
 ): Assessment | undefined {
   const { netlist, cellOf } = edited;
+  // Some configuration would use any line of a fabric, so none of its faults is harmless.
+  if (test.sessions)
+    return aim === 'most' || faults.undetectedCount === 0 ? assessUnproved(faults) : undefined;
   const asksForMore = !faults.model.normalOnly;
   if (aim === 'all' && asksForMore && !missesNoEffect(faults)) return undefined;
   // Proofs are slow to fail, so a few random operands get the first try.

@@ -4,7 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { MARK } from '../../page/circuit.js';
 import { markColour, rowColour } from '../../page/colours.js';
-import { EXTRA_FORMATS } from '../../src/backends/formats.js';
+import { ARRAY_FORMATS } from '../../src/backends/formats.js';
 import { htmlFile } from '../../src/backends/html/write.js';
 import { listUndetected } from '../../src/backends/report/report.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
@@ -12,9 +12,9 @@ import { compile, textOf } from '../../src/index.js';
 import { range } from '../../src/support/collections.js';
 import { launch } from '../support/browser.js';
 import { SMALL } from '../support/fabric.js';
-import { readVec } from '../support/vec.js';
 import { assess } from '../support/faulty.js';
 import { example, icarus, scratch } from '../support/helpers.js';
+import { readVec } from '../support/vec.js';
 
 let browser;
 beforeAll(async () => (browser = await launch()));
@@ -181,7 +181,7 @@ test('a test that grows with size is not called C-testable', async () => {
 
 test('faults that escape are counted, listed and marked', async () => {
   // A compile leaves none in so simple an array, so the page is given one vector too few.
-  vi.spyOn(EXTRA_FORMATS, 'html').mockImplementationOnce(({ design, report, ...rest }) => {
+  vi.spyOn(ARRAY_FORMATS.extra, 'html').mockImplementationOnce(({ design, report, ...rest }) => {
     const vectors = { ...design.vectors, count: 7 };
     const { faults, escapes } = assess(design.netlist, FAULT_MODELS.cell, vectors);
     return htmlFile({

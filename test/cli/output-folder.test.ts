@@ -3,7 +3,7 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { LIBERTY } from '../../bench/timing.js';
-import { EXTRA_FORMATS } from '../../src/backends/formats.js';
+import { ARRAY_FORMATS } from '../../src/backends/formats.js';
 import { ownFiles } from '../../src/backends/own-files.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
 import { map, place } from '../../src/index.js';
@@ -18,7 +18,7 @@ test('dftc knows each file that it writes, also with other line ends, and none b
   const { texts } = await build(example('ripple_adder'), {
     name: 'm',
     bist: true,
-    emit: Object.keys(EXTRA_FORMATS),
+    emit: Object.keys(ARRAY_FORMATS.extra),
   });
   const tiny = 'fabric f { rows = 2; columns = 2; elements = 1; inputs = 4; tracks = 2; }';
   const [fabric, host] = [await build(tiny, { name: 'm' }), await build(tiny)];

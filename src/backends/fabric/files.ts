@@ -1,10 +1,10 @@
 /* The bitstreams and the vectors of a fabric, for a tester. */
 
 import { fingerprintOf, settingAsHex } from '../../ir/fabric-json.js';
+import { padPorts } from '../../ir/fabric-netlist.js';
 import type { Configuration, Fabric, Session } from '../../ir/fabric.js';
-import { inputPorts, outputPorts } from '../../ir/netlist.js';
 import type { Vectors } from '../../ir/vectors.js';
-import { configure, padResponses, unconfigured } from '../../sim/fabric/configure.js';
+import { configure, padResponses } from '../../sim/fabric/configure.js';
 import { plural } from '../../support/text.js';
 import { vectorLine } from '../vec/write.js';
 import { portValues } from '../verilog/syntax.js';
@@ -33,9 +33,7 @@ export function* fabricVectorText(
   title: string,
   sessions: readonly Checked[],
 ): Generator<string> {
-  const [inputs, outputs] = [inputPorts, outputPorts].map((ports) =>
-    ports(unconfigured(fabric)).filter(({ reset }) => !reset),
-  );
+  const { inputs, outputs } = padPorts(fabric);
   yield `# ${title}: ${plural(sessions.length, 'configuration')}, most significant bit first\n`;
   yield `${vectorLine(
     [NUMBER_COLUMN, ...inputs.map(({ name }) => name)],

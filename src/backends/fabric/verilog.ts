@@ -1,10 +1,9 @@
 /* A fabric as Verilog, and a testbench that loads configurations into it and checks each. */
 
 import { settingAsHex } from '../../ir/fabric-json.js';
+import { padPorts } from '../../ir/fabric-netlist.js';
 import { type Fabric, HEADINGS, opposite, type Setting, type Tile } from '../../ir/fabric.js';
-import { inputPorts, outputPorts } from '../../ir/netlist.js';
 import { formatBits } from '../../ir/vectors.js';
-import { unconfigured } from '../../sim/fabric/configure.js';
 import { range, sum } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import { render } from '../template.js';
@@ -75,11 +74,7 @@ export function fabricTestbench(
   firstNumber = 0,
 ): string {
   const pads = fabric.nodeCount - fabric.firstPad;
-  const [inputs, outputs] = [inputPorts, outputPorts].map((ports) =>
-    ports(unconfigured(fabric))
-      .filter(({ reset }) => !reset)
-      .map(({ name }) => name),
-  );
+  const [inputs, outputs] = Object.values(padPorts(fabric)).map((ports) => ports.map(({ name }) => name));
   const hex = (setting: Setting): string => `${fabric.tile.bits}'h${settingAsHex(setting)}`;
   return render('fabric-testbench.v', {
     ...names,

@@ -117,7 +117,7 @@ export function makeGradeReport(
     formatVersion: REPORT_FORMAT_VERSION,
     top: netlist.name,
     parameters,
-    faultModel: model.name,
+    faultModel: model.name as FaultModelName,
     vectors: file.lines.length,
     ...(isClocked(netlist) && { clocks: file.lines.length }),
     comparedBits: countOnes(file.compared),

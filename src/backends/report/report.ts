@@ -1,11 +1,13 @@
 import { timingOf } from '../../analysis/timing.js';
 import type { Resolution } from '../../atpg/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
-import { FAULT_MODELS, type FaultModel, type FaultModelName } from '../../faults/models.js';
+import { FABRIC_MODEL } from '../../faults/fabric.js';
+import { FAULT_MODELS, type FaultModel } from '../../faults/models.js';
 import { faultSiteName } from '../../faults/sites.js';
 import { addedArea, type Area } from '../../ir/area.js';
 import type { Change } from '../../ir/changes.js';
-import type { FabricShape } from '../../ir/fabric.js';
+import { fingerprintOf } from '../../ir/fabric-json.js';
+import type { Fabric, FabricShape } from '../../ir/fabric.js';
 import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
 import {
   inputPorts,
@@ -19,21 +21,21 @@ import { hasFeedback, registersOf } from '../../ir/register.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import type { Design } from '../../strategies/driver.js';
 import type { Goals, StrategyName } from '../../strategies/strategy.js';
-import { range } from '../../support/collections.js';
+import { range, sum } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
 import type { FunctionCheck } from '../../verify/assertions.js';
 import type { FaultCounts } from '../../verify/assessment.js';
 import type { SizeClaim } from '../../verify/claim.js';
-import type { FabricCertificate } from '../../verify/fabric.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
 import type { MultipleFaultEvidence } from '../../verify/multi-cell.js';
 import { type Schedule, vectorCount } from '../../verify/recipe.js';
+import type { FabricEvidence } from '../../verify/sessions.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';
 
 export const REPORT_FORMAT_VERSION = 1;
-export const MAX_ESCAPES_LISTED = 100;
+const MAX_ESCAPES_LISTED = 100;
 
 export interface ListedFault {
   readonly cell: string;
@@ -52,12 +54,10 @@ export interface Clocking {
 }
 
 /** docs/fabrics.md describes each field. */
-export interface FabricFacts extends FabricShape, Pick<FabricCertificate, 'completeAfter'> {
+export interface FabricFacts extends FabricShape, FabricEvidence {
   readonly fingerprint: string;
   readonly bits: number;
   readonly clusterBound: number;
-  readonly pairs: { readonly sampled: number; readonly toldApart: number };
-  readonly selfTest: Readonly<Record<'rounds' | 'configurations' | 'elements' | 'located', number>> | null;
 }
 
 /** docs/mapping.md describes each field. */
@@ -75,8 +75,8 @@ export interface Report {
   readonly top: string;
   readonly module: string;
   readonly parameters: Parameters;
-  readonly faultModel: FaultModelName | 'fabric';
-  readonly strategy: StrategyName | 'fabric';
+  readonly faultModel: FaultModel['name'];
+  readonly strategy: StrategyName;
   /** These two only for a fabric, which takes `vectors` in each configuration. */
   readonly configurations?: number;
   readonly fabric?: FabricFacts;
@@ -108,9 +108,8 @@ export interface Report {
   readonly patterns: Readonly<Record<string, readonly string[]>> | null;
 }
 
-/** Undefined for a fabric, which has faults of its own. */
-export function modelOf({ faultModel }: Report): FaultModel | undefined {
-  return faultModel === 'fabric' ? undefined : FAULT_MODELS[faultModel];
+export function modelOf({ faultModel }: Report): FaultModel {
+  return faultModel === 'fabric' ? FABRIC_MODEL : FAULT_MODELS[faultModel];
 }
 
 /** Whether each vector takes several clocks, all of which may apply rows. */
@@ -160,6 +159,17 @@ function clockingOf(
   return { method, flipFlops, latency, generatedClocks, resetTested, scheme: scheme ?? null };
 }
 
+function factsOf(fabric: Fabric, evidence: FabricEvidence): FabricFacts {
+  const { shape, tile, tiles } = fabric;
+  return {
+    ...shape,
+    fingerprint: fingerprintOf(fabric),
+    bits: tiles * tile.bits,
+    clusterBound: tile.inputs + tile.elements,
+    ...evidence,
+  };
+}
+
 export function costOfHardware(
   source: Netlist,
   design: Netlist,
@@ -179,7 +189,7 @@ export function makeReport(
   check: FunctionCheck,
 ): Report {
   const { netlist, vectors, faults, sizes, lowerBound } = design;
-  const { schedule } = design.test;
+  const { schedule, sessions } = design.test;
   const count = vectorCount(design.test);
   return {
     formatVersion: REPORT_FORMAT_VERSION,
@@ -188,7 +198,12 @@ export function makeReport(
     parameters: source.parameters,
     faultModel: model.name,
     strategy: design.strategy.name,
+    ...(sessions && { configurations: sessions.length }),
     vectors: count,
+    ...(sessions && {
+      clocks: sum(sessions.map(({ lines }) => lines.count)),
+      fabric: factsOf(source.fabric!, design.fabric!),
+    }),
     ...(schedule && { clocks: vectors.count, clocked: clockingOf(netlist, schedule, testReset) }),
     lowerBound,
     meetsLowerBound: (spansClocks(schedule?.method) ? vectors.count : count) <= lowerBound,
@@ -206,7 +221,7 @@ export function makeReport(
     faults,
     escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),
     functionCheck: { inputs: check.inputs, exhaustive: check.exhaustive, ensured: check.ensured },
-    patterns: design.recipe.reuse !== 'one-size' && !schedule ? patternsOf(design, names) : null,
+    patterns: design.recipe.reuse !== 'one-size' && !schedule && !sessions ? patternsOf(design, names) : null,
   };
 }
 

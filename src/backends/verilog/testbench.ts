@@ -50,7 +50,7 @@ function testbench(build: Build): string {
       locals.has(clocking.reset) &&
       `${nameOf(clocking.reset)} = 1'b${Number(!clocking.activeHigh)}`,
     step: clocked ? 'clock' : 'vector',
-    atSpeed: modelOf(report)!.captures !== undefined,
+    atSpeed: modelOf(report).captures !== undefined,
     files: designFiles(build),
     connections: connections.map(([port, local]) => `.${identifier(port)}(${local})`).join(', '),
     instance: scope.claim('dut'),

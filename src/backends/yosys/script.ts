@@ -10,7 +10,7 @@ export function scriptFile({ names, report }: Build, wrapper?: string): OutputFi
     design: names.module,
     wrapper,
     top,
-    keepGates: modelOf(report)!.onGates,
+    keepGates: modelOf(report).onGates,
   };
   return { name: `${top}.ys`, chunks: () => [render('synthesis.ys', values)] };
 }

@@ -1,9 +1,10 @@
 /* A `fabric` declaration, at the given parameters and at every other size. */
 
 import { fail, InputError, mapAll } from '../../diagnostics/diagnostic.js';
+import { unconfigured } from '../../ir/fabric-netlist.js';
 import { conflictIn, Fabric, type FabricShape, SHAPE_LIMITS } from '../../ir/fabric.js';
 import { type Circuit, Family, type Parameters } from '../../ir/family.js';
-import { unconfigured } from '../../sim/fabric/configure.js';
+import { inLowerCase } from '../../support/text.js';
 import { inDependencyOrder } from './arrays.js';
 import { type Expr, type FabricDecl, namesIn } from './ast.js';
 import { compileInteger } from './integers.js';
@@ -11,8 +12,7 @@ import { rejectDuplicates } from './names.js';
 import type { Program } from './program.js';
 import { Scope } from './scope.js';
 
-/** `spare_inputs` for `spareInputs`. */
-const spelled = (key: string): string => key.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+const spelled = (key: string): string => inLowerCase(key, '_');
 
 const DEFAULTS: Partial<FabricShape> = { lutInputs: 4, pinSwitches: 8, spareElements: 0, spareInputs: 0 };
 const KEYS = Object.keys(SHAPE_LIMITS) as (keyof FabricShape)[];
@@ -80,7 +80,7 @@ function elaborateFabric({ name, parameters: declared, settings }: FabricDecl, g
   const fabric = new Fabric(shape);
   return {
     fabric,
-    netlist: { ...unconfigured(fabric), name: name.text },
+    netlist: unconfigured(fabric, name.text, name.span),
     parameters: Object.fromEntries(names.map((each) => [each, frame.parameters[each]])),
     assertions: [],
     splits: [],

@@ -11,7 +11,9 @@ export function readPlan(file: SourceFile): StoredPlan {
   return {
     path: file.path,
     parameters: content.field('parameters').integers(),
-    faultModel: content.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
+    faultModel: content
+      .field('faultModel')
+      .oneOf([...(Object.keys(FAULT_MODELS) as FaultModelName[]), 'fabric']),
     testReset: content.field('testReset').optional()?.boolean() ?? false,
     testPorts: content.field('testPorts').optional()?.items(1, 2).map(nameIn),
     content,

@@ -3,16 +3,10 @@
 import { type FabricFault, nodesOfFault, stuckBitOf } from '../../faults/fabric.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType } from '../../ir/cell-type.js';
-import {
-  type Configuration,
-  type Fabric,
-  HEADINGS,
-  opposite,
-  type Setting,
-  type Tile,
-} from '../../ir/fabric.js';
+import { padPorts } from '../../ir/fabric-netlist.js';
+import type { Configuration, Fabric, Setting, Tile } from '../../ir/fabric.js';
 import { coverRows, GateBuilder } from '../../ir/gates.js';
-import { looseSite, type Netlist, type Port, ZERO } from '../../ir/netlist.js';
+import { looseSite, type Netlist, ZERO } from '../../ir/netlist.js';
 import { REGISTER, resetPort } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { getOrAdd, memoized, range, sum } from '../../support/collections.js';
@@ -91,21 +85,6 @@ export function logicOfSetting(tile: Tile, setting: Setting): readonly Logic[] {
 
 const SITE = looseSite('node', { file: { path: '', text: '' }, line: 1, column: 1, length: 1 });
 
-function portsOf(fabric: Fabric, netOf: Int32Array, reset: Int32Array): Port[] {
-  const port = (name: string, direction: Port['direction'], nodes: readonly number[]): Port => ({
-    name,
-    direction,
-    nets: Int32Array.from(nodes, (node) => netOf[node]),
-    scalar: false,
-    test: false,
-  });
-  return [
-    ...fabric.padsIn.map((pads, heading) => port(`${HEADINGS[opposite(heading)]}_in`, 'input', pads)),
-    resetPort(reset),
-    ...fabric.padsOut.map((pads, heading) => port(`${HEADINGS[heading]}_out`, 'output', pads)),
-  ];
-}
-
 /** Undefined where the configuration, or the fault, closes a loop with no flip-flop on it. */
 export function configure(fabric: Fabric, given: Configuration, fault?: FabricFault): Configured | undefined {
   const { tile, firstPad, nodeCount } = fabric;
@@ -153,15 +132,11 @@ export function configure(fabric: Fabric, given: Configuration, fault?: FabricFa
       else path.push({ node: next, logic: logicOf(next) });
     }
   }
-  const netlist = builder.finish('fabric', portsOf(fabric, netOf, reset));
+  const { inputs, outputs } = padPorts(fabric, (node) => netOf[node]);
+  const netlist = builder.finish('fabric', [...inputs, resetPort(reset), ...outputs]);
   registers.forEach((node, cell) => (netlist.pins[cell] = netOf[sound(node).reads[0]]));
   return { netlist, netOf };
 }
-
-/** With every switch off, for the ports and the size. */
-export const unconfigured = memoized(
-  (fabric: Fabric): Netlist => configure(fabric, fabric.uniformly(new Uint8Array(fabric.tile.bits)))!.netlist,
-);
 
 /** The value of every net in each clock. The flip-flops start at 0, as loading leaves them. */
 export function traceOf({ netlist }: Configured, lines: Vectors): Vectors {

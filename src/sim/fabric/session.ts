@@ -4,11 +4,12 @@
  * latch, so nothing is concluded from the clocks in which the loop is open.
  */
 
-import { faultsOfTile, stuckBitOf, type TileFault } from '../../faults/fabric.js';
+import { type LineFault, stuckBitOf, type TileFault } from '../../faults/fabric.js';
 import { type Fabric, opposite, type Setting, type Tile } from '../../ir/fabric.js';
 import { LANES, lanesOf, type Vectors } from '../../ir/vectors.js';
-import { range, sum } from '../../support/collections.js';
+import { range } from '../../support/collections.js';
 import { lowBits, lowestBit } from '../../support/numbers.js';
+import type { FaultList } from '../fault-list.js';
 import { type ImpulseResponses, impulseResponses } from '../linear.js';
 import { outputNets } from '../logic.js';
 import { configure, logicOfSetting, traceOf } from './configure.js';
@@ -89,6 +90,14 @@ export class SessionSimulator {
     );
   }
 
+  /** Takes the faults that show off a list for the unconfigured fabric. */
+  applyTo(faults: FaultList): void {
+    for (const [line] of faults.undetected()) {
+      const at = Math.floor(line / this.fabric.tile.size);
+      faults.drop(line, (fault) => this.detects(at, fault as LineFault));
+    }
+  }
+
   detects(at: number, fault: TileFault): boolean {
     for (let block = 0; block < this.trace.blocks.length; block++) {
       const { lanes, otherLanes } = this.symptomOf(at, fault, block);
@@ -167,26 +176,5 @@ export class SessionSimulator {
     symptom.lanes = symptom.digest && loses & ~otherLoses & ~symptom.unknown;
     symptom.otherLanes = symptom.otherDigest && otherLoses & ~loses & ~symptom.unknown;
     return symptom;
-  }
-}
-
-/** The faults of each tile that no session has detected yet. */
-export class FabricFaults {
-  readonly total: number;
-  readonly left: (readonly TileFault[])[];
-
-  constructor({ tile, tiles }: Fabric) {
-    this.left = range(tiles).map(() => faultsOfTile(tile));
-    this.total = this.count;
-  }
-
-  get count(): number {
-    return sum(this.left.map(({ length }) => length));
-  }
-
-  apply(session: SessionSimulator): void {
-    this.left.forEach(
-      (faults, at) => (this.left[at] = faults.filter((fault) => !session.detects(at, fault))),
-    );
   }
 }

@@ -4,7 +4,7 @@
  * mark the edges of the faulty block's subtree. The roles then move, until every element has been under test.
  */
 
-import type { Fabric } from '../../ir/fabric.js';
+import type { Fabric, SelfTestRound } from '../../ir/fabric.js';
 import { emptyVectors } from '../../ir/vectors.js';
 import { configurationOf, outputPositions } from '../../layout/bitstream.js';
 import type { Lut, LutDesign } from '../../layout/design.js';
@@ -12,7 +12,7 @@ import { placeLuts } from '../../layout/place.js';
 import { routePlaced } from '../../layout/route.js';
 import { range } from '../../support/collections.js';
 import { bitCount, modulo } from '../../support/numbers.js';
-import type { SelfTestRound } from '../../verify/fabric-self-test.js';
+
 import type { Rules } from '../../verify/recipe.js';
 
 /** An XOR and an XNOR give each bit of a LUT both values, and the last tests the flip-flop. */

@@ -5,17 +5,15 @@
  */
 
 import { faultsOfTile, stuckBitOf, type TileFault } from '../../faults/fabric.js';
-import { Fabric, type Setting, type Tile } from '../../ir/fabric.js';
-import type { Family } from '../../ir/family.js';
+import { Fabric, type Setting, type Tile, type TileTest } from '../../ir/fabric.js';
 import { LANES } from '../../ir/vectors.js';
 import { SessionSimulator } from '../../sim/fabric/session.js';
 import { maxBy, range, sum } from '../../support/collections.js';
 import { bitCount, seededRandom, shuffled } from '../../support/numbers.js';
-import { certifyFabric, type FabricCertificate, type FabricRecipe, sessionsOf } from '../../verify/fabric.js';
-import type { Counterexample, Rules } from '../../verify/recipe.js';
-import { isCounterexample } from '../../verify/trial.js';
+
 import { type Crossbar, functionsOf, scheduleCrossbars } from './crossbar.js';
 import { drawRouting, type Routing } from './routing.js';
+import { sessionsOf } from './sessions.js';
 
 /** Routings drawn for one configuration: at most, and until so many are invertible. */
 const DRAWS = { most: 4000, valid: 16 };
@@ -124,27 +122,7 @@ class TestSearch {
   }
 }
 
-/** Follows a stored recipe, or else searches. */
-export function designFabricTest(
-  family: Family,
-  onProgress: Rules['onProgress'],
-  stored?: FabricRecipe,
-): FabricCertificate | Counterexample {
-  if (stored) return certifyFabric(family, stored, onProgress);
-  const { settings, vectors } = new TestSearch(family.requested.fabric!, () =>
-    onProgress('searching for configurations'),
-  ).run();
-  const first = certifyFabric(family, { settings, vectors }, onProgress);
-  if (
-    isCounterexample(first) ||
-    first.sizes.ground !== 'none' ||
-    family.sizeParameters.length + first.faults.escaped === 0
-  )
-    return first;
-  // Among many tiles, random vectors may leave out an address of some LUT.
-  const longer = certifyFabric(family, { settings, vectors: 2 * vectors }, onProgress);
-  return !isCounterexample(longer) &&
-    (longer.sizes.ground !== 'none' || longer.faults.escaped < first.faults.escaped)
-    ? longer
-    : first;
+export function searchSettings(fabric: Fabric, onStep: () => void): TileTest {
+  const { settings, vectors } = new TestSearch(fabric, onStep).run();
+  return { settings, vectors };
 }
