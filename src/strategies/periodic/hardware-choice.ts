@@ -7,6 +7,7 @@ import { sumBelow } from '../../sat/formulas.js';
 import { FEW_XOR_CLASSES, HARDWARE_CONFLICTS, SPARE_VECTORS, TRADE } from './budget.js';
 import type { Labelling, Solution } from './labelling.js';
 import type { PeriodSearch } from './period-search.js';
+import type { Plan } from './plan.js';
 import { cheapestTier } from './probe.js';
 import { costOf, type TestPointCandidate } from './test-points.js';
 
@@ -100,14 +101,17 @@ export function chooseHardware(
   });
 }
 
-/** The shortest longer test that does without some of a solution's test points, which leaves fewer to share the pins. */
-export function withFewerTestPoints(search: PeriodSearch, { plan, options }: Solution): Solution | undefined {
+/** Longer and longer tests, each with fewer of a solution's test points on pins than the last, which leaves fewer to share them. */
+export function* withFewerControls(search: PeriodSearch, { plan, options }: Solution): Generator<Solution> {
+  const controlsIn = ({ hardware }: Plan): number => hardware.filter(({ pin }) => pin !== undefined).length;
+  let fewest = controlsIn(plan);
   for (let vectors = plan.vectors + 1; vectors <= plan.vectors + SPARE_VECTORS; vectors++) {
     const leaner = search.withLabelling({ vectors, options }, (labelling) => {
       const found = search.attempt(labelling, [], HARDWARE_CONFLICTS.find);
       return typeof found === 'string' ? undefined : removeHardware(search, labelling, found);
     });
-    if (leaner && leaner.options.length < options.length) return leaner;
+    if (!leaner || controlsIn(leaner.plan) >= fewest) continue;
+    fewest = controlsIn(leaner.plan);
+    yield leaner;
   }
-  return undefined;
 }

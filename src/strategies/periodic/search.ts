@@ -30,7 +30,7 @@ import {
 import { coverFold, onFewerPins } from './cover.js';
 import { finish } from './finish.js';
 import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
-import { chooseHardware, withFewerTestPoints } from './hardware-choice.js';
+import { chooseHardware, withFewerControls } from './hardware-choice.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
 import { sharePins } from './pin-sharing.js';
@@ -153,10 +153,11 @@ class Search {
     const excess = shared.plan.testPins.length - inputs;
     if (excess <= 0 || excess > NEAR_MISS_PINS.exact)
       return (excess <= 0 && this.finished(shared)) || 'over-budget';
-    const leaner = withFewerTestPoints(shared.search, shared);
-    const merged = leaner && sharePins(shared.search, leaner, inputs);
-    const within = merged && merged.plan.testPins.length <= inputs && this.finished({ ...shared, ...merged });
-    if (within) return within;
+    for (const leaner of withFewerControls(shared.search, shared)) {
+      const merged = sharePins(shared.search, leaner, inputs);
+      const within = merged.plan.testPins.length <= inputs && this.finished({ ...shared, ...merged });
+      if (within) return within;
+    }
     const repaired = onFewerPins(shared, inputs);
     const isShort = repaired && repaired.plan.vectors <= mostVectorsFor(this.leastVectors);
     const fewer = isShort ? this.finished({ ...shared, ...repaired }, false) : undefined;

@@ -55,6 +55,13 @@ test('a loop through cells but not through bits is split', async () => {
   expect(await provedEqual(source, built)).toBe(true);
 });
 
+test('a divider that just misses the pin budget spends a few vectors to meet it, at an odd size too', async () => {
+  const { report } = await build(fixture('divider.v'), { parameters: { N: 9 } });
+  expect(report).toMatchObject({ cTestable: true, faults: { escaped: 0 } });
+  expect(report.vectors).toBeLessThanOrEqual(19);
+  expect(report.testInputs).toBeLessThanOrEqual(8);
+});
+
 test('an operator between registers becomes adder cells, under the ports as they were', async () => {
   const source = fixed(fixture('product.v'), 4);
   const built = await build(source, { ...STUCK, emit: ['stil', 'pat', 'bench'] });
@@ -258,6 +265,15 @@ test.each([
   ],
 ])('the size of %s is found', (text, given, names) => {
   expect(sizeParametersIn(text, given)).toEqual(names);
+});
+
+test('a case of many items that always matches is logic', async () => {
+  const items = Array.from({ length: 16 }, (_, at) => `s == ${at}: y = {2{a[${at}]}};`).join(' ');
+  const source = `module m(input [3:0] s, input [15:0] a, output reg [1:0] y);
+    always @* begin case (1'b1) ${items} endcase y[1] = ~y[1]; end
+  endmodule`;
+  const { report } = await build(source, { ...STUCK, dft: 'none', ensure: ['y == 2 - a / 2 ** s % 2'] });
+  expect(report.functionCheck.ensured).toBe(1024);
 });
 
 test('a case that always matches is logic, and one that may not is a latch', async () => {
