@@ -15,7 +15,7 @@ import { GREEDY, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
 import { Detector } from './detection-table.js';
 import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
-import { dropByStructure, inWindow } from './redundancy.js';
+import { dropByStructure, dropInWindows, inWindow } from './redundancy.js';
 import { generateVectors, topUp } from './top-up.js';
 
 class Greedy {
@@ -115,19 +115,20 @@ class Greedy {
 /** Vectors for the listed faults. In a long test, the last ones come from `generateVectors`, which takes less care. */
 export function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
   const { netlist } = faults;
+  let hasGivenUp = false;
   const vectors = withSatAtpg(netlist, false, (prover) =>
     new Greedy(faults).run(({ unit, fault }) => {
       if (inWindow(netlist, unit, false, (near) => near.isUntestable(unit, fault))) return undefined;
       const verdict =
         prover.excite(unit, fault) === 'untestable' ? 'untestable' : prover.generateTest(unit, fault);
+      hasGivenUp ||= verdict === 'aborted';
       return typeof verdict === 'string' ? undefined : verdict;
     }, onStep),
   );
-  if (vectors.length < GREEDY.vectors) return vectors;
-  return [
-    ...vectors,
-    ...generateVectors(faults.copy().apply(packVectors(vectors, inputCount(netlist))), onStep),
-  ];
+  if (vectors.length < GREEDY.vectors && !hasGivenUp) return vectors;
+  const open = faults.copy().apply(packVectors(vectors, inputCount(netlist)));
+  dropInWindows(open, false);
+  return [...vectors, ...generateVectors(open, onStep)];
 }
 
 /** As few vectors as can be found for the faults on a list. */

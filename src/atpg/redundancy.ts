@@ -66,7 +66,7 @@ export function inWindow<T>(
 }
 
 /** A regular circuit has few kinds of window, and each is asked once. */
-function dropInWindows(faults: FaultList, normalOperation: boolean): void {
+export function dropInWindows(faults: FaultList, normalOperation: boolean): void {
   const { netlist } = faults;
   if (netlist.cellCount < WINDOW.fromCells) return;
   const kinds = new Map<string, Map<CellFault, boolean>>();

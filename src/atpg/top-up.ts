@@ -5,10 +5,10 @@
 import type { FaultModel } from '../faults/models.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
-import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
+import { type AtpgResult, type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { FaultList } from '../sim/fault-list.js';
 import { lowestBit, seededRandom } from '../support/numbers.js';
-import { FRUITLESS_RANDOM_BLOCKS, USUAL_EFFORT } from './budget.js';
+import { FEW_FAULTS, FRUITLESS_RANDOM_BLOCKS, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
 import { randomBlock, rotations } from './random.js';
 import { dropByStructure } from './redundancy.js';
@@ -39,17 +39,26 @@ function targetEachFault(faultList: FaultList, prover: SatAtpg, onStep: () => vo
   const added: Vector[] = [];
   for (const [unit, faults] of faultList.undetected()) {
     for (const fault of faults) {
+      let verdict: AtpgResult = 'untestable';
       // Applying the row is far cheaper to solve than following the error, and often enough.
       for (const find of [() => prover.excite(unit, fault), () => prover.generateTest(unit, fault)]) {
-        const verdict = faultList.undetectedIn(unit).includes(fault) ? find() : 'untestable';
+        verdict = faultList.undetectedIn(unit).includes(fault) ? find() : 'untestable';
         if (typeof verdict === 'string') break;
         onStep();
         added.push(...usefulOf(faultList, rotations(faultList.netlist, verdict)));
       }
-      faultList.drop(unit, (each) => each === fault);
+      if (verdict !== 'aborted') faultList.drop(unit, (each) => each === fault);
     }
   }
   return added;
+}
+
+/** The same, with a longer try where the solver gave up on only a few. */
+function targetPersistently(faultList: FaultList, prover: SatAtpg, onStep: () => void): Vector[] {
+  const added = targetEachFault(faultList, prover, onStep);
+  if (faultList.undetectedCount > FEW_FAULTS) return added;
+  prover.persist();
+  return [...added, ...targetEachFault(faultList, prover, onStep)];
 }
 
 /** Vectors for the faults still undetected, as far as they have any: random ones while they pay, and then SAT. */
@@ -65,7 +74,7 @@ export function generateVectors(faultList: FaultList, onStep: () => void): Vecto
     });
     guessed.push(...tryRandomVectors(faultList, onStep));
   }
-  return [...guessed, ...withSatAtpg(netlist, false, (prover) => targetEachFault(faultList, prover, onStep))];
+  return [...guessed, ...withSatAtpg(netlist, false, (prover) => targetPersistently(faultList, prover, onStep))];
 }
 
 /** Completes a test at one size, and compacts it. Returns `start` itself when no vector can be added to it. */

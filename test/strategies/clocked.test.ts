@@ -219,3 +219,15 @@ describe('a counter too deep to reach', () => {
     expect(missed.filter((label) => !/^(clk|rst_n)/.test(label))).toHaveLength(report.faults.escaped);
   });
 });
+
+test('under strict goals a pipeline takes the costly design, where the lean one loses its claim', async () => {
+  const source = `cell both(x, y) -> (z) { z = x & y; }
+    array all(N = 16) {
+      input a[N]; output y; wire s[N + 1];
+      s[0] = 1;
+      for k in 0..N { g[k] = both(s[k], a[k]); s[k + 1] = reg(g[k]); }
+      y = s[N];
+    }`;
+  const { report } = await build(source, { strict: true });
+  expect(report).toMatchObject({ strategy: 'pipeline', cTestable: true, faults: { escaped: 0 } });
+});

@@ -29,6 +29,7 @@ class PinMerger {
     private readonly search: PeriodSearch,
     private readonly labelling: Labelling,
     private best: Solution,
+    private readonly enough: number,
   ) {
     const { hardware, testPins } = best.plan;
     this.waves = hardware.flatMap(({ pin }) => (pin === undefined ? [] : testPins[pin]));
@@ -37,7 +38,7 @@ class PinMerger {
       .filter((each) => !!each);
   }
 
-  run(enough: number): Solution {
+  run(): Solution {
     const given = this.controls.flatMap((control, at) =>
       control.map((literal, vector) => (this.waves[at][vector] === '1' ? literal : -literal)),
     );
@@ -48,18 +49,22 @@ class PinMerger {
     const apart = this.controls.map((_, at) => [at]);
     while (
       pins() > 1 &&
-      pins() <= Math.max(enough, FEW_PINS) + HOPELESS_EXCESS &&
-      ++this.callsSinceBest <= (pins() > enough ? PATIENCE.many : PATIENCE.few)
+      !this.isHopeless() &&
+      ++this.callsSinceBest <= (pins() > this.enough ? PATIENCE.many : PATIENCE.few)
     )
       this.descend(apart, this.best.plan.vectors);
     return this.best;
+  }
+
+  private isHopeless(): boolean {
+    return this.best.plan.testPins.length > Math.max(this.enough, FEW_PINS) + HOPELESS_EXCESS;
   }
 
   /** A pair that differs in up to `noise` more vectors than the most alike may be tried first. */
   private descend(start: Group[], noise: number): void {
     let groups = start;
     const refused = new Map<Group, Set<Group>>(groups.map((group) => [group, new Set()]));
-    for (;;) {
+    while (this.callsSinceBest <= PATIENCE.hopeless || !this.isHopeless()) {
       const pairs = groups.flatMap((x, at) =>
         groups
           .slice(0, at)
@@ -118,6 +123,6 @@ export function sharePins(search: PeriodSearch, solution: Solution, enough = FEW
   if (solution.plan.testPins.length <= 1) return solution;
   const shape = { vectors: solution.plan.vectors, options: solution.options, fixed: true };
   return search.withLabelling(shape, (labelling) =>
-    search.improve(solution, (start) => new PinMerger(search, labelling, start).run(enough)),
+    search.improve(solution, (start) => new PinMerger(search, labelling, start, enough).run()),
   );
 }

@@ -92,15 +92,19 @@ export function pipelineStrategy(
       // The design for the wires has been compared already.
       if (hasFeedback(netlist) || goals.comparison) return;
       const mayAddHardware = followsPlan || (goals.addHardware && isBalanced(netlist));
-      const recipe =
-        (mayAddHardware ? throughWires(family, goals, design) : undefined) ??
-        (followsPlan ? undefined : throughWires(family, { ...goals, addHardware: false }, design));
-      if (!recipe) return;
-      const own = recipe.at(family.requested)!;
-      // Where inputs are held for most of the clocks, only a constant test is worth that.
-      const holdsLittle = isBalanced(netlist) || own.vectors.count <= 2 * vectorCount(own);
-      if (followsPlan || holdsLittle || recipe.reason === undefined)
-        yield* completing(family, recipe, followsPlan ? { ...goals, addHardware: false } : goals);
+      // A design that was cut down to save area may lose its claim among the registers, which strict goals cannot accept.
+      const mayInsist = mayAddHardware && !followsPlan && goals.strict && !goals.atAnyArea;
+      for (const aims of mayInsist ? [goals, { ...goals, atAnyArea: true }] : [goals]) {
+        const recipe =
+          (mayAddHardware ? throughWires(family, aims, design) : undefined) ??
+          (followsPlan ? undefined : throughWires(family, { ...aims, addHardware: false }, design));
+        if (!recipe) return;
+        const own = recipe.at(family.requested)!;
+        // Where inputs are held for most of the clocks, only a constant test is worth that.
+        const holdsLittle = isBalanced(netlist) || own.vectors.count <= 2 * vectorCount(own);
+        if (followsPlan || holdsLittle || recipe.reason === undefined)
+          yield* completing(family, recipe, followsPlan ? { ...aims, addHardware: false } : aims);
+      }
     },
 
     misfit: (plan, family, goals) =>
