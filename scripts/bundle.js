@@ -1,11 +1,54 @@
-// Joins the command's modules into one file: loading them one by one takes a quarter of a second. The library stays as it is.
+// Joins the command into one script, and saves its bytecode: see src/cli/load.ts. The library stays as it is.
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
 import { build } from 'rolldown';
+import { BYTECODE, loadProgram, SCRIPT } from '../dist/cli/load.js';
 
-const COMMAND = 'dist/cli/main.js';
+/** V8 compiles a function when it is first called, so these say which ones the bytecode holds. */
+const WARM_UPS = ['multiplier.arr', 'tree_multiplier.arr -D N=4', 'ripple_adder.arr --fault-model stuck-at'];
 
-await build({
-  input: COMMAND,
+/** Packages that are imported on demand stay apart. A script cannot import, so the loader does that for it. */
+const importThroughLoader = {
+  name: 'import-through-loader',
+  transform: (code, id) =>
+    id.includes('node_modules') ? null : code.replaceAll('await import(', 'await importModule('),
+};
+
+function licencesOf({ moduleIds }) {
+  const folders = new Set(moduleIds.flatMap((id) => /^.*node_modules[\\/][^\\/]+/.exec(id) ?? []));
+  const texts = [...folders].sort().flatMap((folder) =>
+    readdirSync(folder)
+      .filter((name) => /^licen[cs]e/i.test(name))
+      .map((name) => `${folder.replace(/.*[\\/]/, '')}\n\n${readFileSync(join(folder, name), 'utf8')}`),
+  );
+  return texts.join('\n\n');
+}
+
+const { output } = await build({
+  input: 'dist/cli/program.js',
   platform: 'node',
-  external: (id, importer, isResolved) => importer !== undefined && !isResolved && !id.startsWith('.'),
-  output: { file: COMMAND, format: 'esm', codeSplitting: false },
+  plugins: [importThroughLoader],
+  resolve: { mainFields: ['module', 'main'] },
+  write: false,
+  output: { format: 'cjs', minify: { mangle: false } },
 });
+// Plain ASCII needs no decoding.
+const code = output[0].code.replace(
+  /[^\0-\x7f]/g,
+  (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+);
+writeFileSync(SCRIPT, `(function (exports, require, importModule) { 'use strict';\n${code}\n})`);
+writeFileSync(new URL('program.licences.txt', SCRIPT), licencesOf(output[0]));
+
+const { script, run } = loadProgram();
+const folder = mkdtempSync(join(tmpdir(), 'dftc-build-'));
+let printed = '';
+for (const stream of [process.stdout, process.stderr]) stream.write = (text) => Boolean((printed += text));
+for (const command of WARM_UPS) {
+  await run(['node', 'dftc', ...`examples/${command}`.split(' '), '-o', folder]);
+  if (process.exitCode) throw new Error(printed);
+}
+rmSync(folder, { recursive: true });
+writeFileSync(BYTECODE, script.createCachedData());

@@ -1,4 +1,4 @@
-import { Cadical, type CadicalModule, loadCadical } from 'cadical-wasm';
+import type { Cadical, SolverOptions } from 'cadical-wasm';
 
 /** A variable's number, negated for its complement. */
 export type Literal = number;
@@ -10,11 +10,13 @@ export type Outcome = 'satisfiable' | 'unsatisfiable' | 'unknown';
 /** These steps pay on one large problem. Here each would run again for each of hundreds of small ones. */
 const FOR_MANY_SMALL_PROBLEMS = { lucky: false, preprocesslight: false, inprocessing: false, walk: false };
 
-let engine: CadicalModule | undefined;
+let create: ((options: SolverOptions) => Cadical) | undefined;
 
 /** Must have finished before the first solver is made. */
 export async function loadSolver(): Promise<void> {
-  engine ??= await loadCadical();
+  const { Cadical, loadCadical } = await import('cadical-wasm');
+  const engine = await loadCadical();
+  create ??= (options) => new Cadical(engine, options);
 }
 
 /** An incremental SAT solver. Its limits count conflicts, so its answers are the same on every machine. */
@@ -24,8 +26,8 @@ export class Solver {
   private outcome?: Outcome;
 
   constructor(seed = 0) {
-    if (!engine) throw new Error('the solver is not loaded');
-    this.cadical = new Cadical(engine, { ...FOR_MANY_SMALL_PROBLEMS, quiet: true, seed });
+    if (!create) throw new Error('the solver is not loaded');
+    this.cadical = create({ ...FOR_MANY_SMALL_PROBLEMS, quiet: true, seed });
     this.cadical.addClause([TRUE]);
   }
 
