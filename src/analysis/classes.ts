@@ -76,19 +76,18 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
     getOrAdd(roles, `${role} ${instanceName}`, () => roles.size),
   );
 
-  const kinds = new Map<number, { bundles: number[]; sources: number[] }>();
+  const kinds: ReturnType<typeof wordsOf>[] = [];
   const sets = new SetIds();
   const readBy = new Int32Array(netlist.netCount);
+  const wordsOf = (site: Site, type: CellType): { bundles: number[]; sources: number[] } => ({
+    bundles: type.inputs.map((_, pin) => wordId(bundleOf({ site, type }, pin))),
+    sources: type.outputs.map(
+      (name, output) => constantOutput(type, output) ?? wordId(`${site.instanceName}.${name}`),
+    ),
+  });
   for (let cell = 0; cell < cellCount; cell++) {
-    const { bundles, sources } = getOrAdd(kinds, roleOf[siteOf[cell]] * types.length + typeOf[cell], () => {
-      const [site, type] = [sites[siteOf[cell]], types[typeOf[cell]]];
-      return {
-        bundles: type.inputs.map((_, pin) => wordId(bundleOf({ site, type }, pin))),
-        sources: type.outputs.map(
-          (name, output) => constantOutput(type, output) ?? wordId(`${site.instanceName}.${name}`),
-        ),
-      };
-    });
+    const kind = roleOf[siteOf[cell]] * types.length + typeOf[cell];
+    const { bundles, sources } = (kinds[kind] ??= wordsOf(sites[siteOf[cell]], types[typeOf[cell]]));
     for (let pin = 0; pin < bundles.length; pin++) {
       const net = pins[pinStart[cell] + pin];
       readBy[net] = sets.with(readBy[net], bundles[pin]);

@@ -26,6 +26,8 @@ export interface CellKind {
 }
 
 export const UNDRIVEN = -1;
+/** Of a cell's pins, of its outputs, and of its place. */
+const USUAL_ENTRIES = 4;
 
 /**
  * The circuit as the statements give it: cells in any order, joined through named wires.
@@ -72,8 +74,15 @@ export class Draft {
     return formatName(this.siteOf(cell), this.placeOf(cell));
   }
 
-  requireRoom(cells: number, span: Span): void {
+  private requireRoom(cells: number, span: Span): void {
     if (this.cellCount + cells > this.maxCells) fail('over-limit', span, 'cells', this.maxCells);
+  }
+
+  /** For cells that are sure to come. */
+  reserve(cells: number, span: Span): void {
+    this.requireRoom(cells, span);
+    for (const list of [this.kindOf, this.firstOutput, this.pinStart, this.placeStart]) list.reserve(cells);
+    for (const list of [this.driver, this.pins, this.places]) list.reserve(USUAL_ENTRIES * cells);
   }
 
   countSteps(steps: number, span: Span): void {

@@ -5,7 +5,7 @@ import type { Split } from '../ir/family.js';
 import { type Netlist, ONE, type Port, type Site } from '../ir/netlist.js';
 import { REGISTER, RESET, resetPort } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
-import { buildAdjacency, stronglyConnected } from '../support/graph.js';
+import { type Adjacency, buildAdjacency, stronglyConnected } from '../support/graph.js';
 import { IntList } from '../support/int-list.js';
 import { type Draft, type Signal, UNDRIVEN } from './draft.js';
 
@@ -50,37 +50,58 @@ function piecesOf(draft: Draft, split: ReadonlySet<CellType>): Piece[][] {
 
 /** Puts the pieces in an order that evaluates, or finds the cells that lie on loops. */
 class Schedule {
-  readonly cellOf = new IntList();
-  readonly pieces: Piece[] = [];
+  readonly cellOf: IntList;
   readonly order: Int32Array;
   /** Each loop's units, in source order. */
   readonly loops = new Map<number, number[]>();
+  private readonly byKind: Piece[][];
+  /** Which of its cell's pieces each unit is. */
+  private readonly indexOf: Uint8Array;
 
   /** The registers in `cut` need not wait for what they read. */
-  constructor(draft: Draft, split: ReadonlySet<CellType>, cut?: ReadonlySet<number>) {
-    const byKind = piecesOf(draft, split);
+  constructor(
+    private readonly draft: Draft,
+    split: ReadonlySet<CellType>,
+    cut?: ReadonlySet<number>,
+  ) {
+    this.byKind = piecesOf(draft, split);
+    this.cellOf = new IntList(draft.cellCount);
+    this.indexOf = new Uint8Array(draft.driver.length);
     const unitOf = new Int32Array(draft.driver.length).fill(-1);
     for (let cell = 0; cell < draft.cellCount; cell++) {
-      for (const piece of byKind[draft.kindOf.data[cell]]) {
-        const first = draft.firstOutput.data[cell] + piece.firstOutput;
-        for (let output = 0; output < piece.type.outputs.length; output++)
-          unitOf[first + output] = this.pieces.length;
+      const pieces = this.byKind[draft.kindOf.data[cell]];
+      for (let index = 0; index < pieces.length; index++) {
+        const first = draft.firstOutput.data[cell] + pieces[index].firstOutput;
+        for (let output = 0; output < pieces[index].type.outputs.length; output++)
+          unitOf[first + output] = this.cellOf.length;
+        this.indexOf[this.cellOf.length] = index;
         this.cellOf.push(cell);
-        this.pieces.push(piece);
       }
     }
-    const reads = buildAdjacency(this.pieces.length, (add) => {
-      this.pieces.forEach(({ pins }, unit) => {
-        if (cut?.has(this.cellOf.data[unit])) return;
+    const eachRead = (add: (unit: number, driver: number) => void): void => {
+      for (let unit = 0; unit < this.cellOf.length; unit++) {
+        if (cut?.has(this.cellOf.data[unit])) continue;
+        const { pins } = this.piece(unit);
         const start = draft.pinStart.data[this.cellOf.data[unit]];
-        for (const pin of pins) {
-          const driver = unitOf[draft.pins.data[start + pin]];
+        for (let at = 0; at < pins.length; at++) {
+          const driver = unitOf[draft.pins.data[start + pins[at]]];
           if (driver >= 0) add(unit, driver);
         }
-      });
-    });
+      }
+    };
+    let readsAhead = 0;
+    eachRead((unit, driver) => (readsAhead += Number(driver >= unit)));
+    this.order = new Int32Array(this.cellOf.length);
+    if (readsAhead > 0) this.sort(buildAdjacency(this.cellOf.length, eachRead));
+    else for (let unit = 0; unit < this.order.length; unit++) this.order[unit] = unit;
+  }
+
+  piece(unit: number): Piece {
+    return this.byKind[this.draft.kindOf.data[this.cellOf.data[unit]]][this.indexOf[unit]];
+  }
+
+  private sort(reads: Adjacency): void {
     const component = stronglyConnected(reads);
-    this.order = new Int32Array(component.length);
     for (let unit = 0; unit < component.length; unit++) {
       this.order[component[unit]] = unit;
       for (let at = reads.start[unit]; at < reads.start[unit + 1]; at++) {
@@ -98,7 +119,7 @@ function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[]
   const cut = new Set(onLoops.filter((cell) => draft.typeOf(cell) === REGISTER));
   const whole = cut.size > 0 ? new Schedule(draft, new Set(), cut) : uncut;
   if (whole.loops.size === 0) return { schedule: whole, splits: [] };
-  const looped = [...whole.loops.values()].flat().map((unit) => whole.pieces[unit]);
+  const looped = [...whole.loops.values()].flat().map((unit) => whole.piece(unit));
   const splits = new Map(
     looped.filter(({ type }) => type.outputs.length > 1).map(({ type, site }) => [type, { type, site }]),
   );
@@ -108,7 +129,7 @@ function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[]
     const names = cells.map((cell) => draft.cellName(cell));
     fail('loop', draft.siteOf(cells[0]).span, names);
   }
-  const countOf = (type: CellType): number => whole.pieces.filter((piece) => piece.type === type).length;
+  const countOf = (type: CellType): number => range(draft.cellCount).filter((cell) => draft.typeOf(cell) === type).length;
   return {
     schedule,
     splits: [...splits.values()].map((split) => ({ ...split, count: countOf(split.type) })),
@@ -141,12 +162,15 @@ export function link(
 
   const { schedule, splits } = scheduleWithSplits(draft);
   const nets: number[] = [];
-  for (const unit of schedule.order) {
+  builder.reserve(schedule.order.length, draft.pins.length, draft.places.length);
+  for (let position = 0; position < schedule.order.length; position++) {
+    const unit = schedule.order[position];
     const cell = schedule.cellOf.data[unit];
-    const { type, site, pins, firstOutput } = schedule.pieces[unit];
+    const { type, site, pins, firstOutput } = schedule.piece(unit);
     for (let at = 0; at < pins.length; at++)
       nets[at] = netOf[draft.pins.data[draft.pinStart.data[cell] + pins[at]]];
-    const first = builder.addCell(type, site, draft.placeOf(cell), nets);
+    const starts = draft.placeStart.data;
+    const first = builder.addCell(type, site, draft.places.data, nets, starts[cell], starts[cell + 1]);
     const node = draft.firstOutput.data[cell] + firstOutput;
     for (let output = 0; output < type.outputs.length; output++) netOf[node + output] = first + output;
   }

@@ -9,6 +9,7 @@ import { NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
 import { type Change, ChangeLog, resetChange } from './changes.js';
 import {
+  
   type Control,
   type Edit,
   EditMismatch,
@@ -16,6 +17,7 @@ import {
   type Replacement,
   SCAN_PINS,
   testPinsOf,
+  type Wires,
 } from './edits.js';
 import {
   bundleOf,
@@ -25,7 +27,7 @@ import {
   looseSite,
   type Netlist,
   ONE,
-  placeOf,
+  
   type Port,
   portsWithTestPins,
   type Site,
@@ -96,6 +98,8 @@ class Rewriter {
     pins: new Map<number, Use<Observation>>(),
     outputs: new Map<number, Use<Observation>>(),
   };
+  /** Marks the wires in those maps, which are few. */
+  private readonly hasTestPoint: Record<Wires['on'], Uint8Array>;
   private readonly tapped: Tapped[] = [];
   /** By cell: 1 more than the position of the edit that replaces it, and its own position in that edit. */
   private readonly replacedBy: Int32Array;
@@ -104,6 +108,7 @@ class Rewriter {
   private readonly testPins = new Map<number, { bit: number; nets: number[] }>();
   private readonly testOutputs: number[] = [];
   private readonly sites = new Map<string, Site>();
+  private readonly sitesBeside = memoized<Site, Map<string, Site>>(() => new Map());
   private readonly sharedGates = new Map<string, number>();
   private cells = 0;
 
@@ -115,8 +120,13 @@ class Rewriter {
     this.netOf = new Int32Array(source.netCount).fill(-1);
     [this.cellOf, this.replacedBy, this.replacedAt] = range(3).map(() => new Int32Array(source.cellCount));
     this.positions = new Map(edits.map((edit, position) => [edit, position]));
-
+    this.hasTestPoint = { pins: new Uint8Array(source.pins.length), outputs: new Uint8Array(source.netCount) };
+    let gates = 0;
     edits.forEach((edit, position) => {
+      if (edit.kind === 'control' || edit.kind === 'observe') {
+        for (const at of edit.at) this.hasTestPoint[edit.on][at] = 1;
+        gates += edit.at.length;
+      }
       if (edit.kind === 'control')
         edit.at.forEach((at, index) => this.controls[edit.on].set(at, { edit, index }));
       if (edit.kind === 'observe')
@@ -127,6 +137,11 @@ class Rewriter {
         this.replacedAt[cell] = index;
       });
     });
+    const room = 1 + (2 * gates) / Math.max(1, source.cellCount);
+    const [cells, pins, places] = [source.cellCount, source.pins.length, source.places.length].map((count) =>
+      Math.ceil(room * count),
+    );
+    this.builder.reserve(cells, pins, places);
   }
 
   run(): Edited {
@@ -157,12 +172,13 @@ class Rewriter {
 
   private copyCell(cell: number, nets: number[]): void {
     const { source, netOf, controls, observations } = this;
-    const [site, written] = [siteOfCell(source, cell), typeOfCell(source, cell)];
-    const firstPin = source.pinStart[cell];
-    for (let pin = 0, at = firstPin; pin < written.inputs.length; pin++, at++) {
-      const [control, observation] = [controls.pins.get(at), observations.pins.get(at)];
+    const site = siteOfCell(source, cell);
+    const written = typeOfCell(source, cell);
+    
+    for (let pin = 0, at = source.pinStart[cell]; pin < written.inputs.length; pin++, at++) {
       nets[pin] = netOf[source.pins[at]];
-      if (!control && !observation) continue;
+      if (!this.hasTestPoint.pins[at]) continue;
+      const [control, observation] = [controls.pins.get(at), observations.pins.get(at)];
       if (written === REGISTER) throw new EditMismatch('it puts a test point on the pin of a register');
       const subject = bundleOf({ site, type: written }, pin);
       if (control) nets[pin] = this.control(control, cell, source.pins[at], written.inputs[pin], subject);
@@ -170,11 +186,12 @@ class Rewriter {
     }
     const type = this.replacedBy[cell] ? this.replace(cell, nets) : written;
     this.cellOf[cell] = this.cells;
-    const first = this.add(type, site, placeOf(source, cell), nets);
+    const first = this.add(type, site, cell, nets);
     for (let output = 0, net = source.outputStart[cell]; output < type.outputs.length; output++, net++) {
+      netOf[net] = first + output;
+      if (!this.hasTestPoint.outputs[net]) continue;
       const [control, observation] = [controls.outputs.get(net), observations.outputs.get(net)];
       const name = type.outputs[output];
-      netOf[net] = first + output;
       if (observation) this.observe(observation, cell, netOf[net], name, `${site.instanceName}.${name}`);
       if (control)
         netOf[net] = this.control(
@@ -187,18 +204,22 @@ class Rewriter {
     }
   }
 
-  private add(type: CellType, site: Site, place: ArrayLike<number>, pins: ArrayLike<number>): number {
+  /** At the place of a cell of the source. */
+  private add(type: CellType, site: Site, cell: number, pins: readonly number[]): number {
+    const { places, placeStart } = this.source;
     this.cells++;
-    return this.builder.addCell(type, site, place, pins);
+    return this.builder.addCell(type, site, places, pins, placeStart[cell], placeStart[cell + 1]);
   }
 
   /** An added gate is named after the cell that it stands beside. */
   private addGate(edit: Edit, cell: number, name: string, type: CellType, pins: readonly number[]): number {
     const site = siteOfCell(this.source, cell);
-    const key = `${site.role} ${site.path.map((part) => part.name).join('.')} ${name}`;
-    const own = getOrAdd(this.sites, key, () => addedSite(site, name, edit.reason));
+    const own = getOrAdd(this.sitesBeside(site), name, () => {
+      const key = `${site.role} ${site.path.map((part) => part.name).join('.')} ${name}`;
+      return getOrAdd(this.sites, key, () => addedSite(site, name, edit.reason));
+    });
     this.editOf.set(this.cells, this.positions.get(edit)!);
-    return this.add(type, own, placeOf(this.source, cell), pins);
+    return this.add(type, own, cell, pins);
   }
 
   private observe(
@@ -239,7 +260,8 @@ class Rewriter {
   private replace(cell: number, nets: number[]): CellType {
     const { type, testPins, description, reason } = this.edits[this.replacedBy[cell] - 1] as Replacement &
       Edit;
-    const [site, written] = [siteOfCell(this.source, cell), typeOfCell(this.source, cell)];
+    const site = siteOfCell(this.source, cell);
+    const written = typeOfCell(this.source, cell);
     const pins = written.inputs.length;
     const fits =
       type.inputs.length === pins + testPins.length && type.outputs.length === written.outputs.length;
@@ -296,7 +318,8 @@ class Rewriter {
     if (!isClocked(this.source)) throw new EditMismatch('it delays a test pin in a circuit with no clock');
     const site = getOrAdd(this.sites, name, () => ({ ...looseSite(name, span, 2), added: DELAY_REASON }));
     this.log.count('delay', site, DELAY_REASON, name);
-    return this.add(REGISTER, site, place, [net]);
+    this.cells++;
+    return this.builder.addCell(REGISTER, site, place, [net]);
   }
 
   /** The net that each register of the source reads, behind its multiplexer where there is a scan chain. */

@@ -3,10 +3,25 @@ import { IntList } from '../support/int-list.js';
 import type { CellType } from './cell-type.js';
 import { FIRST_INPUT, type Netlist, type Port, type Site } from './netlist.js';
 
+/** Numbers things in the order of their first use. Neighbouring cells mostly ask for the same one. */
+class Numbering<T> {
+  readonly ids = new Map<T, number>();
+  private last?: T;
+  private lastId = 0;
+
+  idOf(item: T): number {
+    if (item !== this.last) {
+      this.last = item;
+      this.lastId = this.ids.get(item) ?? getOrAdd(this.ids, item, () => this.ids.size);
+    }
+    return this.lastId;
+  }
+}
+
 /** Builds a netlist in net order: every input first, then each cell after those that it reads. */
 export class NetlistBuilder {
-  private readonly typeIds = new Map<CellType, number>();
-  private readonly siteIds = new Map<Site, number>();
+  private readonly types = new Numbering<CellType>();
+  private readonly sites = new Numbering<Site>();
   private readonly typeOf = new IntList();
   private readonly siteOf = new IntList();
   private readonly pinStart = new IntList();
@@ -16,17 +31,32 @@ export class NetlistBuilder {
   private readonly places = new IntList();
   private netCount = FIRST_INPUT;
 
+  /** Spares a large netlist the copies that growing takes. */
+  reserve(cells: number, pins: number, places: number): void {
+    for (const list of [this.typeOf, this.siteOf, this.pinStart, this.outputStart, this.placeStart])
+      list.reserve(cells + 1);
+    this.pins.reserve(pins);
+    this.places.reserve(places);
+  }
+
   addInputs(width: number): Int32Array {
     return Int32Array.from({ length: width }, () => this.netCount++);
   }
 
-  /** Returns the cell's first output. `pins` may be a buffer longer than the cell needs. */
-  addCell(type: CellType, site: Site, place: ArrayLike<number>, pins: ArrayLike<number>): number {
+  /** Returns the cell's first output. `pins` may be a buffer longer than the cell needs, and its place a stretch of `places`. */
+  addCell(
+    type: CellType,
+    site: Site,
+    places: ArrayLike<number>,
+    pins: ArrayLike<number>,
+    placeStart = 0,
+    placeEnd = places.length,
+  ): number {
     this.markStarts();
-    this.typeOf.push(this.typeIds.get(type) ?? getOrAdd(this.typeIds, type, () => this.typeIds.size));
-    this.siteOf.push(this.siteIds.get(site) ?? getOrAdd(this.siteIds, site, () => this.siteIds.size));
+    this.typeOf.push(this.types.idOf(type));
+    this.siteOf.push(this.sites.idOf(site));
     for (let pin = 0; pin < type.inputs.length; pin++) this.pins.push(pins[pin]);
-    for (let at = 0; at < place.length; at++) this.places.push(place[at]);
+    for (let at = placeStart; at < placeEnd; at++) this.places.push(places[at]);
     this.netCount += type.outputs.length;
     return this.netCount - type.outputs.length;
   }
@@ -36,8 +66,8 @@ export class NetlistBuilder {
     return {
       name,
       ports,
-      types: [...this.typeIds.keys()],
-      sites: [...this.siteIds.keys()],
+      types: [...this.types.ids.keys()],
+      sites: [...this.sites.ids.keys()],
       cellCount: this.typeOf.length,
       netCount: this.netCount,
       typeOf: this.typeOf.toArray(),

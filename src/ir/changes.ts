@@ -79,7 +79,13 @@ export class ChangeLog {
     (Object.keys(DESCRIPTIONS) as EditKind[]).map((kind) => [kind, new Map<Span | undefined, Entry>()]),
   );
 
-  count(kind: EditKind, { span }: Site, reason: string, subject = ''): void {
+  private last?: { kind: EditKind; site: Site; subject: string; entry: Entry };
+
+  count(kind: EditKind, site: Site, reason: string, subject = ''): void {
+    const { last } = this;
+    // A change may be made to a million cells in a row.
+    if (last?.site === site && last.kind === kind && last.subject === subject) return void last.entry.count++;
+    const { span } = site;
     const entry = getOrAdd(this.entries.get(kind)!, LISTED_ONCE.includes(kind) ? undefined : span, () => ({
       count: 0,
       span,
@@ -88,6 +94,7 @@ export class ChangeLog {
     }));
     entry.count++;
     entry.subjects.add(subject);
+    this.last = { kind, site, subject, entry };
   }
 
   changes(ports: TestPortNames): Change[] {

@@ -46,8 +46,8 @@ export function readCellType(json: Json): CellType {
 }
 
 /** A list of numbers as one line of text, so that an indented file does not spend a line on each. */
-export function packNumbers(numbers: ArrayLike<number>): string {
-  return Array.from(numbers).join(' ');
+export function packNumbers(numbers: Int32Array | readonly number[]): string {
+  return numbers.join(' ');
 }
 
 export function readNumbers(json: Json, least: number, most: number, count?: number): Int32Array {

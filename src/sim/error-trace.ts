@@ -4,6 +4,7 @@ import { LIMITS } from '../diagnostics/limits.js';
 import { markNets, type Netlist, outputPorts, readersOf } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
+import { WorkList } from '../support/work-list.js';
 import { cellFunction, rowLanes } from './logic.js';
 
 const outputMarks = memoized((netlist: Netlist) => markNets(netlist, outputPorts(netlist)));
@@ -29,10 +30,8 @@ export class ErrorTrace {
   private readonly functions;
   private readonly readers;
 
-  /** One bit for each cell that has a wrong input and is yet to be evaluated. */
-  private readonly waiting: Int32Array;
-  private waitingCount = 0;
-  private firstWaiting = 0;
+  /** The cells that have a wrong input and are yet to be evaluated. */
+  private readonly waiting: WorkList;
   private readonly changed: number[] = [];
   private readonly results = new Int32Array(LIMITS.cellOutputs);
 
@@ -45,19 +44,17 @@ export class ErrorTrace {
     this.functions = netlist.types.map(cellFunction);
     this.readers = readersOf(netlist);
 
-    this.waiting = new Int32Array((netlist.cellCount >> 5) + 1);
+    this.waiting = new WorkList(netlist.cellCount);
   }
 
   /** Flips the nets `first + bit` of `word` in `lanes`, and tells `visit` each output net that turns wrong, and where. */
   follow(first: number, word: number, lanes: number, visit: (net: number, wrong: number) => void): void {
     const { typeOf, pins, pinStart, outputStart } = this.netlist;
     const { values, good, waiting, results, changed } = this;
-    this.firstWaiting = waiting.length;
+    
     for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes);
-    for (let at = this.firstWaiting; this.waitingCount > 0; this.waitingCount--) {
-      while (waiting[at] === 0) at++;
-      const cell = 32 * at + lowestBit(waiting[at]);
-      waiting[at] &= waiting[at] - 1;
+    while (waiting.size > 0) {
+      const cell = waiting.takeLowest();
       this.work++;
       this.functions[typeOf[cell]](values, pins, pinStart[cell], results, 0);
       for (let net = outputStart[cell], output = 0; net < outputStart[cell + 1]; net++, output++) {
@@ -75,13 +72,6 @@ export class ErrorTrace {
     const { start, items } = this.readers;
     this.values[net] ^= lanes;
     this.changed.push(net);
-    for (let at = start[net]; at < start[net + 1]; at++) {
-      const word = items[at] >> 5;
-      const bit = 1 << (items[at] & 31);
-      if (this.waiting[word] & bit) continue;
-      this.waiting[word] |= bit;
-      this.waitingCount++;
-      if (word < this.firstWaiting) this.firstWaiting = word;
-    }
+    for (let at = start[net]; at < start[net + 1]; at++) this.waiting.add(items[at]);
   }
 }

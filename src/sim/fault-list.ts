@@ -23,6 +23,8 @@ class FlatFaults {
   readonly effectStart = [0];
   readonly effectRow: number[] = [];
   readonly effectWord: number[] = [];
+  /** A fault with no effect can never show. */
+  readonly canAllShow: boolean;
 
   constructor(readonly faults: readonly CellFault[]) {
     const rows = new Map<number, Set<number>>();
@@ -35,7 +37,10 @@ class FlatFaults {
       this.effectStart.push(this.effectRow.length);
     }
     this.words = [...rows.keys()];
-    this.rowsOfWord = [...rows.values()].map((each) => [...each]);
+    // Equal lists are one object, so that their lanes are gathered once.
+    const lists = new Map<string, number[]>();
+    this.rowsOfWord = [...rows.values()].map((each) => getOrAdd(lists, [...each].join(), () => [...each]));
+    this.canAllShow = faults.every(({ effects }) => effects.length > 0);
   }
 }
 
@@ -58,7 +63,7 @@ export class FaultList {
   readonly total: number = 0;
   undetectedCount: number;
   /** By unit: the cells, and then the input bits. */
-  private readonly remaining: FlatFaults[] = [];
+  private readonly remaining: FlatFaults[];
   private readonly sublists = new Map<FlatFaults, Map<string, FlatFaults>>();
   private readonly rows = new Int32Array(1 << LIMITS.cellInputs);
   private readonly shown = new Int32Array(1 << LIMITS.cellOutputs);
@@ -72,23 +77,24 @@ export class FaultList {
       [this.total, this.undetectedCount, this.remaining] = [
         original.total,
         original.undetectedCount,
-        [...original.remaining],
+        original.remaining.slice(),
       ];
       return;
     }
     const live = liveNets(netlist, model.onGates);
     const lists = netlist.types.map((): FlatFaults[] => []);
-    for (let cell = 0; cell < netlist.cellCount; cell++) {
-      const [type, outputs] = [netlist.typeOf[cell], markedOutputs(netlist, cell, live)];
-      this.remaining.push(
-        (lists[type][outputs] ??= new FlatFaults(model.faults(netlist.types[type], outputs))),
+    const { cellCount, typeOf } = netlist;
+    const remaining = (this.remaining = new Array<FlatFaults>(cellCount + inputCount(netlist)));
+    for (let cell = 0; cell < cellCount; cell++) {
+      const outputs = markedOutputs(netlist, cell, live);
+      remaining[cell] = lists[typeOf[cell]][outputs] ??= new FlatFaults(
+        model.faults(netlist.types[typeOf[cell]], outputs),
       );
     }
     const inputFaults = model.onGates ? new FlatFaults(model.faults(INPUT_BUFFER, 1)) : NO_FAULTS;
-    for (let bit = 0; bit < inputCount(netlist); bit++) {
-      this.remaining.push(live[FIRST_INPUT + bit] ? inputFaults : NO_FAULTS);
-    }
-    for (const list of this.remaining) this.total += list.faults.length;
+    for (let bit = 0; bit < inputCount(netlist); bit++)
+      remaining[cellCount + bit] = live[FIRST_INPUT + bit] ? inputFaults : NO_FAULTS;
+    for (let at = 0; at < remaining.length; at++) this.total += remaining[at].faults.length;
     this.undetectedCount = this.total;
   }
 
@@ -131,7 +137,7 @@ export class FaultList {
         rowLanes(this.netlist, cell, good, lanes, this.rows);
         if (pinStart[cell + 1] - pinStart[cell] === 1)
           this.simulateWire(cell, outputStart[cell], propagation, anyLane);
-        else this.simulateCell(cell, propagation);
+        else if (this.simulateCell(cell, propagation) && anyLane) this.keepOnly(cell, []);
         this.dropDetected(cell, tell, launched);
       }
       for (let at = cellCount; at < this.remaining.length; at++) {
@@ -182,15 +188,25 @@ export class FaultList {
     });
   }
 
-  private simulateCell(cell: number, propagation: Observer): void {
-    const { words, rowsOfWord } = this.remaining[cell];
-    for (let at = 0; at < words.length; at++) {
+  /** Returns true where every effect shows, so that no fault need be looked at. */
+  private simulateCell(cell: number, propagation: Observer): boolean {
+    const { words, rowsOfWord, canAllShow } = this.remaining[cell];
+    let allShow = canAllShow;
+    for (let at = 0, excited = 0; at < words.length; at++) {
       const rows = rowsOfWord[at];
-      let excited = 0;
-      for (let each = 0; each < rows.length; each++) excited |= this.rows[rows[each]];
-      this.shown[words[at]] =
-        excited && propagation.shows(this.netlist.outputStart[cell], words[at], excited);
+      if (at === 0 || rows !== rowsOfWord[at - 1]) {
+        excited = 0;
+        for (let each = 0; each < rows.length; each++) {
+          const lanes = this.rows[rows[each]];
+          excited |= lanes;
+          if (lanes === 0) allShow = false;
+        }
+      }
+      const shown = excited && propagation.shows(this.netlist.outputStart[cell], words[at], excited);
+      this.shown[words[at]] = shown;
+      if (shown !== excited) allShow = false;
     }
+    return allShow;
   }
 
   private dropDetected(at: number, tell?: Teller, launched?: Launched): void {

@@ -4,6 +4,7 @@ import type { CellType, Gate } from '../ir/cell-type.js';
 import { FIRST_INPUT, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
 import type { Vectors } from '../ir/vectors.js';
 import { memoized } from '../support/collections.js';
+import { IntList } from '../support/int-list.js';
 
 /** Evaluates one cell in 32 lanes: reads the nets at `pins[firstPin...]`, writes `results[firstResult...]`. */
 type CellFunction = (
@@ -60,6 +61,15 @@ const runFunction = memoized(
     ]) as (values: Int32Array, pins: Int32Array, firstPin: number, firstResult: number, end: number) => void,
 );
 
+/** The first cell of each run of one type, and then the end of the last. */
+const runStarts = memoized(({ typeOf, cellCount }: Netlist): Int32Array => {
+  const starts = new IntList();
+  for (let cell = 0; cell < cellCount; cell++)
+    if (cell === 0 || typeOf[cell] !== typeOf[cell - 1]) starts.push(cell);
+  starts.push(cellCount);
+  return starts.toArray();
+});
+
 /** The value of every net under one block of input vectors. */
 export function simulateBlock(
   netlist: Netlist,
@@ -70,10 +80,10 @@ export function simulateBlock(
   const functions = netlist.types.map(runFunction);
   values[ONE] = -1;
   values.set(inputs, FIRST_INPUT);
-  for (let first = 0, end = 0; first < netlist.cellCount; first = end) {
-    const type = typeOf[first];
-    while (end < netlist.cellCount && typeOf[end] === type) end++;
-    functions[type](values, pins, pinStart[first], outputStart[first], outputStart[end]);
+  const starts = runStarts(netlist);
+  for (let run = 1; run < starts.length; run++) {
+    const first = starts[run - 1];
+    functions[typeOf[first]](values, pins, pinStart[first], outputStart[first], outputStart[starts[run]]);
   }
   return values;
 }

@@ -1,7 +1,8 @@
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist, totalWidth } from '../ir/netlist.js';
 import { buildVectors, emptyVectors, type Vectors } from '../ir/vectors.js';
-import { range } from '../support/collections.js';
+import { memoized, range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
+import { responsesTo } from './logic.js';
 
 const MAX_EXHAUSTIVE_BITS = 16;
 const SAMPLES = 1024;
@@ -55,3 +56,10 @@ export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vecto
   }
   return { vectors, exhaustive: false };
 }
+
+/** The usual such inputs of a netlist, and its responses with registers as wires, for the checks that share them. */
+export const samplesOf = memoized((netlist: Netlist) => {
+  const inputs = normalInputs(netlist);
+  let responses: Vectors | undefined;
+  return { ...inputs, responses: (): Vectors => (responses ??= responsesTo(netlist, inputs.vectors)) };
+});

@@ -71,12 +71,15 @@ export class Propagation {
    */
   shows(first: number, word: number, lanes: number, anyLane = false): number {
     const { observed, rank } = this.ranks;
-    let [lowest, tied] = [-1, false];
+    let lowest = -1;
+    let tied = false;
     for (let rest = word; rest; rest &= rest - 1) {
       const net = first + lowestBit(rest);
       if (observed[net]) return lanes;
-      if (lowest < 0 || rank[net] < rank[lowest]) [lowest, tied] = [net, false];
-      else if (rank[net] === rank[lowest]) tied = true;
+      if (lowest < 0 || rank[net] < rank[lowest]) {
+        lowest = net;
+        tied = false;
+      } else if (rank[net] === rank[lowest]) tied = true;
     }
     let shown = tied ? 0 : lanes & this.pathOpen[lowest];
     if (shown !== lanes && !(anyLane && shown)) shown |= this.follow(first, word, lanes & ~shown, anyLane);

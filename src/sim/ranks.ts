@@ -39,7 +39,8 @@ export const ranksOf = memoized((netlist: Netlist): Ranks => {
   const mainPath = new Int32Array(netCount).fill(-1);
   for (let cell = cellCount - 1; cell >= 0; cell--) {
     const first = outputStart[cell];
-    let [shown, seen] = [0, 0];
+    let shown = 0;
+    let seen = 0;
     for (let net = first; net < outputStart[cell + 1]; net++) {
       shown |= visible[net] << (net - first);
       seen |= observed[net] << (net - first);
@@ -88,9 +89,13 @@ export const ranksOf = memoized((netlist: Netlist): Ranks => {
   }
   const tangled = new Uint8Array(trees);
   const crossings = buildAdjacency(trees, (add) => {
+    // The nets of one tree mostly cross to the same other, which need be noted only once.
+    const lastCrossed = new Int32Array(trees).fill(-1);
     for (let net = 0; net < netCount; net++) {
+      const tree = treeOf[net];
       for (let at = start[net]; at < start[net + 1]; at++) {
-        if (items[at] !== mainPath[net]) add(treeOf[net], treeOf[items[at]]);
+        if (items[at] === mainPath[net] || lastCrossed[tree] === treeOf[items[at]]) continue;
+        add(tree, (lastCrossed[tree] = treeOf[items[at]]));
       }
     }
   });
@@ -101,11 +106,7 @@ export const ranksOf = memoized((netlist: Netlist): Ranks => {
     }
   }
   for (let net = 0; net < netCount; net++) if (tangled[treeOf[net]]) mainPath[net] = -1;
-  return {
-    observed,
-    dependents,
-    rank: treeOf.map((tree) => trees - component[tree]),
-    mainPath,
-    alwaysPasses,
-  };
+  const rank = treeOf;
+  for (let net = 0; net < netCount; net++) rank[net] = trees - component[treeOf[net]];
+  return { observed, dependents, rank, mainPath, alwaysPasses };
 });

@@ -1,7 +1,14 @@
+/** From here on a list grows faster: copying costs much, and memory that is never written costs nothing. */
+const LARGE = 1 << 16;
+
 /** A growable list of 32-bit integers. */
 export class IntList {
-  data = new Int32Array(64);
+  data: Int32Array;
   length = 0;
+
+  constructor(capacity = 16) {
+    this.data = new Int32Array(capacity);
+  }
 
   push(value: number): void {
     if (this.length === this.data.length) this.reserve(1);
@@ -14,14 +21,16 @@ export class IntList {
     this.length += count;
   }
 
+  /** A large result shares its memory with the list. */
   toArray(): Int32Array {
-    return this.data.slice(0, this.length);
+    return this.length < LARGE ? this.data.slice(0, this.length) : this.data.subarray(0, this.length);
   }
 
-  private reserve(count: number): void {
-    if (this.length + count <= this.data.length) return;
-    const grown = new Int32Array(Math.max(this.data.length * 2, this.length + count));
-    grown.set(this.data);
-    this.data = grown;
+  /** Makes room for that many more. */
+  reserve(count: number): void {
+    const { data, length } = this;
+    if (length + count <= data.length) return;
+    this.data = new Int32Array(Math.max(data.length * (length < LARGE ? 2 : 4), length + count));
+    this.data.set(data.subarray(0, length));
   }
 }

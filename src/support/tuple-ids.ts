@@ -5,6 +5,8 @@ export class TupleIds {
   count = 0;
   private readonly items = new IntList();
   private readonly starts = new IntList();
+  /** Regular circuits ask for one tuple many times in a row. */
+  private last = -1;
   private slots = new Int32Array(64).fill(-1);
 
   constructor() {
@@ -20,11 +22,11 @@ export class TupleIds {
   /** Ends the tuple being built and returns its number. */
   finish(): number {
     const start = this.starts.data[this.count];
-    const slot = this.slotFor(start, this.items.length);
-    const known = this.slots[slot];
-    if (known >= 0) {
+    const end = this.items.length;
+    const slot = this.last >= 0 && this.matches(this.last, start, end) ? -1 : this.slotFor(start, end);
+    if (slot < 0 || (this.last = this.slots[slot]) >= 0) {
       this.items.length = start;
-      return known;
+      return this.last;
     }
     this.slots[slot] = this.count++;
     this.starts.push(this.items.length);
@@ -36,9 +38,17 @@ export class TupleIds {
     return Array.from(this.items.data.subarray(this.starts.data[id], this.starts.data[id + 1]));
   }
 
+  private matches(id: number, start: number, end: number): boolean {
+    const items = this.items.data;
+    let other = this.starts.data[id];
+    if (this.starts.data[id + 1] - other !== end - start) return false;
+    let at = start;
+    while (at < end && items[at] === items[other++]) at++;
+    return at === end;
+  }
+
   private slotFor(start: number, end: number): number {
     const items = this.items.data;
-    const starts = this.starts.data;
     const mask = this.slots.length - 1;
     let hash = end - start;
     for (let at = start; at < end; at++) {
@@ -47,12 +57,7 @@ export class TupleIds {
     }
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
       const id = this.slots[slot];
-      if (id < 0) return slot;
-      let other = starts[id];
-      if (starts[id + 1] - other !== end - start) continue;
-      let at = start;
-      while (at < end && items[at] === items[other++]) at++;
-      if (at === end) return slot;
+      if (id < 0 || this.matches(id, start, end)) return slot;
     }
   }
 

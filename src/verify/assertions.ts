@@ -5,8 +5,8 @@ import type { Assertion, Circuit } from '../ir/family.js';
 import { FIRST_INPUT, type Netlist } from '../ir/netlist.js';
 import { hasFeedback, registersOf, resetNet } from '../ir/register.js';
 import { LANES } from '../ir/vectors.js';
-import { simulateBlock } from '../sim/logic.js';
-import { normalInputs } from '../sim/normal-inputs.js';
+import { outputNets } from '../sim/logic.js';
+import { samplesOf } from '../sim/normal-inputs.js';
 import { Machine } from '../sim/sequential/machine.js';
 import { formatValues } from '../support/text.js';
 
@@ -48,10 +48,13 @@ function settlingClocks(netlist: Netlist): number {
   return Math.min(MAX_SETTLING_CLOCKS, 2 * registersOf(netlist).cells.length + 2);
 }
 
-/** Fills in the values once the inputs have been held from reset on. Returns the lanes that have not come to rest. */
-function holdInputs(netlist: Netlist, inputs: Int32Array, values: Int32Array): number {
+/** Fills in the values of the ports once the inputs have been held from reset on. Returns the lanes that have not come to rest. */
+function holdInputs(netlist: Netlist, block: number, values: Int32Array): number {
+  const { vectors, responses } = samplesOf(netlist);
+  const inputs = vectors.blocks[block];
   if (!hasFeedback(netlist)) {
-    simulateBlock(netlist, inputs, values);
+    values.set(inputs, FIRST_INPUT);
+    outputNets(netlist).forEach((net, bit) => (values[net] = responses().blocks[block][bit]));
     return 0;
   }
   const machine = new Machine(netlist);
@@ -68,7 +71,7 @@ function holdInputs(netlist: Netlist, inputs: Int32Array, values: Int32Array): n
 export function checkAssertions({ netlist, assertions, fabric }: Circuit): FunctionCheck {
   // A fabric has no function until it is configured.
   if (fabric) return { inputs: 0, exhaustive: false, diagnostics: [] };
-  const { vectors, exhaustive } = normalInputs(netlist);
+  const { vectors, exhaustive } = samplesOf(netlist);
   const [assumes, ensures] = ['assume', 'ensure'].map((kind) =>
     assertions.filter((claim) => claim.kind === kind),
   );
@@ -77,7 +80,7 @@ export function checkAssertions({ netlist, assertions, fabric }: Circuit): Funct
   const values = new Int32Array(netlist.netCount);
   let [ensured, moving] = [0, 0];
   for (let vector = 0; vector < vectors.count; vector++) {
-    if (vector % LANES === 0) moving = holdInputs(netlist, vectors.blocks[vector / LANES], values);
+    if (vector % LANES === 0) moving = holdInputs(netlist, vector / LANES, values);
     const ports = netlist.ports.map(({ nets }) => portValue(nets, values, vector % LANES));
     if (!assumes.every((claim) => outcome(claim, ports) === true)) continue;
     if ((moving >> (vector % LANES)) & 1)

@@ -19,8 +19,8 @@ import {
 import { hasFeedback, isClocked, registersOf, resetNet } from '../ir/register.js';
 import { lanesOf } from '../ir/vectors.js';
 import { oneClockView, type View, viewAfterReset, wireView } from '../ir/views.js';
-import { simulateBlock } from '../sim/logic.js';
-import { normalInputs } from '../sim/normal-inputs.js';
+import { responsesTo, simulateBlock } from '../sim/logic.js';
+import { normalInputs, samplesOf } from '../sim/normal-inputs.js';
 import { Machine } from '../sim/sequential/machine.js';
 import { range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
@@ -47,8 +47,11 @@ function requireSameRows(
 ): void {
   const { setOf, sets } = rowsInNormalOperation(netlist);
   const checked = netlist.types.map(() => new Set<number>());
-  for (const sourceCell of at) {
-    const cell = cellIn(sourceCell);
+  for (let each = 0, before = -1; each < at.length; each++) {
+    const cell = cellIn(at[each]);
+    const isAlike = before >= 0 && setOf[cell] === setOf[before] && netlist.typeOf[cell] === netlist.typeOf[before];
+    before = cell;
+    if (isAlike) continue;
     if (checked[netlist.typeOf[cell]].has(setOf[cell])) continue;
     checked[netlist.typeOf[cell]].add(setOf[cell]);
     const { name, table } = typeOfCell(netlist, cell);
@@ -84,8 +87,14 @@ function normalOperation(netlist: Netlist): (inputs: Int32Array) => Int32Array {
 
 /** Whether `design`, whose ports begin with those of `source`, gives the same results with its further inputs at 0. */
 export function agreesInNormalOperation(source: Netlist, design: Netlist): boolean {
-  const { vectors } = normalInputs(source);
+  const { vectors, responses } = samplesOf(source);
   const designOutputs = outputPorts(design);
+  if (!isClocked(source)) {
+    const got = responsesTo(design, vectors).blocks;
+    return responses().blocks.every((block, at) =>
+      block.every((lanes, bit) => ((lanes ^ got[at][bit]) & lanesOf(vectors, at)) === 0),
+    );
+  }
   const agreesOn = (blocks: readonly number[]): boolean => {
     const [runSource, runDesign] = [source, design].map(normalOperation);
     return blocks.every((block) => {
@@ -97,7 +106,7 @@ export function agreesInNormalOperation(source: Netlist, design: Netlist): boole
     });
   };
   const { length } = vectors.blocks;
-  if (!isClocked(source)) return agreesOn(range(length));
+  
   const latency = hasFeedback(source) ? 0 : timingOf(source).latency;
   const random = seededRandom(19);
   const afterReset = (): number[] =>

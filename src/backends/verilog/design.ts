@@ -12,7 +12,8 @@ import { identifier, rangeOf, waiveUnused } from './syntax.js';
 /** Marks the nets that a cell or a port reads. */
 function readNets(netlist: Netlist): Uint8Array {
   const read = markNets(netlist, outputPorts(netlist));
-  for (const net of netlist.pins) read[net] = 1;
+  const { pins } = netlist;
+  for (let at = 0; at < pins.length; at++) read[pins[at]] = 1;
   return read;
 }
 

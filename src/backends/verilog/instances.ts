@@ -31,8 +31,14 @@ export function* instances(
   const ends = sites.map(({ added }) => pieceOf(`));${added ? ` // Added for test: ${added}.` : ''}\n`));
   const text = new TextBuffer();
 
+  /** The last name that was spelled, and where it stands in the text. A cell's own name comes several times in a row. */
+  const last = { cell: -1, start: 0, length: 0 };
+
   /** As `names.instance` spells it. */
   function addInstance(cell: number): void {
+    if (cell === last.cell) return text.repeat(last.start, last.length);
+    last.cell = cell;
+    last.start = text.length;
     const pattern = patterns[siteOf[cell]];
     text.add(pattern[0]);
     for (let part = 1, at = placeStart[cell + 1] - pattern.length + 1; part < pattern.length; part++, at++) {
@@ -40,6 +46,7 @@ export function* instances(
       text.addNumber(Math.abs(places[at]));
       text.add(pattern[part]);
     }
+    last.length = text.length - last.start;
   }
 
   function addNet(net: number): void {
@@ -73,7 +80,9 @@ export function* instances(
 
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     addCell(cell);
-    if (text.length >= CHUNK_CHARACTERS) yield text.take();
+    if (text.length < CHUNK_CHARACTERS) continue;
+    last.cell = -1;
+    yield text.take();
   }
   yield text.take();
 }

@@ -92,7 +92,7 @@ function compileLoop(loop: Loop, outer: Scope, context: ArrayContext): Step {
   return (frame) => {
     const [first, end] = [from(frame), to(frame)];
     if (!frame.connecting) {
-      frame.draft.requireRoom(leastCells(frame), loop.variable.span);
+      frame.draft.reserve(leastCells(frame), loop.variable.span);
       frame.draft.countSteps(Math.max(0, end - first), loop.variable.span);
     }
     for (let value = first; value < end; value++) {

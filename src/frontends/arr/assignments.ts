@@ -89,10 +89,12 @@ function compileDrive(
     if (!frame.connecting) return;
     const signal = frame.signals[binding.slot];
     const selected = select(frame, signal);
-    const nodes = typeof selected === 'number' ? [selected] : selected;
-    source(frame, nodes.length).forEach((from, at) => {
-      frame.draft.drive(signal, nodes[at], from, target.span, () => scope.when(frame));
-    });
+    const when = (): string => scope.when(frame);
+    const drivers = source(frame, typeof selected === 'number' ? 1 : selected.length);
+    for (let at = 0; at < drivers.length; at++) {
+      const node = typeof selected === 'number' ? selected : selected[at];
+      frame.draft.drive(signal, node, drivers[at], target.span, when);
+    }
   };
 }
 
@@ -124,7 +126,7 @@ function compileCellInstance(
   );
 
   function connect(frame: Frame): number {
-    const cell = frame.recall<number>();
+    const cell = frame.recallCell();
     const { draft } = frame;
     for (let pin = 0; pin < pins.length; pin++) {
       // An unnamed cell may move the list, so it is read again after each connection.
@@ -146,7 +148,7 @@ function compileCellInstance(
   return (frame) => {
     if (frame.connecting) return void connectAll(frame);
     const indices = indicesOf(frame);
-    const cell = frame.remember(frame.addCell(maker, type, indices));
+    const cell = frame.rememberCell(frame.addCell(maker, type, indices));
     if (isNamed) frame.families[slot].add(indices, cell);
   };
 }

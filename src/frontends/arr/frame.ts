@@ -13,7 +13,9 @@ export type Instance = number | Frame;
 /** The instances under one name, by their indices. */
 export class InstanceGroup {
   private readonly indices = new IntList();
-  private readonly members: Instance[] = [];
+  /** A cell, or the complement of a position in `frames`. */
+  private readonly members = new IntList();
+  private readonly frames: Frame[] = [];
   private readonly lowest: number[] = [];
   private readonly extents: number[] = [];
   /** Positions in `members` plus one, over the box that holds every index; `sparse` when that box is mostly empty. */
@@ -26,8 +28,8 @@ export class InstanceGroup {
   ) {}
 
   add(indices: readonly number[], member: Instance): void {
-    for (const index of indices) this.indices.push(index);
-    this.members.push(member);
+    for (let axis = 0; axis < indices.length; axis++) this.indices.push(indices[axis]);
+    this.members.push(typeof member === 'number' ? member : ~(this.frames.push(member) - 1));
   }
 
   /** Call once, after the last `add`. */
@@ -46,20 +48,25 @@ export class InstanceGroup {
     const volume = this.extents.reduce((product, extent) => product * extent, 1);
     if (volume <= 8 * members.length + 64) this.dense = new Int32Array(volume);
     const indices = new Array<number>(rank);
-    members.forEach((member, at) => {
+    for (let at = 0; at < members.length; at++) {
       for (let axis = 0; axis < rank; axis++) indices[axis] = all[at * rank + axis];
       const first = this.find(indices);
       if (first !== undefined)
-        fail('driven-twice', spanOf(member), this.format(indices), locationOf(spanOf(first)), '');
+        fail('driven-twice', spanOf(this.member(at)), this.format(indices), locationOf(spanOf(first)), '');
       if (this.dense) this.dense[this.offset(indices)] = at + 1;
       else this.sparse.set(indices.join(), at + 1);
-    });
+    }
   }
 
   find(indices: readonly number[]): Instance | undefined {
     const offset = this.offset(indices);
     const position = offset < 0 ? 0 : this.dense ? this.dense[offset] : this.sparse.get(indices.join());
-    return position ? this.members[position - 1] : undefined;
+    return position ? this.member(position - 1) : undefined;
+  }
+
+  private member(at: number): Instance {
+    const member = this.members.data[at];
+    return member >= 0 ? member : this.frames[~member];
   }
 
   format(indices: readonly number[]): string {
@@ -127,8 +134,11 @@ export class Frame {
   families: InstanceGroup[] = [];
   /** Statements run twice: to declare, so that names may be used before they are defined, and to connect. */
   connecting = false;
-  private readonly made: (Instance | Signal)[] = [];
+  private readonly made: (Frame | Signal)[] = [];
   private replayed = 0;
+  /** The cells that its statements have named, as the first and the end of each run of numbers. */
+  private readonly runs: number[] = [];
+  private run = 0;
 
   constructor(
     readonly draft: Draft,
@@ -139,13 +149,25 @@ export class Frame {
     readonly outerIndices: readonly number[] = [],
   ) {}
 
-  remember<T extends Instance | Signal>(made: T): T {
+  rememberCell(cell: number): number {
+    const { runs } = this;
+    if (runs.length > 0 && runs[runs.length - 1] === cell) runs[runs.length - 1]++;
+    else runs.push(cell, cell + 1);
+    return cell;
+  }
+
+  recallCell(): number {
+    if (this.runs[this.run] === this.runs[this.run + 1]) this.run += 2;
+    return this.runs[this.run]++;
+  }
+
+  remember<T extends Frame | Signal>(made: T): T {
     this.made.push(made);
     return made;
   }
 
   /** While connecting: what the same step made while declaring. */
-  recall<T extends Instance | Signal>(): T {
+  recall<T extends Frame | Signal>(): T {
     return this.made[this.replayed++] as T;
   }
 
@@ -155,10 +177,11 @@ export class Frame {
 
   addCell(maker: Maker, type: CellType, indices: readonly number[]): number {
     const { places } = this.draft;
-    for (const value of this.outerLoops) places.push(value);
-    for (const slot of maker.loopSlots) places.push(this.values[slot]);
-    for (const index of this.outerIndices) places.push(index);
-    for (const index of indices) places.push(index);
+    const { outerLoops, outerIndices, values } = this;
+    for (let at = 0; at < outerLoops.length; at++) places.push(outerLoops[at]);
+    for (let at = 0; at < maker.loopSlots.length; at++) places.push(values[maker.loopSlots[at]]);
+    for (let at = 0; at < outerIndices.length; at++) places.push(outerIndices[at]);
+    for (let at = 0; at < indices.length; at++) places.push(indices[at]);
     return this.draft.addCell(this.lineage.child(maker).kind(this.draft, type));
   }
 }

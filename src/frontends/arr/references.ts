@@ -1,5 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { textAt } from '../../diagnostics/source.js';
+import type { CellType } from '../../ir/cell-type.js';
 import { range } from '../../support/collections.js';
 import type { Reference, Selector } from './ast.js';
 import type { Signal } from '../draft.js';
@@ -66,8 +67,9 @@ export function compileSelection(
     }
     let offsets = [0];
     sizes.forEach((size, axis) => {
-      const indices = indicesOn(frame, axis, size);
-      offsets = offsets.flatMap((outer) => indices.map((index) => outer * size + index));
+      const [indices, outers] = [indicesOn(frame, axis, size), offsets];
+      offsets = [];
+      for (const outer of outers) for (const index of indices) offsets.push(outer * size + index);
     });
     return offsets.map((offset) => first + offset);
   };
@@ -80,6 +82,9 @@ function compileOutput(
   const { member, span } = reference;
   const select = compileSelection(member ?? { name: reference.name, subscripts: [] }, scope);
 
+  // A statement nearly always reads one kind of cell.
+  let known: { type: CellType; output: number } | undefined;
+
   function position(owner: string, outputs: readonly string[]): number {
     const at = member ? outputs.indexOf(member.name.text) : outputs.length === 1 ? 0 : -1;
     if (at >= 0) return at;
@@ -89,10 +94,11 @@ function compileOutput(
 
   return (frame, instance) => {
     if (typeof instance === 'number') {
-      const { name, outputs } = frame.draft.typeOf(instance);
+      const type = frame.draft.typeOf(instance);
       if (member?.subscripts.length)
         fail('misplaced', span, 'an index on this pin', 'the pins of a cell are one bit');
-      return frame.draft.firstOutput.data[instance] + position(name, outputs);
+      if (known?.type !== type) known = { type, output: position(type.name, type.outputs) };
+      return frame.draft.firstOutput.data[instance] + known.output;
     }
     const outputs = [...instance.ports.values()].filter((port) => port.declaration.role === 'output');
     const names = outputs.map((port) => port.declaration.name.text);

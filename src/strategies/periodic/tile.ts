@@ -53,6 +53,7 @@ class Tiler {
   private readonly classes: Classes;
   private readonly hardware: Map<string, Hardware>;
   private readonly drivers: Int32Array;
+  private readonly hasXors: boolean;
   private readonly list = new EditList();
   private readonly tapped: Omit<Tap, 'chains'>[] = [];
   private readonly changed = new Map<CellType, { from: CellType; cells: IntList }>();
@@ -67,6 +68,7 @@ class Tiler {
     this.classes = classify(plan.sharesParts ? withSharedParts(source) : source, plan.period, model.onGates);
     this.hardware = new Map(plan.hardware.map((each) => [`${each.kind} ${each.at}`, each]));
     this.drivers = driversOf(source);
+    this.hasXors = plan.hardware.some(({ kind }) => kind === 'xor');
   }
 
   run(): Test {
@@ -135,13 +137,10 @@ class Tiler {
 
   private place(cell: number, own: ClassHardware): void {
     const { source, list } = this;
-    const observe = (on: Wires['on'], at: number): void =>
-      this.plan.compactor
-        ? void this.tapped.push({ on, at })
-        : list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
+    
     for (let pin = 0, at = source.pinStart[cell]; at < source.pinStart[cell + 1]; pin++, at++) {
       const net = source.pins[at];
-      const hardware = own.drives[pin] ?? (net > ONE ? this.xorBefore(cell, pin, net, own) : undefined);
+      const hardware = own.drives[pin] ?? (net > ONE && this.hasXors ? this.xorBefore(cell, pin, net, own) : undefined);
       if (!hardware) continue;
       const { kind, pin: testPin } = hardware;
       const gate = kind === 'drive' ? 'tie' : 'xor';
@@ -157,12 +156,17 @@ class Tiler {
         kind === 'xor' &&
         this.find('observe', hardware.at) &&
         getOrAdd(this.observedXors, hardware, () => new Set<number>());
-      if (observed && observed.size < observed.add(net).size) observe('pins', at);
+      if (observed && observed.size < observed.add(net).size) this.observe('pins', at);
     }
-    for (const output of own.observed) observe('outputs', source.outputStart[cell] + output);
+    for (const output of own.observed) this.observe('outputs', source.outputStart[cell] + output);
     const from = typeOfCell(source, cell);
     if (own.type !== from)
       getOrAdd(this.changed, own.type, () => ({ from, cells: new IntList() })).cells.push(cell);
+  }
+
+  private observe(on: Wires['on'], at: number): void {
+    if (this.plan.compactor) this.tapped.push({ on, at });
+    else this.list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
   }
 
   private xorBefore(cell: number, pin: number, net: number, { xors }: ClassHardware): Hardware | undefined {

@@ -4,8 +4,9 @@
  */
 
 import type { FaultModel } from '../../faults/models.js';
-import { FIRST_INPUT, inputCount, ONE, readersOf } from '../../ir/netlist.js';
+import { FIRST_INPUT, inputCount, ONE } from '../../ir/netlist.js';
 import type { Adjacency } from '../../support/graph.js';
+import { WorkList } from '../../support/work-list.js';
 import { FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, MAX_EVALUATIONS, OVERTIME, TEMPERATURES } from './budget.js';
 import { type Choice, CriticalCone } from './critical-cone.js';
 import { independentWaves, type Labels, LabelSimulator } from './label-simulator.js';
@@ -21,12 +22,12 @@ export interface Limits {
 /** The old values of some entries of an array. Each is saved once at most. */
 class Undo {
   readonly places: Int32Array;
-  readonly before: Float64Array;
+  readonly before: Int32Array | Float64Array;
   count = 0;
 
   constructor(private readonly array: Int32Array | Float64Array) {
     this.places = new Int32Array(array.length);
-    this.before = new Float64Array(array.length);
+    this.before = array.slice();
   }
 
   save(at: number): void {
@@ -49,12 +50,12 @@ class Annealing {
   private readonly choices: Choice[];
   /** The cost of each cell, and then for each cell that of its errors that no reader passes. */
   private readonly costs: Float64Array;
-  /** For each cell, the last move that changed what it reads. */
-  private readonly staleIn: Int32Array;
+  /** The cells of the core whose pins the current move has changed. */
+  private readonly stale: WorkList;
   /** What the current move has overwritten. */
   private readonly savedCosts: Undo;
   private readonly savedValues: Undo;
-  private move = 0;
+  
   private work = 0;
 
   constructor(
@@ -67,9 +68,9 @@ class Annealing {
     this.ownPins = Math.ceil(testPins / 3);
     this.labels = this.firstLabels(vectors, testPins);
     this.waves = new LabelSimulator(netlist, requirements, model, this.labels);
-    this.readers = readersOf(netlist);
+    this.readers = this.core.readersWithin;
     this.choices = this.core.choices(this.ownPins);
-    this.staleIn = new Int32Array(netlist.cellCount);
+    this.stale = new WorkList(netlist.cellCount);
     this.costs = new Float64Array(2 * netlist.cellCount);
     this.savedCosts = new Undo(this.costs);
     this.savedValues = new Undo(this.waves.blocks[0].values);
@@ -112,7 +113,7 @@ class Annealing {
       const lacking = [
         ...(core.noSlack.length > 0 ? core.cells : []).filter((cell) => this.waves.evaluate(cell) > 0),
         ...[...core.masked].flatMap(([cell, readers]) =>
-          costs[this.staleIn.length + cell] > 0 ? readers : [],
+          costs[this.merged.netlist.cellCount + cell] > 0 ? readers : [],
         ),
       ];
       const near = choices.filter(
@@ -174,24 +175,22 @@ class Annealing {
   }
 
   /** Returns the rise in cost. */
-  private reevaluate({ readers, cone, masked }: Choice): number {
-    const { savedValues, staleIn } = this;
+  private reevaluate({ readers, masked }: Choice): number {
+    const { savedValues, stale } = this;
     const { outputStart, cellCount } = this.merged.netlist;
     const { start, items } = this.readers;
     const { values } = this.waves.blocks[0];
-    const move = ++this.move;
-    for (let at = 0; at < readers.length; at++) staleIn[readers[at]] = move;
+    for (let at = 0; at < readers.length; at++) stale.add(readers[at]);
     let rise = 0;
-    for (let each = 0; each < cone.length; each++) {
-      const cell = cone[each];
-      if (staleIn[cell] !== move) continue;
+    while (stale.size > 0) {
+      const cell = stale.takeLowest();
       const saved = savedValues.count;
       for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) savedValues.save(net);
       rise += this.replaceCost(cell, this.costOf(cell));
       for (let at = saved; at < savedValues.count; at++) {
         const net = savedValues.places[at];
         if (values[net] === savedValues.before[at]) continue;
-        for (let reader = start[net]; reader < start[net + 1]; reader++) staleIn[items[reader]] = move;
+        for (let reader = start[net]; reader < start[net + 1]; reader++) stale.add(items[reader]);
       }
     }
     for (let at = 0; at < masked.length; at++)

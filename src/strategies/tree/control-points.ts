@@ -5,8 +5,10 @@
 
 import { driversOf, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range } from '../../support/collections.js';
+import { TupleIds } from '../../support/tuple-ids.js';
 import { LATE_PIN, MAX_CHOICES, MAX_COMPARED, MAX_XORS_A_CELL, ONWARD_COST } from './budget.js';
 import type { LabelSimulator } from './label-simulator.js';
+import type { CellRequirements } from './requirements.js';
 
 /** The cells by their distance from the inputs, and each pin's cost of an XOR. */
 const timingOf = memoized((netlist: Netlist) => {
@@ -57,6 +59,11 @@ class ControlPointInsertion {
   /** How many pins read each XOR, by its net and test pin. */
   private readonly users = new Map<number, number>();
 
+  private readonly kinds = new Map<CellRequirements, number>();
+  /** Numbers all that the needs of a cell depend on, but for its XORs. */
+  private situations = new TupleIds();
+  private known: { all: number[][][]; serving: number[][][] }[] = [];
+
   constructor(private readonly waves: LabelSimulator) {
     this.timing = timingOf(waves.netlist);
   }
@@ -65,10 +72,12 @@ class ControlPointInsertion {
     const { waves } = this;
     let unmet = 0;
     for (const cells of this.timing.levels) {
-      const [lacking, served] = [true, false].map((lacks) =>
-        cells.filter((cell) => waves.evaluate(cell) > 0 === lacks),
-      );
-      for (const cell of served) this.countUsers(cell, 1);
+      [this.situations, this.known] = [new TupleIds(), []];
+      const lacking: number[] = [];
+      for (const cell of cells) {
+        if (waves.evaluate(cell) > 0) lacking.push(cell);
+        else this.countUsers(cell, 1);
+      }
       // The second round sees what the other cells of the level hand on.
       for (const cell of lacking) if (this.choose(cell) > 0 && !countsAll) return { unmet: 1, xors: 0 };
       for (const cell of lacking) {
@@ -93,31 +102,71 @@ class ControlPointInsertion {
     }
   }
 
+  /**
+   * The first choices with so many XORs that meet a cell's needs. Cells of a level often read the same waves, and each is
+   * asked twice.
+   */
+  private servingChoices(cell: number): (xors: number) => number[][] | undefined {
+    const { waves, situations } = this;
+    const { netlist, labels, requirements } = waves;
+    const { start } = this.timing.readers;
+    const nets = pinsOf(netlist, cell);
+    situations.add(getOrAdd(this.kinds, requirements[cell], () => this.kinds.size));
+    for (const net of nets) {
+      situations.add(Number(net <= ONE));
+      for (const { values } of waves.blocks) situations.add(values[net]);
+    }
+    for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++)
+      situations.add(Number(start[net + 1] > start[net]));
+    const { all, serving } = (this.known[situations.finish()] ??= {
+      all: choicesFor(
+        Array.from(nets, (net) => net <= ONE),
+        waves.blocks[0].testPins.length - 1,
+      ),
+      serving: [],
+    });
+    const first = netlist.pinStart[cell];
+    return (xors) => {
+      if (xors === all.length || serving[xors]) return serving[xors];
+      const found: number[][] = (serving[xors] = []);
+      for (let at = 0; at < all[xors].length && found.length < MAX_COMPARED; at++) {
+        const flips = all[xors][at];
+        for (let pin = 0; pin < flips.length; pin++) labels.flips[first + pin] = flips[pin];
+        if (waves.evaluate(cell) === 0) found.push(flips);
+      }
+      return found;
+    };
+  }
+
   /** Gives a cell the cheapest XORs that meet its needs, and returns how many stay unmet. */
   private choose(cell: number): number {
     const { waves } = this;
-    const { netlist, labels } = waves;
-    const [first, nets] = [netlist.pinStart[cell], Array.from(pinsOf(netlist, cell))];
-    let best = { flips: Array.from(labels.flips.subarray(first, first + nets.length)), cost: Infinity };
+    const { pins, pinStart } = waves.netlist;
+    const { labels } = waves;
+    const first = pinStart[cell];
+    let best: ArrayLike<number> = labels.flips.slice(first, pinStart[cell + 1]);
+    let bestCost = Infinity;
     let least = Infinity;
-    const tied = nets.map((net) => net <= ONE);
-    for (const [xors, choices] of choicesFor(tied, waves.blocks[0].testPins.length - 1).entries()) {
-      if (xors >= least) break;
-      let compared = 0;
+    const servingWith = this.servingChoices(cell);
+    for (let xors = 0, choices; xors < least && (choices = servingWith(xors)); xors++) {
       for (const flips of choices) {
-        for (let pin = 0; pin < nets.length; pin++) labels.flips[first + pin] = flips[pin];
-        if (waves.evaluate(cell) > 0) continue;
+        for (let pin = 0; pin < flips.length; pin++) labels.flips[first + pin] = flips[pin];
+        waves.evaluate(cell);
         let price = 0;
-        for (let pin = 0; pin < nets.length; pin++)
-          if (flips[pin] > 0 && !tied[pin] && !this.users.get(this.gateOf(nets[pin], flips[pin])))
+        for (let pin = 0; pin < flips.length; pin++) {
+          const net = pins[first + pin];
+          if (flips[pin] > 0 && net > ONE && !this.users.get(this.gateOf(net, flips[pin])))
             price += this.timing.prices[first + pin];
-        const cost = price + this.costToReaders(cell);
+        }
         least = Math.min(least, Math.floor(price));
-        if (cost < best.cost) best = { flips, cost };
-        if (++compared === MAX_COMPARED) break;
+        if (price >= bestCost) continue;
+        const cost = price + this.costToReaders(cell);
+        if (cost >= bestCost) continue;
+        best = flips;
+        bestCost = cost;
       }
     }
-    labels.flips.set(best.flips, first);
+    labels.flips.set(best, first);
     this.countUsers(cell, 1);
     return waves.evaluate(cell);
   }

@@ -6,10 +6,11 @@ import {
   type Netlist,
   ONE,
   pinsOf,
-  readersOf,
+ 
   typeOfCell,
 } from '../../ir/netlist.js';
 import { groupBy, range } from '../../support/collections.js';
+import { type Adjacency, buildAdjacency } from '../../support/graph.js';
 import { HIGH_MULTIPLICITY } from './budget.js';
 import type { Merged } from './words.js';
 
@@ -48,6 +49,8 @@ export class CriticalCone {
   readonly noSlack: readonly number[];
   /** The cells whose readers can all mask an error, with those readers. */
   readonly masked = new Map<number, number[]>();
+  /** The cells of the core that read each net. */
+  readonly readersWithin: Adjacency;
   private readonly readers: number[][] = [];
 
   constructor(
@@ -73,6 +76,9 @@ export class CriticalCone {
     }
     this.weights = weights;
     this.cells = all.filter((cell) => weights[cell] > 0);
+    this.readersWithin = buildAdjacency(netlist.netCount, (add) => {
+      for (const cell of this.cells) for (const net of pinsOf(netlist, cell)) add(net, cell);
+    });
     for (const cell of this.cells) {
       const readers = this.readersOfCell(cell);
       const canMask = (reader: number): boolean =>
@@ -145,8 +151,8 @@ export class CriticalCone {
   }
 
   private readersOfNet(net: number): number[] {
-    const { start, items } = readersOf(this.merged.netlist);
-    return Array.from(items.subarray(start[net], start[net + 1])).filter((cell) => this.weights[cell] > 0);
+    const { start, items } = this.readersWithin;
+    return Array.from(items.subarray(start[net], start[net + 1]));
   }
 
   private readersOfCell(cell: number): number[] {

@@ -2,7 +2,7 @@
 
 import { pinEffects } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { inputCount, type Netlist, readersOf } from '../../ir/netlist.js';
+import { inputCount, type Netlist} from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
 import { lowestBit } from '../../support/numbers.js';
 import { DIVERGENT_POWER, MAX_SHAPE_CELLS, SAMPLE_SIZES, TELLING_CELLS } from './budget.js';
@@ -16,17 +16,18 @@ function mostMeetings(netlist: Netlist): number {
   const effects = netlist.types.map((type) => (type.outputs.length > 1 ? pinEffects(type) : []));
   /** For a sum, 1 more than the meetings behind it. */
   const chains = new Int32Array(netlist.netCount);
-  let readers: Int32Array | undefined;
+  /** Counted up to 2. */
+  const readers = new Uint8Array(netlist.netCount);
+  for (let at = 0; at < pins.length; at++) if (readers[pins[at]] < 2) readers[pins[at]]++;
   let most = 1;
   for (let cell = 0; cell < netlist.cellCount; cell++) {
-    let [sums, arriving] = [0, 0];
+    let sums = 0;
+    let arriving = 0;
     for (let pin = 0; pin < effects[typeOf[cell]].length; pin++) {
       const { always } = effects[typeOf[cell]][pin];
       const net = pins[pinStart[cell] + pin];
       sums |= always;
-      if (!always || !chains[net]) continue;
-      readers ??= readersOf(netlist).start;
-      if (readers[net + 1] - readers[net] === 1) arriving += chains[net];
+      if (always && readers[net] === 1) arriving += chains[net];
     }
     if (sums) chains[outputStart[cell] + lowestBit(sums)] = Math.max(1, arriving);
     most = Math.max(most, arriving);
