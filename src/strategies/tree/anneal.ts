@@ -4,7 +4,7 @@
  */
 
 import type { FaultModel } from '../../faults/models.js';
-import { FIRST_INPUT, inputCount, ONE } from '../../ir/netlist.js';
+import { cellsOfPins, FIRST_INPUT, inputCount, ONE } from '../../ir/netlist.js';
 import type { Adjacency } from '../../support/graph.js';
 import { WorkList } from '../../support/work-list.js';
 import { FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, MAX_EVALUATIONS, OVERTIME, TEMPERATURES } from './budget.js';
@@ -56,6 +56,10 @@ class Annealing {
   private readonly savedCosts: Undo;
   private readonly savedValues: Undo;
   
+  private readonly flips: Int32Array;
+  private readonly pinStart: Int32Array;
+  /** Of an XOR before each pin. A tied pin needs none. */
+  private readonly xorCosts: Int32Array;
   private work = 0;
 
   constructor(
@@ -63,11 +67,16 @@ class Annealing {
     { model, vectors, testPins }: Limits,
     private readonly random: () => number,
   ) {
-    const { netlist, requirements } = merged;
+    const { netlist, requirements, netWeights, cellWeights } = merged;
     this.core = new CriticalCone(merged, vectors);
     this.ownPins = Math.ceil(testPins / 3);
     this.labels = this.firstLabels(vectors, testPins);
     this.waves = new LabelSimulator(netlist, requirements, model, this.labels);
+    [this.flips, this.pinStart] = [this.labels.flips, netlist.pinStart];
+    const cells = cellsOfPins(netlist);
+    this.xorCosts = netlist.pins.map((net, at) =>
+      net > ONE ? Math.min(netWeights[net], cellWeights[cells[at]]) : 0,
+    );
     this.readers = this.core.readersWithin;
     this.choices = this.core.choices(this.ownPins);
     this.stale = new WorkList(netlist.cellCount);
@@ -125,13 +134,10 @@ class Annealing {
   }
 
   private costOf(cell: number): number {
-    const { netlist, netWeights, cellWeights } = this.merged;
+    const { flips, pinStart, xorCosts } = this;
     const unmet = this.waves.evaluate(cell);
     let cost = unmet && (this.core.weights[cell] * (1 + unmet)) / 2;
-    for (let at = netlist.pinStart[cell]; at < netlist.pinStart[cell + 1]; at++) {
-      const net = netlist.pins[at];
-      if (this.labels.flips[at] && net > ONE) cost += Math.min(netWeights[net], cellWeights[cell]);
-    }
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) if (flips[at]) cost += xorCosts[at];
     this.work++;
     return cost;
   }

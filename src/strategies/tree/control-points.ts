@@ -15,16 +15,18 @@ const timingOf = memoized((netlist: Netlist) => {
   const drivers = driversOf(netlist);
   const depths = new Int32Array(netlist.cellCount);
   const prices = new Float64Array(netlist.pins.length);
+  const { pins, pinStart } = netlist;
+  const arrivalAt = (at: number): number => (drivers[pins[at]] < 0 ? 0 : depths[drivers[pins[at]]]);
   for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const arrivals = Array.from(pinsOf(netlist, cell), (net) =>
-      drivers[net] < 0 ? 0 : depths[drivers[net]],
-    );
-    depths[cell] = Math.max(0, ...arrivals) + 1;
-    arrivals.forEach((arrival, pin) => {
-      const lead = arrival - Math.max(0, ...arrivals.toSpliced(pin, 1));
-      prices[netlist.pinStart[cell] + pin] =
-        1 + (lead > 2 && arrivals.length > 2 ? LATE_PIN : lead >= 0 ? 0.01 : 0);
-    });
+    const [first, end] = [pinStart[cell], pinStart[cell + 1]];
+    depths[cell] = 1;
+    for (let at = first; at < end; at++) {
+      let others = 0;
+      for (let other = first; other < end; other++) if (other !== at) others = Math.max(others, arrivalAt(other));
+      const lead = arrivalAt(at) - others;
+      prices[at] = 1 + (lead > 2 && end - first > 2 ? LATE_PIN : lead >= 0 ? 0.01 : 0);
+      depths[cell] = Math.max(depths[cell], arrivalAt(at) + 1);
+    }
   }
   const levels = [...groupBy(range(netlist.cellCount), (cell) => depths[cell])].sort(([x], [y]) => x - y);
   return { depths, prices, readers: readersOf(netlist), levels: levels.map(([, cells]) => cells) };
@@ -57,8 +59,9 @@ function choicesFor(tied: readonly boolean[], testPins: number): number[][][] {
 class ControlPointInsertion {
   private readonly timing;
   /** How many pins read each XOR, by its net and test pin. */
-  private readonly users = new Map<number, number>();
+  private readonly users: Int32Array;
 
+  private xors = 0;
   private readonly kinds = new Map<CellRequirements, number>();
   /** Numbers all that the needs of a cell depend on, but for its XORs. */
   private situations = new TupleIds();
@@ -66,6 +69,7 @@ class ControlPointInsertion {
 
   constructor(private readonly waves: LabelSimulator) {
     this.timing = timingOf(waves.netlist);
+    this.users = new Int32Array(this.gateOf(waves.netlist.netCount, 0));
   }
 
   run(countsAll: boolean): ControlPoints {
@@ -86,7 +90,7 @@ class ControlPointInsertion {
       }
       if (unmet > 0) break;
     }
-    return { unmet, xors: [...this.users.values()].filter(Boolean).length };
+    return { unmet, xors: this.xors };
   }
 
   private gateOf(net: number, flip: number): number {
@@ -94,11 +98,12 @@ class ControlPointInsertion {
   }
 
   private countUsers(cell: number, step: number): void {
-    const { netlist, labels } = this.waves;
+    const { netlist, flips } = this.waves;
     for (let at = netlist.pinStart[cell]; at < netlist.pinStart[cell + 1]; at++) {
-      if (!labels.flips[at] || netlist.pins[at] <= ONE) continue;
-      const gate = this.gateOf(netlist.pins[at], labels.flips[at]);
-      this.users.set(gate, (this.users.get(gate) ?? 0) + step);
+      if (!flips[at] || netlist.pins[at] <= ONE) continue;
+      const gate = this.gateOf(netlist.pins[at], flips[at]);
+      this.xors -= Math.sign(this.users[gate]);
+      this.xors += Math.sign((this.users[gate] += step));
     }
   }
 
@@ -108,7 +113,7 @@ class ControlPointInsertion {
    */
   private servingChoices(cell: number): (xors: number) => number[][] | undefined {
     const { waves, situations } = this;
-    const { netlist, labels, requirements } = waves;
+    const { netlist, flips: placed, requirements } = waves;
     const { start } = this.timing.readers;
     const nets = pinsOf(netlist, cell);
     situations.add(getOrAdd(this.kinds, requirements[cell], () => this.kinds.size));
@@ -131,7 +136,7 @@ class ControlPointInsertion {
       const found: number[][] = (serving[xors] = []);
       for (let at = 0; at < all[xors].length && found.length < MAX_COMPARED; at++) {
         const flips = all[xors][at];
-        for (let pin = 0; pin < flips.length; pin++) labels.flips[first + pin] = flips[pin];
+        for (let pin = 0; pin < flips.length; pin++) placed[first + pin] = flips[pin];
         if (waves.evaluate(cell) === 0) found.push(flips);
       }
       return found;
@@ -142,20 +147,20 @@ class ControlPointInsertion {
   private choose(cell: number): number {
     const { waves } = this;
     const { pins, pinStart } = waves.netlist;
-    const { labels } = waves;
+    const { flips: placed } = waves;
     const first = pinStart[cell];
-    let best: ArrayLike<number> = labels.flips.slice(first, pinStart[cell + 1]);
+    let best: ArrayLike<number> = placed.slice(first, pinStart[cell + 1]);
     let bestCost = Infinity;
     let least = Infinity;
     const servingWith = this.servingChoices(cell);
     for (let xors = 0, choices; xors < least && (choices = servingWith(xors)); xors++) {
       for (const flips of choices) {
-        for (let pin = 0; pin < flips.length; pin++) labels.flips[first + pin] = flips[pin];
+        for (let pin = 0; pin < flips.length; pin++) placed[first + pin] = flips[pin];
         waves.evaluate(cell);
         let price = 0;
         for (let pin = 0; pin < flips.length; pin++) {
           const net = pins[first + pin];
-          if (flips[pin] > 0 && net > ONE && !this.users.get(this.gateOf(net, flips[pin])))
+          if (flips[pin] > 0 && net > ONE && !this.users[this.gateOf(net, flips[pin])])
             price += this.timing.prices[first + pin];
         }
         least = Math.min(least, Math.floor(price));
@@ -166,21 +171,21 @@ class ControlPointInsertion {
         bestCost = cost;
       }
     }
-    labels.flips.set(best, first);
+    placed.set(best, first);
     this.countUsers(cell, 1);
     return waves.evaluate(cell);
   }
 
   /** A guess at the XORs that a cell's outputs make necessary further on. */
   private costToReaders(cell: number): number {
-    const { netlist, labels } = this.waves;
+    const { netlist, vectors } = this.waves;
     const {
       depths,
       readers: { start, items },
     } = this.timing;
     let cost = 0;
     for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++) {
-      cost += ONWARD_COST.lopsided * Math.abs(this.waves.onesOn(net) / labels.vectors - 0.5);
+      cost += ONWARD_COST.lopsided * Math.abs(this.waves.onesOn(net) / vectors - 0.5);
       // A reader on the next level has all its waves already.
       for (let at = start[net]; at < start[net + 1] && at < start[net] + 2; at++)
         if (depths[items[at]] === depths[cell] + 1 && this.waves.evaluate(items[at]) > 0)

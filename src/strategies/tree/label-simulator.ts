@@ -1,6 +1,6 @@
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { FaultModel } from '../../faults/models.js';
-import { FIRST_INPUT, type Netlist, ONE, readersOf } from '../../ir/netlist.js';
+import { FIRST_INPUT, type Netlist, ONE } from '../../ir/netlist.js';
 import { TEST_XOR } from '../../ir/test-cells.js';
 import { LANES } from '../../ir/vectors.js';
 import { cellFunction } from '../../sim/logic.js';
@@ -55,10 +55,14 @@ export class LabelSimulator {
   /** A wire must take each value this often, or an XOR on it would lack a row with most test pins. */
   private readonly leastOfAValue: number;
   private readonly functions;
-  private readonly readers;
+  /** Marks the nets that a cell reads. */
+  private readonly isRead: Uint8Array;
   /** By the rows that an XOR receives. */
   private readonly unmetOfXor: Int32Array;
   private readonly compiled: (CompiledCell | null)[];
+  /** These are those of the labels, which see each change. */
+  readonly flips: Int32Array;
+  readonly vectors: number;
   private readonly atPins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
   private readonly xorRows = new Int32Array(LIMITS.cellInputs);
@@ -67,17 +71,19 @@ export class LabelSimulator {
     readonly netlist: Netlist,
     readonly requirements: readonly CellRequirements[],
     model: FaultModel,
-    readonly labels: Labels,
+    labels: Labels,
   ) {
     this.blocks = labels.blocks.map((waves, at) => {
       const values = new Int32Array(netlist.netCount);
       values[ONE] = -1;
       values.set(waves.inputs, FIRST_INPUT);
-      return { ...waves, values, lanes: lowBits(labels.vectors - at * LANES) };
+      return { inputs: waves.inputs, testPins: waves.testPins, values, lanes: lowBits(labels.vectors - at * LANES) };
     });
     this.leastOfAValue = labels.vectors < 12 ? 2 : 3;
     this.functions = netlist.types.map(cellFunction);
-    this.readers = readersOf(netlist);
+    [this.flips, this.vectors] = [labels.flips, labels.vectors];
+    this.isRead = new Uint8Array(netlist.netCount);
+    for (let at = 0; at < netlist.pins.length; at++) this.isRead[netlist.pins[at]] = 1;
     const ofXor = new CellRequirements(TEST_XOR, 1, model);
     this.unmetOfXor = Int32Array.from(range(16), (rows) => ofXor.unmetBy(rows));
     this.compiled = requirements.map((each) => (this.blocks.length === 1 ? compiledCell(each) : null));
@@ -86,17 +92,17 @@ export class LabelSimulator {
   /** Sets the waves of a cell's outputs, and counts the unmet needs of the cell, its outputs and the gates before it. */
   evaluate(cell: number): number {
     const { pins, pinStart, outputStart } = this.netlist;
-    const { flips, vectors } = this.labels;
+    const { flips, vectors, isRead, leastOfAValue } = this;
     const { values, testPins, lanes } = this.blocks[0];
     const quick = this.compiled[cell];
     let unmet = quick
       ? quick(values, pins, flips, pinStart[cell], outputStart[cell], testPins, lanes, this.unmetOfXor)
       : this.evaluateByRows(cell);
     if (this.requirements[cell].leastVectors === 0) return 0;
-    const { start } = this.readers;
+    
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
       const ones = quick ? bitCount(values[net] & lanes) : this.onesOn(net);
-      if (start[net + 1] > start[net] && Math.min(ones, vectors - ones) < this.leastOfAValue) unmet++;
+      if (ones < leastOfAValue || vectors - ones < leastOfAValue) unmet += isRead[net];
     }
     return unmet;
   }
@@ -105,7 +111,7 @@ export class LabelSimulator {
   private evaluateByRows(cell: number): number {
     const { blocks, atPins, xorRows } = this;
     const { pins, pinStart, outputStart } = this.netlist;
-    const { flips } = this.labels;
+    const { flips } = this;
     const first = pinStart[cell];
     const count = pinStart[cell + 1] - first;
     const required = this.requirements[cell];
@@ -167,7 +173,7 @@ export class LabelSimulator {
     firstResult: number,
   ): void {
     const { pins, pinStart, typeOf } = this.netlist;
-    const { flips } = this.labels;
+    const { flips } = this;
     for (let pin = 0, at = pinStart[cell]; at < pinStart[cell + 1]; pin++, at++)
       this.atPins[pin] = values[pins[at]] ^ testPins[flips[at]];
     this.functions[typeOf[cell]](this.atPins, IN_ORDER, 0, results, firstResult);
