@@ -68,7 +68,6 @@ export function inWindow<T>(
 /** A regular circuit has few kinds of window, and each is asked once. */
 export function dropInWindows(faults: FaultList, normalOperation: boolean): void {
   const { netlist } = faults;
-  if (netlist.cellCount < WINDOW.fromCells) return;
   const kinds = new Map<string, Map<CellFault, boolean>>();
   for (const site of openSites(faults)) {
     const cells = windowAround(netlist, site, WINDOW.cells);
@@ -102,7 +101,7 @@ export function dropUntestable(
 ): FaultList {
   const { netlist } = faults;
   dropByStructure(faults, normalOperation);
-  dropInWindows(faults, normalOperation);
+  if (netlist.cellCount >= WINDOW.fromCells) dropInWindows(faults, normalOperation);
   if (region) dropUntestableIn(faults, normalOperation, region);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
@@ -159,9 +158,12 @@ export function dropAsLogic(netlist: Netlist, faults: FaultList): void {
       site,
       (fault) => !listed.has(site) || !faults.undetectedIn(original.get(site)!).includes(fault),
     );
-  // With any state most faults have a test, and SAT would spend its budget on finding them.
-  if (isWires) dropUntestable(open, true);
-  else dropByStructure(open, true);
+  if (!isWires) {
+    dropByStructure(open, true);
+    dropInWindows(open, true);
+  }
+  // With any state most faults have a test, and SAT would spend its budget on finding many.
+  if (isWires || open.undetectedCount <= FEW_FAULTS) dropUntestable(open, true);
   for (const [site, all] of listed)
     faults.drop(
       original.get(site)!,

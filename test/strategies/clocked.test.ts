@@ -231,3 +231,8 @@ test('under strict goals a pipeline takes the costly design, where the lean one 
   const { report } = await build(source, { strict: true });
   expect(report).toMatchObject({ strategy: 'pipeline', cTestable: true, faults: { escaped: 0 } });
 });
+
+test('a long row with local redundancies keeps its claim', async () => {
+  const { report } = await build(example('fpga_row'), { faultModel: 'stuck-at', parameters: { N: 80 } });
+  expect(report).toMatchObject({ vectors: 8, cTestable: true, faults: { harmless: 162, escaped: 0 } });
+});

@@ -1,4 +1,4 @@
-import { FIRST_INPUT, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
+import { FIRST_INPUT, type Netlist, ONE } from '../../ir/netlist.js';
 import { isClocked, isRegister, type Registers, registersOf, resetNet } from '../../ir/register.js';
 import { bitAt, emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { memoized, range } from '../../support/collections.js';
@@ -88,6 +88,7 @@ export function isReset(netlist: Netlist, lines: Vectors, line: number): boolean
  * chip with the same fault.
  */
 export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
+  const { pins, pinStart, outputStart } = netlist;
   const outputs = outputNets(netlist);
   const { d, q } = registersOf(netlist);
   const known = emptyVectors(lines.count, outputs.length);
@@ -97,8 +98,9 @@ export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
   for (let line = 0; line < lines.count && stale.includes(1) && !isReset(netlist, lines, line); line++) {
     q.forEach((net, at) => (unknown[net] = stale[at]));
     for (const cell of logicCells(netlist)) {
-      const reads = pinsOf(netlist, cell).some((net) => unknown[net]);
-      unknown.fill(Number(reads), netlist.outputStart[cell], netlist.outputStart[cell + 1]);
+      let reads = 0;
+      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) reads |= unknown[pins[at]];
+      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) unknown[net] = reads;
     }
     outputs.forEach((net, bit) => (known.blocks[line >> 5][bit] &= ~(unknown[net] << (line & 31))));
     stale = d.map((net) => unknown[net]);

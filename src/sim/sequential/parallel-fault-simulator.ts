@@ -9,8 +9,9 @@ import { REGISTER, resetNet } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { lowestBit } from '../../support/numbers.js';
+import { WorkList } from '../../support/work-list.js';
 import { cellFunction } from '../logic.js';
-import type { FaultGroup, TableSite } from './fault-group.js';
+import { FaultGroup, type TableSite } from './fault-group.js';
 
 const IN_ORDER = Int32Array.from(range(LIMITS.cellInputs));
 
@@ -23,13 +24,12 @@ export class ParallelFaultSimulator {
   private readonly functions: ReturnType<typeof cellFunction>[];
   private readonly registerType: number;
   private readonly reset: number;
-  /** A binary heap of the cells that wait, lowest first. */
-  private readonly heap: Int32Array;
-  private waiting = 0;
-  private readonly isWaiting: Uint8Array;
+  private readonly waiting: WorkList;
+  /** Marks the cells that have a fault in the group. */
+  private readonly isFaulty: Uint8Array;
   private readonly pins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
-  private group!: FaultGroup;
+  private group = new FaultGroup();
   private block!: Int32Array;
   private relevant?: Int32Array;
   private shift = 0;
@@ -41,8 +41,8 @@ export class ParallelFaultSimulator {
     this.functions = netlist.types.map(cellFunction);
     this.registerType = netlist.types.indexOf(REGISTER);
     this.reset = resetNet(netlist);
-    this.heap = new Int32Array(netlist.cellCount);
-    this.isWaiting = new Uint8Array(netlist.cellCount);
+    this.waiting = new WorkList(netlist.cellCount);
+    this.isFaulty = new Uint8Array(netlist.cellCount);
   }
 
   /** Bit `lane` of `block` holds the good value of each net in this clock, and of `relevant` whether it matters. */
@@ -51,7 +51,11 @@ export class ParallelFaultSimulator {
     const { errors, touched } = this;
     for (const net of touched) errors[net] = 0;
     touched.length = 0;
-    this.group = group;
+    if (group !== this.group) {
+      this.markCells(0);
+      this.group = group;
+      this.markCells(1);
+    }
     this.block = block;
     this.relevant = relevant;
     this.shift = 31 - lane;
@@ -65,13 +69,18 @@ export class ParallelFaultSimulator {
     }
     for (const [unit, { lanes, flips }] of group.tables) {
       if (unit < 0) this.spread(-unit, flips[this.good(-unit) & 1]);
-      else if (lanes & group.open) this.enqueue(unit);
+      else if (lanes & group.open) this.waiting.add(unit);
     }
-    while (this.waiting > 0) this.evaluate(this.dequeue());
+    while (this.waiting.size > 0) this.evaluate(this.waiting.takeLowest());
     for (const [cell, site] of group.registers) {
       const net = pins[pinStart[cell]];
       site.stored = ((this.good(net) ^ errors[net]) | site.d[1]) & ~site.d[0] & (running | site.rst_n[1]);
     }
+  }
+
+  private markCells(mark: number): void {
+    const { tables, registers } = this.group;
+    for (const unit of [...tables.keys(), ...registers.keys()]) if (unit >= 0) this.isFaulty[unit] = mark;
   }
 
   private good(net: number): number {
@@ -87,8 +96,8 @@ export class ParallelFaultSimulator {
     const { start, items } = this.readers;
     for (let at = start[net]; at < start[net + 1]; at++) {
       const cell = items[at];
-      if (this.netlist.typeOf[cell] !== this.registerType) this.enqueue(cell);
-      else if (this.running && !group.registers.has(cell)) group.wrong.push(cell, lanes);
+      if (this.netlist.typeOf[cell] !== this.registerType) this.waiting.add(cell);
+      else if (this.running && !this.isFaulty[cell]) group.wrong.push(cell, lanes);
     }
   }
 
@@ -102,8 +111,7 @@ export class ParallelFaultSimulator {
       this.pins[pin] = this.good(net) ^ this.errors[net];
     }
     this.functions[typeOf[cell]](this.pins, IN_ORDER, 0, this.results, 0);
-    const site = this.group.tables.get(cell);
-    if (site) this.inject(site, count, outputs);
+    if (this.isFaulty[cell]) this.inject(this.group.tables.get(cell)!, count, outputs);
     for (let output = 0; output < outputs; output++)
       this.spread(first + output, this.results[output] ^ this.good(first + output));
   }
@@ -125,27 +133,4 @@ export class ParallelFaultSimulator {
     }
   }
 
-  private enqueue(cell: number): void {
-    const { heap } = this;
-    if (this.isWaiting[cell]) return;
-    this.isWaiting[cell] = 1;
-    let at = this.waiting++;
-    for (; at > 0 && heap[(at - 1) >> 1] > cell; at = (at - 1) >> 1) heap[at] = heap[(at - 1) >> 1];
-    heap[at] = cell;
   }
-
-  private dequeue(): number {
-    const { heap } = this;
-    const lowest = heap[0];
-    const last = heap[--this.waiting];
-    let at = 0;
-    for (let child = 1; child < this.waiting; at = child, child = 2 * at + 1) {
-      if (child + 1 < this.waiting && heap[child + 1] < heap[child]) child++;
-      if (heap[child] >= last) break;
-      heap[at] = heap[child];
-    }
-    heap[at] = last;
-    this.isWaiting[lowest] = 0;
-    return lowest;
-  }
-}
