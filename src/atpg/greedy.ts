@@ -3,19 +3,19 @@
  * of many periodic and random ones, improved by hill climbing. A fault weighs more the less often it has been seen.
  */
 
-import type { FaultModel } from '../faults/models.js';
+import type { CellFault, FaultModel } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
-import { bitAt, LANES, packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { LANES, packVectors, unpackVectors, type Vector, vectorAt, type Vectors } from '../ir/vectors.js';
 import { withSatAtpg } from '../sat/sat-atpg.js';
 import { FaultList } from '../sim/fault-list.js';
-import { maxBy, range, sum } from '../support/collections.js';
+import { groupBy, maxBy, range, sum } from '../support/collections.js';
 import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
-import { GREEDY, USUAL_EFFORT } from './budget.js';
+import { GREEDY, USUAL_EFFORT, WINDOW } from './budget.js';
 import { compact } from './compaction.js';
 import { Detector } from './detection-table.js';
 import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
-import { dropByStructure, dropInWindows, inWindow } from './redundancy.js';
+import { decide, dropByStructure, dropInWindows, untestableInWindow } from './redundancy.js';
 import { generateVectors, topUp } from './top-up.js';
 
 class Greedy {
@@ -32,8 +32,8 @@ class Greedy {
     [this.tries, this.shows] = [0, 1].map(() => new Int32Array(this.open.length));
   }
 
-  /** `seed` gives a vector for a fault that no guess detects, or none where it has no test. */
-  run(seed: (target: SiteFault) => Vector | undefined, onStep: () => void): Vector[] {
+  /** `seed` gives a vector for a fault that no guess detects, or none where it has no test. It gets the site's open faults too. */
+  run(seed: (target: SiteFault, open: CellFault[]) => Vector | undefined, onStep: () => void): Vector[] {
     const { netlist, targets } = this.detector;
     const test: Vector[] = [];
     for (let isGuessing = true; this.open.length > 0 && test.length < GREEDY.vectors;) {
@@ -41,8 +41,10 @@ class Greedy {
       const sample = this.sample();
       let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
       isGuessing = start !== undefined;
+      const bySite = groupBy(start ? [] : this.open, (target) => targets[target].unit);
       for (const target of start ? [] : sample.toSorted((x, y) => this.weightOf(y) - this.weightOf(x))) {
-        if ((start = seed(targets[target]))) break;
+        const open = bySite.get(targets[target].unit)!.map((other) => targets[other].fault);
+        if ((start = seed(targets[target], open))) break;
         this.shows[target] = -1;
       }
       const vector = start && this.climb(start, sample);
@@ -88,7 +90,7 @@ class Greedy {
       const block = [periodicBlock, sparseBlock, periodicBlock, randomBlock][round % 4](netlist, this.random);
       const scores = this.scoresOf(block, sample, weights, true);
       const lane = scores.indexOf(Math.max(...scores));
-      return { vector: unpackVectors(block)[lane], score: scores[lane] };
+      return { vector: vectorAt(block, lane), score: scores[lane] };
     });
     const best = maxBy(guesses, ({ score }) => score)!;
     return best.score > 0 ? best.vector : undefined;
@@ -105,7 +107,7 @@ class Greedy {
       // A move that loses nothing is taken too.
       const lane = scores.lastIndexOf(Math.max(...scores));
       fruitless = scores[lane] > scores[0] ? 0 : fruitless + 1;
-      vector = vector.map((_, bit) => bitAt(block, lane, bit));
+      vector = vectorAt(block, lane);
       if (scores[lane] >= total) break;
     }
     return vector;
@@ -117,10 +119,11 @@ export function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
   const { netlist } = faults;
   let hasGivenUp = false;
   const vectors = withSatAtpg(netlist, false, (prover) =>
-    new Greedy(faults).run(({ unit, fault }) => {
-      if (inWindow(netlist, unit, false, (near) => near.isUntestable(unit, fault))) return undefined;
-      const verdict =
-        prover.excite(unit, fault) === 'untestable' ? 'untestable' : prover.generateTest(unit, fault);
+    new Greedy(faults).run(({ unit, fault }, open) => {
+      // A small circuit is better asked as a whole.
+      const isLarge = netlist.cellCount >= WINDOW.fromCells;
+      if (isLarge && untestableInWindow(netlist, false, unit, open).has(fault)) return undefined;
+      const verdict = decide(prover, unit, fault, open);
       hasGivenUp ||= verdict === 'aborted';
       return typeof verdict === 'string' ? undefined : verdict;
     }, onStep),

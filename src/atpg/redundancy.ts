@@ -11,11 +11,11 @@ import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { inputPorts, markNets, type Netlist, ZERO } from '../ir/netlist.js';
 import { hasFeedback, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
-import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
+import { type AtpgResult, type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
-import { getOrAdd, groupBy } from '../support/collections.js';
+import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, WINDOW } from './budget.js';
 
@@ -49,36 +49,86 @@ function openSites(faults: FaultList): FaultSite[] {
   return Array.from(faults.undetected(), ([site]) => site);
 }
 
-function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg): void {
-  for (const site of sites) faults.drop(site, (fault) => prover.isUntestable(site, fault));
+/** What SAT has shown of one netlist so far, with the test pins in use or in normal operation. */
+interface Proofs {
+  readonly untestable: Map<FaultSite, Set<CellFault>>;
+  /** A regular circuit has few kinds of window, and each is asked once. */
+  readonly windows: Map<string, Map<CellFault, boolean>>;
 }
 
-/** Asks a prover for the cells round a site. A small circuit is better asked as a whole, so there it gives undefined. */
-export function inWindow<T>(
-  netlist: Netlist,
+const proofs = memoized<Netlist, Proofs[]>(() =>
+  [false, true].map(() => ({ untestable: new Map(), windows: new Map() })),
+);
+
+/** A fault with no test at all has none in normal operation. */
+function isProved(netlist: Netlist, normalOperation: boolean, site: FaultSite, fault: CellFault): boolean {
+  return proofs(netlist).some(
+    ({ untestable }, mode) => mode <= Number(normalOperation) && untestable.get(site)?.has(fault),
+  );
+}
+
+/**
+ * A vector for a fault, or why there is none. The faults of a site often lack a test for one reason, so once an error has been
+ * followed in vain, the `others` are asked together.
+ */
+export function decide(
+  prover: SatAtpg,
   site: FaultSite,
-  normalOperation: boolean,
-  ask: (prover: SatAtpg) => T,
-): T | undefined {
-  return netlist.cellCount < WINDOW.fromCells
-    ? undefined
-    : withSatAtpg(netlist, normalOperation, ask, windowAround(netlist, site, WINDOW.cells));
+  fault: CellFault,
+  others: readonly CellFault[],
+): AtpgResult {
+  const { netlist, normalOperation } = prover;
+  if (isProved(netlist, normalOperation, site, fault)) return 'untestable';
+  // Applying the row is far cheaper to refute than following the error.
+  const isExcited = prover.excite(site, fault) !== 'untestable';
+  const verdict = isExcited ? prover.generateTest(site, fault) : 'untestable';
+  if (verdict !== 'untestable') return verdict;
+  const proved = getOrAdd(proofs(netlist)[Number(normalOperation)].untestable, site, () => new Set<CellFault>());
+  const rest = proved.size === 0 && isExcited ? others.filter((other) => other !== fault) : [];
+  const effects = rest.flatMap((other) => other.effects);
+  const areAll = rest.length > 1 && prover.generateTest(site, { effects }) === 'untestable';
+  for (const each of [fault, ...(areAll ? rest : [])]) proved.add(each);
+  return verdict;
 }
 
-/** A regular circuit has few kinds of window, and each is asked once. */
+function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg): void {
+  for (const site of sites) {
+    const open = faults.undetectedIn(site);
+    faults.drop(
+      site,
+      (fault) => prover.cannotLaunch(site, fault) || decide(prover, site, fault, open) === 'untestable',
+    );
+  }
+}
+
+/** Those of a site's faults that a prover for the cells round it finds untestable. */
+export function untestableInWindow(
+  netlist: Netlist,
+  normalOperation: boolean,
+  site: FaultSite,
+  faults: readonly CellFault[],
+): Set<CellFault> {
+  const { windows } = proofs(netlist)[Number(normalOperation)];
+  const cells = windowAround(netlist, site, WINDOW.cells);
+  const key = windowKey(netlist, site, cells);
+  if (!windows.has(key) && windows.size === WINDOW.maxKinds) return new Set();
+  const proved = getOrAdd(windows, key, () => new Map<CellFault, boolean>());
+  const unknown = faults.filter((fault) => !proved.has(fault));
+  const ask = (prover: SatAtpg): void =>
+    unknown.forEach((fault) => proved.set(fault, prover.isUntestable(site, fault)));
+  if (unknown.length > 0) withSatAtpg(netlist, normalOperation, ask, cells);
+  return new Set(faults.filter((fault) => proved.get(fault)));
+}
+
+/** Drops the faults that have been proved to have no test before, and those that a window proves so. */
 export function dropInWindows(faults: FaultList, normalOperation: boolean): void {
   const { netlist } = faults;
-  const kinds = new Map<string, Map<CellFault, boolean>>();
   for (const site of openSites(faults)) {
-    const cells = windowAround(netlist, site, WINDOW.cells);
-    const key = windowKey(netlist, site, cells);
-    if (!kinds.has(key) && kinds.size === WINDOW.maxKinds) continue;
-    const proved = getOrAdd(kinds, key, () => new Map<CellFault, boolean>());
-    const unknown = faults.undetectedIn(site).filter((fault) => !proved.has(fault));
-    const ask = (prover: SatAtpg): void =>
-      unknown.forEach((fault) => proved.set(fault, prover.isUntestable(site, fault)));
-    if (unknown.length > 0) withSatAtpg(netlist, normalOperation, ask, cells);
-    faults.drop(site, (fault) => proved.get(fault)!);
+    faults.drop(site, (fault) => isProved(netlist, normalOperation, site, fault));
+    const open = faults.undetectedIn(site);
+    if (open.length === 0) continue;
+    const proved = untestableInWindow(netlist, normalOperation, site, open);
+    faults.drop(site, (fault) => proved.has(fault));
   }
 }
 

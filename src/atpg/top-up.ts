@@ -4,10 +4,10 @@
 
 import type { FaultModel } from '../faults/models.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
-import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { LANES, packVectors, unpackVectors, type Vector, vectorAt, type Vectors } from '../ir/vectors.js';
 import { type AtpgResult, type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { FaultList } from '../sim/fault-list.js';
-import { lowestBit, seededRandom } from '../support/numbers.js';
+import { bitsOf, lowestBit, seededRandom } from '../support/numbers.js';
 import { FEW_FAULTS, FRUITLESS_RANDOM_BLOCKS, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
 import { randomBlock, rotations } from './random.js';
@@ -19,7 +19,7 @@ function usefulOf(faultList: FaultList, vectors: Vectors): Vector[] {
   faultList.apply(vectors, (_unit, _fault, block, lanes) => {
     if (!(useful[block] & lanes)) useful[block] |= 1 << lowestBit(lanes);
   });
-  return unpackVectors(vectors).filter((_, vector) => (useful[vector >> 5] >> (vector & 31)) & 1);
+  return useful.flatMap((lanes, block) => bitsOf(lanes).map((lane) => vectorAt(vectors, LANES * block + lane)));
 }
 
 function tryRandomVectors(faultList: FaultList, onStep: () => void): Vector[] {

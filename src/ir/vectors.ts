@@ -40,18 +40,30 @@ export function buildVectors(
 export type Vector = Uint8Array;
 
 export function packVectors(list: readonly Vector[], width: number): Vectors {
-  return buildVectors(list.length, width, (vector, bit) => list[vector][bit]);
+  const vectors = emptyVectors(list.length, width);
+  list.forEach((vector, at) => {
+    const block = vectors.blocks[at >> 5];
+    for (let bit = 0; bit < width; bit++) block[bit] |= vector[bit] << (at & 31);
+  });
+  return vectors;
 }
 
 export function unpackVectors(vectors: Vectors): Vector[] {
-  return range(vectors.count).map((vector) =>
-    new Uint8Array(vectors.width).map((_, bit) => bitAt(vectors, vector, bit)),
-  );
+  return range(vectors.count).map((vector) => vectorAt(vectors, vector));
 }
+
+export function vectorAt(vectors: Vectors, vector: number): Vector {
+  const bits = new Uint8Array(vectors.width);
+  for (let bit = 0; bit < bits.length; bit++) bits[bit] = bitAt(vectors, vector, bit);
+  return bits;
+}
+
+const ZERO_CODE = 48;
+const DECODER = new TextDecoder();
 
 /** `width` bits of one vector from bit `first` on, most significant first. */
 export function formatBits(vectors: Vectors, vector: number, first: number, width: number): string {
-  let text = '';
-  for (let bit = first + width - 1; bit >= first; bit--) text += bitAt(vectors, vector, bit);
-  return text;
+  const digits = new Uint8Array(width);
+  for (let bit = 0; bit < width; bit++) digits[width - 1 - bit] = ZERO_CODE + bitAt(vectors, vector, first + bit);
+  return DECODER.decode(digits);
 }

@@ -51,8 +51,8 @@ export class SatAtpg {
    * is still a proof, but a vector means nothing.
    */
   constructor(
-    private readonly netlist: Netlist,
-    private readonly normalOperation: boolean,
+    readonly netlist: Netlist,
+    readonly normalOperation: boolean,
     private readonly window?: ReadonlySet<number>,
   ) {
     this.isOutput = markNets(
@@ -77,7 +77,7 @@ export class SatAtpg {
   }
 
   /** A vector under which the fault changes an output. */
-  generateTest(unit: number, fault: CellFault): AtpgResult {
+  generateTest(unit: number, fault: Pick<CellFault, 'effects'>): AtpgResult {
     if (this.work > MAX_WORK) return 'aborted';
     // Old faulty copies slow every later call.
     if (this.faultyCells > 2 * this.goodCells + 500) this.reset();
@@ -88,9 +88,13 @@ export class SatAtpg {
     return this.solve(or(this.solver, ways), CONFLICTS.expose);
   }
 
+  cannotLaunch(unit: number, { launch }: CellFault): boolean {
+    return launch !== undefined && this.launch(unit, launch) === 'untestable';
+  }
+
   /** Applying the row is far cheaper to refute than following the error, so that is asked first. */
   isUntestable(unit: number, fault: CellFault): boolean {
-    if (fault.launch && this.launch(unit, fault.launch) === 'untestable') return true;
+    if (this.cannotLaunch(unit, fault)) return true;
     return this.excite(unit, fault) === 'untestable' || this.generateTest(unit, fault) === 'untestable';
   }
 

@@ -80,10 +80,8 @@ export const sequenceStrategy: Strategy = {
     const { netlist } = family.requested;
     const schedule = { method: 'sequence', vectors: 0, generatedClocks: 0 } as const;
     const empty = { edits: [], vectors: emptyVectors(0, inputCount(netlist)), schedule };
-    yield forOneSize(
-      family,
-      withGeneratedClocks(netlist, empty, { ...goals, persist: !mayScan(goals) }, true),
-      GENERATED,
-    );
+    const test = withGeneratedClocks(netlist, empty, { ...goals, persist: !mayScan(goals) }, true);
+    // Where a scan chain can take over, a test with escapes is of no use, and they need not be counted.
+    yield { ...forOneSize(family, test, GENERATED), detects: mayScan(goals) ? 'harmful' : 'most' };
   },
 };

@@ -52,18 +52,24 @@ export function assessProved(faults: FaultList): Assessment {
   });
 }
 
-/** Like `assessSimulated`, for a netlist with registers, by induction over the clocks. */
-export function assessClocked(netlist: Netlist, faults: FaultList): Assessment {
+/**
+ * Like `assessSimulated`, for a netlist with registers, by induction over the clocks. With `untilEscape`, the first fault
+ * that it cannot prove harmless ends the work.
+ */
+export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape = false): Assessment {
   // Delay faults are only sought in waves. A reset's zeros can give a cell rows that no wave does.
   if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults);
     dropUnseenResets(netlist, faults, true);
     const prover = new SequenceProver(netlist);
+    let hasEscape = false;
     for (const [unit] of faults.undetected())
-      faults.drop(
-        unit,
-        (fault) => !prover.isSpent && prover.cannotShow({ unit, fault }, true, inductionDepth(netlist)),
-      );
+      faults.drop(unit, (fault) => {
+        if (prover.isSpent || (untilEscape && hasEscape)) return false;
+        const isHarmless = prover.cannotShow({ unit, fault }, true, inductionDepth(netlist));
+        hasEscape ||= !isHarmless;
+        return isHarmless;
+      });
   });
 }

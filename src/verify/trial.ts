@@ -101,7 +101,7 @@ export function judge(
   if (isProved) return assessProved(faults);
   const region = test.region && new Set(test.region.map((cell) => cellOf[cell]));
   const assessment = isClocked(netlist)
-    ? assessClocked(netlist, faults)
+    ? assessClocked(netlist, faults, aim !== 'most')
     : assessSimulated(faults, { withTestPins: aim === 'testable' && asksForMore, region });
   return aim === 'most' || assessment.faults.escaped === 0 ? assessment : undefined;
 }
