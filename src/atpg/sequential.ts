@@ -3,6 +3,7 @@
  * state takes the rest.
  */
 
+import { actsAsWires } from '../analysis/timing.js';
 import type { FaultModel } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
@@ -31,6 +32,7 @@ export interface SequenceSettings {
   readonly testReset: boolean;
   /** Go on after faults for which neither a test nor a proof was found. */
   readonly persist: boolean;
+  readonly repeatsRelease?: boolean;
   readonly onProgress: (activity: string) => void;
 }
 
@@ -108,15 +110,16 @@ class Sequence {
     for (const target of [...simulator.open()]) {
       if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
       if (!target.isOpen()) continue;
-      const expose = (most: number): Vector[] | undefined =>
-        prover.generateTest(target, simulator.good.state, most, this.others(target.unit));
+      const expose = (most: number, isBrief?: boolean): Vector[] | undefined =>
+        prover.generateTest(target, simulator.good.state, most, this.others(target.unit), isBrief);
       const needsNoTest = (depth: number): boolean =>
         prover.cannotShow(target, settings.model.normalOnly, depth);
       // The cheap proof and the short search go first.
       const isRedundant = needsNoTest(0);
       let lines = isRedundant ? undefined : expose(this.flush + 1);
       if (!lines && !isRedundant && !needsNoTest(this.flush)) {
-        lines = expose(reach);
+        // A long way that is also hard to find, as in a counter, is better left to a scan chain.
+        lines = expose(reach, !settings.persist && !settings.repeatsRelease);
         if (!lines) failures++;
       }
       if (lines) this.append(lines);
@@ -152,7 +155,8 @@ export function completeSequence(
   const opening = (given: readonly Vector[]): Sequence => {
     const sequence = new Sequence(netlist, settings);
     sequence.append(given);
-    if (settings.model.normalOnly) dropAsLogic(netlist, sequence.faults);
+    const mayProve = !settings.repeatsRelease || actsAsWires(netlist);
+    if (settings.model.normalOnly && mayProve) dropAsLogic(netlist, sequence.faults);
     return sequence;
   };
   // What a step adds after its last detection is dropped before the next begins.

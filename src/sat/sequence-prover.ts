@@ -16,7 +16,7 @@ import { or } from './formulas.js';
 import { FALSE, type Literal, type Outcome, withSolver } from './solver.js';
 import { constants, type Frame, Unrolling } from './unrolling.js';
 
-const CONFLICTS = { find: 5000, prove: 3000, share: 50 };
+const CONFLICTS = { find: 5000, briefly: 200, prove: 3000, share: 50 };
 /** Work is counted in cells encoded, and in conflicts of calls that gave up. Past this, nothing more is tried. */
 const MAX_WORK = 1_500_000;
 const MAX_IDLE_TRIES = 1000;
@@ -50,6 +50,7 @@ export class SequenceProver {
     goodState: Int32Array,
     most: number,
     others: Iterable<SiteFault>,
+    isBrief = false,
   ): Vector[] | undefined {
     const outputs = this.outputs(false);
     return this.unrolled(false, (unrolling) => {
@@ -62,7 +63,7 @@ export class SequenceProver {
         frames.push(good);
         this.scatter(unrolling, good);
         const wanted = [unrolling.differ(outputs(good), outputs(faulty))];
-        const outcome = this.solve(unrolling, wanted, CONFLICTS.find);
+        const outcome = this.solve(unrolling, wanted, isBrief ? CONFLICTS.briefly : CONFLICTS.find);
         if (outcome === 'unknown') break;
         if (outcome === 'satisfiable') return this.shared(unrolling, frames, wanted, others);
       }
