@@ -15,7 +15,7 @@ import { ladderOf } from './ladder.js';
 import { isTree, largerSize } from './shape.js';
 
 /** A small tree may lack kinds of cell that one with another level has. */
-export function withEveryKindOfCell(family: Family): Circuit {
+function withEveryKindOfCell(family: Family): Circuit {
   const { requested } = family;
   const looksFurther = requested.netlist.cellCount <= SMALL_TREE_CELLS && !finalAdderOf(requested.netlist);
   return (looksFurther ? largerSize(family, requested) : undefined) ?? requested;
