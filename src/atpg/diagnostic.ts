@@ -11,7 +11,7 @@ import { PairProver } from '../sat/fault-pairs.js';
 import { FaultDictionary } from '../sim/fault-dictionary.js';
 import { FaultList } from '../sim/fault-list.js';
 import { maxBy, range, sum } from '../support/collections.js';
-import { seededRandom } from '../support/numbers.js';
+import { drawBelow, seededRandom } from '../support/numbers.js';
 import { FRUITLESS_BLOCKS, MAX_FAULTS_TO_LOCATE, MAX_LOCATING_WORK } from './budget.js';
 import { treeTest } from './fanout-free.js';
 
@@ -29,7 +29,7 @@ export interface Resolution {
 
 /** Each port is random, or a splice of two known vectors: those reach the rows that random operands rarely do. */
 function variation(netlist: Netlist, known: readonly Vector[], random: () => number): Vector {
-  const below = (count: number): number => (random() >>> 0) % count;
+  const below = (count: number): number => drawBelow(random, count);
   const [vector, other] = [known[below(known.length)].slice(), known[below(known.length)]];
   const isSplice = below(2) === 0;
   for (const { nets } of inputPorts(netlist)) {

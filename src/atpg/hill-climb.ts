@@ -8,7 +8,7 @@ import { unitRowLanes } from '../sim/error-trace.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { Machine } from '../sim/sequential/machine.js';
 import { getOrAdd, maxBy, range } from '../support/collections.js';
-import { lowestBit } from '../support/numbers.js';
+import { drawBelow, lowestBit } from '../support/numbers.js';
 import { MAX_CLIMBING_ROUNDS, ROUNDS_WITHOUT_GAIN } from './budget.js';
 
 /** The rows that one unit still needs. */
@@ -79,7 +79,7 @@ export class SequenceHillClimb {
   /** Lane 0 stays as it is. */
   private vary(lines: readonly Vector[]): Int32Array[] {
     const guesses = lines.map((line) => Int32Array.from(line, (bit) => -bit));
-    const pick = (count: number): number => (this.random() >>> 0) % count;
+    const pick = (count: number): number => drawBelow(this.random, count);
     for (let lane = 1; lane < LANES; lane++) {
       for (let flips = 1 + (lane % 3); flips > 0; flips--)
         guesses[pick(lines.length)][pick(lines[0].length)] ^= 1 << lane;

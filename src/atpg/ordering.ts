@@ -5,7 +5,7 @@
  */
 
 import { getOrAdd, maxBy, range, sum } from '../support/collections.js';
-import { seededRandom, shuffled } from '../support/numbers.js';
+import { drawBelow, seededRandom, shuffled } from '../support/numbers.js';
 import { ORDERING } from './budget.js';
 import type { Pairing } from './pairs.js';
 
@@ -119,15 +119,13 @@ class LocalSearch {
       fruitless++
     ) {
       if (open.size === 0) [best, fruitless] = [[...order], 0];
-      this.removeLeastNeeded(open.size > 0 ? this.insertFor([...open][this.draw(open.size)]) : 0);
+      this.removeLeastNeeded(
+        open.size > 0 ? this.insertFor([...open][drawBelow(this.random, open.size)]) : 0,
+      );
       for (const pairing of open) this.weights[pairing]++;
       this.openWeight += open.size;
     }
     return best;
-  }
-
-  private draw(count: number): number {
-    return (this.random() >>> 0) % count;
   }
 
   private count(first: number, second: number | undefined, step: number): void {
@@ -159,7 +157,7 @@ class LocalSearch {
   /** Higher is better. A random fraction breaks ties. */
   private scoreOf(before: number, vector: number, after: number | undefined, step: number): number {
     this.between(before, vector, after, step);
-    const score = -this.openWeight + this.draw(1000) / 1000;
+    const score = -this.openWeight + drawBelow(this.random, 1000) / 1000;
     this.between(before, vector, after, -step);
     return score;
   }
@@ -168,7 +166,7 @@ class LocalSearch {
   private insertFor(pairing: number): number {
     const { order } = this;
     const { from, to } = this.pairs.pairings[pairing];
-    const drawn = (choices: readonly number[]): number => choices[this.draw(choices.length)];
+    const drawn = (choices: readonly number[]): number => choices[drawBelow(this.random, choices.length)];
     const moves = order.flatMap((vector, at) => [
       ...(from.includes(vector) ? [[at + 1, drawn(to)]] : []),
       ...(at > 0 && to.includes(vector) ? [[at, drawn(from)]] : []),

@@ -3,7 +3,7 @@
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vector, type Vectors } from '../ir/vectors.js';
 import { range } from '../support/collections.js';
-import { lowBits, modulo } from '../support/numbers.js';
+import { drawBelow, lowBits, modulo } from '../support/numbers.js';
 
 /**
  * Long chains need mostly ones, mostly zeros, or operands that mostly agree or mostly differ. So in each lane a
@@ -45,25 +45,20 @@ export function periodicBlock(netlist: Netlist, random: () => number): Vectors {
   return vectors;
 }
 
-const drawFrom =
-  (random: () => number) =>
-  (count: number): number =>
-    (random() >>> 0) % count;
-
 /** From 1 to `most`, with each order of magnitude as likely as another. */
 function drawLength(most: number, random: () => number): number {
-  const bits = 1 + drawFrom(random)(32 - Math.clz32(most));
-  return Math.min(most, 1 + drawFrom(random)(2 ** bits));
+  const bits = 1 + drawBelow(random, 32 - Math.clz32(most));
+  return Math.min(most, 1 + drawBelow(random, 2 ** bits));
 }
 
 /** Each port is constant but for marks a long way apart, so that carries run far, and side by side. */
 export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
-  const [vectors, draw] = [emptyVectors(LANES, inputCount(netlist)), drawFrom(random)];
+  const vectors = emptyVectors(LANES, inputCount(netlist));
   const ports = inputPorts(netlist);
   const widest = ports.reduce((most, { nets }) => Math.max(most, nets.length), 1);
   for (let lane = 0; lane < LANES; lane++) {
     const period = drawLength(widest, random);
-    const offset = draw(period);
+    const offset = drawBelow(random, period);
     for (const { nets } of ports) {
       // One bit for the constant, and one for each of two marks in turn.
       const values = random();
@@ -78,7 +73,8 @@ export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
 
 /** A vector in lane 0. Each other lane has some bits of it flipped, or a stretch of all its ports copied from elsewhere. */
 export function mutations(netlist: Netlist, vector: Vector, random: () => number): Vectors {
-  const [block, draw] = [Int32Array.from(vector, (value) => -value), drawFrom(random)];
+  const block = Int32Array.from(vector, (value) => -value);
+  const draw = (count: number): number => drawBelow(random, count);
   const ports = inputPorts(netlist).filter(({ nets }) => nets.length > 0);
   const flip = (lane: number, nets: Int32Array): void => {
     const [step, at] = [PERIODS[draw(PERIODS.length)], draw(nets.length)];

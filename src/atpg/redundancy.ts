@@ -83,7 +83,11 @@ export function decide(
   const isExcited = prover.excite(site, fault) !== 'untestable';
   const verdict = isExcited ? prover.generateTest(site, fault) : 'untestable';
   if (verdict !== 'untestable') return verdict;
-  const proved = getOrAdd(proofs(netlist)[Number(normalOperation)].untestable, site, () => new Set<CellFault>());
+  const proved = getOrAdd(
+    proofs(netlist)[Number(normalOperation)].untestable,
+    site,
+    () => new Set<CellFault>(),
+  );
   const rest = proved.size === 0 && isExcited ? others.filter((other) => other !== fault) : [];
   const effects = rest.flatMap((other) => other.effects);
   const areAll = rest.length > 1 && prover.generateTest(site, { effects }) === 'untestable';

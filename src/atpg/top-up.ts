@@ -19,7 +19,9 @@ function usefulOf(faultList: FaultList, vectors: Vectors): Vector[] {
   faultList.apply(vectors, (_unit, _fault, block, lanes) => {
     if (!(useful[block] & lanes)) useful[block] |= 1 << lowestBit(lanes);
   });
-  return useful.flatMap((lanes, block) => bitsOf(lanes).map((lane) => vectorAt(vectors, LANES * block + lane)));
+  return useful.flatMap((lanes, block) =>
+    bitsOf(lanes).map((lane) => vectorAt(vectors, LANES * block + lane)),
+  );
 }
 
 function tryRandomVectors(faultList: FaultList, onStep: () => void): Vector[] {
@@ -74,7 +76,10 @@ export function generateVectors(faultList: FaultList, onStep: () => void): Vecto
     });
     guessed.push(...tryRandomVectors(faultList, onStep));
   }
-  return [...guessed, ...withSatAtpg(netlist, false, (prover) => targetPersistently(faultList, prover, onStep))];
+  return [
+    ...guessed,
+    ...withSatAtpg(netlist, false, (prover) => targetPersistently(faultList, prover, onStep)),
+  ];
 }
 
 /** Completes a test at one size, and compacts it. Returns `start` itself when no vector can be added to it. */

@@ -13,47 +13,47 @@ import { placeCommand, repairCommand } from './place.js';
 import { EXIT_STATUS, finish, printError } from './terminal.js';
 
 function programOf(version: string): Command {
-const compile = compileCommand();
-const program = new Command('dftc')
-  .description('Design for test of regular arrays. Without a command, dftc compiles.')
-  .usage('[command] <file> [options]')
-  .version(version)
-  .addCommand(compile, { isDefault: true })
-  .addCommand(checkCommand())
-  .addCommand(exploreCommand())
-  .addCommand(mapCommand())
-  .addCommand(gradeCommand())
-  .addCommand(diagnoseCommand())
-  .addCommand(placeCommand())
-  .addCommand(repairCommand())
-  .addCommand(listCommand())
-  .addCommand(newCommand())
-  .hook('preAction', rejectMistakes)
-  .addHelpText('after', () => `\n${compile.helpInformation()}`);
-for (const command of program.commands)
-  command.allowExcessArguments().showHelpAfterError('Run dftc --help for the commands and options.');
+  const compile = compileCommand();
+  const program = new Command('dftc')
+    .description('Design for test of regular arrays. Without a command, dftc compiles.')
+    .usage('[command] <file> [options]')
+    .version(version)
+    .addCommand(compile, { isDefault: true })
+    .addCommand(checkCommand())
+    .addCommand(exploreCommand())
+    .addCommand(mapCommand())
+    .addCommand(gradeCommand())
+    .addCommand(diagnoseCommand())
+    .addCommand(placeCommand())
+    .addCommand(repairCommand())
+    .addCommand(listCommand())
+    .addCommand(newCommand())
+    .hook('preAction', rejectMistakes)
+    .addHelpText('after', () => `\n${compile.helpInformation()}`);
+  for (const command of program.commands)
+    command.allowExcessArguments().showHelpAfterError('Run dftc --help for the commands and options.');
 
-return program;
+  return program;
 }
 
 export async function runProgram(argv: readonly string[], version: string): Promise<void> {
-// A reader that stops early, as head does, is no error.
-process.stdout.on('error', (problem: NodeJS.ErrnoException) => {
-  if (problem.code !== 'EPIPE') throw problem;
-});
+  // A reader that stops early, as head does, is no error.
+  process.stdout.on('error', (problem: NodeJS.ErrnoException) => {
+    if (problem.code !== 'EPIPE') throw problem;
+  });
 
-try {
-  const program = programOf(version);
-if (argv.length <= 2) program.help({ error: true });
-  await program.parseAsync(argv);
-} catch (thrown) {
-  if (thrown instanceof InputError) {
-    finish({ status: 'invalid', diagnostics: thrown.diagnostics });
-  } else {
-    printError(
-      `dftc has a bug; please report this with your input.\n${thrown instanceof Error ? thrown.stack : String(thrown)}`,
-    );
-    process.exitCode = EXIT_STATUS.bug;
+  try {
+    const program = programOf(version);
+    if (argv.length <= 2) program.help({ error: true });
+    await program.parseAsync(argv);
+  } catch (thrown) {
+    if (thrown instanceof InputError) {
+      finish({ status: 'invalid', diagnostics: thrown.diagnostics });
+    } else {
+      printError(
+        `dftc has a bug; please report this with your input.\n${thrown instanceof Error ? thrown.stack : String(thrown)}`,
+      );
+      process.exitCode = EXIT_STATUS.bug;
+    }
   }
-}
 }

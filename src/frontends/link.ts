@@ -129,7 +129,8 @@ function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[]
     const names = cells.map((cell) => draft.cellName(cell));
     fail('loop', draft.siteOf(cells[0]).span, names);
   }
-  const countOf = (type: CellType): number => range(draft.cellCount).filter((cell) => draft.typeOf(cell) === type).length;
+  const countOf = (type: CellType): number =>
+    range(draft.cellCount).filter((cell) => draft.typeOf(cell) === type).length;
   return {
     schedule,
     splits: [...splits.values()].map((split) => ({ ...split, count: countOf(split.type) })),

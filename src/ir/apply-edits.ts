@@ -9,7 +9,6 @@ import { NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
 import { type Change, ChangeLog, resetChange } from './changes.js';
 import {
-  
   type Control,
   type Edit,
   EditMismatch,
@@ -27,7 +26,6 @@ import {
   looseSite,
   type Netlist,
   ONE,
-  
   type Port,
   portsWithTestPins,
   type Site,
@@ -120,7 +118,10 @@ class Rewriter {
     this.netOf = new Int32Array(source.netCount).fill(-1);
     [this.cellOf, this.replacedBy, this.replacedAt] = range(3).map(() => new Int32Array(source.cellCount));
     this.positions = new Map(edits.map((edit, position) => [edit, position]));
-    this.hasTestPoint = { pins: new Uint8Array(source.pins.length), outputs: new Uint8Array(source.netCount) };
+    this.hasTestPoint = {
+      pins: new Uint8Array(source.pins.length),
+      outputs: new Uint8Array(source.netCount),
+    };
     let gates = 0;
     edits.forEach((edit, position) => {
       if (edit.kind === 'control' || edit.kind === 'observe') {
@@ -174,7 +175,7 @@ class Rewriter {
     const { source, netOf, controls, observations } = this;
     const site = siteOfCell(source, cell);
     const written = typeOfCell(source, cell);
-    
+
     for (let pin = 0, at = source.pinStart[cell]; pin < written.inputs.length; pin++, at++) {
       nets[pin] = netOf[source.pins[at]];
       if (!this.hasTestPoint.pins[at]) continue;

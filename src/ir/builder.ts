@@ -55,8 +55,8 @@ export class NetlistBuilder {
     this.markStarts();
     this.typeOf.push(this.types.idOf(type));
     this.siteOf.push(this.sites.idOf(site));
-    for (let pin = 0; pin < type.inputs.length; pin++) this.pins.push(pins[pin]);
-    for (let at = placeStart; at < placeEnd; at++) this.places.push(places[at]);
+    this.pins.append(pins, 0, type.inputs.length);
+    this.places.append(places, placeStart, placeEnd);
     this.netCount += type.outputs.length;
     return this.netCount - type.outputs.length;
   }

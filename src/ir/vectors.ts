@@ -64,6 +64,7 @@ const DECODER = new TextDecoder();
 /** `width` bits of one vector from bit `first` on, most significant first. */
 export function formatBits(vectors: Vectors, vector: number, first: number, width: number): string {
   const digits = new Uint8Array(width);
-  for (let bit = 0; bit < width; bit++) digits[width - 1 - bit] = ZERO_CODE + bitAt(vectors, vector, first + bit);
+  for (let bit = 0; bit < width; bit++)
+    digits[width - 1 - bit] = ZERO_CODE + bitAt(vectors, vector, first + bit);
   return DECODER.decode(digits);
 }

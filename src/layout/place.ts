@@ -5,7 +5,7 @@
 
 import type { Fabric } from '../ir/fabric.js';
 import { range, sum } from '../support/collections.js';
-import { seededRandom, shuffled } from '../support/numbers.js';
+import { drawBelow, seededRandom, shuffled } from '../support/numbers.js';
 import { type LutDesign, tileOfSlot } from './design.js';
 
 const ANNEALING = { movesALut: 800, leastMoves: 4000, hot: 3, cold: 0.05 };
@@ -38,7 +38,7 @@ class Placement {
   anneal(random: () => number): void {
     const { fabric, slots, lutIn } = this;
     const { rows, columns } = fabric.shape;
-    const draw = (count: number): number => (random() >>> 0) % count;
+    const draw = (count: number): number => drawBelow(random, count);
     const moves = slots.length && ANNEALING.leastMoves + ANNEALING.movesALut * slots.length;
     for (let move = 0; move < moves; move++) {
       const temperature = ANNEALING.hot * (ANNEALING.cold / ANNEALING.hot) ** (move / moves);

@@ -51,7 +51,7 @@ export class ErrorTrace {
   follow(first: number, word: number, lanes: number, visit: (net: number, wrong: number) => void): void {
     const { typeOf, pins, pinStart, outputStart } = this.netlist;
     const { values, good, waiting, results, changed } = this;
-    
+
     for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes);
     while (waiting.size > 0) {
       const cell = waiting.takeLowest();

@@ -7,7 +7,7 @@ import type { Netlist } from '../ir/netlist.js';
 import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd, groupBy, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
-import { lowestBit, seededRandom } from '../support/numbers.js';
+import { drawBelow, lowestBit, seededRandom } from '../support/numbers.js';
 import { ErrorTrace, unitRowLanes } from './error-trace.js';
 import { FaultList } from './fault-list.js';
 import { simulateBlock } from './logic.js';
@@ -44,7 +44,7 @@ export class FaultDictionary {
     this.sizes = [this.faults.length];
     this.open = range(this.faults.length);
     const random = seededRandom(13);
-    this.digestOfNet = new Int32Array(netlist.netCount).map(() => ((random() >>> 0) % (DIGESTS - 1)) + 1);
+    this.digestOfNet = new Int32Array(netlist.netCount).map(() => drawBelow(random, DIGESTS - 1) + 1);
   }
 
   /** The groups of detected faults that span several units. */

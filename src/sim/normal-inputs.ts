@@ -1,7 +1,7 @@
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist, totalWidth } from '../ir/netlist.js';
 import { buildVectors, emptyVectors, type Vectors } from '../ir/vectors.js';
 import { memoized, range } from '../support/collections.js';
-import { seededRandom } from '../support/numbers.js';
+import { drawBelow, seededRandom } from '../support/numbers.js';
 import { responsesTo } from './logic.js';
 
 const MAX_EXHAUSTIVE_BITS = 16;
@@ -12,7 +12,7 @@ const CORNERS = 64;
 
 /** Corner values, and random ones of every length so that narrow assumptions are met too. */
 function drawPort(width: number, style: number, random: () => number): (bit: number) => number {
-  const length = (random() >>> 0) % (width + 1);
+  const length = drawBelow(random, width + 1);
   const styles = [
     () => 0,
     () => 1,
@@ -48,7 +48,7 @@ export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vecto
   for (let vector = 0; vector < samples; vector++) {
     const block = vectors.blocks[vector >> 5];
     ports.forEach(({ nets }, at) => {
-      const style = vector < CORNERS ? (vector >> (3 * (at % 2))) & 7 : (random() >>> 0) % 64;
+      const style = vector < CORNERS ? (vector >> (3 * (at % 2))) & 7 : drawBelow(random, 64);
       const draw = drawPort(nets.length, style, random);
       for (let bit = 0; bit < nets.length; bit++)
         block[nets[bit] - FIRST_INPUT] |= draw(bit) << (vector & 31);

@@ -15,6 +15,14 @@ export class IntList {
     this.data[this.length++] = value;
   }
 
+  /** Pushes a short stretch of `values`. */
+  append(values: ArrayLike<number>, start: number, end: number): void {
+    if (this.length + end - start > this.data.length) this.reserve(end - start);
+    const { data, length } = this;
+    for (let at = start; at < end; at++) data[length + at - start] = values[at];
+    this.length += end - start;
+  }
+
   pushRepeated(value: number, count: number): void {
     this.reserve(count);
     this.data.fill(value, this.length, this.length + count);

@@ -36,6 +36,11 @@ export function seededRandom(seed: number): () => number {
   };
 }
 
+/** A whole number from 0 up to, and without, `count`. */
+export function drawBelow(random: () => number, count: number): number {
+  return (random() >>> 0) % count;
+}
+
 export function shuffled<T>(items: readonly T[], random: () => number): T[] {
   const drawn = items.map((item) => ({ item, order: random() }));
   return drawn.sort((x, y) => x.order - y.order).map(({ item }) => item);

@@ -15,7 +15,9 @@ export class TupleIds {
 
   /** Appends to the tuple being built. */
   add(value: number): this {
-    this.items.push(value);
+    const { items } = this;
+    if (items.length === items.data.length) items.reserve(1);
+    items.data[items.length++] = value;
     return this;
   }
 

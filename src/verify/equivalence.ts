@@ -23,7 +23,7 @@ import { responsesTo, simulateBlock } from '../sim/logic.js';
 import { normalInputs, samplesOf } from '../sim/normal-inputs.js';
 import { Machine } from '../sim/sequential/machine.js';
 import { range } from '../support/collections.js';
-import { seededRandom } from '../support/numbers.js';
+import { drawBelow, seededRandom } from '../support/numbers.js';
 
 /** After a reset, the first clocks are compared afresh for this many blocks of inputs. */
 const RESETS_TRIED = 8;
@@ -49,7 +49,8 @@ function requireSameRows(
   const checked = netlist.types.map(() => new Set<number>());
   for (let each = 0, before = -1; each < at.length; each++) {
     const cell = cellIn(at[each]);
-    const isAlike = before >= 0 && setOf[cell] === setOf[before] && netlist.typeOf[cell] === netlist.typeOf[before];
+    const isAlike =
+      before >= 0 && setOf[cell] === setOf[before] && netlist.typeOf[cell] === netlist.typeOf[before];
     before = cell;
     if (isAlike) continue;
     if (checked[netlist.typeOf[cell]].has(setOf[cell])) continue;
@@ -106,11 +107,11 @@ export function agreesInNormalOperation(source: Netlist, design: Netlist): boole
     });
   };
   const { length } = vectors.blocks;
-  
+
   const latency = hasFeedback(source) ? 0 : timingOf(source).latency;
   const random = seededRandom(19);
   const afterReset = (): number[] =>
-    range(latency + CLOCKS_AFTER_A_RESET).map(() => (random() >>> 0) % length);
+    range(latency + CLOCKS_AFTER_A_RESET).map(() => drawBelow(random, length));
   return [
     range(length + latency).map((clock) => clock % length),
     ...range(RESETS_TRIED).map(afterReset),

@@ -157,7 +157,8 @@ export class VerilogNames {
     const { sites, types, siteOf, typeOf } = this.netlist;
     const typesAt = sites.map(() => new Set<number>());
     for (let cell = 0; cell < siteOf.length; cell++)
-      if (cell === 0 || siteOf[cell] !== siteOf[cell - 1] || typeOf[cell] !== typeOf[cell - 1]) typesAt[siteOf[cell]].add(typeOf[cell]);
+      if (cell === 0 || siteOf[cell] !== siteOf[cell - 1] || typeOf[cell] !== typeOf[cell - 1])
+        typesAt[siteOf[cell]].add(typeOf[cell]);
     // Statements that share an instance name share its indices too, so they never clash with each other.
     const groups = new Map<string, { sites: number[]; wires: Set<string> }>();
     sites.forEach((site, at) => {

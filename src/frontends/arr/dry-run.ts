@@ -9,6 +9,7 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import type { Span } from '../../diagnostics/source.js';
 import type { Size } from '../../ir/family.js';
 import { Budget, unlessExhausted } from '../../support/budget.js';
+import { memoized } from '../../support/collections.js';
 import {
   type ArrayDecl,
   type BinaryOperator,
@@ -33,9 +34,17 @@ import { givenParameters, letsOf, parametersInOrder, type Top } from './top.js';
 
 type Values = Map<string, Interval>;
 
+const subscriptsOf = memoized(childrenOf);
+
+const intervalOfNumber = memoized(({ value }: Extract<Expr, { kind: 'number' }>) =>
+  INTERVAL_OPERATIONS['+'](point(Number(value)), point(0)),
+);
+
 /** One bit for each case that holds. */
 function cases(...holds: boolean[]): number {
-  return holds.reduce((mask, each, at) => mask | (Number(each) << at), 0);
+  let mask = 0;
+  for (let at = 0; at < holds.length; at++) if (holds[at]) mask |= 1 << at;
+  return mask;
 }
 
 function magnitudes([low, high]: Interval): number {
@@ -191,9 +200,9 @@ export class DryRun {
     this.budget.spend();
     switch (expr.kind) {
       case 'number':
-        return INTERVAL_OPERATIONS['+'](point(Number(expr.value)), point(0));
+        return intervalOfNumber(expr);
       case 'reference':
-        for (const subscript of childrenOf(expr)) this.value(subscript, values);
+        for (const subscript of subscriptsOf(expr)) this.value(subscript, values);
         return values.get(expr.name.text);
       case 'call':
         return this.call(expr, values);

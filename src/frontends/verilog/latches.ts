@@ -95,7 +95,9 @@ export function joinOpenLatches(
   const enables = latches.map(({ enable }) => builder.value(enable));
   const closing = withSolver((solver) => {
     const literalOf = encode(solver, inOrder(builder.resolved().filter(isLogic), enables));
-    return new Set(latches.filter(({ level }, at) => !isNever(solver, (level ? -1 : 1) * literalOf(enables[at]))));
+    return new Set(
+      latches.filter(({ level }, at) => !isNever(solver, (level ? -1 : 1) * literalOf(enables[at]))),
+    );
   });
   for (const latch of latches) if (!closing.has(latch)) builder.join(latch.input, latch.output, latch.span);
   const roots = results.map((node) => builder.value(node));

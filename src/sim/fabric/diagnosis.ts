@@ -4,7 +4,7 @@ import { type FabricFault, faultsOfTile, type TileFault } from '../../faults/fab
 import type { Fabric } from '../../ir/fabric.js';
 import { LANES, lanesOf, type Vectors } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
-import { bitCount, bitsOf, seededRandom } from '../../support/numbers.js';
+import { bitCount, bitsOf, drawBelow, seededRandom } from '../../support/numbers.js';
 import type { Observations } from '../diagnosis.js';
 import { configure, padResponses } from './configure.js';
 import type { SessionSimulator } from './session.js';
@@ -115,8 +115,8 @@ export function samplePairs(
   const total = tiles * faults.length;
   let toldApart = 0;
   for (let pair = 0; pair < SAMPLED_PAIRS; pair++) {
-    const first = (random() >>> 0) % total;
-    const second = (first + 1 + ((random() >>> 0) % (total - 1))) % total;
+    const first = drawBelow(random, total);
+    const second = (first + 1 + drawBelow(random, total - 1)) % total;
     if (
       areToldApart(
         simulators,

@@ -132,5 +132,4 @@ export class ParallelFaultSimulator {
       left &= ~alike;
     }
   }
-
-  }
+}

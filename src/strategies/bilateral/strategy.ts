@@ -41,9 +41,11 @@ function linesOf(netlist: Netlist, { type, cells }: BilateralArray, { ring, shif
   const { clocks, repeatsFrom, setup } = ring;
   const width = inputCount(netlist);
   const driven = cells.flatMap((cell, at) =>
-    Array.from(pinsOf(netlist, cell), (net, pin) => ({ at, bit: net - FIRST_INPUT, mask: pinBit(type, pin) })).filter(
-      ({ bit }) => bit < width,
-    ),
+    Array.from(pinsOf(netlist, cell), (net, pin) => ({
+      at,
+      bit: net - FIRST_INPUT,
+      mask: pinBit(type, pin),
+    })).filter(({ bit }) => bit < width),
   );
   const lines = range(setup + cells.length + 1).map((clock) => {
     const rows =
@@ -52,7 +54,8 @@ function linesOf(netlist: Netlist, { type, cells }: BilateralArray, { ring, shif
       ];
     const line = new Uint8Array(width);
     line[resetNet(netlist) - FIRST_INPUT] = 1;
-    for (const { at, bit, mask } of driven) line[bit] = Number((rows[(at + shift) % rows.length] & mask) !== 0);
+    for (const { at, bit, mask } of driven)
+      line[bit] = Number((rows[(at + shift) % rows.length] & mask) !== 0);
     return line;
   });
   return [new Uint8Array(width), ...lines];

@@ -6,7 +6,7 @@
 
 import type { Tile } from '../../ir/fabric.js';
 import { range, sum } from '../../support/collections.js';
-import { shuffled } from '../../support/numbers.js';
+import { drawBelow, shuffled } from '../../support/numbers.js';
 
 const ANNEALING = { steps: 300_000, temperature: 0.35 };
 const COST = { loop: 4, dependent: 3, repeated: 1 };
@@ -55,7 +55,7 @@ function costOf(crossbar: Crossbar, inputs: number): number {
 
 /** Where the search fails, it leaves out the crossbars that have a loop. */
 export function scheduleCrossbars({ elements, inputs, lutInputs }: Tile, random: () => number): Crossbar[] {
-  const draw = (count: number): number => (random() >>> 0) % count;
+  const draw = (count: number): number => drawBelow(random, count);
   const turns = range(elements).map((element) =>
     range(lutInputs).map(() =>
       shuffled(

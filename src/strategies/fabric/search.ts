@@ -9,7 +9,7 @@ import { Fabric, type Setting, type Tile, type TileTest } from '../../ir/fabric.
 import { LANES } from '../../ir/vectors.js';
 import { SessionSimulator } from '../../sim/fabric/session.js';
 import { maxBy, range, sum } from '../../support/collections.js';
-import { bitCount, seededRandom, shuffled } from '../../support/numbers.js';
+import { bitCount, drawBelow, seededRandom, shuffled } from '../../support/numbers.js';
 
 import { type Crossbar, functionsOf, scheduleCrossbars } from './crossbar.js';
 import { drawRouting, type Routing } from './routing.js';
@@ -55,7 +55,7 @@ class TestSearch {
     for (const cluster of clusters) this.add(() => cluster);
     this.add(() => this.registered());
     for (let fruitless = 0; this.left.length > 0 && clusters.length > 0 && fruitless < FRUITLESS;)
-      fruitless = this.add(() => clusters[(this.random() >>> 0) % clusters.length], true) ? 0 : fruitless + 1;
+      fruitless = this.add(() => clusters[drawBelow(this.random, clusters.length)], true) ? 0 : fruitless + 1;
     return this;
   }
 

@@ -6,7 +6,7 @@
 import { equate } from '../../sat/formulas.js';
 import type { Literal } from '../../sat/solver.js';
 import { getOrAdd, groupBy, maxBy, range } from '../../support/collections.js';
-import { seededRandom } from '../../support/numbers.js';
+import { drawBelow, seededRandom } from '../../support/numbers.js';
 import { CONFLICTS_A_MERGE, FEW_PINS, HOPELESS_EXCESS, PATIENCE } from './budget.js';
 import type { Literals } from './encoding.js';
 import type { Labelling, Solution } from './labelling.js';
@@ -70,7 +70,7 @@ class PinMerger {
           .slice(0, at)
           .flatMap((y) => (refused.get(x)!.has(y) || refused.get(y)!.has(x) ? [] : [[x, y]])),
       );
-      const pair = maxBy(pairs, ([x, y]) => ((this.random() >>> 0) % noise) - this.distance(x[0], y[0]));
+      const pair = maxBy(pairs, ([x, y]) => drawBelow(this.random, noise) - this.distance(x[0], y[0]));
       if (!pair) return;
       const others = groups.filter((group) => !pair.includes(group));
       const merged = pair.flat();

@@ -137,10 +137,11 @@ class Tiler {
 
   private place(cell: number, own: ClassHardware): void {
     const { source, list } = this;
-    
+
     for (let pin = 0, at = source.pinStart[cell]; at < source.pinStart[cell + 1]; pin++, at++) {
       const net = source.pins[at];
-      const hardware = own.drives[pin] ?? (net > ONE && this.hasXors ? this.xorBefore(cell, pin, net, own) : undefined);
+      const hardware =
+        own.drives[pin] ?? (net > ONE && this.hasXors ? this.xorBefore(cell, pin, net, own) : undefined);
       if (!hardware) continue;
       const { kind, pin: testPin } = hardware;
       const gate = kind === 'drive' ? 'tie' : 'xor';

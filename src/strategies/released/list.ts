@@ -32,6 +32,11 @@ const RELEASED = [
 /** The design that dftc 0.1 found, for a plan of its own that only names one. It had no budget of pins or area. */
 export function releasedDesign(family: Family, goals: Goals): Design {
   return designOf(
-    findDesign(RELEASED, family, { ...goals, maxTestInputs: goals.maxTestInputs ?? Infinity, strict: false, repeatsRelease: true }),
+    findDesign(RELEASED, family, {
+      ...goals,
+      maxTestInputs: goals.maxTestInputs ?? Infinity,
+      strict: false,
+      repeatsRelease: true,
+    }),
   );
 }

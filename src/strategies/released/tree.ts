@@ -74,7 +74,8 @@ export const releasedTreeStrategy: Strategy = {
     if (!goals.addHardware || !isTree(family)) return;
     const { model, optimize, maxTestInputs = Infinity } = goals;
     const { requested } = family;
-    const others = finalAdderOf(requested.netlist) || maxTestInputs < TEST_PINS.least ? [] : witnessesFor(family);
+    const others =
+      finalAdderOf(requested.netlist) || maxTestInputs < TEST_PINS.least ? [] : witnessesFor(family);
     const witnesses = others.some(({ netlist }) => finalAdderOf(netlist)) ? [] : others;
     const { netlist } = others.at(-1) ?? requested;
     const rows = fewestVectorsOf(kindsOfCell(netlist, model, true));

@@ -11,6 +11,7 @@ import { FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, MAX_EVALUATIONS, OVERTIME, TEMPER
 import { type Choice, CriticalCone } from './critical-cone.js';
 import { independentWaves, type Labels, LabelSimulator } from './label-simulator.js';
 import type { Merged } from './words.js';
+import { drawBelow } from '../../support/numbers.js';
 
 export interface Limits {
   readonly model: FaultModel;
@@ -55,7 +56,7 @@ class Annealing {
   /** What the current move has overwritten. */
   private readonly savedCosts: Undo;
   private readonly savedValues: Undo;
-  
+
   private readonly flips: Int32Array;
   private readonly pinStart: Int32Array;
   /** Of an XOR before each pin. A tied pin needs none. */
@@ -147,21 +148,17 @@ class Annealing {
     return (this.core.weights[cell] * this.waves.unseen(cell, this.core.masked.get(cell)!)) / 2;
   }
 
-  private below(count: number): number {
-    return (this.random() >>> 0) % count;
-  }
-
   /** Changes one or two vectors of a wave, or the test pin of some XORs, and keeps that by Metropolis's rule. */
   private attempt(choice: Choice, temperature: number): void {
     const { kind, entries } = choice;
-    if (kind === 'flips' && this.below(FLIP_RARITY) > 0) return;
+    if (kind === 'flips' && drawBelow(this.random, FLIP_RARITY) > 0) return;
     const { savedCosts, savedValues } = this;
     const labels = kind === 'flips' ? this.labels.flips : this.waves.blocks[0][kind];
     const before = entries.map((at) => labels[at]);
     const after =
       kind === 'flips'
-        ? this.below(this.ownPins + 1)
-        : before[0] ^ this.someLane() ^ (this.below(3) ? 0 : this.someLane());
+        ? drawBelow(this.random, this.ownPins + 1)
+        : before[0] ^ this.someLane() ^ (drawBelow(this.random, 3) ? 0 : this.someLane());
     for (let at = 0; at < entries.length; at++) labels[entries[at]] = after;
     if (kind === 'inputs') {
       savedValues.save(FIRST_INPUT + entries[0]);
@@ -177,7 +174,7 @@ class Annealing {
   }
 
   private someLane(): number {
-    return 1 << this.below(this.labels.vectors);
+    return 1 << drawBelow(this.random, this.labels.vectors);
   }
 
   /** Returns the rise in cost. */

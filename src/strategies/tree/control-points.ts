@@ -22,7 +22,8 @@ const timingOf = memoized((netlist: Netlist) => {
     depths[cell] = 1;
     for (let at = first; at < end; at++) {
       let others = 0;
-      for (let other = first; other < end; other++) if (other !== at) others = Math.max(others, arrivalAt(other));
+      for (let other = first; other < end; other++)
+        if (other !== at) others = Math.max(others, arrivalAt(other));
       const lead = arrivalAt(at) - others;
       prices[at] = 1 + (lead > 2 && end - first > 2 ? LATE_PIN : lead >= 0 ? 0.01 : 0);
       depths[cell] = Math.max(depths[cell], arrivalAt(at) + 1);

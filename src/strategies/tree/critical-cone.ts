@@ -6,7 +6,6 @@ import {
   type Netlist,
   ONE,
   pinsOf,
- 
   typeOfCell,
 } from '../../ir/netlist.js';
 import { groupBy, range } from '../../support/collections.js';

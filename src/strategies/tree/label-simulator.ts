@@ -77,7 +77,12 @@ export class LabelSimulator {
       const values = new Int32Array(netlist.netCount);
       values[ONE] = -1;
       values.set(waves.inputs, FIRST_INPUT);
-      return { inputs: waves.inputs, testPins: waves.testPins, values, lanes: lowBits(labels.vectors - at * LANES) };
+      return {
+        inputs: waves.inputs,
+        testPins: waves.testPins,
+        values,
+        lanes: lowBits(labels.vectors - at * LANES),
+      };
     });
     this.leastOfAValue = labels.vectors < 12 ? 2 : 3;
     this.functions = netlist.types.map(cellFunction);
@@ -99,7 +104,7 @@ export class LabelSimulator {
       ? quick(values, pins, flips, pinStart[cell], outputStart[cell], testPins, lanes, this.unmetOfXor)
       : this.evaluateByRows(cell);
     if (this.requirements[cell].leastVectors === 0) return 0;
-    
+
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
       const ones = quick ? bitCount(values[net] & lanes) : this.onesOn(net);
       if (ones < leastOfAValue || vectors - ones < leastOfAValue) unmet += isRead[net];

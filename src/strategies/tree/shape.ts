@@ -2,7 +2,7 @@
 
 import { pinEffects } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { inputCount, type Netlist} from '../../ir/netlist.js';
+import { inputCount, type Netlist } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
 import { lowestBit } from '../../support/numbers.js';
 import { DIVERGENT_POWER, MAX_SHAPE_CELLS, SAMPLE_SIZES, TELLING_CELLS } from './budget.js';
