@@ -18,6 +18,9 @@ const CASES = [
   ['barrel_shifter', sized('barrel_shifter', '--strict'), 64, 512],
   ['pipelined_multiplier', sized('pipelined_multiplier'), 40, 126],
   ['systolic_array', sized('systolic_array'), 16, 160],
+  ['hong_multiplier', sized('hong_multiplier'), 10, 32],
+  ['multiply_accumulate', sized('multiply_accumulate'), 20, 64],
+  ['pyramid_lookahead_adder', sized('pyramid_lookahead_adder'), 32, 320],
   ['fpga_row, stuck-at', sized('fpga_row', '--fault-model', 'stuck-at'), 8, 80],
   ['kogge_stone_adder, stuck-at', sized('kogge_stone_adder', '--fault-model', 'stuck-at'), 96, 640],
   [

@@ -29,6 +29,8 @@ const SHARED = [
   'pipelined_multiplier.arr -D N=128',
   `pipelined_multiplier.arr -D N=16 ${STUCK} --test-reset`,
   'systolic_array.arr',
+  'hong_multiplier.arr -D N=16',
+  'pyramid_lookahead_adder.arr -D N=64',
   `fpga_row.arr ${STUCK}`,
   `multiplier.arr -D N=32 ${STUCK} --dft none`,
   `multiplier.arr -D N=64 ${STUCK} --dft none`,
@@ -37,6 +39,7 @@ const SHARED = [
 ];
 const NEW = [
   'barrel_shifter.arr -D N=32 --strict',
+  'multiply_accumulate.arr -D N=16',
   'multiplier.arr -D N=32 --fault-model transition',
   'carry_save.v -D N=16',
   '../test/fixtures/verilog/braun16.v',

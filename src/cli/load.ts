@@ -19,8 +19,10 @@ export function loadProgram(cachedData?: Buffer): {
   script: Script;
   run: (argv: readonly string[]) => Promise<void>;
 } {
-  // A compile runs much code once. With less inlining V8 optimises it sooner, which saves about a tenth of the time.
+  // A compile runs much code once. V8 does better to optimise less of it, and to inline less: each saves about a tenth.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
+  // Later versions have no such flag, and would say so.
+  if (process.versions.v8.startsWith('11.')) setFlagsFromString('--interrupt-budget=700000');
   const require = createRequire(import.meta.url);
   const script = new Script(readFileSync(SCRIPT, 'latin1'), { filename: fileURLToPath(SCRIPT), cachedData });
   const program = {} as { runProgram: typeof runProgram };

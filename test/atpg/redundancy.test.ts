@@ -32,6 +32,34 @@ test('a proof for one window serves only the windows that are like it', () => {
   fc.assert(property, { seed: 1, numRuns: 12 });
 });
 
+test('a proof for normal operation is not taken for one with the test pins, nor the other way round', () => {
+  const property = fc.property(
+    fc.nat(119),
+    fc.constantFrom('cell', 'stuck-at'),
+    fc.boolean(),
+    (odd, name, first) => {
+      const { netlist } = circuitOf(stages(odd, 'reader'));
+      const results = { ...netlist, ports: netlist.ports.filter((port) => port.name !== 'o') };
+      for (const isNormal of [first, !first, first]) {
+        const left = dropUntestable(new FaultList(netlist, FAULT_MODELS[name]), isNormal);
+        const seen = new FaultList(isNormal ? results : netlist, FAULT_MODELS[name]);
+        expect(left.undetectedCount).toBe(
+          seen.total - seen.apply(normalInputs(netlist).vectors).undetectedCount,
+        );
+      }
+    },
+  );
+  fc.assert(property, { seed: 1, numRuns: 6 });
+});
+
+test('faults that are asked together are untestable only where each one is', () => {
+  const { netlist } = circuitOf(example('kogge_stone_adder'), { N: 8 });
+  const left = dropUntestable(new FaultList(netlist, FAULT_MODELS.cell), true);
+  const exhaustive = new FaultList(netlist, FAULT_MODELS.cell).apply(normalInputs(netlist).vectors);
+  expect(exhaustive.undetectedCount).toBeGreaterThan(0);
+  expect(left.undetectedCount).toBe(exhaustive.total - exhaustive.undetectedCount);
+});
+
 test('the harmless faults of a long chain follow from its proof', async () => {
   const harmlessAt = async (N) => (await build(example('radix4_adder'), { parameters: { N } })).report.faults;
   const [short, long] = [await harmlessAt(48), await harmlessAt(1600)];

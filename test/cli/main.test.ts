@@ -1,5 +1,6 @@
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { dftc, example, scratch } from '../support/helpers.js';
@@ -107,4 +108,21 @@ test.each(['tarball', 'git URL'])('works when installed from a %s', async (way) 
     cwd,
   });
   expect(stdout).toContain('8 (lower bound 8), C-testable');
+});
+
+test('starts from its saved bytecode, and without it where Node turns that down', async () => {
+  const script = `
+    import { readFileSync } from 'node:fs';
+    import { BYTECODE, loadProgram } from '${pathToFileURL('dist/cli/load.js')}';
+    const saved = readFileSync(BYTECODE);
+    const { script, run } = loadProgram(process.argv[1] === 'other' ? saved.fill(0, 4, 8) : saved);
+    console.log(script.cachedDataRejected);
+    await run(['node', 'dftc', 'check', 'examples/ripple_adder.arr']);`;
+  const [own, other] = await Promise.all(
+    ['own', 'other'].map((version) =>
+      execa(process.execPath, ['--input-type=module', '-e', script, version]),
+    ),
+  );
+  expect(own.stdout).toMatch(/^false\nripple_adder/);
+  expect(other.stdout).toBe(own.stdout.replace('false', 'true'));
 });
