@@ -2,7 +2,6 @@
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-
 import { build } from 'rolldown';
 import { BYTECODE, loadProgram, SCRIPT } from '../dist/cli/load.js';
 
@@ -32,7 +31,7 @@ const { output } = await build({
   plugins: [importThroughLoader],
   resolve: { mainFields: ['module', 'main'] },
   write: false,
-  output: { format: 'cjs', minify: { mangle: false } },
+  output: { format: 'cjs' },
 });
 // Plain ASCII needs no decoding.
 const code = output[0].code.replace(

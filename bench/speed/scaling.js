@@ -20,6 +20,7 @@ const CASES = [
   ['systolic_array', sized('systolic_array'), 16, 160],
   ['hong_multiplier', sized('hong_multiplier'), 10, 32],
   ['multiply_accumulate', sized('multiply_accumulate'), 20, 64],
+  ['parity_tree', sized('../test/fixtures/parity_tree'), 400, 4000],
   ['pyramid_lookahead_adder', sized('pyramid_lookahead_adder'), 32, 320],
   ['fpga_row, stuck-at', sized('fpga_row', '--fault-model', 'stuck-at'), 8, 80],
   ['kogge_stone_adder, stuck-at', sized('kogge_stone_adder', '--fault-model', 'stuck-at'), 96, 640],

@@ -41,6 +41,7 @@ const NEW = [
   'barrel_shifter.arr -D N=32 --strict',
   'multiply_accumulate.arr -D N=16',
   'multiplier.arr -D N=32 --fault-model transition',
+  '../test/fixtures/parity_tree.arr -D N=64',
   'carry_save.v -D N=16',
   '../test/fixtures/verilog/braun16.v',
   `../test/fixtures/verilog/nor16.bench ${STUCK}`,

@@ -1,5 +1,5 @@
 /*
- * A small compile would spend a third of its time in reading and compiling JavaScript. So the build joins the command into
+ * A small compile would spend a fifth of its time in reading and compiling JavaScript. So the build joins the command into
  * one script, and saves its bytecode. Another version of Node turns that down, and compiles the script as usual.
  */
 

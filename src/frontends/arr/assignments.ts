@@ -62,7 +62,11 @@ function compileIndices({ target }: Assignment, scope: Scope): (frame: Frame) =>
     );
   }
   const indices = target.subscripts.map(({ from }) => compileIndex(from, scope));
-  return (frame) => indices.map((index) => index(frame));
+  return (frame) => {
+    const values = new Array<number>(indices.length);
+    for (let at = 0; at < values.length; at++) values[at] = indices[at](frame);
+    return values;
+  };
 }
 
 function missingPin({ callee }: Call, pin: string): never {

@@ -1,7 +1,7 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { textAt } from '../../diagnostics/source.js';
 import type { CellType } from '../../ir/cell-type.js';
-import { range } from '../../support/collections.js';
+
 import type { Reference, Selector } from './ast.js';
 import type { Signal } from '../draft.js';
 import type { Frame, Instance } from './frame.js';
@@ -45,14 +45,14 @@ export function compileSelection(
     return fail('out-of-range', selector.subscripts[axis].from.span, text, index, size, scope.when(frame));
   }
 
-  function indicesOn(frame: Frame, axis: number, size: number): number[] {
-    if (axis >= bounds.length) return range(size);
+  /** The first index, and the end. */
+  function stretchOn(frame: Frame, axis: number, size: number): [number, number] {
+    if (axis >= bounds.length) return [0, size];
     const from = bounds[axis].from(frame);
     const to = bounds[axis].to?.(frame) ?? from + 1;
-    if (to <= from) return [];
-    return range(checked(frame, axis, to - 1, size) + 1 - checked(frame, axis, from, size)).map(
-      (at) => from + at,
-    );
+    if (to <= from) return [0, 0];
+    const end = checked(frame, axis, to - 1, size) + 1;
+    return [checked(frame, axis, from, size), end];
   }
 
   return (frame, { sizes, first }) => {
@@ -65,13 +65,14 @@ export function compileSelection(
       }
       return first + offset;
     }
-    let offsets = [0];
+    let nodes = [0];
     sizes.forEach((size, axis) => {
-      const [indices, outers] = [indicesOn(frame, axis, size), offsets];
-      offsets = [];
-      for (const outer of outers) for (const index of indices) offsets.push(outer * size + index);
+      const [[from, end], outers] = [stretchOn(frame, axis, size), nodes];
+      const base = axis === sizes.length - 1 ? first : 0;
+      nodes = [];
+      for (const outer of outers) for (let at = from; at < end; at++) nodes.push(base + outer * size + at);
     });
-    return offsets.map((offset) => first + offset);
+    return nodes;
   };
 }
 

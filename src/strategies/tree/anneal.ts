@@ -23,10 +23,10 @@ export interface Limits {
 /** The old values of some entries of an array. Each is saved once at most. */
 class Undo {
   readonly places: Int32Array;
-  readonly before: Int32Array | Float64Array;
+  readonly before: Int32Array;
   count = 0;
 
-  constructor(private readonly array: Int32Array | Float64Array) {
+  constructor(private readonly array: Int32Array) {
     this.places = new Int32Array(array.length);
     this.before = array.slice();
   }
@@ -49,8 +49,8 @@ class Annealing {
   /** The other test pins keep their waves, for the XORs that are chosen afterwards. */
   private readonly ownPins: number;
   private readonly choices: Choice[];
-  /** The cost of each cell, and then for each cell that of its errors that no reader passes. */
-  private readonly costs: Float64Array;
+  /** The cost of each cell, and then for each cell that of its errors that no reader passes. A weight counts 2, so all are whole. */
+  private readonly costs: Int32Array;
   /** The cells of the core whose pins the current move has changed. */
   private readonly stale: WorkList;
   /** What the current move has overwritten. */
@@ -59,6 +59,7 @@ class Annealing {
 
   private readonly flips: Int32Array;
   private readonly pinStart: Int32Array;
+  private readonly weights: Int32Array;
   /** Of an XOR before each pin. A tied pin needs none. */
   private readonly xorCosts: Int32Array;
   private work = 0;
@@ -74,14 +75,15 @@ class Annealing {
     this.labels = this.firstLabels(vectors, testPins);
     this.waves = new LabelSimulator(netlist, requirements, model, this.labels);
     [this.flips, this.pinStart] = [this.labels.flips, netlist.pinStart];
+    this.weights = Int32Array.from(this.core.weights);
     const cells = cellsOfPins(netlist);
     this.xorCosts = netlist.pins.map((net, at) =>
-      net > ONE ? Math.min(netWeights[net], cellWeights[cells[at]]) : 0,
+      net > ONE ? 2 * Math.min(netWeights[net], cellWeights[cells[at]]) : 0,
     );
     this.readers = this.core.readersWithin;
     this.choices = this.core.choices(this.ownPins);
     this.stale = new WorkList(netlist.cellCount);
-    this.costs = new Float64Array(2 * netlist.cellCount);
+    this.costs = new Int32Array(2 * netlist.cellCount);
     this.savedCosts = new Undo(this.costs);
     this.savedValues = new Undo(this.waves.blocks[0].values);
     for (const cell of this.core.cells) this.costs[cell] = this.costOf(cell);
@@ -137,7 +139,7 @@ class Annealing {
   private costOf(cell: number): number {
     const { flips, pinStart, xorCosts } = this;
     const unmet = this.waves.evaluate(cell);
-    let cost = unmet && (this.core.weights[cell] * (1 + unmet)) / 2;
+    let cost = unmet && this.weights[cell] * (1 + unmet);
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) if (flips[at]) cost += xorCosts[at];
     this.work++;
     return cost;
@@ -145,7 +147,7 @@ class Annealing {
 
   private maskingCostOf(cell: number): number {
     this.work++;
-    return (this.core.weights[cell] * this.waves.unseen(cell, this.core.masked.get(cell)!)) / 2;
+    return this.weights[cell] * this.waves.unseen(cell, this.core.masked.get(cell)!);
   }
 
   /** Changes one or two vectors of a wave, or the test pin of some XORs, and keeps that by Metropolis's rule. */
@@ -164,7 +166,7 @@ class Annealing {
       savedValues.save(FIRST_INPUT + entries[0]);
       this.waves.blocks[0].values[FIRST_INPUT + entries[0]] = after;
     }
-    const allowed = -temperature * this.core.heaviest * Math.log(((this.random() >>> 0) + 1) / 2 ** 32);
+    const allowed = -2 * temperature * this.core.heaviest * Math.log(((this.random() >>> 0) + 1) / 2 ** 32);
     if (this.reevaluate(choice) > allowed) {
       for (let at = 0; at < entries.length; at++) labels[entries[at]] = before[at];
       savedCosts.restore();

@@ -55,6 +55,8 @@ export class LabelSimulator {
   /** A wire must take each value this often, or an XOR on it would lack a row with most test pins. */
   private readonly leastOfAValue: number;
   private readonly functions;
+  /** Marks the cells that need no row. */
+  private readonly isExempt: Uint8Array;
   /** Marks the nets that a cell reads. */
   private readonly isRead: Uint8Array;
   /** By the rows that an XOR receives. */
@@ -87,6 +89,8 @@ export class LabelSimulator {
     this.leastOfAValue = labels.vectors < 12 ? 2 : 3;
     this.functions = netlist.types.map(cellFunction);
     [this.flips, this.vectors] = [labels.flips, labels.vectors];
+    this.isExempt = new Uint8Array(netlist.cellCount);
+    requirements.forEach(({ leastVectors }, cell) => (this.isExempt[cell] = Number(leastVectors === 0)));
     this.isRead = new Uint8Array(netlist.netCount);
     for (let at = 0; at < netlist.pins.length; at++) this.isRead[netlist.pins[at]] = 1;
     const ofXor = new CellRequirements(TEST_XOR, 1, model);
@@ -103,7 +107,7 @@ export class LabelSimulator {
     let unmet = quick
       ? quick(values, pins, flips, pinStart[cell], outputStart[cell], testPins, lanes, this.unmetOfXor)
       : this.evaluateByRows(cell);
-    if (this.requirements[cell].leastVectors === 0) return 0;
+    if (this.isExempt[cell]) return 0;
 
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
       const ones = quick ? bitCount(values[net] & lanes) : this.onesOn(net);
