@@ -14,7 +14,6 @@ import type { FabricFault } from './faults/fabric.js';
 import { type BuiltFabric, ELEMENT_FAILS } from './frontends/fabric-json.js';
 import { readVectors } from './frontends/vec/read.js';
 import { fingerprintOf } from './ir/fabric-json.js';
-
 import type { Netlist, Port } from './ir/netlist.js';
 import type { VectorFile } from './ir/vector-file.js';
 import { bitAt, buildVectors, emptyVectors, formatBits, type Vectors } from './ir/vectors.js';

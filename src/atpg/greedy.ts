@@ -115,7 +115,7 @@ class Greedy {
 }
 
 /** Vectors for the listed faults. In a long test, the last ones come from `generateVectors`, which takes less care. */
-export function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
+function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
   const { netlist } = faults;
   let hasGivenUp = false;
   const vectors = withSatAtpg(netlist, false, (prover) =>

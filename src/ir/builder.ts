@@ -12,7 +12,7 @@ class Numbering<T> {
   idOf(item: T): number {
     if (item !== this.last) {
       this.last = item;
-      this.lastId = this.ids.get(item) ?? getOrAdd(this.ids, item, () => this.ids.size);
+      this.lastId = getOrAdd(this.ids, item, () => this.ids.size);
     }
     return this.lastId;
   }

@@ -185,6 +185,13 @@ export const readersOf = memoized(({ netCount, cellCount, pinStart, pins }: Netl
   }),
 );
 
+/** How many pins read each net, counted up to 2. This takes far less memory than `readersOf`. */
+export function readCounts({ netCount, pins }: Netlist): Uint8Array {
+  const counts = new Uint8Array(netCount);
+  for (let at = 0; at < pins.length; at++) if (counts[pins[at]] < 2) counts[pins[at]]++;
+  return counts;
+}
+
 /** Marks the nets of the given ports. */
 export function markNets(netlist: Netlist, ports: readonly Port[]): Uint8Array {
   const marked = new Uint8Array(netlist.netCount);

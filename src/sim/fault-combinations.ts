@@ -78,18 +78,17 @@ class FaultSampler {
   combination(): Combination {
     const { netlist } = this;
     const faults = new Map<number, Uint8Array>();
-    let cell = drawBelow(this.random, netlist.cellCount);
-    const isRecoded = drawBelow(this.random, 4) === 0 && this.recode(cell, faults);
-    for (
-      let left = isRecoded ? drawBelow(this.random, 2) : 2 + drawBelow(this.random, MAX_FAULTY_CELLS - 1);
-      left > 0;
-      left--
-    ) {
+    let cell = this.below(netlist.cellCount);
+    const isRecoded = this.below(4) === 0 && this.recode(cell, faults);
+    for (let left = isRecoded ? this.below(2) : 2 + this.below(MAX_FAULTY_CELLS - 1); left > 0; left--) {
       faults.set(cell, this.spoiled(cell, faults.get(cell)));
-      cell =
-        drawBelow(this.random, 8) === 0 ? drawBelow(this.random, netlist.cellCount) : this.neighbour(cell);
+      cell = this.below(8) === 0 ? this.below(netlist.cellCount) : this.neighbour(cell);
     }
     return faults;
+  }
+
+  private below(count: number): number {
+    return drawBelow(this.random, count);
   }
 
   private readers(first: number, end: number): Int32Array {
@@ -104,17 +103,15 @@ class FaultSampler {
       ...this.readers(outputStart[cell], outputStart[cell + 1]),
       ...drivers.filter((each) => each >= 0),
     ];
-    return near.length > 0
-      ? near[drawBelow(this.random, near.length)]
-      : drawBelow(this.random, this.netlist.cellCount);
+    return near.length > 0 ? near[this.below(near.length)] : this.below(this.netlist.cellCount);
   }
 
   private spoiled(cell: number, already?: Uint8Array): Uint8Array {
     const { table, listed, outputs } = typeOfCell(this.netlist, cell);
-    if (listed) return listed[drawBelow(this.random, listed.length)].table;
+    if (listed) return listed[this.below(listed.length)].table;
     const wrong = (already ?? table).slice();
-    const row = drawBelow(this.random, table.length);
-    wrong[row] = table[row] ^ (1 + drawBelow(this.random, 2 ** outputs.length - 1));
+    const row = this.below(table.length);
+    wrong[row] = table[row] ^ (1 + this.below(2 ** outputs.length - 1));
     return wrong;
   }
 
@@ -122,7 +119,7 @@ class FaultSampler {
   private recode(cell: number, faults: Map<number, Uint8Array>): boolean {
     const { netlist } = this;
     const { table, outputs } = typeOfCell(netlist, cell);
-    const output = drawBelow(this.random, outputs.length);
+    const output = this.below(outputs.length);
     const net = netlist.outputStart[cell] + output;
     const readers = this.readers(net, net + 1);
     if ([cell, ...readers].some((each) => typeOfCell(netlist, each).listed)) return false;

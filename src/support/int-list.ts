@@ -16,7 +16,7 @@ export class IntList {
   }
 
   /** Pushes a short stretch of `values`. */
-  append(values: ArrayLike<number>, start: number, end: number): void {
+  append(values: ArrayLike<number>, start = 0, end = values.length): void {
     if (this.length + end - start > this.data.length) this.reserve(end - start);
     const { data, length } = this;
     for (let at = start; at < end; at++) data[length + at - start] = values[at];

@@ -15,9 +15,7 @@ export class TupleIds {
 
   /** Appends to the tuple being built. */
   add(value: number): this {
-    const { items } = this;
-    if (items.length === items.data.length) items.reserve(1);
-    items.data[items.length++] = value;
+    this.items.push(value);
     return this;
   }
 

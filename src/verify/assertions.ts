@@ -54,7 +54,8 @@ function holdInputs(netlist: Netlist, block: number, values: Int32Array): number
   const inputs = vectors.blocks[block];
   if (!hasFeedback(netlist)) {
     values.set(inputs, FIRST_INPUT);
-    outputNets(netlist).forEach((net, bit) => (values[net] = responses().blocks[block][bit]));
+    const outputs = responses().blocks[block];
+    outputNets(netlist).forEach((net, bit) => (values[net] = outputs[bit]));
     return 0;
   }
   const machine = new Machine(netlist);

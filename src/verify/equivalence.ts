@@ -47,12 +47,8 @@ function requireSameRows(
 ): void {
   const { setOf, sets } = rowsInNormalOperation(netlist);
   const checked = netlist.types.map(() => new Set<number>());
-  for (let each = 0, before = -1; each < at.length; each++) {
-    const cell = cellIn(at[each]);
-    const isAlike =
-      before >= 0 && setOf[cell] === setOf[before] && netlist.typeOf[cell] === netlist.typeOf[before];
-    before = cell;
-    if (isAlike) continue;
+  for (const sourceCell of at) {
+    const cell = cellIn(sourceCell);
     if (checked[netlist.typeOf[cell]].has(setOf[cell])) continue;
     checked[netlist.typeOf[cell]].add(setOf[cell]);
     const { name, table } = typeOfCell(netlist, cell);
@@ -89,13 +85,13 @@ function normalOperation(netlist: Netlist): (inputs: Int32Array) => Int32Array {
 /** Whether `design`, whose ports begin with those of `source`, gives the same results with its further inputs at 0. */
 export function agreesInNormalOperation(source: Netlist, design: Netlist): boolean {
   const { vectors, responses } = samplesOf(source);
-  const designOutputs = outputPorts(design);
   if (!isClocked(source)) {
     const got = responsesTo(design, vectors).blocks;
     return responses().blocks.every((block, at) =>
       block.every((lanes, bit) => ((lanes ^ got[at][bit]) & lanesOf(vectors, at)) === 0),
     );
   }
+  const designOutputs = outputPorts(design);
   const agreesOn = (blocks: readonly number[]): boolean => {
     const [runSource, runDesign] = [source, design].map(normalOperation);
     return blocks.every((block) => {

@@ -1,7 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellTypeAsJson } from '../../ir/json.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
-import { range } from '../../support/collections.js';
 import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
@@ -18,16 +17,12 @@ function* runsOf(netlist: Netlist): Generator<number[]> {
     const valueOf = (cell: number, at: number): number =>
       at < pinCount ? pins[pinStart[cell] + at] : places[placeStart[cell] + at - pinCount];
     const length = pinCount + placeStart[first + 1] - placeStart[first];
-    const values = range(length).map((at) => valueOf(first, at));
+    const values = Array.from({ length }, (_, at) => valueOf(first, at));
     const isAlike = (cell: number): boolean =>
       cell < cellCount && typeOf[cell] === typeOf[first] && siteOf[cell] === siteOf[first];
     const steps = isAlike(next) ? values.map((value, at) => valueOf(next, at) - value) : [];
-    for (let follows = true; follows && isAlike(next); next += Number(follows)) {
-      for (let at = 0, own = pinStart[next]; at < pinCount; at++, own++)
-        follows &&= pins[own] - pins[own - pinCount] === steps[at];
-      for (let at = pinCount, own = placeStart[next]; at < length; at++, own++)
-        follows &&= places[own] - places[own - length + pinCount] === steps[at];
-    }
+    const follows = (step: number, at: number): boolean => valueOf(next, at) - valueOf(next - 1, at) === step;
+    while (isAlike(next) && steps.every(follows)) next++;
     yield [typeOf[first], siteOf[first], next - first, ...values, ...steps];
   }
 }

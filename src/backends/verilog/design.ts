@@ -1,5 +1,12 @@
 import type { Circuit } from '../../ir/family.js';
-import { inputPorts, isTestInput, markNets, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
+import {
+  inputPorts,
+  isTestInput,
+  type Netlist,
+  outputPorts,
+  type Port,
+  readCounts,
+} from '../../ir/netlist.js';
 import { CLOCK, clockingOf, REGISTER, RESET } from '../../ir/register.js';
 import type { Backend, Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -11,9 +18,8 @@ import { identifier, rangeOf, waiveUnused } from './syntax.js';
 
 /** Marks the nets that a cell or a port reads. */
 function readNets(netlist: Netlist): Uint8Array {
-  const read = markNets(netlist, outputPorts(netlist));
-  const { pins } = netlist;
-  for (let at = 0; at < pins.length; at++) read[pins[at]] = 1;
+  const read = readCounts(netlist);
+  for (const { nets } of outputPorts(netlist)) for (const net of nets) read[net] = 1;
   return read;
 }
 

@@ -28,7 +28,7 @@ export class InstanceGroup {
   ) {}
 
   add(indices: readonly number[], member: Instance): void {
-    for (let axis = 0; axis < indices.length; axis++) this.indices.push(indices[axis]);
+    this.indices.append(indices);
     this.members.push(typeof member === 'number' ? member : ~(this.frames.push(member) - 1));
   }
 
@@ -177,11 +177,10 @@ export class Frame {
 
   addCell(maker: Maker, type: CellType, indices: readonly number[]): number {
     const { places } = this.draft;
-    const { outerLoops, outerIndices, values } = this;
-    for (let at = 0; at < outerLoops.length; at++) places.push(outerLoops[at]);
-    for (let at = 0; at < maker.loopSlots.length; at++) places.push(values[maker.loopSlots[at]]);
-    for (let at = 0; at < outerIndices.length; at++) places.push(outerIndices[at]);
-    for (let at = 0; at < indices.length; at++) places.push(indices[at]);
+    places.append(this.outerLoops);
+    for (let at = 0; at < maker.loopSlots.length; at++) places.push(this.values[maker.loopSlots[at]]);
+    places.append(this.outerIndices);
+    places.append(indices);
     return this.draft.addCell(this.lineage.child(maker).kind(this.draft, type));
   }
 }

@@ -1,7 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { textAt } from '../../diagnostics/source.js';
 import type { CellType } from '../../ir/cell-type.js';
-
 import type { Reference, Selector } from './ast.js';
 import type { Signal } from '../draft.js';
 import type { Frame, Instance } from './frame.js';

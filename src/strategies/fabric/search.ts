@@ -10,7 +10,6 @@ import { LANES } from '../../ir/vectors.js';
 import { SessionSimulator } from '../../sim/fabric/session.js';
 import { maxBy, range, sum } from '../../support/collections.js';
 import { bitCount, drawBelow, seededRandom, shuffled } from '../../support/numbers.js';
-
 import { type Crossbar, functionsOf, scheduleCrossbars } from './crossbar.js';
 import { drawRouting, type Routing } from './routing.js';
 import { sessionsOf } from './sessions.js';

@@ -12,7 +12,6 @@ import { placeLuts } from '../../layout/place.js';
 import { routePlaced } from '../../layout/route.js';
 import { range } from '../../support/collections.js';
 import { bitCount, modulo } from '../../support/numbers.js';
-
 import type { Rules } from '../../verify/recipe.js';
 
 /** An XOR and an XNOR give each bit of a LUT both values, and the last tests the flip-flop. */

@@ -57,8 +57,6 @@ class Annealing {
   private readonly savedCosts: Undo;
   private readonly savedValues: Undo;
 
-  private readonly flips: Int32Array;
-  private readonly pinStart: Int32Array;
   private readonly weights: Int32Array;
   /** Of an XOR before each pin. A tied pin needs none. */
   private readonly xorCosts: Int32Array;
@@ -74,7 +72,7 @@ class Annealing {
     this.ownPins = Math.ceil(testPins / 3);
     this.labels = this.firstLabels(vectors, testPins);
     this.waves = new LabelSimulator(netlist, requirements, model, this.labels);
-    [this.flips, this.pinStart] = [this.labels.flips, netlist.pinStart];
+
     this.weights = Int32Array.from(this.core.weights);
     const cells = cellsOfPins(netlist);
     this.xorCosts = netlist.pins.map((net, at) =>
@@ -137,10 +135,11 @@ class Annealing {
   }
 
   private costOf(cell: number): number {
-    const { flips, pinStart, xorCosts } = this;
+    const { flips, netlist } = this.waves;
+    const { pinStart } = netlist;
     const unmet = this.waves.evaluate(cell);
     let cost = unmet && this.weights[cell] * (1 + unmet);
-    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) if (flips[at]) cost += xorCosts[at];
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) if (flips[at]) cost += this.xorCosts[at];
     this.work++;
     return cost;
   }

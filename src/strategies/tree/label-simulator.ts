@@ -1,6 +1,6 @@
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { FaultModel } from '../../faults/models.js';
-import { FIRST_INPUT, type Netlist, ONE } from '../../ir/netlist.js';
+import { FIRST_INPUT, type Netlist, ONE, readCounts } from '../../ir/netlist.js';
 import { TEST_XOR } from '../../ir/test-cells.js';
 import { LANES } from '../../ir/vectors.js';
 import { cellFunction } from '../../sim/logic.js';
@@ -57,8 +57,7 @@ export class LabelSimulator {
   private readonly functions;
   /** Marks the cells that need no row. */
   private readonly isExempt: Uint8Array;
-  /** Marks the nets that a cell reads. */
-  private readonly isRead: Uint8Array;
+  private readonly reads: Uint8Array;
   /** By the rows that an XOR receives. */
   private readonly unmetOfXor: Int32Array;
   private readonly compiled: (CompiledCell | null)[];
@@ -91,8 +90,7 @@ export class LabelSimulator {
     [this.flips, this.vectors] = [labels.flips, labels.vectors];
     this.isExempt = new Uint8Array(netlist.cellCount);
     requirements.forEach(({ leastVectors }, cell) => (this.isExempt[cell] = Number(leastVectors === 0)));
-    this.isRead = new Uint8Array(netlist.netCount);
-    for (let at = 0; at < netlist.pins.length; at++) this.isRead[netlist.pins[at]] = 1;
+    this.reads = readCounts(netlist);
     const ofXor = new CellRequirements(TEST_XOR, 1, model);
     this.unmetOfXor = Int32Array.from(range(16), (rows) => ofXor.unmetBy(rows));
     this.compiled = requirements.map((each) => (this.blocks.length === 1 ? compiledCell(each) : null));
@@ -101,7 +99,7 @@ export class LabelSimulator {
   /** Sets the waves of a cell's outputs, and counts the unmet needs of the cell, its outputs and the gates before it. */
   evaluate(cell: number): number {
     const { pins, pinStart, outputStart } = this.netlist;
-    const { flips, vectors, isRead, leastOfAValue } = this;
+    const { flips, vectors, reads, leastOfAValue } = this;
     const { values, testPins, lanes } = this.blocks[0];
     const quick = this.compiled[cell];
     let unmet = quick
@@ -111,7 +109,7 @@ export class LabelSimulator {
 
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
       const ones = quick ? bitCount(values[net] & lanes) : this.onesOn(net);
-      if (ones < leastOfAValue || vectors - ones < leastOfAValue) unmet += isRead[net];
+      if (reads[net] && Math.min(ones, vectors - ones) < leastOfAValue) unmet++;
     }
     return unmet;
   }

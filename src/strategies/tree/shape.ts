@@ -2,7 +2,7 @@
 
 import { pinEffects } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { inputCount, type Netlist } from '../../ir/netlist.js';
+import { inputCount, type Netlist, readCounts } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
 import { lowestBit } from '../../support/numbers.js';
 import { DIVERGENT_POWER, MAX_SHAPE_CELLS, SAMPLE_SIZES, TELLING_CELLS } from './budget.js';
@@ -16,9 +16,7 @@ function mostMeetings(netlist: Netlist): number {
   const effects = netlist.types.map((type) => (type.outputs.length > 1 ? pinEffects(type) : []));
   /** For a sum, 1 more than the meetings behind it. */
   const chains = new Int32Array(netlist.netCount);
-  /** Counted up to 2. */
-  const readers = new Uint8Array(netlist.netCount);
-  for (let at = 0; at < pins.length; at++) if (readers[pins[at]] < 2) readers[pins[at]]++;
+  const readers = readCounts(netlist);
   let most = 1;
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     let sums = 0;
