@@ -1,8 +1,9 @@
-// Writes src/generated/: the parser, and the templates, page and examples as modules, so that the library reads no files.
+// Writes src/generated/: the parser, and the kernel, templates, page and examples as modules, so that the library reads no files.
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { execaSync } from 'execa';
 import Handlebars from 'handlebars';
 import { build } from 'rolldown';
+import loadWabt from 'wabt';
 
 const TARGET = 'src/generated';
 
@@ -40,6 +41,14 @@ function generateExamples() {
   writeFileSync(`${TARGET}/examples.ts`, `export const examples = new Map<string, string>(${entries});\n`);
 }
 
+async function generateKernel() {
+  const path = 'src/sim/error-batch.wat';
+  const module = (await loadWabt()).parseWat(path, readFileSync(path, 'utf8'));
+  module.validate();
+  const bytes = module.toBinary({}).buffer.join();
+  writeFileSync(`${TARGET}/kernels.ts`, `export const errorBatch = Uint8Array.of(${bytes});\n`);
+}
+
 async function generatePage() {
   const { output } = await build({
     input: 'page/main.ts',
@@ -58,4 +67,5 @@ mkdirSync(TARGET);
 generateParser();
 generateTemplates();
 generateExamples();
+await generateKernel();
 await generatePage();

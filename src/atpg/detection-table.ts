@@ -1,23 +1,22 @@
 /* The faults on a list by number, for the searches that weigh each one. */
 
 import { LIMITS } from '../diagnostics/limits.js';
-import type { CellFault } from '../faults/models.js';
+import { behaviourOf, type CellFault } from '../faults/models.js';
 import { faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { LANES, packVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { unitRowLanes } from '../sim/error-trace.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { simulateBlock } from '../sim/logic.js';
-import { Propagation } from '../sim/propagation.js';
+import { FORESIGHT, type Observer, OutputObserver } from '../sim/observer.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { lowBits, lowestBit } from '../support/numbers.js';
 import { Incidence, type Pattern } from './incidence.js';
 
-const distinctFaults = memoized((faults: readonly CellFault[]): CellFault[] =>
-  [...groupBy(faults, ({ effects, launch }) => JSON.stringify([effects, launch])).values()].map(
-    ([first]) => first,
-  ),
+/** One of each group that acts alike. */
+export const distinctFaults = memoized((faults: readonly CellFault[]): CellFault[] =>
+  [...groupBy(faults, behaviourOf).values()].map(([first]) => first),
 );
 
 /** Says which vectors detect each target, or for a delay fault capture it. */
@@ -39,21 +38,34 @@ export class Detector {
 
   /** For each of some targets, which must be in order, the lanes of one block of vectors that detect it. */
   lanesOf(vectors: Vectors, some: ArrayLike<number>): Int32Array {
+    const good = simulateBlock(this.netlist, vectors.blocks[0]);
+    return this.ask(new OutputObserver(this.netlist, good), good, lowBits(vectors.count), some, 0);
+  }
+
+  private ask(
+    observer: Observer,
+    good: Int32Array,
+    all: number,
+    some: ArrayLike<number>,
+    from: number,
+  ): Int32Array {
     const { netlist, targets, rowLanes, shown, asked } = this;
-    const good = simulateBlock(netlist, vectors.blocks[0]);
-    const propagation = new Propagation(netlist, good);
-    const [all, found] = [lowBits(vectors.count), new Int32Array(some.length)];
+    const found = new Int32Array(some.length);
     asked.fill(-1);
-    for (let at = 0, first = 0; at < some.length; at++) {
+    for (let at = from, first = from, sites = 0; at < some.length; at++) {
       const { unit, fault } = targets[some[at]];
-      if (at === 0 || unit !== targets[some[first]].unit) {
-        first = at;
+      if (at === from || unit !== targets[some[first]].unit) {
+        const rest = (first = at);
+        if (sites++ % FORESIGHT === 0)
+          observer.foresee?.((listener) => {
+            this.ask(listener, good, all, some, rest);
+            asked.fill(-1);
+          });
         unitRowLanes(netlist, unit, good, all, rowLanes);
       }
       for (const { row, flips } of fault.effects) {
         if (!rowLanes[row]) continue;
-        if (asked[flips] !== first)
-          shown[flips] = propagation.shows(faultSiteOutput(netlist, unit), flips, all);
+        if (asked[flips] !== first) shown[flips] = observer.shows(faultSiteOutput(netlist, unit), flips, all);
         asked[flips] = first;
         found[at] |= rowLanes[row] & shown[flips];
       }

@@ -23,6 +23,11 @@ export interface CellFault {
   readonly launch?: readonly number[];
 }
 
+/** Equal for the faults of a site that no test tells apart. */
+export const behaviourOf = memoized(({ effects, launch }: CellFault): string =>
+  JSON.stringify([effects, launch]),
+);
+
 export interface FaultModel {
   /** A fabric always has its own model, and an array any other. */
   readonly name: FaultModelName | 'fabric';

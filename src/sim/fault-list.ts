@@ -6,13 +6,15 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { INPUT_BUFFER } from '../faults/pins.js';
+import { faultSiteOutput } from '../faults/sites.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
+import { unitRowLanes } from './error-trace.js';
 import { type Launched, launchedIn } from './launch.js';
-import { rowLanes, simulateBlock } from './logic.js';
-import { Propagation } from './propagation.js';
+import { simulateBlock } from './logic.js';
+import { FORESIGHT, type Observer, OutputObserver } from './observer.js';
 
 /** A list of faults, flattened for the inner loop. */
 class FlatFaults {
@@ -49,14 +51,20 @@ const NO_FAULTS = new FlatFaults([]);
 /** Told the lanes of one block of vectors that detect a fault. */
 export type DetectionListener = (unit: number, fault: CellFault, block: number, lanes: number) => void;
 
-/** Says in which of `lanes` an error shows that flips the nets `first + bit`, for each bit of `word`. */
-export type Observer = Pick<Propagation, 'shows'>;
-
 /** How one block of vectors is watched. */
 export type Observe = (good: Int32Array, block: number) => Observer;
 
 /** Told a fault that shows, and where. It returns whether the fault stays on the list. */
 type Teller = (at: number, fault: CellFault, lanes: number) => boolean;
+
+/** One block of vectors on its way past the faults. With `anyLane`, it does not matter which of them detect one. */
+interface Block {
+  readonly good: Int32Array;
+  readonly lanes: number;
+  readonly anyLane: boolean;
+  readonly launched?: Launched;
+  readonly tell?: Teller;
+}
 
 /** The faults of a netlist that no vector has yet detected. */
 export class FaultList {
@@ -115,15 +123,13 @@ export class FaultList {
   private simulate(
     vectors: Vectors,
     listener: DetectionListener | undefined,
-    observe: Observe = (good) => new Propagation(this.netlist, good),
+    observe: Observe = (good) => new OutputObserver(this.netlist, good),
     keeps: boolean,
   ): this {
-    const { cellCount, pinStart, outputStart } = this.netlist;
     const anyLane = !listener && !this.model.captures;
     vectors.blocks.forEach((inputs, block) => {
       if (this.undetectedCount === 0) return;
       const good = simulateBlock(this.netlist, inputs);
-      const propagation = observe(good, block);
       const lanes = lanesOf(vectors, block);
       const launched = this.model.captures && launchedIn(this.netlist, vectors, block);
       const tell: Teller | undefined =
@@ -132,20 +138,7 @@ export class FaultList {
           listener(this.unitAt(at), fault, block, found);
           return keeps;
         });
-      for (let cell = cellCount - 1; cell >= 0; cell--) {
-        if (this.remaining[cell].faults.length === 0) continue;
-        rowLanes(this.netlist, cell, good, lanes, this.rows);
-        if (pinStart[cell + 1] - pinStart[cell] === 1)
-          this.simulateWire(cell, outputStart[cell], propagation, anyLane);
-        else if (this.simulateCell(cell, propagation) && anyLane) this.keepOnly(cell, []);
-        this.dropDetected(cell, tell, launched);
-      }
-      for (let at = cellCount; at < this.remaining.length; at++) {
-        const net = -this.unitAt(at);
-        [this.rows[0], this.rows[1]] = [lanes & ~good[net], lanes & good[net]];
-        this.simulateWire(at, net, propagation, anyLane);
-        this.dropDetected(at, tell, launched);
-      }
+      this.visit({ good, lanes, anyLane, launched, tell }, observe(good, block), 0, false);
     });
     return this;
   }
@@ -178,18 +171,42 @@ export class FaultList {
     return unit >= 0 ? unit : this.netlist.cellCount - unit - FIRST_INPUT;
   }
 
+  /** Goes through the cells from the outputs back, and then the inputs. A rehearsal only asks the observer. */
+  private visit(block: Block, observer: Observer, from: number, isRehearsal: boolean): void {
+    const { netlist, remaining } = this;
+    const { cellCount, pinStart } = netlist;
+    const { good, lanes, anyLane, launched, tell } = block;
+    for (let step = from, asked = 0; step < remaining.length; step++) {
+      const at = step < cellCount ? cellCount - 1 - step : step;
+      if (remaining[at].faults.length === 0) continue;
+      if (asked++ % FORESIGHT === 0) observer.foresee?.(this.rehearsal(block, step));
+      const site = this.unitAt(at);
+      unitRowLanes(netlist, site, good, lanes, this.rows);
+      let allShow = false;
+      if (site >= 0 && pinStart[site + 1] - pinStart[site] !== 1) allShow = this.simulateCell(site, observer);
+      else this.simulateWire(at, faultSiteOutput(netlist, site), observer, anyLane);
+      if (isRehearsal) continue;
+      if (allShow && anyLane) this.keepOnly(at, []);
+      else this.dropDetected(at, tell, launched);
+    }
+  }
+
+  private rehearsal(block: Block, from: number): (observer: Observer) => void {
+    return (observer) => this.visit(block, observer, from, true);
+  }
+
   /** An input or a register may feed a whole row of cells. One lane for each value is far quicker to find than all. */
-  private simulateWire(at: number, net: number, propagation: Observer, anyLane: boolean): void {
+  private simulateWire(at: number, net: number, observer: Observer, anyLane: boolean): void {
     const { words, rowsOfWord } = this.remaining[at];
     words.forEach((word, each) => {
       this.shown[word] = 0;
       for (const row of rowsOfWord[each])
-        if (this.rows[row]) this.shown[word] |= propagation.shows(net, word, this.rows[row], anyLane);
+        if (this.rows[row]) this.shown[word] |= observer.shows(net, word, this.rows[row], anyLane);
     });
   }
 
   /** Returns true where every effect shows, so that no fault need be looked at. */
-  private simulateCell(cell: number, propagation: Observer): boolean {
+  private simulateCell(cell: number, observer: Observer): boolean {
     const { words, rowsOfWord, canAllShow } = this.remaining[cell];
     let allShow = canAllShow;
     for (let at = 0, excited = 0; at < words.length; at++) {
@@ -202,7 +219,7 @@ export class FaultList {
           if (lanes === 0) allShow = false;
         }
       }
-      const shown = excited && propagation.shows(this.netlist.outputStart[cell], words[at], excited);
+      const shown = excited && observer.shows(this.netlist.outputStart[cell], words[at], excited);
       this.shown[words[at]] = shown;
       if (shown !== excited) allShow = false;
     }

@@ -6,7 +6,7 @@ import { seededRandom } from '../support/numbers.js';
 import { ErrorTrace } from './error-trace.js';
 import type { FaultList, Observe } from './fault-list.js';
 import { outputNets } from './logic.js';
-import { Propagation } from './propagation.js';
+import { OutputObserver } from './observer.js';
 
 /** An observer that ignores the response bits marked in `masked`, or undefined where there are none. */
 export function ignoring(netlist: Netlist, masked: Vectors): Observe | undefined {
@@ -35,7 +35,7 @@ export function dropHarmful(faults: FaultList, maxBlocks: number): FaultList {
     for (const { nets, test } of inputPorts(netlist)) {
       if (!test) for (const net of nets) operands.blocks[0][net - FIRST_INPUT] = random();
     }
-    faults.apply(operands, undefined, (good) => new Propagation(resultsOnly(netlist), good));
+    faults.apply(operands, undefined, (good) => new OutputObserver(resultsOnly(netlist), good));
   }
   return faults;
 }

@@ -6,18 +6,16 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist } from '../ir/netlist.js';
 import { lowestBit } from '../support/numbers.js';
-import { ErrorTrace } from './error-trace.js';
 import { cellFunction } from './logic.js';
 import { type Ranks, ranksOf } from './ranks.js';
-
-const SMOOTHING = 1 / 16;
-const MIN_TRACED_STEPS = 16;
 
 /**
  * Follows errors to the outputs under one block of vectors, exactly. Nets are visited by rank, and the
  * walk ends early where the rest is known: on a main path, or where the error has narrowed to one net.
  */
 export class Propagation {
+  /** The nets visited so far. */
+  steps = 0;
   private readonly ranks: Ranks;
   private readonly drivers: Int32Array;
   private readonly functions;
@@ -34,9 +32,6 @@ export class Propagation {
   private readonly heap: number[] = [];
   /** The cell whose outputs stand in `results`, while no input of it has changed. */
   private evaluated = -1;
-  /** A running mean of the nets that a walk visits. */
-  private usualSteps = 0;
-  private trace?: ErrorTrace;
   private readonly changed: number[] = [];
 
   constructor(
@@ -64,11 +59,7 @@ export class Propagation {
     }
   }
 
-  /**
-   * The lanes, of `lanes`, where an output changes when the nets `first + bit` flip for each bit of `word`.
-   * They must be outputs of one cell. With `anyLane`, stops at the first lanes found.
-   * Asking from the outputs back lets each walk reuse the earlier ones.
-   */
+  /** See `Observer`. Asking from the outputs back lets each walk reuse the earlier ones. */
   shows(first: number, word: number, lanes: number, anyLane = false): number {
     const { observed, rank } = this.ranks;
     let lowest = -1;
@@ -90,24 +81,8 @@ export class Propagation {
     return shown;
   }
 
-  /** Where recent walks passed most of the cells that are left, ranks save nothing, and a plain trace is faster. */
   private follow(first: number, word: number, lanes: number, anyLane: boolean): number {
-    if (this.usualSteps > MIN_TRACED_STEPS + (this.netlist.cellCount - this.drivers[first]) / 2) {
-      let shown = 0;
-      (this.trace ??= new ErrorTrace(this.netlist, this.good)).follow(
-        first,
-        word,
-        lanes,
-        (_, wrong) => (shown |= wrong),
-      );
-      return shown;
-    }
     for (let rest = word; rest; rest &= rest - 1) this.flip(first + lowestBit(rest), lanes);
-    this.usualSteps *= 1 - SMOOTHING;
-    return this.walk(lanes, anyLane);
-  }
-
-  private walk(lanes: number, anyLane: boolean): number {
     const { heap, pending, changed } = this;
     const { observed, rank } = this.ranks;
     this.evaluated = -1;
@@ -115,7 +90,7 @@ export class Propagation {
     let shown = 0;
     while (open && !(anyLane && shown) && this.peek(open) >= 0) {
       const net = this.pop();
-      this.usualSteps += SMOOTHING;
+      this.steps++;
       const wrong = this.errorAt(net) & open;
       if (!wrong) continue;
       const next = this.peek(open);

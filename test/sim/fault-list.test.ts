@@ -8,34 +8,8 @@ import { verified } from '../../src/ir/verify.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { range } from '../../src/support/collections.js';
-import { seededRandom } from '../../src/support/numbers.js';
-import { assess, bruteForce } from '../support/faulty.js';
+import { assess, bruteForce, RANDOM_INPUTS as INPUTS, randomNetlist } from '../support/faulty.js';
 import { circuitOf, example } from '../support/helpers.js';
-
-const INPUTS = 4;
-
-/** Random tables and adders, wired at random, so that errors are masked, meet again and cancel. */
-function randomNetlist(seed) {
-  const random = seededRandom(seed);
-  const below = (count) => (random() >>> 0) % count;
-  const signals = ['0', '1', ...range(INPUTS).map((bit) => `x[${bit}]`)];
-  const pick = () => signals[below(2) ? below(signals.length) : signals.length - 1 - below(4)];
-  const binary = (value, width) => value.toString(2).padStart(width, '0');
-  let [cells, body] = ['import "dftc/cells.arr";', ''];
-  for (const at of range(2 + below(12))) {
-    const isAdder = below(2);
-    const pins = range(isAdder ? 3 : 1 + below(3));
-    const outputs = ['sum', 'carry'].slice(0, isAdder ? 2 : 1 + below(2));
-    const rows = range(1 << pins.length).map(
-      (row) => `${binary(row, pins.length)} -> ${binary(below(1 << outputs.length), outputs.length)};`,
-    );
-    cells += `cell t${at}(${pins.map((pin) => `i${pin}`)}) -> (${outputs}) table { ${rows.join(' ')} }\n`;
-    body += `c${at} = ${isAdder ? 'full_adder' : `t${at}`}(${pins.map(pick)});\n`;
-    signals.push(...outputs.map((output) => `c${at}.${output}`));
-  }
-  const outputs = `y[0] = ${signals.at(-1)}; y[1] = ${pick()}; y[2] = ${pick()};`;
-  return circuitOf(`${cells} array top { input x[${INPUTS}]; output y[3]; ${body} ${outputs} }`).netlist;
-}
 
 function undetectedByBruteForce(netlist, model, vectors) {
   const live = liveNets(netlist, model.onGates);

@@ -8,6 +8,9 @@ import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { designTest } from '../../src/strategies/list.js';
 import { assessSimulated } from '../../src/verify/assessment.js';
+import { range } from '../../src/support/collections.js';
+import { seededRandom } from '../../src/support/numbers.js';
+import { circuitOf } from './helpers.js';
 import { tick } from './reference.js';
 
 /** Each cell's row and the response under one vector, with the rows in `effects` wrong in one unit. */
@@ -94,3 +97,29 @@ export const tangles = fc
   });
 
 export const models = fc.constantFrom('cell', 'functional', 'stuck-at');
+
+export const RANDOM_INPUTS = 4;
+
+/** Random tables and adders, wired at random, so that errors are masked, meet again and cancel. */
+export function randomNetlist(seed) {
+  const random = seededRandom(seed);
+  const below = (count) => (random() >>> 0) % count;
+  const signals = ['0', '1', ...range(RANDOM_INPUTS).map((bit) => `x[${bit}]`)];
+  const pick = () => signals[below(2) ? below(signals.length) : signals.length - 1 - below(4)];
+  const binary = (value, width) => value.toString(2).padStart(width, '0');
+  let [cells, body] = ['import "dftc/cells.arr";', ''];
+  for (const at of range(2 + below(12))) {
+    const isAdder = below(2);
+    const pins = range(isAdder ? 3 : 1 + below(3));
+    const outputs = ['sum', 'carry'].slice(0, isAdder ? 2 : 1 + below(2));
+    const rows = range(1 << pins.length).map(
+      (row) => `${binary(row, pins.length)} -> ${binary(below(1 << outputs.length), outputs.length)};`,
+    );
+    cells += `cell t${at}(${pins.map((pin) => `i${pin}`)}) -> (${outputs}) table { ${rows.join(' ')} }\n`;
+    body += `c${at} = ${isAdder ? 'full_adder' : `t${at}`}(${pins.map(pick)});\n`;
+    signals.push(...outputs.map((output) => `c${at}.${output}`));
+  }
+  const outputs = `y[0] = ${signals.at(-1)}; y[1] = ${pick()}; y[2] = ${pick()};`;
+  return circuitOf(`${cells} array top { input x[${RANDOM_INPUTS}]; output y[3]; ${body} ${outputs} }`)
+    .netlist;
+}
