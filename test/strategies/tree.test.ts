@@ -1,10 +1,12 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { loadArray } from '../../src/input.js';
+import { loadYosys } from '../../src/frontends/verilog/yosys.js';
+import { loadArray, loadFamily } from '../../src/input.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
 import { testPointShare } from '../../src/ir/area.js';
 import { FaultList } from '../../src/sim/fault-list.js';
+import { finalAdderOf, isMoreThanAnAdder } from '../../src/strategies/tree/final-adder.js';
 import { labelledTest, labellingFor } from '../../src/strategies/tree/labeller.js';
 import { inputPorts, pinsOf, totalWidth, typeOfCell } from '../../src/ir/netlist.js';
 import { unpackVectors } from '../../src/ir/vectors.js';
@@ -230,4 +232,18 @@ test.each([
   'pyramid_lookahead_adder',
 ])('%s is no tree, small or large', (name) => {
   expect([4, 32].map((N) => isTree(sizesOf(example(name), N)))).toEqual([false, false]);
+});
+
+test('a divider behind a tree is not taken for its final adder, and a prefix adder is', async () => {
+  await loadYosys();
+  const source =
+    'module top(input [47:0] a, b, c, output [15:0] y); wire [95:0] p = a * b; assign y = p / c; endmodule';
+  const divides = loadFamily({ path: 'top.v', source }).requested.netlist;
+  const adds = sizesOf(example('fast_multiplier'), 64).requested.netlist;
+  expect(
+    [divides, adds].map((netlist) => [finalAdderOf(netlist) !== undefined, isMoreThanAnAdder(netlist)]),
+  ).toEqual([
+    [true, true],
+    [true, false],
+  ]);
 });

@@ -21,7 +21,7 @@ import { withExtraVectors } from './extra-vectors.js';
 
 const SMALL_CELLS = { rows: 8, spare: 6 };
 const EXTRA_VECTORS = 6;
-const MAX_EVALUATIONS = 20_000_000;
+const ANNEALING_BUDGET = { evaluations: 20_000_000, cones: Infinity };
 const TEST_PINS = { usual: 6, least: 5 };
 
 const MAX_NEAR_MISSES = 3;
@@ -90,7 +90,7 @@ export const releasedTreeStrategy: Strategy = {
         if (extra > 0 && seeds.promising === undefined) continue;
         const labelling = {
           ...labellingFor(goals, { vectors, testPins }, true),
-          maxEvaluations: MAX_EVALUATIONS,
+          budget: ANNEALING_BUDGET,
         };
         const { other, requested: own } = ANNEALING_EFFORT;
         if (!witnesses.every((circuit) => testOf(circuit, labelling, extra, other, seeds))) continue;

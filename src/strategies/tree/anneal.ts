@@ -7,7 +7,7 @@ import type { FaultModel } from '../../faults/models.js';
 import { cellsOfPins, FIRST_INPUT, inputCount, ONE } from '../../ir/netlist.js';
 import type { Adjacency } from '../../support/graph.js';
 import { WorkList } from '../../support/work-list.js';
-import { FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, MAX_EVALUATIONS, OVERTIME, TEMPERATURES } from './budget.js';
+import { ANNEALING_BUDGET, FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, OVERTIME, TEMPERATURES } from './budget.js';
 import { type Choice, CriticalCone } from './critical-cone.js';
 import { independentWaves, type Labels, LabelSimulator } from './label-simulator.js';
 import type { Merged } from './words.js';
@@ -17,7 +17,7 @@ export interface Limits {
   readonly model: FaultModel;
   readonly vectors: number;
   readonly testPins: number;
-  readonly maxEvaluations?: number;
+  readonly budget?: typeof ANNEALING_BUDGET;
 }
 
 /** The old values of some entries of an array. Each is saved once at most. */
@@ -60,11 +60,12 @@ class Annealing {
   private readonly weights: Int32Array;
   /** Of an XOR before each pin. A tied pin needs none. */
   private readonly xorCosts: Int32Array;
+  private readonly maxEvaluations: number;
   private work = 0;
 
   constructor(
     private readonly merged: Merged,
-    { model, vectors, testPins }: Limits,
+    { model, vectors, testPins, budget = ANNEALING_BUDGET }: Limits,
     private readonly random: () => number,
   ) {
     const { netlist, requirements, netWeights, cellWeights } = merged;
@@ -79,7 +80,8 @@ class Annealing {
       net > ONE ? 2 * Math.min(netWeights[net], cellWeights[cells[at]]) : 0,
     );
     this.readers = this.core.readersWithin;
-    this.choices = this.core.choices(this.ownPins);
+    this.choices = this.core.choices(this.ownPins, budget.cones);
+    this.maxEvaluations = budget.evaluations;
     this.stale = new WorkList(netlist.cellCount);
     this.costs = new Int32Array(2 * netlist.cellCount);
     this.savedCosts = new Undo(this.costs);
@@ -109,8 +111,8 @@ class Annealing {
   }
 
   /** `effort` is how many cells to evaluate for each input bit. */
-  run(effort: number, maxEvaluations = MAX_EVALUATIONS): void {
-    const { core, choices, costs } = this;
+  run(effort: number): void {
+    const { core, choices, costs, maxEvaluations } = this;
     const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'noSlack' : 'loose'];
     const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_CELLS_WITHOUT_SLACK;
     const most = isHopeful ? Math.min(effort * inputCount(this.merged.netlist), maxEvaluations) : 0;
@@ -214,6 +216,6 @@ class Annealing {
 /** Labels a merged circuit by simulated annealing, so that few cells of the full one lack a row. */
 export function annealInputs(merged: Merged, limits: Limits, effort: number, random: () => number): Labels {
   const annealing = new Annealing(merged, limits, random);
-  annealing.run(effort, limits.maxEvaluations);
+  annealing.run(effort);
   return annealing.labels;
 }

@@ -53,8 +53,11 @@ export const TEMPERATURES = {
 export const OVERTIME = 4;
 /** With more of them in the merged circuit, annealing is hopeless. */
 export const MAX_CELLS_WITHOUT_SLACK = 32;
-/** In cells evaluated. For a Wallace tree at N = 256, twice as many save under a twentieth of the XORs. */
-export const MAX_EVALUATIONS = 8_000_000;
+/**
+ * In cells: those evaluated, and those in the cones of all choices. For a Wallace tree at N = 256, twice the evaluations save
+ * under a twentieth of the XORs.
+ */
+export const ANNEALING_BUDGET = { evaluations: 8_000_000, cones: 4_000_000 };
 /** XORs are moved this many times less often than waves are changed. */
 export const FLIP_RARITY = 4;
 

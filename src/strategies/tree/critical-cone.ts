@@ -51,6 +51,7 @@ export class CriticalCone {
   /** The cells of the core that read each net. */
   readonly readersWithin: Adjacency;
   private readonly readers: number[][] = [];
+  private conesLeft = 0;
 
   constructor(
     private readonly merged: Merged,
@@ -88,8 +89,12 @@ export class CriticalCone {
     }
   }
 
-  /** What may be changed, where the test pins from 1 to `testPins` belong to the core. */
-  choices(testPins: number): Choice[] {
+  /**
+   * What may be changed, where the test pins from 1 to `testPins` belong to the core. It is nothing where the cones hold more
+   * than `maxCones` cells in all: in a deep circuit they grow with the square of its size.
+   */
+  choices(testPins: number, maxCones: number): Choice[] {
+    this.conesLeft = maxCones;
     const { netlist } = this.merged;
     const places = this.placesForXors();
     const onOneNet = [...groupBy(places, ({ net }) => net).values()].filter(
@@ -122,7 +127,7 @@ export class CriticalCone {
             ...range(testPins).map((pin) => this.choice('testPins', [pin + 1], flipped)),
             ...flips([...places.map((place) => [place]), ...onOneNet]),
           ];
-    return all.filter(({ cone }) => cone.length > 0);
+    return this.conesLeft < 0 ? [] : all.filter(({ cone }) => cone.length > 0);
   }
 
   /** An XOR pays where it serves many cells, or a cell that nothing else can help. */
@@ -141,11 +146,14 @@ export class CriticalCone {
   }
 
   private choice(kind: Choice['kind'], entries: number[], readers: number[]): Choice {
-    const cone = new Set(readers);
+    const cone = new Set(this.conesLeft < 0 ? [] : readers);
     for (const cell of cone) for (const next of this.readersOfCell(cell)) cone.add(next);
-    const masked = [...this.masked].flatMap(([cell, after]) =>
-      after.some((each) => cone.has(each)) ? cell : [],
-    );
+    this.conesLeft -= cone.size;
+    const { netlist } = this.merged;
+    const drivers = driversOf(netlist);
+    const feeding = new Set<number>();
+    for (const cell of cone) for (const net of pinsOf(netlist, cell)) feeding.add(drivers[net]);
+    const masked = [...feeding].filter((cell) => this.masked.has(cell)).sort((x, y) => x - y);
     return { kind, entries, readers, cone: [...cone].sort((x, y) => x - y), masked };
   }
 

@@ -5,6 +5,9 @@ import { type Netlist, ONE, pinsOf, readersOf, typeOfCell } from '../../ir/netli
 import { outputNets } from '../../sim/logic.js';
 import { groupBy, memoized, range } from '../../support/collections.js';
 
+/** The largest prefix adder has a node for each bit on each of its levels. */
+const MAX_ADDER_CELLS = { fixed: 2000, aNode: 16 };
+
 /** The logic behind a tree in which paths part and meet again, so that errors can be masked: a fast adder. */
 export interface FinalAdder {
   /** One flag a cell. Whatever reads a cell of the adder belongs to it. */
@@ -38,6 +41,13 @@ function firstOutputsReached(netlist: Netlist): Int32Array {
 const found = memoized((netlist: Netlist) => ({ adder: findFinalAdder(netlist) }));
 
 export const finalAdderOf = (netlist: Netlist): FinalAdder | undefined => found(netlist).adder;
+
+/** Whether what follows the tree is far too much for an adder, such as a divider. Isolating that would gain nothing. */
+export function isMoreThanAnAdder(netlist: Netlist): boolean {
+  const cells = finalAdderOf(netlist)?.has.reduce((count, has) => count + has, 0) ?? 0;
+  const width = outputNets(netlist).length;
+  return cells > MAX_ADDER_CELLS.fixed + MAX_ADDER_CELLS.aNode * width * Math.log2(width + 1);
+}
 
 function findFinalAdder(netlist: Netlist): FinalAdder | undefined {
   const { cellCount, outputStart, typeOf } = netlist;

@@ -9,7 +9,7 @@ import type { Circuit, Family } from '../../ir/family.js';
 import type { Recipe, Test } from '../../verify/recipe.js';
 import { once, PIN_BUDGET, type Strategy } from '../strategy.js';
 import { ANNEALING_EFFORT, MAX_LABELLED_VECTORS, MEASURED_CELLS, SMALL_TREE_CELLS } from './budget.js';
-import { finalAdderOf } from './final-adder.js';
+import { finalAdderOf, isMoreThanAnAdder } from './final-adder.js';
 import { labelledTest, type LabelSettings, labellingFor } from './labeller.js';
 import { ladderOf } from './ladder.js';
 import { isTree, largerSize } from './shape.js';
@@ -74,7 +74,7 @@ function strategyFor(
 export const treeStrategy: Strategy = {
   name: 'tree',
   summary: 'a labelling of the tree, annealed afresh at each size',
-  ...strategyFor(true, isTree),
+  ...strategyFor(true, (family) => isTree(family) && !isMoreThanAnAdder(family.requested.netlist)),
 };
 
 /** It costs much area, which only a count that stays the same at other sizes can be worth. */
