@@ -24,8 +24,19 @@ export const REFUTATIONS_A_SOLUTION = 8;
 /** In variables assigned. */
 export const WORK_A_CONFLICT = 300;
 
-/** Most proofs are local, so in a large circuit they are tried in a small window first. */
-export const WINDOW = { cells: 48, maxKinds: 5000, fromCells: 200 };
+/**
+ * Most proofs are local, so in a circuit of `fromCells` they are tried in a small window first. The `wider` ones are for a
+ * circuit of `minCircuit` times their size. Each is tried on so many sites, and on more for each site where it proves something.
+ */
+export const WINDOW = {
+  cells: 48,
+  maxKinds: 5000,
+  fromCells: 200,
+  wider: [400, 3000],
+  minCircuit: 6,
+  tries: 40,
+  triesAProof: 8,
+};
 /** So few faults are worth a second, longer try. */
 export const FEW_FAULTS = 12;
 /** In clocks, of an induction on an array with feedback. */
@@ -77,6 +88,42 @@ export const GREEDY = {
   fromFaults: 2000,
   shortTest: 40,
 };
+
+/**
+ * A test will be long if its vectors still detect this `share` of all faults each, so many `vectors` after a cell could have
+ * had all its rows. Greedy vectors then end once their number times the cells passes `work`.
+ */
+export const LONG_TEST = { vectors: 8, share: 0.005, work: 500_000 };
+
+/**
+ * Blocks of guesses go on while they have credit: each takes 1, and a useful one gives `reward`, up to `maxCredit`. There are
+ * at most `maxBlocks`, and at most `maxWork` cells simulated. The `recent` useful vectors are varied most, and one from SAT
+ * gets `blocksASeed`. The `firstShare` of all that is spent again before any proof.
+ */
+export const GUESSING = {
+  firstShare: 1 / 8,
+  maxCredit: 128,
+  reward: 32,
+  maxBlocks: 3000,
+  maxWork: 200_000_000,
+  recent: 200,
+  blocksASeed: 6,
+};
+
+/**
+ * SAT gets more budgets where it is the `lastResort` than where test points can take over. After the `trial` share of them,
+ * it stops if all its questions would take `hopeless` times as much.
+ */
+export const SAT_BUDGETS = { usual: 1, lastResort: 8, trial: 1 / 8, hopeless: 2 };
+
+/** A row is within reach of guesses where so many blocks of them apply it so often. */
+export const ROW_SAMPLE = { blocks: 32, minCount: 4 };
+
+/** In cells that SAT follows an error through, pass by pass. */
+export const REACHES = [0, 30, 300, Infinity];
+
+/** A test with more pairs of a vector and a fault is not tabulated, and only simulated in so many orders. */
+export const PRUNING = { fromPairs: 60_000_000, orders: 3 };
 
 /**
  * The test of half the width is reused for a circuit of more than `fromCells`: where it has at most these `vectors`, at most

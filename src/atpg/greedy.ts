@@ -3,20 +3,19 @@
  * of many periodic and random ones, improved by hill climbing. A fault weighs more the less often it has been seen.
  */
 
-import type { CellFault, FaultModel } from '../faults/models.js';
+import type { CellFault } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
-import { inputCount, type Netlist } from '../ir/netlist.js';
-import { LANES, packVectors, unpackVectors, type Vector, vectorAt, type Vectors } from '../ir/vectors.js';
+import { inputCount } from '../ir/netlist.js';
+import { LANES, packVectors, type Vector, vectorAt, type Vectors } from '../ir/vectors.js';
 import { withSatAtpg } from '../sat/sat-atpg.js';
-import { FaultList } from '../sim/fault-list.js';
+import type { FaultList } from '../sim/fault-list.js';
 import { groupBy, maxBy, range, sum } from '../support/collections.js';
 import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
-import { GREEDY, USUAL_EFFORT, WINDOW } from './budget.js';
-import { compact } from './compaction.js';
+import { GREEDY, LONG_TEST, SAT_BUDGETS, WINDOW } from './budget.js';
 import { Detector } from './detection-table.js';
+import { decide } from './proofs.js';
 import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
-import { decide, dropByStructure, dropInWindows, untestableInWindow } from './redundancy.js';
-import { generateVectors, topUp } from './top-up.js';
+import { untestableInWindow } from './redundancy.js';
 
 class Greedy {
   private readonly detector: Detector;
@@ -25,6 +24,7 @@ class Greedy {
   private readonly tries: Int32Array;
   private readonly shows: Int32Array;
   private open: number[];
+  private isLong = false;
 
   constructor(faults: FaultList) {
     this.detector = new Detector(faults);
@@ -50,9 +50,24 @@ class Greedy {
       const vector = start && this.climb(start, sample);
       const found = vector && this.detector.lanesOf(packVectors([vector], inputCount(netlist)), this.open);
       if (vector) test.push(vector);
+
+      const before = this.open.length;
       this.open = this.open.filter((target, at) => !found?.[at] && this.shows[target] >= 0);
+      if (vector && this.cannotBeShort(test.length, before - this.open.length)) break;
     }
     return test;
+  }
+
+  get isDone(): boolean {
+    return this.open.length === 0;
+  }
+
+  /** In a short test, the vectors soon gain little each. A long one gets as many careful vectors as its budget buys. */
+  private cannotBeShort(vectors: number, gain: number): boolean {
+    const { netlist, targets } = this.detector;
+    const rows = maxBy(netlist.types, ({ table }) => table.length)?.table.length ?? 0;
+    this.isLong ||= vectors === LONG_TEST.vectors + rows && gain > LONG_TEST.share * targets.length;
+    return this.isLong && vectors * netlist.cellCount > LONG_TEST.work;
   }
 
   private weightOf(target: number): number {
@@ -114,44 +129,25 @@ class Greedy {
   }
 }
 
-/** Vectors for the listed faults. In a long test, the last ones come from `generateVectors`, which takes less care. */
-function greedyVectors(faults: FaultList, onStep: () => void): Vector[] {
+/** Vectors for the listed faults. It `isComplete` where each of those has a vector or a proof that there is none. */
+export function greedyVectors(
+  faults: FaultList,
+  onStep: () => void,
+): { vectors: Vector[]; isComplete: boolean } {
   const { netlist } = faults;
+  const greedy = new Greedy(faults);
   let hasGivenUp = false;
-  const vectors = withSatAtpg(netlist, false, (prover) =>
-    new Greedy(faults).run(({ unit, fault }, open) => {
+  const vectors = withSatAtpg(netlist, false, (prover) => {
+    prover.metered(SAT_BUDGETS.usual);
+    return greedy.run(({ unit, fault }, open) => {
+      if (hasGivenUp) return undefined;
       // A small circuit is better asked as a whole.
       const isLarge = netlist.cellCount >= WINDOW.fromCells;
       if (isLarge && untestableInWindow(netlist, false, unit, open).has(fault)) return undefined;
       const verdict = decide(prover, unit, fault, open);
-      hasGivenUp ||= verdict === 'aborted';
+      hasGivenUp = verdict === 'aborted';
       return typeof verdict === 'string' ? undefined : verdict;
-    }, onStep),
-  );
-  if (vectors.length < GREEDY.vectors && !hasGivenUp) return vectors;
-  const open = faults.copy().apply(packVectors(vectors, inputCount(netlist)));
-  dropInWindows(open, false);
-  return [...vectors, ...generateVectors(open, onStep)];
-}
-
-/** As few vectors as can be found for the faults on a list. */
-export function extension(faults: FaultList, onStep: () => void): Vector[] {
-  dropByStructure(faults, false);
-  const found = greedyVectors(faults, onStep);
-  return found.length > 0 ? compact(faults, found, USUAL_EFFORT, onStep) : [];
-}
-
-/** Like `topUp`, but for a circuit with too many faults for that to compact well, it builds a short test from the start. */
-export function shortTest(netlist: Netlist, model: FaultModel, start: Vectors, onStep: () => void): Vectors {
-  const all = new FaultList(netlist, model);
-  if (model.normalOnly || all.total < GREEDY.fromFaults) return topUp(netlist, model, start, onStep);
-  dropByStructure(all, false);
-  const added = greedyVectors(all.copy().apply(start), onStep);
-  if (added.length === 0 && start.count > 0) return start;
-  const completed = [...unpackVectors(start), ...added];
-  const fresh = start.count > 0 && added.length > start.count ? greedyVectors(all, onStep) : completed;
-  const found = fresh.length < completed.length ? fresh : completed;
-  // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short one.
-  const work = USUAL_EFFORT.work / (found.length > GREEDY.shortTest ? 1 : 8);
-  return packVectors(compact(all, found, { ...USUAL_EFFORT, work }, onStep), inputCount(netlist));
+    }, onStep);
+  });
+  return { vectors, isComplete: greedy.isDone && !hasGivenUp };
 }

@@ -2,8 +2,25 @@
 
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, LANES, type Vector, type Vectors } from '../ir/vectors.js';
-import { range } from '../support/collections.js';
+import { memoized, range } from '../support/collections.js';
 import { drawBelow, lowBits, modulo } from '../support/numbers.js';
+
+/**
+ * The input ports as operands. A flat netlist often has a port for each bit, so neighbours like `a0` and `a1` are joined.
+ * Only a port of Verilog or a `.bench` file has a position.
+ */
+const operandsOf = memoized((netlist: Netlist): { readonly nets: Int32Array }[] => {
+  const runs: { stem?: string; bits: { index: number; nets: Int32Array }[] }[] = [];
+  for (const { name, nets, position } of inputPorts(netlist)) {
+    const [, before, index, after] = /^(.*\D|)(\d+)(\D*)$/.exec(name) ?? [];
+    const stem = index && position !== undefined && nets.length === 1 ? `${before} ${after}` : undefined;
+    if (stem === undefined || stem !== runs.at(-1)?.stem) runs.push({ stem, bits: [] });
+    runs.at(-1)!.bits.push({ index: Number(index), nets });
+  }
+  return runs.map(({ bits }) => ({
+    nets: Int32Array.from(bits.sort((x, y) => x.index - y.index).flatMap(({ nets }) => [...nets])),
+  }));
+});
 
 /**
  * Long chains need mostly ones, mostly zeros, or operands that mostly agree or mostly differ. So in each lane a
@@ -13,7 +30,7 @@ export function randomBlock(netlist: Netlist, random: () => number): Vectors {
   const vectors = emptyVectors(LANES, inputCount(netlist));
   const [block] = vectors.blocks;
   let before: number[] = [];
-  for (const { nets } of inputPorts(netlist)) {
+  for (const { nets } of operandsOf(netlist)) {
     const [biased, strongly, high, copies] = [random() | random(), random(), random(), random()];
     before = Array.from(nets, (net, bit) => {
       const follows = biased & (random() | random() | (strongly & (random() | random())));
@@ -32,7 +49,7 @@ const MAX_CONTROL_BITS = 8;
 export function periodicBlock(netlist: Netlist, random: () => number): Vectors {
   const vectors = emptyVectors(LANES, inputCount(netlist));
   const share = LANES / PERIODS.length;
-  for (const { nets } of inputPorts(netlist)) {
+  for (const { nets } of operandsOf(netlist)) {
     const words = range(Math.max(MAX_CONTROL_BITS, ...PERIODS)).map(random);
     nets.forEach((net, bit) => {
       const repeated = PERIODS.reduce(
@@ -54,7 +71,7 @@ function drawLength(most: number, random: () => number): number {
 /** Each port is constant but for marks a long way apart, so that carries run far, and side by side. */
 export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
   const vectors = emptyVectors(LANES, inputCount(netlist));
-  const ports = inputPorts(netlist);
+  const ports = operandsOf(netlist);
   const widest = ports.reduce((most, { nets }) => Math.max(most, nets.length), 1);
   for (let lane = 0; lane < LANES; lane++) {
     const period = drawLength(widest, random);
@@ -71,11 +88,30 @@ export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
   return vectors;
 }
 
+export function uniformBlock(netlist: Netlist, random: () => number): Vectors {
+  const width = inputCount(netlist);
+  return { count: LANES, width, blocks: [new Int32Array(width).map(random)] };
+}
+
+/** Makes most operands short: one end of each becomes constant. A divider uses each of its rows only at some lengths. */
+export function shortened(netlist: Netlist, vectors: Vectors, random: () => number): Vectors {
+  const [block] = vectors.blocks;
+  for (const { nets } of operandsOf(netlist).filter((each) => each.nets.length > MAX_CONTROL_BITS)) {
+    for (let lane = 0; lane < LANES; lane++) {
+      if (drawBelow(random, 3) === 0) continue;
+      const [cut, isLowEnd, isHigh] = [nets.length, 4, 4].map((count) => drawBelow(random, count));
+      for (const net of isLowEnd === 0 ? nets.subarray(0, cut) : nets.subarray(cut + 1))
+        block[net - FIRST_INPUT] = (block[net - FIRST_INPUT] & ~(1 << lane)) | (Number(isHigh === 0) << lane);
+    }
+  }
+  return vectors;
+}
+
 /** A vector in lane 0. Each other lane has some bits of it flipped, or a stretch of all its ports copied from elsewhere. */
 export function mutations(netlist: Netlist, vector: Vector, random: () => number): Vectors {
   const block = Int32Array.from(vector, (value) => -value);
   const draw = (count: number): number => drawBelow(random, count);
-  const ports = inputPorts(netlist).filter(({ nets }) => nets.length > 0);
+  const ports = operandsOf(netlist).filter(({ nets }) => nets.length > 0);
   const flip = (lane: number, nets: Int32Array): void => {
     const [step, at] = [PERIODS[draw(PERIODS.length)], draw(nets.length)];
     const [from, to] = [
@@ -92,9 +128,10 @@ export function mutations(netlist: Netlist, vector: Vector, random: () => number
     const length = drawLength(width, random);
     const [from, to] = [draw(width - length + 1), draw(width - length + 1)];
     for (const { nets } of ports.filter((port) => port.nets.length >= width)) {
-      const first = nets[0] - FIRST_INPUT;
-      for (let bit = 0; bit < length; bit++)
-        block[first + to + bit] ^= (vector[first + to + bit] ^ vector[first + from + bit]) << lane;
+      for (let bit = 0; bit < length; bit++) {
+        const target = nets[to + bit] - FIRST_INPUT;
+        block[target] ^= (vector[target] ^ vector[nets[from + bit] - FIRST_INPUT]) << lane;
+      }
     }
   };
   for (let lane = 1; lane < LANES && ports.length > 0; lane++) {
@@ -110,7 +147,7 @@ export function mutations(netlist: Netlist, vector: Vector, random: () => number
  */
 export function rotations(netlist: Netlist, vector: Vector): Vectors {
   const vectors = emptyVectors(LANES, inputCount(netlist));
-  const ports = inputPorts(netlist).filter(({ nets }) => nets.length > 1);
+  const ports = operandsOf(netlist).filter(({ nets }) => nets.length > 1);
   const ways = ports.length > 1 ? ports.length + 1 : 1;
   const [block] = vectors.blocks;
   vector.forEach((value, bit) => (block[bit] = -value));
@@ -118,10 +155,10 @@ export function rotations(netlist: Netlist, vector: Vector): Vectors {
     const [way, step] = [(lane - 1) % ways, Math.ceil(lane / ways)];
     const distance = step % 2 ? (step + 1) / 2 : -step / 2;
     for (const { nets } of way === 0 ? ports : [ports[way - 1]]) {
-      const first = nets[0] - FIRST_INPUT;
       for (let bit = 0; bit < nets.length; bit++) {
-        const differs = vector[first + bit] ^ vector[first + modulo(bit - distance, nets.length)];
-        block[first + bit] ^= differs << lane;
+        const target = nets[bit] - FIRST_INPUT;
+        block[target] ^=
+          (vector[target] ^ vector[nets[modulo(bit - distance, nets.length)] - FIRST_INPUT]) << lane;
       }
     }
   }

@@ -5,19 +5,21 @@
 
 import { reachableRows } from '../analysis/reachability.js';
 import { actsAsWires, keepsStages, timingOf } from '../analysis/timing.js';
-import type { CellFault } from '../faults/models.js';
+import { behaviourOf, type CellFault } from '../faults/models.js';
 import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
 import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { inputPorts, markNets, type Netlist, ZERO } from '../ir/netlist.js';
 import { hasFeedback, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
-import { type AtpgResult, type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
+import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
-import { bitsOf } from '../support/numbers.js';
-import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, WINDOW } from './budget.js';
+import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
+import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAT_BUDGETS, WINDOW } from './budget.js';
+import { distinctFaults } from './detection-table.js';
+import { askInTurn, decide, isProved } from './proofs.js';
 
 /**
  * Drops the undetected faults that a look at the structure proves unable to change an output: their rows never
@@ -45,64 +47,25 @@ export function dropByStructure(faultList: FaultList, normalOperation: boolean):
   }
 }
 
-function openSites(faults: FaultList): FaultSite[] {
+export function openSites(faults: FaultList): FaultSite[] {
   return Array.from(faults.undetected(), ([site]) => site);
 }
 
-/** What SAT has shown of one netlist so far, with the test pins in use or in normal operation. */
-interface Proofs {
-  readonly untestable: Map<FaultSite, Set<CellFault>>;
-  /** A regular circuit has few kinds of window, and each is asked once. */
-  readonly windows: Map<string, Map<CellFault, boolean>>;
-}
-
-const proofs = memoized<Netlist, Proofs[]>(() =>
-  [false, true].map(() => ({ untestable: new Map(), windows: new Map() })),
+/** A regular circuit has few kinds of window, and each is asked once: with the test pins in use, and in normal operation. */
+const knownWindows = memoized<Netlist, Map<string, Map<CellFault, boolean>>[]>(() =>
+  [0, 1].map(() => new Map<string, Map<CellFault, boolean>>()),
 );
 
-/** A fault with no test at all has none in normal operation. */
-function isProved(netlist: Netlist, normalOperation: boolean, site: FaultSite, fault: CellFault): boolean {
-  return proofs(netlist).some(
-    ({ untestable }, mode) => mode <= Number(normalOperation) && untestable.get(site)?.has(fault),
-  );
-}
-
-/**
- * A vector for a fault, or why there is none. The faults of a site often lack a test for one reason, so once an error has been
- * followed in vain, the `others` are asked together.
- */
-export function decide(
-  prover: SatAtpg,
-  site: FaultSite,
-  fault: CellFault,
-  others: readonly CellFault[],
-): AtpgResult {
-  const { netlist, normalOperation } = prover;
-  if (isProved(netlist, normalOperation, site, fault)) return 'untestable';
-  // Applying the row is far cheaper to refute than following the error.
-  const isExcited = prover.excite(site, fault) !== 'untestable';
-  const verdict = isExcited ? prover.generateTest(site, fault) : 'untestable';
-  if (verdict !== 'untestable') return verdict;
-  const proved = getOrAdd(
-    proofs(netlist)[Number(normalOperation)].untestable,
-    site,
-    () => new Set<CellFault>(),
-  );
-  const rest = proved.size === 0 && isExcited ? others.filter((other) => other !== fault) : [];
-  const effects = rest.flatMap((other) => other.effects);
-  const areAll = rest.length > 1 && prover.generateTest(site, { effects }) === 'untestable';
-  for (const each of [fault, ...(areAll ? rest : [])]) proved.add(each);
-  return verdict;
-}
-
 function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg): void {
-  for (const site of sites) {
+  askInTurn(prover, sites, (site) => {
     const open = faults.undetectedIn(site);
-    faults.drop(
-      site,
-      (fault) => prover.cannotLaunch(site, fault) || decide(prover, site, fault, open) === 'untestable',
-    );
-  }
+    const proved = distinctFaults(open)
+      .filter(
+        (fault) => prover.cannotLaunch(site, fault) || decide(prover, site, fault, open) === 'untestable',
+      )
+      .map(behaviourOf);
+    faults.drop(site, (fault) => proved.includes(behaviourOf(fault)));
+  });
 }
 
 /** Those of a site's faults that a prover for the cells round it finds untestable. */
@@ -112,7 +75,7 @@ export function untestableInWindow(
   site: FaultSite,
   faults: readonly CellFault[],
 ): Set<CellFault> {
-  const { windows } = proofs(netlist)[Number(normalOperation)];
+  const windows = knownWindows(netlist)[Number(normalOperation)];
   const cells = windowAround(netlist, site, WINDOW.cells);
   const key = windowKey(netlist, site, cells);
   if (!windows.has(key) && windows.size === WINDOW.maxKinds) return new Set();
@@ -136,6 +99,21 @@ export function dropInWindows(faults: FaultList, normalOperation: boolean): void
   }
 }
 
+/** The same in ever wider windows. A width is given up where it proves too little, as it costs much and serves one site. */
+export function dropInWideWindows(faults: FaultList, normalOperation: boolean): void {
+  const { netlist } = faults;
+  for (const cells of WINDOW.wider.filter((each) => WINDOW.minCircuit * each <= netlist.cellCount)) {
+    let tries = WINDOW.tries;
+    for (const site of shuffled(openSites(faults), seededRandom(cells))) {
+      if (tries-- === 0) break;
+      const before = faults.undetectedCount;
+      const window = windowAround(netlist, site, cells);
+      withSatAtpg(netlist, normalOperation, (prover) => dropProved(faults, [site], prover), window);
+      if (faults.undetectedCount < before) tries += WINDOW.triesAProof;
+    }
+  }
+}
+
 /** Drops the faults of a region's cells that have no test, whatever values enter the region. */
 export function dropUntestableIn(
   faults: FaultList,
@@ -151,15 +129,16 @@ export function dropUntestableIn(
 export function dropUntestable(
   faults: FaultList,
   normalOperation: boolean,
-  region?: ReadonlySet<number>,
+  { region, budgets = SAT_BUDGETS.lastResort }: { region?: ReadonlySet<number>; budgets?: number } = {},
 ): FaultList {
   const { netlist } = faults;
   dropByStructure(faults, normalOperation);
   if (netlist.cellCount >= WINDOW.fromCells) dropInWindows(faults, normalOperation);
   if (region) dropUntestableIn(faults, normalOperation, region);
+  dropInWideWindows(faults, normalOperation);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
-    dropProved(faults, openSites(faults), prover);
+    dropProved(faults, openSites(faults), prover.metered(budgets));
     if (faults.undetectedCount > FEW_FAULTS) return;
     prover.persist();
     dropProved(faults, openSites(faults), prover);

@@ -14,7 +14,7 @@ import { randomBlock, rotations } from './random.js';
 import { dropByStructure } from './redundancy.js';
 
 /** Applies vectors, and returns those that were the first to detect some fault. */
-function usefulOf(faultList: FaultList, vectors: Vectors): Vector[] {
+export function usefulOf(faultList: FaultList, vectors: Vectors): Vector[] {
   const useful = vectors.blocks.map(() => 0);
   faultList.apply(vectors, (_unit, _fault, block, lanes) => {
     if (!(useful[block] & lanes)) useful[block] |= 1 << lowestBit(lanes);

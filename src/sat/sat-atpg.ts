@@ -25,10 +25,12 @@ import { and, cellOutputs, or, receivesAny, spelling, xor } from './formulas.js'
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
 
 const CONFLICTS = { excite: 3000, expose: 10_000 };
-/** Work is counted in cells encoded or searched. Past this, every answer is 'aborted'. */
+/** Work is counted in cells encoded or searched. */
 const MAX_WORK = 40_000_000;
 const ENCODING_WORK = 30;
 const PATIENCE = 20;
+/** Where conflicts count: what one costs by itself and for each cell, and the share of all work that one question may take. */
+const METERED = { aConflict: 150, aCell: 1 / 16, share: 1 / 16 };
 
 export type AtpgResult = Vector | 'untestable' | 'aborted';
 
@@ -41,6 +43,8 @@ export class SatAtpg {
   private work = 0;
   private lastExcited?: { key: string; verdict: AtpgResult };
   private patience = 1;
+  private isMetered = false;
+  private budgets = 1;
   private readonly miters = new Map<string, Literal>();
   private readonly isOutput: Uint8Array;
   private readonly random = seededRandom(7);
@@ -62,6 +66,26 @@ export class SatAtpg {
     this.reset();
   }
 
+  /** The share of the budget that is gone. Past 1, every answer is 'aborted'. */
+  get spent(): number {
+    return this.work / (this.budgets * MAX_WORK);
+  }
+
+  /**
+   * Charges each conflict by the size of the formula, since in deep logic they take nearly all the time. More `budgets` buy
+   * more answers, but no more failures. Call it first.
+   */
+  metered(budgets: number): this {
+    [this.isMetered, this.budgets] = [true, budgets];
+    this.solver.countConflicts();
+    return this;
+  }
+
+  /** For the cells that were simulated to make use of an answer. */
+  charge(cells: number): void {
+    this.work += cells;
+  }
+
   /** A vector that applies one of the fault's rows. */
   excite(unit: number, fault: Pick<CellFault, 'effects'>): AtpgResult {
     const key = `${unit} ${fault.effects.map(({ row }) => row).join()}`;
@@ -76,14 +100,17 @@ export class SatAtpg {
     return this.excite(unit, { effects: rows.map((row) => ({ row, flips: 0 })) });
   }
 
-  /** A vector under which the fault changes an output. */
-  generateTest(unit: number, fault: Pick<CellFault, 'effects'>): AtpgResult {
-    if (this.work > MAX_WORK) return 'aborted';
+  /**
+   * A vector under which the fault changes an output. With a `reach`, the error need only get beyond so many cells:
+   * 'untestable' is still a proof, and a vector is a guess.
+   */
+  generateTest(unit: number, fault: Pick<CellFault, 'effects'>, reach = Infinity): AtpgResult {
+    if (this.spent > 1) return 'aborted';
     // Old faulty copies slow every later call.
     if (this.faultyCells > 2 * this.goodCells + 500) this.reset();
     const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
     const ways = fault.effects.map(({ row, flips }) =>
-      and(this.solver, [...spelling(pins, row), this.miter(unit, flips)]),
+      and(this.solver, [...spelling(pins, row), this.miter(unit, flips, reach)]),
     );
     return this.solve(or(this.solver, ways), CONFLICTS.expose);
   }
@@ -115,6 +142,7 @@ export class SatAtpg {
   private reset(): void {
     this.solver?.dispose();
     this.solver = new Solver();
+    if (this.isMetered) this.solver.countConflicts();
     this.miters.clear();
     this.goodCells = this.faultyCells = 0;
     this.good = new Int32Array(this.netlist.netCount);
@@ -131,18 +159,26 @@ export class SatAtpg {
   }
 
   private solve(goal: Literal, conflicts: number): AtpgResult {
-    if ((this.work += this.goodCells + this.faultyCells) > MAX_WORK) return 'aborted';
+    const cells = this.goodCells + this.faultyCells;
+    this.work += cells;
+    if (this.spent > 1) return 'aborted';
     const inputs = this.good.subarray(
       FIRST_INPUT,
       FIRST_INPUT + (this.window ? 0 : inputCount(this.netlist)),
     );
     // Random values on the inputs that do not matter detect other faults by the way.
     for (const literal of inputs) this.solver.prefer(this.random() & 1 ? literal : -literal);
-    const outcome = this.solver.solve([goal], conflicts * this.patience);
+    const [before, cost] = [
+      this.solver.conflicts,
+      this.isMetered ? METERED.aConflict + METERED.aCell * cells : 0,
+    ];
+    const affordable = Math.ceil((METERED.share * this.budgets * MAX_WORK) / cost);
+    const outcome = this.solver.solve([goal], Math.min(this.patience * conflicts, affordable));
+    this.work += cost * (this.solver.conflicts - before);
     if (outcome === 'unknown') this.patience = 1;
     if (outcome === 'satisfiable')
       return Uint8Array.from(inputs, (literal) => Number(this.solver.value(literal)));
-    if (outcome === 'unknown') this.work += conflicts * ENCODING_WORK;
+    if (outcome === 'unknown') this.work += this.budgets * conflicts * ENCODING_WORK;
     return outcome === 'unknown' ? 'aborted' : 'untestable';
   }
 
@@ -171,8 +207,8 @@ export class SatAtpg {
   }
 
   /** Implies that flipping these outputs of a unit changes an output of the array. */
-  private miter(unit: number, flips: number): Literal {
-    return getOrAdd(this.miters, `${unit} ${flips}`, () => {
+  private miter(unit: number, flips: number, reach: number): Literal {
+    return getOrAdd(this.miters, `${unit} ${flips} ${reach}`, () => {
       const { netlist, solver } = this;
       const { start, items } = readersOf(netlist);
       const flipped = bitsOf(flips).map((output) => faultSiteOutput(netlist, unit) + output);
@@ -182,7 +218,8 @@ export class SatAtpg {
       const readers = (net: number): number[] =>
         Array.from(items.subarray(start[net], start[net + 1])).filter((cell) => this.encodes(cell));
       const cone = new Set(flipped.flatMap(readers));
-      for (const cell of cone) for (const next of outputsOf(cell).flatMap(readers)) cone.add(next);
+      for (const cell of cone)
+        for (const next of outputsOf(cell).flatMap(readers)) if (cone.size < reach) cone.add(next);
       for (const cell of [...cone].sort((x, y) => x - y)) {
         const pins = Array.from(pinsOf(netlist, cell), (net) => faulty.get(net) ?? this.literal(net));
         cellOutputs(solver, typeOfCell(netlist, cell), pins).forEach((literal, output) =>
@@ -196,7 +233,7 @@ export class SatAtpg {
       const onPath = new Map([...faulty.keys()].map((net) => [net, -solver.variable()]));
       for (const [net, literal] of faulty) {
         solver.add([-onPath.get(net)!, xor(solver, literal, this.literal(net))]);
-        if (!this.isOutput[net] && readers(net).length === start[net + 1] - start[net])
+        if (!this.isOutput[net] && items.subarray(start[net], start[net + 1]).every((cell) => cone.has(cell)))
           solver.add([
             -onPath.get(net)!,
             ...readers(net)

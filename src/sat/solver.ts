@@ -22,6 +22,8 @@ export async function loadSolver(): Promise<void> {
 /** An incremental SAT solver. Its limits count conflicts, so its answers are the same on every machine. */
 export class Solver {
   private readonly cadical: Cadical;
+  /** Since `countConflicts`. */
+  conflicts = 0;
   private variables = TRUE;
   private outcome?: Outcome;
 
@@ -43,6 +45,11 @@ export class Solver {
     if (clause.includes(TRUE)) return;
     this.outcome = undefined;
     this.cadical.addClause(clause.includes(FALSE) ? clause.filter((literal) => literal !== FALSE) : clause);
+  }
+
+  /** The solver does not say how many it had, but it learns one clause from each. */
+  countConflicts(): void {
+    this.cadical.setLearn(2 ** 30, () => this.conflicts++);
   }
 
   /** Makes the solver try `literal` first. */

@@ -1,27 +1,28 @@
 /*
  * The last resort for a combinational circuit: vectors generated for one size. A grid starts from the repeating vectors
  * that it has as written. Any other circuit starts from its test at half the size where that helps, and gets test points
- * where its logic is redundant.
+ * where its logic is redundant, or too hard for the solver.
  */
 
 import { fromWiring, withLoops } from '../analysis/coordinates.js';
 import { structureOf } from '../analysis/growth-shape.js';
 import { doublings, workOfACell } from '../analysis/samples.js';
 import { STRETCHING } from '../atpg/budget.js';
-import { shortTest } from '../atpg/greedy.js';
+import { type Generated, shortTest } from '../atpg/short-test.js';
 import { stretched } from '../atpg/stretch.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { AREA_LIMIT, testPointShare } from '../ir/area.js';
 import { unlessMismatch } from '../ir/edits.js';
 import type { Circuit, Family } from '../ir/family.js';
-import { inputCount } from '../ir/netlist.js';
+import { inputCount, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, type Vectors } from '../ir/vectors.js';
 import type { Recipe } from '../verify/recipe.js';
 import { PartialSearch } from './periodic/partial.js';
 import { tile } from './periodic/tile.js';
-import { type Goals, once, type Strategy } from './strategy.js';
+import { type Goals, once, pinBudget, type Strategy } from './strategy.js';
 import { chooseControls } from './test-points/choose.js';
 import { controlEdits, type Controls, NO_CONTROLS, withControls } from './test-points/controls.js';
+import { withTestPoints } from './test-points/resistant.js';
 
 /** In cells: of the sizes that show how the count grows, and of the one on which test points are chosen. */
 const CELLS = { measured: [250, 500], sample: 150 };
@@ -65,19 +66,23 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
       const test = unlessMismatch(() => at(half));
       return test && stretched(small, test.vectors, large, model);
     });
+    const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
+    const generate = (netlist: Netlist, start = emptyVectors(0, inputCount(netlist))): Generated =>
+      complete(netlist, model, start, () => onProgress('generating vectors for single faults'), mayAddPoints);
     const at: Recipe['at'] = once((circuit) => {
       const { netlist: source } = circuit;
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);
       const tiled = (): Vectors | undefined =>
         plan && tile(withLoops(family) === family ? source : fromWiring(source), plan, model).vectors;
-      const start =
-        unlessMismatch(stretches && !isRegular ? () => fromHalf(circuit) : tiled) ??
-        emptyVectors(0, inputCount(netlist));
-      return {
-        edits,
-        vectors: complete(netlist, model, start, () => onProgress('generating vectors for single faults')),
-      };
+      const first = generate(
+        netlist,
+        unlessMismatch(stretches && !isRegular ? () => fromHalf(circuit) : tiled),
+      );
+      if (!first.undecided || !mayAddPoints) return { edits, vectors: first.vectors };
+      // The one kind of test point would be in the way of the other.
+      const { vectors, undecided } = edits.length > 0 ? generate(source) : first;
+      return undecided ? withTestPoints(vectors, undecided, goals) : { edits: [], vectors };
     });
     const reason = isRegular
       ? `no repeating test was found ${addHardware ? 'within the limits of the search' : 'for the circuit as written'}`

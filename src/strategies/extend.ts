@@ -1,7 +1,7 @@
 /* Keeps given vectors for the circuit as written, and adds the fewest that it can find to complete them. */
 
 import { keepsStages } from '../analysis/timing.js';
-import { extension } from '../atpg/greedy.js';
+import { extension } from '../atpg/short-test.js';
 import { FaultList } from '../sim/fault-list.js';
 import type { Schedule, Test } from '../verify/recipe.js';
 import { wavesOf } from '../verify/waves.js';

@@ -38,7 +38,7 @@ export function assessSimulated(
   faults: FaultList,
   { withTestPins = false, region }: { withTestPins?: boolean; region?: ReadonlySet<number> } = {},
 ): Assessment {
-  return assessed(faults, () => dropUntestable(faults, !withTestPins, region));
+  return assessed(faults, () => dropUntestable(faults, !withTestPins, { region }));
 }
 
 export function assessUnproved(faults: FaultList): Assessment {

@@ -1,5 +1,6 @@
 /* A recipe at one size: its hardware goes in, and every fault is simulated. */
 
+import { inheritProofs } from '../atpg/proofs.js';
 import { applyEdits, type Edited, withResetFor } from '../ir/apply-edits.js';
 import { EditMismatch } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
@@ -49,6 +50,8 @@ export function buildAt(
     requireSameFunction(circuit.netlist, test.edits);
     if (test.vectors.width !== inputCount(edited.netlist))
       throw new EditMismatch('its vectors have another width');
+    if (test.edits.every(({ kind }) => kind !== 'replace') && !isClocked(circuit.netlist))
+      inheritProofs(circuit.netlist, edited.netlist, edited.cellOf);
     return {
       test,
       edited: withResetFor(edited, test.vectors),

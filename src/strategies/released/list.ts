@@ -18,7 +18,11 @@ const COMBINATIONAL = [
   blocksStrategy('blocks'),
   blocksStrategy('grid'),
   recursiveStrategy,
-  atpgWith({ areaLimit: Infinity, complete: topUp, stretches: false }),
+  atpgWith({
+    areaLimit: Infinity,
+    complete: (netlist, model, start, onStep) => ({ vectors: topUp(netlist, model, start, onStep) }),
+    stretches: false,
+  }),
 ];
 const RELEASED = [
   multiCellStrategy,

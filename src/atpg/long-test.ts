@@ -1,0 +1,142 @@
+/*
+ * The rest of a test that cannot be short. In deep logic one answer from SAT costs as much as thousands of guesses, so
+ * guesses come first, and each useful one is varied in its turn. SAT then asks the cheap questions before the costly ones.
+ */
+
+import type { FaultSite } from '../faults/sites.js';
+import { inputCount } from '../ir/netlist.js';
+import { LANES, packVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
+import type { FaultList } from '../sim/fault-list.js';
+import { rowCounts } from '../sim/row-counts.js';
+import { range } from '../support/collections.js';
+import { drawBelow, seededRandom } from '../support/numbers.js';
+import { FEW_FAULTS, GUESSING, PRUNING, REACHES, ROW_SAMPLE } from './budget.js';
+import { distinctFaults } from './detection-table.js';
+import { askInTurn, decide, isProved } from './proofs.js';
+import {
+  mutations,
+  periodicBlock,
+  randomBlock,
+  rotations,
+  shortened,
+  sparseBlock,
+  uniformBlock,
+} from './random.js';
+import { dropInWideWindows, dropInWindows, openSites } from './redundancy.js';
+import { usefulOf } from './top-up.js';
+
+const FRESH = [uniformBlock, randomBlock, periodicBlock, sparseBlock];
+
+/** Takes faults off a list, and adds to `vectors` those that it needed for them. */
+export class LongTest {
+  private readonly random: () => number;
+
+  constructor(
+    private readonly faults: FaultList,
+    private readonly vectors: Vector[],
+    private readonly onStep: () => void,
+  ) {
+    this.random = seededRandom(41 + vectors.length);
+  }
+
+  /** What stays on the list has neither a test nor a proof. */
+  complete(satBudgets: number): void {
+    const { faults } = this;
+    this.guess(GUESSING.firstShare);
+    // A fault with no test is simulated in every block, so the proofs come early.
+    dropInWindows(faults, false);
+    this.guess();
+    dropInWideWindows(faults, false);
+    withSatAtpg(faults.netlist, false, (prover) => {
+      const ask = (reach: number, sites = openSites(faults)): boolean =>
+        askInTurn(prover, sites, (site) => this.target(prover, site, reach));
+      prover.metered(satBudgets);
+      ask(0, this.unreached());
+      if (!REACHES.every((reach) => ask(reach)) || faults.undetectedCount > FEW_FAULTS) return;
+      prover.persist();
+      ask(Infinity);
+    });
+  }
+
+  /** With a share of the usual budget. */
+  guess(share = 1): void {
+    const { faults, vectors, random } = this;
+    const { netlist } = faults;
+    const blocks = share * Math.min(GUESSING.maxBlocks, GUESSING.maxWork / netlist.cellCount);
+    for (let [block, credit] = [0, GUESSING.maxCredit]; block < blocks && credit > 0; block++, credit--) {
+      const count = drawBelow(random, 2) ? Math.min(GUESSING.recent, vectors.length) : vectors.length;
+      const isUseful =
+        block % 2 === 1 && count > 0
+          ? this.vary(vectors.at(-1 - drawBelow(random, count))!, block >> 1)
+          : this.keepUseful(this.fresh());
+      if (isUseful) credit = Math.min(GUESSING.maxCredit, credit + GUESSING.reward);
+      if (faults.undetectedCount === 0) return;
+    }
+  }
+
+  /** For each cell with listed faults, how often it gets each row. It is 0 where no vector and hardly a guess applies it. */
+  rowCounts(): Map<number, Int32Array> {
+    const { netlist } = this.faults;
+    const [cells, width] = [openSites(this.faults).filter((site) => site >= 0), inputCount(netlist)];
+    const blocks = range(ROW_SAMPLE.blocks).map(() => this.fresh().blocks[0]);
+    const guessed = rowCounts(netlist, cells, { count: LANES * blocks.length, width, blocks });
+    const counts = rowCounts(netlist, cells, packVectors(this.vectors, width));
+    for (const [cell, rows] of counts)
+      guessed.get(cell)!.forEach((count, row) => (rows[row] += count < ROW_SAMPLE.minCount ? 0 : count));
+    return counts;
+  }
+
+  /** The cells with a fault whose rows have not been seen. */
+  private unreached(): FaultSite[] {
+    return [...this.rowCounts()].flatMap(([cell, counts]) =>
+      this.faults.undetectedIn(cell).some(({ effects }) => effects.every(({ row }) => counts[row] === 0))
+        ? cell
+        : [],
+    );
+  }
+
+  private fresh(): Vectors {
+    const {
+      faults: { netlist },
+      random,
+    } = this;
+    const block = FRESH[drawBelow(random, FRESH.length)](netlist, random);
+    return drawBelow(random, 4) ? shortened(netlist, block, random) : block;
+  }
+
+  private vary(vector: Vector, turn: number): boolean {
+    const { netlist } = this.faults;
+    return this.keepUseful(turn % 4 ? mutations(netlist, vector, this.random) : rotations(netlist, vector));
+  }
+
+  private keepUseful(block: Vectors): boolean {
+    this.onStep();
+    const useful = usefulOf(this.faults, block);
+    this.vectors.push(...useful);
+    return useful.length > 0;
+  }
+
+  private target(prover: SatAtpg, site: FaultSite, reach: number): void {
+    const { faults } = this;
+    for (const fault of distinctFaults(faults.undetectedIn(site))) {
+      const open = faults.undetectedIn(site);
+      if (!open.includes(fault)) continue;
+      const verdict = decide(prover, site, fault, open, reach);
+      if (verdict === 'aborted') return;
+      if (verdict === 'untestable') {
+        faults.drop(site, (each) => isProved(faults.netlist, false, site, each));
+        continue;
+      }
+      for (let turn = 0; turn < GUESSING.blocksASeed; turn++) this.vary(verdict, turn);
+      prover.charge(GUESSING.blocksASeed * faults.netlist.cellCount);
+    }
+  }
+}
+
+/** Drops the vectors that detect no listed fault first, when they are simulated from either end. */
+export function pruned(faults: FaultList, vectors: Vector[]): Vector[] {
+  for (let order = 0; order < PRUNING.orders; order++)
+    vectors = usefulOf(faults.copy(), packVectors(vectors.toReversed(), inputCount(faults.netlist)));
+  return vectors;
+}
