@@ -111,8 +111,8 @@ export const GUESSING = {
 };
 
 /**
- * SAT gets more budgets where it is the `lastResort` than where test points can take over. After the `trial` share of them,
- * it stops if all its questions would take `hopeless` times as much.
+ * SAT gets the `usual` budgets where test points can take over, and more where it is the `lastResort` or builds a short test.
+ * After the `trial` share of them, it stops if all its questions would take `hopeless` times as much.
  */
 export const SAT_BUDGETS = { usual: 1, lastResort: 8, trial: 1 / 8, hopeless: 2 };
 

@@ -138,7 +138,7 @@ export function greedyVectors(
   const greedy = new Greedy(faults);
   let hasGivenUp = false;
   const vectors = withSatAtpg(netlist, false, (prover) => {
-    prover.metered(SAT_BUDGETS.usual);
+    prover.metered(SAT_BUDGETS.lastResort);
     return greedy.run(({ unit, fault }, open) => {
       if (hasGivenUp) return undefined;
       // A small circuit is better asked as a whole.

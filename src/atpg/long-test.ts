@@ -53,7 +53,7 @@ export class LongTest {
         askInTurn(prover, sites, (site) => this.target(prover, site, reach));
       prover.metered(satBudgets);
       ask(0, this.unreached());
-      if (!REACHES.every((reach) => ask(reach)) || faults.undetectedCount > FEW_FAULTS) return;
+      if (!REACHES.every((reach) => ask(reach)) || openSites(faults).length > FEW_FAULTS) return;
       prover.persist();
       ask(Infinity);
     });

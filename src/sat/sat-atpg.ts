@@ -173,7 +173,7 @@ export class SatAtpg {
       this.isMetered ? METERED.aConflict + METERED.aCell * cells : 0,
     ];
     const affordable = Math.ceil((METERED.share * this.budgets * MAX_WORK) / cost);
-    const outcome = this.solver.solve([goal], Math.min(this.patience * conflicts, affordable));
+    const outcome = this.solver.solve([goal], this.patience * Math.min(conflicts, affordable));
     this.work += cost * (this.solver.conflicts - before);
     if (outcome === 'unknown') this.patience = 1;
     if (outcome === 'satisfiable')
