@@ -103,7 +103,8 @@ class Sequence {
 
   targetEachFault(): void {
     const { netlist, simulator, faults, settings } = this;
-    const prover = new SequenceProver(netlist);
+    const isHasty = !settings.persist && !settings.repeatsRelease;
+    const prover = new SequenceProver(netlist, isHasty);
     const reach = Math.max(MIN_REACH, 2 * registersOf(netlist).cells.length);
     let failures = 0;
     dropUnseenResets(netlist, faults, settings.model.normalOnly);
@@ -119,7 +120,7 @@ class Sequence {
       let lines = isRedundant ? undefined : expose(this.flush + 1);
       if (!lines && !isRedundant && !needsNoTest(this.flush)) {
         // A long way that is also hard to find, as in a counter, is better left to a scan chain.
-        lines = expose(reach, !settings.persist && !settings.repeatsRelease);
+        lines = expose(reach, isHasty);
         if (!lines) failures++;
       }
       if (lines) this.append(lines);

@@ -19,6 +19,8 @@ import { constants, type Frame, Unrolling } from './unrolling.js';
 const CONFLICTS = { find: 5000, briefly: 200, prove: 3000, share: 50 };
 /** Work is counted in cells encoded, and in conflicts of calls that gave up. Past this, nothing more is tried. */
 const MAX_WORK = 1_500_000;
+/** In conflicts times cells, for one question. */
+const HASTY_WORK = 4_000_000;
 const MAX_IDLE_TRIES = 1000;
 const SOLVER_WORK = 100;
 
@@ -35,7 +37,11 @@ export class SequenceProver {
   private readonly idle = new Map<boolean, ReadonlySet<number>>();
   private readonly random = seededRandom(11);
 
-  constructor(private readonly netlist: Netlist) {}
+  /** A prover that `isHasty` has a scan chain behind it, so it does not labour over a large formula. */
+  constructor(
+    private readonly netlist: Netlist,
+    private readonly isHasty = false,
+  ) {}
 
   get isSpent(): boolean {
     return this.work > MAX_WORK;
@@ -239,7 +245,10 @@ export class SequenceProver {
   }
 
   private solve({ solver, work }: Unrolling, assumptions: Literal[], conflicts: number): Outcome {
-    const outcome = solver.solve(assumptions, conflicts);
+    const outcome = solver.solve(
+      assumptions,
+      this.isHasty ? Math.min(conflicts, Math.ceil(HASTY_WORK / (1 + work))) : conflicts,
+    );
     this.work += work / 100 + (outcome === 'unknown' ? conflicts * 4 : 0);
     return outcome;
   }

@@ -6,6 +6,7 @@
 import { growsExponentially } from '../analysis/samples.js';
 import { locationOf } from '../diagnostics/source.js';
 import { bySize, type Circuit, type Family, type Size, type SizeSet } from '../ir/family.js';
+import { hasFeedback } from '../ir/register.js';
 import { range, sum } from '../support/collections.js';
 import { modulo } from '../support/numbers.js';
 import type { Proof } from './claim.js';
@@ -17,6 +18,8 @@ const CONSECUTIVE = { tiled: 8, 'searched-again': 2 };
 const MAX_CELLS = 150_000;
 /** A requested size of more cells than this need not be doubled, where it is twice as large as the others itself. */
 const LARGE_CELLS = 2500;
+/** The same with feedback, where the test is as long as the array, and an error lives as long. */
+const LARGE_WITH_FEEDBACK = 500;
 /** The same, where the simulation only checks the prover. */
 const LARGE_BESIDE_A_PROOF = 600;
 /** A search at each size can succeed merely because the vectors outnumber the cells. */
@@ -123,7 +126,8 @@ class SizeRule {
     const { family, isSteep } = this;
     const { requested } = family;
     const largestOf = (circuits: readonly Circuit[]): Circuit => bySize(circuits).at(-1)!;
-    const isLarge = requested.netlist.cellCount > LARGE_CELLS;
+    const isLarge =
+      requested.netlist.cellCount > (hasFeedback(requested.netlist) ? LARGE_WITH_FEEDBACK : LARGE_CELLS);
     if (isLarge && this.isFar(requested, largestOf(others))) return requested;
     const largest = largestOf([...others, requested]);
     for (let [size, steps] = [family.sizeOf(largest), 0]; steps < MAX_DOUBLINGS; steps++) {

@@ -25,6 +25,8 @@ import { findRing, type Ring, type Scheme, schemeOf } from './rings.js';
 
 const MAX_SEEDS = 12;
 const MAX_REPAIRS = 8;
+/** A row of more cells is slow to simulate, so the search sees it only where the verifier finds a fault there. */
+const LONG_ROW = 64;
 
 /** Cell i of the array follows cell `i + shift` of the ring. */
 interface Run {
@@ -163,9 +165,9 @@ export const runsStrategy: Strategy = {
     const scheme = schemeOf(array);
     const published = scheme.rows.flatMap(({ rings }) => rings.flatMap(shiftsOf));
     if (published.length === 0) return;
-    const samples = bySize([family.requested, ...samplesFor(family, 1)]).filter(
-      ({ netlist }) => bilateralArray(netlist)?.type === array.type,
-    );
+    const small = samplesFor(family, 1).filter(({ netlist }) => bilateralArray(netlist)?.type === array.type);
+    const isLong = small.length > 0 && array.cells.length > LONG_ROW;
+    const samples = isLong ? small : bySize([family.requested, ...small]);
     const trials = samples.map(({ netlist }) => new Trial(netlist, model));
     for (const trial of trials) trial.gain(published);
     const runs = [...published, ...closingRuns(array, scheme, trials)];
