@@ -242,6 +242,20 @@ export const fromWiring = memoized((netlist: Netlist): Netlist => {
   return withRoles(netlist, (cell) => roles[cell], coordinates);
 });
 
+/** For a tree. A cell's coordinates are those of its way to an output: its length, and the sum of the pins that it enters by. */
+export function fromPaths(netlist: Netlist): Netlist {
+  const { cellCount, pins, pinStart } = netlist;
+  const drivers = driversOf(netlist);
+  const coordinates = new Array<Point>(cellCount);
+  for (let cell = cellCount - 1; cell >= 0; cell--) {
+    const [length, entered] = (coordinates[cell] ??= [0, 0]);
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++)
+      if (drivers[pins[at]] >= 0)
+        coordinates[drivers[pins[at]]] ??= [length + 1, entered + at - pinStart[cell]];
+  }
+  return withRoles(netlist, (cell) => typeOfCell(netlist, cell).name, coordinates);
+}
+
 export function isFromWiring({ ports }: Netlist): boolean {
   return ports.some(({ role }) => role === INPUT_ROLE);
 }

@@ -3,15 +3,19 @@
  * in a parity tree: the periodic search then labels each size by itself, with no hardware.
  */
 
+import { classify } from '../analysis/classes.js';
+import { fromPaths } from '../analysis/coordinates.js';
 import { structureOf } from '../analysis/growth-shape.js';
 import { doublings } from '../analysis/samples.js';
 import type { SearchedRecipe } from '../verify/recipe.js';
+import { PERIODS } from './periodic/budget.js';
 import { fewestRowsOfClasses, fold } from './periodic/fold.js';
 import { chooseHardware } from './periodic/hardware-choice.js';
 import { PeriodSearch } from './periodic/period-search.js';
 import { tile } from './periodic/tile.js';
 import { type Goals, once, type Strategy } from './strategy.js';
 
+/** Up to this size each cell is labelled by itself. A larger one is folded by its cells' paths to the outputs. */
 const MAX_CELLS_SOLVED = 5000;
 /** The cells of a size up to this large say how many vectors to ask for. */
 const CELLS_OF_THE_SAMPLE = 150;
@@ -19,10 +23,15 @@ const MAX_VECTORS = 4096;
 
 function recipeFor(vectors: number, { model, onProgress }: Goals): SearchedRecipe {
   const at = once(({ netlist }) => {
-    if (netlist.cellCount > MAX_CELLS_SOLVED) return undefined;
-    const search = new PeriodSearch([netlist], 1, model, () => onProgress('searching at each size'));
-    const plan = chooseHardware(search, vectors, [], [])?.plan;
-    return plan && tile(netlist, plan, model);
+    const isFolded = netlist.cellCount > MAX_CELLS_SOLVED;
+    const view = isFolded ? fromPaths(netlist) : netlist;
+    for (const period of isFolded ? PERIODS : [1]) {
+      if (isFolded && classify(view, period, model.onGates).cells.length > MAX_CELLS_SOLVED) continue;
+      const search = new PeriodSearch([view], period, model, () => onProgress('searching at each size'));
+      const plan = chooseHardware(search, vectors, [], [])?.plan;
+      if (plan) return tile(view, plan, model);
+    }
+    return undefined;
   });
   return { reuse: 'searched-again', vectors, detects: 'harmful', at, saved: { recipe: { vectors } } };
 }
@@ -34,7 +43,7 @@ export const recursiveStrategy: Strategy = {
   honours: [],
 
   *propose(family, goals) {
-    if (structureOf(family) !== 'recursive' || family.requested.netlist.cellCount > MAX_CELLS_SOLVED) return;
+    if (structureOf(family) !== 'recursive') return;
     const sample = doublings(family, CELLS_OF_THE_SAMPLE).at(-1) ?? family.requested;
     yield recipeFor(fewestRowsOfClasses(fold([sample.netlist], 1, goals.model).cells, goals.model), goals);
   },

@@ -20,6 +20,8 @@ export const NEGATIVE_INDEX = 'n';
 /** Stands for an index in the pattern of a name: `m_#_#`. */
 const INDEX = '#';
 const WRITTEN_INDEX = /^n?\d+$/;
+/** No pattern can become a name without one. */
+const HAS_INDEX = /[#\d]/;
 
 /** The identifiers of one Verilog scope. A pattern reserves every name that it can become. */
 export class Namespace {
@@ -34,7 +36,8 @@ export class Namespace {
     while (variants(name).some((each) => this.clashes(each))) name += '_';
     for (const each of variants(name)) {
       this.names.add(each);
-      this.similar(each)[each.includes(INDEX) ? 'patterns' : 'names'].push(each.split('_'));
+      if (HAS_INDEX.test(each))
+        this.similar(each)[each.includes(INDEX) ? 'patterns' : 'names'].push(each.split('_'));
     }
     return name;
   }
@@ -51,16 +54,13 @@ export class Namespace {
   }
 
   private clashes(pattern: string): boolean {
+    if (KEYWORDS.has(pattern) || this.names.has(pattern)) return true;
+    if (!HAS_INDEX.test(pattern)) return false;
     const parts = pattern.split('_');
     const matches = (other: string[]): boolean =>
       parts.every((part, at) => part === other[at] || part === INDEX || other[at] === INDEX);
     const { names, patterns } = this.similar(pattern);
-    return (
-      KEYWORDS.has(pattern) ||
-      this.names.has(pattern) ||
-      patterns.some(matches) ||
-      (pattern.includes(INDEX) && names.some(matches))
-    );
+    return patterns.some(matches) || (pattern.includes(INDEX) && names.some(matches));
   }
 }
 

@@ -10,7 +10,7 @@ import type { CellType } from '../../ir/cell-type.js';
 import { TEST_INVERTER, TEST_XOR } from '../../ir/test-cells.js';
 import { and, atMostOne } from '../../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../../sat/solver.js';
-import { getOrAdd, maxBy, range, sum } from '../../support/collections.js';
+import { getOrAdd, groupBy, maxBy, range, sum } from '../../support/collections.js';
 import { type LabellingShape, type Literals, Signals } from './encoding.js';
 import type { Fold, FoldedCell } from './fold.js';
 import { Observability } from './observability.js';
@@ -96,12 +96,13 @@ export class Labelling {
       stated.add(key);
     }
 
-    const certain = goals.filter((goal) => goal.when === TRUE);
+    const certain = groupBy(
+      goals.filter((goal) => goal.when === TRUE),
+      (goal) => goal.subject,
+    );
     const exclusive = signals.fold.cells.map((cell) => ({
       cell,
-      needs: exclusiveRequirements(
-        certain.filter((goal) => goal.subject === cell.key).map((goal) => goal.need),
-      ),
+      needs: exclusiveRequirements((certain.get(cell.key) ?? []).map((goal) => goal.need)),
     }));
     // Vectors can be reordered freely, so the first ones may as well serve the most demanding class in order.
     const anchor = maxBy(exclusive, ({ cell, needs }) => needs.length * 1e9 + cell.memberCounts[0]);
