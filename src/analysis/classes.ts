@@ -7,7 +7,6 @@ import { type CellType, constantOutput } from '../ir/cell-type.js';
 import { liveNets } from '../ir/liveness.js';
 import {
   bundleOf,
-  driversOf,
   FIRST_INPUT,
   inputCount,
   inputPorts,
@@ -134,27 +133,25 @@ function findClasses(netlist: Netlist, period: number, { shapeOf, shapes }: Shap
   const ids = new TupleIds();
   const cells: CellClass[] = [];
   const classOf = new Int32Array(netlist.cellCount);
-  const drivers = driversOf(netlist);
   const sets = new SetIds();
-  const readerIds = new TupleIds();
+  // The pins of all classes are numbered in turn.
+  const pinKeys: string[] = [];
+  const firstPins: number[] = [];
   const readBy = new Int32Array(netlist.outputStart[0]);
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const shape = shapes[shapeOf[cell]];
     for (let loop = 0; loop < shape.site.loops; loop++)
       ids.add(modulo(places[placeStart[cell] + loop], period));
     const id = (classOf[cell] = ids.add(shapeOf[cell]).finish());
-    if (id === cells.length)
+    if (id === cells.length) {
       cells.push({ ...shape, key: `${shape.key}[${ids.tuple(id).slice(0, -1).join(' ')}]`, members: 0 });
+      firstPins.push(pinKeys.length);
+      for (const pin of shape.type.inputs.keys()) pinKeys.push(pinKey(cells[id], pin));
+    }
     cells[id].members++;
-    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
-      if (drivers[pins[at]] >= 0) continue;
-      readBy[pins[at]] = sets.with(
-        readBy[pins[at]],
-        readerIds
-          .add(id)
-          .add(at - pinStart[cell])
-          .finish(),
-      );
+    for (let at = pinStart[cell], pin = firstPins[id]; at < pinStart[cell + 1]; at++, pin++) {
+      const net = pins[at];
+      if (net > ONE && net < readBy.length) readBy[net] = sets.with(readBy[net], pin);
     }
   }
   const inputKeys = new Array<string>(inputCount(netlist));
@@ -162,11 +159,8 @@ function findClasses(netlist: Netlist, period: number, { shapeOf, shapes }: Shap
     const keys = new Map<number, string>();
     for (const net of nets) {
       inputKeys[net - FIRST_INPUT] = getOrAdd(keys, readBy[net], () => {
-        const readers = sets.members(readBy[net]).map((reader) => readerIds.tuple(reader));
-        return `${role} > ${readers
-          .map(([id, pin]) => pinKey(cells[id], pin))
-          .sort()
-          .join(', ')}`;
+        const readers = sets.members(readBy[net]).map((pin) => pinKeys[pin]);
+        return `${role} > ${readers.sort().join(', ')}`;
       });
     }
   }

@@ -5,8 +5,9 @@ export class TupleIds {
   count = 0;
   private readonly items = new IntList();
   private readonly starts = new IntList();
-  /** Regular circuits ask for one tuple many times in a row. */
-  private last = -1;
+  /** For each tuple, the one that last came after it. Regular circuits ask for the same few in turn. */
+  private readonly successors = new IntList();
+  private last = 0;
   private slots = new Int32Array(64).fill(-1);
 
   constructor() {
@@ -23,15 +24,22 @@ export class TupleIds {
   finish(): number {
     const start = this.starts.data[this.count];
     const end = this.items.length;
-    const slot = this.last >= 0 && this.matches(this.last, start, end) ? -1 : this.slotFor(start, end);
-    if (slot < 0 || (this.last = this.slots[slot]) >= 0) {
+    const expected = this.count > 0 ? this.successors.data[this.last] : -1;
+    if (expected >= 0 && this.matches(expected, start, end)) {
       this.items.length = start;
-      return this.last;
+      return (this.last = expected);
     }
-    this.slots[slot] = this.count++;
-    this.starts.push(this.items.length);
-    if (this.count * 2 > this.slots.length) this.grow();
-    return this.count - 1;
+    const slot = this.slotFor(start, end);
+    let id = this.slots[slot];
+    if (id >= 0) this.items.length = start;
+    else {
+      id = this.slots[slot] = this.count++;
+      this.starts.push(end);
+      this.successors.push(id);
+      if (this.count * 2 > this.slots.length) this.grow();
+    }
+    this.successors.data[this.last] = id;
+    return (this.last = id);
   }
 
   tuple(id: number): number[] {

@@ -1,6 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellTypeAsJson } from '../../ir/json.js';
-import { type Netlist, typeOfCell } from '../../ir/netlist.js';
+import { type Netlist, pinsOf, placeOf, typeOfCell } from '../../ir/netlist.js';
 import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
@@ -12,19 +12,27 @@ export const NETLIST_ENDING = '.netlist.json';
  */
 function* runsOf(netlist: Netlist): Generator<number[]> {
   const { cellCount, typeOf, siteOf, pins, pinStart, places, placeStart } = netlist;
+  const valuesOf = (cell: number): number[] => [...pinsOf(netlist, cell), ...placeOf(netlist, cell)];
   for (let first = 0, next = 1; first < cellCount; first = next++) {
-    const pinCount = pinStart[first + 1] - pinStart[first];
-    const valueOf = (cell: number, at: number): number =>
-      at < pinCount ? pins[pinStart[cell] + at] : places[placeStart[cell] + at - pinCount];
-    const length = pinCount + placeStart[first + 1] - placeStart[first];
-    const values = Array.from({ length }, (_, at) => valueOf(first, at));
-    const isAlike = (cell: number): boolean =>
-      cell < cellCount && typeOf[cell] === typeOf[first] && siteOf[cell] === siteOf[first];
-    const steps = isAlike(next) ? values.map((value, at) => valueOf(next, at) - value) : [];
-    const follows = (step: number, at: number): boolean => valueOf(next, at) - valueOf(next - 1, at) === step;
-    while (isAlike(next) && steps.every(follows)) next++;
+    while (
+      next < cellCount &&
+      typeOf[next] === typeOf[first] &&
+      siteOf[next] === siteOf[first] &&
+      (next === first + 1 || (keepsStep(pins, pinStart, next) && keepsStep(places, placeStart, next)))
+    )
+      next++;
+    const values = valuesOf(first);
+    const steps = next > first + 1 ? valuesOf(first + 1).map((value, at) => value - values[at]) : [];
     yield [typeOf[first], siteOf[first], next - first, ...values, ...steps];
   }
+}
+
+/** Whether a cell's values differ from those before it as these do from theirs. All three cells have equally many. */
+function keepsStep(values: Int32Array, start: Int32Array, cell: number): boolean {
+  const length = start[cell + 1] - start[cell];
+  for (let at = start[cell]; at < start[cell + 1]; at++)
+    if (values[at] - values[at - length] !== values[at - length] - values[at - 2 * length]) return false;
+  return true;
 }
 
 function* list(name: string, items: Iterable<unknown>): Generator<string> {
