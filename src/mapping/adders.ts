@@ -34,10 +34,11 @@ export function signalsNeeded(
   return needed;
 }
 
-function subsetsOf(signals: readonly number[], size: number): number[][] {
+/** Ordered by their last signal, so that an adder is found before those that read it. */
+function groupsOf(signals: readonly number[], size: number): number[][] {
   if (size === 0) return [[]];
   return signals.flatMap((last, at) =>
-    subsetsOf(signals.slice(0, at), size - 1).map((rest) => [...rest, last]),
+    groupsOf(signals.slice(0, at), size - 1).map((rest) => [...rest, last]),
   );
 }
 
@@ -80,7 +81,7 @@ export function matchAdders(logic: CellLogic, live: number, sizes: readonly numb
 
   for (const size of sizes) {
     let needed = sortedSet(signalsNeeded(logic, live, adders));
-    for (const signals of subsetsOf(needed, size)) {
+    for (const signals of groupsOf(needed, size)) {
       const match = signals.every((signal) => needed.includes(signal)) && matchOn(signals, needed);
       if (!match) continue;
       adders.push(match);

@@ -6,6 +6,7 @@ import { loadArray, loadFamily } from '../../src/input.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
 import { testPointShare } from '../../src/ir/area.js';
 import { FaultList } from '../../src/sim/fault-list.js';
+import { ANNEALING_BUDGET } from '../../src/strategies/tree/budget.js';
 import { finalAdderOf, isMoreThanAnAdder } from '../../src/strategies/tree/final-adder.js';
 import { labelledTest, labellingFor } from '../../src/strategies/tree/labeller.js';
 import { inputPorts, pinsOf, totalWidth, typeOfCell } from '../../src/ir/netlist.js';
@@ -68,9 +69,10 @@ function expectConstantTest(found, vectors) {
 }
 
 /** The search at one size alone, with no trials and no other sizes. */
-function labelled(source, N, vectors, testPins = 6, effort = 3000) {
+function labelled(source, N, vectors, testPins = 6, effort = 3000, budget = undefined) {
   const { requested } = sizesOf(source, N);
-  const found = labelledTest(requested, labellingFor(goalsFor(), { vectors, testPins }, true), effort);
+  const settings = { ...labellingFor(goalsFor(), { vectors, testPins }, true), budget };
+  const found = labelledTest(requested, settings, effort);
   const { netlist } = applyEdits(requested.netlist, found.edits);
   expect(new FaultList(netlist, goalsFor().model).apply(found.vectors).undetectedCount).toBe(0);
   return { ...found, netlist, source: requested.netlist };
@@ -246,4 +248,11 @@ test('a divider behind a tree is not taken for its final adder, and a prefix add
     [true, true],
     [true, false],
   ]);
+});
+
+test('a tree whose cones are too large to anneal is still tested completely, with more hardware', () => {
+  const [annealed, plain] = [ANNEALING_BUDGET, { ...ANNEALING_BUDGET, cones: 10 }].map(
+    (budget) => labelled(example('wallace_multiplier'), 12, 12, 6, 3000, budget).netlist.cellCount,
+  );
+  expect(plain).toBeGreaterThan(annealed);
 });

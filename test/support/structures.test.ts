@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { pieceOf, TextBuffer } from '../../src/backends/text-buffer.js';
 import { IntList } from '../../src/support/int-list.js';
+import { TupleIds } from '../../src/support/tuple-ids.js';
 import { WorkList } from '../../src/support/work-list.js';
 
 const SEEDED = { seed: 1 };
@@ -45,6 +46,21 @@ test('a text buffer spells what joined strings would', () => {
         text.repeat(start, text.length - start);
       }
       expect(text.take()).toBe(parts.map((part) => `${part}${part}`).join(''));
+    }),
+    SEEDED,
+  );
+});
+
+test('tuples are numbered in the order of their first use, whatever came before them', () => {
+  const tuples = fc.array(fc.array(fc.integer({ min: -1, max: 2 }), { maxLength: 3 }), { size: 'large' });
+  fc.assert(
+    fc.property(tuples, (all) => {
+      const [ids, distinct] = [new TupleIds(), [...new Set(all.map(String))]];
+      for (const tuple of all) {
+        tuple.forEach((value) => ids.add(value));
+        const id = ids.finish();
+        expect([id, ids.tuple(id)]).toEqual([distinct.indexOf(String(tuple)), tuple]);
+      }
     }),
     SEEDED,
   );

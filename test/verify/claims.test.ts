@@ -108,6 +108,16 @@ describe('a simulated claim', () => {
     });
   });
 
+  test.each([
+    [24, true],
+    [200, false],
+  ])('for a row of %i cells with feedback doubles that size: %s', async (N, isDoubled) => {
+    const { report } = await build(example('systolic_array'), { parameters: { N } });
+    expect(report).toMatchObject({ vectors: 40, cTestable: true, faults: { escaped: 0 } });
+    const [before, last] = report.sizes.simulated.slice(-2).map((size) => size.N);
+    expect([last > N, last >= 2 * before]).toEqual([isDoubled, true]);
+  });
+
   test('for a fresh search rests on three sizes, an odd one among them', async () => {
     const { sizes } = (await build(example('barrel_shifter'), { strict: true })).report;
     expect(sizes.simulated.map(({ N }) => N).slice(0, 2)).toEqual([8, 9]);
