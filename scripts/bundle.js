@@ -15,6 +15,13 @@ const importThroughLoader = {
     id.includes('node_modules') ? null : code.replaceAll('await import(', 'await importModule('),
 };
 
+/** ANTLR builds a lexer for XPath as it loads, which takes a fortieth of a small compile. Nothing here uses it. */
+const withoutXPath = {
+  name: 'without-xpath',
+  transform: (code, id) =>
+    id.includes('antlr4ng') ? code.replace('_XPathLexer._ATN.decisionToState', '[]') : null,
+};
+
 function licencesOf({ moduleIds }) {
   const folders = new Set(moduleIds.flatMap((id) => /^.*node_modules[\\/][^\\/]+/.exec(id) ?? []));
   const texts = [...folders].sort().flatMap((folder) =>
@@ -28,7 +35,7 @@ function licencesOf({ moduleIds }) {
 const { output } = await build({
   input: 'dist/cli/program.js',
   platform: 'node',
-  plugins: [importThroughLoader],
+  plugins: [importThroughLoader, withoutXPath],
   resolve: { mainFields: ['module', 'main'] },
   write: false,
   output: { format: 'cjs' },
