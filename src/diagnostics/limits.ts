@@ -17,6 +17,8 @@ export const LIMITS = {
   arrayDepth: 64,
   sourceBytes: 1 << 20,
   fileBytes: 256 << 20,
+  /** Clocks of a test, times the nets of its design. Simulation keeps a bit for each. */
+  netValues: 2 ** 33,
   claimBits: 1 << 24,
   claimSteps: 500_000_000,
 } as const;

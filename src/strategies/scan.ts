@@ -13,6 +13,7 @@ import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf, resetNet } from '../ir/register.js';
 import { emptyVectors, packVectors, unpackVectors, type Vector } from '../ir/vectors.js';
 import { editsOnOriginal, oneClockView } from '../ir/views.js';
+import { requireRoom } from '../sim/sequential/machine.js';
 import { memoized, range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
 import type { Counterexample, Test } from '../verify/recipe.js';
@@ -38,6 +39,7 @@ export const hasCheapChain = memoized((family: Family): boolean => {
 /** `vectors` hold the inputs of the design and then the state. Each is shifted in, and applied for one clock. */
 function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vector[]): Test {
   const [own, width] = [inputCount(source), inputCount(source) + testPinsOf(edits).length];
+  requireRoom(source, (vectors.length + 1) * (registersOf(source).cells.length + 1));
   const line = (inputs: ArrayLike<number>): Vector =>
     Uint8Array.from(inputs).with(resetNet(source) - FIRST_INPUT, 1);
   // Random inputs while it shifts test the multiplexers by the way.

@@ -1,14 +1,26 @@
-import { FIRST_INPUT, type Netlist, ONE } from '../../ir/netlist.js';
+import { fail } from '../../diagnostics/diagnostic.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import { FIRST_INPUT, type Netlist, ONE, siteOfCell } from '../../ir/netlist.js';
 import { isClocked, isRegister, type Registers, registersOf, resetNet } from '../../ir/register.js';
 import { bitAt, emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { memoized, range } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../../support/graph.js';
+import { formatCount } from '../../support/text.js';
 import { cellFunction, outputNets, responsesTo } from '../logic.js';
 
 /** The cells that are not registers, in order. */
 export const logicCells = memoized((netlist: Netlist): Int32Array =>
   Int32Array.from(range(netlist.cellCount).filter((cell) => !isRegister(netlist, cell))),
 );
+
+/** Refuses a test that is too long for its design, before memory is spent on it. */
+export function requireRoom(netlist: Netlist, clocks: number): void {
+  const most = Math.floor(LIMITS.netValues / netlist.netCount);
+  if (clocks <= most) return;
+  const spans = Array.from(registersOf(netlist).cells, (cell) => siteOfCell(netlist, cell).span);
+  const what = `clocks in the test of these registers, for a design of ${formatCount(netlist.netCount)} nets`;
+  fail('over-limit', spans.find(Boolean), what, most);
+}
 
 /** A good clocked circuit, in 32 lanes that run side by side. It starts from reset. */
 export class Machine {
@@ -54,6 +66,7 @@ export class Machine {
 
   /** Applies one vector a clock to every lane, and gives the value of each of `nets` before each edge. */
   run(lines: Vectors, nets?: Int32Array): Vectors {
+    requireRoom(this.netlist, lines.count);
     const trace = emptyVectors(lines.count, nets?.length ?? this.netlist.netCount);
     const inputs = new Int32Array(lines.width);
     for (let line = 0; line < lines.count; line++) {

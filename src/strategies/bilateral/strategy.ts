@@ -16,6 +16,7 @@ import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.
 import { resetNet } from '../../ir/register.js';
 import { packVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
+import { requireRoom } from '../../sim/sequential/machine.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { range, sum } from '../../support/collections.js';
 import type { Test, TiledRecipe } from '../../verify/recipe.js';
@@ -38,9 +39,14 @@ function shiftsOf(ring: Ring): Run[] {
   return ring.clocks[0].map((_, shift) => ({ ring, shift }));
 }
 
-/** A reset, the setup, and the clocks that an error needs to cross the array. The ends get what the ring sends. */
-function linesOf(netlist: Netlist, { type, cells }: BilateralArray, { ring, shift }: Run): Vector[] {
-  const { clocks, repeatsFrom, setup } = ring;
+/** The setup, and the clocks that an error needs to cross the array. */
+function clocksOf({ cells }: BilateralArray, { setup }: Ring): number {
+  return setup + cells.length + 1;
+}
+
+/** A reset, and the clocks of the run. The ends get what the ring sends. */
+function linesOf(netlist: Netlist, array: BilateralArray, { ring, shift }: Run): Vector[] {
+  const [{ type, cells }, { clocks, repeatsFrom }] = [array, ring];
   const width = inputCount(netlist);
   const driven = cells.flatMap((cell, at) =>
     Array.from(pinsOf(netlist, cell), (net, pin) => ({
@@ -49,7 +55,7 @@ function linesOf(netlist: Netlist, { type, cells }: BilateralArray, { ring, shif
       mask: pinBit(type, pin),
     })).filter(({ bit }) => bit < width),
   );
-  const lines = range(setup + cells.length + 1).map((clock) => {
+  const lines = range(clocksOf(array, ring)).map((clock) => {
     const rows =
       clocks[
         clock < repeatsFrom ? clock : repeatsFrom + ((clock - repeatsFrom) % (clocks.length - repeatsFrom))
@@ -65,12 +71,11 @@ function linesOf(netlist: Netlist, { type, cells }: BilateralArray, { ring, shif
 
 function linesOfRuns(netlist: Netlist, runs: readonly Run[]): Vectors | undefined {
   const array = bilateralArray(netlist);
-  return (
-    array &&
-    packVectors(
-      runs.flatMap((run) => linesOf(netlist, array, run)),
-      inputCount(netlist),
-    )
+  if (!array) return undefined;
+  requireRoom(netlist, sum(runs.map(({ ring }) => 1 + clocksOf(array, ring))));
+  return packVectors(
+    runs.flatMap((run) => linesOf(netlist, array, run)),
+    inputCount(netlist),
   );
 }
 

@@ -4,6 +4,7 @@ import { timingOf } from '../../analysis/timing.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { resetNet } from '../../ir/register.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
+import { requireRoom } from '../../sim/sequential/machine.js';
 import { groupBy, range } from '../../support/collections.js';
 import type { Test } from '../../verify/recipe.js';
 import { leadOf } from '../../verify/waves.js';
@@ -27,7 +28,9 @@ export function schedule(netlist: Netlist, vectors: Vectors): Vector[] {
     const changed = held.filter((bit) => ordered[at][bit] !== ordered[at - 1][bit]);
     starts.push(starts[at - 1] + 1 + changed.reduce((most, bit) => Math.max(most, spanOf(bit)), 0));
   }
-  const lines = range(ordered.length && starts.at(-1)! + latency + 1).map(() => new Uint8Array(bits.length));
+  const clocks = ordered.length && starts.at(-1)! + latency + 1;
+  requireRoom(netlist, clocks);
+  const lines = range(clocks).map(() => new Uint8Array(bits.length));
   for (const bit of bits) {
     for (let line = 0, at = 0; line < lines.length; line++) {
       if (starts[at + 1] + from[FIRST_INPUT + bit] === line) at++;
