@@ -1,11 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { readVectors } from '../../src/frontends/vec/read.js';
+import { InputError } from '../../src/diagnostics/diagnostic.js';
+import { LIMITS } from '../../src/diagnostics/limits.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
 import { compile, grade, textOf } from '../../src/index.js';
+import { emptyVectors } from '../../src/ir/vectors.js';
 import { ParallelFaultSimulator } from '../../src/sim/sequential/parallel-fault-simulator.js';
 import { FaultGroup } from '../../src/sim/sequential/fault-group.js';
-import { logicCells, Machine } from '../../src/sim/sequential/machine.js';
+import { logicCells, Machine, requireRoom } from '../../src/sim/sequential/machine.js';
 import { outputNets } from '../../src/sim/logic.js';
 import { range } from '../../src/support/collections.js';
 import { bitsOf } from '../../src/support/numbers.js';
@@ -112,6 +115,20 @@ describe('systolic_array', () => {
     );
     // Table 0 is the right one.
     expect(missed).toEqual(['0', '0', '0']);
+  });
+
+  test('is refused, at its registers, where the test is too long to hold', async () => {
+    const source = example('systolic_array');
+    const { status, diagnostics } = await compile({ source, parameters: { N: 10_000 } });
+    expect([status, diagnostics[0].code]).toEqual(['invalid', 'over-limit']);
+    expect(source.split('\n')[diagnostics[0].location.line - 1]).toContain('reg(');
+  });
+
+  test('is not simulated for more clocks than the limit gives its nets', () => {
+    const { netlist } = circuitOf(example('systolic_array'), { N: 10_000 });
+    const most = Math.floor(LIMITS.netValues / netlist.netCount);
+    expect(() => requireRoom(netlist, most)).not.toThrow();
+    expect(() => new Machine(netlist).run(emptyVectors(most + 1, 1))).toThrow(InputError);
   });
 
   test('gets more runs where a fault spoils its own setup', async () => {
