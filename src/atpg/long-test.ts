@@ -47,7 +47,7 @@ export class LongTest {
     // A fault with no test is simulated in every block, so the proofs come early.
     dropInWindows(faults, false);
     this.guess();
-    dropInWideWindows(faults, false);
+    dropInWideWindows(faults, false, this.onStep);
     withSatAtpg(faults.netlist, false, (prover) => {
       const ask = (reach: number, sites = openSites(faults)): boolean =>
         askInTurn(prover, sites, (site) => this.target(prover, site, reach));

@@ -48,8 +48,9 @@ export function decide(
 ): AtpgResult {
   const { netlist, normalOperation } = prover;
   if (isProved(netlist, normalOperation, site, fault)) return 'untestable';
+  const isPlain = reach > 0 && prover.isPlainlyUntestable(site, fault);
   // Applying the row is far cheaper to refute than following the error.
-  const excited = prover.excite(site, fault);
+  const excited = isPlain ? 'untestable' : prover.excite(site, fault);
   const isFollowed = excited !== 'untestable' && reach > 0;
   const verdict = isFollowed ? prover.generateTest(site, fault, reach) : excited;
   if (verdict !== 'untestable') return verdict;

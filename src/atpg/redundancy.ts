@@ -56,12 +56,13 @@ const knownWindows = memoized<Netlist, Map<string, Map<CellFault, boolean>>[]>((
   [0, 1].map(() => new Map<string, Map<CellFault, boolean>>()),
 );
 
-function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg): void {
+function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg, reach = Infinity): void {
   askInTurn(prover, sites, (site) => {
     const open = faults.undetectedIn(site);
     const proved = distinctFaults(open)
       .filter(
-        (fault) => prover.cannotLaunch(site, fault) || decide(prover, site, fault, open) === 'untestable',
+        (fault) =>
+          prover.cannotLaunch(site, fault) || decide(prover, site, fault, open, reach) === 'untestable',
       )
       .map(behaviourOf);
     faults.drop(site, (fault) => proved.includes(behaviourOf(fault)));
@@ -99,19 +100,24 @@ export function dropInWindows(faults: FaultList, normalOperation: boolean): void
   }
 }
 
-/** The same in ever wider windows. A width is given up where it proves too little, as it costs much and serves one site. */
-export function dropInWideWindows(faults: FaultList, normalOperation: boolean): void {
+/**
+ * Drops faults in ever wider windows, first by their rows and then by their errors. Each question is given up where it proves
+ * too little, as a window costs much and serves one site.
+ */
+export function dropInWideWindows(faults: FaultList, normalOperation: boolean, onStep?: () => void): void {
   const { netlist } = faults;
-  for (const cells of WINDOW.wider.filter((each) => WINDOW.minCircuit * each <= netlist.cellCount)) {
-    let tries = WINDOW.tries;
-    for (const site of shuffled(openSites(faults), seededRandom(cells))) {
-      if (tries-- === 0) break;
-      const before = faults.undetectedCount;
-      const window = windowAround(netlist, site, cells);
-      withSatAtpg(netlist, normalOperation, (prover) => dropProved(faults, [site], prover), window);
-      if (faults.undetectedCount < before) tries += WINDOW.triesAProof;
+  for (const cells of WINDOW.wider.filter((each) => WINDOW.minCircuit * each <= netlist.cellCount))
+    for (const reach of [0, Infinity]) {
+      let tries = WINDOW.tries;
+      for (const site of shuffled(openSites(faults), seededRandom(cells))) {
+        if (tries-- === 0) break;
+        onStep?.();
+        const before = faults.undetectedCount;
+        const window = windowAround(netlist, site, cells);
+        withSatAtpg(netlist, normalOperation, (prover) => dropProved(faults, [site], prover, reach), window);
+        if (faults.undetectedCount < before) tries += WINDOW.triesAProof;
+      }
     }
-  }
 }
 
 /** Drops the faults of a region's cells that have no test, whatever values enter the region. */
@@ -139,7 +145,8 @@ export function dropUntestable(
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
     dropProved(faults, openSites(faults), prover.metered(budgets));
-    if (faults.undetectedCount > FEW_FAULTS) return;
+    // Where test points can take over, a few more of them are cheaper than a long try.
+    if (faults.undetectedCount > FEW_FAULTS || budgets < SAT_BUDGETS.lastResort) return;
     prover.persist();
     dropProved(faults, openSites(faults), prover);
   });

@@ -24,10 +24,12 @@ import { bitsOf, seededRandom } from '../support/numbers.js';
 import { and, cellOutputs, or, receivesAny, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
 
-const CONFLICTS = { excite: 3000, expose: 10_000 };
+const CONFLICTS = { excite: 3000, expose: 10_000, glance: 20, hardRow: 100 };
 /** Work is counted in cells encoded or searched. */
 const MAX_WORK = 40_000_000;
 const ENCODING_WORK = 30;
+/** In cells. A larger faulty copy would soon have the solver reset, and what it has learnt of the rows lost. */
+const GLANCE_REACH = 30;
 const PATIENCE = 20;
 /** Where conflicts count: what one costs by itself and for each cell, and the share of all work that one question may take. */
 const METERED = { aConflict: 150, aCell: 1 / 16, share: 1 / 16 };
@@ -43,6 +45,9 @@ export class SatAtpg {
   private work = 0;
   private lastExcited?: { key: string; verdict: AtpgResult };
   private patience = 1;
+  /** The conflicts of the last question, and whether a hard row has been found for an error that then had no way out. */
+  private lastConflicts = 0;
+  private hasFoundInVain = false;
   private isMetered = false;
   private budgets = 1;
   private readonly miters = new Map<string, Literal>();
@@ -105,14 +110,16 @@ export class SatAtpg {
    * 'untestable' is still a proof, and a vector is a guess.
    */
   generateTest(unit: number, fault: Pick<CellFault, 'effects'>, reach = Infinity): AtpgResult {
-    if (this.spent > 1) return 'aborted';
-    // Old faulty copies slow every later call.
-    if (this.faultyCells > 2 * this.goodCells + 500) this.reset();
-    const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
-    const ways = fault.effects.map(({ row, flips }) =>
-      and(this.solver, [...spelling(pins, row), this.miter(unit, flips, reach)]),
-    );
-    return this.solve(or(this.solver, ways), CONFLICTS.expose);
+    const wasHard = this.lastConflicts > CONFLICTS.hardRow;
+    const verdict = this.expose(unit, fault, reach, CONFLICTS.expose);
+    this.hasFoundInVain ||= wasHard && verdict === 'untestable';
+    return verdict;
+  }
+
+  /** A short try at a proof, for a circuit whose rows have been harder to find than its errors to refute. It must be metered. */
+  isPlainlyUntestable(unit: number, fault: CellFault): boolean {
+    const isWorthIt = this.hasFoundInVain && this.patience === 1;
+    return isWorthIt && this.expose(unit, fault, GLANCE_REACH, CONFLICTS.glance) === 'untestable';
   }
 
   cannotLaunch(unit: number, { launch }: CellFault): boolean {
@@ -158,6 +165,22 @@ export class SatAtpg {
     return receivesAny(this.solver, pins, effects);
   }
 
+  private expose(
+    unit: number,
+    { effects }: Pick<CellFault, 'effects'>,
+    reach: number,
+    conflicts: number,
+  ): AtpgResult {
+    if (this.spent > 1) return 'aborted';
+    // Old faulty copies slow every later call.
+    if (this.faultyCells > 2 * this.goodCells + 500) this.reset();
+    const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
+    const ways = effects.map(({ row, flips }) =>
+      and(this.solver, [...spelling(pins, row), this.miter(unit, flips, reach)]),
+    );
+    return this.solve(or(this.solver, ways), conflicts);
+  }
+
   private solve(goal: Literal, conflicts: number): AtpgResult {
     const cells = this.goodCells + this.faultyCells;
     this.work += cells;
@@ -174,7 +197,8 @@ export class SatAtpg {
     ];
     const affordable = Math.ceil((METERED.share * this.budgets * MAX_WORK) / cost);
     const outcome = this.solver.solve([goal], this.patience * Math.min(conflicts, affordable));
-    this.work += cost * (this.solver.conflicts - before);
+    this.lastConflicts = this.solver.conflicts - before;
+    this.work += cost * this.lastConflicts;
     if (outcome === 'unknown') this.patience = 1;
     if (outcome === 'satisfiable')
       return Uint8Array.from(inputs, (literal) => Number(this.solver.value(literal)));

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { dropUntestable } from '../../src/atpg/redundancy.js';
+import { WINDOW } from '../../src/atpg/budget.js';
+import { dropInWideWindows, dropUntestable } from '../../src/atpg/redundancy.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
@@ -58,6 +59,20 @@ test('faults that are asked together are untestable only where each one is', () 
   const exhaustive = new FaultList(netlist, FAULT_MODELS.cell).apply(normalInputs(netlist).vectors);
   expect(exhaustive.undetectedCount).toBeGreaterThan(0);
   expect(left.undetectedCount).toBe(exhaustive.total - exhaustive.undetectedCount);
+});
+
+test('wide windows go on with the rows that they refute, and give up on errors that they do not', () => {
+  const stages = 1200;
+  const { netlist } = circuitOf(`cell both(x, y) -> (z) { z = x & y; } cell either(x, y) -> (z) { z = x | y; }
+    array top { input a[${stages}], b[${stages}]; output y[${stages}], z[${stages}];
+      for k in 0..${stages} { g[k] = both(a[k], b[k]); h[k] = either(g[k], a[k]); y[k] = h[k]; z[k] = g[k]; }
+    }`);
+  const faults = new FaultList(netlist, FAULT_MODELS.cell);
+  const sites = [...faults.undetected()].length;
+  let windows = 0;
+  dropInWideWindows(faults, false, () => windows++);
+  expect(faults.total - faults.undetectedCount).toBe(stages);
+  expect(windows).toBe(sites + WINDOW.tries);
 });
 
 test('the harmless faults of a long chain follow from its proof', async () => {
