@@ -170,12 +170,15 @@ test('any shape of carry-save adders is tested completely by 12 vectors', () => 
 });
 
 describe('a fast final adder', () => {
-  test.each([8])('is isolated and tested completely at N = %i, with no claim of a constant test', (N) => {
+  test.each([
+    [8, 28],
+    [16, 34],
+  ])('is isolated and tested completely at N = %i, with %i vectors and no claim', (N, vectors) => {
     const found = design(example('fast_multiplier'), N);
     expect(found.faults.detected).toBe(found.faults.total);
     expect(found.changes.map(({ kind }) => kind)).toContain('isolate');
     expect(found.sizes.reason).toMatch(/final adder/);
-    expect(found.vectors.count).toBeLessThan(14 + 4 * N);
+    expect(found.vectors.count).toBeLessThanOrEqual(vectors);
     if (N === 8) expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);
   });
 

@@ -1,6 +1,7 @@
 /* The choices that dftc 0.1 made for a tree. Its plans only name their designs, so only these choices rebuild them. */
 
 import { doublings } from '../../analysis/samples.js';
+import { generateVectors } from '../../atpg/top-up.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { LANES, type Vectors } from '../../ir/vectors.js';
@@ -56,7 +57,7 @@ function testOf(
   for (const { labels, seed, random } of labellings(circuit, labelling, effort, tried)) {
     seeds.promising = seed;
     const test = testOfLabels(netlist, labels, adder);
-    if (adder) return withAdderVectors(netlist, test, labelling.model, labelling.onStep);
+    if (adder) return withAdderVectors(netlist, test, labelling.model, labelling.onStep, generateVectors);
     const leftBy = (vectors: Vectors): FaultList =>
       new FaultList(applyEdits(netlist, test.edits).netlist, labelling.model).apply(vectors);
     const vectors =

@@ -1,7 +1,8 @@
 /* A fast final adder has no constant test, so multiplexers cut it off from the tree and it gets generated vectors. */
 
 import { dropByStructure, dropUntestableIn } from '../../atpg/redundancy.js';
-import { generateVectors, topUp } from '../../atpg/top-up.js';
+import { extension } from '../../atpg/short-test.js';
+import { topUp } from '../../atpg/top-up.js';
 import type { FaultModel } from '../../faults/models.js';
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
 import { driversOf, inputCount, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
@@ -23,7 +24,13 @@ function operandsOf({ netlist, editOf }: Edited, cells: readonly number[]): Map<
 }
 
 /** The tree's vectors, then those of the isolated adder, then a few for what both leave. */
-export function withAdderVectors(source: Netlist, tree: Test, model: FaultModel, onStep: () => void): Test {
+export function withAdderVectors(
+  source: Netlist,
+  tree: Test,
+  model: FaultModel,
+  onStep: () => void,
+  complete = extension,
+): Test {
   const edited = applyEdits(source, tree.edits);
   const { netlist, cellOf } = edited;
   const width = inputCount(netlist);
@@ -34,5 +41,5 @@ export function withAdderVectors(source: Netlist, tree: Test, model: FaultModel,
   const open = new FaultList(netlist, model).apply(packVectors(parts, width));
   dropByStructure(open, false);
   dropUntestableIn(open, false, new Set(cells));
-  return { ...tree, vectors: packVectors([...parts, ...generateVectors(open, onStep)], width) };
+  return { ...tree, vectors: packVectors([...parts, ...complete(open, onStep)], width) };
 }
