@@ -57,6 +57,14 @@ function completeWithin(
 
 const nearItsBound = ({ lowerBound }: Design): number => mostVectorsFor(lowerBound);
 
+/** A circuit of one size has no claim to gain, so test points that leave its test long must at least make it shorter. */
+function shorterAsWritten(family: Family, design: Design, plain: Goals): Design | undefined {
+  const isRival = family.sizeParameters.length === 0 && design.strategy !== atpgStrategy;
+  return isRival && !completeWithin(design, nearItsBound)
+    ? completeWithin(findDesign([atpgStrategy], family, plain), () => vectorCount(design.test))
+    : undefined;
+}
+
 /** The first design that the strategies find, unless the circuit as written does as well. */
 export function chooseDesign(
   strategies: readonly Strategy[],
@@ -89,15 +97,8 @@ export function chooseDesign(
   if (beaten) return growing(family).design;
   if (!design || isCounterexample(design) || design.test.edits.length === 0) return design;
   const isFixed = family.sizeParameters.length === 0 && design.recipe.reuse === 'tiled';
-  // Gates that only look like a tree in places can need more vectors with test points than without.
-  if (
-    family.sizeParameters.length === 0 &&
-    design.strategy.name === 'tree' &&
-    !completeWithin(design, nearItsBound)
-  )
-    return (
-      completeWithin(findDesign([atpgStrategy], family, plain), () => vectorCount(design.test)) ?? design
-    );
+  const generated = shorterAsWritten(family, design, plain);
+  if (generated) return generated;
   if (design.sizes.ground === 'none' && !isFixed) return design;
   const most = Math.max(
     vectorCount(design.test),

@@ -113,6 +113,31 @@ describe('area', () => {
   });
 });
 
+describe('a circuit of one size', () => {
+  async function compiledAt(name, N) {
+    const source = example(name).replace(/\(N = \d+\) \{/, ` { let N = ${N};`);
+    const steps = new Set();
+    const { report } = await build(source, { onProgress: (step) => steps.add(step) });
+    return { report, steps: [...steps].join() };
+  }
+
+  test.each(['stairs_multiplier', 'fast_multiplier'])(
+    '%s is not searched as a grid when it is small',
+    async (name) => {
+      const { report, steps } = await compiledAt(name, 8);
+      expect(steps).toMatch(/generating vectors/);
+      expect(steps).not.toMatch(/pattern of period 2/);
+      expect(report).toMatchObject({ vectors: 18, testInputs: 0, faults: { escaped: 0 } });
+    },
+  );
+
+  test('gets no test points that leave its test longer than it is without them', async () => {
+    const { report, steps } = await compiledAt('fast_multiplier', 12);
+    expect(steps).toMatch(/labelling the cells/);
+    expect(report).toMatchObject({ vectors: 25, testInputs: 0, faults: { escaped: 0 } });
+  });
+});
+
 describe('an array made of arrays', () => {
   test('gives both its multipliers the same hardware', async () => {
     const { report, texts } = await build(example('dot_product'), { parameters: { N: 16 } });

@@ -21,6 +21,7 @@ import {
   type Strategy,
   WORTHWHILE_TRADE,
 } from '../strategy.js';
+import { isTreeOfOneSize } from '../tree/shape.js';
 import { MAX_CELLS_FOLDED, MAX_SEARCHES } from './budget.js';
 import { PartialSearch } from './partial.js';
 import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
@@ -92,7 +93,7 @@ export const periodicStrategy: Strategy = {
 
   *propose(family, goals) {
     const structure = structureOf(family);
-    if (structure === 'recursive' || structure === 'irregular') return;
+    if (structure === 'recursive' || structure === 'irregular' || isTreeOfOneSize(family)) return;
     // With levels, a search for hardware is slow, and ends with test points on most wires.
     const own = structure === 'levels' ? { ...goals, addHardware: false } : goals;
     const first = memoized((method: Method) => ({ found: searchPlan(family, own, method, []) }));

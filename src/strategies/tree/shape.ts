@@ -1,5 +1,6 @@
 /* Tells a tree from a grid: as a tree grows, ever more chains of sums meet, or its outputs outgrow its inputs. */
 
+import { fromWiring, repeats } from '../../analysis/coordinates.js';
 import { pinEffects } from '../../ir/cell-type.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { inputCount, type Netlist, readCounts } from '../../ir/netlist.js';
@@ -65,6 +66,11 @@ export function isTree(family: Family): boolean {
   if (netlist.cellCount >= TELLING_CELLS && spread(netlist) <= 2 && mostMeetings(netlist) === 0) return false;
   const [small, large] = twoSizes(family);
   return large !== undefined && (mostMeetings(large) > mostMeetings(small) || diverges(small, large));
+}
+
+/** Whether a circuit of one size is a tree, however small. Its source may have loops, but no pattern repeats along them. */
+export function isTreeOfOneSize({ sizeParameters, requested: { netlist } }: Family): boolean {
+  return sizeParameters.length === 0 && mostMeetings(netlist) > 0 && !repeats(fromWiring(netlist));
 }
 
 /** A size with one more level: each parameter 1 higher where that doubles the cells, and otherwise doubled. */
