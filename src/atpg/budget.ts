@@ -76,7 +76,7 @@ export const ORDERING = { choices: 4, steps: 1500, work: 20_000_000 };
 /**
  * For each vector of a greedy test: the faults that it is judged on, the blocks of guesses, the rounds of mutations, and
  * how many of those in a row may gain nothing. A rare fault weighs up to `maxWeight` common ones. Up to `vectors` are built
- * so, for a circuit with `fromFaults` or more, and a test of up to `shortTest` gets little compaction.
+ * so, for a circuit with `fromFaults` or more, and a test of up to `shortTest` gets only a `shortShare` of the compaction.
  */
 export const GREEDY = {
   targets: 2000,
@@ -87,6 +87,7 @@ export const GREEDY = {
   vectors: 100,
   fromFaults: 2000,
   shortTest: 40,
+  shortShare: 1 / 8,
 };
 
 /**

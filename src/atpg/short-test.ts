@@ -32,11 +32,11 @@ export function compacted(faults: FaultList, vectors: Vector[], onStep: () => vo
     : compact(faults, vectors, { ...USUAL_EFFORT, work: share * USUAL_EFFORT.work }, onStep);
 }
 
-/** As few vectors as can be found for the faults on a list. */
-export function extension(faults: FaultList, onStep: () => void): Vector[] {
+/** As few vectors as can be found for the faults on a list, with a share of the usual effort of compaction. */
+export function extension(faults: FaultList, onStep: () => void, share = 1): Vector[] {
   dropByStructure(faults, false);
   const { vectors } = generated(faults, onStep, SAT_BUDGETS.lastResort);
-  return vectors.length > 0 ? compacted(faults, vectors, onStep) : [];
+  return vectors.length > 0 ? compacted(faults, vectors, onStep, share) : [];
 }
 
 /**
@@ -62,7 +62,7 @@ export function shortTest(
     start.count > 0 && added.vectors.length > start.count ? generated(all, onStep, satBudgets) : completed;
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
   // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short one.
-  const share = vectors.length > GREEDY.shortTest ? 1 : 1 / 8;
+  const share = vectors.length > GREEDY.shortTest ? 1 : GREEDY.shortShare;
   const kept = undecided && mayAddPoints ? vectors : compacted(all, vectors, onStep, share);
   return { vectors: packVectors(kept, inputCount(netlist)), undecided };
 }

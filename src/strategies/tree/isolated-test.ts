@@ -1,12 +1,13 @@
 /* A fast final adder has no constant test, so multiplexers cut it off from the tree and it gets generated vectors. */
 
+import { GREEDY } from '../../atpg/budget.js';
 import { dropByStructure, dropUntestableIn } from '../../atpg/redundancy.js';
 import { extension } from '../../atpg/short-test.js';
 import { topUp } from '../../atpg/top-up.js';
 import type { FaultModel } from '../../faults/models.js';
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
 import { driversOf, inputCount, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
-import { emptyVectors, packVectors, unpackVectors } from '../../ir/vectors.js';
+import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import { regionView } from '../../ir/views.js';
 import { FaultList } from '../../sim/fault-list.js';
 import type { Test } from '../../verify/recipe.js';
@@ -29,7 +30,7 @@ export function withAdderVectors(
   tree: Test,
   model: FaultModel,
   onStep: () => void,
-  complete = extension,
+  complete = (open: FaultList, step: () => void): Vector[] => extension(open, step, GREEDY.shortShare),
 ): Test {
   const edited = applyEdits(source, tree.edits);
   const { netlist, cellOf } = edited;
