@@ -5,8 +5,9 @@ import type { Span } from '../../diagnostics/source.js';
 import type { Parameters } from '../../ir/family.js';
 import { ARITHMETIC } from './arithmetic.js';
 import { isKnownCell } from './primitives.js';
-import { type Sources, withoutComments } from './sources.js';
+import type { Sources } from './sources.js';
 import { readNetlist } from './structural/read.js';
+import { type Declared, declaredInNetlist, declaredInText } from './top.js';
 import { type Modules, runScript, type YosysModule } from './yosys.js';
 
 export interface Elaborated {
@@ -37,34 +38,9 @@ export class Elaborator {
     this.structural = isJson ? undefined : readNetlist(sources);
   }
 
-  /** The names of all modules, and of those that no other one uses. */
-  listModules(): { all: string[]; unused: string[] } {
-    if (this.isJson || this.structural) {
-      const modules = this.structural ?? this.run(() => 'read_json f0.v').modules;
-      const used = new Set(
-        [...modules.values()].flatMap(({ cells }) => Object.values(cells).map(({ type }) => type)),
-      );
-      const all = [...modules].filter(([, { attributes }]) => !attributes.blackbox).map(([name]) => name);
-      const marked = all.filter((name) => modules.get(name)!.attributes.top);
-      return { all, unused: marked.length > 0 ? marked : all.filter((name) => !used.has(name)) };
-    }
-    const code = this.sources.files.map(({ text }) => withoutComments(text)).join('\n');
-    const declared = [...code.matchAll(/\b(?:macro)?module\s+\\?((?<=\\)\S+|[\w$]+)([^;]*)/g)];
-    const used = new Set(
-      Array.from(
-        code.matchAll(/(?<![\w$]|module\s+\\?)\\?([\w$]+)(?=\s*#|\s+(?:\\\S+|[a-z_][\w$]*)\s*[([])/gi),
-        ([, name]) => name,
-      ),
-    );
-    // A module with no ports is a testbench, and what only it uses is the design.
-    const all = [...new Set(declared.map(([, name]) => name))];
-    const unused = all.filter((name) => !used.has(name));
-    const benches = declared.filter(([, name, head]) => unused.includes(name) && !/\w/.test(head));
-    if (benches.length < unused.length)
-      return { all, unused: unused.filter((name) => !benches.some(([, bench]) => bench === name)) };
-    const inBenches = benches.map(({ index }) => code.slice(index, code.indexOf('endmodule', index))).join();
-    const words = new Set(inBenches.match(/[\w$]+/g));
-    return { all, unused: all.filter((name) => !unused.includes(name) && words.has(name)) };
+  listModules(): Declared[] {
+    const netlist = this.isJson ? this.run(() => 'read_json f0.v').modules : this.structural;
+    return netlist ? declaredInNetlist(netlist) : declaredInText(this.sources);
   }
 
   /** `name` is one that `listModules` gave. Parameters are set by an instance, which gives them Verilog's own types. */

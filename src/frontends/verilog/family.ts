@@ -11,6 +11,7 @@ import { TypeTable } from '../gates/parts.js';
 import { type Elaborated, Elaborator } from './elaborator.js';
 import { parametersOf, sizeParametersIn } from './parameters.js';
 import type { Sources } from './sources.js';
+import { chooseTop } from './top.js';
 import { unrollerOf } from './unrolling.js';
 import { wiringOf } from './wiring.js';
 
@@ -19,13 +20,11 @@ const MAX_SAMPLE_CELLS = 700;
 
 function topOf(elaborator: Elaborator, chosen?: string): string {
   const { start } = elaborator.sources;
-  const { all, unused } = elaborator.listModules();
-  const name = chosen ?? (unused.length === 1 ? unused[0] : all.length === 1 ? all[0] : undefined);
-  if (name !== undefined && all.includes(name) && /^[!-~]+$/.test(name)) return name;
+  const modules = elaborator.listModules();
+  const [top, all] = [chosen ?? chooseTop(modules), [...new Set(modules.map(({ name }) => name))]];
+  if (typeof top === 'string' && all.includes(top) && /^[!-~]+$/.test(top)) return top;
   elaborator.checkSyntax();
-  return name === undefined
-    ? fail('no-top', start, unused.length > 0 ? unused : all)
-    : fail('unknown-name', start, 'module', name, all);
+  return typeof top === 'string' ? fail('unknown-name', start, 'module', top, all) : fail('no-top', start, top);
 }
 
 /** A guess from the two largest sizes below, since Yosys cannot be stopped half way. */
