@@ -41,20 +41,20 @@ export function extension(faults: FaultList, onStep: () => void, share = 1): Vec
 
 /**
  * Like `topUp`, but for a circuit with too many faults for that to compact well, it builds a short test from the start. Where
- * test points can take the undecided faults, SAT gives up sooner, and compaction is left to the caller.
+ * the caller has another way with undecided faults, SAT gives up sooner, and such a test is not compacted.
  */
 export function shortTest(
   netlist: Netlist,
   model: FaultModel,
   start: Vectors,
   onStep: () => void,
-  mayAddPoints = false,
+  mayGiveUp = false,
 ): Generated {
   const all = new FaultList(netlist, model);
   if (model.normalOnly || all.total < GREEDY.fromFaults)
     return { vectors: topUp(netlist, model, start, onStep) };
   dropByStructure(all, false);
-  const satBudgets = mayAddPoints ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort;
+  const satBudgets = mayGiveUp ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort;
   const added = generated(all.copy().apply(start), onStep, satBudgets);
   if (added.vectors.length === 0 && start.count > 0) return { ...added, vectors: start };
   const completed = { ...added, vectors: [...unpackVectors(start), ...added.vectors] };
@@ -63,6 +63,6 @@ export function shortTest(
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
   // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short one.
   const share = vectors.length > GREEDY.shortTest ? 1 : GREEDY.shortShare;
-  const kept = undecided && mayAddPoints ? vectors : compacted(all, vectors, onStep, share);
+  const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, share);
   return { vectors: packVectors(kept, inputCount(netlist)), undecided };
 }

@@ -67,8 +67,9 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
       return test && stretched(small, test.vectors, large, model);
     });
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
+    const mayGiveUp = mayAddPoints || goals.comparison !== undefined;
     const generate = (netlist: Netlist, start = emptyVectors(0, inputCount(netlist))): Generated =>
-      complete(netlist, model, start, () => onProgress('generating vectors for single faults'), mayAddPoints);
+      complete(netlist, model, start, () => onProgress('generating vectors for single faults'), mayGiveUp);
     const at: Recipe['at'] = once((circuit) => {
       const { netlist: source } = circuit;
       const edits = controlEdits(source, controls);
@@ -79,7 +80,8 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
         netlist,
         unlessMismatch(stretches && !isRegular ? () => fromHalf(circuit) : tiled),
       );
-      if (!first.undecided || !mayAddPoints) return { edits, vectors: first.vectors };
+      if (!first.undecided || !mayGiveUp) return { edits, vectors: first.vectors };
+      if (!mayAddPoints) return undefined;
       // The one kind of test point would be in the way of the other.
       const { vectors, undecided } = edits.length > 0 ? generate(source) : first;
       return undecided ? withTestPoints(vectors, undecided, goals) : { edits: [], vectors };

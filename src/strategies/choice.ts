@@ -58,10 +58,10 @@ function completeWithin(
 const nearItsBound = ({ lowerBound }: Design): number => mostVectorsFor(lowerBound);
 
 /** A circuit of one size has no claim to gain, so test points that leave its test long must at least make it shorter. */
-function shorterAsWritten(family: Family, design: Design, plain: Goals): Design | undefined {
+function shorterAsWritten(family: Family, design: Design, compared: Goals): Design | undefined {
   const isRival = family.sizeParameters.length === 0 && design.strategy !== atpgStrategy;
   return isRival && !completeWithin(design, nearItsBound)
-    ? completeWithin(findDesign([atpgStrategy], family, plain), () => vectorCount(design.test))
+    ? completeWithin(findDesign([atpgStrategy], family, compared), () => vectorCount(design.test))
     : undefined;
 }
 
@@ -97,7 +97,8 @@ export function chooseDesign(
   if (beaten) return growing(family).design;
   if (!design || isCounterexample(design) || design.test.edits.length === 0) return design;
   const isFixed = family.sizeParameters.length === 0 && design.recipe.reuse === 'tiled';
-  const generated = shorterAsWritten(family, design, plain);
+  const compared = { ...plain, comparison: 'after' } as const;
+  const generated = shorterAsWritten(family, design, compared);
   if (generated) return generated;
   if (design.sizes.ground === 'none' && !isFixed) return design;
   const most = Math.max(
@@ -105,7 +106,6 @@ export function chooseDesign(
     !goals.atAnyArea && takesTooMuchArea(family, design) ? nearItsBound(design) : 0,
   );
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
-  const compared = { ...plain, comparison: 'after' } as const;
   // A circuit of one size has no claim, but is compared in the same way.
   const rival = isFixed
     ? findDesign(rivals, family, compared, (recipe) => recipe.reuse === 'tiled' && recipe.vectors <= most)
