@@ -1,5 +1,5 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { BYTECODE, loadProgram } from './load.js';
+import { BYTECODE, loadProgram, SOLVER_CODE } from './load.js';
 
-await loadProgram(readFileSync(BYTECODE)).run(process.argv);
+await loadProgram(readFileSync(BYTECODE), readFileSync(SOLVER_CODE)).run(process.argv);

@@ -1,5 +1,6 @@
 import { Command } from 'commander';
 import { InputError } from '../diagnostics/diagnostic.js';
+import { takeSolverFrom } from '../sat/solver.js';
 import { checkCommand } from './check.js';
 import { compileCommand } from './compile.js';
 import { diagnoseCommand } from './diagnose.js';
@@ -36,7 +37,12 @@ function programOf(version: string): Command {
   return program;
 }
 
-export async function runProgram(argv: readonly string[], version: string): Promise<void> {
+export async function runProgram(
+  argv: readonly string[],
+  version: string,
+  solver: () => WebAssembly.Module,
+): Promise<void> {
+  takeSolverFrom(solver);
   // A reader that stops early, as head does, is no error.
   process.stdout.on('error', (problem: NodeJS.ErrnoException) => {
     if (problem.code !== 'EPIPE') throw problem;

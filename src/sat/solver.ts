@@ -1,4 +1,4 @@
-import type { Cadical, SolverOptions } from 'cadical-wasm';
+import { Cadical, type CadicalModule, createModule } from 'cadical-wasm';
 
 /** A variable's number, negated for its complement. */
 export type Literal = number;
@@ -10,13 +10,20 @@ export type Outcome = 'satisfiable' | 'unsatisfiable' | 'unknown';
 /** These steps pay on one large problem. Here each would run again for each of hundreds of small ones. */
 const FOR_MANY_SMALL_PROBLEMS = { lucky: false, preprocesslight: false, inprocessing: false, walk: false };
 
-let create: ((options: SolverOptions) => Cadical) | undefined;
+let compiled: (() => WebAssembly.Module) | undefined;
+let loading: Promise<CadicalModule> | undefined;
+let engine: CadicalModule | undefined;
+
+/** For a caller that has CaDiCaL's WebAssembly compiled already. */
+export function takeSolverFrom(source: () => WebAssembly.Module): void {
+  compiled = source;
+}
 
 /** Must have finished before the first solver is made. */
 export async function loadSolver(): Promise<void> {
-  const { Cadical, loadCadical } = await import('cadical-wasm');
-  const engine = await loadCadical();
-  create ??= (options) => new Cadical(engine, options);
+  const instantiateWasm = (imports: WebAssembly.Imports, use: (instance: WebAssembly.Instance) => void): void =>
+    use(new WebAssembly.Instance(compiled!(), imports));
+  engine = await (loading ??= createModule(compiled && { instantiateWasm }));
 }
 
 /** An incremental SAT solver. Its limits count conflicts, so its answers are the same on every machine. */
@@ -28,8 +35,8 @@ export class Solver {
   private outcome?: Outcome;
 
   constructor(seed = 0) {
-    if (!create) throw new Error('the solver is not loaded');
-    this.cadical = create({ ...FOR_MANY_SMALL_PROBLEMS, quiet: true, seed });
+    if (!engine) throw new Error('the solver is not loaded');
+    this.cadical = new Cadical(engine, { ...FOR_MANY_SMALL_PROBLEMS, quiet: true, seed });
     this.cadical.addClause([TRUE]);
   }
 

@@ -110,19 +110,22 @@ test.each(['tarball', 'git URL'])('works when installed from a %s', async (way) 
   expect(stdout).toContain('8 (lower bound 8), C-testable');
 });
 
-test('starts from its saved bytecode, and without it where Node turns that down', async () => {
+test('starts from its saved code, and without it where Node turns that down', async () => {
   const script = `
     import { readFileSync } from 'node:fs';
-    import { BYTECODE, loadProgram } from '${pathToFileURL('dist/cli/load.js')}';
-    const saved = readFileSync(BYTECODE);
-    const { script, run } = loadProgram(process.argv[1] === 'other' ? saved.fill(0, 4, 8) : saved);
+    import { BYTECODE, loadProgram, SOLVER, SOLVER_CODE } from '${pathToFileURL('dist/cli/load.js')}';
+    import { IS_KNOWN_V8, restoredModule } from '${pathToFileURL('dist/cli/machine-code.js')}';
+    const saved = [BYTECODE, SOLVER_CODE].map((path) => readFileSync(path));
+    if (process.argv[1] === 'other') for (const code of saved) code.subarray(4, 8).fill(0);
+    const { script, run } = loadProgram(...saved);
     console.log(script.cachedDataRejected);
+    console.log(IS_KNOWN_V8 ? !restoredModule(readFileSync(SOLVER), saved[1]) : script.cachedDataRejected);
     await run(['node', 'dftc', 'check', 'examples/ripple_adder.arr']);`;
   const [own, other] = await Promise.all(
     ['own', 'other'].map((version) =>
       execa(process.execPath, ['--input-type=module', '-e', script, version]),
     ),
   );
-  expect(own.stdout).toMatch(/^false\nripple_adder/);
-  expect(other.stdout).toBe(own.stdout.replace('false', 'true'));
+  expect(own.stdout).toMatch(/^false\nfalse\nripple_adder/);
+  expect(other.stdout).toBe(own.stdout.replace('false\nfalse', 'true\ntrue'));
 });
