@@ -8,7 +8,6 @@ import { applyEdits } from './apply-edits.js';
 import type { GateKind } from './cell-type.js';
 import type { Edit } from './edits.js';
 import type { Netlist } from './netlist.js';
-import { registersOf } from './register.js';
 import { trimCells, type Trimmed } from './tied-cells.js';
 
 export const AREA_UNIT = 'NAND2';
@@ -34,17 +33,19 @@ const THIRDS: Record<GateKind | 'register', number> = {
   register: 22,
 };
 
-const thirdsOf = memoized(({ logic: { inputs, gates, results }, used }: Trimmed): number => {
+function thirdsOf({ logic: { inputs, gates, results }, used }: Trimmed): number {
   const counted = gates.filter(
     ({ kind }, at) => used[inputs.length + at] && (kind !== 'not' || results.includes(inputs.length + at)),
   );
   return sum(counted.map(({ kind }) => THIRDS[kind]));
-});
+}
 
 /** In NAND gates. */
 export const areaOf = memoized((netlist: Netlist): number => {
-  let thirds = THIRDS.register * registersOf(netlist).cells.length;
-  trimCells(netlist, (_, trimmed) => (thirds += thirdsOf(trimmed)));
+  const { kinds, kindOf } = trimCells(netlist);
+  const ofKind = kinds.map(thirdsOf);
+  let thirds = 0;
+  for (let cell = 0; cell < kindOf.length; cell++) thirds += kindOf[cell] < 0 ? THIRDS.register : ofKind[kindOf[cell]];
   return thirds / 3;
 });
 

@@ -21,8 +21,8 @@ export interface Trimmed {
 class TiedCell {
   /** For each output, its constant or FREE. */
   readonly values: readonly number[];
+  readonly hasConstant: boolean;
   private readonly logic;
-  private readonly byOutputs: Trimmed[] = [];
 
   constructor(type: CellType, pins: readonly number[]) {
     this.logic = simplified(type, (signal) =>
@@ -32,40 +32,43 @@ class TiedCell {
       const kind = this.logic.gates[signal - pins.length]?.kind;
       return kind === 'zero' ? ZERO : kind === 'one' ? ONE : FREE;
     });
+    this.hasConstant = this.values.some((value) => value !== FREE);
   }
 
   behind(live: number): Trimmed {
-    return (this.byOutputs[live] ??= { logic: this.logic, live, used: coneOf(this.logic, live) });
+    return { logic: this.logic, live, used: coneOf(this.logic, live) };
   }
 }
 
-/** Visits each cell that is no register, last first. Cells that are trimmed alike get the same object. */
-export function trimCells(netlist: Netlist, visit: (cell: number, trimmed: Trimmed) => void): void {
+/** What is left of each cell, as its position in `kinds`. A register has -1. */
+export function trimCells(netlist: Netlist): { kinds: Trimmed[]; kindOf: Int32Array } {
   const { cellCount, types, typeOf, pins, pinStart, outputStart } = netlist;
   const values = new Uint8Array(netlist.netCount).fill(FREE);
   values.set([ZERO, ONE]);
-  const known = types.map((): TiedCell[] => []);
-  const tiedCellAt = (cell: number): TiedCell => {
-    let key = 0;
-    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) key = 3 * key + FREE - values[pins[at]];
-    return (known[typeOf[cell]][key] ??= new TiedCell(
-      types[typeOf[cell]],
-      Array.from(pinsOf(netlist, cell), (net) => values[net]),
-    ));
-  };
-  const live = markNets(netlist, outputPorts(netlist));
+  const [tied, tiedIds] = [[] as TiedCell[], types.map((): number[] => [])];
+  const [live, register] = [markNets(netlist, outputPorts(netlist)), types.indexOf(REGISTER)];
+  // It holds positions in `tied` until the second pass.
+  const kindOf = new Int32Array(cellCount).fill(-1);
+  const valuesAt = (cell: number): number[] => Array.from(pinsOf(netlist, cell), (net) => values[net]);
   for (let cell = 0; cell < cellCount; cell++) {
-    if (types[typeOf[cell]] === REGISTER) live[pins[pinStart[cell]]] = 1;
-    else {
-      const own = tiedCellAt(cell).values;
-      for (let output = 0; output < own.length; output++) values[outputStart[cell] + output] = own[output];
+    const type = typeOf[cell];
+    if (type === register) {
+      live[pins[pinStart[cell]]] = 1;
+      continue;
     }
+    let key = 0;
+    for (let at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++) key = 3 * key + FREE - values[pins[at]];
+    const id = (kindOf[cell] = tiedIds[type][key] ??= tied.push(new TiedCell(types[type], valuesAt(cell))) - 1);
+    if (tied[id].hasConstant) values.set(tied[id].values, outputStart[cell]);
   }
+  const [kinds, kindIds] = [[] as Trimmed[], tied.map((): number[] => [])];
   for (let cell = cellCount - 1; cell >= 0; cell--) {
-    if (types[typeOf[cell]] === REGISTER) continue;
-    const trimmed = tiedCellAt(cell).behind(markedOutputs(netlist, cell, live));
-    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++)
-      if (trimmed.used[at - pinStart[cell]]) live[pins[at]] = 1;
-    visit(cell, trimmed);
+    const id = kindOf[cell];
+    if (id < 0) continue;
+    const outputs = markedOutputs(netlist, cell, live);
+    const { used } = kinds[(kindOf[cell] = kindIds[id][outputs] ??= kinds.push(tied[id].behind(outputs)) - 1)];
+    for (let pin = 0, at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++, pin++)
+      if (used[pin]) live[pins[at]] = 1;
   }
+  return { kinds, kindOf };
 }

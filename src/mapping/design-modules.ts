@@ -90,7 +90,10 @@ export function designModules(
   const { types, typeOf, outputStart } = netlist;
   const whole = types.map((type) => ({ logic: type, live: lowBits(type.outputs.length) }));
   const gatesOf = Array.from(typeOf, (type): CellGates => whole[type]);
-  if (structure !== 'whole') trimCells(netlist, (cell, trimmed) => (gatesOf[cell] = trimmed));
+  if (structure !== 'whole') {
+    const { kinds, kindOf } = trimCells(netlist);
+    kindOf.forEach((kind, cell) => (gatesOf[cell] = kinds[kind] ?? gatesOf[cell]));
+  }
 
   const [top, modules] = [new ModuleBuilder(), new Map<string, object>()];
   const bits = range(netlist.netCount).map((net): Bit => (net <= ONE ? String(net) : top.bit()));

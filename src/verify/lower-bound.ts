@@ -3,8 +3,9 @@
 import { actsAsWires } from '../analysis/timing.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { requirementOf } from '../faults/requirements.js';
+import type { CellType } from '../ir/cell-type.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
-import { type Netlist, resultsOnly, typeOfCell } from '../ir/netlist.js';
+import { type Netlist, resultsOnly } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
 import { wireView } from '../ir/views.js';
 import { fewestRows } from '../sat/fewest-rows.js';
@@ -29,6 +30,13 @@ function forcedPairs(faults: readonly CellFault[]): number {
   return new Set(forced.map(({ launch, effects }) => `${launch![0]} ${effects[0].row}`)).size;
 }
 
+function boundOfCell(type: CellType, outputs: number, left: readonly CellFault[], model: FaultModel): number {
+  const detected = model.faults(type, outputs).filter((fault) => !left.includes(fault));
+  const rows = fewestRows(detected.map(requirementOf).sort((x, y) => x.length - y.length));
+  // The first vector captures nothing, and each later one a single pair of rows.
+  return model.captures ? 1 + Math.max(rows, forcedPairs(detected)) : rows;
+}
+
 const MAX_CELLS_SAMPLED = 20_000;
 
 /**
@@ -44,19 +52,16 @@ export function lowerBound(missed: FaultList): number {
     return Math.max(1, rowsSeenToMatter(wires, model, wires.cellCount > MAX_CELLS_SAMPLED ? 64 : 1024));
   }
   const live = liveNets(netlist, model.onGates);
-  const bounds = netlist.types.map(() => new Map<readonly CellFault[] | number, number>());
+  const seen = netlist.types.map(() => new Set<readonly CellFault[] | number>());
   let most = 1;
   for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const [outputs, left] = [markedOutputs(netlist, cell, live), missed.undetectedIn(cell)];
-    const bound = getOrAdd(bounds[netlist.typeOf[cell]], left.length > 0 ? left : outputs, () => {
-      const detected = model
-        .faults(typeOfCell(netlist, cell), outputs)
-        .filter((fault) => !left.includes(fault));
-      const rows = fewestRows(detected.map(requirementOf).sort((x, y) => x.length - y.length));
-      // The first vector captures nothing, and each later one a single pair of rows.
-      return model.captures ? 1 + Math.max(rows, forcedPairs(detected)) : rows;
-    });
-    most = Math.max(most, bound);
+    const type = netlist.typeOf[cell];
+    const outputs = markedOutputs(netlist, cell, live);
+    const left = missed.undetectedIn(cell);
+    const key = left.length > 0 ? left : outputs;
+    if (seen[type].has(key)) continue;
+    seen[type].add(key);
+    most = Math.max(most, boundOfCell(netlist.types[type], outputs, left, model));
   }
   return most;
 }

@@ -3,6 +3,8 @@ import { join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
+import { writeFiles } from '../../src/cli/write-folder.js';
+import { drawBelow, seededRandom } from '../../src/support/numbers.js';
 import { scratch } from '../support/helpers.js';
 
 function folderWithEarlierOutput() {
@@ -55,4 +57,13 @@ test('running out of room gives a message and leaves earlier output whole', asyn
   expect(stderr).toMatch(/cannot write to .*\n +hint: /);
   expect(exitCode).toBe(1);
   expectUntouched();
+});
+
+test('text of any script is written whole, in pieces of any length', async () => {
+  const [folder, random] = [scratch(), seededRandom(3)];
+  const pieces = Array.from({ length: 40 }, (_, at) =>
+    `${at}${['a', 'ü', '€', '😀'][drawBelow(random, 4)]}`.repeat(drawBelow(random, at % 8 ? 20_000 : 600_000)),
+  );
+  const [path] = await writeFiles(folder, [{ name: 'long.v', chunks: () => pieces }]);
+  expect(readFileSync(path).equals(Buffer.from(pieces.join('')))).toBe(true);
 });

@@ -10,7 +10,7 @@ import type { CellType } from '../../ir/cell-type.js';
 import { TEST_INVERTER, TEST_XOR } from '../../ir/test-cells.js';
 import { and, atMostOne } from '../../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../../sat/solver.js';
-import { getOrAdd, groupBy, maxBy, range, sum } from '../../support/collections.js';
+import { getOrAdd, groupBy, maxBy, memoized, range, sum } from '../../support/collections.js';
 import { type LabellingShape, type Literals, Signals } from './encoding.js';
 import type { Fold, FoldedCell } from './fold.js';
 import { Observability } from './observability.js';
@@ -42,6 +42,16 @@ export interface LabellingProblem {
   readonly model: FaultModel;
   readonly mustObserve: ReadonlySet<string>;
 }
+
+/** For each entry of a table, the classes that may receive its row in normal operation. */
+const classesReaching = memoized(({ cells }: Fold): Map<string, string[]> => {
+  const classes = new Map<string, string[]>();
+  for (const cell of cells)
+    for (const row of range(cell.reachable.length).filter((each) => cell.reachable[each]))
+      for (const output of cell.outputs.keys())
+        getOrAdd(classes, entryKey(cell, row, output), (): string[] => []).push(cell.key);
+  return classes;
+});
 
 /** The formula whose solutions are tests for a folded array. */
 export class Labelling {
@@ -172,12 +182,12 @@ export class Labelling {
     const pins = new Map<Waveform, number>();
     const hardware = options.map((option) => {
       const control = signals.controls.get(option);
-      const except = option.kind === 'change' ? this.classesReaching(option.at) : [];
+      const except = option.kind === 'change' ? classesReaching(signals.fold).get(option.at) : undefined;
       return {
         kind: option.kind,
         at: option.at,
         ...(control && { pin: getOrAdd(pins, wave(control), () => pins.size) }),
-        ...(except.length > 0 && { except }),
+        ...(except && { except }),
       };
     });
     const { nets } = signals.fold;
@@ -197,14 +207,6 @@ export class Labelling {
       irredundant: options.some(({ kind }) => kind === 'change') || undefined,
     };
     return { plan, options };
-  }
-
-  private classesReaching(entry: string): string[] {
-    const reaches = (cell: FoldedCell): boolean =>
-      cell.reachable.some(
-        (flag, row) => flag && cell.outputs.some((_, output) => entryKey(cell, row, output) === entry),
-      );
-    return this.signals.fold.cells.filter(reaches).map(({ key }) => key);
   }
 
   private addCell(cell: FoldedCell, observability: Observability): void {
