@@ -12,8 +12,7 @@ const WARM_UPS = ['multiplier.arr', 'tree_multiplier.arr -D N=4', 'ripple_adder.
 /** Packages that are imported on demand stay apart. A script cannot import, so the loader does that for it. */
 const importThroughLoader = {
   name: 'import-through-loader',
-  transform: (code) =>
-    code.replaceAll('await import(', 'await importModule('),
+  transform: (code) => code.replaceAll('await import(', 'await importModule('),
 };
 
 /** ANTLR builds a lexer for XPath as it loads, which takes a fortieth of a small compile. Nothing here uses it. */

@@ -11,6 +11,7 @@ import {
   inputCount,
   inputPorts,
   markNets,
+  mostWiresOfACell,
   type Netlist,
   ONE,
   outputPorts,
@@ -117,12 +118,15 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
   const ids = new TupleIds();
   const shapeOf = new Int32Array(cellCount);
   const shapes = [];
+  const tuple = new Int32Array(2 + mostWiresOfACell(netlist));
   for (let cell = 0; cell < cellCount; cell++) {
-    ids.add(roleOf[siteOf[cell]]).add(typeOf[cell]);
-    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) ids.add(source[pins[at]]);
+    let length = 0;
+    tuple[length++] = roleOf[siteOf[cell]];
+    tuple[length++] = typeOf[cell];
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) tuple[length++] = source[pins[at]];
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
-      ids.add(readBy[net] * 4 + isPort[net] * 2 + live[net]);
-    shapeOf[cell] = ids.finish();
+      tuple[length++] = readBy[net] * 4 + isPort[net] * 2 + live[net];
+    shapeOf[cell] = ids.idOf(tuple, length);
     if (shapeOf[cell] === shapes.length) shapes.push(describe(cell));
   }
   return { shapeOf, shapes };
@@ -138,13 +142,15 @@ function findClasses(netlist: Netlist, period: number, { shapeOf, shapes }: Shap
   const pinKeys: string[] = [];
   const firstPins: number[] = [];
   const readBy = new Int32Array(netlist.outputStart[0]);
+  const tuple = new Int32Array(1 + shapes.reduce((most, { site }) => Math.max(most, site.loops), 0));
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const shape = shapes[shapeOf[cell]];
-    for (let loop = 0; loop < shape.site.loops; loop++)
-      ids.add(modulo(places[placeStart[cell] + loop], period));
-    const id = (classOf[cell] = ids.add(shapeOf[cell]).finish());
+    const { loops } = shape.site;
+    for (let loop = 0; loop < loops; loop++) tuple[loop] = modulo(places[placeStart[cell] + loop], period);
+    tuple[loops] = shapeOf[cell];
+    const id = (classOf[cell] = ids.idOf(tuple, loops + 1));
     if (id === cells.length) {
-      cells.push({ ...shape, key: `${shape.key}[${ids.tuple(id).slice(0, -1).join(' ')}]`, members: 0 });
+      cells.push({ ...shape, key: `${shape.key}[${tuple.subarray(0, loops).join(' ')}]`, members: 0 });
       firstPins.push(pinKeys.length);
       for (const pin of shape.type.inputs.keys()) pinKeys.push(pinKey(cells[id], pin));
     }

@@ -4,7 +4,16 @@
  */
 
 import { type CellType, pinBit } from '../ir/cell-type.js';
-import { driversOf, inputPorts, markNets, type Netlist, ONE, siteOfCell, ZERO } from '../ir/netlist.js';
+import {
+  driversOf,
+  inputPorts,
+  markNets,
+  mostWiresOfACell,
+  type Netlist,
+  ONE,
+  siteOfCell,
+  ZERO,
+} from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { TupleIds } from '../support/tuple-ids.js';
 
@@ -82,31 +91,34 @@ export function reachableRows(
     );
   }
 
+  const context = new Int32Array((4 + mostWiresOfACell(netlist)) ** 2);
+
   /** Numbers all that `possibleRows` reads, so that it runs once for each kind of surroundings. */
   function contextOf(cell: number): number {
-    const [first, end] = [pinStart[cell], pinStart[cell + 1]];
-    contexts.add(typeOf[cell]);
+    const first = pinStart[cell];
+    const end = pinStart[cell + 1];
+    let length = 0;
+    context[length++] = typeOf[cell];
     for (let at = first; at < end; at++) {
       const net = pins[at];
       const driver = drivers[net];
       let twin = first;
       while (pins[twin] !== net && (driver < 0 || drivers[pins[twin]] !== driver)) twin++;
-      contexts.add(twin - first);
+      context[length++] = twin - first;
       if (driver < 0) {
-        contexts.add(heldLow[net] ? TIED_LOW : net === ONE ? TIED_HIGH : FREE);
+        context[length++] = heldLow[net] ? TIED_LOW : net === ONE ? TIED_HIGH : FREE;
         continue;
       }
-      contexts
-        .add(typeOf[driver])
-        .add(setOf[driver])
-        .add(net - outputStart[driver]);
-      for (let theirs = pinStart[driver]; theirs < pinStart[driver + 1]; theirs++) {
+      context[length++] = typeOf[driver];
+      context[length++] = setOf[driver];
+      context[length++] = net - outputStart[driver];
+      for (let theirs = pinStart[driver], last = pinStart[driver + 1]; theirs < last; theirs++) {
         let shared = first;
-        while (shared < end && pins[shared] !== pins[theirs]) shared++;
-        contexts.add(shared - first);
+        for (const read = pins[theirs]; shared < end && pins[shared] !== read;) shared++;
+        context[length++] = shared - first;
       }
     }
-    return contexts.finish();
+    return contexts.idOf(context, length);
   }
 
   const idOf = (rows: Uint8Array): number => getOrAdd(setIds, rows.join(''), () => sets.push(rows) - 1);
@@ -123,9 +135,9 @@ export function reachableRows(
   do {
     grew = false;
     for (let cell = 0; cell < netlist.cellCount; cell++) {
-      const context = contextOf(cell);
-      if (context === contextSets.length) contextSets.push(idOf(possibleRows(cell, types[typeOf[cell]])));
-      setOf[cell] = groupOf ? widen(groupOf[cell], contextSets[context]) : contextSets[context];
+      const id = contextOf(cell);
+      if (id === contextSets.length) contextSets.push(idOf(possibleRows(cell, types[typeOf[cell]])));
+      setOf[cell] = groupOf ? widen(groupOf[cell], contextSets[id]) : contextSets[id];
     }
   } while (grew);
   return { setOf, sets };

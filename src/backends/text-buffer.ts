@@ -37,8 +37,18 @@ export class TextBuffer {
   /** Adds a stretch of the text since the last `take` once more. */
   repeat(from: number, length: number): void {
     const start = this.reserve(length);
-    const { view } = this;
-    for (let at = 0; at < length; at += 4) view.setInt32(start + at, view.getInt32(from + at, true), true);
+    this.bytes.copyWithin(start, from, from + length);
+  }
+
+  /** Changes the number that ends before `end`. It fails, and spoils the digits, unless both have equally many and no sign. */
+  renumber(end: number, old: number, value: number): boolean {
+    if (old < 0 || value < 0) return false;
+    do {
+      this.bytes[--end] = ZERO_CODE + (value % 10);
+      old = (old / 10) | 0;
+      value = (value / 10) | 0;
+    } while (old !== value && old > 0 && value > 0);
+    return old === value;
   }
 
   /** A whole number from 0 up. */

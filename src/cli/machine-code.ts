@@ -16,7 +16,8 @@ function withFlags<T>(flags: readonly string[], run: () => T): T {
   try {
     return run();
   } finally {
-    for (const flag of flags) setFlagsFromString(flag.startsWith('no-') ? `--${flag.slice(3)}` : `--no-${flag}`);
+    for (const flag of flags)
+      setFlagsFromString(flag.startsWith('no-') ? `--${flag.slice(3)}` : `--no-${flag}`);
   }
 }
 

@@ -1,13 +1,6 @@
 /* Changes a folder as a whole or not at all. */
 
-import {
-  copyFileSync,
-  existsSync,
-  linkSync,
-  lstatSync,
-  renameSync,
-  rmSync,
-} from 'node:fs';
+import { copyFileSync, existsSync, linkSync, lstatSync, renameSync, rmSync } from 'node:fs';
 import { type FileHandle, mkdir, mkdtemp, open } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { OutputFile } from '../backends/output.js';
@@ -38,7 +31,7 @@ function keepCopy(path: string, copy: string): void {
 }
 
 async function writeWhole(file: FileHandle, bytes: Buffer): Promise<void> {
-  for (let done = 0; done < bytes.length; ) done += (await file.write(bytes, done)).bytesWritten;
+  for (let done = 0; done < bytes.length;) done += (await file.write(bytes, done)).bytesWritten;
 }
 
 /** Fills one buffer while the other is written. A stream would start each write only once the text stops coming. */

@@ -1,5 +1,5 @@
 import { fail, mapAll } from '../diagnostics/diagnostic.js';
-import { NetlistBuilder } from '../ir/builder.js';
+import { MIN_COPIED, NetlistBuilder } from '../ir/builder.js';
 import { type CellType, coneOf, outputAsCell } from '../ir/cell-type.js';
 import type { Split } from '../ir/family.js';
 import { type Netlist, ONE, type Port, type Site } from '../ir/netlist.js';
@@ -100,6 +100,29 @@ class Schedule {
     return this.byKind[this.draft.kindOf.data[this.cellOf.data[unit]]][this.indexOf[unit]];
   }
 
+  /** The units from this position up to there are whole cells of one kind, which follow each other in the draft too. */
+  endOfRun(position: number): number {
+    const { order, draft } = this;
+    const [cells, kinds, outputs] = [this.cellOf.data, draft.kindOf.data, draft.firstOutput.data];
+    const first = cells[order[position]];
+    const pieces = this.byKind[kinds[first]];
+    let count = 1;
+    for (
+      const step = pieces[0].type.outputs.length;
+      pieces.length === 1 && position + count < order.length;
+      count++
+    ) {
+      const cell = cells[order[position + count]];
+      if (
+        cell !== first + count ||
+        kinds[cell] !== kinds[first] ||
+        outputs[cell] !== outputs[first] + count * step
+      )
+        break;
+    }
+    return position + count;
+  }
+
   private sort(reads: Adjacency): void {
     const component = stronglyConnected(reads);
     for (let unit = 0; unit < component.length; unit++) {
@@ -137,6 +160,40 @@ function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[]
   };
 }
 
+function addCells(builder: NetlistBuilder, draft: Draft, schedule: Schedule, netOf: Int32Array): void {
+  const [pinStart, pins, placeStart, places] = [
+    draft.pinStart,
+    draft.pins,
+    draft.placeStart,
+    draft.places,
+  ].map(({ data }) => data);
+  const nets: number[] = [];
+  builder.reserve(schedule.order.length, draft.pins.length, draft.places.length);
+  for (let position = 0, end = 0; position < schedule.order.length; position++) {
+    const unit = schedule.order[position];
+    const cell = schedule.cellOf.data[unit];
+    const { type, site, pins: read, firstOutput } = schedule.piece(unit);
+    const node = draft.firstOutput.data[cell] + firstOutput;
+    if (position >= end) end = schedule.endOfRun(position);
+    if (end - position >= MIN_COPIED) {
+      builder.copyCells(
+        type,
+        site,
+        { pinStart, pins, placeStart, places },
+        cell,
+        end - position,
+        node,
+        netOf,
+      );
+      position = end - 1;
+      continue;
+    }
+    for (let at = 0; at < read.length; at++) nets[at] = netOf[pins[pinStart[cell] + read[at]]];
+    const first = builder.addCell(type, site, places, nets, placeStart[cell], placeStart[cell + 1]);
+    for (let output = 0; output < type.outputs.length; output++) netOf[node + output] = first + output;
+  }
+}
+
 function nodesOf({ first, width }: Signal): Int32Array {
   return Int32Array.from({ length: width }, (_, bit) => first + bit);
 }
@@ -162,19 +219,7 @@ export function link(
   for (let at = 0; at < draft.pins.length; at++) draft.pins.data[at] = sourceOf(draft, draft.pins.data[at]);
 
   const { schedule, splits } = scheduleWithSplits(draft);
-  const nets: number[] = [];
-  builder.reserve(schedule.order.length, draft.pins.length, draft.places.length);
-  for (let position = 0; position < schedule.order.length; position++) {
-    const unit = schedule.order[position];
-    const cell = schedule.cellOf.data[unit];
-    const { type, site, pins, firstOutput } = schedule.piece(unit);
-    for (let at = 0; at < pins.length; at++)
-      nets[at] = netOf[draft.pins.data[draft.pinStart.data[cell] + pins[at]]];
-    const starts = draft.placeStart.data;
-    const first = builder.addCell(type, site, draft.places.data, nets, starts[cell], starts[cell + 1]);
-    const node = draft.firstOutput.data[cell] + firstOutput;
-    for (let output = 0; output < type.outputs.length; output++) netOf[node + output] = first + output;
-  }
+  addCells(builder, draft, schedule, netOf);
   const ports = signals.map(({ declaration, sizes }, at): Port => ({
     name: declaration.name.text,
     direction: declaration.role === 'input' ? 'input' : 'output',

@@ -5,7 +5,7 @@
 
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
-import { NetlistBuilder } from './builder.js';
+import { MIN_COPIED, NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
 import { type Change, ChangeLog, resetChange } from './changes.js';
 import {
@@ -152,7 +152,12 @@ class Rewriter {
     for (const [bit, pin] of testPinsOf(this.edits).entries())
       this.testPins.set(pin, { bit, nets: [...builder.addInputs(1)] });
     const nets: number[] = [];
-    for (let cell = 0; cell < source.cellCount; cell++) this.copyCell(cell, nets);
+    for (let cell = 0; cell < source.cellCount;) {
+      const end = Math.max(cell + 1, this.endOfRun(cell));
+      if (end - cell >= MIN_COPIED) this.copyRun(cell, end);
+      else for (let each = cell; each < end; each++) this.copyCell(each, nets);
+      cell = end;
+    }
     this.addCompactor();
     const inputsOfRegisters = this.registerInputs();
     const testInputs = [...this.testPins.values()].map(({ nets }) => nets[0]);
@@ -169,6 +174,40 @@ class Rewriter {
       cellOf,
       editOf: this.editOf,
     };
+  }
+
+  /** The cells from `first` up to there are alike, and have no test point and no test pin. */
+  private endOfRun(first: number): number {
+    const { cellCount, typeOf, siteOf, pinStart, outputStart } = this.source;
+    const { replacedBy, hasTestPoint } = this;
+    if (this.replacementOf(first)?.testPins.length) return first;
+    for (let cell = first; cell < cellCount; cell++) {
+      if (
+        typeOf[cell] !== typeOf[first] ||
+        siteOf[cell] !== siteOf[first] ||
+        replacedBy[cell] !== replacedBy[first]
+      )
+        return cell;
+      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) if (hasTestPoint.pins[at]) return cell;
+      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+        if (hasTestPoint.outputs[net]) return cell;
+    }
+    return cellCount;
+  }
+
+  private copyRun(first: number, end: number): void {
+    const { source, cellOf } = this;
+    const type = this.replacedBy[first] ? this.replace(first, [], end - first) : typeOfCell(source, first);
+    this.builder.copyCells(
+      type,
+      siteOfCell(source, first),
+      source,
+      first,
+      end - first,
+      source.outputStart[first],
+      this.netOf,
+    );
+    for (let cell = first; cell < end; cell++) cellOf[cell] = this.cells++;
   }
 
   private copyCell(cell: number, nets: number[]): void {
@@ -257,10 +296,13 @@ class Rewriter {
     ends.forEach(({ net }) => this.testOutputs.push(net));
   }
 
-  /** Returns the new type, and appends its test pins to `nets`. */
-  private replace(cell: number, nets: number[]): CellType {
-    const { type, testPins, description, reason } = this.edits[this.replacedBy[cell] - 1] as Replacement &
-      Edit;
+  private replacementOf(cell: number): (Replacement & Edit) | undefined {
+    return this.replacedBy[cell] ? (this.edits[this.replacedBy[cell] - 1] as Replacement & Edit) : undefined;
+  }
+
+  /** Returns the new type of so many like cells, and appends its test pins to `nets`. */
+  private replace(cell: number, nets: number[], count = 1): CellType {
+    const { type, testPins, description, reason } = this.replacementOf(cell)!;
     const site = siteOfCell(this.source, cell);
     const written = typeOfCell(this.source, cell);
     const pins = written.inputs.length;
@@ -270,7 +312,7 @@ class Rewriter {
       throw new EditMismatch(`'${type.name}' cannot take the place of '${written.name}'`);
     for (let pin = 0; pin < testPins.length; pin++)
       nets[pins + pin] = this.testNet(testPins[pin][this.replacedAt[cell]], 0, site);
-    this.log.count('change', site, reason, description);
+    this.log.count('change', site, reason, description, count);
     return type;
   }
 

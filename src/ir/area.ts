@@ -45,7 +45,8 @@ export const areaOf = memoized((netlist: Netlist): number => {
   const { kinds, kindOf } = trimCells(netlist);
   const ofKind = kinds.map(thirdsOf);
   let thirds = 0;
-  for (let cell = 0; cell < kindOf.length; cell++) thirds += kindOf[cell] < 0 ? THIRDS.register : ofKind[kindOf[cell]];
+  for (let cell = 0; cell < kindOf.length; cell++)
+    thirds += kindOf[cell] < 0 ? THIRDS.register : ofKind[kindOf[cell]];
   return thirds / 3;
 });
 

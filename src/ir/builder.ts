@@ -18,6 +18,12 @@ class Numbering<T> {
   }
 }
 
+/** Cells as a netlist lays them out. */
+export type Stored = Pick<Netlist, 'pinStart' | 'pins' | 'placeStart' | 'places'>;
+
+/** Fewer cells than this are quicker to add one by one than to copy. */
+export const MIN_COPIED = 16;
+
 /** Builds a netlist in net order: every input first, then each cell after those that it reads. */
 export class NetlistBuilder {
   private readonly types = new Numbering<CellType>();
@@ -59,6 +65,38 @@ export class NetlistBuilder {
     this.places.append(places, placeStart, placeEnd);
     this.netCount += type.outputs.length;
     return this.netCount - type.outputs.length;
+  }
+
+  /**
+   * Copies `count` cells of one type and site, whose outputs are numbered in turn from `firstOutput`. It finds their nets in
+   * `netOf`, and enters their outputs there. This is several times as quick as adding them one by one.
+   */
+  copyCells(
+    type: CellType,
+    site: Site,
+    from: Stored,
+    cell: number,
+    count: number,
+    firstOutput: number,
+    netOf: Int32Array,
+  ): void {
+    const [firstPin, firstPlace] = [from.pinStart[cell], from.placeStart[cell]];
+    const [pins, outputs, places] = [
+      type.inputs.length,
+      type.outputs.length,
+      from.placeStart[cell + 1] - firstPlace,
+    ];
+    this.pinStart.pushSteps(this.pins.length, pins, count);
+    this.outputStart.pushSteps(this.netCount, outputs, count);
+    this.placeStart.pushSteps(this.places.length, places, count);
+    this.typeOf.pushRepeated(this.types.idOf(type), count);
+    this.siteOf.pushRepeated(this.sites.idOf(site), count);
+    this.places.pushAll(from.places.subarray(firstPlace, firstPlace + count * places));
+    for (let at = 0; at < count * outputs; at++) netOf[firstOutput + at] = this.netCount + at;
+    this.netCount += count * outputs;
+    this.pins.pushAll(from.pins.subarray(firstPin, firstPin + count * pins));
+    const { data, length } = this.pins;
+    for (let at = length - count * pins; at < length; at++) data[at] = netOf[data[at]];
   }
 
   finish(name: string, ports: readonly Port[]): Netlist {

@@ -79,22 +79,15 @@ export class ChangeLog {
     (Object.keys(DESCRIPTIONS) as EditKind[]).map((kind) => [kind, new Map<Span | undefined, Entry>()]),
   );
 
-  private last?: { kind: EditKind; site: Site; subject: string; entry: Entry };
-
-  count(kind: EditKind, site: Site, reason: string, subject = ''): void {
-    const { last } = this;
-    // A change may be made to a million cells in a row.
-    if (last?.site === site && last.kind === kind && last.subject === subject) return void last.entry.count++;
-    const { span } = site;
+  count(kind: EditKind, { span }: Site, reason: string, subject = '', count = 1): void {
     const entry = getOrAdd(this.entries.get(kind)!, LISTED_ONCE.includes(kind) ? undefined : span, () => ({
       count: 0,
       span,
       reason,
       subjects: new Set<string>(),
     }));
-    entry.count++;
+    entry.count += count;
     entry.subjects.add(subject);
-    this.last = { kind, site, subject, entry };
   }
 
   changes(ports: TestPortNames): Change[] {

@@ -134,6 +134,11 @@ export function typeOfCell(netlist: Netlist, cell: number): CellType {
   return netlist.types[netlist.typeOf[cell]];
 }
 
+/** Its pins and outputs together. */
+export function mostWiresOfACell({ types }: Netlist): number {
+  return types.reduce((most, { inputs, outputs }) => Math.max(most, inputs.length + outputs.length), 0);
+}
+
 export function siteOfCell(netlist: Netlist, cell: number): Site {
   return netlist.sites[netlist.siteOf[cell]];
 }

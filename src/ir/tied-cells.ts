@@ -57,8 +57,12 @@ export function trimCells(netlist: Netlist): { kinds: Trimmed[]; kindOf: Int32Ar
       continue;
     }
     let key = 0;
-    for (let at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++) key = 3 * key + FREE - values[pins[at]];
-    const id = (kindOf[cell] = tiedIds[type][key] ??= tied.push(new TiedCell(types[type], valuesAt(cell))) - 1);
+    for (let at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++)
+      key = 3 * key + FREE - values[pins[at]];
+    const id =
+      (kindOf[cell] =
+      tiedIds[type][key] ??=
+        tied.push(new TiedCell(types[type], valuesAt(cell))) - 1);
     if (tied[id].hasConstant) values.set(tied[id].values, outputStart[cell]);
   }
   const [kinds, kindIds] = [[] as Trimmed[], tied.map((): number[] => [])];
@@ -66,7 +70,8 @@ export function trimCells(netlist: Netlist): { kinds: Trimmed[]; kindOf: Int32Ar
     const id = kindOf[cell];
     if (id < 0) continue;
     const outputs = markedOutputs(netlist, cell, live);
-    const { used } = kinds[(kindOf[cell] = kindIds[id][outputs] ??= kinds.push(tied[id].behind(outputs)) - 1)];
+    const { used } =
+      kinds[(kindOf[cell] = kindIds[id][outputs] ??= kinds.push(tied[id].behind(outputs)) - 1)];
     for (let pin = 0, at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++, pin++)
       if (used[pin]) live[pins[at]] = 1;
   }

@@ -21,8 +21,10 @@ export function takeSolverFrom(source: () => WebAssembly.Module): void {
 
 /** Must have finished before the first solver is made. */
 export async function loadSolver(): Promise<void> {
-  const instantiateWasm = (imports: WebAssembly.Imports, use: (instance: WebAssembly.Instance) => void): void =>
-    use(new WebAssembly.Instance(compiled!(), imports));
+  const instantiateWasm = (
+    imports: WebAssembly.Imports,
+    use: (instance: WebAssembly.Instance) => void,
+  ): void => use(new WebAssembly.Instance(compiled!(), imports));
   engine = await (loading ??= createModule(compiled && { instantiateWasm }));
 }
 

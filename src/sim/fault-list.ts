@@ -46,6 +46,7 @@ class FlatFaults {
   }
 }
 
+const NONE: readonly number[] = [];
 const NO_FAULTS = new FlatFaults([]);
 
 /** Told the lanes of one block of vectors that detect a fault. */
@@ -186,7 +187,7 @@ export class FaultList {
       if (site >= 0 && pinStart[site + 1] - pinStart[site] !== 1) allShow = this.simulateCell(site, observer);
       else this.simulateWire(at, faultSiteOutput(netlist, site), observer, anyLane);
       if (isRehearsal) continue;
-      if (allShow && anyLane) this.keepOnly(at, []);
+      if (allShow && anyLane) this.keepOnly(at, NONE);
       else this.dropDetected(at, tell, launched);
     }
   }
@@ -240,7 +241,7 @@ export class FaultList {
     this.keepOnly(at, kept);
   }
 
-  private keepOnly(at: number, kept: number[]): void {
+  private keepOnly(at: number, kept: readonly number[]): void {
     const list = this.remaining[at];
     if (kept.length === list.faults.length) return;
     this.undetectedCount -= list.faults.length - kept.length;

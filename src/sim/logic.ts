@@ -108,10 +108,16 @@ export function responsesBySimd(netlist: Netlist, blocks: readonly Int32Array[])
   const responses: Int32Array[] = [];
   while (responses.length < blocks.length) {
     const some = blocks.slice(responses.length, responses.length + SIMD.blocks);
-    some.forEach((block, at) => block.forEach((lanes, bit) => (words[SIMD.blocks * (FIRST_INPUT + bit) + at] = lanes)));
+    some.forEach((block, at) =>
+      block.forEach((lanes, bit) => (words[SIMD.blocks * (FIRST_INPUT + bit) + at] = lanes)),
+    );
     for (let run = 1; run < starts.length; run++) {
       const first = starts[run - 1];
-      functions[typeOf[first]](4 * (firstPin + pinStart[first]), 16 * outputStart[first], 16 * outputStart[starts[run]]);
+      functions[typeOf[first]](
+        4 * (firstPin + pinStart[first]),
+        16 * outputStart[first],
+        16 * outputStart[starts[run]],
+      );
     }
     responses.push(...some.map((_, at) => nets.map((net) => words[SIMD.blocks * net + at])));
   }

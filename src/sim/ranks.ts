@@ -8,6 +8,7 @@ import { markNets, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
 import { registersOf } from '../ir/register.js';
 import { memoized } from '../support/collections.js';
 import { type Adjacency, buildAdjacency, stronglyConnected } from '../support/graph.js';
+import { IntList } from '../support/int-list.js';
 import { lowestBit } from '../support/numbers.js';
 
 /**
@@ -29,6 +30,29 @@ export interface Ranks {
 
 /** A net with more dependents is a broadcast, and joining it to one reader's path would tie all ranks together. */
 const MAX_DEPENDENTS_ON_A_PATH = 4;
+
+/** For each tree, those that its errors reach off its main paths. */
+function crossingsOf(
+  { start, items }: Adjacency,
+  mainPath: Int32Array,
+  treeOf: Int32Array,
+  trees: number,
+): Adjacency {
+  // The nets of one tree mostly cross to the same other, which need be noted only once.
+  const [lastCrossed, pairs] = [new Int32Array(trees).fill(-1), new IntList()];
+  for (let net = 0; net < treeOf.length; net++) {
+    const tree = treeOf[net];
+    for (let at = start[net], end = start[net + 1]; at < end; at++) {
+      const next = items[at];
+      if (next === mainPath[net] || lastCrossed[tree] === treeOf[next]) continue;
+      pairs.push(tree);
+      pairs.push((lastCrossed[tree] = treeOf[next]));
+    }
+  }
+  return buildAdjacency(trees, (add) => {
+    for (let at = 0; at < pairs.length; at += 2) add(pairs.data[at], pairs.data[at + 1]);
+  });
+}
 
 export const ranksOf = memoized((netlist: Netlist): Ranks => {
   const { netCount, cellCount, typeOf, pins, pinStart, outputStart } = netlist;
@@ -88,17 +112,7 @@ export const ranksOf = memoized((netlist: Netlist): Ranks => {
     treeOf[net] = mainPath[net] < 0 ? trees++ : treeOf[mainPath[net]];
   }
   const tangled = new Uint8Array(trees);
-  const crossings = buildAdjacency(trees, (add) => {
-    // The nets of one tree mostly cross to the same other, which need be noted only once.
-    const lastCrossed = new Int32Array(trees).fill(-1);
-    for (let net = 0; net < netCount; net++) {
-      const tree = treeOf[net];
-      for (let at = start[net]; at < start[net + 1]; at++) {
-        if (items[at] === mainPath[net] || lastCrossed[tree] === treeOf[items[at]]) continue;
-        add(tree, (lastCrossed[tree] = treeOf[items[at]]));
-      }
-    }
-  });
+  const crossings = crossingsOf(dependents, mainPath, treeOf, trees);
   const component = stronglyConnected(crossings);
   for (let tree = 0; tree < trees; tree++) {
     for (let at = crossings.start[tree]; at < crossings.start[tree + 1]; at++) {

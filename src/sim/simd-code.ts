@@ -44,9 +44,21 @@ export type RunFunction = (pins: number, results: number, end: number) => void;
 
 function bodyOf({ inputs, gates, results }: CellType): Bytes {
   const signal = (at: number): Bytes => get(FIRST_SIGNAL + at);
-  const advance = (address: number, bytes: number): Bytes[] => [get(address), constant(bytes), ADD, set(address)];
+  const advance = (address: number, bytes: number): Bytes[] => [
+    get(address),
+    constant(bytes),
+    ADD,
+    set(address),
+  ];
   const steps = [
-    ...inputs.map((_, pin) => [get(PINS), loadWord(4 * pin), constant(4), SHIFT_LEFT, LOAD_NET, set(FIRST_SIGNAL + pin)]),
+    ...inputs.map((_, pin) => [
+      get(PINS),
+      loadWord(4 * pin),
+      constant(4),
+      SHIFT_LEFT,
+      LOAD_NET,
+      set(FIRST_SIGNAL + pin),
+    ]),
     ...gates.map(({ kind, operands }, at) => [
       // WebAssembly takes a multiplexer's select last.
       ...(kind === 'mux' ? [...operands.slice(1), operands[0]] : operands).map(signal),

@@ -9,7 +9,7 @@ import { structureOf } from '../analysis/growth-shape.js';
 import { doublings } from '../analysis/samples.js';
 import type { SearchedRecipe } from '../verify/recipe.js';
 import { PERIODS } from './periodic/budget.js';
-import { fewestRowsOfClasses, fold } from './periodic/fold.js';
+import { fewestRowsOfClasses, fold, isStarved } from './periodic/fold.js';
 import { chooseHardware } from './periodic/hardware-choice.js';
 import { PeriodSearch } from './periodic/period-search.js';
 import { tile } from './periodic/tile.js';
@@ -45,7 +45,9 @@ export const recursiveStrategy: Strategy = {
   *propose(family, goals) {
     if (structureOf(family) !== 'recursive') return;
     const sample = doublings(family, CELLS_OF_THE_SAMPLE).at(-1) ?? family.requested;
-    yield recipeFor(fewestRowsOfClasses(fold([sample.netlist], 1, goals.model).cells, goals.model), goals);
+    const { cells } = fold([sample.netlist], 1, goals.model);
+    if (goals.comparison && cells.some((cell) => isStarved(cell, goals.model))) return;
+    yield recipeFor(fewestRowsOfClasses(cells, goals.model), goals);
   },
 
   *follow(plan, _family, goals) {

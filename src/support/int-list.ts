@@ -23,6 +23,20 @@ export class IntList {
     this.length += end - start;
   }
 
+  /** The same for a long one. */
+  pushAll(values: Int32Array): void {
+    this.reserve(values.length);
+    this.data.set(values, this.length);
+    this.length += values.length;
+  }
+
+  pushSteps(first: number, step: number, count: number): void {
+    this.reserve(count);
+    const { data, length } = this;
+    for (let at = 0; at < count; at++) data[length + at] = first + at * step;
+    this.length += count;
+  }
+
   pushRepeated(value: number, count: number): void {
     this.reserve(count);
     this.data.fill(value, this.length, this.length + count);

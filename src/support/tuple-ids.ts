@@ -14,27 +14,16 @@ export class TupleIds {
     this.starts.push(0);
   }
 
-  /** Appends to the tuple being built. */
-  add(value: number): this {
-    this.items.push(value);
-    return this;
-  }
-
-  /** Ends the tuple being built and returns its number. */
-  finish(): number {
-    const start = this.starts.data[this.count];
-    const end = this.items.length;
+  /** The number of a tuple's first `length` entries. They are copied, so one buffer serves every call. */
+  idOf(tuple: Int32Array, length = tuple.length): number {
     const expected = this.count > 0 ? this.successors.data[this.last] : -1;
-    if (expected >= 0 && this.matches(expected, start, end)) {
-      this.items.length = start;
-      return (this.last = expected);
-    }
-    const slot = this.slotFor(start, end);
+    if (expected >= 0 && this.matches(expected, tuple, length)) return (this.last = expected);
+    const slot = this.slotFor(tuple, length);
     let id = this.slots[slot];
-    if (id >= 0) this.items.length = start;
-    else {
+    if (id < 0) {
       id = this.slots[slot] = this.count++;
-      this.starts.push(end);
+      this.items.append(tuple, 0, length);
+      this.starts.push(this.items.length);
       this.successors.push(id);
       if (this.count * 2 > this.slots.length) this.grow();
     }
@@ -42,37 +31,36 @@ export class TupleIds {
     return (this.last = id);
   }
 
-  tuple(id: number): number[] {
-    return Array.from(this.items.data.subarray(this.starts.data[id], this.starts.data[id + 1]));
+  tuple(id: number): Int32Array {
+    return this.items.data.subarray(this.starts.data[id], this.starts.data[id + 1]);
   }
 
-  private matches(id: number, start: number, end: number): boolean {
+  private matches(id: number, tuple: Int32Array, length: number): boolean {
     const items = this.items.data;
-    let other = this.starts.data[id];
-    if (this.starts.data[id + 1] - other !== end - start) return false;
-    let at = start;
-    while (at < end && items[at] === items[other++]) at++;
-    return at === end;
+    const start = this.starts.data[id];
+    if (this.starts.data[id + 1] - start !== length) return false;
+    for (let at = 0; at < length; at++) if (items[start + at] !== tuple[at]) return false;
+    return true;
   }
 
-  private slotFor(start: number, end: number): number {
-    const items = this.items.data;
+  private slotFor(tuple: Int32Array, length: number): number {
     const mask = this.slots.length - 1;
-    let hash = end - start;
-    for (let at = start; at < end; at++) {
-      hash = Math.imul(hash ^ items[at], 0x9e3779b1);
+    let hash = length;
+    for (let at = 0; at < length; at++) {
+      hash = Math.imul(hash ^ tuple[at], 0x9e3779b1);
       hash ^= hash >>> 15;
     }
     for (let slot = hash & mask; ; slot = (slot + 1) & mask) {
       const id = this.slots[slot];
-      if (id < 0 || this.matches(id, start, end)) return slot;
+      if (id < 0 || this.matches(id, tuple, length)) return slot;
     }
   }
 
   private grow(): void {
     this.slots = new Int32Array(this.slots.length * 2).fill(-1);
     for (let id = 0; id < this.count; id++) {
-      this.slots[this.slotFor(this.starts.data[id], this.starts.data[id + 1])] = id;
+      const tuple = this.tuple(id);
+      this.slots[this.slotFor(tuple, tuple.length)] = id;
     }
   }
 }
@@ -84,7 +72,7 @@ export class SetIds {
   private readonly steps: number[][] = [];
 
   constructor() {
-    this.sets.finish();
+    this.find([]);
   }
 
   with(set: number, member: number): number {
@@ -92,11 +80,10 @@ export class SetIds {
   }
 
   private find(members: readonly number[]): number {
-    for (const each of [...new Set(members)].sort((x, y) => x - y)) this.sets.add(each);
-    return this.sets.finish();
+    return this.sets.idOf(Int32Array.from(new Set(members)).sort());
   }
 
   members(set: number): number[] {
-    return this.sets.tuple(set);
+    return Array.from(this.sets.tuple(set));
   }
 }

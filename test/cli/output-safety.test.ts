@@ -62,7 +62,9 @@ test('running out of room gives a message and leaves earlier output whole', asyn
 test('text of any script is written whole, in pieces of any length', async () => {
   const [folder, random] = [scratch(), seededRandom(3)];
   const pieces = Array.from({ length: 40 }, (_, at) =>
-    `${at}${['a', 'ü', '€', '😀'][drawBelow(random, 4)]}`.repeat(drawBelow(random, at % 8 ? 20_000 : 600_000)),
+    `${at}${['a', 'ü', '€', '😀'][drawBelow(random, 4)]}`.repeat(
+      drawBelow(random, at % 8 ? 20_000 : 600_000),
+    ),
   );
   const [path] = await writeFiles(folder, [{ name: 'long.v', chunks: () => pieces }]);
   expect(readFileSync(path).equals(Buffer.from(pieces.join('')))).toBe(true);

@@ -57,9 +57,8 @@ test('tuples are numbered in the order of their first use, whatever came before 
     fc.property(tuples, (all) => {
       const [ids, distinct] = [new TupleIds(), [...new Set(all.map(String))]];
       for (const tuple of all) {
-        tuple.forEach((value) => ids.add(value));
-        const id = ids.finish();
-        expect([id, ids.tuple(id)]).toEqual([distinct.indexOf(String(tuple)), tuple]);
+        const id = ids.idOf(Int32Array.of(...tuple, 7), tuple.length);
+        expect([id, [...ids.tuple(id)]]).toEqual([distinct.indexOf(String(tuple)), tuple]);
       }
     }),
     SEEDED,

@@ -1,6 +1,6 @@
 import { locationOf } from '../../diagnostics/source.js';
 import { cellTypeAsJson } from '../../ir/json.js';
-import { type Netlist, pinsOf, placeOf, typeOfCell } from '../../ir/netlist.js';
+import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
@@ -12,7 +12,10 @@ export const NETLIST_ENDING = '.netlist.json';
  */
 function* runsOf(netlist: Netlist): Generator<number[]> {
   const { cellCount, typeOf, siteOf, pins, pinStart, places, placeStart } = netlist;
-  const valuesOf = (cell: number): number[] => [...pinsOf(netlist, cell), ...placeOf(netlist, cell)];
+  const lists = [
+    [pins, pinStart],
+    [places, placeStart],
+  ];
   for (let first = 0, next = 1; first < cellCount; first = next++) {
     while (
       next < cellCount &&
@@ -21,9 +24,13 @@ function* runsOf(netlist: Netlist): Generator<number[]> {
       (next === first + 1 || (keepsStep(pins, pinStart, next) && keepsStep(places, placeStart, next)))
     )
       next++;
-    const values = valuesOf(first);
-    const steps = next > first + 1 ? valuesOf(first + 1).map((value, at) => value - values[at]) : [];
-    yield [typeOf[first], siteOf[first], next - first, ...values, ...steps];
+    const run = [typeOf[first], siteOf[first], next - first];
+    for (const [values, start] of lists)
+      for (let at = start[first]; at < start[first + 1]; at++) run.push(values[at]);
+    for (const [values, start] of next > first + 1 ? lists : [])
+      for (let at = start[first], count = start[first + 1] - at; at < start[first + 1]; at++)
+        run.push(values[at + count] - values[at]);
+    yield run;
   }
 }
 

@@ -47,12 +47,11 @@ function cases(...holds: boolean[]): number {
   return mask;
 }
 
-function magnitudes([low, high]: Interval): number {
-  return cases(low < 0, low <= 0 && high >= 0, low <= 1 && high >= 1, high > 1);
+function magnitudes(x: Interval): number {
+  return cases(x[0] < 0, mayBeZero(x), x[0] <= 1 && x[1] >= 1, x[1] > 1);
 }
 
 function branchesOf(operator: BinaryOperator, x: Interval, y: Interval, result: Interval): number {
-  const { '&': both, '==': equal } = INTERVAL_OPERATIONS;
   switch (operator) {
     case '+':
     case '-':
@@ -64,6 +63,7 @@ function branchesOf(operator: BinaryOperator, x: Interval, y: Interval, result: 
     case '&':
     case '|':
     case '^': {
+      const { '&': both, '==': equal } = INTERVAL_OPERATIONS;
       const common = both(x, y);
       const tests = [point(0), x, y].map((other) => equal(common, other));
       return cases(...tests.flatMap((test) => [mayBeZero(test), mayBeNonZero(test)]));
@@ -207,13 +207,12 @@ export class DryRun {
       case 'call':
         return this.call(expr, values);
       case 'choice': {
-        const [test, ...sides] = expr.operands;
-        const condition = this.condition(test, values);
-        const open = condition
-          ? sides.filter((_, at) => (at === 0 ? mayBeNonZero : mayBeZero)(condition))
-          : sides;
-        const results = open.map((side) => this.value(side, values));
-        return condition && results.every((each) => each !== undefined) ? results.reduce(union) : undefined;
+        const { operands } = expr;
+        const condition = this.condition(operands[0], values);
+        if (condition && !mayBeZero(condition)) return this.value(operands[1], values);
+        if (condition && !mayBeNonZero(condition)) return this.value(operands[2], values);
+        const [x, y] = [this.value(operands[1], values), this.value(operands[2], values)];
+        return condition && x && y && union(x, y);
       }
       case 'unary': {
         const x = this.value(expr.operands[0], values);

@@ -17,25 +17,26 @@ export function point(value: number): Interval {
   return [value, value];
 }
 
-export function isPoint([low, high]: Interval): boolean {
-  return low === high;
+export function isPoint(x: Interval): boolean {
+  return x[0] === x[1];
 }
 
-function hull(...values: number[]): Interval {
-  const clamped = values.map((value) => Math.max(-LARGEST, Math.min(LARGEST, value)) + 0);
-  return [Math.min(...clamped), Math.max(...clamped)];
+const clamped = (value: number): number => Math.max(-LARGEST, Math.min(LARGEST, value)) + 0;
+
+function hull(a: number, b: number, c = a, d = a): Interval {
+  return [clamped(Math.min(a, b, c, d)), clamped(Math.max(a, b, c, d))];
 }
 
 export function union(x: Interval, y: Interval): Interval {
-  return hull(...x, ...y);
+  return hull(x[0], x[1], y[0], y[1]);
 }
 
-export function mayBeZero([low, high]: Interval): boolean {
-  return low <= 0 && high >= 0;
+export function mayBeZero(x: Interval): boolean {
+  return x[0] <= 0 && x[1] >= 0;
 }
 
-export function mayBeNonZero([low, high]: Interval): boolean {
-  return low !== 0 || high !== 0;
+export function mayBeNonZero(x: Interval): boolean {
+  return x[0] !== 0 || x[1] !== 0;
 }
 
 export function truth(mayHold: boolean, mayFail: boolean): Interval {

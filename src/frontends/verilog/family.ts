@@ -24,7 +24,9 @@ function topOf(elaborator: Elaborator, chosen?: string): string {
   const [top, all] = [chosen ?? chooseTop(modules), [...new Set(modules.map(({ name }) => name))]];
   if (typeof top === 'string' && all.includes(top) && /^[!-~]+$/.test(top)) return top;
   elaborator.checkSyntax();
-  return typeof top === 'string' ? fail('unknown-name', start, 'module', top, all) : fail('no-top', start, top);
+  return typeof top === 'string'
+    ? fail('unknown-name', start, 'module', top, all)
+    : fail('no-top', start, top);
 }
 
 /** A guess from the two largest sizes below, since Yosys cannot be stopped half way. */

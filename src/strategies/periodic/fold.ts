@@ -7,6 +7,7 @@ import { type CellClass, classify, outputKey, pinKey } from '../../analysis/clas
 import { rowsInNormalOperation } from '../../analysis/reachability.js';
 import type { FaultModel } from '../../faults/models.js';
 import { requirementsOf } from '../../faults/requirements.js';
+import { pinBit } from '../../ir/cell-type.js';
 import { liveNets } from '../../ir/liveness.js';
 import {
   bundleOf,
@@ -209,4 +210,11 @@ export function fewestRowsOfClasses(cells: readonly FoldedCell[], model: FaultMo
     fewestRows(requirementsOf(type, live, model, reachable)),
   );
   return counts.reduce((most, count) => Math.max(most, count), 1);
+}
+
+/** A tied pin rules out a row that the cell needs, whatever the period. */
+export function isStarved({ type, live, tied, reachable }: FoldedCell, model: FaultModel): boolean {
+  const possible = (row: number): boolean =>
+    tied.every((value, pin) => value === undefined || Boolean(row & pinBit(type, pin)) === Boolean(value));
+  return requirementsOf(type, live, model, reachable).some((need) => !need.some(({ row }) => possible(row)));
 }

@@ -6,9 +6,7 @@
 import { withLoops } from '../../analysis/coordinates.js';
 import { withSharedParts } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
-import { requirementsOf } from '../../faults/requirements.js';
 import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
-import { pinBit } from '../../ir/cell-type.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import type { Netlist } from '../../ir/netlist.js';
@@ -29,7 +27,7 @@ import {
 } from './budget.js';
 import { coverFold, onFewerPins } from './cover.js';
 import { finish } from './finish.js';
-import { fewestRowsOfClasses, type FoldedCell } from './fold.js';
+import { fewestRowsOfClasses, isStarved } from './fold.js';
 import { chooseHardware, withFewerControls } from './hardware-choice.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
@@ -44,13 +42,6 @@ type HardwareLevel = (option: TestPointCandidate) => boolean;
 const NO_HARDWARE: HardwareLevel = () => false;
 const AT_THE_EDGES: HardwareLevel = (option) => !option.throughout;
 const THROUGHOUT: HardwareLevel = () => true;
-
-/** A tied pin rules out a row that the cell needs, whatever the period. */
-function isStarved({ type, live, tied, reachable }: FoldedCell, model: FaultModel): boolean {
-  const possible = (row: number): boolean =>
-    tied.every((value, pin) => value === undefined || Boolean(row & pinBit(type, pin)) === Boolean(value));
-  return requirementsOf(type, live, model, reachable).some((need) => !need.some(({ row }) => possible(row)));
-}
 
 /** `exact` solves all vectors at once, from the lower bound up. `cover` finds them one by one. */
 export interface Method {

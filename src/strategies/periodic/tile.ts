@@ -22,7 +22,7 @@ import {
   testPinsOf,
   type Wires,
 } from '../../ir/edits.js';
-import { bundleOf, driversOf, FIRST_INPUT, type Netlist, ONE, typeOfCell } from '../../ir/netlist.js';
+import { bundleOf, driversOf, FIRST_INPUT, type Netlist, ONE } from '../../ir/netlist.js';
 import { changedCell, overriddenCell } from '../../ir/test-cells.js';
 import { buildVectors } from '../../ir/vectors.js';
 import { getOrAdd, range } from '../../support/collections.js';
@@ -40,7 +40,8 @@ export const TEST_POINT_REASONS: Readonly<Record<HardwareKind, string>> = {
 
 /** A plan's hardware for one class of cells. */
 interface ClassHardware {
-  readonly type: CellType;
+  /** Where its cells are listed, if they change. */
+  readonly replaced?: IntList;
   readonly drives: readonly (Hardware | undefined)[];
   /** For each pin, by the class of the net that it reads. */
   readonly xors: readonly Map<number, Hardware | undefined>[];
@@ -125,8 +126,12 @@ class Tiler {
     const flips = range(type.table.length).map((row) =>
       outputs.reduce((word, output) => word | (Number(isChanged(row, output)) << output), 0),
     );
+    const changed = flips.some(Boolean)
+      ? (this.plan.irredundant ? changedCell : overriddenCell)(type, flips)
+      : undefined;
     return {
-      type: flips.some(Boolean) ? (this.plan.irredundant ? changedCell : overriddenCell)(type, flips) : type,
+      replaced:
+        changed && getOrAdd(this.changed, changed, () => ({ from: type, cells: new IntList() })).cells,
       drives: type.inputs.map((_, pin) =>
         cell.tied[pin] === undefined ? undefined : this.find('drive', pinKey(cell, pin)),
       ),
@@ -136,33 +141,32 @@ class Tiler {
   }
 
   private place(cell: number, own: ClassHardware): void {
-    const { source, list } = this;
-
+    const { source } = this;
     for (let pin = 0, at = source.pinStart[cell]; at < source.pinStart[cell + 1]; pin++, at++) {
       const net = source.pins[at];
       const hardware =
         own.drives[pin] ?? (net > ONE && this.hasXors ? this.xorBefore(cell, pin, net, own) : undefined);
-      if (!hardware) continue;
-      const { kind, pin: testPin } = hardware;
-      const gate = kind === 'drive' ? 'tie' : 'xor';
-      list.add(hardware, at, () => ({
-        kind: 'control',
-        gate,
-        on: 'pins',
-        testPin: testPin!,
-        shared: true,
-        reason: TEST_POINT_REASONS[kind],
-      }));
-      const observed =
-        kind === 'xor' &&
-        this.find('observe', hardware.at) &&
-        getOrAdd(this.observedXors, hardware, () => new Set<number>());
-      if (observed && observed.size < observed.add(net).size) this.observe('pins', at);
+      if (hardware) this.control(hardware, at);
     }
     for (const output of own.observed) this.observe('outputs', source.outputStart[cell] + output);
-    const from = typeOfCell(source, cell);
-    if (own.type !== from)
-      getOrAdd(this.changed, own.type, () => ({ from, cells: new IntList() })).cells.push(cell);
+    own.replaced?.push(cell);
+  }
+
+  private control(hardware: Hardware, at: number): void {
+    const { kind, pin: testPin } = hardware;
+    this.list.add(hardware, at, () => ({
+      kind: 'control',
+      gate: kind === 'drive' ? 'tie' : 'xor',
+      on: 'pins',
+      testPin: testPin!,
+      shared: true,
+      reason: TEST_POINT_REASONS[kind],
+    }));
+    const observed =
+      kind === 'xor' &&
+      this.find('observe', hardware.at) &&
+      getOrAdd(this.observedXors, hardware, () => new Set<number>());
+    if (observed && observed.size < observed.add(this.source.pins[at]).size) this.observe('pins', at);
   }
 
   private observe(on: Wires['on'], at: number): void {

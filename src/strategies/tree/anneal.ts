@@ -20,24 +20,36 @@ export interface Limits {
   readonly budget?: typeof ANNEALING_BUDGET;
 }
 
-/** The old values of some entries of an array. Each is saved once at most. */
+/** The values of an array before a move. Each entry changes once at most. */
 class Undo {
-  readonly places: Int32Array;
-  readonly before: Int32Array;
-  count = 0;
+  private readonly before: Int32Array;
+  private readonly changed: Int32Array;
+  private count = 0;
 
   constructor(private readonly array: Int32Array) {
-    this.places = new Int32Array(array.length);
     this.before = array.slice();
+    this.changed = new Int32Array(array.length);
   }
 
-  save(at: number): void {
-    this.places[this.count] = at;
-    this.before[this.count++] = this.array[at];
+  /** Returns whether the entry has changed. */
+  noteChange(at: number): boolean {
+    if (this.array[at] === this.before[at]) return false;
+    this.changed[this.count++] = at;
+    return true;
   }
 
   restore(): void {
-    for (let at = 0; at < this.count; at++) this.array[this.places[at]] = this.before[at];
+    this.copy(this.before, this.array);
+  }
+
+  keep(): void {
+    this.copy(this.array, this.before);
+  }
+
+  private copy(from: Int32Array, to: Int32Array): void {
+    const { changed, count } = this;
+    for (let at = 0; at < count; at++) to[changed[at]] = from[changed[at]];
+    this.count = 0;
   }
 }
 
@@ -84,11 +96,11 @@ class Annealing {
     this.maxEvaluations = budget.evaluations;
     this.stale = new WorkList(netlist.cellCount);
     this.costs = new Int32Array(2 * netlist.cellCount);
-    this.savedCosts = new Undo(this.costs);
-    this.savedValues = new Undo(this.waves.blocks[0].values);
     for (const cell of this.core.cells) this.costs[cell] = this.costOf(cell);
     for (const cell of this.core.masked.keys())
       this.costs[netlist.cellCount + cell] = this.maskingCostOf(cell);
+    this.savedCosts = new Undo(this.costs);
+    this.savedValues = new Undo(this.waves.blocks[0].values);
   }
 
   private firstLabels(vectors: number, testPins: number): Labels {
@@ -137,13 +149,9 @@ class Annealing {
   }
 
   private costOf(cell: number): number {
-    const { flips, netlist } = this.waves;
-    const { pinStart } = netlist;
     const unmet = this.waves.evaluate(cell);
-    let cost = unmet && this.weights[cell] * (1 + unmet);
-    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) if (flips[at]) cost += this.xorCosts[at];
     this.work++;
-    return cost;
+    return unmet && this.weights[cell] * (1 + unmet);
   }
 
   private maskingCostOf(cell: number): number {
@@ -162,41 +170,45 @@ class Annealing {
       kind === 'flips'
         ? drawBelow(this.random, this.ownPins + 1)
         : before[0] ^ this.someLane() ^ (drawBelow(this.random, 3) ? 0 : this.someLane());
-    for (let at = 0; at < entries.length; at++) labels[entries[at]] = after;
+    let xorCost = 0;
+    for (let at = 0; at < entries.length; at++) {
+      labels[entries[at]] = after;
+      if (kind === 'flips')
+        xorCost += (Math.sign(after) - Math.sign(before[at])) * this.xorCosts[entries[at]];
+    }
     if (kind === 'inputs') {
-      savedValues.save(FIRST_INPUT + entries[0]);
       this.waves.blocks[0].values[FIRST_INPUT + entries[0]] = after;
+      savedValues.noteChange(FIRST_INPUT + entries[0]);
     }
     const allowed = -2 * temperature * this.core.heaviest * Math.log(((this.random() >>> 0) + 1) / 2 ** 32);
-    if (this.reevaluate(choice) > allowed) {
+    if (xorCost + this.reevaluate(choice) > allowed) {
       for (let at = 0; at < entries.length; at++) labels[entries[at]] = before[at];
       savedCosts.restore();
       savedValues.restore();
+    } else {
+      savedCosts.keep();
+      savedValues.keep();
     }
-    savedCosts.count = savedValues.count = 0;
   }
 
   private someLane(): number {
     return 1 << drawBelow(this.random, this.labels.vectors);
   }
 
-  /** Returns the rise in cost. */
+  /** Returns the rise in the cells' cost. */
   private reevaluate({ readers, masked }: Choice): number {
     const { savedValues, stale } = this;
     const { outputStart, cellCount } = this.merged.netlist;
     const { start, items } = this.readers;
-    const { values } = this.waves.blocks[0];
     for (let at = 0; at < readers.length; at++) stale.add(readers[at]);
     let rise = 0;
     while (stale.size > 0) {
       const cell = stale.takeLowest();
-      const saved = savedValues.count;
-      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) savedValues.save(net);
       rise += this.replaceCost(cell, this.costOf(cell));
-      for (let at = saved; at < savedValues.count; at++) {
-        const net = savedValues.places[at];
-        if (values[net] === savedValues.before[at]) continue;
-        for (let reader = start[net]; reader < start[net + 1]; reader++) stale.add(items[reader]);
+      for (let net = outputStart[cell], end = outputStart[cell + 1]; net < end; net++) {
+        if (!savedValues.noteChange(net)) continue;
+        for (let reader = start[net], last = start[net + 1]; reader < last; reader++)
+          stale.add(items[reader]);
       }
     }
     for (let at = 0; at < masked.length; at++)
@@ -207,8 +219,8 @@ class Annealing {
   private replaceCost(at: number, cost: number): number {
     const before = this.costs[at];
     if (cost === before) return 0;
-    this.savedCosts.save(at);
     this.costs[at] = cost;
+    this.savedCosts.noteChange(at);
     return cost - before;
   }
 }

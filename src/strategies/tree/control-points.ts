@@ -3,7 +3,7 @@
  * supply it.
  */
 
-import { driversOf, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
+import { driversOf, mostWiresOfACell, type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range } from '../../support/collections.js';
 import { TupleIds } from '../../support/tuple-ids.js';
 import { LATE_PIN, MAX_CHOICES, MAX_COMPARED, MAX_XORS_A_CELL, ONWARD_COST } from './budget.js';
@@ -66,10 +66,12 @@ class ControlPointInsertion {
   private readonly kinds = new Map<CellRequirements, number>();
   /** Numbers all that the needs of a cell depend on, but for its XORs. */
   private situations = new TupleIds();
+  private readonly situation: Int32Array;
   private known: { all: number[][][]; serving: number[][][] }[] = [];
 
   constructor(private readonly waves: LabelSimulator) {
     this.timing = timingOf(waves.netlist);
+    this.situation = new Int32Array((1 + waves.blocks.length) * mostWiresOfACell(waves.netlist));
     this.users = new Int32Array(this.gateOf(waves.netlist.netCount, 0));
   }
 
@@ -113,25 +115,27 @@ class ControlPointInsertion {
    * asked twice.
    */
   private servingChoices(cell: number): (xors: number) => number[][] | undefined {
-    const { waves, situations } = this;
+    const { waves, situations, situation } = this;
     const { netlist, flips: placed, requirements } = waves;
     const { start } = this.timing.readers;
-    const nets = pinsOf(netlist, cell);
-    situations.add(getOrAdd(this.kinds, requirements[cell], () => this.kinds.size));
-    for (const net of nets) {
-      situations.add(Number(net <= ONE));
-      for (const { values } of waves.blocks) situations.add(values[net]);
+    const { pins, pinStart, outputStart } = netlist;
+    let length = 0;
+    situation[length++] = getOrAdd(this.kinds, requirements[cell], () => this.kinds.size);
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
+      situation[length++] = Number(pins[at] <= ONE);
+      for (let block = 0; block < waves.blocks.length; block++)
+        situation[length++] = waves.blocks[block].values[pins[at]];
     }
-    for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++)
-      situations.add(Number(start[net + 1] > start[net]));
-    const { all, serving } = (this.known[situations.finish()] ??= {
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+      situation[length++] = Number(start[net + 1] > start[net]);
+    const { all, serving } = (this.known[situations.idOf(situation, length)] ??= {
       all: choicesFor(
-        Array.from(nets, (net) => net <= ONE),
+        Array.from(pinsOf(netlist, cell), (net) => net <= ONE),
         waves.blocks[0].testPins.length - 1,
       ),
       serving: [],
     });
-    const first = netlist.pinStart[cell];
+    const first = pinStart[cell];
     return (xors) => {
       if (xors === all.length || serving[xors]) return serving[xors];
       const found: number[][] = (serving[xors] = []);

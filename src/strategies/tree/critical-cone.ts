@@ -8,8 +8,9 @@ import {
   pinsOf,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { groupBy, range } from '../../support/collections.js';
+import { groupBy, range, sortedSet } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../../support/graph.js';
+import { WorkList } from '../../support/work-list.js';
 import { HIGH_MULTIPLICITY } from './budget.js';
 import type { Merged } from './words.js';
 
@@ -51,6 +52,9 @@ export class CriticalCone {
   /** The cells of the core that read each net. */
   readonly readersWithin: Adjacency;
   private readonly readers: number[][] = [];
+  /** For each cell, the masked cells that it reads. */
+  private readonly maskedBehind: (number[] | undefined)[] = [];
+  private readonly waiting: WorkList;
   private conesLeft = 0;
 
   constructor(
@@ -87,6 +91,9 @@ export class CriticalCone {
         );
       if (readers.length > 0 && readers.every(canMask)) this.masked.set(cell, readers);
     }
+    for (const [cell, readers] of this.masked)
+      for (const reader of readers) (this.maskedBehind[reader] ??= []).push(cell);
+    this.waiting = new WorkList(netlist.cellCount);
   }
 
   /**
@@ -146,15 +153,17 @@ export class CriticalCone {
   }
 
   private choice(kind: Choice['kind'], entries: number[], readers: number[]): Choice {
-    const cone = new Set(this.conesLeft < 0 ? [] : readers);
-    for (const cell of cone) for (const next of this.readersOfCell(cell)) cone.add(next);
-    this.conesLeft -= cone.size;
-    const { netlist } = this.merged;
-    const drivers = driversOf(netlist);
-    const feeding = new Set<number>();
-    for (const cell of cone) for (const net of pinsOf(netlist, cell)) feeding.add(drivers[net]);
-    const masked = [...feeding].filter((cell) => this.masked.has(cell)).sort((x, y) => x - y);
-    return { kind, entries, readers, cone: [...cone].sort((x, y) => x - y), masked };
+    const [cone, masked] = [[] as number[], new Set<number>()];
+    const { waiting, maskedBehind } = this;
+    for (const cell of this.conesLeft < 0 ? [] : readers) waiting.add(cell);
+    while (waiting.size > 0) {
+      const cell = waiting.takeLowest();
+      cone.push(cell);
+      for (const next of this.readersOfCell(cell)) waiting.add(next);
+      maskedBehind[cell]?.forEach((driver) => masked.add(driver));
+    }
+    this.conesLeft -= cone.length;
+    return { kind, entries, readers, cone, masked: sortedSet(masked) };
   }
 
   private readersOfNet(net: number): number[] {

@@ -1,7 +1,7 @@
 /* Finds the fast adder behind a tree of adders, as the logic in which sums part and meet again. */
 
 import { type CellType, pinEffects } from '../../ir/cell-type.js';
-import { type Netlist, ONE, pinsOf, readersOf, typeOfCell } from '../../ir/netlist.js';
+import { type Netlist, ONE, pinsOf, readersOf } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
 import { groupBy, memoized, range } from '../../support/collections.js';
 
@@ -50,7 +50,7 @@ export function isMoreThanAnAdder(netlist: Netlist): boolean {
 }
 
 function findFinalAdder(netlist: Netlist): FinalAdder | undefined {
-  const { cellCount, outputStart, typeOf } = netlist;
+  const { cellCount, pins, pinStart, outputStart, typeOf } = netlist;
   const { start, items } = readersOf(netlist);
   const adders = netlist.types.map(isAdder);
   const has = new Uint8Array(cellCount);
@@ -64,18 +64,18 @@ function findFinalAdder(netlist: Netlist): FinalAdder | undefined {
       ),
     ).size === 1;
   for (let cell = 0; cell < cellCount; cell++) {
-    const pins = pinsOf(netlist, cell);
-    const outputs = range(typeOfCell(netlist, cell).outputs.length).map(
-      (output) => outputStart[cell] + output,
-    );
-    if (adders[typeOf[cell]] || pins.some((net) => isSummed[net]))
-      for (const net of outputs) isSummed[net] = 1;
-    const isFull = adders[typeOf[cell]] && pins.length > 2;
-    has[cell] = Number(
-      pins.some((net) => isInside[net] || parts(net)) ||
-        (!isFull && outputs.some((net) => parts(net) && !isOperand(net))),
-    );
-    if (has[cell]) for (const net of outputs) isInside[net] = 1;
+    const [first, end] = [outputStart[cell], outputStart[cell + 1]];
+    let sums = adders[typeOf[cell]];
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
+      sums ||= isSummed[pins[at]] === 1;
+      if (isInside[pins[at]] || parts(pins[at])) has[cell] = 1;
+    }
+    const isFull = adders[typeOf[cell]] && pinStart[cell + 1] - pinStart[cell] > 2;
+    for (let net = first; sums && net < end; net++) {
+      isSummed[net] = 1;
+      if (!has[cell] && !isFull && parts(net) && !isOperand(net)) has[cell] = 1;
+    }
+    if (has[cell]) isInside.fill(1, first, end);
   }
   const cells = range(cellCount).filter((cell) => has[cell]);
   if (cells.length === 0) return undefined;

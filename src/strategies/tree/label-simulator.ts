@@ -4,9 +4,9 @@ import { FIRST_INPUT, type Netlist, ONE, readCounts } from '../../ir/netlist.js'
 import { TEST_XOR } from '../../ir/test-cells.js';
 import { LANES } from '../../ir/vectors.js';
 import { cellFunction } from '../../sim/logic.js';
-import { range } from '../../support/collections.js';
+import { memoized, range } from '../../support/collections.js';
 import { bitCount, lowBits, shuffled } from '../../support/numbers.js';
-import { type CompiledCell, compiledCell } from './compiled-cell.js';
+import { compiledCell } from './compiled-cell.js';
 import { CellRequirements, rowsOfPair } from './requirements.js';
 
 /** Up to a block of vectors. A wave is a word that holds a signal's value under each. */
@@ -52,15 +52,13 @@ function flip(values: Int32Array, first: number, word: number): void {
 /** The wave on every net under some labels, worked out one cell at a time. */
 export class LabelSimulator {
   readonly blocks: readonly Block[];
-  /** A wire must take each value this often, or an XOR on it would lack a row with most test pins. */
-  private readonly leastOfAValue: number;
+  /** By a wave's number of ones. An XOR on a wire that seldom takes a value would lack a row with most test pins. */
+  private readonly isLopsided: Uint8Array;
   private readonly functions;
-  /** Marks the cells that need no row. */
-  private readonly isExempt: Uint8Array;
   private readonly reads: Uint8Array;
   /** By the rows that an XOR receives. */
   private readonly unmetOfXor: Int32Array;
-  private readonly compiled: (CompiledCell | null)[];
+  private readonly evaluators: ((cell: number) => number)[];
   /** These are those of the labels, which see each change. */
   readonly flips: Int32Array;
   readonly vectors: number;
@@ -85,33 +83,39 @@ export class LabelSimulator {
         lanes: lowBits(labels.vectors - at * LANES),
       };
     });
-    this.leastOfAValue = labels.vectors < 12 ? 2 : 3;
+    const least = labels.vectors < 12 ? 2 : 3;
+    this.isLopsided = Uint8Array.from(range(labels.vectors + 1), (ones) =>
+      Number(Math.min(ones, labels.vectors - ones) < least),
+    );
     this.functions = netlist.types.map(cellFunction);
     [this.flips, this.vectors] = [labels.flips, labels.vectors];
-    this.isExempt = new Uint8Array(netlist.cellCount);
-    requirements.forEach(({ leastVectors }, cell) => (this.isExempt[cell] = Number(leastVectors === 0)));
     this.reads = readCounts(netlist);
     const ofXor = new CellRequirements(TEST_XOR, 1, model);
     this.unmetOfXor = Int32Array.from(range(16), (rows) => ofXor.unmetBy(rows));
-    this.compiled = requirements.map((each) => (this.blocks.length === 1 ? compiledCell(each) : null));
+    const { flips, unmetOfXor, reads, isLopsided } = this;
+    const [{ values: results, testPins, lanes }] = this.blocks;
+    const surroundings = {
+      ...netlist,
+      results,
+      flips,
+      testPins,
+      lanes,
+      unmetOfXor,
+      reads,
+      isLopsided,
+      bitCount,
+    };
+    const evaluatorOf = memoized(
+      (kind: CellRequirements) =>
+        (this.blocks.length === 1 ? compiledCell(kind) : null)?.(surroundings) ??
+        ((cell: number) => this.evaluateByRows(cell)),
+    );
+    this.evaluators = requirements.map(evaluatorOf);
   }
 
   /** Sets the waves of a cell's outputs, and counts the unmet needs of the cell, its outputs and the gates before it. */
   evaluate(cell: number): number {
-    const { pins, pinStart, outputStart } = this.netlist;
-    const { flips, vectors, reads, leastOfAValue } = this;
-    const { values, testPins, lanes } = this.blocks[0];
-    const quick = this.compiled[cell];
-    let unmet = quick
-      ? quick(values, pins, flips, pinStart[cell], outputStart[cell], testPins, lanes, this.unmetOfXor)
-      : this.evaluateByRows(cell);
-    if (this.isExempt[cell]) return 0;
-
-    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
-      const ones = quick ? bitCount(values[net] & lanes) : this.onesOn(net);
-      if (reads[net] && Math.min(ones, vectors - ones) < leastOfAValue) unmet++;
-    }
-    return unmet;
+    return this.evaluators[cell](cell);
   }
 
   /** What a compiled cell does, for any cell and any number of blocks. */
@@ -136,7 +140,10 @@ export class LabelSimulator {
         xorRows[pin] = at === 0 ? rows : xorRows[pin] | rows;
       }
     }
+    if (required.leastVectors === 0) return 0;
     let unmet = required.unmet();
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+      if (this.reads[net]) unmet += this.isLopsided[this.onesOn(net)];
     // A tied pin needs no XOR: it follows the test pin.
     for (let pin = 0; pin < count; pin++)
       if (flips[first + pin] && pins[first + pin] > ONE) unmet += this.unmetOfXor[xorRows[pin]];

@@ -7,6 +7,7 @@ import { NetlistBuilder } from '../../ir/builder.js';
 import {
   FIRST_INPUT,
   inputPorts,
+  mostWiresOfACell,
   type Netlist,
   ONE,
   pinsOf,
@@ -78,19 +79,27 @@ function merge(
   const kinds = new Map<CellRequirements, number>();
   const cellOf = new Int32Array(source.cellCount);
   const kept: { required: CellRequirements; output: number; weight: number }[] = [];
+  const { pins, pinStart, outputStart } = source;
+  const tuple = new Int32Array(mostWiresOfACell(source));
+  const newKind = (): number => kinds.size;
   for (let cell = 0; cell < source.cellCount; cell++) {
-    const pins = pinsOf(source, cell).map((net) => netOf[net]);
-    ids.add(getOrAdd(kinds, requirements[cell], () => kinds.size));
-    for (const net of pins) ids.add(net);
-    cellOf[cell] = ids.finish();
-    const type = typeOfCell(source, cell);
+    let length = 0;
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) tuple[length++] = netOf[pins[at]];
+    tuple[length++] = getOrAdd(kinds, requirements[cell], newKind);
+    cellOf[cell] = ids.idOf(tuple, length);
     const merged = (kept[cellOf[cell]] ??= {
       required: requirements[cell],
-      output: builder.addCell(type, siteOfCell(source, cell), placeOf(source, cell), pins),
+      output: builder.addCell(
+        typeOfCell(source, cell),
+        siteOfCell(source, cell),
+        placeOf(source, cell),
+        tuple,
+      ),
       weight: 0,
     });
     merged.weight++;
-    type.outputs.forEach((_, output) => (netOf[source.outputStart[cell] + output] = merged.output + output));
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
+      netOf[net] = merged.output + net - outputStart[cell];
   }
   const word = inputPorts(source)[layouts.indexOf(ONE_WORD)]?.nets;
   const ports = mapPorts(inputPorts(source), netOf).map((port) => ({
@@ -99,7 +108,7 @@ function merge(
   }));
   const netlist = verified('merge equal cells', builder.finish(source.name, ports));
   const netWeights = new Int32Array(netlist.netCount);
-  for (const net of netOf) netWeights[net]++;
+  for (let net = 0; net < netOf.length; net++) netWeights[netOf[net]]++;
   return {
     netlist,
     requirements: kept.map(({ required }) => required),

@@ -9,7 +9,11 @@ const readers = [(source) => source, forYosys];
 
 test.each(readers)('spare cells and a testbench beside the design are left aside (%#)', async (spelled) => {
   const design = leaf('spare') + holder('design', 'cell_') + leaf('cell_');
-  for (const source of [design, `${design}module tb; design dut(); endmodule`, `module tb; endmodule\n${design}`])
+  for (const source of [
+    design,
+    `${design}module tb; design dut(); endmodule`,
+    `module tb; endmodule\n${design}`,
+  ])
     expect((await compile({ source: spelled(source), path: 'x.v' })).report?.top).toBe('design');
 });
 
