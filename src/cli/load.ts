@@ -32,8 +32,8 @@ export function loadProgram(
 ): { script: Script; run: (argv: readonly string[]) => Promise<void> } {
   // A compile runs much code once. V8 does better to optimise less of it, and to inline less: each saves about a tenth.
   setFlagsFromString('--max-inlined-bytecode-size-cumulative=200');
-  // Later versions have no such flag, and would say so.
-  if (IS_KNOWN_V8) setFlagsFromString('--interrupt-budget=700000');
+  // Later versions lack such flags, and would say so. With so large a budget, a function would wait long for its batch.
+  if (IS_KNOWN_V8) setFlagsFromString('--interrupt-budget=700000 --no-baseline-batch-compilation');
   const [require, filename] = [createRequire(import.meta.url), fileURLToPath(SCRIPT)];
   const script = new Script(readFileSync(SCRIPT, 'latin1'), { filename, cachedData });
   const program = {} as { runProgram: typeof runProgram };

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { InputError } from '../diagnostics/diagnostic.js';
-import { takeSolverFrom } from '../sat/solver.js';
+import { takeCadicalFrom } from '../sat/cadical.js';
 import { checkCommand } from './check.js';
 import { compileCommand } from './compile.js';
 import { diagnoseCommand } from './diagnose.js';
@@ -42,7 +42,7 @@ export async function runProgram(
   version: string,
   solver: () => WebAssembly.Module,
 ): Promise<void> {
-  takeSolverFrom(solver);
+  takeCadicalFrom(solver);
   // A reader that stops early, as head does, is no error.
   process.stdout.on('error', (problem: NodeJS.ErrnoException) => {
     if (problem.code !== 'EPIPE') throw problem;

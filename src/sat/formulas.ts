@@ -6,15 +6,17 @@ import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 // Each function returns a literal equal to its formula, and makes no variable where constants settle it.
 
 export function and(solver: Solver, literals: readonly Literal[]): Literal {
-  const open: Literal[] = [];
-  for (const literal of literals) {
-    if (literal === FALSE || open.includes(-literal)) return FALSE;
-    if (literal !== TRUE && !open.includes(literal)) open.push(literal);
+  // The clause that implies the result. The FALSE that keeps its place also settles the constants.
+  const clause: Literal[] = [FALSE];
+  for (let at = 0; at < literals.length; at++) {
+    const literal = literals[at];
+    if (clause.includes(literal)) return FALSE;
+    if (!clause.includes(-literal)) clause.push(-literal);
   }
-  if (open.length <= 1) return open[0] ?? TRUE;
-  const result = solver.variable();
-  for (const literal of open) solver.add([-result, literal]);
-  solver.add([result, ...open.map((literal) => -literal)]);
+  if (clause.length <= 2) return -clause[clause.length - 1];
+  const result = (clause[0] = solver.variable());
+  for (let at = 1; at < clause.length; at++) solver.add([-result, -clause[at]]);
+  solver.add(clause);
   return result;
 }
 
@@ -69,7 +71,7 @@ export function atMostOne(solver: Solver, literals: readonly Literal[]): void {
   const open = literals.filter((literal) => literal !== FALSE);
   if (open.length <= 16) {
     for (let at = 1; at < open.length; at++)
-      for (const other of open.slice(0, at)) solver.add([-open[at], -other]);
+      for (let other = 0; other < at; other++) solver.add([-open[at], -open[other]]);
     return;
   }
   const some = solver.variable();

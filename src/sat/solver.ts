@@ -1,4 +1,4 @@
-import { Cadical, type CadicalModule, createModule } from 'cadical-wasm';
+import { type Engine, loadCadical } from './cadical.js';
 
 /** A variable's number, negated for its complement. */
 export type Literal = number;
@@ -7,30 +7,22 @@ export const FALSE = -1;
 
 export type Outcome = 'satisfiable' | 'unsatisfiable' | 'unknown';
 
+const OUTCOMES: Record<number, Outcome> = { 0: 'unknown', 10: 'satisfiable', 20: 'unsatisfiable' };
+
 /** These steps pay on one large problem. Here each would run again for each of hundreds of small ones. */
-const FOR_MANY_SMALL_PROBLEMS = { lucky: false, preprocesslight: false, inprocessing: false, walk: false };
+const FOR_MANY_SMALL_PROBLEMS = { lucky: 0, preprocesslight: 0, inprocessing: 0, walk: 0 };
 
-let compiled: (() => WebAssembly.Module) | undefined;
-let loading: Promise<CadicalModule> | undefined;
-let engine: CadicalModule | undefined;
-
-/** For a caller that has CaDiCaL's WebAssembly compiled already. */
-export function takeSolverFrom(source: () => WebAssembly.Module): void {
-  compiled = source;
-}
+let engine: Engine | undefined;
 
 /** Must have finished before the first solver is made. */
 export async function loadSolver(): Promise<void> {
-  const instantiateWasm = (
-    imports: WebAssembly.Imports,
-    use: (instance: WebAssembly.Instance) => void,
-  ): void => use(new WebAssembly.Instance(compiled!(), imports));
-  engine = await (loading ??= createModule(compiled && { instantiateWasm }));
+  engine = await loadCadical();
 }
 
 /** An incremental SAT solver. Its limits count conflicts, so its answers are the same on every machine. */
 export class Solver {
-  private readonly cadical: Cadical;
+  private readonly cadical: Engine;
+  private address: number;
   /** Since `countConflicts`. */
   conflicts = 0;
   private variables = TRUE;
@@ -38,8 +30,10 @@ export class Solver {
 
   constructor(seed = 0) {
     if (!engine) throw new Error('the solver is not loaded');
-    this.cadical = new Cadical(engine, { ...FOR_MANY_SMALL_PROBLEMS, quiet: true, seed });
-    this.cadical.addClause([TRUE]);
+    [this.cadical, this.address] = [engine, engine.init()];
+    for (const [name, value] of Object.entries({ ...FOR_MANY_SMALL_PROBLEMS, quiet: 1, seed }))
+      engine.set_option(this.address, name, value);
+    for (const literal of [TRUE, 0]) engine.add(this.address, literal);
   }
 
   get size(): number {
@@ -51,44 +45,70 @@ export class Solver {
   }
 
   add(clause: readonly Literal[]): void {
-    if (clause.includes(TRUE)) return;
-    this.outcome = undefined;
-    this.cadical.addClause(clause.includes(FALSE) ? clause.filter((literal) => literal !== FALSE) : clause);
+    for (let at = 0; at < clause.length; at++) if (checked(clause[at]) === TRUE) return;
+    const { add } = this.cadical;
+    const address = this.changing();
+    for (let at = 0; at < clause.length; at++) if (clause[at] !== FALSE) add(address, clause[at]);
+    add(address, 0);
   }
 
   /** The solver does not say how many it had, but it learns one clause from each. */
   countConflicts(): void {
-    this.cadical.setLearn(2 ** 30, () => this.conflicts++);
+    this.cadical.set_learn(this.changing(), 0, 2 ** 30, this.cadical.learning.callback);
   }
 
   /** Makes the solver try `literal` first. */
   prefer(literal: Literal): void {
     if (Math.abs(literal) === TRUE) return;
-    this.outcome = undefined;
-    this.cadical.ensureVars(Math.abs(literal));
-    this.cadical.phase(literal);
+    this.declare(Math.abs(literal));
+    this.cadical.phase(this.address, literal);
   }
 
   solve(assumptions: readonly Literal[], conflicts: number): Outcome {
-    this.cadical.ensureVars(this.variables);
-    return (this.outcome = this.cadical.solve({ assumptions, conflicts }));
+    const { cadical, address } = this;
+    this.declare(this.variables);
+    cadical.limit(address, 'conflicts', conflicts);
+    for (let at = 0; at < assumptions.length; at++) cadical.assume(address, checked(assumptions[at]));
+    const learnt = cadical.learning.clauses;
+    this.outcome = OUTCOMES[cadical.solve(address)];
+    this.conflicts += cadical.learning.clauses - learnt;
+    return this.outcome;
   }
 
-  // CaDiCaL aborts the process when it is asked in the wrong state, hence the two guards.
+  // CaDiCaL aborts the process when it is asked in the wrong state, hence the guards.
   value(literal: Literal): boolean {
     if (this.outcome !== 'satisfiable') throw new Error('the solver holds no solution');
-    return this.cadical.value(Math.abs(literal)) === literal > 0;
+    return this.cadical.val(this.address, Math.abs(literal)) > 0 === literal > 0;
   }
 
   /** Whether the last refutation needed this assumption. */
   needed(assumption: Literal): boolean {
     if (this.outcome !== 'unsatisfiable') throw new Error('the solver holds no refutation');
-    return this.cadical.failed(assumption);
+    return this.cadical.failed(this.address, assumption) !== 0;
   }
 
   dispose(): void {
-    this.cadical.dispose();
+    this.cadical.release(this.changing());
+    this.address = 0;
   }
+
+  private declare(variables: number): void {
+    const missing = variables - this.cadical.vars(this.changing());
+    if (missing > 0) this.cadical.declare_more_variables(this.address, missing);
+  }
+
+  /** The solver's address, for a call that ends its last answer. */
+  private changing(): number {
+    if (!this.address) throw new Error('the solver is disposed');
+    this.outcome = undefined;
+    return this.address;
+  }
+}
+
+/** A missing literal would end a clause early, and so prove what is false. */
+function checked(literal: Literal): Literal {
+  if (!literal) throw new Error('a literal is missing');
+  return literal;
 }
 
 /** Runs `use` and then frees the solver's memory, which the garbage collector does not see. */

@@ -8,24 +8,29 @@ const MAX_EXHAUSTIVE_BITS = 16;
 const SAMPLES = 1024;
 /** Very wide inputs get fewer samples, down to the corners. */
 const MAX_BITS_DRAWN = 1 << 25;
-const CORNERS = 64;
+/** Of a port, and of two ports together. */
+const [CORNER_STYLES, CORNERS] = [8, 64];
 
-/** Corner values, and random ones of every length so that narrow assumptions are met too. */
-function drawPort(width: number, style: number, random: () => number): (bit: number) => number {
+/** Sets the ones of a port in one lane: corner values, and random ones of every length so that narrow assumptions are met too. */
+function drawPort(bits: Int32Array, lane: number, style: number, random: () => number): void {
+  const { length: width } = bits;
   const length = drawBelow(random, width + 1);
-  const styles = [
-    () => 0,
-    () => 1,
-    (bit: number) => Number(bit === 0),
-    (bit: number) => Number(bit === width - 1),
-    (bit: number) => Number(bit < width - 1),
-    (bit: number) => bit & 1,
-    (bit: number) => Number(bit === length),
-    (bit: number) => Number(bit < length),
-  ];
-  if (style < styles.length) return styles[style];
+  if (style < CORNER_STYLES) {
+    const [from, to, step = 1] = [
+      [0, 0],
+      [0, width],
+      [0, 1],
+      [width - 1, width],
+      [0, width - 1],
+      [1, width, 2],
+      [length, length + 1],
+      [0, length],
+    ][style];
+    for (let bit = from; bit < Math.min(to, width); bit += step) bits[bit] |= 1 << lane;
+    return;
+  }
   const top = [length, length, width - 1, width][style % 4];
-  return (bit) => (bit < top ? random() & 1 : 0);
+  for (let bit = 0; bit < top; bit++) bits[bit] |= (random() & 1) << lane;
 }
 
 /** Inputs for normal operation: all of them when they are few. Test inputs stay 0. */
@@ -49,9 +54,8 @@ export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vecto
     const block = vectors.blocks[vector >> 5];
     ports.forEach(({ nets }, at) => {
       const style = vector < CORNERS ? (vector >> (3 * (at % 2))) & 7 : drawBelow(random, 64);
-      const draw = drawPort(nets.length, style, random);
-      for (let bit = 0; bit < nets.length; bit++)
-        block[nets[bit] - FIRST_INPUT] |= draw(bit) << (vector & 31);
+      const first = nets[0] - FIRST_INPUT;
+      drawPort(block.subarray(first, first + nets.length), vector & 31, style, random);
     });
   }
   return { vectors, exhaustive: false };

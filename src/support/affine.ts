@@ -4,7 +4,7 @@ export class AffineFit {
   private readonly basis: (number[] | undefined)[] = [];
 
   accepts(point: readonly number[]): boolean {
-    let row = [1, ...point];
+    const row = [1, ...point];
     for (let column = 0; column < point.length; column++) {
       const factor = row[column];
       if (factor === 0) continue;
@@ -13,8 +13,10 @@ export class AffineFit {
         this.basis[column] = row;
         return true;
       }
-      row = row.map((value, at) => value * pivot[column] - pivot[at] * factor);
-      if (!row.every(Number.isSafeInteger)) return false;
+      for (let at = column; at < row.length; at++) {
+        row[at] = row[at] * pivot[column] - pivot[at] * factor;
+        if (!Number.isSafeInteger(row[at])) return false;
+      }
     }
     return row[point.length] === 0;
   }

@@ -20,16 +20,16 @@ export interface FunctionCheck {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-function portValue(nets: Int32Array, values: Int32Array, lane: number): bigint {
-  if (nets.length > 30) {
-    const middle = nets.length >> 1;
-    return (
-      (portValue(nets.subarray(middle), values, lane) << BigInt(middle)) |
-      portValue(nets.subarray(0, middle), values, lane)
-    );
+const BITS_AT_ONCE = 30;
+
+function portValue(nets: Int32Array, values: Int32Array, lane: number, from = 0, to = nets.length): bigint {
+  if (to - from > BITS_AT_ONCE) {
+    const middle = (from + to) >> 1;
+    const high = portValue(nets, values, lane, middle, to);
+    return (high << BigInt(middle - from)) | portValue(nets, values, lane, from, middle);
   }
   let value = 0;
-  for (let bit = nets.length - 1; bit >= 0; bit--) value = (value << 1) | ((values[nets[bit]] >>> lane) & 1);
+  for (let bit = to - 1; bit >= from; bit--) value = (value << 1) | ((values[nets[bit]] >>> lane) & 1);
   return BigInt(value);
 }
 

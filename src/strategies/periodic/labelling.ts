@@ -85,14 +85,7 @@ export class Labelling {
 
   /** The literals, of which one must hold, that meet a need in one vector. */
   ways(subject: string, need: TestRequirement, vector: number): Literal[] {
-    const { pins, visible } = this.subjects.get(subject)!;
-    return need.map(({ row, output }) => {
-      const [applied, shown] = [this.signals.row(pins, row), visible(output)];
-      const exposed = getOrAdd(this.exposures, `${applied[0]} ${shown[0]}`, () =>
-        applied.map((literal, at) => and(this.solver, [literal, shown[at]])),
-      );
-      return exposed[vector];
-    });
+    return this.exposuresOf(subject, need).map((exposed) => exposed[vector]);
   }
 
   /** Requires each goal to be met by some vector. */
@@ -101,8 +94,9 @@ export class Labelling {
     const stated = new Set<string>();
     for (const { subject, need, when } of goals) {
       const key = `${when} ${this.ways(subject, need, 0).join()}`;
-      if (!stated.has(key))
-        solver.add([-when, ...signals.vectors.flatMap((vector) => this.ways(subject, need, vector))]);
+      if (stated.has(key)) continue;
+      const exposures = this.exposuresOf(subject, need);
+      solver.add([-when, ...signals.vectors.flatMap((vector) => exposures.map((each) => each[vector]))]);
       stated.add(key);
     }
 
@@ -207,6 +201,16 @@ export class Labelling {
       irredundant: options.some(({ kind }) => kind === 'change') || undefined,
     };
     return { plan, options };
+  }
+
+  private exposuresOf(subject: string, need: TestRequirement): Literals[] {
+    const { pins, visible } = this.subjects.get(subject)!;
+    return need.map(({ row, output }) => {
+      const [applied, shown] = [this.signals.row(pins, row), visible(output)];
+      return getOrAdd(this.exposures, `${applied[0]} ${shown[0]}`, () =>
+        applied.map((literal, at) => and(this.solver, [literal, shown[at]])),
+      );
+    });
   }
 
   private addCell(cell: FoldedCell, observability: Observability): void {

@@ -6,7 +6,7 @@
 import type { FaultModel } from '../../faults/models.js';
 import { inputCount, type Netlist } from '../../ir/netlist.js';
 import { type Literal, withSolver } from '../../sat/solver.js';
-import { range, sum } from '../../support/collections.js';
+import { memoized, range, sum } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { EFFORT_OF_A_REFUTATION, RETRIES_WHEN_MASKED } from './budget.js';
 import type { LabellingShape } from './encoding.js';
@@ -29,6 +29,8 @@ export class PeriodSearch implements LabellingProblem {
   /** Goals to do without; a solution is then not expected to detect every fault. */
   private waived = new Set<string>();
   private deferSimulation = false;
+  /** The samples in which a plan has lost no fault. */
+  private readonly served = memoized<Plan, Set<Netlist>>(() => new Set());
   /** Work that gave no test: table rows times vectors, for each thousand conflicts and each solution that lost a fault. */
   effortSpent = 0;
   /** The samples, and further sizes on which a plan is simulated. The smallest comes first. */
@@ -132,6 +134,7 @@ export class PeriodSearch implements LabellingProblem {
   /** One fault of each kind that the plan misses in the first sample where it misses any. */
   lostFaults(plan: Plan): ClassRequirement[] {
     for (const sample of this.waived.size > 0 ? [] : this.simulated) {
+      if (this.served(plan).has(sample)) continue;
       const lost = new SampleFaults(sample, plan, this.model).lost();
       for (const { subject, fault } of lost) {
         const cell = this.fold.cells.find(({ key }) => key === subject);
@@ -140,6 +143,7 @@ export class PeriodSearch implements LabellingProblem {
         if (trusted) this.masked.add(trusted);
       }
       if (lost.length > 0) return lost;
+      this.served(plan).add(sample);
     }
     return [];
   }

@@ -4,6 +4,7 @@
  */
 
 import { reachableRows } from '../../analysis/reachability.js';
+import { LIMITS } from '../../diagnostics/limits.js';
 import type { FaultModel } from '../../faults/models.js';
 import { INPUT_BUFFER } from '../../faults/pins.js';
 import type { FaultSite } from '../../faults/sites.js';
@@ -23,7 +24,7 @@ import {
 import { bitAt, lanesOf, type Vectors } from '../../ir/vectors.js';
 import { simulateBlock } from '../../sim/logic.js';
 import { AffineFit } from '../../support/affine.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import { getOrAdd, memoized, range } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { coordinatesOf, guessWeights } from './weights.js';
 
@@ -47,7 +48,7 @@ export interface NetFacts {
   /** Some member has an error path that the weights do not keep apart from the others. */
   tangled: boolean;
   /** The pins and outputs by which its members' main paths go on. */
-  readonly onward: Map<string, { readonly unit: UnitFacts; readonly pin: number; readonly output: number }>;
+  readonly onward: Map<number, { readonly unit: UnitFacts; readonly pin: number; readonly output: number }>;
 }
 
 /** One size of a design, with the class of each fault site. A test pin has none. */
@@ -63,12 +64,16 @@ export class Irregular extends Error {}
 /** Gathers facts about classes from sizes of one design, and throws an Irregular where members disagree. */
 export class ClassGraph {
   readonly units = new Map<string, UnitFacts>();
-  private readonly agreed = new Map<string, string | number>();
+  private readonly agreed = memoized<UnitFacts | NetFacts, Map<string | number, string | number>>(
+    () => new Map(),
+  );
 
   constructor(private readonly model: FaultModel) {}
 
   add(tiling: Tiling, size: number): void {
     const { netlist } = tiling;
+    const { typeOf, pins, pinStart } = netlist;
+    const effects = netlist.types.map(pinEffects);
     const unitOf = this.addUnits(tiling);
     const weights = guessWeights(netlist);
     const [drivers, readers] = [driversOf(netlist), readersOf(netlist)];
@@ -76,11 +81,11 @@ export class ClassGraph {
     const live = liveNets(netlist, this.model.onGates);
     for (let net = this.model.onGates ? FIRST_INPUT : netlist.outputStart[0]; net < netlist.netCount; net++) {
       const first = drivers[net] < 0 ? net : netlist.outputStart[drivers[net]];
-      const [key, facts] = [`${unitOf[net].id} ${net - first}`, unitOf[net].outputs[net - first]];
-      const cells = new Set(readers.items.subarray(readers.start[net], readers.start[net + 1]));
+      const facts = unitOf[net].outputs[net - first];
+      const [firstReader, endOfReaders] = [readers.start[net], readers.start[net + 1]];
       // Having a path to a port is then a local matter.
-      if (cells.size > 0 && !live[net]) throw new Irregular();
-      this.agree(`use ${key}`, `${live[net]} ${isPort[net]}`);
+      if (endOfReaders > firstReader && !live[net]) throw new Irregular();
+      this.agree(facts, 'use', 2 * live[net] + isPort[net]);
       [facts.live, facts.port] = [live[net] === 1, isPort[net] === 1];
       if (!facts.live) continue;
       if (!facts.fit.accepts([size, ...coordinatesOf(netlist, net), weights[net]])) throw new Irregular();
@@ -88,23 +93,25 @@ export class ClassGraph {
       let inner = first;
       while (!live[inner] || isPort[inner]) inner++;
       facts.offset = weights[net] - weights[inner];
-      this.agree(`offset ${key}`, facts.offset);
+      this.agree(facts, 'offset', facts.offset);
       let mainPaths = 0;
-      for (const cell of cells) {
+      for (let at = firstReader; at < endOfReaders; at++) {
+        const cell = readers.items[at];
+        if (at > firstReader && cell === readers.items[at - 1]) continue;
         const start = netlist.outputStart[cell];
-        pinsOf(netlist, cell).forEach((read, pin) => {
-          if (read !== net) return;
-          for (const output of bitsOf(pinEffects(typeOfCell(netlist, cell))[pin].sometimes)) {
+        for (let pin = 0; pin < effects[typeOf[cell]].length; pin++) {
+          if (pins[pinStart[cell] + pin] !== net) continue;
+          for (const output of bitsOf(effects[typeOf[cell]][pin].sometimes)) {
             if (!live[start + output]) continue;
-            const step = `${unitOf[start].id} ${pin} ${output}`;
+            const step = (unitOf[start].id * LIMITS.cellInputs + pin) * LIMITS.cellOutputs + output;
             const rise = weights[start + output] - weights[net];
             if (rise < 0) throw new Irregular();
-            this.agree(`rise ${key} ${step}`, rise);
+            this.agree(facts, step, rise);
             if (rise > 0) continue;
             mainPaths++;
             facts.onward.set(step, { unit: unitOf[start], pin, output });
           }
-        });
+        }
       }
       facts.tangled ||= mainPaths !== 1;
     }
@@ -132,7 +139,7 @@ export class ClassGraph {
         })),
       }));
       const values = Array.from(pins, (net) => blocks.map((block, at) => block[net] & lanesOf(vectors, at)));
-      this.agree(`values ${unit.id}`, values.join());
+      this.agree(unit, 'values', values.join());
       type.outputs.forEach((_, output) => (unitOf[first + output] = unit));
       return unit;
     };
@@ -150,12 +157,12 @@ export class ClassGraph {
     );
     for (const [unit, cell] of new Map(cells.map((each, at) => [each, at]))) {
       unit.occurs.set(sets[setOf[cell]]);
-      this.agree(`occurs ${unit.id}`, unit.occurs.join(''));
+      this.agree(unit, 'occurs', unit.occurs.join(''));
     }
     return unitOf;
   }
 
-  private agree(key: string, value: string | number): void {
-    if (getOrAdd(this.agreed, key, () => value) !== value) throw new Irregular();
+  private agree(subject: UnitFacts | NetFacts, fact: string | number, value: string | number): void {
+    if (getOrAdd(this.agreed(subject), fact, () => value) !== value) throw new Irregular();
   }
 }
