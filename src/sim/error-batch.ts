@@ -6,7 +6,8 @@
 
 import { errorBatch } from '../generated/kernels.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
-import { lowestBit } from '../support/numbers.js';
+import { LANES } from '../ir/vectors.js';
+import { lowBits, lowestBit } from '../support/numbers.js';
 import { type GateGraph, gateGraphOf } from './gate-graph.js';
 
 /** The nets `first + bit` flip in `lanes`, for each bit of `word`. */
@@ -71,12 +72,12 @@ class Kernel {
     return this.words[NODE.size * (literal >> 1) + NODE.good] ^ -(literal & 1);
   }
 
-  /** Takes the lanes in a copy that has them free, and returns it, or -1. */
-  claim(lanes: number): number {
-    for (let copy = 0; copy < COPIES; copy++) {
-      if (this.words[this.open + copy] & lanes) continue;
-      this.words[this.open + copy] |= lanes;
-      return copy;
+  /** Takes the lanes in a copy that has them free, shifted by a multiple of `width`. Returns 32 times the copy plus that shift, or -1. */
+  claim(lanes: number, width: number): number {
+    for (let place = 0; place < LANES * COPIES; place += width) {
+      if (this.words[this.open + (place >> 5)] & (lanes << (place & 31))) continue;
+      this.words[this.open + (place >> 5)] |= lanes << (place & 31);
+      return place;
     }
     return -1;
   }
@@ -112,15 +113,17 @@ interface Start {
   lanes: number;
 }
 
-function followAll(kernel: Kernel, starts: readonly Start[]): void {
+/** A block of few vectors fits into a word several times, `width` lanes apart. */
+function followAll(kernel: Kernel, starts: readonly Start[], width: number): void {
   for (let next = 0; next < starts.length;) {
-    const [first, copies] = [next, [] as number[]];
-    for (let copy; next < starts.length && (copy = kernel.claim(starts[next].lanes)) >= 0; next++) {
-      copies.push(copy);
-      for (const node of starts[next].nodes) kernel.flip(node, copy, starts[next].lanes);
+    const [first, places] = [next, [] as number[]];
+    for (let place; next < starts.length && (place = kernel.claim(starts[next].lanes, width)) >= 0; next++) {
+      places.push(place);
+      for (const node of starts[next].nodes)
+        kernel.flip(node, place >> 5, starts[next].lanes << (place & 31));
     }
     const unseen = kernel.follow();
-    copies.forEach((copy, at) => (starts[first + at].lanes &= ~unseen[copy]));
+    places.forEach((place, at) => (starts[first + at].lanes &= ~(unseen[place >> 5] >>> (place & 31))));
   }
 }
 
@@ -130,7 +133,11 @@ export function shownLanes(netlist: Netlist, good: Int32Array, errors: readonly 
   const { literalOf, operands, isXor, isOutput } = graph;
   const { start, items } = graph.readers;
   const kernel = kernelFor(graph);
-  kernel.simulate(good.subarray(FIRST_INPUT, FIRST_INPUT + inputCount(netlist)));
+  const asked = errors.reduce((all, { lanes }) => all | lanes, 0);
+  const width = [8, 16].find((each) => asked >>> each === 0) ?? LANES;
+  const repeated = (lanes: number): number =>
+    Math.imul(lanes & lowBits(width), (2 ** LANES - 1) / (2 ** width - 1));
+  kernel.simulate(good.subarray(FIRST_INPUT, FIRST_INPUT + inputCount(netlist)).map(repeated));
   const [stems, joint] = [new Map<number, Start>(), [] as Start[]];
   const moved = errors.map(({ first, word, lanes }): [Start | undefined, number] => {
     if (word & (word - 1)) {
@@ -155,6 +162,7 @@ export function shownLanes(netlist: Netlist, good: Int32Array, errors: readonly 
   followAll(
     kernel,
     [...stems.values(), ...joint].sort((x, y) => x.nodes[0] - y.nodes[0]),
+    width,
   );
   return moved.map(([from, lanes]) => lanes & (from?.lanes ?? 0));
 }

@@ -3,6 +3,7 @@
 import type { Netlist } from '../ir/netlist.js';
 import { hasFeedback } from '../ir/register.js';
 import { memoized } from '../support/collections.js';
+import { bitCount } from '../support/numbers.js';
 import { type Injection, shownLanes } from './error-batch.js';
 import { Propagation } from './propagation.js';
 
@@ -20,10 +21,10 @@ export interface Observer {
 export const FORESIGHT = 64;
 
 /**
- * At its worst a batch passes every gate, which for each error costs as much as a step of a walk for so many `gates`. Fewer
+ * A batch may pass every gate, which for each lane of an error costs as much as a step of a walk for so many `gates`. Fewer
  * steps than `minSteps` say too little, and a batch takes about 100 bytes for each of up to `maxGates`.
  */
-const BATCH = { gates: 400, minSteps: 5000, maxGates: 2_000_000 };
+const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
 
 const gatesOf = memoized(({ types, typeOf }: Netlist) => ({
   count: typeOf.reduce((gates, type) => gates + types[type].gates.length, 0),
@@ -34,6 +35,7 @@ const withLongWalks = new WeakSet<Netlist>();
 export class OutputObserver implements Observer {
   private propagation?: Propagation;
   private questions = 0;
+  private lanesAsked = 0;
   /** The last first. */
   private answers?: number[];
 
@@ -45,6 +47,7 @@ export class OutputObserver implements Observer {
   shows(first: number, word: number, lanes: number, anyLane?: boolean): number {
     if (this.answers) return this.answers.pop()!;
     this.questions++;
+    this.lanesAsked += bitCount(lanes);
     return (this.propagation ??= new Propagation(this.netlist, this.good)).shows(first, word, lanes, anyLane);
   }
 
@@ -63,7 +66,7 @@ export class OutputObserver implements Observer {
     const { count } = gatesOf(this.netlist);
     return (
       count <= BATCH.maxGates &&
-      steps > this.questions * (4 + count / BATCH.gates) &&
+      steps > 4 * this.questions + (this.lanesAsked * count) / BATCH.gates &&
       !hasFeedback(this.netlist)
     );
   }

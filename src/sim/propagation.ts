@@ -6,15 +6,27 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist } from '../ir/netlist.js';
 import { lowestBit } from '../support/numbers.js';
+import { Fronts, MAX_FRONT_NETS } from './fronts.js';
 import { cellFunction } from './logic.js';
 import { type Ranks, ranksOf } from './ranks.js';
+
+/** Nets in the heap that are still worth asking one by one. */
+const MAX_WAITING = 16;
+
+/** A walk looks its front up once it is so long, and then at one net in 2 to the power of `rarity`. */
+const LOOK_UPS = { afterSteps: 8, rarity: 3 };
+
+/** Walks that meet must look at the same nets, and any line through an array must have its share. */
+function isLandmark(net: number): boolean {
+  return Math.imul(net ^ (net >>> 7), 0x9e3779b1) >>> (32 - LOOK_UPS.rarity) === 0;
+}
 
 /**
  * Follows errors to the outputs under one block of vectors, exactly. Nets are visited by rank, and the
  * walk ends early where the rest is known: on a main path, or where the error has narrowed to one net.
  */
 export class Propagation {
-  /** The nets visited so far. */
+  /** The nets taken from the heap so far. */
   steps = 0;
   private readonly ranks: Ranks;
   private readonly drivers: Int32Array;
@@ -33,6 +45,9 @@ export class Propagation {
   /** The cell whose outputs stand in `results`, while no input of it has changed. */
   private evaluated = -1;
   private readonly changed: number[] = [];
+  /** Those of them that may still have a dependent in the heap. */
+  private readonly acting: number[] = [];
+  private fronts?: Fronts;
 
   constructor(
     private readonly netlist: Netlist,
@@ -88,9 +103,14 @@ export class Propagation {
     this.evaluated = -1;
     let open = lanes;
     let shown = 0;
+    const firstLookUp = anyLane ? Infinity : this.steps + LOOK_UPS.afterSteps;
     while (open && !(anyLane && shown) && this.peek(open) >= 0) {
+      const outcome = this.steps >= firstLookUp && isLandmark(heap[0]) ? this.knownOutcome(open) : undefined;
+      if (outcome !== undefined) {
+        shown |= outcome;
+        break;
+      }
       const net = this.pop();
-      this.steps++;
       const wrong = this.errorAt(net) & open;
       if (!wrong) continue;
       const next = this.peek(open);
@@ -103,6 +123,8 @@ export class Propagation {
       open &= ~settled;
       if (wrong & open) this.flip(net, wrong & open);
     }
+    this.fronts?.settle(shown);
+    this.acting.length = 0;
     while (heap.length > 0) pending[heap.pop()!] = 0;
     while (changed.length > 0) {
       const net = changed.pop()!;
@@ -111,9 +133,32 @@ export class Propagation {
     return shown;
   }
 
+  /** Of the error as it stands, where an earlier walk has had the same. */
+  private knownOutcome(open: number): number | undefined {
+    const { acting, pending, values, good } = this;
+    const { start, items } = this.ranks.dependents;
+    if (this.heap.length > 4 * MAX_FRONT_NETS) return undefined;
+    let count = 0;
+    for (const net of acting) {
+      let last = start[net + 1] - 1;
+      while (last >= start[net] && !pending[items[last]]) last--;
+      if (last >= start[net] && (values[net] ^ good[net]) & open) acting[count++] = net;
+    }
+    acting.length = count;
+    if (count > MAX_FRONT_NETS) return undefined;
+    const fronts = (this.fronts ??= new Fronts());
+    let lanes = 0;
+    fronts.front[0] = this.heap[0];
+    for (let at = 0; at < count; at++) {
+      fronts.front[1 + 2 * at] = acting[at];
+      lanes |= fronts.front[2 + 2 * at] = (values[acting[at]] ^ good[acting[at]]) & open;
+    }
+    return fronts.outcomeOf(1 + 2 * count, lanes);
+  }
+
   /** The lanes in which some other net may still turn out wrong; all, when too many wait to ask each. */
   private waitingLanes(): number {
-    if (this.heap.length > 16) return -1;
+    if (this.heap.length > MAX_WAITING) return -1;
     let lanes = 0;
     for (let at = 0; at < this.heap.length; at++) lanes |= this.pending[this.heap[at]];
     return lanes;
@@ -132,6 +177,7 @@ export class Propagation {
     const { start, items } = this.ranks.dependents;
     this.values[net] ^= lanes;
     this.changed.push(net);
+    this.acting.push(net);
     for (let at = start[net]; at < start[net + 1]; at++) {
       const next = items[at];
       if (!this.pending[next]) this.push(next);
@@ -161,6 +207,7 @@ export class Propagation {
   private pop(): number {
     const { heap } = this;
     const { rank } = this.ranks;
+    this.steps++;
     const net = heap[0];
     const last = heap.pop()!;
     let at = 0;

@@ -27,6 +27,9 @@ import { withTestPoints } from './test-points/resistant.js';
 /** In cells: of the sizes that show how the count grows, and of the one on which test points are chosen. */
 const CELLS = { measured: [250, 500], sample: 150 };
 
+/** A cell with more rows has more faults, and they need more vectors. */
+const USUAL_ROWS = 64;
+
 function testPointsFor(family: Family, goals: Goals, areaLimit: number): Controls {
   const { requested } = family;
   const sample =
@@ -90,9 +93,12 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
       ? `no repeating test was found ${addHardware ? 'within the limits of the search' : 'for the circuit as written'}`
       : 'it is no regular grid, so its vectors were generated for this size alone';
     const [least, most] = CELLS.measured;
+    const { netlist } = family.requested;
+    const rows = model.onGates ? 0 : Math.max(...netlist.types.map(({ table }) => table.length));
     const measuredCells =
-      Math.min(most, Math.max(least, family.requested.netlist.cellCount)) /
-      workOfACell(family.requested.netlist);
+      Math.min(most, Math.max(least, netlist.cellCount)) /
+      workOfACell(netlist) /
+      Math.max(1, rows / USUAL_ROWS) ** 2;
     yield { reuse: 'one-size', reason, detects: 'most', at, measuredCells };
   },
 });

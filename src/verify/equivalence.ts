@@ -25,8 +25,8 @@ import { Machine } from '../sim/sequential/machine.js';
 import { range } from '../support/collections.js';
 import { drawBelow, seededRandom } from '../support/numbers.js';
 
-/** After a reset, the first clocks are compared afresh for this many blocks of inputs. */
-const RESETS_TRIED = 8;
+/** After a reset, the first clocks are compared afresh for so many blocks of inputs: fewer where clocks times nets pass `work`. */
+const RESETS_TRIED = { most: 8, work: 50_000_000 };
 const CLOCKS_AFTER_A_RESET = 4;
 
 /** Combinational circuits that between them apply every row that the source's cells receive in any clock. */
@@ -106,11 +106,12 @@ export function agreesInNormalOperation(source: Netlist, design: Netlist): boole
 
   const latency = hasFeedback(source) ? 0 : timingOf(source).latency;
   const random = seededRandom(19);
+  const resets = Math.ceil(RESETS_TRIED.work / ((latency + CLOCKS_AFTER_A_RESET) * design.netCount));
   const afterReset = (): number[] =>
     range(latency + CLOCKS_AFTER_A_RESET).map(() => drawBelow(random, length));
   return [
     range(length + latency).map((clock) => clock % length),
-    ...range(RESETS_TRIED).map(afterReset),
+    ...range(Math.min(resets, RESETS_TRIED.most)).map(afterReset),
   ].every(agreesOn);
 }
 

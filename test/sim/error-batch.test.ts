@@ -11,12 +11,12 @@ import { simulateBlock } from '../../src/sim/logic.js';
 import { OutputObserver } from '../../src/sim/observer.js';
 import { Propagation } from '../../src/sim/propagation.js';
 import { range } from '../../src/support/collections.js';
-import { seededRandom } from '../../src/support/numbers.js';
+import { lowBits, seededRandom } from '../../src/support/numbers.js';
 import { bruteForce, randomNetlist } from '../support/faulty.js';
 import { circuitOf, example } from '../support/helpers.js';
 
 test('errors that are followed together show in the lanes that brute force finds', () => {
-  const property = fc.property(fc.integer(), (seed) => {
+  const property = fc.property(fc.integer(), fc.constantFrom(5, 8, 9, 16, 17, 32), (seed, count) => {
     const [netlist, random] = [randomNetlist(seed), seededRandom(seed)];
     const block = uniformBlock(netlist, random);
     const vectors = unpackVectors(block);
@@ -26,7 +26,13 @@ test('errors that are followed together show in the lanes that brute force finds
       const { outputs, table } = netlist.types[netlist.typeOf[cell]];
       const word = 1 + ((random() >>> 0) % ((1 << outputs.length) - 1));
       const effects = range(table.length).map((row) => ({ row, flips: word }));
-      return { first: netlist.outputStart[cell], word, lanes: random() | random(), cell, effects };
+      return {
+        first: netlist.outputStart[cell],
+        word,
+        lanes: (random() | random()) & lowBits(count),
+        cell,
+        effects,
+      };
     });
     const good = vectors.map((vector) => bruteForce(netlist, vector).response);
     const expected = errors.map(

@@ -1,11 +1,15 @@
+import { LIMITS } from '../../diagnostics/limits.js';
 import { INPUT_BUFFER } from '../../faults/pins.js';
 import type { SiteFault } from '../../faults/sites.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { LANES } from '../../ir/vectors.js';
 import { getOrAdd } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
+import { unitRowLanes } from '../error-trace.js';
 import type { FaultList } from '../fault-list.js';
 import { isRegisterFault, NEVER_RESETS } from './faults.js';
+
+const rowClocks = new Int32Array(1 << LIMITS.cellInputs);
 
 /** The faults of one cell or input bit. */
 export interface TableSite {
@@ -58,6 +62,18 @@ export class FaultGroup {
     site.lanes |= lane;
     for (const { row, flips } of fault.effects)
       for (const output of bitsOf(flips)) site.flips[row * outputs.length + output] |= lane;
+  }
+
+  /** The clocks of one block of good values in which some open fault may act. */
+  excitedIn(netlist: Netlist, good: Int32Array): number {
+    let clocks = this.registers.size > 0 ? -1 : 0;
+    for (const [unit, { flips }] of this.tables) {
+      const outputs = unit < 0 ? 1 : netlist.outputStart[unit + 1] - netlist.outputStart[unit];
+      unitRowLanes(netlist, unit, good, -1, rowClocks);
+      for (let at = 0; at < flips.length; at++)
+        if (flips[at] & this.open) clocks |= rowClocks[Math.floor(at / outputs)];
+    }
+    return clocks;
   }
 }
 

@@ -13,6 +13,14 @@ export const logicCells = memoized((netlist: Netlist): Int32Array =>
   Int32Array.from(range(netlist.cellCount).filter((cell) => !isRegister(netlist, cell))),
 );
 
+/** Evaluates every cell but the registers. */
+function simulateLogic(netlist: Netlist, values: Int32Array): void {
+  const { typeOf, pins, pinStart, outputStart } = netlist;
+  const [cells, functions] = [logicCells(netlist), netlist.types.map(cellFunction)];
+  for (let at = 0; at < cells.length; at++)
+    functions[typeOf[cells[at]]](values, pins, pinStart[cells[at]], values, outputStart[cells[at]]);
+}
+
 /** Refuses a test that is too long for its design, before memory is spent on it. */
 export function requireRoom(netlist: Netlist, clocks: number): void {
   const most = Math.floor(LIMITS.netValues / netlist.netCount);
@@ -41,13 +49,11 @@ export class Machine {
   /** The value of every net under these inputs. A low `rst_n` clears the registers at once. */
   settle(inputs: ArrayLike<number>): Int32Array {
     const { netlist, values, state } = this;
-    const { typeOf, pins, pinStart, outputStart } = netlist;
     const { q } = this.registers;
-    const functions = netlist.types.map(cellFunction);
     values.set(inputs, FIRST_INPUT);
-    for (let at = 0; at < q.length; at++) values[q[at]] = state[at] & values[this.reset];
-    for (const cell of logicCells(netlist))
-      functions[typeOf[cell]](values, pins, pinStart[cell], values, outputStart[cell]);
+    const running = values[this.reset];
+    for (let at = 0; at < q.length; at++) values[q[at]] = state[at] & running;
+    simulateLogic(netlist, values);
     return values;
   }
 
@@ -55,9 +61,10 @@ export class Machine {
   clock(): number {
     const { values, state } = this;
     const { d } = this.registers;
+    const running = values[this.reset];
     let changed = 0;
     for (let at = 0; at < d.length; at++) {
-      const next = values[d[at]] & values[this.reset];
+      const next = values[d[at]] & running;
       changed |= next ^ state[at];
       state[at] = next;
     }
@@ -126,16 +133,14 @@ export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
  * the lane before, which takes two passes where nothing reads them.
  */
 export function runInLanes(netlist: Netlist, lines: Vectors): Vectors {
-  const { typeOf, pins, pinStart, outputStart } = netlist;
-  const [{ d, q }, functions] = [registersOf(netlist), netlist.types.map(cellFunction)];
+  const { d, q } = registersOf(netlist);
   let before = new Int32Array(netlist.netCount);
   const blocks = lines.blocks.map((inputs) => {
     const values = new Int32Array(netlist.netCount);
     values[ONE] = -1;
     values.set(inputs, FIRST_INPUT);
     for (let moves = true; moves;) {
-      for (const cell of logicCells(netlist))
-        functions[typeOf[cell]](values, pins, pinStart[cell], values, outputStart[cell]);
+      simulateLogic(netlist, values);
       moves = false;
       q.forEach((net, at) => {
         const next = (values[d[at]] << 1) | (before[d[at]] >>> 31);

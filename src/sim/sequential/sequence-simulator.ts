@@ -1,7 +1,7 @@
 import type { SiteFault } from '../../faults/sites.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
-import type { Vectors } from '../../ir/vectors.js';
+import { LANES, type Vectors } from '../../ir/vectors.js';
 import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { bitsOf } from '../../support/numbers.js';
@@ -55,7 +55,10 @@ export class SequenceSimulator {
       // Without a first reset, what such a flip-flop holds depends on how all the others power up.
       const trusted = this.startsWithReset ? -1 : ~group.unreset;
       const detected: SiteFault[] = [];
-      for (let line = 0; line < lines.count && group.open; line++) {
+      for (let line = 0, excited = 0; line < lines.count && group.open; line++) {
+        if (line % LANES === 0) excited = group.excitedIn(this.netlist, trace.blocks[line >> 5]);
+        // Until a fault acts, its circuit is the good one.
+        if (group.wrong.length === 0 && !((excited >> (line & 31)) & 1)) continue;
         this.wave.step(group, trace.blocks[line >> 5], line & 31, relevant?.blocks[line >> 5]);
         for (const lane of bitsOf(this.shown(line, compared) & trusted)) {
           group.open &= ~(1 << lane);
