@@ -46,8 +46,9 @@ export const DEPTH_WITH_FEEDBACK = 6;
 export const CLIMB = { clocks: 2, mostWork: 500_000_000, fruitlessClocks: 10 };
 /** Further faults whose rows a sequence from SAT tries to apply by the way. */
 export const FAULTS_TRIED_A_SEQUENCE = 48;
-/** Clocks unrolled to apply a rare row. */
+/** Clocks unrolled to apply a rare row, and further tries in a row where the solver gives up on that. */
 export const EXCITING_CLOCKS = 3;
+export const EXCITING_RETRIES = 6;
 /** Resets in a row that may detect nothing. */
 export const FRUITLESS_RESETS = 3;
 /** Faults with neither a test nor a proof, after which a scan chain is the better way. */

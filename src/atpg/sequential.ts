@@ -19,6 +19,7 @@ import { seededRandom } from '../support/numbers.js';
 import {
   CLIMB,
   EXCITING_CLOCKS,
+  EXCITING_RETRIES,
   FAULTS_TRIED_A_SEQUENCE,
   FRUITLESS_RESETS,
   MAX_FAILURES,
@@ -81,9 +82,14 @@ class Sequence {
 
   /** For rows that guessing does not hit. */
   excite(): void {
-    const prover = new SequenceProver(this.netlist);
-    while (!prover.isSpent && this.hasOthers()) {
-      if (this.append(prover.excite(this.simulator.good.state, EXCITING_CLOCKS, this.others())) === 0) return;
+    const { netlist, settings } = this;
+    const prover = new SequenceProver(netlist, settings.repeatsRelease ? undefined : 'scaled');
+    for (let idle = 0; !prover.isSpent && this.hasOthers(); ) {
+      const gaveUp = prover.gaveUp;
+      const lines = prover.excite(this.simulator.good.state, EXCITING_CLOCKS, this.others());
+      if (this.append(lines) > 0) idle = 0;
+      // The solver's luck depends much on its first guesses, so a row that it gave up on is worth new ones.
+      else if (settings.repeatsRelease || prover.gaveUp === gaveUp || ++idle > EXCITING_RETRIES) return;
     }
   }
 
@@ -104,7 +110,7 @@ class Sequence {
   targetEachFault(): void {
     const { netlist, simulator, faults, settings } = this;
     const isHasty = !settings.persist && !settings.repeatsRelease;
-    const prover = new SequenceProver(netlist, isHasty);
+    const prover = new SequenceProver(netlist, isHasty ? 'hasty' : undefined);
     const reach = Math.max(MIN_REACH, 2 * registersOf(netlist).cells.length);
     let failures = 0;
     dropUnseenResets(netlist, faults, settings.model.normalOnly);

@@ -21,6 +21,8 @@ const CONFLICTS = { find: 5000, briefly: 200, prove: 3000, share: 50 };
 const MAX_WORK = 1_500_000;
 /** In conflicts times cells, for one question. */
 const HASTY_WORK = 4_000_000;
+/** Sharing ends once the faults that did not fit, times the cells of the formula, pass `misses`. */
+const SCALED = { workACell: 1000, misses: 300_000 };
 const MAX_IDLE_TRIES = 1000;
 const SOLVER_WORK = 100;
 
@@ -33,18 +35,23 @@ interface Claim {
 
 /** Finds clocks that expose one fault of a clocked netlist, or proves by induction that there are none. */
 export class SequenceProver {
+  /** How many questions it has left unanswered. */
+  gaveUp = 0;
   private work = 0;
   private readonly idle = new Map<boolean, ReadonlySet<number>>();
   private readonly random = seededRandom(11);
 
-  /** A prover that `isHasty` has a scan chain behind it, so it does not labour over a large formula. */
+  /**
+   * A `hasty` prover has a scan chain behind it, so it does not labour over a large formula. A `scaled` one gets more work for a
+   * larger array, which needs more clocks, and spends less of it on sharing them.
+   */
   constructor(
     private readonly netlist: Netlist,
-    private readonly isHasty = false,
+    private readonly effort?: 'hasty' | 'scaled',
   ) {}
 
   get isSpent(): boolean {
-    return this.work > MAX_WORK;
+    return this.work > MAX_WORK + (this.effort === 'scaled' ? SCALED.workACell * this.netlist.cellCount : 0);
   }
 
   /**
@@ -133,7 +140,7 @@ export class SequenceProver {
     const { solver } = unrolling;
     const found = (): Vector[] =>
       frames.map((frame) => Uint8Array.from(unrolling.inputsOf(frame), (each) => Number(solver.value(each))));
-    let [lines, isFirst] = [found(), wanted.length === 0];
+    let [lines, isFirst, misses] = [found(), wanted.length === 0, 0];
     for (const { unit, fault } of others) {
       const applied = or(
         solver,
@@ -141,9 +148,10 @@ export class SequenceProver {
       );
       const conflicts = isFirst ? CONFLICTS.find : CONFLICTS.share;
       isFirst = false;
-      if (this.solve(unrolling, [...wanted, applied], conflicts) !== 'satisfiable') continue;
-      wanted.push(applied);
-      lines = found();
+      if (this.solve(unrolling, [...wanted, applied], conflicts) === 'satisfiable') {
+        wanted.push(applied);
+        lines = found();
+      } else if (this.effort === 'scaled' && wanted.length > 0 && ++misses * unrolling.work > SCALED.misses) break;
     }
     return lines;
   }
@@ -247,8 +255,9 @@ export class SequenceProver {
   private solve({ solver, work }: Unrolling, assumptions: Literal[], conflicts: number): Outcome {
     const outcome = solver.solve(
       assumptions,
-      this.isHasty ? Math.min(conflicts, Math.ceil(HASTY_WORK / (1 + work))) : conflicts,
+      this.effort === 'hasty' ? Math.min(conflicts, Math.ceil(HASTY_WORK / (1 + work))) : conflicts,
     );
+    if (outcome === 'unknown') this.gaveUp++;
     this.work += work / 100 + (outcome === 'unknown' ? conflicts * 4 : 0);
     return outcome;
   }
