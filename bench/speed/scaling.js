@@ -8,6 +8,9 @@ const sized =
 
 const CASES = [
   ['multiplier', sized('multiplier'), 160, 506],
+  ['restoring_divider', sized('restoring_divider'), 64, 202],
+  ['montgomery', sized('montgomery'), 40, 126],
+  ['count_mod3', sized('count_mod3'), 5000, 50_000],
   ['ripple_adder', sized('ripple_adder'), 1000, 10_000],
   ['ripple_adder, multi-cell', sized('ripple_adder', '--fault-model', 'multi-cell'), 1000, 10_000],
   ['tree_multiplier', sized('tree_multiplier'), 64, 202],

@@ -2,12 +2,12 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { execaSync } from 'execa';
-import { flatMultiplier, folder, printHeader, printRow, runCommand } from './process.js';
+import { LIBERTY } from '../timing.js';
+import { compileExample, flatMultiplier, folder, printHeader, printRow, runCommand } from './process.js';
 
 const RELEASE = 'ae6c3b0';
-const RUNS = 2;
-/** A command that takes longer than this is run once. */
-const LONG_SECONDS = 10;
+/** A command is run so many times, or until this version and the release have together taken so many seconds for it. */
+const RUNS = { most: 9, seconds: 40 };
 const MOST_SECONDS = 100;
 
 const STUCK = '--fault-model stuck-at';
@@ -57,20 +57,46 @@ function builtRelease() {
   return cwd;
 }
 
-/** The versions take turns, so that a busy spell of the machine falls on both. */
-function quickest(roots, args) {
-  const best = roots.map((root) => runCommand(args, root, MOST_SECONDS));
-  for (let run = 1; run < RUNS; run++)
-    roots.forEach((root, at) => {
-      const again = best[at]?.seconds < LONG_SECONDS ? runCommand(args, root, MOST_SECONDS) : undefined;
-      if (again?.seconds < best[at]?.seconds) best[at] = again;
-    });
-  return best;
+/** The run of each version with the median time. They take turns, so that a busy spell of the machine falls on both. */
+function medianRuns(roots, args) {
+  const runs = roots.map((root) => [runCommand(args, root, MOST_SECONDS)].filter(Boolean));
+  const spent = () => runs.flat().reduce((total, { seconds }) => total + seconds, 0);
+  for (let count = 1; count < RUNS.most && spent() < RUNS.seconds; count++)
+    runs.forEach((own, at) => own.length > 0 && own.push(runCommand(args, roots[at])));
+  return runs.map((own) => own.sort((x, y) => x.seconds - y.seconds)[(own.length - 1) >> 1]);
 }
+
+/** Inputs that are made first, each with its title. */
+const MADE = {
+  'A flat multiplier of 30,000 gates, `stuck-at --dft none`': () => [
+    flatMultiplier(72),
+    ...`${STUCK} --dft none`.split(' '),
+  ],
+  '`braun16.v` as Yosys JSON': () => {
+    const script = 'read_verilog test/fixtures/verilog/braun16.v; hierarchy -auto-top; proc; write_json';
+    const path = join(folder, 'braun16.json');
+    execaSync('yosys', ['-q', '-p', script], { stdout: { file: path } });
+    return [path];
+  },
+  'A mapped 16-bit multiplier, `stuck-at --liberty --extend`': () => {
+    const [mapped, library] = [join(folder, 'mapped'), ['--liberty', LIBERTY]];
+    compileExample('textbook_multiplier', 16, ...STUCK.split(' '));
+    execaSync(process.execPath, [
+      'dist/cli/main.js',
+      'map',
+      join(folder, 'compiled'),
+      ...library,
+      '-o',
+      mapped,
+    ]);
+    const [netlist, vectors] = ['v', 'vec'].map((ending) => join(mapped, `textbook_multiplier.${ending}`));
+    return [netlist, ...library, ...STUCK.split(' '), '--extend', vectors];
+  },
+};
 
 const cellsOf = (run) =>
   run
-    ? [run.configurations ?? run.vectors, run.seconds.toFixed(1), run.megabytes]
+    ? [run.configurations ?? run.vectors, run.seconds.toFixed(run.seconds < 2 ? 2 : 1), run.megabytes]
     : ['', `over ${MOST_SECONDS}`, ''];
 
 export function printTimes(isChosen) {
@@ -88,16 +114,15 @@ export function printTimes(isChosen) {
   );
   const titleOf = (command) => `\`${command.replace(/^\S*\//, '').replace(/-D |--fault-model /g, '')}\``;
   for (const command of SHARED.filter(isChosen)) {
-    const [now, then] = quickest(['.', release], `examples/${command}`.split(' '));
+    const [now, then] = medianRuns(['.', release], `examples/${command}`.split(' '));
     const ratio =
       now && `${then ? '' : 'under '}${(now.seconds / (then?.seconds ?? MOST_SECONDS)).toFixed(2)}`;
     printRow(titleOf(command), now?.strategy, ...cellsOf(now), ...cellsOf(then), ratio);
   }
   const printAlone = (title, args) => {
-    const [now] = quickest(['.'], args);
+    const [now] = medianRuns(['.'], args);
     printRow(title, now?.strategy, ...cellsOf(now), '', '', '', '');
   };
   for (const command of NEW.filter(isChosen)) printAlone(titleOf(command), `examples/${command}`.split(' '));
-  const flat = 'A flat multiplier of 30,000 gates, `stuck-at --dft none`';
-  if (isChosen(flat)) printAlone(flat, [flatMultiplier(72), ...`${STUCK} --dft none`.split(' ')]);
+  for (const title of Object.keys(MADE).filter(isChosen)) printAlone(title, MADE[title]());
 }

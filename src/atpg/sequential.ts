@@ -84,7 +84,7 @@ class Sequence {
   excite(): void {
     const { netlist, settings } = this;
     const prover = new SequenceProver(netlist, settings.repeatsRelease ? undefined : 'scaled');
-    for (let idle = 0; !prover.isSpent && this.hasOthers(); ) {
+    for (let idle = 0; !prover.isSpent && this.hasOthers();) {
       const gaveUp = prover.gaveUp;
       const lines = prover.excite(this.simulator.good.state, EXCITING_CLOCKS, this.others());
       if (this.append(lines) > 0) idle = 0;

@@ -1,5 +1,5 @@
 import type { CellFault, Effect } from '../faults/models.js';
-import type { CellType } from '../ir/cell-type.js';
+import type { CellType, GateKind } from '../ir/cell-type.js';
 import { getOrAdd } from '../support/collections.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
@@ -43,21 +43,22 @@ export function equate(solver: Solver, x: Literal, y: Literal, condition: Litera
   solver.add([-condition, x, -y]);
 }
 
+const GATES: Record<GateKind, (solver: Solver, x: Literal, y: Literal, z: Literal) => Literal> = {
+  zero: () => FALSE,
+  one: () => TRUE,
+  not: (_, x) => -x,
+  and: (solver, x, y) => and(solver, [x, y]),
+  or: (solver, x, y) => -and(solver, [-x, -y]),
+  xor,
+  mux: (solver, x, y, z) => or(solver, [and(solver, [x, y]), and(solver, [-x, z])]),
+};
+
 /** The outputs of a cell's gates. */
 export function cellOutputs(solver: Solver, type: CellType, pins: readonly Literal[]): Literal[] {
   const signals = [...pins];
   for (const { kind, operands } of type.gates) {
     const [x, y, z] = operands.map((signal) => signals[signal]);
-    const formulas = {
-      zero: () => FALSE,
-      one: () => TRUE,
-      not: () => -x,
-      and: () => and(solver, [x, y]),
-      or: () => or(solver, [x, y]),
-      xor: () => xor(solver, x, y),
-      mux: () => or(solver, [and(solver, [x, y]), and(solver, [-x, z])]),
-    };
-    signals.push(formulas[kind]());
+    signals.push(GATES[kind](solver, x, y, z));
   }
   return type.results.map((signal) => signals[signal]);
 }

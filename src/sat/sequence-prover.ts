@@ -151,7 +151,8 @@ export class SequenceProver {
       if (this.solve(unrolling, [...wanted, applied], conflicts) === 'satisfiable') {
         wanted.push(applied);
         lines = found();
-      } else if (this.effort === 'scaled' && wanted.length > 0 && ++misses * unrolling.work > SCALED.misses) break;
+      } else if (this.effort === 'scaled' && wanted.length > 0 && ++misses * unrolling.work > SCALED.misses)
+        break;
     }
     return lines;
   }

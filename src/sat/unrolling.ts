@@ -4,6 +4,7 @@ import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir
 import { registersOf, resetNet } from '../ir/register.js';
 import { isRegisterFault } from '../sim/sequential/faults.js';
 import { logicCells } from '../sim/sequential/machine.js';
+import { getOrAdd } from '../support/collections.js';
 import { and, cellOutputs, or, receivesAny, withFault, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
@@ -99,9 +100,7 @@ export class Unrolling {
 
   /** Remembered, so that a register that is right has the same literal in both circuits. */
   private both(x: Literal, y: Literal): Literal {
-    const key = `${x} ${y}`;
-    if (!this.products.has(key)) this.products.set(key, and(this.solver, [x, y]));
-    return this.products.get(key)!;
+    return y === TRUE ? x : getOrAdd(this.products, `${x} ${y}`, () => and(this.solver, [x, y]));
   }
 
   private inject(values: Int32Array, { unit, fault }: SiteFault): void {
