@@ -4,13 +4,15 @@ import { uniformBlock } from '../../src/atpg/random.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
 import { testOutputsOf, testPinsOf } from '../../src/ir/edits.js';
+import { loadArray } from '../../src/input.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
+import { atpgWith } from '../../src/strategies/atpg.js';
 import { withTestPoints } from '../../src/strategies/test-points/resistant.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
-import { assess } from '../support/faulty.js';
-import { build, circuitOf, icarus } from '../support/helpers.js';
+import { assess, goalsFor } from '../support/faulty.js';
+import { build, circuitOf, example, icarus } from '../support/helpers.js';
 
 beforeAll(loadSolver);
 
@@ -63,4 +65,16 @@ test('logic behind a product that the solver cannot factor gets a complete test,
   expect((await icarus(texts)).stdout).toMatch(/PASS/);
   const again = await build(source, { ...options, plan: texts['lock.plan.json'] });
   expect([again.texts['lock.v'], again.report.faults]).toEqual([texts['lock.v'], report.faults]);
+});
+
+test('a rival without hardware is given up where faults stay undecided, and a last resort is not', () => {
+  const family = loadArray({ source: example('kogge_stone_adder'), parameters: { N: 4 } });
+  const complete = (netlist, model, vectors) => ({ vectors, undecided: new FaultList(netlist, model) });
+  const strategy = atpgWith({ areaLimit: 0, complete, stretches: false });
+  const hasTest = (comparison) =>
+    strategy
+      .propose(family, goalsFor({ addHardware: false, comparison }))
+      .next()
+      .value.at(family.requested) !== undefined;
+  expect([hasTest('after'), hasTest(undefined)]).toEqual([false, true]);
 });
