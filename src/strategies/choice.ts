@@ -57,12 +57,23 @@ function completeWithin(
 
 const nearItsBound = ({ lowerBound }: Design): number => mostVectorsFor(lowerBound);
 
-/** A circuit of one size has no claim to gain, so test points that leave its test long must at least make it shorter. */
-function shorterAsWritten(family: Family, design: Design, compared: Goals): Design | undefined {
-  const isRival = family.sizeParameters.length === 0 && design.strategy !== atpgStrategy;
-  return isRival && !completeWithin(design, nearItsBound)
-    ? completeWithin(findDesign([atpgStrategy], family, compared), () => vectorCount(design.test))
-    : undefined;
+/** To be rid of a pattern over the area limit, a circuit of one size may take this many times the usual most vectors. */
+const FACTOR_FOR_MUCH_AREA = 2;
+
+/** A circuit of one size has no claim to gain, so test points that leave its test long, or take much area, must shorten it. */
+function generatedInstead(
+  family: Family,
+  design: Design,
+  compared: Goals,
+  isTooLarge: boolean,
+): Design | undefined {
+  if (family.sizeParameters.length > 0 || design.strategy === atpgStrategy) return undefined;
+  if (!isTooLarge && completeWithin(design, nearItsBound)) return undefined;
+  const most = Math.max(
+    vectorCount(design.test),
+    isTooLarge ? FACTOR_FOR_MUCH_AREA * nearItsBound(design) : 0,
+  );
+  return completeWithin(findDesign([atpgStrategy], family, compared), () => most);
 }
 
 /** The first design that the strategies find, unless the circuit as written does as well. */
@@ -98,13 +109,13 @@ export function chooseDesign(
   if (!design || isCounterexample(design) || design.test.edits.length === 0) return design;
   const isFixed = family.sizeParameters.length === 0 && design.recipe.reuse === 'tiled';
   const compared = { ...plain, comparison: 'after' } as const;
-  const generated = shorterAsWritten(family, design, compared);
-  if (generated) return generated;
-  if (design.sizes.ground === 'none' && !isFixed) return design;
-  const most = Math.max(
-    vectorCount(design.test),
-    !goals.atAnyArea && takesTooMuchArea(family, design) ? nearItsBound(design) : 0,
-  );
+  const isWeighed = isFixed || design.sizes.ground !== 'none';
+  const isTooLarge = isWeighed && !goals.atAnyArea && takesTooMuchArea(family, design);
+  const generated = generatedInstead(family, design, compared, isTooLarge);
+  if (!isWeighed) return generated ?? design;
+  const most = generated
+    ? vectorCount(generated.test) - 1
+    : Math.max(vectorCount(design.test), isTooLarge ? nearItsBound(design) : 0);
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
   // A circuit of one size has no claim, but is compared in the same way.
   const rival = isFixed
@@ -112,5 +123,5 @@ export function chooseDesign(
     : isKnown
       ? known
       : findConstantTest(rivals, family, compared, most);
-  return completeWithin(rival, () => most) ?? design;
+  return completeWithin(rival, () => most) ?? generated ?? design;
 }

@@ -114,10 +114,10 @@ describe('area', () => {
 });
 
 describe('a circuit of one size', () => {
-  async function compiledAt(name, N) {
+  async function compiledAt(name, N, options) {
     const source = example(name).replace(/\(N = \d+\) \{/, ` { let N = ${N};`);
     const steps = new Set();
-    const { report } = await build(source, { onProgress: (step) => steps.add(step) });
+    const { report } = await build(source, { ...options, onProgress: (step) => steps.add(step) });
     return { report, steps: [...steps].join() };
   }
 
@@ -135,6 +135,15 @@ describe('a circuit of one size', () => {
     const { report, steps } = await compiledAt('fast_multiplier', 12);
     expect(steps).toMatch(/labelling the cells/);
     expect(report).toMatchObject({ vectors: 25, testInputs: 0, faults: { escaped: 0 } });
+  });
+
+  test.each([
+    [6, {}, { vectors: 25, testInputs: 0, area: { added: 0 } }],
+    [6, { optimize: 'vectors' }, { vectors: 8, testInputs: 2 }],
+    [16, {}, { vectors: 12, testInputs: 1 }],
+  ])('takes much area only to save many vectors: a comparator of %i bits, %j', async (N, options, wanted) => {
+    const { report } = await compiledAt('comparator', N, options);
+    expect(report).toMatchObject({ ...wanted, faults: { escaped: 0 } });
   });
 });
 
