@@ -7,7 +7,7 @@ import { compileExample, flatMultiplier, folder, printHeader, printRow, runComma
 
 const RELEASE = 'ae6c3b0';
 /** A command is run so many times, or until this version and the release have together taken so many seconds for it. */
-const RUNS = { most: 9, seconds: 40 };
+const RUNS = { most: 21, seconds: 50 };
 const MOST_SECONDS = 100;
 
 const STUCK = '--fault-model stuck-at';
