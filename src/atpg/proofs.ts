@@ -12,6 +12,9 @@ const untestable = memoized<Netlist, Map<FaultSite, Set<string>>[]>(() =>
   [0, 1].map(() => new Map<FaultSite, Set<string>>()),
 );
 
+/** The flip-flops of a clocked netlist that may ignore the reset without changing a result. */
+export const needlessResets = memoized<Netlist, Set<FaultSite>>(() => new Set());
+
 /** A fault with no test at all has none in normal operation. */
 export function isProved(
   netlist: Netlist,

@@ -19,7 +19,7 @@ import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
-import { askInTurn, decide, isProved } from './proofs.js';
+import { askInTurn, decide, isProved, needlessResets } from './proofs.js';
 
 /**
  * Drops the undetected faults that a look at the structure proves unable to change an output: their rows never
@@ -168,8 +168,11 @@ export function dropUnseenResets(netlist: Netlist, faults: FaultList, normalOper
     for (const cell of registersOf(netlist).cells)
       if (stageOf(cell) === own) pins[netlist.pinStart[cell]] = ZERO;
     withSatAtpg({ ...netlist, pins }, normalOperation, (prover) => {
-      for (const [site] of sites)
-        if (prover.isUntestable(site, raised)) faults.drop(site, (fault) => fault === NEVER_RESETS);
+      for (const [site] of sites) {
+        if (!prover.isUntestable(site, raised)) continue;
+        needlessResets(netlist).add(site);
+        faults.drop(site, (fault) => fault === NEVER_RESETS);
+      }
     });
   }
 }

@@ -26,6 +26,7 @@ import {
   MIN_REACH,
 } from './budget.js';
 import { SequenceHillClimb } from './hill-climb.js';
+import { needlessResets } from './proofs.js';
 import { dropAsLogic, dropUnseenResets, inductionDepth } from './redundancy.js';
 
 export interface SequenceSettings {
@@ -119,8 +120,11 @@ class Sequence {
       if (!target.isOpen()) continue;
       const expose = (most: number, isBrief?: boolean): Vector[] | undefined =>
         prover.generateTest(target, simulator.good.state, most, this.others(target.unit), isBrief);
-      const needsNoTest = (depth: number): boolean =>
-        prover.cannotShow(target, settings.model.normalOnly, depth);
+      const needsNoTest = (depth: number): boolean => {
+        const isProved = prover.cannotShow(target, settings.model.normalOnly, depth);
+        if (isProved && target.fault === NEVER_RESETS) needlessResets(netlist).add(target.unit);
+        return isProved;
+      };
       // The cheap proof and the short search go first.
       const isRedundant = needsNoTest(0);
       let lines = isRedundant ? undefined : expose(this.flush + 1);

@@ -1,10 +1,12 @@
 /* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
 
 import { actsAsWires } from '../analysis/timing.js';
+import { needlessResets } from '../atpg/proofs.js';
 import { dropAsLogic, dropUnseenResets, dropUntestable, inductionDepth } from '../atpg/redundancy.js';
 import type { Netlist } from '../ir/netlist.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
+import { NEVER_RESETS } from '../sim/sequential/faults.js';
 
 export interface FaultCounts {
   readonly total: number;
@@ -61,6 +63,7 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
   if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults);
+    for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
     dropUnseenResets(netlist, faults, true);
     const prover = new SequenceProver(netlist);
     let hasEscape = false;
