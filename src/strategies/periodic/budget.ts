@@ -54,8 +54,10 @@ export const CONFLICTS_A_MERGE = 100;
 export const FEW_PINS = 7;
 /** With more pins than this too many after the first descent, a longer search will not meet the limit. */
 export const HOPELESS_EXCESS = 6;
+/** From this many too many, it seldom will, and a further vector is the quicker way. */
+export const UNLIKELY_EXCESS = 3;
 /** Solver calls that may pass without a better solution. */
-export const PATIENCE = { few: 60, many: 600, hopeless: 30 };
+export const PATIENCE = { few: 60, many: 600, unlikely: 300, hopeless: 30 };
 
 /** Periods probed for a plan that leaves faults out. */
 export const PERIODS_FOR_A_PARTIAL_PLAN = 4;

@@ -7,7 +7,7 @@ import { equate } from '../../sat/formulas.js';
 import type { Literal } from '../../sat/solver.js';
 import { getOrAdd, groupBy, maxBy, range } from '../../support/collections.js';
 import { drawBelow, seededRandom } from '../../support/numbers.js';
-import { CONFLICTS_A_MERGE, FEW_PINS, HOPELESS_EXCESS, PATIENCE } from './budget.js';
+import { CONFLICTS_A_MERGE, FEW_PINS, HOPELESS_EXCESS, PATIENCE, UNLIKELY_EXCESS } from './budget.js';
 import type { Literals } from './encoding.js';
 import type { Labelling, Solution } from './labelling.js';
 import type { PeriodSearch } from './period-search.js';
@@ -45,19 +45,27 @@ class PinMerger {
     // The solver starts each search from its last solution.
     this.labelling.solver.solve(given, 10 * CONFLICTS_A_MERGE);
     this.descend([...groupBy(range(this.waves.length), (at) => this.waves[at]).values()], 1);
-    const pins = (): number => this.best.plan.testPins.length;
     const apart = this.controls.map((_, at) => [at]);
-    while (
-      pins() > 1 &&
-      !this.isHopeless() &&
-      ++this.callsSinceBest <= (pins() > this.enough ? PATIENCE.many : PATIENCE.few)
-    )
+    while (this.pins > 1 && !this.isHopeless() && ++this.callsSinceBest <= this.patience())
       this.descend(apart, this.best.plan.vectors);
     return this.best;
   }
 
+  private get pins(): number {
+    return this.best.plan.testPins.length;
+  }
+
+  private get excess(): number {
+    return this.pins - Math.max(this.enough, FEW_PINS);
+  }
+
   private isHopeless(): boolean {
-    return this.best.plan.testPins.length > Math.max(this.enough, FEW_PINS) + HOPELESS_EXCESS;
+    return this.excess > HOPELESS_EXCESS;
+  }
+
+  private patience(): number {
+    if (this.pins <= this.enough) return PATIENCE.few;
+    return this.excess >= UNLIKELY_EXCESS ? PATIENCE.unlikely : PATIENCE.many;
   }
 
   /** A pair that differs in up to `noise` more vectors than the most alike may be tried first. */
@@ -89,8 +97,7 @@ class PinMerger {
     const found = this.search.attempt(this.labelling, shared, CONFLICTS_A_MERGE);
     if (typeof found === 'string') return false;
     this.waves = this.controls.map((control) => this.labelling.wave(control));
-    if (found.plan.testPins.length < this.best.plan.testPins.length)
-      [this.best, this.callsSinceBest] = [found, 0];
+    if (found.plan.testPins.length < this.pins) [this.best, this.callsSinceBest] = [found, 0];
     return true;
   }
 
