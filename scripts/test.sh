@@ -12,7 +12,7 @@ needs=(
   g++:g++
   make:make
   berkeley-abc:berkeley-abc
-      sta:opensta
+  sta:opensta
   chromium:chromium
   /usr/share/qflow/tech/osu018/osu018_stdcells.lib:qflow-tech-osu018
 )
