@@ -29,7 +29,10 @@ function dealt(blocks: readonly Size[], limit: number): number[][] {
   const columns: number[][] = [];
   let filled = Infinity;
   blocks.forEach(({ height }, at) => {
-    if (filled + height > limit) [filled] = [0, columns.push([])];
+    if (filled + height > limit) {
+      columns.push([]);
+      filled = 0;
+    }
     columns.at(-1)!.push(at);
     filled += height + 1;
   });

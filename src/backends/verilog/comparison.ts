@@ -107,11 +107,12 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
     slicesOf(inputs)
       .map(({ port, start, end }) => `${port.name} = ${line.slice(start, end)}`)
       .join(', ');
+  const results = slicesOf(outputs);
   const judge: Comparison['judge'] = (...texts) => {
     const [wanted, got] = texts.map((text) => text.split('\n'));
     let compared = 0;
     for (let line = first; line < lines.length; line++)
-      for (const { port, start, end } of slicesOf(outputs)) {
+      for (const { port, start, end } of results) {
         const [own, other] = [wanted, got].map((all) => all[line]?.slice(start, end) ?? '');
         const known = range(own.length).filter((bit) => /^[01]{2}$/.test(own[bit] + other[bit]));
         compared += known.length;

@@ -1,6 +1,7 @@
 /* Legal Verilog that synthesis gives another meaning than IEEE 1364 does, and that no repair can mend. */
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
+import { getOrAdd } from '../../support/collections.js';
 import { fillsIn } from './repairs.js';
 import type { Sources } from './sources.js';
 import {
@@ -83,6 +84,7 @@ function defparams(modules: readonly Node[]): Misreading[] {
 
 class Processes {
   private readonly declared: ReadonlyMap<string, Node>;
+  private readonly changing = new Map<string, boolean>();
 
   constructor(private readonly module: Node) {
     this.declared = declarationsIn(module);
@@ -175,6 +177,10 @@ class Processes {
 
   /** A table never does, if `initial` blocks or assignments of constants fill it. */
   private mayChange(name: string): boolean {
+    return getOrAdd(this.changing, name, () => this.hasChangingWriter(name));
+  }
+
+  private hasChangingWriter(name: string): boolean {
     const uses = nodesIn(this.module).filter(({ type }) => /^(INITIAL|ALWAYS|ASSIGN|ARGUMENT)$/.test(type));
     const writes = (node: Node): boolean =>
       nodesIn(node).some(
