@@ -1,37 +1,35 @@
+import { dirname, resolve } from 'node:path';
 import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** The folders of src/, lowest first. A folder imports only from those before it, so none but cli/ knows a front end. */
-const LAYERS = [
-  'support',
-  'diagnostics',
-  'ir',
-  'faults',
-  'sim',
-  'sat',
-  'analysis',
-  'atpg',
-  'layout',
-  'verify',
-  'strategies',
-  'check',
-  'backends',
-  'frontends',
-  'mapping',
-  'cli',
-];
+/** The folders of src/, lowest first. A folder imports only from those before it. A fabric has a part in several layers. */
+const LAYERS =
+  `support diagnostics fabric/model ir faults fabric/faults sim sat analysis atpg fabric/simulation
+  fabric/place-and-route verify strategies fabric/search search conditions backends frontends fabric/files techmap commands cli`.split(
+    /\s+/,
+  );
 
-const importsPointOneWay = LAYERS.slice(0, -1).map((layer, at) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      { patterns: [{ regex: `^(\\.\\./)+(${LAYERS.slice(at + 1).join('|')})/` }, { regex: '^node:fs' }] },
-    ],
-  },
-}));
+const layerOf = (path) => LAYERS.findIndex((layer) => path.replaceAll('\\', '/').includes(`/src/${layer}/`));
+
+/** The IR names a fabric, and a fabric's model is made of the IR. */
+const MODEL = [LAYERS.indexOf('fabric/model'), LAYERS.indexOf('ir')];
+
+const importsPointOneWay = {
+  create: ({ filename, report }) => ({
+    'ImportDeclaration, ExportNamedDeclaration[source]'({ source }) {
+      const [own, other] = [filename, resolve(dirname(filename), source.value)].map(layerOf);
+      if (
+        source.value.startsWith('.') &&
+        own >= 0 &&
+        other > own &&
+        !(MODEL.includes(own) && MODEL.includes(other))
+      )
+        report({ node: source, message: `${LAYERS[own]}/ lies below ${LAYERS[other]}/.` });
+    },
+  }),
+};
 
 export default defineConfig(
   { ignores: ['dist', 'src/generated', 'out'] },
@@ -48,7 +46,15 @@ export default defineConfig(
     },
   },
   { files: ['page/**', 'test/backends/html.test.ts'], languageOptions: { globals: globals.browser } },
-  importsPointOneWay,
-  // Yosys's own program is the one file that the library reads.
-  { files: ['src/frontends/verilog/yosys.ts'], rules: { 'no-restricted-imports': 'off' } },
+  {
+    files: ['src/**'],
+    plugins: { dftc: { rules: { layers: importsPointOneWay } } },
+    rules: { 'dftc/layers': 'error' },
+  },
+  {
+    files: ['src/**'],
+    // Yosys's own program is the one file that the library reads.
+    ignores: ['src/cli/**', 'src/frontends/verilog/yosys.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ regex: '^node:fs' }] }] },
+  },
 );

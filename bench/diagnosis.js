@@ -2,15 +2,15 @@
 // Usage: node bench/diagnosis.js [EXAMPLE:N:MODEL ...]
 import { readFileSync } from 'node:fs';
 import { FAULT_MODELS } from '../dist/faults/models.js';
-import { loadArray } from '../dist/input.js';
+import { loadArray } from '../dist/commands/input.js';
 import { lanesOf } from '../dist/ir/vectors.js';
 import { loadSolver } from '../dist/sat/solver.js';
 import { findSuspects } from '../dist/sim/diagnosis.js';
 import { ErrorTrace, unitRowLanes } from '../dist/sim/error-trace.js';
 import { FaultList } from '../dist/sim/fault-list.js';
 import { outputNets, simulateBlock } from '../dist/sim/logic.js';
-import { designTest } from '../dist/strategies/list.js';
-import { locate } from '../dist/strategies/locate.js';
+import { designTest } from '../dist/search/list.js';
+import { locate } from '../dist/search/locate.js';
 import { sum } from '../dist/support/collections.js';
 import { seededRandom, shuffled } from '../dist/support/numbers.js';
 

@@ -1,12 +1,12 @@
 // Prints the tables of docs/fabrics.md: node bench/fabrics.js [test | repair]
 import { readFileSync } from 'node:fs';
 import { Json } from '../dist/diagnostics/json.js';
-import { faultsOfTile } from '../dist/faults/fabric.js';
-import { readPlaced } from '../dist/frontends/fabric-json.js';
+import { faultsOfTile } from '../dist/fabric/faults/lines.js';
+import { readPlaced } from '../dist/fabric/files/read.js';
 import { compile, place, textOf } from '../dist/index.js';
-import { blockedBy } from '../dist/layout/harm.js';
-import { repairLayout } from '../dist/layout/repair.js';
-import { rippedUp, routeSignals } from '../dist/layout/route.js';
+import { blockedBy } from '../dist/fabric/place-and-route/harm.js';
+import { repairLayout } from '../dist/fabric/place-and-route/repair.js';
+import { rippedUp, routeSignals } from '../dist/fabric/place-and-route/route.js';
 import { groupBy } from '../dist/support/collections.js';
 import { seededRandom } from '../dist/support/numbers.js';
 import { printHeader, printRow } from './speed/process.js';

@@ -8,9 +8,9 @@ import { runYosys } from '@yowasp/yosys';
 import { writeFiles } from '../dist/cli/write-folder.js';
 import { readBuiltDesign } from '../dist/frontends/netlist-json/read.js';
 import { compile, map, textOf } from '../dist/index.js';
-import { loadLibrary } from '../dist/input.js';
-import { mapPlain } from '../dist/mapping/costs.js';
-import { Targets } from '../dist/mapping/targets.js';
+import { loadLibrary } from '../dist/commands/input.js';
+import { mapPlain } from '../dist/techmap/costs.js';
+import { Targets } from '../dist/techmap/targets.js';
 import { LIBERTY, longestPath } from './timing.js';
 
 const { values: flags } = parseArgs({

@@ -1,7 +1,7 @@
 // Rewrites the comparison table of docs/published.md: node bench/published.js
 import { readFileSync, writeFileSync } from 'node:fs';
 import { compile, grade } from '../dist/index.js';
-import { loadArray } from '../dist/input.js';
+import { loadArray } from '../dist/commands/input.js';
 import { inputPorts, outputPorts, totalWidth } from '../dist/ir/netlist.js';
 import { line, reportOf, TREES, vectorsOf } from './tables.js';
 

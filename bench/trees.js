@@ -2,10 +2,10 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { FAULT_MODELS } from '../dist/faults/models.js';
 import { compile } from '../dist/index.js';
-import { loadArray } from '../dist/input.js';
+import { loadArray } from '../dist/commands/input.js';
 import { formatShare } from '../dist/ir/area.js';
 import { cellName, pinsOf, typeOfCell } from '../dist/ir/netlist.js';
-import { designTest } from '../dist/strategies/list.js';
+import { designTest } from '../dist/search/list.js';
 import { line, reportOf, TREES, vectorsOf } from './tables.js';
 
 const PAGE = 'docs/trees.md';

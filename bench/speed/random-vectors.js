@@ -1,6 +1,6 @@
 // A baseline: 1,024 random vectors on the plain circuit in FILE at size N under MODEL, then dropped in reverse order.
 import { readFileSync } from 'node:fs';
-import { faultModelOf, loadArray } from '../../dist/input.js';
+import { faultModelOf, loadArray } from '../../dist/commands/input.js';
 import { inputCount } from '../../dist/ir/netlist.js';
 import { buildVectors, packVectors, unpackVectors } from '../../dist/ir/vectors.js';
 import { FaultList } from '../../dist/sim/fault-list.js';

@@ -1,6 +1,6 @@
 /* The names of a fabric's lines and pads, and where each leads. */
 
-import { type Fabric, HEADINGS, opposite } from '../../src/ir/fabric.js';
+import { type Fabric, HEADINGS, opposite } from '../../src/fabric/model/fabric.js';
 import { range } from '../../src/support/collections.js';
 
 /** A tile, and perhaps one of its lines, by the number that the tile knows it by. */

@@ -1,6 +1,6 @@
 /* What one tile is set to: its LUTs' tables, and what drives each track and pin. */
 
-import type { Fabric, Setting, TileNode } from '../../src/ir/fabric.js';
+import type { Fabric, Setting, TileNode } from '../../src/fabric/model/fabric.js';
 import { groupBy, range, sum } from '../../src/support/collections.js';
 import { element, joined, link, note } from '../dom.js';
 import { originOf, padOf, type Place } from './lines.js';

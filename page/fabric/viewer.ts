@@ -1,7 +1,7 @@
-import type { FabricPageData } from '../../src/backends/fabric/page-data.js';
-import { cornerOf, TileDrawing, tileName } from '../../src/backends/fabric/tile-drawing.js';
+import type { FabricPageData } from '../../src/fabric/files/page-data.js';
+import { cornerOf, TileDrawing, tileName } from '../../src/fabric/files/tile-drawing.js';
 import { unpack } from '../../src/backends/html/packing.js';
-import { Fabric } from '../../src/ir/fabric.js';
+import { Fabric } from '../../src/fabric/model/fabric.js';
 import { byId, wireNames } from '../dom.js';
 import { listenToKeys } from '../gestures.js';
 import { findPlace, type Place } from './lines.js';

@@ -1,6 +1,5 @@
 import { benchFile } from './bench/write.js';
 import { selfTest } from './bist/self-test.js';
-import { fabricFiles, fabricHtml, fabricNetlistFile, fabricSelfTest } from './fabric/formats.js';
 import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
 import type { Backend } from './output.js';
@@ -36,10 +35,4 @@ export const ARRAY_FORMATS: Formats = {
   ],
   selfTest,
   extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile },
-};
-
-export const FABRIC_FORMATS: Formats = {
-  standard: [fabricFiles, reportFile, planFile, fabricNetlistFile],
-  selfTest: fabricSelfTest,
-  extra: { html: fabricHtml },
 };

@@ -1,10 +1,10 @@
 import { Command } from 'commander';
 import { formatJson } from '../backends/report/report.js';
-import { check } from '../check.js';
-import { describeConditions } from '../check/clocked/conditions.js';
-import type { Finding } from '../check/findings.js';
-import type { CheckReport } from '../check/report.js';
-import { describeVerdict } from '../check/verdict.js';
+import { check } from '../commands/check.js';
+import { describeConditions } from '../conditions/clocked/conditions.js';
+import type { Finding } from '../conditions/findings.js';
+import type { CheckReport } from '../conditions/report.js';
+import { describeVerdict } from '../conditions/verdict.js';
 import { groupBy } from '../support/collections.js';
 import { plural } from '../support/text.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';

@@ -1,5 +1,5 @@
 import { Command, Option } from 'commander';
-import { compile } from '../compile.js';
+import { compile } from '../commands/compile.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { type Objective, OBJECTIVES, PIN_BUDGET } from '../strategies/strategy.js';
 import { addOutputFlags, deliver, type OutputFlags } from './design-output.js';

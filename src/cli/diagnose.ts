@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { isPage } from '../backends/own-files.js';
 import type { DiagnosisReport, SuspectCell } from '../backends/report/diagnosis-report.js';
 import { formatJson } from '../backends/report/report.js';
-import { diagnose } from '../diagnose.js';
+import { diagnose } from '../commands/diagnose.js';
 import type { FaultModelName } from '../faults/models.js';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { readInput } from './files.js';

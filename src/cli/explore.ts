@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import { isDesignsPage } from '../backends/html/designs.js';
 import { DESIGN_COLUMNS, designRow, type ExploreReport } from '../backends/report/explore-report.js';
 import { formatJson, titleOf } from '../backends/report/report.js';
-import { explore } from '../explore.js';
+import { explore } from '../commands/explore.js';
 import { writeOwnFiles } from './output-folder.js';
 import { addSourceFlags, parseList, type SourceFlags, sourceOptions } from './source-options.js';
 import { aligned, finish, print } from './terminal.js';

@@ -1,9 +1,9 @@
 import { Command } from 'commander';
 import type { GradeReport, GroupCoverage } from '../backends/report/grade-report.js';
 import { formatJson } from '../backends/report/report.js';
+import { grade } from '../commands/grade.js';
+import type { BuiltOptions } from '../commands/input.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import { grade } from '../grade.js';
-import type { BuiltOptions } from '../input.js';
 import { formatCount, listSome, plural } from '../support/text.js';
 import { isBuilt, readInput } from './files.js';
 import { builtOptions } from './output-folder.js';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { formatJson } from '../backends/report/report.js';
-import { listExamples } from '../examples.js';
+import { listExamples } from '../commands/examples.js';
 import { jsonOption } from './source-options.js';
 import { aligned, print } from './terminal.js';
 

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { map } from '../map.js';
+import { map } from '../commands/map.js';
 import { addOutputFlags, deliver, type OutputFlags } from './design-output.js';
 import { readFile, readInput } from './files.js';
 import { requireIcarus } from './icarus.js';

@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { Command } from 'commander';
+import { copyExample } from '../commands/examples.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import { copyExample } from '../examples.js';
 import { quoted } from './mistakes.js';
 import { DEFINE_OPTION, parseDefines } from './source-options.js';
 import { labelled, print } from './terminal.js';

@@ -1,10 +1,10 @@
 import { Command } from 'commander';
-import { LAYOUT_ENDING, type LayoutReport } from '../backends/fabric/layout.js';
 import { ownFiles } from '../backends/own-files.js';
 import { formatJson } from '../backends/report/report.js';
+import { type LayoutResult, place, repair } from '../commands/place.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import type { RepairStep } from '../layout/repair.js';
-import { type LayoutResult, place, repair } from '../place.js';
+import { LAYOUT_ENDING, type LayoutReport } from '../fabric/files/layout.js';
+import type { RepairStep } from '../fabric/place-and-route/repair.js';
 import { formatCount, listSome } from '../support/text.js';
 import { readInput } from './files.js';
 import { builtOptions, findInFolder, writeOwnFiles } from './output-folder.js';

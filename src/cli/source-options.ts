@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
+import type { LibertyOptions, SourceOptions } from '../commands/input.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { FAULT_MODELS, type FaultModelName } from '../faults/models.js';
-import type { LibertyOptions, SourceOptions } from '../input.js';
 import { readFile, readInput } from './files.js';
 import { showProgress } from './terminal.js';
 

@@ -1,10 +1,10 @@
 import { type FabricFacts, modelOf, type Report, spansClocks } from '../backends/report/report.js';
 import { type Area, formatShare } from '../ir/area.js';
-import { STRATEGIES } from '../strategies/list.js';
+import { STRATEGIES } from '../search/list.js';
 import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
-import type { FaultCounts } from '../verify/assessment.js';
 import { describeClaim } from '../verify/claim.js';
+import type { FaultCounts } from '../verify/simulate/assessment.js';
 import { firstLines, headed } from './terminal.js';
 
 const MAX_CHANGES_SHOWN = 5;

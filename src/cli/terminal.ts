@@ -1,7 +1,7 @@
 import { titleOf } from '../backends/report/report.js';
+import type { Status } from '../commands/input.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { renderDiagnostic } from '../diagnostics/render.js';
-import type { Status } from '../input.js';
 import { formatCount } from '../support/text.js';
 
 const MAX_LINES_SHOWN = 12;

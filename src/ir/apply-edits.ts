@@ -18,6 +18,7 @@ import {
   testPinsOf,
   type Wires,
 } from './edits.js';
+import { verified } from './invariants.js';
 import {
   bundleOf,
   driversOf,
@@ -36,7 +37,6 @@ import {
 } from './netlist.js';
 import { isClocked, isRegister, lacksReset, REGISTER, registersOf } from './register.js';
 import { COMPACTOR_XOR, SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
-import { verified } from './verify.js';
 
 /** A source with its test hardware. */
 export interface Edited {

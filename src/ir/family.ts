@@ -5,10 +5,10 @@
 
 import { LIMITS } from '../diagnostics/limits.js';
 import type { Span } from '../diagnostics/source.js';
+import type { Fabric } from '../fabric/model/fabric.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { CellType } from './cell-type.js';
-import type { Fabric } from './fabric.js';
 import type { LibraryCell } from './library.js';
 import type { Netlist, Site } from './netlist.js';
 

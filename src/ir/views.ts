@@ -7,6 +7,7 @@ import { memoized, range } from '../support/collections.js';
 import { NetlistBuilder } from './builder.js';
 import { type Edit, EditMismatch, type Wires } from './edits.js';
 import type { Family } from './family.js';
+import { verified } from './invariants.js';
 import {
   cellsOfPins,
   driversOf,
@@ -26,7 +27,6 @@ import {
   ZERO,
 } from './netlist.js';
 import { hasFeedback, isRegister, registersOf } from './register.js';
-import { verified } from './verify.js';
 
 export interface View {
   readonly netlist: Netlist;

@@ -4,6 +4,7 @@
  * fails goes back to the strategy as a counterexample.
  */
 
+import { type FabricEvidence, fabricEvidence } from '../fabric/simulation/evidence.js';
 import { type Change, splitChange } from '../ir/changes.js';
 import { type Edit, testInputsOf, testOutputsOf } from '../ir/edits.js';
 import type { Circuit, Family, Parameters, Size, SizeSet } from '../ir/family.js';
@@ -11,15 +12,14 @@ import type { Netlist } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
 import type { Vectors } from '../ir/vectors.js';
 import { plural } from '../support/text.js';
-import type { Assessment } from './assessment.js';
-import { decideChain } from './chain/decide.js';
 import { type Reuse, sizesApart, sizesBesideProof, sizesToCheck } from './check-sizes.js';
 import type { SizeClaim } from './claim.js';
-import { agreesInNormalOperation } from './equivalence.js';
 import { type GrowthLaw, measureGrowth } from './growth-fit.js';
-import { proveByInduction } from './induction/prove.js';
 import { lowerBound } from './lower-bound.js';
-import { gatherEvidence, type MultipleFaultEvidence } from './multi-cell.js';
+import { decideChain } from './proofs/chain/decide.js';
+import { agreesInNormalOperation } from './proofs/equivalence.js';
+import { proveByInduction } from './proofs/induction/prove.js';
+import { gatherEvidence, type MultipleFaultEvidence } from './proofs/multi-cell.js';
 import {
   type Counterexample,
   excessPins,
@@ -29,8 +29,8 @@ import {
   type Test,
   vectorCount,
 } from './recipe.js';
-import { type FabricEvidence, fabricEvidence } from './sessions.js';
-import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './trial.js';
+import type { Assessment } from './simulate/assessment.js';
+import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './simulate/trial.js';
 
 declare const ISSUED: unique symbol;
 
@@ -234,7 +234,7 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
     sizes: withPins(sizes, test.edits, editsElsewhere),
     growth: growthOf(family, recipe, sizes, count),
     multipleFaults: model.severalCells ? gatherEvidence(family, recipe, built) : undefined,
-    fabric: built.loaded && fabricEvidence(built.loaded, test),
+    fabric: built.loaded && fabricEvidence(built.loaded, test.selfTest),
   };
   return certificate as Certificate;
 }

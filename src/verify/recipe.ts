@@ -1,10 +1,10 @@
 /* What a strategy hands to the verifier. Nothing here is a claim: certify.ts alone makes those. */
 
+import type { SelfTestRound, Session } from '../fabric/model/fabric.js';
 import type { FaultModel } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
 import type { Edited } from '../ir/apply-edits.js';
 import { type Edit, testInputsOf, testOutputsOf } from '../ir/edits.js';
-import type { SelfTestRound, Session } from '../ir/fabric.js';
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import { plural } from '../support/text.js';

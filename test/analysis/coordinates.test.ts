@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loadArray } from '../../src/input.js';
+import { loadArray } from '../../src/commands/input.js';
 import { range } from '../../src/support/collections.js';
 import { planeCoordinates } from '../../src/support/lattice.js';
 import { seededRandom } from '../../src/support/numbers.js';

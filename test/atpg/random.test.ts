@@ -1,7 +1,7 @@
 import { beforeAll, expect, test } from 'vitest';
 import { periodicBlock, randomBlock, sparseBlock } from '../../src/atpg/random.js';
 import { loadYosys } from '../../src/frontends/verilog/yosys.js';
-import { loadFamily } from '../../src/input.js';
+import { loadFamily } from '../../src/commands/input.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 

@@ -5,7 +5,7 @@ import { execa } from 'execa';
 import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
 import { MARK } from '../../page/circuit.js';
 import { markColour, rowColour } from '../../page/colours.js';
-import { fabricPage } from '../../src/backends/fabric/page.js';
+import { fabricPage } from '../../src/fabric/files/page.js';
 import { ARRAY_FORMATS } from '../../src/backends/formats.js';
 import { htmlFile } from '../../src/backends/html/write.js';
 import { listUndetected } from '../../src/backends/report/report.js';

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { check } from '../../src/check.js';
-import { grade } from '../../src/grade.js';
+import { check } from '../../src/commands/check.js';
+import { grade } from '../../src/commands/grade.js';
 import { build, example } from '../support/helpers.js';
 import { MULTI, reversible } from '../support/multi-cell.js';
 

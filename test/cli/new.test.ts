@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { copyExample, listExamples } from '../../src/examples.js';
+import { copyExample, listExamples } from '../../src/commands/examples.js';
 import { textOf } from '../../src/index.js';
 import { circuitOf, dftc, scratch } from '../support/helpers.js';
 

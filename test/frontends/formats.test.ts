@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LIMITS } from '../../src/diagnostics/limits.js';
 import { compile, grade } from '../../src/index.js';
-import { loadFamily } from '../../src/input.js';
+import { loadFamily } from '../../src/commands/input.js';
 import { range } from '../../src/support/collections.js';
 import { build } from '../support/helpers.js';
 import { tick } from '../support/reference.js';

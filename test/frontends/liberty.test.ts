@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { LIBRARY } from '../../bench/timing.js';
 import { compile } from '../../src/index.js';
-import { loadLibrary } from '../../src/input.js';
+import { loadLibrary } from '../../src/commands/input.js';
 import { liberty } from '../support/flow-tools.js';
 import { build, icarus } from '../support/helpers.js';
 

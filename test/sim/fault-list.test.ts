@@ -4,7 +4,7 @@ import { reachableRows } from '../../src/analysis/reachability.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { liveNets, markedOutputs } from '../../src/ir/liveness.js';
 import { buildVectors, packVectors, unpackVectors } from '../../src/ir/vectors.js';
-import { verified } from '../../src/ir/verify.js';
+import { verified } from '../../src/ir/invariants.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { range } from '../../src/support/collections.js';

@@ -11,7 +11,7 @@ import { loadSolver } from '../../src/sat/solver.js';
 import { clockedFaults } from '../../src/sim/sequential/faults.js';
 import { knownResponses, responsesOf } from '../../src/sim/sequential/machine.js';
 import { SequenceSimulator } from '../../src/sim/sequential/sequence-simulator.js';
-import { assessClocked } from '../../src/verify/assessment.js';
+import { assessClocked } from '../../src/verify/simulate/assessment.js';
 import { canDiffer, cleared, randomClocked, replay } from '../support/reference.js';
 import { circuitOf } from '../support/helpers.js';
 

@@ -1,8 +1,8 @@
 import { expect, test } from 'vitest';
-import { goalsOf } from '../../src/compile.js';
+import { goalsOf } from '../../src/commands/compile.js';
 import { compile, map } from '../../src/index.js';
-import { loadFamily } from '../../src/input.js';
-import { designTest } from '../../src/strategies/list.js';
+import { loadFamily } from '../../src/commands/input.js';
+import { designTest } from '../../src/search/list.js';
 import { certify } from '../../src/verify/certify.js';
 import { liberty } from '../support/flow-tools.js';
 import { build, icarus, textsOf } from '../support/helpers.js';

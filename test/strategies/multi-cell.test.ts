@@ -10,8 +10,8 @@ import { FaultList } from '../../src/sim/fault-list.js';
 import { outputNets } from '../../src/sim/logic.js';
 import { gradeCombinations } from '../../src/strategies/multi-cell/grading.js';
 import { range } from '../../src/support/collections.js';
-import { assessSimulated } from '../../src/verify/assessment.js';
-import { agreesInNormalOperation } from '../../src/verify/equivalence.js';
+import { assessSimulated } from '../../src/verify/simulate/assessment.js';
+import { agreesInNormalOperation } from '../../src/verify/proofs/equivalence.js';
 import { build, circuitOf, example, icarus } from '../support/helpers.js';
 import {
   constructed,

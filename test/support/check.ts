@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { check } from '../../src/check.js';
+import { check } from '../../src/commands/check.js';
 import { range } from '../../src/support/collections.js';
 
 export async function checked(source, options = {}) {

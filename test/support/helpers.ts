@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import { execa } from 'execa';
 import { expect, onTestFinished } from 'vitest';
 import { compile, textOf } from '../../src/index.js';
-import { loadFamily } from '../../src/input.js';
+import { loadFamily } from '../../src/commands/input.js';
 
 export const example = (name) => readFileSync(`examples/${name}.arr`, 'utf8');
 

@@ -3,7 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { compile } from '../../src/index.js';
 import { checked } from '../support/check.js';
 import { loadYosys } from '../../src/frontends/verilog/yosys.js';
-import { loadFamily } from '../../src/input.js';
+import { loadFamily } from '../../src/commands/input.js';
 import { modulo } from '../../src/support/numbers.js';
 import { describeClaim } from '../../src/verify/claim.js';
 import { build, example, icarus } from '../support/helpers.js';

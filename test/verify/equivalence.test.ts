@@ -12,8 +12,8 @@ import { clockedFaults } from '../../src/sim/sequential/faults.js';
 import { knownResponses, logicCells } from '../../src/sim/sequential/machine.js';
 import { SequenceSimulator } from '../../src/sim/sequential/sequence-simulator.js';
 import { range } from '../../src/support/collections.js';
-import { agreesInNormalOperation, requireSameFunction } from '../../src/verify/equivalence.js';
-import { undetectedByClocks } from '../../src/verify/pipelined.js';
+import { agreesInNormalOperation, requireSameFunction } from '../../src/verify/proofs/equivalence.js';
+import { undetectedByClocks } from '../../src/verify/simulate/clocked.js';
 import { circuitOf, example } from '../support/helpers.js';
 import { canDiffer, randomClocked } from '../support/reference.js';
 

@@ -2,8 +2,8 @@ import { formatShare } from '../../ir/area.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { sum } from '../../support/collections.js';
 import { formatCount, plural } from '../../support/text.js';
-import type { FaultCounts } from '../../verify/assessment.js';
 import { describeClaim } from '../../verify/claim.js';
+import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { Build } from '../output.js';
 import type { Report } from '../report/report.js';
 

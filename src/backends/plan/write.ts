@@ -1,6 +1,6 @@
 import { isFromWiring } from '../../analysis/coordinates.js';
-import { PLAN_FORMAT_VERSION } from '../../strategies/stored-plan.js';
-import { testAsJson } from '../../strategies/stored-test.js';
+import { PLAN_FORMAT_VERSION } from '../../search/plans.js';
+import { testAsJson } from '../../search/stored-test.js';
 import type { Backend } from '../output.js';
 import { formatJson } from '../report/report.js';
 

@@ -1,7 +1,7 @@
 import type { FaultModel } from '../../faults/models.js';
 import { formatShare } from '../../ir/area.js';
 import type { Circuit } from '../../ir/family.js';
-import type { Design } from '../../strategies/driver.js';
+import type { Design } from '../../search/driver.js';
 import { formatCount, plural } from '../../support/text.js';
 import { type Law, vectorCount } from '../../verify/recipe.js';
 import { costOfHardware, type Report, REPORT_FORMAT_VERSION } from './report.js';

@@ -9,8 +9,8 @@ import type { Vectors } from '../../ir/vectors.js';
 import type { Detecting } from '../../sim/detecting.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
-import type { FaultCounts } from '../../verify/assessment.js';
-import type { Grading, UnitGrade } from '../../verify/grading.js';
+import type { FaultCounts } from '../../verify/simulate/assessment.js';
+import type { Grading, UnitGrade } from '../../verify/simulate/grading.js';
 import { findMismatches, type Mismatch } from './mismatches.js';
 import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
 

@@ -1,13 +1,14 @@
 import { timingOf } from '../../analysis/timing.js';
 import type { Resolution } from '../../atpg/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
-import { FABRIC_MODEL } from '../../faults/fabric.js';
+import { FABRIC_MODEL } from '../../fabric/faults/lines.js';
+import type { Fabric, FabricShape } from '../../fabric/model/fabric.js';
+import { fingerprintOf } from '../../fabric/model/json.js';
+import type { FabricEvidence } from '../../fabric/simulation/evidence.js';
 import { FAULT_MODELS, type FaultModel } from '../../faults/models.js';
 import { faultSiteName } from '../../faults/sites.js';
 import { addedArea, type Area } from '../../ir/area.js';
 import type { Change } from '../../ir/changes.js';
-import { fingerprintOf } from '../../ir/fabric-json.js';
-import type { Fabric, FabricShape } from '../../ir/fabric.js';
 import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
 import {
   inputPorts,
@@ -18,18 +19,17 @@ import {
   totalWidth,
 } from '../../ir/netlist.js';
 import { hasFeedback, registersOf } from '../../ir/register.js';
+import type { Design } from '../../search/driver.js';
 import type { FaultList } from '../../sim/fault-list.js';
-import type { Design } from '../../strategies/driver.js';
 import type { Goals, StrategyName } from '../../strategies/strategy.js';
 import { range, sum } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
-import type { FunctionCheck } from '../../verify/assertions.js';
-import type { FaultCounts } from '../../verify/assessment.js';
 import type { SizeClaim } from '../../verify/claim.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
-import type { MultipleFaultEvidence } from '../../verify/multi-cell.js';
+import type { MultipleFaultEvidence } from '../../verify/proofs/multi-cell.js';
 import { type Schedule, vectorCount } from '../../verify/recipe.js';
-import type { FabricEvidence } from '../../verify/sessions.js';
+import type { FunctionCheck } from '../../verify/simulate/assertions.js';
+import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';

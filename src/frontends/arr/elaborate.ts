@@ -1,8 +1,8 @@
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Circuit, Parameters } from '../../ir/family.js';
+import { verified } from '../../ir/invariants.js';
 import { CLOCK, REGISTER, RESET } from '../../ir/register.js';
-import { verified } from '../../ir/verify.js';
 import { maxBy, sum } from '../../support/collections.js';
 import { Draft } from '../draft.js';
 import { link } from '../link.js';

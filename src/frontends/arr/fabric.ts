@@ -1,8 +1,8 @@
 /* A `fabric` declaration, at the given parameters and at every other size. */
 
 import { fail, InputError, mapAll } from '../../diagnostics/diagnostic.js';
-import { unconfigured } from '../../ir/fabric-netlist.js';
-import { conflictIn, Fabric, type FabricShape, SHAPE_LIMITS } from '../../ir/fabric.js';
+import { conflictIn, Fabric, type FabricShape, SHAPE_LIMITS } from '../../fabric/model/fabric.js';
+import { unconfigured } from '../../fabric/model/netlist.js';
 import { type Circuit, Family, type Parameters } from '../../ir/family.js';
 import { inLowerCase } from '../../support/text.js';
 import { inDependencyOrder } from './arrays.js';

@@ -7,10 +7,10 @@ import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import type { CellType } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
+import { verified } from '../../ir/invariants.js';
 import { nameIn, readCellType } from '../../ir/json.js';
 import { type Clocking, FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
 import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
-import { verified } from '../../ir/verify.js';
 import { sum } from '../../support/collections.js';
 import { MODULE_NAME, PORT_NAME } from '../gates/port-names.js';
 

@@ -2,7 +2,7 @@ import { Json } from '../../diagnostics/json.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { nameIn } from '../../ir/json.js';
-import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../strategies/stored-plan.js';
+import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../search/plans.js';
 
 /** Reads what every plan has. docs/files.md describes the fields. */
 export function readPlan(file: SourceFile): StoredPlan {

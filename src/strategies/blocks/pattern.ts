@@ -4,6 +4,7 @@ import type { FaultModel } from '../../faults/models.js';
 import { INPUT_BUFFER } from '../../faults/pins.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { EditMismatch } from '../../ir/edits.js';
+import { verified } from '../../ir/invariants.js';
 import {
   FIRST_INPUT,
   inputPorts,
@@ -12,7 +13,6 @@ import {
   outputPorts,
   type Port,
 } from '../../ir/netlist.js';
-import { verified } from '../../ir/verify.js';
 import { copyCell, mapPorts, netMap } from '../../ir/views.js';
 import { range, sum } from '../../support/collections.js';
 

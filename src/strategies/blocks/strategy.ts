@@ -14,10 +14,10 @@ import { bySize, type Circuit, type Family } from '../../ir/family.js';
 import { bitAt, buildVectors, emptyVectors } from '../../ir/vectors.js';
 import { memoized, range, sum } from '../../support/collections.js';
 import type { Aim, TiledRecipe } from '../../verify/recipe.js';
+import { chooseControls } from '../atpg/test-points/choose.js';
+import { controlEdits, type Controls, NO_CONTROLS, withControls } from '../atpg/test-points/controls.js';
 import { readWaveform, type Waveform } from '../periodic/plan.js';
 import { type Goals, once, type Proposals, type Strategy } from '../strategy.js';
-import { chooseControls } from '../test-points/choose.js';
-import { controlEdits, type Controls, NO_CONTROLS, withControls } from '../test-points/controls.js';
 import {
   type Layout,
   onPatterns,

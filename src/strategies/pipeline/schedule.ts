@@ -7,7 +7,7 @@ import { packVectors, unpackVectors, type Vector, type Vectors } from '../../ir/
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { groupBy, range } from '../../support/collections.js';
 import type { Test } from '../../verify/recipe.js';
-import { leadOf } from '../../verify/waves.js';
+import { leadOf } from '../../verify/simulate/waves.js';
 
 /**
  * Turns vectors for the wire view of a netlist into one line a clock. Each input bit is skewed to its stage, and

@@ -11,11 +11,11 @@ import { FIRST_INPUT, inputCount, markNets, type Netlist, outputPorts, readersOf
 import { hasFeedback, isClocked } from '../../ir/register.js';
 import { bitAt, buildVectors, packVectors, type Vectors } from '../../ir/vectors.js';
 import { asWires, wireView } from '../../ir/views.js';
+import type { findDesign } from '../../search/driver.js';
 import { range } from '../../support/collections.js';
 import { type Test, vectorCount } from '../../verify/recipe.js';
-import { buildAt, isCounterexample } from '../../verify/trial.js';
-import type { findDesign } from '../driver.js';
-import { completing } from '../sequence.js';
+import { buildAt, isCounterexample } from '../../verify/simulate/trial.js';
+import { completing } from '../sequence/strategy.js';
 import { type Goals, once, type Proposal, type Strategy } from '../strategy.js';
 import { editsOnPipeline } from './edits.js';
 import { schedule } from './schedule.js';

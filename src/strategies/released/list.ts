@@ -1,14 +1,14 @@
 import { topUp } from '../../atpg/top-up.js';
 import type { Family } from '../../ir/family.js';
-import { atpgWith } from '../atpg.js';
-import { runsStrategy } from '../bilateral/strategy.js';
+import { type Design, designOf, findDesign } from '../../search/driver.js';
+import { atpgWith } from '../atpg/strategy.js';
 import { blocksStrategy } from '../blocks/strategy.js';
-import { type Design, designOf, findDesign } from '../driver.js';
 import { multiCellStrategy } from '../multi-cell/strategy.js';
 import { pipelineStrategy } from '../pipeline/strategy.js';
-import { recursiveStrategy } from '../recursive.js';
-import { scanStrategy } from '../scan.js';
-import { sequenceStrategy } from '../sequence.js';
+import { recursiveStrategy } from '../recursive/strategy.js';
+import { runsStrategy } from '../runs/strategy.js';
+import { scanStrategy } from '../scan/strategy.js';
+import { sequenceStrategy } from '../sequence/strategy.js';
 import type { Goals } from '../strategy.js';
 import { releasedTreeStrategy } from './tree.js';
 

@@ -6,7 +6,7 @@ import type { Circuit, Family } from '../../ir/family.js';
 import { inputCount, type Netlist, readCounts } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
 import { lowestBit } from '../../support/numbers.js';
-import { DIVERGENT_POWER, MAX_SHAPE_CELLS, SAMPLE_SIZES, TELLING_CELLS } from './budget.js';
+import { DIVERGENT_POWER, MAX_SHAPE_CELLS, SAMPLE_SIZES, TELLING_CELLS } from '../labelling/budget.js';
 
 /**
  * A sum is an output that passes every error of some input, in a cell with other outputs too. In a grid of adders the

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { compile } from '../../../src/index.js';
-import { checkAssertions } from '../../../src/verify/assertions.js';
+import { checkAssertions } from '../../../src/verify/simulate/assertions.js';
 import { build, circuitOf, example, icarus } from '../../support/helpers.js';
 
 const CELL = 'cell g(x, y) -> (z) { z = x & y; }';

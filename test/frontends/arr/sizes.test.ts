@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { INTERVAL_OPERATIONS, point } from '../../../src/frontends/arr/intervals.js';
-import { loadArray } from '../../../src/input.js';
+import { loadArray } from '../../../src/commands/input.js';
 import { example } from '../../support/helpers.js';
 
 /** A chain whose cell k reads `index` of one port, and whose first port is `width` wide. */

@@ -1,0 +1,305 @@
+import { ARRAY_FORMATS } from '../backends/formats.js';
+import type { Backend, Build, OutputFile } from '../backends/output.js';
+import { findMismatches, wrongResponses } from '../backends/report/mismatches.js';
+import { makeReport, type Report } from '../backends/report/report.js';
+import { defaultPeriod } from '../backends/settling.js';
+import { type Comparison, comparisonOf } from '../backends/verilog/comparison.js';
+import { KEYWORDS } from '../backends/verilog/keywords.js';
+import { VerilogNames } from '../backends/verilog/names.js';
+import { type Diagnostic, fail, mapAll, warning } from '../diagnostics/diagnostic.js';
+import { type Content, sourceFile } from '../diagnostics/source.js';
+import { FABRIC_MODEL } from '../fabric/faults/lines.js';
+import { FABRIC_FORMATS } from '../fabric/files/formats.js';
+import { readPlan } from '../frontends/plan/read.js';
+import { withPowerUpMasked } from '../frontends/vec/power-up.js';
+import { readVectors } from '../frontends/vec/read.js';
+import type { Circuit, Family } from '../ir/family.js';
+import { clockingOf, isClocked } from '../ir/register.js';
+import type { Vectors } from '../ir/vectors.js';
+import { designTest } from '../search/list.js';
+import { locate } from '../search/locate.js';
+import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
+import { responsesOf } from '../sim/sequential/machine.js';
+import { releasedDesign } from '../strategies/released/list.js';
+import { type Goals, type Objective, OBJECTIVES } from '../strategies/strategy.js';
+import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
+import { checkAssertions } from '../verify/simulate/assertions.js';
+import {
+  entryPoint,
+  faultModelOf,
+  loadFamily,
+  oneOf,
+  type Result,
+  type SourceOptions,
+  statusOf,
+} from './input.js';
+import { costs, departures, ignoredOptions, shortcomings } from './warnings.js';
+
+export interface CompileOptions extends SourceOptions {
+  /** Of the module and the files; the array's own name by default. */
+  readonly name?: string;
+  readonly dft?: 'auto' | 'none';
+  readonly optimize?: Objective;
+  /** In place of the usual budget of 8 inputs and 4 outputs. Unlike that, these are never exceeded. */
+  readonly maxTestInputs?: number;
+  readonly maxTestOutputs?: number;
+  /** Take a constant test at any cost in area, and fail if there is none. */
+  readonly strict?: boolean;
+  /** The content of a `NAME.plan.json`, to follow in place of a search. Its fault model is the default. */
+  readonly plan?: Content;
+  /** Names that file in messages. */
+  readonly planPath?: string;
+  /** The content of a vector file for the circuit as written. The test starts with those vectors, and no hardware is added. */
+  readonly extend?: Content;
+  /** Names that file in messages. */
+  readonly extendPath?: string;
+  /** Add vectors that tell cells apart. */
+  readonly locate?: boolean;
+  /** With registers: also test that each flip-flop obeys the reset. */
+  readonly testReset?: boolean;
+  /** Also write the self-test wrapper and its testbench. */
+  readonly bist?: boolean;
+  /** Other names for `test_in` and `test_out`. The second may be left out. */
+  readonly testPorts?: readonly string[];
+  /** Of one test cycle in the testbenches and in STIL, in nanoseconds. By default it follows from the depth. */
+  readonly period?: number;
+  /** Further formats to write. */
+  readonly emit?: readonly string[];
+}
+
+export type CompileResult = Result<{
+  readonly report: Report;
+  readonly files: readonly OutputFile[];
+  /** For `--simulate`, where the source is Verilog. It is no part of the library's interface. */
+  readonly comparison?: () => Comparison;
+}>;
+
+const PERIOD = { least: 0.1, most: 1e9 };
+
+/** These options are about test hardware and fault models, of which a fabric has no choice. */
+const NOT_FOR_FABRICS = [
+  'faultModel',
+  'optimize',
+  'maxTestInputs',
+  'maxTestOutputs',
+  'locate',
+  'testReset',
+  'testPorts',
+  'period',
+  'extend',
+  'ensure',
+  'assume',
+] as const;
+
+function requireName(option: string, name: string): void {
+  if (!/^[a-z_]\w{0,199}$/i.test(name))
+    fail(
+      'bad-option',
+      undefined,
+      option,
+      name,
+      'up to 200 letters, digits and underscores, not starting with a digit',
+    );
+}
+
+/** A name that the user chose is never changed, so one that would have to be is refused. */
+function checkTestPorts({ requested: { netlist } }: Family, names: readonly string[]): void {
+  if (names.length < 1 || names.length > 2)
+    fail(
+      'bad-option',
+      undefined,
+      'the test ports',
+      names.join(),
+      'a name for the input and one for the output, such as tm,to',
+    );
+  const taken = [...netlist.ports.map(({ name }) => name), clockingOf(netlist)?.clock];
+  for (const name of names) {
+    requireName('a test port', name);
+    if (KEYWORDS.has(name) || taken.includes(name))
+      fail(
+        'bad-option',
+        undefined,
+        'a test port',
+        name,
+        'a name that is no keyword of Verilog, and that no other port has',
+      );
+    taken.push(name);
+  }
+}
+
+/** The options that say what to make of a circuit. */
+export type Choices = Omit<CompileOptions, 'source'>;
+
+export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
+  const {
+    dft = 'auto',
+    optimize = 'vectors',
+    maxTestInputs,
+    maxTestOutputs,
+    strict,
+    name,
+    period,
+    onProgress = () => {},
+  } = options;
+  if (name !== undefined) requireName('the name', name);
+  if (period !== undefined && !(period >= PERIOD.least && period <= PERIOD.most))
+    fail(
+      'bad-option',
+      undefined,
+      'the period',
+      String(period),
+      `from ${PERIOD.least} to ${formatCount(PERIOD.most)} nanoseconds`,
+    );
+  for (const [pins, most] of Object.entries({ inputs: maxTestInputs, outputs: maxTestOutputs }))
+    if (most !== undefined && !(Number.isInteger(most) && most >= 0))
+      fail('bad-option', undefined, `the most test ${pins}`, String(most), 'a whole number from 0 up');
+  return {
+    model: faultModelOf({
+      faultModel: options.faultModel ?? (plan?.faultModel === 'fabric' ? undefined : plan?.faultModel),
+    }),
+    testReset: (options.testReset ?? false) || (plan?.testReset ?? false),
+    addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
+    optimize: oneOf('optimize', optimize, OBJECTIVES),
+    atAnyArea: options.optimize === 'vectors',
+    maxTestInputs,
+    maxTestOutputs,
+    strict,
+    testPorts: options.testPorts ?? plan?.testPorts,
+    onProgress,
+  };
+}
+
+export function formatsOf(
+  { emit = [], bist }: Pick<CompileOptions, 'emit' | 'bist'>,
+  { standard, selfTest, extra } = ARRAY_FORMATS,
+): Backend[] {
+  const chosen = new Set(emit.map((name) => oneOf('emit', name, Object.keys(extra))));
+  return [...standard, ...(bist ? [selfTest] : []), ...[...chosen].map((name) => extra[name])];
+}
+
+function fabricGoals({ source }: Family, options: Choices): Goals {
+  mapAll(NOT_FOR_FABRICS, (option) => {
+    if ((options[option] ?? false) !== false)
+      fail('not-for-fabric', source.span, `--${inLowerCase(option, '-')}`);
+  });
+  return { ...goalsOf(options), model: FABRIC_MODEL, addHardware: false, selfTest: options.bist };
+}
+
+/** Refuses what cannot be done at all, before any search. */
+function rejectUnsupported(
+  { requested, source: { span } }: Family,
+  { model }: Goals,
+  { locate, bist, extend, plan }: Choices,
+): void {
+  if (extend !== undefined && plan !== undefined)
+    fail('misplaced', undefined, '--extend', 'a plan holds its own vectors; give one of the two');
+  if (extend !== undefined && model.severalCells) fail('multi-cell-unsupported', undefined, '--extend');
+  if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
+  if (locate && model.captures) fail('not-for-delay', undefined, '--locate', model.captures.name);
+  if (!isClocked(requested.netlist)) return;
+  if (locate)
+    fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
+  if (bist && clockingOf(requested.netlist)!.pin !== 'source')
+    fail(
+      'unsupported',
+      span,
+      'a self-test and registers that have no asynchronous reset',
+      'give them one, or leave out --bist',
+    );
+}
+
+/** The vectors of `--extend`, whose responses must be the circuit's own. */
+function givenVectors(
+  { netlist }: Circuit,
+  { extend, extendPath = 'input.vec' }: Choices,
+): { vectors?: Vectors; diagnostics: Diagnostic[] } {
+  if (extend === undefined) return { diagnostics: [] };
+  const read = readVectors(sourceFile(extendPath, extend), netlist);
+  const file = withPowerUpMasked(read, netlist, read.inputs!);
+  const mismatches = findMismatches(netlist, file, responsesOf(netlist, file.inputs!), 'expected');
+  return { vectors: file.inputs, diagnostics: [...file.warnings, ...wrongResponses(mismatches, file)] };
+}
+
+/** Finds and verifies a design. There is no build where the circuit itself is wrong. */
+export function buildDesign(
+  family: Family,
+  wanted: Goals,
+  options: Choices,
+  plan?: StoredPlan,
+  dropsIn = plan?.dropsIn ?? true,
+): { build?: Build; diagnostics: Diagnostic[] } {
+  const source = family.requested;
+  rejectUnsupported(family, wanted, options);
+  if (wanted.testPorts) checkTestPorts(family, wanted.testPorts);
+  wanted.onProgress('checking the function');
+  const [check, given] = [checkAssertions(source), givenVectors(source, options)];
+  const checked = [...check.diagnostics, ...given.diagnostics];
+  if (statusOf(checked) === 'failed') return { diagnostics: checked };
+
+  const goals = given.vectors ? { ...wanted, extend: given.vectors, addHardware: false } : wanted;
+  goals.onProgress('searching');
+  const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
+  const found = followsPlan
+    ? designFromPlan(plan, family, goals)
+    : (plan ? releasedDesign : designTest)(family, goals);
+  const design = options.locate ? locate(family, found, goals) : found;
+
+  const name = options.name ?? source.netlist.name;
+  const names = new VerilogNames(design.netlist, name, {
+    ...source.head,
+    name:
+      name === plainIdentifier(source.head?.name ?? '') && !source.head?.isRenamed
+        ? source.head?.name
+        : undefined,
+  });
+  const report = makeReport(source, design, goals, names, check);
+  const period = options.period ?? defaultPeriod(design.netlist);
+  const responses = responsesOf(design.netlist, design.vectors);
+  const hasSelfTest = Boolean(options.bist);
+  return {
+    build: {
+      source,
+      design,
+      names,
+      report,
+      responses,
+      period,
+      timeUnit: family.source.timeUnit,
+      hasSelfTest,
+      dropsIn: dropsIn && source.netlist.ports.some(({ position }) => position !== undefined),
+      testPorts: goals.testPorts,
+    },
+    diagnostics: [
+      ...checked,
+      ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, plan.path)] : []),
+      ...ignoredOptions(family, design, { ...goals, testReset: options.testReset }, followsPlan),
+      ...departures(family, report),
+      ...shortcomings(family, report, options.strict ?? false),
+      ...costs(family, design, report, goals, plan !== undefined),
+    ],
+  };
+}
+
+/** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
+export function compile(options: CompileOptions): Promise<CompileResult> {
+  return entryPoint(options, ['source'], (): CompileResult => {
+    const { planPath = 'plan.json' } = options;
+    // Bad options are told before a large source is built.
+    goalsOf(options);
+    formatsOf(options);
+    const family = loadFamily(options);
+    const [{ fabric }, { verilog }] = [family.requested, family.source];
+    const formats = formatsOf(options, fabric ? FABRIC_FORMATS : ARRAY_FORMATS);
+    const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
+    const goals = fabric ? fabricGoals(family, options) : goalsOf(options, plan);
+    const { build, diagnostics } = buildDesign(family, goals, options, plan);
+    if (!build) return { status: 'failed', diagnostics };
+    return {
+      status: statusOf(diagnostics),
+      diagnostics,
+      report: build.report,
+      files: formats.flatMap((format) => format(build)),
+      ...(verilog && { comparison: () => comparisonOf(build, verilog) }),
+    };
+  });
+}

@@ -1,0 +1,122 @@
+import { asOperand, portablePath } from '../backends/html/command.js';
+import { designsPage } from '../backends/html/designs.js';
+import type { OutputFile } from '../backends/output.js';
+import { type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
+import { InputError } from '../diagnostics/diagnostic.js';
+import type { Design } from '../search/driver.js';
+import { designTest } from '../search/list.js';
+import { OBJECTIVES } from '../strategies/strategy.js';
+import { checkAssertions } from '../verify/simulate/assertions.js';
+import { type CompileOptions, goalsOf } from './compile.js';
+import {
+  entryPoint,
+  faultModelOf,
+  loadArray,
+  type Result,
+  type SourceOptions,
+  statusOf,
+  wantsPage,
+} from './input.js';
+
+export interface ExploreOptions extends SourceOptions {
+  /** `html` plots the designs. */
+  readonly emit?: readonly string[];
+  /** Where the commands on that page are to be run. They give an absolute path relative to it. */
+  readonly folder?: string;
+}
+
+export type ExploreResult = Result<{ readonly report: ExploreReport; readonly files: readonly OutputFile[] }>;
+
+type Choice = Pick<CompileOptions, 'dft' | 'optimize' | 'strict' | 'maxTestInputs' | 'maxTestOutputs'>;
+
+/** More pins than a chip has. */
+const NO_LIMIT = 100_000;
+
+function flagsOf(options: Choice & Pick<SourceOptions, 'top' | 'parameters' | 'faultModel'>): string[] {
+  const { top, parameters = {}, faultModel, dft, optimize, maxTestInputs, maxTestOutputs, strict } = options;
+  const valued = {
+    top,
+    'fault-model': faultModel,
+    dft,
+    optimize,
+    'max-test-inputs': maxTestInputs,
+    'max-test-outputs': maxTestOutputs,
+  };
+  return [
+    ...Object.entries(parameters).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
+    ...Object.entries(valued).flatMap(([flag, value]) =>
+      (value ?? undefined) === undefined ? [] : [`--${flag}`, String(value)],
+    ),
+    ...(strict ? ['--strict'] : []),
+  ];
+}
+
+/** The files of a compile, and the flags that say how to read them. Every design shares these. */
+function operandsOf(options: ExploreOptions): string[] {
+  const {
+    path = 'FILE',
+    moreSources = [],
+    includeDirs = [],
+    libertyPath = [],
+    ensure = [],
+    assume = [],
+  } = options;
+  const portable = (each: string): string => portablePath(each, options.folder);
+  const repeated = {
+    '-I': includeDirs.map(portable),
+    '--liberty': [libertyPath].flat().map(portable),
+    '--ensure': ensure,
+    '--assume': assume,
+  };
+  return [
+    ...[path, ...moreSources.map((each) => each.path)].map((each) => asOperand(portable(each))),
+    ...Object.entries(repeated).flatMap(([flag, values]) => values.flatMap((value) => [flag, value])),
+  ];
+}
+
+/** The choices that may give another design than the usual one. */
+function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, hasSizes: boolean): Choice[] {
+  const meetsBudget =
+    edits.some(({ kind }) => kind === 'compact') || (edits.length > 0 && recipe.detects === 'harmful');
+  return [
+    ...(sizes.ground === 'none' && hasSizes ? [{ strict: true }] : []),
+    ...(edits.length > 0 && honours.includes('optimize') ? OBJECTIVES.map((optimize) => ({ optimize })) : []),
+    ...(meetsBudget ? [{ maxTestInputs: NO_LIMIT, maxTestOutputs: NO_LIMIT }] : []),
+  ];
+}
+
+/** Lists the designs that a compile can make and that no other beats in every respect, with the flags for each. */
+export function explore(options: ExploreOptions): Promise<ExploreResult> {
+  return entryPoint(options, ['source'], (): ExploreResult => {
+    const { top, parameters, faultModel, onProgress } = options;
+    const hasPage = wantsPage(options);
+    const model = faultModelOf(options);
+    const family = loadArray(options);
+    const { diagnostics } = checkAssertions(family.requested);
+    if (statusOf(diagnostics) === 'failed') return { status: 'failed', diagnostics };
+
+    const designed = (choice: Choice): { design: Design; flags: string[] } => {
+      const goals = goalsOf({ faultModel, onProgress, ...choice });
+      const design = designTest(family, goals);
+      return { design, flags: flagsOf({ top, parameters, faultModel, ...choice }) };
+    };
+    const unlessRefused = (choice: Choice): ReturnType<typeof designed>[] => {
+      try {
+        return [designed(choice)];
+      } catch (thrown) {
+        if (thrown instanceof InputError) return [];
+        throw thrown;
+      }
+    };
+    const usual = designed({});
+    const plain = usual.design.netlist === family.requested.netlist ? [] : unlessRefused({ dft: 'none' });
+    const others = furtherChoices(usual.design, family.sizeParameters.length > 0).flatMap(unlessRefused);
+    const report = makeExploreReport(family.requested, model, [usual, ...plain], others);
+    return {
+      status: 'ok',
+      diagnostics,
+      report,
+      files: hasPage ? [designsPage(report, operandsOf(options))] : [],
+    };
+  });
+}

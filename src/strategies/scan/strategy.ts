@@ -1,0 +1,159 @@
+/*
+ * Every register joins one shift register, so that any state can be set and seen. What is left is one clock of logic.
+ * The combinational strategies may find a constant test for that; as a last resort, vectors are generated for it.
+ */
+
+import { doublings } from '../../analysis/samples.js';
+import { topUp } from '../../atpg/top-up.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { testPointShare } from '../../ir/area.js';
+import { type Edit, SCAN_PINS, testPinsOf, withReset } from '../../ir/edits.js';
+import type { Family } from '../../ir/family.js';
+import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
+import { hasFeedback, isClocked, lacksReset, registersOf, resetNet } from '../../ir/register.js';
+import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
+import { editsOnOriginal, oneClockView } from '../../ir/views.js';
+import { type Design, findConstantTest, type findDesign } from '../../search/driver.js';
+import { requireRoom } from '../../sim/sequential/machine.js';
+import { memoized, range } from '../../support/collections.js';
+import { seededRandom } from '../../support/numbers.js';
+import type { Counterexample, Test } from '../../verify/recipe.js';
+import { undetectedByClocks } from '../../verify/simulate/clocked.js';
+import { isCounterexample } from '../../verify/simulate/trial.js';
+import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
+import { forOneSize, type Goals, once, pinBudget, type Proposals, type Strategy } from '../strategy.js';
+
+const CHAIN: Edit = {
+  kind: 'scan',
+  reason: 'no short sequence brings the registers to every state that a test needs',
+};
+
+/** A chain is cheap where it adds less than this share to a size of up to this many cells. */
+const CHEAP = { share: 0.05, cells: 3000 };
+
+/** Whether the logic far outgrows the registers. */
+export const hasCheapChain = memoized((family: Family): boolean => {
+  const { netlist } = doublings(family, CHEAP.cells).at(-1) ?? family.requested;
+  return hasFeedback(netlist) && testPointShare(netlist, [CHAIN]) < CHEAP.share;
+});
+
+/** `vectors` hold the inputs of the design and then the state. Each is shifted in, and applied for one clock. */
+function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vector[]): Test {
+  const [own, width] = [inputCount(source), inputCount(source) + testPinsOf(edits).length];
+  requireRoom(source, (vectors.length + 1) * (registersOf(source).cells.length + 1));
+  const line = (inputs: ArrayLike<number>): Vector =>
+    Uint8Array.from(inputs).with(resetNet(source) - FIRST_INPUT, 1);
+  // Random inputs while it shifts test the multiplexers by the way.
+  const random = seededRandom(13);
+  const noise = (count: number): number[] => range(count).map(() => random() & 1);
+  const shiftIn = (state: Vector): Vector[] =>
+    Array.from(state.toReversed(), (bit) => line([...noise(own), 1, bit, ...noise(width - own - SCAN_PINS)]));
+  const lines = [
+    new Uint8Array(width),
+    ...vectors.flatMap((vector) => {
+      const [inputs, state] = [
+        vector.subarray(0, -registersOf(source).cells.length),
+        vector.subarray(-registersOf(source).cells.length),
+      ];
+      return [...shiftIn(state), line(inputs.length < width ? [...inputs, 0, random() & 1] : inputs)];
+    }),
+    ...shiftIn(new Uint8Array(registersOf(source).cells.length)),
+  ];
+  return {
+    edits: withReset(source, edits),
+    vectors: packVectors(lines, width),
+    schedule: { method: 'scan', vectors: vectors.length, generatedClocks: 0 },
+  };
+}
+
+function generatedTest(source: Netlist, goals: Goals): Test {
+  const logic = oneClockView(source).netlist;
+  const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
+  const vectors = unpackVectors(topUp(logic, goals.model, emptyVectors(0, inputCount(logic)), onStep));
+  const test = scanned(source, [CHAIN], vectors);
+  const left = undetectedByClocks(applyEdits(source, test.edits).netlist, test.vectors, goals);
+  return withGeneratedClocks(source, test, { ...goals, persist: true }, false, left);
+}
+
+/** One clock of the source with its scan chain, whose multiplexers need a test too, and the source's cell for each of its own. */
+const scanView = memoized((source: Netlist): { netlist: Netlist; cells: number[] } => {
+  const { netlist, cellOf } = applyEdits(source, [CHAIN]);
+  const original = new Map(Array.from(cellOf, (own, cell) => [own, cell]));
+  const view = oneClockView(netlist);
+  return { netlist: view.netlist, cells: view.cells.map((cell) => original.get(cell) ?? -1) };
+});
+
+/** The test of the source, from one of its `scanView`. The chain has the first test pins. */
+function throughChain(source: Netlist, { edits, vectors }: Test): Test {
+  const { netlist, cells } = scanView(source);
+  const moved = editsOnOriginal(source, netlist, cells, edits).map((edit) =>
+    'testPin' in edit ? { ...edit, testPin: edit.testPin + SCAN_PINS } : edit,
+  );
+  const [given, all] = [inputCount(source) + SCAN_PINS, inputCount(netlist)];
+  const ordered = unpackVectors(vectors).map((vector) =>
+    Uint8Array.from([...vector.subarray(0, given), ...vector.subarray(all), ...vector.subarray(given, all)]),
+  );
+  return scanned(source, [CHAIN, ...moved], ordered);
+}
+
+function* proposeConstant(
+  family: Family,
+  goals: Goals,
+  design: (logic: Family, goals: Goals) => Design | Counterexample | undefined,
+): Proposals {
+  const logic = family.map((circuit) =>
+    isClocked(circuit.netlist) ? { ...circuit, netlist: scanView(circuit.netlist).netlist } : undefined,
+  );
+  const { inputs, outputs } = pinBudget(goals);
+  const found = design(logic, {
+    ...goals,
+    testReset: false,
+    maxTestInputs: inputs - SCAN_PINS - Number(lacksReset(family.requested.netlist)),
+    maxTestOutputs: outputs - 1,
+  });
+  if (!found || isCounterexample(found)) return;
+  const at = once((circuit) => {
+    const view = logic.at(family.sizeOf(circuit));
+    const test = view && found.recipe.at(view);
+    return test && throughChain(circuit.netlist, test);
+  });
+  const saved = { ...found.recipe.saved, wires: found.strategy.name };
+  yield {
+    ...found.recipe,
+    detects: 'harmful',
+    at,
+    saved,
+    spelledOut: true,
+    honours: [...found.honours, 'testReset'],
+  };
+}
+
+/** With a list of strategies, `choose` has those seek a constant test. */
+export function scanStrategy(
+  vectors: readonly Strategy[] | 'generated',
+  choose: (
+    strategies: readonly Strategy[],
+    logic: Family,
+    goals: Goals,
+  ) => ReturnType<typeof findDesign> = findConstantTest,
+): Strategy {
+  return {
+    name: 'scan',
+    summary: 'a scan chain, and vectors for the logic between its registers',
+    scope: 'clocked',
+    honours: ['testReset'],
+
+    *propose(family, goals) {
+      const { netlist } = family.requested;
+      if (!mayScan(netlist, goals)) return;
+      if (vectors === 'generated')
+        return void (yield forOneSize(
+          family,
+          generatedTest(netlist, goals),
+          'the vectors for its scan chain were generated for this size',
+        ));
+      if (family.sizeParameters.length > 0 && hasFeedback(netlist))
+        yield* proposeConstant(family, goals, choose.bind(undefined, vectors));
+    },
+  };
+}

@@ -1,0 +1,122 @@
+/* Clocks generated for one size: for an array with feedback, and for what another clocked strategy leaves. */
+
+import { actsAsWires } from '../../analysis/timing.js';
+import { completeSequence, type SequenceSettings } from '../../atpg/sequential.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { SCAN_PINS, withReset } from '../../ir/edits.js';
+import type { Family } from '../../ir/family.js';
+import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.js';
+import { hasFeedback, isRegister, lacksReset, resetNet } from '../../ir/register.js';
+import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
+import type { FaultList } from '../../sim/fault-list.js';
+import { range } from '../../support/collections.js';
+import { describeFailure } from '../../verify/claim.js';
+import type { Test } from '../../verify/recipe.js';
+import {
+  forOneSize,
+  type Goals,
+  pinBudget,
+  type Proposal,
+  type Proposals,
+  type Strategy,
+} from '../strategy.js';
+
+const GENERATED = 'its registers call for clocks that were generated for this size';
+
+/** Where a scan chain can take over, the search need not go on with faults that resist it. */
+export function mayScan(source: Netlist, goals: Goals): boolean {
+  const { inputs, outputs } = pinBudget(goals);
+  return goals.addHardware && inputs >= SCAN_PINS + Number(lacksReset(source)) && outputs > 0;
+}
+
+/** Whether any test of it has to add a reset. Registers on no loop flush themselves. */
+export function needsAddedReset(source: Netlist, { testReset }: Pick<Goals, 'testReset'>): boolean {
+  return lacksReset(source) && (testReset || hasFeedback(source));
+}
+
+/** Lines after which nothing is left of the state at power-up. */
+function openingLines(design: Netlist): Vector[] {
+  const reset = new Uint8Array(inputCount(design));
+  if (!lacksReset(design)) return [reset];
+  const depth = new Int32Array(design.netCount);
+  for (let cell = 0; cell < design.cellCount; cell++) {
+    const own =
+      Math.max(0, ...pinsOf(design, cell).map((net) => depth[net])) + Number(isRegister(design, cell));
+    depth.fill(own, design.outputStart[cell], design.outputStart[cell + 1]);
+  }
+  return range(depth.reduce((x, y) => Math.max(x, y))).map(() =>
+    reset.with(resetNet(design) - FIRST_INPUT, 1),
+  );
+}
+
+/**
+ * The test with further clocks for the faults that it leaves. `needsOpening` first brings it to a known state. `left` may give
+ * the faults that its first lines leave, where the caller has a faster way to those.
+ */
+export function withGeneratedClocks(
+  source: Netlist,
+  test: Test,
+  goals: SequenceSettings,
+  needsOpening: boolean,
+  left?: FaultList,
+): Test {
+  const edits = needsOpening && needsAddedReset(source, goals) ? withReset(source, test.edits) : test.edits;
+  const { netlist } = applyEdits(source, edits);
+  const width = inputCount(netlist);
+  const lines = completeSequence(
+    netlist,
+    [...(needsOpening ? openingLines(netlist) : []), ...unpackVectors(test.vectors)],
+    goals,
+    left,
+  );
+  const schedule = { ...test.schedule!, generatedClocks: lines.length - test.vectors.count };
+  return { ...test, edits, vectors: packVectors(lines, width), schedule };
+}
+
+/** Proposes a clocked recipe as it is, and with generated clocks where it leaves faults that those can detect. */
+export function* completing(family: Family, recipe: Proposal, goals: Goals): Proposals {
+  const { requested } = family;
+  const { model, testReset } = goals;
+  const own = recipe.at(requested)!;
+  const { netlist } = applyEdits(requested.netlist, own.edits);
+  // Where registers only delay the source's own cells, the search has already tried for each harmless fault.
+  // A design that was cut down to its budgets keeps its constant count, and leaves the harmless ones.
+  const isLean = recipe.saved?.lean === true || own.edits.some(({ kind }) => kind === 'compact');
+  const mayImprove =
+    !model.normalOnly && !isLean && (!actsAsWires(netlist) || netlist.sites.some((site) => site.added));
+  const detects = mayImprove ? 'all' : 'harmful';
+  const first = testReset ? undefined : yield { ...recipe, detects };
+  const needsReset = testReset && own.schedule!.method === 'pipeline';
+  const failsElsewhere = first !== undefined && !mayImprove && first.circuit !== requested;
+  const test = failsElsewhere
+    ? own
+    : withGeneratedClocks(
+        requested.netlist,
+        own,
+        { ...goals, persist: !mayScan(requested.netlist, goals) },
+        needsReset,
+      );
+  if (test.schedule!.generatedClocks > 0) {
+    const { saved, honours } = recipe;
+    return void (yield { ...forOneSize(family, test, recipe.reason ?? GENERATED), saved, honours });
+  }
+  const last = first && !mayImprove ? first : yield { ...recipe, detects: 'harmful' };
+  yield { ...recipe, detects: 'most', reason: recipe.reason ?? describeFailure(family, last) };
+}
+
+export const sequenceStrategy: Strategy = {
+  name: 'sequence',
+  summary: 'clocks generated from reset, fault by fault',
+  scope: 'clocked',
+  honours: ['testReset'],
+
+  *propose(family, goals) {
+    const { netlist } = family.requested;
+    if (needsAddedReset(netlist, goals) && !goals.addHardware) return;
+    const schedule = { method: 'sequence', vectors: 0, generatedClocks: 0 } as const;
+    const empty = { edits: [], vectors: emptyVectors(0, inputCount(netlist)), schedule };
+    const test = withGeneratedClocks(netlist, empty, { ...goals, persist: !mayScan(netlist, goals) }, true);
+    // Where a scan chain can take over, a test with escapes is of no use, and they need not be counted.
+    yield { ...forOneSize(family, test, GENERATED), detects: mayScan(netlist, goals) ? 'harmful' : 'most' };
+  },
+};

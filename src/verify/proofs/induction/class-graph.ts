@@ -1,0 +1,168 @@
+/*
+ * Gathers, from two sizes of a design, the facts about each class that the induction needs, and checks that all
+ * members agree on them.
+ */
+
+import { reachableRows } from '../../../analysis/reachability.js';
+import { LIMITS } from '../../../diagnostics/limits.js';
+import type { FaultModel } from '../../../faults/models.js';
+import { INPUT_BUFFER } from '../../../faults/pins.js';
+import type { FaultSite } from '../../../faults/sites.js';
+import { type CellType, pinEffects } from '../../../ir/cell-type.js';
+import { liveNets } from '../../../ir/liveness.js';
+import {
+  driversOf,
+  FIRST_INPUT,
+  markNets,
+  type Netlist,
+  outputPorts,
+  pinsOf,
+  portOfInput,
+  readersOf,
+  typeOfCell,
+} from '../../../ir/netlist.js';
+import { bitAt, lanesOf, type Vectors } from '../../../ir/vectors.js';
+import { simulateBlock } from '../../../sim/logic.js';
+import { AffineFit } from '../../../support/affine.js';
+import { getOrAdd, memoized, range } from '../../../support/collections.js';
+import { bitsOf } from '../../../support/numbers.js';
+import { coordinatesOf, guessWeights } from './weights.js';
+
+/** What holds for every member of a class of cells or input bits. */
+export interface UnitFacts {
+  readonly id: number;
+  readonly type: CellType;
+  /** Under each vector. */
+  readonly rows: readonly number[];
+  /** One flag a row: it may occur in normal operation. */
+  readonly occurs: Uint8Array;
+  readonly outputs: readonly NetFacts[];
+}
+
+export interface NetFacts {
+  readonly fit: AffineFit;
+  live: boolean;
+  port: boolean;
+  /** Its weight, less that of its cell's first live output that is no port. */
+  offset: number;
+  /** Some member has an error path that the weights do not keep apart from the others. */
+  tangled: boolean;
+  /** The pins and outputs by which its members' main paths go on. */
+  readonly onward: Map<number, { readonly unit: UnitFacts; readonly pin: number; readonly output: number }>;
+}
+
+/** One size of a design, with the class of each fault site. A test pin has none. */
+interface Tiling {
+  readonly netlist: Netlist;
+  readonly vectors: Vectors;
+  readonly subjectOf: (site: FaultSite) => string | undefined;
+}
+
+/** Members of one class were seen to differ, so the witnesses say nothing of other sizes. */
+export class Irregular extends Error {}
+
+/** Gathers facts about classes from sizes of one design, and throws an Irregular where members disagree. */
+export class ClassGraph {
+  readonly units = new Map<string, UnitFacts>();
+  private readonly agreed = memoized<UnitFacts | NetFacts, Map<string | number, string | number>>(
+    () => new Map(),
+  );
+
+  constructor(private readonly model: FaultModel) {}
+
+  add(tiling: Tiling, size: number): void {
+    const { netlist } = tiling;
+    const { typeOf, pins, pinStart } = netlist;
+    const effects = netlist.types.map(pinEffects);
+    const unitOf = this.addUnits(tiling);
+    const weights = guessWeights(netlist);
+    const [drivers, readers] = [driversOf(netlist), readersOf(netlist)];
+    const isPort = markNets(netlist, outputPorts(netlist));
+    const live = liveNets(netlist, this.model.onGates);
+    for (let net = this.model.onGates ? FIRST_INPUT : netlist.outputStart[0]; net < netlist.netCount; net++) {
+      const first = drivers[net] < 0 ? net : netlist.outputStart[drivers[net]];
+      const facts = unitOf[net].outputs[net - first];
+      const [firstReader, endOfReaders] = [readers.start[net], readers.start[net + 1]];
+      // Having a path to a port is then a local matter.
+      if (endOfReaders > firstReader && !live[net]) throw new Irregular();
+      this.agree(facts, 'use', 2 * live[net] + isPort[net]);
+      [facts.live, facts.port] = [live[net] === 1, isPort[net] === 1];
+      if (!facts.live) continue;
+      if (!facts.fit.accepts([size, ...coordinatesOf(netlist, net), weights[net]])) throw new Irregular();
+      if (facts.port) continue;
+      let inner = first;
+      while (!live[inner] || isPort[inner]) inner++;
+      facts.offset = weights[net] - weights[inner];
+      this.agree(facts, 'offset', facts.offset);
+      let mainPaths = 0;
+      for (let at = firstReader; at < endOfReaders; at++) {
+        const cell = readers.items[at];
+        if (at > firstReader && cell === readers.items[at - 1]) continue;
+        const start = netlist.outputStart[cell];
+        for (let pin = 0; pin < effects[typeOf[cell]].length; pin++) {
+          if (pins[pinStart[cell] + pin] !== net) continue;
+          for (const output of bitsOf(effects[typeOf[cell]][pin].sometimes)) {
+            if (!live[start + output]) continue;
+            const step = (unitOf[start].id * LIMITS.cellInputs + pin) * LIMITS.cellOutputs + output;
+            const rise = weights[start + output] - weights[net];
+            if (rise < 0) throw new Irregular();
+            this.agree(facts, step, rise);
+            if (rise > 0) continue;
+            mainPaths++;
+            facts.onward.set(step, { unit: unitOf[start], pin, output });
+          }
+        }
+      }
+      facts.tangled ||= mainPaths !== 1;
+    }
+  }
+
+  /** Returns the class of each net's unit. */
+  private addUnits({ netlist, vectors, subjectOf }: Tiling): UnitFacts[] {
+    const blocks = vectors.blocks.map((block) => simulateBlock(netlist, block));
+    const unitOf: UnitFacts[] = [];
+    const add = (key: string, type: CellType, pins: ArrayLike<number>, first: number): UnitFacts => {
+      const unit = getOrAdd(this.units, key, () => ({
+        id: this.units.size,
+        type,
+        rows: range(vectors.count).map((vector) =>
+          Array.from(pins).reduce((row, net) => 2 * row + bitAt({ ...vectors, blocks }, vector, net), 0),
+        ),
+        occurs: new Uint8Array(type.table.length),
+        outputs: type.outputs.map(() => ({
+          fit: new AffineFit(),
+          live: false,
+          port: false,
+          offset: 0,
+          tangled: false,
+          onward: new Map(),
+        })),
+      }));
+      const values = Array.from(pins, (net) => blocks.map((block, at) => block[net] & lanesOf(vectors, at)));
+      this.agree(unit, 'values', values.join());
+      type.outputs.forEach((_, output) => (unitOf[first + output] = unit));
+      return unit;
+    };
+    for (let net = FIRST_INPUT; this.model.onGates && net < netlist.outputStart[0]; net++) {
+      const key = subjectOf(-net) ?? `test pin ${net - portOfInput(netlist, net).nets[0]}`;
+      add(key, INPUT_BUFFER, [net], net).occurs.fill(1);
+    }
+    const cells = range(netlist.cellCount).map((cell) =>
+      add(subjectOf(cell)!, typeOfCell(netlist, cell), pinsOf(netlist, cell), netlist.outputStart[cell]),
+    );
+    const { setOf, sets } = reachableRows(
+      netlist,
+      true,
+      Int32Array.from(cells, ({ id }) => id),
+    );
+    for (const [unit, cell] of new Map(cells.map((each, at) => [each, at]))) {
+      unit.occurs.set(sets[setOf[cell]]);
+      this.agree(unit, 'occurs', unit.occurs.join(''));
+    }
+    return unitOf;
+  }
+
+  private agree(subject: UnitFacts | NetFacts, fact: string | number, value: string | number): void {
+    if (getOrAdd(this.agreed(subject), fact, () => value) !== value) throw new Irregular();
+  }
+}

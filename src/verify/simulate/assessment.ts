@@ -1,0 +1,78 @@
+/* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
+
+import { actsAsWires } from '../../analysis/timing.js';
+import { needlessResets } from '../../atpg/proofs.js';
+import { dropAsLogic, dropUnseenResets, dropUntestable, inductionDepth } from '../../atpg/redundancy.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { SequenceProver } from '../../sat/sequence-prover.js';
+import type { FaultList } from '../../sim/fault-list.js';
+import { NEVER_RESETS } from '../../sim/sequential/faults.js';
+
+export interface FaultCounts {
+  readonly total: number;
+  readonly detected: number;
+  /** Undetected, and proved unable to change a result in normal operation. */
+  readonly harmless: number;
+  readonly escaped: number;
+}
+
+export interface Assessment {
+  readonly faults: FaultCounts;
+  /** Its undetected faults are those that escape. */
+  readonly escapes: FaultList;
+}
+
+function assessed(faults: FaultList, dropHarmless: () => void): Assessment {
+  const { total, undetectedCount } = faults;
+  dropHarmless();
+  const escaped = faults.undetectedCount;
+  return {
+    faults: { total, detected: total - undetectedCount, harmless: undetectedCount - escaped, escaped },
+    escapes: faults,
+  };
+}
+
+/**
+ * Takes the harmless faults off a simulated list, so that only the escapes stay. `withTestPins` asks for more: that a
+ * fault has no test even with the test pins in use.
+ */
+export function assessSimulated(
+  faults: FaultList,
+  { withTestPins = false, region }: { withTestPins?: boolean; region?: ReadonlySet<number> } = {},
+): Assessment {
+  return assessed(faults, () => dropUntestable(faults, !withTestPins, { region }));
+}
+
+export function assessUnproved(faults: FaultList): Assessment {
+  return assessed(faults, () => {});
+}
+
+/** For a size that a proof covers, which says of every missed fault that it is harmless. */
+export function assessProved(faults: FaultList): Assessment {
+  return assessed(faults, () => {
+    for (const [site] of faults.undetected()) faults.drop(site, () => true);
+  });
+}
+
+/**
+ * Like `assessSimulated`, for a netlist with registers, by induction over the clocks. With `untilEscape`, the first fault
+ * that it cannot prove harmless ends the work.
+ */
+export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape = false): Assessment {
+  // Delay faults are only sought in waves. A reset's zeros can give a cell rows that no wave does.
+  if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
+  return assessed(faults, () => {
+    dropAsLogic(netlist, faults);
+    for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
+    dropUnseenResets(netlist, faults, true);
+    const prover = new SequenceProver(netlist);
+    let hasEscape = false;
+    for (const [unit] of faults.undetected())
+      faults.drop(unit, (fault) => {
+        if (prover.isSpent || (untilEscape && hasEscape)) return false;
+        const isHarmless = prover.cannotShow({ unit, fault }, true, inductionDepth(netlist));
+        hasEscape ||= !isHarmless;
+        return isHarmless;
+      });
+  });
+}

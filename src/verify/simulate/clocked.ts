@@ -1,0 +1,33 @@
+/* Fault simulation of a clocked test: by waves and by scan where those apply, and clock by clock for what they leave. */
+
+import { keepsStages } from '../../analysis/timing.js';
+import type { Netlist } from '../../ir/netlist.js';
+import type { Vectors } from '../../ir/vectors.js';
+import { FaultList } from '../../sim/fault-list.js';
+import { clockedFaults, NEVER_RESETS } from '../../sim/sequential/faults.js';
+import { knownResponses } from '../../sim/sequential/machine.js';
+import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
+import type { Rules } from '../recipe.js';
+import { dropByScan } from './scanned.js';
+import { wavesOf } from './waves.js';
+
+/** The faults that a whole clocked test leaves, from any state at power-up. */
+export function undetectedByClocks(
+  netlist: Netlist,
+  lines: Vectors,
+  { model, testReset }: Pick<Rules, 'model' | 'testReset'>,
+): FaultList {
+  if (model.captures) return new FaultList(netlist, model).apply(wavesOf(netlist, lines).inputs);
+  const faults = clockedFaults(netlist, model, testReset);
+  if (keepsStages(netlist, false)) {
+    const left = (testReset ? clockedFaults(netlist, model, false) : faults).apply(
+      wavesOf(netlist, lines).inputs,
+    );
+    for (const [site] of testReset ? faults.undetected() : [])
+      faults.drop(site, (fault) => fault !== NEVER_RESETS && !left.undetectedIn(site).includes(fault));
+  }
+  dropByScan(netlist, lines, faults);
+  if (faults.undetectedCount > 0)
+    new SequenceSimulator(netlist, faults).finish(lines, knownResponses(netlist, lines));
+  return faults;
+}

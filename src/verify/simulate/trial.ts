@@ -1,0 +1,122 @@
+/* A recipe at one size: its hardware goes in, and every fault is simulated. */
+
+import { inheritProofs } from '../../atpg/proofs.js';
+import { load, type Loaded, simulateSessions } from '../../fabric/simulation/evidence.js';
+import { applyEdits, type Edited } from '../../ir/apply-edits.js';
+import { EditMismatch } from '../../ir/edits.js';
+import type { Circuit } from '../../ir/family.js';
+import { inputCount } from '../../ir/netlist.js';
+import { isClocked, lacksReset } from '../../ir/register.js';
+import { FaultList } from '../../sim/fault-list.js';
+import { dropHarmful } from '../../sim/masked.js';
+import { usesReset } from '../../sim/sequential/machine.js';
+import { plural } from '../../support/text.js';
+import { requireSameFunction } from '../proofs/equivalence.js';
+import {
+  type Aim,
+  type Counterexample,
+  MISSES_FAULTS,
+  type Recipe,
+  type Rules,
+  type SearchedRecipe,
+  type Test,
+  type TiledRecipe,
+  vectorCount,
+} from '../recipe.js';
+import {
+  assessClocked,
+  type Assessment,
+  assessProved,
+  assessSimulated,
+  assessUnproved,
+} from './assessment.js';
+import { undetectedByClocks } from './clocked.js';
+
+export interface Built {
+  readonly test: Test;
+  readonly edited: Edited;
+  readonly loaded?: Loaded;
+}
+
+/** The recipe's design for one circuit, or why it has none that keeps the circuit's function. */
+export function buildAt(
+  circuit: Circuit,
+  { at }: Pick<Recipe, 'at'>,
+  testPorts?: readonly string[],
+): Built | Counterexample {
+  try {
+    const test = at(circuit);
+    if (!test) return { circuit, failure: 'no such test was found' };
+    const edited = applyEdits(circuit.netlist, test.edits, testPorts);
+    requireSameFunction(circuit.netlist, test.edits);
+    if (test.vectors.width !== inputCount(edited.netlist))
+      throw new EditMismatch('its vectors have another width');
+    if (lacksReset(edited.netlist) && usesReset(edited.netlist, test.vectors))
+      throw new EditMismatch('it uses a reset that the registers lack');
+    if (test.edits.every(({ kind }) => kind !== 'replace') && !isClocked(circuit.netlist))
+      inheritProofs(circuit.netlist, edited.netlist, edited.cellOf);
+    return { test, edited, loaded: test.sessions && load(circuit, test.sessions) };
+  } catch (thrown) {
+    if (thrown instanceof EditMismatch) return { circuit, failure: thrown.message };
+    throw thrown;
+  }
+}
+
+export function isCounterexample(outcome: object): outcome is Counterexample {
+  return 'failure' in outcome;
+}
+
+/** The faults that the vectors leave undetected. */
+export function simulateFaults(
+  { test, edited: { netlist }, loaded }: Built,
+  { model, testReset }: Rules,
+): FaultList {
+  if (loaded) return simulateSessions(loaded).faults;
+  return isClocked(netlist)
+    ? undetectedByClocks(netlist, test.vectors, { model, testReset })
+    : new FaultList(netlist, model).apply(test.vectors);
+}
+
+function missesNoEffect(faults: FaultList): boolean {
+  for (const [, left] of faults.undetected())
+    if (left.some(({ effects }) => effects.length > 0)) return false;
+  return true;
+}
+
+/** Sorts the undetected faults into harmless ones and escapes. Undefined where the test falls short of its aim. */
+export function judge(
+  faults: FaultList,
+  { test, edited }: Built,
+  aim: Aim,
+  isProved = false,
+): Assessment | undefined {
+  const { netlist, cellOf } = edited;
+  // Some configuration would use any line of a fabric, so none of its faults is harmless.
+  if (test.sessions)
+    return aim === 'most' || faults.undetectedCount === 0 ? assessUnproved(faults) : undefined;
+  const asksForMore = !faults.model.normalOnly;
+  if (aim === 'all' && asksForMore && !missesNoEffect(faults)) return undefined;
+  // Proofs are slow to fail, so a few random operands get the first try.
+  const mayBeRefuted = aim !== 'most' && faults.undetectedCount > 0 && !isClocked(netlist);
+  if (mayBeRefuted && dropHarmful(faults.copy(), 1).undetectedCount < faults.undetectedCount)
+    return undefined;
+  if (isProved) return assessProved(faults);
+  const region = test.region && new Set(test.region.map((cell) => cellOf[cell]));
+  const assessment = isClocked(netlist)
+    ? assessClocked(netlist, faults, aim !== 'most')
+    : assessSimulated(faults, { withTestPins: aim === 'testable' && asksForMore, region });
+  return aim === 'most' || assessment.faults.escaped === 0 ? assessment : undefined;
+}
+
+/** Undefined where the recipe serves this circuit with no more than its own number of vectors. */
+export function refuteAt(
+  circuit: Circuit,
+  built: Built,
+  recipe: TiledRecipe | SearchedRecipe,
+  rules: Rules,
+): Counterexample | undefined {
+  const count = vectorCount(built.test);
+  if (count > recipe.vectors) return { circuit, failure: `it takes ${plural(count, 'vector')}` };
+  const aim = recipe.detects === 'most' ? 'harmful' : recipe.detects;
+  return judge(simulateFaults(built, rules), built, aim) ? undefined : { circuit, failure: MISSES_FAULTS };
+}
