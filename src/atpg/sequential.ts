@@ -3,7 +3,6 @@
  * state takes the rest.
  */
 
-import { actsAsWires } from '../analysis/timing.js';
 import type { FaultModel } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
@@ -34,7 +33,6 @@ export interface SequenceSettings {
   readonly testReset: boolean;
   /** Go on after faults for which neither a test nor a proof was found. */
   readonly persist: boolean;
-  readonly repeatsRelease?: boolean;
   readonly onProgress: (activity: string) => void;
 }
 
@@ -82,14 +80,13 @@ class Sequence {
 
   /** For rows that guessing does not hit. */
   excite(): void {
-    const { netlist, settings } = this;
-    const prover = new SequenceProver(netlist, settings.repeatsRelease ? undefined : 'scaled');
+    const prover = new SequenceProver(this.netlist, 'scaled');
     for (let idle = 0; !prover.isSpent && this.hasOthers();) {
       const gaveUp = prover.gaveUp;
       const lines = prover.excite(this.simulator.good.state, EXCITING_CLOCKS, this.others());
       if (this.append(lines) > 0) idle = 0;
       // The solver's luck depends much on its first guesses, so a row that it gave up on is worth new ones.
-      else if (settings.repeatsRelease || prover.gaveUp === gaveUp || ++idle > EXCITING_RETRIES) return;
+      else if (prover.gaveUp === gaveUp || ++idle > EXCITING_RETRIES) return;
     }
   }
 
@@ -109,8 +106,7 @@ class Sequence {
 
   targetEachFault(): void {
     const { netlist, simulator, faults, settings } = this;
-    const isHasty = !settings.persist && !settings.repeatsRelease;
-    const prover = new SequenceProver(netlist, isHasty ? 'hasty' : undefined);
+    const prover = new SequenceProver(netlist, settings.persist ? undefined : 'hasty');
     const reach = Math.max(MIN_REACH, 2 * registersOf(netlist).cells.length);
     let failures = 0;
     dropUnseenResets(netlist, faults, settings.model.normalOnly);
@@ -129,7 +125,7 @@ class Sequence {
       let lines = isRedundant ? undefined : expose(this.flush + 1);
       if (!lines && !isRedundant && !needsNoTest(this.flush)) {
         // A long way that is also hard to find, as in a counter, is better left to a scan chain.
-        lines = expose(reach, isHasty);
+        lines = expose(reach, !settings.persist);
         if (!lines) failures++;
       }
       if (lines) this.append(lines);
@@ -167,8 +163,7 @@ export function completeSequence(
   const opening = (given: readonly Vector[]): Sequence => {
     const sequence = new Sequence(netlist, settings, faults);
     sequence.append(given);
-    const mayProve = !settings.repeatsRelease || actsAsWires(netlist);
-    if (settings.model.normalOnly && mayProve) dropAsLogic(netlist, sequence.faults);
+    if (settings.model.normalOnly) dropAsLogic(netlist, sequence.faults);
     return sequence;
   };
   // What a step adds after its last detection is dropped before the next begins, with the faults that are left.

@@ -20,7 +20,6 @@ import { designTest } from '../search/list.js';
 import { locate } from '../search/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
 import { responsesOf } from '../sim/sequential/machine.js';
-import { releasedDesign } from '../strategies/released/list.js';
 import { type Goals, type Objective, OBJECTIVES } from '../strategies/strategy.js';
 import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
@@ -239,9 +238,7 @@ export function buildDesign(
   const goals = given.vectors ? { ...wanted, extend: given.vectors, addHardware: false } : wanted;
   goals.onProgress('searching');
   const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
-  const found = followsPlan
-    ? designFromPlan(plan, family, goals)
-    : (plan ? releasedDesign : designTest)(family, goals);
+  const found = followsPlan ? designFromPlan(plan, family, goals) : designTest(family, goals);
   const design = options.locate ? locate(family, found, goals) : found;
 
   const name = options.name ?? source.netlist.name;

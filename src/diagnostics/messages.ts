@@ -240,8 +240,8 @@ export const MESSAGES = {
   ],
 
   'plan-searched': (path: string) => [
-    `the plan '${path}' is from dftc 0.1 and only names its design, so that was searched for again`,
-    'give the flags of the first compile, and keep the plan written now, which holds the design itself',
+    `the plan '${path}' is from dftc 0.1 and only names its design, so a new search was made, which may find another`,
+    'keep the plan written now; to keep the old design, compile with this plan in dftc 0.2 first, and use the plan that it writes',
   ],
 
   // Results

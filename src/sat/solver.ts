@@ -1,3 +1,4 @@
+import { work } from '../support/work.js';
 import { type Engine, loadCadical } from './cadical.js';
 
 /** A variable's number, negated for its complement. */
@@ -69,6 +70,7 @@ export class Solver {
     this.declare(this.variables);
     cadical.limit(address, 'conflicts', conflicts);
     for (let at = 0; at < assumptions.length; at++) cadical.assume(address, checked(assumptions[at]));
+    work.solverCalls++;
     const learnt = cadical.learning.clauses;
     this.outcome = OUTCOMES[cadical.solve(address)];
     this.conflicts += cadical.learning.clauses - learnt;

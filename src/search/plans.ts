@@ -63,7 +63,7 @@ function isOwnSize(plan: StoredPlan, { requested }: Family): boolean {
   return Object.entries(parameters).every(([name, value]) => isSame(requested.parameters[name], value));
 }
 
-/** dftc 0.1 wrote such a plan for all but its periodic search. Only that search, run again, can rebuild the design. */
+/** dftc 0.1 wrote such a plan for all but its periodic search. It holds no design, so it gets a search. */
 export function namesDesignOnly(plan: StoredPlan, family: Family): boolean {
   const fields = plan.content.keys().filter((name) => !COMMON_FIELDS.slice(0, 4).includes(name));
   return fields.join() === 'repeats' && !plan.content.field('repeats').boolean() && isOwnSize(plan, family);

@@ -11,6 +11,7 @@ import { liveNets, markedOutputs } from '../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
+import { work } from '../support/work.js';
 import { unitRowLanes } from './error-trace.js';
 import { type Launched, launchedIn } from './launch.js';
 import { simulateBlock } from './logic.js';
@@ -130,6 +131,7 @@ export class FaultList {
     const anyLane = !listener && !this.model.captures;
     vectors.blocks.forEach((inputs, block) => {
       if (this.undetectedCount === 0) return;
+      work.cellsSimulated += this.netlist.cellCount;
       const good = simulateBlock(this.netlist, inputs);
       const lanes = lanesOf(vectors, block);
       const launched = this.model.captures && launchedIn(this.netlist, vectors, block);

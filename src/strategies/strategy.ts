@@ -20,8 +20,6 @@ export interface Goals extends Rules {
   readonly extend?: Vectors;
   /** A fabric is also to test itself. */
   readonly selfTest?: boolean;
-  /** The search of dftc 0.1 is being repeated, so later shortcuts are off. */
-  readonly repeatsRelease?: boolean;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
   /**

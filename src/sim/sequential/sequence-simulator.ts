@@ -5,6 +5,7 @@ import { LANES, type Vectors } from '../../ir/vectors.js';
 import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { bitsOf } from '../../support/numbers.js';
+import { work } from '../../support/work.js';
 import type { FaultList } from '../fault-list.js';
 import { type FaultGroup, faultGroups } from './fault-group.js';
 import { isReset, Machine, responseBitsOf } from './machine.js';
@@ -47,6 +48,7 @@ export class SequenceSimulator {
   }
 
   private simulate(lines: Vectors, compared?: Vectors, relevant?: Vectors): number[] {
+    work.cellsSimulated += this.netlist.cellCount * lines.count;
     const trace = this.good.run(lines);
     const gains = new Array<number>(lines.count).fill(0);
     if (lines.count > 0) this.startsWithReset ??= isReset(this.netlist, lines, 0);

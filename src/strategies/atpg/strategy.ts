@@ -30,25 +30,19 @@ const CELLS = { measured: [250, 500], sample: 150 };
 /** A cell with more rows has more faults, and they need more vectors. */
 const USUAL_ROWS = 64;
 
-function testPointsFor(family: Family, goals: Goals, areaLimit: number): Controls {
+/** Test points only make harmless faults testable, so they are left out where they take much area. */
+function testPointsFor(family: Family, goals: Goals): Controls {
   const { requested } = family;
   const sample =
     requested.netlist.cellCount <= CELLS.sample ? requested : doublings(family, CELLS.sample).at(-1);
   const controls = sample ? chooseControls(sample.netlist, goals) : NO_CONTROLS;
   return controls.size > 0 &&
-    testPointShare(sample!.netlist, controlEdits(sample!.netlist, controls)) > areaLimit
+    testPointShare(sample!.netlist, controlEdits(sample!.netlist, controls)) > AREA_LIMIT
     ? NO_CONTROLS
     : controls;
 }
 
-interface Settings {
-  /** Test points only make harmless faults testable, so they are left out where they add more area than this. */
-  readonly areaLimit: number;
-  readonly complete: typeof shortTest;
-  readonly stretches: boolean;
-}
-
-export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy => ({
+export const atpgStrategy: Strategy = {
   name: 'atpg',
   summary: 'vectors generated fault by fault, and compacted',
   scope: 'combinational',
@@ -58,7 +52,7 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
     const plan = isRegular ? new PartialSearch(family, goals, [], false).plan() : undefined;
-    const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals, areaLimit);
+    const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals);
     const isLarge = ({ netlist }: Circuit): boolean => netlist.cellCount > STRETCHING.fromCells;
     const fromHalf = once((circuit): Vectors | undefined => {
       const [size, ...others] = family.sizeOf(circuit);
@@ -72,17 +66,14 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
     const mayGiveUp = mayAddPoints || goals.comparison !== undefined;
     const generate = (netlist: Netlist, start = emptyVectors(0, inputCount(netlist))): Generated =>
-      complete(netlist, model, start, () => onProgress('generating vectors for single faults'), mayGiveUp);
+      shortTest(netlist, model, start, () => onProgress('generating vectors for single faults'), mayGiveUp);
     const at: Recipe['at'] = once((circuit) => {
       const { netlist: source } = circuit;
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);
       const tiled = (): Vectors | undefined =>
         plan && tile(withLoops(family) === family ? source : fromWiring(source), plan, model).vectors;
-      const first = generate(
-        netlist,
-        unlessMismatch(stretches && !isRegular ? () => fromHalf(circuit) : tiled),
-      );
+      const first = generate(netlist, unlessMismatch(isRegular ? tiled : () => fromHalf(circuit)));
       if (!first.undecided || !mayGiveUp) return { edits, vectors: first.vectors };
       if (!mayAddPoints) return undefined;
       // The one kind of test point would be in the way of the other.
@@ -101,6 +92,4 @@ export const atpgWith = ({ areaLimit, complete, stretches }: Settings): Strategy
       Math.max(1, rows / USUAL_ROWS) ** 2;
     yield { reuse: 'one-size', reason, detects: 'most', at, measuredCells };
   },
-});
-
-export const atpgStrategy = atpgWith({ areaLimit: AREA_LIMIT, complete: shortTest, stretches: true });
+};

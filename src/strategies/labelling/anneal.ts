@@ -17,7 +17,6 @@ export interface Limits {
   readonly model: FaultModel;
   readonly vectors: number;
   readonly testPins: number;
-  readonly budget?: typeof ANNEALING_BUDGET;
 }
 
 /** The values of an array before a move. Each entry changes once at most. */
@@ -77,7 +76,7 @@ class Annealing {
 
   constructor(
     private readonly merged: Merged,
-    { model, vectors, testPins, budget = ANNEALING_BUDGET }: Limits,
+    { model, vectors, testPins }: Limits,
     private readonly random: () => number,
   ) {
     const { netlist, requirements, netWeights, cellWeights } = merged;
@@ -92,8 +91,8 @@ class Annealing {
       net > ONE ? 2 * Math.min(netWeights[net], cellWeights[cells[at]]) : 0,
     );
     this.readers = this.core.readersWithin;
-    this.choices = this.core.choices(this.ownPins, budget.cones);
-    this.maxEvaluations = budget.evaluations;
+    this.choices = this.core.choices(this.ownPins, ANNEALING_BUDGET.cones);
+    this.maxEvaluations = ANNEALING_BUDGET.evaluations;
     this.stale = new WorkList(netlist.cellCount);
     this.costs = new Int32Array(2 * netlist.cellCount);
     for (const cell of this.core.cells) this.costs[cell] = this.costOf(cell);

@@ -7,7 +7,7 @@ import { topUp } from '../../atpg/top-up.js';
 import type { FaultModel } from '../../faults/models.js';
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
 import { driversOf, inputCount, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
-import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
+import { emptyVectors, packVectors, unpackVectors } from '../../ir/vectors.js';
 import { regionView } from '../../ir/views.js';
 import { FaultList } from '../../sim/fault-list.js';
 import type { Test } from '../../verify/recipe.js';
@@ -25,13 +25,7 @@ function operandsOf({ netlist, editOf }: Edited, cells: readonly number[]): Map<
 }
 
 /** The tree's vectors, then those of the isolated adder, then a few for what both leave. */
-export function withAdderVectors(
-  source: Netlist,
-  tree: Test,
-  model: FaultModel,
-  onStep: () => void,
-  complete = (open: FaultList, step: () => void): Vector[] => extension(open, step, GREEDY.shortShare),
-): Test {
+export function withAdderVectors(source: Netlist, tree: Test, model: FaultModel, onStep: () => void): Test {
   const edited = applyEdits(source, tree.edits);
   const { netlist, cellOf } = edited;
   const width = inputCount(netlist);
@@ -42,5 +36,5 @@ export function withAdderVectors(
   const open = new FaultList(netlist, model).apply(packVectors(parts, width));
   dropByStructure(open, false);
   dropUntestableIn(open, false, new Set(cells));
-  return { ...tree, vectors: packVectors([...parts, ...complete(open, onStep)], width) };
+  return { ...tree, vectors: packVectors([...parts, ...extension(open, onStep, GREEDY.shortShare)], width) };
 }

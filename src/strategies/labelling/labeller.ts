@@ -44,20 +44,19 @@ export function labellingFor(
 }
 
 /** The labels of each seed that give every cell its rows. */
-export function* labellings(
+function* labellings(
   circuit: Circuit,
   labelling: LabelSettings,
   effort: number,
   seeds: readonly number[],
-): Generator<{ labels: Labels; seed: number; random: () => number }> {
+): Generator<Labels> {
   const { netlist } = circuit;
   const { model, isTree, onStep } = labelling;
   const requirements = cellRequirementsOf(netlist, model, isTree ? finalAdderOf(netlist)?.has : undefined);
   for (const seed of seeds) {
     onStep();
-    const random = seededRandom(seed);
-    const labels = labelTree(circuit, requirements, labelling, isTree ? effort : 0, random);
-    if (labels.unmet === 0) yield { labels, seed, random };
+    const labels = labelTree(circuit, requirements, labelling, isTree ? effort : 0, seededRandom(seed));
+    if (labels.unmet === 0) yield labels;
   }
 }
 
@@ -87,16 +86,11 @@ function observed(source: Netlist, labels: Labels, labelling: LabelSettings): Te
 }
 
 /** A test of one size, from the first seed that gives one. */
-export function labelledTest(
-  circuit: Circuit,
-  labelling: LabelSettings,
-  effort: number,
-  seeds = range(ATTEMPTS),
-): Test | undefined {
+export function labelledTest(circuit: Circuit, labelling: LabelSettings, effort: number): Test | undefined {
   const { netlist } = circuit;
   const adder = labelling.isTree ? finalAdderOf(netlist) : undefined;
   let misses = 0;
-  for (const { labels } of labellings(circuit, labelling, effort, seeds)) {
+  for (const labels of labellings(circuit, labelling, effort, range(ATTEMPTS))) {
     if (adder)
       return withAdderVectors(
         netlist,
@@ -120,8 +114,5 @@ export function trialEdits(
   const { netlist } = circuit;
   const [first] = labellings(circuit, labelling, effort, [seed]);
   const adder = labelling.isTree ? finalAdderOf(netlist) : undefined;
-  return (
-    first &&
-    (adder ? testOfLabels(netlist, first.labels, adder) : observed(netlist, first.labels, labelling))?.edits
-  );
+  return first && (adder ? testOfLabels(netlist, first, adder) : observed(netlist, first, labelling))?.edits;
 }

@@ -34,12 +34,8 @@ import { labellingFor, type LabelSettings, trialEdits } from './labeller.js';
 import { CellRequirements, cellRequirementsOf, rowsOfPair } from './requirements.js';
 
 /** The kinds of cell that a labelling has to serve. */
-export function kindsOfCell(netlist: Netlist, model: FaultModel, isTree: boolean): CellRequirements[] {
+function kindsOfCell(netlist: Netlist, model: FaultModel, isTree: boolean): CellRequirements[] {
   return [...new Set(cellRequirementsOf(netlist, model, isTree ? finalAdderOf(netlist)?.has : undefined))];
-}
-
-export function fewestVectorsOf(kinds: readonly CellRequirements[]): number {
-  return Math.max(0, ...kinds.map(({ leastVectors }) => leastVectors));
 }
 
 /** The chance that XORs with random test pins give a cell its rows, and receive their own. */
@@ -126,7 +122,7 @@ class Ladder {
         [this.trial, family.requested].flatMap(({ netlist }) => kindsOfCell(netlist, goals.model, isTree)),
       ),
     ];
-    this.least = Math.max(2, fewestVectorsOf(this.kinds));
+    this.least = Math.max(2, ...this.kinds.map(({ leastVectors }) => leastVectors));
     const isIsolated = isTree && finalAdderOf(this.trial.netlist) !== undefined;
     this.mostPins = Math.min(PIN_BUDGET.inputs, pinBudget(goals).inputs) - Number(isIsolated);
   }

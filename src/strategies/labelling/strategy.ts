@@ -5,7 +5,7 @@
 
 import { MAX_CHAINS } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import type { Recipe, Test } from '../../verify/recipe.js';
+import type { Recipe } from '../../verify/recipe.js';
 import { once, PIN_BUDGET, type Strategy } from '../strategy.js';
 import { largerSize } from '../tree/shape.js';
 import { ANNEALING_EFFORT, MAX_LABELLED_VECTORS, MEASURED_CELLS, SMALL_TREE_CELLS } from './budget.js';
@@ -20,18 +20,14 @@ function withEveryKindOfCell(family: Family): Circuit {
   return (looksFurther ? largerSize(family, requested) : undefined) ?? requested;
 }
 
-export function recipeOfLabelling(
-  family: Family,
-  labelling: LabelSettings,
-  testOf = (circuit: Circuit, effort: number): Test | undefined => labelledTest(circuit, labelling, effort),
-): Recipe {
+function recipeOfLabelling(family: Family, labelling: LabelSettings): Recipe {
   const { requested } = family;
   const { vectors, testPins, chains, isTree } = labelling;
   const isIsolated = ({ netlist }: Circuit): boolean => isTree && finalAdderOf(netlist) !== undefined;
   // A size may be too small to show the fast final adder that the others have.
   const at = once((circuit) =>
     isIsolated(circuit) === isIsolated(requested)
-      ? testOf(circuit, ANNEALING_EFFORT[circuit === requested ? 'requested' : 'other'])
+      ? labelledTest(circuit, labelling, ANNEALING_EFFORT[circuit === requested ? 'requested' : 'other'])
       : undefined,
   );
   const saved = { recipe: { vectors, testPins, chains } };
