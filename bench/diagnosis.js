@@ -6,7 +6,7 @@ import { loadArray } from '../dist/commands/input.js';
 import { lanesOf } from '../dist/ir/vectors.js';
 import { loadSolver } from '../dist/sat/solver.js';
 import { findSuspects } from '../dist/sim/diagnosis.js';
-import { ErrorTrace, unitRowLanes } from '../dist/sim/error-trace.js';
+import { ErrorTrace, siteRowLanes } from '../dist/sim/error-trace.js';
 import { FaultList } from '../dist/sim/fault-list.js';
 import { outputNets, simulateBlock } from '../dist/sim/logic.js';
 import { designTest } from '../dist/search/list.js';
@@ -22,15 +22,15 @@ const DESIGNS = [
   'nonrestoring_divider:16:cell',
 ];
 
-function observe(netlist, inputs, unit, { effects }) {
+function observe(netlist, inputs, site, { effects }) {
   const nets = outputNets(netlist);
   const rows = new Int32Array(1024);
   const blocks = inputs.blocks.map((block, at) => {
     const good = simulateBlock(netlist, block);
     const [trace, values] = [new ErrorTrace(netlist, good), good.slice()];
-    unitRowLanes(netlist, unit, good, lanesOf(inputs, at), rows);
+    siteRowLanes(netlist, site, good, lanesOf(inputs, at), rows);
     for (const { row, flips } of effects) {
-      if (rows[row]) trace.follow(unit, flips, rows[row], (net, wrong) => (values[net] ^= wrong));
+      if (rows[row]) trace.follow(site, flips, rows[row], (net, wrong) => (values[net] ^= wrong));
     }
     return nets.map((net) => values[net]);
   });
@@ -38,12 +38,12 @@ function observe(netlist, inputs, unit, { effects }) {
 }
 
 function measure({ netlist, vectors }, model, injected) {
-  const lists = injected.map(([unit, fault]) =>
-    findSuspects(netlist, model, observe(netlist, vectors, unit, fault)).filter(
+  const lists = injected.map(([site, fault]) =>
+    findSuspects(netlist, model, observe(netlist, vectors, site, fault)).filter(
       ({ faults }) => faults.length > 0,
     ),
   );
-  const found = lists.filter((list, at) => list.some(({ unit }) => unit === injected[at][0])).length;
+  const found = lists.filter((list, at) => list.some(({ site }) => site === injected[at][0])).length;
   const lengths = lists.map((list) => list.length);
   return [vectors.count, found, (sum(lengths) / lengths.length).toFixed(2), Math.max(...lengths)];
 }
@@ -59,7 +59,7 @@ for (const choice of process.argv.length > 2 ? process.argv.slice(2) : DESIGNS) 
   const family = loadArray({ source, parameters });
   const design = designTest(family, settings);
   const detected = [];
-  new FaultList(design.netlist, model).apply(design.vectors, (unit, fault) => detected.push([unit, fault]));
+  new FaultList(design.netlist, model).apply(design.vectors, (site, fault) => detected.push([site, fault]));
   const injected = shuffled(detected, seededRandom(1)).slice(0, INJECTED);
   for (const [label, each] of Object.entries({ no: design, yes: locate(family, design, settings) }))
     console.log(`| ${[name, size, modelName, label, ...measure(each, model, injected)].join(' | ')} |`);

@@ -1,7 +1,7 @@
 import { unpack } from '../src/backends/html/packing.js';
-import type { PageData, PagePort, PageSite, PageType } from '../src/backends/html/page-data.js';
+import type { PageData, PagePort, PageOrigin, PageType } from '../src/backends/html/page-data.js';
 import type { ChangeKind } from '../src/ir/changes.js';
-import { FIRST_INPUT, formatName, indexOfBit, ONE, type Port, type Site } from '../src/ir/netlist.js';
+import { FIRST_INPUT, formatName, indexOfBit, ONE, type Port, type Origin } from '../src/ir/netlist.js';
 import { bitAt, type Vectors } from '../src/ir/vectors.js';
 import { range, sum } from '../src/support/collections.js';
 
@@ -56,11 +56,11 @@ export class Circuit {
   readonly vectors: Vectors;
   readonly marks: Uint8Array;
   readonly types: readonly PageType[];
-  readonly sites: readonly PageSite[];
+  readonly origins: readonly PageOrigin[];
   readonly isFlat: boolean;
   readonly changes: readonly { readonly kind: ChangeKind; readonly subjects: readonly Subject[] }[];
   private readonly typeOf: Int32Array;
-  private readonly siteOf: Int32Array;
+  private readonly originOf: Int32Array;
   private readonly pins: Int32Array;
   private readonly pinStart: Int32Array;
   private readonly outputStart: Int32Array;
@@ -70,7 +70,7 @@ export class Circuit {
   private readonly states: State[] = [];
 
   constructor(private readonly data: PageData) {
-    ({ types: this.types, sites: this.sites, isFlat: this.isFlat } = data);
+    ({ types: this.types, origins: this.origins, isFlat: this.isFlat } = data);
     this.changes = data.changes.map(({ kind, subjects }) => ({
       kind,
       subjects: subjects.map(({ name, cells, entries }) => ({
@@ -80,15 +80,15 @@ export class Circuit {
       })),
     }));
     this.typeOf = unpack(data.typeOf);
-    this.siteOf = unpack(data.siteOf);
+    this.originOf = unpack(data.originOf);
     this.pins = unpack(data.pins);
     this.places = unpack(data.places);
     this.ports = data.ports.map(withNets);
     const cells = (this.cellCount = this.typeOf.length);
     const width = sum(this.ports.map((port) => (port.direction === 'input' ? port.nets.length : 0)));
     this.vectors = { count: data.vectorCount, width, blocks: data.vectorBlocks.map(unpack) };
-    const placeSizes = data.sites.map(({ loops, path }) => loops + sum(path.map(({ indices }) => indices)));
-    this.placeStart = starts(cells, 0, (cell) => placeSizes[this.siteOf[cell]]);
+    const placeSizes = data.origins.map(({ loops, path }) => loops + sum(path.map(({ indices }) => indices)));
+    this.placeStart = starts(cells, 0, (cell) => placeSizes[this.originOf[cell]]);
     this.pinStart = starts(cells, 0, (cell) => this.type(cell).inputs.length);
     this.outputStart = starts(cells, FIRST_INPUT + width, (cell) => this.type(cell).outputs.length);
     this.drivers = new Int32Array(this.outputStart[cells]).fill(-1);
@@ -101,18 +101,18 @@ export class Circuit {
     return this.data.types[this.typeOf[cell]];
   }
 
-  site(cell: number): PageSite {
-    return this.data.sites[this.siteOf[cell]];
+  origin(cell: number): PageOrigin {
+    return this.data.origins[this.originOf[cell]];
   }
 
   /** The indices in a cell's name are counted from 0, through all its parts. */
   index(cell: number, at: number): number {
-    return this.places[this.placeStart[cell] + this.site(cell).loops + at];
+    return this.places[this.placeStart[cell] + this.origin(cell).loops + at];
   }
 
   name(cell: number): string {
-    const site: Pick<Site, 'path' | 'loops'> = this.site(cell);
-    return formatName(site as Site, this.places.subarray(this.placeStart[cell]));
+    const origin: Pick<Origin, 'path' | 'loops'> = this.origin(cell);
+    return formatName(origin as Origin, this.places.subarray(this.placeStart[cell]));
   }
 
   isRegister(cell: number): boolean {
@@ -155,7 +155,7 @@ export class Circuit {
     if (driver >= 0) {
       const output = this.type(driver).outputs[net - this.outputStart[driver]];
       // The piece of a split cell already has its output's name.
-      const { path, depth, added } = this.site(driver);
+      const { path, depth, added } = this.origin(driver);
       const isPiece = path.length > depth && !added;
       return { name: this.name(driver) + (isPiece ? '' : `.${output}`), cell: driver };
     }
@@ -223,7 +223,7 @@ export class Circuit {
     for (let cell = 0; cell < cellCount; cell++) {
       let reads = 0;
       for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) reads |= onNet[pins[at]] & MARK.driven;
-      if (!this.site(cell).added) marks[cell] |= reads;
+      if (!this.origin(cell).added) marks[cell] |= reads;
       else {
         marks[cell] |= this.isRegister(cell) ? MARK.addedRegister : MARK.added;
         // A test input that is only delayed or inverted is still one.

@@ -1,6 +1,6 @@
 /* Sorts the cells of one array into grids: one for each name, or for several names that leave each other room. */
 
-import type { PageSite } from '../src/backends/html/page-data.js';
+import type { PageOrigin } from '../src/backends/html/page-data.js';
 import { getOrAdd, groupBy, range } from '../src/support/collections.js';
 import type { Circuit } from './circuit.js';
 import { type Grid, gridOf } from './grid.js';
@@ -69,11 +69,11 @@ export function groupsOf(
   level: number,
   firstIndex: number,
 ): Group[] {
-  const [byName, bySite] = [new Map<string, Alike>(), new Map<PageSite, Alike>()];
+  const [byName, byOrigin] = [new Map<string, Alike>(), new Map<PageOrigin, Alike>()];
   for (const cell of cells) {
-    const site = circuit.site(cell);
-    getOrAdd(bySite, site, () => {
-      const path = seating.path(site);
+    const origin = circuit.origin(cell);
+    getOrAdd(byOrigin, origin, () => {
+      const path = seating.path(origin);
       const [part, isArray] = [path[level], path.length > level + 1];
       const key = `${part.name} ${part.indices} ${isArray} ${part.isMadeUp}`;
       return getOrAdd(byName, key, (): Alike => ({ cells: [], part, isArray }));

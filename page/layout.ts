@@ -247,7 +247,7 @@ class Arranger {
   /** Added gates take a strip at the right of the tile, and the pieces of the instance divide the rest. */
   private share(cells: readonly number[], left: number, top: number): void {
     const [added, own] = [true, false].map((isAdded) =>
-      cells.filter((cell) => (this.circuit.site(cell).added !== undefined) === isAdded),
+      cells.filter((cell) => (this.circuit.origin(cell).added !== undefined) === isAdded),
     );
     const strip = added.length === 0 ? 0 : own.length === 0 ? 1 : ADDED_SHARE;
     const stack = (pieces: number[], x: number, width: number): void =>

@@ -167,7 +167,7 @@ export function groupPanel(
 
 /** What a cell is, what it reads, and which vectors give it each row. */
 export function cellPanel(circuit: Circuit, cell: number, actions: Actions): HTMLElement[] {
-  const { location, added } = circuit.site(cell);
+  const { location, added } = circuit.origin(cell);
   const marks = MARKS.filter(({ bit }) => circuit.marks[cell] & bit).map(({ text }) => text);
   return [
     note([`${circuit.type(cell).name} at ${location}`, ...marks].join('; ')),

@@ -1,6 +1,6 @@
 /* Finds the cells that a name stands for. It takes every kind of name that the page prints. */
 
-import type { PageSite } from '../src/backends/html/page-data.js';
+import type { PageOrigin } from '../src/backends/html/page-data.js';
 import { bitOfIndex } from '../src/ir/netlist.js';
 import { memoized, sum } from '../src/support/collections.js';
 import type { Circuit } from './circuit.js';
@@ -26,10 +26,10 @@ function parse(name: string): Wanted[] {
 function matching(
   circuit: Circuit,
   wanted: readonly Wanted[],
-  startsOf: (site: PageSite) => number[],
+  startsOf: (origin: PageOrigin) => number[],
 ): number[] {
-  const waysOf = memoized((site: PageSite) => {
-    const { path } = site;
+  const waysOf = memoized((origin: PageOrigin) => {
+    const { path } = origin;
     const fits = (start: number): boolean =>
       wanted.every(
         ({ name, indices }, at) =>
@@ -40,10 +40,10 @@ function matching(
         const first = sum(path.slice(0, start + part).map((each) => each.indices));
         return indices.map((value, at) => [first + at, value] as const);
       });
-    return startsOf(site).filter(fits).map(required);
+    return startsOf(origin).filter(fits).map(required);
   });
   return circuit.cellsWhere((cell) =>
-    waysOf(circuit.site(cell)).some((way) => way.every(([at, value]) => circuit.index(cell, at) === value)),
+    waysOf(circuit.origin(cell)).some((way) => way.every(([at, value]) => circuit.index(cell, at) === value)),
   );
 }
 
@@ -94,8 +94,8 @@ export function search(circuit: Circuit, text: string, labels: readonly Named[] 
     () => circuit.cellsWhere((cell) => circuit.type(cell).name === name),
     () => matching(circuit, wanted, ({ path }) => [...path.keys()]),
     () => {
-      const isThere = memoized(({ location }: PageSite) => squeezed(location) === name);
-      return circuit.cellsWhere((cell) => isThere(circuit.site(cell)));
+      const isThere = memoized(({ location }: PageOrigin) => squeezed(location) === name);
+      return circuit.cellsWhere((cell) => isThere(circuit.origin(cell)));
     },
   ];
   for (const attempt of attempts) {

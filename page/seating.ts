@@ -5,7 +5,7 @@
  * stand by type, in the order in which signals reach them.
  */
 
-import type { PageSite } from '../src/backends/html/page-data.js';
+import type { PageOrigin } from '../src/backends/html/page-data.js';
 import { groupBy, memoized, range } from '../src/support/collections.js';
 import type { Circuit } from './circuit.js';
 
@@ -19,7 +19,7 @@ export interface Seat {
 }
 
 export interface Seating {
-  readonly path: (site: PageSite) => readonly Seat[];
+  readonly path: (origin: PageOrigin) => readonly Seat[];
   /** Counted from 0, through all the parts. */
   readonly index: (cell: number, at: number) => number;
 }
@@ -45,7 +45,7 @@ const hasIndices = ({ indices }: Part): boolean => indices.length > 0;
 const stemOf = (name: string): string => name.replace(/\d+/g, '#');
 const numbersOf = (name: string): number[] => name.match(/\d+/g)?.map(Number) ?? [];
 
-function partsOf({ path, depth }: PageSite): Part[] {
+function partsOf({ path, depth }: PageOrigin): Part[] {
   let subscript = 0;
   return path
     .slice(0, depth)
@@ -96,20 +96,20 @@ function levelsOf(circuit: Circuit): Int32Array {
   for (let cell = 0; cell < levels.length; cell++)
     for (const driver of circuit.driversOf(cell))
       if (driver >= 0 && driver < cell)
-        levels[cell] = Math.max(levels[cell], levels[driver] + Number(!circuit.site(driver).added));
+        levels[cell] = Math.max(levels[cell], levels[driver] + Number(!circuit.origin(driver).added));
   return levels;
 }
 
 /** Gives the cells with no indices a grid for each type, with a line for each level. */
-function seatLoose(circuit: Circuit, paths: Map<PageSite, Part[]>): void {
+function seatLoose(circuit: Circuit, paths: Map<PageOrigin, Part[]>): void {
   const loose = range(circuit.cellCount).filter((cell) => {
-    const path = paths.get(circuit.site(cell))!;
+    const path = paths.get(circuit.origin(cell))!;
     return path.length === 1 && !hasIndices(path[0]);
   });
-  const byInstance = groupBy(loose, (cell) => namesOf(paths.get(circuit.site(cell))!));
+  const byInstance = groupBy(loose, (cell) => namesOf(paths.get(circuit.origin(cell))!));
   if (byInstance.size <= MOST_LOOSE) return;
   const levels = levelsOf(circuit);
-  const main = (cells: number[]): number => cells.find((cell) => !circuit.site(cell).added) ?? cells[0];
+  const main = (cells: number[]): number => cells.find((cell) => !circuit.origin(cell).added) ?? cells[0];
   const instances = [...byInstance.values()].sort((x, y) => levels[main(x)] - levels[main(y)]);
   for (const [name, alike] of groupBy(instances, (cells) => circuit.type(main(cells)).name)) {
     let [row, column] = [0, 0];
@@ -121,21 +121,21 @@ function seatLoose(circuit: Circuit, paths: Map<PageSite, Part[]>): void {
       const startsLevel = at > 0 && level !== before && level === after;
       if (column === LOOSE_LINE || startsLevel) [row, column] = [row + 1, 0];
       const seat = { name, indices: [row, column++], isMadeUp: true };
-      for (const cell of cells) paths.set(circuit.site(cell), [seat]);
+      for (const cell of cells) paths.set(circuit.origin(cell), [seat]);
     });
   }
 }
 
-function flatPaths(circuit: Circuit): Map<PageSite, Part[]> {
-  const { sites } = circuit;
-  const paths = sites.map(partsOf);
+function flatPaths(circuit: Circuit): Map<PageOrigin, Part[]> {
+  const { origins } = circuit;
+  const paths = origins.map(partsOf);
   const depth = paths.reduce((most, { length }) => Math.max(most, length), 0);
   for (const level of range(depth)) readNumbers(paths, level);
   // A module that only wraps another needs no frame.
   const isWrapped = (path: Part[]): boolean =>
     path.length > 1 && !hasIndices(path[0]) && path[0].name === paths[0][0].name;
   while (paths.length > 0 && paths.every(isWrapped)) for (const path of paths) path.shift();
-  const seated = new Map(sites.map((site, at) => [site, gathered(paths[at])]));
+  const seated = new Map(origins.map((origin, at) => [origin, gathered(paths[at])]));
   seatLoose(circuit, seated);
   return seated;
 }
@@ -143,19 +143,19 @@ function flatPaths(circuit: Circuit): Map<PageSite, Part[]> {
 export function seatingOf(circuit: Circuit): Seating {
   if (!circuit.isFlat) {
     // Inside a frame no name is written, so nothing is lost where two names share a line.
-    const path = memoized(({ path: parts, depth }: PageSite): Seat[] =>
+    const path = memoized(({ path: parts, depth }: PageOrigin): Seat[] =>
       parts.slice(0, depth).map((part, level) => (level > 0 ? { ...part, scope: '' } : part)),
     );
     return { path, index: (cell, at) => circuit.index(cell, at) };
   }
   const paths = flatPaths(circuit);
-  const indicesOf = memoized((site: PageSite) => paths.get(site)!.flatMap(({ indices }) => indices));
+  const indicesOf = memoized((origin: PageOrigin) => paths.get(origin)!.flatMap(({ indices }) => indices));
   return {
-    path: memoized((site: PageSite) =>
-      paths.get(site)!.map((part) => ({ ...part, indices: part.indices.length })),
+    path: memoized((origin: PageOrigin) =>
+      paths.get(origin)!.map((part) => ({ ...part, indices: part.indices.length })),
     ),
     index: (cell, at) => {
-      const index = indicesOf(circuit.site(cell))[at];
+      const index = indicesOf(circuit.origin(cell))[at];
       return typeof index === 'number' ? index : circuit.index(cell, index.subscript);
     },
   };

@@ -14,8 +14,8 @@ import {
   mostWiresOfACell,
   type Netlist,
   ONE,
+  type Origin,
   outputPorts,
-  type Site,
   typeOfCell,
 } from '../ir/netlist.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
@@ -27,7 +27,7 @@ export interface CellClass {
   /** Says all of that in words, so that equal classes of two sizes have equal keys. */
   readonly key: string;
   readonly type: CellType;
-  readonly site: Site;
+  readonly origin: Origin;
   /** For each pin, the constant that it receives, if any. */
   readonly tied: readonly (number | undefined)[];
   /** The word of outputs with a path to a port. */
@@ -62,7 +62,7 @@ interface Shapes {
 
 /** A shape is a class without the residues: what drives each pin, and what reads each output. */
 function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
-  const { cellCount, sites, types, siteOf, typeOf, pins, pinStart, outputStart } = netlist;
+  const { cellCount, origins, types, originOf, typeOf, pins, pinStart, outputStart } = netlist;
   const words = ['0', '1'];
   const wordIds = new Map(words.map((word, id) => [word, id]));
   const wordId = (word: string): number => getOrAdd(wordIds, word, () => words.push(word) - 1);
@@ -72,22 +72,22 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
     source.fill(wordId(role), nets[0], nets[0] + nets.length);
   // Cells that were written one by one each have a site of their own, and share only a role.
   const roles = new Map<string, number>();
-  const roleOf = sites.map(({ role, instanceName }) =>
+  const roleOf = origins.map(({ role, instanceName }) =>
     getOrAdd(roles, `${role} ${instanceName}`, () => roles.size),
   );
 
   const kinds: ReturnType<typeof wordsOf>[] = [];
   const sets = new SetIds();
   const readBy = new Int32Array(netlist.netCount);
-  const wordsOf = (site: Site, type: CellType): { bundles: number[]; sources: number[] } => ({
-    bundles: type.inputs.map((_, pin) => wordId(bundleOf({ site, type }, pin))),
+  const wordsOf = (origin: Origin, type: CellType): { bundles: number[]; sources: number[] } => ({
+    bundles: type.inputs.map((_, pin) => wordId(bundleOf({ origin, type }, pin))),
     sources: type.outputs.map(
-      (name, output) => constantOutput(type, output) ?? wordId(`${site.instanceName}.${name}`),
+      (name, output) => constantOutput(type, output) ?? wordId(`${origin.instanceName}.${name}`),
     ),
   });
   for (let cell = 0; cell < cellCount; cell++) {
-    const kind = roleOf[siteOf[cell]] * types.length + typeOf[cell];
-    const { bundles, sources } = (kinds[kind] ??= wordsOf(sites[siteOf[cell]], types[typeOf[cell]]));
+    const kind = roleOf[originOf[cell]] * types.length + typeOf[cell];
+    const { bundles, sources } = (kinds[kind] ??= wordsOf(origins[originOf[cell]], types[typeOf[cell]]));
     for (let pin = 0; pin < bundles.length; pin++) {
       const net = pins[pinStart[cell] + pin];
       readBy[net] = sets.with(readBy[net], bundles[pin]);
@@ -99,7 +99,7 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
   const live = liveNets(netlist, throughGates);
   const isPort = markNets(netlist, outputPorts(netlist));
   const describe = (cell: number): Omit<CellClass, 'members'> => {
-    const [site, type] = [sites[siteOf[cell]], typeOfCell(netlist, cell)];
+    const [origin, type] = [origins[originOf[cell]], typeOfCell(netlist, cell)];
     const sources = type.inputs.map((_, pin) => source[pins[pinStart[cell] + pin]]);
     const outputs = type.outputs.map((_, output) => outputStart[cell] + output);
     const uses = outputs.map((net) => {
@@ -107,9 +107,9 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
       return [...readers.sort(), ...(isPort[net] ? ['port'] : live[net] ? [] : ['unused'])].join('+');
     });
     return {
-      key: `${site.role} ${type.name}(${sources.map((id) => words[id]).join(' ')} > ${uses.join(' ')})`,
+      key: `${origin.role} ${type.name}(${sources.map((id) => words[id]).join(' ')} > ${uses.join(' ')})`,
       type,
-      site,
+      origin,
       tied: sources.map((id) => (id <= 1 ? id : undefined)),
       live: outputs.reduce((word, net, output) => word | (live[net] << output), 0),
     };
@@ -121,7 +121,7 @@ function findShapes(netlist: Netlist, throughGates: boolean): Shapes {
   const tuple = new Int32Array(2 + mostWiresOfACell(netlist));
   for (let cell = 0; cell < cellCount; cell++) {
     let length = 0;
-    tuple[length++] = roleOf[siteOf[cell]];
+    tuple[length++] = roleOf[originOf[cell]];
     tuple[length++] = typeOf[cell];
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) tuple[length++] = source[pins[at]];
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
@@ -142,10 +142,10 @@ function findClasses(netlist: Netlist, period: number, { shapeOf, shapes }: Shap
   const pinKeys: string[] = [];
   const firstPins: number[] = [];
   const readBy = new Int32Array(netlist.outputStart[0]);
-  const tuple = new Int32Array(1 + shapes.reduce((most, { site }) => Math.max(most, site.loops), 0));
+  const tuple = new Int32Array(1 + shapes.reduce((most, { origin }) => Math.max(most, origin.loops), 0));
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const shape = shapes[shapeOf[cell]];
-    const { loops } = shape.site;
+    const { loops } = shape.origin;
     for (let loop = 0; loop < loops; loop++) tuple[loop] = modulo(places[placeStart[cell] + loop], period);
     tuple[loops] = shapeOf[cell];
     const id = (classOf[cell] = ids.idOf(tuple, loops + 1));

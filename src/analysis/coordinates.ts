@@ -12,8 +12,8 @@ import {
   driversOf,
   FIRST_INPUT,
   type Netlist,
+  type Origin,
   placeOf,
-  type Site,
   typeOfCell,
 } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range, sum } from '../support/collections.js';
@@ -202,24 +202,24 @@ function withRoles(
   roleOf: (cell: number) => string,
   coordinates?: readonly Point[],
 ): Netlist {
-  const sites: Site[] = [];
+  const origins: Origin[] = [];
   const ids = new Map<string, number>();
   const [places, placeStart] = [new IntList(), new Int32Array(netlist.cellCount + 1)];
-  const siteOf = netlist.siteOf.map((own, cell) => {
-    const [site, role, { name }] = [netlist.sites[own], roleOf(cell), typeOfCell(netlist, cell)];
+  const originOf = netlist.originOf.map((own, cell) => {
+    const [origin, role, { name }] = [netlist.origins[own], roleOf(cell), typeOfCell(netlist, cell)];
     const loops = coordinates?.[cell] ?? [];
-    for (const value of [...loops, ...placeOf(netlist, cell).subarray(site.loops)]) places.push(value);
+    for (const value of [...loops, ...placeOf(netlist, cell).subarray(origin.loops)]) places.push(value);
     placeStart[cell + 1] = places.length;
     return getOrAdd(
       ids,
       `${own} ${role}`,
-      () => sites.push({ ...site, role, statement: role, instanceName: name, loops: loops.length }) - 1,
+      () => origins.push({ ...origin, role, statement: role, instanceName: name, loops: loops.length }) - 1,
     );
   });
   const ports = netlist.ports.map((port) =>
     port.direction === 'input' && !port.test ? { ...port, role: INPUT_ROLE } : port,
   );
-  return { ...netlist, ports, sites, siteOf, places: places.toArray(), placeStart };
+  return { ...netlist, ports, origins, originOf, places: places.toArray(), placeStart };
 }
 
 /** Each cell's role is its shape, and its loop values are its coordinates. It has none where the wiring is no grid. */
@@ -261,10 +261,10 @@ export function isFromWiring({ ports }: Netlist): boolean {
 }
 
 /** Of a netlist from its wiring: whether it has coordinates, and its shapes repeat. */
-export function repeats({ sites, cellCount }: Netlist): boolean {
+export function repeats({ origins, cellCount }: Netlist): boolean {
   return (
-    sites.some(({ loops }) => loops > 0) &&
-    MIN_CELLS_A_SHAPE * new Set(sites.map(({ role }) => role)).size <= cellCount
+    origins.some(({ loops }) => loops > 0) &&
+    MIN_CELLS_A_SHAPE * new Set(origins.map(({ role }) => role)).size <= cellCount
   );
 }
 
@@ -272,7 +272,7 @@ export function repeats({ sites, cellCount }: Netlist): boolean {
 export const withLoops = memoized((family: Family): Family => {
   const { netlist } = family.requested;
   const isUnrolled =
-    netlist.cellCount >= MIN_UNROLLED_CELLS && MIN_CELLS_A_SHAPE * netlist.sites.length > netlist.cellCount;
+    netlist.cellCount >= MIN_UNROLLED_CELLS && MIN_CELLS_A_SHAPE * netlist.origins.length > netlist.cellCount;
   return family.sizeParameters.length === 0 && isUnrolled && !isFromWiring(netlist)
     ? family.map((circuit) => ({ ...circuit, netlist: fromWiring(circuit.netlist) }))
     : family;

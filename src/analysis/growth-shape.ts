@@ -1,7 +1,7 @@
 /* Tells a grid from a line of blocks, levels and recursion, by comparing the loops and the nesting at two sizes. */
 
 import type { Family } from '../ir/family.js';
-import { type Netlist, placeOf, siteOfCell } from '../ir/netlist.js';
+import { type Netlist, originOfCell, placeOf } from '../ir/netlist.js';
 import { getOrAdd, maxBy, memoized, range } from '../support/collections.js';
 import { isFromWiring, repeats, withLoops } from './coordinates.js';
 import { doublings } from './samples.js';
@@ -20,7 +20,7 @@ export type Structure = 'grid' | 'blocks' | 'levels' | 'recursive' | 'irregular'
 function extentsOf(netlist: Netlist): Map<string, number[]> {
   const values = new Map<string, Set<number>[]>();
   for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const { role, loops } = siteOfCell(netlist, cell);
+    const { role, loops } = originOfCell(netlist, cell);
     const place = placeOf(netlist, cell);
     getOrAdd(values, role, () => range(loops).map(() => new Set<number>())).forEach((seen, loop) =>
       seen.add(place[loop]),
@@ -62,8 +62,8 @@ export const structureOf = memoized((family: Family): Structure => {
   const largest = larger ?? withLoops(family).requested.netlist;
   const isIrregular = isFromWiring(largest) && !repeats(largest);
   if (!larger) return isIrregular ? 'irregular' : 'grid';
-  const depthOf = ({ sites }: Netlist): number =>
-    sites.reduce((most, { path }) => Math.max(most, path.length), 0);
+  const depthOf = ({ origins }: Netlist): number =>
+    origins.reduce((most, { path }) => Math.max(most, path.length), 0);
   if (depthOf(larger) > depthOf(smaller)) return 'recursive';
   if (isIrregular) return 'irregular';
   const nests = loopsOf(smaller, larger);

@@ -11,7 +11,7 @@ import {
   mostWiresOfACell,
   type Netlist,
   ONE,
-  siteOfCell,
+  originOfCell,
   ZERO,
 } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
@@ -29,11 +29,11 @@ const [TIED_LOW, TIED_HIGH, FREE] = [-1, -2, -3];
 /** An added XOR passes its first input while its test pin is low, and must not hide that two cells share that net. */
 function pinsWithoutIdleGates(netlist: Netlist, heldLow: Uint8Array): Int32Array {
   const { pins, pinStart } = netlist;
-  if (!netlist.sites.some((site) => site.added)) return pins;
+  if (!netlist.origins.some((origin) => origin.added)) return pins;
   const drivers = driversOf(netlist);
   return pins.map((net) => {
     const gate = drivers[net];
-    if (gate < 0 || !siteOfCell(netlist, gate).added) return net;
+    if (gate < 0 || !originOfCell(netlist, gate).added) return net;
     const first = pinStart[gate];
     return pinStart[gate + 1] - first === 2 && heldLow[pins[first + 1]] ? pins[first] : net;
   });

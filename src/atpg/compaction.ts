@@ -198,7 +198,7 @@ export function compact(
     const formula: VectorFormula<Vector> = {
       solver,
       size: () => paths.size,
-      detection: (target) => paths.detection(targets[target].unit, targets[target].fault),
+      detection: (target) => paths.detection(targets[target].site, targets[target].fault),
       vector: () => paths.vector(),
       simulate: (some) => table.simulate(some),
     };

@@ -5,7 +5,7 @@ import { behaviourOf, type CellFault } from '../faults/models.js';
 import { faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { LANES, packVectors, type Vector, type Vectors } from '../ir/vectors.js';
-import { unitRowLanes } from '../sim/error-trace.js';
+import { siteRowLanes } from '../sim/error-trace.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { simulateBlock } from '../sim/logic.js';
 import { FORESIGHT, type Observer, OutputObserver } from '../sim/observer.js';
@@ -31,8 +31,8 @@ export class Detector {
   constructor(faultList: FaultList) {
     this.netlist = faultList.netlist;
     // From the outputs back, which is how `Propagation` reuses its work.
-    for (const [unit, faults] of [...faultList.undetected()].sort(([x], [y]) => y - x)) {
-      for (const fault of distinctFaults(faults)) this.targets.push({ unit, fault });
+    for (const [site, faults] of [...faultList.undetected()].sort(([x], [y]) => y - x)) {
+      for (const fault of distinctFaults(faults)) this.targets.push({ site, fault });
     }
   }
 
@@ -53,19 +53,19 @@ export class Detector {
     const found = new Int32Array(some.length);
     asked.fill(-1);
     for (let at = from, first = from, sites = 0; at < some.length; at++) {
-      const { unit, fault } = targets[some[at]];
-      if (at === from || unit !== targets[some[first]].unit) {
+      const { site, fault } = targets[some[at]];
+      if (at === from || site !== targets[some[first]].site) {
         const rest = (first = at);
         if (sites++ % FORESIGHT === 0)
           observer.foresee?.((listener) => {
             this.ask(listener, good, all, some, rest);
             asked.fill(-1);
           });
-        unitRowLanes(netlist, unit, good, all, rowLanes);
+        siteRowLanes(netlist, site, good, all, rowLanes);
       }
       for (const { row, flips } of fault.effects) {
         if (!rowLanes[row]) continue;
-        if (asked[flips] !== first) shown[flips] = observer.shows(faultSiteOutput(netlist, unit), flips, all);
+        if (asked[flips] !== first) shown[flips] = observer.shows(faultSiteOutput(netlist, site), flips, all);
         asked[flips] = first;
         found[at] |= rowLanes[row] & shown[flips];
       }
@@ -94,8 +94,8 @@ export class DetectionTable extends Detector {
   lowerBound(): number {
     const rows = new Map<number, Set<number>>();
     for (const target of this.counted) {
-      const { unit, fault } = this.targets[target];
-      if (fault.effects.length === 1) getOrAdd(rows, unit, () => new Set<number>()).add(fault.effects[0].row);
+      const { site, fault } = this.targets[target];
+      if (fault.effects.length === 1) getOrAdd(rows, site, () => new Set<number>()).add(fault.effects[0].row);
     }
     return [...rows.values()].reduce((most, { size }) => Math.max(most, size), 1);
   }

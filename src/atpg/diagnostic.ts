@@ -90,7 +90,7 @@ class Locator {
     const shared = sum(groups.map((group) => group.length));
     const equivalent = sum(groups.filter(isSettled).map((group) => group.length));
     const cellCounts = groups.map(
-      (group) => new Set(group.map((fault) => this.alike.faults[fault].unit)).size,
+      (group) => new Set(group.map((fault) => this.alike.faults[fault].site)).size,
     );
     return {
       located: detected - shared,

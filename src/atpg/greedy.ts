@@ -41,9 +41,9 @@ class Greedy {
       const sample = this.sample();
       let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
       isGuessing = start !== undefined;
-      const bySite = groupBy(start ? [] : this.open, (target) => targets[target].unit);
+      const byOrigin = groupBy(start ? [] : this.open, (target) => targets[target].site);
       for (const target of start ? [] : sample.toSorted((x, y) => this.weightOf(y) - this.weightOf(x))) {
-        const open = bySite.get(targets[target].unit)!.map((other) => targets[other].fault);
+        const open = byOrigin.get(targets[target].site)!.map((other) => targets[other].fault);
         if ((start = seed(targets[target], open))) break;
         this.shows[target] = -1;
       }
@@ -139,12 +139,12 @@ export function greedyVectors(
   let hasGivenUp = false;
   const vectors = withSatAtpg(netlist, false, (prover) => {
     prover.metered(SAT_BUDGETS.lastResort);
-    return greedy.run(({ unit, fault }, open) => {
+    return greedy.run(({ site, fault }, open) => {
       if (hasGivenUp) return undefined;
       // A small circuit is better asked as a whole.
       const isLarge = netlist.cellCount >= WINDOW.fromCells;
-      if (isLarge && untestableInWindow(netlist, false, unit, open).has(fault)) return undefined;
-      const verdict = decide(prover, unit, fault, open);
+      if (isLarge && untestableInWindow(netlist, false, site, open).has(fault)) return undefined;
+      const verdict = decide(prover, site, fault, open);
       hasGivenUp = verdict === 'aborted';
       return typeof verdict === 'string' ? undefined : verdict;
     }, onStep);

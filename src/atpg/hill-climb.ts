@@ -4,16 +4,16 @@ import { LIMITS } from '../diagnostics/limits.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { resetNet } from '../ir/register.js';
 import { LANES, type Vector } from '../ir/vectors.js';
-import { unitRowLanes } from '../sim/error-trace.js';
+import { siteRowLanes } from '../sim/error-trace.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { Machine } from '../sim/sequential/machine.js';
 import { getOrAdd, maxBy, range } from '../support/collections.js';
 import { drawBelow, lowestBit } from '../support/numbers.js';
 import { MAX_CLIMBING_ROUNDS, ROUNDS_WITHOUT_GAIN } from './budget.js';
 
-/** The rows that one unit still needs. */
+/** The rows that one site still needs. */
 interface OpenRows {
-  readonly unit: number;
+  readonly site: number;
   readonly rows: readonly number[];
   /** For each of them, the lanes that have applied it. */
   readonly applied: Int32Array;
@@ -25,7 +25,7 @@ export class SequenceHillClimb {
   work = 0;
   private readonly machine: Machine;
   private readonly rows = new Int32Array(1 << LIMITS.cellInputs);
-  /** By unit and row. A row that was applied to no avail counts for less each time. */
+  /** By site and row. A row that was applied to no avail counts for less each time. */
   private readonly weights = new Map<number, Float32Array>();
 
   constructor(
@@ -37,9 +37,9 @@ export class SequenceHillClimb {
   }
 
   next(state: Int32Array, clocks: number): Vector[] {
-    const openRows = Array.from(this.faults.undetected(), ([unit, faults]): OpenRows => {
+    const openRows = Array.from(this.faults.undetected(), ([site, faults]): OpenRows => {
       const rows = [...new Set(faults.flatMap(({ effects }) => effects.map(({ row }) => row)))];
-      return { unit, rows, applied: new Int32Array(rows.length) };
+      return { site, rows, applied: new Int32Array(rows.length) };
     });
     let best: Vector[] = [];
     for (let round = 0, idle = 0; round < MAX_CLIMBING_ROUNDS && idle < ROUNDS_WITHOUT_GAIN; round++) {
@@ -50,15 +50,15 @@ export class SequenceHillClimb {
       best = guesses.map((words) => Uint8Array.from(words, (word) => (word >> lane) & 1));
     }
     this.score(state, this.vary(best), openRows);
-    for (const { unit, rows, applied } of openRows)
-      rows.forEach((row, at) => (this.weightsOf(unit)[row] /= 1 + (applied[at] & 1)));
+    for (const { site, rows, applied } of openRows)
+      rows.forEach((row, at) => (this.weightsOf(site)[row] /= 1 + (applied[at] & 1)));
     return best;
   }
 
-  private weightsOf(unit: number): Float32Array {
+  private weightsOf(site: number): Float32Array {
     const { types, typeOf } = this.netlist;
-    return getOrAdd(this.weights, unit, () =>
-      new Float32Array(unit < 0 ? 2 : types[typeOf[unit]].table.length).fill(1),
+    return getOrAdd(this.weights, site, () =>
+      new Float32Array(site < 0 ? 2 : types[typeOf[site]].table.length).fill(1),
     );
   }
 
@@ -99,16 +99,16 @@ export class SequenceHillClimb {
     for (const { applied } of openRows) applied.fill(0);
     for (const words of guesses) {
       const values = machine.settle(words);
-      for (const { unit, rows, applied } of openRows) {
-        unitRowLanes(netlist, unit, values, -1, this.rows);
+      for (const { site, rows, applied } of openRows) {
+        siteRowLanes(netlist, site, values, -1, this.rows);
         for (let at = 0; at < rows.length; at++) applied[at] |= this.rows[rows[at]];
       }
       machine.clock();
       this.work += netlist.cellCount + 4 * openRows.length;
     }
     const scores = new Float64Array(LANES);
-    for (const { unit, rows, applied } of openRows) {
-      const weights = this.weightsOf(unit);
+    for (const { site, rows, applied } of openRows) {
+      const weights = this.weightsOf(site);
       for (let at = 0; at < rows.length; at++) {
         // Most lanes agree with lane 0, so only the others are visited.
         const first = applied[at] & 1;

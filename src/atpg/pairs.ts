@@ -28,15 +28,15 @@ function* captured(faults: FaultList, pool: readonly Vector[]): Generator<Captur
   const packed = packVectors(pool, inputCount(netlist));
   const values = { ...packed, blocks: packed.blocks.map((block) => simulateBlock(netlist, block)) };
   let rows: number[] = [];
-  for (const [target, { unit, fault }] of targets.entries()) {
-    if (unit !== targets[target - 1]?.unit) {
-      const pins = faultSiteInputs(netlist, unit);
+  for (const [target, { site, fault }] of targets.entries()) {
+    if (site !== targets[target - 1]?.site) {
+      const pins = faultSiteInputs(netlist, site);
       rows = pool.map((_, vector) => pins.reduce((row, net) => 2 * row + bitAt(values, vector, net), 0));
     }
     if (start[target] === start[target + 1]) continue;
     const from: number[] = [];
     rows.forEach((row, vector) => fault.launch!.includes(row) && from.push(vector));
-    yield { unit, fault, from, to: Array.from(items.subarray(start[target], start[target + 1])) };
+    yield { site, fault, from, to: Array.from(items.subarray(start[target], start[target + 1])) };
   }
 }
 
@@ -58,11 +58,11 @@ export function launchingVectors(faults: FaultList, pool: readonly Vector[]): Ve
   const { netlist } = faults;
   const added: { vector: Vector; values: Int32Array }[] = [];
   withSatAtpg(netlist, false, (prover) => {
-    for (const { unit, fault, from } of captured(faults, pool)) {
+    for (const { site, fault, from } of captured(faults, pool)) {
       const rowUnder = (values: Int32Array): number =>
-        faultSiteInputs(netlist, unit).reduce((row, net) => 2 * row + (values[net] & 1), 0);
+        faultSiteInputs(netlist, site).reduce((row, net) => 2 * row + (values[net] & 1), 0);
       if (from.length > 0 || added.some(({ values }) => fault.launch!.includes(rowUnder(values)))) continue;
-      const vector = prover.launch(unit, fault.launch!);
+      const vector = prover.launch(site, fault.launch!);
       if (typeof vector !== 'string')
         added.push({ vector, values: simulateBlock(netlist, Int32Array.from(vector)) });
     }

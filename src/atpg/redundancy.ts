@@ -34,16 +34,16 @@ export function dropByStructure(faultList: FaultList, normalOperation: boolean):
     netlist,
     inputPorts(netlist).filter((port) => normalOperation && port.test),
   );
-  for (const [unit] of faultList.undetected()) {
-    const first = faultSiteOutput(netlist, unit);
+  for (const [site] of faultList.undetected()) {
+    const first = faultSiteOutput(netlist, site);
     const occurs = (row: number): boolean =>
-      unit < 0 ? !(row && heldLow[first]) : sets[setOf[unit]][row] === 1;
+      site < 0 ? !(row && heldLow[first]) : sets[setOf[site]][row] === 1;
     const isHarmless = ({ effects, launch }: CellFault): boolean =>
       (launch !== undefined && !launch.some(occurs)) ||
       effects.every(
         ({ row, flips }) => !occurs(row) || bitsOf(flips).every((output) => !matters[first + output]),
       );
-    faultList.drop(unit, isHarmless);
+    faultList.drop(site, isHarmless);
   }
 }
 

@@ -114,10 +114,10 @@ class Sequence {
       if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
       if (!target.isOpen()) continue;
       const expose = (most: number, isBrief?: boolean): Vector[] | undefined =>
-        prover.generateTest(target, simulator.good.state, most, this.others(target.unit), isBrief);
+        prover.generateTest(target, simulator.good.state, most, this.others(target.site), isBrief);
       const needsNoTest = (depth: number): boolean => {
         const isProved = prover.cannotShow(target, settings.model.normalOnly, depth);
-        if (isProved && target.fault === NEVER_RESETS) needlessResets(netlist).add(target.unit);
+        if (isProved && target.fault === NEVER_RESETS) needlessResets(netlist).add(target.site);
         return isProved;
       };
       // The cheap proof and the short search go first.
@@ -129,7 +129,7 @@ class Sequence {
         if (!lines) failures++;
       }
       if (lines) this.append(lines);
-      else faults.drop(target.unit, (fault) => fault === target.fault);
+      else faults.drop(target.site, (fault) => fault === target.fault);
     }
   }
 
@@ -139,12 +139,12 @@ class Sequence {
     return false;
   }
 
-  private *others(unit?: number): Generator<SiteFault> {
+  private *others(site?: number): Generator<SiteFault> {
     let count = 0;
     for (const [other, [fault]] of this.faults.undetected()) {
-      if (other === unit) continue;
+      if (other === site) continue;
       if (count++ === FAULTS_TRIED_A_SEQUENCE) return;
-      yield { unit: other, fault };
+      yield { site: other, fault };
     }
   }
 }

@@ -16,7 +16,7 @@ import { dropByStructure } from './redundancy.js';
 /** Applies vectors, and returns those that were the first to detect some fault. */
 export function usefulOf(faultList: FaultList, vectors: Vectors): Vector[] {
   const useful = vectors.blocks.map(() => 0);
-  faultList.apply(vectors, (_unit, _fault, block, lanes) => {
+  faultList.apply(vectors, (_site, _fault, block, lanes) => {
     if (!(useful[block] & lanes)) useful[block] |= 1 << lowestBit(lanes);
   });
   return useful.flatMap((lanes, block) =>
@@ -39,17 +39,17 @@ function tryRandomVectors(faultList: FaultList, onStep: () => void): Vector[] {
 
 function targetEachFault(faultList: FaultList, prover: SatAtpg, onStep: () => void): Vector[] {
   const added: Vector[] = [];
-  for (const [unit, faults] of faultList.undetected()) {
+  for (const [site, faults] of faultList.undetected()) {
     for (const fault of faults) {
       let verdict: AtpgResult = 'untestable';
       // Applying the row is far cheaper to solve than following the error, and often enough.
-      for (const find of [() => prover.excite(unit, fault), () => prover.generateTest(unit, fault)]) {
-        verdict = faultList.undetectedIn(unit).includes(fault) ? find() : 'untestable';
+      for (const find of [() => prover.excite(site, fault), () => prover.generateTest(site, fault)]) {
+        verdict = faultList.undetectedIn(site).includes(fault) ? find() : 'untestable';
         if (typeof verdict === 'string') break;
         onStep();
         added.push(...usefulOf(faultList, rotations(faultList.netlist, verdict)));
       }
-      if (verdict !== 'aborted') faultList.drop(unit, (each) => each === fault);
+      if (verdict !== 'aborted') faultList.drop(site, (each) => each === fault);
     }
   }
   return added;
@@ -71,8 +71,8 @@ export function generateVectors(faultList: FaultList, onStep: () => void): Vecto
   if (faultList.undetectedCount === 0) return guessed;
   if (model.normalOnly) {
     withSatAtpg(netlist, true, (prover) => {
-      for (const [unit] of faultList.undetected())
-        faultList.drop(unit, (fault) => prover.excite(unit, fault) === 'untestable');
+      for (const [site] of faultList.undetected())
+        faultList.drop(site, (fault) => prover.excite(site, fault) === 'untestable');
     });
     guessed.push(...tryRandomVectors(faultList, onStep));
   }

@@ -26,16 +26,16 @@ export function testableSuspects(netlist: Netlist, model: FaultModel, suspicion:
     classes
       .sort((x, y) => y.length - x.length)
       .map((members): Obstacle => {
-        const unit = members[members.length >> 1];
-        const { key, type, live } = cells[classOf[unit]];
+        const site = members[members.length >> 1];
+        const { key, type, live } = cells[classOf[site]];
         const suspects = (tried < MAX_FAULTS_TRIED ? model.faults(type, live) : []).filter(
-          (fault) => fault.effects.some(({ row }) => sets[setOf[unit]][row]) && isSuspect(key, fault),
+          (fault) => fault.effects.some(({ row }) => sets[setOf[site]][row]) && isSuspect(key, fault),
         );
         tried += suspects.length;
         return {
           kind,
-          unit,
-          faults: suspects.filter((fault) => typeof prover.generateTest(unit, fault) !== 'string'),
+          site,
+          faults: suspects.filter((fault) => typeof prover.generateTest(site, fault) !== 'string'),
         };
       })
       .filter(({ faults }) => faults.length > 0),

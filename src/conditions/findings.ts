@@ -2,7 +2,7 @@ import { locationOf } from '../diagnostics/source.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { INPUT_BUFFER } from '../faults/pins.js';
 import { faultSiteName } from '../faults/sites.js';
-import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../ir/netlist.js';
+import { type Netlist, ONE, originOfCell, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, sum } from '../support/collections.js';
 import { describeObstacle, type ObstacleKind } from './wording.js';
 
@@ -11,7 +11,7 @@ const MAX_NAMED = 3;
 /** Faults of one unit that stand in the way for one reason. */
 export interface Obstacle {
   readonly kind: ObstacleKind;
-  readonly unit: number;
+  readonly site: number;
   readonly faults: readonly CellFault[];
 }
 
@@ -36,7 +36,7 @@ export function untestableKind({ effects }: CellFault, excited: boolean): Obstac
 
 function onePerUnitAndKind(obstacles: readonly Obstacle[]): Obstacle[] {
   return [...groupBy(obstacles, ({ kind }) => kind).values()].flatMap((ofKind) =>
-    [...groupBy(ofKind, ({ unit }) => unit).values()].map((same) =>
+    [...groupBy(ofKind, ({ site }) => site).values()].map((same) =>
       same.length === 1 ? same[0] : { ...same[0], faults: same.flatMap(({ faults }) => faults) },
     ),
   );
@@ -44,12 +44,12 @@ function onePerUnitAndKind(obstacles: readonly Obstacle[]): Obstacle[] {
 
 const locations = memoized(locationOf);
 
-function locate(netlist: Netlist, unit: number): string | undefined {
-  return unit < 0 ? undefined : locations(siteOfCell(netlist, unit).span);
+function locate(netlist: Netlist, site: number): string | undefined {
+  return site < 0 ? undefined : locations(originOfCell(netlist, site).span);
 }
 
-function tiedPins(netlist: Netlist, unit: number): (number | undefined)[] {
-  return unit < 0 ? [] : Array.from(pinsOf(netlist, unit), (net) => (net <= ONE ? net : undefined));
+function tiedPins(netlist: Netlist, site: number): (number | undefined)[] {
+  return site < 0 ? [] : Array.from(pinsOf(netlist, site), (net) => (net <= ONE ? net : undefined));
 }
 
 /** One finding for all the cells of a statement that have the same trouble, the most widespread first. */
@@ -63,20 +63,20 @@ export function findingsOf(netlist: Netlist, model: FaultModel, obstacles: reado
   );
   const groups = groupBy(
     onePerUnitAndKind(obstacles),
-    ({ kind, unit, faults }) =>
-      `${kind} ${locate(netlist, unit)} ${tiedPins(netlist, unit).join()} ${idsOf(faults)}`,
+    ({ kind, site, faults }) =>
+      `${kind} ${locate(netlist, site)} ${tiedPins(netlist, site).join()} ${idsOf(faults)}`,
   );
   return [...groups.values()]
     .sort((x, y) => faultsIn(y) - faultsIn(x))
     .map((group) => {
-      const [{ kind, unit, faults }] = group;
-      const type = unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
-      const cells = group.slice(0, MAX_NAMED).map((each) => faultSiteName(netlist, each.unit));
-      const tied = tiedPins(netlist, unit);
+      const [{ kind, site, faults }] = group;
+      const type = site < 0 ? INPUT_BUFFER : typeOfCell(netlist, site);
+      const cells = group.slice(0, MAX_NAMED).map((each) => faultSiteName(netlist, each.site));
+      const tied = tiedPins(netlist, site);
       return {
         kind,
         message: describeObstacle(kind, { type, cells, count: group.length, faults, tied, model }),
-        location: locate(netlist, unit),
+        location: locate(netlist, site),
         cellType: type.name,
         cells,
         faults: faults.map(({ label }) => label),

@@ -16,11 +16,11 @@ import type { Analysis, Answers, Subject } from './analysis.js';
 import { faultsIn, findingsOf, type Obstacle, untestableKind } from './findings.js';
 import { GROUNDS, STRUCTURES } from './wording.js';
 
-function untestableIn({ steps, units }: Reading, flow: Flow): Obstacle[] {
+function untestableIn({ steps, sites }: Reading, flow: Flow): Obstacle[] {
   return flow.untestableIn(steps).flatMap((missed, at) =>
     missed.map(({ fault, excited }) => ({
       kind: untestableKind(fault, excited),
-      unit: units[at],
+      site: sites[at],
       faults: [fault],
     })),
   );
@@ -61,10 +61,10 @@ function decideUntestable(subject: Subject, chain: Chain, flow: Flow, own: Readi
 }
 
 function decideGrowth({ model }: Subject, chain: Chain, flow: Flow): Partial<Answers> {
-  const { netlist, units } = chain.sample;
+  const { netlist, sites } = chain.sample;
   const obstacles = obstaclesToRepetition(chain, flow)?.map(({ position, fault, rowRepeats }): Obstacle => ({
     kind: rowRepeats ? 'error-masked' : 'row-cannot-repeat',
-    unit: units[position],
+    site: sites[position],
     faults: [fault],
   }));
   if (!obstacles) return {};
@@ -84,7 +84,7 @@ export const flowTableProcedure: Analysis = (subject) => {
 
   onProgress('following the flow table');
   const { stage, sample } = chain;
-  const cells = sample.units.filter((unit) => unit >= 0).length;
+  const cells = sample.sites.filter((site) => site >= 0).length;
   const structure = STRUCTURES.chain(cells, Math.min(...stage.map(({ width }) => width)));
   const decided = unlessExhausted((): Partial<Answers> => {
     const flow = flowOf(chain, model, own.steps);

@@ -32,15 +32,15 @@ function takeUnreachable(faultList: FaultList): Obstacle[] {
   const known = memoized<readonly CellFault[], Map<number, Map<Obstacle['kind'], CellFault[]>>>(
     () => new Map(),
   );
-  return [...faultList.undetected()].flatMap(([unit, all]) => {
-    if (unit < 0) return [];
+  return [...faultList.undetected()].flatMap(([site, all]) => {
+    if (site < 0) return [];
     const isUnreachable = ({ effects }: CellFault): boolean =>
-      effects.every(({ row }) => !sets[setOf[unit]][row]);
-    const byKind = getOrAdd(known(all), setOf[unit], () =>
+      effects.every(({ row }) => !sets[setOf[site]][row]);
+    const byKind = getOrAdd(known(all), setOf[site], () =>
       groupBy(all.filter(isUnreachable), (fault) => untestableKind(fault, false)),
     );
-    if (byKind.size > 0) faultList.drop(unit, isUnreachable);
-    return [...byKind].map(([kind, faults]) => ({ kind, unit, faults }));
+    if (byKind.size > 0) faultList.drop(site, isUnreachable);
+    return [...byKind].map(([kind, faults]) => ({ kind, site, faults }));
   });
 }
 
@@ -56,21 +56,21 @@ export function takeUntestable(faultList: FaultList): Obstacle[] {
   let attempts = SOLVER_WORK / Math.max(1, netlist.cellCount);
   let failures = 0;
   withSatAtpg(netlist, false, (prover) => {
-    for (const [unit, faults] of faultList.undetected()) {
+    for (const [site, faults] of faultList.undetected()) {
       for (const fault of faults) {
-        const isOpen = (): boolean => faultList.undetectedIn(unit).includes(fault);
+        const isOpen = (): boolean => faultList.undetectedIn(site).includes(fault);
         // Applying the row is far cheaper to solve than following the error, and usually enough.
         for (const excited of [false, true]) {
           if (!isOpen()) break;
           if (--attempts < 0 || failures > MAX_FAILURES) return;
-          const verdict = excited ? prover.generateTest(unit, fault) : prover.excite(unit, fault);
+          const verdict = excited ? prover.generateTest(site, fault) : prover.excite(site, fault);
           if (verdict === 'aborted') {
             failures++;
             break;
           }
           if (verdict === 'untestable') {
-            obstacles.push({ kind: untestableKind(fault, excited), unit, faults: [fault] });
-            faultList.drop(unit, (each) => each === fault);
+            obstacles.push({ kind: untestableKind(fault, excited), site, faults: [fault] });
+            faultList.drop(site, (each) => each === fault);
           } else faultList.apply(packVectors([verdict], inputCount(netlist)));
         }
       }

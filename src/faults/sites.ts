@@ -24,6 +24,6 @@ export function faultSiteInputs(netlist: Netlist, site: FaultSite): number[] {
 }
 
 export interface SiteFault {
-  readonly unit: FaultSite;
+  readonly site: FaultSite;
   readonly fault: CellFault;
 }

@@ -2,7 +2,7 @@ import { fail } from '../diagnostics/diagnostic.js';
 import { LIMITS } from '../diagnostics/limits.js';
 import { locationOf, type Span } from '../diagnostics/source.js';
 import type { CellType } from '../ir/cell-type.js';
-import { formatName, ONE, type Site, ZERO } from '../ir/netlist.js';
+import { formatName, ONE, type Origin, ZERO } from '../ir/netlist.js';
 import { IntList } from '../support/int-list.js';
 
 /** What a front end knows of a port or wire. */
@@ -22,7 +22,7 @@ export interface Signal {
 
 export interface CellKind {
   readonly type: CellType;
-  readonly site: Site;
+  readonly origin: Origin;
 }
 
 export const UNDRIVEN = -1;
@@ -62,8 +62,8 @@ export class Draft {
     return this.kinds[this.kindOf.data[cell]].type;
   }
 
-  siteOf(cell: number): Site {
-    return this.kinds[this.kindOf.data[cell]].site;
+  originOf(cell: number): Origin {
+    return this.kinds[this.kindOf.data[cell]].origin;
   }
 
   placeOf(cell: number): Int32Array {
@@ -71,7 +71,7 @@ export class Draft {
   }
 
   cellName(cell: number): string {
-    return formatName(this.siteOf(cell), this.placeOf(cell));
+    return formatName(this.originOf(cell), this.placeOf(cell));
   }
 
   private requireRoom(cells: number, span: Span): void {
@@ -102,8 +102,8 @@ export class Draft {
 
   /** The caller pushes the cell's place first, and fills in its pins later. */
   addCell(kind: number): number {
-    const { type, site } = this.kinds[kind];
-    this.requireRoom(1, site.span);
+    const { type, origin } = this.kinds[kind];
+    this.requireRoom(1, origin.span);
     this.kindOf.push(kind);
     this.firstOutput.push(this.driver.length);
     for (let output = 0; output < type.outputs.length; output++) this.driver.push(this.driver.length);

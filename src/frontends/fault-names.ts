@@ -18,24 +18,24 @@ export function keepNamedFaults(
   texts: readonly string[],
 ): FaultList {
   const verilog = new VerilogNames(netlist, module);
-  const units = Array.from(faults.undetected(), ([unit]) => unit);
+  const sites = Array.from(faults.undetected(), ([site]) => site);
   const byName = new Map([
-    ...units.map((unit) => [unit < 0 ? inputName(netlist, -unit) : verilog.instance(unit), unit] as const),
-    ...units.map((unit) => [faultSiteName(netlist, unit), unit] as const),
+    ...sites.map((site) => [site < 0 ? inputName(netlist, -site) : verilog.instance(site), site] as const),
+    ...sites.map((site) => [faultSiteName(netlist, site), site] as const),
   ]);
   const kept = new Map<FaultSite, CellFault[]>();
   mapAll(texts, (text) => {
     const [, cell = '', label = ''] = /^((?:input )?[^\s:]+):? ?(.*)$/.exec(squeezed(text)) ?? [];
-    const unit =
+    const site =
       byName.get(cell) ??
       fail(
         'unknown-name',
         undefined,
         'cell',
         cell,
-        units.map((each) => faultSiteName(netlist, each)),
+        sites.map((each) => faultSiteName(netlist, each)),
       );
-    const all = faults.undetectedIn(unit);
+    const all = faults.undetectedIn(site);
     const named = all.filter((fault) => fault.label.includes(label));
     if (named.length === 0)
       fail(
@@ -47,8 +47,8 @@ export function keepNamedFaults(
         all.map((fault) => fault.label),
       );
     const exact = named.filter((fault) => fault.label === label);
-    getOrAdd(kept, unit, (): CellFault[] => []).push(...(exact.length > 0 ? exact : named));
+    getOrAdd(kept, site, (): CellFault[] => []).push(...(exact.length > 0 ? exact : named));
   });
-  for (const unit of units) faults.drop(unit, (fault) => !kept.get(unit)?.includes(fault));
+  for (const site of sites) faults.drop(site, (fault) => !kept.get(site)?.includes(fault));
   return faults;
 }

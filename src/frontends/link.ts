@@ -2,7 +2,7 @@ import { fail, mapAll } from '../diagnostics/diagnostic.js';
 import { MIN_COPIED, NetlistBuilder } from '../ir/builder.js';
 import { type CellType, coneOf, outputAsCell } from '../ir/cell-type.js';
 import type { Split } from '../ir/family.js';
-import { type Netlist, ONE, type Port, type Site } from '../ir/netlist.js';
+import { type Netlist, ONE, type Origin, type Port } from '../ir/netlist.js';
 import { REGISTER, RESET, resetPort } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { type Adjacency, buildAdjacency, stronglyConnected } from '../support/graph.js';
@@ -12,7 +12,7 @@ import { type Draft, type Signal, UNDRIVEN } from './draft.js';
 /** What is scheduled as one: a whole cell, or one output of a split one. */
 interface Piece {
   readonly type: CellType;
-  readonly site: Site;
+  readonly origin: Origin;
   readonly pins: readonly number[];
   readonly firstOutput: number;
 }
@@ -35,13 +35,13 @@ function sourceOf(draft: Draft, start: number): number {
 }
 
 function piecesOf(draft: Draft, split: ReadonlySet<CellType>): Piece[][] {
-  const sites = new Map<Site, Map<string, Site>>();
-  return draft.kinds.map(({ type, site }) => {
-    if (!split.has(type)) return [{ type, site, pins: range(type.inputs.length), firstOutput: 0 }];
-    const byOutput = getOrAdd(sites, site, () => new Map<string, Site>());
+  const sites = new Map<Origin, Map<string, Origin>>();
+  return draft.kinds.map(({ type, origin }) => {
+    if (!split.has(type)) return [{ type, origin, pins: range(type.inputs.length), firstOutput: 0 }];
+    const byOutput = getOrAdd(sites, origin, () => new Map<string, Origin>());
     return type.outputs.map((name, output) => ({
       type: outputCells(type)[output],
-      site: getOrAdd(byOutput, name, () => ({ ...site, path: [...site.path, { name, indices: 0 }] })),
+      origin: getOrAdd(byOutput, name, () => ({ ...origin, path: [...origin.path, { name, indices: 0 }] })),
       pins: range(type.inputs.length).filter((pin) => coneOf(type, 1 << output)[pin]),
       firstOutput: output,
     }));
@@ -52,10 +52,10 @@ function piecesOf(draft: Draft, split: ReadonlySet<CellType>): Piece[][] {
 class Schedule {
   readonly cellOf: IntList;
   readonly order: Int32Array;
-  /** Each loop's units, in source order. */
+  /** Each loop's nodes, in source order. */
   readonly loops = new Map<number, number[]>();
   private readonly byKind: Piece[][];
-  /** Which of its cell's pieces each unit is. */
+  /** Which of its cell's pieces each node is. */
   private readonly indexOf: Uint8Array;
 
   /** The registers in `cut` need not wait for what they read. */
@@ -78,29 +78,29 @@ class Schedule {
         this.cellOf.push(cell);
       }
     }
-    const eachRead = (add: (unit: number, driver: number) => void): void => {
-      for (let unit = 0; unit < this.cellOf.length; unit++) {
-        if (cut?.has(this.cellOf.data[unit])) continue;
-        const { pins } = this.piece(unit);
-        const start = draft.pinStart.data[this.cellOf.data[unit]];
+    const eachRead = (add: (node: number, driver: number) => void): void => {
+      for (let node = 0; node < this.cellOf.length; node++) {
+        if (cut?.has(this.cellOf.data[node])) continue;
+        const { pins } = this.piece(node);
+        const start = draft.pinStart.data[this.cellOf.data[node]];
         for (let at = 0; at < pins.length; at++) {
           const driver = unitOf[draft.pins.data[start + pins[at]]];
-          if (driver >= 0) add(unit, driver);
+          if (driver >= 0) add(node, driver);
         }
       }
     };
     let readsAhead = 0;
-    eachRead((unit, driver) => (readsAhead += Number(driver >= unit)));
+    eachRead((node, driver) => (readsAhead += Number(driver >= node)));
     this.order = new Int32Array(this.cellOf.length);
     if (readsAhead > 0) this.sort(buildAdjacency(this.cellOf.length, eachRead));
-    else for (let unit = 0; unit < this.order.length; unit++) this.order[unit] = unit;
+    else for (let node = 0; node < this.order.length; node++) this.order[node] = node;
   }
 
-  piece(unit: number): Piece {
-    return this.byKind[this.draft.kindOf.data[this.cellOf.data[unit]]][this.indexOf[unit]];
+  piece(node: number): Piece {
+    return this.byKind[this.draft.kindOf.data[this.cellOf.data[node]]][this.indexOf[node]];
   }
 
-  /** The units from this position up to there are whole cells of one kind, which follow each other in the draft too. */
+  /** The nodes from this position up to there are whole cells of one kind, which follow each other in the draft too. */
   endOfRun(position: number): number {
     const { order, draft } = this;
     const [cells, kinds, outputs] = [this.cellOf.data, draft.kindOf.data, draft.firstOutput.data];
@@ -125,11 +125,11 @@ class Schedule {
 
   private sort(reads: Adjacency): void {
     const component = stronglyConnected(reads);
-    for (let unit = 0; unit < component.length; unit++) {
-      this.order[component[unit]] = unit;
-      for (let at = reads.start[unit]; at < reads.start[unit + 1]; at++) {
-        if (component[reads.items[at]] !== component[unit]) continue;
-        getOrAdd(this.loops, component[unit], (): number[] => []).push(unit);
+    for (let node = 0; node < component.length; node++) {
+      this.order[component[node]] = node;
+      for (let at = reads.start[node]; at < reads.start[node + 1]; at++) {
+        if (component[reads.items[at]] !== component[node]) continue;
+        getOrAdd(this.loops, component[node], (): number[] => []).push(node);
         break;
       }
     }
@@ -138,17 +138,17 @@ class Schedule {
 
 function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[] } {
   const uncut = new Schedule(draft, new Set());
-  const onLoops = [...uncut.loops.values()].flat().map((unit) => uncut.cellOf.data[unit]);
+  const onLoops = [...uncut.loops.values()].flat().map((node) => uncut.cellOf.data[node]);
   const cut = new Set(onLoops.filter((cell) => draft.typeOf(cell) === REGISTER));
   const whole = cut.size > 0 ? new Schedule(draft, new Set(), cut) : uncut;
   if (whole.loops.size === 0) return { schedule: whole, splits: [] };
-  const looped = [...whole.loops.values()].flat().map((unit) => whole.piece(unit));
+  const looped = [...whole.loops.values()].flat().map((node) => whole.piece(node));
   const splits = new Map(
-    looped.filter(({ type }) => type.outputs.length > 1).map(({ type, site }) => [type, { type, site }]),
+    looped.filter(({ type }) => type.outputs.length > 1).map(({ type, origin }) => [type, { type, origin }]),
   );
   const schedule = new Schedule(draft, new Set(splits.keys()), cut);
-  for (const units of schedule.loops.values()) {
-    const cells = [...new Set(units.map((unit) => schedule.cellOf.data[unit]))];
+  for (const nodes of schedule.loops.values()) {
+    const cells = [...new Set(nodes.map((node) => schedule.cellOf.data[node]))];
     const names = cells.map((cell) => draft.cellName(cell));
     fail('loop', draft.siteOf(cells[0]).span, names);
   }
@@ -170,15 +170,15 @@ function addCells(builder: NetlistBuilder, draft: Draft, schedule: Schedule, net
   const nets: number[] = [];
   builder.reserve(schedule.order.length, draft.pins.length, draft.places.length);
   for (let position = 0, end = 0; position < schedule.order.length; position++) {
-    const unit = schedule.order[position];
-    const cell = schedule.cellOf.data[unit];
-    const { type, site, pins: read, firstOutput } = schedule.piece(unit);
+    const node = schedule.order[position];
+    const cell = schedule.cellOf.data[node];
+    const { type, origin, pins: read, firstOutput } = schedule.piece(node);
     const node = draft.firstOutput.data[cell] + firstOutput;
     if (position >= end) end = schedule.endOfRun(position);
     if (end - position >= MIN_COPIED) {
       builder.copyCells(
         type,
-        site,
+        origin,
         { pinStart, pins, placeStart, places },
         cell,
         end - position,
@@ -189,7 +189,7 @@ function addCells(builder: NetlistBuilder, draft: Draft, schedule: Schedule, net
       continue;
     }
     for (let at = 0; at < read.length; at++) nets[at] = netOf[pins[pinStart[cell] + read[at]]];
-    const first = builder.addCell(type, site, places, nets, placeStart[cell], placeStart[cell + 1]);
+    const first = builder.addCell(type, origin, places, nets, placeStart[cell], placeStart[cell + 1]);
     for (let output = 0; output < type.outputs.length; output++) netOf[node + output] = first + output;
   }
 }

@@ -24,13 +24,13 @@ import {
   driversOf,
   FIRST_INPUT,
   inputCount,
-  looseSite,
+  looseOrigin,
   type Netlist,
   ONE,
+  type Origin,
+  originOfCell,
   type Port,
   portsWithTestPins,
-  type Site,
-  siteOfCell,
   testPortNames,
   typeOfCell,
   ZERO,
@@ -104,8 +104,8 @@ class Rewriter {
   /** For each test pin, its bit of `test_in`, and its net after each number of clocks. */
   private readonly testPins = new Map<number, { bit: number; nets: number[] }>();
   private readonly testOutputs: number[] = [];
-  private readonly sites = new Map<string, Site>();
-  private readonly sitesBeside = memoized<Site, Map<string, Site>>(() => new Map());
+  private readonly origins = new Map<string, Origin>();
+  private readonly originsBeside = memoized<Origin, Map<string, Origin>>(() => new Map());
   private readonly sharedGates = new Map<string, number>();
   private cells = 0;
 
@@ -177,13 +177,13 @@ class Rewriter {
 
   /** The cells from `first` up to there are alike, and have no test point and no test pin. */
   private endOfRun(first: number): number {
-    const { cellCount, typeOf, siteOf, pinStart, outputStart } = this.source;
+    const { cellCount, typeOf, originOf, pinStart, outputStart } = this.source;
     const { replacedBy, hasTestPoint } = this;
     if (this.replacementOf(first)?.testPins.length) return first;
     for (let cell = first; cell < cellCount; cell++) {
       if (
         typeOf[cell] !== typeOf[first] ||
-        siteOf[cell] !== siteOf[first] ||
+        originOf[cell] !== originOf[first] ||
         replacedBy[cell] !== replacedBy[first]
       )
         return cell;
@@ -199,7 +199,7 @@ class Rewriter {
     const type = this.replacedBy[first] ? this.replace(first, [], end - first) : typeOfCell(source, first);
     this.builder.copyCells(
       type,
-      siteOfCell(source, first),
+      originOfCell(source, first),
       source,
       first,
       end - first,
@@ -211,7 +211,7 @@ class Rewriter {
 
   private copyCell(cell: number, nets: number[]): void {
     const { source, netOf, controls, observations } = this;
-    const site = siteOfCell(source, cell);
+    const origin = originOfCell(source, cell);
     const written = typeOfCell(source, cell);
 
     for (let pin = 0, at = source.pinStart[cell]; pin < written.inputs.length; pin++, at++) {
@@ -219,43 +219,43 @@ class Rewriter {
       if (!this.hasTestPoint.pins[at]) continue;
       const [control, observation] = [controls.pins.get(at), observations.pins.get(at)];
       if (written === REGISTER) throw new EditMismatch('it puts a test point on the pin of a register');
-      const subject = bundleOf({ site, type: written }, pin);
+      const subject = bundleOf({ origin, type: written }, pin);
       if (control) nets[pin] = this.control(control, cell, source.pins[at], written.inputs[pin], subject);
       if (observation) this.observe(observation, cell, nets[pin], written.inputs[pin], subject);
     }
     const type = this.replacedBy[cell] ? this.replace(cell, nets) : written;
     this.cellOf[cell] = this.cells;
-    const first = this.add(type, site, cell, nets);
+    const first = this.add(type, origin, cell, nets);
     for (let output = 0, net = source.outputStart[cell]; output < type.outputs.length; output++, net++) {
       netOf[net] = first + output;
       if (!this.hasTestPoint.outputs[net]) continue;
       const [control, observation] = [controls.outputs.get(net), observations.outputs.get(net)];
       const name = type.outputs[output];
-      if (observation) this.observe(observation, cell, netOf[net], name, `${site.instanceName}.${name}`);
+      if (observation) this.observe(observation, cell, netOf[net], name, `${origin.instanceName}.${name}`);
       if (control)
         netOf[net] = this.control(
           control,
           cell,
           net,
           name,
-          `the readers of ${site.path.at(-1)?.name}.${name}`,
+          `the readers of ${origin.path.at(-1)?.name}.${name}`,
         );
     }
   }
 
   /** At the place of a cell of the source. */
-  private add(type: CellType, site: Site, cell: number, pins: readonly number[]): number {
+  private add(type: CellType, origin: Origin, cell: number, pins: readonly number[]): number {
     const { places, placeStart } = this.source;
     this.cells++;
-    return this.builder.addCell(type, site, places, pins, placeStart[cell], placeStart[cell + 1]);
+    return this.builder.addCell(type, origin, places, pins, placeStart[cell], placeStart[cell + 1]);
   }
 
   /** An added gate is named after the cell that it stands beside. */
   private addGate(edit: Edit, cell: number, name: string, type: CellType, pins: readonly number[]): number {
-    const site = siteOfCell(this.source, cell);
-    const own = getOrAdd(this.sitesBeside(site), name, () => {
-      const key = `${site.role} ${site.path.map((part) => part.name).join('.')} ${name}`;
-      return getOrAdd(this.sites, key, () => addedSite(site, name, edit.reason));
+    const origin = originOfCell(this.source, cell);
+    const own = getOrAdd(this.originsBeside(origin), name, () => {
+      const key = `${origin.role} ${origin.path.map((part) => part.name).join('.')} ${name}`;
+      return getOrAdd(this.origins, key, () => addedOrigin(origin, name, edit.reason));
     });
     this.editOf.set(this.cells, this.positions.get(edit)!);
     return this.add(type, own, cell, pins);
@@ -268,7 +268,7 @@ class Rewriter {
     name: string,
     subject: string,
   ): void {
-    this.log.count('observe', siteOfCell(this.source, cell), edit.reason, subject);
+    this.log.count('observe', originOfCell(this.source, cell), edit.reason, subject);
     if (edit.taps)
       this.tapped.push({ net, chains: edit.taps[index], delay: edit.delays?.[index] ?? 0, cell, name });
     else this.testOutputs.push(net);
@@ -282,13 +282,13 @@ class Rewriter {
     for (const { net, chains, delay, cell, name } of edit?.lastCellFirst
       ? this.tapped.toReversed()
       : this.tapped) {
-      const site = siteOfCell(this.source, cell);
+      const origin = originOfCell(this.source, cell);
       for (const chain of bitsOf(chains)) {
-        const end = (ends[chain] ??= { net: this.testNet(edit!.testPin, delay, site), delay });
+        const end = (ends[chain] ??= { net: this.testNet(edit!.testPin, delay, origin), delay });
         if (delay < end.delay) throw new EditMismatch('its compactor runs against the stages');
         while (end.delay < delay)
-          end.net = this.delayed(end.net, 'test_out_delay', [chain, ++end.delay], site);
-        this.log.count('compact', site, edit!.reason);
+          end.net = this.delayed(end.net, 'test_out_delay', [chain, ++end.delay], origin);
+        this.log.count('compact', origin, edit!.reason);
         end.net = this.addGate(edit!, cell, `${name}_chain${chain}`, COMPACTOR_XOR, [net, end.net]);
       }
     }
@@ -302,7 +302,7 @@ class Rewriter {
   /** Returns the new type of so many like cells, and appends its test pins to `nets`. */
   private replace(cell: number, nets: number[], count = 1): CellType {
     const { type, testPins, description, reason } = this.replacementOf(cell)!;
-    const site = siteOfCell(this.source, cell);
+    const origin = originOfCell(this.source, cell);
     const written = typeOfCell(this.source, cell);
     const pins = written.inputs.length;
     const fits =
@@ -310,8 +310,8 @@ class Rewriter {
     if (!fits || written === REGISTER || type === REGISTER)
       throw new EditMismatch(`'${type.name}' cannot take the place of '${written.name}'`);
     for (let pin = 0; pin < testPins.length; pin++)
-      nets[pins + pin] = this.testNet(testPins[pin][this.replacedAt[cell]], 0, site);
-    this.log.count('change', site, reason, description, count);
+      nets[pins + pin] = this.testNet(testPins[pin][this.replacedAt[cell]], 0, origin);
+    this.log.count('change', origin, reason, description, count);
     return type;
   }
 
@@ -323,9 +323,9 @@ class Rewriter {
     name: string,
     subject: string,
   ): number {
-    const site = siteOfCell(this.source, cell);
-    const delayed = (pin: number): number => this.testNet(pin, edit.delays?.[index] ?? 0, site);
-    const note = (): void => this.log.count(CHANGE_OF_GATE[edit.gate], site, edit.reason, subject);
+    const origin = originOfCell(this.source, cell);
+    const delayed = (pin: number): number => this.testNet(pin, edit.delays?.[index] ?? 0, origin);
+    const note = (): void => this.log.count(CHANGE_OF_GATE[edit.gate], origin, edit.reason, subject);
     const testNet = delayed(edit.testPin);
     const gate = (type: CellType, pins: number[]): number => {
       const make = (): number => {
@@ -349,19 +349,22 @@ class Rewriter {
     return value === ZERO ? testNet : gate(TEST_INVERTER, [testNet]);
   }
 
-  private testNet(pin: number, delay: number, site: Site): number {
+  private testNet(pin: number, delay: number, origin: Origin): number {
     const { bit, nets } = this.testPins.get(pin)!;
     while (nets.length <= delay)
-      nets.push(this.delayed(nets.at(-1)!, 'test_in_delay', [bit, nets.length], site));
+      nets.push(this.delayed(nets.at(-1)!, 'test_in_delay', [bit, nets.length], origin));
     return nets[delay];
   }
 
-  private delayed(net: number, name: string, place: readonly number[], { span }: Site): number {
+  private delayed(net: number, name: string, place: readonly number[], { span }: Origin): number {
     if (!isClocked(this.source)) throw new EditMismatch('it delays a test pin in a circuit with no clock');
-    const site = getOrAdd(this.sites, name, () => ({ ...looseSite(name, span, 2), added: DELAY_REASON }));
-    this.log.count('delay', site, DELAY_REASON, name);
+    const origin = getOrAdd(this.origins, name, () => ({
+      ...looseOrigin(name, span, 2),
+      added: DELAY_REASON,
+    }));
+    this.log.count('delay', origin, DELAY_REASON, name);
     this.cells++;
-    return this.builder.addCell(REGISTER, site, place, [net]);
+    return this.builder.addCell(REGISTER, origin, place, [net]);
   }
 
   private withAddedReset(ports: Port[]): Port[] {
@@ -372,7 +375,7 @@ class Rewriter {
     const { cells } = registersOf(source);
     return ports.map((port) => {
       if (!port.clocking) return port;
-      this.log.count('reset', siteOfCell(source, cells[0]), edit.reason, port.name, cells.length);
+      this.log.count('reset', originOfCell(source, cells[0]), edit.reason, port.name, cells.length);
       return { ...port, clocking: { ...port.clocking, pin: 'added' } };
     });
   }
@@ -387,20 +390,20 @@ class Rewriter {
     const [shift, first] = range(SCAN_PINS).map((pin) => this.testPins.get(pin)!.nets[0]);
     this.testOutputs.push(netOf[q.at(-1)!]);
     return Array.from(cells, (cell, at) => {
-      this.log.count('scan', siteOfCell(source, cell), scan.reason);
+      this.log.count('scan', originOfCell(source, cell), scan.reason);
       const pins = [shift, at > 0 ? netOf[q[at - 1]] : first, netOf[d[at]]];
       return [cell, this.addGate(scan, cell, 'scan', SCAN_MUX, pins)];
     });
   }
 }
 
-function addedSite(site: Site, name: string, reason: string): Site {
-  const path = [...site.path, { name, indices: 0, group: 'added' }];
+function addedOrigin(origin: Origin, name: string, reason: string): Origin {
+  const path = [...origin.path, { name, indices: 0, group: 'added' }];
   return {
-    ...site,
+    ...origin,
     path,
-    role: `${site.role}.${name}`,
-    instanceName: `${site.instanceName}.${name}`,
+    role: `${origin.role}.${name}`,
+    instanceName: `${origin.instanceName}.${name}`,
     added: reason,
   };
 }

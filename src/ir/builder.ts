@@ -1,7 +1,7 @@
 import { getOrAdd } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import type { CellType } from './cell-type.js';
-import { FIRST_INPUT, type Netlist, type Port, type Site } from './netlist.js';
+import { FIRST_INPUT, type Netlist, type Origin, type Port } from './netlist.js';
 
 /** Numbers things in the order of their first use. Neighbouring cells mostly ask for the same one. */
 class Numbering<T> {
@@ -27,9 +27,9 @@ export const MIN_COPIED = 16;
 /** Builds a netlist in net order: every input first, then each cell after those that it reads. */
 export class NetlistBuilder {
   private readonly types = new Numbering<CellType>();
-  private readonly sites = new Numbering<Site>();
+  private readonly origins = new Numbering<Origin>();
   private readonly typeOf = new IntList();
-  private readonly siteOf = new IntList();
+  private readonly originOf = new IntList();
   private readonly pinStart = new IntList();
   private readonly pins = new IntList();
   private readonly outputStart = new IntList();
@@ -39,7 +39,7 @@ export class NetlistBuilder {
 
   /** Spares a large netlist the copies that growing takes. */
   reserve(cells: number, pins: number, places: number): void {
-    for (const list of [this.typeOf, this.siteOf, this.pinStart, this.outputStart, this.placeStart])
+    for (const list of [this.typeOf, this.originOf, this.pinStart, this.outputStart, this.placeStart])
       list.reserve(cells + 1);
     this.pins.reserve(pins);
     this.places.reserve(places);
@@ -52,7 +52,7 @@ export class NetlistBuilder {
   /** Returns the cell's first output. `pins` may be a buffer longer than the cell needs, and its place a stretch of `places`. */
   addCell(
     type: CellType,
-    site: Site,
+    origin: Origin,
     places: ArrayLike<number>,
     pins: ArrayLike<number>,
     placeStart = 0,
@@ -60,7 +60,7 @@ export class NetlistBuilder {
   ): number {
     this.markStarts();
     this.typeOf.push(this.types.idOf(type));
-    this.siteOf.push(this.sites.idOf(site));
+    this.originOf.push(this.origins.idOf(origin));
     this.pins.append(pins, 0, type.inputs.length);
     this.places.append(places, placeStart, placeEnd);
     this.netCount += type.outputs.length;
@@ -68,12 +68,12 @@ export class NetlistBuilder {
   }
 
   /**
-   * Copies `count` cells of one type and site, whose outputs are numbered in turn from `firstOutput`. It finds their nets in
+   * Copies `count` cells of one type and origin, whose outputs are numbered in turn from `firstOutput`. It finds their nets in
    * `netOf`, and enters their outputs there. This is several times as quick as adding them one by one.
    */
   copyCells(
     type: CellType,
-    site: Site,
+    origin: Origin,
     from: Stored,
     cell: number,
     count: number,
@@ -90,7 +90,7 @@ export class NetlistBuilder {
     this.outputStart.pushSteps(this.netCount, outputs, count);
     this.placeStart.pushSteps(this.places.length, places, count);
     this.typeOf.pushRepeated(this.types.idOf(type), count);
-    this.siteOf.pushRepeated(this.sites.idOf(site), count);
+    this.originOf.pushRepeated(this.origins.idOf(origin), count);
     this.places.pushAll(from.places.subarray(firstPlace, firstPlace + count * places));
     for (let at = 0; at < count * outputs; at++) netOf[firstOutput + at] = this.netCount + at;
     this.netCount += count * outputs;
@@ -105,11 +105,11 @@ export class NetlistBuilder {
       name,
       ports,
       types: [...this.types.ids.keys()],
-      sites: [...this.sites.ids.keys()],
+      origins: [...this.origins.ids.keys()],
       cellCount: this.typeOf.length,
       netCount: this.netCount,
       typeOf: this.typeOf.toArray(),
-      siteOf: this.siteOf.toArray(),
+      originOf: this.originOf.toArray(),
       pinStart: this.pinStart.toArray(),
       pins: this.pins.toArray(),
       outputStart: this.outputStart.toArray(),

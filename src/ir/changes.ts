@@ -3,7 +3,7 @@ import { getOrAdd, range } from '../support/collections.js';
 import { listSome, plural } from '../support/text.js';
 import { type CellType, formatRow, formatWord } from './cell-type.js';
 import type { Split } from './family.js';
-import type { Site, TestPortNames } from './netlist.js';
+import type { Origin, TestPortNames } from './netlist.js';
 
 export type ChangeKind =
   'split' | 'drive' | 'xor' | 'observe' | 'compact' | 'change' | 'isolate' | 'delay' | 'scan' | 'reset';
@@ -53,10 +53,10 @@ export function describeFlips(type: CellType, changed: CellType): string {
   return `${type.name}: ${listSome(flippedEntries(type, changed), 4)}`;
 }
 
-export function splitChange({ type, site, count }: Split): Change {
+export function splitChange({ type, origin, count }: Split): Change {
   const description = `${plural(count, 'cell')} split by output (${type.name}: ${type.outputs.join(', ')})`;
   const reason = 'whole cells form a loop, though their bits do not';
-  return { kind: 'split', count, description, reason, location: locationOf(site.span) };
+  return { kind: 'split', count, description, reason, location: locationOf(origin.span) };
 }
 
 interface Entry {
@@ -72,7 +72,7 @@ export class ChangeLog {
     (Object.keys(DESCRIPTIONS) as EditKind[]).map((kind) => [kind, new Map<Span | undefined, Entry>()]),
   );
 
-  count(kind: EditKind, { span }: Site, reason: string, subject = '', count = 1): void {
+  count(kind: EditKind, { span }: Origin, reason: string, subject = '', count = 1): void {
     const entry = getOrAdd(this.entries.get(kind)!, LISTED_ONCE.includes(kind) ? undefined : span, () => ({
       count: 0,
       span,

@@ -10,7 +10,7 @@ import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { CellType } from './cell-type.js';
 import type { LibraryCell } from './library.js';
-import type { Netlist, Site } from './netlist.js';
+import type { Netlist, Origin } from './netlist.js';
 
 export type Parameters = Readonly<Record<string, number>>;
 
@@ -30,7 +30,7 @@ export interface Assertion {
 /** A cell type that was cut into one cell an output, to break a loop between whole cells. */
 export interface Split {
   readonly type: CellType;
-  readonly site: Site;
+  readonly origin: Origin;
   readonly count: number;
 }
 

@@ -3,19 +3,19 @@ import { cellName, FIRST_INPUT, inputPorts, type Netlist, outputPorts } from './
 import { REGISTER } from './register.js';
 
 function brokenInvariant(netlist: Netlist): string | undefined {
-  const { types, sites, typeOf, siteOf, pinStart, pins, outputStart, placeStart } = netlist;
+  const { types, origins, typeOf, originOf, pinStart, pins, outputStart, placeStart } = netlist;
   if (new Set(netlist.ports.map((port) => port.name)).size < netlist.ports.length)
     return 'two ports share a name';
   let next = FIRST_INPUT;
   for (const { name, nets } of inputPorts(netlist)) {
     if (nets.some((net) => net !== next++)) return `input ${name} is out of order`;
   }
-  const placeLengths = sites.map((site) => site.loops + sum(site.path.map((part) => part.indices)));
+  const placeLengths = origins.map((origin) => origin.loops + sum(origin.path.map((part) => part.indices)));
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const type = types[typeOf[cell]];
     if (outputStart[cell] !== next) return `the outputs of cell ${cell} are out of order`;
     if (pinStart[cell + 1] - pinStart[cell] !== type.inputs.length) return `cell ${cell} has the wrong pins`;
-    if (placeStart[cell + 1] - placeStart[cell] !== placeLengths[siteOf[cell]])
+    if (placeStart[cell + 1] - placeStart[cell] !== placeLengths[originOf[cell]])
       return `cell ${cell} has no place`;
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
       if (pins[at] < 0 || pins[at] >= (type === REGISTER ? netlist.netCount : next))

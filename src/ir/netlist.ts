@@ -79,7 +79,7 @@ export interface NamePart {
 }
 
 /** What the cells that one statement makes have in common. */
-export interface Site {
+export interface Origin {
   /** `row[i].m[k]` is two parts of one index each. */
   readonly path: readonly NamePart[];
   /** Tells statements apart without their position, so it is the same at every size. */
@@ -99,11 +99,11 @@ export interface Netlist {
   readonly name: string;
   readonly ports: readonly Port[];
   readonly types: readonly CellType[];
-  readonly sites: readonly Site[];
+  readonly origins: readonly Origin[];
   readonly cellCount: number;
   readonly netCount: number;
   readonly typeOf: Int32Array;
-  readonly siteOf: Int32Array;
+  readonly originOf: Int32Array;
   /** Cell c reads `pins[pinStart[c]]` up to, and without, `pins[pinStart[c + 1]]`. */
   readonly pinStart: Int32Array;
   readonly pins: Int32Array;
@@ -139,8 +139,8 @@ export function mostWiresOfACell({ types }: Netlist): number {
   return types.reduce((most, { inputs, outputs }) => Math.max(most, inputs.length + outputs.length), 0);
 }
 
-export function siteOfCell(netlist: Netlist, cell: number): Site {
-  return netlist.sites[netlist.siteOf[cell]];
+export function originOfCell(netlist: Netlist, cell: number): Origin {
+  return netlist.origins[netlist.originOf[cell]];
 }
 
 export function pinsOf(netlist: Netlist, cell: number): Int32Array {
@@ -151,16 +151,16 @@ export function placeOf(netlist: Netlist, cell: number): Int32Array {
   return netlist.places.subarray(netlist.placeStart[cell], netlist.placeStart[cell + 1]);
 }
 
-export function formatName(site: Site, place: ArrayLike<number>): string {
-  let at = site.loops;
-  return site.path
+export function formatName(origin: Origin, place: ArrayLike<number>): string {
+  let at = origin.loops;
+  return origin.path
     .map(({ name, indices }) => name + Array.from({ length: indices }, () => `[${place[at++]}]`).join(''))
     .join('.');
 }
 
 /** As the source would write it: `m[3][5]`. */
 export function cellName(netlist: Netlist, cell: number): string {
-  return formatName(siteOfCell(netlist, cell), placeOf(netlist, cell));
+  return formatName(originOfCell(netlist, cell), placeOf(netlist, cell));
 }
 
 export function portOfInput(netlist: Netlist, net: number): Port {
@@ -205,12 +205,12 @@ export function markNets(netlist: Netlist, ports: readonly Port[]): Uint8Array {
 }
 
 /** Pins of one name on cells of one name. An XOR serves every pin of a bundle that reads its net. */
-export function bundleOf({ site, type }: { site: Site; type: CellType }, pin: number): string {
-  return `${site.instanceName}.${type.inputs[pin]}`;
+export function bundleOf({ origin, type }: { origin: Origin; type: CellType }, pin: number): string {
+  return `${origin.instanceName}.${type.inputs[pin]}`;
 }
 
-/** The site of cells that dftc makes up, and that stand beside no cell of the source. */
-export function looseSite(name: string, span: Span, indices = 0): Site {
+/** The origin of cells that dftc makes up, and that stand beside no cell of the source. */
+export function looseOrigin(name: string, span: Span, indices = 0): Origin {
   const path = [{ name, indices, group: 'added' }];
   return { path, role: name, statement: name, instanceName: name, loops: 0, span };
 }

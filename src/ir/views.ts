@@ -16,12 +16,12 @@ import {
   inputPorts,
   type Netlist,
   ONE,
+  originOfCell,
   outputPorts,
   pinsOf,
   placeOf,
   type Port,
   portsWithTestPins,
-  siteOfCell,
   testPortNames,
   typeOfCell,
   ZERO,
@@ -47,7 +47,7 @@ export function netMap({ netCount }: Netlist): Int32Array {
 export function copyCell(builder: NetlistBuilder, source: Netlist, cell: number, netOf: Int32Array): void {
   const type = typeOfCell(source, cell);
   const pins = pinsOf(source, cell).map((net) => netOf[net]);
-  const first = builder.addCell(type, siteOfCell(source, cell), placeOf(source, cell), pins);
+  const first = builder.addCell(type, originOfCell(source, cell), placeOf(source, cell), pins);
   for (let output = 0; output < type.outputs.length; output++)
     netOf[source.outputStart[cell] + output] = first + output;
 }

@@ -36,7 +36,7 @@ export class PairProver {
   distinguish(pair: readonly [SiteFault, SiteFault]): AtpgResult {
     if (this.work > MAX_WORK) return 'aborted';
     // Most faults that act alike do so within a few cells, whatever reaches those.
-    const nearby = this.cellsBetween(pair.map(({ unit }) => unit));
+    const nearby = this.cellsBetween(pair.map(({ site }) => site));
     if (nearby && this.compare(pair, nearby) === 'untestable') return 'untestable';
     return this.compare(pair, range(this.netlist.cellCount));
   }
@@ -47,19 +47,19 @@ export class PairProver {
   }
 
   /** Both units, and the cells up to the later one that they feed. */
-  private cellsBetween(units: readonly number[]): number[] | undefined {
+  private cellsBetween(sites: readonly number[]): number[] | undefined {
     const { outputStart } = this.netlist;
-    const found = new Set(units);
-    for (const unit of found) {
+    const found = new Set(sites);
+    for (const site of found) {
       if (found.size > MAX_CELLS_NEARBY) return undefined;
       const nets =
-        unit < 0
-          ? [-unit]
-          : range(outputStart[unit + 1] - outputStart[unit]).map((at) => outputStart[unit] + at);
+        site < 0
+          ? [-site]
+          : range(outputStart[site + 1] - outputStart[site]).map((at) => outputStart[site] + at);
       for (const net of nets)
-        for (const next of this.readersOf(net)) if (next < Math.max(...units)) found.add(next);
+        for (const next of this.readersOf(net)) if (next < Math.max(...sites)) found.add(next);
     }
-    return [...found].filter((unit) => unit >= 0).sort((x, y) => x - y);
+    return [...found].filter((site) => site >= 0).sort((x, y) => x - y);
   }
 
   /** Asks for a difference on a net that leaves `cells`. A net that enters them may have any value. */
@@ -69,9 +69,9 @@ export class PairProver {
     return withSolver((solver): AtpgResult => {
       const entering = new Map([FALSE, TRUE].entries());
       const free = (net: number): Literal => getOrAdd(entering, net, () => solver.variable());
-      const copies = pair.map(({ unit, fault }) =>
-        unit < 0
-          ? new Map([[-unit, withFault(solver, fault, [free(-unit)], [free(-unit)])[0]]])
+      const copies = pair.map(({ site, fault }) =>
+        site < 0
+          ? new Map([[-site, withFault(solver, fault, [free(-site)], [free(-site)])[0]]])
           : new Map<number, Literal>(),
       );
       for (const cell of cells) {
@@ -79,10 +79,10 @@ export class PairProver {
           Array.from(pinsOf(netlist, cell), (net) => copy.get(net) ?? free(net)),
         );
         const shared = cellOutputs(solver, typeOfCell(netlist, cell), pins[0]);
-        pair.forEach(({ unit, fault }, side) => {
+        pair.forEach(({ site, fault }, side) => {
           const isShared = pins[side].every((literal, pin) => literal === pins[0][pin]);
           const sound = isShared ? shared : cellOutputs(solver, typeOfCell(netlist, cell), pins[side]);
-          const outputs = unit === cell ? withFault(solver, fault, pins[side], sound) : sound;
+          const outputs = site === cell ? withFault(solver, fault, pins[side], sound) : sound;
           outputs.forEach((literal, at) => copies[side].set(netlist.outputStart[cell] + at, literal));
         });
       }

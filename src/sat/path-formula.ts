@@ -73,9 +73,9 @@ export class PathFormula {
     for (; net >= FIRST_INPUT; net--) this.seen[net] = this.anyOf(ways[net]);
   }
 
-  detection(unit: number, fault: CellFault): Literal {
-    const pins = this.pinLiterals(unit);
-    const first = faultSiteOutput(this.netlist, unit);
+  detection(site: number, fault: CellFault): Literal {
+    const pins = this.pinLiterals(site);
+    const first = faultSiteOutput(this.netlist, site);
     return this.anyOf(
       cubesByWord(fault, pins.length).map(([flips, cubes]) =>
         this.allOf([
@@ -93,8 +93,8 @@ export class PathFormula {
     );
   }
 
-  private pinLiterals(unit: number): Literal[] {
-    return faultSiteInputs(this.netlist, unit).map((net) => this.good[net]);
+  private pinLiterals(site: number): Literal[] {
+    return faultSiteInputs(this.netlist, site).map((net) => this.good[net]);
   }
 
   private inCubes(pins: readonly Literal[], cubes: readonly Cube[]): Literal {

@@ -92,44 +92,44 @@ export class SatAtpg {
   }
 
   /** A vector that applies one of the fault's rows. */
-  excite(unit: number, fault: Pick<CellFault, 'effects'>): AtpgResult {
-    const key = `${unit} ${fault.effects.map(({ row }) => row).join()}`;
+  excite(site: number, fault: Pick<CellFault, 'effects'>): AtpgResult {
+    const key = `${site} ${fault.effects.map(({ row }) => row).join()}`;
     // The faults of one row come together, and a hard question should be asked once.
     if (this.lastExcited?.key !== key)
-      this.lastExcited = { key, verdict: this.solve(this.excitation(unit, fault), CONFLICTS.excite) };
+      this.lastExcited = { key, verdict: this.solve(this.excitation(site, fault), CONFLICTS.excite) };
     return this.lastExcited.verdict;
   }
 
   /** A vector to go before the one that captures a delay fault. */
-  launch(unit: number, rows: readonly number[]): AtpgResult {
-    return this.excite(unit, { effects: rows.map((row) => ({ row, flips: 0 })) });
+  launch(site: number, rows: readonly number[]): AtpgResult {
+    return this.excite(site, { effects: rows.map((row) => ({ row, flips: 0 })) });
   }
 
   /**
    * A vector under which the fault changes an output. With a `reach`, the error need only get beyond so many cells:
    * 'untestable' is still a proof, and a vector is a guess.
    */
-  generateTest(unit: number, fault: Pick<CellFault, 'effects'>, reach = Infinity): AtpgResult {
+  generateTest(site: number, fault: Pick<CellFault, 'effects'>, reach = Infinity): AtpgResult {
     const wasHard = this.lastConflicts > CONFLICTS.hardRow;
-    const verdict = this.expose(unit, fault, reach, CONFLICTS.expose);
+    const verdict = this.expose(site, fault, reach, CONFLICTS.expose);
     this.hasFoundInVain ||= wasHard && verdict === 'untestable';
     return verdict;
   }
 
   /** A short try at a proof, for a circuit whose rows have been harder to find than its errors to refute. It must be metered. */
-  isPlainlyUntestable(unit: number, fault: CellFault): boolean {
+  isPlainlyUntestable(site: number, fault: CellFault): boolean {
     const isWorthIt = this.hasFoundInVain && this.patience === 1;
-    return isWorthIt && this.expose(unit, fault, GLANCE_REACH, CONFLICTS.glance) === 'untestable';
+    return isWorthIt && this.expose(site, fault, GLANCE_REACH, CONFLICTS.glance) === 'untestable';
   }
 
-  cannotLaunch(unit: number, { launch }: CellFault): boolean {
-    return launch !== undefined && this.launch(unit, launch) === 'untestable';
+  cannotLaunch(site: number, { launch }: CellFault): boolean {
+    return launch !== undefined && this.launch(site, launch) === 'untestable';
   }
 
   /** Applying the row is far cheaper to refute than following the error, so that is asked first. */
-  isUntestable(unit: number, fault: CellFault): boolean {
-    if (this.cannotLaunch(unit, fault)) return true;
-    return this.excite(unit, fault) === 'untestable' || this.generateTest(unit, fault) === 'untestable';
+  isUntestable(site: number, fault: CellFault): boolean {
+    if (this.cannotLaunch(site, fault)) return true;
+    return this.excite(site, fault) === 'untestable' || this.generateTest(site, fault) === 'untestable';
   }
 
   /** Allows many more conflicts a question, until one question uses them up. */
@@ -160,13 +160,13 @@ export class SatAtpg {
     }
   }
 
-  private excitation(unit: number, { effects }: Pick<CellFault, 'effects'>): Literal {
-    const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
+  private excitation(site: number, { effects }: Pick<CellFault, 'effects'>): Literal {
+    const pins = faultSiteInputs(this.netlist, site).map((net) => this.literal(net));
     return receivesAny(this.solver, pins, effects);
   }
 
   private expose(
-    unit: number,
+    site: number,
     { effects }: Pick<CellFault, 'effects'>,
     reach: number,
     conflicts: number,
@@ -174,9 +174,9 @@ export class SatAtpg {
     if (this.spent > 1) return 'aborted';
     // Old faulty copies slow every later call.
     if (this.faultyCells > 2 * this.goodCells + 500) this.reset();
-    const pins = faultSiteInputs(this.netlist, unit).map((net) => this.literal(net));
+    const pins = faultSiteInputs(this.netlist, site).map((net) => this.literal(net));
     const ways = effects.map(({ row, flips }) =>
-      and(this.solver, [...spelling(pins, row), this.miter(unit, flips, reach)]),
+      and(this.solver, [...spelling(pins, row), this.miter(site, flips, reach)]),
     );
     return this.solve(or(this.solver, ways), conflicts);
   }
@@ -231,11 +231,11 @@ export class SatAtpg {
   }
 
   /** Implies that flipping these outputs of a unit changes an output of the array. */
-  private miter(unit: number, flips: number, reach: number): Literal {
-    return getOrAdd(this.miters, `${unit} ${flips} ${reach}`, () => {
+  private miter(site: number, flips: number, reach: number): Literal {
+    return getOrAdd(this.miters, `${site} ${flips} ${reach}`, () => {
       const { netlist, solver } = this;
       const { start, items } = readersOf(netlist);
-      const flipped = bitsOf(flips).map((output) => faultSiteOutput(netlist, unit) + output);
+      const flipped = bitsOf(flips).map((output) => faultSiteOutput(netlist, site) + output);
       const faulty = new Map(flipped.map((net) => [net, -this.literal(net)]));
       const outputsOf = (cell: number): number[] =>
         typeOfCell(netlist, cell).outputs.map((_, output) => netlist.outputStart[cell] + output);

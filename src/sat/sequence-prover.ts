@@ -98,13 +98,13 @@ export class SequenceProver {
 
   /** Whether the fault is proved never to change an output, by induction over up to `depth` clocks. */
   cannotShow(target: SiteFault, normalOperation: boolean, depth: number): boolean {
-    const { unit, fault } = target;
+    const { site, fault } = target;
     const outputs = this.outputs(normalOperation);
     const claims = (unrolling: Unrolling): Claim[] => {
       const shows: Claim['broken'] = (good, faulty) => unrolling.differ(outputs(good), outputs(faulty));
       const leavesTrace: Claim['broken'] = (good, faulty) =>
         or(unrolling.solver, [shows(good, faulty), unrolling.differ(good.next, faulty.next)]);
-      const isExcited: Claim['broken'] = ({ values }) => unrolling.receives(values, unit, fault.effects);
+      const isExcited: Claim['broken'] = ({ values }) => unrolling.receives(values, site, fault.effects);
       return [
         ...(isRegisterFault(fault) ? [] : [{ broken: isExcited, keepsState: true }]),
         { broken: leavesTrace, keepsState: true },
@@ -141,10 +141,10 @@ export class SequenceProver {
     const found = (): Vector[] =>
       frames.map((frame) => Uint8Array.from(unrolling.inputsOf(frame), (each) => Number(solver.value(each))));
     let [lines, isFirst, misses] = [found(), wanted.length === 0, 0];
-    for (const { unit, fault } of others) {
+    for (const { site, fault } of others) {
       const applied = or(
         solver,
-        frames.map(({ values }) => unrolling.receives(values, unit, fault.effects)),
+        frames.map(({ values }) => unrolling.receives(values, site, fault.effects)),
       );
       const conflicts = isFirst ? CONFLICTS.find : CONFLICTS.share;
       isFirst = false;
@@ -201,7 +201,7 @@ export class SequenceProver {
     const { cells } = registersOf(this.netlist);
     let state: Int32Array = cells.map(() => FALSE);
     let faultyState: Int32Array = cells.map((cell) =>
-      cell === target.unit ? unrolling.solver.variable() : FALSE,
+      cell === target.site ? unrolling.solver.variable() : FALSE,
     );
     const never = (literal: Literal): boolean =>
       this.solve(unrolling, [literal], CONFLICTS.prove) === 'unsatisfiable';

@@ -55,13 +55,13 @@ export class Unrolling {
   /** The same clock with a fault. It shares the literals of every cell that no error can reach. */
   faulty(good: Frame, state: Int32Array, target: SiteFault): Frame {
     const values = good.values.slice();
-    if (target.unit < 0) this.inject(values, target);
+    if (target.site < 0) this.inject(values, target);
     return this.encode(values, state, target, good);
   }
 
   /** Whether a unit receives the row of one of `effects`. */
-  receives(values: Int32Array, unit: number, effects: readonly Effect[]): Literal {
-    const pins = faultSiteInputs(this.netlist, unit).map((net) => values[net]);
+  receives(values: Int32Array, site: number, effects: readonly Effect[]): Literal {
+    const pins = faultSiteInputs(this.netlist, site).map((net) => values[net]);
     return receivesAny(this.solver, pins, effects);
   }
 
@@ -82,7 +82,7 @@ export class Unrolling {
     const running = values[resetNet(netlist)];
     const stuck = target && isRegisterFault(target.fault) ? target.fault : undefined;
     const pin = (at: number, name: string, free: Literal): Literal =>
-      cells[at] === target?.unit && stuck?.pin === name ? (stuck.value ? TRUE : FALSE) : free;
+      cells[at] === target?.site && stuck?.pin === name ? (stuck.value ? TRUE : FALSE) : free;
     const gated = (at: number, value: Literal): Literal => this.both(value, pin(at, 'rst_n', running));
     q.forEach((net, at) => (values[net] = pin(at, 'q', gated(at, state[at]))));
     for (const cell of logicCells(netlist)) {
@@ -92,7 +92,7 @@ export class Unrolling {
         values.set(cellOutputs(solver, typeOfCell(netlist, cell), pins), netlist.outputStart[cell]);
         this.work++;
       }
-      if (cell === target?.unit) this.inject(values, target);
+      if (cell === target?.site) this.inject(values, target);
     }
     this.work += cells.length / 4;
     return { values, next: d.map((net, at) => gated(at, pin(at, 'd', values[net]))) };
@@ -103,10 +103,10 @@ export class Unrolling {
     return y === TRUE ? x : getOrAdd(this.products, `${x} ${y}`, () => and(this.solver, [x, y]));
   }
 
-  private inject(values: Int32Array, { unit, fault }: SiteFault): void {
-    const first = faultSiteOutput(this.netlist, unit);
-    const end = unit < 0 ? first + 1 : this.netlist.outputStart[unit + 1];
-    const pins = faultSiteInputs(this.netlist, unit).map((net) => values[net]);
+  private inject(values: Int32Array, { site, fault }: SiteFault): void {
+    const first = faultSiteOutput(this.netlist, site);
+    const end = site < 0 ? first + 1 : this.netlist.outputStart[site + 1];
+    const pins = faultSiteInputs(this.netlist, site).map((net) => values[net]);
     values.set(withFault(this.solver, fault, pins, [...values.subarray(first, end)]), first);
   }
 }

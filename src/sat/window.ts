@@ -3,13 +3,13 @@ import { driversOf, type Netlist, ONE, pinsOf, readersOf, ZERO } from '../ir/net
 import { memoized } from '../support/collections.js';
 
 /** About `size` cells around a unit, nearest first: a quarter that its errors reach, and the rest that feed those. */
-export function windowAround(netlist: Netlist, unit: number, size: number): Set<number> {
+export function windowAround(netlist: Netlist, site: number, size: number): Set<number> {
   const { start, items } = readersOf(netlist);
   const readersAfter = (each: number): Int32Array => {
     const first = faultSiteOutput(netlist, each);
     return items.subarray(start[first], start[each < 0 ? first + 1 : netlist.outputStart[each + 1]]);
   };
-  const cells = new Set(unit < 0 ? readersAfter(unit) : [unit]);
+  const cells = new Set(site < 0 ? readersAfter(site) : [site]);
   for (const cell of cells) {
     for (const reader of readersAfter(cell)) if (cells.size < size / 4) cells.add(reader);
   }
@@ -29,7 +29,7 @@ const portMarks = memoized((netlist: Netlist): Uint8Array => {
 });
 
 /** All that a prover sees of a window. Two sites with equal keys have the same untestable faults within theirs. */
-export function windowKey(netlist: Netlist, unit: number, cells: ReadonlySet<number>): string {
+export function windowKey(netlist: Netlist, site: number, cells: ReadonlySet<number>): string {
   const { typeOf, pins, pinStart, outputStart } = netlist;
   const [{ start, items }, marks] = [readersOf(netlist), portMarks(netlist)];
   const ids = new Map<number, number>([
@@ -44,7 +44,7 @@ export function windowKey(netlist: Netlist, unit: number, cells: ReadonlySet<num
       leaves = Number(!cells.has(items[at]));
     key.push(ids.get(net)!, 16 * leaves + marks[net]);
   };
-  add(faultSiteOutput(netlist, unit), true);
+  add(faultSiteOutput(netlist, site), true);
   for (const cell of Int32Array.from(cells).sort()) {
     key.push(typeOf[cell]);
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) add(pins[at], false);

@@ -16,21 +16,21 @@ import { ParallelFaultSimulator } from './sequential/parallel-fault-simulator.js
 export type Detecting = (readonly [SiteFault, number[]])[];
 
 function listed(faults: FaultList): Detecting {
-  return [...faults.undetected()].flatMap(([unit, list]) =>
-    list.map((fault) => [{ unit, fault }, [] as number[]] as const),
+  return [...faults.undetected()].flatMap(([site, list]) =>
+    list.map((fault) => [{ site, fault }, [] as number[]] as const),
   );
 }
 
-function vectorsOf(found: Detecting, { unit, fault }: SiteFault): number[] {
-  return found.find(([each]) => each.unit === unit && each.fault === fault)![1];
+function vectorsOf(found: Detecting, { site, fault }: SiteFault): number[] {
+  return found.find(([each]) => each.site === site && each.fault === fault)![1];
 }
 
 function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
   const found = listed(faults);
   faults.survey(
     vectors,
-    (unit, fault, block, lanes) =>
-      vectorsOf(found, { unit, fault }).push(...bitsOf(lanes).map((lane) => block * LANES + lane)),
+    (site, fault, block, lanes) =>
+      vectorsOf(found, { site, fault }).push(...bitsOf(lanes).map((lane) => block * LANES + lane)),
     ignoring(faults.netlist, masked),
   );
   return found;

@@ -11,7 +11,7 @@ import { inputPorts, type Netlist, type Port } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { memoized, range, sortedSet } from '../support/collections.js';
 import { lowestBit } from '../support/numbers.js';
-import { ErrorTrace, unitRowLanes } from './error-trace.js';
+import { ErrorTrace, siteRowLanes } from './error-trace.js';
 import { FaultList } from './fault-list.js';
 import { type Launched, launchedIn } from './launch.js';
 import { outputNets, simulateBlock } from './logic.js';
@@ -26,7 +26,7 @@ export interface Observations {
 
 /** A unit for which some wrong table gives exactly the observed responses. */
 export interface Suspect {
-  readonly unit: number;
+  readonly site: number;
   /** The faults of the model that do so alone; there may be none. */
   readonly faults: readonly CellFault[];
   /** The rows in which the unit must be wrong. */
@@ -67,10 +67,10 @@ class Evidence {
   }
 
   /** The lanes of each situation that a unit meets. */
-  situations(unit: number, byPairs: boolean): [situation: number, lanes: number][] {
-    const all = range(faultSiteType(this.netlist, unit).table.length);
-    unitRowLanes(this.netlist, unit, this.good, this.lanes, this.rows);
-    const before = all.map((row) => (byPairs ? this.launched(unit, { launch: [row] }) : 0));
+  situations(site: number, byPairs: boolean): [situation: number, lanes: number][] {
+    const all = range(faultSiteType(this.netlist, site).table.length);
+    siteRowLanes(this.netlist, site, this.good, this.lanes, this.rows);
+    const before = all.map((row) => (byPairs ? this.launched(site, { launch: [row] }) : 0));
     const earlier = [...before.entries(), [UNKNOWN_ROW, ~before.reduce((x, y) => x | y)]].filter(
       ([, lanes]) => lanes,
     );
@@ -82,11 +82,11 @@ class Evidence {
   }
 
   /** The lanes, of `lanes`, in which flipping the outputs `word` of a unit gives just what was observed. */
-  fits(unit: number, word: number, lanes: number): number {
+  fits(site: number, word: number, lanes: number): number {
     if (word === 0) return lanes & ~this.failing;
     const errors = new Map<number, number>();
     this.trace ??= new ErrorTrace(this.netlist, this.good);
-    this.trace.follow(faultSiteOutput(this.netlist, unit), word, lanes, (net, wrong) =>
+    this.trace.follow(faultSiteOutput(this.netlist, site), word, lanes, (net, wrong) =>
       errors.set(net, wrong),
     );
     for (const [net, wrong] of errors) lanes &= ~(wrong & this.right.get(net)!);
@@ -95,20 +95,20 @@ class Evidence {
   }
 
   /** Clears most units cheaply: under one failing vector, the culprit's error shows, but at no output seen right. */
-  screen(units: readonly number[]): number[] {
+  screen(sites: readonly number[]): number[] {
     const { netlist, good } = this;
     const lane = 1 << lowestBit(this.failing);
     const nets = outputNets(netlist).filter((net) => this.right.get(net)! & lane);
     const seenRight: Port = { name: '', direction: 'output', nets, scalar: false, test: false };
     const atRight = new Propagation({ ...netlist, ports: [...inputPorts(netlist), seenRight] }, good);
     const anywhere = new Propagation(netlist, good);
-    const mayExplain = (unit: number): boolean => {
-      const first = faultSiteOutput(netlist, unit);
-      return wordsOf(faultSiteType(netlist, unit)).some(
+    const mayExplain = (site: number): boolean => {
+      const first = faultSiteOutput(netlist, site);
+      return wordsOf(faultSiteType(netlist, site)).some(
         (word) => word && !atRight.shows(first, word, lane) && anywhere.shows(first, word, lane),
       );
     };
-    return units.toReversed().filter(mayExplain).reverse();
+    return sites.toReversed().filter(mayExplain).reverse();
   }
 }
 
@@ -120,17 +120,17 @@ type Possible = Map<number, number[]>;
 /** Returns whether every situation still has a word. */
 function narrow(
   netlist: Netlist,
-  unit: number,
+  site: number,
   possible: Possible,
   evidence: Evidence,
   byPairs: boolean,
 ): boolean {
-  const type = faultSiteType(netlist, unit);
-  const met = evidence.situations(unit, byPairs);
+  const type = faultSiteType(netlist, site);
+  const met = evidence.situations(site, byPairs);
   const open = (situation: number): number[] => possible.get(situation) ?? wordsOf(type);
   const asked = wordsOf(type).map(() => 0);
   for (const [situation, lanes] of met) for (const word of open(situation)) asked[word] |= lanes;
-  const fitting = asked.map((lanes, word) => lanes && evidence.fits(unit, word, lanes));
+  const fitting = asked.map((lanes, word) => lanes && evidence.fits(site, word, lanes));
   return met.every(([situation, lanes]) => {
     const words = open(situation).filter((word) => !(lanes & ~fitting[word]));
     possible.set(situation, words);
@@ -138,7 +138,7 @@ function narrow(
   });
 }
 
-function suspectOf(unit: number, possible: Possible, faults: readonly CellFault[]): Suspect {
+function suspectOf(site: number, possible: Possible, faults: readonly CellFault[]): Suspect {
   const seen = Array.from(possible, ([situation, words]) => ({
     before: Math.floor(situation / UNKNOWN_ROW),
     row: situation % UNKNOWN_ROW,
@@ -153,7 +153,7 @@ function suspectOf(unit: number, possible: Possible, faults: readonly CellFault[
       return words.includes(launch.includes(before) ? flips : 0);
     });
   const wrongRows = sortedSet(seen.flatMap(({ row, words }) => (words.includes(0) ? [] : row)));
-  return { unit, faults: faults.filter(explains), wrongRows };
+  return { site, faults: faults.filter(explains), wrongRows };
 }
 
 /** Every unit that explains the observations while all others are sound; none where nothing fails. */
@@ -163,16 +163,16 @@ export function findSuspects(netlist: Netlist, model: FaultModel, observations: 
   const first = blocks.find((block) => evidenceOf(block).failing !== 0);
   if (first === undefined) return [];
   const all = new FaultList(netlist, model);
-  const units = Array.from(all.undetected(), ([unit]) => unit);
+  const sites = Array.from(all.undetected(), ([site]) => site);
   const open = new Map(
     evidenceOf(first)
-      .screen(units)
-      .map((unit): [number, Possible] => [unit, new Map<number, number[]>()]),
+      .screen(sites)
+      .map((site): [number, Possible] => [site, new Map<number, number[]>()]),
   );
   for (const block of [first, ...blocks.filter((each) => each !== first)]) {
     const evidence = evidenceOf(block);
-    for (const [unit, possible] of open)
-      if (!narrow(netlist, unit, possible, evidence, model.captures !== undefined)) open.delete(unit);
+    for (const [site, possible] of open)
+      if (!narrow(netlist, site, possible, evidence, model.captures !== undefined)) open.delete(site);
   }
-  return [...open].map(([unit, possible]) => suspectOf(unit, possible, all.undetectedIn(unit)));
+  return [...open].map(([site, possible]) => suspectOf(site, possible, all.undetectedIn(site)));
 }

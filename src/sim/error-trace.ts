@@ -10,16 +10,16 @@ import { cellFunction, rowLanes } from './logic.js';
 const outputMarks = memoized((netlist: Netlist) => markNets(netlist, outputPorts(netlist)));
 
 /** Like `rowLanes`, for an input bit too, whose row is its value. */
-export function unitRowLanes(
+export function siteRowLanes(
   netlist: Netlist,
-  unit: number,
+  site: number,
   good: Int32Array,
   within: number,
   lanes: Int32Array,
 ): void {
-  if (unit >= 0) return rowLanes(netlist, unit, good, within, lanes);
-  lanes[0] = within & ~good[-unit];
-  lanes[1] = within & good[-unit];
+  if (site >= 0) return rowLanes(netlist, site, good, within, lanes);
+  lanes[0] = within & ~good[-site];
+  lanes[1] = within & good[-site];
 }
 
 /** Finds every output that an error reaches under one block of vectors, where `Propagation` only asks whether any is. */

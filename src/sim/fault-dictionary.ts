@@ -8,7 +8,7 @@ import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd, groupBy, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { drawBelow, lowestBit, seededRandom } from '../support/numbers.js';
-import { ErrorTrace, unitRowLanes } from './error-trace.js';
+import { ErrorTrace, siteRowLanes } from './error-trace.js';
 import { FaultList } from './fault-list.js';
 import { simulateBlock } from './logic.js';
 
@@ -37,8 +37,8 @@ export class FaultDictionary {
     private readonly netlist: Netlist,
     model: FaultModel,
   ) {
-    for (const [unit, faults] of new FaultList(netlist, model).undetected()) {
-      for (const fault of faults) this.faults.push({ unit, fault });
+    for (const [site, faults] of new FaultList(netlist, model).undetected()) {
+      for (const fault of faults) this.faults.push({ site, fault });
     }
     this.groupOf = new Int32Array(this.faults.length).fill(UNDETECTED);
     this.sizes = [this.faults.length];
@@ -62,8 +62,8 @@ export class FaultDictionary {
     const trace = new ErrorTrace(netlist, good);
     const syndromes = range(Math.min(LANES, vectors.count - block * LANES)).map(() => new IntList());
     const rows = new Int32Array(1 << LIMITS.cellInputs);
-    for (const [unit, own] of groupBy(this.open, (fault) => this.faults[fault].unit)) {
-      unitRowLanes(netlist, unit, good, lanesOf(vectors, block), rows);
+    for (const [site, own] of groupBy(this.open, (fault) => this.faults[fault].site)) {
+      siteRowLanes(netlist, site, good, lanesOf(vectors, block), rows);
       const excited = new Map<number, number>();
       for (const fault of own) {
         for (const { row, flips } of this.faults[fault].fault.effects) {
@@ -71,7 +71,7 @@ export class FaultDictionary {
         }
       }
       const digests = new Map(
-        [...excited].map(([word, lanes]) => [word, this.digests(trace, unit, word, lanes)]),
+        [...excited].map(([word, lanes]) => [word, this.digests(trace, site, word, lanes)]),
       );
       for (const fault of own) {
         for (const { row, flips } of this.faults[fault].fault.effects) {
@@ -117,9 +117,9 @@ export class FaultDictionary {
     }
   }
 
-  private digests(trace: ErrorTrace, unit: number, word: number, lanes: number): Int32Array {
+  private digests(trace: ErrorTrace, site: number, word: number, lanes: number): Int32Array {
     const digests = new Int32Array(LANES);
-    trace.follow(faultSiteOutput(this.netlist, unit), word, lanes, (net, wrong) => {
+    trace.follow(faultSiteOutput(this.netlist, site), word, lanes, (net, wrong) => {
       for (; wrong; wrong &= wrong - 1) digests[lowestBit(wrong)] ^= this.digestOfNet[net];
     });
     return digests;
@@ -129,8 +129,8 @@ export class FaultDictionary {
     const firstUnit = new Map<number, number>();
     const spread = new Set([UNDETECTED]);
     for (const fault of this.open) {
-      const [group, { unit }] = [this.groupOf[fault], this.faults[fault]];
-      if (getOrAdd(firstUnit, group, () => unit) !== unit) spread.add(group);
+      const [group, { site }] = [this.groupOf[fault], this.faults[fault]];
+      if (getOrAdd(firstUnit, group, () => site) !== site) spread.add(group);
     }
     this.open = this.open.filter((fault) => spread.has(this.groupOf[fault]));
   }

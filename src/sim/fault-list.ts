@@ -12,7 +12,7 @@ import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
 import { work } from '../support/work.js';
-import { unitRowLanes } from './error-trace.js';
+import { siteRowLanes } from './error-trace.js';
 import { type Launched, launchedIn } from './launch.js';
 import { simulateBlock } from './logic.js';
 import { FORESIGHT, type Observer, OutputObserver } from './observer.js';
@@ -51,7 +51,7 @@ const NONE: readonly number[] = [];
 const NO_FAULTS = new FlatFaults([]);
 
 /** Told the lanes of one block of vectors that detect a fault. */
-export type DetectionListener = (unit: number, fault: CellFault, block: number, lanes: number) => void;
+export type DetectionListener = (site: number, fault: CellFault, block: number, lanes: number) => void;
 
 /** How one block of vectors is watched. */
 export type Observe = (good: Int32Array, block: number) => Observer;
@@ -72,7 +72,7 @@ interface Block {
 export class FaultList {
   readonly total: number = 0;
   undetectedCount: number;
-  /** By unit: the cells, and then the input bits. */
+  /** By site: the cells, and then the input bits. */
   private readonly remaining: FlatFaults[];
   private readonly sublists = new Map<FlatFaults, Map<string, FlatFaults>>();
   private readonly rows = new Int32Array(1 << LIMITS.cellInputs);
@@ -138,7 +138,7 @@ export class FaultList {
       const tell: Teller | undefined =
         listener &&
         ((at, fault, found) => {
-          listener(this.unitAt(at), fault, block, found);
+          listener(this.siteAt(at), fault, block, found);
           return keeps;
         });
       this.visit({ good, lanes, anyLane, launched, tell }, observe(good, block), 0, false);
@@ -147,31 +147,31 @@ export class FaultList {
   }
 
   /** The units that still have undetected faults. */
-  *undetected(): Generator<[unit: number, faults: readonly CellFault[]]> {
+  *undetected(): Generator<[site: number, faults: readonly CellFault[]]> {
     for (let at = 0; at < this.remaining.length && this.undetectedCount > 0; at++) {
-      if (this.remaining[at].faults.length > 0) yield [this.unitAt(at), this.remaining[at].faults];
+      if (this.remaining[at].faults.length > 0) yield [this.siteAt(at), this.remaining[at].faults];
     }
   }
 
-  undetectedIn(unit: number): readonly CellFault[] {
-    return this.remaining[this.positionOf(unit)].faults;
+  undetectedIn(site: number): readonly CellFault[] {
+    return this.remaining[this.positionOf(site)].faults;
   }
 
   /** Takes faults off the list with no test for them. */
-  drop(unit: number, isDropped: (fault: CellFault) => boolean): void {
-    const at = this.positionOf(unit);
+  drop(site: number, isDropped: (fault: CellFault) => boolean): void {
+    const at = this.positionOf(site);
     const { faults } = this.remaining[at];
     const kept: number[] = [];
     for (let fault = 0; fault < faults.length; fault++) if (!isDropped(faults[fault])) kept.push(fault);
     this.keepOnly(at, kept);
   }
 
-  private unitAt(at: number): number {
+  private siteAt(at: number): number {
     return at < this.netlist.cellCount ? at : this.netlist.cellCount - at - FIRST_INPUT;
   }
 
-  private positionOf(unit: number): number {
-    return unit >= 0 ? unit : this.netlist.cellCount - unit - FIRST_INPUT;
+  private positionOf(site: number): number {
+    return site >= 0 ? site : this.netlist.cellCount - site - FIRST_INPUT;
   }
 
   /** Goes through the cells from the outputs back, and then the inputs. A rehearsal only asks the observer. */
@@ -183,8 +183,8 @@ export class FaultList {
       const at = step < cellCount ? cellCount - 1 - step : step;
       if (remaining[at].faults.length === 0) continue;
       if (asked++ % FORESIGHT === 0) observer.foresee?.(this.rehearsal(block, step));
-      const site = this.unitAt(at);
-      unitRowLanes(netlist, site, good, lanes, this.rows);
+      const site = this.siteAt(at);
+      siteRowLanes(netlist, site, good, lanes, this.rows);
       let allShow = false;
       if (site >= 0 && pinStart[site + 1] - pinStart[site] !== 1) allShow = this.simulateCell(site, observer);
       else this.simulateWire(at, faultSiteOutput(netlist, site), observer, anyLane);
@@ -233,7 +233,7 @@ export class FaultList {
     const { faults, effectStart, effectRow, effectWord } = this.remaining[at];
     const kept: number[] = [];
     for (let fault = 0; fault < faults.length; fault++) {
-      const acts = launched ? launched(this.unitAt(at), faults[fault]) : -1;
+      const acts = launched ? launched(this.siteAt(at), faults[fault]) : -1;
       let lanes = 0;
       for (let effect = effectStart[fault]; effect < effectStart[fault + 1] && (tell || !lanes); effect++) {
         lanes |= this.rows[effectRow[effect]] & this.shown[effectWord[effect]] & acts;

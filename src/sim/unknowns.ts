@@ -19,7 +19,7 @@ const MAX_WORK = 100_000_000;
 /** An input bit, or a cell that has a path to every net of `targets`. */
 function commonSources(netlist: Netlist, targets: readonly number[]): FaultSite[] {
   const { cellCount, pins, pinStart, outputStart } = netlist;
-  let units = [...range(inputCount(netlist)).map((bit) => -(FIRST_INPUT + bit)), ...range(cellCount)];
+  let sites = [...range(inputCount(netlist)).map((bit) => -(FIRST_INPUT + bit)), ...range(cellCount)];
   for (let first = 0; first < targets.length; first += LANES) {
     const [some, reach] = [targets.slice(first, first + LANES), new Int32Array(netlist.netCount)];
     some.forEach((net, lane) => (reach[net] |= 1 << lane));
@@ -36,9 +36,9 @@ function commonSources(netlist: Netlist, targets: readonly number[]): FaultSite[
         }
       }
     }
-    units = units.filter((unit) => (unit < 0 ? reach[-unit] : reachOf(unit)) === lowBits(some.length));
+    sites = sites.filter((site) => (site < 0 ? reach[-site] : reachOf(site)) === lowBits(some.length));
   }
-  return units;
+  return sites;
 }
 
 /** The lanes in which a signal is surely 1, and surely 0. */
@@ -63,12 +63,12 @@ interface Open {
   readonly pin?: number;
 }
 
-function opensOf({ pinStart, outputStart }: Netlist, unit: FaultSite): Open[] {
-  if (unit < 0) return [{ nets: [-unit] }];
-  const outputs = range(outputStart[unit + 1] - outputStart[unit]).map((at) => outputStart[unit] + at);
-  const pins = range(pinStart[unit + 1] - pinStart[unit]).map((at) => ({
+function opensOf({ pinStart, outputStart }: Netlist, site: FaultSite): Open[] {
+  if (site < 0) return [{ nets: [-site] }];
+  const outputs = range(outputStart[site + 1] - outputStart[site]).map((at) => outputStart[site] + at);
+  const pins = range(pinStart[site + 1] - pinStart[site]).map((at) => ({
     nets: [],
-    pin: pinStart[unit] + at,
+    pin: pinStart[site] + at,
   }));
   return [...pins, ...outputs.map((net) => ({ nets: [net] })), { nets: outputs }];
 }
@@ -109,15 +109,15 @@ export function findUnknownSources(
   const outputs = outputNets(netlist);
   const targets = [...outputs].filter((_, bit) => unknown.blocks.some((block) => block[bit]));
   if (targets.length === 0) return [];
-  const units = commonSources(netlist, targets);
-  if (isClocked(netlist) || units.length * netlist.cellCount > MAX_WORK) return units;
+  const sites = commonSources(netlist, targets);
+  if (isClocked(netlist) || sites.length * netlist.cellCount > MAX_WORK) return sites;
   const goods = inputs.blocks.map((block) => simulateBlock(netlist, block));
-  const explains = (unit: FaultSite, open: Open): boolean =>
+  const explains = (site: FaultSite, open: Open): boolean =>
     goods.every((good, block) => {
-      const lanes = spread(netlist, good, Math.max(0, unit), open);
+      const lanes = spread(netlist, good, Math.max(0, site), open);
       const [seen, known] = [unknown.blocks[block], compared.blocks[block]];
       return outputs.every((net, bit) => (lanes[net] & (seen[bit] | known[bit])) === seen[bit]);
     });
-  const exact = units.filter((unit) => opensOf(netlist, unit).some((open) => explains(unit, open)));
-  return exact.length > 0 ? exact : units;
+  const exact = sites.filter((site) => opensOf(netlist, site).some((open) => explains(site, open)));
+  return exact.length > 0 ? exact : sites;
 }

@@ -2,7 +2,7 @@
 
 import type { BuiltDesign } from '../frontends/netlist-json/read.js';
 import { type CellType, cellType } from '../ir/cell-type.js';
-import { inputPorts, markNets, type Netlist, resultsOnly, siteOfCell, ZERO } from '../ir/netlist.js';
+import { inputPorts, markNets, type Netlist, originOfCell, resultsOnly, ZERO } from '../ir/netlist.js';
 import { isRegister, REGISTER } from '../ir/register.js';
 
 /** Keeps the pins of the cell that it stands in for, so that no net changes its number. */
@@ -26,7 +26,7 @@ export function plainCircuit({ netlist, originals }: BuiltDesign): Netlist {
     originals.has(type) ? onPinsOf(type, originals.get(type)!) : type,
   );
   const isAddedRegister = (cell: number): boolean =>
-    isRegister(netlist, cell) && siteOfCell(netlist, cell).added !== undefined;
+    isRegister(netlist, cell) && originOfCell(netlist, cell).added !== undefined;
   return {
     ...netlist,
     types: [...types, NO_REGISTER],

@@ -18,8 +18,8 @@ function rowsSeenToMatter(netlist: Netlist, model: FaultModel, samples: number):
   const rows = new Map<number, Set<number>>();
   new FaultList(resultsOnly(netlist), model).apply(
     normalInputs(netlist, samples).vectors,
-    (unit, { effects }) => {
-      if (effects.length === 1) getOrAdd(rows, unit, () => new Set<number>()).add(effects[0].row);
+    (site, { effects }) => {
+      if (effects.length === 1) getOrAdd(rows, site, () => new Set<number>()).add(effects[0].row);
     },
   );
   return [...rows.values()].reduce((most, each) => Math.max(most, each.size), 0);

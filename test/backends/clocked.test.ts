@@ -118,7 +118,7 @@ test.each(KINDS)('diagnose lists the fault behind what the testbench of %s obser
   const { texts } = built[name];
   const { design, faults, names } = injection(built[name]);
   const sample = faults.filter(({ label }) => /^(gate|flip)/.test(label)).filter((_, at) => at % 23 === 0);
-  for (const { select, label, unit } of sample) {
+  for (const { select, label, site } of sample) {
     const { run, cwd } = workspace({
       'm.v': `${design} module choose; initial #1 begin ${select} end endmodule`,
       'tb.v': texts['m_tb.v'],
@@ -129,7 +129,7 @@ test.each(KINDS)('diagnose lists the fault behind what the testbench of %s obser
       netlist: texts['m.netlist.json'],
       responses: readFileSync(join(cwd, 'seen.vec')),
     });
-    expect(report.candidates.find(({ instance }) => instance === names.instance(unit)).faults).toContain(
+    expect(report.candidates.find(({ instance }) => instance === names.instance(site)).faults).toContain(
       label,
     );
     expect(report.candidates.length).toBeLessThan(15);

@@ -28,8 +28,8 @@ test('lists exactly the faults that brute force finds, also with bits that are u
       async (source, model, chosen, which, hide) => {
         const { netlist } = circuitOf(source);
         const vectors = chosen.map((at) => everyVector(netlist)[at]);
-        const seen = ({ unit, effects }) => {
-          const text = responseFile(netlist, vectors, unit, effects);
+        const seen = ({ site, effects }) => {
+          const text = responseFile(netlist, vectors, site, effects);
           return hide ? text.replace(/: [01]/g, ': x') : text;
         };
         const faults = faultsOf(netlist, model);
@@ -40,7 +40,7 @@ test('lists exactly the faults that brute force finds, also with bits that are u
         const alike = faults.filter((each) => fails && seen(each) === responses);
         expect(report.verdict).toBe(fails ? 'single-fault' : hide ? 'unknown-bits' : 'pass');
         expect(listed(report.candidates)).toEqual(
-          alike.map(({ unit, label }) => `${faultSiteName(netlist, unit)} ${label}`),
+          alike.map(({ site, label }) => `${faultSiteName(netlist, site)} ${label}`),
         );
       },
     ),
@@ -56,14 +56,14 @@ test('lists the true fault for 1,000 faults of a multiplier, and the true cell f
     describeNetlist(netlist),
     seededRandom(4),
   ];
-  const reportOn = async (unit, effects) =>
-    (await diagnose({ netlist: description, responses: responseFile(netlist, vectors, unit, effects) }))
+  const reportOn = async (site, effects) =>
+    (await diagnose({ netlist: description, responses: responseFile(netlist, vectors, site, effects) }))
       .report;
   const injected = shuffled(faultsOf(netlist, 'cell'), random).slice(0, 1000);
   expect(injected).toHaveLength(1000);
-  for (const { unit, effects, label } of injected)
-    expect(listed((await reportOn(unit, effects)).candidates)).toContain(
-      `${cellName(netlist, unit)} ${label}`,
+  for (const { site, effects, label } of injected)
+    expect(listed((await reportOn(site, effects)).candidates)).toContain(
+      `${cellName(netlist, site)} ${label}`,
     );
   for (const cell of range(netlist.cellCount)) {
     const effects = range(typeOfCell(netlist, cell).table.length).map((row) => ({

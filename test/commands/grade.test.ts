@@ -110,15 +110,15 @@ test('judges each fault and each vector as brute force does', async () => {
         const [vectors, normal] = [picks.map((at) => all[at]), all.filter((vector) => !vector[3])];
         const masked = (response, at) => (hide && at % 3 < 2 ? `x${response.slice(1, 3)}x` : response);
         const [adds, undetected] = [vectors.map(() => 0), []];
-        for (const { unit, effects, label } of faultsOf(netlist, faultModel)) {
+        for (const { site, effects, label } of faultsOf(netlist, faultModel)) {
           const harms = (vector) =>
-            respond(netlist, vector, unit, effects).slice(0, 2) !== respond(netlist, vector).slice(0, 2);
+            respond(netlist, vector, site, effects).slice(0, 2) !== respond(netlist, vector).slice(0, 2);
           const response = (at, ...fault) => masked(respond(netlist, vectors[at], ...fault), at);
-          const first = vectors.findIndex((_, at) => response(at, unit, effects) !== response(at));
+          const first = vectors.findIndex((_, at) => response(at, site, effects) !== response(at));
           if (first >= 0) adds[first]++;
           else
             undetected.push(
-              `${faultSiteName(netlist, unit)} ${label} ${normal.some(harms) ? 'escaped' : 'harmless'}`,
+              `${faultSiteName(netlist, site)} ${label} ${normal.some(harms) ? 'escaped' : 'harmless'}`,
             );
         }
         let line = 0;

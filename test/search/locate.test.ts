@@ -38,19 +38,19 @@ async function locateFromScratch(source, name = 'cell') {
 function confusions({ netlist, vectors }, faults) {
   const signature =
     (list) =>
-    ({ unit, effects }) =>
-      list.map((each) => respond(netlist, each, unit, effects)).join();
+    ({ site, effects }) =>
+      list.map((each) => respond(netlist, each, site, effects)).join();
   const [tested, always] = [signature(unpackVectors(vectors)), signature(everyVector(netlist))];
   const groups = groupBy(faults, tested);
   groups.delete(tested({}));
   const differ = (group, by) => new Set(group.map(by)).size > 1;
-  return [...groups.values()].filter((group) => differ(group, (each) => each.unit) && differ(group, always));
+  return [...groups.values()].filter((group) => differ(group, (each) => each.site) && differ(group, always));
 }
 
 const everyWrongTable = ({ cellCount }) =>
-  range(cellCount).flatMap((unit) =>
+  range(cellCount).flatMap((site) =>
     range(15).map((at) => ({
-      unit,
+      site,
       effects: range(4).map((row) => ({ row, flips: ((at + 1) >> row) & 1 })),
     })),
   );
@@ -72,11 +72,11 @@ test('adds to the test of a multiplier, and stops calling it constant', async ()
   const faults = faultsOf(design.netlist, 'cell');
   const sample = faults.filter((_, at) => at % 8 === 0);
   expect(confusions(design, sample)).not.toEqual([]);
-  const responses = faults.map(({ unit, effects }) =>
-    responseFile(design.netlist, unpackVectors(located.vectors), unit, effects),
+  const responses = faults.map(({ site, effects }) =>
+    responseFile(design.netlist, unpackVectors(located.vectors), site, effects),
   );
   const shared = [...groupBy(faults.keys(), (at) => responses[at]).values()].filter((group) =>
-    group.some((at) => faults[at].unit !== faults[group[0]].unit),
+    group.some((at) => faults[at].site !== faults[group[0]].site),
   );
   expect([shared, located.resolution]).toEqual([
     [],

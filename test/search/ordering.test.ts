@@ -14,16 +14,16 @@ import { cleared, tick } from '../support/reference.js';
 const MODELS = ['transition', 'cell-transition'];
 
 /** The outputs in each line. A slow fault acts where the line before gave its site a launching row. */
-function responses(netlist, lines, unit?, fault?) {
+function responses(netlist, lines, site?, fault?) {
   let [state, before] = [cleared(netlist), undefined];
   return lines.map((line) => {
     const good = tick(netlist, state, line);
-    const isRegister = unit >= 0 && netlist.types[netlist.typeOf[unit]].name === 'reg';
+    const isRegister = site >= 0 && netlist.types[netlist.typeOf[site]].name === 'reg';
     const row =
-      unit < 0 ? good.values[-unit] : isRegister ? good.values[netlist.outputStart[unit]] : good.rows[unit];
+      site < 0 ? good.values[-site] : isRegister ? good.values[netlist.outputStart[site]] : good.rows[site];
     const acts = fault?.launch.includes(before);
     const held = isRegister ? { effects: [], pin: 'q', value: before } : fault;
-    const { outputs, next } = acts ? tick(netlist, state, line, unit, held) : good;
+    const { outputs, next } = acts ? tick(netlist, state, line, site, held) : good;
     [state, before] = [next, row];
     return outputs.join('');
   });
@@ -31,8 +31,8 @@ function responses(netlist, lines, unit?, fault?) {
 
 function missedByReference(netlist, lines, model) {
   const good = responses(netlist, lines).join();
-  return [...new FaultList(netlist, FAULT_MODELS[model]).undetected()].flatMap(([unit, faults]) =>
-    faults.filter((fault) => responses(netlist, lines, unit, fault).join() === good),
+  return [...new FaultList(netlist, FAULT_MODELS[model]).undetected()].flatMap(([site, faults]) =>
+    faults.filter((fault) => responses(netlist, lines, site, fault).join() === good),
   ).length;
 }
 
@@ -113,18 +113,18 @@ test.each([
   const { texts } = await build(example(name), { parameters: { N }, name: 'm', faultModel: 'transition' });
   const { netlist, lines } = loaded(texts);
   const [, header, ...rows] = texts['m.vec'].trim().split('\n');
-  const all = [...new FaultList(netlist, FAULT_MODELS.transition).undetected()].flatMap(([unit, faults]) =>
-    faults.map((fault) => [unit, fault]),
+  const all = [...new FaultList(netlist, FAULT_MODELS.transition).undetected()].flatMap(([site, faults]) =>
+    faults.map((fault) => [site, fault]),
   );
-  for (const [unit, fault] of all.filter((_, at) => at % 37 === 0)) {
-    const seen = responses(netlist, lines, unit, fault).map(
+  for (const [site, fault] of all.filter((_, at) => at % 37 === 0)) {
+    const seen = responses(netlist, lines, site, fault).map(
       (bits, at) => `${rows[at].split(':')[0]}: ${[...bits].reverse().join('')}`,
     );
     const { report } = await diagnose({
       netlist: texts['m.netlist.json'],
       responses: [header, ...seen].join('\n'),
     });
-    const cell = faultSiteName(netlist, unit);
+    const cell = faultSiteName(netlist, site);
     expect(report.candidates.find((each) => each.cell === cell).faults).toContain(fault.label);
     const graded = await grade({
       netlist: texts['m.netlist.json'],

@@ -69,8 +69,8 @@ test.each(['cell', 'stuck-at'])('in a deep divider, batches detect the same %s f
   const detector = new Detector(new FaultList(netlist, FAULT_MODELS[name]));
   const vectors = packVectors(unpackVectors(block), inputCount(netlist));
   const lanes = detector.lanesOf(vectors, range(detector.targets.length));
-  const seen = detector.targets.flatMap(({ unit, fault }, at) =>
-    lanes[at] ? `${unit} ${fault.label} ${lanes[at]}` : [],
+  const seen = detector.targets.flatMap(({ site, fault }, at) =>
+    lanes[at] ? `${site} ${fault.label} ${lanes[at]}` : [],
   );
   expect(seen.length).toBeGreaterThan(1000);
   expect(new Set([...walked, ...seen]).size).toBe(walked.length);

@@ -14,18 +14,18 @@ import { circuitOf, example } from '../support/helpers.js';
 function undetectedByBruteForce(netlist, model, vectors) {
   const live = liveNets(netlist, model.onGates);
   const all = new FaultList(netlist, model);
-  const units = [...range(netlist.cellCount), ...range(INPUTS).map((bit) => -2 - bit)];
-  return units.flatMap((unit) =>
-    (unit < 0
-      ? all.undetectedIn(unit)
-      : model.faults(netlist.types[netlist.typeOf[unit]], markedOutputs(netlist, unit, live))
+  const sites = [...range(netlist.cellCount), ...range(INPUTS).map((bit) => -2 - bit)];
+  return sites.flatMap((site) =>
+    (site < 0
+      ? all.undetectedIn(site)
+      : model.faults(netlist.types[netlist.typeOf[site]], markedOutputs(netlist, site, live))
     )
       .filter(({ effects }) =>
         vectors.every(
-          (each) => bruteForce(netlist, each, unit, effects).response === bruteForce(netlist, each).response,
+          (each) => bruteForce(netlist, each, site, effects).response === bruteForce(netlist, each).response,
         ),
       )
-      .map(({ label }) => `${unit} ${label}`),
+      .map(({ label }) => `${site} ${label}`),
   );
 }
 
@@ -39,8 +39,8 @@ test.each(['cell', 'stuck-at'])('the %s fault simulator agrees with brute force'
   const property = fc.property(fc.integer(), someVectors, (seed, vectors) => {
     const netlist = randomNetlist(seed);
     const coverage = new FaultList(netlist, FAULT_MODELS[name]).apply(packVectors(vectors, INPUTS));
-    const undetected = [...coverage.undetected()].flatMap(([unit, faults]) =>
-      faults.map(({ label }) => `${unit} ${label}`),
+    const undetected = [...coverage.undetected()].flatMap(([site, faults]) =>
+      faults.map(({ label }) => `${site} ${label}`),
     );
     expect(undetected).toEqual(undetectedByBruteForce(netlist, FAULT_MODELS[name], vectors));
   });

@@ -22,7 +22,7 @@ const anyLines = fc
   .array(fc.nat(31), { minLength: 1, maxLength: 40 })
   .map((values) => values.map((value) => [value & 1, (value >> 1) & 1, Number(value > 3)]));
 const listed = (faults) =>
-  [...faults.undetected()].flatMap(([unit, all]) => all.map((fault) => [unit, fault]));
+  [...faults.undetected()].flatMap(([site, all]) => all.map((fault) => [site, fault]));
 
 test('the fault simulator agrees with a plain one, also when the clocks come in pieces', () => {
   fc.assert(
@@ -34,9 +34,9 @@ test('the fault simulator agrees with a plain one, also when the clocks come in 
         good,
       );
       const faults = clockedFaults(netlist, FAULT_MODELS[model], true);
-      const missed = listed(faults).filter(([unit, fault]) =>
+      const missed = listed(faults).filter(([site, fault]) =>
         [0, 1].some(
-          (high) => String(replay(netlist, cleared(netlist).fill(high), lines, unit, fault)) === String(good),
+          (high) => String(replay(netlist, cleared(netlist).fill(high), lines, site, fault)) === String(good),
         ),
       );
       const simulator = new SequenceSimulator(netlist, faults);
@@ -79,8 +79,8 @@ test('no fault that can change a result is called harmless', async () => {
       const faults = clockedFaults(netlist, FAULT_MODELS[model], false);
       const all = listed(faults);
       harmless += assessClocked(netlist, faults).faults.harmless;
-      for (const [unit, fault] of all.filter(([unit, fault]) => !faults.undetectedIn(unit).includes(fault)))
-        expect(canDiffer(netlist, netlist, unit, fault), fault.label).toBe(false);
+      for (const [site, fault] of all.filter(([site, fault]) => !faults.undetectedIn(site).includes(fault)))
+        expect(canDiffer(netlist, netlist, site, fault), fault.label).toBe(false);
     }),
     { seed: 3, numRuns: 25 },
   );
@@ -102,13 +102,13 @@ test('a random array keeps its function, and its test detects as many faults as 
         );
       const lines = rows.map(([given]) => given.map(Number));
       expect([lines.length, lines[0].length]).toEqual([report.clocks, inputCount(netlist)]);
-      const shows = (high, unit?, fault?) =>
-        replay(netlist, cleared(netlist).fill(high), lines, unit, fault).some((outputs, line) =>
+      const shows = (high, site?, fault?) =>
+        replay(netlist, cleared(netlist).fill(high), lines, site, fault).some((outputs, line) =>
           outputs.some((bit, at) => rows[line][1][at] === String(bit ^ 1)),
         );
       expect(shows(0) || shows(1)).toBe(false);
       const all = listed(clockedFaults(netlist, FAULT_MODELS[faultModel], false));
-      expect(all.filter(([unit, fault]) => shows(0, unit, fault) && shows(1, unit, fault))).toHaveLength(
+      expect(all.filter(([site, fault]) => shows(0, site, fault) && shows(1, site, fault))).toHaveLength(
         report.faults.detected,
       );
       expect(report.faults.escaped).toBe(0);

@@ -175,11 +175,11 @@ describe('on random logic with six inputs', () => {
       fc.integer({ min: 2, max: 12 }),
       (netlist, model, size) => {
         const exhaustive = new FaultList(netlist, model).apply(everyVector);
-        for (const [unit, faults] of new FaultList(netlist, model).undetected()) {
+        for (const [site, faults] of new FaultList(netlist, model).undetected()) {
           const isProved = (prover) =>
-            faults.filter((fault) => prover.generateTest(unit, fault) === 'untestable');
-          const proved = withSatAtpg(netlist, false, isProved, windowAround(netlist, unit, size));
-          expect(exhaustive.undetectedIn(unit)).toEqual(expect.arrayContaining(proved));
+            faults.filter((fault) => prover.generateTest(site, fault) === 'untestable');
+          const proved = withSatAtpg(netlist, false, isProved, windowAround(netlist, site, size));
+          expect(exhaustive.undetectedIn(site)).toEqual(expect.arrayContaining(proved));
           proofs += proved.length;
         }
       },

@@ -99,12 +99,12 @@ describe('systolic_array', () => {
     const { netlist } = circuitOf(example('systolic_array'), { N: 3 });
     const { inputs } = readVectors(sourceFile('', texts['systolic_array.vec']), netlist);
     const [trace, wave] = [new Machine(netlist).run(inputs), new ParallelFaultSimulator(netlist)];
-    const missed = [...logicCells(netlist)].flatMap((unit) =>
+    const missed = [...logicCells(netlist)].flatMap((site) =>
       range(2048).flatMap((high) => {
         const group = new FaultGroup();
         for (const low of range(32)) {
           const effects = range(8).map((row) => ({ row, flips: ((32 * high + low) >> (2 * row)) & 3 }));
-          group.add(netlist, { unit, fault: { effects, label: String(32 * high + low) } });
+          group.add(netlist, { site, fault: { effects, label: String(32 * high + low) } });
         }
         for (let line = 0; line < inputs.count && group.open; line++) {
           wave.step(group, trace.blocks[line >> 5], line & 31);

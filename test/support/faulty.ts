@@ -13,17 +13,17 @@ import { seededRandom } from '../../src/support/numbers.js';
 import { circuitOf } from './helpers.js';
 import { tick } from './reference.js';
 
-/** Each cell's row and the response under one vector, with the rows in `effects` wrong in one unit. */
-export function bruteForce(netlist, vector, unit?, effects = []) {
-  const { rows, values } = tick(netlist, [], vector, unit, { effects });
+/** Each cell's row and the response under one vector, with the rows in `effects` wrong in one site. */
+export function bruteForce(netlist, vector, site?, effects = []) {
+  const { rows, values } = tick(netlist, [], vector, site, { effects });
   return { rows, response: digitsOf(outputPorts(netlist), values) };
 }
 
 export const assess = (netlist, model, vectors) =>
   assessSimulated(new FaultList(netlist, model).apply(vectors));
 
-export const respond = (netlist, vector, unit?, effects?) =>
-  bruteForce(netlist, vector, unit, effects).response;
+export const respond = (netlist, vector, site?, effects?) =>
+  bruteForce(netlist, vector, site, effects).response;
 
 const digitsOf = (ports, nets) =>
   ports
@@ -35,18 +35,18 @@ const digitsOf = (ports, nets) =>
     .join(' ');
 
 /** A `.vec` file of what a part with this fault, or with none, answers. */
-export function responseFile(netlist, vectors, unit?, effects?) {
+export function responseFile(netlist, vectors, site?, effects?) {
   const names = (ports) => ports.map((port) => port.name).join(' ');
   const rows = vectors.map(
     (vector) =>
-      `${digitsOf(inputPorts(netlist), [0, 1, ...vector])} : ${respond(netlist, vector, unit, effects)}`,
+      `${digitsOf(inputPorts(netlist), [0, 1, ...vector])} : ${respond(netlist, vector, site, effects)}`,
   );
   return [`${names(inputPorts(netlist))} : ${names(outputPorts(netlist))}`, ...rows].join('\n');
 }
 
 export const faultsOf = (netlist, model) =>
-  [...new FaultList(netlist, FAULT_MODELS[model]).undetected()].flatMap(([unit, faults]) =>
-    faults.map(({ effects, label }) => ({ unit, effects, label })),
+  [...new FaultList(netlist, FAULT_MODELS[model]).undetected()].flatMap(([site, faults]) =>
+    faults.map(({ effects, label }) => ({ site, effects, label })),
   );
 
 export function describeNetlist(netlist, faultModel = 'cell', parameters = {}) {

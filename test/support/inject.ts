@@ -14,7 +14,7 @@ function sabotaged(text, netlist, names) {
   for (let cell = 0; cell < netlist.cellCount; cell++) {
     const { module, inputs, outputs } = names.cellModules[netlist.typeOf[cell]];
     const instance = names.instance(cell);
-    const here = `fault.unit == ${cell}`;
+    const here = `fault.site == ${cell}`;
     text = text.replace(new RegExp(`^  ${module} ${instance} \\((.*)\\);`, 'm'), (_, list) => {
       const nets = Object.fromEntries(
         [...list.matchAll(/\.(\w+)\(([^)]*)\)/g)].map(([, pin, net]) => [pin, net]),
@@ -40,9 +40,9 @@ function sabotaged(text, netlist, names) {
 /** Each fault of a cell or flip-flop that dftc counts, and each stuck clock or active reset, as Verilog that selects it. */
 function faultsOf(netlist, faultModel, testReset) {
   return [...clockedFaults(netlist, FAULT_MODELS[faultModel], testReset).undetected()].flatMap(
-    ([unit, faults]) => {
-      if (unit < 0) return [];
-      const outputs = netlist.outputStart[unit + 1] - netlist.outputStart[unit];
+    ([site, faults]) => {
+      if (site < 0) return [];
+      const outputs = netlist.outputStart[site + 1] - netlist.outputStart[site];
       const uncounted = faults[0].pin
         ? [
             { pin: 'clk', value: 0 },
@@ -55,8 +55,8 @@ function faultsOf(netlist, faultModel, testReset) {
           (all, { row, flips }) => all | (BigInt(flips) << BigInt(row * outputs)),
           0n,
         );
-        const select = `fault.unit = ${unit}; fault.pin = ${PINS.indexOf(pin)}; fault.value = ${value}; fault.flips = 1024'h${flips.toString(16)};`;
-        return { unit, label: label ?? `${pin} stuck at ${value}`, select };
+        const select = `fault.site = ${site}; fault.pin = ${PINS.indexOf(pin)}; fault.value = ${value}; fault.flips = 1024'h${flips.toString(16)};`;
+        return { site, label: label ?? `${pin} stuck at ${value}`, select };
       });
     },
   );
@@ -65,7 +65,7 @@ function faultsOf(netlist, faultModel, testReset) {
 export function injection({ texts, report: { module, faultModel, clocked } }) {
   const { netlist } = readBuiltDesign(sourceFile('', texts[`${module}.netlist.json`]));
   const names = new VerilogNames(netlist, module);
-  const design = `module fault; integer unit = -1, pin; reg value; reg [1023:0] flips; endmodule
+  const design = `module fault; integer site = -1, pin; reg value; reg [1023:0] flips; endmodule
     ${sabotaged(texts[`${module}.v`], netlist, names)}`;
   return { netlist, names, design, faults: faultsOf(netlist, faultModel, clocked.resetTested) };
 }
@@ -91,7 +91,7 @@ export async function missedInIcarus(built) {
       missed = 0;
       for (high = 0; high < 2; high = high + 1) begin
         rst_n = 1;
-        #1 ${registers.map((cell) => `dut.${names.instance(cell)}.q = high && !(fault.unit == ${cell} && fault.pin == 2 && !fault.value);`).join(' ')}
+        #1 ${registers.map((cell) => `dut.${names.instance(cell)}.q = high && !(fault.site == ${cell} && fault.pin == 2 && !fault.value);`).join(' ')}
         seen = 0;
         for (line = 0; line < ${lines.length} && !seen; line = line + 1) begin
           ${driven} = given[line];

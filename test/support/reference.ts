@@ -3,17 +3,17 @@ import fc from 'fast-check';
 
 /**
  * One vector, or with registers one clock. `state` has a digit for each flip-flop, and `line` one for each input bit.
- * `fault` sits in `unit`, and `tables` take the place of some cells' own.
+ * `fault` sits in `site`, and `tables` take the place of some cells' own.
  */
-export function tick(netlist, state, line, unit?, fault?, tables?) {
+export function tick(netlist, state, line, site?, fault?, tables?) {
   const { types, typeOf, pins, pinStart, outputStart, ports } = netlist;
   const values = [0, 1, ...line];
-  const wrong = (site, row) => (site === unit && fault.effects.find((each) => each.row === row)?.flips) || 0;
-  if (unit < 0) values[-unit] ^= wrong(unit, values[-unit]);
+  const wrong = (own, row) => (own === site && fault.effects.find((each) => each.row === row)?.flips) || 0;
+  if (site < 0) values[-site] ^= wrong(site, values[-site]);
   const running = values[ports.find((port) => port.reset)?.nets[0]];
   const isRegister = (cell) => types[typeOf[cell]].name === 'reg';
   const registers = state.length > 0 ? [...typeOf.keys()].filter(isRegister) : [];
-  const pin = (cell, name, value) => (cell === unit && fault.pin === name ? fault.value : value);
+  const pin = (cell, name, value) => (cell === site && fault.pin === name ? fault.value : value);
   registers.forEach(
     (cell, at) => (values[outputStart[cell]] = pin(cell, 'q', state[at] & pin(cell, 'rst_n', running))),
   );
@@ -45,9 +45,9 @@ export const everyVector = ({ outputStart }) =>
     Uint8Array.from({ length: outputStart[0] - 2 }, (_, bit) => (value >> bit) & 1),
   );
 
-export function replay(netlist, state, lines, unit?, fault?) {
+export function replay(netlist, state, lines, site?, fault?) {
   return lines.map((line) => {
-    const { outputs, next } = tick(netlist, state, line, unit, fault);
+    const { outputs, next } = tick(netlist, state, line, site, fault);
     state = next;
     return outputs;
   });
@@ -57,7 +57,7 @@ export const cleared = (netlist) =>
   [...netlist.typeOf].filter((type) => netlist.types[type].name === 'reg').map(() => 0);
 
 /** Whether any sequence of operands, from reset on, gives `other` a result that `netlist` does not give. */
-export function canDiffer(netlist, other, unit?, fault?) {
+export function canDiffer(netlist, other, site?, fault?) {
   const operands = netlist.ports
     .filter((port) => port.direction === 'input' && !port.test && !port.reset)
     .flatMap((port) => [...port.nets]);
@@ -72,7 +72,7 @@ export function canDiffer(netlist, other, unit?, fault?) {
     for (let value = 0; value < 2 ** operands.length; value++) {
       const [x, y] = [
         tick(netlist, mine, lineFor(netlist, value)),
-        tick(other, theirs, lineFor(other, value), unit, fault),
+        tick(other, theirs, lineFor(other, value), site, fault),
       ];
       if (x.results !== y.results) return true;
       pairs.set(`${x.next} ${y.next}`, [x.next, y.next]);

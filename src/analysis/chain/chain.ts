@@ -108,7 +108,7 @@ function findWith(family: Family, read: Chain['read'], least: number, witness: n
       sample: {
         ...sample,
         steps: shape.stage,
-        units: sample.units.slice(middle, middle + shape.stage.length),
+        sites: sample.sites.slice(middle, middle + shape.stage.length),
       },
       read,
       isProved,

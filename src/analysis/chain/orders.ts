@@ -1,4 +1,4 @@
-import { type Netlist, placeOf, readersOf, siteOfCell } from '../../ir/netlist.js';
+import { type Netlist, originOfCell, placeOf, readersOf } from '../../ir/netlist.js';
 import { groupBy, maxBy, range } from '../../support/collections.js';
 import { depthsOf } from './steps.js';
 
@@ -7,15 +7,18 @@ export type Order = (netlist: Netlist) => number[];
 
 /** Ties go by statement, which is the same at every size. */
 function sortedBy(netlist: Netlist, cells: number[], position: (cell: number) => number): number[] {
-  const roles = [...new Set(netlist.sites.map(({ role }) => role))].sort();
-  const ranks = netlist.sites.map(({ role }) => roles.indexOf(role));
+  const roles = [...new Set(netlist.origins.map(({ role }) => role))].sort();
+  const ranks = netlist.origins.map(({ role }) => roles.indexOf(role));
   const byPlace = (x: number, y: number): number => {
     const other = placeOf(netlist, y);
     return placeOf(netlist, x).reduce((order, value, at) => order || value - other[at], 0);
   };
   return cells.sort(
     (x, y) =>
-      position(x) - position(y) || ranks[netlist.siteOf[x]] - ranks[netlist.siteOf[y]] || byPlace(x, y) || 0,
+      position(x) - position(y) ||
+      ranks[netlist.originOf[x]] - ranks[netlist.originOf[y]] ||
+      byPlace(x, y) ||
+      0,
   );
 }
 
@@ -33,9 +36,9 @@ const byDepth: Order = (netlist) => {
 function byLoop(direction: number): Order {
   return (netlist) => {
     const positions = new Float64Array(netlist.cellCount).fill(Number.MAX_SAFE_INTEGER);
-    for (const cells of groupBy(range(netlist.cellCount), (cell) => netlist.siteOf[cell]).values()) {
+    for (const cells of groupBy(range(netlist.cellCount), (cell) => netlist.originOf[cell]).values()) {
       const loop = maxBy(
-        range(siteOfCell(netlist, cells[0]).loops),
+        range(originOfCell(netlist, cells[0]).loops),
         (at) => new Set(cells.map((cell) => placeOf(netlist, cell)[at])).size,
       );
       if (loop !== undefined)

@@ -47,7 +47,7 @@ export interface Step {
 export interface Reading {
   readonly netlist: Netlist;
   readonly steps: readonly Step[];
-  readonly units: readonly number[];
+  readonly sites: readonly number[];
 }
 
 function gather(word: number, bits: readonly number[]): number {
@@ -89,12 +89,12 @@ export const depthsOf = memoized((netlist: Netlist): Int32Array => {
 /** The given cells in turn, each after what it reads. The deepest driver goes first, so that the others wait least. */
 function* onDemand(netlist: Netlist, cells: readonly number[]): Generator<number> {
   const depths = depthsOf(netlist);
-  const depthOf = (unit: number): number => (unit < 0 ? -1 : depths[unit]);
+  const depthOf = (site: number): number => (site < 0 ? -1 : depths[site]);
   const done = new Uint8Array(netlist.netCount);
   for (const cell of cells) {
     for (const wanted = done[faultSiteOutput(netlist, cell)] ? [] : [cell]; wanted.length > 0;) {
-      const unit = wanted.at(-1)!;
-      const missing = (unit < 0 ? [] : Array.from(pinsOf(netlist, unit)))
+      const site = wanted.at(-1)!;
+      const missing = (site < 0 ? [] : Array.from(pinsOf(netlist, site)))
         .filter((net) => net > ONE)
         .map((net) => driverUnit(netlist, net))
         .filter((driver) => !done[faultSiteOutput(netlist, driver)]);
@@ -102,7 +102,7 @@ function* onDemand(netlist: Netlist, cells: readonly number[]): Generator<number
         wanted.push(missing.reduce((x, y) => (depthOf(y) > depthOf(x) ? y : x)));
         continue;
       }
-      done[faultSiteOutput(netlist, unit)] = 1;
+      done[faultSiteOutput(netlist, site)] = 1;
       yield wanted.pop()!;
     }
   }
@@ -138,14 +138,14 @@ export class StepReader {
       inputPorts(netlist).filter(({ test }) => test),
     ].map((chosen) => markNets(netlist, chosen));
     const steps: Step[] = [];
-    const units: number[] = [];
+    const sites: number[] = [];
     let state: number[] = [];
-    for (const unit of onDemand(netlist, cells)) {
-      const [first, isInput] = [faultSiteOutput(netlist, unit), unit < 0];
-      const type = isInput ? INPUT_BUFFER : typeOfCell(netlist, unit);
+    for (const site of onDemand(netlist, cells)) {
+      const [first, isInput] = [faultSiteOutput(netlist, site), site < 0];
+      const type = isInput ? INPUT_BUFFER : typeOfCell(netlist, site);
       const marked = (marks: Uint8Array): number =>
-        isInput ? marks[first] : markedOutputs(netlist, unit, marks);
-      const nets = isInput ? [] : Array.from(pinsOf(netlist, unit));
+        isInput ? marks[first] : markedOutputs(netlist, site, marks);
+      const nets = isInput ? [] : Array.from(pinsOf(netlist, site));
       for (const net of nets) unread[net]--;
       const shape = {
         width: state.length,
@@ -159,16 +159,16 @@ export class StepReader {
       const key = JSON.stringify([
         this.typeKey(type),
         marked(live),
-        labelOf?.(unit),
+        labelOf?.(site),
         ...Object.values(shape),
       ]);
       const faults = isInput && !model.onGates ? [] : model.faults(type, marked(live));
       const choices = isInput ? [0, 1] : [0];
       steps.push(getOrAdd(this.steps, key, () => ({ ...shape, id: this.steps.size, type, faults, choices })));
-      units.push(unit);
+      sites.push(site);
       state = [...shape.keptBits.map((bit) => state[bit]), ...shape.keptOutputs.map((at) => first + at)];
       if (state.length > this.maxWidth) return undefined;
     }
-    return { netlist, steps, units };
+    return { netlist, steps, sites };
   }
 }

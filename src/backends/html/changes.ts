@@ -8,18 +8,18 @@ import {
   cellsOfPins,
   driversOf,
   type Netlist,
+  type Origin,
+  originOfCell,
   readersOf,
-  type Site,
-  siteOfCell,
   typeOfCell,
 } from '../../ir/netlist.js';
 import { isRegister } from '../../ir/register.js';
 import { COMPACTOR_XOR, TEST_MUX, TEST_XOR } from '../../ir/test-cells.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 import type { Build } from '../output.js';
+import { piecesOf } from './origins.js';
 import { pack } from './packing.js';
 import type { PageChange, PageSubject } from './page-data.js';
-import { piecesOf } from './sites.js';
 
 interface Subject {
   readonly cells: number[];
@@ -38,8 +38,8 @@ class Subjects {
     private readonly design: Netlist,
     edits: readonly Edit[],
   ) {
-    const { siteOf, sites } = design;
-    this.cellOf = siteOf.map((_, cell) => cell).filter((cell) => !sites[siteOf[cell]].added);
+    const { originOf, origins } = design;
+    this.cellOf = originOf.map((_, cell) => cell).filter((cell) => !origins[originOf[cell]].added);
     for (const edit of edits) {
       if (edit.kind === 'observe' || (edit.kind === 'control' && edit.gate !== 'mux'))
         for (const at of edit.at) this.addWire(edit, at);
@@ -47,10 +47,10 @@ class Subjects {
       const written = typeOfCell(source, edit.at[0]);
       const isFlipped = edit.testPins.length === 0 && edit.description === describeFlips(written, edit.type);
       const entries = isFlipped ? flippedEntries(written, edit.type) : undefined;
-      const listOf = memoized((site: Site) =>
-        this.listOf('change', this.locationOf(site.span), edit.description, entries),
+      const listOf = memoized((origin: Origin) =>
+        this.listOf('change', this.locationOf(origin.span), edit.description, entries),
       );
-      for (const cell of edit.at) listOf(siteOfCell(source, cell)).push(this.cellOf[cell]);
+      for (const cell of edit.at) listOf(originOfCell(source, cell)).push(this.cellOf[cell]);
     }
   }
 
@@ -74,11 +74,15 @@ class Subjects {
     const onPin = edit.on === 'pins';
     const own = (onPin ? cellsOfPins(source) : driversOf(source))[at];
     const [cell, type] = [this.cellOf[own], typeOfCell(source, own)];
-    const [site, wire] = [siteOfCell(design, cell), at - (onPin ? source.pinStart : source.outputStart)[own]];
-    const owner = edit.kind === 'observe' ? site.instanceName : `the readers of ${site.path.at(-1)?.name}`;
-    const name = onPin ? bundleOf({ site, type }, wire) : `${owner}.${type.outputs[wire]}`;
+    const [origin, wire] = [
+      originOfCell(design, cell),
+      at - (onPin ? source.pinStart : source.outputStart)[own],
+    ];
+    const owner =
+      edit.kind === 'observe' ? origin.instanceName : `the readers of ${origin.path.at(-1)?.name}`;
+    const name = onPin ? bundleOf({ origin, type }, wire) : `${owner}.${type.outputs[wire]}`;
     const kind = edit.kind === 'observe' ? 'observe' : edit.gate === 'xor' ? 'xor' : 'drive';
-    this.listOf(kind, this.locationOf(site.span), name).push(
+    this.listOf(kind, this.locationOf(origin.span), name).push(
       kind === 'xor' ? this.xorOn(cell, wire, onPin) : cell,
     );
   }
@@ -94,7 +98,7 @@ class Subjects {
 
 export function pageChanges({ source, design: { netlist, test }, report }: Build): PageChange[] {
   const subjects = new Subjects(source.netlist, netlist, test.edits);
-  const isAdded = (cell: number): boolean => siteOfCell(netlist, cell).added !== undefined;
+  const isAdded = (cell: number): boolean => originOfCell(netlist, cell).added !== undefined;
   // These name no subject, and their cells are known by what they are.
   const tests: Partial<Record<ChangeKind, (cell: number) => boolean>> = {
     compact: (cell) => typeOfCell(netlist, cell) === COMPACTOR_XOR,

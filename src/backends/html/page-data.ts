@@ -9,7 +9,7 @@ export interface PageType {
   readonly table: readonly number[];
 }
 
-export interface PageSite {
+export interface PageOrigin {
   readonly path: readonly NamePart[];
   readonly loops: number;
   /** How many parts of the path name an instance in the source. The rest name a piece of it, or a gate before it. */
@@ -47,10 +47,10 @@ export interface PageData {
   readonly isFlat: boolean;
   /** That of a flip-flop, or -1. With one, each vector is a clock. */
   readonly registerType: number;
-  readonly sites: readonly PageSite[];
+  readonly origins: readonly PageOrigin[];
   readonly ports: readonly PagePort[];
   readonly typeOf: Packed;
-  readonly siteOf: Packed;
+  readonly originOf: Packed;
   readonly pins: Packed;
   readonly places: Packed;
   /** The cells with a fault that escapes. */

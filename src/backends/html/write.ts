@@ -6,9 +6,9 @@ import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { pageChanges } from './changes.js';
 import { scriptElements } from './inline.js';
+import { pageOrigins } from './origins.js';
 import { pack } from './packing.js';
 import type { PageData } from './page-data.js';
-import { pageSites } from './sites.js';
 import { tablesOf } from './tables.js';
 
 function pageData(build: Build): PageData {
@@ -24,10 +24,10 @@ function pageData(build: Build): PageData {
     changes: pageChanges(build),
     isFlat: isFromWiring(source.netlist),
     registerType: netlist.types.indexOf(REGISTER),
-    sites: pageSites(build),
+    origins: pageOrigins(build),
     ports: netlist.ports.map((port) => ({ ...port, name: names.port(port), nets: pack(port.nets) })),
     typeOf: pack(netlist.typeOf),
-    siteOf: pack(netlist.siteOf),
+    originOf: pack(netlist.originOf),
     pins: pack(netlist.pins),
     places: pack(netlist.places),
     escapes: pack(Array.from(design.escapes.undetected(), ([unit]) => unit).filter((unit) => unit >= 0)),

@@ -11,7 +11,7 @@ export const NETLIST_ENDING = '.netlist.json';
  * place, and each later cell adds the steps to them, so that a whole row of an array is one run.
  */
 function* runsOf(netlist: Netlist): Generator<number[]> {
-  const { cellCount, typeOf, siteOf, pins, pinStart, places, placeStart } = netlist;
+  const { cellCount, typeOf, originOf, pins, pinStart, places, placeStart } = netlist;
   const lists = [
     [pins, pinStart],
     [places, placeStart],
@@ -20,11 +20,11 @@ function* runsOf(netlist: Netlist): Generator<number[]> {
     while (
       next < cellCount &&
       typeOf[next] === typeOf[first] &&
-      siteOf[next] === siteOf[first] &&
+      originOf[next] === originOf[first] &&
       (next === first + 1 || (keepsStep(pins, pinStart, next) && keepsStep(places, placeStart, next)))
     )
       next++;
-    const run = [typeOf[first], siteOf[first], next - first];
+    const run = [typeOf[first], originOf[first], next - first];
     for (const [values, start] of lists)
       for (let at = start[first]; at < start[first + 1]; at++) run.push(values[at]);
     for (const [values, start] of next > first + 1 ? lists : [])
@@ -96,7 +96,12 @@ function* chunks(build: Build): Generator<string> {
   yield* list('types', netlist.types.map(cellTypeAsJson));
   yield* list(
     'sites',
-    netlist.sites.map(({ path, loops, span, added }) => ({ path, loops, location: locationOf(span), added })),
+    netlist.origins.map(({ path, loops, span, added }) => ({
+      path,
+      loops,
+      location: locationOf(span),
+      added,
+    })),
   );
   yield* list('cells', runsOf(netlist));
   const originals = originalsOf(build);

@@ -2,14 +2,14 @@ import type { FaultModel } from '../../faults/models.js';
 import { type FaultSite, faultSiteName, faultSiteType } from '../../faults/sites.js';
 import { formatRow } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
-import { indexOfBit, type Netlist, outputPorts, siteOfCell } from '../../ir/netlist.js';
+import { indexOfBit, type Netlist, originOfCell, outputPorts } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
 import type { Suspect } from '../../sim/diagnosis.js';
 import { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
-import { unitLocation } from './grade-report.js';
+import { siteLocation } from './grade-report.js';
 import type { Mismatch } from './mismatches.js';
 import { type Report, REPORT_FORMAT_VERSION } from './report.js';
 
@@ -79,14 +79,14 @@ export function makeDiagnosisReport(
   unknowns: Unknowns,
 ): DiagnosisReport {
   const names = new VerilogNames(netlist, module);
-  const describe = ({ unit, faults, wrongRows }: Suspect): SuspectCell => {
-    const type = faultSiteType(netlist, unit);
+  const describe = ({ site, faults, wrongRows }: Suspect): SuspectCell => {
+    const type = faultSiteType(netlist, site);
     return {
-      cell: faultSiteName(netlist, unit),
-      instance: unit < 0 ? undefined : names.instance(unit),
+      cell: faultSiteName(netlist, site),
+      instance: site < 0 ? undefined : names.instance(site),
       type: type.name,
-      location: unitLocation(netlist, unit),
-      added: unit >= 0 && siteOfCell(netlist, unit).added !== undefined,
+      location: siteLocation(netlist, site),
+      added: site >= 0 && originOfCell(netlist, site).added !== undefined,
       faults: faults.map(({ label }) => label),
       wrongRows: wrongRows.map((row) => formatRow(type, row)),
     };
@@ -107,6 +107,6 @@ export function makeDiagnosisReport(
     candidates,
     otherCells: cells.filter(({ faults }) => faults.length === 0),
     unknownBits,
-    unknownSources: unknowns.sources.map((unit) => describe({ unit, faults: [], wrongRows: [] })),
+    unknownSources: unknowns.sources.map((site) => describe({ site, faults: [], wrongRows: [] })),
   };
 }

@@ -2,7 +2,7 @@ import { locationOf } from '../../diagnostics/source.js';
 import type { FaultModel, FaultModelName } from '../../faults/models.js';
 import { faultSiteName } from '../../faults/sites.js';
 import type { Parameters } from '../../ir/family.js';
-import { type Netlist, type Site, siteOfCell, typeOfCell } from '../../ir/netlist.js';
+import { type Netlist, type Origin, originOfCell, typeOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
@@ -10,7 +10,7 @@ import type { Detecting } from '../../sim/detecting.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
 import type { FaultCounts } from '../../verify/simulate/assessment.js';
-import type { Grading, UnitGrade } from '../../verify/simulate/grading.js';
+import type { Grading, SiteGrade } from '../../verify/simulate/grading.js';
 import { findMismatches, type Mismatch } from './mismatches.js';
 import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
 
@@ -48,27 +48,27 @@ export interface GradeReport {
   readonly detecting?: readonly (ListedFault & { readonly vectors: readonly number[] })[];
 }
 
-function countFaults(units: readonly UnitGrade[]): FaultCounts {
-  const total = sum(units.map((each) => each.total));
-  const undetected = sum(units.map((each) => each.undetected.length));
-  const harmless = sum(units.map((each) => each.harmless.length));
+function countFaults(sites: readonly SiteGrade[]): FaultCounts {
+  const total = sum(sites.map((each) => each.total));
+  const undetected = sum(sites.map((each) => each.undetected.length));
+  const harmless = sum(sites.map((each) => each.harmless.length));
   return { total, detected: total - undetected, harmless, escaped: undetected - harmless };
 }
 
 const INPUTS = '(inputs)';
 
-const siteLabel = memoized(({ path, span }: Site) => ({
+const originLabel = memoized(({ path, span }: Origin) => ({
   name: path.map((part) => part.name).join('.'),
   location: locationOf(span),
 }));
 
 function coverageBy(
-  units: readonly UnitGrade[],
+  sites: readonly SiteGrade[],
   labelOf: (cell: number) => Pick<GroupCoverage, 'name' | 'location'>,
 ): GroupCoverage[] {
-  const label = ({ unit }: UnitGrade): ReturnType<typeof labelOf> =>
-    unit < 0 ? { name: INPUTS } : labelOf(unit);
-  const groups = groupBy(units, (each) => Object.values(label(each)).join(' '));
+  const label = ({ site }: SiteGrade): ReturnType<typeof labelOf> =>
+    site < 0 ? { name: INPUTS } : labelOf(site);
+  const groups = groupBy(sites, (each) => Object.values(label(each)).join(' '));
   return [...groups.values()].map((group) => ({
     ...label(group[0]),
     cells: group.length,
@@ -77,19 +77,19 @@ function coverageBy(
 }
 
 /** Where a cell was written; an input bit has no such place. */
-export function unitLocation(netlist: Netlist, unit: number): string | undefined {
-  return unit < 0 ? undefined : siteLabel(siteOfCell(netlist, unit)).location;
+export function siteLocation(netlist: Netlist, site: number): string | undefined {
+  return site < 0 ? undefined : originLabel(originOfCell(netlist, site)).location;
 }
 
 /** The escapes come first, so that a list cut short keeps what matters. */
-function listFaults(netlist: Netlist, units: readonly UnitGrade[]): UndetectedFault[] {
+function listFaults(netlist: Netlist, sites: readonly SiteGrade[]): UndetectedFault[] {
   const listed: UndetectedFault[] = [];
   for (const verdict of ['escaped', 'harmless'] as const) {
-    for (const { unit, undetected, harmless } of units) {
+    for (const { site, undetected, harmless } of sites) {
       if (undetected.length === 0 || listed.length >= MAX_FAULTS_LISTED) continue;
       const [cell, location, excused] = [
-        faultSiteName(netlist, unit),
-        unitLocation(netlist, unit),
+        faultSiteName(netlist, site),
+        siteLocation(netlist, site),
         new Set(harmless),
       ];
       for (const fault of undetected) {
@@ -110,7 +110,7 @@ export function makeGradeReport(
   model: FaultModel,
   file: VectorFile,
   good: Vectors,
-  { added, units }: Grading,
+  { added, sites }: Grading,
   detecting?: Detecting,
 ): GradeReport {
   return {
@@ -122,16 +122,16 @@ export function makeGradeReport(
     ...(isClocked(netlist) && { clocks: file.lines.length }),
     comparedBits: countOnes(file.compared),
     mismatches: findMismatches(netlist, file, good, 'expected'),
-    faults: countFaults(units),
-    byCell: coverageBy(units, (cell) => ({ name: typeOfCell(netlist, cell).name })),
-    byLine: coverageBy(units, (cell) => siteLabel(siteOfCell(netlist, cell))),
+    faults: countFaults(sites),
+    byCell: coverageBy(sites, (cell) => ({ name: typeOfCell(netlist, cell).name })),
+    byLine: coverageBy(sites, (cell) => originLabel(originOfCell(netlist, cell))),
     byVector: added.map((adds, at) => ({ vector: at + 1, line: file.lines[at].span.line, adds })),
-    undetected: listFaults(netlist, units),
+    undetected: listFaults(netlist, sites),
     ...(detecting && {
-      detecting: detecting.map(([{ unit, fault }, vectors]) => ({
-        cell: faultSiteName(netlist, unit),
+      detecting: detecting.map(([{ site, fault }, vectors]) => ({
+        cell: faultSiteName(netlist, site),
         fault: fault.label,
-        location: unitLocation(netlist, unit),
+        location: siteLocation(netlist, site),
         vectors: vectors.map((vector) => vector + 1),
       })),
     }),

@@ -14,8 +14,8 @@ import {
   inputPorts,
   isTestInput,
   type Netlist,
+  originOfCell,
   outputPorts,
-  siteOfCell,
   totalWidth,
 } from '../../ir/netlist.js';
 import { hasFeedback, registersOf } from '../../ir/register.js';
@@ -44,7 +44,7 @@ export interface ListedFault {
 }
 
 /** docs/clocked.md describes each field. */
-export interface Clocking {
+export interface ClockedFacts {
   readonly method: Schedule['method'];
   readonly flipFlops: number;
   readonly latency: number | null;
@@ -83,7 +83,7 @@ export interface Report {
   readonly vectors: number;
   /** These two only for an array with registers. */
   readonly clocks?: number;
-  readonly clocked?: Clocking;
+  readonly clocked?: ClockedFacts;
   readonly lowerBound: number;
   readonly meetsLowerBound: boolean;
   readonly cTestable: boolean;
@@ -131,11 +131,11 @@ export function titleOf({
 export function listUndetected(faultList: FaultList, most: number): ListedFault[] {
   const { netlist } = faultList;
   const listed: ListedFault[] = [];
-  for (const [unit, faults] of faultList.undetected()) {
+  for (const [site, faults] of faultList.undetected()) {
     if (listed.length >= most) break;
-    const location = unit < 0 ? undefined : locationOf(siteOfCell(netlist, unit).span);
+    const location = site < 0 ? undefined : locationOf(originOfCell(netlist, site).span);
     for (const { label } of faults)
-      listed.push({ cell: faultSiteName(netlist, unit), fault: label, location });
+      listed.push({ cell: faultSiteName(netlist, site), fault: label, location });
   }
   return listed.slice(0, most);
 }
@@ -151,11 +151,11 @@ function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['
   );
 }
 
-function clockingOf(
+function clockedFacts(
   netlist: Netlist,
   { method, generatedClocks, scheme }: Schedule,
   resetTested: boolean,
-): Clocking {
+): ClockedFacts {
   const flipFlops = registersOf(netlist).cells.length;
   const latency = hasFeedback(netlist) || method === 'scan' ? null : timingOf(netlist).latency;
   return { method, flipFlops, latency, generatedClocks, resetTested, scheme: scheme ?? null };
@@ -206,7 +206,7 @@ export function makeReport(
       clocks: sum(sessions.map(({ lines }) => lines.count)),
       fabric: factsOf(source.fabric!, design.fabric!),
     }),
-    ...(schedule && { clocks: vectors.count, clocked: clockingOf(netlist, schedule, testReset) }),
+    ...(schedule && { clocks: vectors.count, clocked: clockedFacts(netlist, schedule, testReset) }),
     lowerBound,
     meetsLowerBound: (spansClocks(schedule?.method) ? vectors.count : count) <= lowerBound,
     cTestable: sizes.ground !== 'none',

@@ -26,7 +26,7 @@ export function* instances(
   read: Uint8Array,
   controls: string,
 ): Generator<string> {
-  const { types, sites, typeOf, siteOf, pins, pinStart, outputStart, places, placeStart } = netlist;
+  const { types, origins, typeOf, originOf, pins, pinStart, outputStart, places, placeStart } = netlist;
   const drivers = driversOf(netlist);
   const patterns = names.patterns.map((pattern) => pattern.map(pieceOf));
   const sources = range(outputStart[0]).map((net) => pieceOf(names.net(net, identifier)));
@@ -37,7 +37,7 @@ export function* instances(
       pieceOf(`${at > 0 ? '), ' : ` (${types[type] === REGISTER ? controls : ''}`}.${pin}(`),
     ),
   );
-  const ends = sites.map(({ added }) => pieceOf(`));${added ? ` // Added for test: ${added}.` : ''}\n`));
+  const ends = origins.map(({ added }) => pieceOf(`));${added ? ` // Added for test: ${added}.` : ''}\n`));
   const text = new TextBuffer();
   // A register on a loop reads a net that comes after it, and a wire must be declared before its use.
   const { d, q } = registersOf(netlist);
@@ -67,7 +67,7 @@ export function* instances(
 
   /** As `names.instance` spells it. */
   function addInstance(cell: number, pin: number): void {
-    const pattern = patterns[siteOf[cell]];
+    const pattern = patterns[originOf[cell]];
     text.add(pattern[0]);
     for (let part = 1, at = placeStart[cell + 1] - pattern.length + 1; part < pattern.length; part++, at++) {
       if (places[at] < 0) text.add(NEGATIVE);
@@ -106,11 +106,11 @@ export function* instances(
       if (pin < inputs) addNet(pins[pinStart[cell] + pin], pin);
       else addNet(first + pin - inputs, OWN);
     }
-    text.add(ends[siteOf[cell]]);
+    text.add(ends[originOf[cell]]);
     if (first + wires < outputStart[cell + 1]) start = -1;
   }
 
-  const areAlike = (x: number, y: number): boolean => siteOf[x] === siteOf[y] && typeOf[x] === typeOf[y];
+  const areAlike = (x: number, y: number): boolean => originOf[x] === originOf[y] && typeOf[x] === typeOf[y];
 
   /** Whether only indices tell its text from that of the cell before. */
   function continues(cell: number): boolean {

@@ -7,8 +7,8 @@ import {
   inputPorts,
   type Netlist,
   ONE,
+  type Origin,
   type Port,
-  type Site,
 } from '../../ir/netlist.js';
 import { clockingOf, isClocked } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
@@ -93,7 +93,7 @@ export class VerilogNames {
   private readonly positions: Map<Port, number>;
   /** In the order of the netlist's types. */
   readonly cellModules: readonly ModuleNames[];
-  /** For each site, the text between the indices of an instance's name. */
+  /** For each origin, the text between the indices of an instance's name. */
   readonly patterns: string[][];
   private readonly inputs: { readonly port: Port; readonly bit: number }[];
   private readonly drivers: Int32Array;
@@ -141,8 +141,8 @@ export class VerilogNames {
   }
 
   instance(cell: number): string {
-    const { siteOf, places, placeStart } = this.netlist;
-    const pattern = this.patterns[siteOf[cell]];
+    const { originOf, places, placeStart } = this.netlist;
+    const pattern = this.patterns[originOf[cell]];
     let name = pattern[0];
     for (let part = 1, at = placeStart[cell + 1] - pattern.length + 1; part < pattern.length; part++, at++) {
       name += (places[at] < 0 ? NEGATIVE_INDEX + -places[at] : places[at]) + pattern[part];
@@ -161,34 +161,34 @@ export class VerilogNames {
   }
 
   private claimInstances(scope: Namespace): string[][] {
-    const { sites, types, siteOf, typeOf } = this.netlist;
-    const typesAt = sites.map(() => new Set<number>());
-    for (let cell = 0; cell < siteOf.length; cell++)
-      if (cell === 0 || siteOf[cell] !== siteOf[cell - 1] || typeOf[cell] !== typeOf[cell - 1])
-        typesAt[siteOf[cell]].add(typeOf[cell]);
+    const { origins, types, originOf, typeOf } = this.netlist;
+    const typesAt = origins.map(() => new Set<number>());
+    for (let cell = 0; cell < originOf.length; cell++)
+      if (cell === 0 || originOf[cell] !== originOf[cell - 1] || typeOf[cell] !== typeOf[cell - 1])
+        typesAt[originOf[cell]].add(typeOf[cell]);
     // Statements that share an instance name share its indices too, so they never clash with each other.
-    const groups = new Map<string, { sites: number[]; wires: Set<string> }>();
-    sites.forEach((site, at) => {
-      const group = getOrAdd(groups, nameGroup(site), () => ({
-        sites: [] as number[],
+    const groups = new Map<string, { origins: number[]; wires: Set<string> }>();
+    origins.forEach((origin, at) => {
+      const group = getOrAdd(groups, nameGroup(origin), () => ({
+        origins: [] as number[],
         wires: new Set<string>(),
       }));
-      group.sites.push(at);
+      group.origins.push(at);
       for (const type of typesAt[at]) for (const output of types[type].outputs) group.wires.add(`_${output}`);
     });
     const patterns: string[][] = [];
     for (const group of groups.values()) {
-      const wanted = sites[group.sites[0]].path
+      const wanted = origins[group.origins[0]].path
         .map(({ name, indices }) => name + `_${INDEX}`.repeat(indices))
         .join('_');
       const pattern = scope.claim(wanted, [...group.wires]).split(INDEX);
-      for (const at of group.sites) patterns[at] = pattern;
+      for (const at of group.origins) patterns[at] = pattern;
     }
     return patterns;
   }
 }
 
-function nameGroup({ path }: Site): string {
+function nameGroup({ path }: Origin): string {
   return path.map(({ name, indices, group }) => `${name} ${indices} ${group ?? ''}`).join('.');
 }
 

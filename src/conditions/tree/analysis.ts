@@ -1,7 +1,7 @@
 import { takeEveryBranch } from '../../analysis/samples.js';
 import { locationOf } from '../../diagnostics/source.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { cellName, type Netlist, readersOf, siteOfCell } from '../../ir/netlist.js';
+import { cellName, type Netlist, originOfCell, readersOf } from '../../ir/netlist.js';
 import { Budget, unlessExhausted } from '../../support/budget.js';
 import { lowBits } from '../../support/numbers.js';
 import type { Analysis } from '../analysis.js';
@@ -85,7 +85,7 @@ function failedConditions(tree: Tree, netlist: Netlist): Finding[] {
   return messages.map((message) => ({
     kind: 'tree-condition',
     message: `${type.name}: ${message}`,
-    location: locationOf(siteOfCell(netlist, 0).span),
+    location: locationOf(originOfCell(netlist, 0).span),
     cellType: type.name,
     cells: [cellName(netlist, 0)],
     faults: [],
@@ -110,7 +110,7 @@ export const treeConditions: Analysis = ({ family, model }, known) => {
   const obstacles = (allNeeded ? branches : [])
     .map(([output], branch): Obstacle => ({
       kind: 'row-cannot-repeat',
-      unit: items[start[netlist.outputStart[0] + output]],
+      site: items[start[netlist.outputStart[0] + output]],
       faults: faultsThatCannotRepeat(tree, branch, faults),
     }))
     .filter((each) => each.faults.length > 0);

@@ -3,7 +3,7 @@
 import type { Span } from '../../diagnostics/source.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType } from '../../ir/cell-type.js';
-import { FIRST_INPUT, looseSite, type Netlist, type Port } from '../../ir/netlist.js';
+import { FIRST_INPUT, looseOrigin, type Netlist, type Port } from '../../ir/netlist.js';
 import { memoized, range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
 import { type Fabric, HEADINGS, opposite, type Tile } from './fabric.js';
@@ -51,14 +51,14 @@ export function unconfigured(fabric: Fabric, name: string, span: Span): Netlist 
   const builder = new NetlistBuilder();
   builder.addInputs(fabric.nodeCount - fabric.firstPad);
   const types = linesOf(fabric.tile);
-  const sites = types.map((type) => ({
-    ...looseSite(type.name, span),
+  const origins = types.map((type) => ({
+    ...looseOrigin(type.name, span),
     path: [
       { name: 'tile', indices: 2 },
       { name: type.name, indices: 0 },
     ],
   }));
   for (const at of range(fabric.tiles))
-    types.forEach((type, node) => builder.addCell(type, sites[node], fabric.placeOf(at), []));
+    types.forEach((type, node) => builder.addCell(type, origins[node], fabric.placeOf(at), []));
   return builder.finish(name, Object.values(padPorts(fabric)).flat());
 }

@@ -3,7 +3,7 @@
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType } from '../../ir/cell-type.js';
 import { coverRows, GateBuilder } from '../../ir/gates.js';
-import { looseSite, type Netlist, ZERO } from '../../ir/netlist.js';
+import { looseOrigin, type Netlist, ZERO } from '../../ir/netlist.js';
 import { REGISTER, resetPort } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { outputNets } from '../../sim/logic.js';
@@ -83,7 +83,7 @@ export function logicOfSetting(tile: Tile, setting: Setting): readonly Logic[] {
   return logicByTile(tile)(setting);
 }
 
-const SITE = looseSite('node', { file: { path: '', text: '' }, line: 1, column: 1, length: 1 });
+const SITE = looseOrigin('node', { file: { path: '', text: '' }, line: 1, column: 1, length: 1 });
 
 /** Undefined where the configuration, or the fault, closes a loop with no flip-flop on it. */
 export function configure(fabric: Fabric, given: Configuration, fault?: FabricFault): Configured | undefined {

@@ -43,8 +43,8 @@ function locatedBlocks(fabric: Fabric, { blocks, comparators, sessions }: SelfTe
     for (const group of faultGroups(netlist, faults)) {
       for (let line = 0; line < lines.count; line++)
         simulator.step(group, trace.blocks[line >> 5], line & 31);
-      group.targets.forEach(({ unit }, lane) => {
-        const block = blockAt.get(unit)!;
+      group.targets.forEach(({ site }, lane) => {
+        const block = blockAt.get(site)!;
         if (blockOfSyndrome(pads.map((net) => ((simulator.errors[net] >> lane) & 1) === 1)) !== block)
           located.delete(blocks[block]);
       });

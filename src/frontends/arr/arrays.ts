@@ -2,6 +2,7 @@ import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { getOrAdd, memoized } from '../../support/collections.js';
 import { type Recursion, runRecursion } from '../../support/recursion.js';
+import type { Signal } from '../draft.js';
 import {
   type ArrayContext,
   compileAssignment,
@@ -22,7 +23,6 @@ import {
   type Statement,
 } from './ast.js';
 import { compileLeastCells } from './cell-count.js';
-import type { Signal } from '../draft.js';
 import { InstanceGroup } from './frame.js';
 import { compileIndex, compileInteger } from './integers.js';
 import type { Program } from './program.js';
@@ -72,7 +72,7 @@ function compileDeclaration(declaration: Declaration, scope: Scope): Step {
   const sizes = declaration.sizes.map((size) => compileInteger(size, scope));
   return (frame) => {
     if (frame.connecting) return void (frame.signals[slot] = frame.recall<Signal>());
-    const least = role !== 'wire' && frame.lineage.site.path.length === 0 ? 1 : 0;
+    const least = role !== 'wire' && frame.lineage.origin.path.length === 0 ? 1 : 0;
     const values = sizes.map((size) => size(frame));
     if (values.some((size) => size < least)) {
       fail('bad-size', name.span, name.text, Math.min(...values), least, scope.when(frame));
@@ -231,7 +231,8 @@ function compileArray(array: ArrayDecl, program: Program): CompiledArray {
       body(frame);
       for (const family of frame.families) {
         family.seal(
-          (member) => (typeof member === 'number' ? frame.draft.siteOf(member) : member.lineage.site).span,
+          (member) =>
+            (typeof member === 'number' ? frame.draft.originOf(member) : member.lineage.origin).span,
         );
       }
     },

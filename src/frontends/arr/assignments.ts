@@ -184,7 +184,7 @@ function compileArrayInstance(
 
   function declare(frame: Frame): void {
     const lineage = frame.lineage.child(maker);
-    if (lineage.site.path.length > LIMITS.arrayDepth)
+    if (lineage.origin.path.length > LIMITS.arrayDepth)
       fail('too-deep', call.span, 'arrays are nested', LIMITS.arrayDepth);
     if (++frame.draft.innerArrays > LIMITS.arrays)
       fail('over-limit', call.span, 'arrays inside arrays', LIMITS.arrays);

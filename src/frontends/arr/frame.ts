@@ -1,11 +1,11 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf, type Span } from '../../diagnostics/source.js';
 import type { CellType } from '../../ir/cell-type.js';
-import type { NamePart, Site } from '../../ir/netlist.js';
+import type { NamePart, Origin } from '../../ir/netlist.js';
 import { getOrAdd } from '../../support/collections.js';
 import { IntList } from '../../support/int-list.js';
-import type { ArrayDecl, Claim } from './ast.js';
 import type { Draft, Signal } from '../draft.js';
+import type { ArrayDecl, Claim } from './ast.js';
 
 /** A cell's number in the draft, or an array inside this one. */
 export type Instance = number | Frame;
@@ -94,15 +94,15 @@ export interface Maker {
   readonly span: Span;
 }
 
-/** The chain of statements that led to an array inside another. Frames of one lineage share their sites. */
+/** The chain of statements that led to an array inside another. Frames of one lineage share their origins. */
 export class Lineage {
   private readonly children = new Map<Maker, Lineage>();
   private readonly kinds = new Map<CellType, number>();
-  readonly site: Site;
+  readonly origin: Origin;
 
-  constructor(parent: Site | undefined, { part, role, statement, loopSlots, span }: Maker) {
+  constructor(parent: Origin | undefined, { part, role, statement, loopSlots, span }: Maker) {
     const path = parent ? [...parent.path, part] : [];
-    this.site = {
+    this.origin = {
       path,
       instanceName: path.map(({ name }) => name).join('.'),
       role: parent?.role ? `${parent.role}.${role}` : role,
@@ -113,13 +113,13 @@ export class Lineage {
   }
 
   child(maker: Maker): Lineage {
-    return this.children.get(maker) ?? getOrAdd(this.children, maker, () => new Lineage(this.site, maker));
+    return this.children.get(maker) ?? getOrAdd(this.children, maker, () => new Lineage(this.origin, maker));
   }
 
   kind(draft: Draft, type: CellType): number {
     return (
       this.kinds.get(type) ??
-      getOrAdd(this.kinds, type, () => draft.kinds.push({ type, site: this.site }) - 1)
+      getOrAdd(this.kinds, type, () => draft.kinds.push({ type, origin: this.origin }) - 1)
     );
   }
 }

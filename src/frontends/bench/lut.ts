@@ -3,7 +3,7 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
 import { getOrAdd } from '../../support/collections.js';
-import type { Origin, PartBuilder } from '../gates/builder.js';
+import type { Naming, PartBuilder } from '../gates/builder.js';
 
 /** As in ABC. */
 const MAX_INPUTS = 15;
@@ -13,7 +13,7 @@ export function addLut(
   builder: PartBuilder,
   hex: string,
   inputs: readonly number[],
-  origin: Required<Pick<Origin, 'name' | 'span'>>,
+  origin: Required<Pick<Naming, 'name' | 'span'>>,
 ): number {
   const { span } = origin;
   if (inputs.length > MAX_INPUTS) fail('over-limit', span, 'inputs of a LUT', MAX_INPUTS);

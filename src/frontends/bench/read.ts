@@ -9,7 +9,7 @@ import { CLOCK, REGISTER } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
 import { freeName } from '../../support/text.js';
 import { absentReset, assemble } from '../gates/assemble.js';
-import { type Origin, PartBuilder } from '../gates/builder.js';
+import { type Naming, PartBuilder } from '../gates/builder.js';
 import { type LooseKind, TypeTable, type WiredPort, type Wiring } from '../gates/parts.js';
 import { addLut } from './lut.js';
 
@@ -37,7 +37,7 @@ function gateOf(
   builder: PartBuilder,
   kind: string,
   operands: readonly number[],
-  origin: Required<Pick<Origin, 'name' | 'span'>>,
+  origin: Required<Pick<Naming, 'name' | 'span'>>,
 ): number {
   if (/^LUT\s*0X[\dA-F]+$/.test(kind))
     return addLut(builder, kind.slice(3).trim().toLowerCase(), operands, origin);

@@ -5,7 +5,7 @@ import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { locationOf, type Span } from '../../diagnostics/source.js';
 import type { Circuit } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
-import { type Clocking, looseSite, type NamePart, ONE, ZERO } from '../../ir/netlist.js';
+import { type Clocking, looseOrigin, type NamePart, ONE, ZERO } from '../../ir/netlist.js';
 import { REGISTER } from '../../ir/register.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { freeName, plainIdentifier } from '../../support/text.js';
@@ -102,14 +102,14 @@ export function assemble(
     const { path, indices } = parseName(name);
     const place = `${span.file.path}:${span.line}:${span.column}`;
     const kind = getOrAdd(kinds, JSON.stringify([path, place, type.name]), () => {
-      const site = {
-        ...looseSite(
+      const origin = {
+        ...looseOrigin(
           type.name,
           getOrAdd(spans, place, () => span),
         ),
         path,
       };
-      return draft.kinds.push({ type, site }) - 1;
+      return draft.kinds.push({ type, origin }) - 1;
     });
     for (const index of indices) draft.places.push(index);
     draft.addCell(kind);

@@ -10,7 +10,7 @@ import { GATES, type LooseKind, type Part } from './parts.js';
 /** A value that the source does not care about. It is 0 wherever it matters. */
 export const DONT_CARE = 2;
 
-export type Origin = Pick<Part, 'name' | 'span' | 'isInstance'>;
+export type Naming = Pick<Part, 'name' | 'span' | 'isInstance'>;
 
 export class PartBuilder {
   readonly parts: Part[] = [];
@@ -41,7 +41,7 @@ export class PartBuilder {
     else if (low === ZERO && high === ONE) fail('driven-twice', span, 'this signal', locationOf(span), '');
   }
 
-  add(type: CellType, inputs: readonly number[], origin: Origin, isLoose = false): number[] {
+  add(type: CellType, inputs: readonly number[], origin: Naming, isLoose = false): number[] {
     if (this.parts.length >= LIMITS.flatGates)
       fail('over-limit', origin.span ?? this.span, 'gates and instances', LIMITS.flatGates);
     const outputs = type.outputs.map(() => this.node());
@@ -50,7 +50,7 @@ export class PartBuilder {
   }
 
   /** For a mux: the select, the value when it is 1, the value when it is 0. */
-  gate(kind: LooseKind, operands: readonly number[], origin: Origin): number {
+  gate(kind: LooseKind, operands: readonly number[], origin: Naming): number {
     if (kind === 'mux') {
       const [select, high, low] = operands.map((node) => this.root(node));
       if (select === ONE || low === DONT_CARE || high === low) return high;

@@ -9,7 +9,7 @@ import type { CellType } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
 import { nameIn, readCellType } from '../../ir/json.js';
-import { type Clocking, FIRST_INPUT, type Netlist, type Port, type Site } from '../../ir/netlist.js';
+import { type Clocking, FIRST_INPUT, type Netlist, type Origin, type Port } from '../../ir/netlist.js';
 import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
 import { sum } from '../../support/collections.js';
 import { MODULE_NAME, PORT_NAME } from '../gates/port-names.js';
@@ -31,7 +31,7 @@ export interface BuiltDesign {
 const MAX_CELLS = 4 * LIMITS.cells;
 const LOCATION = /^(\P{Cc}*):(\d+):(\d+)$/u;
 
-function readSite(json: Json, at: number): Site {
+function readOrigin(json: Json, at: number): Origin {
   const [, file, line, column] = LOCATION.exec(json.field('location').text(LOCATION, 'file:line:column'))!;
   const path = json
     .field('path')
@@ -59,17 +59,17 @@ function addCells(
   builder: NetlistBuilder,
   inputNets: number,
 ): number {
-  const sites = root.field('sites').items().map(readSite);
+  const origins = root.field('sites').items().map(readOrigin);
   let [nets, cells] = [inputNets, 0];
   for (const run of root.field('cells').items()) {
     const [typeAt, siteAt, countAt, ...rest] = run.items(3);
-    const [type, site] = [
+    const [type, origin] = [
       types[typeAt.integer(0, types.length - 1)],
-      sites[siteAt.integer(0, sites.length - 1)],
+      origins[siteAt.integer(0, origins.length - 1)],
     ];
     const count = countAt.integer(1, MAX_CELLS - cells);
     const pinCount = type.inputs.length;
-    const length = pinCount + site.loops + sum(site.path.map((part) => part.indices));
+    const length = pinCount + origin.loops + sum(origin.path.map((part) => part.indices));
     const needed = count > 1 ? 2 * length : length;
     if (rest.length !== needed) run.reject(`a list of ${3 + needed}`);
     const numbers = rest.map((each) => each.integer());
@@ -77,7 +77,7 @@ function addCells(
     for (let left = count; left > 0; left--) {
       if (pins.some((net) => net < 0 || (net >= nets && type !== REGISTER)))
         run.reject('cells that read only earlier nets');
-      nets = builder.addCell(type, site, place, pins) + type.outputs.length;
+      nets = builder.addCell(type, origin, place, pins) + type.outputs.length;
       for (let at = 0; at < pinCount; at++) pins[at] += numbers[length + at];
       for (let at = 0; at < place.length; at++) place[at] += numbers[length + pinCount + at];
     }

@@ -5,7 +5,7 @@ import type { CellLogic } from '../../ir/cell-type.js';
 import { GateBuilder } from '../../ir/gates.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
 import { range } from '../../support/collections.js';
-import type { Origin, PartBuilder } from '../gates/builder.js';
+import type { Naming, PartBuilder } from '../gates/builder.js';
 import type { TypeTable } from '../gates/parts.js';
 
 function adder(name: string, pins: number): CellLogic {
@@ -55,7 +55,7 @@ export class Arithmetic {
     return this.ripple(extended(a), inverse, ONE, this.name);
   }
 
-  private origin(name: string): Origin {
+  private origin(name: string): Naming {
     return { name, span: this.span };
   }
 

@@ -57,8 +57,8 @@ export function verilogFamily(
     const wiring = wiringOf(elaborated, sources, types, liberty);
     const { netlist, splits, dropped } = assemble({ ...wiring, variables }, types, maxCells);
     const counts = new Map<string, number>();
-    for (const site of netlist.siteOf) {
-      const location = locationOf(netlist.sites[site].span);
+    for (const origin of netlist.originOf) {
+      const location = locationOf(netlist.origins[origin].span);
       counts.set(location, (counts.get(location) ?? 0) + 1);
     }
     const operators = new Map(wiring.lowered.map(({ operator, span }) => [locationOf(span), operator]));

@@ -8,7 +8,7 @@ import type { CellLibrary, FlipFlopCell, LibraryCell } from '../../ir/library.js
 import { ONE, ZERO } from '../../ir/netlist.js';
 import { REGISTER } from '../../ir/register.js';
 import { groupBy } from '../../support/collections.js';
-import type { Origin, PartBuilder } from '../gates/builder.js';
+import type { Naming, PartBuilder } from '../gates/builder.js';
 import type { Part } from '../gates/parts.js';
 import { refusalOf } from './primitives.js';
 import { childrenOf, type Node, nodesIn, type Tree, typeOfInstance } from './tree.js';
@@ -19,7 +19,7 @@ export interface PendingFlipFlop {
   readonly cell: FlipFlopCell;
   readonly inputs: readonly number[];
   readonly stored: number;
-  readonly origin: Origin & { readonly span: Span };
+  readonly origin: Naming & { readonly span: Span };
 }
 
 /** The pins of a flip-flop in the terms of the IR. */

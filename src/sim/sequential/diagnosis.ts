@@ -40,9 +40,9 @@ export function findClockedSuspects(
     for (const lane of bitsOf(group.open)) fitting.add(group.targets[lane]);
   }
   return Array.from(
-    groupBy(fitting, ({ unit }) => unit),
-    ([unit, targets]) => ({
-      unit,
+    groupBy(fitting, ({ site }) => site),
+    ([site, targets]) => ({
+      site,
       faults: targets.map(({ fault }) => fault),
       wrongRows: [],
     }),

@@ -5,7 +5,7 @@ import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { LANES } from '../../ir/vectors.js';
 import { getOrAdd } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
-import { unitRowLanes } from '../error-trace.js';
+import { siteRowLanes } from '../error-trace.js';
 import type { FaultList } from '../fault-list.js';
 import { isRegisterFault, NEVER_RESETS } from './faults.js';
 
@@ -39,37 +39,37 @@ export class FaultGroup {
   wrong: number[] = [];
 
   add(netlist: Netlist, target: SiteFault, powersUpHigh = false): void {
-    const { unit, fault } = target;
+    const { site, fault } = target;
     const lane = 1 << (this.targets.push(target) - 1);
     this.open |= lane;
     if (isRegisterFault(fault)) {
-      const site = getOrAdd(this.registers, unit, (): RegisterSite => ({
+      const own = getOrAdd(this.registers, site, (): RegisterSite => ({
         d: [0, 0],
         q: [0, 0],
         rst_n: [0, 0],
         stored: 0,
       }));
-      site[fault.pin][fault.value] |= lane;
-      if (powersUpHigh) site.stored |= lane;
+      own[fault.pin][fault.value] |= lane;
+      if (powersUpHigh) own.stored |= lane;
       if (fault === NEVER_RESETS) this.unreset |= lane;
       return;
     }
-    const { table, outputs } = unit < 0 ? INPUT_BUFFER : typeOfCell(netlist, unit);
-    const site = getOrAdd(this.tables, unit, () => ({
+    const { table, outputs } = site < 0 ? INPUT_BUFFER : typeOfCell(netlist, site);
+    const own = getOrAdd(this.tables, site, () => ({
       lanes: 0,
       flips: new Int32Array(table.length * outputs.length),
     }));
-    site.lanes |= lane;
+    own.lanes |= lane;
     for (const { row, flips } of fault.effects)
-      for (const output of bitsOf(flips)) site.flips[row * outputs.length + output] |= lane;
+      for (const output of bitsOf(flips)) own.flips[row * outputs.length + output] |= lane;
   }
 
   /** The clocks of one block of good values in which some open fault may act. */
   excitedIn(netlist: Netlist, good: Int32Array): number {
     let clocks = this.registers.size > 0 ? -1 : 0;
-    for (const [unit, { flips }] of this.tables) {
-      const outputs = unit < 0 ? 1 : netlist.outputStart[unit + 1] - netlist.outputStart[unit];
-      unitRowLanes(netlist, unit, good, -1, rowClocks);
+    for (const [site, { flips }] of this.tables) {
+      const outputs = site < 0 ? 1 : netlist.outputStart[site + 1] - netlist.outputStart[site];
+      siteRowLanes(netlist, site, good, -1, rowClocks);
       for (let at = 0; at < flips.length; at++)
         if (flips[at] & this.open) clocks |= rowClocks[Math.floor(at / outputs)];
     }
@@ -80,13 +80,13 @@ export class FaultGroup {
 /** A flip-flop that is never reset may power up either way, and so takes two lanes. */
 export function* faultGroups(netlist: Netlist, faults: FaultList): Generator<FaultGroup> {
   let group = new FaultGroup();
-  for (const [unit, list] of faults.undetected()) {
+  for (const [site, list] of faults.undetected()) {
     for (const fault of list) {
       if (group.targets.length + Number(fault === NEVER_RESETS) >= LANES) {
         yield group;
         group = new FaultGroup();
       }
-      const target = { unit, fault };
+      const target = { site, fault };
       group.add(netlist, target);
       if (fault === NEVER_RESETS) group.add(netlist, target, true);
     }

@@ -1,6 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import { FIRST_INPUT, type Netlist, ONE, siteOfCell } from '../../ir/netlist.js';
+import { FIRST_INPUT, type Netlist, ONE, originOfCell } from '../../ir/netlist.js';
 import { isClocked, isRegister, type Registers, registersOf, resetNet } from '../../ir/register.js';
 import { bitAt, emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { memoized, range } from '../../support/collections.js';
@@ -25,7 +25,7 @@ function simulateLogic(netlist: Netlist, values: Int32Array): void {
 export function requireRoom(netlist: Netlist, clocks: number): void {
   const most = Math.floor(LIMITS.netValues / netlist.netCount);
   if (clocks <= most) return;
-  const spans = Array.from(registersOf(netlist).cells, (cell) => siteOfCell(netlist, cell).span);
+  const spans = Array.from(registersOf(netlist).cells, (cell) => originOfCell(netlist, cell).span);
   const what = `clocks in the test of these registers, for a design of ${formatCount(netlist.netCount)} nets`;
   fail('over-limit', spans.find(Boolean), what, most);
 }

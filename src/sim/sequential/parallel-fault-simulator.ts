@@ -67,9 +67,9 @@ export class ParallelFaultSimulator {
       const value = ((stored & (running | rst_n[1])) | q[1]) & ~q[0];
       this.spread(outputStart[cell], value ^ this.good(outputStart[cell]));
     }
-    for (const [unit, { lanes, flips }] of group.tables) {
-      if (unit < 0) this.spread(-unit, flips[this.good(-unit) & 1]);
-      else if (lanes & group.open) this.waiting.add(unit);
+    for (const [site, { lanes, flips }] of group.tables) {
+      if (site < 0) this.spread(-site, flips[this.good(-site) & 1]);
+      else if (lanes & group.open) this.waiting.add(site);
     }
     while (this.waiting.size > 0) this.evaluate(this.waiting.takeLowest());
     for (const [cell, site] of group.registers) {
@@ -80,7 +80,7 @@ export class ParallelFaultSimulator {
 
   private markCells(mark: number): void {
     const { tables, registers } = this.group;
-    for (const unit of [...tables.keys(), ...registers.keys()]) if (unit >= 0) this.isFaulty[unit] = mark;
+    for (const site of [...tables.keys(), ...registers.keys()]) if (site >= 0) this.isFaulty[site] = mark;
   }
 
   private good(net: number): number {

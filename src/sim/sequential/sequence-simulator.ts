@@ -70,8 +70,8 @@ export class SequenceSimulator {
           gains[line]++;
         }
       }
-      for (const [unit, targets] of groupBy(detected, (each) => each.unit))
-        this.faults.drop(unit, (fault) => targets.some((each) => each.fault === fault));
+      for (const [site, targets] of groupBy(detected, (each) => each.site))
+        this.faults.drop(site, (fault) => targets.some((each) => each.fault === fault));
       if (group.open) left.push(group);
     }
     this.groups = left;
@@ -82,10 +82,10 @@ export class SequenceSimulator {
   *open(): Generator<OpenFault> {
     for (const group of this.groups) {
       for (const lane of bitsOf(group.open)) {
-        const { unit, fault } = group.targets[lane];
+        const { site, fault } = group.targets[lane];
         const isOpen = (): boolean =>
-          ((group.open >> lane) & 1) === 1 && this.faults.undetectedIn(unit).includes(fault);
-        if (isOpen()) yield { unit, fault, isOpen, state: () => this.stateOf(group, lane) };
+          ((group.open >> lane) & 1) === 1 && this.faults.undetectedIn(site).includes(fault);
+        if (isOpen()) yield { site, fault, isOpen, state: () => this.stateOf(group, lane) };
       }
     }
   }

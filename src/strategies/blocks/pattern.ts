@@ -8,7 +8,7 @@ import { verified } from '../../ir/invariants.js';
 import {
   FIRST_INPUT,
   inputPorts,
-  looseSite,
+  looseOrigin,
   type Netlist,
   outputPorts,
   type Port,
@@ -72,11 +72,11 @@ export function onPatterns(
   });
   samples.forEach((sample, at) => {
     const netOf = netMap(sample);
-    const site = looseSite('input', sample.sites[0].span);
+    const origin = looseOrigin('input', sample.origins[0].span);
     // A buffer gives each input bit stuck-at faults of its own.
     patternBits(sample, patterns).forEach((from, bit) => {
       const net = FIRST_INPUT + from;
-      netOf[FIRST_INPUT + bit] = model.onGates ? builder.addCell(INPUT_BUFFER, site, [], [net]) : net;
+      netOf[FIRST_INPUT + bit] = model.onGates ? builder.addCell(INPUT_BUFFER, origin, [], [net]) : net;
     });
     for (let cell = 0; cell < sample.cellCount; cell++) copyCell(builder, sample, cell, netOf);
     ports.push(

@@ -10,7 +10,7 @@ import { compiledCell } from './compiled-cell.js';
 import { CellRequirements, rowsOfPair } from './requirements.js';
 
 /** Up to a block of vectors. A wave is a word that holds a signal's value under each. */
-export interface Waves {
+export interface Waveforms {
   /** The wave of each input bit. */
   readonly inputs: Int32Array;
   /** The wave of each test pin. They count from 1, and entry 0 stays 0. */
@@ -20,12 +20,12 @@ export interface Waves {
 /** A test for one size. */
 export interface Labels {
   readonly vectors: number;
-  readonly blocks: readonly Waves[];
+  readonly blocks: readonly Waveforms[];
   /** Laid out like the netlist's pins: the test pin that is XORed in before each, or 0. */
   readonly flips: Int32Array;
 }
 
-interface Block extends Waves {
+interface Block extends Waveforms {
   readonly lanes: number;
   /** The wave on each net. */
   readonly values: Int32Array;

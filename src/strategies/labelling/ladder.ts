@@ -103,7 +103,7 @@ function trialSize(family: Family, cells: number): Circuit {
 }
 
 /** With the share of area that its trial added. */
-export type Trial = LabelSettings & { readonly areaShare: number };
+export type TriedLabelling = LabelSettings & { readonly areaShare: number };
 
 class Ladder {
   private readonly trial: Circuit;
@@ -127,7 +127,7 @@ class Ladder {
     this.mostPins = Math.min(PIN_BUDGET.inputs, pinBudget(goals).inputs) - Number(isIsolated);
   }
 
-  *labellings(): Generator<Trial> {
+  *labellings(): Generator<TriedLabelling> {
     const { least, goals } = this;
     const counts = countsFrom(least);
     const cap = mostVectorsFor(least);
@@ -137,7 +137,7 @@ class Ladder {
     const order = this.isTree
       ? counts
       : counts.filter((count) => (goals.strict ? count >= cap : count === cap));
-    let chosen: Trial | undefined;
+    let chosen: TriedLabelling | undefined;
     const allowed = order.filter((count) => count >= first);
     for (const vectors of allowed) {
       if (chosen && (goals.atAnyArea || chosen.areaShare <= AREA_LIMIT || vectors > cap)) break;
@@ -168,7 +168,7 @@ class Ladder {
     return depths.length > 0 && depths.every((depth) => depth <= NO_SLACK_DEPTH);
   }
 
-  private tried(vectors: number): Trial | undefined {
+  private tried(vectors: number): TriedLabelling | undefined {
     const { kinds, goals, isTree, trial, mostPins } = this;
     // Annealing can meet a cell with no slack exactly, where it lies near the inputs.
     const isExact = isTree && vectors === LANES && this.hasNoSlackNearInputs(vectors);
@@ -198,6 +198,6 @@ class Ladder {
 }
 
 /** The labelling to use, and then others for the case that it fails at some size. */
-export function ladderOf(family: Family, goals: Goals, isTree: boolean): Iterable<Trial> {
+export function ladderOf(family: Family, goals: Goals, isTree: boolean): Iterable<TriedLabelling> {
   return new Ladder(family, goals, isTree).labellings();
 }

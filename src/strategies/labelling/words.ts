@@ -11,10 +11,10 @@ import {
   mostWiresOfACell,
   type Netlist,
   ONE,
+  originOfCell,
   pinsOf,
   placeOf,
   type Port,
-  siteOfCell,
   typeOfCell,
 } from '../../ir/netlist.js';
 import { mapPorts } from '../../ir/views.js';
@@ -91,7 +91,7 @@ function merge(
       required: requirements[cell],
       output: builder.addCell(
         typeOfCell(source, cell),
-        siteOfCell(source, cell),
+        originOfCell(source, cell),
         placeOf(source, cell),
         tuple,
       ),

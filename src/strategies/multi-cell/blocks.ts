@@ -142,7 +142,7 @@ export function netsBetween(netlist: Netlist, blocks: readonly Block[]): Set<num
 export function readBlocks(netlist: Netlist, byName: boolean): Block[] {
   const groups = new Map<string, number[]>();
   for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const name = byName ? netlist.sites[netlist.siteOf[cell]].instanceName : '';
+    const name = byName ? netlist.origins[netlist.originOf[cell]].instanceName : '';
     getOrAdd(groups, `${netlist.typeOf[cell]} ${name}`, (): number[] => []).push(cell);
   }
   const all = [...groups.values()];

@@ -16,7 +16,7 @@ import { maskOf, pinsOfLinks, valuesOn } from './rows.js';
 import { runsAlong, seenOutputs, sidePinsOf } from './side-pins.js';
 import type { Stimulus } from './stimulus.js';
 
-export interface Chain {
+export interface ChainBlock {
   readonly block: Block;
   readonly tiedPins: readonly number[];
   /** One for each value of the inputs that all cells of a line share. */
@@ -26,7 +26,7 @@ export interface Chain {
 const ADVICE =
   "Dias's constant test needs this condition; add a test output or test input to every cell, or use --fault-model cell";
 
-export function readChain(netlist: Netlist, block: Block, between: ReadonlySet<number>): Chain {
+export function readChain(netlist: Netlist, block: Block, between: ReadonlySet<number>): ChainBlock {
   const { type, across } = block;
   const { tied, tiedRow, free } = sidePinsOf(netlist, block);
   const shared = maskOf(
@@ -79,7 +79,7 @@ const EXHAUSTION: Argument = {
 };
 
 /** The test of a chain whose cells can have any tables. */
-export function chainTest(netlist: Netlist, { block, tiedPins, flows }: Chain): BlockTest {
+export function chainTest(netlist: Netlist, { block, tiedPins, flows }: ChainBlock): BlockTest {
   const testOf = (argument: Argument, loops: readonly Loop[]): BlockTest => ({
     block,
     tiedPins,

@@ -2,7 +2,7 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import type { Edit } from '../../ir/edits.js';
-import { inputCount, type Netlist, siteOfCell } from '../../ir/netlist.js';
+import { inputCount, type Netlist, originOfCell } from '../../ir/netlist.js';
 import { packVectors } from '../../ir/vectors.js';
 import { cellsOfWires } from '../../ir/views.js';
 import { sum } from '../../support/collections.js';
@@ -37,7 +37,7 @@ function theoremOf(source: Netlist, { block, argument, listedOnly }: BlockTest):
     structure: block.down ? 'grid' : 'chain',
     cell: block.type.name,
     cells: block.cells.length,
-    location: locationOf(siteOfCell(source, block.cells[0]).span),
+    location: locationOf(originOfCell(source, block.cells[0]).span),
     tables: listedOnly ? 'listed' : 'any',
     ...argument,
   };
@@ -53,7 +53,7 @@ function testOf(
     if (block.cells.length > MAX_GRID_CELLS)
       fail(
         'over-limit',
-        siteOfCell(source, block.cells[0]).span,
+        originOfCell(source, block.cells[0]).span,
         'cells in a multi-cell grid',
         MAX_GRID_CELLS,
       );

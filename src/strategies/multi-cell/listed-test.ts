@@ -7,7 +7,7 @@ import { subsetsOf } from '../../support/subsets.js';
 import { listSome, plural } from '../../support/text.js';
 import type { BlockTest } from './block-test.js';
 import { LONGEST_PERIOD, MAX_CANDIDATES, MAX_TAP_CHOICES } from './budget.js';
-import { applyLoops, type Chain } from './chain.js';
+import { applyLoops, type ChainBlock } from './chain.js';
 import { ListedChain } from './listed-chain.js';
 import { type Finding, searchPatterns } from './listed-search.js';
 import { type Loop, statesOf, symbolsOf } from './loop-tests.js';
@@ -15,7 +15,7 @@ import { refuse } from './refusal.js';
 import { outputsOfLinks } from './rows.js';
 
 /** Every first state with every word of `period` inputs; none if they are too many. */
-function candidatesOf({ flows }: Chain, period: number): Loop[] {
+function candidatesOf({ flows }: ChainBlock, period: number): Loop[] {
   const [states, symbols] = [statesOf(flows[0]), symbolsOf(flows[0])];
   if (flows.length * states.length * symbols.length ** period > MAX_CANDIDATES) return [];
   return flows.flatMap(({ held }) =>
@@ -27,7 +27,7 @@ function candidatesOf({ flows }: Chain, period: number): Loop[] {
 }
 
 /** The listed faults that change an output in use, in a row that the tied pins allow. */
-function faultsThatMatter(netlist: Netlist, { block, flows }: Chain): FaultyTable[] {
+function faultsThatMatter(netlist: Netlist, { block, flows }: ChainBlock): FaultyTable[] {
   const { type, cells, across } = block;
   const live = liveNets(netlist, false);
   const used = cells.reduce(
@@ -41,7 +41,7 @@ function faultsThatMatter(netlist: Netlist, { block, flows }: Chain): FaultyTabl
 }
 
 /** Period 2 holds period 1, and longer ones are tried only where it fails. */
-function searchPeriods(chain: Chain, model: ListedChain): Finding {
+function searchPeriods(chain: ChainBlock, model: ListedChain): Finding {
   const periods = symbolsOf(chain.flows[0]).length === 1 ? [1] : [2, 1, 3, LONGEST_PERIOD];
   let finding: Finding = {};
   for (const candidates of periods.map((period) => candidatesOf(chain, period))) {
@@ -52,7 +52,7 @@ function searchPeriods(chain: Chain, model: ListedChain): Finding {
 }
 
 /** Chooses the fewest taps, and then the fewest vectors, that detect any listed faults in any cells of a chain. */
-export function listedTest(netlist: Netlist, chain: Chain, addHardware: boolean): BlockTest {
+export function listedTest(netlist: Netlist, chain: ChainBlock, addHardware: boolean): BlockTest {
   const { block, tiedPins, flows } = chain;
   const { type, cells, across } = block;
   const tiedHigh = cells.find((cell) =>

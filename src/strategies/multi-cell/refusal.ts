@@ -1,11 +1,11 @@
 import { fail, InputError } from '../../diagnostics/diagnostic.js';
-import { type Netlist, siteOfCell } from '../../ir/netlist.js';
+import { type Netlist, originOfCell } from '../../ir/netlist.js';
 
 const OTHER_MODEL = 'multi-cell covers chains and grids of one cell; --fault-model cell covers any array';
 
 /** Names the condition that fails, at the statement that makes `cell`. */
 export function refuse(netlist: Netlist, cell: number, condition: string, advice = OTHER_MODEL): never {
-  return fail('multi-cell-condition', siteOfCell(netlist, cell).span, condition, advice);
+  return fail('multi-cell-condition', originOfCell(netlist, cell).span, condition, advice);
 }
 
 /** The result of a step, or the refusal that it ends in. */

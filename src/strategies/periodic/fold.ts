@@ -90,8 +90,8 @@ function addSmallerSizes(
     range(netlist.cellCount),
     (cell) => classes.cells[classes.classOf[cell]].key,
   )) {
-    const { site, memberCounts, outputs } = cells.get(key)!;
-    const extents = range(site.loops).map(
+    const { origin, memberCounts, outputs } = cells.get(key)!;
+    const extents = range(origin.loops).map(
       (loop) => new Set(members.map((cell) => placeOf(netlist, cell)[loop])).size,
     );
     const dimension = members.length === 1 ? 0 : members.length > Math.max(...extents) ? 2 : 1;

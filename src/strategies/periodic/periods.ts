@@ -9,9 +9,9 @@ import type { FoldedCell } from './fold.js';
 import { PeriodSearch } from './period-search.js';
 
 /** How many of a class's loop values vary, judged by how its members grow. */
-function dimensionOf({ memberCounts: [large, middle, small], site }: FoldedCell): number {
-  if (small === undefined) return site.loops;
-  return Math.min(site.loops, large === middle ? 0 : large - middle === middle - small ? 1 : Infinity);
+function dimensionOf({ memberCounts: [large, middle, small], origin }: FoldedCell): number {
+  if (small === undefined) return origin.loops;
+  return Math.min(origin.loops, large === middle ? 0 : large - middle === middle - small ? 1 : Infinity);
 }
 
 /** The searches of one search, each built when first asked for. `alsoFold` holds further sizes that they must serve. */

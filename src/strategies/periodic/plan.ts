@@ -1,7 +1,7 @@
 import type { Json } from '../../diagnostics/json.js';
 import type { CellType } from '../../ir/cell-type.js';
 import { MAX_CHAINS } from '../../ir/edits.js';
-import type { Site } from '../../ir/netlist.js';
+import type { Origin } from '../../ir/netlist.js';
 
 /**
  * drive: a tied constant follows a test pin. xor: a branch is XORed with a test pin.
@@ -104,9 +104,9 @@ export function readPeriodicPlan(json: Json): Plan {
 
 /** Cells of one name and type change together, so that the design gains one new module. */
 export function entryKey(
-  { site, type }: { site: Site; type: CellType },
+  { origin, type }: { origin: Origin; type: CellType },
   row: number,
   output: number,
 ): string {
-  return `${site.instanceName} ${type.name} ${row.toString(2).padStart(type.inputs.length, '0')} ${type.outputs[output]}`;
+  return `${origin.instanceName} ${type.name} ${row.toString(2).padStart(type.inputs.length, '0')} ${type.outputs[output]}`;
 }

@@ -27,14 +27,14 @@ export class SampleFaults {
     this.subjectOf = classesIn!(edited);
     this.list = new FaultList(edited.netlist, model).apply(vectors);
     if (model.normalOnly) dropByStructure(this.list, true);
-    for (const [unit] of this.list.undetected()) this.list.drop(unit, ({ effects }) => effects.length === 0);
+    for (const [site] of this.list.undetected()) this.list.drop(site, ({ effects }) => effects.length === 0);
   }
 
   /** One fault of each kind. */
   lost(): (ClassRequirement & { readonly fault: CellFault })[] {
     const lost = new Map<string, ClassRequirement & { readonly fault: CellFault }>();
-    for (const [unit, faults] of this.list.undetected()) {
-      const subject = this.subjectOf(unit) ?? '';
+    for (const [site, faults] of this.list.undetected()) {
+      const subject = this.subjectOf(site) ?? '';
       for (const fault of faults) {
         const goal = { subject, need: requirementOf(fault), when: TRUE, fault };
         lost.set(requirementKey(goal), goal);

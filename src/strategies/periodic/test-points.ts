@@ -74,8 +74,8 @@ function changeOptions(cells: readonly FoldedCell[]): TestPointCandidate[] {
 }
 
 function leavesPart({ net: { driver }, pins: [{ cell }] }: Branch): boolean {
-  const part = driver && partOf(driver.cell.site);
-  return part !== undefined && part !== partOf(cell.site);
+  const part = driver && partOf(driver.cell.origin);
+  return part !== undefined && part !== partOf(cell.origin);
 }
 
 /** Every place where hardware could go, cheapest first. */
@@ -84,7 +84,7 @@ export function testPointCandidates(
   model: FaultModel,
 ): TestPointCandidate[] {
   // Hardware that is in the circuit already gets no more.
-  const isOwn = (cell?: FoldedCell): boolean => !cell?.site.added;
+  const isOwn = (cell?: FoldedCell): boolean => !cell?.origin.added;
   const tiedPins = cells
     .filter(isOwn)
     .flatMap((cell) => cell.pins.filter((pin) => cell.tied[pin.index] !== undefined));
@@ -94,7 +94,7 @@ export function testPointCandidates(
   // A change adds gates that need tests of their own, and is pointless where its rows need none.
   const changeable =
     model.onGates || model.normalOnly ? [] : cells.filter((cell) => isOwn(cell) && !cell.type.listed);
-  const groups = groupBy(changeable, ({ site, type }) => `${site.instanceName} ${type.name}`);
+  const groups = groupBy(changeable, ({ origin, type }) => `${origin.instanceName} ${type.name}`);
   return [
     ...tiedPins.map((pin) => option('drive', pin.key, pin.cell.memberCounts, false)),
     ...wires.map((branch) => ({

@@ -80,7 +80,7 @@ function linesOfRuns(netlist: Netlist, runs: readonly Run[]): Vectors | undefine
 }
 
 /** One size of the array under a growing list of runs. */
-class Trial {
+class SimulatedRow {
   readonly simulator: SequenceSimulator;
 
   constructor(
@@ -99,7 +99,7 @@ class Trial {
 }
 
 /** The faulty cell also takes part in its own setup, which the scheme ignores. Other rings get round that. */
-function closingRuns(array: BilateralArray, { rows }: Scheme, trials: readonly Trial[]): Run[] {
+function closingRuns(array: BilateralArray, { rows }: Scheme, trials: readonly SimulatedRow[]): Run[] {
   const kept: Run[] = [];
   for (let seed = 1; seed <= MAX_SEEDS; seed++) {
     for (const goal of rows.flatMap((row) => (row.rings.length > 0 ? row.goals : []))) {
@@ -123,7 +123,7 @@ function recipeOf(
   const at = once<Test>((circuit) => {
     const vectors = linesOfRuns(circuit.netlist, runs);
     if (!vectors) throw new EditMismatch('it is no bilateral row');
-    const trial = circuit === requested ? new Trial(circuit.netlist, model) : undefined;
+    const trial = circuit === requested ? new SimulatedRow(circuit.netlist, model) : undefined;
     trial?.gain(runs.slice(0, published));
     const scheme = trial && { runs: published, undetected: trial.simulator.faults.undetectedCount };
     return {
@@ -173,7 +173,7 @@ export const runsStrategy: Strategy = {
     const small = samplesFor(family, 1).filter(({ netlist }) => bilateralArray(netlist)?.type === array.type);
     const isLong = small.length > 0 && array.cells.length > LONG_ROW;
     const samples = isLong ? small : bySize([family.requested, ...small]);
-    const trials = samples.map(({ netlist }) => new Trial(netlist, model));
+    const trials = samples.map(({ netlist }) => new SimulatedRow(netlist, model));
     for (const trial of trials) trial.gain(published);
     const runs = [...published, ...closingRuns(array, scheme, trials)];
     const recipe = (): TiledRecipe => recipeOf(family, [...runs], published.length, model);
@@ -181,7 +181,7 @@ export const runsStrategy: Strategy = {
     for (let round = 0; round < MAX_REPAIRS && !goals.testReset; round++) {
       const { circuit } = yield recipe();
       if (samples.includes(circuit) || bilateralArray(circuit.netlist)?.type !== array.type) break;
-      const trial = new Trial(circuit.netlist, model);
+      const trial = new SimulatedRow(circuit.netlist, model);
       trial.gain(runs);
       const further = closingRuns(array, scheme, [trial]);
       if (further.length === 0) break;

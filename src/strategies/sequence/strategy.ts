@@ -83,7 +83,7 @@ export function* completing(family: Family, recipe: Proposal, goals: Goals): Pro
   // A design that was cut down to its budgets keeps its constant count, and leaves the harmless ones.
   const isLean = recipe.saved?.lean === true || own.edits.some(({ kind }) => kind === 'compact');
   const mayImprove =
-    !model.normalOnly && !isLean && (!actsAsWires(netlist) || netlist.sites.some((site) => site.added));
+    !model.normalOnly && !isLean && (!actsAsWires(netlist) || netlist.origins.some((origin) => origin.added));
   const detects = mayImprove ? 'all' : 'harmful';
   const first = testReset ? undefined : yield { ...recipe, detects };
   const needsReset = testReset && own.schedule!.method === 'pipeline';

@@ -67,10 +67,10 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
     dropUnseenResets(netlist, faults, true);
     const prover = new SequenceProver(netlist);
     let hasEscape = false;
-    for (const [unit] of faults.undetected())
-      faults.drop(unit, (fault) => {
+    for (const [site] of faults.undetected())
+      faults.drop(site, (fault) => {
         if (prover.isSpent || (untilEscape && hasEscape)) return false;
-        const isHarmless = prover.cannotShow({ unit, fault }, true, inductionDepth(netlist));
+        const isHarmless = prover.cannotShow({ site, fault }, true, inductionDepth(netlist));
         hasEscape ||= !isHarmless;
         return isHarmless;
       });

@@ -28,13 +28,13 @@ export function gradeClocks(
   const all = [...faults.undetected()];
   const compared = { ...masked, blocks: masked.blocks.map((block) => block.map((lanes) => ~lanes)) };
   const added = new SequenceSimulator(netlist, faults).finish(lines, compared);
-  const undetected = all.map(([unit]) => faults.undetectedIn(unit));
+  const undetected = all.map(([site]) => faults.undetectedIn(site));
   const { escapes } = assessClocked(netlist, faults);
-  const units = all.map(([unit, { length }], at) => ({
-    unit,
+  const sites = all.map(([site, { length }], at) => ({
+    site,
     total: length,
     undetected: undetected[at],
-    harmless: undetected[at].filter((fault) => !escapes.undetectedIn(unit).includes(fault)),
+    harmless: undetected[at].filter((fault) => !escapes.undetectedIn(site).includes(fault)),
   }));
-  return { added, units };
+  return { added, sites };
 }

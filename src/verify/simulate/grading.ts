@@ -10,8 +10,8 @@ import { assessClocked, assessSimulated } from './assessment.js';
 const MAX_RANDOM_BLOCKS = 64;
 
 /** What a set of vectors does to the faults of one cell or input bit. */
-export interface UnitGrade {
-  readonly unit: number;
+export interface SiteGrade {
+  readonly site: number;
   readonly total: number;
   readonly undetected: readonly CellFault[];
   readonly harmless: readonly CellFault[];
@@ -20,7 +20,7 @@ export interface UnitGrade {
 export interface Grading {
   /** For each vector, how many faults it is the first to detect. */
   readonly added: readonly number[];
-  readonly units: readonly UnitGrade[];
+  readonly sites: readonly SiteGrade[];
 }
 
 /** Simulates every fault under `vectors`, in order, and tries to prove each undetected one harmless. */
@@ -32,11 +32,11 @@ export function gradeVectors(
 ): Grading {
   const faultList = new FaultList(netlist, model);
   const all = [...faultList.undetected()];
-  const snapshot = (): (readonly CellFault[])[] => all.map(([unit]) => faultList.undetectedIn(unit));
+  const snapshot = (): (readonly CellFault[])[] => all.map(([site]) => faultList.undetectedIn(site));
   const added = new Array<number>(vectors.count).fill(0);
   faultList.apply(
     vectors,
-    (_unit, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
+    (_site, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
     ignoring(netlist, masked),
   );
   const undetected = snapshot();
@@ -44,10 +44,10 @@ export function gradeVectors(
   dropHarmful(faultList, MAX_RANDOM_BLOCKS);
   const doubtful = snapshot();
   const { escapes } = isClocked(netlist) ? assessClocked(netlist, faultList) : assessSimulated(faultList);
-  const units = all.map(([unit, faults], at) => {
-    const escaped = new Set(escapes.undetectedIn(unit));
+  const sites = all.map(([site, faults], at) => {
+    const escaped = new Set(escapes.undetectedIn(site));
     const harmless = doubtful[at].filter((fault) => !escaped.has(fault));
-    return { unit, total: faults.length, undetected: undetected[at], harmless };
+    return { site, total: faults.length, undetected: undetected[at], harmless };
   });
-  return { added, units };
+  return { added, sites };
 }

@@ -20,15 +20,15 @@ type Candidate = readonly string[];
 /** The unit of each fault that changes its cell's table, and yet has no test. */
 function untestableFaults(netlist: Netlist, model: FaultModel, onStep: () => void): number[] {
   const vectors = packVectors(generateVectors(new FaultList(netlist, model), onStep), inputCount(netlist));
-  return [...new FaultList(netlist, model).apply(vectors).undetected()].flatMap(([unit, faults]) =>
-    faults.filter(({ effects }) => effects.length > 0).map(() => unit),
+  return [...new FaultList(netlist, model).apply(vectors).undetected()].flatMap(([site, faults]) =>
+    faults.filter(({ effects }) => effects.length > 0).map(() => site),
   );
 }
 
 /** An error in redundant logic is masked where that rejoins the rest: at the last faulty cells, or at their readers. */
-function pinsNear(netlist: Netlist, units: readonly number[]): Candidate[] {
+function pinsNear(netlist: Netlist, sites: readonly number[]): Candidate[] {
   const { start, items } = readersOf(netlist);
-  const faulty = [...new Set(units)].filter((unit) => unit >= 0).sort((x, y) => y - x);
+  const faulty = [...new Set(sites)].filter((site) => site >= 0).sort((x, y) => y - x);
   const readers = faulty.flatMap((cell) => [
     ...items.subarray(start[netlist.outputStart[cell]], start[netlist.outputStart[cell + 1]]),
   ]);

@@ -1,7 +1,7 @@
 import { applyEdits } from '../../../ir/apply-edits.js';
 import { type Edit, EditList, type Wires } from '../../../ir/edits.js';
 import { liveNets } from '../../../ir/liveness.js';
-import { type Netlist, ONE, pinsOf, siteOfCell, typeOfCell } from '../../../ir/netlist.js';
+import { type Netlist, ONE, originOfCell, pinsOf, typeOfCell } from '../../../ir/netlist.js';
 import { memoized, range } from '../../../support/collections.js';
 
 const REASON = 'as written, redundant logic or rows that never occur leave some faults without a test';
@@ -24,7 +24,7 @@ export const groupsOf = memoized((netlist: Netlist): Groups[] => {
   const turns = new Map<string, number>();
   return range(netlist.cellCount).map((cell) => {
     const type = typeOfCell(netlist, cell);
-    const { statement: own, path } = siteOfCell(netlist, cell);
+    const { statement: own, path } = originOfCell(netlist, cell);
     const statement = `${own} ${path.at(-1)?.name} ${type.name}`;
     const turn = turns.get(statement) ?? 0;
     turns.set(statement, 1 - turn);

@@ -10,7 +10,7 @@ import type { FaultModel } from '../../../faults/models.js';
 import { faultSiteType } from '../../../faults/sites.js';
 import type { Family } from '../../../ir/family.js';
 import { lanesOf } from '../../../ir/vectors.js';
-import { unitRowLanes } from '../../../sim/error-trace.js';
+import { siteRowLanes } from '../../../sim/error-trace.js';
 import { FaultList } from '../../../sim/fault-list.js';
 import { type Launched, launchedIn } from '../../../sim/launch.js';
 import { Budget, unlessExhausted } from '../../../support/budget.js';
@@ -74,7 +74,7 @@ class ChainDecision {
         fewest: 0,
         length: (passed: number) => passed + 1,
       },
-      { from: chain.startOfStage(chain.stages), to: chain.units.length, length: () => chain.stages },
+      { from: chain.startOfStage(chain.stages), to: chain.sites.length, length: () => chain.stages },
     ];
     const proofs = new HarmlessProofs(chain);
     try {
@@ -93,12 +93,12 @@ class ChainDecision {
   /** `end` is where the step's own part ends. `fewest` stages or more follow it; none can follow the tail. */
   private missedAt(position: number, end: number, fewest?: number): MissedFault[] {
     const { chain, blocks } = this;
-    const site = chain.units[position];
+    const site = chain.sites[position];
     const faults = this.faults.undetectedIn(site);
     const words = sortedSet(faults.flatMap(({ effects }) => effects.map(({ flips }) => flips)));
     const rows = blocks.map(({ good, lanes }) => {
       const applied = new Int32Array(faultSiteType(chain.netlist, site).table.length);
-      unitRowLanes(chain.netlist, site, good, lanes, applied);
+      siteRowLanes(chain.netlist, site, good, lanes, applied);
       return applied;
     });
     const advance = (errors: Progress[][]): Progress[][] => {

@@ -49,7 +49,7 @@ export class ErrorFates {
 
   /** Flips the outputs `word` of the step at `position`, and follows the error up to `end`, where a stage or the chain ends. */
   start(position: number, word: number, end: number): Progress {
-    const first = faultSiteOutput(this.chain.netlist, this.chain.units[position]);
+    const first = faultSiteOutput(this.chain.netlist, this.chain.sites[position]);
     const nets = bitsOf(word).map((output) => first + output);
     return this.follow(
       nets,
@@ -71,7 +71,7 @@ export class ErrorFates {
     const { chain } = this;
     const from = chain.startOfStage(chain.stages);
     return (
-      shown | (fate.atEnd ??= this.follow(chain.openAt(from), fate.errors, from, chain.units.length).shown)
+      shown | (fate.atEnd ??= this.follow(chain.openAt(from), fate.errors, from, chain.sites.length).shown)
     );
   }
 
@@ -81,7 +81,7 @@ export class ErrorFates {
     nets.forEach((net, at) => (values[net] ^= errors[at]));
     touched.push(...nets);
     for (let position = from; position < to; position++) {
-      const cell = chain.units[position];
+      const cell = chain.sites[position];
       let isReached = false;
       for (let at = pinStart[cell]; cell >= 0 && at < pinStart[cell + 1]; at++)
         isReached ||= values[pins[at]] !== good[pins[at]];

@@ -62,10 +62,10 @@ export class HarmlessProofs {
         return new SatAtpg(
           chain.netlist,
           true,
-          new Set(chain.units.slice(from, to).filter((site) => site >= 0)),
+          new Set(chain.sites.slice(from, to).filter((site) => site >= 0)),
         );
       });
-      return prover.isUntestable(chain.units[position + (stage - own) * chain.shape.stage.length], fault);
+      return prover.isUntestable(chain.sites[position + (stage - own) * chain.shape.stage.length], fault);
     });
   }
 

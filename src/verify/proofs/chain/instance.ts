@@ -23,7 +23,7 @@ export const MIN_STAGES = 3;
 /** One size of such a design. */
 export class ChainInstance {
   readonly netlist: Netlist;
-  readonly units: readonly FaultSite[];
+  readonly sites: readonly FaultSite[];
   readonly stages: number;
   private readonly open = new Map<number, number[]>();
 
@@ -33,16 +33,16 @@ export class ChainInstance {
     reading: Reading,
     readonly vectors: Vectors,
   ) {
-    [this.netlist, this.units, this.stages] = [
+    [this.netlist, this.sites, this.stages] = [
       reading.netlist,
-      reading.units,
+      reading.sites,
       stagesIn(shape, reading.steps),
     ];
     let nets: number[] = [];
     const starts = new Set(range(this.stages + 1).map((stage) => this.startOfStage(stage)));
     reading.steps.forEach(({ keptBits, keptOutputs }, position) => {
       if (starts.has(position)) this.open.set(position, nets);
-      const first = faultSiteOutput(this.netlist, this.units[position]);
+      const first = faultSiteOutput(this.netlist, this.sites[position]);
       nets = [...keptBits.map((bit) => nets[bit]), ...keptOutputs.map((output) => first + output)];
     });
   }

@@ -29,7 +29,7 @@ import { bitsOf } from '../../../support/numbers.js';
 import { coordinatesOf, guessWeights } from './weights.js';
 
 /** What holds for every member of a class of cells or input bits. */
-export interface UnitFacts {
+export interface SiteFacts {
   readonly id: number;
   readonly type: CellType;
   /** Under each vector. */
@@ -48,7 +48,7 @@ export interface NetFacts {
   /** Some member has an error path that the weights do not keep apart from the others. */
   tangled: boolean;
   /** The pins and outputs by which its members' main paths go on. */
-  readonly onward: Map<number, { readonly unit: UnitFacts; readonly pin: number; readonly output: number }>;
+  readonly onward: Map<number, { readonly site: SiteFacts; readonly pin: number; readonly output: number }>;
 }
 
 /** One size of a design, with the class of each fault site. A test pin has none. */
@@ -63,8 +63,8 @@ export class Irregular extends Error {}
 
 /** Gathers facts about classes from sizes of one design, and throws an Irregular where members disagree. */
 export class ClassGraph {
-  readonly units = new Map<string, UnitFacts>();
-  private readonly agreed = memoized<UnitFacts | NetFacts, Map<string | number, string | number>>(
+  readonly sites = new Map<string, SiteFacts>();
+  private readonly agreed = memoized<SiteFacts | NetFacts, Map<string | number, string | number>>(
     () => new Map(),
   );
 
@@ -109,7 +109,7 @@ export class ClassGraph {
             this.agree(facts, step, rise);
             if (rise > 0) continue;
             mainPaths++;
-            facts.onward.set(step, { unit: unitOf[start], pin, output });
+            facts.onward.set(step, { site: unitOf[start], pin, output });
           }
         }
       }
@@ -118,12 +118,12 @@ export class ClassGraph {
   }
 
   /** Returns the class of each net's unit. */
-  private addUnits({ netlist, vectors, subjectOf }: Tiling): UnitFacts[] {
+  private addUnits({ netlist, vectors, subjectOf }: Tiling): SiteFacts[] {
     const blocks = vectors.blocks.map((block) => simulateBlock(netlist, block));
-    const unitOf: UnitFacts[] = [];
-    const add = (key: string, type: CellType, pins: ArrayLike<number>, first: number): UnitFacts => {
-      const unit = getOrAdd(this.units, key, () => ({
-        id: this.units.size,
+    const unitOf: SiteFacts[] = [];
+    const add = (key: string, type: CellType, pins: ArrayLike<number>, first: number): SiteFacts => {
+      const site = getOrAdd(this.sites, key, () => ({
+        id: this.sites.size,
         type,
         rows: range(vectors.count).map((vector) =>
           Array.from(pins).reduce((row, net) => 2 * row + bitAt({ ...vectors, blocks }, vector, net), 0),
@@ -139,9 +139,9 @@ export class ClassGraph {
         })),
       }));
       const values = Array.from(pins, (net) => blocks.map((block, at) => block[net] & lanesOf(vectors, at)));
-      this.agree(unit, 'values', values.join());
-      type.outputs.forEach((_, output) => (unitOf[first + output] = unit));
-      return unit;
+      this.agree(site, 'values', values.join());
+      type.outputs.forEach((_, output) => (unitOf[first + output] = site));
+      return site;
     };
     for (let net = FIRST_INPUT; this.model.onGates && net < netlist.outputStart[0]; net++) {
       const key = subjectOf(-net) ?? `test pin ${net - portOfInput(netlist, net).nets[0]}`;
@@ -155,14 +155,14 @@ export class ClassGraph {
       true,
       Int32Array.from(cells, ({ id }) => id),
     );
-    for (const [unit, cell] of new Map(cells.map((each, at) => [each, at]))) {
-      unit.occurs.set(sets[setOf[cell]]);
-      this.agree(unit, 'occurs', unit.occurs.join(''));
+    for (const [site, cell] of new Map(cells.map((each, at) => [each, at]))) {
+      site.occurs.set(sets[setOf[cell]]);
+      this.agree(site, 'occurs', site.occurs.join(''));
     }
     return unitOf;
   }
 
-  private agree(subject: UnitFacts | NetFacts, fact: string | number, value: string | number): void {
+  private agree(subject: SiteFacts | NetFacts, fact: string | number, value: string | number): void {
     if (getOrAdd(this.agreed(subject), fact, () => value) !== value) throw new Irregular();
   }
 }

@@ -12,7 +12,7 @@ import { bitsOf, modulo } from '../../../support/numbers.js';
 import type { Proof } from '../../claim.js';
 import type { TiledRecipe } from '../../recipe.js';
 import { buildAt, type Built, isCounterexample } from '../../simulate/trial.js';
-import { ClassGraph, Irregular, type NetFacts, type UnitFacts } from './class-graph.js';
+import { ClassGraph, Irregular, type NetFacts, type SiteFacts } from './class-graph.js';
 
 /** A fact rests on a cell's class, its neighbours' classes and those of their inputs: this many connections in all. */
 const CONNECTIONS_LOOKED_AT = 4;
@@ -20,13 +20,13 @@ const LARGEST_WITNESS = 80;
 const MAX_WITNESS_CELLS = 20_000;
 
 /** The classes of nets whose errors run down their main paths to a port under one vector. Every real path ends. */
-function openNets(units: readonly UnitFacts[], vector: number): Set<NetFacts> {
-  const open = new Set(units.flatMap((unit) => unit.outputs).filter((net) => net.live && !net.tangled));
+function openNets(sites: readonly SiteFacts[], vector: number): Set<NetFacts> {
+  const open = new Set(sites.flatMap((site) => site.outputs).filter((net) => net.live && !net.tangled));
   for (let before = -1; before !== open.size;) {
     before = open.size;
     for (const net of open) {
-      for (const { unit, pin, output } of net.onward.values()) {
-        const { type, rows, outputs } = unit;
+      for (const { site, pin, output } of net.onward.values()) {
+        const { type, rows, outputs } = site;
         const flips = type.table[rows[vector]] ^ type.table[rows[vector] ^ pinBit(type, pin)];
         if (!((flips >> output) & 1 && open.has(outputs[output]))) open.delete(net);
       }
@@ -36,9 +36,9 @@ function openNets(units: readonly UnitFacts[], vector: number): Set<NetFacts> {
 }
 
 /** Of the wrong outputs, the one lightest reaches a port, and the heavier errors cannot get onto its path. */
-function detectsAll(units: readonly UnitFacts[], vectors: number, model: FaultModel): boolean {
-  const open = Array.from({ length: vectors }, (_, vector) => openNets(units, vector));
-  return units.every(({ type, rows, occurs, outputs }) => {
+function detectsAll(sites: readonly SiteFacts[], vectors: number, model: FaultModel): boolean {
+  const open = Array.from({ length: vectors }, (_, vector) => openNets(sites, vector));
+  return sites.every(({ type, rows, occurs, outputs }) => {
     const shows = ({ row, flips }: Effect, launch?: readonly number[]): boolean => {
       const acts = (applied: number, at: number): boolean =>
         applied === row && (launch?.includes(rows[at - 1]) ?? true);
@@ -66,7 +66,7 @@ function changesNormalOperation(graph: ClassGraph, source: Netlist, { test, edit
   const classOf = test.classesIn!(edited);
   const members = new Map(Array.from(edited.cellOf, (own, cell) => [classOf(own)!, cell]));
   return [...members].some(([key, cell]) => {
-    const { type, occurs } = graph.units.get(key)!;
+    const { type, occurs } = graph.sites.get(key)!;
     return type.table.some((word, row) => occurs[row] && word !== typeOfCell(source, cell).table[row]);
   });
 }
@@ -96,7 +96,7 @@ export function proveByInduction(family: Family, recipe: TiledRecipe, model: Fau
     if (thrown instanceof Irregular) return undefined;
     throw thrown;
   }
-  return detectsAll([...graph.units.values()], recipe.vectors, model)
+  return detectsAll([...graph.sites.values()], recipe.vectors, model)
     ? { parameter: family.sizeParameters[0], from, modulus, residue: modulo(from, modulus) }
     : undefined;
 }

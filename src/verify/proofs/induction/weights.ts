@@ -2,9 +2,9 @@ import {
   driversOf,
   FIRST_INPUT,
   type Netlist,
+  originOfCell,
   placeOf,
   portOfInput,
-  siteOfCell,
 } from '../../../ir/netlist.js';
 import { ranksOf } from '../../../sim/ranks.js';
 import { range } from '../../../support/collections.js';
@@ -31,8 +31,8 @@ export function coordinatesOf(netlist: Netlist, net: number): number[] {
   if (net < FIRST_INPUT) return [];
   const cell = driversOf(netlist)[net];
   if (cell < 0) return [net - portOfInput(netlist, net).nets[0]];
-  const site = siteOfCell(netlist, cell);
-  return site.added
+  const origin = originOfCell(netlist, cell);
+  return origin.added
     ? coordinatesOf(netlist, netlist.pins[netlist.pinStart[cell]])
-    : [...placeOf(netlist, cell).subarray(0, site.loops)];
+    : [...placeOf(netlist, cell).subarray(0, origin.loops)];
 }

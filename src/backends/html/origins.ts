@@ -2,26 +2,28 @@
 
 import { locationOf } from '../../diagnostics/source.js';
 import type { CellType } from '../../ir/cell-type.js';
-import { type NamePart, type Netlist, siteOfCell, typeOfCell } from '../../ir/netlist.js';
+import { type NamePart, type Netlist, originOfCell, typeOfCell } from '../../ir/netlist.js';
 import type { Build } from '../output.js';
-import type { PageSite } from './page-data.js';
+import type { PageOrigin } from './page-data.js';
 
 /** Whether a cell is one output of an instance of `whole`, which was split. A changed type has a further ending. */
 export function piecesOf(netlist: Netlist, whole: CellType): (cell: number) => boolean {
   return (cell) => {
-    const [{ name, outputs }, { path, added }] = [typeOfCell(netlist, cell), siteOfCell(netlist, cell)];
+    const [{ name, outputs }, { path, added }] = [typeOfCell(netlist, cell), originOfCell(netlist, cell)];
     const isNamedSo = path.length > 1 && outputs.length === 1 && path.at(-1)!.name === outputs[0];
     return !added && isNamedSo && name.startsWith(`${whole.name}_${outputs[0]}`);
   };
 }
 
-export function pageSites({ source: { splits }, design: { netlist } }: Build): PageSite[] {
+export function pageOrigins({ source: { splits }, design: { netlist } }: Build): PageOrigin[] {
   const keyOf = (path: readonly NamePart[]): string => JSON.stringify(path);
-  const splitSites = new Set<number>();
+  const splitOrigins = new Set<number>();
   for (const isPiece of splits.map(({ type }) => piecesOf(netlist, type)))
-    netlist.siteOf.forEach((site, cell) => splitSites.has(site) || (isPiece(cell) && splitSites.add(site)));
-  const pieces = new Set(Array.from(splitSites, (site) => keyOf(netlist.sites[site].path)));
-  return netlist.sites.map(({ path, loops, span, added }) => {
+    netlist.originOf.forEach(
+      (origin, cell) => splitOrigins.has(origin) || (isPiece(cell) && splitOrigins.add(origin)),
+    );
+  const pieces = new Set(Array.from(splitOrigins, (origin) => keyOf(netlist.origins[origin].path)));
+  return netlist.origins.map(({ path, loops, span, added }) => {
     const own = added && path.length > 1 ? path.slice(0, -1) : path;
     const depth = own.length - Number(pieces.has(keyOf(own)));
     return { path, loops, depth, location: locationOf(span), added };
