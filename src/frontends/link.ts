@@ -52,10 +52,10 @@ function piecesOf(draft: Draft, split: ReadonlySet<CellType>): Piece[][] {
 class Schedule {
   readonly cellOf: IntList;
   readonly order: Int32Array;
-  /** Each loop's nodes, in source order. */
+  /** Each loop's members, in source order. */
   readonly loops = new Map<number, number[]>();
   private readonly byKind: Piece[][];
-  /** Which of its cell's pieces each node is. */
+  /** Which of its cell's pieces each member is. */
   private readonly indexOf: Uint8Array;
 
   /** The registers in `cut` need not wait for what they read. */
@@ -78,29 +78,29 @@ class Schedule {
         this.cellOf.push(cell);
       }
     }
-    const eachRead = (add: (node: number, driver: number) => void): void => {
-      for (let node = 0; node < this.cellOf.length; node++) {
-        if (cut?.has(this.cellOf.data[node])) continue;
-        const { pins } = this.piece(node);
-        const start = draft.pinStart.data[this.cellOf.data[node]];
+    const eachRead = (add: (member: number, driver: number) => void): void => {
+      for (let member = 0; member < this.cellOf.length; member++) {
+        if (cut?.has(this.cellOf.data[member])) continue;
+        const { pins } = this.piece(member);
+        const start = draft.pinStart.data[this.cellOf.data[member]];
         for (let at = 0; at < pins.length; at++) {
           const driver = unitOf[draft.pins.data[start + pins[at]]];
-          if (driver >= 0) add(node, driver);
+          if (driver >= 0) add(member, driver);
         }
       }
     };
     let readsAhead = 0;
-    eachRead((node, driver) => (readsAhead += Number(driver >= node)));
+    eachRead((member, driver) => (readsAhead += Number(driver >= member)));
     this.order = new Int32Array(this.cellOf.length);
     if (readsAhead > 0) this.sort(buildAdjacency(this.cellOf.length, eachRead));
-    else for (let node = 0; node < this.order.length; node++) this.order[node] = node;
+    else for (let member = 0; member < this.order.length; member++) this.order[member] = member;
   }
 
-  piece(node: number): Piece {
-    return this.byKind[this.draft.kindOf.data[this.cellOf.data[node]]][this.indexOf[node]];
+  piece(member: number): Piece {
+    return this.byKind[this.draft.kindOf.data[this.cellOf.data[member]]][this.indexOf[member]];
   }
 
-  /** The nodes from this position up to there are whole cells of one kind, which follow each other in the draft too. */
+  /** The members from this position up to there are whole cells of one kind, which follow each other in the draft too. */
   endOfRun(position: number): number {
     const { order, draft } = this;
     const [cells, kinds, outputs] = [this.cellOf.data, draft.kindOf.data, draft.firstOutput.data];
@@ -125,11 +125,11 @@ class Schedule {
 
   private sort(reads: Adjacency): void {
     const component = stronglyConnected(reads);
-    for (let node = 0; node < component.length; node++) {
-      this.order[component[node]] = node;
-      for (let at = reads.start[node]; at < reads.start[node + 1]; at++) {
-        if (component[reads.items[at]] !== component[node]) continue;
-        getOrAdd(this.loops, component[node], (): number[] => []).push(node);
+    for (let member = 0; member < component.length; member++) {
+      this.order[component[member]] = member;
+      for (let at = reads.start[member]; at < reads.start[member + 1]; at++) {
+        if (component[reads.items[at]] !== component[member]) continue;
+        getOrAdd(this.loops, component[member], (): number[] => []).push(member);
         break;
       }
     }
@@ -138,19 +138,19 @@ class Schedule {
 
 function scheduleWithSplits(draft: Draft): { schedule: Schedule; splits: Split[] } {
   const uncut = new Schedule(draft, new Set());
-  const onLoops = [...uncut.loops.values()].flat().map((node) => uncut.cellOf.data[node]);
+  const onLoops = [...uncut.loops.values()].flat().map((member) => uncut.cellOf.data[member]);
   const cut = new Set(onLoops.filter((cell) => draft.typeOf(cell) === REGISTER));
   const whole = cut.size > 0 ? new Schedule(draft, new Set(), cut) : uncut;
   if (whole.loops.size === 0) return { schedule: whole, splits: [] };
-  const looped = [...whole.loops.values()].flat().map((node) => whole.piece(node));
+  const looped = [...whole.loops.values()].flat().map((member) => whole.piece(member));
   const splits = new Map(
     looped.filter(({ type }) => type.outputs.length > 1).map(({ type, origin }) => [type, { type, origin }]),
   );
   const schedule = new Schedule(draft, new Set(splits.keys()), cut);
-  for (const nodes of schedule.loops.values()) {
-    const cells = [...new Set(nodes.map((node) => schedule.cellOf.data[node]))];
+  for (const members of schedule.loops.values()) {
+    const cells = [...new Set(members.map((member) => schedule.cellOf.data[member]))];
     const names = cells.map((cell) => draft.cellName(cell));
-    fail('loop', draft.siteOf(cells[0]).span, names);
+    fail('loop', draft.originOf(cells[0]).span, names);
   }
   const countOf = (type: CellType): number =>
     range(draft.cellCount).filter((cell) => draft.typeOf(cell) === type).length;
@@ -170,9 +170,9 @@ function addCells(builder: NetlistBuilder, draft: Draft, schedule: Schedule, net
   const nets: number[] = [];
   builder.reserve(schedule.order.length, draft.pins.length, draft.places.length);
   for (let position = 0, end = 0; position < schedule.order.length; position++) {
-    const node = schedule.order[position];
-    const cell = schedule.cellOf.data[node];
-    const { type, origin, pins: read, firstOutput } = schedule.piece(node);
+    const member = schedule.order[position];
+    const cell = schedule.cellOf.data[member];
+    const { type, origin, pins: read, firstOutput } = schedule.piece(member);
     const node = draft.firstOutput.data[cell] + firstOutput;
     if (position >= end) end = schedule.endOfRun(position);
     if (end - position >= MIN_COPIED) {
