@@ -1,9 +1,10 @@
-import { type FabricFacts, modelOf, type Report, spansClocks } from '../backends/report/report.js';
+import { type FabricFacts, modelOf, type Report } from '../backends/report/report.js';
 import { type Area, formatShare } from '../ir/area.js';
 import { STRATEGIES } from '../search/list.js';
 import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
 import { describeClaim } from '../verify/claim.js';
+import { isSerial } from '../verify/phases.js';
 import type { FaultCounts } from '../verify/simulate/assessment.js';
 import { firstLines, headed } from './terminal.js';
 
@@ -46,7 +47,7 @@ function describeVectors(report: Report): string[] {
   const { vectors, clocks = vectors, clocked, lowerBound, cTestable, keptLines } = report;
   const { captures } = modelOf(report);
   return [
-    `${vectors}${spansClocks(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
+    `${vectors}${isSerial(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
     ...(keptLines === undefined
       ? []
       : [`${plural(keptLines, 'line')} kept, and ${formatCount(clocks - keptLines)} added`]),

@@ -8,7 +8,6 @@ import { inModel } from '../search/ordering.js';
 import { PeriodSearch } from '../strategies/periodic/period-search.js';
 import { probe, requirementKey } from '../strategies/periodic/probe.js';
 import type { Goals } from '../strategies/strategy.js';
-import { vectorCount } from '../verify/recipe.js';
 import type { Analysis, Answers, Subject } from './analysis.js';
 import { testableSuspects } from './class-faults.js';
 import { type Finding, findingsOf } from './findings.js';
@@ -21,8 +20,7 @@ export function asWritten({ model, onProgress }: Subject): Goals {
 }
 
 /** What a design with a claim says of its circuit. */
-export function constantTestOf({ sizes, test }: Design): Pick<Answers, 'constantTest' | 'grounds'> {
-  const vectors = vectorCount(test);
+export function constantTestOf({ sizes, count: vectors }: Design): Pick<Answers, 'constantTest' | 'grounds'> {
   return { constantTest: { vectors, sizes }, grounds: GROUNDS.claim(vectors, sizes) };
 }
 

@@ -160,6 +160,11 @@ export class Family {
     return typeof circuit === 'string' ? undefined : circuit;
   }
 
+  /** A size that has been built before. */
+  atValues(parameters: Parameters): Circuit {
+    return this.at(this.sizeParameters.map((name) => parameters[name]))!;
+  }
+
   /** Gives up as soon as the circuit passes `maxCells`. */
   within(size: Size, maxCells: number): Circuit | 'invalid' | 'too-large' {
     const circuit = this.built.get(size.join()) ?? this.source.build(size, maxCells);

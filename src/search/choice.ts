@@ -12,7 +12,6 @@ import { atpgStrategy } from '../strategies/atpg/strategy.js';
 import { type Goals, mostVectorsFor, type Proposal, type Strategy } from '../strategies/strategy.js';
 import { memoized } from '../support/collections.js';
 import { lawOfSmallSizes } from '../verify/growth-fit.js';
-import { vectorCount } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { type Design, designOf, findConstantTest, findDesign, scopeOf } from './driver.js';
 
@@ -52,7 +51,7 @@ function completeWithin(
   most: (design: Design) => number,
 ): Design | undefined {
   const isComplete = outcome && !isCounterexample(outcome) && outcome.faults.escaped === 0;
-  return isComplete && vectorCount(outcome.test) <= most(outcome) ? outcome : undefined;
+  return isComplete && outcome.count <= most(outcome) ? outcome : undefined;
 }
 
 const nearItsBound = ({ lowerBound }: Design): number => mostVectorsFor(lowerBound);
@@ -69,10 +68,7 @@ function generatedInstead(
 ): Design | undefined {
   if (family.sizeParameters.length > 0 || design.strategy === atpgStrategy) return undefined;
   if (!isTooLarge && completeWithin(design, nearItsBound)) return undefined;
-  const most = Math.max(
-    vectorCount(design.test),
-    isTooLarge ? FACTOR_FOR_MUCH_AREA * nearItsBound(design) : 0,
-  );
+  const most = Math.max(design.count, isTooLarge ? FACTOR_FOR_MUCH_AREA * nearItsBound(design) : 0);
   return completeWithin(findDesign([atpgStrategy], family, compared), () => most);
 }
 
@@ -97,7 +93,7 @@ export function chooseDesign(
   const known = isKnown
     ? findConstantTest(strategies, family, { ...plain, comparison: 'before' })
     : undefined;
-  if (known && vectorCount(known.test) <= known.lowerBound) return known;
+  if (known && known.count <= known.lowerBound) return known;
 
   const growing = memoized(() => ({ design: logarithmicTest(strategies, family, plain) }));
   // Where one pattern serves every size, the count as written is at least linear. A tree keeps its constant test.
@@ -114,8 +110,8 @@ export function chooseDesign(
   const generated = generatedInstead(family, design, compared, isTooLarge);
   if (!isWeighed) return generated ?? design;
   const most = generated
-    ? vectorCount(generated.test) - 1
-    : Math.max(vectorCount(design.test), isTooLarge ? nearItsBound(design) : 0);
+    ? generated.count - 1
+    : Math.max(design.count, isTooLarge ? nearItsBound(design) : 0);
   const rivals = strategies.filter((each) => each === design.strategy || each.name === 'recursive');
   // A circuit of one size has no claim, but is compared in the same way.
   const rival = isFixed

@@ -6,7 +6,7 @@ import { requireOneFault } from '../sim/sequential/faults.js';
 import type { Goals, OptionName, Proposal, Strategy } from '../strategies/strategy.js';
 import { type Certificate, certify } from '../verify/certify.js';
 import { describeFailure } from '../verify/claim.js';
-import { type Counterexample, type Recipe, type Test, vectorCount } from '../verify/recipe.js';
+import type { Counterexample, Recipe, Test } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 
 /** A certificate, and where its recipe came from. */
@@ -38,8 +38,7 @@ function better(earlier: Design | undefined, later: Design): Design {
   if (!earlier) return later;
   const escapes = later.faults.escaped - earlier.faults.escaped;
   const isBetter =
-    escapes < 0 ||
-    (escapes === 0 && later.faults.escaped === 0 && vectorCount(later.test) < vectorCount(earlier.test));
+    escapes < 0 || (escapes === 0 && later.faults.escaped === 0 && later.count < earlier.count);
   return isBetter ? later : earlier;
 }
 
@@ -85,7 +84,7 @@ class Driver {
       const { best } = this;
       const isComplete = best?.faults.escaped === 0;
       if (counterexample.circuit === family.requested || recipe.reuse === 'one-size') continue;
-      if (isComplete && recipe.vectors >= vectorCount(best.test)) continue;
+      if (isComplete && recipe.vectors >= best.count) continue;
       const outcome = this.certified(strategy, {
         ...recipe,
         reason: describeFailure(family, counterexample),

@@ -2,6 +2,7 @@ import { locatingVectors, type Resolution } from '../atpg/diagnostic.js';
 import type { Family } from '../ir/family.js';
 import { forOneSize, type Goals } from '../strategies/strategy.js';
 import { certify } from '../verify/certify.js';
+import { inOnePhase } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import type { Design } from './driver.js';
 
@@ -16,7 +17,7 @@ export function locate(
   if (vectors === design.vectors) return { ...design, resolution: resolution(design.faults.detected) };
   const recipe = forOneSize(
     family,
-    { ...design.test, vectors },
+    inOnePhase({ ...design.test, vectors }),
     'the vectors that tell cells apart are made for this size',
   );
   const certificate = certify(family, recipe, goals);

@@ -13,18 +13,12 @@ import type { Netlist } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { FaultList } from '../sim/fault-list.js';
-import { withVectors } from '../strategies/pipeline/schedule.js';
+import { givenPhase, withVectors } from '../strategies/pipeline/schedule.js';
 import { type Goals, once, type Proposal, type Proposals } from '../strategies/strategy.js';
 import { memoized, range } from '../support/collections.js';
 import { describeFailure } from '../verify/claim.js';
-import {
-  type Counterexample,
-  type Recipe,
-  type SearchedRecipe,
-  type Test,
-  type TiledRecipe,
-  vectorCount,
-} from '../verify/recipe.js';
+import { countVectors, linesOf } from '../verify/phases.js';
+import type { Counterexample, Recipe, SearchedRecipe, Test, TiledRecipe } from '../verify/recipe.js';
 import { buildAt, isCounterexample } from '../verify/simulate/trial.js';
 import { requireWaves, wavesOf } from '../verify/simulate/waves.js';
 import { type Design, designOf, findDesign, scopeOf } from './driver.js';
@@ -47,8 +41,9 @@ class Pool {
     private readonly model: FaultModel,
     keptLines: number,
   ) {
-    this.vectors = unpackVectors(wavesOf(netlist, test.vectors, 0).inputs);
-    this.kept = packVectors(unpackVectors(test.vectors).slice(0, keptLines), test.vectors.width);
+    const lines = linesOf(test.phases);
+    this.vectors = unpackVectors(wavesOf(netlist, lines, 0).inputs);
+    this.kept = packVectors(unpackVectors(lines).slice(0, keptLines), lines.width);
   }
 
   get pairings(): Pairing[] {
@@ -66,7 +61,7 @@ class Pool {
   /** Every static vector stays in, so that the test is still complete in the static model. */
   shortestOrder(pairings = this.pairings): number[] {
     const { netlist, kept, vectors } = this;
-    const added = vectorCount(this.test) - this.keptVectors().count;
+    const added = countVectors(netlist, this.test) - this.keptVectors().count;
     const needed = range(vectors.length).slice(Math.max(0, vectors.length - added));
     return shortestOrder(
       pairings,
@@ -80,14 +75,9 @@ class Pool {
     const { netlist, test, kept, vectors } = this;
     if (order.some((vector) => vector >= vectors.length))
       throw new EditMismatch('it has fewer vectors than its order names');
-    const schedule = test.schedule && {
-      method: 'pipeline' as const,
-      vectors: this.keptVectors().count,
-      generatedClocks: 0,
-    };
     return withVectors(
       netlist,
-      { ...test, vectors: kept, schedule },
+      { ...test, phases: [givenPhase(netlist, kept)] },
       order.map((vector) => vectors[vector]),
     );
   }
@@ -109,7 +99,7 @@ export interface StoredOrder {
 
 class Ordering {
   private readonly poolAt = memoized((circuit: Circuit): Pool => {
-    const built = buildAt(circuit, this.design.recipe, this.goals.testPorts);
+    const built = buildAt(circuit, this.design.recipe, this.goals);
     if (isCounterexample(built)) throw new EditMismatch(built.failure);
     return new Pool(built.edited.netlist, built.test, this.goals.model, this.stored.kept);
   });
@@ -149,9 +139,7 @@ class Ordering {
 
   private simulatedSizes(): Circuit[] {
     const { family, design } = this;
-    return design.sizes.simulated.map((parameters) =>
-      family.at(family.sizeParameters.map((name) => parameters[name]))!,
-    );
+    return design.sizes.simulated.map((parameters) => family.atValues(parameters));
   }
 
   private *withOneOrder(recipe: TiledRecipe): Generator<Proposal, Counterexample, Counterexample> {

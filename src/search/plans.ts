@@ -13,13 +13,13 @@ import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
 import type { Goals, Proposals, Strategy } from '../strategies/strategy.js';
 import { formatValues } from '../support/text.js';
-import { excessPins, type Recipe, type Test } from '../verify/recipe.js';
+import { excessPins, type Recipe } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { wavesOf } from '../verify/simulate/waves.js';
 import { type Design, findDesign, scopeOf } from './driver.js';
 import { STRATEGIES } from './list.js';
 import { inModel, type StoredOrder } from './ordering.js';
-import { readTest, testAsJson } from './stored-test.js';
+import { readTest } from './stored-test.js';
 
 export const PLAN_FORMAT_VERSION = 1;
 
@@ -145,7 +145,9 @@ class Rebuild {
     const reason = json.field('reason').optional()?.text();
     const needsStrategy = reason === undefined || goals.model.severalCells;
     const made = needsStrategy ? (follower.propose(family, goals).next().value ?? undefined) : undefined;
-    const test = goals.model.severalCells ? this.withTheorems(stored, made) : stored;
+    const test = goals.model.severalCells
+      ? { ...stored, arguments: made?.at(family.requested)?.arguments }
+      : stored;
     const at: Recipe['at'] = (circuit) => (circuit === family.requested ? test : made?.at(circuit));
     if (made && reason === undefined) return void (yield { ...made, at, detects: 'harmful' });
     const saved = Object.fromEntries(
@@ -154,27 +156,17 @@ class Rebuild {
     yield { reuse: 'one-size', reason: reason ?? 'its plan holds no other size', detects: 'most', at, saved };
   }
 
-  /** Simulation cannot cover every combination of faults, so the stored test must be one that a theorem does. */
-  private withTheorems(stored: Test, made?: Recipe): Test {
-    const { requested } = this.family;
-    const built = made?.at(requested);
-    const text = (test: Test): string => JSON.stringify(testAsJson(requested.netlist, test));
-    return built && text(built) === text(stored)
-      ? built
-      : this.refuse('no theorem covers its test for several faulty cells');
-  }
-
   private refuse(why: string): never {
     return fail('plan-misfit', this.family.source.span, this.plan.path, why);
   }
 }
 
 /** A repeating test has one order for all sizes. Any other is put in order afresh at a size that is not the plan's own. */
-function storedOrder(plan: StoredPlan, family: Family, { recipe, test, netlist }: Design): StoredOrder {
+function storedOrder(plan: StoredPlan, family: Family, { recipe, vectors, netlist }: Design): StoredOrder {
   const { content } = plan;
   if (!isOwnSize(plan, family) && (recipe.reuse !== 'tiled' || isForOneSize(plan))) return { kept: 0 };
-  const kept = content.field('kept').optional()?.integer(0, test.vectors.count) ?? 0;
-  const waves = wavesOf(netlist, test.vectors, 0).inputs.count;
+  const kept = content.field('kept').optional()?.integer(0, vectors.count) ?? 0;
+  const waves = wavesOf(netlist, vectors, 0).inputs.count;
   const order = [...readNumbers(content.field('order'), 0, waves - 1)];
   return order.length + kept > 0 ? { order, kept } : content.field('order').reject('at least one number');
 }

@@ -6,10 +6,11 @@ import { testPinsOf, withReset } from '../ir/edits.js';
 import { editAsJson, packNumbers, readEdit, readNumbers } from '../ir/json.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
-import { buildVectors, formatBits } from '../ir/vectors.js';
-import { usesReset } from '../sim/sequential/machine.js';
-import { range } from '../support/collections.js';
-import type { Schedule, Test } from '../verify/recipe.js';
+import { buildVectors, formatBits, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
+import { isReset, usesReset } from '../sim/sequential/machine.js';
+import { range, sum } from '../support/collections.js';
+import { clocksIn, linesOf, methodOf, PHASE_KINDS } from '../verify/phases.js';
+import type { Test } from '../verify/recipe.js';
 
 const METHODS = ['pipeline', 'runs', 'sequence', 'scan'] as const;
 
@@ -32,27 +33,45 @@ function fingerprint({ ports, types, typeOf, pins }: Netlist): string {
     .slice(0, 16);
 }
 
-export function testAsJson(source: Netlist, { edits, vectors, schedule, region }: Test): object {
+/** `schedule` sums up the phases of a clocked test. Its count is for the reader alone, since the verifier makes its own. */
+export function testAsJson(source: Netlist, { edits, phases, scheme, region }: Test, count: number): object {
+  const [vectors, generatedClocks] = [linesOf(phases), clocksIn(phases, 'generated')];
   return {
     circuit: fingerprint(source),
     edits: edits.map(editAsJson),
     vectors: range(vectors.count).map((vector) => formatBits(vectors, vector, 0, vectors.width)),
-    schedule,
+    ...(isClocked(source) && {
+      schedule: { method: methodOf(phases), vectors: count - generatedClocks, generatedClocks, scheme },
+      phases: phases.map(({ kind, lines }) => ({ kind, clocks: lines.count })),
+    }),
     region: region && packNumbers(region),
   };
 }
 
-function readSchedule(json: Json, lines: number): Schedule {
-  const scheme = json.field('scheme').optional();
-  return {
-    method: json.field('method').oneOf(METHODS),
-    vectors: json.field('vectors').integer(0, lines),
-    generatedClocks: json.field('generatedClocks').integer(0, lines),
-    scheme: scheme && {
-      runs: scheme.field('runs').integer(0),
-      undetected: scheme.field('undetected').integer(0),
-    },
-  };
+type Stretch = readonly [kind: (typeof PHASE_KINDS)[number], lines: number];
+
+/** A plan with no list of phases has a schedule, from which they follow. */
+function stretchesOf(json: Json, source: Netlist, vectors: Vectors): Stretch[] {
+  const { count } = vectors;
+  const listed = json
+    .field('phases')
+    .optional()
+    ?.items(1)
+    .map((each): Stretch => [each.field('kind').oneOf(PHASE_KINDS), each.field('clocks').integer(0, count)]);
+  if (listed)
+    return sum(listed.map(([, lines]) => lines)) === count
+      ? listed
+      : json.field('phases').reject(`${count} clocks in all`);
+  const method = json.field('schedule').field('method').oneOf(METHODS);
+  const generated = json.field('schedule').field('generatedClocks').integer(0, count);
+  const own = count - generated;
+  const opening = Number(method === 'pipeline' && generated > 0 && isReset(source, vectors, 0));
+  const starts = range(own).filter((line) => line === 0 || isReset(source, vectors, line));
+  const middle: Stretch[] =
+    method === 'runs'
+      ? starts.map((start, at) => ['run', (starts[at + 1] ?? own) - start])
+      : [[method === 'pipeline' ? 'waves' : method === 'scan' ? method : 'vectors', own]];
+  return [['generated', opening], ...middle, ['generated', generated - opening]];
 }
 
 /** Undefined where the test was made for another circuit. */
@@ -70,11 +89,19 @@ export function readTest(json: Json, source: Netlist): Test | undefined {
     .map((each) => each.text(digits, `${width} binary digits`));
   const region = json.field('region').optional();
   const vectors = buildVectors(lines.length, width, (vector, bit) => Number(lines[vector][width - 1 - bit]));
+  const rest = unpackVectors(vectors);
+  const stretches: Stretch[] = isClocked(source)
+    ? stretchesOf(json, source, vectors)
+    : [['vectors', rest.length]];
+  const scheme = json.field('schedule').optional()?.field('scheme').optional();
   return {
     // The plans of dftc 0.2 have no edit for an added reset: their vectors simply use it.
     edits: isClocked(source) && usesReset(source, vectors) ? withReset(source, edits) : edits,
-    vectors,
-    schedule: isClocked(source) ? readSchedule(json.field('schedule'), lines.length) : undefined,
+    phases: stretches.map(([kind, count]) => ({ kind, lines: packVectors(rest.splice(0, count), width) })),
+    scheme: scheme && {
+      runs: scheme.field('runs').integer(0),
+      undetected: scheme.field('undetected').integer(0),
+    },
     region: region && [...readNumbers(region, 0, source.cellCount - 1)],
   };
 }

@@ -4,7 +4,15 @@ import type { Json } from '../diagnostics/json.js';
 import type { Circuit, Family } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import { memoized } from '../support/collections.js';
-import type { Counterexample, OneSizeRecipe, Recipe, Rules, Test } from '../verify/recipe.js';
+import {
+  type Counterexample,
+  inOnePhase,
+  type OneSizeRecipe,
+  type Recipe,
+  type Rules,
+  type Test,
+  type VectorTest,
+} from '../verify/recipe.js';
 
 export const OBJECTIVES = ['vectors', 'pins', 'area'] as const;
 export type Objective = (typeof OBJECTIVES)[number];
@@ -89,6 +97,14 @@ export interface Strategy {
 export function once<T = Test>(at: (circuit: Circuit) => T | undefined): (circuit: Circuit) => T | undefined {
   const outcomes = memoized((circuit: Circuit) => ({ test: at(circuit) }));
   return (circuit) => outcomes(circuit).test;
+}
+
+/** The same for a combinational circuit, whose test is one phase. */
+export function oncePlain(at: (circuit: Circuit) => VectorTest | undefined): Recipe['at'] {
+  return once((circuit) => {
+    const test = at(circuit);
+    return test && inOnePhase(test);
+  });
 }
 
 export function forOneSize({ requested }: Family, test: Test, reason: string): OneSizeRecipe {

@@ -16,10 +16,11 @@ import { type Reuse, sizesApart, sizesBesideProof, sizesToCheck } from './check-
 import type { SizeClaim } from './claim.js';
 import { type GrowthLaw, measureGrowth } from './growth-fit.js';
 import { lowerBound } from './lower-bound.js';
+import { sessionsIn } from './phases.js';
 import { decideChain } from './proofs/chain/decide.js';
 import { agreesInNormalOperation } from './proofs/equivalence.js';
 import { proveByInduction } from './proofs/induction/prove.js';
-import { gatherEvidence, type MultipleFaultEvidence } from './proofs/multi-cell.js';
+import { gatherEvidence, type MultipleFaultEvidence } from './proofs/multi-cell/evidence.js';
 import {
   type Counterexample,
   excessPins,
@@ -27,7 +28,6 @@ import {
   type Recipe,
   type Rules,
   type Test,
-  vectorCount,
 } from './recipe.js';
 import type { Assessment } from './simulate/assessment.js';
 import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './simulate/trial.js';
@@ -42,6 +42,8 @@ export interface Certificate extends Assessment {
   /** The source with its test hardware. */
   readonly netlist: Netlist;
   readonly vectors: Vectors;
+  /** How many vectors those lines stand for. */
+  readonly count: number;
   readonly changes: readonly Change[];
   readonly lowerBound: number;
   readonly sizes: SizeClaim;
@@ -117,19 +119,15 @@ function claimBySimulation(family: Family, recipe: Reuse, refute: Refute): SizeC
   return { ground: 'simulated', ...claimFor(family, circuits, set), branches };
 }
 
-/** A small size may lack the cells that get the hardware. `edits` has those of each size that was tried. */
-function withPins(
-  claim: SizeClaim,
-  own: readonly Edit[],
-  edits: ReadonlyMap<Parameters, readonly Edit[]>,
-): SizeClaim {
+/** A small size may lack the cells that get the hardware. `tests` has that of each size that was tried. */
+function withPins(claim: SizeClaim, own: readonly Edit[], tests: ReadonlyMap<Parameters, Test>): SizeClaim {
   const needsMore = (other: readonly Edit[] = []): boolean =>
     testInputsOf(other) > testInputsOf(own) ||
     testOutputsOf(other) > testOutputsOf(own) ||
     (own.length === 0 && other.length > 0);
-  const first = claim.simulated.find((size) => needsMore(edits.get(size)));
+  const first = claim.simulated.find((size) => needsMore(tests.get(size)?.edits));
   const most = (count: typeof testInputsOf): number =>
-    Math.max(...claim.simulated.map((size) => count(edits.get(size) ?? own)));
+    Math.max(...claim.simulated.map((size) => count(tests.get(size)?.edits ?? own)));
   return first
     ? {
         ...claim,
@@ -142,14 +140,14 @@ function claimOnOtherSizes(
   family: Family,
   recipe: Recipe,
   rules: Rules,
-  edits: Map<Parameters, readonly Edit[]>,
+  tests: Map<Parameters, Test>,
 ): SizeClaim | Counterexample {
   if (recipe.reason !== undefined || recipe.reuse === 'one-size') return noClaim(family, recipe.reason!);
   const refute: Refute = (circuit) => {
     rules.onProgress('checking other sizes');
-    const built = buildAt(circuit, recipe);
+    const built = buildAt(circuit, recipe, rules);
     if (isCounterexample(built)) return built;
-    edits.set(circuit.parameters, built.test.edits);
+    tests.set(circuit.parameters, built.test);
     return refuteAt(circuit, built, recipe, rules);
   };
   const isProvable =
@@ -193,19 +191,24 @@ function growthOf(
 export function certify(family: Family, recipe: Recipe, rules: Rules): Certificate | Counterexample {
   const { requested } = family;
   const { model, onProgress } = rules;
-  const editsElsewhere = new Map<Parameters, readonly Edit[]>();
-  const sizes = claimOnOtherSizes(family, recipe, rules, editsElsewhere);
+  const elsewhere = new Map<Parameters, Test>();
+  const sizes = claimOnOtherSizes(family, recipe, rules, elsewhere);
   if (isCounterexample(sizes)) return sizes;
 
   onProgress('adding the hardware');
-  const built = buildAt(requested, recipe, rules.testPorts);
+  const built = buildAt(requested, recipe, rules);
   if (isCounterexample(built)) return built;
-  const { test, edited } = built;
+  const { test, edited, vectors, count } = built;
   const { netlist } = edited;
-  const [count, excess] = [vectorCount(test), excessPins(test.edits, rules)];
+  const excess = excessPins(test.edits, rules);
   if (excess) return { circuit: requested, failure: `it needs ${excess}` };
   if (recipe.reuse !== 'one-size' && sizes.ground !== 'none' && count !== recipe.vectors)
     return { circuit: requested, failure: `it takes ${plural(count, 'vector')}` };
+
+  const longer = sizes.simulated.find(
+    (size) => sessionsIn(elsewhere.get(size)?.phases ?? []).length > test.phases.length,
+  );
+  if (longer) return { circuit: family.atValues(longer), failure: 'it takes more configurations' };
 
   onProgress('simulating faults');
   const missed = simulateFaults(built, rules);
@@ -227,11 +230,12 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
     recipe,
     test,
     netlist,
-    vectors: test.vectors,
+    vectors,
+    count,
     changes: [...requested.splits.map(splitChange), ...edited.changes],
     ...assessment,
     lowerBound: bound,
-    sizes: withPins(sizes, test.edits, editsElsewhere),
+    sizes: withPins(sizes, test.edits, elsewhere),
     growth: growthOf(family, recipe, sizes, count),
     multipleFaults: model.severalCells ? gatherEvidence(family, recipe, built) : undefined,
     fabric: built.loaded && fabricEvidence(built.loaded, test.selfTest),

@@ -1,10 +1,10 @@
 /* How a vector count follows the size: a least-squares fit of a few laws to the counts at a few sizes. */
 
 import { doublings } from '../analysis/samples.js';
-import { unlessMismatch } from '../ir/edits.js';
 import { bySize, type Circuit, type Family, type Parameters } from '../ir/family.js';
 import { maxBy, sum } from '../support/collections.js';
-import { type Law, type Recipe, vectorCount } from './recipe.js';
+import type { Law, Recipe } from './recipe.js';
+import { buildAt, isCounterexample } from './simulate/trial.js';
 
 export interface GrowthLaw {
   readonly law: Law;
@@ -48,12 +48,14 @@ export function fitLaw(points: readonly (readonly [size: number, vectors: number
   )![0];
 }
 
-function countsAtSmallSizes(family: Family, { at, measuredCells = 0 }: Recipe): Map<Circuit, number> {
-  const others = doublings(family, measuredCells).filter((circuit) => circuit !== family.requested);
+function countsAtSmallSizes(family: Family, recipe: Recipe): Map<Circuit, number> {
+  const others = doublings(family, recipe.measuredCells ?? 0).filter(
+    (circuit) => circuit !== family.requested,
+  );
   return new Map(
     others.slice(-OTHER_SIZES).flatMap((circuit) => {
-      const test = unlessMismatch(() => at(circuit));
-      return test ? [[circuit, vectorCount(test)] as const] : [];
+      const built = buildAt(circuit, recipe);
+      return isCounterexample(built) ? [] : [[circuit, built.count] as const];
     }),
   );
 }

@@ -1,6 +1,6 @@
 /* What a strategy hands to the verifier. Nothing here is a claim: certify.ts alone makes those. */
 
-import type { SelfTestRound, Session } from '../fabric/model/fabric.js';
+import type { SelfTestRound } from '../fabric/model/fabric.js';
 import type { FaultModel } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
 import type { Edited } from '../ir/apply-edits.js';
@@ -8,6 +8,8 @@ import { type Edit, testInputsOf, testOutputsOf } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import { plural } from '../support/text.js';
+import type { Phase } from './phases.js';
+import type { Argument } from './proofs/multi-cell/argument.js';
 
 /** What every test of one compile is held to. */
 export interface Rules {
@@ -22,41 +24,31 @@ export interface Rules {
   readonly onProgress: (activity: string) => void;
 }
 
-/** How the lines of a clocked test came about. */
-export interface Schedule {
-  readonly method: 'pipeline' | 'runs' | 'sequence' | 'scan';
-  /** How many vectors, or runs from reset, the lines apply before the generated ones. */
-  readonly vectors: number;
-  readonly generatedClocks: number;
-  /** What a published scheme does by itself, before dftc adds to it. */
-  readonly scheme?: { readonly runs: number; readonly undetected: number };
+/** What a published scheme of runs does by itself, before dftc adds to it. */
+export interface Published {
+  readonly runs: number;
+  readonly undetected: number;
 }
 
-/** An argument that covers any number of faulty cells in one chain or grid. docs/multiple-faults.md has the fields. */
-export interface Theorem {
-  readonly structure: 'chain' | 'grid';
-  readonly cell: string;
-  readonly cells: number;
-  readonly location: string;
-  readonly tables: 'any' | 'listed';
-  readonly result: string;
-  readonly conditions: readonly string[];
-}
-
-/** The hardware and the vectors for one circuit. */
+/** The hardware and the test for one circuit. */
 export interface Test {
   readonly edits: readonly Edit[];
-  /** For the inputs of the source, and then the test pins. With registers, each is a clock. */
-  readonly vectors: Vectors;
-  readonly schedule?: Schedule;
-  /** Of a fabric: each configuration with its own clocks. `vectors` are those of the first. */
-  readonly sessions?: readonly Session[];
+  /** Their lines are for the inputs of the source, and then the test pins. With registers, each is a clock. */
+  readonly phases: readonly Phase[];
+  readonly scheme?: Published;
   readonly selfTest?: readonly SelfTestRound[];
-  readonly theorems?: readonly Theorem[];
+  readonly arguments?: readonly Argument[];
   /** Cells of the source among which the verifier may prove faults harmless more cheaply than in the whole. */
   readonly region?: readonly number[];
   /** Names the class of each fault site, where all members of a class are meant to carry the same values. */
   readonly classesIn?: (edited: Edited) => (site: FaultSite) => string | undefined;
+}
+
+/** Of a combinational circuit, while it is being made. */
+export type VectorTest = Omit<Test, 'phases'> & { readonly vectors: Vectors };
+
+export function inOnePhase({ vectors, ...rest }: VectorTest): Test {
+  return { ...rest, phases: [{ kind: 'vectors', lines: vectors }] };
 }
 
 /** How a number of vectors follows the size. */
@@ -127,8 +119,3 @@ export function excessPins(
 }
 
 export const MISSES_FAULTS = 'it misses faults';
-
-/** With registers, the vectors or runs and each generated clock. */
-export function vectorCount({ vectors, schedule }: Test): number {
-  return schedule ? schedule.vectors + schedule.generatedClocks : vectors.count;
-}

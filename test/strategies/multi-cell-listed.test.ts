@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { readBlocks } from '../../src/strategies/multi-cell/blocks.js';
-import { ListedChain } from '../../src/strategies/multi-cell/listed-chain.js';
+import { readBlocks } from '../../src/verify/proofs/multi-cell/blocks.js';
+import { ListedChain } from '../../src/verify/proofs/multi-cell/listed-chain.js';
 import { compile } from '../../src/index.js';
 import { unpackVectors } from '../../src/ir/vectors.js';
 import { loadSolver } from '../../src/sat/solver.js';

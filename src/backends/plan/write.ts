@@ -1,13 +1,14 @@
 import { isFromWiring } from '../../analysis/coordinates.js';
 import { PLAN_FORMAT_VERSION } from '../../search/plans.js';
 import { testAsJson } from '../../search/stored-test.js';
+import { countVectors } from '../../verify/phases.js';
 import type { Backend } from '../output.js';
 import { formatJson } from '../report/report.js';
 
 /** A pattern rebuilds its own size. Any other test is spelled out, so that no later search can change it. */
 export const planFile: Backend = ({
   source,
-  design: { recipe, test, unordered = test, sizes, strategy },
+  design: { recipe, test, unordered = test, sizes, strategy, netlist },
   names,
   report,
   testPorts,
@@ -25,7 +26,10 @@ export const planFile: Backend = ({
     ...(dropsIn && { dropsIn }),
     ...(report.clocked?.resetTested && { testReset: true }),
     ...((recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
-      test: { reason: sizes.reason ?? undefined, ...testAsJson(source.netlist, unordered) },
+      test: {
+        reason: sizes.reason ?? undefined,
+        ...testAsJson(source.netlist, unordered, countVectors(netlist, unordered)),
+      },
     }),
   });
   return [{ name: `${names.module}.plan.json`, chunks: () => [formatJson(content())] }];

@@ -1,9 +1,10 @@
 import type { FaultModel } from '../../faults/models.js';
 import { formatShare } from '../../ir/area.js';
 import type { Circuit } from '../../ir/family.js';
+import { isClocked } from '../../ir/register.js';
 import type { Design } from '../../search/driver.js';
 import { formatCount, plural } from '../../support/text.js';
-import { type Law, vectorCount } from '../../verify/recipe.js';
+import type { Law } from '../../verify/recipe.js';
 import { costOfHardware, type Report, REPORT_FORMAT_VERSION } from './report.js';
 
 /** docs/costs.md describes each field. */
@@ -59,8 +60,8 @@ export function makeExploreReport(
     flags,
     isDefault: at === 0,
     strategy: design.strategy.name,
-    vectors: vectorCount(design.test),
-    ...(design.test.schedule && { clocks: design.vectors.count }),
+    vectors: design.count,
+    ...(isClocked(design.netlist) && { clocks: design.vectors.count }),
     cTestable: design.sizes.ground !== 'none',
     growth: design.growth ?? null,
     ...costOfHardware(source.netlist, design.netlist),

@@ -18,16 +18,17 @@ import {
   outputPorts,
   totalWidth,
 } from '../../ir/netlist.js';
-import { hasFeedback, registersOf } from '../../ir/register.js';
+import { hasFeedback, isClocked, registersOf } from '../../ir/register.js';
 import type { Design } from '../../search/driver.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import type { Goals, StrategyName } from '../../strategies/strategy.js';
-import { range, sum } from '../../support/collections.js';
+import { range } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
 import type { SizeClaim } from '../../verify/claim.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
-import type { MultipleFaultEvidence } from '../../verify/proofs/multi-cell.js';
-import { type Schedule, vectorCount } from '../../verify/recipe.js';
+import { clocksIn, isSerial, type Method, methodOf } from '../../verify/phases.js';
+import type { MultipleFaultEvidence } from '../../verify/proofs/multi-cell/evidence.js';
+import type { Published, Test } from '../../verify/recipe.js';
 import type { FunctionCheck } from '../../verify/simulate/assertions.js';
 import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { VerilogNames } from '../verilog/names.js';
@@ -45,12 +46,12 @@ export interface ListedFault {
 
 /** docs/clocked.md describes each field. */
 export interface ClockedFacts {
-  readonly method: Schedule['method'];
+  readonly method: Method;
   readonly flipFlops: number;
   readonly latency: number | null;
   readonly generatedClocks: number;
   readonly resetTested: boolean;
-  readonly scheme: NonNullable<Schedule['scheme']> | null;
+  readonly scheme: Published | null;
 }
 
 /** docs/fabrics.md describes each field. */
@@ -114,11 +115,6 @@ export function modelOf({ faultModel }: Report): FaultModel {
   return faultModel === 'fabric' ? FABRIC_MODEL : FAULT_MODELS[faultModel];
 }
 
-/** Whether each vector takes several clocks, all of which may apply rows. */
-export function spansClocks(method?: Schedule['method']): boolean {
-  return method === 'runs' || method === 'scan';
-}
-
 export function titleOf({
   top,
   parameters,
@@ -151,11 +147,8 @@ function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['
   );
 }
 
-function clockedFacts(
-  netlist: Netlist,
-  { method, generatedClocks, scheme }: Schedule,
-  resetTested: boolean,
-): ClockedFacts {
+function clockedFacts(netlist: Netlist, { phases, scheme }: Test, resetTested: boolean): ClockedFacts {
+  const [method, generatedClocks] = [methodOf(phases), clocksIn(phases, 'generated')];
   const flipFlops = registersOf(netlist).cells.length;
   const latency = hasFeedback(netlist) || method === 'scan' ? null : timingOf(netlist).latency;
   return { method, flipFlops, latency, generatedClocks, resetTested, scheme: scheme ?? null };
@@ -190,9 +183,9 @@ export function makeReport(
   names: VerilogNames,
   check: FunctionCheck,
 ): Report {
-  const { netlist, vectors, faults, sizes, lowerBound } = design;
-  const { schedule, sessions } = design.test;
-  const count = vectorCount(design.test);
+  const { netlist, test, count, faults, sizes, lowerBound, fabric } = design;
+  const clocks = clocksIn(test.phases);
+  const clocked = isClocked(netlist) ? clockedFacts(netlist, test, testReset) : undefined;
   return {
     formatVersion: REPORT_FORMAT_VERSION,
     top: netlist.name,
@@ -200,15 +193,12 @@ export function makeReport(
     parameters: source.parameters,
     faultModel: model.name,
     strategy: design.strategy.name,
-    ...(sessions && { configurations: sessions.length }),
+    ...(fabric && { configurations: test.phases.length }),
     vectors: count,
-    ...(sessions && {
-      clocks: sum(sessions.map(({ lines }) => lines.count)),
-      fabric: factsOf(source.fabric!, design.fabric!),
-    }),
-    ...(schedule && { clocks: vectors.count, clocked: clockedFacts(netlist, schedule, testReset) }),
+    ...(fabric && { clocks, fabric: factsOf(source.fabric!, fabric) }),
+    ...(clocked && { clocks, clocked }),
     lowerBound,
-    meetsLowerBound: (spansClocks(schedule?.method) ? vectors.count : count) <= lowerBound,
+    meetsLowerBound: (isSerial(clocked?.method) ? clocks : count) <= lowerBound,
     cTestable: sizes.ground !== 'none',
     sizes,
     growth: design.growth ?? null,
@@ -226,7 +216,7 @@ export function makeReport(
     faults,
     escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),
     functionCheck: { inputs: check.inputs, exhaustive: check.exhaustive, ensured: check.ensured },
-    patterns: design.recipe.reuse !== 'one-size' && !schedule && !sessions ? patternsOf(design, names) : null,
+    patterns: design.recipe.reuse !== 'one-size' && !clocked && !fabric ? patternsOf(design, names) : null,
   };
 }
 

@@ -1,9 +1,10 @@
 import { bilateralArray } from '../../analysis/bilateral.js';
 import { formatRow } from '../../ir/cell-type.js';
 import type { Netlist } from '../../ir/netlist.js';
-import { MAX_SETUP_CLOCKS, type RowScheme, schemeOf } from '../../strategies/runs/rings.js';
+import { type RowScheme, schemeOf } from '../../strategies/runs/rings.js';
 import { groupBy } from '../../support/collections.js';
 import { formatCount, listSome, plural } from '../../support/text.js';
+import { MAX_SETUP_CLOCKS } from '../../verify/phases.js';
 import { stateChain } from './state-chain.js';
 import { type FiniteState, finiteState, type LoadedState, loadedState } from './sung-coates.js';
 

@@ -8,6 +8,7 @@ import { formatJson, titleOf } from '../../backends/report/report.js';
 import { reportFile } from '../../backends/report/write.js';
 import { packNumbers } from '../../ir/json.js';
 import { memoized } from '../../support/collections.js';
+import { sessionsIn } from '../../verify/phases.js';
 import type { Session } from '../model/fabric.js';
 import { bitstreamText, type Checked, fabricVectorText, withResponses } from './files.js';
 import { fabricPage } from './page.js';
@@ -18,14 +19,14 @@ function selfTestSessions({ design: { test } }: Build): Session[] {
 }
 
 function everySession(build: Build): Session[] {
-  return [...build.design.test.sessions!, ...selfTestSessions(build)];
+  return [...sessionsIn(build.design.test.phases), ...selfTestSessions(build)];
 }
 
 function checked({ source }: Build, sessions: readonly Session[]): Checked[] {
   return sessions.map((session) => withResponses(source.fabric!, session));
 }
 
-const checkedTest = memoized((build: Build) => checked(build, build.design.test.sessions!));
+const checkedTest = memoized((build: Build) => checked(build, sessionsIn(build.design.test.phases)));
 
 function testbench(
   build: Build,

@@ -26,13 +26,10 @@ function recipeOf({ requested }: Family, test: TileTest, selfTest?: SelfTestRoun
     saved: { repeats: true, fabric: shape, vectors, settings: settings.map(settingAsHex) },
     at(circuit) {
       if (circuit.fabric!.tile !== tile) throw new EditMismatch('its tiles are of another kind');
-      const sessions = sessionsOf(circuit.fabric!, test);
-      return {
-        edits: [],
-        vectors: { ...sessions[0].lines, count: vectors },
-        sessions,
-        selfTest: circuit === requested ? selfTest : undefined,
-      };
+      const phases = sessionsOf(circuit.fabric!, test).map(
+        (session) => ({ kind: 'session', ...session }) as const,
+      );
+      return { edits: [], phases, selfTest: circuit === requested ? selfTest : undefined };
     },
   };
 }

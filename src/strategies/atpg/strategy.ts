@@ -16,10 +16,11 @@ import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { inputCount, type Netlist } from '../../ir/netlist.js';
 import { emptyVectors, type Vectors } from '../../ir/vectors.js';
+import { linesOf } from '../../verify/phases.js';
 import type { Recipe } from '../../verify/recipe.js';
 import { PartialSearch } from '../periodic/partial.js';
 import { tile } from '../periodic/tile.js';
-import { type Goals, once, pinBudget, type Strategy } from '../strategy.js';
+import { type Goals, once, oncePlain, pinBudget, type Strategy } from '../strategy.js';
 import { chooseControls } from './test-points/choose.js';
 import { controlEdits, type Controls, NO_CONTROLS, withControls } from './test-points/controls.js';
 import { withTestPoints } from './test-points/resistant.js';
@@ -61,13 +62,13 @@ export const atpgStrategy: Strategy = {
       if (!half || (isLarge(half) && !fromHalf(half))) return undefined;
       const [small, large] = [half, circuit].map(({ netlist }) => withControls(netlist, controls));
       const test = unlessMismatch(() => at(half));
-      return test && stretched(small, test.vectors, large, model);
+      return test && stretched(small, linesOf(test.phases), large, model);
     });
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
     const mayGiveUp = mayAddPoints || goals.comparison !== undefined;
     const generate = (netlist: Netlist, start = emptyVectors(0, inputCount(netlist))): Generated =>
       shortTest(netlist, model, start, () => onProgress('generating vectors for single faults'), mayGiveUp);
-    const at: Recipe['at'] = once((circuit) => {
+    const at: Recipe['at'] = oncePlain((circuit) => {
       const { netlist: source } = circuit;
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);

@@ -17,7 +17,7 @@ import type { Aim, TiledRecipe } from '../../verify/recipe.js';
 import { chooseControls } from '../atpg/test-points/choose.js';
 import { controlEdits, type Controls, NO_CONTROLS, withControls } from '../atpg/test-points/controls.js';
 import { readWaveform, type Waveform } from '../periodic/plan.js';
-import { type Goals, once, type Proposals, type Strategy } from '../strategy.js';
+import { type Goals, oncePlain, type Proposals, type Strategy } from '../strategy.js';
 import {
   type Layout,
   onPatterns,
@@ -52,7 +52,7 @@ interface BlockPlan {
 function recipeOf(plan: BlockPlan, detects: Aim): TiledRecipe {
   const { modulus, period, controls, patterns, waveforms } = plan;
   const vectors = waveforms[0]?.length ?? 1;
-  const at = once(({ netlist }) => {
+  const at = oncePlain(({ netlist }) => {
     const edits = controlEdits(netlist, controls);
     const bits = patternBits(applyEdits(netlist, edits).netlist, patterns);
     return {

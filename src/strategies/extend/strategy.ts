@@ -8,10 +8,10 @@ import { resetNet } from '../../ir/register.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { oneClockView } from '../../ir/views.js';
 import { FaultList } from '../../sim/fault-list.js';
-import type { Schedule, Test } from '../../verify/recipe.js';
+import { inOnePhase } from '../../verify/recipe.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import { wavesOf } from '../../verify/simulate/waves.js';
-import { withVectors } from '../pipeline/schedule.js';
+import { givenPhase, withVectors } from '../pipeline/schedule.js';
 import { completing, withGeneratedClocks } from '../sequence/strategy.js';
 import { forOneSize, type Goals, type Strategy } from '../strategy.js';
 
@@ -56,27 +56,22 @@ export const extendStrategy = (scope: 'combinational' | 'clocked'): Strategy => 
     const { extend: vectors, model, onProgress } = goals;
     if (!vectors) return;
     const { netlist } = family.requested;
-    const completed = (schedule?: Schedule): Test => {
+    if (scope === 'combinational' || keepsStages(netlist, false)) {
       const faults = new FaultList(netlist, model).apply(wavesOf(netlist, vectors).inputs);
       const added = extension(faults, () => onProgress('generating vectors for single faults'));
-      return withVectors(netlist, { edits: [], vectors, schedule }, added);
-    };
-    if (scope === 'combinational') return void (yield forOneSize(family, completed(), REASON));
-    if (keepsStages(netlist, false)) {
-      const test = completed({
-        method: 'pipeline',
-        vectors: wavesOf(netlist, vectors).inputs.count,
-        generatedClocks: 0,
-      });
-      return yield* completing(family, forOneSize(family, test, REASON), goals);
+      const recipe = forOneSize(
+        family,
+        withVectors(netlist, { edits: [], phases: [givenPhase(netlist, vectors)] }, added),
+        REASON,
+      );
+      return scope === 'clocked' ? yield* completing(family, recipe, goals) : void (yield recipe);
     }
     const chain = scanChainOf(netlist);
     const left = chain && undetectedByClocks(netlist, vectors, goals);
     const loaded = left ? withLoads(netlist, chain, vectors, left, goals) : vectors;
-    const schedule = { method: 'sequence', vectors: loaded.count, generatedClocks: 0 } as const;
     const test = withGeneratedClocks(
       netlist,
-      { edits: [], vectors: loaded, schedule },
+      inOnePhase({ edits: [], vectors: loaded }),
       { ...goals, persist: true },
       false,
       left,

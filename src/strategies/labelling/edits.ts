@@ -5,7 +5,7 @@ import { cellsOfPins, inputPorts, type Netlist, ONE, ZERO } from '../../ir/netli
 import { LANES } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
 import { lowBits } from '../../support/numbers.js';
-import type { Test } from '../../verify/recipe.js';
+import type { VectorTest } from '../../verify/recipe.js';
 import { TEST_POINT_REASONS } from '../periodic/tile.js';
 import type { FinalAdder } from './final-adder.js';
 import type { Labels } from './label-simulator.js';
@@ -22,7 +22,7 @@ export function testOfLabels(
   labels: Labels,
   adder?: FinalAdder,
   taps: readonly Tap[] = [],
-): Test {
+): VectorTest {
   const list = new EditList();
   const isolate = labels.blocks[0].testPins.length;
   const operandPins = Math.min(OPERAND_PINS, isolate - 1);

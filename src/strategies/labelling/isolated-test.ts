@@ -10,7 +10,7 @@ import { driversOf, inputCount, type Netlist, ONE, pinsOf } from '../../ir/netli
 import { emptyVectors, packVectors, unpackVectors } from '../../ir/vectors.js';
 import { regionView } from '../../ir/views.js';
 import { FaultList } from '../../sim/fault-list.js';
-import type { Test } from '../../verify/recipe.js';
+import type { VectorTest } from '../../verify/recipe.js';
 
 /** For each net that the isolated adder reads from outside, the input that it then follows. */
 function operandsOf({ netlist, editOf }: Edited, cells: readonly number[]): Map<number, number> {
@@ -25,7 +25,12 @@ function operandsOf({ netlist, editOf }: Edited, cells: readonly number[]): Map<
 }
 
 /** The tree's vectors, then those of the isolated adder, then a few for what both leave. */
-export function withAdderVectors(source: Netlist, tree: Test, model: FaultModel, onStep: () => void): Test {
+export function withAdderVectors(
+  source: Netlist,
+  tree: VectorTest,
+  model: FaultModel,
+  onStep: () => void,
+): VectorTest {
   const edited = applyEdits(source, tree.edits);
   const { netlist, cellOf } = edited;
   const width = inputCount(netlist);

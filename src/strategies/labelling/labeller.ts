@@ -6,7 +6,7 @@ import type { Vectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
-import type { Test } from '../../verify/recipe.js';
+import type { VectorTest } from '../../verify/recipe.js';
 import { type Goals, pinBudget } from '../strategy.js';
 import type { Limits } from './anneal.js';
 import { ATTEMPTS, MAX_NEAR_MISSES } from './budget.js';
@@ -67,7 +67,7 @@ function lostFaults(netlist: Netlist, { model }: Limits, vectors: Vectors): Faul
 }
 
 /** The test of these labels, with observation points where it needs them and may have them. */
-function observed(source: Netlist, labels: Labels, labelling: LabelSettings): Test | undefined {
+function observed(source: Netlist, labels: Labels, labelling: LabelSettings): VectorTest | undefined {
   const test = testOfLabels(source, labels);
   const edited = applyEdits(source, test.edits);
   const lost = lostFaults(edited.netlist, labelling, test.vectors);
@@ -86,7 +86,11 @@ function observed(source: Netlist, labels: Labels, labelling: LabelSettings): Te
 }
 
 /** A test of one size, from the first seed that gives one. */
-export function labelledTest(circuit: Circuit, labelling: LabelSettings, effort: number): Test | undefined {
+export function labelledTest(
+  circuit: Circuit,
+  labelling: LabelSettings,
+  effort: number,
+): VectorTest | undefined {
   const { netlist } = circuit;
   const adder = labelling.isTree ? finalAdderOf(netlist) : undefined;
   let misses = 0;

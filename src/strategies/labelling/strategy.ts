@@ -6,7 +6,7 @@
 import { MAX_CHAINS } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import type { Recipe } from '../../verify/recipe.js';
-import { once, PIN_BUDGET, type Strategy } from '../strategy.js';
+import { oncePlain, PIN_BUDGET, type Strategy } from '../strategy.js';
 import { largerSize } from '../tree/shape.js';
 import { ANNEALING_EFFORT, MAX_LABELLED_VECTORS, MEASURED_CELLS, SMALL_TREE_CELLS } from './budget.js';
 import { finalAdderOf } from './final-adder.js';
@@ -25,7 +25,7 @@ function recipeOfLabelling(family: Family, labelling: LabelSettings): Recipe {
   const { vectors, testPins, chains, isTree } = labelling;
   const isIsolated = ({ netlist }: Circuit): boolean => isTree && finalAdderOf(netlist) !== undefined;
   // A size may be too small to show the fast final adder that the others have.
-  const at = once((circuit) =>
+  const at = oncePlain((circuit) =>
     isIsolated(circuit) === isIsolated(requested)
       ? labelledTest(circuit, labelling, ANNEALING_EFFORT[circuit === requested ? 'requested' : 'other'])
       : undefined,

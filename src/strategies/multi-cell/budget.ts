@@ -1,8 +1,5 @@
 /* The budgets and tuning of the constructions for several faulty cells. Each counts work and never time, so results are the same everywhere. */
 
-/** Every wire between two blocks is brought out, so a circuit of many would be mostly pins. */
-export const MAX_BLOCKS = 4;
-
 /** The work of building and simulating a grid's test grows with the cube of its side. */
 export const MAX_GRID_CELLS = 70_000;
 
@@ -11,13 +8,6 @@ export const MAX_VECTORS = 100_000;
 
 /** Sizes up to this many cells show the count of a grid. */
 export const MEASURED_GRID_CELLS = 300;
-
-/** Passed from a cell to its neighbour. */
-export const MAX_LINK_BITS = 4;
-/** Orders of the input symbols that are tried, */
-export const MAX_ORDERS = 16;
-/** and the loops that they may make in all. */
-export const LOOPS_COMPARED = 4000;
 
 /** Table entries changed to make a cell separable. */
 export const MAX_FLIPS = 4;

@@ -12,11 +12,11 @@ import type { Netlist } from '../../ir/netlist.js';
 import { overriddenCell } from '../../ir/test-cells.js';
 import { range } from '../../support/collections.js';
 import { subsetsOf } from '../../support/subsets.js';
+import type { Grid, GridPins } from '../../verify/proofs/multi-cell/grid.js';
+import { outputsOfLinks, valuesOn } from '../../verify/proofs/multi-cell/rows.js';
+import { findRest } from '../../verify/proofs/multi-cell/separable.js';
 import { MAX_CHANGE_WORK, MAX_FLIPS } from './budget.js';
-import type { Grid, GridPins } from './grid.js';
 import type { SeparableCell } from './hardware.js';
-import { outputsOfLinks, valuesOn } from './rows.js';
-import { findRest } from './separable.js';
 
 /** A grid that meets Schlag and Ferguson's conditions, and the cell that it took. */
 export interface Separation {

@@ -1,19 +1,17 @@
 /* The test of a chain whose cells may all be faulty, by Dias's theorem. */
 
 import { type Netlist, pinsOf } from '../../ir/netlist.js';
-import type { Argument, BlockTest } from './block-test.js';
-import type { Block } from './blocks.js';
+import type { Block } from '../../verify/proofs/multi-cell/blocks.js';
 import {
-  failedDiasCondition,
+  failedChainCondition,
   type FlowTable,
   type Loop,
-  loopTests,
-  statesOf,
-  symbolsOf,
-} from './loop-tests.js';
-import { refuse } from './refusal.js';
-import { maskOf, pinsOfLinks, valuesOn } from './rows.js';
-import { runsAlong, seenOutputs, sidePinsOf } from './side-pins.js';
+  loopsOfChain,
+} from '../../verify/proofs/multi-cell/loop-tests.js';
+import { refuse } from '../../verify/proofs/multi-cell/refusal.js';
+import { maskOf, pinsOfLinks, valuesOn } from '../../verify/proofs/multi-cell/rows.js';
+import { runsAlong, seenOutputs, sidePinsOf } from '../../verify/proofs/multi-cell/side-pins.js';
+import type { BlockTest } from './block-test.js';
 import type { Stimulus } from './stimulus.js';
 
 export interface ChainBlock {
@@ -73,37 +71,17 @@ function sharedStatePins(netlist: Netlist, { across }: Block): Map<number, numbe
   );
 }
 
-const EXHAUSTION: Argument = {
-  result: 'exhaustion',
-  conditions: ['only the first cell of a line has inputs of its own, and it receives every row'],
-};
-
 /** The test of a chain whose cells can have any tables. */
 export function chainTest(netlist: Netlist, { block, tiedPins, flows }: ChainBlock): BlockTest {
-  const testOf = (argument: Argument, loops: readonly Loop[]): BlockTest => ({
+  const failed = failedChainCondition(flows);
+  if (failed) refuse(netlist, block.cells.at(-1)!, failed, ADVICE);
+  const loops = loopsOfChain(flows);
+  return {
     block,
     tiedPins,
     flipped: sharedStatePins(netlist, block),
-    argument,
+    argument: { theorem: 'loops', block, flows },
     mostVectors: loops.length,
     apply: (stimulus) => applyLoops(block, loops, stimulus),
-  });
-  const [states, symbols] = [statesOf(flows[0]), symbolsOf(flows[0])];
-  if (states.length === 1 || symbols.length === 1) {
-    const rows = flows.flatMap(({ held }) =>
-      states.flatMap((state) => symbols.map((symbol) => [held | state | symbol])),
-    );
-    return testOf(EXHAUSTION, rows);
-  }
-  const failed = flows.map(failedDiasCondition).find(Boolean);
-  if (failed) refuse(netlist, block.cells.at(-1)!, failed, ADVICE);
-  const conditions = [
-    `the flow table has ${states.length} states and is reduced`,
-    'its components are strongly connected',
-    'the first state can be set and the last is observed',
-  ];
-  return testOf(
-    { result: "Dias's theorem on the loop tests of a chain", conditions },
-    flows.flatMap(loopTests),
-  );
+  };
 }

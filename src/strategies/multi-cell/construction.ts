@@ -1,26 +1,25 @@
 import { fail } from '../../diagnostics/diagnostic.js';
-import { locationOf } from '../../diagnostics/source.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import type { Edit } from '../../ir/edits.js';
 import { inputCount, type Netlist, originOfCell } from '../../ir/netlist.js';
 import { packVectors } from '../../ir/vectors.js';
 import { cellsOfWires } from '../../ir/views.js';
 import { sum } from '../../support/collections.js';
-import { excessPins, type Test, type Theorem } from '../../verify/recipe.js';
+import { type Block, netsBetween, readBlocks } from '../../verify/proofs/multi-cell/blocks.js';
+import { firstThatWorks, refuse } from '../../verify/proofs/multi-cell/refusal.js';
+import { excessPins, type VectorTest } from '../../verify/recipe.js';
 import type { Goals } from '../strategy.js';
 import type { BlockTest } from './block-test.js';
-import { type Block, netsBetween, readBlocks } from './blocks.js';
 import { MAX_GRID_CELLS } from './budget.js';
 import { chainTest, readChain } from './chain.js';
 import { gridTest } from './grid-test.js';
 import { blockEdits } from './hardware.js';
 import { listedTest } from './listed-test.js';
-import { firstThatWorks, refuse } from './refusal.js';
 import { Stimulus } from './stimulus.js';
 
 type Allowance = Pick<Goals, 'addHardware' | 'maxTestInputs' | 'maxTestOutputs'>;
 
-export interface Construction extends Test {
+export interface Construction extends VectorTest {
   /** No length of its chains needs more vectors. Infinite where it has a grid. */
   readonly mostVectors: number;
 }
@@ -30,17 +29,6 @@ function firstCellOf(source: Netlist, edit: Edit): number {
   if (!('at' in edit)) return 0;
   if (edit.kind === 'replace') return edit.at[0];
   return cellsOfWires(source, edit)[0];
-}
-
-function theoremOf(source: Netlist, { block, argument, listedOnly }: BlockTest): Theorem {
-  return {
-    structure: block.down ? 'grid' : 'chain',
-    cell: block.type.name,
-    cells: block.cells.length,
-    location: locationOf(originOfCell(source, block.cells[0]).span),
-    tables: listedOnly ? 'listed' : 'any',
-    ...argument,
-  };
 }
 
 function testOf(
@@ -102,7 +90,7 @@ function constructFrom(source: Netlist, blocks: readonly Block[], settings: Allo
   return {
     edits,
     vectors: packVectors(stimulus.vectors, inputCount(netlist)),
-    theorems: tests.map((test) => theoremOf(source, test)),
+    arguments: tests.map(({ argument }) => argument),
     mostVectors: sum(tests.map(({ mostVectors = Infinity }) => mostVectors)),
   };
 }

@@ -5,9 +5,9 @@ import { formatBits, packVectors, unpackVectors, type Vectors } from '../../ir/v
 import { findMasking } from '../../sat/masking.js';
 import { range } from '../../support/collections.js';
 import { listSome } from '../../support/text.js';
+import { attempt } from '../../verify/proofs/multi-cell/refusal.js';
 import { MASKING_CONFLICTS } from './budget.js';
 import { construct } from './construction.js';
-import { attempt } from './refusal.js';
 
 /** Whether the vectors include a whole test that a theorem covers. */
 function holdsConstruction(netlist: Netlist, vectors: Vectors): boolean {

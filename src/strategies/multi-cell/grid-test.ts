@@ -5,15 +5,15 @@
 
 import type { Netlist } from '../../ir/netlist.js';
 import { maxBy } from '../../support/collections.js';
+import type { Block } from '../../verify/proofs/multi-cell/blocks.js';
+import { readGrid } from '../../verify/proofs/multi-cell/grid.js';
+import { type Loop, loopTests } from '../../verify/proofs/multi-cell/loop-tests.js';
+import { refuse, thoseThatWork } from '../../verify/proofs/multi-cell/refusal.js';
+import { valuesOn } from '../../verify/proofs/multi-cell/rows.js';
+import { downFrom, findRest, rowFlows, varying } from '../../verify/proofs/multi-cell/separable.js';
+import { sidePinsOf } from '../../verify/proofs/multi-cell/side-pins.js';
 import type { BlockTest } from './block-test.js';
-import type { Block } from './blocks.js';
 import { type Separation, SEPARATIONS } from './cell-changes.js';
-import { readGrid } from './grid.js';
-import { type Loop, loopTests } from './loop-tests.js';
-import { refuse, thoseThatWork } from './refusal.js';
-import { valuesOn } from './rows.js';
-import { conditionsMet, downFrom, findRest, rowFlows, varying } from './separable.js';
-import { sidePinsOf } from './side-pins.js';
 import type { Stimulus } from './stimulus.js';
 
 /** The vectors of Schlag and Ferguson's Theorem 1, and those for inputs along diagonals. docs/multiple-faults.md has the argument. */
@@ -108,15 +108,11 @@ class GridVectors {
 
 function testOf(netlist: Netlist, block: Block, separation: Separation, loops: readonly Loop[]): BlockTest {
   const { grid, rest, replacement } = separation;
-  const extension = grid.diagonals.length > 0 ? ', extended to inputs along diagonals' : '';
   return {
     block,
     tiedPins: sidePinsOf(netlist, block).tied,
     replacement,
-    argument: {
-      result: `Schlag and Ferguson's Theorem 1 on grids of separable cells${extension}`,
-      conditions: conditionsMet(grid, rest),
-    },
+    argument: { theorem: 'separable', block, grid, rest },
     apply: (stimulus) => {
       const vectors = new GridVectors(separation, stimulus);
       vectors.testPassage();

@@ -2,7 +2,7 @@ import type { CellType } from '../../ir/cell-type.js';
 import type { Edit } from '../../ir/edits.js';
 import { type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
-import { type Block, type Direction, lineNumbers } from './blocks.js';
+import { type Block, type Direction, lineNumbers } from '../../verify/proofs/multi-cell/blocks.js';
 
 /** A cell that takes the place of a block's own. */
 export interface SeparableCell {

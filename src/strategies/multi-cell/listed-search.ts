@@ -1,9 +1,9 @@
 /* Finds the fewest patterns for listed faults, as a hitting set that grows with each chain that escapes. */
 
 import { maxBy } from '../../support/collections.js';
+import type { FaultyChain, ListedChain } from '../../verify/proofs/multi-cell/listed-chain.js';
+import type { Loop } from '../../verify/proofs/multi-cell/loop-tests.js';
 import { STEPS_TO_FIND, STEPS_TO_SHRINK } from './budget.js';
-import type { FaultyChain, ListedChain } from './listed-chain.js';
-import type { Loop } from './loop-tests.js';
 
 export type Finding = { readonly patterns: readonly Loop[] } | { readonly escape?: FaultyChain };
 

@@ -1,18 +1,16 @@
-import type { FaultyTable } from '../../ir/cell-type.js';
-import { liveNets, markedOutputs } from '../../ir/liveness.js';
 import { type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
 import { groupBy, maxBy, range } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { subsetsOf } from '../../support/subsets.js';
-import { listSome, plural } from '../../support/text.js';
+import { listSome } from '../../support/text.js';
+import { faultsThatMatter, ListedChain } from '../../verify/proofs/multi-cell/listed-chain.js';
+import { type Loop, statesOf, symbolsOf } from '../../verify/proofs/multi-cell/loop-tests.js';
+import { refuse } from '../../verify/proofs/multi-cell/refusal.js';
+import { outputsOfLinks } from '../../verify/proofs/multi-cell/rows.js';
 import type { BlockTest } from './block-test.js';
 import { LONGEST_PERIOD, MAX_CANDIDATES, MAX_TAP_CHOICES } from './budget.js';
 import { applyLoops, type ChainBlock } from './chain.js';
-import { ListedChain } from './listed-chain.js';
 import { type Finding, searchPatterns } from './listed-search.js';
-import { type Loop, statesOf, symbolsOf } from './loop-tests.js';
-import { refuse } from './refusal.js';
-import { outputsOfLinks } from './rows.js';
 
 /** Every first state with every word of `period` inputs; none if they are too many. */
 function candidatesOf({ flows }: ChainBlock, period: number): Loop[] {
@@ -24,20 +22,6 @@ function candidatesOf({ flows }: ChainBlock, period: number): Loop[] {
       states.flatMap((state) => symbols.map((symbol) => [state | symbol | held])),
     ),
   );
-}
-
-/** The listed faults that change an output in use, in a row that the tied pins allow. */
-function faultsThatMatter(netlist: Netlist, { block, flows }: ChainBlock): FaultyTable[] {
-  const { type, cells, across } = block;
-  const live = liveNets(netlist, false);
-  const used = cells.reduce(
-    (word, cell) => word | markedOutputs(netlist, cell, live),
-    outputsOfLinks(across.links) | flows[0].seen,
-  );
-  const rows = range(type.table.length).filter((row) =>
-    flows.some(({ heldPins, held }) => (row & heldPins) === held),
-  );
-  return type.listed!.filter(({ table }) => rows.some((row) => (table[row] ^ type.table[row]) & used));
 }
 
 /** Period 2 holds period 1, and longer ones are tried only where it fails. */
@@ -62,7 +46,7 @@ export function listedTest(netlist: Netlist, chain: ChainBlock, addHardware: boo
     const condition = 'a pin tied to 1 needs an inverter to drive it, and that has no list of faults';
     refuse(netlist, tiedHigh, condition, 'connect the pin to an input');
   }
-  const faults = faultsThatMatter(netlist, chain);
+  const faults = faultsThatMatter(netlist, block, flows);
   const tables = faults.map(({ table }) => table);
   const hidden = addHardware ? bitsOf(outputsOfLinks(across.links) & ~flows[0].seen) : [];
   const choices = [...subsetsOf(hidden)].filter(
@@ -81,14 +65,7 @@ export function listedTest(netlist: Netlist, chain: ChainBlock, addHardware: boo
     if (!best) continue;
     // With no fault that matters, one vector still shows that the circuit runs.
     const patterns = best.patterns.length > 0 ? best.patterns : [[flows[0].held]];
-    const argument = {
-      result:
-        'a search of all the states that a good and a faulty chain can be in together, exact for every length',
-      conditions: [
-        `each cell is good or has one of ${plural(faults.length, 'listed fault')}`,
-        'the first state can be set and the last is observed',
-      ],
-    };
+    const argument = { theorem: 'listed', block, flows, taps: best.taps, patterns } as const;
     const apply: BlockTest['apply'] = (stimulus) => applyLoops(block, patterns, stimulus);
     return {
       block,
@@ -96,7 +73,6 @@ export function listedTest(netlist: Netlist, chain: ChainBlock, addHardware: boo
       taps: best.taps,
       argument,
       mostVectors: patterns.length,
-      listedOnly: true,
       apply,
     };
   }

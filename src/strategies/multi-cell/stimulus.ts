@@ -13,8 +13,8 @@ import {
 } from '../../ir/netlist.js';
 import type { Vector } from '../../ir/vectors.js';
 import { bitCount } from '../../support/numbers.js';
+import { refuse } from '../../verify/proofs/multi-cell/refusal.js';
 import { MAX_VECTORS } from './budget.js';
-import { refuse } from './refusal.js';
 
 const OPEN = -1;
 

@@ -5,10 +5,11 @@
 
 import { InputError } from '../../diagnostics/diagnostic.js';
 import type { Family } from '../../ir/family.js';
+import { attempt } from '../../verify/proofs/multi-cell/refusal.js';
+import { inOnePhase } from '../../verify/recipe.js';
 import { type Goals, once, type Proposals, type Strategy } from '../strategy.js';
 import { MEASURED_GRID_CELLS } from './budget.js';
 import { construct } from './construction.js';
-import { attempt } from './refusal.js';
 
 const GRID_GROWTH =
   'with several faulty cells, each row and column of a grid needs vectors of its own; Schlag and Ferguson prove ' +
@@ -23,7 +24,7 @@ function* propose(family: Family, goals: Goals): Proposals {
       circuit === requested
         ? own
         : attempt(() => construct(circuit.netlist, { addHardware: goals.addHardware }));
-    return test instanceof InputError ? undefined : test;
+    return test instanceof InputError ? undefined : inOnePhase(test);
   });
   if (own.mostVectors === Infinity) {
     const law = {

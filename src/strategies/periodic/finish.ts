@@ -35,12 +35,12 @@ import { SampleFaults } from './sample-faults.js';
 import { tile } from './tile.js';
 import type { Found } from './vector-count.js';
 
-/** Whether the plan observes more wires than the budget. A small budget holds for every size, and a large one for that requested. */
+/** Whether the plan observes more wires than the budget. A count that grows is let pass only by a large budget. */
 function needsCompactor({ search, plan }: Found, requested: Netlist, outputs: number): boolean {
   if (!plan.hardware.some(({ kind }) => kind === 'observe')) return false;
   const countIn = (sample: Netlist): number =>
     unlessMismatch(() => testOutputsOf(tile(sample, plan, search.model).edits)) ?? 0;
-  if (outputs > MAX_CHAINS) return countIn(requested) > outputs;
+  if (outputs > MAX_CHAINS) return [requested, ...search.simulated].some((each) => countIn(each) > outputs);
   const counts = search.simulated.map(countIn);
   return counts.some((count) => count > outputs || count !== counts[0]);
 }

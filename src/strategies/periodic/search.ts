@@ -44,7 +44,7 @@ const AT_THE_EDGES: HardwareLevel = (option) => !option.throughout;
 const THROUGHOUT: HardwareLevel = () => true;
 
 /** `exact` solves all vectors at once, from the lower bound up. `cover` finds them one by one. */
-export interface Method {
+export interface Approach {
   readonly engine: 'exact' | 'cover';
   /** Only the rows of normal operation are applied, so no cell is changed and harmless faults are left. */
   readonly isLean: boolean;
@@ -67,7 +67,7 @@ class Search {
   constructor(
     private readonly family: Family,
     private readonly settings: Goals,
-    private readonly method: Method,
+    private readonly method: Approach,
     alsoFold: readonly Circuit[],
   ) {
     this.model = method.isLean ? { ...settings.model, normalOnly: true } : settings.model;
@@ -287,7 +287,7 @@ class Search {
 export function searchPlan(
   family: Family,
   settings: Goals,
-  method: Method,
+  method: Approach,
   alsoFold: readonly Circuit[],
 ): Searched | undefined {
   return new Search(family, settings, method, alsoFold).run();

@@ -16,7 +16,7 @@ import { type Aim, MISSES_FAULTS, type TiledRecipe } from '../../verify/recipe.j
 import {
   type Goals,
   mostVectorsFor,
-  once,
+  oncePlain,
   type Proposals,
   type Strategy,
   WORTHWHILE_TRADE,
@@ -25,7 +25,7 @@ import { isTreeOfOneSize } from '../tree/shape.js';
 import { MAX_CELLS_FOLDED, MAX_SEARCHES } from './budget.js';
 import { PartialSearch } from './partial.js';
 import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
-import { type Method, type Searched, searchPlan } from './search.js';
+import { type Approach, type Searched, searchPlan } from './search.js';
 import { tile, unplacedHardware } from './tile.js';
 
 export function recipeOfPlan(
@@ -44,7 +44,7 @@ export function recipeOfPlan(
       (family.source.periodicity?.()?.loopStep ?? 1),
     netsSearched: plan.netsSearched,
     detects,
-    at: once(({ netlist }) => tile(byWiring ? fromWiring(netlist) : netlist, plan, model)),
+    at: oncePlain(({ netlist }) => tile(byWiring ? fromWiring(netlist) : netlist, plan, model)),
     spelledOut: byWiring,
     saved: planAsJson(plan),
   };
@@ -81,9 +81,9 @@ function asWritten(family: Family, goals: Goals): Proposals {
   });
 }
 
-const COMPLETE: Method = { engine: 'exact', isLean: false };
-const BY_PARTS: Method = { engine: 'cover', isLean: true, sharesParts: true };
-const LEAN: Method = { engine: 'cover', isLean: true };
+const COMPLETE: Approach = { engine: 'exact', isLean: false };
+const BY_PARTS: Approach = { engine: 'cover', isLean: true, sharesParts: true };
+const LEAN: Approach = { engine: 'cover', isLean: true };
 
 export const periodicStrategy: Strategy = {
   name: 'periodic',
@@ -96,8 +96,8 @@ export const periodicStrategy: Strategy = {
     if (structure === 'recursive' || structure === 'irregular' || isTreeOfOneSize(family)) return;
     // With levels, a search for hardware is slow, and ends with test points on most wires.
     const own = structure === 'levels' ? { ...goals, addHardware: false } : goals;
-    const first = memoized((method: Method) => ({ found: searchPlan(family, own, method, []) }));
-    const by = (method: Method): Proposals =>
+    const first = memoized((method: Approach) => ({ found: searchPlan(family, own, method, []) }));
+    const by = (method: Approach): Proposals =>
       refined(family, goals, method.isLean ? 'harmful' : 'all', (alsoFold) =>
         alsoFold.length > 0 ? searchPlan(family, own, method, alsoFold) : first(method).found,
       );

@@ -27,7 +27,7 @@ import { changedCell, overriddenCell } from '../../ir/test-cells.js';
 import { buildVectors } from '../../ir/vectors.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import { IntList } from '../../support/int-list.js';
-import type { Test } from '../../verify/recipe.js';
+import type { VectorTest } from '../../verify/recipe.js';
 import { branchKey } from './fold.js';
 import { entryKey, type Hardware, type HardwareKind, type Plan } from './plan.js';
 
@@ -72,7 +72,7 @@ class Tiler {
     this.hasXors = plan.hardware.some(({ kind }) => kind === 'xor');
   }
 
-  run(): Test {
+  run(): VectorTest {
     const { source, plan, classes } = this;
     const waves = classes.inputKeys.map((key) => {
       const wave = plan.inputs.get(key) ?? (isUnread(key) ? '0'.repeat(plan.vectors) : undefined);
@@ -194,7 +194,7 @@ class Tiler {
 }
 
 /** Throws an EditMismatch where the circuit has inputs that the plan knows nothing of. */
-export function tile(source: Netlist, plan: Plan, model: FaultModel): Test {
+export function tile(source: Netlist, plan: Plan, model: FaultModel): VectorTest {
   return new Tiler(source, plan, model).run();
 }
 

@@ -1,11 +1,12 @@
 /* Skews vectors over the stages of a pipeline, so that a new one can enter in every clock. */
 
-import { timingOf } from '../../analysis/timing.js';
+import { keepsStages, timingOf } from '../../analysis/timing.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
-import { resetNet } from '../../ir/register.js';
+import { isClocked, resetNet } from '../../ir/register.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { groupBy, range } from '../../support/collections.js';
+import { clocksIn, type Phase } from '../../verify/phases.js';
 import type { Test } from '../../verify/recipe.js';
 import { leadOf } from '../../verify/simulate/waves.js';
 
@@ -42,16 +43,19 @@ export function schedule(netlist: Netlist, vectors: Vectors): Vector[] {
 
 /** A test with further vectors at its end. In a pipeline these are waves, with a bit for the reset as `wavesOf` gives them. */
 export function withVectors(netlist: Netlist, test: Test, added: readonly Vector[]): Test {
-  const { vectors, schedule: own } = test;
-  const joined = (lines: readonly Vector[]): Vectors =>
-    packVectors([...unpackVectors(vectors), ...lines], vectors.width);
-  if (!own || added.length === 0) return { ...test, vectors: joined(added) };
+  const { phases } = test;
+  const width = inputCount(netlist);
+  if (added.length === 0) return test;
+  if (!isClocked(netlist))
+    return { ...test, phases: [...phases, { kind: 'vectors', lines: packVectors(added, width) }] };
   const reset = resetNet(netlist) - FIRST_INPUT;
-  const lead = range(vectors.count > 0 ? 0 : leadOf(netlist)).map(() => added[0]);
+  const lead = range(clocksIn(phases) > 0 ? 0 : leadOf(netlist)).map(() => added[0]);
   const waves = [...lead, ...added].map((wave) => wave.filter((_, bit) => bit !== reset));
-  return {
-    ...test,
-    vectors: joined(schedule(netlist, packVectors(waves, vectors.width - 1))),
-    schedule: { ...own, vectors: own.vectors + added.length },
-  };
+  const lines = packVectors(schedule(netlist, packVectors(waves, width - 1)), width);
+  return { ...test, phases: [...phases, { kind: 'waves', lines }] };
+}
+
+/** Lines that were given, as the phase that they are on this circuit. */
+export function givenPhase(netlist: Netlist, lines: Vectors): Phase {
+  return { kind: isClocked(netlist) && keepsStages(netlist, false) ? 'waves' : 'vectors', lines };
 }

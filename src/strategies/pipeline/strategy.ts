@@ -13,7 +13,8 @@ import { bitAt, buildVectors, packVectors, type Vectors } from '../../ir/vectors
 import { asWires, wireView } from '../../ir/views.js';
 import type { findDesign } from '../../search/driver.js';
 import { range } from '../../support/collections.js';
-import { type Test, vectorCount } from '../../verify/recipe.js';
+import { clocksIn, linesOf } from '../../verify/phases.js';
+import type { Test, TiledRecipe } from '../../verify/recipe.js';
 import { buildAt, isCounterexample } from '../../verify/simulate/trial.js';
 import { completing } from '../sequence/strategy.js';
 import { type Goals, once, type Proposal, type Strategy } from '../strategy.js';
@@ -40,12 +41,11 @@ function scheduled(source: Netlist, wires: Test): Test {
   const { netlist } = applyEdits(source, edits);
   const vectors = withPassingBitsToggled(
     applyEdits(wireView(source).netlist, wires.edits).netlist,
-    wires.vectors,
+    linesOf(wires.phases),
   );
   return {
     edits,
-    vectors: packVectors(schedule(netlist, vectors), inputCount(netlist)),
-    schedule: { method: 'pipeline', vectors: vectors.count, generatedClocks: 0 },
+    phases: [{ kind: 'waves', lines: packVectors(schedule(netlist, vectors), inputCount(netlist)) }],
   };
 }
 
@@ -67,7 +67,7 @@ function throughWires(
   return {
     ...wires.recipe,
     ...(wires.sizes.reason !== null && { reason: wires.sizes.reason }),
-    ...{ vectors: vectorCount(own.test) },
+    ...{ vectors: own.count },
     at,
     saved: { ...wires.recipe.saved, wires: wires.strategy.name },
     honours: [...wires.honours, 'testReset'],
@@ -101,7 +101,8 @@ export function pipelineStrategy(
         if (!recipe) return;
         const own = recipe.at(family.requested)!;
         // Where inputs are held for most of the clocks, only a constant test is worth that.
-        const holdsLittle = isBalanced(netlist) || own.vectors.count <= 2 * vectorCount(own);
+        const holdsLittle =
+          isBalanced(netlist) || clocksIn(own.phases) <= 2 * (recipe as TiledRecipe).vectors;
         if (followsPlan || holdsLittle || recipe.reason === undefined)
           yield* completing(family, recipe, followsPlan ? { ...aims, addHardware: false } : aims);
       }

@@ -13,7 +13,7 @@ import { fewestRowsOfClasses, fold, isStarved } from '../periodic/fold.js';
 import { chooseHardware } from '../periodic/hardware-choice.js';
 import { PeriodSearch } from '../periodic/period-search.js';
 import { tile } from '../periodic/tile.js';
-import { type Goals, once, type Strategy } from '../strategy.js';
+import { type Goals, oncePlain, type Strategy } from '../strategy.js';
 
 /** Up to this size each cell is labelled by itself. A larger one is folded by its cells' paths to the outputs. */
 const MAX_CELLS_SOLVED = 5000;
@@ -22,7 +22,7 @@ const CELLS_OF_THE_SAMPLE = 150;
 const MAX_VECTORS = 4096;
 
 function recipeFor(vectors: number, { model, onProgress }: Goals): SearchedRecipe {
-  const at = once(({ netlist }) => {
+  const at = oncePlain(({ netlist }) => {
     const isFolded = netlist.cellCount > MAX_CELLS_SOLVED;
     const view = isFolded ? fromPaths(netlist) : netlist;
     for (const period of isFolded ? PERIODS : [1]) {

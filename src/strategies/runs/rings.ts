@@ -7,9 +7,8 @@ import { type BilateralCell, type Direction, passesError } from '../../analysis/
 import { pinBit } from '../../ir/cell-type.js';
 import { range } from '../../support/collections.js';
 import { modulo, seededRandom, shuffled } from '../../support/numbers.js';
+import { MAX_SETUP_CLOCKS } from '../../verify/phases.js';
 
-/** The longest setup that is searched for. The paper gives no bound. */
-export const MAX_SETUP_CLOCKS = 4;
 const MAX_RING_STEPS = 200_000;
 
 /** The rows of a ring's cells, clock by clock from reset. After the last, the clocks from `repeatsFrom` come again. */

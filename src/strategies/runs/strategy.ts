@@ -14,11 +14,12 @@ import { bySize, type Family } from '../../ir/family.js';
 import { packNumbers, readNumbers } from '../../ir/json.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.js';
 import { lacksReset, resetNet } from '../../ir/register.js';
-import { packVectors, type Vector, type Vectors } from '../../ir/vectors.js';
+import { packVectors, type Vector } from '../../ir/vectors.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { range, sum } from '../../support/collections.js';
+import { linesOf, type Phase } from '../../verify/phases.js';
 import type { Test, TiledRecipe } from '../../verify/recipe.js';
 import { completing } from '../sequence/strategy.js';
 import { once, type Strategy } from '../strategy.js';
@@ -45,7 +46,7 @@ function clocksOf({ cells }: BilateralArray, { setup }: Ring): number {
 }
 
 /** A reset, and the clocks of the run. The ends get what the ring sends. */
-function linesOf(netlist: Netlist, array: BilateralArray, { ring, shift }: Run): Vector[] {
+function linesOfRun(netlist: Netlist, array: BilateralArray, { ring, shift }: Run): Vector[] {
   const [{ type, cells }, { clocks, repeatsFrom }] = [array, ring];
   const width = inputCount(netlist);
   const driven = cells.flatMap((cell, at) =>
@@ -69,14 +70,14 @@ function linesOf(netlist: Netlist, array: BilateralArray, { ring, shift }: Run):
   return [new Uint8Array(width), ...lines];
 }
 
-function linesOfRuns(netlist: Netlist, runs: readonly Run[]): Vectors | undefined {
+function phasesOf(netlist: Netlist, runs: readonly Run[]): Phase[] {
   const array = bilateralArray(netlist);
-  if (!array) return undefined;
+  if (!array) throw new EditMismatch('it is no bilateral row');
   requireRoom(netlist, sum(runs.map(({ ring }) => 1 + clocksOf(array, ring))));
-  return packVectors(
-    runs.flatMap((run) => linesOf(netlist, array, run)),
-    inputCount(netlist),
-  );
+  return runs.map((run) => ({
+    kind: 'run',
+    lines: packVectors(linesOfRun(netlist, array, run), inputCount(netlist)),
+  }));
 }
 
 /** One size of the array under a growing list of runs. */
@@ -93,8 +94,8 @@ class SimulatedRow {
   /** How many more faults the runs detect. */
   gain(runs: readonly Run[]): number {
     const { netlist, simulator } = this;
-    if (simulator.faults.undetectedCount === 0) return 0;
-    return sum(simulator.apply(linesOfRuns(netlist, runs)!));
+    if (simulator.faults.undetectedCount === 0 || runs.length === 0) return 0;
+    return sum(simulator.apply(linesOf(phasesOf(netlist, runs))));
   }
 }
 
@@ -121,16 +122,11 @@ function recipeOf(
   model: FaultModel,
 ): TiledRecipe {
   const at = once<Test>((circuit) => {
-    const vectors = linesOfRuns(circuit.netlist, runs);
-    if (!vectors) throw new EditMismatch('it is no bilateral row');
+    const phases = phasesOf(circuit.netlist, runs);
     const trial = circuit === requested ? new SimulatedRow(circuit.netlist, model) : undefined;
     trial?.gain(runs.slice(0, published));
     const scheme = trial && { runs: published, undetected: trial.simulator.faults.undetectedCount };
-    return {
-      edits: withReset(circuit.netlist, []),
-      vectors,
-      schedule: { method: 'runs', vectors: runs.length, generatedClocks: 0, scheme },
-    };
+    return { edits: withReset(circuit.netlist, []), phases, scheme };
   });
   const saved = runs.map(({ ring, shift }) => ({ ...ring, clocks: ring.clocks.map(packNumbers), shift }));
   return {

@@ -17,6 +17,7 @@ import { type Design, findConstantTest, type findDesign } from '../../search/dri
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { memoized, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
+import { linesOf } from '../../verify/phases.js';
 import type { Counterexample, Test } from '../../verify/recipe.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import { isCounterexample } from '../../verify/simulate/trial.js';
@@ -59,11 +60,7 @@ function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vect
     }),
     ...shiftIn(new Uint8Array(registersOf(source).cells.length)),
   ];
-  return {
-    edits: withReset(source, edits),
-    vectors: packVectors(lines, width),
-    schedule: { method: 'scan', vectors: vectors.length, generatedClocks: 0 },
-  };
+  return { edits: withReset(source, edits), phases: [{ kind: 'scan', lines: packVectors(lines, width) }] };
 }
 
 function generatedTest(source: Netlist, goals: Goals): Test {
@@ -71,7 +68,7 @@ function generatedTest(source: Netlist, goals: Goals): Test {
   const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
   const vectors = unpackVectors(topUp(logic, goals.model, emptyVectors(0, inputCount(logic)), onStep));
   const test = scanned(source, [CHAIN], vectors);
-  const left = undetectedByClocks(applyEdits(source, test.edits).netlist, test.vectors, goals);
+  const left = undetectedByClocks(applyEdits(source, test.edits).netlist, linesOf(test.phases), goals);
   return withGeneratedClocks(source, test, { ...goals, persist: true }, false, left);
 }
 
@@ -84,13 +81,13 @@ const scanView = memoized((source: Netlist): { netlist: Netlist; cells: number[]
 });
 
 /** The test of the source, from one of its `scanView`. The chain has the first test pins. */
-function throughChain(source: Netlist, { edits, vectors }: Test): Test {
+function throughChain(source: Netlist, { edits, phases }: Test): Test {
   const { netlist, cells } = scanView(source);
   const moved = editsOnOriginal(source, netlist, cells, edits).map((edit) =>
     'testPin' in edit ? { ...edit, testPin: edit.testPin + SCAN_PINS } : edit,
   );
   const [given, all] = [inputCount(source) + SCAN_PINS, inputCount(netlist)];
-  const ordered = unpackVectors(vectors).map((vector) =>
+  const ordered = unpackVectors(linesOf(phases)).map((vector) =>
     Uint8Array.from([...vector.subarray(0, given), ...vector.subarray(all), ...vector.subarray(given, all)]),
   );
   return scanned(source, [CHAIN, ...moved], ordered);

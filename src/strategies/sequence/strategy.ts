@@ -11,7 +11,8 @@ import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/
 import type { FaultList } from '../../sim/fault-list.js';
 import { range } from '../../support/collections.js';
 import { describeFailure } from '../../verify/claim.js';
-import type { Test } from '../../verify/recipe.js';
+import { clocksIn, linesOf, methodOf, type Phase } from '../../verify/phases.js';
+import { inOnePhase, type Test } from '../../verify/recipe.js';
 import {
   forOneSize,
   type Goals,
@@ -62,15 +63,12 @@ export function withGeneratedClocks(
 ): Test {
   const edits = needsOpening && needsAddedReset(source, goals) ? withReset(source, test.edits) : test.edits;
   const { netlist } = applyEdits(source, edits);
-  const width = inputCount(netlist);
-  const lines = completeSequence(
-    netlist,
-    [...(needsOpening ? openingLines(netlist) : []), ...unpackVectors(test.vectors)],
-    goals,
-    left,
-  );
-  const schedule = { ...test.schedule!, generatedClocks: lines.length - test.vectors.count };
-  return { ...test, edits, vectors: packVectors(lines, width), schedule };
+  const opening = needsOpening ? openingLines(netlist) : [];
+  const given = [...opening, ...unpackVectors(linesOf(test.phases))];
+  const generated = (lines: Vector[]): Phase[] =>
+    lines.length > 0 ? [{ kind: 'generated', lines: packVectors(lines, inputCount(netlist)) }] : [];
+  const added = completeSequence(netlist, given, goals, left).slice(given.length);
+  return { ...test, edits, phases: [...generated(opening), ...test.phases, ...generated(added)] };
 }
 
 /** Proposes a clocked recipe as it is, and with generated clocks where it leaves faults that those can detect. */
@@ -86,7 +84,7 @@ export function* completing(family: Family, recipe: Proposal, goals: Goals): Pro
     !model.normalOnly && !isLean && (!actsAsWires(netlist) || netlist.origins.some((origin) => origin.added));
   const detects = mayImprove ? 'all' : 'harmful';
   const first = testReset ? undefined : yield { ...recipe, detects };
-  const needsReset = testReset && own.schedule!.method === 'pipeline';
+  const needsReset = testReset && methodOf(own.phases) === 'pipeline';
   const failsElsewhere = first !== undefined && !mayImprove && first.circuit !== requested;
   const test = failsElsewhere
     ? own
@@ -96,7 +94,7 @@ export function* completing(family: Family, recipe: Proposal, goals: Goals): Pro
         { ...goals, persist: !mayScan(requested.netlist, goals) },
         needsReset,
       );
-  if (test.schedule!.generatedClocks > 0) {
+  if (clocksIn(test.phases, 'generated') > 0) {
     const { saved, honours } = recipe;
     return void (yield { ...forOneSize(family, test, recipe.reason ?? GENERATED), saved, honours });
   }
@@ -113,8 +111,7 @@ export const sequenceStrategy: Strategy = {
   *propose(family, goals) {
     const { netlist } = family.requested;
     if (needsAddedReset(netlist, goals) && !goals.addHardware) return;
-    const schedule = { method: 'sequence', vectors: 0, generatedClocks: 0 } as const;
-    const empty = { edits: [], vectors: emptyVectors(0, inputCount(netlist)), schedule };
+    const empty = inOnePhase({ edits: [], vectors: emptyVectors(0, inputCount(netlist)) });
     const test = withGeneratedClocks(netlist, empty, { ...goals, persist: !mayScan(netlist, goals) }, true);
     // Where a scan chain can take over, a test with escapes is of no use, and they need not be counted.
     yield { ...forOneSize(family, test, GENERATED), detects: mayScan(netlist, goals) ? 'harmful' : 'most' };

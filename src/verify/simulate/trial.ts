@@ -5,23 +5,25 @@ import { load, type Loaded, simulateSessions } from '../../fabric/simulation/evi
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
 import { EditMismatch } from '../../ir/edits.js';
 import type { Circuit } from '../../ir/family.js';
-import { inputCount } from '../../ir/netlist.js';
 import { isClocked, lacksReset } from '../../ir/register.js';
+import type { Vectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful } from '../../sim/masked.js';
 import { usesReset } from '../../sim/sequential/machine.js';
 import { plural } from '../../support/text.js';
+import { countVectors, linesOf, sessionsIn } from '../phases.js';
 import { requireSameFunction } from '../proofs/equivalence.js';
+import { checkTheorems, type Theorem } from '../proofs/multi-cell/theorems.js';
 import {
   type Aim,
   type Counterexample,
+  excessPins,
   MISSES_FAULTS,
   type Recipe,
   type Rules,
   type SearchedRecipe,
   type Test,
   type TiledRecipe,
-  vectorCount,
 } from '../recipe.js';
 import {
   assessClocked,
@@ -35,6 +37,11 @@ import { undetectedByClocks } from './clocked.js';
 export interface Built {
   readonly test: Test;
   readonly edited: Edited;
+  /** The lines of all its phases. Of a fabric, those of the first. */
+  readonly vectors: Vectors;
+  /** How many vectors they stand for. */
+  readonly count: number;
+  readonly theorems?: readonly Theorem[];
   readonly loaded?: Loaded;
 }
 
@@ -42,20 +49,30 @@ export interface Built {
 export function buildAt(
   circuit: Circuit,
   { at }: Pick<Recipe, 'at'>,
-  testPorts?: readonly string[],
+  { model, testPorts }: Partial<Rules> = {},
 ): Built | Counterexample {
   try {
     const test = at(circuit);
     if (!test) return { circuit, failure: 'no such test was found' };
     const edited = applyEdits(circuit.netlist, test.edits, testPorts);
     requireSameFunction(circuit.netlist, test.edits);
-    if (test.vectors.width !== inputCount(edited.netlist))
-      throw new EditMismatch('its vectors have another width');
-    if (lacksReset(edited.netlist) && usesReset(edited.netlist, test.vectors))
+    const count = countVectors(edited.netlist, test, circuit.fabric);
+    const vectors = circuit.fabric ? { ...test.phases[0].lines, count } : linesOf(test.phases);
+    if (lacksReset(edited.netlist) && usesReset(edited.netlist, vectors))
       throw new EditMismatch('it uses a reset that the registers lack');
     if (test.edits.every(({ kind }) => kind !== 'replace') && !isClocked(circuit.netlist))
       inheritProofs(circuit.netlist, edited.netlist, edited.cellOf);
-    return { test, edited, loaded: test.sessions && load(circuit, test.sessions) };
+    const theorems = model?.severalCells
+      ? checkTheorems(circuit.netlist, edited, vectors, test.arguments)
+      : undefined;
+    return {
+      test,
+      edited,
+      vectors,
+      count,
+      theorems,
+      loaded: circuit.fabric && load(circuit, sessionsIn(test.phases)),
+    };
   } catch (thrown) {
     if (thrown instanceof EditMismatch) return { circuit, failure: thrown.message };
     throw thrown;
@@ -68,13 +85,13 @@ export function isCounterexample(outcome: object): outcome is Counterexample {
 
 /** The faults that the vectors leave undetected. */
 export function simulateFaults(
-  { test, edited: { netlist }, loaded }: Built,
+  { vectors, edited: { netlist }, loaded }: Built,
   { model, testReset }: Rules,
 ): FaultList {
   if (loaded) return simulateSessions(loaded).faults;
   return isClocked(netlist)
-    ? undetectedByClocks(netlist, test.vectors, { model, testReset })
-    : new FaultList(netlist, model).apply(test.vectors);
+    ? undetectedByClocks(netlist, vectors, { model, testReset })
+    : new FaultList(netlist, model).apply(vectors);
 }
 
 function missesNoEffect(faults: FaultList): boolean {
@@ -86,14 +103,13 @@ function missesNoEffect(faults: FaultList): boolean {
 /** Sorts the undetected faults into harmless ones and escapes. Undefined where the test falls short of its aim. */
 export function judge(
   faults: FaultList,
-  { test, edited }: Built,
+  { test, edited, loaded }: Built,
   aim: Aim,
   isProved = false,
 ): Assessment | undefined {
   const { netlist, cellOf } = edited;
   // Some configuration would use any line of a fabric, so none of its faults is harmless.
-  if (test.sessions)
-    return aim === 'most' || faults.undetectedCount === 0 ? assessUnproved(faults) : undefined;
+  if (loaded) return aim === 'most' || faults.undetectedCount === 0 ? assessUnproved(faults) : undefined;
   const asksForMore = !faults.model.normalOnly;
   if (aim === 'all' && asksForMore && !missesNoEffect(faults)) return undefined;
   // Proofs are slow to fail, so a few random operands get the first try.
@@ -108,14 +124,15 @@ export function judge(
   return aim === 'most' || assessment.faults.escaped === 0 ? assessment : undefined;
 }
 
-/** Undefined where the recipe serves this circuit with no more than its own number of vectors. */
+/** Undefined where the recipe serves this circuit within its own number of vectors and the limits on pins. */
 export function refuteAt(
   circuit: Circuit,
   built: Built,
   recipe: TiledRecipe | SearchedRecipe,
   rules: Rules,
 ): Counterexample | undefined {
-  const count = vectorCount(built.test);
+  const [{ count }, excess] = [built, excessPins(built.test.edits, rules)];
+  if (excess) return { circuit, failure: `it needs ${excess}` };
   if (count > recipe.vectors) return { circuit, failure: `it takes ${plural(count, 'vector')}` };
   const aim = recipe.detects === 'most' ? 'harmful' : recipe.detects;
   return judge(simulateFaults(built, rules), built, aim) ? undefined : { circuit, failure: MISSES_FAULTS };

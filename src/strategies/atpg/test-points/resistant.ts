@@ -16,7 +16,7 @@ import { packVectors, unpackVectors, type Vector, type Vectors } from '../../../
 import { FaultList } from '../../../sim/fault-list.js';
 import { maxBy, range } from '../../../support/collections.js';
 import { bitsOf, lowBits } from '../../../support/numbers.js';
-import type { Test } from '../../../verify/recipe.js';
+import type { VectorTest } from '../../../verify/recipe.js';
 import { type Goals, pinBudget } from '../../strategy.js';
 
 /** For each round, the least number of cells on a path between two new points. */
@@ -133,7 +133,7 @@ class Points {
 }
 
 /** Adds test points to a netlist whose `test` leaves some faults `undecided`, and has no test for any other that it misses. */
-export function withTestPoints(test: Vectors, undecided: FaultList, goals: Goals): Test {
+export function withTestPoints(test: Vectors, undecided: FaultList, goals: Goals): VectorTest {
   const { netlist: source, model } = undecided;
   const { inputs, outputs } = pinBudget(goals);
   const points = new Points(source, {

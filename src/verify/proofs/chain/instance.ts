@@ -103,7 +103,7 @@ export function readInstance(
     const read = (size: number): { reading: Reading; vectors: Vectors } | undefined => {
       const built = designAt(size);
       if (!built || isCounterexample(built)) return undefined;
-      const [{ netlist }, { vectors }] = [built.edited, built.test];
+      const [{ netlist }, { vectors }] = [built.edited, built];
       const reading = reader.read(netlist, order(netlist), labelsOf(netlist, vectors));
       return reading && { reading, vectors };
     };

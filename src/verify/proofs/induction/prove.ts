@@ -87,7 +87,7 @@ export function proveByInduction(family: Family, recipe: TiledRecipe, model: Fau
       if (isCounterexample(built) || !built.test.classesIn) return undefined;
       const { test, edited } = built;
       graph.add(
-        { netlist: edited.netlist, vectors: test.vectors, subjectOf: built.test.classesIn(edited) },
+        { netlist: edited.netlist, vectors: built.vectors, subjectOf: built.test.classesIn(edited) },
         size,
       );
       if (changesNormalOperation(graph, circuit.netlist, built)) return undefined;

@@ -1,5 +1,5 @@
-import { fail, InputError } from '../../diagnostics/diagnostic.js';
-import { type Netlist, originOfCell } from '../../ir/netlist.js';
+import { fail, InputError } from '../../../diagnostics/diagnostic.js';
+import { type Netlist, originOfCell } from '../../../ir/netlist.js';
 
 const OTHER_MODEL = 'multi-cell covers chains and grids of one cell; --fault-model cell covers any array';
 

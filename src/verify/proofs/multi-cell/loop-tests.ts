@@ -3,8 +3,8 @@
  * along the chain.
  */
 
-import type { CellType } from '../../ir/cell-type.js';
-import { maxBy, range } from '../../support/collections.js';
+import type { CellType } from '../../../ir/cell-type.js';
+import { maxBy, memoized, range } from '../../../support/collections.js';
 import type { Link } from './blocks.js';
 import { LOOPS_COMPARED, MAX_LINK_BITS, MAX_ORDERS } from './budget.js';
 import { formatValue, maskOf, passedOn, pinsOfLinks, valuesOn } from './rows.js';
@@ -168,3 +168,21 @@ export function loopTests(flow: FlowTable): Loop[] {
   const others = range(orders - 1).map((at) => new LoopMaker(flow, rotated(symbols, at + 1)).loops());
   return maxBy([first, ...others], (loops) => -loops.length)!;
 }
+
+/** A chain with no state, or with no inputs of each cell's own, is simply given every row. */
+export function isExhaustible([flow]: readonly FlowTable[]): boolean {
+  return statesOf(flow).length === 1 || symbolsOf(flow).length === 1;
+}
+
+export function failedChainCondition(flows: readonly FlowTable[]): string | undefined {
+  return isExhaustible(flows) ? undefined : flows.map(failedDiasCondition).find(Boolean);
+}
+
+/** For a chain that meets its conditions. */
+export const loopsOfChain = memoized((flows: readonly FlowTable[]): Loop[] =>
+  flows.flatMap((flow) =>
+    isExhaustible(flows)
+      ? statesOf(flow).flatMap((state) => symbolsOf(flow).map((symbol) => [flow.held | state | symbol]))
+      : loopTests(flow),
+  ),
+);

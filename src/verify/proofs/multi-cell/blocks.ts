@@ -1,9 +1,9 @@
 /* Reads a circuit as a few chains and grids of one cell each, from the wires between neighbours. */
 
-import type { CellType } from '../../ir/cell-type.js';
-import { cellName, driversOf, type Netlist, pinsOf, typeOfCell } from '../../ir/netlist.js';
-import { getOrAdd, groupBy, range } from '../../support/collections.js';
-import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
+import type { CellType } from '../../../ir/cell-type.js';
+import { cellName, driversOf, type Netlist, pinsOf, typeOfCell } from '../../../ir/netlist.js';
+import { getOrAdd, groupBy, range } from '../../../support/collections.js';
+import { buildAdjacency, stronglyConnected } from '../../../support/graph.js';
 import { MAX_BLOCKS } from './budget.js';
 import { refuse } from './refusal.js';
 

@@ -1,4 +1,4 @@
-import { type CellType, formatRow, pinBit } from '../../ir/cell-type.js';
+import { type CellType, formatRow, pinBit } from '../../../ir/cell-type.js';
 import type { Link } from './blocks.js';
 
 // A value on some of a cell's pins is kept as a row with the other pins 0, so values combine with `|`.

@@ -1,4 +1,4 @@
-import { isOneToOne } from '../../support/collections.js';
+import { isOneToOne } from '../../../support/collections.js';
 import type { Grid } from './grid.js';
 import { failedDiasCondition, type FlowTable } from './loop-tests.js';
 import { formatValue, passedOn, valuesOn } from './rows.js';
@@ -95,4 +95,11 @@ export function conditionsMet({ type, pins }: Grid, rest: number): string[] {
     ...CONDITIONS.slice(0, pins.diagonal ? undefined : -1).map(({ wording }) => `the row ${row} ${wording}`),
     'the flow table of a row is reduced, and its components are strongly connected',
   ];
+}
+
+export function failedRestCondition(grid: Grid, rest: number): string | undefined {
+  const failed = CONDITIONS.find(({ holds }) => !holds(grid, rest));
+  return failed
+    ? `it is not true that the rest row ${failed.wording}`
+    : rowFlows(grid, rest).map(failedDiasCondition).find(Boolean);
 }

@@ -3,10 +3,13 @@
  * and faulty states. The problem is that of Ma, Huang, Metra and Lombardi.
  */
 
-import type { CellType } from '../../ir/cell-type.js';
-import type { Link } from './blocks.js';
-import type { Loop } from './loop-tests.js';
-import { maskOf, passedOn, pinsOfLinks } from './rows.js';
+import type { CellType, FaultyTable } from '../../../ir/cell-type.js';
+import { liveNets, markedOutputs } from '../../../ir/liveness.js';
+import type { Netlist } from '../../../ir/netlist.js';
+import { range } from '../../../support/collections.js';
+import type { Block, Link } from './blocks.js';
+import type { FlowTable, Loop } from './loop-tests.js';
+import { maskOf, outputsOfLinks, passedOn, pinsOfLinks } from './rows.js';
 
 /** The table of each cell of a chain, from the first: 0 for the good one, and the faults from 1. */
 export type FaultyChain = readonly number[];
@@ -85,4 +88,18 @@ export class ListedChain {
     }
     return { at: visit.at + 1, good, faulty, chain: [...visit.chain, table] };
   }
+}
+
+/** The listed faults that change an output in use, in a row that the tied pins allow. */
+export function faultsThatMatter(netlist: Netlist, block: Block, flows: readonly FlowTable[]): FaultyTable[] {
+  const { type, cells, across } = block;
+  const live = liveNets(netlist, false);
+  const used = cells.reduce(
+    (word, cell) => word | markedOutputs(netlist, cell, live),
+    outputsOfLinks(across.links) | flows[0].seen,
+  );
+  const rows = range(type.table.length).filter((row) =>
+    flows.some(({ heldPins, held }) => (row & heldPins) === held),
+  );
+  return type.listed!.filter(({ table }) => rows.some((row) => (table[row] ^ type.table[row]) & used));
 }

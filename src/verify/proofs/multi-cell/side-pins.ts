@@ -1,6 +1,6 @@
-import { markNets, type Netlist, ONE, outputPorts, pinsOf, readersOf } from '../../ir/netlist.js';
-import { markedOutputs } from '../../ir/liveness.js';
-import { memoized, range } from '../../support/collections.js';
+import { markedOutputs } from '../../../ir/liveness.js';
+import { markNets, type Netlist, ONE, outputPorts, pinsOf, readersOf } from '../../../ir/netlist.js';
+import { memoized, range } from '../../../support/collections.js';
 import type { Block, Direction } from './blocks.js';
 import { maskOf, pinsOfLinks } from './rows.js';
 

@@ -1,6 +1,6 @@
-import type { CellType } from '../../ir/cell-type.js';
-import { cellName, driversOf, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
-import { groupBy } from '../../support/collections.js';
+import type { CellType } from '../../../ir/cell-type.js';
+import { cellName, driversOf, type Netlist, ONE, pinsOf } from '../../../ir/netlist.js';
+import { groupBy } from '../../../support/collections.js';
 import type { Block, Direction } from './blocks.js';
 import { refuse } from './refusal.js';
 import { maskOf, outputsOfLinks, pinsOfLinks } from './rows.js';

@@ -3,12 +3,13 @@
  * tiny sizes, and seeded samples at the real one.
  */
 
-import { bySize, type Family, type Parameters } from '../../ir/family.js';
-import { findMasking } from '../../sat/masking.js';
-import { sampleCombinations, type Sampling } from '../../sim/fault-combinations.js';
-import { formatCount, formatValues, plural } from '../../support/text.js';
-import type { Recipe, Theorem } from '../recipe.js';
-import { buildAt, type Built, isCounterexample } from '../simulate/trial.js';
+import { bySize, type Family, type Parameters } from '../../../ir/family.js';
+import { findMasking } from '../../../sat/masking.js';
+import { sampleCombinations, type Sampling } from '../../../sim/fault-combinations.js';
+import { formatCount, formatValues, plural } from '../../../support/text.js';
+import type { Recipe } from '../../recipe.js';
+import { buildAt, type Built, isCounterexample } from '../../simulate/trial.js';
+import type { Theorem } from './theorems.js';
 
 /** docs/multiple-faults.md describes each field. */
 export interface MultipleFaultEvidence {
@@ -36,7 +37,7 @@ function enumerate(family: Family, recipe: Recipe): MultipleFaultEvidence['enume
   return circuits.flatMap((circuit) => {
     const built = buildAt(circuit, recipe);
     if (isCounterexample(built)) return [];
-    const { vectors } = built.test;
+    const { vectors } = built;
     const masking = findMasking(built.edited.netlist, vectors, CONFLICTS);
     if (masking === 'undecided') return [];
     if (masking !== 'none') throw new Error(`faults mask each other at ${formatValues(circuit.parameters)}`);
@@ -48,9 +49,8 @@ function enumerate(family: Family, recipe: Recipe): MultipleFaultEvidence['enume
 export function gatherEvidence(
   family: Family,
   recipe: Recipe,
-  { test: { vectors, theorems }, edited: { netlist } }: Built,
+  { vectors, theorems = [], edited: { netlist } }: Built,
 ): MultipleFaultEvidence {
-  if (!theorems) throw new Error('a test for several faulty cells has no argument');
   const enumerated = enumerate(family, recipe);
   const count = Math.max(FEWEST_SAMPLES, Math.min(SAMPLES, Math.floor(CELLS_SAMPLED / netlist.cellCount)));
   const sampled = sampleCombinations(netlist, vectors, count);

@@ -1,0 +1,135 @@
+/*
+ * A test is a list of phases. A strategy says what kind each is, and never how many vectors it stands for: the verifier
+ * counts them from the lines, and refuses a phase that has not the form of its kind.
+ */
+
+import { bilateralArray } from '../analysis/bilateral.js';
+import { timingOf } from '../analysis/timing.js';
+import type { Fabric, Session, Setting } from '../fabric/model/fabric.js';
+import { type Edit, EditMismatch, testPinsOf } from '../ir/edits.js';
+import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
+import { hasFeedback, isClocked, registersOf } from '../ir/register.js';
+import { bitAt, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
+import { isReset } from '../sim/sequential/machine.js';
+import { memoized, range, sum } from '../support/collections.js';
+import { leadOf } from './simulate/waves.js';
+
+export const PHASE_KINDS = ['vectors', 'generated', 'waves', 'run', 'scan'] as const;
+
+/**
+ * Each line of `vectors` is one, and so is each clock that was `generated` for one size. `waves` are skewed over the stages
+ * of a pipeline, a `run` starts from reset and crosses a bilateral row, and `scan` shifts each vector in and out. A
+ * `session` loads a fabric with a configuration first.
+ */
+export type Phase =
+  | { readonly kind: (typeof PHASE_KINDS)[number]; readonly lines: Vectors }
+  | ({ readonly kind: 'session' } & Session);
+
+/** The longest setup of a run. Bandyopadhyay, Sengupta and Bhattacharya give no bound. */
+export const MAX_SETUP_CLOCKS = 4;
+
+const METHODS = { waves: 'pipeline', run: 'runs', scan: 'scan' } as const;
+
+/** How the lines of a clocked test came about, as reports and plans name it. */
+export type Method = (typeof METHODS)[keyof typeof METHODS] | 'sequence';
+
+export function methodOf(phases: readonly Phase[]): Method {
+  return Object.entries(METHODS).find(([own]) => phases.some(({ kind }) => kind === own))?.[1] ?? 'sequence';
+}
+
+/** Whether each vector takes more clocks the larger the array is. All of those may apply rows. */
+export function isSerial(method?: Method): boolean {
+  return method === 'runs' || method === 'scan';
+}
+
+export function clocksIn(phases: readonly Phase[], kind?: Phase['kind']): number {
+  return sum(phases.map((phase) => ((kind ?? phase.kind) === phase.kind ? phase.lines.count : 0)));
+}
+
+export function sessionsIn(phases: readonly Phase[]): Session[] {
+  return phases.filter((phase) => phase.kind === 'session');
+}
+
+/** One phase after another. There is at least one. */
+export const linesOf = memoized((phases: readonly Phase[]): Vectors =>
+  phases.length === 1
+    ? phases[0].lines
+    : packVectors(
+        phases.flatMap(({ lines }) => unpackVectors(lines)),
+        phases[0].lines.width,
+      ),
+);
+
+/** Every wave counts, but for the repeats that fill the first registers, or that hold an input which several stages read. */
+function countWaves(netlist: Netlist, lines: Vectors, isFirst: boolean): number {
+  if (hasFeedback(netlist)) throw new EditMismatch('it has waves, and the circuit is no pipeline');
+  const { from, to, latency } = timingOf(netlist);
+  const bitOf = (wave: number, bit: number): number =>
+    bitAt(lines, Math.max(0, Math.min(lines.count - 1, wave + from[FIRST_INPUT + bit])), bit);
+  const [bits, entering] = [range(lines.width), Math.max(1, lines.count - latency)];
+  let [count, repeats, lead] = [entering, 0, isFirst ? leadOf(netlist) : 0];
+  for (let wave = 1 - latency; wave < lines.count; wave++) {
+    const changed = bits.filter((bit) => bitOf(wave, bit) !== bitOf(wave - 1, bit));
+    // While the pipeline fills or drains, a change is one more vector.
+    if (wave < 1 || wave >= entering) count += Number(changed.length > 0);
+    else if (changed.length === 0) repeats++;
+    else {
+      const held = changed.reduce(
+        (most, bit) => Math.max(most, to[FIRST_INPUT + bit] - from[FIRST_INPUT + bit]),
+        0,
+      );
+      [count, repeats, lead] = [count - Math.min(repeats, held + lead), 0, 0];
+    }
+  }
+  return count - Math.min(repeats, lead);
+}
+
+function countRun(netlist: Netlist, lines: Vectors): number {
+  const cells = bilateralArray(netlist)?.cells.length;
+  const isRun =
+    cells !== undefined &&
+    lines.count <= cells + MAX_SETUP_CLOCKS + 2 &&
+    range(lines.count).every((line) => isReset(netlist, lines, line) === (line === 0));
+  if (!isRun) throw new EditMismatch('one of its runs is no single crossing of a bilateral row, from reset');
+  return 1;
+}
+
+/** A reset, and then whole shifts of the chain with one clock between them. */
+function countLoads(netlist: Netlist, lines: Vectors, edits: readonly Edit[]): number {
+  const length = registersOf(netlist).cells.length + 1;
+  const shift = lines.width - testPinsOf(edits).length;
+  const isScan =
+    edits.some(({ kind }) => kind === 'scan') &&
+    lines.count % length === 0 &&
+    range(lines.count).every((line) => line % length === 0 || bitAt(lines, line, shift) === 1);
+  if (!isScan) throw new EditMismatch('its loads are no whole shifts of a scan chain');
+  return lines.count / length - 1;
+}
+
+/** An error may have to pass a flip-flop in every row and column, and those clocks are no vectors. */
+export function flushOf({ tile, shape }: Fabric, setting: Setting): number {
+  const isRegistered = range(tile.elements).some((element) =>
+    tile.selected(setting, tile.out(element)).includes(tile.flipFlop(element)),
+  );
+  return isRegistered ? shape.rows + shape.columns : 0;
+}
+
+/** The vectors of a test on its design; of a fabric, those in each configuration. Throws an EditMismatch. */
+export function countVectors(
+  netlist: Netlist,
+  { edits, phases }: { edits: readonly Edit[]; phases: readonly Phase[] },
+  fabric?: Fabric,
+): number {
+  const counts = phases.map((phase, at) => {
+    const { kind, lines } = phase;
+    if (lines.width !== inputCount(netlist)) throw new EditMismatch('its vectors have another width');
+    if ((kind === 'session') !== (fabric !== undefined) || (kind in METHODS && !isClocked(netlist)))
+      throw new EditMismatch(`a phase of ${kind} does not suit the circuit`);
+    if (phase.kind === 'session') return lines.count - flushOf(fabric!, phase.configuration[0]);
+    if (kind === 'waves')
+      return lines.count && countWaves(netlist, lines, clocksIn(phases.slice(0, at)) === 0);
+    if (kind === 'run') return countRun(netlist, lines);
+    return kind === 'scan' ? countLoads(netlist, lines, edits) : lines.count;
+  });
+  return fabric ? Math.max(...counts) : sum(counts);
+}
