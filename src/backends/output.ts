@@ -1,6 +1,6 @@
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
-import type { Design } from '../search/driver.js';
+import type { Design } from '../strategies/strategy.js';
 import type { Report } from './report/report.js';
 import type { VerilogNames } from './verilog/names.js';
 

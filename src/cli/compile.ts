@@ -1,24 +1,22 @@
 import { Command, Option } from 'commander';
-import { compile } from '../commands/compile.js';
+import { compile, type CompileOptions } from '../commands/compile.js';
+import type { SourceOptions } from '../commands/input.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import { type Objective, OBJECTIVES, PIN_BUDGET } from '../strategies/strategy.js';
+import { STRATEGY_NAMES } from '../search/list.js';
+import { OBJECTIVES } from '../search/rule/prefer.js';
+import { PIN_BUDGET } from '../strategies/strategy.js';
 import { addOutputFlags, deliver, type OutputFlags } from './design-output.js';
 import { readInput } from './files.js';
 import { requireIcarus } from './icarus.js';
 import { addSourceFlags, type SourceFlags, sourceOptions } from './source-options.js';
 
-interface CompileFlags extends SourceFlags, OutputFlags {
-  readonly name?: string;
-  readonly dft: 'auto' | 'none';
-  readonly optimize?: Objective;
-  readonly maxTestInputs?: number;
-  readonly maxTestOutputs?: number;
-  readonly plan?: string;
-  readonly locate?: boolean;
-  readonly extend?: string;
-  readonly strict?: boolean;
-  readonly testPorts?: string[];
-}
+/** Each other flag is the library's option of the same name. */
+type CompileFlags = SourceFlags &
+  OutputFlags &
+  Omit<CompileOptions, keyof SourceOptions | 'plan' | 'extend'> & {
+    readonly plan?: string;
+    readonly extend?: string;
+  };
 
 function countFor(flag: string): (value: string) => number {
   return (value) =>
@@ -28,16 +26,13 @@ function countFor(flag: string): (value: string) => number {
 }
 
 async function run(path: string, more: string[], flags: CompileFlags): Promise<void> {
-  const { name, dft, optimize, maxTestInputs, maxTestOutputs, strict, locate, testPorts } = flags;
-  const { bist, emit, testReset, period, plan: planPath, extend: extendPath } = flags;
+  const { plan: planPath, extend: extendPath } = flags;
   const source = sourceOptions(path, more, flags);
   const [plan, extend] = [planPath, extendPath].map((each) =>
     each === undefined ? undefined : readInput(each),
   );
   if (flags.simulate) await requireIcarus();
-  const choices = { name, dft, optimize, maxTestInputs, maxTestOutputs, strict, locate, testPorts };
-  const given = { plan, planPath, extend, extendPath };
-  return deliver(await compile({ ...source, ...choices, ...given, bist, emit, testReset, period }), flags);
+  return deliver(await compile({ ...flags, ...source, plan, planPath, extend, extendPath }), flags);
 }
 
 export function compileCommand(): Command {
@@ -72,5 +67,7 @@ export function compileCommand(): Command {
     .option('--extend <file>', 'keep these vectors, add no hardware, and complete the test')
     .option('--locate', 'add vectors that tell cells apart')
     .option('--strict', 'take a constant test at any cost in area, and fail if there is none')
+    .addOption(new Option('--strategy <name>', 'run this strategy alone').choices(STRATEGY_NAMES))
+    .option('--explain', 'list each candidate design, its cost, its work and why it lost')
     .action(run);
 }

@@ -6,6 +6,7 @@ import { formatCount, formatValues, plural } from '../support/text.js';
 import { describeClaim } from '../verify/claim.js';
 import { isSerial } from '../verify/phases.js';
 import type { FaultCounts } from '../verify/simulate/assessment.js';
+import { explanation } from './explanation.js';
 import { firstLines, headed } from './terminal.js';
 
 const MAX_CHANGES_SHOWN = 5;
@@ -158,6 +159,7 @@ export function summarize(
   if (report.fabric)
     return headed(report, [
       ...fabricRows(report, report.fabric),
+      ['Search', ...explanation(report.candidates)],
       ['Icarus', ...simulations],
       ['Wrote', ...written],
     ]);
@@ -191,6 +193,7 @@ export function summarize(
     ['Several', ...(report.multipleFaults?.grounds ?? [])],
     ['Located', ...describeResolution(report)],
     ['Function', describeFunction(report)],
+    ['Search', ...explanation(report.candidates)],
     ['Icarus', ...simulations],
     ['Wrote', ...written],
   ]);

@@ -16,11 +16,13 @@ import { readVectors } from '../frontends/vec/read.js';
 import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
 import type { Vectors } from '../ir/vectors.js';
-import { designTest } from '../search/list.js';
+import { designTest, STRATEGY_NAMES } from '../search/list.js';
 import { locate } from '../search/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
+import { Candidates } from '../search/rule/candidates.js';
+import { type Objective, OBJECTIVES } from '../search/rule/prefer.js';
 import { responsesOf } from '../sim/sequential/machine.js';
-import { type Goals, type Objective, OBJECTIVES } from '../strategies/strategy.js';
+import type { Goals, StrategyName } from '../strategies/strategy.js';
 import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import {
@@ -44,6 +46,10 @@ export interface CompileOptions extends SourceOptions {
   readonly maxTestOutputs?: number;
   /** Take a constant test at any cost in area, and fail if there is none. */
   readonly strict?: boolean;
+  /** Run this strategy alone. */
+  readonly strategy?: StrategyName;
+  /** Put every candidate in the report, with its cost, its work and why it lost. */
+  readonly explain?: boolean;
   /** The content of a `NAME.plan.json`, to follow in place of a search. Its fault model is the default. */
   readonly plan?: Content;
   /** Names that file in messages. */
@@ -141,6 +147,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     onProgress = () => {},
   } = options;
   if (name !== undefined) requireName('the name', name);
+  if (options.strategy !== undefined) oneOf('the strategy', options.strategy, STRATEGY_NAMES);
   if (period !== undefined && !(period >= PERIOD.least && period <= PERIOD.most))
     fail(
       'bad-option',
@@ -163,6 +170,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     maxTestInputs,
     maxTestOutputs,
     strict,
+    candidates: options.explain ? new Candidates() : undefined,
     testPorts: options.testPorts ?? plan?.testPorts,
     onProgress,
   };
@@ -188,10 +196,12 @@ function fabricGoals({ source }: Family, options: Choices): Goals {
 function rejectUnsupported(
   { requested, source: { span } }: Family,
   { model }: Goals,
-  { locate, bist, extend, plan }: Choices,
+  { locate, bist, extend, plan, strategy }: Choices,
 ): void {
   if (extend !== undefined && plan !== undefined)
     fail('misplaced', undefined, '--extend', 'a plan holds its own vectors; give one of the two');
+  if (strategy !== undefined && plan !== undefined)
+    fail('misplaced', undefined, '--strategy', 'a plan names its own; give one of the two');
   if (extend !== undefined && model.severalCells) fail('multi-cell-unsupported', undefined, '--extend');
   if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
   if (locate && model.captures) fail('not-for-delay', undefined, '--locate', model.captures.name);
@@ -238,7 +248,9 @@ export function buildDesign(
   const goals = given.vectors ? { ...wanted, extend: given.vectors, addHardware: false } : wanted;
   goals.onProgress('searching');
   const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
-  const found = followsPlan ? designFromPlan(plan, family, goals) : designTest(family, goals);
+  const found = followsPlan
+    ? designFromPlan(plan, family, goals)
+    : designTest(family, goals, options.strategy);
   const design = options.locate ? locate(family, found, goals) : found;
 
   const name = options.name ?? source.netlist.name;

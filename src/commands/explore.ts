@@ -3,9 +3,9 @@ import { designsPage } from '../backends/html/designs.js';
 import type { OutputFile } from '../backends/output.js';
 import { type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
 import { InputError } from '../diagnostics/diagnostic.js';
-import type { Design } from '../search/driver.js';
 import { designTest } from '../search/list.js';
-import { OBJECTIVES } from '../strategies/strategy.js';
+import { OBJECTIVES } from '../search/rule/prefer.js';
+import type { Design } from '../strategies/strategy.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import { type CompileOptions, goalsOf } from './compile.js';
 import {

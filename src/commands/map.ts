@@ -19,6 +19,7 @@ import { requireYosys } from '../frontends/verilog/yosys.js';
 import { Family } from '../ir/family.js';
 import type { CellLibrary } from '../ir/library.js';
 import { clockingOf } from '../ir/register.js';
+import { beats } from '../search/rule/prefer.js';
 import type { Goals } from '../strategies/strategy.js';
 import { sum } from '../support/collections.js';
 import { plainIdentifier } from '../support/text.js';
@@ -106,8 +107,7 @@ function shortestTest(
     undefined,
     dropsIn,
   );
-  const { faults, vectors } = fresh.build!.report;
-  return faults.escaped <= report.faults.escaped && vectors < report.vectors ? fresh : extended;
+  return beats(fresh.build!.design.cost, extended.build!.design.cost, goals) ? fresh : extended;
 }
 
 /** Maps a compiled design to a cell library, and completes its test for the netlist that results. */

@@ -4,8 +4,7 @@ import type { Report } from '../backends/report/report.js';
 import { type Diagnostic, error, warning } from '../diagnostics/diagnostic.js';
 import { AREA_LIMIT, formatShare, shareOf } from '../ir/area.js';
 import type { Circuit, Family } from '../ir/family.js';
-import type { Design } from '../search/driver.js';
-import { type Goals, pinBudget } from '../strategies/strategy.js';
+import { type Design, type Goals, pinBudget } from '../strategies/strategy.js';
 import { excessPins } from '../verify/recipe.js';
 
 /** A warning for each option that had no say in the design. */

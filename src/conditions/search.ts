@@ -2,12 +2,12 @@
 
 import { growsExponentially, samplesFor } from '../analysis/samples.js';
 import { requirementOf } from '../faults/requirements.js';
-import { type Design, findConstantTest } from '../search/driver.js';
+import { findConstantTest } from '../search/driver.js';
 import { STRATEGIES } from '../search/list.js';
 import { inModel } from '../search/ordering.js';
 import { PeriodSearch } from '../strategies/periodic/period-search.js';
 import { probe, requirementKey } from '../strategies/periodic/probe.js';
-import type { Goals } from '../strategies/strategy.js';
+import type { Design, Goals } from '../strategies/strategy.js';
 import type { Analysis, Answers, Subject } from './analysis.js';
 import { testableSuspects } from './class-faults.js';
 import { type Finding, findingsOf } from './findings.js';

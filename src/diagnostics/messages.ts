@@ -245,6 +245,10 @@ export const MESSAGES = {
   ],
 
   // Results
+  'strategy-declines': (name: string, why: string | undefined, others: string[]) => [
+    `the ${name} strategy has no test for this circuit${why ? `: ${why}` : ''}`,
+    `leave out --strategy${others.length > 0 ? `, or try one of ${others.join(', ')}` : ''}`,
+  ],
   'option-ignored': (option: string, why: string) => [`${option} has no effect: ${why}`, 'leave it out'],
   'wrong-response': (vector: number, port: string, got: string) => [
     `in vector ${vector}, the circuit gives ${port} = ${got}`,

@@ -63,11 +63,13 @@ export function addedArea(source: Netlist, design: Netlist): Area {
 }
 
 /** Of the hardware of these edits. Changed cells are left out: they are what brings a test down to its lower bound. */
-export function testPointShare(source: Netlist, edits: readonly Edit[]): number {
-  const kept = edits.some(({ kind }) => kind === 'replace')
-    ? edits.filter(({ kind }) => kind !== 'replace')
-    : edits;
-  return shareOf(addedArea(source, applyEdits(source, kept).netlist));
+export function testPointShare(source: Netlist, edits: readonly Edit[], built?: Netlist): number {
+  const kept = edits.filter(({ kind }) => kind !== 'replace');
+  const design =
+    kept.length < edits.length
+      ? applyEdits(source, kept).netlist
+      : (built ?? applyEdits(source, edits).netlist);
+  return shareOf(addedArea(source, design));
 }
 
 export function shareOf({ source, added }: Area): number {

@@ -1,24 +1,20 @@
-/* Runs a list of strategies, and hands each recipe to the verifier until one is certified. */
+/*
+ * Asks strategies for recipes, hands each to the verifier, and keeps the design that the one rule prefers. A strategy or
+ * a recipe that cannot beat the rival even at its best is passed over.
+ */
 
 import type { Family } from '../ir/family.js';
 import { isClocked } from '../ir/register.js';
 import { requireOneFault } from '../sim/sequential/faults.js';
-import type { Goals, OptionName, Proposal, Strategy } from '../strategies/strategy.js';
-import { type Certificate, certify } from '../verify/certify.js';
+import type { Design, Goals, Proposal, SearchResult, Strategy } from '../strategies/strategy.js';
+import { memoized } from '../support/collections.js';
+import { certify } from '../verify/certify.js';
 import { describeFailure } from '../verify/claim.js';
-import type { Counterexample, Recipe, Test } from '../verify/recipe.js';
+import type { Counterexample, Recipe } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
-
-/** A certificate, and where its recipe came from. */
-export interface Design extends Certificate {
-  readonly recipe: Proposal;
-  readonly strategy: Strategy;
-  readonly honours: readonly OptionName[];
-  /** Of a test for delay faults: the static one whose vectors it puts in order. */
-  readonly unordered?: Test;
-}
-
-type Wanted = (recipe: Proposal, strategy: Strategy) => boolean;
+import { costOfDesign, hopeOf, promiseOf } from './costs.js';
+import type { Cost } from './rule/cost.js';
+import { beats, prefer } from './rule/prefer.js';
 
 interface Refuted {
   readonly strategy: Strategy;
@@ -33,19 +29,26 @@ export function scopeOf({ requested }: Family, { model }: Goals): Strategy['scop
   return 'clocked';
 }
 
-/** Fewer escapes, then fewer vectors, and else the earlier. */
-function better(earlier: Design | undefined, later: Design): Design {
-  if (!earlier) return later;
-  const escapes = later.faults.escaped - earlier.faults.escaped;
-  const isBetter =
-    escapes < 0 || (escapes === 0 && later.faults.escaped === 0 && later.count < earlier.count);
-  return isBetter ? later : earlier;
+/** Those that take this circuit, the most hopeful first, and else in the order of the list. */
+export function ranked(strategies: readonly Strategy[], family: Family, goals: Goals): Strategy[] {
+  const own = strategies.filter(({ scope }) => scope === scopeOf(family, goals));
+  const hope = memoized((strategy: Strategy) => hopeOf(family, strategy, goals));
+  return own.toSorted(
+    (x, y) => Number(beats(hope(y), hope(x), goals)) - Number(beats(hope(x), hope(y), goals)),
+  );
 }
 
-class Driver {
-  readonly refuted: Refuted[] = [];
-  /** The best design so far of those with no claim. */
-  private best?: Design;
+/** The one that the rule prefers. */
+export function better<D extends Pick<Design, 'cost'>>(earlier: D | undefined, later: D, goals: Goals): D {
+  if (!earlier) return later;
+  const { winner, loser, why } = prefer(earlier.cost, later.cost, goals);
+  goals.candidates?.lose(loser, why);
+  return winner === earlier.cost ? earlier : later;
+}
+
+export class Driver {
+  best?: Design;
+  private readonly refuted: Refuted[] = [];
 
   constructor(
     private readonly family: Family,
@@ -53,96 +56,113 @@ class Driver {
   ) {}
 
   /**
-   * Stops at the first design that leaves no fault, and that has a claim where the goals are strict. It also stops before
-   * the first recipe that `isWanted` turns down.
+   * With no rival it stops at the first design that leaves no fault, and that has a claim where the goals are strict. It
+   * also stops before the first recipe that `isWanted` turns down.
    */
-  run(strategies: readonly Strategy[], isWanted: Wanted): Design | undefined {
+  run(
+    strategies: readonly Strategy[],
+    isWanted: (recipe: Proposal, strategy: Strategy) => boolean = () => true,
+  ): this {
     const { family, goals } = this;
     const isStrict = goals.strict && family.sizeParameters.length > 0;
-    for (const strategy of strategies.filter(({ scope }) => scope === scopeOf(family, goals))) {
+    for (const strategy of strategies) {
+      if (goals.rival && !this.mayWin(strategy, hopeOf(family, strategy, goals))) continue;
       const proposals = strategy.propose(family, goals);
-      for (let step = proposals.next(); !step.done;) {
+      let step = proposals.next();
+      if (step.done) goals.candidates?.add(strategy.name, null, 'it has nothing for this circuit');
+      while (!step.done) {
         const recipe = step.value;
-        if (!isWanted(recipe, strategy)) return undefined;
-        if (recipe.reason !== undefined && this.best?.faults.escaped === 0) break;
-        const outcome = this.certified(strategy, recipe);
+        if (!isWanted(recipe, strategy)) return this;
+        if (
+          goals.rival
+            ? !this.mayWin(strategy, promiseOf(family, recipe))
+            : recipe.reason !== undefined && this.isComplete
+        )
+          break;
+        const outcome = this.tried(strategy, recipe);
         if (isCounterexample(outcome)) this.refuted.push({ strategy, recipe, counterexample: outcome });
-        else if (outcome.sizes.ground !== 'none') return outcome;
-        else if ((this.best = better(this.best, outcome)).faults.escaped === 0 && !isStrict) return this.best;
+        else if (outcome.faults.escaped === 0 && goals.rival) break;
+        else if (outcome.sizes.ground !== 'none' || (this.isComplete && !isStrict && !goals.rival))
+          return this;
         step = proposals.next(
           isCounterexample(outcome) ? outcome : { circuit: family.requested, failure: 'faults escape' },
         );
       }
     }
-    return this.best;
+    return this;
   }
 
-  /** A recipe that fails at another size may still be the best test of the requested one. */
-  withoutClaim(): Design | undefined {
-    const { family } = this;
-    for (const { strategy, recipe, counterexample } of this.refuted) {
-      const { best } = this;
-      const isComplete = best?.faults.escaped === 0;
-      if (counterexample.circuit === family.requested || recipe.reuse === 'one-size') continue;
-      if (isComplete && recipe.vectors >= best.count) continue;
-      const outcome = this.certified(strategy, {
-        ...recipe,
-        reason: describeFailure(family, counterexample),
-      });
-      if (!isCounterexample(outcome)) this.best = better(best, outcome);
-    }
-    return this.best;
-  }
-
-  /** The last recipe, whatever it misses. */
-  withEscapes(): Design | Counterexample {
-    const { strategy, recipe, counterexample } = this.refuted.at(-1)!;
-    return this.certified(strategy, {
+  /** A recipe that fails at another size may still be the best test of the requested one. Last comes one with escapes. */
+  settle(): SearchResult {
+    const { family, refuted } = this;
+    const withReason = ({ recipe, counterexample }: Refuted): Proposal => ({
       ...recipe,
-      detects: 'most',
-      reason: describeFailure(this.family, counterexample),
+      reason: describeFailure(family, counterexample),
     });
+    for (const each of this.best?.cost.growth === 'constant' ? [] : refuted) {
+      if (each.counterexample.circuit === family.requested || each.recipe.reuse === 'one-size') continue;
+      if (!this.isComplete || each.recipe.vectors < this.best!.count)
+        this.tried(each.strategy, withReason(each));
+    }
+    const last = refuted.at(-1);
+    return this.best ?? (last && this.tried(last.strategy, { ...withReason(last), detects: 'most' }));
   }
 
-  private certified(strategy: Strategy, recipe: Proposal): Design | Counterexample {
-    const outcome = certify(this.family, recipe, this.goals);
-    return isCounterexample(outcome)
-      ? outcome
-      : { ...outcome, strategy, honours: recipe.honours ?? strategy.honours };
+  private get isComplete(): boolean {
+    return this.best?.faults.escaped === 0;
+  }
+
+  private mayWin({ name }: Strategy, cost: Cost): boolean {
+    const { goals, best } = this;
+    const rivals = [goals.rival!, ...(best ? [best.cost] : [])];
+    const lost = rivals.map((rival) => prefer(rival, cost, goals)).find(({ loser }) => loser === cost);
+    if (lost) goals.candidates?.add(name, cost, lost.why);
+    return !lost;
+  }
+
+  private tried(strategy: Strategy, recipe: Proposal): Design | Counterexample {
+    const { family, goals } = this;
+    const outcome = certify(family, recipe, goals);
+    if (isCounterexample(outcome)) {
+      goals.candidates?.add(
+        strategy.name,
+        recipe.reuse === 'one-size' ? null : promiseOf(family, recipe),
+        describeFailure(family, outcome),
+      );
+      return outcome;
+    }
+    const design = {
+      ...outcome,
+      strategy,
+      honours: recipe.honours ?? strategy.honours,
+      cost: costOfDesign(family, recipe, outcome),
+    };
+    goals.candidates?.add(strategy.name, design.cost, null);
+    this.best = better(this.best, design, goals);
+    return design;
   }
 }
 
-/**
- * The first design with a claim about other sizes, or else the best one without. A counterexample is left only where no
- * recipe at all applies to the requested circuit, and undefined where none is proposed.
- */
-export function findDesign(
-  strategies: readonly Strategy[],
-  family: Family,
-  goals: Goals,
-  isWanted: Wanted = () => true,
-): Design | Counterexample | undefined {
-  const driver = new Driver(family, goals);
-  const found = driver.run(strategies, isWanted);
-  if (found && found.sizes.ground !== 'none') return found;
-  return driver.withoutClaim() ?? (driver.refuted.length > 0 ? driver.withEscapes() : undefined);
+/** The first design with a claim about other sizes, or else the best one without. */
+export function findDesign(strategies: readonly Strategy[], family: Family, goals: Goals): SearchResult {
+  return new Driver(family, goals).run(ranked(strategies, family, goals)).settle();
 }
 
-/** For a list whose last strategy of each scope takes any circuit. */
-export function designOf(outcome: ReturnType<typeof findDesign>): Design {
-  if (!outcome || isCounterexample(outcome)) throw new Error(`no strategy gave a test: ${outcome?.failure}`);
-  return outcome;
-}
-
-/** The same design where it has a claim, and is short enough. This spares the work on tests for one size. */
+/** The same design where it has a claim. This spares the work on tests for one size. */
 export function findConstantTest(
   strategies: readonly Strategy[],
   family: Family,
   goals: Goals,
-  mostVectors = Infinity,
 ): Design | undefined {
-  const isWanted = (recipe: Recipe): boolean =>
-    recipe.reuse !== 'one-size' && recipe.reason === undefined && recipe.vectors <= mostVectors;
-  const found = new Driver(family, goals).run(strategies, isWanted);
-  return found?.sizes.ground === 'none' ? undefined : found;
+  const mayClaim = ({ reuse, reason }: Recipe): boolean => reuse !== 'one-size' && reason === undefined;
+  const { best } = new Driver(family, goals).run(ranked(strategies, family, goals), mayClaim);
+  if (best?.sizes.ground !== 'none') return best;
+  goals.candidates?.lose(best.cost, 'it has no claim');
+  return undefined;
+}
+
+/** For a list whose last strategy of each scope takes any circuit. */
+export function designOf(outcome: SearchResult): Design {
+  if (!outcome || isCounterexample(outcome)) throw new Error(`no strategy gave a test: ${outcome?.failure}`);
+  return outcome;
 }

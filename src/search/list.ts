@@ -12,12 +12,13 @@ import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { recursiveStrategy } from '../strategies/recursive/strategy.js';
 import { runsStrategy } from '../strategies/runs/strategy.js';
-import { hasCheapChain, scanStrategy } from '../strategies/scan/strategy.js';
+import { scanStrategy } from '../strategies/scan/strategy.js';
 import { needsAddedReset, sequenceStrategy } from '../strategies/sequence/strategy.js';
-import type { Goals, Strategy } from '../strategies/strategy.js';
+import type { Design, Goals, Strategy, StrategyName } from '../strategies/strategy.js';
 import { treeStrategy } from '../strategies/tree/strategy.js';
-import { chooseDesign } from './choice.js';
-import { type Design, designOf } from './driver.js';
+import { isCounterexample } from '../verify/simulate/trial.js';
+import { chooseDesign } from './as-written.js';
+import { designOf, findConstantTest, scopeOf } from './driver.js';
 import { inModel } from './ordering.js';
 
 const COMBINATIONAL: readonly Strategy[] = [
@@ -31,30 +32,21 @@ const COMBINATIONAL: readonly Strategy[] = [
   atpgStrategy,
 ];
 
-function onlyWhere(holds: (family: Family) => boolean, strategy: Strategy): Strategy {
-  return {
-    ...strategy,
-    *propose(family, goals) {
-      if (holds(family)) yield* strategy.propose(family, goals);
-    },
-  };
-}
-
 const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
 
-export const STRATEGIES: readonly Strategy[] = [
-  ...EXTENDING,
+const SEARCHING = [
   fabricStrategy,
   multiCellStrategy,
-  pipelineStrategy(COMBINATIONAL, chooseDesign),
+  pipelineStrategy((logic, goals) => chooseDesign(COMBINATIONAL, logic, goals)),
   runsStrategy,
-  // Where a chain costs much, clocks with no hardware come first: a scan takes more of them.
-  onlyWhere(hasCheapChain, scanStrategy(COMBINATIONAL)),
+  scanStrategy((logic, goals) => findConstantTest(COMBINATIONAL, logic, goals)),
   sequenceStrategy,
-  onlyWhere((family) => !hasCheapChain(family), scanStrategy(COMBINATIONAL)),
-  scanStrategy('generated'),
+  scanStrategy(),
   ...COMBINATIONAL,
 ];
+
+export const STRATEGIES: readonly Strategy[] = [...EXTENDING, ...SEARCHING];
+export const STRATEGY_NAMES = [...new Set(STRATEGIES.map(({ name }) => name))];
 
 function requireReset({ requested, source }: Family, goals: Goals): void {
   if (!needsAddedReset(requested.netlist, goals)) return;
@@ -62,10 +54,21 @@ function requireReset({ requested, source }: Family, goals: Goals): void {
   if (goals.maxTestInputs === 0) fail('needs-reset', source.span, '--max-test-inputs');
 }
 
-/** Makes an array testable and finds its test. */
-export function designTest(family: Family, goals: Goals): Design {
+/** Makes an array testable and finds its test, with every strategy or with one alone. */
+export function designTest(family: Family, goals: Goals, only?: StrategyName): Design {
   requireReset(family, goals);
-  return inModel(family, goals, (own) =>
-    designOf(chooseDesign(goals.extend ? EXTENDING : STRATEGIES, family, own)),
-  );
+  const all = goals.extend ? EXTENDING : SEARCHING;
+  const strategies = all.filter(({ name }) => name === (only ?? name));
+  return inModel(family, goals, (own) => {
+    const found = chooseDesign(strategies, family, own);
+    if (only && (!found || isCounterexample(found))) {
+      const others = new Set(
+        all
+          .filter(({ scope, name }) => scope === scopeOf(family, own) && name !== only)
+          .map(({ name }) => name),
+      );
+      fail('strategy-declines', family.source.span, only, found?.failure, [...others]);
+    }
+    return designOf(found);
+  });
 }

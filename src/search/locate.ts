@@ -1,10 +1,9 @@
 import { locatingVectors, type Resolution } from '../atpg/diagnostic.js';
 import type { Family } from '../ir/family.js';
-import { forOneSize, type Goals } from '../strategies/strategy.js';
+import { type Design, forOneSize, type Goals } from '../strategies/strategy.js';
 import { certify } from '../verify/certify.js';
 import { inOnePhase } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
-import type { Design } from './driver.js';
 
 /** The design with vectors that tell cells apart. Any that it adds are for one size, and are certified again. */
 export function locate(

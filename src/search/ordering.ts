@@ -14,14 +14,14 @@ import { isClocked } from '../ir/register.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { FaultList } from '../sim/fault-list.js';
 import { givenPhase, withVectors } from '../strategies/pipeline/schedule.js';
-import { type Goals, once, type Proposal, type Proposals } from '../strategies/strategy.js';
+import { type Design, type Goals, once, type Proposal, type Proposals } from '../strategies/strategy.js';
 import { memoized, range } from '../support/collections.js';
 import { describeFailure } from '../verify/claim.js';
 import { countVectors, linesOf } from '../verify/phases.js';
 import type { Counterexample, Recipe, SearchedRecipe, Test, TiledRecipe } from '../verify/recipe.js';
 import { buildAt, isCounterexample } from '../verify/simulate/trial.js';
 import { requireWaves, wavesOf } from '../verify/simulate/waves.js';
-import { type Design, designOf, findDesign, scopeOf } from './driver.js';
+import { designOf, findDesign, scopeOf } from './driver.js';
 
 /** The order of a repeating test is found on sizes up to this many cells, and checked on the others. */
 const MAX_SAMPLE_CELLS = 3000;
@@ -199,7 +199,7 @@ export function inModel<D extends Design | undefined>(
   if (!captures) return find(goals);
   const { requested, source } = family;
   requireWaves(requested.netlist, goals, source.span);
-  const design = find({ ...goals, model: captures });
+  const design = find({ ...goals, model: captures, candidates: goals.candidates?.within(captures.name) });
   if (!design) return design;
   requireWaves(design.netlist, goals, source.span);
   const ordering = new Ordering(family, design, goals, storedFor(design));

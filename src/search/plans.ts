@@ -11,13 +11,13 @@ import { readNumbers } from '../ir/json.js';
 import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
-import type { Goals, Proposals, Strategy } from '../strategies/strategy.js';
+import type { Delegate, Design, Goals, Proposals, Strategy } from '../strategies/strategy.js';
 import { formatValues } from '../support/text.js';
 import { excessPins, type Recipe } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { wavesOf } from '../verify/simulate/waves.js';
-import { type Design, findDesign, scopeOf } from './driver.js';
-import { STRATEGIES } from './list.js';
+import { findDesign, scopeOf } from './driver.js';
+import { STRATEGIES, STRATEGY_NAMES } from './list.js';
 import { inModel, type StoredOrder } from './ordering.js';
 import { readTest } from './stored-test.js';
 
@@ -71,8 +71,7 @@ export function namesDesignOnly(plan: StoredPlan, family: Family): boolean {
 
 function makerOf({ content, faultModel }: StoredPlan): Strategy {
   const json = content.field(content.field('wires').optional() ? 'wires' : 'strategy');
-  const names = [...new Set(STRATEGIES.map((each) => each.name))];
-  const name = json.optional()?.oneOf(names) ?? (faultModel === 'fabric' ? 'fabric' : 'periodic');
+  const name = json.optional()?.oneOf(STRATEGY_NAMES) ?? (faultModel === 'fabric' ? 'fabric' : 'periodic');
   return STRATEGIES.find((each) => each.name === name)!;
 }
 
@@ -88,9 +87,10 @@ function followerOf(plan: StoredPlan, scope: Strategy['scope']): Strategy {
     },
   };
   if (scope !== 'clocked' || maker.scope !== 'combinational') return follower;
+  const delegate: Delegate = (logic, goals) => findDesign([follower], logic, goals);
   return content.field('strategy').optional()?.text() === 'scan'
-    ? scanStrategy([follower], findDesign)
-    : pipelineStrategy([follower], findDesign, true);
+    ? scanStrategy(delegate)
+    : pipelineStrategy(delegate, follower);
 }
 
 class Rebuild {
@@ -114,7 +114,11 @@ class Rebuild {
       maxTestOutputs: undefined,
       optimize: 'vectors',
     } as const;
-    const outcome = findDesign([{ ...follower, propose: () => this.proposals(open) }], family, open);
+    const outcome = findDesign(
+      [{ ...follower, hope: undefined, propose: () => this.proposals(open) }],
+      family,
+      open,
+    );
     const misfit = (): string | undefined => follower.misfit?.(plan.content, family, goals);
     if (!outcome) return this.refuse(this.whyNoProposal());
     const design = isCounterexample(outcome) ? this.refuse(misfit() ?? outcome.failure) : outcome;

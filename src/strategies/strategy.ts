@@ -3,7 +3,11 @@
 import type { Json } from '../diagnostics/json.js';
 import type { Circuit, Family } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
+import type { Candidates } from '../search/rule/candidates.js';
+import type { Cost } from '../search/rule/cost.js';
+import { prefer, type Wishes } from '../search/rule/prefer.js';
 import { memoized } from '../support/collections.js';
+import type { Certificate } from '../verify/certify.js';
 import {
   type Counterexample,
   inOnePhase,
@@ -14,27 +18,17 @@ import {
   type VectorTest,
 } from '../verify/recipe.js';
 
-export const OBJECTIVES = ['vectors', 'pins', 'area'] as const;
-export type Objective = (typeof OBJECTIVES)[number];
-
-export interface Goals extends Rules {
+export interface Goals extends Rules, Wishes {
   readonly addHardware: boolean;
-  readonly optimize: Objective;
-  /** No vector is traded for area, since the user asked for the fewest. */
-  readonly atAnyArea?: boolean;
   /** Flip-flops will delay the test pins. A faulty one spoils many wires at once, which few chains would cancel. */
   readonly delaysTestPins?: boolean;
   /** Vectors for the circuit as written, with which the test must start. */
   readonly extend?: Vectors;
   /** A fabric is also to test itself. */
   readonly selfTest?: boolean;
-  /** A constant test is wanted at any cost in area. */
-  readonly strict?: boolean;
-  /**
-   * The circuit as written is only a rival to a design with hardware, and worth no long search. `after` such a design was
-   * found, the search for a complete test without hardware has failed already.
-   */
-  readonly comparison?: 'before' | 'after';
+  /** The best cost so far. A strategy is then only asked for a rival, which is worth no long search. */
+  readonly rival?: Cost;
+  readonly candidates?: Candidates;
 }
 
 /** The test pins that dftc adds, unless the user gives other limits. */
@@ -44,22 +38,14 @@ export function pinBudget({ maxTestInputs, maxTestOutputs }: Rules): typeof PIN_
   return { inputs: maxTestInputs ?? PIN_BUDGET.inputs, outputs: maxTestOutputs ?? PIN_BUDGET.outputs };
 }
 
-/** Vectors are traded for area that is still over its limit only where that falls to this share. */
-export const WORTHWHILE_TRADE = 0.75;
-
-/** How far a test may grow beyond its lower bound to save area or pins. */
-export function mostVectorsFor(least: number): number {
-  return Math.max(2 * least, least + 8);
-}
-
 /** The options that only some strategies can act on. All keep to `--dft` and the limits on test pins. */
 export type OptionName = 'optimize' | 'testReset';
 
 export type Proposal = Recipe & {
   /** A recipe that hands on another strategy's work honours only what that one did. */
   readonly honours?: readonly OptionName[];
-  /** What its test points add to a large size, where the strategy has measured that. */
-  readonly areaShare?: number;
+  /** What the strategy has measured of its cost, on a large size. */
+  readonly expected?: Partial<Cost>;
 };
 
 /** Each `yield` returns the size at which that recipe failed. A strategy declines by ending. */
@@ -86,11 +72,41 @@ export interface Strategy {
   readonly summary: string;
   readonly scope: 'combinational' | 'clocked' | 'multi-cell' | 'fabric';
   readonly honours: readonly OptionName[];
+  /** The best cost that it can reach, where that is known without a search. */
+  readonly hope?: (family: Family, goals: Goals) => Partial<Cost>;
   readonly propose: (family: Family, goals: Goals) => Proposals;
   /** Proposes again, at any size, the recipe whose `saved` fields stand in a plan. */
   readonly follow?: (plan: Json, family: Family, goals: Goals) => Proposals;
   /** Why a plan that fails on this circuit was never meant for it, if that can be told. */
   readonly misfit?: (plan: Json, family: Family, goals: Goals) => string | undefined;
+}
+
+/** A certificate, and where its recipe came from. */
+export interface Design extends Certificate {
+  readonly recipe: Proposal;
+  readonly strategy: Strategy;
+  readonly honours: readonly OptionName[];
+  readonly cost: Cost;
+  /** Of a test for delay faults: the static one whose vectors it puts in order. */
+  readonly unordered?: Test;
+}
+
+/** A counterexample is left only where no recipe applies to the requested circuit, and undefined where none is proposed. */
+export type SearchResult = Design | Counterexample | undefined;
+
+/** How a strategy has others design the logic between its registers. */
+export type Delegate = (logic: Family, goals: Goals) => SearchResult;
+
+/** Vectors that are generated fault by fault seldom come near the bound. */
+export function generatedAtBest({ rival }: Goals): Partial<Cost> {
+  return { vectors: rival ? rival.mostVectors + 1 : 1 };
+}
+
+/** Which of two estimates of its own a strategy should propose. The other goes on record. */
+export function weigh(strategy: StrategyName, earlier: Cost, later: Cost, goals: Goals): Cost {
+  const { winner, loser, why } = prefer(earlier, later, goals);
+  goals.candidates?.add(strategy, loser, why);
+  return winner;
 }
 
 /** Makes the test of each circuit once, or finds once that there is none. */

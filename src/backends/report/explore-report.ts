@@ -2,7 +2,7 @@ import type { FaultModel } from '../../faults/models.js';
 import { formatShare } from '../../ir/area.js';
 import type { Circuit } from '../../ir/family.js';
 import { isClocked } from '../../ir/register.js';
-import type { Design } from '../../search/driver.js';
+import type { Design } from '../../strategies/strategy.js';
 import { formatCount, plural } from '../../support/text.js';
 import type { Law } from '../../verify/recipe.js';
 import { costOfHardware, type Report, REPORT_FORMAT_VERSION } from './report.js';

@@ -19,9 +19,9 @@ import {
   totalWidth,
 } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf } from '../../ir/register.js';
-import type { Design } from '../../search/driver.js';
+import type { Candidate } from '../../search/rule/candidates.js';
 import type { FaultList } from '../../sim/fault-list.js';
-import type { Goals, StrategyName } from '../../strategies/strategy.js';
+import type { Design, Goals, StrategyName } from '../../strategies/strategy.js';
 import { range } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
 import type { SizeClaim } from '../../verify/claim.js';
@@ -104,6 +104,8 @@ export interface Report {
   readonly keptLines?: number;
   /** Only from `dftc map`. */
   readonly mapping?: Mapping;
+  /** Only with `--explain`. */
+  readonly candidates?: readonly Candidate[];
   readonly changes: readonly Change[];
   readonly faults: FaultCounts;
   readonly escapes: readonly ListedFault[];
@@ -179,7 +181,7 @@ export function costOfHardware(
 export function makeReport(
   source: Circuit,
   design: Design & { readonly resolution?: Resolution },
-  { model, testReset, extend }: Goals,
+  { model, testReset, extend, candidates }: Goals,
   names: VerilogNames,
   check: FunctionCheck,
 ): Report {
@@ -212,6 +214,7 @@ export function makeReport(
       dropped: { cells: source.dropped.cells, location: locationOf(source.dropped.span) },
     }),
     ...(extend && { keptLines: extend.count }),
+    ...(candidates && { candidates: candidates.all }),
     changes: design.changes,
     faults,
     escapes: listUndetected(design.escapes, MAX_ESCAPES_LISTED),

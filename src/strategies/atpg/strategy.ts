@@ -6,7 +6,7 @@
 
 import { fromWiring, withLoops } from '../../analysis/coordinates.js';
 import { structureOf } from '../../analysis/growth-shape.js';
-import { doublings, workOfACell } from '../../analysis/samples.js';
+import { doublings, growsExponentially, workOfACell } from '../../analysis/samples.js';
 import { STRETCHING } from '../../atpg/budget.js';
 import { type Generated, shortTest } from '../../atpg/short-test.js';
 import { stretched } from '../../atpg/stretch.js';
@@ -20,7 +20,7 @@ import { linesOf } from '../../verify/phases.js';
 import type { Recipe } from '../../verify/recipe.js';
 import { PartialSearch } from '../periodic/partial.js';
 import { tile } from '../periodic/tile.js';
-import { type Goals, once, oncePlain, pinBudget, type Strategy } from '../strategy.js';
+import { generatedAtBest, type Goals, once, oncePlain, pinBudget, type Strategy } from '../strategy.js';
 import { chooseControls } from './test-points/choose.js';
 import { controlEdits, type Controls, NO_CONTROLS, withControls } from './test-points/controls.js';
 import { withTestPoints } from './test-points/resistant.js';
@@ -48,6 +48,10 @@ export const atpgStrategy: Strategy = {
   summary: 'vectors generated fault by fault, and compacted',
   scope: 'combinational',
   honours: [],
+  hope: (family, goals) => ({
+    ...generatedAtBest(goals),
+    growth: goals.rival && growsExponentially(family) ? 'faster' : 'logarithmic',
+  }),
 
   *propose(family, goals) {
     const { model, addHardware, onProgress } = goals;
@@ -65,7 +69,7 @@ export const atpgStrategy: Strategy = {
       return test && stretched(small, linesOf(test.phases), large, model);
     });
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
-    const mayGiveUp = mayAddPoints || goals.comparison !== undefined;
+    const mayGiveUp = mayAddPoints || goals.rival !== undefined;
     const generate = (netlist: Netlist, start = emptyVectors(0, inputCount(netlist))): Generated =>
       shortTest(netlist, model, start, () => onProgress('generating vectors for single faults'), mayGiveUp);
     const at: Recipe['at'] = oncePlain((circuit) => {

@@ -17,7 +17,7 @@ import type { Aim, TiledRecipe } from '../../verify/recipe.js';
 import { chooseControls } from '../atpg/test-points/choose.js';
 import { controlEdits, type Controls, NO_CONTROLS, withControls } from '../atpg/test-points/controls.js';
 import { readWaveform, type Waveform } from '../periodic/plan.js';
-import { type Goals, oncePlain, type Proposals, type Strategy } from '../strategy.js';
+import { generatedAtBest, type Goals, oncePlain, type Proposals, type Strategy } from '../strategy.js';
 import {
   type Layout,
   onPatterns,
@@ -136,6 +136,7 @@ export function blocksStrategy(structure: Structure): Strategy {
     summary: 'generated vectors that repeat from block to block',
     scope: 'combinational',
     honours: [],
+    hope: (_family, goals) => (structure === 'grid' ? generatedAtBest(goals) : {}),
 
     *propose(family, goals) {
       const block = structureOf(family) === structure ? blockWidthOf(family) : undefined;
@@ -143,7 +144,7 @@ export function blocksStrategy(structure: Structure): Strategy {
       if (!block || !two) return;
       for (const controls of new Set([chooseControls(two.netlist, goals), NO_CONTROLS]))
         yield* proposeWith(family, block, USUAL_LAYOUT, controls, goals);
-      if (goals.comparison || !hasConstantTest(family, goals.model)) return;
+      if (goals.rival || !hasConstantTest(family, goals.model)) return;
       for (const layout of FURTHER_LAYOUTS) yield* proposeWith(family, block, layout, NO_CONTROLS, goals);
     },
 

@@ -11,9 +11,11 @@ import type { Circuit, Family } from '../../ir/family.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { TEST_XOR } from '../../ir/test-cells.js';
 import { LANES } from '../../ir/vectors.js';
+import { type Cost, hoped, mostVectorsFor } from '../../search/rule/cost.js';
+import { takesMuchArea, WORTHWHILE_TRADE } from '../../search/rule/prefer.js';
 import { range, sortedSet } from '../../support/collections.js';
 import { lowBits, seededRandom } from '../../support/numbers.js';
-import { type Goals, mostVectorsFor, PIN_BUDGET, pinBudget, WORTHWHILE_TRADE } from '../strategy.js';
+import { type Goals, PIN_BUDGET, pinBudget, weigh } from '../strategy.js';
 import {
   ANNEALING_EFFORT,
   EXPECTED_WAYS,
@@ -103,7 +105,7 @@ function trialSize(family: Family, cells: number): Circuit {
 }
 
 /** With the share of area that its trial added. */
-export type TriedLabelling = LabelSettings & { readonly areaShare: number };
+export type TriedLabelling = LabelSettings & { readonly areaShare: number; readonly mostVectors?: number };
 
 class Ladder {
   private readonly trial: Circuit;
@@ -137,15 +139,22 @@ class Ladder {
     const order = this.isTree
       ? counts
       : counts.filter((count) => (goals.strict ? count >= cap : count === cap));
+    const estimate = ({ vectors, areaShare, testPins }: TriedLabelling): Cost =>
+      hoped({ vectors, area: areaShare, pins: testPins, mostVectors: cap });
     let chosen: TriedLabelling | undefined;
     const allowed = order.filter((count) => count >= first);
     for (const vectors of allowed) {
-      if (chosen && (goals.atAnyArea || chosen.areaShare <= AREA_LIMIT || vectors > cap)) break;
+      if (chosen && (!takesMuchArea(estimate(chosen), goals) || vectors > cap)) break;
       const tried = this.tried(vectors);
-      if (tried && (!chosen || tried.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * chosen.areaShare)))
+      const cost = tried && estimate(tried);
+      if (
+        cost &&
+        (!chosen || weigh(this.isTree ? 'tree' : 'labelling', estimate(chosen), cost, goals) === cost)
+      )
         chosen = tried;
     }
     if (!chosen) return;
+    chosen = { ...chosen, mostVectors: mostVectorsFor(first) };
     // Just above a count that failed, the odd cell of a large size would still find no way.
     const { vectors: passed } = chosen;
     if (!this.isTree && passed > allowed[0])

@@ -53,7 +53,10 @@ export function strategyFor(
     *propose(family, goals) {
       if (!goals.addHardware || !takes(family)) return;
       for (const labelling of ladderOf(family, goals, isTree))
-        yield { ...recipeOfLabelling(family, labelling), areaShare: labelling.areaShare };
+        yield {
+          ...recipeOfLabelling(family, labelling),
+          expected: { area: labelling.areaShare, mostVectors: labelling.mostVectors },
+        };
     },
 
     *follow(plan, family, goals) {

@@ -14,10 +14,11 @@ import { COMPACTOR_XOR } from '../../ir/test-cells.js';
 import { LANES, lanesOf } from '../../ir/vectors.js';
 import { equate } from '../../sat/formulas.js';
 import { withSolver } from '../../sat/solver.js';
+import { mostVectorsFor } from '../../search/rule/cost.js';
 import { simulateBlock } from '../../sim/logic.js';
 import { maxBy, range, sum } from '../../support/collections.js';
 import { seededRandom, shuffled } from '../../support/numbers.js';
-import { type Goals, mostVectorsFor, pinBudget } from '../strategy.js';
+import { type Goals, pinBudget } from '../strategy.js';
 import {
   CHAIN_STARTS_TRIED,
   FRUITLESS_TOP_UPS,

@@ -10,8 +10,9 @@ import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import type { Netlist } from '../../ir/netlist.js';
+import { mostVectorsFor } from '../../search/rule/cost.js';
 import { maxBy, sortedSet, sum } from '../../support/collections.js';
-import { type Goals, mostVectorsFor, PIN_BUDGET, pinBudget } from '../strategy.js';
+import { type Goals, PIN_BUDGET, pinBudget } from '../strategy.js';
 import {
   COVER_ROUNDS,
   FEASIBLE_PERIODS,

@@ -7,20 +7,14 @@ import { fromWiring, withLoops } from '../../analysis/coordinates.js';
 import { structureOf } from '../../analysis/growth-shape.js';
 import { isMadeOfGrids } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
-import { AREA_LIMIT } from '../../ir/area.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
+import { type Cost, hoped } from '../../search/rule/cost.js';
+import { takesMuchArea } from '../../search/rule/prefer.js';
 import { memoized } from '../../support/collections.js';
 import { leastCommonMultiple, modulo } from '../../support/numbers.js';
 import { type Aim, MISSES_FAULTS, type TiledRecipe } from '../../verify/recipe.js';
-import {
-  type Goals,
-  mostVectorsFor,
-  oncePlain,
-  type Proposals,
-  type Strategy,
-  WORTHWHILE_TRADE,
-} from '../strategy.js';
+import { type Goals, oncePlain, type Proposals, type Strategy, weigh } from '../strategy.js';
 import { isTreeOfOneSize } from '../tree/shape.js';
 import { MAX_CELLS_FOLDED, MAX_SEARCHES } from './budget.js';
 import { PartialSearch } from './partial.js';
@@ -59,7 +53,7 @@ function* refined(family: Family, { model }: Goals, detects: Aim, search: Search
   for (let plan = found?.plan; found && plan && failed.length < MAX_SEARCHES;) {
     const { circuit, failure } = yield {
       ...recipeOfPlan(family, plan, model, detects, withLoops(family) !== family),
-      areaShare: found.areaShare,
+      expected: found.areaShare === undefined ? undefined : { area: found.areaShare },
     };
     if (family.sizeParameters.length === 0) return;
     const isTooLarge = circuit !== family.requested && circuit.netlist.cellCount > MAX_CELLS_FOLDED;
@@ -102,16 +96,16 @@ export const periodicStrategy: Strategy = {
         alsoFold.length > 0 ? searchPlan(family, own, method, alsoFold) : first(method).found,
       );
     if (structure === 'levels') return yield* by(COMPLETE);
-    if (goals.comparison === 'after') return yield* asWritten(family, goals);
+    // The search for a complete test with no hardware came before the rival's.
+    if (goals.rival) return yield* asWritten(family, goals);
     if (isMadeOfGrids(withLoops(family).requested.netlist)) yield* by(BY_PARTS);
-    const complete = first(COMPLETE).found;
+    const estimate = ({ plan, areaShare }: Searched): Cost =>
+      hoped({ vectors: plan.vectors, area: areaShare, pins: plan.testPins.length });
+    const { found } = first(COMPLETE);
+    const complete = found && estimate(found);
     // Where the test points take too much area, a few more vectors may do with fewer.
-    const lean =
-      complete && complete.areaShare > AREA_LIMIT && !goals.atAnyArea ? first(LEAN).found : undefined;
-    const isTraded =
-      lean &&
-      lean.areaShare <= Math.max(AREA_LIMIT, WORTHWHILE_TRADE * complete!.areaShare) &&
-      lean.plan.vectors <= mostVectorsFor(complete!.plan.vectors);
+    const lean = complete && takesMuchArea(complete, goals) ? first(LEAN).found : undefined;
+    const isTraded = lean && weigh('periodic', complete!, estimate(lean), goals) !== complete;
     if (isTraded) yield* by(LEAN);
     yield* by(COMPLETE);
     yield* asWritten(family, goals);

@@ -11,15 +11,18 @@ import { FIRST_INPUT, inputCount, markNets, type Netlist, outputPorts, readersOf
 import { hasFeedback, isClocked } from '../../ir/register.js';
 import { bitAt, buildVectors, packVectors, type Vectors } from '../../ir/vectors.js';
 import { asWires, wireView } from '../../ir/views.js';
-import type { findDesign } from '../../search/driver.js';
+import { hoped } from '../../search/rule/cost.js';
+import { beats } from '../../search/rule/prefer.js';
 import { range } from '../../support/collections.js';
 import { clocksIn, linesOf } from '../../verify/phases.js';
-import type { Test, TiledRecipe } from '../../verify/recipe.js';
+import type { Test } from '../../verify/recipe.js';
 import { buildAt, isCounterexample } from '../../verify/simulate/trial.js';
 import { completing } from '../sequence/strategy.js';
-import { type Goals, once, type Proposal, type Strategy } from '../strategy.js';
+import { type Delegate, type Goals, once, type Proposal, type Strategy } from '../strategy.js';
 import { editsOnPipeline } from './edits.js';
 import { schedule } from './schedule.js';
+
+const GENERATED_CLOCKS_A_VECTOR = 2;
 
 /** An input that only passes through registers is nothing to the search, but they have to hold both values. */
 function withPassingBitsToggled(wires: Netlist, vectors: Vectors): Vectors {
@@ -53,9 +56,14 @@ function scheduled(source: Netlist, wires: Test): Test {
 function throughWires(
   family: Family,
   goals: Goals,
-  design: (wires: Family, goals: Goals) => ReturnType<typeof findDesign>,
-): Proposal | undefined {
-  const wires = design(asWires(family), { ...goals, testReset: false, delaysTestPins: true });
+  design: Delegate,
+): (Proposal & { vectors: number }) | undefined {
+  const wires = design(asWires(family), {
+    ...goals,
+    testReset: false,
+    delaysTestPins: true,
+    candidates: goals.candidates?.within('pipeline'),
+  });
   if (!wires || isCounterexample(wires)) return undefined;
   const at = once((circuit) => {
     const view = asWires(family).at(family.sizeOf(circuit));
@@ -67,20 +75,16 @@ function throughWires(
   return {
     ...wires.recipe,
     ...(wires.sizes.reason !== null && { reason: wires.sizes.reason }),
-    ...{ vectors: own.count },
+    vectors: own.count,
     at,
     saved: { ...wires.recipe.saved, wires: wires.strategy.name },
     honours: [...wires.honours, 'testReset'],
   };
 }
 
-/** `choose` picks among the strategies for the wires. Where they follow a plan, no other design may take its place. */
-export function pipelineStrategy(
-  strategies: readonly Strategy[],
-  choose: typeof findDesign,
-  followsPlan = false,
-): Strategy {
-  const design = choose.bind(undefined, strategies);
+/** `design` makes the test of the wires. Where a `follower` does so from a plan, no other design may take its place. */
+export function pipelineStrategy(design: Delegate, follower?: Strategy): Strategy {
+  const followsPlan = follower !== undefined;
   return {
     name: 'pipeline',
     summary: 'the test of the same array without registers, one vector a clock',
@@ -90,7 +94,7 @@ export function pipelineStrategy(
     *propose(family, goals) {
       const { netlist } = family.requested;
       // The design for the wires has been compared already.
-      if (hasFeedback(netlist) || goals.comparison) return;
+      if (hasFeedback(netlist) || goals.rival) return;
       const mayAddHardware = followsPlan || (goals.addHardware && isBalanced(netlist));
       // A design that was cut down to save area may lose its claim among the registers, which strict goals cannot accept.
       const mayInsist = mayAddHardware && !followsPlan && goals.strict && !goals.atAnyArea;
@@ -99,18 +103,16 @@ export function pipelineStrategy(
           (mayAddHardware ? throughWires(family, aims, design) : undefined) ??
           (followsPlan ? undefined : throughWires(family, { ...aims, addHardware: false }, design));
         if (!recipe) return;
-        const own = recipe.at(family.requested)!;
-        // Where inputs are held for most of the clocks, only a constant test is worth that.
-        const holdsLittle =
-          isBalanced(netlist) || clocksIn(own.phases) <= 2 * (recipe as TiledRecipe).vectors;
-        if (followsPlan || holdsLittle || recipe.reason === undefined)
+        const clocks = clocksIn(recipe.at(family.requested)!.phases);
+        // Where inputs are held for most of the clocks, generated ones may do with fewer.
+        const own = hoped({ growth: recipe.reason === undefined ? 'constant' : 'unknown', clocks });
+        const generated = hoped({ growth: 'unknown', clocks: GENERATED_CLOCKS_A_VECTOR * recipe.vectors });
+        if (followsPlan || isBalanced(netlist) || !beats(generated, own, goals))
           yield* completing(family, recipe, followsPlan ? { ...aims, addHardware: false } : aims);
       }
     },
 
     misfit: (plan, family, goals) =>
-      hasFeedback(family.requested.netlist)
-        ? undefined
-        : strategies[0].misfit?.(plan, asWires(family), goals),
+      hasFeedback(family.requested.netlist) ? undefined : follower?.misfit?.(plan, asWires(family), goals),
   };
 }

@@ -46,7 +46,7 @@ export const recursiveStrategy: Strategy = {
     if (structureOf(family) !== 'recursive') return;
     const sample = doublings(family, CELLS_OF_THE_SAMPLE).at(-1) ?? family.requested;
     const { cells } = fold([sample.netlist], 1, goals.model);
-    if (goals.comparison && cells.some((cell) => isStarved(cell, goals.model))) return;
+    if (goals.rival && cells.some((cell) => isStarved(cell, goals.model))) return;
     yield recipeFor(fewestRowsOfClasses(cells, goals.model), goals);
   },
 

@@ -13,30 +13,35 @@ import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, lacksReset, registersOf, resetNet } from '../../ir/register.js';
 import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import { editsOnOriginal, oneClockView } from '../../ir/views.js';
-import { type Design, findConstantTest, type findDesign } from '../../search/driver.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { memoized, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
 import { linesOf } from '../../verify/phases.js';
-import type { Counterexample, Test } from '../../verify/recipe.js';
+import type { Test } from '../../verify/recipe.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import { isCounterexample } from '../../verify/simulate/trial.js';
 import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
-import { forOneSize, type Goals, once, pinBudget, type Proposals, type Strategy } from '../strategy.js';
+import {
+  type Delegate,
+  forOneSize,
+  type Goals,
+  once,
+  pinBudget,
+  type Proposals,
+  type Strategy,
+} from '../strategy.js';
 
 const CHAIN: Edit = {
   kind: 'scan',
   reason: 'no short sequence brings the registers to every state that a test needs',
 };
 
-/** A chain is cheap where it adds less than this share to a size of up to this many cells. */
-const CHEAP = { share: 0.05, cells: 3000 };
+/** The area of a chain is judged at a size of up to this many cells. */
+const JUDGED_CELLS = 3000;
 
-/** Whether the logic far outgrows the registers. */
-export const hasCheapChain = memoized((family: Family): boolean => {
-  const { netlist } = doublings(family, CHEAP.cells).at(-1) ?? family.requested;
-  return hasFeedback(netlist) && testPointShare(netlist, [CHAIN]) < CHEAP.share;
-});
+const shareOfChain = memoized((family: Family): number =>
+  testPointShare((doublings(family, JUDGED_CELLS).at(-1) ?? family.requested).netlist, [CHAIN]),
+);
 
 /** `vectors` hold the inputs of the design and then the state. Each is shifted in, and applied for one clock. */
 function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vector[]): Test {
@@ -93,11 +98,7 @@ function throughChain(source: Netlist, { edits, phases }: Test): Test {
   return scanned(source, [CHAIN, ...moved], ordered);
 }
 
-function* proposeConstant(
-  family: Family,
-  goals: Goals,
-  design: (logic: Family, goals: Goals) => Design | Counterexample | undefined,
-): Proposals {
+function* proposeConstant(family: Family, goals: Goals, design: Delegate): Proposals {
   const logic = family.map((circuit) =>
     isClocked(circuit.netlist) ? { ...circuit, netlist: scanView(circuit.netlist).netlist } : undefined,
   );
@@ -105,6 +106,7 @@ function* proposeConstant(
   const found = design(logic, {
     ...goals,
     testReset: false,
+    candidates: goals.candidates?.within('scan'),
     maxTestInputs: inputs - SCAN_PINS - Number(lacksReset(family.requested.netlist)),
     maxTestOutputs: outputs - 1,
   });
@@ -118,6 +120,7 @@ function* proposeConstant(
   yield {
     ...found.recipe,
     detects: 'harmful',
+    expected: undefined,
     at,
     saved,
     spelledOut: true,
@@ -125,32 +128,30 @@ function* proposeConstant(
   };
 }
 
-/** With a list of strategies, `choose` has those seek a constant test. */
-export function scanStrategy(
-  vectors: readonly Strategy[] | 'generated',
-  choose: (
-    strategies: readonly Strategy[],
-    logic: Family,
-    goals: Goals,
-  ) => ReturnType<typeof findDesign> = findConstantTest,
-): Strategy {
+/** `design` seeks a constant test for the logic between the registers. Without it, vectors are generated for one size. */
+export function scanStrategy(design?: Delegate): Strategy {
+  const mayBeConstant = ({ requested: { netlist }, sizeParameters }: Family, goals: Goals): boolean =>
+    sizeParameters.length > 0 && hasFeedback(netlist) && mayScan(netlist, goals);
   return {
     name: 'scan',
     summary: 'a scan chain, and vectors for the logic between its registers',
     scope: 'clocked',
     honours: ['testReset'],
 
+    hope: (family, goals) =>
+      design && mayBeConstant(family, goals)
+        ? { isSerial: true, clocks: Infinity, area: shareOfChain(family) }
+        : { isSerial: true, clocks: Infinity, growth: 'unknown', changesCircuit: true },
     *propose(family, goals) {
       const { netlist } = family.requested;
       if (!mayScan(netlist, goals)) return;
-      if (vectors === 'generated')
+      if (!design)
         return void (yield forOneSize(
           family,
           generatedTest(netlist, goals),
           'the vectors for its scan chain were generated for this size',
         ));
-      if (family.sizeParameters.length > 0 && hasFeedback(netlist))
-        yield* proposeConstant(family, goals, choose.bind(undefined, vectors));
+      if (mayBeConstant(family, goals)) yield* proposeConstant(family, goals, design);
     },
   };
 }

@@ -107,6 +107,7 @@ export const sequenceStrategy: Strategy = {
   summary: 'clocks generated from reset, fault by fault',
   scope: 'clocked',
   honours: ['testReset'],
+  hope: () => ({ growth: 'unknown', vectors: Infinity }),
 
   *propose(family, goals) {
     const { netlist } = family.requested;
