@@ -1,5 +1,5 @@
 import { benchFile } from './bench/write.js';
-import { selfTest } from './bist/self-test.js';
+import { selfTestFiles } from './bist/self-test.js';
 import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
 import type { Backend } from './output.js';
@@ -33,6 +33,6 @@ export const ARRAY_FORMATS: Formats = {
     netlistFile,
     usedLibraryModels,
   ],
-  selfTest,
+  selfTest: selfTestFiles,
   extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile },
 };

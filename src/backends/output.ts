@@ -1,6 +1,7 @@
 import type { Circuit } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import type { Design } from '../strategies/strategy.js';
+import type { SelfTest } from '../verify/self-test.js';
 import type { Report } from './report/report.js';
 import type { VerilogNames } from './verilog/names.js';
 
@@ -22,7 +23,7 @@ export interface Build {
   readonly period: number;
   /** That of a mapped netlist's library, in nanoseconds. */
   readonly timeUnit?: () => number;
-  readonly hasSelfTest: boolean;
+  readonly selfTest?: SelfTest;
   /** Whether the self-test wrapper has the interface of the user's module. A design of dftc 0.2 keeps the one that it had. */
   readonly dropsIn: boolean;
   /** Where the user has named them. */

@@ -65,6 +65,20 @@ function describeGrowth({ growth, cTestable }: Report): string[] {
   return [`${growth.law}: ${growth.basis}`, ...(counts.length > 0 ? [counts.join('; ')] : [])];
 }
 
+function describeSelfTest({ selfTest, area }: Report): string[] {
+  if (!selfTest) return [];
+  const { clocks, faults } = selfTest;
+  return [
+    `${plural(clocks, 'clock')}; the wrapper adds ${formatShare({ ...area, added: selfTest.area })} to the area`,
+    ...(faults
+      ? [
+          `its own stuck-at faults: ${describeFaults(faults)}`,
+          `runs alone detect ${formatCount(faults.detectedByRuns)}; the others take operands from outside`,
+        ]
+      : ['its own faults are not counted: with the design, it is too large to simulate']),
+  ];
+}
+
 function describeResolution({ resolution }: Report): string[] {
   if (!resolution) return [];
   return [
@@ -190,6 +204,7 @@ export function summarize(
     ['Sizes', ...describeClaim(report.sizes)],
     ['Growth', ...describeGrowth(report)],
     ['Faults', describeFaults(report.faults)],
+    ['Self-test', ...describeSelfTest(report)],
     ['Several', ...(report.multipleFaults?.grounds ?? [])],
     ['Located', ...describeResolution(report)],
     ['Function', describeFunction(report)],

@@ -24,6 +24,7 @@ import { type Objective, OBJECTIVES } from '../search/rule/prefer.js';
 import { responsesOf } from '../sim/sequential/machine.js';
 import type { Goals, StrategyName } from '../strategies/strategy.js';
 import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
+import { factsOfSelfTest, selfTestOf } from '../verify/self-test.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import {
   entryPoint,
@@ -264,7 +265,7 @@ export function buildDesign(
   const report = makeReport(source, design, goals, names, check);
   const period = options.period ?? defaultPeriod(design.netlist);
   const responses = responsesOf(design.netlist, design.vectors);
-  const hasSelfTest = Boolean(options.bist);
+  const selfTest = options.bist && !source.fabric ? selfTestOf(design, family.source.span) : undefined;
   return {
     build: {
       source,
@@ -274,7 +275,7 @@ export function buildDesign(
       responses,
       period,
       timeUnit: family.source.timeUnit,
-      hasSelfTest,
+      selfTest,
       dropsIn: dropsIn && source.netlist.ports.some(({ position }) => position !== undefined),
       testPorts: goals.testPorts,
     },
@@ -303,11 +304,13 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     const goals = fabric ? fabricGoals(family, options) : goalsOf(options, plan);
     const { build, diagnostics } = buildDesign(family, goals, options, plan);
     if (!build) return { status: 'failed', diagnostics };
+    const selfTest = build.selfTest && factsOfSelfTest(build.design.netlist, build.selfTest);
+    const report = { ...build.report, ...(selfTest && { selfTest }) };
     return {
       status: statusOf(diagnostics),
       diagnostics,
-      report: build.report,
-      files: formats.flatMap((format) => format(build)),
+      report,
+      files: formats.flatMap((format) => format({ ...build, report })),
       ...(verilog && { comparison: () => comparisonOf(build, verilog) }),
     };
   });

@@ -1,4 +1,4 @@
-import { selfTest } from '../backends/bist/self-test.js';
+import { selfTestFiles } from '../backends/bist/self-test.js';
 import { ARRAY_FORMATS } from '../backends/formats.js';
 import { netlistFile } from '../backends/netlist/write.js';
 import { textOf } from '../backends/output.js';
@@ -138,7 +138,7 @@ export function map(options: MapOptions): Promise<CompileResult> {
     if (!found.build) return { status: 'failed', diagnostics: found.diagnostics };
 
     onProgress?.('mapping the plain circuit');
-    const [wrapperFile, wrapperBench] = options.bist ? selfTest(found.build) : [];
+    const [wrapperFile, wrapperBench] = options.bist ? selfTestFiles(found.build) : [];
     const wrapper = wrapperFile && mapWrapper(found.build, textOf(wrapperFile), targets);
     const cells = countCells(mapped, targets, names.top);
     const report: Report = {

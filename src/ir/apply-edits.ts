@@ -36,6 +36,7 @@ import {
   ZERO,
 } from './netlist.js';
 import { isClocked, isRegister, lacksReset, REGISTER, registersOf } from './register.js';
+import { wrapped } from './self-test/wrap.js';
 import { COMPACTOR_XOR, SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
 
 /** A source with its test hardware. */
@@ -413,6 +414,8 @@ const applied = memoized<readonly Edit[], Map<Netlist, Edited>>(() => new Map())
 
 /** Throws a EditMismatch where an edit does not suit the wire or the cell that it names. */
 export function applyEdits(source: Netlist, edits: readonly Edit[], testPorts?: readonly string[]): Edited {
+  if (edits[0]?.kind === 'wrap')
+    return { ...wrapped(source, edits[0].wrapper), changes: [], editOf: new Map() };
   if (edits.length > 0 && testPorts) return new Rewriter(source, edits, testPorts).run();
   if (edits.length > 0) return getOrAdd(applied(edits), source, () => new Rewriter(source, edits).run());
   const cellOf = new Int32Array(source.cellCount).map((_, cell) => cell);

@@ -8,6 +8,7 @@ import { bitCount } from '../support/numbers.js';
 import type { CellType } from './cell-type.js';
 import type { Netlist } from './netlist.js';
 import { lacksReset } from './register.js';
+import type { Wrapper } from './self-test/wrapper.js';
 
 /** Wires of the source: positions in its `pins`, or nets that its cells drive. Both rise. */
 export interface Wires {
@@ -63,7 +64,13 @@ export interface AddedReset {
   readonly kind: 'reset';
 }
 
-export type Edit = (Control | Observation | Compactor | Replacement | ScanChain | AddedReset) & {
+/** Puts a finished design inside its self-test wrapper. It stands alone in its list. */
+export interface Wrap {
+  readonly kind: 'wrap';
+  readonly wrapper: Wrapper;
+}
+
+export type Edit = (Control | Observation | Compactor | Replacement | ScanChain | AddedReset | Wrap) & {
   readonly reason: string;
 };
 
@@ -106,6 +113,7 @@ export function testPinsOfEdit(edit: Edit): number[] {
       return range(SCAN_PINS);
     case 'observe':
     case 'reset':
+    case 'wrap':
       return [];
   }
 }

@@ -7,7 +7,7 @@ import type { Family } from '../ir/family.js';
 import type { Goals, Proposal, Strategy } from '../strategies/strategy.js';
 import type { Certificate } from '../verify/certify.js';
 import { lawOfSmallSizes } from '../verify/growth-fit.js';
-import { clocksIn, isSerial, methodOf } from '../verify/phases.js';
+import { clocksIn } from '../verify/phases.js';
 import type { Law, Recipe } from '../verify/recipe.js';
 import { type Cost, hoped, mostVectorsFor } from './rule/cost.js';
 
@@ -67,7 +67,7 @@ export function costOfDesign(family: Family, recipe: Proposal, certificate: Cert
     growth: growth?.law ?? growthOfSmallSizes(family, recipe) ?? 'unknown',
     vectors: count,
     clocks: clocksIn(test.phases),
-    isSerial: isSerial(methodOf(test.phases)),
+    chainArea: recipe.expected?.chainArea ?? 0,
     mostVectors: recipe.expected?.mostVectors ?? mostVectorsFor(lowerBound),
     pins: testInputsOf(test.edits) + testOutputsOf(test.edits),
     area: areaShareOf(family, recipe, certificate),

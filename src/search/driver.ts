@@ -69,7 +69,12 @@ export class Driver {
       if (goals.rival && !this.mayWin(strategy, hopeOf(family, strategy, goals))) continue;
       const proposals = strategy.propose(family, goals);
       let step = proposals.next();
-      if (step.done) goals.candidates?.add(strategy.name, null, 'it has nothing for this circuit');
+      if (step.done)
+        goals.candidates?.add(
+          strategy.name,
+          null,
+          `it found nothing${goals.addHardware ? '' : ' for the circuit as written'}`,
+        );
       while (!step.done) {
         const recipe = step.value;
         if (!isWanted(recipe, strategy)) return this;

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { shareColumns } from '../../src/backends/bist/columns.js';
+import { shareColumns } from '../../src/ir/self-test/columns.js';
 import { concatenation } from '../../src/backends/verilog/concatenation.js';
 import { bitAt, buildVectors } from '../../src/ir/vectors.js';
 import { range } from '../../src/support/collections.js';

@@ -1,10 +1,10 @@
-import { inputPorts, type Netlist, outputPorts, type Port } from '../../ir/netlist.js';
+import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
-import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../../ir/vectors.js';
-import { outputNets, responsesTo } from '../../sim/logic.js';
-import { Machine } from '../../sim/sequential/machine.js';
+import type { Vectors } from '../../ir/vectors.js';
+import { responsesOf } from '../../sim/sequential/machine.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
+import type { SelfTest } from '../../verify/self-test.js';
 import type { Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
@@ -30,38 +30,15 @@ const INTERNALS = [
   'held',
 ] as const;
 
-/** All zeros, all ones and then the first vectors, with every test pin at 0. */
-function normalOperands(inputs: readonly Port[], vectors: Vectors): Vectors {
-  const isTest = inputs.flatMap((port) => Array.from(port.nets, () => port.test));
-  const isReset = inputs.flatMap((port) => Array.from(port.nets, () => port.reset));
-  return buildVectors(Math.min(2 + vectors.count, LANES), vectors.width, (vector, bit) =>
-    isReset[bit] ? 1 : isTest[bit] ? 0 : vector < 2 ? vector : bitAt(vectors, vector - 2, bit),
-  );
-}
-
-/** With registers: from reset on, the outputs just after the edge that takes each set of operands. */
-function resultsOf(netlist: Netlist, operands: Vectors): Vectors {
-  if (!isClocked(netlist)) return responsesTo(netlist, operands);
-  const [machine, nets] = [new Machine(netlist), outputNets(netlist)];
-  const results = unpackVectors(operands).map((line) => {
-    machine.settle(line);
-    machine.clock();
-    const values = machine.settle(line);
-    return Uint8Array.from(nets, (net) => values[net] & 1);
-  });
-  return packVectors(results, nets.length);
-}
-
 /** It touches only the wrapper's ports, so it also runs on a synthesised netlist. */
-export function wrapperTestbench(build: Build, vectors: Vectors): string {
+export function wrapperTestbench(build: Build, { steps, operands }: SelfTest): string {
   const {
     design: { netlist },
     report,
   } = build;
   const { module, ports, locals, controls, isResetHigh, scope } = wrapperInterface(build);
   const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
-  const operands = normalOperands(inputs, vectors);
-  const results = resultsOf(netlist, operands);
+  const results = responsesOf(netlist, operands);
   const visible = (
     all: readonly Port[],
     values: Vectors,
@@ -90,8 +67,8 @@ export function wrapperTestbench(build: Build, vectors: Vectors): string {
     asserted: `1'b${Number(isResetHigh)}`,
     released: `1'b${Number(!isResetHigh)}`,
     wait: strobeOf(build.period),
-    steps: vectors.count + 1,
-    count: plural(report.clocks === undefined ? vectors.count : report.vectors, 'vector'),
+    steps: steps + 1,
+    count: plural(report.clocks === undefined ? steps : report.vectors, 'vector'),
     clocked: isClocked(netlist),
     zeros: visible(inputs, operands, 0),
     ones: visible(inputs, operands, 1),

@@ -1,15 +1,26 @@
-import { FIRST_INPUT, inputPorts, outputPorts } from '../../ir/netlist.js';
-import { clockingOf, isClocked, resetNet } from '../../ir/register.js';
-import { bitAt, buildVectors, formatBits, type Vectors } from '../../ir/vectors.js';
-import { range } from '../../support/collections.js';
+/* Writes the netlist of the self-test wrapper, a line for each gate, around one instance of the design. */
+
+import {
+  FIRST_INPUT,
+  indexOfBit,
+  inputPorts,
+  originOfCell,
+  outputPorts,
+  pinsOf,
+  type Port,
+  typeOfCell,
+} from '../../ir/netlist.js';
+import { clockingOf, registersOf } from '../../ir/register.js';
+import { groupBy, memoized, range } from '../../support/collections.js';
 import { plainIdentifier, plural } from '../../support/text.js';
+import type { SelfTest } from '../../verify/self-test.js';
 import type { Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
+import { gateText } from '../verilog/cell-module.js';
 import { concatenation } from '../verilog/concatenation.js';
 import { keptParameters } from '../verilog/parameters.js';
-import { identifier, literal, rangeOf } from '../verilog/syntax.js';
-import { shareColumns } from './columns.js';
+import { identifier, rangeOf } from '../verilog/syntax.js';
 import { claimEach, wrapperInterface } from './interface.js';
 
 const INTERNALS = [
@@ -26,14 +37,8 @@ const INTERNALS = [
   'was_start',
   'decoy',
   'failed',
-  'stimulus',
-  'expected',
+  'holding',
   'mismatch',
-  'wrong',
-  'first',
-  'last',
-  'stop',
-  'blind',
   'core',
 ] as const;
 
@@ -42,93 +47,83 @@ export function wrapperInternals(build: Build): Record<(typeof INTERNALS)[number
   return claimEach(wrapperInterface(build).scope, INTERNALS);
 }
 
-/** The array's reset must not glitch, so it comes from a flip-flop, and the table gives it one step ahead. */
-function withResetAhead(vectors: Vectors, reset: number): Vectors {
-  return buildVectors(vectors.count, vectors.width, (vector, bit) =>
-    bit !== reset
-      ? bitAt(vectors, vector, bit)
-      : Number(vector + 1 < vectors.count && bitAt(vectors, vector + 1, bit)),
-  );
-}
+const bitsOfPort = (port: Port, name: string): string[] =>
+  Array.from(port.nets, (_, bit) => (port.scalar ? name : `${name}[${indexOfBit(port, bit)}]`));
 
-export function wrapper(build: Build, vectors: Vectors, responses: Vectors): string {
-  const {
-    design: { netlist },
-    names,
-    report,
-  } = build;
+export function wrapperText(build: Build, { wrapper, steps }: SelfTest): string {
+  const { design, names, report } = build;
   const { module, ports, locals, controls, isResetHigh, scope } = wrapperInterface(build);
   const own = claimEach(scope, INTERNALS);
-  const [inputs, outputs] = [inputPorts(netlist), outputPorts(netlist)];
-  const clocked = isClocked(netlist);
-  const driven = clocked ? withResetAhead(vectors, resetNet(netlist) - FIRST_INPUT) : vectors;
-  const [stimulus, expected] = [shareColumns(inputs, driven), shareColumns(outputs, responses)];
-  const wires = new Map(
-    netlist.ports.map((port) => {
-      const isHidden = port.test || port.direction === 'input';
-      return [port, isHidden ? scope.claim(`core_${plainIdentifier(names.port(port))}`) : locals.get(port)!];
-    }),
+  const { netlist } = wrapper;
+  const [inputs, outputs, clocking] = [
+    inputPorts(design.netlist),
+    outputPorts(design.netlist),
+    clockingOf(design.netlist),
+  ];
+  const wireOf = memoized(
+    (port: Port) => locals.get(port) ?? scope.claim(`core_${plainIdentifier(names.port(port))}`),
   );
-  const spread = (table: string, columns: readonly number[]): string =>
-    concatenation(columns.map((column) => `${table}[${column}]`).reverse());
-  const lastStep = vectors.count - 1;
-  const stepBits = lastStep.toString(2).length;
-  const step = (number: number): string => `${stepBits}'d${number}`;
-  // A design with no inputs has no stimulus.
-  const tables = [
-    { name: own.stimulus, table: stimulus.table },
-    { name: own.expected, table: expected.table },
-  ].filter(({ table }) => table.width > 0);
-  const row = (vector: number): string => {
-    const values = tables.map(({ table }) => literal(formatBits(table, vector, 0, table.width)));
-    return `{${tables.map(({ name }) => name).join(', ')}} = {${values.join(', ')}}`;
+  const texts = [
+    "1'b0",
+    "1'b1",
+    ...[...inputs.filter((port) => locals.has(port)), ...outputs].flatMap((port) =>
+      bitsOfPort(port, wireOf(port)),
+    ),
+    controls.bist_start,
+    own.settled,
+    controls.rst_n,
+  ];
+  const fixed: Record<string, string> = { ...own, ...controls };
+  const groups = groupBy(range(netlist.cellCount), (cell) => originOfCell(netlist, cell).role);
+  for (const [name, cells] of groups)
+    cells.forEach((cell, at) => {
+      const isWhole = name in fixed && at === cells.length - 1;
+      texts[netlist.outputStart[cell]] =
+        name === 'step' ? `${own.step}[${at}]` : isWhole ? fixed[name] : scope.claim(`${name}${at}`);
+    });
+  const lines = (cells: number[]): { name: string; value: string }[] =>
+    cells.map((cell) => {
+      const [[gate], pins] = [
+        typeOfCell(netlist, cell).gates,
+        Array.from(pinsOf(netlist, cell), (net) => texts[net]),
+      ];
+      return { name: texts[netlist.outputStart[cell]], value: gate ? gateText(gate.kind, pins) : pins[0] };
+    });
+  const registers = [...registersOf(netlist).cells];
+  const released = `${isResetHigh ? '!' : ''}${controls.rst_n}`;
+  const driven = (port: Port): string => {
+    const bits = Array.from(port.nets, (net) => texts[wrapper.drives[net - FIRST_INPUT]]).reverse();
+    return port.reset
+      ? `${port.clocking?.activeHigh ? '!' : ''}(${released} && ${bits[0]})`
+      : concatenation(bits);
   };
-  const drives = inputs.map((port, at) => ({
-    wire: wires.get(port),
-    range: rangeOf(port),
-    tested: spread(own.stimulus, stimulus.ofPorts[at]),
-    idle: port.test ? concatenation(Array.from(port.nets, () => "1'b0")) : locals.get(port),
-  }));
-  const connections = netlist.ports.map(
-    (port) => `.${identifier(names.port(port))}(${port.clocking?.activeHigh ? '!' : ''}${wires.get(port)})`,
-  );
+  const pin = (name: string, value: string): string => `.${identifier(name)}(${value})`;
   return render('bist.v', {
     ...controls,
     ...own,
     title: titleOf(report),
-    count: plural(vectors.count, clocked ? 'step' : 'vector'),
+    count: plural(steps, clocking ? 'step' : 'vector'),
     design: names.module,
     top: identifier(names.top),
     parameters: build.dropsIn && keptParameters(build.source),
     resetEdge: `${isResetHigh ? 'posedge' : 'negedge'} ${controls.rst_n}`,
     inReset: `${isResetHigh ? '' : '!'}${controls.rst_n}`,
-    outOfReset: `${isResetHigh ? '!' : ''}${controls.rst_n}`,
-    startsAtZero: clockingOf(netlist)?.startsAtZero ?? false,
+    clocked: clocking !== undefined,
+    startsAtZero: clocking?.startsAtZero ?? false,
     module,
     ports,
-    stepTop: stepBits - 1,
-    stepZero: step(0),
-    stepOne: step(1),
-    stepLast: step(lastStep),
-    tables: tables.map(({ name, table }) => ({ name, top: table.width - 1 })),
-    rows: range(vectors.count).map((vector) => ({
-      label: vector < lastStep ? step(vector) : 'default',
-      values: row(vector),
-    })),
-    inputs: drives.filter((_, at) => !inputs[at].reset),
-    coreReset: clocked && {
-      ...drives[inputs.findIndex((port) => port.reset)],
-      released: scope.claim('released'),
-    },
+    stepTop: groups.get('step')!.length - 1,
+    registers: lines(registers),
+    drivers: lines(range(wrapper.firstCheck).slice(registers.length)),
+    checkers: lines(range(netlist.cellCount).slice(wrapper.firstCheck)),
     hiddenOutputs: outputs
       .filter((port) => port.test)
-      .map((port) => ({ wire: wires.get(port), range: rangeOf(port) })),
+      .map((port) => ({ wire: wireOf(port), range: rangeOf(port) })),
     connections: [
-      ...connections,
-      ...(clocked ? [`.${identifier(clockingOf(netlist)!.clock)}(${controls.clk})`] : []),
-    ].join(', '),
-    differences: outputs
-      .map((port, at) => `${wires.get(port)} != ${spread(own.expected, expected.ofPorts[at])}`)
-      .join('\n    || '),
+      ...design.netlist.ports.map((port) =>
+        pin(names.port(port), port.direction === 'input' ? driven(port) : wireOf(port)),
+      ),
+      ...(clocking ? [pin(clocking.clock, controls.clk)] : []),
+    ].join(',\n    '),
   });
 }

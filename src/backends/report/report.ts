@@ -29,6 +29,7 @@ import type { GrowthLaw } from '../../verify/growth-fit.js';
 import { clocksIn, isSerial, type Method, methodOf } from '../../verify/phases.js';
 import type { MultipleFaultEvidence } from '../../verify/proofs/multi-cell/evidence.js';
 import type { Published, Test } from '../../verify/recipe.js';
+import type { SelfTestFacts } from '../../verify/self-test.js';
 import type { FunctionCheck } from '../../verify/simulate/assertions.js';
 import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { VerilogNames } from '../verilog/names.js';
@@ -104,6 +105,8 @@ export interface Report {
   readonly keptLines?: number;
   /** Only from `dftc map`. */
   readonly mapping?: Mapping;
+  /** Only with `--bist`, for the wrapper before any mapping. */
+  readonly selfTest?: SelfTestFacts;
   /** Only with `--explain`. */
   readonly candidates?: readonly Candidate[];
   readonly changes: readonly Change[];

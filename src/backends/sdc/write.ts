@@ -66,7 +66,7 @@ function ofWrapper(build: Build): OutputFile[] {
   return bothModes(build, module, 'bist.sdc', {
     ...own,
     // Synthesis drops the index of a counter that has one bit.
-    counter: [own.decoy, ...(build.design.vectors.count > 2 ? [`${own.step}[*]`] : [])].join(' '),
+    counter: [own.decoy, ...(build.selfTest!.steps > 2 ? [`${own.step}[*]`] : [])].join(' '),
     clock: onePort(controls.clk),
     controls: portList([controls.rst_n, controls.bist_start].map((name) => ({ name, scalar: true }))),
     operands: listed('input'),
@@ -77,5 +77,5 @@ function ofWrapper(build: Build): OutputFile[] {
 
 export const constraintFiles: Backend = (build) => [
   ...ofDesign(build),
-  ...(build.hasSelfTest ? ofWrapper(build) : []),
+  ...(build.selfTest ? ofWrapper(build) : []),
 ];

@@ -1,4 +1,4 @@
-import type { CellType, Gate } from '../../ir/cell-type.js';
+import type { CellType, Gate, GateKind } from '../../ir/cell-type.js';
 import { type ModuleNames, Namespace } from './names.js';
 import { waiveUnused } from './syntax.js';
 
@@ -15,6 +15,12 @@ export interface CellModule {
 }
 
 const OPERATORS = { and: '&', or: '|', xor: '^' };
+
+export function gateText(kind: GateKind, [x, y, z]: readonly string[]): string {
+  if (kind === 'zero' || kind === 'one') return kind === 'one' ? "1'b1" : "1'b0";
+  if (kind === 'not') return `~${x}`;
+  return kind === 'mux' ? `${x} ? ${y} : ${z}` : `${x} ${OPERATORS[kind]} ${y}`;
+}
 
 /** One operator for each gate. A gate that is read twice, or has a name, becomes a wire. */
 export function cellModule(type: CellType, names: ModuleNames): CellModule {
@@ -38,10 +44,10 @@ export function cellModule(type: CellType, names: ModuleNames): CellModule {
   }
 
   function expression(gate: Gate): string {
-    const [x, y, z] = gate.operands.map((each, position) => operand(each, gate, position));
-    if (gate.kind === 'zero' || gate.kind === 'one') return gate.kind === 'one' ? "1'b1" : "1'b0";
-    if (gate.kind === 'not') return `~${x}`;
-    return gate.kind === 'mux' ? `${x} ? ${y} : ${z}` : `${x} ${OPERATORS[gate.kind]} ${y}`;
+    return gateText(
+      gate.kind,
+      gate.operands.map((each, position) => operand(each, gate, position)),
+    );
   }
 
   // In the order of the gates, since a cell may be thousands of them deep.

@@ -32,7 +32,10 @@ export class Candidates {
   add(strategy: string, cost: Cost | null, lost: string | null): void {
     const { outer } = this;
     if (outer) return outer.record.add(`${outer.name}/${strategy}`, cost, lost);
-    this.all.push({ strategy, cost, isEstimate: lost !== null, work: workSince(this.mark), lost });
+    const spent = workSince(this.mark);
+    // A strategy that declines at a glance has no candidate.
+    if (cost || spent.solverCalls + spent.cellsSimulated > 0)
+      this.all.push({ strategy, cost, isEstimate: lost !== null, work: spent, lost });
     this.mark = { ...work };
   }
 

@@ -8,8 +8,6 @@ export interface Cost {
   readonly growth: Law | 'unknown';
   readonly vectors: number;
   readonly clocks: number;
-  /** Whether each vector takes more clocks the larger the array is, as through a scan chain. */
-  readonly isSerial: boolean;
   /** The longest test that may take the place of this one to save area. */
   readonly mostVectors: number;
   /** Test inputs and outputs that are added. */
@@ -19,6 +17,8 @@ export interface Cost {
    * netlist it is infinite: they would have to be mapped in their turn.
    */
   readonly area: number;
+  /** That of a scan chain alone, through which each vector takes more clocks the larger the array is. */
+  readonly chainArea: number;
   /** The share of gates added to the longest path to a result. */
   readonly delay: number;
   readonly changesCircuit: boolean;
@@ -37,10 +37,10 @@ export function hoped(known: Partial<Cost>): Cost {
     growth: 'constant',
     vectors,
     clocks: vectors,
-    isSerial: false,
     mostVectors: mostVectorsFor(vectors),
     pins: 0,
     area,
+    chainArea: 0,
     delay: 0,
     changesCircuit: area > 0,
     ...known,

@@ -17,7 +17,7 @@ export interface Wishes {
 /** Vectors are traded for area that is still over its limit only where that falls to this share. */
 export const WORTHWHILE_TRADE = 0.75;
 /** The share of area that a constant count is worth if its clocks grow all the same. */
-const SERIAL_AREA_LIMIT = 0.05;
+const CHAIN_AREA_LIMIT = 0.05;
 /** Where no claim is at stake, a test may be this many times as long again to be rid of much area. */
 const FACTOR_WITHOUT_A_CLAIM = 2;
 
@@ -47,14 +47,13 @@ const STEPS: readonly Step[] = [
       other.vectors >= other.mostVectors,
   ],
   [
-    'its clocks grow with the size all the same, which is not worth its area',
+    'its clocks grow with the size all the same, which is not worth the area of its scan chain',
     (own, other, { strict }) =>
       !strict &&
-      !own.isSerial &&
       !isConstant(own) &&
-      other.isSerial &&
-      other.area >= SERIAL_AREA_LIMIT &&
-      own.area < other.area,
+      own.chainArea === 0 &&
+      isConstant(other) &&
+      other.chainArea >= CHAIN_AREA_LIMIT,
   ],
   ['its vectors may grow with the size', (own, other) => isConstant(own) && !isConstant(other)],
   [

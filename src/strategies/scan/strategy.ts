@@ -120,7 +120,7 @@ function* proposeConstant(family: Family, goals: Goals, design: Delegate): Propo
   yield {
     ...found.recipe,
     detects: 'harmful',
-    expected: undefined,
+    expected: { chainArea: shareOfChain(family) },
     at,
     saved,
     spelledOut: true,
@@ -138,19 +138,22 @@ export function scanStrategy(design?: Delegate): Strategy {
     scope: 'clocked',
     honours: ['testReset'],
 
-    hope: (family, goals) =>
-      design && mayBeConstant(family, goals)
-        ? { isSerial: true, clocks: Infinity, area: shareOfChain(family) }
-        : { isSerial: true, clocks: Infinity, growth: 'unknown', changesCircuit: true },
+    hope: (family, goals) => ({
+      growth: design && mayBeConstant(family, goals) ? 'constant' : 'unknown',
+      clocks: Infinity,
+      chainArea: mayBeConstant(family, goals) ? shareOfChain(family) : 0,
+      changesCircuit: true,
+    }),
     *propose(family, goals) {
       const { netlist } = family.requested;
       if (!mayScan(netlist, goals)) return;
+      const reason = 'the vectors for its scan chain were generated for this size';
+      const chainArea = shareOfChain(family);
       if (!design)
-        return void (yield forOneSize(
-          family,
-          generatedTest(netlist, goals),
-          'the vectors for its scan chain were generated for this size',
-        ));
+        return void (yield {
+          ...forOneSize(family, generatedTest(netlist, goals), reason),
+          expected: { chainArea },
+        });
       if (mayBeConstant(family, goals)) yield* proposeConstant(family, goals, design);
     },
   };

@@ -54,6 +54,8 @@ export function buildAt(
   try {
     const test = at(circuit);
     if (!test) return { circuit, failure: 'no such test was found' };
+    if (test.edits.some(({ kind }) => kind === 'wrap'))
+      throw new EditMismatch('it wraps a design that is not yet certified');
     const edited = applyEdits(circuit.netlist, test.edits, testPorts);
     requireSameFunction(circuit.netlist, test.edits);
     const count = countVectors(edited.netlist, test, circuit.fabric);

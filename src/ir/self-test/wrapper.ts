@@ -1,0 +1,135 @@
+/*
+ * The self-test wrapper as a netlist of single gates: a counter, a table with a row for each step, a multiplexer before each
+ * input of the design, and a comparator. A run opens with a wrong expectation, the decoy, to show that a mismatch is noticed.
+ */
+
+import type { Span } from '../../diagnostics/span.js';
+import { range, sum } from '../../support/collections.js';
+import { FIRST_INPUT, inputPorts, type Netlist, ONE, type Port, ZERO } from '../netlist.js';
+import { isClocked, REGISTER, resetNet, resetPort } from '../register.js';
+import { bitAt, buildVectors, type Vectors } from '../vectors.js';
+import { type Columns, shareColumns } from './columns.js';
+import { Gates } from './gates.js';
+
+/** Its cells before `firstCheck` read no response but through a register. */
+export interface Wrapper {
+  readonly netlist: Netlist;
+  readonly firstCheck: number;
+  /** Its inputs, in order: for the design's data inputs, for all its outputs, and the two controls. Then comes the reset. */
+  readonly operands: Int32Array;
+  readonly responses: Int32Array;
+  readonly start: number;
+  /** 0 while a slow design is given further clocks. A design with registers runs on the same clock, so no step can wait. */
+  readonly settled: number;
+  /** For each input bit of the design. */
+  readonly drives: readonly number[];
+  readonly flags: readonly number[];
+}
+
+const WRAPPER_REGISTERS = ['running', 'was_start', 'bist_done', 'bist_pass', 'decoy', 'failed'] as const;
+
+/** The lowest bit of the step chooses last, so that few gates switch in each clock. */
+function columnsOf({ mux }: Gates, step: readonly number[], { table }: Columns): number[] {
+  const entry = (column: number, first: number, bit: number): number =>
+    first + 2 ** bit >= table.count
+      ? bitAt(table, first, column)
+      : mux(step[bit], entry(column, first + 2 ** bit, bit + 1), entry(column, first, bit + 1));
+  return range(table.width).map((column) => entry(column, 0, 0));
+}
+
+/** The design's reset must not glitch, so it comes from a flip-flop, and the table gives it one step ahead. */
+function withResetAhead(steps: Vectors, reset: number): Vectors {
+  return buildVectors(steps.count, steps.width, (step, bit) =>
+    bit !== reset ? bitAt(steps, step, bit) : Number(step + 1 < steps.count && bitAt(steps, step + 1, bit)),
+  );
+}
+
+/** With registers, the first of `steps` is a reset. */
+export function wrapperFor(design: Netlist, steps: Vectors, wanted: Vectors, span: Span): Wrapper {
+  const gates = new Gates(span);
+  const { builder, not, and, or, xor, mux } = gates;
+  const reset = isClocked(design) ? resetNet(design) - FIRST_INPUT : -1;
+  const isOperand = inputPorts(design).flatMap((port) =>
+    Array.from(port.nets, () => !port.test && !port.reset),
+  );
+  const [operands, responses, controls, resets] = [sum(isOperand.map(Number)), wanted.width, 2, 1].map(
+    (width) => builder.addInputs(width),
+  );
+  const [start, settled] = [controls[0], reset < 0 ? controls[1] : ONE];
+  const register = (name: string): number => gates.named(name, () => gates.add(REGISTER, [ZERO]));
+  const [running, wasStart, done, pass, decoy, failed] = WRAPPER_REGISTERS.map(register);
+  const holding = reset < 0 ? [] : [register('holding')];
+  const last = steps.count - 1;
+  const step = Array.from(last.toString(2), () => register('step'));
+
+  const tabled = (
+    name: string,
+    values: Vectors,
+    spoil = (columns: number[]): number[] => columns,
+  ): number[] => {
+    const columns = shareColumns(values);
+    const nets = gates.named(name, () => spoil(columnsOf(gates, step, columns)));
+    return columns.ofBits.map((column) => nets[column]);
+  };
+  const stimulus = tabled('stimulus', reset < 0 ? steps : withResetAhead(steps, reset));
+  const expected = tabled('expected', wanted, ([first, ...others]) => [xor(decoy, first), ...others]);
+  const free = [...operands];
+  const drives = gates.named('drive', () =>
+    stimulus.map((net, bit) =>
+      bit === reset ? not(holding[0]) : mux(running, net, isOperand[bit] ? free.shift()! : ZERO),
+    ),
+  );
+
+  const firstCheck = gates.cells;
+  const differences = gates.named('differs', () => expected.map((net, bit) => xor(responses[bit], net)));
+  const mismatch = gates.named('mismatch', () => or(...differences));
+  gates.name = 'control';
+  const isAt = (count: number): number =>
+    and(...step.map((net, bit) => ((count >> bit) & 1 ? net : not(net))));
+  // The first vector takes the flag over from the decoy. If the decoy left it clear, the checker is broken.
+  const first = and(isAt(0), not(decoy));
+  const blind = and(first, not(failed));
+  const wrong = or(mismatch, and(failed, not(first)));
+  // A mismatch also ends the run, so the verdict does not rest on the flag alone, and the clock names the vector.
+  const stop = and(not(decoy), or(isAt(last), mismatch, blind));
+  const [begins, ends, advances] = [and(start, not(wasStart)), and(settled, stop), and(settled, not(decoy))];
+  const next = [
+    mux(running, not(ends), begins),
+    start,
+    mux(running, ends, and(not(begins), done)),
+    // Loaded at every clock, not only the last, so that a verdict stuck at 1 shows too soon.
+    mux(running, and(advances, isAt(last), not(wrong), not(blind)), and(not(begins), pass)),
+    or(not(running), and(not(settled), decoy)),
+    and(running, mux(settled, wrong, failed)),
+    ...holding.map(() => mux(running, or(not(stimulus[reset]), decoy, stop), begins)),
+    ...step.map((net, bit) => and(running, xor(net, and(advances, ...step.slice(0, bit))))),
+  ];
+
+  const port = (name: string, direction: Port['direction'], nets: ArrayLike<number>): Port => ({
+    name,
+    direction,
+    nets: Int32Array.from(nets),
+    scalar: false,
+    test: false,
+  });
+  const netlist = builder.finish(`${design.name}_bist`, [
+    port('operands', 'input', operands),
+    port('responses', 'input', responses),
+    port('controls', 'input', controls),
+    resetPort(resets),
+    port('drives', 'output', drives),
+    port('flags', 'output', [done, pass]),
+  ]);
+  // The registers come first and read what comes after them, so they are wired last.
+  netlist.pins.set(next);
+  return {
+    netlist,
+    firstCheck,
+    operands,
+    responses,
+    start,
+    settled: controls[1],
+    drives,
+    flags: [done, pass],
+  };
+}

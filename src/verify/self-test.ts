@@ -1,0 +1,144 @@
+/*
+ * Puts a certified design in its self-test wrapper, and simulates each stuck pin of the wrapper's own gates under the opening of
+ * its testbench: a reset, some operands while idle, and two runs.
+ */
+
+import type { Span } from '../diagnostics/span.js';
+import { FAULT_MODELS } from '../faults/models.js';
+import { applyEdits } from '../ir/apply-edits.js';
+import { areaOf } from '../ir/area.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
+import { isClocked } from '../ir/register.js';
+import { type Wrapper, wrapperFor } from '../ir/self-test/wrapper.js';
+import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
+import { clockedFaults } from '../sim/sequential/faults.js';
+import { isReset, responsesOf } from '../sim/sequential/machine.js';
+import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
+import { range } from '../support/collections.js';
+import type { Certificate } from './certify.js';
+import { dropIdle } from './proofs/idle.js';
+import type { FaultCounts } from './simulate/assessment.js';
+
+/** In cells evaluated, roughly. An error seldom lives for more than a few clocks before it ends the run. */
+const WORK = { most: 300_000_000, clocksAFault: 8 };
+/** For which the testbench sees the verdict hold. */
+const HELD_CLOCKS = 3;
+
+export interface SelfTest {
+  readonly wrapper: Wrapper;
+  readonly steps: number;
+  /** Lines for the design that show it idle. */
+  readonly operands: Vectors;
+}
+
+/** The report's `selfTest`. */
+export interface SelfTestFacts {
+  readonly clocks: number;
+  readonly cells: number;
+  readonly area: number;
+  /** Null where the wrapper and its design are too large to simulate together. */
+  readonly faults: (FaultCounts & { readonly detectedByRuns: number }) | null;
+}
+
+export function selfTestOf({ netlist, vectors }: Certificate, span: Span): SelfTest {
+  // The decoy needs a first step to get wrong. With registers that is a reset, which makes every later response known.
+  const hasFirstStep = vectors.count > 0 && (!isClocked(netlist) || isReset(netlist, vectors, 0));
+  const steps = hasFirstStep
+    ? vectors
+    : packVectors([new Uint8Array(vectors.width), ...unpackVectors(vectors)], vectors.width);
+  const ports = inputPorts(netlist).flatMap((port) => Array.from(port.nets, () => port));
+  // All zeros, all ones and then the first vectors.
+  const operands = buildVectors(Math.min(2 + steps.count, LANES), steps.width, (line, bit) =>
+    ports[bit].reset ? 1 : ports[bit].test ? 0 : line < 2 ? line : bitAt(steps, line - 2, bit),
+  );
+  return {
+    wrapper: wrapperFor(netlist, steps, responsesOf(netlist, steps), span),
+    steps: steps.count,
+    operands,
+  };
+}
+
+/** One clock of the testbench. It compares the results with those of a line of operands, or both flags with a value. */
+interface Clock {
+  readonly operands: number;
+  readonly start?: number;
+  readonly showsResults?: boolean;
+  readonly flags?: number;
+}
+
+function clocksOf({ steps, operands }: SelfTest): Clock[] {
+  const run = (held: number): Clock[] => [
+    { operands: held, start: 1 },
+    ...range(steps + 1 + HELD_CLOCKS).map((clock) => ({
+      operands: held,
+      start: held,
+      flags: Number(clock > steps),
+    })),
+    { operands: held },
+  ];
+  return [
+    { operands: 0 },
+    ...range(operands.count).map((line) => ({ operands: line, showsResults: true })),
+    ...run(0),
+    ...run(1),
+  ];
+}
+
+function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[]): SelfTestFacts['faults'] {
+  const { wrapper, operands } = selfTest;
+  const { netlist } = applyEdits(design, [{ kind: 'wrap', wrapper, reason: '' }]);
+  const data = inputPorts(design).flatMap(({ test, reset, nets }) => (test || reset ? [] : [...nets]));
+  const lines = packVectors(
+    clocks.map((clock, at) =>
+      Uint8Array.from([
+        ...data.map((net) => bitAt(operands, clock.operands, net - FIRST_INPUT)),
+        clock.start ?? 0,
+        1,
+        Number(at > 0),
+      ]),
+    ),
+    inputCount(netlist),
+  );
+  const isResult = outputPorts(design).flatMap(({ test, nets }) => Array.from(nets, () => !test));
+  const [got, results] = [responsesOf(netlist, lines), responsesOf(design, operands)];
+  const wanted = (at: number, bit: number): number | undefined =>
+    bit >= isResult.length
+      ? clocks[at].flags
+      : clocks[at].showsResults && isResult[bit]
+        ? bitAt(results, clocks[at].operands, bit)
+        : undefined;
+  const compared = (from: number): Vectors =>
+    buildVectors(lines.count, got.width, (at, bit) => {
+      if ((wanted(at, bit) ?? bitAt(got, at, bit)) !== bitAt(got, at, bit))
+        throw new Error('a good design fails its self-test');
+      return Number(bit >= from && wanted(at, bit) !== undefined);
+    });
+
+  const firstAfter = netlist.cellCount - wrapper.netlist.cellCount + wrapper.firstCheck;
+  const isOwn = (site: number): boolean => site >= firstAfter || (site >= 0 && site < wrapper.firstCheck);
+  const faults = clockedFaults(netlist, FAULT_MODELS['stuck-at'], false);
+  for (const [site] of faults.undetected()) if (!isOwn(site)) faults.drop(site, () => true);
+  const total = faults.undetectedCount;
+  const [detectedByRuns, detected] = [isResult.length, 0].map((from) => {
+    new SequenceSimulator(netlist, faults).apply(lines, compared(from));
+    return total - faults.undetectedCount;
+  });
+  dropIdle(netlist, faults, FIRST_INPUT + data.length, isOwn);
+  const escaped = faults.undetectedCount;
+  return { total, detected, harmless: total - detected - escaped, escaped, detectedByRuns };
+}
+
+export function factsOfSelfTest(design: Netlist, selfTest: SelfTest): SelfTestFacts {
+  const [{ netlist }, clocks] = [selfTest.wrapper, clocksOf(selfTest)];
+  const groups = (2 * (netlist.pins.length + netlist.cellCount)) / LANES;
+  const work =
+    (design.netCount + netlist.netCount) * clocks.length +
+    design.cellCount * groups * WORK.clocksAFault +
+    groups * LANES * clocks.length;
+  return {
+    clocks: selfTest.steps + 2,
+    cells: netlist.cellCount,
+    area: Math.round(10 * areaOf(netlist)) / 10,
+    faults: work > WORK.most ? null : faultsOf(design, selfTest, clocks),
+  };
+}
