@@ -1,11 +1,7 @@
-// Prints the tables of docs/speed.md: npm run bench [-- times | scaling | phases [TEXT]]. TEXT chooses rows.
-import { printPhases } from './speed/phases.js';
-import { printScaling } from './speed/scaling.js';
-import { printTimes } from './speed/times.js';
+// Prints a table of docs/results.md, and leaves the page alone: npm run bench -- SECTION [TEXT]. TEXT chooses rows.
+import { sectionNamed } from './sections/list.js';
+import { linesOf } from './tables.js';
 
-const [only, text = ''] = process.argv.slice(2);
-for (const [name, print] of Object.entries({ times: printTimes, scaling: printScaling, phases: printPhases }))
-  if (only === undefined || only === name) {
-    print((title) => title.includes(text));
-    console.log();
-  }
+const [name, text = ''] = process.argv.slice(2);
+for await (const line of linesOf(sectionNamed(name), (each) => String(each).includes(text)))
+  console.log(line);

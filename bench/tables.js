@@ -1,7 +1,15 @@
-// What the scripts that write the docs' tables share.
+// What the sections of docs/results.md share.
 import { renderDiagnostic } from '../dist/index.js';
 
-export const line = (cells) => `| ${cells.join(' | ')} |\n`;
+const line = (cells) => `| ${cells.join(' | ')} |`;
+
+/** The lines of a section's table, as they are measured. `isChosen` picks among its cases. */
+export async function* linesOf({ header, cases, rows, lines }, isChosen = () => true) {
+  if (lines) return yield* lines();
+  yield line(header);
+  yield line(header.map(() => '---'));
+  for (const each of cases.filter(isChosen)) for await (const row of rows(each)) yield line(row);
+}
 
 export const vectorsOf = ({ vectors, cTestable }) => (cTestable ? vectors : `${vectors}, grows`);
 
@@ -9,19 +17,3 @@ export function reportOf({ report, diagnostics }) {
   if (!report) throw new Error(diagnostics.map((each) => renderDiagnostic(each)).join('\n'));
   return report;
 }
-
-const wallaceLevels = (rows) => (rows <= 2 ? 0 : 1 + wallaceLevels(rows - Math.floor(rows / 3)));
-const WIDTHS = [8, 13, 32, 64];
-
-/** Each tree example, with the source and the count of vectors that were published for such a design. */
-export const TREES = [
-  ['tree_multiplier', 'Kito and Takagi, 4-2 tree', () => 14],
-  ['stairs_multiplier', 'Kito and Takagi, overturned stairs', () => 14],
-  ['balanced_multiplier', 'Kito and Takagi, balanced tree', () => 14],
-  ['wallace_multiplier', 'Kito and Takagi, Wallace tree', (N) => 6 * wallaceLevels(N) + 4],
-  ['multi_operand_adder', 'Kito and Takagi, multi-operand adder', (N) => 6 * wallaceLevels(N) + 2],
-  ['fast_multiplier', undefined, () => undefined],
-  ['booth_multiplier', 'Gizopoulos et al., Booth', () => 38],
-  ['decoder', 'Blanton and Hayes, decoder', (N) => 8 * N, [3, 10]],
-  ['demultiplexer', 'Blanton and Hayes, demultiplexer', (N) => 8 * N, [3, 10]],
-].map(([name, title, published, sizes = WIDTHS]) => ({ name, title, published, sizes }));

@@ -1,15 +1,12 @@
-// Rewrites the comparison table of docs/published.md: node bench/published.js
-import { readFileSync, writeFileSync } from 'node:fs';
-import { compile, grade } from '../dist/index.js';
-import { loadArray } from '../dist/commands/input.js';
-import { inputPorts, outputPorts, totalWidth } from '../dist/ir/netlist.js';
-import { line, reportOf, TREES, vectorsOf } from './tables.js';
-
-const PAGE = 'docs/published.md';
+import { readFileSync } from 'node:fs';
+import { compile, grade } from '../../dist/index.js';
+import { loadArray } from '../../dist/commands/input.js';
+import { inputPorts, outputPorts, totalWidth } from '../../dist/ir/netlist.js';
+import { reportOf, vectorsOf } from '../tables.js';
 
 /**
  * One comparison a row. `plain` is the circuit without test hardware, which the search starts from.
- * `published` gives the paper's side, with any of the figures in COLUMNS; those it lacks stay blank.
+ * `published` measures the paper's side.
  */
 const COMPARISONS = [
   ['Chang, carry-propagate', 16, 'examples/ripple_multiplier', shipped('chang_ripple_multiplier', 'flip')],
@@ -49,20 +46,15 @@ const COMPARISONS = [
     shipped('sheikh_shoaei_multiplier', 'wrap'),
     'stuck-at',
   ],
-  ...TREES.filter(({ title }) => title).map(({ name, title, published, sizes }) => {
-    const N = Math.min(16, sizes.at(-1));
-    return [title, N, `examples/${name}`, () => ({ vectors: published(N) })];
-  }),
 ];
 
 const COLUMNS = {
   Vectors: (side) => side.vectors,
   'Test inputs': (side) => side.testInputs,
   'Test outputs': (side) => side.testOutputs,
-  'Added cells': (side) => side.cells?.added,
-  'Faults detected': ({ faults }) => faults && `${faults.detected} of ${faults.total}`,
-  Harmless: (side) => side.faults?.harmless,
-  Escaped: (side) => side.faults?.escaped,
+  'Added cells': (side) => side.cells.added,
+  'Faults detected': ({ faults }) => `${faults.detected} of ${faults.total}`,
+  Escaped: (side) => side.faults.escaped,
   '`--dft none`': (side) => side.found,
 };
 
@@ -89,14 +81,18 @@ function shipped(name, ...added) {
 }
 
 const figures = (side) => Object.values(COLUMNS).map((figure) => figure(side) ?? '');
-const header = ['Design', 'N', 'Model', 'By', ...Object.keys(COLUMNS)];
 
-let table = line(header) + line(header.map(() => '---'));
-for (const [title, N, plain, published, faultModel = 'cell'] of COMPARISONS) {
-  console.error(title);
-  const options = { source: readFileSync(`${plain}.arr`), parameters: { N }, faultModel };
-  const searched = reportOf(await compile(options));
-  table += line([title, N, faultModel, 'paper', ...figures(await published(options))]);
-  table += line(['', '', '', 'dftc', ...figures({ ...searched, vectors: vectorsOf(searched) })]);
-}
-writeFileSync(PAGE, readFileSync(PAGE, 'utf8').replace(/^\| Design \| N \|.*\n(\|.*\n)*/m, table));
+export const published = {
+  title: 'Published designs',
+  text: `A *paper* row grades [a paper's vectors on its circuit](internals/sources.md#published-designs), and its last column is
+what dftc needs for that circuit with no hardware added. A *dftc* row is a default compile of the circuit without test
+hardware. The model is \`cell\` unless stated. Faults that are neither detected nor escaped are harmless.`,
+  header: ['Design', 'N', 'By', ...Object.keys(COLUMNS)],
+  cases: COMPARISONS,
+  async *rows([title, N, plain, paper, faultModel]) {
+    const options = { source: readFileSync(`${plain}.arr`), parameters: { N }, faultModel };
+    const searched = reportOf(await compile(options));
+    yield [faultModel ? `${title}, ${faultModel}` : title, N, 'paper', ...figures(await paper(options))];
+    yield ['', '', 'dftc', ...figures({ ...searched, vectors: vectorsOf(searched) })];
+  },
+};

@@ -1,5 +1,4 @@
-// What ten times the cells cost each strategy.
-import { flatMultiplier, printHeader, printRow, runCommand } from './process.js';
+import { compileExample, flatMultiplier, runCommand } from '../speed/process.js';
 
 const MOST_SECONDS = 300;
 const sized =
@@ -35,18 +34,46 @@ const CASES = [
   ],
 ];
 
-export function printScaling(isChosen) {
-  printHeader('Array', 'Strategy', 'N', 'Vectors', 'Cells', 'Time', 'Memory');
-  for (const [title, argsOf, ...sizes] of CASES.filter(([title]) => isChosen(title))) {
+export const scaling = {
+  title: 'Ten times the cells',
+  text: `Each factor compares single runs at two sizes. The larger pyramid adder is left without control points, since the solver
+cannot complete that test, and so it needs fewer vectors.`,
+  isTimed: true,
+  header: ['Array', 'Strategy', 'N', 'Vectors', 'Cells', 'Time', 'Memory'],
+  cases: CASES,
+  *rows([title, argsOf, ...sizes]) {
     const [small, large] = sizes.map((N) => runCommand(argsOf(N), '.', MOST_SECONDS));
     if (!small || !large) throw new Error(`${title} takes over ${MOST_SECONDS} seconds`);
-    const factor = (of) => `x ${(of(large) / of(small)).toFixed(1)}`;
-    printRow(
+    const factor = (of) => `x${(of(large) / of(small)).toFixed(1)}`;
+    yield [
       title,
       large.strategy,
       sizes.join(', '),
       `${small.vectors}, ${large.vectors}`,
       ...[({ cells }) => cells.source, ({ seconds }) => seconds, ({ megabytes }) => megabytes].map(factor),
-    );
-  }
-}
+    ];
+  },
+};
+
+export const slowCases = {
+  title: 'Slow cases',
+  text: `In these, time grows with [the square of the number of cells](internals/verification.md#where-time-grows-with-the-square). Each is
+a single run.`,
+  isTimed: true,
+  header: ['Compile', 'Seconds'],
+  cases: [
+    ['restoring_divider', 300],
+    ['restoring_divider', 300, '--max-test-outputs', '300'],
+    ['montgomery', 160],
+    ['alu', 10_000],
+    ['systolic_array', 400],
+    ['hong_multiplier', 76],
+    ['kogge_stone_adder', 256],
+  ],
+  *rows([name, N, ...flags]) {
+    yield [
+      `\`${[`${name}.arr`, `N=${N}`, ...flags].join(' ')}\``,
+      Math.round(compileExample(name, N, ...flags).seconds),
+    ];
+  },
+};

@@ -1,8 +1,7 @@
-// The time and the memory of every strategy and front end.
 import { join } from 'node:path';
 import { execaSync } from 'execa';
 import { LIBERTY } from '../timing.js';
-import { compileExample, flatMultiplier, folder, printHeader, printRow, runCommand } from './process.js';
+import { compileExample, flatMultiplier, folder, runCommand } from '../speed/process.js';
 
 /** A command is run so many times, or until it has taken so many seconds in all. */
 const RUNS = { most: 5, seconds: 8 };
@@ -77,13 +76,20 @@ const MADE = {
   },
 };
 
-export function printTimes(isChosen) {
-  printHeader('Compile', 'Strategy', 'Vectors', 'Seconds', 'MB');
-  const titleOf = (command) => `\`${command.replace(/^\S*\//, '').replace(/-D |--fault-model /g, '')}\``;
-  const print = (title, args) => {
-    const { strategy, configurations, vectors, seconds, megabytes } = medianRun(args);
-    printRow(title, strategy, configurations ?? vectors, seconds.toFixed(1), megabytes);
-  };
-  for (const command of COMMANDS.filter(isChosen)) print(titleOf(command), `examples/${command}`.split(' '));
-  for (const title of Object.keys(MADE).filter(isChosen)) print(title, MADE[title]());
-}
+const titleOf = (command) => `\`${command.replace(/^\S*\//, '').replace(/-D |--fault-model /g, '')}\``;
+
+export const times = {
+  title: 'Time and memory',
+  text: `Seconds and MB are the wall time and peak memory of the whole command, on one thread. Each compile runs ${RUNS.most} times, or until
+it has taken ${RUNS.seconds} s in all, and the median counts. Verilog pays about a second and 250 MB for loading Yosys.`,
+  isTimed: true,
+  header: ['Compile', 'Strategy', 'Vectors', 'Seconds', 'MB'],
+  cases: [
+    ...COMMANDS.map((command) => [titleOf(command), () => `examples/${command}`.split(' ')]),
+    ...Object.entries(MADE),
+  ],
+  *rows([title, makeArguments]) {
+    const { strategy, configurations, vectors, seconds, megabytes } = medianRun(makeArguments());
+    yield [title, strategy, configurations ?? vectors, seconds.toFixed(1), megabytes];
+  },
+};

@@ -1,18 +1,15 @@
-// Prints the tables of docs/fabrics.md: node bench/fabrics.js [test | repair]
 import { readFileSync } from 'node:fs';
-import { Json } from '../dist/diagnostics/json.js';
-import { faultsOfTile } from '../dist/fabric/faults/lines.js';
-import { readPlaced } from '../dist/fabric/files/read.js';
-import { compile, place, textOf } from '../dist/index.js';
-import { blockedBy } from '../dist/fabric/place-and-route/harm.js';
-import { repairLayout } from '../dist/fabric/place-and-route/repair.js';
-import { rippedUp, routeSignals } from '../dist/fabric/place-and-route/route.js';
-import { groupBy } from '../dist/support/collections.js';
-import { seededRandom } from '../dist/support/numbers.js';
-import { printHeader, printRow } from './speed/process.js';
-import { reportOf } from './tables.js';
+import { Json } from '../../dist/diagnostics/json.js';
+import { faultsOfTile } from '../../dist/fabric/faults/lines.js';
+import { readPlaced } from '../../dist/fabric/files/read.js';
+import { compile, place, textOf } from '../../dist/index.js';
+import { blockedBy } from '../../dist/fabric/place-and-route/harm.js';
+import { repairLayout } from '../../dist/fabric/place-and-route/repair.js';
+import { rippedUp, routeSignals } from '../../dist/fabric/place-and-route/route.js';
+import { groupBy } from '../../dist/support/collections.js';
+import { seededRandom } from '../../dist/support/numbers.js';
+import { reportOf } from '../tables.js';
 
-const only = process.argv[2];
 const source = readFileSync('examples/fabric.arr');
 const FAULTS = 10_000;
 /** So many repairs by rerouting are timed against routing afresh. */
@@ -40,8 +37,11 @@ const PUBLISHED = {
   'beyond repair': ['', ''],
 };
 
-async function tests() {
-  printHeader(
+export const fabricTest = {
+  title: 'The test of a fabric',
+  text: `The shapes are those of Harris and Tessier's Table I, at 4 x 4 tiles with 8 tracks and 4 pin switches. Pairs of faults are
+a seeded sample of 200,000, and one is told apart if the responses differ.`,
+  header: [
     'Elements, inputs',
     'Published: cluster + routing',
     'Configurations',
@@ -50,15 +50,16 @@ async function tests() {
     'Routing complete after',
     'Faults, all detected',
     'Pairs told apart',
-  );
-  for (const [ELEMENTS, INPUTS, cluster, routing] of SHAPES) {
+  ],
+  cases: SHAPES,
+  async *rows([ELEMENTS, INPUTS, cluster, routing]) {
     const { configurations, fabric, faults, cTestable } = reportOf(
       await compile({ source, parameters: { ELEMENTS, INPUTS, PIN_SWITCHES: 4 } }),
     );
     if (faults.escaped > 0 || !cTestable)
       throw new Error(`the test of ${ELEMENTS}, ${INPUTS} is not complete at every size`);
     const { completeAfter, clusterBound, pairs } = fabric;
-    printRow(
+    yield [
       `${ELEMENTS}, ${INPUTS}`,
       `${cluster} + ${routing}`,
       configurations,
@@ -67,9 +68,9 @@ async function tests() {
       completeAfter.routing,
       faults.total,
       `${((100 * pairs.toldApart) / pairs.sampled).toFixed(3)}%`,
-    );
-  }
-}
+    ];
+  },
+};
 
 /** A kind of fault is drawn first, so that the many bridges do not outweigh the rest. */
 async function repairs(SPARES) {
@@ -80,7 +81,6 @@ async function repairs(SPARES) {
     parameters: { N: 7 },
     fabric: ending(built, '.netlist.json'),
   });
-  console.error(reportOf(placed).elements, placed.report.segments);
   const { layout } = readPlaced(Json.parse({ path: '', text: ending(placed, '.layout.json') }));
   const { tile, tiles } = layout.fabric;
   const byKind = [...groupBy(faultsOfTile(tile), ({ kind }) => kind).values()];
@@ -96,26 +96,33 @@ async function repairs(SPARES) {
       : []) {
       const before = performance.now();
       routeSignals(start, blockedBy(layout, [fault]));
-      milliseconds[way] += (performance.now() - before) / TIMED;
+      milliseconds[way] += performance.now() - before;
     }
   }
   return { counts, milliseconds };
 }
 
-if (only !== 'repair') await tests();
-if (only !== 'test') {
-  const results = [await repairs(0), await repairs(1)];
-  printHeader('Resolved by', 'No spares', 'published', 'Spares', 'published');
-  for (const [step, published] of Object.entries(PUBLISHED))
-    printRow(
-      step,
-      ...results.flatMap(({ counts }, at) => [
-        `${((100 * (counts[step] ?? 0)) / FAULTS).toFixed(1)}%`,
-        published[at] && `${published[at].toFixed(1)}%`,
-      ]),
-    );
-  for (const { milliseconds } of results)
-    console.log(
-      `Rerouting takes ${milliseconds.reroute.toFixed(1)} ms, and routing afresh ${milliseconds.afresh.toFixed(1)} ms.`,
-    );
-}
+export const fabricRepair = {
+  title: 'The repair of a fabric',
+  text: `Each line is the share of ${FAULTS.toLocaleString('en')} random faults that a step resolves, beside
+[Lakamraju and Tessier's Table 2](internals/sources.md#fabrics). Each kind of fault is equally likely. The design is
+\`multiplier.arr\` at N = 7 on 6 x 6 tiles, and the spares are one element and two inputs. The last line is timed over ${TIMED} faults.`,
+  isTimed: true,
+  header: ['Resolved by', 'No spares', 'published', 'Spares', 'published'],
+  cases: ['multiplier'],
+  async *rows() {
+    const results = [await repairs(0), await repairs(1)];
+    for (const [step, published] of Object.entries(PUBLISHED))
+      yield [
+        step,
+        ...results.flatMap(({ counts }, at) => [
+          `${((100 * (counts[step] ?? 0)) / FAULTS).toFixed(1)}%`,
+          published[at] && `${published[at].toFixed(1)}%`,
+        ]),
+      ];
+    yield [
+      'Time to reroute, over routing afresh',
+      ...results.flatMap(({ milliseconds: { reroute, afresh } }) => [(reroute / afresh).toFixed(2), '']),
+    ];
+  },
+};
