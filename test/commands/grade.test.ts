@@ -192,7 +192,7 @@ test('parse lists what a file defines, or what is wrong with it', async () => {
 });
 
 test.each([2, 3, 8])('the vector file in the manual is right at N = %i', async (N) => {
-  const [, vectors] = /```\n([^`]+)```/.exec(readFileSync('docs/grading.md', 'utf8'));
+  const [, vectors] = /```\n(# [^`]+)```/.exec(readFileSync('docs/grading.md', 'utf8'));
   expect((await grade({ ...ADDER, parameters: { N }, vectors })).report).toMatchObject({
     vectors: 4,
     mismatches: [],

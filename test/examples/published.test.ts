@@ -156,7 +156,7 @@ test.each(['chang_multiplier_c', 'chang_baugh_wooley'])(
 );
 
 test('the command that the manual gives for grading succeeds', async () => {
-  const [, command] = /^dftc (grade .*)$/m.exec(readFileSync('docs/published.md', 'utf8'));
+  const [, command] = /^dftc (grade .*)$/m.exec(readFileSync('docs/internals/sources.md', 'utf8'));
   const { exitCode, stdout } = await dftc([...command.split(' '), '--json']);
   expect(exitCode).toBe(0);
   expect(JSON.parse(stdout)).toMatchObject({ vectors: 16, mismatches: [], comparedBits: 16 * 64 });

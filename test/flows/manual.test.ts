@@ -5,11 +5,12 @@ import { expect, test } from 'vitest';
 import { LIBERTY } from '../../bench/timing.js';
 import { MESSAGES } from '../../src/diagnostics/messages.js';
 import { parse } from '../../src/index.js';
+import { STRATEGIES } from '../../src/search/list.js';
 import { build, dftc, scratch } from '../support/helpers.js';
 
 const PAGES = [
   'README.md',
-  ...readdirSync('docs')
+  ...readdirSync('docs', { recursive: true })
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),
 ];
@@ -56,9 +57,36 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(arr|sh
   },
 );
 
-test.each(PAGES)('the links of %s lead somewhere', (page) => {
-  const targets = [...textOf(page).matchAll(/\]\(([\w./-]+)(#[\w-]+)?\)/g)].map(([, target]) => target);
-  expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
+const proseOf = (page) => textOf(page).replace(/^```[^]*?^```/gm, '');
+
+/** As GitHub makes them of the headings. */
+const anchorsOf = (page) =>
+  [...proseOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  );
+
+test.each(PAGES)('the links of %s lead to a file, and to a heading in it', (page) => {
+  const links = [...proseOf(page).matchAll(/\]\((?!\w+:)([^)]+)\)/g)].map(([, link]) => link);
+  const broken = links.filter((link) => {
+    const [path, anchor] = link.split('#');
+    const target = path ? join(dirname(page), path) : page;
+    return !existsSync(target) || (anchor !== undefined && !anchorsOf(target).includes(anchor));
+  });
+  expect(broken).toEqual([]);
+});
+
+test('the table of strategies is that of the code', async () => {
+  const page = resolve('docs/internals/strategies.md');
+  const marked = /(?<=<!-- strategies.*-->\n)[^]*?(?=<!-- end -->)/;
+  const rows = STRATEGIES.filter((each) => each === STRATEGIES.find(({ name }) => name === each.name)).map(
+    ({ name, scope, summary }) => `| \`${name}\` | ${scope} | ${summary} |\n`,
+  );
+  const table = `\n| Strategy | Scope | What it finds |\n|---|---|---|\n${rows.join('')}\n`;
+  expect(textOf(page)).toMatch(marked);
+  await expect(textOf(page).replace(marked, () => table)).toMatchFileSnapshot(page);
 });
 
 test('the README lists every page', () => {
@@ -66,7 +94,9 @@ test('the README lists every page', () => {
 });
 
 test('the page of messages lists exactly the codes that there are', () => {
-  const listed = [...textOf('docs/messages.md').matchAll(/^\| `([\w-]+)` \|/gm)].map(([, code]) => code);
+  const listed = [...textOf('docs/reference/messages.md').matchAll(/^\| `([\w-]+)` \|/gm)].map(
+    ([, code]) => code,
+  );
   expect(listed.sort()).toEqual(Object.keys(MESSAGES).sort());
 });
 
