@@ -1,13 +1,25 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
 
+/** These run many whole compiles, or slow tools. `npm test` leaves them to `npm run test:all`. */
+const SLOW =
+  `analysis/coordinates backends/{bist,drop-in,html,testbench} cli/main conditions/{flow-table,verdict} examples/arithmetic
+  fabric/* flows/* frontends/verilog/{designs,standard} search/{explain,plans} sim/fault-list
+  strategies/{added-reset,blocks,clocked,costs,options,periodic,resistant,tree} verify/{claims,planted}`
+    .split(/\s+/)
+    .map((name) => `test/${name}.test.ts`);
+
 export default defineConfig({
   // The tests run the built library as Node loads it. Vitest's own loader makes every call between modules much slower.
   resolve: {
     alias: [{ find: /^(\.\.\/)+src\//, replacement: fileURLToPath(new URL('dist/', import.meta.url)) }],
   },
   test: {
-    include: ['test/**/*.test.ts'],
+    projects: [
+      { extends: true, test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: SLOW } },
+      { extends: true, test: { name: 'slow', include: SLOW } },
+    ],
+    globalSetup: 'test/support/fresh-build.js',
     server: { deps: { external: [/\/dist\//] } },
     testTimeout: 900_000,
     hookTimeout: 900_000,

@@ -9,6 +9,7 @@ import { findSuspects } from '../dist/sim/diagnosis.js';
 import { ErrorTrace, siteRowLanes } from '../dist/sim/error-trace.js';
 import { FaultList } from '../dist/sim/fault-list.js';
 import { outputNets, simulateBlock } from '../dist/sim/logic.js';
+import { faultSiteOutput } from '../dist/faults/sites.js';
 import { designTest } from '../dist/search/list.js';
 import { locate } from '../dist/search/locate.js';
 import { sum } from '../dist/support/collections.js';
@@ -30,7 +31,13 @@ function observe(netlist, inputs, site, { effects }) {
     const [trace, values] = [new ErrorTrace(netlist, good), good.slice()];
     siteRowLanes(netlist, site, good, lanesOf(inputs, at), rows);
     for (const { row, flips } of effects) {
-      if (rows[row]) trace.follow(site, flips, rows[row], (net, wrong) => (values[net] ^= wrong));
+      if (rows[row])
+        trace.follow(
+          faultSiteOutput(netlist, site),
+          flips,
+          rows[row],
+          (net, wrong) => (values[net] ^= wrong),
+        );
     }
     return nets.map((net) => values[net]);
   });

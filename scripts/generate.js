@@ -6,6 +6,8 @@ import { build } from 'rolldown';
 import loadWabt from 'wabt';
 
 const TARGET = 'src/generated';
+// Every build starts here. What a deleted source left behind would still be found by the tests.
+rmSync('dist', { recursive: true, force: true });
 
 function filesIn(folder, ending) {
   return readdirSync(folder, { recursive: true })

@@ -18,7 +18,7 @@ needs=(
 )
 
 # This needs none of those tools, and runs while they install.
-(npm ci --ignore-scripts && npm run build && npm run lint) &
+(npm ci --ignore-scripts && npm run build) &
 building=$!
 
 missing=()
@@ -37,4 +37,7 @@ if [ ${#missing[@]} -gt 0 ]; then
 fi
 
 wait "$building"
+npm run lint &
+linting=$!
 npx vitest run
+wait "$linting"

@@ -68,7 +68,7 @@ interface Clock {
 
 function clocksOf({ steps, operands }: SelfTest): Clock[] {
   const run = (held: number): Clock[] => [
-    { operands: held, start: 1 },
+    { operands: held, start: 1, flags: held ? undefined : 0 },
     ...range(steps + 1 + HELD_CLOCKS).map((clock) => ({
       operands: held,
       start: held,

@@ -1,10 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { shareColumns } from '../../src/ir/self-test/columns.js';
 import { concatenation } from '../../src/backends/verilog/concatenation.js';
 import { bitAt, buildVectors } from '../../src/ir/vectors.js';
+import { FAULT_MODELS } from '../../src/faults/models.js';
+import { applyEdits } from '../../src/ir/apply-edits.js';
+import { originOfCell } from '../../src/ir/netlist.js';
+import { clockedFaults } from '../../src/sim/sequential/faults.js';
+import { dropIdle } from '../../src/verify/proofs/idle.js';
+import { selfTestOf } from '../../src/verify/self-test.js';
+import { designOf } from '../support/faulty.js';
+import { cleared, replay } from '../support/reference.js';
 import { range } from '../../src/support/collections.js';
 import { SILENT, workspace } from '../support/flow-tools.js';
 import { build, example } from '../support/helpers.js';
@@ -62,11 +69,12 @@ test('a slow array fails until it is given clocks to settle', async () => {
   }
 });
 
-test('the wrapper is the same at every size but for its widths', async () => {
-  const [small, large] = [await multiplier(16), await multiplier(64)].map(({ texts }) => texts['m_bist.v']);
-  const table = (text) => /case \(step\)[^]*endcase/.exec(text)[0];
-  expect(table(large)).toBe(table(small));
-  expect(large.length).toBeLessThan(small.length + 20);
+test('the wrapper has the same table at every size', async () => {
+  const [small, large] = [await multiplier(16), await multiplier(64)].map(({ texts }) =>
+    texts['m_bist.v'].match(/wire (stimulus|expected)\d+ = .*/g),
+  );
+  expect(small.length).toBeGreaterThan(16);
+  expect(large).toEqual(small);
 });
 
 /** Each leaf module gains a fault that the testbench can switch on: `flips` on its outputs in `row`. */
@@ -119,45 +127,65 @@ test.each([
   expect(all.trim()).toBe('10 11 '.repeat(sample.length).trim());
 });
 
-test('a stuck net in the wrapper shows from outside, or leaves it able to fail a bad array', async () => {
-  const { cwd, run, write } = workspace((await multiplier(4, { faultModel: 'stuck-at' })).texts);
-  const gates =
-    'proc -norom; synth -top m_bist; splitnets; clean -purge; rename -hide w:* x:* %d w:failed %d; write_verilog -noattr gates.v; write_json gates.json';
-  expect(await run('yosys', '-q', '-p', `read_verilog -lib m.v; read_verilog m_bist.v; ${gates}`)).toEqual(
-    SILENT,
+/** The wrapper with a fault on each pin of each gate and flip-flop, which the number `stuck.at` switches on. */
+function withStuckPins(text) {
+  let count = 0;
+  const faulty = (value) => `(stuck.at == ${count++} ? 1'b0 : stuck.at == ${count++} ? 1'b1 : ${value})`;
+  const SIGNAL = /\b[a-z_]\w*(\[\d+\])?/gi;
+  const registers = [...text.matchAll(/^ +(\S+) <= 1'b0;/gm)].map(([, name]) => name);
+  const wrapper = text
+    .replace(
+      /^( {2}wire \w+ = )(.*);/gm,
+      (_, head, value) => `${head}${faulty(value.replace(SIGNAL, faulty))};`,
+    )
+    .replace(/^( {6}\S+ <= )(?!1'b0)(.*);/gm, (_, head, value) => `${head}${faulty(value)};`);
+  const forced = registers.flatMap((name) =>
+    [0, 1].map((value) => `${count++}: force m_bist_tb.plain.dut.${name} = ${value};`),
   );
-  const text = readFileSync(join(cwd, 'gates.v'), 'utf8');
-  const nets = [...new Set([...text.matchAll(/^ +(?:wire|reg) (\w+);/gm)].map((match) => match[1]))];
-  const faults = nets.flatMap((net) => [0, 1].map((value) => ({ net, value })));
-  const cases = faults.map(({ net, value }, at) => `${at}: force m_bist_tb.plain.dut.${net} = ${value};`);
-  write(
-    'saboteur.v',
-    `module saboteur;
-    integer at;
-    initial begin
-      if ($value$plusargs("fault=%d", at)) case (at) ${cases.join('\n')} endcase
-      if ($test$plusargs("low")) force m_bist_tb.plain.dut.core.m_0_0_sum = 0;
-      if ($test$plusargs("high")) force m_bist_tb.plain.dut.core.f_3_sum = 1;
-    end
-  endmodule`,
-  );
-  expect(await run('iverilog', '-g2001', '-o', 'sim', 'm.v', 'gates.v', 'm_bist_tb.v', 'saboteur.v')).toEqual(
-    SILENT,
-  );
-  const printed = async (...flags) => (await run('vvp', '-n', 'sim', ...flags)).all;
-  expect(await printed()).toMatch(/^PASS/);
-  const unseen = [];
-  for (const [at, { net }] of faults.entries()) {
-    if (/^FAIL/m.test(await printed(`+fault=${at}`))) continue;
-    unseen.push(net);
-    const withBadArray = (await printed(`+fault=${at}`, '+low')) + (await printed(`+fault=${at}`, '+high'));
-    expect(withBadArray).toMatch(/bist_done and bist_pass \d, got 1 and 0/);
-  }
-  for (const net of ['bist_pass', 'bist_done', 'failed']) {
-    expect(nets).toContain(net);
-    expect(unseen).not.toContain(net);
-  }
-  expect(unseen.length / faults.length).toBeLessThan(0.2);
+  const saboteur = `module stuck; integer at = -1; initial begin
+    if ($value$plusargs("fault=%d", at)) case (at) ${forced.join('\n')} endcase
+    if ($test$plusargs("low")) force m_bist_tb.plain.dut.core.m_0_0_sum = 0;
+    if ($test$plusargs("high")) force m_bist_tb.plain.dut.core.f_1_sum = 1;
+  end endmodule`;
+  return { wrapper, saboteur, count };
+}
+
+test("Icarus finds the wrapper's own faults as the report counts them, and with any other it still fails a bad array", async () => {
+  const { texts, report } = await multiplier(2, { faultModel: 'stuck-at' });
+  const { wrapper, saboteur, count } = withStuckPins(texts['m_bist.v']);
+  // The report counts what the testbench shows up to the end of its second run.
+  const bench = texts['m_bist_tb.v'].replace(/(run\(1'b1\);)[^]*(if \(errors == 0)/, '$1 $2');
+  const { run } = workspace({ ...texts, 'm_bist.v': wrapper, 'm_bist_tb.v': bench, 'stuck.v': saboteur });
+  expect(await run('iverilog', '-o', 'sim', 'm.v', 'm_bist.v', 'm_bist_tb.v', 'stuck.v')).toEqual(SILENT);
+  const script = `for at in $(seq -1 ${count - 1}); do vvp -n sim +fault=$at | grep -q ^FAIL || echo $at; done`;
+  const [good, ...unseen] = (await run('sh', '-c', script)).all.split('\n');
+  expect(good).toBe('-1');
+  const { total, detected, detectedByRuns, harmless, escaped } = report.selfTest.faults;
+  expect([total, detected]).toEqual([count, count - unseen.length]);
+  expect(detectedByRuns).toBeLessThan(detected);
+  expect(harmless + escaped).toBeLessThan(0.25 * total);
+  const withBadArrays = `for at in ${unseen.join(' ')}; do (vvp -n sim +fault=$at +low; vvp -n sim +fault=$at +high) | grep -q 'got 1 and 0' || echo $at; done`;
+  expect((await run('sh', '-c', withBadArrays)).all).toBe('');
+});
+
+test('a fault that can start a run is never called harmless, and one in the table always', async () => {
+  const { design, family } = await designOf(example('ripple_adder'), { N: 2 });
+  const { wrapper } = selfTestOf(design, family.source.span);
+  const { netlist } = applyEdits(design.netlist, [{ kind: 'wrap', wrapper }]);
+  const faults = clockedFaults(netlist, FAULT_MODELS['stuck-at'], false);
+  const isOwn = (cell) => cell >= 0 && originOfCell(netlist, cell).added !== undefined;
+  const listed = () =>
+    [...faults.undetected()].flatMap(([cell, own]) => (isOwn(cell) ? own.map((fault) => [cell, fault]) : []));
+  const all = listed();
+  const start = netlist.ports[1].nets[0];
+  dropIdle(netlist, faults, start, isOwn);
+  const left = new Set(listed().map(([cell]) => originOfCell(netlist, cell).role));
+  expect([...left].sort()).toEqual(['control', 'drive', 'running']);
+  const lines = range(32).map((row) => [...range(5).map((bit) => (row >> bit) & 1), 0, 1, 1]);
+  const results = (cell?, fault?) =>
+    replay(netlist, cleared(netlist), lines, cell, fault).map((outputs) => String(outputs.slice(0, -2)));
+  for (const [cell, fault] of all.filter(([cell, fault]) => !faults.undetectedIn(cell).includes(fault)))
+    expect(results(cell, fault)).toEqual(results());
 });
 
 test('columns rebuild the vectors exactly, and none is there twice', () => {
@@ -173,9 +201,9 @@ test('columns rebuild the vectors exactly, and none is there twice', () => {
         sources.length,
         (vector, bit) => values[vector][sources[bit]],
       );
-      const { table, ofPorts } = shareColumns([{ nets: sources }], vectors);
+      const { table, ofBits } = shareColumns(vectors);
       const rebuilt = buildVectors(values.length, sources.length, (vector, bit) =>
-        bitAt(table, vector, ofPorts[0][bit]),
+        bitAt(table, vector, ofBits[bit]),
       );
       expect(rebuilt).toEqual(vectors);
       expect(table.width).toBe(

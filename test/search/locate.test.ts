@@ -28,7 +28,7 @@ async function locateFromScratch(source, name = 'cell') {
   const [zeros] = everyVector(family.requested.netlist);
   const recipe = forOneSize(
     family,
-    { edits: [], vectors: packVectors([zeros], zeros.length) },
+    { edits: [], phases: [{ kind: 'vectors', lines: packVectors([zeros], zeros.length) }] },
     'it is one vector',
   );
   return locate(family, certify(family, recipe, goals), goals);

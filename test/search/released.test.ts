@@ -19,35 +19,50 @@ describe.each(FOLDERS)('the output folder %s', (folder) => {
   // A mapped netlist is its own source.
   const path = files.find((each) => /^source\.|\.arr$/.test(each)) ?? `${name}.v`;
 
-  test('is rebuilt by its plan: the same ports, hardware and vectors', async () => {
-    const bist = files.includes(`${name}_bist.v`);
-    const built = await build(read('', path), {
-      path,
-      plan: read('.plan.json'),
-      bist,
-      ...(report.mapping ? { liberty } : { parameters: report.parameters }),
+  const { repeats, strategy } = JSON.parse(read('.plan.json'));
+  if (!repeats && !strategy)
+    test('has a plan that holds no design, and gets a search with a warning', async () => {
+      const { diagnostics, report: own } = await build(read('', path), {
+        path,
+        plan: read('.plan.json'),
+        parameters: report.parameters,
+      });
+      expect(diagnostics).toContainEqual(
+        expect.objectContaining({ code: 'plan-searched', severity: 'warning' }),
+      );
+      expect(own).toMatchObject({ faultModel: report.faultModel, faults: { escaped: 0 } });
+      expect(Object.keys(own)).toEqual(expect.arrayContaining(Object.keys(report)));
     });
-    if (bist) expect(headOf(built.texts[`${name}_bist.v`])).toBe(headOf(read('_bist.v')));
-    expect(withoutComments(built.texts[`${name}.vec`])).toBe(withoutComments(read('.vec')));
-    // Read as a source, a mapped netlist has test pins that are inputs like any other.
-    if (report.mapping) return expect(built.report.faults).toEqual(report.faults);
-    // Later releases may add fields.
-    expect(JSON.parse(built.texts[`${name}.netlist.json`])).toMatchObject({
-      ...JSON.parse(read('.netlist.json')),
-      formatVersion: expect.any(Number),
+  else
+    test('is rebuilt by its plan: the same ports, hardware and vectors', async () => {
+      const bist = files.includes(`${name}_bist.v`);
+      const built = await build(read('', path), {
+        path,
+        plan: read('.plan.json'),
+        bist,
+        ...(report.mapping ? { liberty } : { parameters: report.parameters }),
+      });
+      if (bist) expect(headOf(built.texts[`${name}_bist.v`])).toBe(headOf(read('_bist.v')));
+      expect(withoutComments(built.texts[`${name}.vec`])).toBe(withoutComments(read('.vec')));
+      // Read as a source, a mapped netlist has test pins that are inputs like any other.
+      if (report.mapping) return expect(built.report.faults).toEqual(report.faults);
+      // Later releases may add fields.
+      expect(JSON.parse(built.texts[`${name}.netlist.json`])).toMatchObject({
+        ...JSON.parse(read('.netlist.json')),
+        formatVersion: expect.any(Number),
+      });
+      const { vectors, lowerBound, testInputs, testOutputs, cells, faults, cTestable } = report;
+      expect(built.report).toMatchObject({
+        vectors,
+        lowerBound,
+        testInputs,
+        testOutputs,
+        cells,
+        faults,
+        cTestable,
+      });
+      expect(Object.keys(built.report)).toEqual(expect.arrayContaining(Object.keys(report)));
     });
-    const { vectors, lowerBound, testInputs, testOutputs, cells, faults, cTestable } = report;
-    expect(built.report).toMatchObject({
-      vectors,
-      lowerBound,
-      testInputs,
-      testOutputs,
-      cells,
-      faults,
-      cTestable,
-    });
-    expect(Object.keys(built.report)).toEqual(expect.arrayContaining(Object.keys(report)));
-  });
 
   test('is read by grade and diagnose', async () => {
     const netlist = read('.netlist.json');

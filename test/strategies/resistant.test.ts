@@ -1,5 +1,7 @@
 import fc from 'fast-check';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, expect, onTestFinished, test } from 'vitest';
+import { GREEDY, SAT_BUDGETS } from '../../src/atpg/budget.js';
+import { hoped } from '../../src/search/rule/cost.js';
 import { uniformBlock } from '../../src/atpg/random.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
@@ -7,12 +9,12 @@ import { testOutputsOf, testPinsOf } from '../../src/ir/edits.js';
 import { loadArray } from '../../src/commands/input.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
-import { atpgWith } from '../../src/strategies/atpg/strategy.js';
+import { atpgStrategy } from '../../src/strategies/atpg/strategy.js';
 import { withTestPoints } from '../../src/strategies/atpg/test-points/resistant.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 import { assess, goalsFor } from '../support/faulty.js';
-import { build, circuitOf, example, icarus } from '../support/helpers.js';
+import { build, circuitOf, icarus } from '../support/helpers.js';
 
 beforeAll(loadSolver);
 
@@ -23,12 +25,12 @@ function guarded(seed) {
   const chain = range(40).map(
     (at) => `g${at} = check(${at ? `g${at - 1}` : 'k[0]'}, ${key()}, ${key()}, ${key()});`,
   );
-  return circuitOf(`import "dftc/cells.arr";
+  return `import "dftc/cells.arr";
     cell check(ok, x, y, z) -> (out) { out = ok & (x ^ y ^ z); }
     cell pass(ok, x) -> (out) { out = ok & x; }
     array guarded { input k[64], a[4], b[4]; output y[4]; ${chain.join(' ')}
       for i in 0..4 { s[i] = full_adder(a[i], b[i], i == 0 ? 0 : s[i-1].carry); p[i] = pass(g39, s[i].sum); y[i] = p[i]; }
-    }`).netlist;
+    }`;
 }
 
 test('test points complete a test that guesses cannot, within the limits on pins', () => {
@@ -68,13 +70,16 @@ test('logic behind a product that the solver cannot factor gets a complete test,
 });
 
 test('a rival without hardware is given up where faults stay undecided, and a last resort is not', () => {
-  const family = loadArray({ source: example('kogge_stone_adder'), parameters: { N: 4 } });
-  const complete = (netlist, model, vectors) => ({ vectors, undecided: new FaultList(netlist, model) });
-  const strategy = atpgWith({ areaLimit: 0, complete, stretches: false });
-  const hasTest = (comparison) =>
-    strategy
-      .propose(family, goalsFor({ addHardware: false, comparison }))
+  // With no work for the solver, the guarded faults stay undecided.
+  const usual = [{ ...SAT_BUDGETS }, { ...GREEDY }];
+  onTestFinished(() => [SAT_BUDGETS, GREEDY].forEach((table, at) => Object.assign(table, usual[at])));
+  Object.assign(SAT_BUDGETS, { usual: 0, lastResort: 0 });
+  GREEDY.fromFaults = 0;
+  const family = loadArray({ source: guarded(1) });
+  const hasTest = (rival) =>
+    atpgStrategy
+      .propose(family, goalsFor({ addHardware: false, rival }))
       .next()
       .value.at(family.requested) !== undefined;
-  expect([hasTest('after'), hasTest(undefined)]).toEqual([false, true]);
+  expect([hasTest(hoped({})), hasTest(undefined)]).toEqual([false, true]);
 });

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { loadYosys } from '../../src/frontends/verilog/yosys.js';
 import { loadArray, loadFamily } from '../../src/commands/input.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
@@ -69,9 +69,9 @@ function expectConstantTest(found, vectors) {
 }
 
 /** The search at one size alone, with no trials and no other sizes. */
-function labelled(source, N, vectors, testPins = 6, effort = 3000, budget = undefined) {
+function labelled(source, N, vectors, testPins = 6, effort = 3000) {
   const { requested } = sizesOf(source, N);
-  const settings = { ...labellingFor(goalsFor(), { vectors, testPins }, true), budget };
+  const settings = labellingFor(goalsFor(), { vectors, testPins }, true);
   const found = labelledTest(requested, settings, effort);
   const { netlist } = applyEdits(requested.netlist, found.edits);
   expect(new FaultList(netlist, goalsFor().model).apply(found.vectors).undetectedCount).toBe(0);
@@ -242,7 +242,7 @@ test.each([
 test('a divider behind a tree is not taken for its final adder, and a prefix adder is', async () => {
   await loadYosys();
   const source =
-    'module top(input [47:0] a, b, c, output [15:0] y); wire [95:0] p = a * b; assign y = p / c; endmodule';
+    'module top(input [15:0] a, b, c, output [3:0] y); wire [31:0] p = a * b; assign y = p / c; endmodule';
   const divides = loadFamily({ path: 'top.v', source }).requested.netlist;
   const adds = sizesOf(example('fast_multiplier'), 64).requested.netlist;
   expect(
@@ -254,8 +254,11 @@ test('a divider behind a tree is not taken for its final adder, and a prefix add
 });
 
 test('a tree whose cones are too large to anneal is still tested completely, with more hardware', () => {
-  const [annealed, plain] = [ANNEALING_BUDGET, { ...ANNEALING_BUDGET, cones: 10 }].map(
-    (budget) => labelled(example('wallace_multiplier'), 12, 12, 6, 3000, budget).netlist.cellCount,
-  );
+  const { cones: usual } = ANNEALING_BUDGET;
+  onTestFinished(() => void (ANNEALING_BUDGET.cones = usual));
+  const [annealed, plain] = [usual, 10].map((cones) => {
+    ANNEALING_BUDGET.cones = cones;
+    return labelled(example('wallace_multiplier'), 12, 12).netlist.cellCount;
+  });
   expect(plain).toBeGreaterThan(annealed);
 });

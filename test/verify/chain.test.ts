@@ -7,6 +7,7 @@ import { inputPorts } from '../../src/ir/netlist.js';
 import { buildVectors } from '../../src/ir/vectors.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
+import { linesOf } from '../../src/verify/phases.js';
 import { certify } from '../../src/verify/certify.js';
 import { decideChain } from '../../src/verify/proofs/chain/decide.js';
 import { tableCell } from '../support/check.js';
@@ -32,7 +33,7 @@ function recipeOf(waveforms, vectors, period) {
 
 const escapesAt = (family, recipe, model, N) => {
   const circuit = family.at([N]);
-  return assess(circuit.netlist, model, recipe.at(circuit).vectors).faults.escaped;
+  return assess(circuit.netlist, model, linesOf(recipe.at(circuit).phases)).faults.escaped;
 };
 
 test('the decision agrees with simulation at every length, for any cell and any vectors', () => {
@@ -92,7 +93,8 @@ test('an error that cancels only at every 63rd length is found', () => {
   // The two states that stay as they are. Where the toggle's error cancels it is harmless, so the proof must show that.
   const recipe = recipeOf([0b10, 0b10], 2, 1);
   const missed = (N) =>
-    new FaultList(family.at([N]).netlist, model).apply(recipe.at(family.at([N])).vectors).undetectedCount;
+    new FaultList(family.at([N]).netlist, model).apply(linesOf(recipe.at(family.at([N])).phases))
+      .undetectedCount;
   expect([62, 63, 64].map(missed)).toEqual([0, 2, 0]);
   expect(decideChain(family, recipe, model)).toMatchObject({ modulus: 1 });
   const tooFew = recipeOf([0b10, 0b10], 1, 1);

@@ -84,7 +84,7 @@ export function proveByInduction(family: Family, recipe: TiledRecipe, model: Fau
       const circuit = family.within([size], MAX_WITNESS_CELLS);
       if (typeof circuit === 'string' || circuit.splits.length > 0) return undefined;
       const built = buildAt(circuit, recipe);
-      if (isCounterexample(built) || !built.test.classesIn) return undefined;
+      if (isCounterexample(built) || built.count !== recipe.vectors || !built.test.classesIn) return undefined;
       const { test, edited } = built;
       graph.add(
         { netlist: edited.netlist, vectors: built.vectors, subjectOf: built.test.classesIn(edited) },

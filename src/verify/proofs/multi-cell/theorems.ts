@@ -72,7 +72,7 @@ class Checker {
     const { block, flows } = argument;
     const [{ type, links, seen }] = flows;
     const taps = argument.theorem === 'listed' ? argument.taps : 0;
-    const { lines } = block.across;
+    const [{ lines }, state] = [block.across, maskOf(type, pinsOfLinks(links))];
     this.wiring(block, type, [{ links, lines }], seen | taps);
     need(
       flows.every((flow) => flow.type === type && flow.links === links && flow.seen === seen),
@@ -84,7 +84,7 @@ class Checker {
         !new ListedChain(type, links, tables, seen | taps).escape(argument.patterns),
         'a chain of listed faults passes its patterns',
       );
-      for (const line of lines) this.receives(line, argument.patterns);
+      for (const line of lines) this.receives(line, argument.patterns, state);
       return {
         result:
           'a search of all the states that a good and a faulty chain can be in together, exact for every length',
@@ -93,7 +93,6 @@ class Checker {
     }
     const failed = failedChainCondition(flows);
     need(!failed, failed);
-    const state = maskOf(type, pinsOfLinks(links));
     for (const line of lines) this.receives(line, loopsOfChain(flows), isExhaustible(flows) ? state : 0);
     if (isExhaustible(flows))
       return {
