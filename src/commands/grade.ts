@@ -33,7 +33,7 @@ import { droppedLogic } from './warnings.js';
 
 /** Either a source, which is graded as written, or the netlist of a compiled design. */
 export type GradeOptions = (SourceOptions | BuiltOptions) & {
-  /** The content of a vector file, in any of the formats of docs/grading.md. */
+  /** The content of a vector file, in any of the formats of docs/reference/formats.md. */
   readonly vectors: Content;
   /** Names that file in messages. */
   readonly vectorsPath?: string;

@@ -15,7 +15,7 @@ export interface Obstacle {
   readonly faults: readonly CellFault[];
 }
 
-/** docs/checking.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface Finding {
   readonly kind: ObstacleKind | 'tree-condition';
   readonly message: string;

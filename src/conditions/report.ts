@@ -10,7 +10,7 @@ const FORMAT_VERSION = 1;
 
 export type Verdict = 'c-testable' | 'growing' | 'untestable' | 'unknown';
 
-/** docs/checking.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface CheckReport {
   readonly formatVersion: number;
   readonly top: string;

@@ -1,4 +1,4 @@
-/** Input beyond these is refused. docs/language.md lists them. */
+/** Input beyond these is refused. docs/reference/limits.md lists them. */
 export const LIMITS = {
   cells: 4_200_000,
   signals: 64_000_000,

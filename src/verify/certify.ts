@@ -1,6 +1,6 @@
 /*
  * The one verifier. It applies a recipe's edits, checks that they keep the function, simulates every fault, and proves
- * or simulates other sizes. A claim has one of three grounds: proved, simulated or none (docs/method.md). A size that
+ * or simulates other sizes. A claim has one of three grounds: proved, simulated or none (docs/faults.md). A size that
  * fails goes back to the strategy as a counterexample.
  */
 

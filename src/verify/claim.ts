@@ -14,7 +14,7 @@ export interface Proof {
   readonly residue: number;
 }
 
-/** What is known of other sizes. docs/files.md describes each field. */
+/** What is known of other sizes. docs/reference/json.md describes each field. */
 export interface SizeClaim {
   readonly ground: 'proved' | 'simulated' | 'none';
   readonly covers: { readonly from: Parameters; readonly modulus: number; readonly together?: true } | null;

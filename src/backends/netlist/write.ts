@@ -109,7 +109,7 @@ function* chunks(build: Build): Generator<string> {
   yield '}\n';
 }
 
-/** The design as built, for `dftc diagnose` and `dftc grade`. docs/grading.md describes the fields. */
+/** The design as built, for `dftc diagnose` and `dftc grade`. docs/reference/json.md describes the fields. */
 export const netlistFile: Backend = (build) => [
   { name: build.names.module + NETLIST_ENDING, chunks: () => chunks(build) },
 ];

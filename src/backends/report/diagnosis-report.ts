@@ -25,7 +25,7 @@ export interface SuspectCell {
   readonly wrongRows: readonly string[];
 }
 
-/** docs/grading.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface DiagnosisReport {
   readonly formatVersion: number;
   readonly top: string;

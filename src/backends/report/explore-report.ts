@@ -7,7 +7,7 @@ import { formatCount, plural } from '../../support/text.js';
 import type { Law } from '../../verify/recipe.js';
 import { costOfHardware, type Report, REPORT_FORMAT_VERSION } from './report.js';
 
-/** docs/costs.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface ExploredDesign extends Pick<
   Report,
   | 'strategy'

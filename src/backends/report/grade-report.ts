@@ -28,7 +28,7 @@ export interface UndetectedFault extends ListedFault {
   readonly verdict: 'harmless' | 'escaped';
 }
 
-/** docs/grading.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface GradeReport {
   readonly formatVersion: number;
   readonly top: string;

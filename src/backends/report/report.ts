@@ -45,7 +45,7 @@ export interface ListedFault {
   readonly location?: string;
 }
 
-/** docs/clocked.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface ClockedFacts {
   readonly method: Method;
   readonly flipFlops: number;
@@ -55,14 +55,14 @@ export interface ClockedFacts {
   readonly scheme: Published | null;
 }
 
-/** docs/fabrics.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface FabricFacts extends FabricShape, FabricEvidence {
   readonly fingerprint: string;
   readonly bits: number;
   readonly clusterBound: number;
 }
 
-/** docs/mapping.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface Mapping {
   readonly library: string;
   readonly flattened: boolean;
@@ -71,7 +71,7 @@ export interface Mapping {
   readonly wrapperArea: number | null;
 }
 
-/** docs/files.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface Report {
   readonly formatVersion: number;
   readonly top: string;

@@ -8,7 +8,7 @@ import { MAX_SETUP_CLOCKS } from '../../verify/phases.js';
 import { stateChain } from './state-chain.js';
 import { type FiniteState, finiteState, type LoadedState, loadedState } from './sung-coates.js';
 
-/** docs/clocked.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface Bilateral {
   readonly kind: 'bilateral';
   readonly M: number | null;

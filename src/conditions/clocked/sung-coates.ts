@@ -4,7 +4,7 @@ import { pinBit } from '../../ir/cell-type.js';
 import { getOrAdd, isOneToOne } from '../../support/collections.js';
 import { fed, rowBits, type StateChain, valuesOf } from './state-chain.js';
 
-/** docs/clocked.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface LoadedState {
   readonly kind: 'loaded-state';
   readonly testable: boolean;

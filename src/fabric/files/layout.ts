@@ -17,7 +17,7 @@ import { fabricTestbench } from './verilog.js';
 export const LAYOUT_FORMAT_VERSION = 1;
 export const LAYOUT_ENDING = '.layout.json';
 
-/** docs/fabrics.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface LayoutReport {
   readonly formatVersion: number;
   readonly top: string;

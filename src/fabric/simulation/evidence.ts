@@ -16,7 +16,7 @@ export interface Loaded {
   readonly simulators: readonly SessionSimulator[];
 }
 
-/** docs/fabrics.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface FabricEvidence {
   readonly completeAfter: Readonly<Record<'clusters' | 'routing', number | null>>;
   readonly pairs: { readonly sampled: number; readonly toldApart: number };

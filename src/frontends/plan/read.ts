@@ -4,7 +4,7 @@ import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { nameIn } from '../../ir/json.js';
 import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../search/plans.js';
 
-/** Reads what every plan has. docs/files.md describes the fields. */
+/** Reads what every plan has. docs/reference/json.md describes the fields. */
 export function readPlan(file: SourceFile): StoredPlan {
   const content = Json.parse(file);
   content.expectVersion(PLAN_FORMAT_VERSION);

@@ -1,4 +1,4 @@
-/* The one reader of vectors and responses. It tells the format from the content; docs/grading.md describes each. */
+/* The one reader of vectors and responses. It tells the format from the content; docs/reference/formats.md describes each. */
 
 import { fail, mapAll, warning } from '../../diagnostics/diagnostic.js';
 import type { SourceFile, Span } from '../../diagnostics/source.js';

@@ -16,7 +16,7 @@ import type { BlockTest } from './block-test.js';
 import { type Separation, SEPARATIONS } from './cell-changes.js';
 import type { Stimulus } from './stimulus.js';
 
-/** The vectors of Schlag and Ferguson's Theorem 1, and those for inputs along diagonals. docs/multiple-faults.md has the argument. */
+/** The vectors of Schlag and Ferguson's Theorem 1, and those for inputs along diagonals. docs/internals/strategies.md has the argument. */
 class GridVectors {
   private readonly sidePins: number;
   /** Between them these reach every input of the grid that no neighbour could drive. */

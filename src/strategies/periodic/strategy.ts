@@ -1,6 +1,6 @@
 /*
  * The periodic search, for chains and grids: SAT finds a pattern that repeats from cell to cell, and the test points
- * that allow one. docs/method.md works through an example.
+ * that allow one. docs/internals/search.md works through an example.
  */
 
 import { fromWiring, withLoops } from '../../analysis/coordinates.js';

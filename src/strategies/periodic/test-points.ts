@@ -22,7 +22,7 @@ export interface TestPointCandidate {
 }
 
 /**
- * `area` is for one member, in two-input NAND gates, as measured in docs/synthesis.md. A driven constant keeps logic that
+ * `area` is for one member, in two-input NAND gates, as in docs/costs.md. A driven constant keeps logic that
  * synthesis would have removed. An observed wire has no gate, and its figure stands for its pin.
  */
 const KINDS: Record<HardwareKind, { tier: number; area: number }> = {

@@ -1,7 +1,7 @@
 /*
  * Proves a labelling for every size, by induction along the wires. Where the source tells positions apart only near
  * the ends of its loops, a large enough size holds every neighbourhood that any larger one does, and two such sizes
- * fix an affine weight for each class. docs/method.md gives the argument.
+ * fix an affine weight for each class. docs/internals/verification.md gives the argument.
  */
 
 import type { Effect, FaultModel } from '../../../faults/models.js';

@@ -11,7 +11,7 @@ import type { Recipe } from '../../recipe.js';
 import { buildAt, type Built, isCounterexample } from '../../simulate/trial.js';
 import type { Theorem } from './theorems.js';
 
-/** docs/multiple-faults.md describes each field. */
+/** docs/reference/json.md describes each field. */
 export interface MultipleFaultEvidence {
   readonly detects: 'every combination' | "every combination that changes the array's function";
   readonly theorems: readonly Theorem[];
