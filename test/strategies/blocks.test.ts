@@ -23,7 +23,7 @@ const adder = (name, parameters, options = {}) =>
 
 const expectComplete = ({ faults }) => expect(faults.detected).toBe(faults.total);
 
-/** The limits are at or just above the published counts, which docs/adders.md lists. */
+/** The limits are at or just above the published counts, which docs/results.md lists. */
 describe('the stuck-at tests', () => {
   test.each([
     ['rippled_lookahead', { N: 3, m: 2 }, 7],
