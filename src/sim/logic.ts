@@ -3,9 +3,8 @@
 import type { CellType, Gate } from '../ir/cell-type.js';
 import { FIRST_INPUT, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
 import type { Vectors } from '../ir/vectors.js';
-import { memoized, sum } from '../support/collections.js';
+import { memoized } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
-import { runFunctionsOf } from './simd-code.js';
 
 /** Evaluates one cell in 32 lanes: reads the nets at `pins[firstPin...]`, writes `results[firstResult...]`. */
 type CellFunction = (
@@ -94,41 +93,8 @@ export const outputNets = memoized((netlist: Netlist): Int32Array =>
   Int32Array.from(outputPorts(netlist).flatMap((port) => Array.from(port.nets))),
 );
 
-/** Blocks side by side, and the cells times blocks from which that repays assembling its code for each gate of a type. */
-const SIMD = { blocks: 4, minWork: 400_000, workAGate: 2000 };
-const PAGE_BYTES = 1 << 16;
-
-/** The outputs under each block of inputs, several blocks at a time. */
-export function responsesBySimd(netlist: Netlist, blocks: readonly Int32Array[]): Int32Array[] {
-  const { typeOf, pins, pinStart, outputStart } = netlist;
-  const [nets, starts, firstPin] = [outputNets(netlist), runStarts(netlist), SIMD.blocks * netlist.netCount];
-  const memory = new WebAssembly.Memory({ initial: Math.ceil((4 * (firstPin + pins.length)) / PAGE_BYTES) });
-  const [words, functions] = [new Int32Array(memory.buffer), runFunctionsOf(netlist.types, memory)];
-  words.fill(-1, SIMD.blocks * ONE, SIMD.blocks * FIRST_INPUT).set(pins, firstPin);
-  const responses: Int32Array[] = [];
-  while (responses.length < blocks.length) {
-    const some = blocks.slice(responses.length, responses.length + SIMD.blocks);
-    some.forEach((block, at) =>
-      block.forEach((lanes, bit) => (words[SIMD.blocks * (FIRST_INPUT + bit) + at] = lanes)),
-    );
-    for (let run = 1; run < starts.length; run++) {
-      const first = starts[run - 1];
-      functions[typeOf[first]](
-        4 * (firstPin + pinStart[first]),
-        16 * outputStart[first],
-        16 * outputStart[starts[run]],
-      );
-    }
-    responses.push(...some.map((_, at) => nets.map((net) => words[SIMD.blocks * net + at])));
-  }
-  return responses;
-}
-
 export function responsesTo(netlist: Netlist, inputs: Vectors): Vectors {
   const nets = outputNets(netlist);
-  const cost = SIMD.minWork + SIMD.workAGate * sum(netlist.types.map(({ gates }) => gates.length));
-  if (inputs.blocks.length >= SIMD.blocks && netlist.cellCount * inputs.blocks.length > cost)
-    return { count: inputs.count, width: nets.length, blocks: responsesBySimd(netlist, inputs.blocks) };
   const values = new Int32Array(netlist.netCount);
   const blocks = inputs.blocks.map((block) => {
     simulateBlock(netlist, block, values);

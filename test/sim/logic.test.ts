@@ -1,34 +1,34 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { uniformBlock } from '../../src/atpg/random.js';
-import { outputNets, responsesBySimd, responsesTo, simulateBlock } from '../../src/sim/logic.js';
+import { unpackVectors } from '../../src/ir/vectors.js';
+import { responsesTo } from '../../src/sim/logic.js';
 import { normalInputs } from '../../src/sim/normal-inputs.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 import { randomNetlist } from '../support/faulty.js';
 import { circuitOf, example } from '../support/helpers.js';
+import { replay } from '../support/reference.js';
 
-function plainResponses(netlist, blocks) {
-  return blocks.map((block) => {
-    const values = simulateBlock(netlist, block);
-    return outputNets(netlist).map((net) => values[net]);
-  });
+function expectReferenceResponses(netlist, vectors) {
+  const responses = unpackVectors(responsesTo(netlist, vectors)).map((each) => [...each]);
+  expect(responses).toEqual(replay(netlist, [], unpackVectors(vectors)));
 }
 
 function expectSameResponses(netlist, seed, count) {
   const random = seededRandom(seed);
   const blocks = range(count).map(() => uniformBlock(netlist, random).blocks[0]);
-  expect(responsesBySimd(netlist, blocks)).toEqual(plainResponses(netlist, blocks));
+  expectReferenceResponses(netlist, { count: 32 * count, width: netlist.outputStart[0] - 2, blocks });
 }
 
-test('SIMD gives the responses of the plain simulator, for any number of blocks', () => {
+test('the responses are those of the reference simulator, for any number of blocks', () => {
   const property = fc.property(fc.integer(), fc.integer({ min: 0, max: 9 }), (seed, count) =>
     expectSameResponses(randomNetlist(seed), seed, count),
   );
   fc.assert(property, { seed: 1, numRuns: 100 });
 });
 
-test('SIMD has every kind of gate, and cells with many signals', () => {
+test('the simulator has every kind of gate, and cells with many signals', () => {
   const lets = range(200).map((at) => `let t${at + 1} = ${at % 2 ? `t${at} ^ s` : `a ? t${at} : b`};`);
   const { netlist } = circuitOf(`
     cell all(s, a, b) -> (m, low, high, rest) {
@@ -44,8 +44,7 @@ test('SIMD has every kind of gate, and cells with many signals', () => {
   expectSameResponses(netlist, 5, 5);
 });
 
-test('a large circuit has the same responses as the plain simulator gives', () => {
+test('a large circuit has the responses of the reference simulator', () => {
   const { netlist } = circuitOf(example('multiplier'), { N: 150 });
-  const { vectors } = normalInputs(netlist);
-  expect(responsesTo(netlist, vectors).blocks).toEqual(plainResponses(netlist, vectors.blocks));
+  expectReferenceResponses(netlist, normalInputs(netlist, 64).vectors);
 });
