@@ -7,14 +7,27 @@
 
 import type { Periodicity } from '../../ir/family.js';
 import { getOrAdd } from '../../support/collections.js';
+import { ifAllHolds, insist } from '../../support/insist.js';
 import { leastCommonMultiple } from '../../support/numbers.js';
+import {
+  added,
+  type Affine,
+  affine,
+  COMPARISONS,
+  divided,
+  isBounded,
+  isFixed,
+  isSlope,
+  offsetOf,
+  scaled,
+  slopeOf,
+} from './affine.js';
 import type { ArrayDecl, BinaryOperator, Call, Expr, Loop, Selector, Statement } from './ast.js';
 import { ceilLog2, INTEGER_FUNCTIONS } from './integers.js';
 import {
   type Interval,
   INTERVAL_OPERATIONS,
   intervalOfCall,
-  isPoint,
   mayBeNonZero,
   mayBeZero,
   not,
@@ -23,11 +36,8 @@ import {
 } from './intervals.js';
 import { givenParameters, letsOf, parametersInOrder, type Top } from './top.js';
 
-interface Form {
-  /** The slope in the size, at the first turn of the long loop and at its last. */
-  readonly start: number;
-  readonly end: number;
-  readonly remainder: Interval;
+/** Its slopes are those in the size: at the `start`, or first turn, of the long loop, and at its `end`. */
+interface Form extends Affine {
   /** After how many steps of the size, and of the long loop, the remainder repeats. 0 where it does not depend on that. */
   readonly sizePeriod: number;
   readonly loopPeriod: number;
@@ -35,54 +45,35 @@ interface Form {
 
 type Forms = Map<string, Form>;
 
-class NotPeriodic extends Error {}
-
 /** No chain is read at sizes, or with periods, beyond these. */
 const MAX_REACH = 1000;
 const MAX_PERIOD = 256;
-/** Slopes are ratios of small numbers, so rounding errors lie far below this. */
-const EPSILON = 1e-9;
 
-function insist(condition: unknown): asserts condition {
-  if (!condition) throw new NotPeriodic();
-}
+const endsOf = (form: Form): number[] => [slopeOf(form, 'start'), slopeOf(form, 'end')];
 
-const slope = (value: number): number => (Math.abs(value) < EPSILON ? 0 : value);
-const isBounded = ({ start, end }: Form): boolean => start === 0 && end === 0;
-const isFixed = (form: Form): boolean => isBounded(form) && isPoint(form.remainder);
-const offsetOf = ({ remainder }: Form): number => Math.max(...remainder.map(Math.abs));
+const sloping = (start: number, end: number, remainder: Interval): Affine =>
+  affine(remainder, Object.entries({ start, end }));
 
-function gentlestSlope({ start, end }: Form): number {
-  return Math.min(...[start, end, slope(end - start)].filter(Boolean).map(Math.abs));
+function gentlestSlope(form: Form): number {
+  const [start, end] = endsOf(form);
+  return Math.min(...[start, end, end - start].filter(isSlope).map(Math.abs));
 }
 
 /** A form that repeats when all of `sources` do, with periods `factor` times as long. */
-function derived(
-  start: number,
-  end: number,
-  remainder: Interval,
-  sources: readonly Form[],
-  factor = 1,
-): Form {
+function derived(line: Affine, sources: readonly Form[], factor = 1): Form {
   const period = (periods: number[]): number =>
     periods.some(Boolean) ? factor * periods.filter(Boolean).reduce(leastCommonMultiple) : 0;
-  const form = { start: slope(start), end: slope(end), remainder, sizePeriod: 0, loopPeriod: 0 };
-  if (isFixed(form)) return form;
-  const [sizePeriod, loopPeriod] = [
-    sources.map((each) => each.sizePeriod),
-    sources.map((each) => each.loopPeriod),
-  ].map(period);
+  if (isFixed(line)) return { ...line, sizePeriod: 0, loopPeriod: 0 };
+  const sizePeriod = period(sources.map((each) => each.sizePeriod));
+  const loopPeriod = period(sources.map((each) => each.loopPeriod));
   insist(Math.max(sizePeriod, loopPeriod) <= MAX_PERIOD);
-  return { ...form, sizePeriod, loopPeriod };
+  return { ...line, sizePeriod, loopPeriod };
 }
 
 const bounded = (remainder: Interval, sources: readonly Form[] = [], factor = 1): Form =>
-  derived(0, 0, remainder, sources, factor);
+  derived(affine(remainder), sources, factor);
 
-function plus(x: Form, y: Form, sign: 1 | -1): Form {
-  const remainder = INTERVAL_OPERATIONS[sign > 0 ? '+' : '-'](x.remainder, y.remainder);
-  return derived(x.start + sign * y.start, x.end + sign * y.end, remainder, [x, y]);
-}
+const plus = (x: Form, y: Form, sign: 1 | -1): Form => derived(added(x, y, sign), [x, y]);
 
 class PeriodicityCheck {
   /** In units of the size: how far from the ends anything irregular can lie. */
@@ -102,7 +93,7 @@ class PeriodicityCheck {
   run(): Periodicity {
     const { array, given, sizeParameters } = this.top;
     const forms: Forms = new Map(Object.entries(given).map(([name, value]) => [name, bounded(point(value))]));
-    forms.set(sizeParameters[0], { start: 1, end: 1, remainder: point(0), sizePeriod: 1, loopPeriod: 0 });
+    forms.set(sizeParameters[0], { ...sloping(1, 1, point(0)), sizePeriod: 1, loopPeriod: 0 });
     this.enter(array, forms);
     const gentlest = (some: readonly Form[]): number => Math.min(...some.map(gentlestSlope));
     const ofAll = gentlest([...this.subscripts.values()].flat());
@@ -156,15 +147,19 @@ class PeriodicityCheck {
     const inner = (form: Form): void => this.block(body, new Map(forms).set(variable.text, form));
     if (isBounded(turns)) {
       const remainder: Interval = [first.remainder[0], end.remainder[1] - 1];
-      if (turns.remainder[1] > 0) inner(derived(first.start, first.end, remainder, [first, end]));
+      if (turns.remainder[1] > 0) inner(derived({ ...first, remainder }, [first, end]));
       return;
     }
-    insist(!this.inLongLoop && turns.start > 0);
+    insist(!this.inLongLoop && slopeOf(turns, 'start') > 0);
     this.sign(turns);
     this.loopStep = leastCommonMultiple(this.loopStep, turns.sizePeriod);
     this.inLongLoop = true;
-    const remainder = union(first.remainder, end.remainder);
-    inner({ start: first.start, end: end.start, remainder, sizePeriod: 0, loopPeriod: 1 });
+    const line = sloping(
+      slopeOf(first, 'start'),
+      slopeOf(end, 'start'),
+      union(first.remainder, end.remainder),
+    );
+    inner({ ...line, sizePeriod: 0, loopPeriod: 1 });
     this.inLongLoop = false;
   }
 
@@ -177,9 +172,10 @@ class PeriodicityCheck {
   /** The sign that a form has away from the ends, or 0 for a bounded one. It must not change on the way. */
   private sign(form: Form): number {
     if (isBounded(form)) return 0;
-    insist(form.start * form.end >= 0);
+    const [start, end] = endsOf(form);
+    insist(start * end >= 0);
     this.reach = Math.max(this.reach, (offsetOf(form) + 1) / gentlestSlope(form));
-    return Math.sign(form.start + form.end);
+    return Math.sign(start + end);
   }
 
   /** Whether a form is other than 0. */
@@ -228,28 +224,27 @@ class PeriodicityCheck {
     const [x, y = x] = open.map((side) => this.form(side, forms));
     if (!condition || !x || !y) return undefined;
     insist(isBounded(plus(x, y, -1)));
-    return derived(x.start, x.end, union(x.remainder, y.remainder), [condition, x, y]);
+    return derived({ ...x, remainder: union(x.remainder, y.remainder) }, [condition, x, y]);
   }
 
   private binary(operator: BinaryOperator, x: Form, y: Form): Form {
-    const operation = INTERVAL_OPERATIONS[operator];
     if (operator === '+' || operator === '-') return plus(x, y, operator === '+' ? 1 : -1);
     if (operator === '&&' || operator === '||') [x, y] = [this.holds(x), this.holds(y)];
-    if (isBounded(x) && isBounded(y)) return bounded(operation(x.remainder, y.remainder), [x, y]);
-    if (['<', '<=', '>', '>=', '==', '!='].includes(operator)) {
+    if (isBounded(x) && isBounded(y))
+      return bounded(INTERVAL_OPERATIONS[operator](x.remainder, y.remainder), [x, y]);
+    if (COMPARISONS.includes(operator)) {
       this.sign(plus(x, y, -1));
       return bounded([0, 1], [x, y]);
     }
     if ((operator === '*' || operator === '&') && isFixed(x)) [x, y] = [y, x];
     insist(isFixed(y));
     const [by] = y.remainder;
-    if (operator === '*') return derived(x.start * by, x.end * by, operation(x.remainder, y.remainder), [x]);
+    if (operator === '*') return derived(scaled(x, by), [x]);
     insist(by > 0);
     if (operator === '%') return bounded([0, by - 1], [x], by);
     if (operator === '&') return bounded([0, by], [x], 2 ** ceilLog2(BigInt(by + 1)));
     insist(operator === '/');
-    const remainder: Interval = [Math.floor((x.remainder[0] - by + 1) / by), Math.ceil(x.remainder[1] / by)];
-    return derived(x.start / by, x.end / by, remainder, [x], by);
+    return derived(divided(x, by), [x], by);
   }
 
   private call(call: Call, forms: Forms): Form | undefined {
@@ -267,28 +262,17 @@ class PeriodicityCheck {
       this.enter(array, new Map(given));
     }
     if (!INTEGER_FUNCTIONS.includes(text) || !operands.every((each) => each !== undefined)) return undefined;
-    if (operands.every(isBounded))
-      return bounded(
-        intervalOfCall(
-          text,
-          operands.map(({ remainder }) => remainder),
-        ),
-        operands,
-      );
+    const remainders = operands.map(({ remainder }) => remainder);
+    if (operands.every(isBounded)) return bounded(intervalOfCall(text, remainders), operands);
     insist(text !== 'clog2');
     return operands.reduce((x, y) => {
-      const { start, end } = this.sign(plus(x, y, -1)) < 0 === (text === 'min') ? x : y;
-      return derived(start, end, union(x.remainder, y.remainder), [x, y]);
+      const { slopes } = this.sign(plus(x, y, -1)) < 0 === (text === 'min') ? x : y;
+      return derived({ slopes, remainder: union(x.remainder, y.remainder) }, [x, y]);
     });
   }
 }
 
 /** Undefined where the source has several sizes, a loop within a long loop, or anything that is not quasi-affine. */
 export function periodicityOf(top: Top): Periodicity | undefined {
-  try {
-    return top.sizeParameters.length === 1 ? new PeriodicityCheck(top).run() : undefined;
-  } catch (thrown) {
-    if (thrown instanceof NotPeriodic) return undefined;
-    throw thrown;
-  }
+  return top.sizeParameters.length === 1 ? ifAllHolds(() => new PeriodicityCheck(top).run()) : undefined;
 }

@@ -2,8 +2,8 @@
 
 import { LIMITS } from '../../../diagnostics/limits.js';
 import { range } from '../../../support/collections.js';
+import { insist } from '../../../support/insist.js';
 import type { Bit, YosysCell, YosysModule, YosysNet } from '../yosys.js';
-import { expect } from './tokens.js';
 
 /** Its message says what the module has too many of. */
 export class TooLarge extends Error {
@@ -39,7 +39,7 @@ export class Scope {
 
   /** It may hide no other name, since a use of that before this point would have meant this one. */
   declare<T extends Member>(name: string, member: T): T {
-    expect(this.find(name) === undefined);
+    insist(this.find(name) === undefined);
     this.members.set(name, member);
     return member;
   }
@@ -58,7 +58,7 @@ export class Contents {
   }
 
   addWire(name: string, width: number, shape: Omit<YosysNet, 'bits'>): Wire {
-    expect(!this.wires.has(name));
+    insist(!this.wires.has(name));
     this.requireRoom(width);
     const wire = { ...shape, bits: range(width).map(() => this.bitCount++) };
     this.wires.set(name, wire);
@@ -66,7 +66,7 @@ export class Contents {
   }
 
   addCell(name: string, type: string, src: string, connections: YosysCell['connections']): void {
-    expect(!this.cells.has(name) && !this.wires.has(name));
+    insist(!this.cells.has(name) && !this.wires.has(name));
     if (this.cells.size >= LIMITS.flatGates) throw new TooLarge('gates and instances');
     this.cells.set(name, { type, parameters: {}, attributes: { src }, connections });
   }
@@ -87,7 +87,7 @@ export class Contents {
 
   assign(targets: readonly Bit[], values: readonly Bit[]): void {
     targets.forEach((target, at) => {
-      expect(typeof target === 'number' && !this.assigned.has(target));
+      insist(typeof target === 'number' && !this.assigned.has(target));
       this.assigned.set(target, values[at]);
     });
   }
@@ -112,18 +112,18 @@ export class Contents {
     const resolve = (bits: readonly Bit[]): void =>
       bits.forEach((bit, at) => {
         const way: Bit[] = [];
-        for (; assigned.has(bit); bit = assigned.get(bit)!) expect(way.push(bit) <= assigned.size);
+        for (; assigned.has(bit); bit = assigned.get(bit)!) insist(way.push(bit) <= assigned.size);
         // No chain of assignments is followed twice.
         for (const each of way) assigned.set(each, bit);
         (bits as Bit[])[at] = bit;
       });
     const ports = portNames.map((name) => [name, wires.get(name)] as const);
     // An input that is driven too would lose its own bits.
-    expect(
+    insist(
       ports.every(([, wire]) => wire?.direction !== 'input' || !wire.bits.some((bit) => assigned.has(bit))),
     );
-    expect(ports.every(([name, wire]) => wire?.direction && !/^\d+$/.test(name)));
-    expect(
+    insist(ports.every(([name, wire]) => wire?.direction && !/^\d+$/.test(name)));
+    insist(
       new Set(portNames).size === portNames.length &&
         portNames.length === [...wires.values()].filter((wire) => wire.direction).length,
     );

@@ -4,9 +4,10 @@
  */
 
 import { range } from '../../../support/collections.js';
+import { insist } from '../../../support/insist.js';
 import type { Bit } from '../yosys.js';
 import { type Contents, type Member, Scope, type Wire } from './contents.js';
-import { expect, type Tokens } from './tokens.js';
+import type { Tokens } from './tokens.js';
 
 export const MAX_WIDTH = 1 << 16;
 
@@ -51,29 +52,29 @@ const OPERATORS = new Map(
 );
 
 export function asInteger(value: Value): number {
-  expect(typeof value === 'number' && value === (value | 0));
+  insist(typeof value === 'number' && value === (value | 0));
   return value | 0;
 }
 
 export function asBits(value: Value): Bit[] {
-  expect(Array.isArray(value));
+  insist(Array.isArray(value));
   return value;
 }
 
 export function isTrue(value: Value): boolean {
-  expect(typeof value !== 'object');
+  insist(typeof value !== 'object');
   return Boolean(value);
 }
 
 /** As the value of a wire or a port of that width. */
 export function fitted(value: Value, width: number): Bit[] {
   if (typeof value === 'number') {
-    expect(value >= 0);
+    insist(value >= 0);
     return range(width).map((bit) => (bit < 31 && (value >> bit) & 1 ? '1' : '0'));
   }
-  expect(typeof value === 'object');
+  insist(typeof value === 'object');
   const bits = Array.isArray(value) ? value : value.low;
-  expect(bits.length === width);
+  insist(bits.length === width);
   return bits;
 }
 
@@ -81,9 +82,9 @@ function literal(token: string): Value {
   if (/^\d{1,9}$/.test(token)) return Number(token);
   const [, size, digits] = /^(\d+)'(b[01]+|d\d+|h[\da-f]+)$/i.exec(token.replaceAll('_', '')) ?? [];
   const width = Number(size);
-  expect(width > 0 && width <= MAX_WIDTH);
+  insist(width > 0 && width <= MAX_WIDTH);
   const binary = BigInt(`0${digits.replace(/^d/i, '').replace(/^h/i, 'x')}`).toString(2);
-  expect(binary.length <= width);
+  insist(binary.length <= width);
   return [...binary.padStart(width, '0')].reverse();
 }
 
@@ -114,7 +115,7 @@ export class Expressions {
     const low = this.arm(taken === true);
     if (typeof high === 'number' && typeof low === 'number') return isTrue(condition) ? high : low;
     const sized = [high, low].find((arm) => typeof arm === 'object');
-    expect(sized);
+    insist(sized);
     const { length } = Array.isArray(sized) ? sized : sized.low;
     const [ones, zeros] = [fitted(high, length), fitted(low, length)];
     let bits = taken ? ones : zeros;
@@ -144,14 +145,14 @@ export class Expressions {
       const [left, right, { onIntegers, gate }] = [value, this.binary(operator.level + 1), operator];
       const isLogical = text === '&&' || text === '||';
       if (Array.isArray(left)) {
-        expect(gate && (!isLogical || left.length === 1));
+        insist(gate && (!isLogical || left.length === 1));
         const [others, src] = [fitted(asBits(right), left.length), tokens.place(start)];
         value = left.map((bit, at) => this.contents.addOperator(gate, src, bit, others[at]));
       } else if (isLogical) {
         const truths = [isTrue(left), isTrue(right)];
         value = text === '&&' ? !truths.includes(false) : truths.includes(true);
       } else {
-        expect(onIntegers);
+        insist(onIntegers);
         const result = onIntegers(asInteger(left), asInteger(right));
         value = typeof result === 'number' ? asInteger(result) : result;
       }
@@ -166,7 +167,7 @@ export class Expressions {
     if (!tokens.skips('~') && !tokens.skips('!')) return this.primary();
     const value = this.unary();
     if (current === '!' && typeof value !== 'object') return !value;
-    expect(current === '~' || asBits(value).length === 1);
+    insist(current === '~' || asBits(value).length === 1);
     const src = tokens.place(start);
     return asBits(value).map((bit) => this.contents.addOperator('NOT', src, bit));
   }
@@ -177,13 +178,13 @@ export class Expressions {
     if (tokens.skips('{')) return this.concatenation();
     const isLogarithm = tokens.skips('$clog2');
     if (!tokens.skips('(')) {
-      expect(!isLogarithm);
+      insist(!isLogarithm);
       return this.reference();
     }
     const value = this.value();
     tokens.pass(')');
     if (!isLogarithm) return value;
-    expect(asInteger(value) > 0);
+    insist(asInteger(value) > 0);
     return 32 - Math.clz32(asInteger(value) - 1);
   }
 
@@ -194,7 +195,7 @@ export class Expressions {
     if (tokens.skips('{')) {
       const [count, bits] = [asInteger(items[0]), this.concatenation()];
       tokens.pass('}');
-      expect(count >= 0 && count * bits.length <= MAX_WIDTH);
+      insist(count >= 0 && count * bits.length <= MAX_WIDTH);
       return range(count).flatMap(() => bits);
     }
     while (tokens.skips(',')) items.push(this.value());
@@ -206,7 +207,7 @@ export class Expressions {
     const { tokens } = this;
     let member = this.scope.find(tokens.name());
     while (member instanceof Map || member instanceof Scope) member = this.within(member);
-    expect(member !== undefined);
+    insist(member !== undefined);
     if (typeof member !== 'number') return tokens.skips('[') ? this.select(member) : [...member.bits];
     this.integersRead++;
     return member;
@@ -233,14 +234,14 @@ export class Expressions {
     const step = tokens.skips('+:') ? 1 : tokens.skips('-:') ? -1 : 0;
     const second = step !== 0 || tokens.skips(':') ? this.integer() : first;
     tokens.pass(']');
-    expect(step === 0 || second > 0);
+    insist(step === 0 || second > 0);
     const ends = [first, step === 0 ? second : first + step * (second - 1)].map((index) =>
       upto ? bits.length - 1 - (index - offset) : index - offset,
     );
     const [high, low] = step === 0 ? ends : ends.sort((x, y) => y - x);
-    expect(low <= high && high - low < MAX_WIDTH);
+    insist(low <= high && high - low < MAX_WIDTH);
     if (this.isRuledOut) return range(high - low + 1).map(() => '0');
-    expect(low >= 0 && high < bits.length);
+    insist(low >= 0 && high < bits.length);
     return bits.slice(low, high + 1);
   }
 }

@@ -2,10 +2,11 @@
 
 import { LIMITS } from '../../../diagnostics/limits.js';
 import { range } from '../../../support/collections.js';
+import { insist } from '../../../support/insist.js';
 import type { Bit, YosysModule } from '../yosys.js';
 import { Contents, type Member, Scope, TooLarge, type Wire } from './contents.js';
 import { asBits, asInteger, Expressions, fitted, isTrue, MAX_WIDTH, type Value } from './expressions.js';
-import { expect, type Tokens } from './tokens.js';
+import type { Tokens } from './tokens.js';
 
 /** The gate between the inputs of each primitive. One that starts with `n` or `xn` inverts. */
 const PRIMITIVE_GATES = new Map(
@@ -57,11 +58,11 @@ export class ModuleReader {
     const ports = tokens.list(() => (declare = this.declarer() ?? declare)?.() ?? tokens.name(), ')');
     tokens.pass(';');
     while (tokens.current !== 'endmodule') this.item();
-    expect(this.overridden === this.overrides.size);
+    insist(this.overridden === this.overrides.size);
     const values = [...this.parameters].sort(([x], [y]) => (x < y ? -1 : 1));
     const contents = this.contents.finish(ports);
     // Nothing compares a netlist with what Yosys makes of it.
-    expect(!(tokens.source.isNetlist && this.contents.hasOperators && this.contents.mayBeSimplified()));
+    insist(!(tokens.source.isNetlist && this.contents.hasOperators && this.contents.mayBeSimplified()));
     return {
       attributes: { ...attributes, dynports: this.hasSizedPorts ? '1' : undefined },
       parameter_default_values: Object.fromEntries(
@@ -98,7 +99,7 @@ export class ModuleReader {
       const given = isLocal ? undefined : (overrides.get(name) ?? overrides.get(parameters.size));
       if (given !== undefined) this.overridden++;
       this.scope.declare(name, given ?? usual);
-      expect(isLocal || this.scope.prefix === '');
+      insist(isLocal || this.scope.prefix === '');
       if (!isLocal) parameters.set(name, given ?? usual);
     }, close);
   }
@@ -127,8 +128,8 @@ export class ModuleReader {
       }
       // A port may be declared again as a wire.
       const wire = (scope.members.get(name) ?? scope.declare(name, add(''))) as Wire;
-      expect(wire.offset === shape.offset && wire.upto === shape.upto && wire.signed === signed);
-      expect(wire.bits.length === width && (!direction || !wire.direction));
+      insist(wire.offset === shape.offset && wire.upto === shape.upto && wire.signed === signed);
+      insist(wire.bits.length === width && (!direction || !wire.direction));
       wire.direction ??= direction;
       if (kind === 'wire' && !direction && tokens.current === '=') this.assign(wire.bits);
       return name;
@@ -155,7 +156,7 @@ export class ModuleReader {
     tokens.pass(':');
     const right = expressions.integer();
     tokens.pass(']');
-    expect(Math.abs(left - right) < MAX_WIDTH);
+    insist(Math.abs(left - right) < MAX_WIDTH);
     return [left, right];
   }
 
@@ -171,7 +172,7 @@ export class ModuleReader {
     tokens.pass('(');
     const [output, ...inputs] = tokens.list(() => fitted(asBits(this.expressions.value()), 1)[0], ')');
     const kind = PRIMITIVE_GATES.get(word)!;
-    expect(kind ? inputs.length > 1 : inputs.length === 1);
+    insist(kind ? inputs.length > 1 : inputs.length === 1);
     const value = inputs.reduce((x, y) => contents.addGate(kind, src, x, y));
     contents.assign([output], [/^x?n/.test(word) ? contents.addGate('NOT', src, value) : value]);
   }
@@ -185,7 +186,7 @@ export class ModuleReader {
     const argument = (): void => {
       const key = byName && tokens.skips('.') ? tokens.name() : given.size;
       if (byName) tokens.pass('(');
-      expect(!given.has(key) && byName === (typeof key === 'string'));
+      insist(!given.has(key) && byName === (typeof key === 'string'));
       given.set(key, [')', ','].includes(tokens.current) ? undefined : this.expressions.value());
       if (byName) tokens.pass(')');
     };
@@ -206,7 +207,7 @@ export class ModuleReader {
       const names = bounds ? indicesOf(bounds).map((index) => `${name}[${index}]`) : [name];
       const pins = [...this.arguments()].map(([key, value]): [string, (copy: number) => Bit[]] => {
         const pin = typeof key === 'string' ? key : Object.keys(ports ?? {})[key];
-        expect(ports ? Object.hasOwn(ports, pin) : pin !== undefined && !bounds);
+        insist(ports ? Object.hasOwn(ports, pin) : pin !== undefined && !bounds);
         if (value === undefined) return [pin, () => []];
         const width = ports?.[pin].bits.length ?? asBits(value).length;
         // Each copy in an array of instances takes its own part of a wider connection.
@@ -243,7 +244,7 @@ export class ModuleReader {
       this.block((label) => {
         const inner = new Scope(`${scope.prefix}${label ?? unnamed}[${value}].`, scope);
         if (label && blocks.size === 0) scope.declare(label, blocks);
-        expect(!blocks.has(value));
+        insist(!blocks.has(value));
         blocks.set(value, inner);
         return inner;
       });
@@ -255,10 +256,10 @@ export class ModuleReader {
 
   private step(variable: string, value: number): number {
     const { tokens, expressions } = this;
-    expect(tokens.name() === variable);
+    insist(tokens.name() === variable);
     const operator = tokens.take();
     if (operator === '=') return expressions.integer();
-    expect(/^(\+[+=]|-[-=])$/.test(operator));
+    insist(/^(\+[+=]|-[-=])$/.test(operator));
     const amount = operator[1] === '=' ? expressions.integer() : 1;
     return asInteger(operator[0] === '+' ? value + amount : value - amount);
   }

@@ -7,11 +7,12 @@
 import { fail } from '../../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../../diagnostics/limits.js';
 import type { Parameters } from '../../../ir/family.js';
+import { ifAllHolds, insist } from '../../../support/insist.js';
 import type { Sources } from '../sources.js';
 import type { Modules, YosysModule } from '../yosys.js';
 import { TooLarge } from './contents.js';
 import { type Derive, ModuleReader, type Overrides } from './module.js';
-import { expect, NotStructural, type Text, Tokens } from './tokens.js';
+import { type Text, Tokens } from './tokens.js';
 
 /** These would change what the text means. */
 const PRAGMA = /translate_off|\(\*[^)]*\b(init|blackbox|whitebox)\b/;
@@ -27,9 +28,9 @@ export type Definitions = ReadonlyMap<string, Definition>;
 
 function attempt<T>(read: () => T): T | undefined {
   try {
-    return read();
+    return ifAllHolds(read);
   } catch (thrown) {
-    if (thrown instanceof NotStructural || thrown instanceof RangeError) return undefined;
+    if (thrown instanceof RangeError) return undefined;
     throw thrown;
   }
 }
@@ -39,14 +40,14 @@ export function definitionsIn({ given, texts }: Sources, isNetlist = false): Def
   return attempt(() => {
     const definitions = new Map<string, Definition>();
     for (const file of given) {
-      expect(!PRAGMA.test(texts[file]));
+      insist(!PRAGMA.test(texts[file]));
       const lineStarts = [0, ...Array.from(texts[file].matchAll(/\n/g), ({ index }) => index + 1)];
       const text = { file, text: texts[file], lineStarts, isNetlist };
       for (const tokens = new Tokens(text); tokens.current !== ''; tokens.pass('endmodule')) {
         const first = tokens.start;
         tokens.pass('module');
         const [name, start] = [tokens.name(), tokens.start];
-        expect(!definitions.has(name));
+        insist(!definitions.has(name));
         tokens.passBody();
         definitions.set(name, { text, start, src: tokens.place(first, tokens.start) });
       }
@@ -70,14 +71,14 @@ class Hierarchy {
   readonly derive: Derive = (name, overrides) => {
     const type = overrides.size > 0 ? `$${name} ${[...overrides].join(' ')}` : name;
     const definition = this.definitions.get(name);
-    expect(definition ?? overrides.size === 0);
+    insist(definition ?? overrides.size === 0);
     if (definition && !this.modules.has(type)) this.modules.set(type, this.read(name, definition, overrides));
     return { type, ports: this.modules.get(type)?.ports };
   };
 
   private read(hdlname: string, { text, start, src }: Definition, overrides: Overrides): YosysModule {
     // A module may hold itself without end.
-    expect(++this.depth <= LIMITS.arrayDepth);
+    insist(++this.depth <= LIMITS.arrayDepth);
     try {
       return new ModuleReader(new Tokens(text, start), overrides, this.derive).read({ src, hdlname });
     } catch (thrown) {

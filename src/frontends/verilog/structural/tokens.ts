@@ -1,20 +1,14 @@
 /* The tokens of a Verilog file. A generate loop goes back and takes those of its body again. */
 
-import { plainName } from '../../../backends/verilog/syntax.js';
 import { KEYWORDS } from '../../../backends/verilog/keywords.js';
+import { plainName } from '../../../backends/verilog/syntax.js';
+import { insist } from '../../../support/insist.js';
 
 /** After blanks, comments, attributes and harmless directives: a name, a number, an operator or one character. */
 const TOKEN =
   /(?:\s+|\/\/.*|\/\*[^]*?\*\/|\(\*[^)]*\*\)|`timescale.*|`default_nettype\s+\w+)*(\\\S+|[a-z_$][\w$]*|\d+'[bdh]\w+|\d+|([*<>&|+-])\2|[<>=!+-]=|[+-]:|~\^|\^~|\S|$)/iy;
 const TO_END_OF_MODULE = /\/\/.*|\/\*[^]*?\*\/|"(?:[^"\\\n]|\\.)*"|\\\S+|`|(?<![\w$])endmodule(?![\w$])/g;
 const BEYOND_A_NETLIST = /^(?:[#$<>*/%+-]|(?:parameter|localparam|genvar|generate|for|if)$)/;
-
-/** The text holds something that is left to Yosys. */
-export class NotStructural extends Error {}
-
-export function expect(holds: unknown): asserts holds {
-  if (!holds) throw new NotStructural();
-}
 
 export interface Text {
   readonly file: string;
@@ -40,12 +34,12 @@ export class Tokens {
     TOKEN.lastIndex = offset;
     this.current = TOKEN.exec(this.source.text)![1];
     this.start = TOKEN.lastIndex - this.current.length;
-    expect(!this.source.isNetlist || !BEYOND_A_NETLIST.test(this.current));
+    insist(!this.source.isNetlist || !BEYOND_A_NETLIST.test(this.current));
   }
 
   take(): string {
     const taken = this.current;
-    expect(taken !== '');
+    insist(taken !== '');
     this.goTo(this.start + taken.length);
     return taken;
   }
@@ -55,7 +49,7 @@ export class Tokens {
   }
 
   pass(token: string): void {
-    expect(this.skips(token));
+    insist(this.skips(token));
   }
 
   list<T>(item: () => T, close: string): T[] {
@@ -67,7 +61,7 @@ export class Tokens {
 
   name(): string {
     const token = this.take();
-    expect(
+    insist(
       token[0] === '\\'
         ? /^\\[!-~]+$/.test(token) && token[1] !== '$'
         : /^[a-z_]/i.test(token) && !KEYWORDS.has(token),
@@ -88,7 +82,7 @@ export class Tokens {
     TO_END_OF_MODULE.lastIndex = this.start;
     for (;;) {
       const found = TO_END_OF_MODULE.exec(this.source.text);
-      expect(found && found[0] !== '`');
+      insist(found && found[0] !== '`');
       if (found[0] === 'endmodule') return this.goTo(found.index);
     }
   }

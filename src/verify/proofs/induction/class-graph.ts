@@ -25,6 +25,7 @@ import { bitAt, lanesOf, type Vectors } from '../../../ir/vectors.js';
 import { simulateBlock } from '../../../sim/logic.js';
 import { AffineFit } from '../../../support/affine.js';
 import { getOrAdd, memoized, range } from '../../../support/collections.js';
+import { insist } from '../../../support/insist.js';
 import { bitsOf } from '../../../support/numbers.js';
 import { coordinatesOf, guessWeights } from './weights.js';
 
@@ -58,10 +59,7 @@ interface Tiling {
   readonly subjectOf: (site: FaultSite) => string | undefined;
 }
 
-/** Members of one class were seen to differ, so the witnesses say nothing of other sizes. */
-export class Irregular extends Error {}
-
-/** Gathers facts about classes from sizes of one design, and throws an Irregular where members disagree. */
+/** Gathers facts about classes from sizes of one design, and insists that members agree: else the sizes say nothing of others. */
 export class ClassGraph {
   readonly sites = new Map<string, SiteFacts>();
   private readonly agreed = memoized<SiteFacts | NetFacts, Map<string | number, string | number>>(
@@ -84,11 +82,11 @@ export class ClassGraph {
       const facts = unitOf[net].outputs[net - first];
       const [firstReader, endOfReaders] = [readers.start[net], readers.start[net + 1]];
       // Having a path to a port is then a local matter.
-      if (endOfReaders > firstReader && !live[net]) throw new Irregular();
+      insist(endOfReaders === firstReader || live[net]);
       this.agree(facts, 'use', 2 * live[net] + isPort[net]);
       [facts.live, facts.port] = [live[net] === 1, isPort[net] === 1];
       if (!facts.live) continue;
-      if (!facts.fit.accepts([size, ...coordinatesOf(netlist, net), weights[net]])) throw new Irregular();
+      insist(facts.fit.accepts([size, ...coordinatesOf(netlist, net), weights[net]]));
       if (facts.port) continue;
       let inner = first;
       while (!live[inner] || isPort[inner]) inner++;
@@ -105,7 +103,7 @@ export class ClassGraph {
             if (!live[start + output]) continue;
             const step = (unitOf[start].id * LIMITS.cellInputs + pin) * LIMITS.cellOutputs + output;
             const rise = weights[start + output] - weights[net];
-            if (rise < 0) throw new Irregular();
+            insist(rise >= 0);
             this.agree(facts, step, rise);
             if (rise > 0) continue;
             mainPaths++;
@@ -163,6 +161,6 @@ export class ClassGraph {
   }
 
   private agree(subject: SiteFacts | NetFacts, fact: string | number, value: string | number): void {
-    if (getOrAdd(this.agreed(subject), fact, () => value) !== value) throw new Irregular();
+    insist(getOrAdd(this.agreed(subject), fact, () => value) === value);
   }
 }

@@ -8,11 +8,12 @@ import type { Effect, FaultModel } from '../../../faults/models.js';
 import { pinBit } from '../../../ir/cell-type.js';
 import type { Family } from '../../../ir/family.js';
 import { type Netlist, typeOfCell } from '../../../ir/netlist.js';
+import { ifAllHolds, insist } from '../../../support/insist.js';
 import { bitsOf, modulo } from '../../../support/numbers.js';
 import type { Proof } from '../../claim.js';
 import type { TiledRecipe } from '../../recipe.js';
 import { buildAt, type Built, isCounterexample } from '../../simulate/trial.js';
-import { ClassGraph, Irregular, type NetFacts, type SiteFacts } from './class-graph.js';
+import { ClassGraph, type NetFacts, type SiteFacts } from './class-graph.js';
 
 /** A fact rests on a cell's class, its neighbours' classes and those of their inputs: this many connections in all. */
 const CONNECTIONS_LOOKED_AT = 4;
@@ -71,6 +72,23 @@ function changesNormalOperation(graph: ClassGraph, source: Netlist, { test, edit
   });
 }
 
+function graphOf(family: Family, recipe: TiledRecipe, model: FaultModel, sizes: number[]): ClassGraph {
+  const graph = new ClassGraph(model);
+  for (const size of sizes) {
+    const circuit = family.within([size], MAX_WITNESS_CELLS);
+    insist(typeof circuit !== 'string' && circuit.splits.length === 0);
+    const built = buildAt(circuit, recipe);
+    insist(!isCounterexample(built) && built.test.classesIn);
+    const { test, edited } = built;
+    graph.add(
+      { netlist: edited.netlist, vectors: test.vectors, subjectOf: built.test.classesIn(edited) },
+      size,
+    );
+    insist(!changesNormalOperation(graph, circuit.netlist, built));
+  }
+  return graph;
+}
+
 /** Proves a recipe for all large sizes of the requested residue, or returns undefined. */
 export function proveByInduction(family: Family, recipe: TiledRecipe, model: FaultModel): Proof | undefined {
   const reach = family.source.uniformReach?.();
@@ -78,25 +96,8 @@ export function proveByInduction(family: Family, recipe: TiledRecipe, model: Fau
   const { modulus } = recipe;
   const [from] = family.congruent(2 * CONNECTIONS_LOOKED_AT * reach + 2 * modulus, modulus);
   if (from > LARGEST_WITNESS) return undefined;
-  const graph = new ClassGraph(model);
-  try {
-    for (const size of [from, from + modulus]) {
-      const circuit = family.within([size], MAX_WITNESS_CELLS);
-      if (typeof circuit === 'string' || circuit.splits.length > 0) return undefined;
-      const built = buildAt(circuit, recipe);
-      if (isCounterexample(built) || !built.test.classesIn) return undefined;
-      const { test, edited } = built;
-      graph.add(
-        { netlist: edited.netlist, vectors: test.vectors, subjectOf: built.test.classesIn(edited) },
-        size,
-      );
-      if (changesNormalOperation(graph, circuit.netlist, built)) return undefined;
-    }
-  } catch (thrown) {
-    if (thrown instanceof Irregular) return undefined;
-    throw thrown;
-  }
-  return detectsAll([...graph.sites.values()], recipe.vectors, model)
+  const graph = ifAllHolds(() => graphOf(family, recipe, model, [from, from + modulus]));
+  return graph && detectsAll([...graph.sites.values()], recipe.vectors, model)
     ? { parameter: family.sizeParameters[0], from, modulus, residue: modulo(from, modulus) }
     : undefined;
 }
