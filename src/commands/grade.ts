@@ -7,18 +7,12 @@ import { keepNamedFaults } from '../frontends/fault-names.js';
 import { withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
 import type { Circuit } from '../ir/family.js';
-import type { Netlist } from '../ir/netlist.js';
-import { isClocked } from '../ir/register.js';
 import type { VectorFile } from '../ir/vector-file.js';
-import { type Detecting, detectingVectors } from '../sim/detecting.js';
-import { FaultList } from '../sim/fault-list.js';
-import { clockedFaults } from '../sim/sequential/faults.js';
 import { responsesOf } from '../sim/sequential/machine.js';
 import { gradeCombinations } from '../strategies/multi-cell/grading.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
-import { gradeClocks } from '../verify/simulate/clocked-grading.js';
-import { gradeVectors } from '../verify/simulate/grading.js';
-import { requireWaves, wavesOf } from '../verify/simulate/waves.js';
+import { detectingLines, faultsToGrade, gradeLines } from '../verify/simulate/grading.js';
+import { requireWaves } from '../verify/simulate/waves.js';
 import {
   type BuiltOptions,
   entryPoint,
@@ -54,13 +48,6 @@ function shortcomings({ mismatches, faults, undetected }: GradeReport, file: Vec
   return found;
 }
 
-function detectingLines(netlist: Netlist, faults: FaultList, { inputs, masked }: VectorFile): Detecting {
-  if (!faults.model.captures) return detectingVectors(netlist, faults, inputs!, masked);
-  const waves = wavesOf(netlist, inputs!);
-  const found = detectingVectors(netlist, faults, waves.inputs, waves.ofOutputs(masked));
-  return found.map(([fault, own]) => [fault, own.map(waves.lastLine)]);
-}
-
 function circuitOf(options: GradeOptions): Circuit & { faultModel?: FaultModelName } {
   if ('source' in options && options.source !== undefined) return loadArray(options).requested;
   return { ...loadBuilt(options as BuiltOptions), assertions: [], splits: [] };
@@ -76,32 +63,19 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
     const file = withPowerUpMasked(given, netlist, given.inputs!);
     const testReset = options.testReset ?? false;
     requireWaves(netlist, { model, testReset });
-    const everyFault = (): FaultList =>
-      isClocked(netlist) && !model.captures
-        ? clockedFaults(netlist, model, testReset)
-        : new FaultList(netlist, model);
-    const asked = options.faults && keepNamedFaults(everyFault(), netlist, netlist.name, options.faults);
+    const [lines, { masked }] = [file.inputs!, file];
+    const faults = faultsToGrade(netlist, model, testReset);
+    const asked = options.faults && keepNamedFaults(faults.copy(), netlist, netlist.name, options.faults);
     options.onProgress?.('simulating faults');
-    const detecting = asked && detectingLines(netlist, asked, file);
-    const grading = isClocked(netlist)
-      ? gradeClocks(netlist, model, file.inputs!, file.masked, testReset)
-      : gradeVectors(netlist, model, file.inputs!, file.masked);
-    const report = makeGradeReport(
-      circuit,
-      model,
-      file,
-      responsesOf(netlist, file.inputs!),
-      grading,
-      detecting,
-    );
+    const detecting = asked && detectingLines(netlist, asked, lines, masked);
+    const grading = gradeLines(netlist, faults, lines, masked);
+    const report = makeGradeReport(circuit, model, file, responsesOf(netlist, lines), grading, detecting);
     const diagnostics = [
       ...checkAssertions(circuit).diagnostics,
       ...droppedLogic(circuit),
       ...file.warnings,
       ...shortcomings(report, file),
-      ...(model.severalCells && report.faults.escaped === 0
-        ? gradeCombinations(netlist, file.inputs!, file.masked)
-        : []),
+      ...(model.severalCells && report.faults.escaped === 0 ? gradeCombinations(netlist, lines, masked) : []),
     ];
     return { status: statusOf(diagnostics), diagnostics, report };
   });

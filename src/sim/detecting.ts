@@ -2,7 +2,6 @@
 
 import type { SiteFault } from '../faults/sites.js';
 import type { Netlist } from '../ir/netlist.js';
-import { isClocked } from '../ir/register.js';
 import { bitAt, LANES, type Vectors } from '../ir/vectors.js';
 import { bitsOf } from '../support/numbers.js';
 import type { FaultList } from './fault-list.js';
@@ -25,7 +24,8 @@ function vectorsOf(found: Detecting, { site, fault }: SiteFault): number[] {
   return found.find(([each]) => each.site === site && each.fault === fault)![1];
 }
 
-function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
+/** The response bits marked in `masked` are ignored. */
+export function detectingVectors(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
   const found = listed(faults);
   faults.survey(
     vectors,
@@ -36,7 +36,13 @@ function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecti
   return found;
 }
 
-function byClock(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): Detecting {
+/** The same with registers, where each line is a clock. */
+export function detectingClocks(
+  netlist: Netlist,
+  faults: FaultList,
+  lines: Vectors,
+  masked: Vectors,
+): Detecting {
   const found = listed(faults);
   const [trace, simulator] = [new Machine(netlist).run(lines), new ParallelFaultSimulator(netlist)];
   const outputs = outputNets(netlist);
@@ -57,16 +63,4 @@ function byClock(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Ve
     }
   }
   return found;
-}
-
-/** The response bits marked in `masked` are ignored. */
-export function detectingVectors(
-  netlist: Netlist,
-  faults: FaultList,
-  vectors: Vectors,
-  masked: Vectors,
-): Detecting {
-  return isClocked(netlist) && !faults.model.captures
-    ? byClock(netlist, faults, vectors, masked)
-    : byVector(faults, vectors, masked);
 }

@@ -2,10 +2,14 @@ import type { CellFault, FaultModel } from '../../faults/models.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import { LANES, type Vectors } from '../../ir/vectors.js';
+import { type Detecting, detectingClocks, detectingVectors } from '../../sim/detecting.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful, ignoring } from '../../sim/masked.js';
+import { clockedFaults } from '../../sim/sequential/faults.js';
+import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { lowestBit } from '../../support/numbers.js';
 import { assessClocked, assessSimulated } from './assessment.js';
+import { wavesOf } from './waves.js';
 
 const MAX_RANDOM_BLOCKS = 64;
 
@@ -23,31 +27,60 @@ export interface Grading {
   readonly sites: readonly SiteGrade[];
 }
 
-/** Simulates every fault under `vectors`, in order, and tries to prove each undetected one harmless. */
-export function gradeVectors(
-  netlist: Netlist,
-  model: FaultModel,
-  vectors: Vectors,
-  masked: Vectors,
-): Grading {
-  const faultList = new FaultList(netlist, model);
-  const all = [...faultList.undetected()];
-  const snapshot = (): (readonly CellFault[])[] => all.map(([site]) => faultList.undetectedIn(site));
-  const added = new Array<number>(vectors.count).fill(0);
-  faultList.apply(
-    vectors,
-    (_site, _fault, block, lanes) => added[block * LANES + lowestBit(lanes)]++,
-    ignoring(netlist, masked),
+/** Delay faults pass registers in waves, which the combinational simulator follows. */
+const goesByClocks = (netlist: Netlist, model: FaultModel): boolean => isClocked(netlist) && !model.captures;
+
+export function faultsToGrade(netlist: Netlist, model: FaultModel, testReset: boolean): FaultList {
+  return goesByClocks(netlist, model)
+    ? clockedFaults(netlist, model, testReset)
+    : new FaultList(netlist, model);
+}
+
+/** Takes the detected faults off the list, and returns how many each line is the first to detect. */
+function simulate(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): number[] {
+  if (goesByClocks(netlist, faults.model)) {
+    const compared = { ...masked, blocks: masked.blocks.map((block) => block.map((lanes) => ~lanes)) };
+    return new SequenceSimulator(netlist, faults).finish(lines, compared);
+  }
+  const { inputs, ofOutputs, lastLine } = wavesOf(netlist, lines);
+  const added = new Array<number>(lines.count).fill(0);
+  faults.apply(
+    inputs,
+    (_site, _fault, block, lanes) => added[lastLine(block * LANES + lowestBit(lanes))]++,
+    ignoring(netlist, ofOutputs(masked)),
   );
+  return added;
+}
+
+/** Simulates the faults under `lines`, in order, and tries to prove each undetected one harmless. */
+export function gradeLines(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): Grading {
+  const all = [...faults.undetected()];
+  const snapshot = (): (readonly CellFault[])[] => all.map(([site]) => faults.undetectedIn(site));
+  const added = simulate(netlist, faults, lines, masked);
   const undetected = snapshot();
   // These would use up the prover's budget.
-  dropHarmful(faultList, MAX_RANDOM_BLOCKS);
+  if (!goesByClocks(netlist, faults.model)) dropHarmful(faults, MAX_RANDOM_BLOCKS);
   const doubtful = snapshot();
-  const { escapes } = isClocked(netlist) ? assessClocked(netlist, faultList) : assessSimulated(faultList);
-  const sites = all.map(([site, faults], at) => {
+  const { escapes } = isClocked(netlist) ? assessClocked(netlist, faults) : assessSimulated(faults);
+  const sites = all.map(([site, { length }], at) => {
     const escaped = new Set(escapes.undetectedIn(site));
     const harmless = doubtful[at].filter((fault) => !escaped.has(fault));
-    return { site, total: faults.length, undetected: undetected[at], harmless };
+    return { site, total: length, undetected: undetected[at], harmless };
   });
   return { added, sites };
+}
+
+/** Every line that shows each of a few faults. */
+export function detectingLines(
+  netlist: Netlist,
+  faults: FaultList,
+  lines: Vectors,
+  masked: Vectors,
+): Detecting {
+  if (goesByClocks(netlist, faults.model)) return detectingClocks(netlist, faults, lines, masked);
+  const { inputs, ofOutputs, lastLine } = wavesOf(netlist, lines);
+  return detectingVectors(faults, inputs, ofOutputs(masked)).map(([fault, own]) => [
+    fault,
+    own.map(lastLine),
+  ]);
 }
