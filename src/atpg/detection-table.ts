@@ -2,6 +2,7 @@
 
 import { LIMITS } from '../diagnostics/limits.js';
 import { behaviourOf, type CellFault } from '../faults/models.js';
+import { rowsForcedBy } from '../faults/requirements.js';
 import { faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { LANES, packVectors, type Vector, type Vectors } from '../ir/vectors.js';
@@ -9,7 +10,7 @@ import { siteRowLanes } from '../sim/error-trace.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { simulateBlock } from '../sim/logic.js';
 import { FORESIGHT, type Observer, OutputObserver } from '../sim/observer.js';
-import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
+import { groupBy, memoized, range } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { lowBits, lowestBit } from '../support/numbers.js';
 import { Incidence, type Pattern } from './incidence.js';
@@ -90,14 +91,9 @@ export class DetectionTable extends Detector {
     incidence.open.clear();
   }
 
-  /** No test is shorter: a vector gives a cell one row, and each of these rows alone shows some fault. */
   lowerBound(): number {
-    const rows = new Map<number, Set<number>>();
-    for (const target of this.counted) {
-      const { site, fault } = this.targets[target];
-      if (fault.effects.length === 1) getOrAdd(rows, site, () => new Set<number>()).add(fault.effects[0].row);
-    }
-    return [...rows.values()].reduce((most, { size }) => Math.max(most, size), 1);
+    const counted = this.counted.map((target) => this.targets[target]);
+    return rowsForcedBy((add) => counted.forEach(({ site, fault }) => add(site, fault)));
   }
 
   /** At most a block of vectors. */

@@ -40,7 +40,7 @@ export function inheritProofs(source: Netlist, design: Netlist, cellOf: Int32Arr
 
 /**
  * A vector for a fault, or why there is none. The faults of a site often lack a test for one reason, so once an error has been
- * followed in vain, the `others` are asked together. A `reach` of 0 asks only for a row; see `generateTest` for the rest.
+ * followed in vain, the `others` are asked together. See `ask` for the `reach`.
  */
 export function decide(
   prover: SatAtpg,
@@ -51,11 +51,7 @@ export function decide(
 ): AtpgResult {
   const { netlist, normalOperation } = prover;
   if (isProved(netlist, normalOperation, site, fault)) return 'untestable';
-  const isPlain = reach > 0 && prover.isPlainlyUntestable(site, fault);
-  // Applying the row is far cheaper to refute than following the error.
-  const excited = isPlain ? 'untestable' : prover.excite(site, fault);
-  const isFollowed = excited !== 'untestable' && reach > 0;
-  const verdict = isFollowed ? prover.generateTest(site, fault, reach) : excited;
+  const { verdict, isFollowed } = prover.ask(site, fault, reach);
   if (verdict !== 'untestable') return verdict;
   const proved = provedAt(netlist, normalOperation, site);
   const rest = proved.size === 0 && isFollowed ? others.filter((other) => other !== fault) : [];

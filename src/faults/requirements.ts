@@ -4,9 +4,10 @@
  */
 
 import type { CellType } from '../ir/cell-type.js';
-import type { CellFault, FaultModel } from './models.js';
 import { getOrAdd, memoized } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
+import type { CellFault, FaultModel } from './models.js';
+import type { FaultSite } from './sites.js';
 
 /** Apply `row` while an error on `output` would be seen. */
 export interface Exposure {
@@ -60,4 +61,13 @@ export function exclusiveRequirements(needs: readonly TestRequirement[]): TestRe
     for (const { row } of need) taken.add(row);
     return true;
   });
+}
+
+/** No test of the given faults is shorter: a vector gives a cell one row, and some faults show in one row alone. */
+export function rowsForcedBy(eachFault: (add: (site: FaultSite, fault: CellFault) => void) => void): number {
+  const rows = new Map<FaultSite, Set<number>>();
+  eachFault((site, { effects }) => {
+    if (effects.length === 1) getOrAdd(rows, site, () => new Set<number>()).add(effects[0].row);
+  });
+  return [...rows.values()].reduce((most, { size }) => Math.max(most, size), 1);
 }

@@ -126,10 +126,19 @@ export class SatAtpg {
     return launch !== undefined && this.launch(site, launch) === 'untestable';
   }
 
-  /** Applying the row is far cheaper to refute than following the error, so that is asked first. */
+  /**
+   * Applying the row is far cheaper to refute than following the error, so that is asked first. With a `reach` of 0 it is all
+   * that is asked.
+   */
+  ask(site: number, fault: CellFault, reach = Infinity): { verdict: AtpgResult; isFollowed: boolean } {
+    const excited =
+      reach > 0 && this.isPlainlyUntestable(site, fault) ? 'untestable' : this.excite(site, fault);
+    const isFollowed = excited !== 'untestable' && reach > 0;
+    return { verdict: isFollowed ? this.generateTest(site, fault, reach) : excited, isFollowed };
+  }
+
   isUntestable(site: number, fault: CellFault): boolean {
-    if (this.cannotLaunch(site, fault)) return true;
-    return this.excite(site, fault) === 'untestable' || this.generateTest(site, fault) === 'untestable';
+    return this.cannotLaunch(site, fault) || this.ask(site, fault).verdict === 'untestable';
   }
 
   /** Allows many more conflicts a question, until one question uses them up. */

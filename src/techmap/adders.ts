@@ -3,6 +3,7 @@
 import { type CellLogic, signalsInRow } from '../ir/cell-type.js';
 import { range, sortedSet } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
+import { subsetsOfSize } from '../support/subsets.js';
 
 /** The search tries every three signals. */
 const MAX_SIGNALS = 80;
@@ -36,10 +37,7 @@ export function signalsNeeded(
 
 /** Ordered by their last signal, so that an adder is found before those that read it. */
 function groupsOf(signals: readonly number[], size: number): number[][] {
-  if (size === 0) return [[]];
-  return signals.flatMap((last, at) =>
-    groupsOf(signals.slice(0, at), size - 1).map((rest) => [...rest, last]),
-  );
+  return Array.from(subsetsOfSize(signals.toReversed(), size), (group) => group.reverse()).reverse();
 }
 
 /** `sizes` has 3 to allow full adders and 2 for half adders, in that order. A subtractor is a full adder with one operand inverted. */

@@ -2,28 +2,15 @@
 
 import { actsAsWires } from '../analysis/timing.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
-import { requirementOf } from '../faults/requirements.js';
+import { requirementOf, rowsForcedBy } from '../faults/requirements.js';
 import type { CellType } from '../ir/cell-type.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
-import { type Netlist, resultsOnly } from '../ir/netlist.js';
+import { resultsOnly } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
 import { wireView } from '../ir/views.js';
 import { fewestRows } from '../sat/fewest-rows.js';
 import { FaultList } from '../sim/fault-list.js';
 import { normalInputs } from '../sim/normal-inputs.js';
-import { getOrAdd } from '../support/collections.js';
-
-/** The most rows of one cell in which a sample of normal inputs shows some error at a result. */
-function rowsSeenToMatter(netlist: Netlist, model: FaultModel, samples: number): number {
-  const rows = new Map<number, Set<number>>();
-  new FaultList(resultsOnly(netlist), model).apply(
-    normalInputs(netlist, samples).vectors,
-    (site, { effects }) => {
-      if (effects.length === 1) getOrAdd(rows, site, () => new Set<number>()).add(effects[0].row);
-    },
-  );
-  return [...rows.values()].reduce((most, each) => Math.max(most, each.size), 0);
-}
 
 function forcedPairs(faults: readonly CellFault[]): number {
   const forced = faults.filter(({ launch, effects }) => launch!.length === 1 && effects.length === 1);
@@ -49,7 +36,9 @@ export function lowerBound(missed: FaultList): number {
   if (model.normalOnly) {
     if (isClocked(netlist) && !actsAsWires(netlist)) return 1;
     const wires = isClocked(netlist) ? wireView(netlist).netlist : netlist;
-    return Math.max(1, rowsSeenToMatter(wires, model, wires.cellCount > MAX_CELLS_SAMPLED ? 64 : 1024));
+    // Only the faults that a sample of normal inputs shows at a result are known to need a test.
+    const { vectors } = normalInputs(wires, wires.cellCount > MAX_CELLS_SAMPLED ? 64 : 1024);
+    return rowsForcedBy((add) => new FaultList(resultsOnly(wires), model).apply(vectors, add));
   }
   const live = liveNets(netlist, model.onGates);
   const seen = netlist.types.map(() => new Set<readonly CellFault[] | number>());

@@ -4,6 +4,7 @@
  */
 
 import { maxBy, range, sortedSet, sum } from '../../support/collections.js';
+import { arrangementsOf } from '../../support/subsets.js';
 import { type FabricFault, nodesOfFault } from '../faults/lines.js';
 import type { Fabric } from '../model/fabric.js';
 import { configurationOf } from './bitstream.js';
@@ -11,7 +12,7 @@ import { type Layout, nodeOfSlot, type Route, tileOfSlot } from './design.js';
 import { blockedBy, harmfulIn } from './harm.js';
 import { rippedUp, routeSignals } from './route.js';
 
-export const REPAIR_STEPS = [
+const REPAIR_STEPS = [
   'nothing',
   'lut-inputs',
   'elements',
@@ -20,16 +21,6 @@ export const REPAIR_STEPS = [
   'route-afresh',
 ] as const;
 export type RepairStep = (typeof REPAIR_STEPS)[number];
-
-function* arrangements(count: number, pins: readonly number[]): Generator<number[]> {
-  if (count === 0) yield [];
-  for (const pin of count === 0 ? [] : pins)
-    for (const rest of arrangements(
-      count - 1,
-      pins.filter((each) => each !== pin),
-    ))
-      yield [pin, ...rest];
-}
 
 /** The contents of two elements change places. Within a cluster, each output pin follows its LUT. */
 function withElementsSwapped(layout: Layout, x: number, y: number): Layout {
@@ -180,7 +171,7 @@ class Repair {
   private rearranged(layout: Layout, slot: number): Layout[] {
     const lut = layout.slots.indexOf(slot);
     if (lut < 0) return [];
-    return Array.from(arrangements(layout.pins[lut].length, range(this.fabric.tile.lutInputs)), (pins) => ({
+    return arrangementsOf(range(this.fabric.tile.lutInputs), layout.pins[lut].length).map((pins) => ({
       ...layout,
       pins: layout.pins.with(lut, pins),
     }));

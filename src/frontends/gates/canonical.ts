@@ -2,19 +2,13 @@
 
 import type { Gate } from '../../ir/cell-type.js';
 import { getOrAdd, groupBy, range } from '../../support/collections.js';
+import { arrangementsOf } from '../../support/subsets.js';
 import type { Logic } from './parts.js';
 
 /** `orders` are the ways to put the written pins onto those of `logic`. There are several where it is symmetric. */
 export interface Canonical {
   readonly logic: Logic;
   readonly orders: readonly (readonly number[])[];
-}
-
-function permutations(items: readonly number[]): number[][] {
-  if (items.length === 0) return [[]];
-  return items.flatMap((item) =>
-    permutations(items.filter((other) => other !== item)).map((rest) => [item, ...rest]),
-  );
 }
 
 /** Pin `order[k]` becomes pin k, and the gates come in the order of their formulas. */
@@ -47,7 +41,7 @@ const known = new Map<string, Canonical>();
 
 export function canonical(logic: Logic, pins: number): Canonical {
   return getOrAdd(known, JSON.stringify([pins, logic]), () => {
-    const forms = groupBy(permutations(range(pins)), (order) => JSON.stringify(rewritten(logic, order)));
+    const forms = groupBy(arrangementsOf(range(pins)), (order) => JSON.stringify(rewritten(logic, order)));
     const orders = forms.get([...forms.keys()].sort()[0])!;
     return { logic: rewritten(logic, orders[0]), orders };
   });
