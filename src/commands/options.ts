@@ -1,85 +1,61 @@
 /* The library may be called from plain JavaScript, so the type of each option is checked. */
 
+import * as v from 'valibot';
 import { inspect } from 'node:util';
 import { fail, mapAll } from '../diagnostics/diagnostic.js';
 
-type Check = readonly [expected: string, holds: (value: unknown) => boolean];
+const content = v.union([v.string(), v.instance(Uint8Array)]);
+const record = v.custom((value) => Object.prototype.toString.call(value) === '[object Object]');
+const oneOrMore = (item: v.GenericSchema): v.GenericSchema =>
+  v.union([item, v.pipe(v.array(item), v.nonEmpty())]);
 
-const isText = (value: unknown): boolean => typeof value === 'string';
+const CONTENT = "the file's content, as a string or bytes";
 
-const TEXT: Check = ['a string', isText];
-const CONTENT: Check = [
-  "the file's content, as a string or bytes",
-  (value) => isText(value) || value instanceof Uint8Array,
+/** Each has its name in a further option, such as `planPath`. */
+const FILES = ['netlist', 'plan', 'vectors', 'responses', 'extend', 'fabric', 'layout', 'diagnosis'];
+
+const CHECKS: readonly [names: string[], expected: string, schema: v.GenericSchema][] = [
+  [['source', ...FILES], CONTENT, content],
+  [['path', ...FILES.map((name) => `${name}Path`)], 'a string', v.string()],
+  [['top', 'name', 'folder', 'faultModel', 'dft', 'optimize', 'strategy'], 'a string', v.string()],
+  [
+    ['strict', 'locate', 'testReset', 'bist', 'flatten', 'explain'],
+    'true or false',
+    v.union([v.boolean(), v.picklist([0, 1])]),
+  ],
+  [['maxTestInputs', 'maxTestOutputs', 'period'], 'a number', v.union([v.number(), v.nan()])],
+  [['readFile', 'onProgress'], 'a function', v.function()],
+  [
+    ['emit', 'testPorts', 'faults', 'includeDirs', 'ensure', 'assume'],
+    'a list of strings',
+    v.array(v.string()),
+  ],
+  [['liberty'], `${CONTENT}, or a list of such`, oneOrMore(content)],
+  [['libertyPath'], 'a string, or a list of such', oneOrMore(v.string())],
+  [['parameters'], 'an object such as { N: 16 }', record],
+  [['moreSources'], 'a list of { path, source }', v.array(v.object({ path: v.string(), source: content }))],
 ];
-const FLAG: Check = ['true or false', (value) => typeof value === 'boolean' || value === 0 || value === 1];
-const NUMBER: Check = ['a number', (value) => typeof value === 'number'];
-const FUNCTION: Check = ['a function', (value) => typeof value === 'function'];
-const TEXTS: Check = ['a list of strings', (value) => Array.isArray(value) && value.every(isText)];
-const VALUES: Check = [
-  'an object such as { N: 16 }',
-  (value) => Object.prototype.toString.call(value) === '[object Object]',
-];
-
-const oneOrMore = ([expected, holds]: Check): Check => [
-  `${expected}, or a list of such`,
-  (value) => [value].flat().length > 0 && [value].flat().every(holds),
-];
-
-const SOURCES: Check = [
-  'a list of { path, source }',
-  (value) =>
-    Array.isArray(value) &&
-    value.every((each?: Record<string, unknown>) => isText(each?.path) && CONTENT[1](each?.source)),
-];
-
-const CHECKS = new Map<string, Check>([
-  ...['source', 'netlist', 'plan', 'vectors', 'responses', 'extend', 'fabric', 'layout', 'diagnosis'].map(
-    (name) => [name, CONTENT] as const,
-  ),
-  ...[
-    'path',
-    'netlistPath',
-    'planPath',
-    'vectorsPath',
-    'responsesPath',
-    'extendPath',
-    'fabricPath',
-    'layoutPath',
-    'diagnosisPath',
-  ].map((name) => [name, TEXT] as const),
-  ...['top', 'name', 'folder', 'faultModel', 'dft', 'optimize'].map((name) => [name, TEXT] as const),
-  ...['strict', 'locate', 'testReset', 'bist', 'flatten'].map((name) => [name, FLAG] as const),
-  ...['maxTestInputs', 'maxTestOutputs', 'period'].map((name) => [name, NUMBER] as const),
-  ...['readFile', 'onProgress'].map((name) => [name, FUNCTION] as const),
-  ...['emit', 'testPorts', 'faults', 'includeDirs', 'ensure', 'assume'].map((name) => [name, TEXTS] as const),
-  ['liberty', oneOrMore(CONTENT)],
-  ['libertyPath', oneOrMore(TEXT)],
-  ['parameters', VALUES],
-  ['moreSources', SOURCES],
-]);
 
 /** For these, null means that the option is left out. */
-const NULLABLE = ['name', 'faultModel', 'strict', 'locate', 'testReset', 'bist'];
+const NULLABLE = ['name', 'faultModel', 'strict', 'locate', 'testReset', 'bist', 'explain'];
+
+function reject(name: string, value: unknown, expected: string): never {
+  const shown = inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 4 });
+  return fail('bad-option', undefined, name, shown.replace(/^'|'$/g, ''), expected);
+}
 
 /** What must be there; of an inner list, any one. */
 export type RequiredOptions = readonly (string | readonly string[])[];
+
 export function checkOptions(options: unknown, required: RequiredOptions): void {
-  const reject = (name: string, value: unknown, expected: string): never =>
-    fail(
-      'bad-option',
-      undefined,
-      name,
-      inspect(value, { depth: 0, maxStringLength: 40, maxArrayLength: 4 }).replace(/^'|'$/g, ''),
-      expected,
-    );
   if (typeof options !== 'object' || options === null) reject('the options', options, 'an object');
   const given = options as Record<string, unknown>;
-  mapAll(CHECKS, ([name, check]) => {
-    const value = given[name];
-    const isLeftOut = value === undefined || (value === null && NULLABLE.includes(name));
-    if (!isLeftOut && !check[1](value)) reject(name, value, check[0]);
-  });
+  mapAll(CHECKS, ([names, expected, schema]) =>
+    mapAll(names, (name) => {
+      const orLeftOut = NULLABLE.includes(name) ? v.nullish(schema) : v.optional(schema);
+      if (!v.is(orLeftOut, given[name])) reject(name, given[name], expected);
+    }),
+  );
   for (const names of required.map((each) => [each].flat()))
-    if (names.every((name) => given[name] === undefined)) reject(names.join(' or '), undefined, CONTENT[0]);
+    if (names.every((name) => given[name] === undefined)) reject(names.join(' or '), undefined, CONTENT);
 }

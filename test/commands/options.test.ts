@@ -18,6 +18,8 @@ test.each([
   { readFile: 'x' },
   { name: 5 },
   { strict: 'no' },
+  { strategy: 1 },
+  { explain: 'yes' },
   { period: NaN },
   { testPorts: 'a,b' },
   { testPorts: [] },
