@@ -1,17 +1,13 @@
 /* Changes a folder as a whole or not at all. */
 
 import { copyFileSync, existsSync, linkSync, lstatSync, renameSync, rmSync } from 'node:fs';
-import { type FileHandle, mkdir, mkdtemp, open } from 'node:fs/promises';
+import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { OutputFile } from '../backends/output.js';
+import { batched, type OutputFile } from '../backends/output.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { isFolder, reasonOf } from './files.js';
 
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
-
-/** The next text is made while so much goes to the disk. */
-const BUFFER_BYTES = 1 << 20;
-const MAX_BYTES_A_CHARACTER = 3;
 
 /** A link that leads nowhere is there too. */
 export function isPresent(path: string): boolean {
@@ -27,32 +23,6 @@ function keepCopy(path: string, copy: string): void {
     linkSync(path, copy);
   } catch {
     copyFileSync(path, copy);
-  }
-}
-
-async function writeWhole(file: FileHandle, bytes: Buffer): Promise<void> {
-  for (let done = 0; done < bytes.length;) done += (await file.write(bytes, done)).bytesWritten;
-}
-
-/** Fills one buffer while the other is written. A stream would start each write only once the text stops coming. */
-async function writeText(path: string, chunks: Iterable<string>): Promise<void> {
-  const file = await open(path, 'w');
-  let [filling, spare] = [Buffer.allocUnsafe(BUFFER_BYTES), Buffer.allocUnsafe(BUFFER_BYTES)];
-  let [length, writing] = [0, Promise.resolve()];
-  try {
-    for (const chunk of chunks) {
-      const room = MAX_BYTES_A_CHARACTER * chunk.length;
-      if (length + room > filling.length) {
-        await writing;
-        writing = writeWhole(file, filling.subarray(0, length));
-        [filling, spare, length] = [room > spare.length ? Buffer.allocUnsafe(room) : spare, filling, 0];
-      }
-      length += filling.write(chunk, length);
-    }
-    await writing;
-    await writeWhole(file, filling.subarray(0, length));
-  } finally {
-    await writing.finally(() => file.close());
   }
 }
 
@@ -107,7 +77,7 @@ export async function writeFiles(
     made = await mkdir(folder, { recursive: true });
     staging = await mkdtemp(join(folder, '.dftc-'));
     made ??= staging;
-    for (const file of files) await writeText(join(staging, file.name), file.chunks());
+    for (const file of files) await writeFile(join(staging, file.name), batched(file.chunks()));
     // This has no await, so no signal is handled while only some files have moved.
     commit(
       folder,
