@@ -6,7 +6,7 @@ import { countOnes } from '../backends/report/grade-report.js';
 import { findMismatches } from '../backends/report/mismatches.js';
 import { REPORT_FORMAT_VERSION, titleOf } from '../backends/report/report.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import type { SourceFile } from '../diagnostics/source.js';
+import { type SourceFile, startOf } from '../diagnostics/source.js';
 import type { FabricFault } from '../fabric/faults/lines.js';
 import { NUMBER_BITS, NUMBER_COLUMN } from '../fabric/files/files.js';
 import { nameFaults } from '../fabric/files/layout.js';
@@ -26,7 +26,7 @@ import { groupBy, memoized, range, sum } from '../support/collections.js';
 
 /** The pads as a vector file has them, after the number of the configuration. */
 function portsOfFile({ fabric, module }: BuiltFabric, file: SourceFile): Netlist {
-  const netlist = unconfigured(fabric, module, { file, line: 1, column: 1, length: 1 });
+  const netlist = unconfigured(fabric, module, startOf(file));
   const number: Port = {
     name: NUMBER_COLUMN,
     direction: 'input',

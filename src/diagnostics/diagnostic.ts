@@ -55,6 +55,16 @@ export function fail<C extends MessageCode>(code: C, span: Span | undefined, ...
   throw new InputError([error(code, span, ...details)]);
 }
 
+/** The result of a step, or the refusal that it ends in. */
+export function orInputError<T>(step: () => T): T | InputError {
+  try {
+    return step();
+  } catch (thrown) {
+    if (thrown instanceof InputError) return thrown;
+    throw thrown;
+  }
+}
+
 export const MAX_ERRORS = 20;
 
 /** Maps every item, even after one has failed, so that one run reports several errors. */
@@ -62,14 +72,11 @@ export function mapAll<T, R>(items: Iterable<T>, step: (item: T) => R): R[] {
   const results: R[] = [];
   const found = new Map<string, Diagnostic>();
   for (const item of items) {
-    try {
-      results.push(step(item));
-    } catch (thrown) {
-      if (!(thrown instanceof InputError)) throw thrown;
-      for (const each of thrown.diagnostics) found.set(JSON.stringify(each), each);
-      // Going on past a limit would spend what it is there to save.
-      if (found.size >= MAX_ERRORS || thrown.diagnostics.at(-1)!.code === 'over-limit') break;
-    }
+    const result = orInputError(() => results.push(step(item)));
+    if (!(result instanceof InputError)) continue;
+    for (const each of result.diagnostics) found.set(JSON.stringify(each), each);
+    // Going on past a limit would spend what it is there to save.
+    if (found.size >= MAX_ERRORS || result.diagnostics.at(-1)!.code === 'over-limit') break;
   }
   if (found.size > 0) throw new InputError([...found.values()].slice(0, MAX_ERRORS));
   return results;

@@ -1,6 +1,6 @@
 import { findNodeAtLocation, type JSONPath, type Node, type ParseError, parseTree } from 'jsonc-parser';
 import { fail } from './diagnostic.js';
-import type { SourceFile, Span } from './source.js';
+import { type SourceFile, type Span, spanAt } from './source.js';
 
 /** Only a message needs positions, so the file is parsed again for them. */
 function treeOf({ text }: SourceFile, errors: ParseError[] = []): Node | undefined {
@@ -11,11 +11,6 @@ function treeOf({ text }: SourceFile, errors: ParseError[] = []): Node | undefin
     if (thrown instanceof RangeError) return undefined;
     throw thrown;
   }
-}
-
-function spanAt(file: SourceFile, { offset, length } = { offset: 0, length: 1 }): Span {
-  const lines = file.text.slice(0, offset).split('\n');
-  return { file, line: lines.length, column: [...lines.at(-1)!].length + 1, length };
 }
 
 /** A value in a JSON file, which knows its place so that a wrong one can be named. */
@@ -32,15 +27,23 @@ export class Json {
     } catch {
       const errors: ParseError[] = [];
       treeOf(file, errors);
-      return fail('damaged-file', spanAt(file, errors[0]), file.path, 'it is not JSON, or is cut short');
+      return fail(
+        'damaged-file',
+        spanAt(file, errors[0]?.offset ?? 0, errors[0]?.length),
+        file.path,
+        'it is not JSON, or is cut short',
+      );
     }
   }
 
   /** Of the value, or where it is missing, of the object that lacks it. */
   get span(): Span {
     const tree = treeOf(this.file);
-    const nodes = [this.path, this.path.slice(0, -1)].map((path) => tree && findNodeAtLocation(tree, path));
-    return spanAt(this.file, nodes[0] ?? nodes[1]);
+    const [own, outer] = [this.path, this.path.slice(0, -1)].map(
+      (path) => tree && findNodeAtLocation(tree, path),
+    );
+    const { offset, length } = own ?? outer ?? { offset: 0, length: 1 };
+    return spanAt(this.file, offset, length);
   }
 
   reject(expected: string): never {

@@ -47,12 +47,23 @@ export function sourceFile(path: string, content: Content): SourceFile {
   return { path, text: text.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n') };
 }
 
+export const fileNameOf = ({ path }: SourceFile): string => path.split(/[\\/]/).at(-1)!;
+
 /** `file:line:column` without the folder, so that outputs do not depend on where the source lies. */
 export function locationOf({ file, line, column }: Span): string {
-  return `${file.path.split(/[\\/]/).at(-1)}:${line}:${column}`;
+  return `${fileNameOf(file)}:${line}:${column}`;
 }
 
 /** As much of a span as stands on its first line. */
 export function textAt({ file, line, column, length }: Span): string {
   return file.text.split('\n', line)[line - 1].slice(column - 1, column - 1 + length);
 }
+
+/** The place of a character by its offset in the text. */
+export function spanAt(file: SourceFile, offset: number, length = 1): Span {
+  const lines = file.text.slice(0, offset).split('\n');
+  return { file, line: lines.length, column: [...lines.at(-1)!].length + 1, length };
+}
+
+/** For a message about a file as a whole. */
+export const startOf = (file: SourceFile): Span => spanAt(file, 0);

@@ -2,7 +2,7 @@
 
 import { fail } from '../diagnostics/diagnostic.js';
 import type { OtherFormat } from '../diagnostics/format-messages.js';
-import type { SourceFile } from '../diagnostics/source.js';
+import { type SourceFile, spanAt } from '../diagnostics/source.js';
 
 /** The first words of each, after any comments. A file that dftc does read may have any name, so endings do not count. */
 const OPENINGS: readonly (readonly [OtherFormat, RegExp])[] = [
@@ -26,7 +26,5 @@ export function rejectOtherFormat(file: SourceFile, wanted: 'circuits' | 'vector
   // A sheet's title may well be "Library test".
   if (format === 'VHDL' && wanted === 'vectors') return;
   if (!format) return;
-  const lines = file.text.slice(0, start).split('\n');
-  const span = { file, line: lines.length, column: lines.at(-1)!.length + 1, length: 1 };
-  fail('other-format', format === 'zip' ? undefined : span, format, wanted, file.path);
+  fail('other-format', format === 'zip' ? undefined : spanAt(file, start), format, wanted, file.path);
 }

@@ -34,6 +34,13 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
   return groups;
 }
 
+/** How often each item occurs. */
+export function countsOf<T>(items: Iterable<T>): Map<T, number> {
+  const counts = new Map<T, number>();
+  for (const item of items) counts.set(item, (counts.get(item) ?? 0) + 1);
+  return counts;
+}
+
 /** The first item with the highest score. */
 export function maxBy<T>(items: Iterable<T>, score: (item: T) => number): T | undefined {
   let best: T | undefined;

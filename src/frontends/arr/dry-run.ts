@@ -14,10 +14,10 @@ import {
   type ArrayDecl,
   type BinaryOperator,
   type Call,
-  childrenOf,
   type Expr,
   type Loop,
   type Statement,
+  subscriptsOf,
 } from './ast.js';
 import { INTEGER_FUNCTIONS } from './integers.js';
 import {
@@ -35,8 +35,6 @@ import { givenParameters, letsOf, parametersInOrder, type Top } from './top.js';
 type Values = Map<string, Interval>;
 
 const CALLS_IN_A_GLANCE = 4;
-
-const subscriptsOf = memoized(childrenOf);
 
 const intervalOfNumber = memoized(({ value }: Extract<Expr, { kind: 'number' }>) =>
   INTERVAL_OPERATIONS['+'](point(Number(value)), point(0)),

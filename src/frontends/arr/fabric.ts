@@ -1,10 +1,11 @@
 /* A `fabric` declaration, at the given parameters and at every other size. */
 
-import { fail, InputError, mapAll } from '../../diagnostics/diagnostic.js';
+import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { conflictIn, Fabric, type FabricShape, SHAPE_LIMITS } from '../../fabric/model/fabric.js';
 import { unconfigured } from '../../fabric/model/netlist.js';
 import { type Circuit, Family, type Parameters } from '../../ir/family.js';
 import { inLowerCase } from '../../support/text.js';
+import { builtAt, rejectUnknownParameters } from '../parameters.js';
 import { inDependencyOrder } from './arrays.js';
 import { type Expr, type FabricDecl, namesIn } from './ast.js';
 import { compileInteger } from './integers.js';
@@ -28,10 +29,7 @@ function elaborateFabric({ name, parameters: declared, settings }: FabricDecl, g
   const [scope, frame] = [new Scope(), { values: [] as number[], parameters: {} as Record<string, number> }];
   const valueOf = (expr: Expr): number => compileInteger(expr, scope)(frame);
   const names = declared.map((each) => scope.bindInteger(each.name).name.text);
-  mapAll(
-    Object.keys(given),
-    (key) => names.includes(key) || fail('unknown-member', name.span, name.text, 'parameter', key, names),
-  );
+  rejectUnknownParameters(given, names, name.text, name.span);
   for (const { name: own, value } of inDependencyOrder(declared)) {
     const fallback = (): number =>
       value
@@ -106,16 +104,7 @@ export function fabricFamily(declaration: FabricDecl, given: Parameters): Family
     span: declaration.name.span,
     sizeParameters,
     surveyBranches: isPlain ? () => ({ found: [] }) : undefined,
-    build(size) {
-      try {
-        return elaborateFabric(declaration, {
-          ...given,
-          ...Object.fromEntries(sizeParameters.map((name, at) => [name, size[at]])),
-        });
-      } catch (thrown) {
-        if (thrown instanceof InputError) return 'invalid';
-        throw thrown;
-      }
-    },
+    build: (size) =>
+      builtAt(size, sizeParameters, given, (parameters) => elaborateFabric(declaration, parameters)),
   });
 }

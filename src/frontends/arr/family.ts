@@ -1,5 +1,5 @@
-import { InputError } from '../../diagnostics/diagnostic.js';
 import { Family, type Parameters } from '../../ir/family.js';
+import { builtAt } from '../parameters.js';
 import { allStatements, type ArrayDecl, type Expr, namesIn, portsOf } from './ast.js';
 import { surveyBranches } from './branches.js';
 import { largestConstant } from './constants.js';
@@ -45,15 +45,8 @@ export function familyOf(program: Program, array: ArrayDecl, given: Parameters):
   return new Family(requested, {
     span: array.name.span,
     sizeParameters,
-    build(size, maxCells) {
-      const resized = Object.fromEntries(sizeParameters.map((name, at) => [name, size[at]]));
-      try {
-        return elaborate(program, array, { ...given, ...resized }, maxCells);
-      } catch (thrown) {
-        if (!(thrown instanceof InputError)) throw thrown;
-        return thrown.diagnostics[0].code === 'over-limit' ? 'too-large' : 'invalid';
-      }
-    },
+    build: (size, maxCells) =>
+      builtAt(size, sizeParameters, given, (parameters) => elaborate(program, array, parameters, maxCells)),
     largestConstant: () => largestConstant(top),
     divisor: () => divisorOf(top),
     uniformReach: () => uniformReach(top),

@@ -39,7 +39,7 @@ export function mayBeNonZero(x: Interval): boolean {
   return x[0] !== 0 || x[1] !== 0;
 }
 
-export function truth(mayHold: boolean, mayFail: boolean): Interval {
+function truth(mayHold: boolean, mayFail: boolean): Interval {
   return [mayFail ? 0 : 1, mayHold ? 1 : 0];
 }
 

@@ -1,7 +1,7 @@
 import * as antlr from 'antlr4ng';
 import { type Diagnostic, error, fail, InputError, MAX_ERRORS } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import type { SourceFile } from '../../diagnostics/source.js';
+import { type SourceFile, startOf } from '../../diagnostics/source.js';
 import { ArrLexer } from '../../generated/ArrLexer.js';
 import { ArrParser, type FileContext } from '../../generated/ArrParser.js';
 import { listSome } from '../../support/text.js';
@@ -68,12 +68,16 @@ class DepthLimitedParser extends ArrParser {
   }
 }
 
+const tokensOf = ({ text }: SourceFile): antlr.CommonTokenStream =>
+  new antlr.CommonTokenStream(new ArrLexer(antlr.CharStream.fromString(text)));
+
 export function parseFile(file: SourceFile): FileDecl {
   if (file.text.length > LIMITS.sourceBytes) {
-    fail('over-limit', { file, line: 1, column: 1, length: 1 }, 'characters in one file', LIMITS.sourceBytes);
+    fail('over-limit', startOf(file), 'characters in one file', LIMITS.sourceBytes);
   }
-  const tokens = new antlr.CommonTokenStream(new ArrLexer(antlr.CharStream.fromString(file.text)));
-  return new AstBuilder(file).file(parseQuickly(file, tokens) ?? parseWithRecovery(file, tokens));
+  const tokens = tokensOf(file);
+  const tree = parseQuickly(file, tokens) ?? parseWithRecovery(file, tokens, (parser) => parser.file());
+  return new AstBuilder(file).file(tree);
 }
 
 /** Without the full context and error recovery, which take most of the time. Undefined where either is needed. */
@@ -85,32 +89,28 @@ function parseQuickly(file: SourceFile, tokens: antlr.CommonTokenStream): FileCo
   try {
     return parser.file();
   } catch (thrown) {
-    if (thrown instanceof antlr.ParseCancellationException) return undefined;
-    throw thrown;
+    if (!(thrown instanceof antlr.ParseCancellationException)) throw thrown;
+    tokens.seek(0);
+    return undefined;
   }
 }
 
-function parseWithRecovery(file: SourceFile, tokens: antlr.CommonTokenStream): FileContext {
-  tokens.seek(0);
+function parseWithRecovery<T>(
+  file: SourceFile,
+  tokens: antlr.CommonTokenStream,
+  rule: (parser: ArrParser) => T,
+): T {
   const parser = new DepthLimitedParser(file, tokens);
   const errors = new SyntaxErrors(file, parser);
   parser.removeErrorListeners();
   parser.addErrorListener(errors);
-  const tree = parser.file();
+  const tree = rule(parser);
   if (errors.found.length > 0) throw new InputError(errors.found);
   return tree;
 }
 
 /** A file that is one expression, as a flag gives it. */
 export function parseExpression(file: SourceFile): Expr {
-  const parser = new DepthLimitedParser(
-    file,
-    new antlr.CommonTokenStream(new ArrLexer(antlr.CharStream.fromString(file.text))),
-  );
-  const errors = new SyntaxErrors(file, parser);
-  parser.removeErrorListeners();
-  parser.addErrorListener(errors);
-  const tree = parser.condition();
-  if (errors.found.length > 0) throw new InputError(errors.found);
+  const tree = parseWithRecovery(file, tokensOf(file), (parser) => parser.condition());
   return new AstBuilder(file).expr(tree.expr());
 }

@@ -1,7 +1,7 @@
 import { posix } from 'node:path';
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import { type SourceFile, sourceFile, type Span } from '../../diagnostics/source.js';
+import { type SourceFile, sourceFile, type Span, startOf } from '../../diagnostics/source.js';
 import { examples } from '../../generated/examples.js';
 import type { CellType } from '../../ir/cell-type.js';
 import type { ArrayDecl, FileDecl, Name } from './ast.js';
@@ -82,7 +82,7 @@ export function loadProgram(main: SourceFile, readFile: ReadFile): Program {
 }
 
 export function topArray({ main, arrays }: Program, name?: string): ArrayDecl {
-  const start = { file: main.source, line: 1, column: 1, length: 1 };
+  const start = startOf(main.source);
   if (name === undefined) return main.arrays.at(-1) ?? fail('no-array', start);
   return (
     arrays.get(name) ??

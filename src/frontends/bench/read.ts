@@ -2,7 +2,7 @@
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import { locationOf, type SourceFile, type Span } from '../../diagnostics/source.js';
+import { fileNameOf, locationOf, type SourceFile, type Span, startOf } from '../../diagnostics/source.js';
 import { Family, type Parameters } from '../../ir/family.js';
 import { ONE, type Port, ZERO } from '../../ir/netlist.js';
 import { CLOCK, REGISTER } from '../../ir/register.js';
@@ -53,7 +53,7 @@ function gateOf(
 }
 
 function readBench(file: SourceFile): Wiring {
-  const start = { file, line: 1, column: 1, length: 1 };
+  const start = startOf(file);
   const builder = new PartBuilder(start);
   const [nodes, driven] = [new Map<string, number>(), new Map<string, Span>()];
   const nodeOf = (name: string): number => getOrAdd(nodes, name, () => builder.node());
@@ -98,10 +98,7 @@ function readBench(file: SourceFile): Wiring {
     return { name: own, direction, span, position, scalar: true, nodes: [builder.value(nodeOf(name))] };
   });
   return {
-    name: file.path
-      .split(/[\\/]/)
-      .at(-1)!
-      .replace(/\.\w+(\.gz)?$/i, ''),
+    name: fileNameOf(file).replace(/\.\w+(\.gz)?$/i, ''),
     span: start,
     ports,
     parts: builder.resolved(),

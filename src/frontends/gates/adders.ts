@@ -5,7 +5,7 @@
 
 import { getOrAdd, range } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
-import { driversIn, type Part } from './parts.js';
+import { driversIn, type Part, readsOf } from './parts.js';
 
 const MAX_LEAVES = 3;
 const MAX_CUTS = 24;
@@ -109,9 +109,8 @@ export function findAdders(parts: readonly Part[], reads: ReadonlyMap<number, nu
     const cone = [...nodes]
       .map((node) => drivers.get(node)!)
       .sort((x, y) => position.get(x)! - position.get(y)!);
-    const inside = cone.flatMap(({ inputs }) => inputs);
-    const leavesCone = (node: number): boolean =>
-      reads.get(node)! > inside.filter((each) => each === node).length;
+    const inside = readsOf(cone);
+    const leavesCone = (node: number): boolean => reads.get(node)! > (inside.get(node) ?? 0);
     const isClosed =
       cone.length <= MAX_PARTS && [...nodes].every((node) => leavesCone(node) === outputs.includes(node));
     return isClosed && !cone.some((part) => taken.has(part)) ? { parts: cone, leaves, outputs } : undefined;

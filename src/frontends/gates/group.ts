@@ -3,17 +3,10 @@
 import { sum } from '../../support/collections.js';
 import { findAdders, type Group } from './adders.js';
 import { canonical } from './canonical.js';
-import { inOrder, type Logic, logicOf, type Part, type TypeTable, type Wiring } from './parts.js';
+import { inOrder, type Logic, logicOf, type Part, readsOf, type TypeTable, type Wiring } from './parts.js';
 
 const MAX_EXPRESSION = { pins: 4, gates: 12 };
 const ADDER_PINS = { inputs: ['x', 'y', 'z'], outputs: ['sum', 'carry'] };
-
-function readsOf(parts: readonly Part[], ports: readonly number[]): Map<number, number> {
-  const reads = new Map<number, number>();
-  for (const nodes of [ports, ...parts.map(({ inputs }) => inputs)])
-    for (const node of nodes) reads.set(node, (reads.get(node) ?? 0) + 1);
-  return reads;
-}
 
 /** A gate whose output has no name, and one reader, belongs to the expression of that reader. */
 function expressionsOf(parts: readonly Part[], ports: readonly number[], { nodeNames }: Wiring): Group[] {

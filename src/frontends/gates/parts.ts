@@ -4,7 +4,7 @@ import type { Span } from '../../diagnostics/source.js';
 import { type CellLogic, type CellType, cellType, type Gate } from '../../ir/cell-type.js';
 import { ONE, type Port } from '../../ir/netlist.js';
 import { REGISTER } from '../../ir/register.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import { countsOf, getOrAdd, range } from '../../support/collections.js';
 
 /** Nodes 0 and 1 are the constants. */
 export interface Part {
@@ -59,6 +59,11 @@ export function driversIn(parts: readonly Part[]): Map<number, Part> {
   const drivers = new Map<number, Part>();
   for (const part of parts) for (const node of part.outputs) drivers.set(node, part);
   return drivers;
+}
+
+/** How many pins and ports read each node. */
+export function readsOf(parts: readonly Part[], ports: readonly number[] = []): Map<number, number> {
+  return countsOf([...ports, ...parts.flatMap(({ inputs }) => inputs)]);
 }
 
 /**

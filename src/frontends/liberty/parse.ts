@@ -3,7 +3,7 @@
 import { posix, win32 } from 'node:path';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import type { SourceFile, Span } from '../../diagnostics/source.js';
+import { type SourceFile, type Span, spanAt, startOf } from '../../diagnostics/source.js';
 import { type ReadFile, readSource } from '../arr/program.js';
 
 /** An attribute's value without its quotes, or a group's name. */
@@ -61,7 +61,7 @@ class Parser {
   private statement(within: Group, expected: string): Group | undefined {
     const { text: kind } = this.take(WORD, expected);
     if (within.kind === '' && kind !== 'library')
-      fail('no-library', this.spanAt(this.at - kind.length, kind.length));
+      fail('no-library', spanAt(this.file, this.at - kind.length, kind.length));
     if (this.skips(':')) return void within.attributes.set(kind, this.take(VALUE, 'a value'));
     if (!this.skips('(')) this.reject("':' or '('");
     const names = [];
@@ -90,22 +90,17 @@ class Parser {
     const [found] = pattern.exec(this.file.text) ?? this.reject(expected);
     this.at += found.length;
     const text = (found[0] === '"' ? found.slice(1, -1) : found).trim();
-    return { text, span: () => this.spanAt(start, found.length) };
+    return { text, span: () => spanAt(this.file, start, found.length) };
   }
 
   private reject(expected: string): never {
     const found = this.next();
     return fail(
       'syntax',
-      this.spanAt(this.at, 1),
+      spanAt(this.file, this.at),
       found === undefined ? 'end of file' : `'${found}'`,
       expected,
     );
-  }
-
-  private spanAt(offset: number, length: number): Span {
-    const lines = this.file.text.slice(0, offset).split('\n');
-    return { file: this.file, line: lines.length, column: lines.at(-1)!.length + 1, length };
   }
 }
 
@@ -122,5 +117,5 @@ export function parseLiberty(file: SourceFile, readFile: ReadFile): Group {
   };
   const top: Group = { kind: '', names: [], attributes: new Map(), groups: [] };
   new Parser(file, [], follow).fill(top);
-  return top.groups[0] ?? fail('no-library', { file, line: 1, column: 1, length: 1 });
+  return top.groups[0] ?? fail('no-library', startOf(file));
 }

@@ -1,7 +1,7 @@
 /* Finds the line of port names below any title, and says what each of its fields stands for. */
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
-import type { SourceFile } from '../../diagnostics/source.js';
+import { type SourceFile, startOf } from '../../diagnostics/source.js';
 import { groupBy, maxBy } from '../../support/collections.js';
 import type { PortNames } from './columns.js';
 import { type Field, joined, type Row, separatorOf, splitLine, withoutComment } from './fields.js';
@@ -109,8 +109,7 @@ export function findHeader(file: SourceFile, lines: readonly string[], names: Po
     best && best.score > 0
       ? best
       : (commentedHeader(file, above, names) ?? candidates.at(firstVector ? -1 : 0));
-  if (!chosen)
-    fail('no-header', firstVector?.fields[0].span ?? { file, line: 1, column: 1, length: 1 }, names.header());
+  if (!chosen) fail('no-header', firstVector?.fields[0].span ?? startOf(file), names.header());
   const { row, separator } = chosen;
   const headings = headingsOf(chosen, names);
   // A colon inside a name, as in pandas's `Unnamed: 0`, parts nothing.

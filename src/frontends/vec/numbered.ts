@@ -4,7 +4,7 @@
  */
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
-import type { SourceFile, Span } from '../../diagnostics/source.js';
+import { type SourceFile, type Span, startOf } from '../../diagnostics/source.js';
 import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { sum } from '../../support/collections.js';
 import type { PortNames } from './columns.js';
@@ -66,7 +66,7 @@ export function readNumbered(file: SourceFile, names: PortNames): Table {
     // A long vector runs on over several lines. A line such as `n7 /0` names the fault that the next ones are for.
     else if (!/\/[01]\s*$/.test(content)) (list ?? vectors.at(-1)?.words)?.push(...words);
   });
-  const end = vectors[0]?.span ?? { file, line: 1, column: 1, length: 1 };
+  const end = vectors[0]?.span ?? startOf(file);
   const columns = [
     ...columnOf('input', listed.in, names, end),
     ...columnOf('output', listed.out, names, end),

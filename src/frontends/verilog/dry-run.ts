@@ -15,6 +15,7 @@ import {
   type Node,
   nodesIn,
   placeOf,
+  portsOf,
   targetsIn,
   type Tree,
   typeOfInstance,
@@ -33,7 +34,7 @@ export interface Variable {
 }
 
 /** A limit that the source seems to pass. */
-export class Excess extends Error {
+class Excess extends Error {
   constructor(
     readonly src: string,
     readonly what: string,
@@ -300,7 +301,8 @@ class DryRun {
       this.doubtful ??= placeOf(node);
       return undefined;
     }
-    const [{ children }, inner] = [owner.routines.get(node.name)!, new Scope(owner)];
+    const [routine, inner] = [owner.routines.get(node.name)!, new Scope(owner)];
+    const { children } = routine;
     const isBody = ({ type }: Node): boolean =>
       type !== 'WIRE' && type !== 'MEMORY' && !type.includes('PARAM');
     this.calls++;
@@ -309,9 +311,7 @@ class DryRun {
       children.filter((each) => !isBody(each)),
       inner,
     );
-    children
-      .filter(({ flags }) => flags.includes('port='))
-      .forEach((port, at) => this.assign({ ...port, children: [] }, operands[at], inner));
+    portsOf(routine).forEach((port, at) => this.assign({ ...port, children: [] }, operands[at], inner));
     this.within(node, () => this.block(children.filter(isBody), inner));
     this.calls--;
     const result = inner.variables.get(node.name)?.value;

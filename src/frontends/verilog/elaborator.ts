@@ -149,7 +149,7 @@ export class Elaborator {
       ({ type }) => type.startsWith('$') && !modules.has(type) && !isKnownCell(type),
     );
     if (sum(left.map(gatesOf)) > LIMITS.flatGates) {
-      const span = this.sources.spanIn(maxBy(left, gatesOf)!.attributes.src) ?? this.sources.start;
+      const span = this.sources.spanOf(maxBy(left, gatesOf)!.attributes.src);
       fail('over-limit', span, 'gates and instances', LIMITS.flatGates);
     }
     return left.length > 0;

@@ -45,12 +45,11 @@ export function explainFailure(
   tree?: Tree,
   outlook?: Outlook,
 ): never {
-  const at = (src?: string): Sources['start'] => sources.spanIn(src) ?? sources.start;
   const { excess, doubtful } = outlook ?? {};
   if (failure !== 'error') {
-    if (excess) fail('over-limit', at(excess.src), excess.what, excess.most);
+    if (excess) fail('over-limit', sources.spanOf(excess.src), excess.what, excess.most);
     if (!tree) sources.rejectCycles();
-    const span = (tree ? undefined : sources.suspectMacro()) ?? at(doubtful);
+    const span = (tree ? undefined : sources.suspectMacro()) ?? sources.spanOf(doubtful);
     if (failure === 'memory') fail('over-limit', span, 'bytes of memory for Yosys', LIMITS.yosysBytes);
     return fail('endless', span, tree ? 'a loop or a recursion' : 'a macro or an expression');
   }
@@ -60,7 +59,7 @@ export function explainFailure(
   if (message.startsWith('Assert `'))
     fail(
       'unsupported',
-      at(suspectIn(tree)),
+      sources.spanOf(suspectIn(tree)),
       'this connection, on which Yosys fails',
       'connect the pin to a plain wire of its own width',
     );
@@ -68,7 +67,7 @@ export function explainFailure(
     ? allNodes(tree).find(({ type }) => type === 'DEFPARAM')
     : undefined;
   const lastAt = printed.split('\n').findLast((text) => sources.spanIn(text));
-  const span = sources.spanIn(line) ?? at(defparam ? placeOf(defparam) : lastAt);
+  const span = sources.spanIn(line) ?? sources.spanOf(defparam ? placeOf(defparam) : lastAt);
   const written = message.includes('syntax error') ? sources.codeOnLine(span) : '';
   const [, what, advice] = UNREAD.find(([words]) => words.test(written)) ?? [];
   return what && advice

@@ -1,14 +1,15 @@
 /* A Verilog module at the given parameters, and at every other size. */
 
-import { fail, InputError, mapAll } from '../../diagnostics/diagnostic.js';
+import { fail, InputError, mapAll, orInputError } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { type Circuit, Family, type Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
-import { sum } from '../../support/collections.js';
+import { countsOf, sum } from '../../support/collections.js';
 import { assemble } from '../gates/assemble.js';
 import { TypeTable } from '../gates/parts.js';
 import { MODULE_NAME } from '../gates/port-names.js';
+import { builtAt, rejectUnknownParameters } from '../parameters.js';
 import { type Elaborated, Elaborator } from './elaborator.js';
 import { declarationsOf, parametersOf, sizeParametersIn } from './parameters.js';
 import type { Sources } from './sources.js';
@@ -56,11 +57,9 @@ export function verilogFamily(
   const circuitOf = (elaborated: Elaborated, maxCells: number, types = shared): Circuit => {
     const wiring = wiringOf(elaborated, sources, types, liberty);
     const { netlist, splits, dropped } = assemble({ ...wiring, variables }, types, maxCells);
-    const counts = new Map<string, number>();
-    for (const origin of netlist.originOf) {
-      const location = locationOf(netlist.origins[origin].span);
-      counts.set(location, (counts.get(location) ?? 0) + 1);
-    }
+    const counts = countsOf(
+      Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)),
+    );
     const operators = new Map(wiring.lowered.map(({ operator, span }) => [locationOf(span), operator]));
     const lowered = [...operators].flatMap(([location, operator]) =>
       counts.has(location) ? { operator, location, cells: counts.get(location)! } : [],
@@ -80,11 +79,7 @@ export function verilogFamily(
   const rejectUnknown = (): void => {
     const { top: module } = elaborator.elaborate(name, {});
     const known = isJson ? [] : Object.keys(module.parameter_default_values ?? {});
-    const span = sources.spanIn(module.attributes.src) ?? sources.start;
-    mapAll(
-      Object.keys(given),
-      (key) => known.includes(key) || fail('unknown-member', span, name, 'parameter', key, known),
-    );
+    rejectUnknownParameters(given, known, name, sources.spanOf(module.attributes.src));
   };
   mapAll(Object.entries(given), ([key, value]) => {
     if (isJson || !/^[a-z_][\w$]*$/i.test(key)) rejectUnknown();
@@ -96,12 +91,10 @@ export function verilogFamily(
     : unrollerOf(elaborator, name, given, (trial) => circuitOf(trial, LIMITS.cells, new TypeTable()));
   const elaborate = (parameters: Parameters): Elaborated =>
     unroller?.(parameters) ?? elaborator.elaborate(name, parameters);
-  let elaborated;
-  try {
-    elaborated = elaborate(given);
-  } catch (thrown) {
-    if (thrown instanceof InputError && Object.keys(given).length > 0) rejectUnknown();
-    throw thrown;
+  const elaborated = orInputError(() => elaborate(given));
+  if (elaborated instanceof InputError) {
+    if (Object.keys(given).length > 0) rejectUnknown();
+    throw elaborated;
   }
   elaborator.checkReading(elaborated);
   const requested = circuitOf(elaborated, LIMITS.cells);
@@ -114,7 +107,7 @@ export function verilogFamily(
   ]);
   const undefinedTypes = liberty ? elaborator.undefinedIn(elaborated) : [];
   return new Family(requested, {
-    span: sources.spanIn(src) ?? sources.start,
+    span: sources.spanOf(src),
     sizeParameters,
     maxSampleCells: MAX_SAMPLE_CELLS,
     verilog: isJson
@@ -135,20 +128,14 @@ export function verilogFamily(
     build(size, maxCells) {
       if (size.some((value) => value < 1)) return 'invalid';
       if (expectedCells(cellCounts, sum(size)) > 2 * Math.min(maxCells, LIMITS.flatGates)) return 'too-large';
-      try {
-        const other = elaborate({
-          ...given,
-          ...Object.fromEntries(sizeParameters.map((key, at) => [key, size[at]])),
-        });
+      return builtAt(size, sizeParameters, given, (parameters) => {
+        const other = elaborate(parameters);
         // Verilog allows a select beyond its signal, but where the requested size has none, the author did not mean this size.
         if (isExact && other.outOfRange) return 'invalid';
         const circuit = circuitOf(other, maxCells);
         cellCounts.set(sum(size), circuit.netlist.cellCount);
         return circuit;
-      } catch (thrown) {
-        if (!(thrown instanceof InputError)) throw thrown;
-        return thrown.diagnostics[0].code === 'over-limit' ? 'too-large' : 'invalid';
-      }
+      });
     },
   });
 }

@@ -23,7 +23,7 @@ import {
 } from './library-cells.js';
 import { FLIP_FLOP, PRIMITIVES, refusalOf, REMARK, TRI_STATE } from './primitives.js';
 import type { Sources } from './sources.js';
-import { type Bit, type Modules, type YosysCell, type YosysModule, type YosysNet } from './yosys.js';
+import type { Bit, Modules, YosysCell, YosysModule, YosysNet } from './yosys.js';
 
 /** The most pins of a module that is a cell: of one with gates only, and of one with instances of its own. */
 const MAX_PINS = { leaf: { input: 6, output: 4 }, outer: { input: 4, output: 3 } };
@@ -45,7 +45,7 @@ export class Library {
     const held = Object.values(module.cells).flatMap(({ type }) => this.modules.get(type) ?? []);
     const total =
       sum(own) + sum(held.map((each) => (this.cellOf(each).type ? 0 : 1 + this.requireRoom(each))));
-    const span = this.sources.spanIn(module.attributes.src) ?? this.sources.start;
+    const span = this.sources.spanOf(module.attributes.src);
     return total > LIMITS.flatWires ? fail('over-limit', span, 'bits of wires', LIMITS.flatWires) : total;
   });
 
@@ -158,7 +158,7 @@ export class Flattener {
       );
     const ports = new Map<string, number[]>();
     for (const [name, { direction, bits }] of Object.entries(module.ports)) {
-      const span = sources.spanIn(module.netnames[name]?.attributes?.src) ?? sources.start;
+      const span = sources.spanOf(module.netnames[name]?.attributes?.src);
       if (direction === 'inout')
         fail('unsupported', span, `the inout port '${plainName(name)}'`, TRI_STATE[1]);
       ports.set(name, nodesOf(bits, span));

@@ -31,7 +31,7 @@ export interface FlipFlopPins {
   readonly cleared?: string;
 }
 
-function pinsOfCell(cell: LibraryCell): [inputs: readonly string[], outputs: readonly string[]] {
+export function pinsOfCell(cell: LibraryCell): [inputs: readonly string[], outputs: readonly string[]] {
   if (cell.kind === 'logic') return [cell.type.inputs, cell.type.outputs];
   return cell.kind === 'flip-flop'
     ? [cell.controls.inputs.slice(0, -1), cell.outputs.map(({ name }) => name)]

@@ -11,7 +11,7 @@ import { FALSE, type Literal, type Solver, TRUE, withSolver } from '../../sat/so
 import { getOrAdd, groupBy, memoized } from '../../support/collections.js';
 import { buildAdjacency, stronglyConnected } from '../../support/graph.js';
 import type { PartBuilder } from '../gates/builder.js';
-import { driversIn, inOrder, type Part } from '../gates/parts.js';
+import { driversIn, inOrder, type Part, readsOf } from '../gates/parts.js';
 
 const CONFLICTS = 2000;
 /** Over all the pins that are tried. A true loop has no idle pin, and is reported once these are spent. */
@@ -81,10 +81,7 @@ export function cutIdleLoops(builder: PartBuilder, results: readonly number[]): 
   const loops = closing.size > 0 ? loopsIn(ordered) : [];
   if (loops.length === 0) return;
   const positions = new Map(parts.map((part, at) => [part, at]));
-  const reads = groupBy(
-    ordered.flatMap(({ inputs }) => inputs),
-    (node) => node,
-  );
+  const reads = readsOf(ordered);
   let budget = MAX_PARTS_ENCODED;
   withSolver((solver) => {
     const outside = encode(solver, ordered);
@@ -105,12 +102,9 @@ export function cutIdleLoops(builder: PartBuilder, results: readonly number[]): 
         }
         return literals;
       });
-      const within = groupBy(
-        loop.flatMap(({ inputs }) => inputs),
-        (own) => own,
-      );
+      const within = readsOf(loop);
       const matters = (own: number): boolean =>
-        free.has(own) || roots.has(own) || reads.get(own)?.length !== within.get(own)?.length;
+        free.has(own) || roots.has(own) || reads.get(own) !== within.get(own);
       return [...low].every(
         ([own, literal]) => !matters(own) || isNever(solver, xor(solver, literal, high.get(own)!)),
       );

@@ -275,7 +275,5 @@ export function rejectMisreadings(
     ...defparams(used),
     ...used.flatMap((module) => new Processes(module).misreadings()),
   ];
-  mapAll(found, ({ node, what, advice }) =>
-    fail('misread', sources.spanIn(placeOf(node)) ?? sources.start, what, advice),
-  );
+  mapAll(found, ({ node, what, advice }) => fail('misread', sources.spanOf(placeOf(node)), what, advice));
 }

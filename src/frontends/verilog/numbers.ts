@@ -13,7 +13,7 @@ export interface Value {
 
 export type Shape = Pick<Value, 'bits' | 'signed'>;
 
-export const INTEGER: Shape = { bits: 32, signed: true };
+const INTEGER: Shape = { bits: 32, signed: true };
 export const REAL: Shape = { signed: true };
 
 export function integer(number: number, stride = 0): Value {

@@ -6,7 +6,7 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf, type SourceFile, type Span } from '../../diagnostics/source.js';
 import { range } from '../../support/collections.js';
-import type { Repair, Sources } from './sources.js';
+import { codeOf, type Repair, type Sources } from './sources.js';
 import {
   childrenOf,
   declarationsIn,
@@ -26,8 +26,8 @@ const PREFIXES: Record<string, string> = { b: '0b', o: '0o', d: '', h: '0x' };
 const BITS_A_DIGIT: Record<string, number> = { b: 1, o: 3, d: 0, h: 4 };
 
 /** Yosys extends an unsigned constant that has no size with its top bit, and a signed one with 0. */
-function sizedConstants(file: SourceFile, sources: Sources): Repair[] {
-  return [...sources.codeOf(file).matchAll(UNSIZED)].flatMap(({ 1: letter, 2: written, index }) => {
+function sizedConstants(file: SourceFile): Repair[] {
+  return [...codeOf(file).matchAll(UNSIZED)].flatMap(({ 1: letter, 2: written, index }) => {
     const [base, digits] = [letter.toLowerCase(), written.replaceAll('_', '')];
     if (Number.isNaN(Number(PREFIXES[base] + digits))) return [];
     const { length } = BigInt(PREFIXES[base] + digits).toString(2);
@@ -131,18 +131,18 @@ class Repairer {
   private fill(node: Node, text: string): void {
     const span = this.spanOf(node);
     const start = this.sources.offsetOf(span);
-    if (this.sources.codeOf(span.file).startsWith("'1", start))
+    if (codeOf(span.file).startsWith("'1", start))
       this.repairs.push({ file: span.file, start, end: start + 2, text });
   }
 
   private spanOf(node: Node): Span {
-    return this.sources.spanIn(placeOf(node)) ?? this.sources.start;
+    return this.sources.spanOf(placeOf(node));
   }
 
   /** Where a name stands. A macro earlier on its line moves it, and then it must be the only one there that `fits`. */
   private find(node: Node, fits: (code: string, end: number) => boolean = () => true): Found | undefined {
     const span = this.spanOf(node);
-    const [code, line] = [this.sources.codeOf(span.file), this.sources.offsetOf({ ...span, column: 1 })];
+    const [code, line] = [codeOf(span.file), this.sources.offsetOf({ ...span, column: 1 })];
     const places = [...this.sources.codeOnLine(span).matchAll(/\\(\S+)|[\w$]+/g)].flatMap(
       ({ 0: word, 1: name = word, index }) =>
         name === node.name && fits(code, line + index + word.length) ? line + index : [],
@@ -172,7 +172,7 @@ class Repairer {
   /** Yosys has arrays of modules, but none of gates. */
   private gateArray(gate: Node): void {
     const span = this.spanOf(gate);
-    const [code, at] = [this.sources.codeOf(span.file), this.sources.offsetOf(span)];
+    const [code, at] = [codeOf(span.file), this.sources.offsetOf(span)];
     const start = code.lastIndexOf(gate.name, at - 1);
     const inputs = range(gate.children.length - 1).map((pin) => `in${pin}`);
     const end = endOfGroup(code, code.indexOf('(', endOfGroup(code, at)));
@@ -283,7 +283,7 @@ export function repairsFor(
   const files = used.length > 0 ? sources.files : [];
   // A macro that is used twice leads to its text twice.
   const repairs = new Map(
-    [...repairer.repairs, ...files.flatMap((file) => sizedConstants(file, sources))].map((each) => [
+    [...repairer.repairs, ...files.flatMap(sizedConstants)].map((each) => [
       `${each.file.path} ${each.start} ${each.text}`,
       each,
     ]),

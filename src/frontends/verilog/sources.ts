@@ -6,7 +6,7 @@
 import { posix } from 'node:path';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import { type SourceFile, sourceFile, type Span } from '../../diagnostics/source.js';
+import { type SourceFile, sourceFile, type Span, spanAt, startOf } from '../../diagnostics/source.js';
 import { memoized } from '../../support/collections.js';
 import type { ReadFile } from '../arr/program.js';
 
@@ -23,7 +23,8 @@ export function withoutComments(text: string): string {
 }
 
 const linesOf = memoized(({ text }: SourceFile) => text.split('\n'));
-const codeOf = memoized(({ text }: SourceFile) => withoutComments(text));
+/** Without its comments. */
+export const codeOf = memoized(({ text }: SourceFile) => withoutComments(text));
 const lineStartsOf = memoized(({ text }: SourceFile) => [
   0,
   ...Array.from(text.matchAll(/\n/g), ({ index }) => index + 1),
@@ -85,11 +86,6 @@ export class Sources {
     });
   }
 
-  /** Without its comments. */
-  codeOf(file: SourceFile): string {
-    return codeOf(file);
-  }
-
   offsetOf({ file, line, column }: Span): number {
     return lineStartsOf(file)[line - 1] + column - 1;
   }
@@ -97,11 +93,6 @@ export class Sources {
   codeOnLine(span: Span): string {
     const start = this.offsetOf({ ...span, column: 1 });
     return codeOf(span.file).slice(start, start + linesOf(span.file)[span.line - 1].length);
-  }
-
-  private spanAt(file: SourceFile, offset: number, length: number): Span {
-    const line = lineStartsOf(file).findLastIndex((start) => start <= offset);
-    return { file, line: line + 1, column: offset - lineStartsOf(file)[line] + 1, length };
   }
 
   /** From a column of the repaired line to the user's. */
@@ -115,7 +106,7 @@ export class Sources {
   }
 
   get start(): Span {
-    return { file: this.files[0], line: 1, column: 1, length: 1 };
+    return startOf(this.files[0]);
   }
 
   /** The first place that a message or a `src` attribute of Yosys names. */
@@ -130,6 +121,11 @@ export class Sources {
       return { file, line: Number(line), column: first, length: Math.max(1, end - first) };
     }
     return undefined;
+  }
+
+  /** The same, or else the start of the source. */
+  spanOf(text?: string): Span {
+    return this.spanIn(text) ?? this.start;
   }
 
   /** The name of the gate primitive that a span points at, which Yosys does not keep. */
@@ -190,7 +186,7 @@ export class Sources {
       for (const { start, included } of this.includes(file)) {
         const cycle = [...path.slice(path.indexOf(included)), included].map((each) => each.path);
         if (path.includes(included))
-          fail('import-cycle', this.spanAt(file, start, '`include'.length), cycle, 'include');
+          fail('import-cycle', spanAt(file, start, '`include'.length), cycle, 'include');
         if (!cleared.has(included)) visit([...path, included]);
       }
       cleared.add(file);
@@ -223,14 +219,14 @@ export class Sources {
         .flatMap((file) => Array.from(codeOf(file).matchAll(pattern), ({ index }) => ({ file, index })))
         .reverse(),
     );
-    return found && this.spanAt(found.file, found.index, '`define'.length);
+    return found && spanAt(found.file, found.index, '`define'.length);
   }
 
   /** For a file that Yosys was to include, and was not given. */
   rejectMissing(path: string): never {
     const find = (text: string): Span | undefined =>
       this.files.flatMap((file) =>
-        codeOf(file).includes(text) ? this.spanAt(file, codeOf(file).indexOf(text), text.length) : [],
+        codeOf(file).includes(text) ? spanAt(file, codeOf(file).indexOf(text), text.length) : [],
       )[0];
     const named = find(`"${path}"`);
     if (named) fail('cannot-read', named, path, 'no such file', 'name its folder with -I');

@@ -52,7 +52,7 @@ export function rejectTestedUnknowns(modules: Modules, sources: Sources): void {
         : COMPARES.test(cell.type)
           ? reads(cell, always, 'A', 'B')
           : name.includes('$procmux') && reads(cell, always, 'S');
-      if (isTested) fail('tests-unknown', sources.spanIn(cell.attributes.src) ?? sources.start);
+      if (isTested) fail('tests-unknown', sources.spanOf(cell.attributes.src));
     });
   }
 }

@@ -4,7 +4,7 @@
  * whatever has no parameters, such as the cells.
  */
 
-import { InputError } from '../../diagnostics/diagnostic.js';
+import { InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import { locationOf, type Span } from '../../diagnostics/source.js';
 import type { Circuit, Parameters } from '../../ir/family.js';
 import type { Elaborated, Elaborator } from './elaborator.js';
@@ -29,7 +29,7 @@ export function unrollerOf(
   const sizes = sizeParametersIn(sources.textOf(definitions?.get(name)?.src), given);
   if (!definitions || sizes.length === 0) return undefined;
   const small = { ...given, ...Object.fromEntries(sizes.map((key) => [key, TRIAL_SIZE])) };
-  try {
+  const checked = orInputError(() => {
     const trial = elaborator.elaborate(name, small);
     const unroller = (parameters: Parameters): Elaborated | undefined => {
       const unrolled = unroll(sources, definitions, trial.modules, name, parameters);
@@ -37,8 +37,6 @@ export function unrollerOf(
     };
     const own = unroller(small);
     return own && fingerprint(circuitOf(own)) === fingerprint(circuitOf(trial)) ? unroller : undefined;
-  } catch (thrown) {
-    if (thrown instanceof InputError) return undefined;
-    throw thrown;
-  }
+  });
+  return checked instanceof InputError ? undefined : checked;
 }

@@ -13,7 +13,7 @@ import { Flattener, type FlipFlop, Library } from './flatten.js';
 import { joinOpenLatches } from './latches.js';
 import { cutIdleLoops } from './loops.js';
 import type { Sources } from './sources.js';
-import { type YosysModule } from './yosys.js';
+import type { YosysModule } from './yosys.js';
 
 type Clocked = Pick<Wiring, 'ports' | 'reset'>;
 
@@ -110,7 +110,7 @@ export function wiringOf(
   joinOpenLatches(flattener.builder, flattener.latches, [...nodes.values()].flat());
   const value = (node: number): number => flattener.builder.value(node);
   cutIdleLoops(flattener.builder, [...nodes.values()].flat().map(value));
-  const span = sources.spanIn(top.attributes.src) ?? sources.start;
+  const span = sources.spanOf(top.attributes.src);
   const ports = declaredPorts(top).map(
     ([port, { direction, bits, offset = 0, upto, signed }], position): WiredPort => {
       const [low, high] = [offset, offset + bits.length - 1];

@@ -1,7 +1,7 @@
 /* The statements of a STIL file (IEEE 1450), and the definitions in its blocks. */
 
 import { fail } from '../../../diagnostics/diagnostic.js';
-import type { SourceFile, Span } from '../../../diagnostics/source.js';
+import { type SourceFile, type Span, startOf } from '../../../diagnostics/source.js';
 import { getOrAdd, groupBy } from '../../../support/collections.js';
 
 const TOKEN = /\/\/.*|\/\*[^]*?\*\/|Ann\s*\{\*[^]*?\*\}|"[^"]*"|'[^']*'|[{};=:]|[^\s{};=:"']+|\s+|./g;
@@ -77,7 +77,7 @@ export class StilFile {
     }
     const unfinished = words[0] ?? open.at(-1)!.words[0];
     if (unfinished) fail('syntax', unfinished.span, 'end of file inside this statement', "';' or '}'");
-    if (open[0].body.length === 0) fail('no-vectors', { file, line: 1, column: 1, length: 1 });
+    if (open[0].body.length === 0) fail('no-vectors', startOf(file));
     this.top = open[0].body;
   }
 
