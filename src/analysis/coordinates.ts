@@ -17,7 +17,7 @@ import {
   typeOfCell,
 } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, range, sum } from '../support/collections.js';
-import { buildAdjacency } from '../support/graph.js';
+import { buildAdjacency, itemsOf } from '../support/graph.js';
 import { IntList } from '../support/int-list.js';
 import { planeCoordinates, type Point, splitBy } from '../support/lattice.js';
 import { type Classes, classify } from './classes.js';
@@ -47,13 +47,10 @@ function wiresOf(netlist: Netlist, shapeOf: Int32Array): { wires: Wire[]; kinds:
   const kinds = new Map<string, number>();
   const wires: Wire[] = [];
   for (let net = FIRST_INPUT; net < netlist.netCount; net++) {
-    const readers = Array.from(
-      pinsOfNet.items.subarray(pinsOfNet.start[net], pinsOfNet.start[net + 1]),
-      (at) => {
-        const cell = cellOfPin[at];
-        return { cell, end: shapeOf[cell] * endsAShape + at - pinStart[cell] };
-      },
-    );
+    const readers = Array.from(itemsOf(pinsOfNet, net), (at) => {
+      const cell = cellOfPin[at];
+      return { cell, end: shapeOf[cell] * endsAShape + at - pinStart[cell] };
+    });
     const cell = drivers[net];
     const [first, ...others] = [
       ...(cell < 0
@@ -84,7 +81,7 @@ class Forest {
     cells: number,
     private readonly wires: readonly Wire[],
   ) {
-    const { start, items } = buildAdjacency(cells, (add) =>
+    const wiresAt = buildAdjacency(cells, (add) =>
       wires.forEach(({ from, to }, at) => [add(from, at), add(to, at)]),
     );
     const { order } = this;
@@ -93,7 +90,7 @@ class Forest {
       if (this.treeOf[root] >= 0) continue;
       this.treeOf[root] = trees++;
       for (order.push(root); next < order.length; next++) {
-        for (const at of items.subarray(start[order[next]], start[order[next] + 1])) {
+        for (const at of itemsOf(wiresAt, order[next])) {
           const cell = wires[at].from + wires[at].to - order[next];
           if (this.treeOf[cell] >= 0) continue;
           [this.treeOf[cell], this.reachedBy[cell]] = [trees - 1, wires[at]];

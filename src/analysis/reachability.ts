@@ -3,19 +3,12 @@
  * large and are never too small.
  */
 
-import { type CellType, pinBit } from '../ir/cell-type.js';
-import {
-  driversOf,
-  inputPorts,
-  markNets,
-  mostWiresOfACell,
-  type Netlist,
-  ONE,
-  originOfCell,
-  ZERO,
-} from '../ir/netlist.js';
+import type { CellType } from '../ir/cell-type.js';
+import { driversOf, mostWiresOfACell, type Netlist, ONE, originOfCell, ZERO } from '../ir/netlist.js';
+import { idleInputs } from '../sim/normal-inputs.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { TupleIds } from '../support/tuple-ids.js';
+import { pinValue } from './rows.js';
 
 /** For each cell, a set that holds every row it can receive. */
 export interface ReachableRows {
@@ -51,7 +44,7 @@ export function reachableRows(
 ): ReachableRows {
   const { types, typeOf, pinStart, outputStart } = netlist;
   const drivers = driversOf(netlist);
-  const heldLow = markNets(netlist, normalOperation ? inputPorts(netlist).filter((port) => port.test) : []);
+  const heldLow = idleInputs(netlist, normalOperation);
   heldLow[ZERO] = 1;
   const pins = pinsWithoutIdleGates(netlist, heldLow);
   const setOf = new Int32Array(netlist.cellCount);
@@ -62,7 +55,7 @@ export function reachableRows(
 
   function possibleRows(cell: number, type: CellType): Uint8Array {
     const nets = Array.from(pins.subarray(pinStart[cell], pinStart[cell + 1]));
-    const bitOf = (row: number, pin: number): number => (row & pinBit(type, pin) ? 1 : 0);
+    const bitOf = (row: number, pin: number): number => pinValue(type, row, pin);
     const agreesWithDriver = [...groupBy(nets, (net) => drivers[net]).keys()]
       .filter((driver) => driver >= 0)
       .map((driver) => {
@@ -74,7 +67,7 @@ export function reachableRows(
         const valueIn = (row: number, net: number): number =>
           drivers[net] === driver
             ? (driverType.table[row] >> (net - outputStart[driver])) & 1
-            : Number((row & pinBit(driverType, driverNets.indexOf(net))) !== 0);
+            : pinValue(driverType, row, driverNets.indexOf(net));
         const allowed = range(driverType.table.length).filter((row) => sets[setOf[driver]][row]);
         const patterns = new Set(
           allowed.map((row) => related.map((pin) => valueIn(row, nets[pin])).join('')),

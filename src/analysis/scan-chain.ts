@@ -3,7 +3,7 @@
  * one other, or its inverse, whatever the rest of the logic gives.
  */
 
-import { type CellType, pinBit } from '../ir/cell-type.js';
+import type { CellType } from '../ir/cell-type.js';
 import {
   driversOf,
   inputPorts,
@@ -16,6 +16,7 @@ import {
 } from '../ir/netlist.js';
 import { isRegister, registersOf, resetNet } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
+import { pinValue, rowsWith } from './rows.js';
 
 export interface ShiftRegister {
   /** The input that shifts while it is 1, and the one that is shifted in. */
@@ -35,13 +36,10 @@ interface Follows {
 
 /** For each output, the pin that it follows, or -1 for none and a constant. `tied` has the value of each constant pin. */
 function followedPins(type: CellType, tied: readonly (number | undefined)[]): (Follows | undefined)[] {
-  const bitOf = (row: number, pin: number): number => Number((row & pinBit(type, pin)) !== 0);
-  const rows = range(type.table.length).filter((row) =>
-    tied.every((value, pin) => (value ?? bitOf(row, pin)) === bitOf(row, pin)),
-  );
+  const rows = rowsWith(type, tied);
   return type.outputs.map((_, output) => {
     const offset = (row: number, pin: number): number =>
-      ((type.table[row] >> output) & 1) ^ (pin < 0 ? 0 : bitOf(row, pin));
+      ((type.table[row] >> output) & 1) ^ (pin < 0 ? 0 : pinValue(type, row, pin));
     const source = [-1, ...tied.keys()].find((pin) =>
       rows.every((row) => offset(row, pin) === offset(rows[0], pin)),
     );

@@ -1,9 +1,11 @@
 /* Gives each net of a pipeline its stage, by union-find over the wires with a register counting one clock. */
 
-import { driversOf, inputPorts, markNets, type Netlist, ONE, pinsOf, readersOf } from '../ir/netlist.js';
+import { driversOf, inputPorts, type Netlist, ONE, pinsOf, readersOf } from '../ir/netlist.js';
 import { hasFeedback, isRegister, registersOf } from '../ir/register.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';
+import { idleInputs } from '../sim/normal-inputs.js';
 import { memoized, range } from '../support/collections.js';
+import { itemsOf } from '../support/graph.js';
 
 /** When one vector passes each net of an array with no feedback, in clocks from its start. */
 export interface Timing {
@@ -49,16 +51,16 @@ class Offsets {
 
 function stagesOf(netlist: Netlist): Int32Array {
   const { netCount, outputStart } = netlist;
-  const { start, items } = readersOf(netlist);
+  const readers = readersOf(netlist);
   const drivers = driversOf(netlist);
   const offsets = new Offsets(netCount);
   const nets = range(netCount).slice(ONE + 1);
-  const fanOut = (net: number): number => start[net + 1] - start[net];
+  const fanOut = (net: number): number => readers.start[net + 1] - readers.start[net];
   // An input that is broadcast to several stages comes last, so that it is the one left to be held.
   const inputs = nets.filter((net) => drivers[net] < 0).sort((x, y) => fanOut(x) - fanOut(y));
   for (const net of [...nets.slice(inputs.length), ...inputs]) {
     if (drivers[net] >= 0) offsets.join(outputStart[drivers[net]], net, 0);
-    for (const cell of items.subarray(start[net], start[net + 1]))
+    for (const cell of itemsOf(readers, net))
       offsets.join(net, outputStart[cell], Number(isRegister(netlist, cell)));
   }
   const roots = range(netCount).map((net) => offsets.root(net));
@@ -101,7 +103,7 @@ export function isBalanced(netlist: Netlist): boolean {
 }
 
 /** Whether a reset leaves the state that inputs of 0 lead to. The netlist has no feedback. */
-export function restsAtReset(netlist: Netlist): boolean {
+function restsAtReset(netlist: Netlist): boolean {
   const values = simulateBlock(netlist, new Int32Array(0));
   return registersOf(netlist).q.every((net) => values[net] === 0);
 }
@@ -115,10 +117,7 @@ export function actsAsWires(netlist: Netlist): boolean {
 export function keepsStages(netlist: Netlist, normalOperation: boolean): boolean {
   if (hasFeedback(netlist)) return false;
   const { stage } = timingOf(netlist);
-  const isIdle = markNets(
-    netlist,
-    inputPorts(netlist).filter(({ test }) => test && normalOperation),
-  );
+  const isIdle = idleInputs(netlist, normalOperation);
   return range(netlist.cellCount).every((cell) => {
     const wanted = stage[netlist.outputStart[cell]] - Number(isRegister(netlist, cell));
     return pinsOf(netlist, cell).every((net) => net <= ONE || isIdle[net] || stage[net] === wanted);

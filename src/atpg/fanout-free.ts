@@ -3,6 +3,7 @@
  * cell.
  */
 
+import { pinValue } from '../analysis/rows.js';
 import { pinBit } from '../ir/cell-type.js';
 import {
   driversOf,
@@ -43,10 +44,7 @@ export function treeTest(netlist: Netlist): Vector[] | undefined {
   if (cellCount === 0 || rowCount * width > MAX_TEST_BITS || !isTree(netlist)) return undefined;
   const drivers = driversOf(netlist);
   const wires = (cell: number, row: number): [net: number, value: number][] =>
-    Array.from(pinsOf(netlist, cell), (net, pin) => [
-      net,
-      row & pinBit(typeOfCell(netlist, cell), pin) ? 1 : 0,
-    ]);
+    Array.from(pinsOf(netlist, cell), (net, pin) => [net, pinValue(typeOfCell(netlist, cell), row, pin)]);
 
   /** For each cell: the rows that it can be given, and the one of them that makes each value. */
   const reachable: number[][] = [];

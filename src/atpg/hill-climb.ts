@@ -1,6 +1,8 @@
 /* Chooses the next clocks of a sequential test by hill climbing, with the rows that cells still lack as the score. */
 
 import { LIMITS } from '../diagnostics/limits.js';
+import { effectsOf } from '../faults/models.js';
+import { faultSiteType } from '../faults/sites.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../ir/netlist.js';
 import { resetNet } from '../ir/register.js';
 import { LANES, type Vector } from '../ir/vectors.js';
@@ -38,7 +40,7 @@ export class SequenceHillClimb {
 
   next(state: Int32Array, clocks: number): Vector[] {
     const openRows = Array.from(this.faults.undetected(), ([site, faults]): OpenRows => {
-      const rows = [...new Set(faults.flatMap(({ effects }) => effects.map(({ row }) => row)))];
+      const rows = [...new Set(effectsOf(faults).map(({ row }) => row))];
       return { site, rows, applied: new Int32Array(rows.length) };
     });
     let best: Vector[] = [];
@@ -56,10 +58,8 @@ export class SequenceHillClimb {
   }
 
   private weightsOf(site: number): Float32Array {
-    const { types, typeOf } = this.netlist;
-    return getOrAdd(this.weights, site, () =>
-      new Float32Array(site < 0 ? 2 : types[typeOf[site]].table.length).fill(1),
-    );
+    const { table } = faultSiteType(this.netlist, site);
+    return getOrAdd(this.weights, site, () => new Float32Array(table.length).fill(1));
   }
 
   /** Each port has its own bias in each lane. A strong one sets up long carry chains. */

@@ -23,7 +23,7 @@ import {
   sparseBlock,
   uniformBlock,
 } from './random.js';
-import { dropInWideWindows, dropInWindows, openSites } from './redundancy.js';
+import { dropInWideWindows, dropInWindows } from './redundancy.js';
 import { usefulOf } from './top-up.js';
 
 const FRESH = [uniformBlock, randomBlock, periodicBlock, sparseBlock];
@@ -49,11 +49,11 @@ export class LongTest {
     this.guess();
     dropInWideWindows(faults, false, this.onStep);
     withSatAtpg(faults.netlist, false, (prover) => {
-      const ask = (reach: number, sites = openSites(faults)): boolean =>
+      const ask = (reach: number, sites = faults.sites()): boolean =>
         askInTurn(prover, sites, (site) => this.target(prover, site, reach));
       prover.metered(satBudgets);
       ask(0, this.unreached());
-      if (!REACHES.every((reach) => ask(reach)) || openSites(faults).length > FEW_FAULTS) return;
+      if (!REACHES.every((reach) => ask(reach)) || faults.sites().length > FEW_FAULTS) return;
       prover.persist();
       ask(Infinity);
     });
@@ -78,7 +78,7 @@ export class LongTest {
   /** For each cell with listed faults, how often it gets each row. It is 0 where no vector and hardly a guess applies it. */
   rowCounts(): Map<number, Int32Array> {
     const { netlist } = this.faults;
-    const [cells, width] = [openSites(this.faults).filter((site) => site >= 0), inputCount(netlist)];
+    const [cells, width] = [this.faults.sites().filter((site) => site >= 0), inputCount(netlist)];
     const blocks = range(ROW_SAMPLE.blocks).map(() => this.fresh().blocks[0]);
     const guessed = rowCounts(netlist, cells, { count: LANES * blocks.length, width, blocks });
     const counts = rowCounts(netlist, cells, packVectors(this.vectors, width));

@@ -8,12 +8,13 @@ import { actsAsWires, keepsStages, timingOf } from '../analysis/timing.js';
 import { behaviourOf, type CellFault } from '../faults/models.js';
 import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
 import { liveNets, netsBehindResults } from '../ir/liveness.js';
-import { inputPorts, markNets, type Netlist, ZERO } from '../ir/netlist.js';
+import { inputPorts, type Netlist, ZERO } from '../ir/netlist.js';
 import { hasFeedback, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
+import { idleInputs } from '../sim/normal-inputs.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
@@ -30,10 +31,7 @@ export function dropByStructure(faultList: FaultList, normalOperation: boolean):
   const { netlist } = faultList;
   const { setOf, sets } = reachableRows(netlist, normalOperation);
   const matters = normalOperation ? netsBehindResults(netlist) : liveNets(netlist, true);
-  const heldLow = markNets(
-    netlist,
-    inputPorts(netlist).filter((port) => normalOperation && port.test),
-  );
+  const heldLow = idleInputs(netlist, normalOperation);
   for (const [site] of faultList.undetected()) {
     const first = faultSiteOutput(netlist, site);
     const occurs = (row: number): boolean =>
@@ -45,10 +43,6 @@ export function dropByStructure(faultList: FaultList, normalOperation: boolean):
       );
     faultList.drop(site, isHarmless);
   }
-}
-
-export function openSites(faults: FaultList): FaultSite[] {
-  return Array.from(faults.undetected(), ([site]) => site);
 }
 
 /** A regular circuit has few kinds of window, and each is asked once: with the test pins in use, and in normal operation. */
@@ -91,7 +85,7 @@ export function untestableInWindow(
 /** Drops the faults that have been proved to have no test before, and those that a window proves so. */
 export function dropInWindows(faults: FaultList, normalOperation: boolean): void {
   const { netlist } = faults;
-  for (const site of openSites(faults)) {
+  for (const site of faults.sites()) {
     faults.drop(site, (fault) => isProved(netlist, normalOperation, site, fault));
     const open = faults.undetectedIn(site);
     if (open.length === 0) continue;
@@ -109,7 +103,7 @@ export function dropInWideWindows(faults: FaultList, normalOperation: boolean, o
   for (const cells of WINDOW.wider.filter((each) => WINDOW.minCircuit * each <= netlist.cellCount))
     for (const reach of [0, Infinity]) {
       let tries = WINDOW.tries;
-      for (const site of shuffled(openSites(faults), seededRandom(cells))) {
+      for (const site of shuffled(faults.sites(), seededRandom(cells))) {
         if (tries-- === 0) break;
         onStep?.();
         const before = faults.undetectedCount;
@@ -126,7 +120,7 @@ export function dropUntestableIn(
   normalOperation: boolean,
   region: ReadonlySet<number>,
 ): void {
-  const sites = openSites(faults).filter((site) => region.has(site));
+  const sites = faults.sites().filter((site) => region.has(site));
   if (sites.length > 0)
     withSatAtpg(faults.netlist, normalOperation, (prover) => dropProved(faults, sites, prover), region);
 }
@@ -144,11 +138,11 @@ export function dropUntestable(
   dropInWideWindows(faults, normalOperation);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
-    dropProved(faults, openSites(faults), prover.metered(budgets));
+    dropProved(faults, faults.sites(), prover.metered(budgets));
     // Where test points can take over, a few more of them are cheaper than a long try.
     if (faults.undetectedCount > FEW_FAULTS || budgets < SAT_BUDGETS.lastResort) return;
     prover.persist();
-    dropProved(faults, openSites(faults), prover);
+    dropProved(faults, faults.sites(), prover);
   });
   return faults;
 }

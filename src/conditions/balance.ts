@@ -5,9 +5,9 @@
  */
 
 import { type CellClass, classify } from '../analysis/classes.js';
+import { pinValue, rowsWith } from '../analysis/rows.js';
 import { growsExponentially, takeEveryBranch } from '../analysis/samples.js';
 import type { FaultModel } from '../faults/models.js';
-import { pinBit } from '../ir/cell-type.js';
 import type { Circuit, Family } from '../ir/family.js';
 import { driversOf, type Netlist, ONE, pinsOf } from '../ir/netlist.js';
 import { Budget, unlessExhausted } from '../support/budget.js';
@@ -86,10 +86,6 @@ function survey(netlists: readonly Netlist[], model: FaultModel): { classes: Cla
   };
 }
 
-function bitOf({ type }: Class, row: number, pin: number): number {
-  return row & pinBit(type, pin) ? 1 : 0;
-}
-
 /** By the key of each linked class that grows, the rows that its ties allow and the balance does not. */
 function unbalancedRows(
   classes: readonly Class[],
@@ -99,11 +95,7 @@ function unbalancedRows(
   const linked = classes.filter((each) =>
     growing.some(({ driver, reader }) => each === driver || each === reader),
   );
-  const variables = linked.flatMap((of) =>
-    range(of.type.table.length)
-      .filter((row) => of.tied.every((value, pin) => value === undefined || value === bitOf(of, row, pin)))
-      .map((row) => ({ of, row })),
-  );
+  const variables = linked.flatMap((of) => rowsWith(of.type, of.tied).map((row) => ({ of, row })));
   const budget = new Budget(SIMPLEX_STEPS);
   const zero = unlessExhausted(() => {
     const equations = growing.flatMap(({ driver, reader, wires }) => {
@@ -114,8 +106,8 @@ function unbalancedRows(
       };
       variables.forEach(({ of, row }, variable) => {
         const sent = ([, source]: Link['wires'][number]): number =>
-          source < 0 ? bitOf(of, row, -1 - source) : (of.type.table[row] >> source) & 1;
-        const received = ([pin]: Link['wires'][number]): number => bitOf(of, row, pin);
+          source < 0 ? pinValue(of.type, row, -1 - source) : (of.type.table[row] >> source) & 1;
+        const received = ([pin]: Link['wires'][number]): number => pinValue(of.type, row, pin);
         if (of === driver) count(wires.map(sent), variable, 1);
         if (of === reader) count(wires.map(received), variable, -1);
       });

@@ -1,10 +1,9 @@
 import { locationOf } from '../diagnostics/source.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
-import { INPUT_BUFFER } from '../faults/pins.js';
-import { faultSiteName } from '../faults/sites.js';
-import { type Netlist, ONE, originOfCell, pinsOf, typeOfCell } from '../ir/netlist.js';
+import { faultSiteName, faultSiteType } from '../faults/sites.js';
+import { type Netlist, ONE, originOfCell, pinsOf } from '../ir/netlist.js';
 import { getOrAdd, groupBy, memoized, sum } from '../support/collections.js';
-import { describeObstacle, type ObstacleKind } from './wording.js';
+import { type ObstacleKind, OBSTACLES } from './wording.js';
 
 const MAX_NAMED = 3;
 
@@ -70,12 +69,12 @@ export function findingsOf(netlist: Netlist, model: FaultModel, obstacles: reado
     .sort((x, y) => faultsIn(y) - faultsIn(x))
     .map((group) => {
       const [{ kind, site, faults }] = group;
-      const type = site < 0 ? INPUT_BUFFER : typeOfCell(netlist, site);
+      const type = faultSiteType(netlist, site);
       const cells = group.slice(0, MAX_NAMED).map((each) => faultSiteName(netlist, each.site));
       const tied = tiedPins(netlist, site);
       return {
         kind,
-        message: describeObstacle(kind, { type, cells, count: group.length, faults, tied, model }),
+        message: OBSTACLES[kind]({ type, cells, count: group.length, faults, tied, model }),
         location: locate(netlist, site),
         cellType: type.name,
         cells,

@@ -32,13 +32,12 @@ function firstUntestable({ family }: Subject, chain: Chain, flow: Flow, own: Rea
   const hasAny = (steps: Reading['steps']): boolean =>
     flow.untestableIn(steps).some(({ length }) => length > 0);
   if (hasAny(own.steps)) return family.requested;
-  const byId = ({ id }: { id: number }): number => id;
-  const left = orbit(
-    flow.reachThrough(head, flow.atStart),
-    (states) => flow.reachThrough(stage, states),
-    byId,
+  const left = flow.reachRepeating(stage, flow.reachThrough(head, flow.atStart));
+  const right = orbit(
+    flow.showThrough(tail, flow.atEnd),
+    (pairs) => flow.showThrough(stage, pairs),
+    ({ id }) => id,
   );
-  const right = orbit(flow.showThrough(tail, flow.atEnd), (pairs) => flow.showThrough(stage, pairs), byId);
   // Beyond both orbits, the surroundings of every step depend only on the length modulo their cycles.
   const settled = left.items.length + right.items.length + 1;
   const period = left.cycle.length * right.cycle.length;

@@ -1,11 +1,12 @@
 /* Everything that `dftc check` says about a circuit. */
 
 import type { Chain } from '../analysis/chain/chain.js';
-import type { CellFault, FaultModel } from '../faults/models.js';
-import { type CellType, pinBit } from '../ir/cell-type.js';
+import { formatCube } from '../analysis/rows.js';
+import { type CellFault, type Effect, effectsOf, type FaultModel } from '../faults/models.js';
+import type { CellType } from '../ir/cell-type.js';
 import type { Circuit, Parameters } from '../ir/family.js';
 import { coverRows } from '../ir/gates.js';
-import { groupBy } from '../support/collections.js';
+import { groupBy, sortedSet } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { formatCount, formatValues, listSome, plural } from '../support/text.js';
 import { describeClaim, describeSizes, type SizeClaim } from '../verify/claim.js';
@@ -22,17 +23,9 @@ interface Trouble {
 }
 
 /** `a=0 c=1, or b=1`: a pin that does not matter is left out. */
-function describeRows(type: CellType, rows: readonly number[]): string {
-  const cubes = coverRows(
-    [...new Set(rows)].sort((x, y) => x - y),
-    type.inputs.length,
-  ).map(({ care, value }) =>
-    type.inputs
-      .flatMap((name, pin) =>
-        care & pinBit(type, pin) ? `${name}=${value & pinBit(type, pin) ? 1 : 0}` : [],
-      )
-      .join(' '),
-  );
+function describeRows(type: CellType, effects: readonly Effect[]): string {
+  const rows = effects.map(({ row }) => row);
+  const cubes = coverRows(sortedSet(rows), type.inputs.length).map((cube) => formatCube(type, cube));
   const rest = cubes.length > MAX_LISTED ? ['others'] : [];
   return cubes[0] === '' ? 'any row' : [...cubes.slice(0, MAX_LISTED), ...rest].join(', or ');
 }
@@ -46,26 +39,15 @@ function labels({ faults }: Trouble): string {
 
 function rows(trouble: Trouble): string {
   const { type, faults, model } = trouble;
-  const described = describeRows(
-    type,
-    faults.flatMap(({ effects }) => effects.map(({ row }) => row)),
-  );
+  const described = describeRows(type, effectsOf(faults));
   return model.onGates ? `${described} (needed for ${labels(trouble)})` : described;
 }
 
 function errors(trouble: Trouble): string {
   const { type, faults, model } = trouble;
   if (model.onGates) return `the error from ${labels(trouble)}`;
-  const byOutputs = groupBy(
-    faults.flatMap(({ effects }) => effects),
-    ({ flips }) => flips,
-  );
-  const byRows = groupBy(byOutputs, ([, effects]) =>
-    describeRows(
-      type,
-      effects.map(({ row }) => row),
-    ),
-  );
+  const byOutputs = groupBy(effectsOf(faults), ({ flips }) => flips);
+  const byRows = groupBy(byOutputs, ([, effects]) => describeRows(type, effects));
   const described = [...byRows].map(([where, words]) => {
     const outputs = bitsOf(words.reduce((all, [flips]) => all | flips, 0));
     const names = (flips: number): string =>
@@ -98,7 +80,7 @@ function ties({ type, tied }: Trouble): string {
   return pins.length > 0 ? `; ${pins.join(' and ')}` : '';
 }
 
-const OBSTACLES = {
+export const OBSTACLES = {
   'row-never-occurs': (it) => `${named(it)} can never receive ${rows(it)}${ties(it)}`,
   'error-never-shows': (it) => `${named(it)}: ${errors(it)} never reaches an output`,
   'no-sequence': (it) => `${named(it)}: no sequence of inputs shows ${labels(it)}`,
@@ -113,10 +95,6 @@ const OBSTACLES = {
 } satisfies Record<string, (trouble: Trouble) => string>;
 
 export type ObstacleKind = keyof typeof OBSTACLES;
-
-export function describeObstacle(kind: ObstacleKind, trouble: Trouble): string {
-  return OBSTACLES[kind](trouble);
-}
 
 export const STRUCTURES = {
   chain: (cells: number, bits: number) =>

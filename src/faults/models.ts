@@ -7,7 +7,7 @@ import { type CellType, type FaultyTable, formatRow, formatWord, pinBit } from '
 import { REGISTER } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
-import { type FaultyPin, faultyPins } from './pins.js';
+import { faultyPins } from './pins.js';
 
 /** In `row`, the outputs in `flips` are wrong. */
 export interface Effect {
@@ -21,6 +21,10 @@ export interface CellFault {
   readonly label: string;
   /** Of a delay fault: it acts only where the vector before gave the cell one of these rows. */
   readonly launch?: readonly number[];
+}
+
+export function effectsOf(faults: readonly CellFault[]): Effect[] {
+  return faults.flatMap(({ effects }) => effects);
 }
 
 /** Equal for the faults of a site that no test tells apart. */
@@ -48,12 +52,17 @@ function cached(list: (type: CellType, live: number) => CellFault[]): FaultModel
   return (type, live) => getOrAdd(byType(type), live, () => list(type, live));
 }
 
+/** Of a fault under which the cell gives these words. */
+function effectsIn({ table }: CellType, live: number, wordIn: (row: number) => number): Effect[] {
+  return range(table.length)
+    .map((row) => ({ row, flips: (wordIn(row) ^ table[row]) & live }))
+    .filter(({ flips }) => flips);
+}
+
 /** A listed fault that spoils only outputs without a path to a port is no fault. */
 function listedFaults(type: CellType, listed: readonly FaultyTable[], live: number): CellFault[] {
   return listed.flatMap(({ name, table }) => {
-    const effects = range(table.length)
-      .map((row) => ({ row, flips: (table[row] ^ type.table[row]) & live }))
-      .filter(({ flips }) => flips);
+    const effects = effectsIn(type, live, (row) => table[row]);
     return effects.length > 0 ? { effects, label: `fault ${name}` } : [];
   });
 }
@@ -71,17 +80,11 @@ const tableFaults = cached((type, live) => {
   );
 });
 
-function effectsOfHeld({ table }: CellType, live: number, pin: FaultyPin, value: number): Effect[] {
-  return range(table.length)
-    .map((row) => ({ row, flips: (pin.wordIn(row, value) ^ table[row]) & live }))
-    .filter(({ flips }) => flips);
-}
-
 // A flip-flop's stuck pins are listed with the clocked faults.
 const stuckAtFaults = cached((type, live) =>
   faultyPins(type, type === REGISTER ? 0 : live).flatMap((pin) =>
     [0, 1].map((value) => ({
-      effects: effectsOfHeld(type, live, pin, value),
+      effects: effectsIn(type, live, (row) => pin.wordIn(row, value)),
       label: `${pin.name}stuck at ${value}`,
     })),
   ),
@@ -91,7 +94,7 @@ const stuckAtFaults = cached((type, live) =>
 const transitionFaults = cached((type, live) =>
   faultyPins(type, live).flatMap((pin) =>
     [0, 1].map((old) => ({
-      effects: effectsOfHeld(type, live, pin, old),
+      effects: effectsIn(type, live, (row) => pin.wordIn(row, old)),
       launch: range(type.table.length).filter((row) => pin.valueIn(row) === old),
       label: `${pin.name}slow to ${old ? 'fall' : 'rise'}`,
     })),

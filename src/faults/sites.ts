@@ -1,5 +1,5 @@
 import type { CellType } from '../ir/cell-type.js';
-import { cellName, inputName, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
+import { cellName, inputName, type Netlist, pinsOf, readersOf, typeOfCell } from '../ir/netlist.js';
 import type { CellFault } from './models.js';
 import { INPUT_BUFFER } from './pins.js';
 
@@ -17,6 +17,17 @@ export function faultSiteType(netlist: Netlist, site: FaultSite): CellType {
 /** Its first output. */
 export function faultSiteOutput(netlist: Netlist, site: FaultSite): number {
   return site < 0 ? -site : netlist.outputStart[site];
+}
+
+export function faultSiteOutputs(netlist: Netlist, site: FaultSite): number[] {
+  const first = faultSiteOutput(netlist, site);
+  return faultSiteType(netlist, site).outputs.map((_, output) => first + output);
+}
+
+/** The cells that read its outputs, once for each pin. */
+export function faultSiteReaders(netlist: Netlist, site: FaultSite): Int32Array {
+  const [{ start, items }, first] = [readersOf(netlist), faultSiteOutput(netlist, site)];
+  return items.subarray(start[first], start[first + faultSiteType(netlist, site).outputs.length]);
 }
 
 export function faultSiteInputs(netlist: Netlist, site: FaultSite): number[] {

@@ -18,7 +18,7 @@ export function keepNamedFaults(
   texts: readonly string[],
 ): FaultList {
   const verilog = new VerilogNames(netlist, module);
-  const sites = Array.from(faults.undetected(), ([site]) => site);
+  const sites = faults.sites();
   const byName = new Map([
     ...sites.map((site) => [site < 0 ? inputName(netlist, -site) : verilog.instance(site), site] as const),
     ...sites.map((site) => [faultSiteName(netlist, site), site] as const),

@@ -1,6 +1,6 @@
 /* Distinguishes two faults by SAT on a miter of the two faulty circuits. */
 
-import type { SiteFault } from '../faults/sites.js';
+import { faultSiteReaders, type SiteFault } from '../faults/sites.js';
 import {
   FIRST_INPUT,
   inputCount,
@@ -12,6 +12,7 @@ import {
   typeOfCell,
 } from '../ir/netlist.js';
 import { getOrAdd, range } from '../support/collections.js';
+import { itemsOf } from '../support/graph.js';
 import { seededRandom } from '../support/numbers.js';
 import { cellOutputs, withFault, xor } from './formulas.js';
 import type { AtpgResult } from './sat-atpg.js';
@@ -41,23 +42,12 @@ export class PairProver {
     return this.compare(pair, range(this.netlist.cellCount));
   }
 
-  private readersOf(net: number): Int32Array {
-    const { start, items } = readersOf(this.netlist);
-    return items.subarray(start[net], start[net + 1]);
-  }
-
   /** Both units, and the cells up to the later one that they feed. */
   private cellsBetween(sites: readonly number[]): number[] | undefined {
-    const { outputStart } = this.netlist;
     const found = new Set(sites);
     for (const site of found) {
       if (found.size > MAX_CELLS_NEARBY) return undefined;
-      const nets =
-        site < 0
-          ? [-site]
-          : range(outputStart[site + 1] - outputStart[site]).map((at) => outputStart[site] + at);
-      for (const net of nets)
-        for (const next of this.readersOf(net)) if (next < Math.max(...sites)) found.add(next);
+      for (const next of faultSiteReaders(this.netlist, site)) if (next < Math.max(...sites)) found.add(next);
     }
     return [...found].filter((site) => site >= 0).sort((x, y) => x - y);
   }
@@ -88,7 +78,7 @@ export class PairProver {
       }
       const inside = new Set(cells);
       const leaving = [...new Set(copies.flatMap((copy) => [...copy.keys()]))].filter(
-        (net) => this.isOutput[net] || this.readersOf(net).some((cell) => !inside.has(cell)),
+        (net) => this.isOutput[net] || itemsOf(readersOf(netlist), net).some((cell) => !inside.has(cell)),
       );
       solver.add(
         leaving.map((net) => xor(solver, copies[0].get(net) ?? free(net), copies[1].get(net) ?? free(net))),
@@ -97,11 +87,9 @@ export class PairProver {
         cells.length === netlist.cellCount
           ? range(inputCount(netlist)).map((bit) => free(FIRST_INPUT + bit))
           : [];
-      // Random values on the inputs that do not matter tell other faults apart by the way.
-      for (const literal of inputs) solver.prefer(this.random() & 1 ? literal : -literal);
+      solver.scatter(inputs, this.random);
       const outcome = solver.solve([], CONFLICTS);
-      if (outcome === 'satisfiable')
-        return Uint8Array.from(inputs, (literal) => Number(solver.value(literal)));
+      if (outcome === 'satisfiable') return solver.values(inputs);
       if (outcome === 'unknown') this.work += CONFLICTS;
       return outcome === 'unknown' ? 'aborted' : 'untestable';
     });

@@ -1,5 +1,6 @@
 import type { CellFault, Effect } from '../faults/models.js';
 import type { CellType, GateKind } from '../ir/cell-type.js';
+import { type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { getOrAdd } from '../support/collections.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
@@ -61,6 +62,16 @@ export function cellOutputs(solver: Solver, type: CellType, pins: readonly Liter
     signals.push(GATES[kind](solver, x, y, z));
   }
   return type.results.map((signal) => signals[signal]);
+}
+
+/** The literal of every net of a good circuit. */
+export function netLiterals(solver: Solver, netlist: Netlist, inputs: readonly Literal[]): Literal[] {
+  const nets = [FALSE, TRUE, ...inputs];
+  for (let cell = 0; cell < netlist.cellCount; cell++) {
+    const pins = Array.from(pinsOf(netlist, cell), (net) => nets[net]);
+    nets.push(...cellOutputs(solver, typeOfCell(netlist, cell), pins));
+  }
+  return nets;
 }
 
 /** The literals that all hold when `pins`, highest bit first, spell `row`. */

@@ -3,12 +3,12 @@
  * entry an unknown.
  */
 
-import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
+import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, resultsOnly, typeOfCell } from '../ir/netlist.js';
 import { bitAt, LANES, type Vector, type Vectors } from '../ir/vectors.js';
-import { type Combination, resultNets } from '../sim/fault-combinations.js';
+import type { Combination } from '../sim/fault-combinations.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';
 import { getOrAdd, range, sum } from '../support/collections.js';
-import { cellOutputs, equate, spelling, xor } from './formulas.js';
+import { equate, netLiterals, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE, withSolver } from './solver.js';
 
 /** Faults that pass a test together, and normal operands for which they change a result. */
@@ -135,12 +135,8 @@ function requireWrongResult(circuit: UnknownCircuit, solver: Solver, netlist: Ne
     Array.from(nets, () => (test ? FALSE : solver.variable())),
   );
   const faulty = circuit.evaluate(operands, () => undefined);
-  const good = [FALSE, TRUE, ...operands];
-  for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const pins = Array.from(pinsOf(netlist, cell), (net) => good[net]);
-    good.push(...cellOutputs(solver, typeOfCell(netlist, cell), pins));
-  }
-  solver.add(resultNets(netlist).map((net) => xor(solver, good[net], faulty[net])));
+  const good = netLiterals(solver, netlist, operands);
+  solver.add(Array.from(outputNets(resultsOnly(netlist)), (net) => xor(solver, good[net], faulty[net])));
   return operands;
 }
 
@@ -172,10 +168,7 @@ export function findMasking(
     if (outcome !== 'satisfiable') return outcome === 'unsatisfiable' ? 'none' : 'undecided';
 
     // An example with few faulty cells explains more.
-    const read = (): Masking => ({
-      faults: circuit.faults(),
-      operands: Uint8Array.from(operands, (literal) => Number(solver.value(literal))),
-    });
+    const read = (): Masking => ({ faults: circuit.faults(), operands: solver.values(operands) });
     let found = read();
     for (let cell = 0; cell < netlist.cellCount; cell++) {
       const good = circuit.goodness(cell);

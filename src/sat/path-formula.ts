@@ -17,9 +17,10 @@ import {
   typeOfCell,
 } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
+import { gateCount } from '../sim/gate-graph.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
-import { cellOutputs, spelling } from './formulas.js';
+import { netLiterals, spelling } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from './solver.js';
 
 /** By pin and output: the rows in which a flip of that pin flips that output. */
@@ -40,8 +41,8 @@ const passingCubes = memoized(({ inputs, outputs, table }: CellType): Cube[][][]
  */
 export class PathFormula {
   /** Roughly what one solution costs. */
-  size = 0;
-  private readonly good: Literal[] = [FALSE, TRUE];
+  size: number;
+  private readonly good: Literal[];
   private readonly seen: Literal[];
   private readonly known = new Map<string, Literal>();
 
@@ -49,13 +50,9 @@ export class PathFormula {
     private readonly solver: Solver,
     private readonly netlist: Netlist,
   ) {
-    const { good } = this;
-    good.push(...range(inputCount(netlist)).map(() => solver.variable()));
-    for (let cell = 0; cell < netlist.cellCount; cell++) {
-      const type = typeOfCell(netlist, cell);
-      good.push(...cellOutputs(solver, type, this.pinLiterals(cell)));
-      this.size += type.gates.length;
-    }
+    const inputs = range(inputCount(netlist)).map(() => solver.variable());
+    this.good = netLiterals(solver, netlist, inputs);
+    this.size = gateCount(netlist);
     const ways = Array.from(markNets(netlist, outputPorts(netlist)), (isOutput) => (isOutput ? [TRUE] : []));
     this.seen = new Array<Literal>(netlist.netCount);
     let net = netlist.netCount - 1;
@@ -88,9 +85,7 @@ export class PathFormula {
 
   /** The inputs in the solver's solution. */
   vector(): Vector {
-    return new Uint8Array(inputCount(this.netlist)).map((_, bit) =>
-      Number(this.solver.value(this.good[FIRST_INPUT + bit])),
-    );
+    return this.solver.values(this.good.slice(FIRST_INPUT, this.netlist.outputStart[0]));
   }
 
   private pinLiterals(site: number): Literal[] {

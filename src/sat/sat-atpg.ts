@@ -4,7 +4,7 @@
  */
 
 import type { CellFault } from '../faults/models.js';
-import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
+import { faultSiteInputs, faultSiteOutput, faultSiteOutputs } from '../faults/sites.js';
 import {
   driversOf,
   FIRST_INPUT,
@@ -16,10 +16,12 @@ import {
   outputPorts,
   pinsOf,
   readersOf,
+  resultsOnly,
   typeOfCell,
 } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
+import { itemsOf } from '../support/graph.js';
 import { bitsOf, seededRandom } from '../support/numbers.js';
 import { and, cellOutputs, or, receivesAny, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
@@ -64,10 +66,7 @@ export class SatAtpg {
     readonly normalOperation: boolean,
     private readonly window?: ReadonlySet<number>,
   ) {
-    this.isOutput = markNets(
-      netlist,
-      outputPorts(netlist).filter((port) => !(normalOperation && port.test)),
-    );
+    this.isOutput = markNets(netlist, outputPorts(normalOperation ? resultsOnly(netlist) : netlist));
     this.reset();
   }
 
@@ -198,8 +197,7 @@ export class SatAtpg {
       FIRST_INPUT,
       FIRST_INPUT + (this.window ? 0 : inputCount(this.netlist)),
     );
-    // Random values on the inputs that do not matter detect other faults by the way.
-    for (const literal of inputs) this.solver.prefer(this.random() & 1 ? literal : -literal);
+    this.solver.scatter(inputs, this.random);
     const [before, cost] = [
       this.solver.conflicts,
       this.isMetered ? METERED.aConflict + METERED.aCell * cells : 0,
@@ -209,8 +207,7 @@ export class SatAtpg {
     this.lastConflicts = this.solver.conflicts - before;
     this.work += cost * this.lastConflicts;
     if (outcome === 'unknown') this.patience = 1;
-    if (outcome === 'satisfiable')
-      return Uint8Array.from(inputs, (literal) => Number(this.solver.value(literal)));
+    if (outcome === 'satisfiable') return this.solver.values(inputs);
     if (outcome === 'unknown') this.work += this.budgets * conflicts * ENCODING_WORK;
     return outcome === 'unknown' ? 'aborted' : 'untestable';
   }
@@ -243,13 +240,12 @@ export class SatAtpg {
   private miter(site: number, flips: number, reach: number): Literal {
     return getOrAdd(this.miters, `${site} ${flips} ${reach}`, () => {
       const { netlist, solver } = this;
-      const { start, items } = readersOf(netlist);
+      const allReaders = readersOf(netlist);
       const flipped = bitsOf(flips).map((output) => faultSiteOutput(netlist, site) + output);
       const faulty = new Map(flipped.map((net) => [net, -this.literal(net)]));
-      const outputsOf = (cell: number): number[] =>
-        typeOfCell(netlist, cell).outputs.map((_, output) => netlist.outputStart[cell] + output);
+      const outputsOf = (cell: number): number[] => faultSiteOutputs(netlist, cell);
       const readers = (net: number): number[] =>
-        Array.from(items.subarray(start[net], start[net + 1])).filter((cell) => this.encodes(cell));
+        Array.from(itemsOf(allReaders, net)).filter((cell) => this.encodes(cell));
       const cone = new Set(flipped.flatMap(readers));
       for (const cell of cone)
         for (const next of outputsOf(cell).flatMap(readers)) if (cone.size < reach) cone.add(next);
@@ -266,7 +262,7 @@ export class SatAtpg {
       const onPath = new Map([...faulty.keys()].map((net) => [net, -solver.variable()]));
       for (const [net, literal] of faulty) {
         solver.add([-onPath.get(net)!, xor(solver, literal, this.literal(net))]);
-        if (!this.isOutput[net] && items.subarray(start[net], start[net + 1]).every((cell) => cone.has(cell)))
+        if (!this.isOutput[net] && itemsOf(allReaders, net).every((cell) => cone.has(cell)))
           solver.add([
             -onPath.get(net)!,
             ...readers(net)

@@ -4,9 +4,10 @@
  */
 
 import type { SiteFault } from '../faults/sites.js';
-import { inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
+import { inputPorts, type Netlist, resultsOnly } from '../ir/netlist.js';
 import { registersOf } from '../ir/register.js';
 import type { Vector } from '../ir/vectors.js';
+import { outputNets } from '../sim/logic.js';
 import { isRegisterFault, NEVER_RESETS } from '../sim/sequential/faults.js';
 import { Machine } from '../sim/sequential/machine.js';
 import type { OpenFault } from '../sim/sequential/sequence-simulator.js';
@@ -74,7 +75,7 @@ export class SequenceProver {
         const faulty = unrolling.faulty(good, faultyState, target);
         [state, faultyState] = [good.next, faulty.next];
         frames.push(good);
-        this.scatter(unrolling, good);
+        unrolling.solver.scatter(unrolling.inputsOf(good), this.random);
         const wanted = [unrolling.differ(outputs(good), outputs(faulty))];
         const outcome = this.solve(unrolling, wanted, isBrief ? CONFLICTS.briefly : CONFLICTS.find);
         if (outcome === 'unknown') break;
@@ -89,7 +90,7 @@ export class SequenceProver {
     return this.unrolled(false, (unrolling) => {
       const frames = [unrolling.good(constants(goodState), false)];
       while (frames.length < clocks) frames.push(unrolling.good(frames.at(-1)!.next, false));
-      for (const frame of frames) this.scatter(unrolling, frame);
+      for (const frame of frames) unrolling.solver.scatter(unrolling.inputsOf(frame), this.random);
       return this.solve(unrolling, [], CONFLICTS.find) === 'satisfiable'
         ? this.shared(unrolling, frames, [], targets)
         : [];
@@ -124,12 +125,6 @@ export class SequenceProver {
     );
   }
 
-  /** Random values on the inputs that do not matter detect other faults by the way. */
-  private scatter(unrolling: Unrolling, frame: Frame): void {
-    for (const literal of unrolling.inputsOf(frame))
-      unrolling.solver.prefer(this.random() & 1 ? literal : -literal);
-  }
-
   /** The inputs of the solution that the solver holds, or of a later one that also applies rows of `others`. */
   private shared(
     unrolling: Unrolling,
@@ -138,8 +133,7 @@ export class SequenceProver {
     others: Iterable<SiteFault>,
   ): Vector[] {
     const { solver } = unrolling;
-    const found = (): Vector[] =>
-      frames.map((frame) => Uint8Array.from(unrolling.inputsOf(frame), (each) => Number(solver.value(each))));
+    const found = (): Vector[] => frames.map((frame) => solver.values(unrolling.inputsOf(frame)));
     let [lines, isFirst, misses] = [found(), wanted.length === 0, 0];
     for (const { site, fault } of others) {
       const applied = or(
@@ -248,8 +242,7 @@ export class SequenceProver {
   }
 
   private outputs(normalOperation: boolean): (frame: Frame) => Literal[] {
-    const ports = outputPorts(this.netlist).filter((port) => !(normalOperation && port.test));
-    const nets = ports.flatMap((port) => [...port.nets]);
+    const nets = [...outputNets(normalOperation ? resultsOnly(this.netlist) : this.netlist)];
     return ({ values }) => nets.map((net) => values[net]);
   }
 

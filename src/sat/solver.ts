@@ -65,6 +65,11 @@ export class Solver {
     this.cadical.phase(this.address, literal);
   }
 
+  /** Makes it try random values first. On the inputs that do not matter, those detect other faults by the way. */
+  scatter(literals: Iterable<Literal>, random: () => number): void {
+    for (const literal of literals) this.prefer(random() & 1 ? literal : -literal);
+  }
+
   solve(assumptions: readonly Literal[], conflicts: number): Outcome {
     const { cadical, address } = this;
     this.declare(this.variables);
@@ -81,6 +86,10 @@ export class Solver {
   value(literal: Literal): boolean {
     if (this.outcome !== 'satisfiable') throw new Error('the solver holds no solution');
     return this.cadical.val(this.address, Math.abs(literal)) > 0 === literal > 0;
+  }
+
+  values(literals: Iterable<Literal>): Uint8Array {
+    return Uint8Array.from(literals, (literal) => Number(this.value(literal)));
   }
 
   /** Whether the last refutation needed this assumption. */

@@ -1,5 +1,5 @@
 import type { Effect } from '../faults/models.js';
-import { faultSiteInputs, faultSiteOutput, type SiteFault } from '../faults/sites.js';
+import { faultSiteInputs, faultSiteOutput, faultSiteOutputs, type SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { registersOf, resetNet } from '../ir/register.js';
 import { isRegisterFault } from '../sim/sequential/faults.js';
@@ -104,9 +104,8 @@ export class Unrolling {
   }
 
   private inject(values: Int32Array, { site, fault }: SiteFault): void {
-    const first = faultSiteOutput(this.netlist, site);
-    const end = site < 0 ? first + 1 : this.netlist.outputStart[site + 1];
+    const outputs = faultSiteOutputs(this.netlist, site).map((net) => values[net]);
     const pins = faultSiteInputs(this.netlist, site).map((net) => values[net]);
-    values.set(withFault(this.solver, fault, pins, [...values.subarray(first, end)]), first);
+    values.set(withFault(this.solver, fault, pins, outputs), faultSiteOutput(this.netlist, site));
   }
 }

@@ -1,17 +1,12 @@
-import { faultSiteOutput } from '../faults/sites.js';
+import { faultSiteOutput, faultSiteReaders } from '../faults/sites.js';
 import { driversOf, type Netlist, ONE, pinsOf, readersOf, ZERO } from '../ir/netlist.js';
 import { memoized } from '../support/collections.js';
 
 /** About `size` cells around a unit, nearest first: a quarter that its errors reach, and the rest that feed those. */
 export function windowAround(netlist: Netlist, site: number, size: number): Set<number> {
-  const { start, items } = readersOf(netlist);
-  const readersAfter = (each: number): Int32Array => {
-    const first = faultSiteOutput(netlist, each);
-    return items.subarray(start[first], start[each < 0 ? first + 1 : netlist.outputStart[each + 1]]);
-  };
-  const cells = new Set(site < 0 ? readersAfter(site) : [site]);
+  const cells = new Set(site < 0 ? faultSiteReaders(netlist, site) : [site]);
   for (const cell of cells) {
-    for (const reader of readersAfter(cell)) if (cells.size < size / 4) cells.add(reader);
+    for (const reader of faultSiteReaders(netlist, cell)) if (cells.size < size / 4) cells.add(reader);
   }
   const drivers = driversOf(netlist);
   for (const cell of cells) {

@@ -15,9 +15,7 @@ import { ParallelFaultSimulator } from './sequential/parallel-fault-simulator.js
 export type Detecting = (readonly [SiteFault, number[]])[];
 
 function listed(faults: FaultList): Detecting {
-  return [...faults.undetected()].flatMap(([site, list]) =>
-    list.map((fault) => [{ site, fault }, [] as number[]] as const),
-  );
+  return faults.list().map((fault) => [fault, []]);
 }
 
 function vectorsOf(found: Detecting, { site, fault }: SiteFault): number[] {

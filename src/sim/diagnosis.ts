@@ -163,10 +163,9 @@ export function findSuspects(netlist: Netlist, model: FaultModel, observations: 
   const first = blocks.find((block) => evidenceOf(block).failing !== 0);
   if (first === undefined) return [];
   const all = new FaultList(netlist, model);
-  const sites = Array.from(all.undetected(), ([site]) => site);
   const open = new Map(
     evidenceOf(first)
-      .screen(sites)
+      .screen(all.sites())
       .map((site): [number, Possible] => [site, new Map<number, number[]>()]),
   );
   for (const block of [first, ...blocks.filter((each) => each !== first)]) {

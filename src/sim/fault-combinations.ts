@@ -1,9 +1,11 @@
 /* Simulates several faulty cells at once, on seeded combinations that are drawn to be likely to mask each other. */
 
 import { LIMITS } from '../diagnostics/limits.js';
-import { driversOf, type Netlist, outputPorts, readersOf, typeOfCell } from '../ir/netlist.js';
+import { faultSiteReaders } from '../faults/sites.js';
+import { driversOf, type Netlist, pinsOf, readersOf, resultsOnly, typeOfCell } from '../ir/netlist.js';
 import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import { range } from '../support/collections.js';
+import { itemsOf } from '../support/graph.js';
 import { bitsOf, drawBelow, seededRandom } from '../support/numbers.js';
 import { cellFunction, outputNets, rowLanes, simulateBlock } from './logic.js';
 import { normalInputs } from './normal-inputs.js';
@@ -62,10 +64,6 @@ export function passing(
   );
 }
 
-export function resultNets(netlist: Netlist): number[] {
-  return outputPorts(netlist).flatMap((port) => (port.test ? [] : [...port.nets]));
-}
-
 const MAX_FAULTY_CELLS = 5;
 
 /** Draws faults that stand a chance of masking each other: few and small, in cells that are close. */
@@ -91,18 +89,10 @@ class FaultSampler {
     return drawBelow(this.random, count);
   }
 
-  private readers(first: number, end: number): Int32Array {
-    const { start, items } = readersOf(this.netlist);
-    return items.subarray(start[first], start[end]);
-  }
-
   private neighbour(cell: number): number {
-    const { pins, pinStart, outputStart } = this.netlist;
-    const drivers = pins.slice(pinStart[cell], pinStart[cell + 1]).map((net) => driversOf(this.netlist)[net]);
-    const near = [
-      ...this.readers(outputStart[cell], outputStart[cell + 1]),
-      ...drivers.filter((each) => each >= 0),
-    ];
+    const { netlist } = this;
+    const drivers = pinsOf(netlist, cell).map((net) => driversOf(netlist)[net]);
+    const near = [...faultSiteReaders(netlist, cell), ...drivers.filter((each) => each >= 0)];
     return near.length > 0 ? near[this.below(near.length)] : this.below(this.netlist.cellCount);
   }
 
@@ -121,15 +111,14 @@ class FaultSampler {
     const { table, outputs } = typeOfCell(netlist, cell);
     const output = this.below(outputs.length);
     const net = netlist.outputStart[cell] + output;
-    const readers = this.readers(net, net + 1);
+    const readers = itemsOf(readersOf(netlist), net);
     if ([cell, ...readers].some((each) => typeOfCell(netlist, each).listed)) return false;
     faults.set(
       cell,
       table.map((word) => word ^ (1 << output)),
     );
     for (const reader of readers) {
-      const pins = netlist.pins.subarray(netlist.pinStart[reader], netlist.pinStart[reader + 1]);
-      const flip = pins.reduce((mask, each) => (mask << 1) | Number(each === net), 0);
+      const flip = pinsOf(netlist, reader).reduce((mask, each) => (mask << 1) | Number(each === net), 0);
       faults.set(
         reader,
         typeOfCell(netlist, reader).table.map((_, row, all) => all[row ^ flip]),
@@ -157,7 +146,7 @@ export function sampleCombinations(netlist: Netlist, vectors: Vectors, count: nu
     netlist,
     passed,
     normalInputs(netlist, 8 * LANES).vectors,
-    resultNets(netlist),
+    outputNets(resultsOnly(netlist)),
   ).length;
   const detected = drawn.length - passed.length;
   return { seed, combinations: drawn.length, detected, cancelled, escaped: passed.length - cancelled };

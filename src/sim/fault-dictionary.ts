@@ -24,7 +24,7 @@ export type Syndrome = IntList;
  * collide only keep faults together, so a split is always real.
  */
 export class FaultDictionary {
-  readonly faults: SiteFault[] = [];
+  readonly faults: SiteFault[];
   /** Counts the cells evaluated and the faults visited. */
   work = 0;
   private readonly groupOf: Int32Array;
@@ -37,9 +37,7 @@ export class FaultDictionary {
     private readonly netlist: Netlist,
     model: FaultModel,
   ) {
-    for (const [site, faults] of new FaultList(netlist, model).undetected()) {
-      for (const fault of faults) this.faults.push({ site, fault });
-    }
+    this.faults = new FaultList(netlist, model).list();
     this.groupOf = new Int32Array(this.faults.length).fill(UNDETECTED);
     this.sizes = [this.faults.length];
     this.open = range(this.faults.length);

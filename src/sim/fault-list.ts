@@ -6,7 +6,7 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import type { CellFault, FaultModel } from '../faults/models.js';
 import { INPUT_BUFFER } from '../faults/pins.js';
-import { faultSiteOutput } from '../faults/sites.js';
+import { type FaultSite, faultSiteOutput, type SiteFault } from '../faults/sites.js';
 import { liveNets, markedOutputs } from '../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
@@ -151,6 +151,15 @@ export class FaultList {
     for (let at = 0; at < this.remaining.length && this.undetectedCount > 0; at++) {
       if (this.remaining[at].faults.length > 0) yield [this.siteAt(at), this.remaining[at].faults];
     }
+  }
+
+  sites(): FaultSite[] {
+    return Array.from(this.undetected(), ([site]) => site);
+  }
+
+  /** The undetected faults one by one. */
+  list(): SiteFault[] {
+    return [...this.undetected()].flatMap(([site, faults]) => faults.map((fault) => ({ site, fault })));
   }
 
   undetectedIn(site: number): readonly CellFault[] {

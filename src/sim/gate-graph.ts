@@ -19,6 +19,10 @@ export interface GateGraph {
   readonly literalOf: Int32Array;
 }
 
+export const gateCount = memoized(({ types, typeOf }: Netlist) =>
+  typeOf.reduce((gates, type) => gates + types[type].gates.length, 0),
+);
+
 export const gateGraphOf = memoized((netlist: Netlist): GateGraph => {
   const [operands, kinds] = [new IntList(), new IntList()];
   function node(isXor: number, x: number, y: number): number {

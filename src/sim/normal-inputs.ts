@@ -1,4 +1,4 @@
-import { FIRST_INPUT, inputCount, inputPorts, type Netlist, totalWidth } from '../ir/netlist.js';
+import { FIRST_INPUT, inputCount, inputPorts, markNets, type Netlist, totalWidth } from '../ir/netlist.js';
 import { buildVectors, emptyVectors, type Vectors } from '../ir/vectors.js';
 import { memoized, range } from '../support/collections.js';
 import { drawBelow, seededRandom } from '../support/numbers.js';
@@ -31,6 +31,11 @@ function drawPort(bits: Int32Array, lane: number, style: number, random: () => n
   }
   const top = [length, length, width - 1, width][style % 4];
   for (let bit = 0; bit < top; bit++) bits[bit] |= (random() & 1) << lane;
+}
+
+/** Marks the nets that stay 0: in `normalOperation` the test inputs, and else none. */
+export function idleInputs(netlist: Netlist, normalOperation: boolean): Uint8Array {
+  return markNets(netlist, normalOperation ? inputPorts(netlist).filter(({ test }) => test) : []);
 }
 
 /** Inputs for normal operation: all of them when they are few. Test inputs stay 0. */

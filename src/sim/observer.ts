@@ -2,9 +2,9 @@
 
 import type { Netlist } from '../ir/netlist.js';
 import { hasFeedback } from '../ir/register.js';
-import { memoized } from '../support/collections.js';
 import { bitCount } from '../support/numbers.js';
 import { type Injection, shownLanes } from './error-batch.js';
+import { gateCount } from './gate-graph.js';
 import { Propagation } from './propagation.js';
 
 export interface Observer {
@@ -26,9 +26,6 @@ export const FORESIGHT = 64;
  */
 const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
 
-const gatesOf = memoized(({ types, typeOf }: Netlist) => ({
-  count: typeOf.reduce((gates, type) => gates + types[type].gates.length, 0),
-}));
 const withLongWalks = new WeakSet<Netlist>();
 
 /** Both ways give the same answers, so the choice changes only the time. */
@@ -63,7 +60,7 @@ export class OutputObserver implements Observer {
   private walksAreLong(): boolean {
     const steps = this.propagation?.steps ?? 0;
     if (steps < BATCH.minSteps) return false;
-    const { count } = gatesOf(this.netlist);
+    const count = gateCount(this.netlist);
     return (
       count <= BATCH.maxGates &&
       steps > 4 * this.questions + (this.lanesAsked * count) / BATCH.gates &&

@@ -3,7 +3,7 @@
  * pin or output of some of those gives just these bits in three-valued simulation, only they are kept.
  */
 
-import type { FaultSite } from '../faults/sites.js';
+import { type FaultSite, faultSiteOutputs } from '../faults/sites.js';
 import type { GateKind } from '../ir/cell-type.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
@@ -63,13 +63,10 @@ interface Open {
   readonly pin?: number;
 }
 
-function opensOf({ pinStart, outputStart }: Netlist, site: FaultSite): Open[] {
+function opensOf(netlist: Netlist, site: FaultSite): Open[] {
   if (site < 0) return [{ nets: [-site] }];
-  const outputs = range(outputStart[site + 1] - outputStart[site]).map((at) => outputStart[site] + at);
-  const pins = range(pinStart[site + 1] - pinStart[site]).map((at) => ({
-    nets: [],
-    pin: pinStart[site] + at,
-  }));
+  const outputs = faultSiteOutputs(netlist, site);
+  const pins = Array.from(pinsOf(netlist, site), (_, at) => ({ nets: [], pin: netlist.pinStart[site] + at }));
   return [...pins, ...outputs.map((net) => ({ nets: [net] })), { nets: outputs }];
 }
 
@@ -88,11 +85,10 @@ function spread(netlist: Netlist, good: Int32Array, from: number, open: Open): I
       const known = ~lanesAt(pinStart[cell] + pin);
       return [good[net] & known, ~good[net] & known];
     });
-    for (const {
-      kind,
-      operands: [x, y, z],
-    } of gates)
+    for (const { kind, operands } of gates) {
+      const [x, y, z] = operands;
       signals.push(TERNARY_GATES[kind](signals[x], signals[y], signals[z]));
+    }
     results.forEach(
       (signal, at) => (unknown[outputStart[cell] + at] |= ~(signals[signal][0] | signals[signal][1])),
     );

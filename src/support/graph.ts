@@ -4,6 +4,10 @@ export interface Adjacency {
   readonly items: Int32Array;
 }
 
+export function itemsOf({ start, items }: Adjacency, key: number): Int32Array {
+  return items.subarray(start[key], start[key + 1]);
+}
+
 /** Groups pairs by key. `eachPair` runs twice, to count and then to fill. */
 export function buildAdjacency(
   keys: number,

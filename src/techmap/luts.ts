@@ -5,7 +5,7 @@ import { plainName } from '../backends/verilog/syntax.js';
 import type { Lut, LutDesign } from '../fabric/place-and-route/design.js';
 import { ABC, type Bit, runScript, type YosysModule } from '../frontends/verilog/yosys.js';
 import { appliedPorts, type Netlist, outputPorts } from '../ir/netlist.js';
-import { getOrAdd, groupBy, range, sum } from '../support/collections.js';
+import { countsOf, getOrAdd, range, sum } from '../support/collections.js';
 import { designModules } from './design-modules.js';
 
 const NO_ADDERS = { adders: new Map() };
@@ -30,10 +30,10 @@ export function lutDesignOf(netlist: Netlist, lutInputs: number): LutDesign {
   );
   const cells = Object.values(module.cells);
   const drivers = new Map(cells.map((cell) => [(cell.connections.Y ?? cell.connections.Q)[0], cell]));
-  const reads = groupBy(
-    [...cells.flatMap(({ connections: { A, D } }) => A ?? D), ...outputs.map(({ bit }) => bit)],
-    (bit) => bit,
-  );
+  const reads = countsOf([
+    ...cells.flatMap(({ connections: { A, D } }) => A ?? D),
+    ...outputs.map(({ bit }) => bit),
+  ]);
 
   // A flip-flop shares its element with the LUT before it, unless something else reads that too.
   const bits = [...new Set([...inputs, ...outputs].map(({ bit }) => bit))];
@@ -43,7 +43,7 @@ export function lutDesignOf(netlist: Netlist, lutInputs: number): LutDesign {
   for (let signal = inputs.length; signal < bits.length; signal++) {
     const driver = drivers.get(bits[signal]);
     const data = driver?.connections.D?.[0];
-    const logic = data === undefined ? driver : reads.get(data)!.length === 1 ? drivers.get(data) : undefined;
+    const logic = data === undefined ? driver : reads.get(data) === 1 ? drivers.get(data) : undefined;
     const [read, table] = logic?.connections.A
       ? [logic.connections.A, [...logic.parameters.LUT!].reverse().join('')]
       : data === undefined

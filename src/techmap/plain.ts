@@ -2,8 +2,9 @@
 
 import type { BuiltDesign } from '../frontends/netlist-json/read.js';
 import { type CellType, cellType } from '../ir/cell-type.js';
-import { inputPorts, markNets, type Netlist, originOfCell, resultsOnly, ZERO } from '../ir/netlist.js';
+import { type Netlist, originOfCell, resultsOnly, ZERO } from '../ir/netlist.js';
 import { isRegister, REGISTER } from '../ir/register.js';
+import { idleInputs } from '../sim/normal-inputs.js';
 
 /** Keeps the pins of the cell that it stands in for, so that no net changes its number. */
 function onPinsOf({ inputs }: CellType, written: CellType): CellType {
@@ -17,10 +18,7 @@ const NO_REGISTER = cellType({ ...REGISTER, gates: [{ kind: 'zero', operands: []
 
 /** Test inputs are tied to 0 and test outputs are gone. What that leaves of the test points, trimming removes. */
 export function plainCircuit({ netlist, originals }: BuiltDesign): Netlist {
-  const isTestPin = markNets(
-    netlist,
-    inputPorts(netlist).filter(({ test }) => test),
-  );
+  const isTestPin = idleInputs(netlist, true);
   const tied = (nets: Int32Array): Int32Array => nets.map((net) => (isTestPin[net] ? ZERO : net));
   const types = netlist.types.map((type) =>
     originals.has(type) ? onPinsOf(type, originals.get(type)!) : type,

@@ -3,15 +3,17 @@
  * it would read a whole Liberty file again for each module.
  */
 
+import { pinsOfCube } from '../analysis/rows.js';
 import { identifier } from '../backends/verilog/syntax.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { LIMITS } from '../diagnostics/limits.js';
+import { pinsOfCell } from '../frontends/verilog/library-cells.js';
 import { ABC, type Modules, runScript } from '../frontends/verilog/yosys.js';
 import { coverRows } from '../ir/gates.js';
 import type { LibraryCell } from '../ir/library.js';
 import type { Netlist } from '../ir/netlist.js';
 import { clockingOf } from '../ir/register.js';
-import { groupBy, range, sum } from '../support/collections.js';
+import { countsOf, range, sum } from '../support/collections.js';
 import { blackBox } from './module-builder.js';
 import type { PlainFlipFlop, Targets } from './targets.js';
 
@@ -24,16 +26,14 @@ export interface Mapped {
 function genlibOf({ gates }: Targets): string {
   // Of two covers with one area, that with fewer gates has fewer pins to test.
   const perGate = (gates[0].area || 1) / 50;
-  const lines = gates.map(({ name, area, type: { inputs, outputs, table } }) => {
+  const lines = gates.map(({ name, area, type }) => {
+    const { inputs, outputs, table } = type;
     const cubes = coverRows(
       range(table.length).filter((row) => table[row]),
       inputs.length,
     );
-    const products = cubes.map(({ care, value }) =>
-      inputs.flatMap((pin, at) => {
-        const bit = 1 << (inputs.length - 1 - at);
-        return care & bit ? `${value & bit ? '' : '!'}${pin}` : [];
-      }),
+    const products = cubes.map((cube) =>
+      pinsOfCube(type, cube).map(([pin, value]) => (value ? pin : `!${pin}`)),
     );
     const readsAll = inputs.every((pin) =>
       products.flat().some((literal) => literal.replace('!', '') === pin),
@@ -80,15 +80,7 @@ export function synthesize(
         ),
     ),
   );
-  const boxes = targets.cells.map((cell): [string, object] => [
-    cell.name,
-    cell.kind === 'logic'
-      ? blackBox(cell.type.inputs, cell.type.outputs)
-      : blackBox(
-          cell.controls.inputs.slice(0, -1),
-          cell.outputs.map(({ name }) => name),
-        ),
-  ]);
+  const boxes = targets.cells.map((cell) => [cell.name, blackBox(...pinsOfCell(cell))] as const);
   const script = [
     'read_json in.json',
     before,
@@ -119,10 +111,8 @@ export function synthesize(
 export function countCells({ modules }: Mapped, { library }: Targets, top: string): Map<LibraryCell, number> {
   const counts = new Map<LibraryCell, number>();
   const add = (module: string, times: number): void => {
-    for (const [type, { length }] of groupBy(
-      Object.values(modules.get(module)!.cells),
-      (cell) => cell.type,
-    )) {
+    const types = Object.values(modules.get(module)!.cells).map(({ type }) => type);
+    for (const [type, length] of countsOf(types)) {
       const cell = library.cells.get(type)?.();
       if (cell) counts.set(cell, (counts.get(cell) ?? 0) + times * length);
       else if (modules.has(type)) add(type, times * length);

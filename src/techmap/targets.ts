@@ -1,6 +1,6 @@
 /* The cells of a library that mapping uses: the smallest for each function. */
 
-import { type Diagnostic, error, InputError } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, error, InputError, orInputError } from '../diagnostics/diagnostic.js';
 import type { CellLibrary, FlipFlopCell, LibraryCell, LogicCell } from '../ir/library.js';
 import { groupBy, maxBy, range } from '../support/collections.js';
 import { bitCount } from '../support/numbers.js';
@@ -127,12 +127,9 @@ export class Targets {
   }
 
   private readable(read: () => LibraryCell): LibraryCell[] {
-    try {
-      return [read()];
-    } catch (thrown) {
-      if (!(thrown instanceof InputError)) throw thrown;
-      this.unread.push(...thrown.diagnostics);
-      return [];
-    }
+    const cell = orInputError(read);
+    if (!(cell instanceof InputError)) return [cell];
+    this.unread.push(...cell.diagnostics);
+    return [];
   }
 }

@@ -3,9 +3,10 @@
  * backwards, until both repeat. The conditions are Kautz's.
  */
 
-import type { CellFault } from '../../faults/models.js';
+import { type CellFault, effectsOf } from '../../faults/models.js';
 import type { Budget } from '../../support/budget.js';
 import { getOrAdd, memoized, sortedSet } from '../../support/collections.js';
+import { type Orbit, orbit } from '../../support/orbit.js';
 import { MAX_STATE_BITS, rowAt, stateAfter, type Step, wordAt } from './steps.js';
 
 /** Equal sets are one object, so that a long chain is worked out only until it repeats. */
@@ -29,8 +30,7 @@ export function follow(step: Step, seen: number, goodWord: number, wrong: number
 /** For each row with faults, the words that they flip, and 0 for no fault. */
 export const flipsByRow = memoized((faults: readonly CellFault[]) => {
   const byRow = new Map<number, Set<number>>();
-  for (const { row, flips } of faults.flatMap(({ effects }) => effects))
-    getOrAdd(byRow, row, () => new Set([0])).add(flips);
+  for (const { row, flips } of effectsOf(faults)) getOrAdd(byRow, row, () => new Set([0])).add(flips);
   return byRow;
 });
 
@@ -143,6 +143,15 @@ export class Flow {
 
   showThrough(steps: readonly Step[], after: StateSet): StateSet {
     return steps.reduceRight((pairs, step) => this.show(step, pairs), after);
+  }
+
+  /** The states after any number of stages. */
+  reachRepeating(stage: readonly Step[], first: StateSet): Orbit<StateSet> {
+    return orbit(
+      first,
+      (states) => this.reachThrough(stage, states),
+      ({ id }) => id,
+    );
   }
 
   private shows(

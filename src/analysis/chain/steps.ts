@@ -1,19 +1,18 @@
 import type { CellFault, FaultModel } from '../../faults/models.js';
-import { INPUT_BUFFER } from '../../faults/pins.js';
-import { type FaultSite, faultSiteOutput } from '../../faults/sites.js';
+import { type FaultSite, faultSiteOutput, faultSiteType } from '../../faults/sites.js';
 import type { CellType } from '../../ir/cell-type.js';
 import { liveNets, markedOutputs } from '../../ir/liveness.js';
 import {
   driversOf,
-  inputPorts,
   markNets,
   type Netlist,
   ONE,
   outputPorts,
   pinsOf,
   readersOf,
-  typeOfCell,
+  resultsOnly,
 } from '../../ir/netlist.js';
+import { idleInputs } from '../../sim/normal-inputs.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 
 /*
@@ -131,18 +130,16 @@ export class StepReader {
     const { start } = readersOf(netlist);
     const unread = start.slice(1).map((end, net) => end - start[net]);
     const live = liveNets(netlist, model.onGates);
-    const ports = outputPorts(netlist);
-    const [isPort, isResult, isTestInput] = [
-      ports,
-      ports.filter(({ test }) => !test),
-      inputPorts(netlist).filter(({ test }) => test),
-    ].map((chosen) => markNets(netlist, chosen));
+    const [isPort, isResult] = [netlist, resultsOnly(netlist)].map((each) =>
+      markNets(each, outputPorts(each)),
+    );
+    const isTestInput = idleInputs(netlist, true);
     const steps: Step[] = [];
     const sites: number[] = [];
     let state: number[] = [];
     for (const site of onDemand(netlist, cells)) {
       const [first, isInput] = [faultSiteOutput(netlist, site), site < 0];
-      const type = isInput ? INPUT_BUFFER : typeOfCell(netlist, site);
+      const type = faultSiteType(netlist, site);
       const marked = (marks: Uint8Array): number =>
         isInput ? marks[first] : markedOutputs(netlist, site, marks);
       const nets = isInput ? [] : Array.from(pinsOf(netlist, site));

@@ -16,6 +16,7 @@ import {
 import { isRegister } from '../../ir/register.js';
 import { COMPACTOR_XOR, TEST_MUX, TEST_XOR } from '../../ir/test-cells.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
+import { itemsOf } from '../../support/graph.js';
 import type { Build } from '../output.js';
 import { piecesOf } from './origins.js';
 import { pack } from './packing.js';
@@ -90,8 +91,7 @@ class Subjects {
   private xorOn(cell: number, wire: number, onPin: boolean): number {
     const { design } = this;
     if (onPin) return driversOf(design)[design.pins[design.pinStart[cell] + wire]];
-    const [{ start, items }, net] = [readersOf(design), design.outputStart[cell] + wire];
-    const readers = items.subarray(start[net], start[net + 1]);
+    const readers = itemsOf(readersOf(design), design.outputStart[cell] + wire);
     return readers.find((each) => typeOfCell(design, each) === TEST_XOR) ?? cell;
   }
 }

@@ -10,7 +10,7 @@ import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { commandLine } from './command.js';
 
-export const DESIGNS_ENDING = '.designs.html';
+const DESIGNS_ENDING = '.designs.html';
 
 /** In the units of the picture. */
 const PLOT = { left: 76, right: 700, top: 24, bottom: 340 };

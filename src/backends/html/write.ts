@@ -30,7 +30,7 @@ function pageData(build: Build): PageData {
     originOf: pack(netlist.originOf),
     pins: pack(netlist.pins),
     places: pack(netlist.places),
-    escapes: pack(Array.from(design.escapes.undetected(), ([unit]) => unit).filter((unit) => unit >= 0)),
+    escapes: pack(design.escapes.sites().filter((site) => site >= 0)),
     vectorCount: vectors.count,
     vectorBlocks: vectors.blocks.map(pack),
   };

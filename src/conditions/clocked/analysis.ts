@@ -45,17 +45,14 @@ function faultsLeft({ family, model }: Subject, { netlist, vectors }: Design): O
   if (model.normalOnly) return { findings: [], grounds: [] };
   const faults = undetectedByClocks(netlist, vectors, { model, testReset: false });
   const prover = new SequenceProver(netlist);
-  const obstacles = [...faults.undetected()].flatMap(([site, left]) =>
-    left
-      .filter(
-        (fault) => !prover.isSpent && prover.cannotShow({ site, fault }, false, inductionDepth(netlist)),
-      )
-      .map((fault): Obstacle => ({
-        kind: fault.effects.length > 0 ? 'no-sequence' : 'no-effect',
-        site,
-        faults: [fault],
-      })),
-  );
+  const obstacles = faults
+    .list()
+    .filter((target) => !prover.isSpent && prover.cannotShow(target, false, inductionDepth(netlist)))
+    .map(({ site, fault }): Obstacle => ({
+      kind: fault.effects.length > 0 ? 'no-sequence' : 'no-effect',
+      site,
+      faults: [fault],
+    }));
   const { parameters } = family.requested;
   const [count, undecided] = [faultsIn(obstacles), faults.undetectedCount - faultsIn(obstacles)];
   return {

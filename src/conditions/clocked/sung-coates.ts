@@ -1,6 +1,6 @@
 /* Sung and Coates's conditions for a chain of sequential cells, checked on the cell's table. */
 
-import { pinBit } from '../../ir/cell-type.js';
+import { formatCube } from '../../analysis/rows.js';
 import { getOrAdd, isOneToOne } from '../../support/collections.js';
 import { fed, rowBits, type StateChain, valuesOf } from './state-chain.js';
 
@@ -23,11 +23,7 @@ export interface FiniteState {
 }
 
 function formatMode({ type, loaded, side }: StateChain, mode: number): string {
-  return type.inputs
-    .flatMap((name, pin) =>
-      (loaded | side) & pinBit(type, pin) ? `${name}=${Number((mode & pinBit(type, pin)) > 0)}` : [],
-    )
-    .join(' ');
+  return formatCube(type, { care: loaded | side, value: mode });
 }
 
 /** Theorems 14 to 20: a state that is set from outside is one more input of the cell. */

@@ -1,7 +1,6 @@
 import { LIMITS } from '../../diagnostics/limits.js';
-import { INPUT_BUFFER } from '../../faults/pins.js';
-import type { SiteFault } from '../../faults/sites.js';
-import { type Netlist, typeOfCell } from '../../ir/netlist.js';
+import { faultSiteType, type SiteFault } from '../../faults/sites.js';
+import type { Netlist } from '../../ir/netlist.js';
 import { LANES } from '../../ir/vectors.js';
 import { getOrAdd } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
@@ -54,7 +53,7 @@ export class FaultGroup {
       if (fault === NEVER_RESETS) this.unreset |= lane;
       return;
     }
-    const { table, outputs } = site < 0 ? INPUT_BUFFER : typeOfCell(netlist, site);
+    const { table, outputs } = faultSiteType(netlist, site);
     const own = getOrAdd(this.tables, site, () => ({
       lanes: 0,
       flips: new Int32Array(table.length * outputs.length),
@@ -68,7 +67,7 @@ export class FaultGroup {
   excitedIn(netlist: Netlist, good: Int32Array): number {
     let clocks = this.registers.size > 0 ? -1 : 0;
     for (const [site, { flips }] of this.tables) {
-      const outputs = site < 0 ? 1 : netlist.outputStart[site + 1] - netlist.outputStart[site];
+      const outputs = faultSiteType(netlist, site).outputs.length;
       siteRowLanes(netlist, site, good, -1, rowClocks);
       for (let at = 0; at < flips.length; at++)
         if (flips[at] & this.open) clocks |= rowClocks[Math.floor(at / outputs)];

@@ -83,14 +83,7 @@ export class HarmlessProofs {
       own < 0 ? none : [...head, ...(own === 1 ? none : allStages)],
       flow.atStart,
     );
-    const lefts =
-      own < 0
-        ? [first]
-        : orbit(
-            first,
-            (states) => flow.reachThrough(stage, states),
-            ({ id }) => id,
-          ).items;
+    const lefts = own < 0 ? [first] : flow.reachRepeating(stage, first).items;
     const last = flow.showThrough(own < 0 ? [...allStages, ...tail] : own === 1 ? tail : none, flow.atEnd);
     const rights = orbit(
       { passed: 0, pairs: last },

@@ -8,6 +8,7 @@ import {
 } from '../../../ir/netlist.js';
 import { ranksOf } from '../../../sim/ranks.js';
 import { range } from '../../../support/collections.js';
+import { itemsOf } from '../../../support/graph.js';
 
 /**
  * A guess at a weight for each net: the same along its main path, and higher wherever else an error can go.
@@ -18,7 +19,7 @@ export function guessWeights(netlist: Netlist): Int32Array {
   const byRank = new Map<number, number>();
   for (const net of range(netlist.netCount).sort((x, y) => rank[y] - rank[x])) {
     let weight = byRank.get(rank[net]) ?? 0;
-    for (const next of dependents.items.subarray(dependents.start[net], dependents.start[net + 1])) {
+    for (const next of itemsOf(dependents, net)) {
       if (rank[next] !== rank[net]) weight = Math.min(weight, byRank.get(rank[next])! - 1);
     }
     byRank.set(rank[net], weight);
