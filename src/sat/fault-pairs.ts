@@ -14,15 +14,10 @@ import {
 import { getOrAdd, range } from '../support/collections.js';
 import { itemsOf } from '../support/graph.js';
 import { seededRandom } from '../support/numbers.js';
+import { PAIRS } from './budget.js';
 import { cellOutputs, withFault, xor } from './formulas.js';
 import type { AtpgResult } from './sat-atpg.js';
 import { FALSE, type Literal, TRUE, withSolver } from './solver.js';
-
-const CONFLICTS = 2000;
-/** Work is counted in cells encoded. Past this, every answer is 'aborted'. */
-const MAX_WORK = 1_000_000;
-const SOLVER_WORK = 20;
-const MAX_CELLS_NEARBY = 16;
 
 /** Finds a vector under which two faults give different responses, or proves that there is none. */
 export class PairProver {
@@ -35,7 +30,7 @@ export class PairProver {
   }
 
   distinguish(pair: readonly [SiteFault, SiteFault]): AtpgResult {
-    if (this.work > MAX_WORK) return 'aborted';
+    if (this.work > PAIRS.work) return 'aborted';
     // Most faults that act alike do so within a few cells, whatever reaches those.
     const nearby = this.cellsBetween(pair.map(({ site }) => site));
     if (nearby && this.compare(pair, nearby) === 'untestable') return 'untestable';
@@ -46,7 +41,7 @@ export class PairProver {
   private cellsBetween(sites: readonly number[]): number[] | undefined {
     const found = new Set(sites);
     for (const site of found) {
-      if (found.size > MAX_CELLS_NEARBY) return undefined;
+      if (found.size > PAIRS.cellsNearby) return undefined;
       for (const next of faultSiteReaders(this.netlist, site)) if (next < Math.max(...sites)) found.add(next);
     }
     return [...found].filter((site) => site >= 0).sort((x, y) => x - y);
@@ -55,7 +50,7 @@ export class PairProver {
   /** Asks for a difference on a net that leaves `cells`. A net that enters them may have any value. */
   private compare(pair: readonly SiteFault[], cells: readonly number[]): AtpgResult {
     const { netlist } = this;
-    this.work += cells.length + SOLVER_WORK;
+    this.work += cells.length + PAIRS.solverWork;
     return withSolver((solver): AtpgResult => {
       const entering = new Map([FALSE, TRUE].entries());
       const free = (net: number): Literal => getOrAdd(entering, net, () => solver.variable());
@@ -88,9 +83,9 @@ export class PairProver {
           ? range(inputCount(netlist)).map((bit) => free(FIRST_INPUT + bit))
           : [];
       solver.scatter(inputs, this.random);
-      const outcome = solver.solve([], CONFLICTS);
+      const outcome = solver.solve([], PAIRS.conflicts);
       if (outcome === 'satisfiable') return solver.values(inputs);
-      if (outcome === 'unknown') this.work += CONFLICTS;
+      if (outcome === 'unknown') this.work += PAIRS.conflicts;
       return outcome === 'unknown' ? 'aborted' : 'untestable';
     });
   }

@@ -2,10 +2,10 @@
 
 import { exclusiveRequirements, type TestRequirement } from '../faults/requirements.js';
 import { getOrAdd, range } from '../support/collections.js';
+import { FEWEST_ROWS_CONFLICTS } from './budget.js';
 import { and } from './formulas.js';
 import { FALSE, type Literal, TRUE, withSolver } from './solver.js';
 
-const CONFLICTS = 2000;
 const known = new Map<string, number>();
 
 /** How many rows one cell must receive, at the least, to meet these needs. Where the solver gives up, a smaller number. */
@@ -27,7 +27,10 @@ export function fewestRows(needs: readonly TestRequirement[]): number {
         );
       }
       let count = exclusive;
-      while (count + 1 < atLeast.length && solver.solve([-atLeast[count + 1]], CONFLICTS) === 'unsatisfiable')
+      while (
+        count + 1 < atLeast.length &&
+        solver.solve([-atLeast[count + 1]], FEWEST_ROWS_CONFLICTS) === 'unsatisfiable'
+      )
         count++;
       return count;
     }),

@@ -8,6 +8,7 @@ import { bitAt, LANES, type Vector, type Vectors } from '../ir/vectors.js';
 import type { Combination } from '../sim/fault-combinations.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';
 import { getOrAdd, range, sum } from '../support/collections.js';
+import { MASKING } from './budget.js';
 import { equate, netLiterals, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE, withSolver } from './solver.js';
 
@@ -140,9 +141,6 @@ function requireWrongResult(circuit: UnknownCircuit, solver: Solver, netlist: Ne
   return operands;
 }
 
-const MAX_ENTRIES_APPLIED = 1_500_000;
-const CONFLICTS_TO_SPARE_A_CELL = 200;
-
 /**
  * Decides over all combinations of faulty tables, in any number of cells, whether one passes the vectors and yet
  * changes a result in normal operation. `masked` marks the response bits that are not compared.
@@ -159,7 +157,7 @@ export function findMasking(
       (type) => netlist.types[type].table.length * netlist.types[type].outputs.length,
     ),
   );
-  if (entries * (vectors.count + 1) > MAX_ENTRIES_APPLIED) return 'undecided';
+  if (entries * (vectors.count + 1) > MASKING.entriesApplied) return 'undecided';
   return withSolver((solver) => {
     const circuit = new UnknownCircuit(solver, netlist);
     requirePassing(circuit, netlist, vectors, masked);
@@ -172,7 +170,7 @@ export function findMasking(
     let found = read();
     for (let cell = 0; cell < netlist.cellCount; cell++) {
       const good = circuit.goodness(cell);
-      if (found.faults.has(cell) && solver.solve(good, CONFLICTS_TO_SPARE_A_CELL) === 'satisfiable')
+      if (found.faults.has(cell) && solver.solve(good, MASKING.conflictsToSpareACell) === 'satisfiable')
         found = read();
       if (!found.faults.has(cell)) for (const literal of good) solver.add([literal]);
     }

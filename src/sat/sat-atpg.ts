@@ -23,18 +23,9 @@ import type { Vector } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
 import { itemsOf } from '../support/graph.js';
 import { bitsOf, seededRandom } from '../support/numbers.js';
+import { METERED, ONE_FAULT } from './budget.js';
 import { and, cellOutputs, or, receivesAny, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
-
-const CONFLICTS = { excite: 3000, expose: 10_000, glance: 20, hardRow: 100 };
-/** Work is counted in cells encoded or searched. */
-const MAX_WORK = 40_000_000;
-const ENCODING_WORK = 30;
-/** In cells. A larger faulty copy would soon have the solver reset, and what it has learnt of the rows lost. */
-const GLANCE_REACH = 30;
-const PATIENCE = 20;
-/** Where conflicts count: what one costs by itself and for each cell, and the share of all work that one question may take. */
-const METERED = { aConflict: 150, aCell: 1 / 16, share: 1 / 16 };
 
 export type AtpgResult = Vector | 'untestable' | 'aborted';
 
@@ -72,7 +63,7 @@ export class SatAtpg {
 
   /** The share of the budget that is gone. Past 1, every answer is 'aborted'. */
   get spent(): number {
-    return this.work / (this.budgets * MAX_WORK);
+    return this.work / (this.budgets * ONE_FAULT.work);
   }
 
   /**
@@ -95,7 +86,10 @@ export class SatAtpg {
     const key = `${site} ${fault.effects.map(({ row }) => row).join()}`;
     // The faults of one row come together, and a hard question should be asked once.
     if (this.lastExcited?.key !== key)
-      this.lastExcited = { key, verdict: this.solve(this.excitation(site, fault), CONFLICTS.excite) };
+      this.lastExcited = {
+        key,
+        verdict: this.solve(this.excitation(site, fault), ONE_FAULT.conflicts.excite),
+      };
     return this.lastExcited.verdict;
   }
 
@@ -109,8 +103,8 @@ export class SatAtpg {
    * 'untestable' is still a proof, and a vector is a guess.
    */
   generateTest(site: number, fault: Pick<CellFault, 'effects'>, reach = Infinity): AtpgResult {
-    const wasHard = this.lastConflicts > CONFLICTS.hardRow;
-    const verdict = this.expose(site, fault, reach, CONFLICTS.expose);
+    const wasHard = this.lastConflicts > ONE_FAULT.conflicts.hardRow;
+    const verdict = this.expose(site, fault, reach, ONE_FAULT.conflicts.expose);
     this.hasFoundInVain ||= wasHard && verdict === 'untestable';
     return verdict;
   }
@@ -118,7 +112,10 @@ export class SatAtpg {
   /** A short try at a proof, for a circuit whose rows have been harder to find than its errors to refute. It must be metered. */
   isPlainlyUntestable(site: number, fault: CellFault): boolean {
     const isWorthIt = this.hasFoundInVain && this.patience === 1;
-    return isWorthIt && this.expose(site, fault, GLANCE_REACH, CONFLICTS.glance) === 'untestable';
+    return (
+      isWorthIt &&
+      this.expose(site, fault, ONE_FAULT.glanceReach, ONE_FAULT.conflicts.glance) === 'untestable'
+    );
   }
 
   cannotLaunch(site: number, { launch }: CellFault): boolean {
@@ -142,7 +139,7 @@ export class SatAtpg {
 
   /** Allows many more conflicts a question, until one question uses them up. */
   persist(): void {
-    this.patience = PATIENCE;
+    this.patience = ONE_FAULT.patience;
     this.lastExcited = undefined;
   }
 
@@ -202,13 +199,13 @@ export class SatAtpg {
       this.solver.conflicts,
       this.isMetered ? METERED.aConflict + METERED.aCell * cells : 0,
     ];
-    const affordable = Math.ceil((METERED.share * this.budgets * MAX_WORK) / cost);
+    const affordable = Math.ceil((METERED.share * this.budgets * ONE_FAULT.work) / cost);
     const outcome = this.solver.solve([goal], this.patience * Math.min(conflicts, affordable));
     this.lastConflicts = this.solver.conflicts - before;
     this.work += cost * this.lastConflicts;
     if (outcome === 'unknown') this.patience = 1;
     if (outcome === 'satisfiable') return this.solver.values(inputs);
-    if (outcome === 'unknown') this.work += this.budgets * conflicts * ENCODING_WORK;
+    if (outcome === 'unknown') this.work += this.budgets * conflicts * ONE_FAULT.encodingWork;
     return outcome === 'unknown' ? 'aborted' : 'untestable';
   }
 
@@ -230,7 +227,7 @@ export class SatAtpg {
       const pins = Array.from(pinsOf(netlist, cell), (pin) => good[pin]);
       good.set(cellOutputs(this.solver, typeOfCell(netlist, cell), pins), netlist.outputStart[cell]);
       this.goodCells++;
-      this.work += ENCODING_WORK;
+      this.work += ONE_FAULT.encodingWork;
       wanted.pop();
     }
     return good[net];
@@ -256,7 +253,7 @@ export class SatAtpg {
         );
       }
       this.faultyCells += cone.size;
-      this.work += cone.size * ENCODING_WORK;
+      this.work += cone.size * ONE_FAULT.encodingWork;
       // Naming a path of wrong nets lets the solver see at once where an error dies. The names are negative,
       // so that its first guess leaves the paths of earlier faults off.
       const onPath = new Map([...faulty.keys()].map((net) => [net, -solver.variable()]));

@@ -13,19 +13,10 @@ import { Machine } from '../sim/sequential/machine.js';
 import type { OpenFault } from '../sim/sequential/sequence-simulator.js';
 import { getOrAdd } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
+import { SCALED, SEQUENCES } from './budget.js';
 import { or } from './formulas.js';
 import { FALSE, type Literal, type Outcome, withSolver } from './solver.js';
 import { constants, type Frame, Unrolling } from './unrolling.js';
-
-const CONFLICTS = { find: 5000, briefly: 200, prove: 3000, share: 50 };
-/** Work is counted in cells encoded, and in conflicts of calls that gave up. Past this, nothing more is tried. */
-const MAX_WORK = 1_500_000;
-/** In conflicts times cells, for one question. */
-const HASTY_WORK = 4_000_000;
-/** Sharing ends once the faults that did not fit, times the cells of the formula, pass `misses`. */
-const SCALED = { workACell: 1000, misses: 300_000 };
-const MAX_IDLE_TRIES = 1000;
-const SOLVER_WORK = 100;
 
 /** What must never happen in a clock, given the good and the faulty circuit. */
 interface Claim {
@@ -52,7 +43,9 @@ export class SequenceProver {
   ) {}
 
   get isSpent(): boolean {
-    return this.work > MAX_WORK + (this.effort === 'scaled' ? SCALED.workACell * this.netlist.cellCount : 0);
+    return (
+      this.work > SEQUENCES.work + (this.effort === 'scaled' ? SCALED.workACell * this.netlist.cellCount : 0)
+    );
   }
 
   /**
@@ -70,14 +63,18 @@ export class SequenceProver {
     return this.unrolled(false, (unrolling) => {
       const frames: Frame[] = [];
       let [state, faultyState] = [constants(goodState), constants(target.state())];
-      while (frames.length < most && this.work + unrolling.work <= MAX_WORK) {
+      while (frames.length < most && this.work + unrolling.work <= SEQUENCES.work) {
         const good = unrolling.good(state);
         const faulty = unrolling.faulty(good, faultyState, target);
         [state, faultyState] = [good.next, faulty.next];
         frames.push(good);
         unrolling.solver.scatter(unrolling.inputsOf(good), this.random);
         const wanted = [unrolling.differ(outputs(good), outputs(faulty))];
-        const outcome = this.solve(unrolling, wanted, isBrief ? CONFLICTS.briefly : CONFLICTS.find);
+        const outcome = this.solve(
+          unrolling,
+          wanted,
+          isBrief ? SEQUENCES.conflicts.briefly : SEQUENCES.conflicts.find,
+        );
         if (outcome === 'unknown') break;
         if (outcome === 'satisfiable') return this.shared(unrolling, frames, wanted, others);
       }
@@ -91,7 +88,7 @@ export class SequenceProver {
       const frames = [unrolling.good(constants(goodState), false)];
       while (frames.length < clocks) frames.push(unrolling.good(frames.at(-1)!.next, false));
       for (const frame of frames) unrolling.solver.scatter(unrolling.inputsOf(frame), this.random);
-      return this.solve(unrolling, [], CONFLICTS.find) === 'satisfiable'
+      return this.solve(unrolling, [], SEQUENCES.conflicts.find) === 'satisfiable'
         ? this.shared(unrolling, frames, [], targets)
         : [];
     });
@@ -140,7 +137,7 @@ export class SequenceProver {
         solver,
         frames.map(({ values }) => unrolling.receives(values, site, fault.effects)),
       );
-      const conflicts = isFirst ? CONFLICTS.find : CONFLICTS.share;
+      const conflicts = isFirst ? SEQUENCES.conflicts.find : SEQUENCES.conflicts.share;
       isFirst = false;
       if (this.solve(unrolling, [...wanted, applied], conflicts) === 'satisfiable') {
         wanted.push(applied);
@@ -171,12 +168,16 @@ export class SequenceProver {
       const { solver } = unrolling;
       const state = unrolling.anyState();
       const { next } = unrolling.good(state);
-      for (let tries = 0; tries < MAX_IDLE_TRIES; tries++) {
+      for (let tries = 0; tries < SEQUENCES.idleTries; tries++) {
         const isSet = or(
           solver,
           [...idle].map((at) => next[at]),
         );
-        const outcome = this.solve(unrolling, [...[...idle].map((at) => -state[at]), isSet], CONFLICTS.prove);
+        const outcome = this.solve(
+          unrolling,
+          [...[...idle].map((at) => -state[at]), isSet],
+          SEQUENCES.conflicts.prove,
+        );
         if (outcome === 'unsatisfiable') return idle;
         if (outcome === 'unknown') break;
         for (const at of idle) if (solver.value(next[at])) idle.delete(at);
@@ -198,7 +199,7 @@ export class SequenceProver {
       cell === target.site ? unrolling.solver.variable() : FALSE,
     );
     const never = (literal: Literal): boolean =>
-      this.solve(unrolling, [literal], CONFLICTS.prove) === 'unsatisfiable';
+      this.solve(unrolling, [literal], SEQUENCES.conflicts.prove) === 'unsatisfiable';
     for (let clock = 0; clock <= depth + 1; clock++) {
       // Another reset would only start the same argument again.
       const good = unrolling.good(state, clock === 0);
@@ -232,10 +233,11 @@ export class SequenceProver {
     const base = clocksFrom(cleared, cleared);
     const step = clocksFrom(any, claim.keepsState ? any : unrolling.anyState());
     const held: Literal[] = [];
-    while (held.length <= depth && this.work + unrolling.work <= MAX_WORK) {
+    while (held.length <= depth && this.work + unrolling.work <= SEQUENCES.work) {
       const broken = step();
-      if (this.solve(unrolling, [...held, broken], CONFLICTS.prove) === 'unsatisfiable') return true;
-      if (this.solve(unrolling, [base()], CONFLICTS.prove) !== 'unsatisfiable') break;
+      if (this.solve(unrolling, [...held, broken], SEQUENCES.conflicts.prove) === 'unsatisfiable')
+        return true;
+      if (this.solve(unrolling, [base()], SEQUENCES.conflicts.prove) !== 'unsatisfiable') break;
       held.push(-broken);
     }
     return false;
@@ -249,7 +251,7 @@ export class SequenceProver {
   private solve({ solver, work }: Unrolling, assumptions: Literal[], conflicts: number): Outcome {
     const outcome = solver.solve(
       assumptions,
-      this.effort === 'hasty' ? Math.min(conflicts, Math.ceil(HASTY_WORK / (1 + work))) : conflicts,
+      this.effort === 'hasty' ? Math.min(conflicts, Math.ceil(SEQUENCES.hastyWork / (1 + work))) : conflicts,
     );
     if (outcome === 'unknown') this.gaveUp++;
     this.work += work / 100 + (outcome === 'unknown' ? conflicts * 4 : 0);
@@ -260,7 +262,7 @@ export class SequenceProver {
     return withSolver((solver) => {
       const unrolling = new Unrolling(solver, this.netlist, normalOperation);
       const result = use(unrolling);
-      this.work += unrolling.work + SOLVER_WORK;
+      this.work += unrolling.work + SEQUENCES.solverWork;
       return result;
     });
   }

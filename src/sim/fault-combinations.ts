@@ -7,6 +7,7 @@ import { LANES, lanesOf, type Vectors } from '../ir/vectors.js';
 import { range } from '../support/collections.js';
 import { itemsOf } from '../support/graph.js';
 import { bitsOf, drawBelow, seededRandom } from '../support/numbers.js';
+import { MAX_FAULTY_CELLS } from './budget.js';
 import { cellFunction, outputNets, rowLanes, simulateBlock } from './logic.js';
 import { normalInputs } from './normal-inputs.js';
 
@@ -63,8 +64,6 @@ export function passing(
     [...combinations],
   );
 }
-
-const MAX_FAULTY_CELLS = 5;
 
 /** Draws faults that stand a chance of masking each other: few and small, in cells that are close. */
 class FaultSampler {

@@ -12,10 +12,11 @@ import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
 import { work } from '../support/work.js';
+import { FORESIGHT } from './budget.js';
 import { siteRowLanes } from './error-trace.js';
 import { type Launched, launchedIn } from './launch.js';
 import { simulateBlock } from './logic.js';
-import { FORESIGHT, type Observer, OutputObserver } from './observer.js';
+import { type Observer, OutputObserver } from './observer.js';
 
 /** A list of faults, flattened for the inner loop. */
 class FlatFaults {

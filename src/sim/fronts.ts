@@ -5,11 +5,7 @@
 
 import { IntList } from '../support/int-list.js';
 import { TupleIds } from '../support/tuple-ids.js';
-
-/** Of a front that is looked up. */
-export const MAX_FRONT_NETS = 40;
-/** Then it starts afresh. The errors of the last few cells are the ones that recur. */
-const MAX_ENTRIES = 2_000_000;
+import { MAX_FRONT_ENTRIES, MAX_FRONT_NETS } from './budget.js';
 
 export class Fronts {
   /** The caller puts a front here: the next net of the walk, and then each wrong net that has yet to act, with its lanes. */
@@ -35,6 +31,6 @@ export class Fronts {
     const { passed, outcomes } = this;
     for (let at = 0; at < passed.length; at++) outcomes.push(passed.data[at] & shown);
     passed.length = 0;
-    if (this.entries > MAX_ENTRIES) [this.ids, this.entries, outcomes.length] = [new TupleIds(), 0, 0];
+    if (this.entries > MAX_FRONT_ENTRIES) [this.ids, this.entries, outcomes.length] = [new TupleIds(), 0, 0];
   }
 }

@@ -2,12 +2,9 @@ import { FIRST_INPUT, inputCount, inputPorts, markNets, type Netlist, totalWidth
 import { buildVectors, emptyVectors, type Vectors } from '../ir/vectors.js';
 import { memoized, range } from '../support/collections.js';
 import { drawBelow, seededRandom } from '../support/numbers.js';
+import { NORMAL_INPUTS } from './budget.js';
 import { responsesTo } from './logic.js';
 
-const MAX_EXHAUSTIVE_BITS = 16;
-const SAMPLES = 1024;
-/** Very wide inputs get fewer samples, down to the corners. */
-const MAX_BITS_DRAWN = 1 << 25;
 /** Of a port, and of two ports together. */
 const [CORNER_STYLES, CORNERS] = [8, 64];
 
@@ -39,10 +36,13 @@ export function idleInputs(netlist: Netlist, normalOperation: boolean): Uint8Arr
 }
 
 /** Inputs for normal operation: all of them when they are few. Test inputs stay 0. */
-export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vectors; exhaustive: boolean } {
+export function normalInputs(
+  netlist: Netlist,
+  most = NORMAL_INPUTS.samples,
+): { vectors: Vectors; exhaustive: boolean } {
   const ports = inputPorts(netlist).filter((port) => !port.test && !port.reset);
   const freeBits = totalWidth(ports);
-  if (freeBits <= MAX_EXHAUSTIVE_BITS) {
+  if (freeBits <= NORMAL_INPUTS.exhaustiveBits) {
     const positions = new Map(
       ports.flatMap((port) => [...port.nets]).map((net, at) => [net - FIRST_INPUT, at]),
     );
@@ -53,7 +53,7 @@ export function normalInputs(netlist: Netlist, most = SAMPLES): { vectors: Vecto
     };
   }
   const random = seededRandom(1);
-  const samples = Math.min(most, Math.max(CORNERS, Math.floor(MAX_BITS_DRAWN / freeBits)));
+  const samples = Math.min(most, Math.max(CORNERS, Math.floor(NORMAL_INPUTS.bitsDrawn / freeBits)));
   const vectors = emptyVectors(samples, inputCount(netlist));
   for (let vector = 0; vector < samples; vector++) {
     const block = vectors.blocks[vector >> 5];

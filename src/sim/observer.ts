@@ -3,6 +3,7 @@
 import type { Netlist } from '../ir/netlist.js';
 import { hasFeedback } from '../ir/register.js';
 import { bitCount } from '../support/numbers.js';
+import { BATCH } from './budget.js';
 import { type Injection, shownLanes } from './error-batch.js';
 import { gateCount } from './gate-graph.js';
 import { Propagation } from './propagation.js';
@@ -16,15 +17,6 @@ export interface Observer {
   /** Offered now and then. `rehearse` asks all the questions that are still to come, in order, and keeps no answer. */
   foresee?(rehearse: (observer: Observer) => void): void;
 }
-
-/** Sites between two calls of `foresee`. */
-export const FORESIGHT = 64;
-
-/**
- * A batch may pass every gate, which for each lane of an error costs as much as a step of a walk for so many `gates`. Fewer
- * steps than `minSteps` say too little, and a batch takes about 100 bytes for each of up to `maxGates`.
- */
-const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
 
 const withLongWalks = new WeakSet<Netlist>();
 

@@ -6,15 +6,10 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import { driversOf, type Netlist } from '../ir/netlist.js';
 import { lowestBit } from '../support/numbers.js';
-import { Fronts, MAX_FRONT_NETS } from './fronts.js';
+import { LOOK_UPS, MAX_FRONT_NETS, MAX_WAITING } from './budget.js';
+import { Fronts } from './fronts.js';
 import { cellFunction } from './logic.js';
 import { type Ranks, ranksOf } from './ranks.js';
-
-/** Nets in the heap that are still worth asking one by one. */
-const MAX_WAITING = 16;
-
-/** A walk looks its front up once it is so long, and then at one net in 2 to the power of `rarity`. */
-const LOOK_UPS = { afterSteps: 8, rarity: 3 };
 
 /** Walks that meet must look at the same nets, and any line through an array must have its share. */
 function isLandmark(net: number): boolean {

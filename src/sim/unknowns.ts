@@ -10,11 +10,9 @@ import { isClocked } from '../ir/register.js';
 import { LANES, type Vectors } from '../ir/vectors.js';
 import { range } from '../support/collections.js';
 import { lowBits } from '../support/numbers.js';
+import { MAX_UNKNOWNS_WORK } from './budget.js';
 import type { Observations } from './diagnosis.js';
 import { outputNets, simulateBlock } from './logic.js';
-
-/** In cells visited. */
-const MAX_WORK = 100_000_000;
 
 /** An input bit, or a cell that has a path to every net of `targets`. */
 function commonSources(netlist: Netlist, targets: readonly number[]): FaultSite[] {
@@ -106,7 +104,7 @@ export function findUnknownSources(
   const targets = [...outputs].filter((_, bit) => unknown.blocks.some((block) => block[bit]));
   if (targets.length === 0) return [];
   const sites = commonSources(netlist, targets);
-  if (isClocked(netlist) || sites.length * netlist.cellCount > MAX_WORK) return sites;
+  if (isClocked(netlist) || sites.length * netlist.cellCount > MAX_UNKNOWNS_WORK) return sites;
   const goods = inputs.blocks.map((block) => simulateBlock(netlist, block));
   const explains = (site: FaultSite, open: Open): boolean =>
     goods.every((good, block) => {
