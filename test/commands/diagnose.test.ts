@@ -81,7 +81,7 @@ test('a netlist reads back as it was written, and a damaged one is refused', asy
   const text = describeNetlist(netlist, 'functional', { N: 5 });
   const read = readBuiltDesign({ path: 'f', text });
   expect(read).toMatchObject({ faultModel: 'functional', parameters: { N: 5 } });
-  expect({ ...read.netlist, sites: [] }).toEqual({ ...netlist, sites: [] });
+  expect({ ...read.netlist, origins: [] }).toEqual({ ...netlist, origins: [] });
   expect(JSON.parse(describeNetlist(read.netlist, 'functional', { N: 5 }))).toEqual(JSON.parse(text));
 
   const responses = responseFile(netlist, [new Uint8Array(netlist.outputStart[0] - 2)]).replace(
