@@ -1,6 +1,6 @@
 /* Distinguishes two faults by SAT on a miter of the two faulty circuits. */
 
-import type { SiteFault } from '../faults/sites.js';
+import { faultSiteReaders, type SiteFault } from '../faults/sites.js';
 import {
   FIRST_INPUT,
   inputCount,
@@ -12,16 +12,12 @@ import {
   typeOfCell,
 } from '../ir/netlist.js';
 import { getOrAdd, range } from '../support/collections.js';
+import { itemsOf } from '../support/graph.js';
 import { seededRandom } from '../support/numbers.js';
+import { PAIRS } from './budget.js';
 import { cellOutputs, withFault, xor } from './formulas.js';
 import type { AtpgResult } from './sat-atpg.js';
 import { FALSE, type Literal, TRUE, withSolver } from './solver.js';
-
-const CONFLICTS = 2000;
-/** Work is counted in cells encoded. Past this, every answer is 'aborted'. */
-const MAX_WORK = 1_000_000;
-const SOLVER_WORK = 20;
-const MAX_CELLS_NEARBY = 16;
 
 /** Finds a vector under which two faults give different responses, or proves that there is none. */
 export class PairProver {
@@ -34,30 +30,19 @@ export class PairProver {
   }
 
   distinguish(pair: readonly [SiteFault, SiteFault]): AtpgResult {
-    if (this.work > MAX_WORK) return 'aborted';
+    if (this.work > PAIRS.work) return 'aborted';
     // Most faults that act alike do so within a few cells, whatever reaches those.
     const nearby = this.cellsBetween(pair.map(({ site }) => site));
     if (nearby && this.compare(pair, nearby) === 'untestable') return 'untestable';
     return this.compare(pair, range(this.netlist.cellCount));
   }
 
-  private readersOf(net: number): Int32Array {
-    const { start, items } = readersOf(this.netlist);
-    return items.subarray(start[net], start[net + 1]);
-  }
-
   /** Both units, and the cells up to the later one that they feed. */
   private cellsBetween(sites: readonly number[]): number[] | undefined {
-    const { outputStart } = this.netlist;
     const found = new Set(sites);
     for (const site of found) {
-      if (found.size > MAX_CELLS_NEARBY) return undefined;
-      const nets =
-        site < 0
-          ? [-site]
-          : range(outputStart[site + 1] - outputStart[site]).map((at) => outputStart[site] + at);
-      for (const net of nets)
-        for (const next of this.readersOf(net)) if (next < Math.max(...sites)) found.add(next);
+      if (found.size > PAIRS.cellsNearby) return undefined;
+      for (const next of faultSiteReaders(this.netlist, site)) if (next < Math.max(...sites)) found.add(next);
     }
     return [...found].filter((site) => site >= 0).sort((x, y) => x - y);
   }
@@ -65,7 +50,7 @@ export class PairProver {
   /** Asks for a difference on a net that leaves `cells`. A net that enters them may have any value. */
   private compare(pair: readonly SiteFault[], cells: readonly number[]): AtpgResult {
     const { netlist } = this;
-    this.work += cells.length + SOLVER_WORK;
+    this.work += cells.length + PAIRS.solverWork;
     return withSolver((solver): AtpgResult => {
       const entering = new Map([FALSE, TRUE].entries());
       const free = (net: number): Literal => getOrAdd(entering, net, () => solver.variable());
@@ -88,7 +73,7 @@ export class PairProver {
       }
       const inside = new Set(cells);
       const leaving = [...new Set(copies.flatMap((copy) => [...copy.keys()]))].filter(
-        (net) => this.isOutput[net] || this.readersOf(net).some((cell) => !inside.has(cell)),
+        (net) => this.isOutput[net] || itemsOf(readersOf(netlist), net).some((cell) => !inside.has(cell)),
       );
       solver.add(
         leaving.map((net) => xor(solver, copies[0].get(net) ?? free(net), copies[1].get(net) ?? free(net))),
@@ -97,12 +82,10 @@ export class PairProver {
         cells.length === netlist.cellCount
           ? range(inputCount(netlist)).map((bit) => free(FIRST_INPUT + bit))
           : [];
-      // Random values on the inputs that do not matter tell other faults apart by the way.
-      for (const literal of inputs) solver.prefer(this.random() & 1 ? literal : -literal);
-      const outcome = solver.solve([], CONFLICTS);
-      if (outcome === 'satisfiable')
-        return Uint8Array.from(inputs, (literal) => Number(solver.value(literal)));
-      if (outcome === 'unknown') this.work += CONFLICTS;
+      solver.scatter(inputs, this.random);
+      const outcome = solver.solve([], PAIRS.conflicts);
+      if (outcome === 'satisfiable') return solver.values(inputs);
+      if (outcome === 'unknown') this.work += PAIRS.conflicts;
       return outcome === 'unknown' ? 'aborted' : 'untestable';
     });
   }

@@ -3,12 +3,13 @@
  * entry an unknown.
  */
 
-import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
+import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, resultsOnly, typeOfCell } from '../ir/netlist.js';
 import { bitAt, LANES, type Vector, type Vectors } from '../ir/vectors.js';
-import { type Combination, resultNets } from '../sim/fault-combinations.js';
+import type { Combination } from '../sim/fault-combinations.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';
 import { getOrAdd, range, sum } from '../support/collections.js';
-import { cellOutputs, equate, spelling, xor } from './formulas.js';
+import { MASKING } from './budget.js';
+import { equate, netLiterals, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, type Solver, TRUE, withSolver } from './solver.js';
 
 /** Faults that pass a test together, and normal operands for which they change a result. */
@@ -135,17 +136,10 @@ function requireWrongResult(circuit: UnknownCircuit, solver: Solver, netlist: Ne
     Array.from(nets, () => (test ? FALSE : solver.variable())),
   );
   const faulty = circuit.evaluate(operands, () => undefined);
-  const good = [FALSE, TRUE, ...operands];
-  for (let cell = 0; cell < netlist.cellCount; cell++) {
-    const pins = Array.from(pinsOf(netlist, cell), (net) => good[net]);
-    good.push(...cellOutputs(solver, typeOfCell(netlist, cell), pins));
-  }
-  solver.add(resultNets(netlist).map((net) => xor(solver, good[net], faulty[net])));
+  const good = netLiterals(solver, netlist, operands);
+  solver.add(Array.from(outputNets(resultsOnly(netlist)), (net) => xor(solver, good[net], faulty[net])));
   return operands;
 }
-
-const MAX_ENTRIES_APPLIED = 1_500_000;
-const CONFLICTS_TO_SPARE_A_CELL = 200;
 
 /**
  * Decides over all combinations of faulty tables, in any number of cells, whether one passes the vectors and yet
@@ -163,7 +157,7 @@ export function findMasking(
       (type) => netlist.types[type].table.length * netlist.types[type].outputs.length,
     ),
   );
-  if (entries * (vectors.count + 1) > MAX_ENTRIES_APPLIED) return 'undecided';
+  if (entries * (vectors.count + 1) > MASKING.entriesApplied) return 'undecided';
   return withSolver((solver) => {
     const circuit = new UnknownCircuit(solver, netlist);
     requirePassing(circuit, netlist, vectors, masked);
@@ -172,14 +166,11 @@ export function findMasking(
     if (outcome !== 'satisfiable') return outcome === 'unsatisfiable' ? 'none' : 'undecided';
 
     // An example with few faulty cells explains more.
-    const read = (): Masking => ({
-      faults: circuit.faults(),
-      operands: Uint8Array.from(operands, (literal) => Number(solver.value(literal))),
-    });
+    const read = (): Masking => ({ faults: circuit.faults(), operands: solver.values(operands) });
     let found = read();
     for (let cell = 0; cell < netlist.cellCount; cell++) {
       const good = circuit.goodness(cell);
-      if (found.faults.has(cell) && solver.solve(good, CONFLICTS_TO_SPARE_A_CELL) === 'satisfiable')
+      if (found.faults.has(cell) && solver.solve(good, MASKING.conflictsToSpareACell) === 'satisfiable')
         found = read();
       if (!found.faults.has(cell)) for (const literal of good) solver.add([literal]);
     }

@@ -4,7 +4,7 @@
  */
 
 import type { CellFault } from '../faults/models.js';
-import { faultSiteInputs, faultSiteOutput } from '../faults/sites.js';
+import { faultSiteInputs, faultSiteOutput, faultSiteOutputs } from '../faults/sites.js';
 import {
   driversOf,
   FIRST_INPUT,
@@ -16,23 +16,16 @@ import {
   outputPorts,
   pinsOf,
   readersOf,
+  resultsOnly,
   typeOfCell,
 } from '../ir/netlist.js';
 import type { Vector } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
+import { itemsOf } from '../support/graph.js';
 import { bitsOf, seededRandom } from '../support/numbers.js';
+import { METERED, ONE_FAULT } from './budget.js';
 import { and, cellOutputs, or, receivesAny, spelling, xor } from './formulas.js';
 import { FALSE, type Literal, Solver, TRUE } from './solver.js';
-
-const CONFLICTS = { excite: 3000, expose: 10_000, glance: 20, hardRow: 100 };
-/** Work is counted in cells encoded or searched. */
-const MAX_WORK = 40_000_000;
-const ENCODING_WORK = 30;
-/** In cells. A larger faulty copy would soon have the solver reset, and what it has learnt of the rows lost. */
-const GLANCE_REACH = 30;
-const PATIENCE = 20;
-/** Where conflicts count: what one costs by itself and for each cell, and the share of all work that one question may take. */
-const METERED = { aConflict: 150, aCell: 1 / 16, share: 1 / 16 };
 
 export type AtpgResult = Vector | 'untestable' | 'aborted';
 
@@ -64,16 +57,13 @@ export class SatAtpg {
     readonly normalOperation: boolean,
     private readonly window?: ReadonlySet<number>,
   ) {
-    this.isOutput = markNets(
-      netlist,
-      outputPorts(netlist).filter((port) => !(normalOperation && port.test)),
-    );
+    this.isOutput = markNets(netlist, outputPorts(normalOperation ? resultsOnly(netlist) : netlist));
     this.reset();
   }
 
   /** The share of the budget that is gone. Past 1, every answer is 'aborted'. */
   get spent(): number {
-    return this.work / (this.budgets * MAX_WORK);
+    return this.work / (this.budgets * ONE_FAULT.work);
   }
 
   /**
@@ -96,7 +86,10 @@ export class SatAtpg {
     const key = `${site} ${fault.effects.map(({ row }) => row).join()}`;
     // The faults of one row come together, and a hard question should be asked once.
     if (this.lastExcited?.key !== key)
-      this.lastExcited = { key, verdict: this.solve(this.excitation(site, fault), CONFLICTS.excite) };
+      this.lastExcited = {
+        key,
+        verdict: this.solve(this.excitation(site, fault), ONE_FAULT.conflicts.excite),
+      };
     return this.lastExcited.verdict;
   }
 
@@ -110,8 +103,8 @@ export class SatAtpg {
    * 'untestable' is still a proof, and a vector is a guess.
    */
   generateTest(site: number, fault: Pick<CellFault, 'effects'>, reach = Infinity): AtpgResult {
-    const wasHard = this.lastConflicts > CONFLICTS.hardRow;
-    const verdict = this.expose(site, fault, reach, CONFLICTS.expose);
+    const wasHard = this.lastConflicts > ONE_FAULT.conflicts.hardRow;
+    const verdict = this.expose(site, fault, reach, ONE_FAULT.conflicts.expose);
     this.hasFoundInVain ||= wasHard && verdict === 'untestable';
     return verdict;
   }
@@ -119,22 +112,34 @@ export class SatAtpg {
   /** A short try at a proof, for a circuit whose rows have been harder to find than its errors to refute. It must be metered. */
   isPlainlyUntestable(site: number, fault: CellFault): boolean {
     const isWorthIt = this.hasFoundInVain && this.patience === 1;
-    return isWorthIt && this.expose(site, fault, GLANCE_REACH, CONFLICTS.glance) === 'untestable';
+    return (
+      isWorthIt &&
+      this.expose(site, fault, ONE_FAULT.glanceReach, ONE_FAULT.conflicts.glance) === 'untestable'
+    );
   }
 
   cannotLaunch(site: number, { launch }: CellFault): boolean {
     return launch !== undefined && this.launch(site, launch) === 'untestable';
   }
 
-  /** Applying the row is far cheaper to refute than following the error, so that is asked first. */
+  /**
+   * Applying the row is far cheaper to refute than following the error, so that is asked first. With a `reach` of 0 it is all
+   * that is asked.
+   */
+  ask(site: number, fault: CellFault, reach = Infinity): { verdict: AtpgResult; isFollowed: boolean } {
+    const excited =
+      reach > 0 && this.isPlainlyUntestable(site, fault) ? 'untestable' : this.excite(site, fault);
+    const isFollowed = excited !== 'untestable' && reach > 0;
+    return { verdict: isFollowed ? this.generateTest(site, fault, reach) : excited, isFollowed };
+  }
+
   isUntestable(site: number, fault: CellFault): boolean {
-    if (this.cannotLaunch(site, fault)) return true;
-    return this.excite(site, fault) === 'untestable' || this.generateTest(site, fault) === 'untestable';
+    return this.cannotLaunch(site, fault) || this.ask(site, fault).verdict === 'untestable';
   }
 
   /** Allows many more conflicts a question, until one question uses them up. */
   persist(): void {
-    this.patience = PATIENCE;
+    this.patience = ONE_FAULT.patience;
     this.lastExcited = undefined;
   }
 
@@ -189,20 +194,18 @@ export class SatAtpg {
       FIRST_INPUT,
       FIRST_INPUT + (this.window ? 0 : inputCount(this.netlist)),
     );
-    // Random values on the inputs that do not matter detect other faults by the way.
-    for (const literal of inputs) this.solver.prefer(this.random() & 1 ? literal : -literal);
+    this.solver.scatter(inputs, this.random);
     const [before, cost] = [
       this.solver.conflicts,
       this.isMetered ? METERED.aConflict + METERED.aCell * cells : 0,
     ];
-    const affordable = Math.ceil((METERED.share * this.budgets * MAX_WORK) / cost);
+    const affordable = Math.ceil((METERED.share * this.budgets * ONE_FAULT.work) / cost);
     const outcome = this.solver.solve([goal], this.patience * Math.min(conflicts, affordable));
     this.lastConflicts = this.solver.conflicts - before;
     this.work += cost * this.lastConflicts;
     if (outcome === 'unknown') this.patience = 1;
-    if (outcome === 'satisfiable')
-      return Uint8Array.from(inputs, (literal) => Number(this.solver.value(literal)));
-    if (outcome === 'unknown') this.work += this.budgets * conflicts * ENCODING_WORK;
+    if (outcome === 'satisfiable') return this.solver.values(inputs);
+    if (outcome === 'unknown') this.work += this.budgets * conflicts * ONE_FAULT.encodingWork;
     return outcome === 'unknown' ? 'aborted' : 'untestable';
   }
 
@@ -224,7 +227,7 @@ export class SatAtpg {
       const pins = Array.from(pinsOf(netlist, cell), (pin) => good[pin]);
       good.set(cellOutputs(this.solver, typeOfCell(netlist, cell), pins), netlist.outputStart[cell]);
       this.goodCells++;
-      this.work += ENCODING_WORK;
+      this.work += ONE_FAULT.encodingWork;
       wanted.pop();
     }
     return good[net];
@@ -234,13 +237,12 @@ export class SatAtpg {
   private miter(site: number, flips: number, reach: number): Literal {
     return getOrAdd(this.miters, `${site} ${flips} ${reach}`, () => {
       const { netlist, solver } = this;
-      const { start, items } = readersOf(netlist);
+      const allReaders = readersOf(netlist);
       const flipped = bitsOf(flips).map((output) => faultSiteOutput(netlist, site) + output);
       const faulty = new Map(flipped.map((net) => [net, -this.literal(net)]));
-      const outputsOf = (cell: number): number[] =>
-        typeOfCell(netlist, cell).outputs.map((_, output) => netlist.outputStart[cell] + output);
+      const outputsOf = (cell: number): number[] => faultSiteOutputs(netlist, cell);
       const readers = (net: number): number[] =>
-        Array.from(items.subarray(start[net], start[net + 1])).filter((cell) => this.encodes(cell));
+        Array.from(itemsOf(allReaders, net)).filter((cell) => this.encodes(cell));
       const cone = new Set(flipped.flatMap(readers));
       for (const cell of cone)
         for (const next of outputsOf(cell).flatMap(readers)) if (cone.size < reach) cone.add(next);
@@ -251,13 +253,13 @@ export class SatAtpg {
         );
       }
       this.faultyCells += cone.size;
-      this.work += cone.size * ENCODING_WORK;
+      this.work += cone.size * ONE_FAULT.encodingWork;
       // Naming a path of wrong nets lets the solver see at once where an error dies. The names are negative,
       // so that its first guess leaves the paths of earlier faults off.
       const onPath = new Map([...faulty.keys()].map((net) => [net, -solver.variable()]));
       for (const [net, literal] of faulty) {
         solver.add([-onPath.get(net)!, xor(solver, literal, this.literal(net))]);
-        if (!this.isOutput[net] && items.subarray(start[net], start[net + 1]).every((cell) => cone.has(cell)))
+        if (!this.isOutput[net] && itemsOf(allReaders, net).every((cell) => cone.has(cell)))
           solver.add([
             -onPath.get(net)!,
             ...readers(net)

@@ -2,7 +2,6 @@
 
 import type { SiteFault } from '../faults/sites.js';
 import type { Netlist } from '../ir/netlist.js';
-import { isClocked } from '../ir/register.js';
 import { bitAt, LANES, type Vectors } from '../ir/vectors.js';
 import { bitsOf } from '../support/numbers.js';
 import type { FaultList } from './fault-list.js';
@@ -16,16 +15,15 @@ import { ParallelFaultSimulator } from './sequential/parallel-fault-simulator.js
 export type Detecting = (readonly [SiteFault, number[]])[];
 
 function listed(faults: FaultList): Detecting {
-  return [...faults.undetected()].flatMap(([site, list]) =>
-    list.map((fault) => [{ site, fault }, [] as number[]] as const),
-  );
+  return faults.list().map((fault) => [fault, []]);
 }
 
 function vectorsOf(found: Detecting, { site, fault }: SiteFault): number[] {
   return found.find(([each]) => each.site === site && each.fault === fault)![1];
 }
 
-function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
+/** The response bits marked in `masked` are ignored. */
+export function detectingVectors(faults: FaultList, vectors: Vectors, masked: Vectors): Detecting {
   const found = listed(faults);
   faults.survey(
     vectors,
@@ -36,7 +34,13 @@ function byVector(faults: FaultList, vectors: Vectors, masked: Vectors): Detecti
   return found;
 }
 
-function byClock(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): Detecting {
+/** The same with registers, where each line is a clock. */
+export function detectingClocks(
+  netlist: Netlist,
+  faults: FaultList,
+  lines: Vectors,
+  masked: Vectors,
+): Detecting {
   const found = listed(faults);
   const [trace, simulator] = [new Machine(netlist).run(lines), new ParallelFaultSimulator(netlist)];
   const outputs = outputNets(netlist);
@@ -57,16 +61,4 @@ function byClock(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Ve
     }
   }
   return found;
-}
-
-/** The response bits marked in `masked` are ignored. */
-export function detectingVectors(
-  netlist: Netlist,
-  faults: FaultList,
-  vectors: Vectors,
-  masked: Vectors,
-): Detecting {
-  return isClocked(netlist) && !faults.model.captures
-    ? byClock(netlist, faults, vectors, masked)
-    : byVector(faults, vectors, masked);
 }

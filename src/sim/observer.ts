@@ -2,9 +2,10 @@
 
 import type { Netlist } from '../ir/netlist.js';
 import { hasFeedback } from '../ir/register.js';
-import { memoized } from '../support/collections.js';
 import { bitCount } from '../support/numbers.js';
+import { BATCH } from './budget.js';
 import { type Injection, shownLanes } from './error-batch.js';
+import { gateCount } from './gate-graph.js';
 import { Propagation } from './propagation.js';
 
 export interface Observer {
@@ -17,18 +18,6 @@ export interface Observer {
   foresee?(rehearse: (observer: Observer) => void): void;
 }
 
-/** Sites between two calls of `foresee`. */
-export const FORESIGHT = 64;
-
-/**
- * A batch may pass every gate, which for each lane of an error costs as much as a step of a walk for so many `gates`. Fewer
- * steps than `minSteps` say too little, and a batch takes about 100 bytes for each of up to `maxGates`.
- */
-const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
-
-const gatesOf = memoized(({ types, typeOf }: Netlist) => ({
-  count: typeOf.reduce((gates, type) => gates + types[type].gates.length, 0),
-}));
 const withLongWalks = new WeakSet<Netlist>();
 
 /** Both ways give the same answers, so the choice changes only the time. */
@@ -63,7 +52,7 @@ export class OutputObserver implements Observer {
   private walksAreLong(): boolean {
     const steps = this.propagation?.steps ?? 0;
     if (steps < BATCH.minSteps) return false;
-    const { count } = gatesOf(this.netlist);
+    const count = gateCount(this.netlist);
     return (
       count <= BATCH.maxGates &&
       steps > 4 * this.questions + (this.lanesAsked * count) / BATCH.gates &&

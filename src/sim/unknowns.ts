@@ -3,18 +3,16 @@
  * pin or output of some of those gives just these bits in three-valued simulation, only they are kept.
  */
 
-import type { FaultSite } from '../faults/sites.js';
+import { type FaultSite, faultSiteOutputs } from '../faults/sites.js';
 import type { GateKind } from '../ir/cell-type.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
 import { LANES, type Vectors } from '../ir/vectors.js';
 import { range } from '../support/collections.js';
 import { lowBits } from '../support/numbers.js';
+import { MAX_UNKNOWNS_WORK } from './budget.js';
 import type { Observations } from './diagnosis.js';
 import { outputNets, simulateBlock } from './logic.js';
-
-/** In cells visited. */
-const MAX_WORK = 100_000_000;
 
 /** An input bit, or a cell that has a path to every net of `targets`. */
 function commonSources(netlist: Netlist, targets: readonly number[]): FaultSite[] {
@@ -63,13 +61,10 @@ interface Open {
   readonly pin?: number;
 }
 
-function opensOf({ pinStart, outputStart }: Netlist, site: FaultSite): Open[] {
+function opensOf(netlist: Netlist, site: FaultSite): Open[] {
   if (site < 0) return [{ nets: [-site] }];
-  const outputs = range(outputStart[site + 1] - outputStart[site]).map((at) => outputStart[site] + at);
-  const pins = range(pinStart[site + 1] - pinStart[site]).map((at) => ({
-    nets: [],
-    pin: pinStart[site] + at,
-  }));
+  const outputs = faultSiteOutputs(netlist, site);
+  const pins = Array.from(pinsOf(netlist, site), (_, at) => ({ nets: [], pin: netlist.pinStart[site] + at }));
   return [...pins, ...outputs.map((net) => ({ nets: [net] })), { nets: outputs }];
 }
 
@@ -88,11 +83,10 @@ function spread(netlist: Netlist, good: Int32Array, from: number, open: Open): I
       const known = ~lanesAt(pinStart[cell] + pin);
       return [good[net] & known, ~good[net] & known];
     });
-    for (const {
-      kind,
-      operands: [x, y, z],
-    } of gates)
+    for (const { kind, operands } of gates) {
+      const [x, y, z] = operands;
       signals.push(TERNARY_GATES[kind](signals[x], signals[y], signals[z]));
+    }
     results.forEach(
       (signal, at) => (unknown[outputStart[cell] + at] |= ~(signals[signal][0] | signals[signal][1])),
     );
@@ -110,7 +104,7 @@ export function findUnknownSources(
   const targets = [...outputs].filter((_, bit) => unknown.blocks.some((block) => block[bit]));
   if (targets.length === 0) return [];
   const sites = commonSources(netlist, targets);
-  if (isClocked(netlist) || sites.length * netlist.cellCount > MAX_WORK) return sites;
+  if (isClocked(netlist) || sites.length * netlist.cellCount > MAX_UNKNOWNS_WORK) return sites;
   const goods = inputs.blocks.map((block) => simulateBlock(netlist, block));
   const explains = (site: FaultSite, open: Open): boolean =>
     goods.every((good, block) => {
