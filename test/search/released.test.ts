@@ -20,7 +20,7 @@ describe.each(FOLDERS)('the output folder %s', (folder) => {
   const path = files.find((each) => /^source\.|\.arr$/.test(each)) ?? `${name}.v`;
 
   const { repeats, strategy } = JSON.parse(read('.plan.json'));
-  if (!repeats && !strategy)
+  if (repeats === false && !strategy)
     test('has a plan that holds no design, and gets a search with a warning', async () => {
       const { diagnostics, report: own } = await build(read('', path), {
         path,

@@ -23,10 +23,8 @@ function recipeOf(waveforms, vectors, period) {
     const waves = inputPorts(netlist).flatMap(({ nets }, port) =>
       Array.from(nets, (_, bit) => waveforms[port * period + (bit % period)]),
     );
-    return {
-      edits: [],
-      vectors: buildVectors(vectors, waves.length, (vector, bit) => (waves[bit] >> vector) & 1),
-    };
+    const lines = buildVectors(vectors, waves.length, (vector, bit) => (waves[bit] >> vector) & 1);
+    return { edits: [], phases: [{ kind: 'vectors', lines }] };
   };
   return { reuse: 'tiled', vectors, modulus: 1, period, detects: 'harmful', at };
 }

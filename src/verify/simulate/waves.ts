@@ -7,13 +7,13 @@
 import { keepsStages, timingOf } from '../../analysis/timing.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/source.js';
+import type { FaultModel } from '../../faults/models.js';
 import { FIRST_INPUT, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf } from '../../ir/register.js';
 import { bitAt, buildVectors, type Vectors } from '../../ir/vectors.js';
 import { outputNets } from '../../sim/logic.js';
 import { isReset } from '../../sim/sequential/machine.js';
 import { range } from '../../support/collections.js';
-import type { Rules } from '../recipe.js';
 
 export interface Waves {
   readonly inputs: Vectors;
@@ -53,7 +53,7 @@ export function wavesOf(netlist: Netlist, lines: Vectors, lead?: number): Waves 
 /** Refuses delay faults where there are registers and no waves. `normalOperation` leaves out the test pins. */
 export function requireWaves(
   netlist: Netlist,
-  { model, testReset }: Pick<Rules, 'model' | 'testReset'>,
+  { model, testReset }: { model: FaultModel; testReset: boolean },
   span?: Span,
 ): void {
   if (!model.captures || !isClocked(netlist)) return;
