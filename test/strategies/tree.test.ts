@@ -121,7 +121,7 @@ test('the inside of a large tree needs few XORs', () => {
 });
 
 test('a 4-2 adder written as one cell is observed, since its two carries can cancel', () => {
-  const found = design(fixture('one_cell_compressors'), 8);
+  const found = design(fixture('one_cell_compressors'), 8, { strict: true });
   expectConstantTest(found, 64);
   expect(found.changes.map(({ kind }) => kind)).toContain('compact');
   expect(missedByPlainSimulation(found.netlist, unpackVectors(found.vectors))).toBe(0);

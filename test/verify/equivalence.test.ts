@@ -104,3 +104,15 @@ test('following whole waves through a pipeline detects just what the clocks do',
   fc.assert(property, { seed: 2, numRuns: 400 });
   expect(pipelines).toBeGreaterThan(40);
 });
+
+test('with feedback, a difference in the highest bit of a wide counter is found', () => {
+  const counter = (top) =>
+    circuitOf(`import "dftc/cells.arr";
+      array counter(N = 40) {
+        input up; output last; wire q[N];
+        for i in 0..N { c[i] = half_adder(q[i], i == 0 ? up : c[i - 1].carry); q[i] = reg(i == N - 1 ? ${top} : c[i].sum); }
+        last = q[N - 1];
+      }`).netlist;
+  const right = counter('c[i].sum');
+  expect([counter('c[i].sum'), counter('c[i].sum | c[i].carry')].map((each) => agreesInNormalOperation(right, each))).toEqual([true, false]);
+});

@@ -28,6 +28,8 @@ import { drawBelow, seededRandom } from '../../support/numbers.js';
 /** After a reset, the first clocks are compared afresh for so many blocks of inputs: fewer where clocks times nets pass `work`. */
 const RESETS_TRIED = { most: 8, work: 50_000_000 };
 const CLOCKS_AFTER_A_RESET = 4;
+/** The most clocks of a run with feedback. */
+const LONG_RUN = 1024;
 
 /** Combinational circuits that between them apply every row that the source's cells receive in any clock. */
 function* viewsOfNormalOperation(source: Netlist): Generator<View, void, void> {
@@ -69,15 +71,24 @@ export function requireSameFunction(source: Netlist, edits: readonly Edit[]): vo
   }
 }
 
-/** Gives the values under one block of inputs after another. With registers, each block is a clock from reset on. */
-function normalOperation(netlist: Netlist): (inputs: Int32Array) => Int32Array {
+/** Enough for an error to reach an output: to pass a pipeline, or to go round a loop many times. */
+function clocksToShow(netlist: Netlist): number {
+  if (!hasFeedback(netlist)) return isClocked(netlist) ? timingOf(netlist).latency : 0;
+  return Math.min(LONG_RUN, Math.ceil(RESETS_TRIED.work / RESETS_TRIED.most / netlist.netCount));
+}
+
+/** Gives the values under one block of inputs after another. With registers, each block is a clock, from reset or from `state`. */
+function normalOperation(netlist: Netlist, state?: Int32Array): (inputs: Int32Array) => Int32Array {
   if (!isClocked(netlist)) {
     const values = new Int32Array(netlist.netCount);
     return (inputs) => simulateBlock(netlist, inputs, values);
   }
   const machine = new Machine(netlist);
+  let isFirst = true;
   return (inputs) => {
     machine.clock();
+    if (isFirst && state) machine.state.set(state);
+    isFirst = false;
     return machine.settle(inputs.with(resetNet(netlist) - FIRST_INPUT, -1));
   };
 }
@@ -92,8 +103,8 @@ export function agreesInNormalOperation(source: Netlist, design: Netlist): boole
     );
   }
   const designOutputs = outputPorts(design);
-  const agreesOn = (blocks: readonly number[]): boolean => {
-    const [runSource, runDesign] = [source, design].map(normalOperation);
+  const agreesOn = (blocks: readonly number[], state?: Int32Array): boolean => {
+    const [runSource, runDesign] = [source, design].map((each) => normalOperation(each, state));
     return blocks.every((block) => {
       const [expected, got] = [runSource(vectors.blocks[block]), runDesign(vectors.blocks[block])];
       const lanes = lanesOf(vectors, block);
@@ -104,15 +115,25 @@ export function agreesInNormalOperation(source: Netlist, design: Netlist): boole
   };
   const { length } = vectors.blocks;
 
-  const latency = hasFeedback(source) ? 0 : timingOf(source).latency;
   const random = seededRandom(19);
-  const resets = Math.ceil(RESETS_TRIED.work / ((latency + CLOCKS_AFTER_A_RESET) * design.netCount));
-  const afterReset = (): number[] =>
-    range(latency + CLOCKS_AFTER_A_RESET).map(() => drawBelow(random, length));
-  return [
-    range(length + latency).map((clock) => clock % length),
-    ...range(Math.min(resets, RESETS_TRIED.most)).map(afterReset),
-  ].every(agreesOn);
+  const [clocks, { q }] = [clocksToShow(source) + CLOCKS_AFTER_A_RESET, registersOf(source)];
+  const runs = Math.min(RESETS_TRIED.most, Math.ceil(RESETS_TRIED.work / (clocks * design.netCount)));
+  // No run from reset reaches the high bits of a counter. Edits hold in any state of a loop, so some runs start from
+  // states that are full of ones, of zeros, or of neither.
+  const sharesState = hasFeedback(source) && registersOf(design).q.length === q.length;
+  const stateFor = (run: number): Int32Array | undefined =>
+    sharesState && run > 0
+      ? q.map(() => range(run).reduce((word) => word & random(), -1) ^ 0xffff)
+      : undefined;
+  return (
+    agreesOn(range(length + clocks).map((clock) => clock % length)) &&
+    range(runs).every((run) =>
+      agreesOn(
+        range(clocks).map(() => drawBelow(random, length)),
+        stateFor(run),
+      ),
+    )
+  );
 }
 
 /** Whether two netlists whose ports have the same names answer alike, with their test pins in use too. */
@@ -123,9 +144,8 @@ export function agreesOnSamples(design: Netlist, other: Netlist, nameOf: (port: 
     port,
     other.ports.find(({ name }) => name === nameOf(port))!,
   ]);
-  const [runDesign, runOther] = [design, other].map(normalOperation);
-  const latency = isClocked(design) && !hasFeedback(design) ? timingOf(design).latency : 0;
-  return range(vectors.blocks.length + latency).every((clock) => {
+  const [runDesign, runOther] = [design, other].map((each) => normalOperation(each));
+  return range(vectors.blocks.length + clocksToShow(design)).every((clock) => {
     const [block, moved] = [vectors.blocks[clock % vectors.blocks.length], new Int32Array(inputCount(other))];
     for (const [own, twin] of pairs.filter(([{ direction }]) => direction === 'input'))
       own.nets.forEach((net, bit) => (moved[twin.nets[bit] - FIRST_INPUT] = block[net - FIRST_INPUT]));
