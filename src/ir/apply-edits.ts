@@ -52,11 +52,14 @@ export interface Edited {
 const DELAY_REASON = 'a test pin has to reach each stage in the same clock as its vector';
 const CHANGE_OF_GATE = { tie: 'drive', xor: 'xor', mux: 'isolate' } as const;
 
-/** An edit, and the position of one wire or cell in its list. */
+/** An edit, and the position of one wire in its list. */
 interface Use<E> {
   readonly edit: E & { readonly reason: string };
   readonly index: number;
 }
+
+/** Of one wire. */
+type TestPoints = { control?: Use<Control>; observation?: Use<Observation> };
 
 /** A net of the design that a compactor takes, and the cell and the pin of the source that its gates are named after. */
 interface Tapped {
@@ -88,13 +91,9 @@ class Rewriter {
   private readonly cellOf: Int32Array;
   private readonly editOf = new Map<number, number>();
   private readonly positions: Map<Edit, number>;
-  private readonly controls = {
-    pins: new Map<number, Use<Control>>(),
-    outputs: new Map<number, Use<Control>>(),
-  };
-  private readonly observations = {
-    pins: new Map<number, Use<Observation>>(),
-    outputs: new Map<number, Use<Observation>>(),
+  private readonly testPoints = {
+    pins: new Map<number, TestPoints>(),
+    outputs: new Map<number, TestPoints>(),
   };
   /** Marks the wires in those maps, which are few. */
   private readonly hasTestPoint: Record<Wires['on'], Uint8Array>;
@@ -125,13 +124,14 @@ class Rewriter {
     let gates = 0;
     edits.forEach((edit, position) => {
       if (edit.kind === 'control' || edit.kind === 'observe') {
-        for (const at of edit.at) this.hasTestPoint[edit.on][at] = 1;
         gates += edit.at.length;
+        edit.at.forEach((at, index) => {
+          this.hasTestPoint[edit.on][at] = 1;
+          const points = getOrAdd(this.testPoints[edit.on], at, (): TestPoints => ({}));
+          if (edit.kind === 'control') points.control = { edit, index };
+          else points.observation = { edit, index };
+        });
       }
-      if (edit.kind === 'control')
-        edit.at.forEach((at, index) => this.controls[edit.on].set(at, { edit, index }));
-      if (edit.kind === 'observe')
-        edit.at.forEach((at, index) => this.observations[edit.on].set(at, { edit, index }));
       if (edit.kind !== 'replace') return;
       edit.at.forEach((cell, index) => {
         this.replacedBy[cell] = position + 1;
@@ -198,27 +198,20 @@ class Rewriter {
   private copyRun(first: number, end: number): void {
     const { source, cellOf } = this;
     const type = this.replacedBy[first] ? this.replace(first, [], end - first) : typeOfCell(source, first);
-    this.builder.copyCells(
-      type,
-      originOfCell(source, first),
-      source,
-      first,
-      end - first,
-      source.outputStart[first],
-      this.netOf,
-    );
+    const [origin, firstOutput] = [originOfCell(source, first), source.outputStart[first]];
+    this.builder.copyCells(type, origin, source, first, end - first, firstOutput, this.netOf);
     for (let cell = first; cell < end; cell++) cellOf[cell] = this.cells++;
   }
 
   private copyCell(cell: number, nets: number[]): void {
-    const { source, netOf, controls, observations } = this;
+    const { source, netOf, testPoints } = this;
     const origin = originOfCell(source, cell);
     const written = typeOfCell(source, cell);
 
     for (let pin = 0, at = source.pinStart[cell]; pin < written.inputs.length; pin++, at++) {
       nets[pin] = netOf[source.pins[at]];
       if (!this.hasTestPoint.pins[at]) continue;
-      const [control, observation] = [controls.pins.get(at), observations.pins.get(at)];
+      const { control, observation } = testPoints.pins.get(at)!;
       if (written === REGISTER) throw new EditMismatch('it puts a test point on the pin of a register');
       const subject = bundleOf({ origin, type: written }, pin);
       if (control) nets[pin] = this.control(control, cell, source.pins[at], written.inputs[pin], subject);
@@ -230,17 +223,11 @@ class Rewriter {
     for (let output = 0, net = source.outputStart[cell]; output < type.outputs.length; output++, net++) {
       netOf[net] = first + output;
       if (!this.hasTestPoint.outputs[net]) continue;
-      const [control, observation] = [controls.outputs.get(net), observations.outputs.get(net)];
+      const { control, observation } = testPoints.outputs.get(net)!;
       const name = type.outputs[output];
       if (observation) this.observe(observation, cell, netOf[net], name, `${origin.instanceName}.${name}`);
-      if (control)
-        netOf[net] = this.control(
-          control,
-          cell,
-          net,
-          name,
-          `the readers of ${origin.path.at(-1)?.name}.${name}`,
-        );
+      const readers = `the readers of ${origin.path.at(-1)?.name}.${name}`;
+      if (control) netOf[net] = this.control(control, cell, net, name, readers);
     }
   }
 

@@ -11,7 +11,6 @@ import type { Netlist } from './netlist.js';
 import { lacksReset } from './register.js';
 import { trimCells, type Trimmed } from './tied-cells.js';
 
-export const AREA_UNIT = 'NAND2';
 /** The share of the source's area that test hardware should stay under. */
 export const AREA_LIMIT = 0.25;
 
@@ -19,7 +18,7 @@ export interface Area {
   readonly source: number;
   readonly added: number;
   /** `library` is the unit of a Liberty file's areas. */
-  readonly unit: typeof AREA_UNIT | 'library';
+  readonly unit: 'NAND2' | 'library';
 }
 
 /** In thirds of a NAND, so that sums are exact. Mapping absorbs inversions, so an AND counts as a NAND, and an inverter only where it drives an output. */
@@ -55,11 +54,7 @@ export const areaOf = memoized((netlist: Netlist): number => {
 
 export function addedArea(source: Netlist, design: Netlist): Area {
   const rounded = (area: number): number => Math.round(10 * area) / 10;
-  return {
-    source: rounded(areaOf(source)),
-    added: rounded(areaOf(design) - areaOf(source)),
-    unit: AREA_UNIT,
-  };
+  return { source: rounded(areaOf(source)), added: rounded(areaOf(design) - areaOf(source)), unit: 'NAND2' };
 }
 
 /** Of the hardware of these edits. Changed cells are left out: they are what brings a test down to its lower bound. */

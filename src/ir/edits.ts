@@ -99,23 +99,11 @@ export function unlessMismatch<T>(make: () => T): T | undefined {
 }
 
 export function testPinsOfEdit(edit: Edit): number[] {
-  switch (edit.kind) {
-    case 'control':
-      return [
-        edit.testPin,
-        ...(edit.substitute && 'testPin' in edit.substitute ? [edit.substitute.testPin] : []),
-      ];
-    case 'replace':
-      return edit.testPins.flatMap((pins) => [...new Set(pins)]);
-    case 'compact':
-      return [edit.testPin];
-    case 'scan':
-      return range(SCAN_PINS);
-    case 'observe':
-    case 'reset':
-    case 'wrap':
-      return [];
-  }
+  if (edit.kind === 'scan') return range(SCAN_PINS);
+  if (edit.kind === 'replace') return edit.testPins.flatMap((pins) => [...new Set(pins)]);
+  if (edit.kind === 'control' && edit.substitute && 'testPin' in edit.substitute)
+    return [edit.testPin, edit.substitute.testPin];
+  return 'testPin' in edit ? [edit.testPin] : [];
 }
 
 /** The test pins in use, in the order in which they become the bits of `test_in`. */
@@ -149,25 +137,19 @@ export function compactorEdits(
   compactor: Omit<Compactor, 'kind'>,
   reason: string,
 ): Edit[] {
-  const observations = Array.from(
-    groupBy(
-      taps.toSorted((x, y) => x.at - y.at),
-      ({ on }) => on,
-    ),
-    ([on, some]): Edit => ({
-      kind: 'observe',
-      on,
-      at: Int32Array.from(some, ({ at }) => at),
-      taps: Int32Array.from(some, ({ chains }) => chains),
-      reason,
-    }),
-  );
-  return taps.length > 0
-    ? [
-        ...observations,
-        { kind: 'compact', ...compactor, reason: 'each observed wire would otherwise take a pin' },
-      ]
-    : [];
+  if (taps.length === 0) return [];
+  const rising = taps.toSorted((x, y) => x.at - y.at);
+  const observations = [...groupBy(rising, ({ on }) => on)].map(([on, some]): Edit => ({
+    kind: 'observe',
+    on,
+    at: Int32Array.from(some, ({ at }) => at),
+    taps: Int32Array.from(some, ({ chains }) => chains),
+    reason,
+  }));
+  return [
+    ...observations,
+    { kind: 'compact', ...compactor, reason: 'each observed wire would otherwise take a pin' },
+  ];
 }
 
 /** Gathers the wires of controls and observations, one edit for each key. */

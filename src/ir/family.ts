@@ -6,6 +6,7 @@
 import { LIMITS } from '../diagnostics/limits.js';
 import type { Span } from '../diagnostics/source.js';
 import type { Fabric } from '../fabric/model/fabric.js';
+import { sortedSet } from '../support/collections.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { CellType } from './cell-type.js';
@@ -184,7 +185,7 @@ export class Family {
   /** The smallest values from `least` up with the requested residues, in the requested order of size. */
   congruent(least: number, modulus: number): number[] {
     const values = this.sizeOf(this.requested);
-    const sorted = [...new Set(values)].sort((x, y) => x - y);
+    const sorted = sortedSet(values);
     const scaled = [least + modulo(sorted[0] - least, modulus)];
     for (let at = 1; at < sorted.length; at++) {
       const gap = sorted[at] - sorted[at - 1];

@@ -63,21 +63,19 @@ export function editAsJson(edit: Edit): object {
   if (!('at' in edit)) return edit;
   const { kind, reason } = edit;
   const at = packNumbers(edit.at);
-  if (edit.kind === 'observe')
-    return {
-      kind,
-      on: edit.on,
-      at,
-      taps: edit.taps && packNumbers(edit.taps),
-      delays: edit.delays && packNumbers(edit.delays),
-      reason,
-    };
   if (edit.kind === 'replace') {
     const { type, testPins, description } = edit;
     return { kind, at, type: cellTypeAsJson(type), testPins: testPins.map(packNumbers), description, reason };
   }
-  const { gate, on, testPin, substitute, shared, delays } = edit;
-  return { kind, gate, on, at, testPin, substitute, shared, delays: delays && packNumbers(delays), reason };
+  const delays = edit.delays && packNumbers(edit.delays);
+  if (edit.kind === 'observe')
+    return { kind, on: edit.on, at, taps: edit.taps && packNumbers(edit.taps), delays, reason };
+  const { gate, on, testPin, substitute, shared } = edit;
+  return { kind, gate, on, at, testPin, substitute, shared, delays, reason };
+}
+
+function testPinIn(json: Json): number {
+  return json.field('testPin').integer(0, MAX_TEST_PIN);
 }
 
 function readWires(json: Json, source: Netlist): Wires {
@@ -90,7 +88,7 @@ function readSubstitute(json: Json, source: Netlist): Control['substitute'] {
   const input = json.field('input').optional();
   return input
     ? { input: input.integer(FIRST_INPUT, source.outputStart[0] - 1) }
-    : { testPin: json.field('testPin').integer(0, MAX_TEST_PIN) };
+    : { testPin: testPinIn(json) };
 }
 
 export function readEdit(json: Json, source: Netlist): Edit {
@@ -99,13 +97,10 @@ export function readEdit(json: Json, source: Netlist): Edit {
     .oneOf(['control', 'observe', 'compact', 'replace', 'scan', 'reset'] as const);
   const reason = json.field('reason').text();
   if (kind === 'scan' || kind === 'reset') return { kind, reason };
-  if (kind === 'compact')
-    return {
-      kind,
-      testPin: json.field('testPin').integer(0, MAX_TEST_PIN),
-      lastCellFirst: json.field('lastCellFirst').optional()?.boolean(),
-      reason,
-    };
+  if (kind === 'compact') {
+    const testPin = testPinIn(json);
+    return { kind, testPin, lastCellFirst: json.field('lastCellFirst').optional()?.boolean(), reason };
+  }
   if (kind === 'replace') {
     const at = readNumbers(json.field('at'), 0, source.cellCount - 1);
     const pins = json.field('testPins').items(0, LIMITS.cellInputs);
@@ -114,23 +109,17 @@ export function readEdit(json: Json, source: Netlist): Edit {
     return { kind, at, type, testPins, description, reason };
   }
   const wires = readWires(json, source);
-  const given = json.field('delays').optional();
-  const delays = given && readNumbers(given, 0, source.cellCount, wires.at.length);
-  const taps = json.field('taps').optional();
+  const forEachWire = (name: string, least: number, most: number): Int32Array | undefined =>
+    json.field(name).optional() && readNumbers(json.field(name), least, most, wires.at.length);
+  const delays = forEachWire('delays', 0, source.cellCount);
   if (kind === 'observe')
-    return {
-      kind,
-      ...wires,
-      taps: taps && readNumbers(taps, 1, lowBits(MAX_CHAINS), wires.at.length),
-      delays,
-      reason,
-    };
+    return { kind, ...wires, taps: forEachWire('taps', 1, lowBits(MAX_CHAINS)), delays, reason };
   const gate = json.field('gate').oneOf(['tie', 'xor', 'mux'] as const);
   return {
     kind,
     gate,
     ...wires,
-    testPin: json.field('testPin').integer(0, MAX_TEST_PIN),
+    testPin: testPinIn(json),
     substitute: gate === 'mux' ? readSubstitute(json.field('substitute'), source) : undefined,
     shared: json.field('shared').boolean(),
     delays,

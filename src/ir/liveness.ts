@@ -1,8 +1,8 @@
 /* Which nets have a path to a port, in one pass from the outputs back. */
 
-import { pinEffects } from './cell-type.js';
-import { markNets, type Netlist, outputPorts } from './netlist.js';
 import { memoized } from '../support/collections.js';
+import { pinEffects } from './cell-type.js';
+import { markNets, type Netlist, outputPorts, resultsOnly } from './netlist.js';
 
 /** The word of a cell's outputs that are marked. */
 export function markedOutputs({ outputStart }: Netlist, cell: number, marks: Uint8Array): number {
@@ -11,7 +11,8 @@ export function markedOutputs({ outputStart }: Netlist, cell: number, marks: Uin
   return word;
 }
 
-function markLive(netlist: Netlist, throughGates: boolean, live: Uint8Array): Uint8Array {
+function markLive(netlist: Netlist, throughGates: boolean): Uint8Array {
+  const live = markNets(netlist, outputPorts(netlist));
   const { typeOf, pins, pinStart } = netlist;
   const effects = netlist.types.map(pinEffects);
   for (let cell = netlist.cellCount - 1; cell >= 0; cell--) {
@@ -25,7 +26,7 @@ function markLive(netlist: Netlist, throughGates: boolean, live: Uint8Array): Ui
 }
 
 const [byCell, byGate] = [false, true].map((throughGates) =>
-  memoized((netlist: Netlist) => markLive(netlist, throughGates, markNets(netlist, outputPorts(netlist)))),
+  memoized((netlist: Netlist) => markLive(netlist, throughGates)),
 );
 
 /** Marks the nets with a path to a port: through gates, or from any pin of a cell to any of its outputs. */
@@ -34,7 +35,6 @@ export function liveNets(netlist: Netlist, throughGates: boolean): Uint8Array {
 }
 
 /** Marks the nets with a path through gates to a port that is not a test output. */
-export const netsBehindResults = memoized((netlist: Netlist) => {
-  const results = outputPorts(netlist).filter((port) => !port.test);
-  return markLive(netlist, true, markNets(netlist, results));
-});
+export function netsBehindResults(netlist: Netlist): Uint8Array {
+  return byGate(resultsOnly(netlist));
+}

@@ -1,35 +1,19 @@
 import { getOrAdd, memoized, range } from '../support/collections.js';
-import { cellType, type CellType } from './cell-type.js';
+import { cellType, type CellType, type GateKind } from './cell-type.js';
 import { coverRows, GateBuilder } from './gates.js';
 import { irredundant, withOneMoreGate } from './simplify.js';
 
-export const TEST_XOR = cellType({
-  name: 'test_xor',
-  inputs: ['in', 'flip'],
-  outputs: ['out'],
-  gates: [{ kind: 'xor', operands: [0, 1] }],
-  results: [2],
-});
+/** A cell whose one gate reads its pins in order. */
+function oneGate(name: string, kind: GateKind, inputs: readonly string[]): CellType {
+  const gates = [{ kind, operands: range(inputs.length) }];
+  return cellType({ name, inputs, outputs: ['out'], gates, results: [inputs.length] });
+}
 
-export const TEST_INVERTER = cellType({
-  name: 'test_not',
-  inputs: ['in'],
-  outputs: ['out'],
-  gates: [{ kind: 'not', operands: [0] }],
-  results: [1],
-});
-
-export const TEST_MUX = cellType({
-  name: 'test_mux',
-  inputs: ['isolate', 'test', 'in'],
-  outputs: ['out'],
-  gates: [{ kind: 'mux', operands: [0, 1, 2] }],
-  results: [3],
-});
-
-export const SCAN_MUX = cellType({ ...TEST_MUX, name: 'test_scan', inputs: ['shift', 'previous', 'in'] });
-
-export const COMPACTOR_XOR = cellType({ ...TEST_XOR, name: 'test_compact', inputs: ['in', 'parity'] });
+export const TEST_XOR = oneGate('test_xor', 'xor', ['in', 'flip']);
+export const TEST_INVERTER = oneGate('test_not', 'not', ['in']);
+export const TEST_MUX = oneGate('test_mux', 'mux', ['isolate', 'test', 'in']);
+export const SCAN_MUX = oneGate('test_scan', 'mux', ['shift', 'previous', 'in']);
+export const COMPACTOR_XOR = oneGate('test_compact', 'xor', ['in', 'parity']);
 
 const variants = memoized<CellType, Map<string, CellType>>(() => new Map());
 

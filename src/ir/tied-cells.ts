@@ -18,26 +18,20 @@ export interface Trimmed {
 }
 
 /** A type with some pins tied. */
-class TiedCell {
+interface TiedCell {
+  readonly logic: CellLogic;
   /** For each output, its constant or FREE. */
   readonly values: readonly number[];
   readonly hasConstant: boolean;
-  private readonly logic;
+}
 
-  constructor(type: CellType, pins: readonly number[]) {
-    this.logic = simplified(type, (signal) =>
-      signal < pins.length && pins[signal] !== FREE ? pins[signal] : undefined,
-    );
-    this.values = this.logic.results.map((signal) => {
-      const kind = this.logic.gates[signal - pins.length]?.kind;
-      return kind === 'zero' ? ZERO : kind === 'one' ? ONE : FREE;
-    });
-    this.hasConstant = this.values.some((value) => value !== FREE);
-  }
-
-  behind(live: number): Trimmed {
-    return { logic: this.logic, live, used: coneOf(this.logic, live) };
-  }
+function tiedCell(type: CellType, pins: readonly number[]): TiedCell {
+  const logic = simplified(type, (signal) => (pins[signal] === FREE ? undefined : pins[signal]));
+  const values = logic.results.map((signal) => {
+    const kind = logic.gates[signal - pins.length]?.kind;
+    return kind === 'zero' ? ZERO : kind === 'one' ? ONE : FREE;
+  });
+  return { logic, values, hasConstant: values.some((value) => value !== FREE) };
 }
 
 /** What is left of each cell, as its position in `kinds`. A register has -1. */
@@ -59,10 +53,7 @@ export function trimCells(netlist: Netlist): { kinds: Trimmed[]; kindOf: Int32Ar
     let key = 0;
     for (let at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++)
       key = 3 * key + FREE - values[pins[at]];
-    const id =
-      (kindOf[cell] =
-      tiedIds[type][key] ??=
-        tied.push(new TiedCell(types[type], valuesAt(cell))) - 1);
+    const id = (kindOf[cell] = tiedIds[type][key] ??= tied.push(tiedCell(types[type], valuesAt(cell))) - 1);
     if (tied[id].hasConstant) values.set(tied[id].values, outputStart[cell]);
   }
   const [kinds, kindIds] = [[] as Trimmed[], tied.map((): number[] => [])];
@@ -70,8 +61,10 @@ export function trimCells(netlist: Netlist): { kinds: Trimmed[]; kindOf: Int32Ar
     const id = kindOf[cell];
     if (id < 0) continue;
     const outputs = markedOutputs(netlist, cell, live);
-    const { used } =
-      kinds[(kindOf[cell] = kindIds[id][outputs] ??= kinds.push(tied[id].behind(outputs)) - 1)];
+    const { logic } = tied[id];
+    kindOf[cell] = kindIds[id][outputs] ??=
+      kinds.push({ logic, live: outputs, used: coneOf(logic, outputs) }) - 1;
+    const { used } = kinds[kindOf[cell]];
     for (let pin = 0, at = pinStart[cell], end = pinStart[cell + 1]; at < end; at++, pin++)
       if (used[pin]) live[pins[at]] = 1;
   }
