@@ -21,8 +21,7 @@ function planned(source) {
   const sizes = loadArray({ source });
   return {
     sizes,
-    plan: searchPlan(sizes, goalsFor({ maxTestInputs: 99, maxTestOutputs: 99 }), { engine: 'exact' }, [])
-      .plan,
+    plan: searchPlan(sizes, goalsFor({ maxTestInputs: 99, maxTestOutputs: 99 }), { isLean: false }, []).plan,
   };
 }
 

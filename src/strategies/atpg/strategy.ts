@@ -18,7 +18,7 @@ import { inputCount, type Netlist } from '../../ir/netlist.js';
 import { emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { linesOf } from '../../verify/phases.js';
 import type { Recipe } from '../../verify/recipe.js';
-import { PartialSearch } from '../periodic/partial.js';
+import { partialPlan } from '../periodic/partial.js';
 import { tile } from '../periodic/tile.js';
 import { generatedAtBest, type Goals, once, oncePlain, pinBudget, type Strategy } from '../strategy.js';
 import { chooseControls } from './test-points/choose.js';
@@ -36,11 +36,11 @@ function testPointsFor(family: Family, goals: Goals): Controls {
   const { requested } = family;
   const sample =
     requested.netlist.cellCount <= CELLS.sample ? requested : doublings(family, CELLS.sample).at(-1);
-  const controls = sample ? chooseControls(sample.netlist, goals) : NO_CONTROLS;
-  return controls.size > 0 &&
-    testPointShare(sample!.netlist, controlEdits(sample!.netlist, controls)) > AREA_LIMIT
-    ? NO_CONTROLS
-    : controls;
+  if (!sample) return NO_CONTROLS;
+  const controls = chooseControls(sample.netlist, goals);
+  const share =
+    controls.size > 0 ? testPointShare(sample.netlist, controlEdits(sample.netlist, controls)) : 0;
+  return share > AREA_LIMIT ? NO_CONTROLS : controls;
 }
 
 export const atpgStrategy: Strategy = {
@@ -56,7 +56,7 @@ export const atpgStrategy: Strategy = {
   *propose(family, goals) {
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
-    const plan = isRegular ? new PartialSearch(family, goals, [], false).plan() : undefined;
+    const plan = isRegular ? partialPlan(family, goals, [], false) : undefined;
     const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals);
     const isLarge = ({ netlist }: Circuit): boolean => netlist.cellCount > STRETCHING.fromCells;
     const fromHalf = once((circuit): Vectors | undefined => {

@@ -20,12 +20,12 @@ import {
   PROBE_CONFLICTS,
   USUAL_MAX_VECTORS,
 } from './budget.js';
-import { Labelling, type Solution } from './labelling.js';
-import { type FoldVector, OneVector, waveOf } from './one-vector.js';
-import type { PeriodSearch } from './period-search.js';
-import type { Plan } from './plan.js';
+import type { FeasiblePeriod } from './hardware-choice.js';
+import { Labelling } from './labelling.js';
+import { type FoldVector, OneVector } from './one-vector.js';
+import type { Found, PeriodSearch } from './period-search.js';
+import { controlWaves, type Plan } from './plan.js';
 import type { TestPointCandidate } from './test-points.js';
-import type { FeasiblePeriod, Found } from './vector-count.js';
 
 interface PinLimits {
   readonly wanted: number;
@@ -58,15 +58,11 @@ class Cover {
   }
 
   /** Starts from the vectors of a plan with these very test points. */
-  startFrom({ vectors, hardware, testPins, inputs }: Plan): this {
+  startFrom(plan: Plan): this {
     const { formula, compaction } = this;
-    const waves = [
-      ...hardware.flatMap(({ pin }) => (pin === undefined ? [] : testPins[pin])),
-      ...inputs.values(),
-    ];
-    for (const vector of range(vectors)) {
-      const values = formula.wires.map((wire, at) => (waves[at][vector] === '1' ? wire : -wire));
-      compaction.given = values;
+    const waves = [...controlWaves(plan), ...plan.inputs.values()];
+    for (const vector of range(plan.vectors)) {
+      compaction.given = formula.wires.map((wire, at) => (waves[at][vector] === '1' ? wire : -wire));
       compaction.addRow();
     }
     compaction.given = [];
@@ -74,7 +70,7 @@ class Cover {
   }
 
   /** It merges pins down to `wanted`, and gives up if more than `most` remain, unless it is to `persist`. */
-  run({ wanted, most }: PinLimits, persist: boolean): Solution | undefined {
+  run({ wanted, most }: PinLimits, persist: boolean): Found | undefined {
     const { formula, table, compaction, search, least } = this;
     if (!this.complete()) return undefined;
     const excess = this.mergePins(wanted) - most;
@@ -83,9 +79,7 @@ class Cover {
     for (const same of compaction.given) formula.solver.add([same]);
     table.dropNeedlessRows();
     const vectors = compaction.shortest(COVER_EFFORT, least, search.onStep).map(({ vector }) => vector);
-    return vectors.length > 0
-      ? formula.labelling.solution(vectors.length, ([literal]) => waveOf(vectors, literal))
-      : undefined;
+    return vectors.length > 0 ? { ...formula.solutionOf(vectors), search } : undefined;
   }
 
   private complete(): boolean {
@@ -167,8 +161,8 @@ export function coverFold(
   { search, necessary, allowed }: FeasiblePeriod,
   least: number,
   pins: PinLimits,
-): Solution | undefined {
-  const cover = (options: readonly TestPointCandidate[], persist: boolean): Solution | undefined =>
+): Found | undefined {
+  const cover = (options: readonly TestPointCandidate[], persist: boolean): Found | undefined =>
     withSolver((solver) => new Cover(solver, search, options, least).run(pins, persist));
   const wider = allowed.filter(
     (option) => option.kind === 'drive' || option.leavesPart || necessary.includes(option),
@@ -177,7 +171,7 @@ export function coverFold(
 }
 
 /** The same test points on fewer pins. The vectors that this spoils are repaired, and a few are added. */
-export function onFewerPins({ search, plan, options }: Found, pins: number): Solution | undefined {
+export function onFewerPins({ search, plan, options }: Found, pins: number): Found | undefined {
   return withSolver((solver) =>
     new Cover(solver, search, options, plan.vectors).startFrom(plan).run({ wanted: pins, most: pins }, false),
   );

@@ -30,11 +30,10 @@ import {
 import type { Literals } from './encoding.js';
 import type { ClassRequirement, Labelling, Solution } from './labelling.js';
 import { OneVector, waveOf } from './one-vector.js';
-import type { PeriodSearch } from './period-search.js';
+import type { Found, PeriodSearch } from './period-search.js';
 import type { Dealing, Plan, Waveform } from './plan.js';
 import { SampleFaults } from './sample-faults.js';
 import { tile } from './tile.js';
-import type { Found } from './vector-count.js';
 
 /** Whether the plan observes more wires than the budget. A count that grows is let pass only by a large budget. */
 function needsCompactor({ search, plan }: Found, requested: Netlist, outputs: number): boolean {
@@ -67,6 +66,10 @@ function compactorInputs({ simulated, model }: PeriodSearch, plan: Plan): bigint
   return [...pairs.values()];
 }
 
+function randomWave(vectors: number, random: () => number): Waveform {
+  return Array.from({ length: vectors }, () => random() & 1).join('');
+}
+
 /** The plan with a compactor. Its chains start from the test pin under which their gates lack the fewest rows. */
 function withChains(search: PeriodSearch, plan: Plan, dealing: Dealing, mostPins: number): Plan {
   const { testPins, vectors } = plan;
@@ -87,9 +90,7 @@ function withChains(search: PeriodSearch, plan: Plan, dealing: Dealing, mostPins
   };
   const random = seededRandom(23);
   const fresh = range(testPins.length < mostPins ? CHAIN_STARTS_TRIED : 0).map(() =>
-    range(vectors)
-      .map(() => random() & 1)
-      .join(''),
+    randomWave(vectors, random),
   );
   return from(maxBy([...testPins, ...fresh], (wave) => -unmetBy(wave))!);
 }
@@ -105,27 +106,20 @@ function keepPins({ solver, signals }: Labelling, { plan, options }: Solution): 
 }
 
 /** Up to a block of repeating vectors, each of which should detect some of the lost faults. */
-function candidatesFor(
-  { search, plan, options }: Found,
-  lost: readonly ClassRequirement[],
-  random: () => number,
-): Plan {
+function candidatesFor(found: Found, lost: readonly ClassRequirement[], random: () => number): Plan {
+  const { search, plan, options } = found;
   return withSolver((solver) => {
     const formula = new OneVector(solver, search, options, lost);
-    const pins = keepPins(formula.labelling, { plan, options });
+    const pins = keepPins(formula.labelling, found);
     const compaction = new Compaction(formula, new Incidence(formula.targets.length), PROBE_CONFLICTS);
     const vectors = range(LANES).flatMap(() => {
       for (const wire of formula.wires) solver.prefer(random() & 1 ? wire : -wire);
-      return (
-        compaction.force([], shuffled(range(formula.targets.length), random).slice(0, TARGETS_A_CANDIDATE)) ??
-        []
-      );
+      const targets = shuffled(range(formula.targets.length), random);
+      return compaction.force([], targets.slice(0, TARGETS_A_CANDIDATE)) ?? [];
     });
-    const { inputs } = formula.labelling.solution(vectors.length, ([literal]) =>
-      waveOf(vectors, literal),
-    ).plan;
+    const { inputs } = formula.solutionOf(vectors).plan;
     const testPins = plan.testPins.map((_, pin) =>
-      pins[pin] ? waveOf(vectors, pins[pin][0]) : vectors.map(() => random() & 1).join(''),
+      pins[pin] ? waveOf(vectors, pins[pin][0]) : randomWave(vectors.length, random),
     );
     return { ...plan, vectors: vectors.length, inputs, testPins };
   });
@@ -207,11 +201,10 @@ export function finish(found: Found, requested: Netlist, goals: Goals, isExact: 
     return isExact ? solvedAgain(found) : toppedUp(found, longest);
   }
   const most = inputs > 0 ? Math.min(outputs, MAX_CHAINS) : 0;
+  if (most === 0) return undefined;
   const counts = range(most).map((count) => (goals.delaysTestPins ? most - count : count + 1));
   // Where outputs come first, each count gets every remedy before the next is tried.
-  for (const tried of goals.optimize === 'pins'
-    ? counts.map((count) => [count])
-    : [counts].filter(() => most > 0)) {
+  for (const tried of goals.optimize === 'pins' ? counts.map((count) => [count]) : [counts]) {
     const losses = new Map<Dealing, number>();
     for (const dealing of tried.flatMap(dealingsFor)) {
       const fitted = withChains(search, plan, dealing, inputs);

@@ -40,14 +40,12 @@ export interface FoldedPin {
   readonly cell: FoldedCell;
   readonly index: number;
   readonly bundle: string;
-  /** Its members' drivers, which must all deliver the same value. None when it is tied to a literal constant. */
-  readonly branches: Set<Branch>;
 }
 
 export interface FoldedNet {
   readonly key: string;
   /** Undefined for bits of an input port. */
-  readonly driver?: { readonly cell: FoldedCell; readonly output: number };
+  readonly driver?: FoldedCell;
   readonly live: boolean;
   /** The ways its members are used: each the pins that read one member. A member that is a port has none listed. */
   readonly uses: Map<string, FoldedPin[]>;
@@ -59,7 +57,6 @@ export interface FoldedNet {
 export interface Branch {
   readonly key: string;
   readonly net: FoldedNet;
-  readonly bundle: string;
   readonly pins: Set<FoldedPin>;
 }
 
@@ -68,7 +65,11 @@ export interface Fold {
   readonly period: number;
   readonly cells: readonly FoldedCell[];
   readonly nets: readonly FoldedNet[];
+  /** The nets that are bits of input ports. */
+  readonly inputs: readonly FoldedNet[];
   readonly branches: readonly Branch[];
+  /** How many members the class of cells with this key has in the largest netlist; 0 for any other key. */
+  readonly membersOf: (key: string) => number;
 }
 
 export function branchKey(net: string, bundle: string): string {
@@ -81,15 +82,13 @@ function addSmallerSizes(
   period: number,
   model: FaultModel,
   cells: ReadonlyMap<string, FoldedCell>,
-  nets: ReadonlyMap<string, FoldedNet>,
+  inputs: readonly FoldedNet[],
 ): void {
   const extend = (counts: MemberCounts, dimension: number): number =>
     counts.push(...[3 / 4, 1 / 2].map((scale) => counts[0] * scale ** dimension));
   const classes = classify(netlist, period, model.onGates);
-  for (const [key, members] of groupBy(
-    range(netlist.cellCount),
-    (cell) => classes.cells[classes.classOf[cell]].key,
-  )) {
+  const keyOf = (cell: number): string => classes.cells[classes.classOf[cell]].key;
+  for (const [key, members] of groupBy(range(netlist.cellCount), keyOf)) {
     const { origin, memberCounts, outputs } = cells.get(key)!;
     const extents = range(origin.loops).map(
       (loop) => new Set(members.map((cell) => placeOf(netlist, cell)[loop])).size,
@@ -97,8 +96,7 @@ function addSmallerSizes(
     const dimension = members.length === 1 ? 0 : members.length > Math.max(...extents) ? 2 : 1;
     for (const counts of [memberCounts, ...outputs.map((net) => net.memberCounts)]) extend(counts, dimension);
   }
-  for (const { driver, memberCounts } of nets.values())
-    if (!driver) extend(memberCounts, Number(memberCounts[0] > 1));
+  for (const { memberCounts } of inputs) extend(memberCounts, Number(memberCounts[0] > 1));
 }
 
 export function fold(netlists: readonly Netlist[], period: number, model: FaultModel): Fold {
@@ -106,7 +104,7 @@ export function fold(netlists: readonly Netlist[], period: number, model: FaultM
   const nets = new Map<string, FoldedNet>();
   const allPins: FoldedPin[] = [];
   const noMembers = (): MemberCounts => netlists.map(() => 0);
-  const netFor = (key: string, live: boolean, driver?: FoldedNet['driver']): FoldedNet =>
+  const netFor = (key: string, live: boolean, driver?: FoldedCell): FoldedNet =>
     getOrAdd(nets, key, () => ({
       key,
       driver,
@@ -126,37 +124,14 @@ export function fold(netlists: readonly Netlist[], period: number, model: FaultM
       memberCounts: noMembers(),
     };
     for (const index of range(type.inputs.length)) {
-      const bundle = bundleOf(source, index);
-      cell.pins.push({
-        id: allPins.length,
-        key: pinKey(source, index),
-        cell,
-        index,
-        bundle,
-        branches: new Set(),
-      });
+      const [key, bundle] = [pinKey(source, index), bundleOf(source, index)];
+      cell.pins.push({ id: allPins.length, key, cell, index, bundle });
       allPins.push(cell.pins[index]);
     }
     for (const output of range(type.outputs.length)) {
-      cell.outputs.push(
-        netFor(outputKey(source, output), ((source.live >> output) & 1) === 1, { cell, output }),
-      );
+      cell.outputs.push(netFor(outputKey(source, output), ((source.live >> output) & 1) === 1, cell));
     }
     return cell;
-  }
-
-  function connect(net: FoldedNet, readers: FoldedPin[]): void {
-    for (const pin of readers) {
-      const { bundle } = pin;
-      const branch = getOrAdd(net.branches, bundle, () => ({
-        key: branchKey(net.key, bundle),
-        net,
-        bundle,
-        pins: new Set<FoldedPin>(),
-      }));
-      branch.pins.add(pin);
-      pin.branches.add(branch);
-    }
   }
 
   netlists.forEach((netlist, sample) => {
@@ -195,13 +170,18 @@ export function fold(netlists: readonly Netlist[], period: number, model: FaultM
       if (uses.has(readBy[at] * 2 + isPort[at])) continue;
       uses.add(readBy[at] * 2 + isPort[at]);
       const readers = sets.members(readBy[at]).map((id) => allPins[id]);
-      connect(net, readers);
+      for (const pin of readers) {
+        const key = branchKey(net.key, pin.bundle);
+        getOrAdd(net.branches, pin.bundle, () => ({ key, net, pins: new Set<FoldedPin>() })).pins.add(pin);
+      }
       if (!isPort[at]) net.uses.set(readers.map((pin) => pin.id).join(), readers);
     }
   });
-  if (netlists.length === 1) addSmallerSizes(netlists[0], period, model, cells, nets);
+  const inputs = [...nets.values()].filter(({ driver }) => !driver);
+  if (netlists.length === 1) addSmallerSizes(netlists[0], period, model, cells, inputs);
   const branches = [...nets.values()].flatMap((net) => [...net.branches.values()]);
-  return { period, cells: [...cells.values()], nets: [...nets.values()], branches };
+  const membersOf = (key: string): number => cells.get(key)?.memberCounts[0] ?? 0;
+  return { period, cells: [...cells.values()], nets: [...nets.values()], inputs, branches, membersOf };
 }
 
 /** The fewest vectors that a labelling of these classes can have. */

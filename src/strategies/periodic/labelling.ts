@@ -77,7 +77,7 @@ export class Labelling {
       this.subjects.set(branch.key, { pins: [signals.value(branch.net), control], visible: () => visible });
       this.addGoals(branch.key, TEST_XOR, 1, [1, 0, 1, 0], signals.has('xor', branch.key));
     }
-    for (const net of fold.nets.filter(({ driver }) => !driver)) {
+    for (const net of fold.inputs) {
       this.subjects.set(net.key, { pins: [signals.value(net)], visible: () => observability.ofNet(net) });
       if (model.onGates) this.addGoals(net.key, INPUT_BUFFER, 1, [1, 1], observability.isLive(net));
     }
@@ -152,6 +152,14 @@ export class Labelling {
     return options.map((option) => -this.signals.present.get(option)!);
   }
 
+  /** After a solve without `withheld` has failed: the cheapest tier of those that a refutation rests on, or else of all. */
+  toAllowNext(withheld: readonly TestPointCandidate[], isRefuted: boolean): TestPointCandidate[] {
+    const absent = this.without(withheld);
+    const blamed = withheld.filter((_, at) => !isRefuted || this.solver.needed(absent[at]));
+    const tier = Math.min(...blamed.map((option) => option.tier));
+    return blamed.filter((option) => option.tier === tier);
+  }
+
   knows(subject: string): boolean {
     return this.subjects.has(subject);
   }
@@ -184,17 +192,12 @@ export class Labelling {
         ...(except && { except }),
       };
     });
-    const { nets } = signals.fold;
-    const inputs = nets.filter(({ driver }) => !driver);
+    const { period, nets, inputs } = signals.fold;
+    const netsIn = (sample: number): number => sum(nets.map(({ memberCounts }) => memberCounts[sample]));
     const plan: Plan = {
-      period: signals.fold.period,
+      period,
       vectors,
-      netsSearched: Math.max(
-        0,
-        ...(nets[0]?.memberCounts ?? []).map((_, at) =>
-          sum(nets.map(({ memberCounts }) => memberCounts[at])),
-        ),
-      ),
+      netsSearched: Math.max(0, ...range(nets[0]?.memberCounts.length ?? 0).map(netsIn)),
       hardware,
       testPins: [...pins.keys()],
       inputs: new Map(inputs.map((net) => [net.key, wave(signals.value(net))])),

@@ -6,7 +6,7 @@ import { or } from '../../sat/formulas.js';
 import { type Literal, type Solver, TRUE } from '../../sat/solver.js';
 import { groupBy } from '../../support/collections.js';
 import { IntList } from '../../support/int-list.js';
-import { type ClassRequirement, Labelling, type LabellingProblem } from './labelling.js';
+import { type ClassRequirement, Labelling, type LabellingProblem, type Solution } from './labelling.js';
 import type { Waveform } from './plan.js';
 import type { TestPointCandidate } from './test-points.js';
 
@@ -50,7 +50,7 @@ export class OneVector implements VectorFormula<FoldVector> {
       labelling,
       wanted.filter(({ when }) => when === TRUE),
     );
-    const inputs = problem.fold.nets.filter(({ driver }) => !driver).map((net) => signals.value(net));
+    const inputs = problem.fold.inputs.map((net) => signals.value(net));
     this.wires = [...signals.controls.values(), ...inputs].map(([literal]) => literal);
   }
 
@@ -73,6 +73,10 @@ export class OneVector implements VectorFormula<FoldVector> {
   /** The formula is taken at its word here. Faults are simulated once the test is whole. */
   simulate(vectors: readonly FoldVector[]): Pattern<FoldVector>[] {
     return vectors.map((vector) => ({ vector, detects: vector.meets }));
+  }
+
+  solutionOf(vectors: readonly FoldVector[]): Solution {
+    return this.labelling.solution(vectors.length, ([literal]) => waveOf(vectors, literal));
   }
 }
 

@@ -14,70 +14,45 @@ import {
   PERIODS_FOR_A_PARTIAL_PLAN,
   RANDOM_BLOCKS,
 } from './budget.js';
-import type { ClassRequirement } from './labelling.js';
 import type { PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
 import type { Plan } from './plan.js';
 import { probe, requirementKey } from './probe.js';
 import { fewestVectors } from './vector-count.js';
 
-export class PartialSearch {
-  private readonly search: PeriodSearch;
-  /** What no repeating vector of the chosen period meets. */
-  private readonly unmet: readonly ClassRequirement[];
+function missesHarmfulFaults({ samples, model, fold }: PeriodSearch, unmet: ReadonlySet<string>): boolean {
+  const { cells, classOf } = classify(samples[0], fold.period, model.onGates);
+  const faults = new FaultList(samples[0], model);
+  const isMet = cells.map(({ key }) =>
+    memoized((fault: CellFault) => !unmet.has(requirementKey({ subject: key, need: requirementOf(fault) }))),
+  );
+  for (const [site] of faults.undetected()) faults.drop(site, site < 0 ? () => true : isMet[classOf[site]]);
+  const before = faults.undetectedCount;
+  return dropHarmful(faults, RANDOM_BLOCKS).undetectedCount < before;
+}
 
-  /** `alsoFold` holds further sizes that the plan must serve. With `mustSuffice`, it is to leave only harmless faults. */
-  constructor(
-    family: Family,
-    { model, onProgress }: Goals,
-    alsoFold: readonly Circuit[],
-    mustSuffice: boolean,
-  ) {
-    const probes = [];
-    const periods = new Periods(family, model, onProgress, alsoFold);
-    for (const search of periods.within(
-      Infinity,
-      mustSuffice && !periods.isChain ? LONGEST_HOPEFUL_PERIOD : Infinity,
-    )) {
-      const { unmet } = probe(search, [], false);
-      const members = new Map(search.fold.cells.map(({ key, memberCounts }) => [key, memberCounts[0]]));
-      const missed = sum(unmet.map(({ subject }) => members.get(subject) ?? 0)) / search.samples[0].cellCount;
-      if (probes.push({ search, unmet, missed }) === PERIODS_FOR_A_PARTIAL_PLAN || missed === 0) break;
-    }
-    // Edge cells weigh less in the larger samples of a longer period, so that must do clearly better.
-    ({ search: this.search, unmet: this.unmet } = maxBy(
-      probes,
-      ({ search, missed }) => -missed * search.fold.period,
-    )!);
+/** `alsoFold` holds further sizes that the plan must serve. With `mustSuffice`, it is to leave only harmless faults. */
+export function partialPlan(
+  family: Family,
+  { model, onProgress }: Goals,
+  alsoFold: readonly Circuit[],
+  mustSuffice: boolean,
+): Plan | undefined {
+  const probes = [];
+  const periods = new Periods(family, model, onProgress, alsoFold);
+  const longest = mustSuffice && !periods.isChain ? LONGEST_HOPEFUL_PERIOD : Infinity;
+  for (const search of periods.within(Infinity, longest)) {
+    const { unmet } = probe(search, [], false);
+    const missed =
+      sum(unmet.map(({ subject }) => search.fold.membersOf(subject))) / search.samples[0].cellCount;
+    if (probes.push({ search, unmet, missed }) === PERIODS_FOR_A_PARTIAL_PLAN || missed === 0) break;
   }
-
-  /**
-   * Whether the plan may leave only harmless faults, which is far cheaper to ask than the plan is to find. With nothing
-   * to leave out, it would be the search for a complete plan over again.
-   */
-  isHopeful(): boolean {
-    return this.unmet.length > 0 && !this.missesHarmfulFaults();
-  }
-
-  private missesHarmfulFaults(): boolean {
-    const { samples, model, fold } = this.search;
-    const unmet = new Set(this.unmet.map(requirementKey));
-    const { cells, classOf } = classify(samples[0], fold.period, model.onGates);
-    const faults = new FaultList(samples[0], model);
-    const isMet = cells.map(({ key }) =>
-      memoized(
-        (fault: CellFault) => !unmet.has(requirementKey({ subject: key, need: requirementOf(fault) })),
-      ),
-    );
-    for (const [site] of faults.undetected()) faults.drop(site, site < 0 ? () => true : isMet[classOf[site]]);
-    const before = faults.undetectedCount;
-    return dropHarmful(faults, RANDOM_BLOCKS).undetectedCount < before;
-  }
-
-  plan(): Plan | undefined {
-    const { search, unmet } = this;
-    search.waive(unmet);
-    const isSpent = (): boolean => search.effortSpent > MAX_EFFORT_A_LEVEL;
-    return fewestVectors([{ search, necessary: [], allowed: [] }], { least: 1, isSpent })?.plan;
-  }
+  // Edge cells weigh less in the larger samples of a longer period, so that must do clearly better.
+  const { search, unmet } = maxBy(probes, (each) => -each.missed * each.search.fold.period)!;
+  search.waived = new Set(unmet.map(requirementKey));
+  // Whether it may leave only harmless faults is far cheaper to ask than the plan is to find. With nothing to leave
+  // out, it would be the search for a complete plan over again.
+  if (mustSuffice && (unmet.length === 0 || missesHarmfulFaults(search, search.waived))) return undefined;
+  const isSpent = (): boolean => search.effortSpent > MAX_EFFORT_A_LEVEL;
+  return fewestVectors([{ search, necessary: [], allowed: [] }], { least: 1, isSpent })?.plan;
 }

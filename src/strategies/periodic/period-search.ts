@@ -17,7 +17,11 @@ import { requirementKey } from './probe.js';
 import { SampleFaults } from './sample-faults.js';
 import { type TestPointCandidate, testPointCandidates } from './test-points.js';
 
-type Attempt = Solution | 'unsatisfiable' | 'unknown' | 'masked';
+export interface Found extends Solution {
+  readonly search: PeriodSearch;
+}
+
+type Attempt = Found | 'unsatisfiable' | 'unknown' | 'masked';
 
 /** The search at one period. Every solution that it returns has been fault-simulated on each sample. */
 export class PeriodSearch implements LabellingProblem {
@@ -27,7 +31,7 @@ export class PeriodSearch implements LabellingProblem {
   /** The nets whose errors some labelling lost, though each had a sensitised path. */
   readonly masked = new Set<string>();
   /** Goals to do without; a solution is then not expected to detect every fault. */
-  private waived = new Set<string>();
+  waived = new Set<string>();
   private deferSimulation = false;
   /** The samples in which a plan has lost no fault. */
   private readonly served = memoized<Plan, Set<Netlist>>(() => new Set());
@@ -77,15 +81,11 @@ export class PeriodSearch implements LabellingProblem {
     return broadcasts.length > 0;
   }
 
-  waive(goals: readonly ClassRequirement[]): void {
-    this.waived = new Set(goals.map(requirementKey));
-  }
-
   /**
    * Runs steps that make a solution better. Until some labelling has lost a fault, only their last solution is
    * simulated; if that one fails, they run again with every solution simulated.
    */
-  improve(solution: Solution, steps: (start: Solution) => Solution): Solution {
+  improve(solution: Found, steps: (start: Found) => Found): Found {
     if (this.masked.size > 0) return steps(solution);
     this.deferSimulation = true;
     const better = steps(solution);
@@ -114,13 +114,14 @@ export class PeriodSearch implements LabellingProblem {
       this.onStep();
       const outcome = labelling.solver.solve(assumptions, conflicts);
       const rowVectors = this.size * labelling.signals.vectors.length;
-      if (outcome !== 'satisfiable')
+      if (outcome !== 'satisfiable') {
         this.effortSpent += rowVectors * (outcome === 'unknown' ? conflicts / 1000 : EFFORT_OF_A_REFUTATION);
-      if (outcome !== 'satisfiable') return retry > 0 ? 'masked' : outcome;
+        return retry > 0 ? 'masked' : outcome;
+      }
       const solution = labelling.solution();
       const plan = fitted(solution.plan);
       const lost = this.deferSimulation ? [] : this.lostFaults(plan);
-      if (lost.length === 0) return { ...solution, plan };
+      if (lost.length === 0) return { ...solution, plan, search: this };
       this.effortSpent += rowVectors;
       const blocks = lost.flatMap(({ subject, need }) =>
         labelling.knows(subject) ? labelling.blockMaskedSolution(subject, need) : [],

@@ -3,6 +3,7 @@ import { withSharedParts } from '../../analysis/parts.js';
 import { samplesFor } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
 import type { Circuit, Family } from '../../ir/family.js';
+import type { Netlist } from '../../ir/netlist.js';
 import { getOrAdd, sum } from '../../support/collections.js';
 import { MAX_ROWS, PERIODS } from './budget.js';
 import type { FoldedCell } from './fold.js';
@@ -22,7 +23,7 @@ export class Periods {
     private readonly family: Family,
     private readonly model: FaultModel,
     private readonly onProgress: (activity: string) => void,
-    private readonly alsoFold: readonly Circuit[] = [],
+    private readonly alsoFold: readonly Circuit[],
     private readonly sharesParts = false,
   ) {}
 
@@ -42,12 +43,16 @@ export class Periods {
   }
 
   /** Those whose folds have at most `maxRows` table rows. */
-  *within(maxRows = Infinity, longest = Infinity): Generator<PeriodSearch> {
+  *within(maxRows: number, longest = Infinity): Generator<PeriodSearch> {
     for (const period of PERIODS.filter((each) => each <= longest)) {
       const rows = this.rowsAt(period);
       const isUsual = period <= 2 || rows <= MAX_ROWS / (period > 4 ? 4 : 1);
       if (isUsual && rows <= maxRows) yield this.search(period);
     }
+  }
+
+  viewOf({ netlist }: Circuit): Netlist {
+    return this.sharesParts ? withSharedParts(netlist) : netlist;
   }
 
   private search(period: number): PeriodSearch {
@@ -57,9 +62,7 @@ export class Periods {
       // A small size has classes of its own, such as a first row that is also the last.
       const isSmall = requested.netlist.cellCount < (circuits.at(-1)?.netlist.cellCount ?? Infinity);
       const samples = new Set([...circuits, ...(isSmall ? [requested] : []), ...this.alsoFold]);
-      const netlists = [...samples].map(({ netlist }) =>
-        this.sharesParts ? withSharedParts(netlist) : netlist,
-      );
+      const netlists = [...samples].map((circuit) => this.viewOf(circuit));
       return new PeriodSearch(netlists, period, this.model, () =>
         this.onProgress(`searching for a pattern of period ${period}`),
       );

@@ -8,128 +8,100 @@ import type { Literal } from '../../sat/solver.js';
 import { getOrAdd, groupBy, maxBy, range } from '../../support/collections.js';
 import { drawBelow, seededRandom } from '../../support/numbers.js';
 import { CONFLICTS_A_MERGE, FEW_PINS, HOPELESS_EXCESS, PATIENCE, UNLIKELY_EXCESS } from './budget.js';
-import type { Literals } from './encoding.js';
-import type { Labelling, Solution } from './labelling.js';
-import type { PeriodSearch } from './period-search.js';
-import type { Waveform } from './plan.js';
+import type { Labelling } from './labelling.js';
+import type { Found } from './period-search.js';
+import { controlWaves } from './plan.js';
 
 /** The drives and XORs, by number, that follow one pin. */
 type Group = readonly number[];
 
 /** Merges the two most alike pins while the solver can repair the vectors; when stuck, starts again in a looser order. */
-class PinMerger {
-  private readonly controls: Literals[];
-  private readonly equalities = new Map<string, Literal>();
-  private readonly random = seededRandom(1);
+function mergePins(labelling: Labelling, best: Found, enough: number): Found {
+  const { search } = best;
+  const controls = best.options
+    .map((option) => labelling.signals.controls.get(option))
+    .filter((each) => !!each);
+  const equalities = new Map<string, Literal>();
+  const random = seededRandom(1);
   /** Of each control, in the last solution. */
-  private waves: Waveform[];
-  private callsSinceBest = 0;
+  let waves = controlWaves(best.plan);
+  let callsSinceBest = 0;
+  const pins = (): number => best.plan.testPins.length;
+  const excess = (): number => pins() - Math.max(enough, FEW_PINS);
+  const isHopeless = (): boolean => excess() > HOPELESS_EXCESS;
 
-  constructor(
-    private readonly search: PeriodSearch,
-    private readonly labelling: Labelling,
-    private best: Solution,
-    private readonly enough: number,
-  ) {
-    const { hardware, testPins } = best.plan;
-    this.waves = hardware.flatMap(({ pin }) => (pin === undefined ? [] : testPins[pin]));
-    this.controls = best.options
-      .map((option) => labelling.signals.controls.get(option))
-      .filter((each) => !!each);
-  }
-
-  run(): Solution {
-    const given = this.controls.flatMap((control, at) =>
-      control.map((literal, vector) => (this.waves[at][vector] === '1' ? literal : -literal)),
-    );
-    // The solver starts each search from its last solution.
-    this.labelling.solver.solve(given, 10 * CONFLICTS_A_MERGE);
-    this.descend([...groupBy(range(this.waves.length), (at) => this.waves[at]).values()], 1);
-    const apart = this.controls.map((_, at) => [at]);
-    while (this.pins > 1 && !this.isHopeless() && ++this.callsSinceBest <= this.patience())
-      this.descend(apart, this.best.plan.vectors);
-    return this.best;
-  }
-
-  private get pins(): number {
-    return this.best.plan.testPins.length;
-  }
-
-  private get excess(): number {
-    return this.pins - Math.max(this.enough, FEW_PINS);
-  }
-
-  private isHopeless(): boolean {
-    return this.excess > HOPELESS_EXCESS;
-  }
-
-  private patience(): number {
-    if (this.pins <= this.enough) return PATIENCE.few;
-    return this.excess >= UNLIKELY_EXCESS ? PATIENCE.unlikely : PATIENCE.many;
+  function patience(): number {
+    if (pins() <= enough) return PATIENCE.few;
+    return excess() >= UNLIKELY_EXCESS ? PATIENCE.unlikely : PATIENCE.many;
   }
 
   /** A pair that differs in up to `noise` more vectors than the most alike may be tried first. */
-  private descend(start: Group[], noise: number): void {
+  function descend(start: Group[], noise: number): void {
     let groups = start;
     const refused = new Map<Group, Set<Group>>(groups.map((group) => [group, new Set()]));
-    while (this.callsSinceBest <= PATIENCE.hopeless || !this.isHopeless()) {
+    const areApart = (x: Group, y: Group): boolean => refused.get(x)!.has(y) || refused.get(y)!.has(x);
+    while (callsSinceBest <= PATIENCE.hopeless || !isHopeless()) {
       const pairs = groups.flatMap((x, at) =>
-        groups
-          .slice(0, at)
-          .flatMap((y) => (refused.get(x)!.has(y) || refused.get(y)!.has(x) ? [] : [[x, y]])),
+        groups.slice(0, at).flatMap((y) => (areApart(x, y) ? [] : [[x, y]])),
       );
-      const pair = maxBy(pairs, ([x, y]) => drawBelow(this.random, noise) - this.distance(x[0], y[0]));
+      const pair = maxBy(pairs, ([x, y]) => drawBelow(random, noise) - distance(x[0], y[0]));
       if (!pair) return;
       const others = groups.filter((group) => !pair.includes(group));
       const merged = pair.flat();
-      if (this.allows([...others, merged])) {
-        const refuses = (other: Group): boolean =>
-          pair.some((part) => refused.get(part)!.has(other) || refused.get(other)!.has(part));
-        refused.set(merged, new Set(others.filter(refuses)));
+      if (allows([...others, merged])) {
+        refused.set(merged, new Set(others.filter((other) => pair.some((part) => areApart(part, other)))));
         groups = [...others, merged];
       } else refused.get(pair[0])!.add(pair[1]);
     }
   }
 
-  private allows(groups: readonly Group[]): boolean {
-    this.callsSinceBest++;
-    const shared = groups.flatMap((group) => this.together(group));
-    const found = this.search.attempt(this.labelling, shared, CONFLICTS_A_MERGE);
+  function allows(groups: readonly Group[]): boolean {
+    callsSinceBest++;
+    const shared = groups.flatMap(together);
+    const found = search.attempt(labelling, shared, CONFLICTS_A_MERGE);
     if (typeof found === 'string') return false;
-    this.waves = this.controls.map((control) => this.labelling.wave(control));
-    if (found.plan.testPins.length < this.pins) [this.best, this.callsSinceBest] = [found, 0];
+    waves = controls.map((control) => labelling.wave(control));
+    if (found.plan.testPins.length < pins()) [best, callsSinceBest] = [found, 0];
     return true;
   }
 
-  private distance(one: number, other: number): number {
-    const [x, y] = [this.waves[one], this.waves[other]];
+  function distance(one: number, other: number): number {
+    const [x, y] = [waves[one], waves[other]];
     let differences = 0;
     for (let vector = 0; vector < x.length; vector++) if (x[vector] !== y[vector]) differences++;
     return differences;
   }
 
   /** Assumptions that put a group on one pin. They are stated by pairs, so that what the solver learns of a pair lasts. */
-  private together(group: Group): Literal[] {
-    const { solver } = this.labelling;
+  function together(group: Group): Literal[] {
+    const { solver } = labelling;
     const [first, ...rest] = group.toSorted((x, y) => x - y);
     return rest.map((member) =>
-      getOrAdd(this.equalities, `${first} ${member}`, () => {
+      getOrAdd(equalities, `${first} ${member}`, () => {
         const same = solver.variable();
         solver.prefer(-same);
-        this.controls[first].forEach((literal, vector) =>
-          equate(solver, literal, this.controls[member][vector], same),
-        );
+        controls[first].forEach((literal, vector) => equate(solver, literal, controls[member][vector], same));
         return same;
       }),
     );
   }
+
+  const given = controls.flatMap((control, at) =>
+    control.map((literal, vector) => (waves[at][vector] === '1' ? literal : -literal)),
+  );
+  // The solver starts each search from its last solution.
+  labelling.solver.solve(given, 10 * CONFLICTS_A_MERGE);
+  descend([...groupBy(range(waves.length), (at) => waves[at]).values()], 1);
+  const apart = controls.map((_, at) => [at]);
+  while (pins() > 1 && !isHopeless() && ++callsSinceBest <= patience()) descend(apart, best.plan.vectors);
+  return best;
 }
 
 /** The same hardware and vector count on as few test pins as the budget finds. The search is long until `enough` do. */
-export function sharePins(search: PeriodSearch, solution: Solution, enough = FEW_PINS): Solution {
-  if (solution.plan.testPins.length <= 1) return solution;
-  const shape = { vectors: solution.plan.vectors, options: solution.options, fixed: true };
-  return search.withLabelling(shape, (labelling) =>
-    search.improve(solution, (start) => new PinMerger(search, labelling, start, enough).run()),
+export function sharePins(found: Found, enough = FEW_PINS): Found {
+  const { search, plan, options } = found;
+  if (plan.testPins.length <= 1) return found;
+  return search.withLabelling({ vectors: plan.vectors, options, fixed: true }, (labelling) =>
+    search.improve(found, (start) => mergePins(labelling, start, enough)),
   );
 }

@@ -50,6 +50,11 @@ export interface Plan {
 const MAX_VECTORS = 1 << 14;
 const LONGEST_PERIOD = 64;
 
+/** The waveform of each drive and XOR. */
+export function controlWaves({ hardware, testPins }: Plan): Waveform[] {
+  return hardware.flatMap(({ pin }) => (pin === undefined ? [] : testPins[pin]));
+}
+
 export function planAsJson(plan: Plan): Record<string, unknown> {
   return { repeats: true, ...plan, inputs: Object.fromEntries(plan.inputs) };
 }
@@ -76,6 +81,7 @@ export function readPeriodicPlan(json: Json): Plan {
     .items()
     .map((each) => readWaveform(each, vectors));
   const [inputs, compactor] = [json.field('inputs'), json.field('compactor').optional()];
+  const apart = compactor?.field('apart').optional();
   return {
     period: json.field('period').integer(1, LONGEST_PERIOD),
     vectors,
@@ -87,13 +93,8 @@ export function readPeriodicPlan(json: Json): Plan {
     testPins,
     inputs: new Map(inputs.keys().map((key) => [key, readWaveform(inputs.field(key), vectors)])),
     compactor: compactor && {
-      chains: compactor
-        .field('chains')
-        .integer(1, MAX_CHAINS - (compactor.field('apart').optional() ? 1 : 0)),
-      apart: compactor
-        .field('apart')
-        .optional()
-        ?.oneOf(['first', 'last'] as const),
+      chains: compactor.field('chains').integer(1, MAX_CHAINS - (apart ? 1 : 0)),
+      apart: apart?.oneOf(['first', 'last'] as const),
       pin: compactor.field('pin').integer(0, testPins.length - 1),
     },
     lean: json.field('lean').optional()?.boolean(),

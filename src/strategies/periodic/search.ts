@@ -4,12 +4,10 @@
  */
 
 import { withLoops } from '../../analysis/coordinates.js';
-import { withSharedParts } from '../../analysis/parts.js';
 import type { FaultModel } from '../../faults/models.js';
 import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import type { Netlist } from '../../ir/netlist.js';
 import { mostVectorsFor } from '../../search/rule/cost.js';
 import { maxBy, sortedSet, sum } from '../../support/collections.js';
 import { type Goals, PIN_BUDGET, pinBudget } from '../strategy.js';
@@ -29,25 +27,26 @@ import {
 import { coverFold, onFewerPins } from './cover.js';
 import { finish } from './finish.js';
 import { fewestRowsOfClasses, isStarved } from './fold.js';
-import { chooseHardware, withFewerControls } from './hardware-choice.js';
-import type { PeriodSearch } from './period-search.js';
+import { chooseHardware, type FeasiblePeriod, withFewerControls } from './hardware-choice.js';
+import type { Found, PeriodSearch } from './period-search.js';
 import { Periods } from './periods.js';
 import { sharePins } from './pin-sharing.js';
 import type { Plan } from './plan.js';
 import { probe } from './probe.js';
 import type { TestPointCandidate } from './test-points.js';
 import { tile } from './tile.js';
-import { type Bounds, type FeasiblePeriod, fewestVectors, type Found } from './vector-count.js';
+import { type Bounds, fewestVectors } from './vector-count.js';
 
 type HardwareLevel = (option: TestPointCandidate) => boolean;
 const NO_HARDWARE: HardwareLevel = () => false;
 const AT_THE_EDGES: HardwareLevel = (option) => !option.throughout;
 const THROUGHOUT: HardwareLevel = () => true;
 
-/** `exact` solves all vectors at once, from the lower bound up. `cover` finds them one by one. */
 export interface Approach {
-  readonly engine: 'exact' | 'cover';
-  /** Only the rows of normal operation are applied, so no cell is changed and harmless faults are left. */
+  /**
+   * Only the rows of normal operation are applied, so no cell is changed and harmless faults are left. A cover then finds
+   * the vectors one by one. Otherwise the search is exact: it solves them all at once, from the lower bound up.
+   */
   readonly isLean: boolean;
   readonly sharesParts?: boolean;
 }
@@ -78,26 +77,15 @@ class Search {
 
   run(): Searched | undefined {
     const asWritten = this.periods.shapes.some((cell) => isStarved(cell, this.model)) ? [] : [NO_HARDWARE];
-    const { periods, method, leastVectors } = this;
+    const { periods, leastVectors } = this;
+    const [{ isLean }, { addHardware }] = [this.method, this.settings];
     // As written, the exact search is the better one wherever it can run.
-    if (
-      method.engine === 'cover' &&
-      !this.settings.addHardware &&
-      periods.rowsAt(1) * leastVectors <= MAX_ROW_VECTORS
-    )
-      return undefined;
+    if (isLean && !addHardware && periods.rowsAt(1) * leastVectors <= MAX_ROW_VECTORS) return undefined;
     // At period 1 alone, a plane would get test points in every cell.
     const isTooLarge =
-      method.engine === 'exact' &&
-      !periods.isChain &&
-      periods.rowsAt(2) * leastVectors > MAX_ROW_VECTORS_ON_A_PLANE;
-    const levels =
-      !this.settings.addHardware || isTooLarge
-        ? []
-        : this.coversPlane
-          ? [AT_THE_EDGES]
-          : [AT_THE_EDGES, THROUGHOUT];
-    for (const level of [...asWritten, ...levels]) {
+      !isLean && !periods.isChain && periods.rowsAt(2) * leastVectors > MAX_ROW_VECTORS_ON_A_PLANE;
+    const levels = this.coversPlane ? [AT_THE_EDGES] : [AT_THE_EDGES, THROUGHOUT];
+    for (const level of [...asWritten, ...(addHardware && !isTooLarge ? levels : [])]) {
       const found = this.searchLevel(level);
       if (found) return found === 'over-budget' ? undefined : found;
     }
@@ -106,53 +94,53 @@ class Search {
 
   /** Test points throughout a plane are then left to the labelling strategy, which is quicker to place them. */
   private get coversPlane(): boolean {
-    return this.method.engine === 'cover' && !this.periods.isChain;
+    return this.method.isLean && !this.periods.isChain;
   }
 
-  private finished(found: Found, isExact = this.method.engine === 'exact'): Searched | undefined {
+  private finished(found: Found, isExact = !this.method.isLean): Searched | undefined {
     const { search } = found;
     const [sample] = search.samples;
     const { sharesParts } = this.method;
-    const viewed = ({ netlist }: Circuit): Netlist => (sharesParts ? withSharedParts(netlist) : netlist);
     const planned = (): Plan | undefined => {
-      const plan = finish(found, viewed(withLoops(this.family).requested), this.settings, isExact);
+      const plan = finish(
+        found,
+        this.periods.viewOf(withLoops(this.family).requested),
+        this.settings,
+        isExact,
+      );
       return plan && { ...plan, lean: this.method.isLean || undefined, sharesParts };
     };
     const plan = planned();
+    if (!plan) return undefined;
     // The edges of a plane weigh less in a larger one, by the ratio of their sides.
     const isAtEdges = !this.periods.isChain && !found.options.some(({ throughout }) => throughout);
     const scale = isAtEdges ? Math.min(1, Math.sqrt(sample.cellCount / JUDGED_CELLS)) : 1;
-    return (
-      plan && {
-        plan,
-        areaShare: scale * testPointShare(sample, tile(sample, plan, this.model).edits),
-        mendedFor: (circuit) => {
-          search.simulated.push(viewed(circuit));
-          return unlessMismatch(planned);
-        },
-      }
-    );
+    return {
+      plan,
+      areaShare: scale * testPointShare(sample, tile(sample, plan, this.model).edits),
+      mendedFor: (circuit) => {
+        search.simulated.push(this.periods.viewOf(circuit));
+        return unlessMismatch(planned);
+      },
+    };
   }
 
   /** Where an exact labelling needs too many pins, one with more hardware would too. */
   private withinBudget(found: Found): Searched | 'over-budget' {
     const { inputs } = pinBudget(this.settings);
     if (found.plan.testPins.length > inputs && inputs < PIN_BUDGET.inputs) return 'over-budget';
-    const shared =
-      this.settings.optimize === 'pins'
-        ? this.fewestPins(found)
-        : { ...found, ...sharePins(found.search, found) };
+    const shared = this.settings.optimize === 'pins' ? this.fewestPins(found) : sharePins(found);
     const excess = shared.plan.testPins.length - inputs;
     if (excess <= 0 || excess > NEAR_MISS_PINS.exact)
       return (excess <= 0 && this.finished(shared)) || 'over-budget';
-    for (const leaner of withFewerControls(shared.search, shared)) {
-      const merged = sharePins(shared.search, leaner, inputs);
-      const within = merged.plan.testPins.length <= inputs && this.finished({ ...shared, ...merged });
+    for (const leaner of withFewerControls(shared)) {
+      const merged = sharePins(leaner, inputs);
+      const within = merged.plan.testPins.length <= inputs && this.finished(merged);
       if (within) return within;
     }
     const repaired = onFewerPins(shared, inputs);
     const isShort = repaired && repaired.plan.vectors <= mostVectorsFor(this.leastVectors);
-    const fewer = isShort ? this.finished({ ...shared, ...repaired }, false) : undefined;
+    const fewer = isShort ? this.finished(repaired, false) : undefined;
     const other = fewer ? undefined : this.withOtherTestPoints(shared, inputs);
     return fewer ?? (other && this.finished(other)) ?? 'over-budget';
   }
@@ -162,13 +150,14 @@ class Search {
     const allowed = search.options.filter(
       (option) => options.includes(option) || (option.kind !== 'observe' && !option.throughout),
     );
-    for (const vectors of sortedSet([
+    const counts = [
       plan.vectors,
       Math.ceil(VECTOR_LADDER[0] * plan.vectors),
       mostVectorsFor(this.leastVectors),
-    ])) {
-      const solution = chooseHardware(search, vectors, options, allowed, pins);
-      if (solution) return { ...solution, search };
+    ];
+    for (const vectors of sortedSet(counts)) {
+      const found = chooseHardware({ search, necessary: options, allowed }, vectors, pins);
+      if (found) return found;
     }
     return undefined;
   }
@@ -181,9 +170,8 @@ class Search {
     const longest = mostVectorsFor(fewestRowsOfClasses(this.periods.shapes, this.settings.model));
     let best: Searched | undefined;
     for (const period of this.feasiblePeriods(level, this.periods.isChain ? FEASIBLE_PERIODS : 1)) {
-      const { search } = period;
       const solution = coverFold(period, this.leastVectors, { wanted, most });
-      const found = solution && this.finished({ ...solution, search });
+      const found = solution && this.finished(solution);
       if (found && (!best || (found.areaShare < best.areaShare && found.plan.vectors <= longest)))
         best = found;
       if (best && (best.areaShare <= AREA_LIMIT || (solution?.plan.vectors ?? 0) > longest)) break;
@@ -207,9 +195,8 @@ class Search {
       kind === 'change' || (kind === 'observe' ? outputs > 0 && (inputs > 0 || growth === 0) : inputs > 0);
 
     let count = 0;
-    for (const search of periods.within(
-      this.method.engine === 'exact' ? MAX_ROW_VECTORS / this.leastVectors : Infinity,
-    )) {
+    const maxRows = this.method.isLean ? Infinity : MAX_ROW_VECTORS / this.leastVectors;
+    for (const search of periods.within(maxRows)) {
       const allowed = search.options.filter((option) => isUsable(option) && level(option));
       const { necessary, unmet } = probe(search, allowed, true);
       if (unmet.length > 0) continue;
@@ -228,7 +215,7 @@ class Search {
     // A limit within the formula is slow, and merging afterwards mostly meets the usual one.
     const pins = maxTestInputs < PIN_BUDGET.inputs ? maxTestInputs : undefined;
     const solved = (bounds: Bounds): Searched | 'over-budget' | undefined => {
-      if (this.method.engine === 'cover') return this.covered(level);
+      if (this.method.isLean) return this.covered(level);
       const found =
         (optimize === 'area' && this.leastArea(level, bounds)) ||
         fewestVectors(this.feasiblePeriods(level), bounds);
@@ -250,11 +237,7 @@ class Search {
     if (level !== THROUGHOUT) return undefined;
     for (const { mustObserve, fold } of searches())
       for (const { key } of [...fold.nets, ...fold.branches]) mustObserve.add(key);
-    return solved({
-      ...bounds,
-      lookOn: false,
-      isSpent: this.budget(MAX_EFFORT_AT_LAST),
-    });
+    return solved({ ...bounds, lookOn: false, isSpent: this.budget(MAX_EFFORT_AT_LAST) });
   }
 
   /** Only the hardware that the probe calls necessary, at the period where that is least, however many vectors it takes. */
@@ -267,16 +250,12 @@ class Search {
   }
 
   private fewestPins(start: Found): Found {
-    const { search } = start;
-    let best = { ...sharePins(search, start, 0), search };
+    let best = sharePins(start, 0);
     const isSpent = this.budget(MAX_EFFORT_AT_LAST);
     while (best.plan.testPins.length > 1) {
-      const period = { search, necessary: best.options, allowed: best.options };
-      const found = fewestVectors([period], {
-        least: best.plan.vectors,
-        pins: best.plan.testPins.length - 1,
-        isSpent,
-      });
+      const { search, plan, options } = best;
+      const bounds = { least: plan.vectors, pins: plan.testPins.length - 1, isSpent };
+      const found = fewestVectors([{ search, necessary: options, allowed: options }], bounds);
       if (!found) break;
       best = found;
     }

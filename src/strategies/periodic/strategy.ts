@@ -17,10 +17,10 @@ import { type Aim, MISSES_FAULTS, type TiledRecipe } from '../../verify/recipe.j
 import { type Goals, oncePlain, type Proposals, type Strategy, weigh } from '../strategy.js';
 import { isTreeOfOneSize } from '../tree/shape.js';
 import { MAX_CELLS_FOLDED, MAX_SEARCHES } from './budget.js';
-import { PartialSearch } from './partial.js';
-import { type Plan, planAsJson, readPeriodicPlan } from './plan.js';
+import { partialPlan } from './partial.js';
+import { type Hardware, type Plan, planAsJson, readPeriodicPlan } from './plan.js';
 import { type Approach, type Searched, searchPlan } from './search.js';
-import { tile, unplacedHardware } from './tile.js';
+import { tile } from './tile.js';
 
 export function recipeOfPlan(
   family: Family,
@@ -69,15 +69,14 @@ function* refined(family: Family, { model }: Goals, detects: Aim, search: Search
 /** Repeating vectors for the circuit as written, which leave out the rows that it cannot receive. */
 function asWritten(family: Family, goals: Goals): Proposals {
   return refined(family, goals, 'testable', (alsoFold) => {
-    const partial = new PartialSearch(family, goals, alsoFold, true);
-    const plan = partial.isHopeful() ? partial.plan() : undefined;
+    const plan = partialPlan(family, goals, alsoFold, true);
     return plan && { plan };
   });
 }
 
-const COMPLETE: Approach = { engine: 'exact', isLean: false };
-const BY_PARTS: Approach = { engine: 'cover', isLean: true, sharesParts: true };
-const LEAN: Approach = { engine: 'cover', isLean: true };
+const COMPLETE: Approach = { isLean: false };
+const BY_PARTS: Approach = { isLean: true, sharesParts: true };
+const LEAN: Approach = { isLean: true };
 
 export const periodicStrategy: Strategy = {
   name: 'periodic',
@@ -126,7 +125,10 @@ export const periodicStrategy: Strategy = {
     if (name)
       return `it repeats every ${period} cells and is for ${name} mod ${period} = ${modulo(made[name], period)}, such as ${name} = ${made[name]}`;
     // Hardware may be for classes that only other sizes have, so this counts only once faults escape.
-    const stray = unlessMismatch(() => unplacedHardware(netlist, plan, model));
+    const placed = new Set<Hardware>();
+    const stray =
+      unlessMismatch(() => tile(netlist, plan, model, placed)) &&
+      plan.hardware.find((each) => !placed.has(each));
     return stray && `its hardware at '${stray.at}' matches nothing in the circuit`;
   },
 };

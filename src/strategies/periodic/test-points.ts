@@ -74,7 +74,7 @@ function changeOptions(cells: readonly FoldedCell[]): TestPointCandidate[] {
 }
 
 function leavesPart({ net: { driver }, pins: [{ cell }] }: Branch): boolean {
-  const part = driver && partOf(driver.cell.origin);
+  const part = driver && partOf(driver.origin);
   return part !== undefined && part !== partOf(cell.origin);
 }
 
@@ -84,7 +84,7 @@ export function testPointCandidates(
   model: FaultModel,
 ): TestPointCandidate[] {
   // Hardware that is in the circuit already gets no more.
-  const isOwn = (cell?: FoldedCell): boolean => !cell?.origin.added;
+  const isOwn = (cell: FoldedCell): boolean => !cell.origin.added;
   const tiedPins = cells
     .filter(isOwn)
     .flatMap((cell) => cell.pins.filter((pin) => cell.tied[pin.index] !== undefined));
@@ -102,13 +102,9 @@ export function testPointCandidates(
       leavesPart: leavesPart(branch),
     })),
     ...nets
-      .filter((net) => net.driver && isOwn(net.driver.cell) && net.uses.size > 0)
+      .filter((net) => net.driver && isOwn(net.driver) && net.uses.size > 0)
       .map((net) => option('observe', net.key, net.memberCounts)),
     ...wires.map((branch) => option('observe', branch.key, branch.net.memberCounts, true)),
     ...[...groups.values()].flatMap(changeOptions),
   ].sort((x, y) => x.tier - y.tier || x.cost - y.cost);
-}
-
-export function costOf(options: readonly TestPointCandidate[]): number {
-  return sum(options.map((each) => each.cost));
 }

@@ -1,13 +1,6 @@
 /* Lays a plan over one size: each class's hardware becomes edits on its members, and each class of inputs gets its waveform. */
 
-import {
-  type CellClass,
-  type Classes,
-  classify,
-  isUnread,
-  outputKey,
-  pinKey,
-} from '../../analysis/classes.js';
+import { type CellClass, classify, isUnread, outputKey, pinKey } from '../../analysis/classes.js';
 import { withSharedParts } from '../../analysis/parts.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { FaultModel } from '../../faults/models.js';
@@ -48,61 +41,23 @@ interface ClassHardware {
   readonly observed: readonly number[];
 }
 
-class Tiler {
-  /** The hardware that has found a place. */
-  readonly placed = new Set<Hardware>();
-  private readonly classes: Classes;
-  private readonly hardware: Map<string, Hardware>;
-  private readonly drivers: Int32Array;
-  private readonly hasXors: boolean;
-  private readonly list = new EditList();
-  private readonly tapped: Omit<Tap, 'chains'>[] = [];
-  private readonly changed = new Map<CellType, { from: CellType; cells: IntList }>();
+/**
+ * Enters in `placed` the hardware that finds a place. Throws an EditMismatch where the circuit has inputs that the plan
+ * knows nothing of.
+ */
+export function tile(source: Netlist, plan: Plan, model: FaultModel, placed?: Set<Hardware>): VectorTest {
+  const classes = classify(plan.sharesParts ? withSharedParts(source) : source, plan.period, model.onGates);
+  const byKey = new Map(plan.hardware.map((each) => [`${each.kind} ${each.at}`, each]));
+  const drivers = driversOf(source);
+  const hasXors = plan.hardware.some(({ kind }) => kind === 'xor');
+  const list = new EditList();
+  const tapped: Omit<Tap, 'chains'>[] = [];
+  const replaced = new Map<CellType, { from: CellType; cells: IntList }>();
   /** The nets whose shared XOR is observed already. */
-  private readonly observedXors = new Map<Hardware, Set<number>>();
+  const observedXors = new Map<Hardware, Set<number>>();
+  const classOf = (cell: number): CellClass => classes.cells[classes.classOf[cell]];
 
-  constructor(
-    private readonly source: Netlist,
-    private readonly plan: Plan,
-    model: FaultModel,
-  ) {
-    this.classes = classify(plan.sharesParts ? withSharedParts(source) : source, plan.period, model.onGates);
-    this.hardware = new Map(plan.hardware.map((each) => [`${each.kind} ${each.at}`, each]));
-    this.drivers = driversOf(source);
-    this.hasXors = plan.hardware.some(({ kind }) => kind === 'xor');
-  }
-
-  run(): VectorTest {
-    const { source, plan, classes } = this;
-    const waves = classes.inputKeys.map((key) => {
-      const wave = plan.inputs.get(key) ?? (isUnread(key) ? '0'.repeat(plan.vectors) : undefined);
-      if (wave !== undefined) return wave;
-      throw new EditMismatch(`it has no values for input '${key.split(' ')[0]}' as this size uses it`);
-    });
-    const byClass = classes.cells.map((each) => this.hardwareOf(each));
-    for (let cell = 0; cell < source.cellCount && plan.hardware.length > 0; cell++)
-      this.place(cell, byClass[classes.classOf[cell]]);
-    const replacements = [...this.changed].map(([type, { from, cells }]): Edit => {
-      const [description, reason] = [describeFlips(from, type), TEST_POINT_REASONS.change];
-      return { kind: 'replace', at: cells.toArray(), type, testPins: [], description, reason };
-    });
-    const edits = [...this.list.edits(), ...replacements, ...this.compactorEdits()];
-    waves.push(...testPinsOf(edits).map((pin) => plan.testPins[pin]));
-    const owners = this.list.keys() as Hardware[];
-    return {
-      edits,
-      vectors: buildVectors(plan.vectors, waves.length, (vector, bit) => Number(waves[bit][vector])),
-      classesIn: ({ netlist, cellOf, editOf }) => {
-        const keys = new Array<string>(netlist.cellCount);
-        cellOf.forEach((own, cell) => (keys[own] = classes.cells[classes.classOf[cell]].key));
-        for (const [gate, edit] of editOf) keys[gate] = owners[edit]?.at ?? '';
-        return (site) => (site < 0 ? classes.inputKeys[-site - FIRST_INPUT] : keys[site]);
-      },
-    };
-  }
-
-  private compactorEdits(): Edit[] {
-    const { plan, tapped } = this;
+  function chainEdits(): Edit[] {
     if (!plan.compactor) return [];
     const { chains, apart, pin } = plan.compactor;
     const own = apart && { first: 0, last: tapped.length - 1 }[apart];
@@ -110,51 +65,48 @@ class Tiler {
     return compactorEdits(taps, { testPin: pin }, TEST_POINT_REASONS.observe);
   }
 
-  private find(kind: HardwareKind, at: string): Hardware | undefined {
-    const hardware = this.hardware.get(`${kind} ${at}`);
-    if (hardware) this.placed.add(hardware);
+  function find(kind: HardwareKind, at: string): Hardware | undefined {
+    const hardware = byKey.get(`${kind} ${at}`);
+    if (hardware) placed?.add(hardware);
     return hardware;
   }
 
-  private hardwareOf(cell: CellClass): ClassHardware {
+  function hardwareOf(cell: CellClass): ClassHardware {
     const { type } = cell;
     const outputs = range(type.outputs.length);
     const isChanged = (row: number, output: number): boolean => {
-      const change = this.find('change', entryKey(cell, row, output));
+      const change = find('change', entryKey(cell, row, output));
       return change !== undefined && !change.except?.includes(cell.key);
     };
     const flips = range(type.table.length).map((row) =>
       outputs.reduce((word, output) => word | (Number(isChanged(row, output)) << output), 0),
     );
     const changed = flips.some(Boolean)
-      ? (this.plan.irredundant ? changedCell : overriddenCell)(type, flips)
+      ? (plan.irredundant ? changedCell : overriddenCell)(type, flips)
       : undefined;
     return {
-      replaced:
-        changed && getOrAdd(this.changed, changed, () => ({ from: type, cells: new IntList() })).cells,
+      replaced: changed && getOrAdd(replaced, changed, () => ({ from: type, cells: new IntList() })).cells,
       drives: type.inputs.map((_, pin) =>
-        cell.tied[pin] === undefined ? undefined : this.find('drive', pinKey(cell, pin)),
+        cell.tied[pin] === undefined ? undefined : find('drive', pinKey(cell, pin)),
       ),
       xors: type.inputs.map(() => new Map()),
-      observed: outputs.filter((output) => this.find('observe', outputKey(cell, output))),
+      observed: outputs.filter((output) => find('observe', outputKey(cell, output))),
     };
   }
 
-  private place(cell: number, own: ClassHardware): void {
-    const { source } = this;
+  function place(cell: number, own: ClassHardware): void {
     for (let pin = 0, at = source.pinStart[cell]; at < source.pinStart[cell + 1]; pin++, at++) {
       const net = source.pins[at];
-      const hardware =
-        own.drives[pin] ?? (net > ONE && this.hasXors ? this.xorBefore(cell, pin, net, own) : undefined);
-      if (hardware) this.control(hardware, at);
+      const hardware = own.drives[pin] ?? (net > ONE && hasXors ? xorBefore(cell, pin, net, own) : undefined);
+      if (hardware) control(hardware, at);
     }
-    for (const output of own.observed) this.observe('outputs', source.outputStart[cell] + output);
+    for (const output of own.observed) observe('outputs', source.outputStart[cell] + output);
     own.replaced?.push(cell);
   }
 
-  private control(hardware: Hardware, at: number): void {
+  function control(hardware: Hardware, at: number): void {
     const { kind, pin: testPin } = hardware;
-    this.list.add(hardware, at, () => ({
+    list.add(hardware, at, () => ({
       kind: 'control',
       gate: kind === 'drive' ? 'tie' : 'xor',
       on: 'pins',
@@ -164,43 +116,50 @@ class Tiler {
     }));
     const observed =
       kind === 'xor' &&
-      this.find('observe', hardware.at) &&
-      getOrAdd(this.observedXors, hardware, () => new Set<number>());
-    if (observed && observed.size < observed.add(this.source.pins[at]).size) this.observe('pins', at);
+      find('observe', hardware.at) &&
+      getOrAdd(observedXors, hardware, () => new Set<number>());
+    if (observed && observed.size < observed.add(source.pins[at]).size) observe('pins', at);
   }
 
-  private observe(on: Wires['on'], at: number): void {
-    if (this.plan.compactor) this.tapped.push({ on, at });
-    else this.list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
+  function observe(on: Wires['on'], at: number): void {
+    if (plan.compactor) tapped.push({ on, at });
+    else list.add(on, at, () => ({ kind: 'observe', on, reason: TEST_POINT_REASONS.observe }));
   }
 
-  private xorBefore(cell: number, pin: number, net: number, { xors }: ClassHardware): Hardware | undefined {
-    const { source, classes } = this;
-    const driver = this.drivers[net];
+  function xorBefore(cell: number, pin: number, net: number, { xors }: ClassHardware): Hardware | undefined {
+    const driver = drivers[net];
     const output = driver < 0 ? 0 : net - source.outputStart[driver];
     const netClass = driver < 0 ? -net : classes.classOf[driver] * LIMITS.cellOutputs + output;
     if (!xors[pin].has(netClass)) {
-      const key =
-        driver < 0
-          ? classes.inputKeys[net - FIRST_INPUT]
-          : outputKey(classes.cells[classes.classOf[driver]], output);
-      xors[pin].set(
-        netClass,
-        this.find('xor', branchKey(key, bundleOf(classes.cells[classes.classOf[cell]], pin))),
-      );
+      const key = driver < 0 ? classes.inputKeys[net - FIRST_INPUT] : outputKey(classOf(driver), output);
+      xors[pin].set(netClass, find('xor', branchKey(key, bundleOf(classOf(cell), pin))));
     }
     return xors[pin].get(netClass);
   }
-}
 
-/** Throws an EditMismatch where the circuit has inputs that the plan knows nothing of. */
-export function tile(source: Netlist, plan: Plan, model: FaultModel): VectorTest {
-  return new Tiler(source, plan, model).run();
-}
-
-/** A piece of the plan's hardware that no class of this circuit takes. */
-export function unplacedHardware(source: Netlist, plan: Plan, model: FaultModel): Hardware | undefined {
-  const tiler = new Tiler(source, plan, model);
-  tiler.run();
-  return plan.hardware.find((each) => !tiler.placed.has(each));
+  const waves = classes.inputKeys.map((key) => {
+    const wave = plan.inputs.get(key) ?? (isUnread(key) ? '0'.repeat(plan.vectors) : undefined);
+    if (wave !== undefined) return wave;
+    throw new EditMismatch(`it has no values for input '${key.split(' ')[0]}' as this size uses it`);
+  });
+  const byClass = classes.cells.map(hardwareOf);
+  for (let cell = 0; cell < source.cellCount && plan.hardware.length > 0; cell++)
+    place(cell, byClass[classes.classOf[cell]]);
+  const replacements = [...replaced].map(([type, { from, cells }]): Edit => {
+    const [description, reason] = [describeFlips(from, type), TEST_POINT_REASONS.change];
+    return { kind: 'replace', at: cells.toArray(), type, testPins: [], description, reason };
+  });
+  const edits = [...list.edits(), ...replacements, ...chainEdits()];
+  waves.push(...testPinsOf(edits).map((pin) => plan.testPins[pin]));
+  const owners = list.keys() as Hardware[];
+  return {
+    edits,
+    vectors: buildVectors(plan.vectors, waves.length, (vector, bit) => Number(waves[bit][vector])),
+    classesIn: ({ netlist, cellOf, editOf }) => {
+      const keys = new Array<string>(netlist.cellCount);
+      cellOf.forEach((own, cell) => (keys[own] = classOf(cell).key));
+      for (const [gate, edit] of editOf) keys[gate] = owners[edit]?.at ?? '';
+      return (site) => (site < 0 ? classes.inputKeys[-site - FIRST_INPUT] : keys[site]);
+    },
+  };
 }

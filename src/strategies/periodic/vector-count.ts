@@ -11,37 +11,18 @@ import {
   USUAL_MAX_VECTORS,
   VECTOR_LADDER,
 } from './budget.js';
-import { chooseHardware } from './hardware-choice.js';
-import type { Solution } from './labelling.js';
-import type { PeriodSearch } from './period-search.js';
+import { chooseHardware, type FeasiblePeriod } from './hardware-choice.js';
+import type { Found, PeriodSearch } from './period-search.js';
 import { sharePins } from './pin-sharing.js';
 import type { TestPointCandidate } from './test-points.js';
 
-/** A period at which every goal can be met alone. */
-export interface FeasiblePeriod {
-  readonly search: PeriodSearch;
-  readonly necessary: readonly TestPointCandidate[];
-  readonly allowed: readonly TestPointCandidate[];
-}
-
-export interface Found extends Solution {
-  readonly search: PeriodSearch;
-}
-
 /** Merging pins afterwards is quick; a limit within the formula is slow, but can trade hardware for pins. */
-function solve(
-  { search, necessary, allowed }: FeasiblePeriod,
-  vectors: number,
-  pins?: number,
-): Found | undefined {
-  let solution = chooseHardware(search, vectors, necessary, allowed);
-  if (solution && pins !== undefined) {
-    solution = sharePins(search, solution, pins);
-    const excess = solution.plan.testPins.length - pins;
-    if (excess > 0 && excess <= HOPELESS_EXCESS)
-      solution = chooseHardware(search, vectors, necessary, allowed, pins);
-  }
-  return solution && { ...solution, search };
+function solve(period: FeasiblePeriod, vectors: number, pins: number | undefined): Found | undefined {
+  const found = chooseHardware(period, vectors);
+  if (!found || pins === undefined) return found;
+  const shared = sharePins(found, pins);
+  const excess = shared.plan.testPins.length - pins;
+  return excess > 0 && excess <= HOPELESS_EXCESS ? chooseHardware(period, vectors, pins) : shared;
 }
 
 /** Smaller is leaner: first by the tiers of hardware in use, driven constants aside, and then by how fast it grows. */
@@ -54,7 +35,7 @@ function weightOf(search: PeriodSearch, options: readonly TestPointCandidate[]):
 /** The count between `tooFew` and that of `enough`, by bisection. */
 function narrow(period: FeasiblePeriod, tooFew: number, enough: Found, { pins, isSpent }: Bounds): Found {
   let best = enough;
-  while (best.plan.vectors - tooFew > 1 && !isSpent?.(period.search)) {
+  while (best.plan.vectors - tooFew > 1 && !isSpent(period.search)) {
     const middle = (best.plan.vectors + tooFew) >> 1;
     const fewer = solve(period, middle, pins);
     if (fewer) best = fewer;
@@ -70,12 +51,12 @@ export interface Bounds {
   /** A first solution does not end the search: a longer period may need less hardware. */
   readonly lookOn?: boolean;
   /** Says when to try a period no further. */
-  readonly isSpent?: (search: PeriodSearch) => boolean;
+  readonly isSpent: (search: PeriodSearch) => boolean;
 }
 
 /** The shortest test that the periods give. */
 export function fewestVectors(periods: Iterable<FeasiblePeriod>, bounds: Bounds): Found | undefined {
-  const { least, pins, lookOn, isSpent = () => false } = bounds;
+  const { least, pins, lookOn, isSpent } = bounds;
   const tried: FeasiblePeriod[] = [];
   let leanest: { found: Found; weight: number } | undefined;
   for (const period of periods) {

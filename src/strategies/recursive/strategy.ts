@@ -28,7 +28,7 @@ function recipeFor(vectors: number, { model, onProgress }: Goals): SearchedRecip
     for (const period of isFolded ? PERIODS : [1]) {
       if (isFolded && classify(view, period, model.onGates).cells.length > MAX_CELLS_SOLVED) continue;
       const search = new PeriodSearch([view], period, model, () => onProgress('searching at each size'));
-      const plan = chooseHardware(search, vectors, [], [])?.plan;
+      const plan = chooseHardware({ search, necessary: [], allowed: [] }, vectors)?.plan;
       if (plan) return tile(view, plan, model);
     }
     return undefined;
