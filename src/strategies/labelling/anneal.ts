@@ -5,7 +5,6 @@
 
 import type { FaultModel } from '../../faults/models.js';
 import { cellsOfPins, FIRST_INPUT, inputCount, ONE } from '../../ir/netlist.js';
-import type { Adjacency } from '../../support/graph.js';
 import { drawBelow } from '../../support/numbers.js';
 import { WorkList } from '../../support/work-list.js';
 import { ANNEALING_BUDGET, FLIP_RARITY, MAX_CELLS_WITHOUT_SLACK, OVERTIME, TEMPERATURES } from './budget.js';
@@ -52,11 +51,11 @@ class Undo {
   }
 }
 
-class Annealing {
-  readonly labels: Labels;
+/** Labels a merged circuit by simulated annealing, so that few cells of the full one lack a row. */
+export class Annealing {
+  private readonly labels: Labels;
   private readonly waves: LabelSimulator;
   private readonly core: CriticalCone;
-  private readonly readers: Adjacency;
   /** The other test pins keep their waves, for the XORs that are chosen afterwards. */
   private readonly ownPins: number;
   private readonly choices: Choice[];
@@ -68,10 +67,8 @@ class Annealing {
   private readonly savedCosts: Undo;
   private readonly savedValues: Undo;
 
-  private readonly weights: Int32Array;
   /** Of an XOR before each pin. A tied pin needs none. */
   private readonly xorCosts: Int32Array;
-  private readonly maxEvaluations: number;
   private work = 0;
 
   constructor(
@@ -85,14 +82,11 @@ class Annealing {
     this.labels = this.firstLabels(vectors, testPins);
     this.waves = new LabelSimulator(netlist, requirements, model, this.labels);
 
-    this.weights = Int32Array.from(this.core.weights);
     const cells = cellsOfPins(netlist);
     this.xorCosts = netlist.pins.map((net, at) =>
       net > ONE ? 2 * Math.min(netWeights[net], cellWeights[cells[at]]) : 0,
     );
-    this.readers = this.core.readersWithin;
-    this.choices = this.core.choices(this.ownPins, ANNEALING_BUDGET.cones);
-    this.maxEvaluations = ANNEALING_BUDGET.evaluations;
+    this.choices = this.core.choices(this.ownPins);
     this.stale = new WorkList(netlist.cellCount);
     this.costs = new Int32Array(2 * netlist.cellCount);
     for (const cell of this.core.cells) this.costs[cell] = this.costOf(cell);
@@ -114,16 +108,14 @@ class Annealing {
       ...independentWaves(testPins, vectors, this.random),
     ];
     const pins = [0, ...[first, second].slice(0, this.ownPins), ...spare.slice(0, testPins - this.ownPins)];
-    return {
-      vectors,
-      blocks: [{ inputs, testPins: Int32Array.from(pins) }],
-      flips: new Int32Array(netlist.pins.length),
-    };
+    const blocks = [{ inputs, testPins: Int32Array.from(pins) }];
+    return { vectors, blocks, flips: new Int32Array(netlist.pins.length) };
   }
 
   /** `effort` is how many cells to evaluate for each input bit. */
-  run(effort: number): void {
-    const { core, choices, costs, maxEvaluations } = this;
+  run(effort: number): Labels {
+    const { core, choices, costs } = this;
+    const maxEvaluations = ANNEALING_BUDGET.evaluations;
     const { hot, cold, warm } = TEMPERATURES[core.noSlack.length > 0 ? 'noSlack' : 'loose'];
     const isHopeful = choices.length > 0 && core.noSlack.length <= MAX_CELLS_WITHOUT_SLACK;
     const most = isHopeful ? Math.min(effort * inputCount(this.merged.netlist), maxEvaluations) : 0;
@@ -145,17 +137,18 @@ class Annealing {
       if (near.length === 0) break;
       for (let round = 0; round < 30; round++) for (const choice of near) this.attempt(choice, warm);
     }
+    return this.labels;
   }
 
   private costOf(cell: number): number {
     const unmet = this.waves.evaluate(cell);
     this.work++;
-    return unmet && this.weights[cell] * (1 + unmet);
+    return unmet && this.core.weights[cell] * (1 + unmet);
   }
 
   private maskingCostOf(cell: number): number {
     this.work++;
-    return this.weights[cell] * this.waves.unseen(cell, this.core.masked.get(cell)!);
+    return this.core.weights[cell] * this.waves.unseen(cell, this.core.masked.get(cell)!);
   }
 
   /** Changes one or two vectors of a wave, or the test pin of some XORs, and keeps that by Metropolis's rule. */
@@ -198,7 +191,7 @@ class Annealing {
   private reevaluate({ readers, masked }: Choice): number {
     const { savedValues, stale } = this;
     const { outputStart, cellCount } = this.merged.netlist;
-    const { start, items } = this.readers;
+    const { start, items } = this.core.readersWithin;
     for (let at = 0; at < readers.length; at++) stale.add(readers[at]);
     let rise = 0;
     while (stale.size > 0) {
@@ -222,11 +215,4 @@ class Annealing {
     this.savedCosts.noteChange(at);
     return cost - before;
   }
-}
-
-/** Labels a merged circuit by simulated annealing, so that few cells of the full one lack a row. */
-export function annealInputs(merged: Merged, limits: Limits, effort: number, random: () => number): Labels {
-  const annealing = new Annealing(merged, limits, random);
-  annealing.run(effort);
-  return annealing.labels;
 }

@@ -30,7 +30,7 @@ const timingOf = memoized((netlist: Netlist) => {
     }
   }
   const levels = [...groupBy(range(netlist.cellCount), (cell) => depths[cell])].sort(([x], [y]) => x - y);
-  return { depths, prices, readers: readersOf(netlist), levels: levels.map(([, cells]) => cells) };
+  return { depths, prices, levels: levels.map(([, cells]) => cells) };
 });
 
 const choiceLists = new Map<string, number[][][]>();
@@ -38,75 +38,48 @@ const choiceLists = new Map<string, number[][][]>();
 /** The ways to give test pins to a cell's pins, by the number of XORs that they take. */
 function choicesFor(tied: readonly boolean[], testPins: number): number[][][] {
   return getOrAdd(choiceLists, `${tied.join()} ${testPins}`, () => {
-    const spread = (pin: number, xors: number): number[][] =>
-      pin === tied.length
-        ? xors === 0
-          ? [[]]
-          : []
-        : range(testPins + 1).flatMap((flip) => {
-            const left = xors - Number(flip > 0 && !tied[pin]);
-            return left < 0
-              ? []
-              : spread(pin + 1, left)
-                  .slice(0, MAX_CHOICES)
-                  .map((rest) => [flip, ...rest]);
-          });
+    function spread(pin: number, xors: number): number[][] {
+      if (pin === tied.length) return xors === 0 ? [[]] : [];
+      return range(testPins + 1).flatMap((flip) => {
+        const left = xors - Number(flip > 0 && !tied[pin]);
+        const rests = left < 0 ? [] : spread(pin + 1, left).slice(0, MAX_CHOICES);
+        return rests.map((rest) => [flip, ...rest]);
+      });
+    }
     return range(Math.min(MAX_XORS_A_CELL, tied.filter((each) => !each).length) + 1).map((xors) =>
       spread(0, xors),
     );
   });
 }
 
-class ControlPointInsertion {
-  private readonly timing;
+export interface ControlPoints {
+  readonly xors: number;
+  /** Needs that no choice of XORs met, in the level at which the work then stopped. It is 1 unless all are to be counted. */
+  readonly unmet: number;
+}
+
+/** Works from the inputs on, and changes the flips of each cell that lacks a row until it has them all. */
+export function insertControlPoints(waves: LabelSimulator, countsAll: boolean): ControlPoints {
+  const { netlist, blocks, flips: placed, requirements, vectors } = waves;
+  const { pins, pinStart, outputStart } = netlist;
+  const { depths, prices, levels } = timingOf(netlist);
+  const { start, items } = readersOf(netlist);
+  const gateOf = (net: number, flip: number): number => net * blocks[0].testPins.length + flip;
   /** How many pins read each XOR, by its net and test pin. */
-  private readonly users: Int32Array;
-
-  private xors = 0;
-  private readonly kinds = new Map<CellRequirements, number>();
+  const users = new Int32Array(gateOf(netlist.netCount, 0));
+  let gates = 0;
+  const kinds = new Map<CellRequirements, number>();
   /** Numbers all that the needs of a cell depend on, but for its XORs. */
-  private situations = new TupleIds();
-  private readonly situation: Int32Array;
-  private known: { all: number[][][]; serving: number[][][] }[] = [];
+  let situations = new TupleIds();
+  const situation = new Int32Array((1 + blocks.length) * mostWiresOfACell(netlist));
+  let known: { all: number[][][]; serving: number[][][] }[] = [];
 
-  constructor(private readonly waves: LabelSimulator) {
-    this.timing = timingOf(waves.netlist);
-    this.situation = new Int32Array((1 + waves.blocks.length) * mostWiresOfACell(waves.netlist));
-    this.users = new Int32Array(this.gateOf(waves.netlist.netCount, 0));
-  }
-
-  run(countsAll: boolean): ControlPoints {
-    const { waves } = this;
-    let unmet = 0;
-    for (const cells of this.timing.levels) {
-      [this.situations, this.known] = [new TupleIds(), []];
-      const lacking: number[] = [];
-      for (const cell of cells) {
-        if (waves.evaluate(cell) > 0) lacking.push(cell);
-        else this.countUsers(cell, 1);
-      }
-      // The second round sees what the other cells of the level hand on.
-      for (const cell of lacking) if (this.choose(cell) > 0 && !countsAll) return { unmet: 1, xors: 0 };
-      for (const cell of lacking) {
-        this.countUsers(cell, -1);
-        unmet += this.choose(cell);
-      }
-      if (unmet > 0) break;
-    }
-    return { unmet, xors: this.xors };
-  }
-
-  private gateOf(net: number, flip: number): number {
-    return net * this.waves.blocks[0].testPins.length + flip;
-  }
-
-  private countUsers(cell: number, step: number): void {
-    const { netlist, flips } = this.waves;
-    for (let at = netlist.pinStart[cell]; at < netlist.pinStart[cell + 1]; at++) {
-      if (!flips[at] || netlist.pins[at] <= ONE) continue;
-      const gate = this.gateOf(netlist.pins[at], flips[at]);
-      this.xors -= Math.sign(this.users[gate]);
-      this.xors += Math.sign((this.users[gate] += step));
+  function countUsers(cell: number, step: number): void {
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
+      if (!placed[at] || pins[at] <= ONE) continue;
+      const gate = gateOf(pins[at], placed[at]);
+      gates -= Math.sign(users[gate]);
+      gates += Math.sign((users[gate] += step));
     }
   }
 
@@ -114,24 +87,20 @@ class ControlPointInsertion {
    * The first choices with so many XORs that meet a cell's needs. Cells of a level often read the same waves, and each is
    * asked twice.
    */
-  private servingChoices(cell: number): (xors: number) => number[][] | undefined {
-    const { waves, situations, situation } = this;
-    const { netlist, flips: placed, requirements } = waves;
-    const { start } = this.timing.readers;
-    const { pins, pinStart, outputStart } = netlist;
+  function servingChoices(cell: number): (xors: number) => number[][] | undefined {
     let length = 0;
-    situation[length++] = getOrAdd(this.kinds, requirements[cell], () => this.kinds.size);
+    situation[length++] = getOrAdd(kinds, requirements[cell], () => kinds.size);
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
       situation[length++] = Number(pins[at] <= ONE);
-      for (let block = 0; block < waves.blocks.length; block++)
-        situation[length++] = waves.blocks[block].values[pins[at]];
+      for (let block = 0; block < blocks.length; block++)
+        situation[length++] = blocks[block].values[pins[at]];
     }
     for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++)
       situation[length++] = Number(start[net + 1] > start[net]);
-    const { all, serving } = (this.known[situations.idOf(situation, length)] ??= {
+    const { all, serving } = (known[situations.idOf(situation, length)] ??= {
       all: choicesFor(
         Array.from(pinsOf(netlist, cell), (net) => net <= ONE),
-        waves.blocks[0].testPins.length - 1,
+        blocks[0].testPins.length - 1,
       ),
       serving: [],
     });
@@ -149,15 +118,12 @@ class ControlPointInsertion {
   }
 
   /** Gives a cell the cheapest XORs that meet its needs, and returns how many stay unmet. */
-  private choose(cell: number): number {
-    const { waves } = this;
-    const { pins, pinStart } = waves.netlist;
-    const { flips: placed } = waves;
+  function choose(cell: number): number {
     const first = pinStart[cell];
     let best: ArrayLike<number> = placed.slice(first, pinStart[cell + 1]);
     let bestCost = Infinity;
     let least = Infinity;
-    const servingWith = this.servingChoices(cell);
+    const servingWith = servingChoices(cell);
     for (let xors = 0, choices; xors < least && (choices = servingWith(xors)); xors++) {
       for (const flips of choices) {
         for (let pin = 0; pin < flips.length; pin++) placed[first + pin] = flips[pin];
@@ -165,48 +131,49 @@ class ControlPointInsertion {
         let price = 0;
         for (let pin = 0; pin < flips.length; pin++) {
           const net = pins[first + pin];
-          if (flips[pin] > 0 && net > ONE && !this.users[this.gateOf(net, flips[pin])])
-            price += this.timing.prices[first + pin];
+          if (flips[pin] > 0 && net > ONE && !users[gateOf(net, flips[pin])]) price += prices[first + pin];
         }
         least = Math.min(least, Math.floor(price));
         if (price >= bestCost) continue;
-        const cost = price + this.costToReaders(cell);
+        const cost = price + costToReaders(cell);
         if (cost >= bestCost) continue;
         best = flips;
         bestCost = cost;
       }
     }
     placed.set(best, first);
-    this.countUsers(cell, 1);
+    countUsers(cell, 1);
     return waves.evaluate(cell);
   }
 
   /** A guess at the XORs that a cell's outputs make necessary further on. */
-  private costToReaders(cell: number): number {
-    const { netlist, vectors } = this.waves;
-    const {
-      depths,
-      readers: { start, items },
-    } = this.timing;
+  function costToReaders(cell: number): number {
     let cost = 0;
-    for (let net = netlist.outputStart[cell]; net < netlist.outputStart[cell + 1]; net++) {
-      cost += ONWARD_COST.lopsided * Math.abs(this.waves.onesOn(net) / vectors - 0.5);
+    for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) {
+      cost += ONWARD_COST.lopsided * Math.abs(waves.onesOn(net) / vectors - 0.5);
       // A reader on the next level has all its waves already.
       for (let at = start[net]; at < start[net + 1] && at < start[net] + 2; at++)
-        if (depths[items[at]] === depths[cell] + 1 && this.waves.evaluate(items[at]) > 0)
+        if (depths[items[at]] === depths[cell] + 1 && waves.evaluate(items[at]) > 0)
           cost += ONWARD_COST.shortReader;
     }
     return cost;
   }
-}
 
-export interface ControlPoints {
-  readonly xors: number;
-  /** Needs that no choice of XORs met, in the level at which the work then stopped. It is 1 unless all are to be counted. */
-  readonly unmet: number;
-}
-
-/** Works from the inputs on, and changes the flips of each cell that lacks a row until it has them all. */
-export function insertControlPoints(waves: LabelSimulator, countsAll: boolean): ControlPoints {
-  return new ControlPointInsertion(waves).run(countsAll);
+  let unmet = 0;
+  for (const cells of levels) {
+    [situations, known] = [new TupleIds(), []];
+    const lacking: number[] = [];
+    for (const cell of cells) {
+      if (waves.evaluate(cell) > 0) lacking.push(cell);
+      else countUsers(cell, 1);
+    }
+    // The second round sees what the other cells of the level hand on.
+    for (const cell of lacking) if (choose(cell) > 0 && !countsAll) return { unmet: 1, xors: 0 };
+    for (const cell of lacking) {
+      countUsers(cell, -1);
+      unmet += choose(cell);
+    }
+    if (unmet > 0) break;
+  }
+  return { unmet, xors: gates };
 }

@@ -11,7 +11,7 @@ import {
 import { groupBy, range, sortedSet } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../../support/graph.js';
 import { WorkList } from '../../support/work-list.js';
-import { HIGH_MULTIPLICITY } from './budget.js';
+import { ANNEALING_BUDGET, HIGH_MULTIPLICITY } from './budget.js';
 import type { Merged } from './words.js';
 
 /** Entries of the labels that change together. */
@@ -43,7 +43,7 @@ function isTiedOrShared(netlist: Netlist, cell: number, net: number): boolean {
 export class CriticalCone {
   readonly cells: readonly number[];
   /** By cell; 0 outside the core. */
-  readonly weights: readonly number[];
+  readonly weights: Int32Array;
   readonly heaviest: number;
   /** Cells that need nearly as many rows as there are vectors. Those at a word's end can copy them afterwards. */
   readonly noSlack: readonly number[];
@@ -55,7 +55,7 @@ export class CriticalCone {
   /** For each cell, the masked cells that it reads. */
   private readonly maskedBehind: (number[] | undefined)[] = [];
   private readonly waiting: WorkList;
-  private conesLeft = 0;
+  private conesLeft = ANNEALING_BUDGET.cones;
 
   constructor(
     private readonly merged: Merged,
@@ -70,7 +70,7 @@ export class CriticalCone {
         requirements[cell].hasNoSlack(vectors) &&
         !pinsOf(netlist, cell).some((net) => isTiedOrShared(netlist, cell, net)),
     );
-    const weights = cellWeights.map((weight) =>
+    const weights = Int32Array.from(cellWeights, (weight) =>
       weight >= HIGH_MULTIPLICITY && this.noSlack.length === 0 ? weight : 0,
     );
     for (const cell of this.noSlack) weights[cell] = this.heaviest;
@@ -98,10 +98,9 @@ export class CriticalCone {
 
   /**
    * What may be changed, where the test pins from 1 to `testPins` belong to the core. It is nothing where the cones hold more
-   * than `maxCones` cells in all: in a deep circuit they grow with the square of its size.
+   * cells than their budget: in a deep circuit they grow with the square of its size.
    */
-  choices(testPins: number, maxCones: number): Choice[] {
-    this.conesLeft = maxCones;
+  choices(testPins: number): Choice[] {
     const { netlist } = this.merged;
     const places = this.placesForXors();
     const onOneNet = [...groupBy(places, ({ net }) => net).values()].filter(
@@ -172,12 +171,10 @@ export class CriticalCone {
   }
 
   private readersOfCell(cell: number): number[] {
-    return (this.readers[cell] ??= this.findReaders(cell));
-  }
-
-  private findReaders(cell: number): number[] {
     const { outputStart } = this.merged.netlist;
-    const nets = range(outputStart[cell + 1] - outputStart[cell]).map((output) => outputStart[cell] + output);
-    return [...new Set(nets.flatMap((net) => this.readersOfNet(net)))];
+    const { start, items } = this.readersWithin;
+    return (this.readers[cell] ??= [
+      ...new Set(items.subarray(start[outputStart[cell]], start[outputStart[cell + 1]])),
+    ]);
   }
 }

@@ -29,23 +29,13 @@ export function testOfLabels(
   const operandPin = (net: number, at: number): number => 1 + ((adder!.columnOf[net] + at) % operandPins);
   // An adder of 2N columns has twice the inputs of its multiplier, so each column gets one of those and a test pin.
   const inputs = inputPorts(source).flatMap((port) => (port.test ? [] : [...port.nets]));
-  const substitutes = new Map<number, Control['substitute']>(
-    adder?.columns.flatMap((nets, column) =>
-      nets.map(
-        (net, at) =>
-          [
-            net,
-            at === 0 ? { input: inputs[column % inputs.length] } : { testPin: operandPin(net, at) },
-          ] as const,
-      ),
-    ),
-  );
-  const control = (
-    at: number,
-    gate: Control['gate'],
-    testPin: number,
-    substitute?: Control['substitute'],
-  ): void => {
+  const substitutes = new Map<number, Control['substitute']>();
+  adder?.columns.forEach(([first, ...others], column) => {
+    substitutes.set(first, { input: inputs[column % inputs.length] });
+    others.forEach((net, at) => substitutes.set(net, { testPin: operandPin(net, at + 1) }));
+  });
+  const control = (at: number, gate: Control['gate'], testPin: number): void => {
+    const substitute = gate === 'mux' ? substitutes.get(source.pins[at]) : undefined;
     const reason = gate === 'mux' ? ISOLATION : TEST_POINT_REASONS[gate === 'tie' ? 'drive' : gate];
     list.add(substitute ?? `${gate} ${testPin}`, at, () => ({
       kind: 'control',
@@ -62,7 +52,7 @@ export function testOfLabels(
     if (!adder?.has[cell]) {
       if (labels.flips[at]) control(at, net > ONE ? 'xor' : 'tie', labels.flips[at]);
     } else if (net === ZERO) control(at, 'tie', operandPin(source.outputStart[cell], 1));
-    else if (substitutes.has(net)) control(at, 'mux', isolate, substitutes.get(net));
+    else if (substitutes.has(net)) control(at, 'mux', isolate);
   });
   const edits = [
     ...list.edits(),

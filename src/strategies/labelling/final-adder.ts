@@ -42,6 +42,11 @@ const found = memoized((netlist: Netlist) => ({ adder: findFinalAdder(netlist) }
 
 export const finalAdderOf = (netlist: Netlist): FinalAdder | undefined => found(netlist).adder;
 
+/** The adder that a labelling isolates. Only that of a tree does. */
+export function isolatedAdder(netlist: Netlist, isTree: boolean): FinalAdder | undefined {
+  return isTree ? finalAdderOf(netlist) : undefined;
+}
+
 /** Whether what follows the tree is far too much for an adder, such as a divider. Isolating that would gain nothing. */
 export function isMoreThanAnAdder(netlist: Netlist): boolean {
   const cells = finalAdderOf(netlist)?.has.reduce((count, has) => count + has, 0) ?? 0;
@@ -57,12 +62,9 @@ function findFinalAdder(netlist: Netlist): FinalAdder | undefined {
   const [isSummed, isInside] = range(2).map(() => new Uint8Array(netlist.netCount));
   const parts = (net: number): boolean => isSummed[net] === 1 && start[net + 1] - start[net] > 1;
   // The cells that form generate and propagate all read the same two operand bits.
+  const operandsOf = (cell: number): string => pinsOf(netlist, cell).toSorted().join();
   const isOperand = (net: number): boolean =>
-    new Set(
-      Array.from(items.subarray(start[net], start[net + 1]), (cell) =>
-        pinsOf(netlist, cell).toSorted().join(),
-      ),
-    ).size === 1;
+    new Set(Array.from(items.subarray(start[net], start[net + 1]), operandsOf)).size === 1;
   for (let cell = 0; cell < cellCount; cell++) {
     const [first, end] = [outputStart[cell], outputStart[cell + 1]];
     let sums = adders[typeOf[cell]];

@@ -15,21 +15,19 @@ import type { VectorTest } from '../../verify/recipe.js';
 /** For each net that the isolated adder reads from outside, the input that it then follows. */
 function operandsOf({ netlist, editOf }: Edited, cells: readonly number[]): Map<number, number> {
   const drivers = driversOf(netlist);
-  const nets = cells.flatMap((cell) => [...pinsOf(netlist, cell)]).filter((net) => net > ONE);
-  return new Map(
-    nets.flatMap((net) => {
-      if (drivers[net] < 0) return [[net, net] as const];
-      return editOf.has(drivers[net]) ? [[net, pinsOf(netlist, drivers[net])[1]] as const] : [];
-    }),
-  );
+  const operands = new Map<number, number>();
+  for (const net of cells.flatMap((cell) => [...pinsOf(netlist, cell)]).filter((each) => each > ONE)) {
+    if (drivers[net] < 0) operands.set(net, net);
+    else if (editOf.has(drivers[net])) operands.set(net, pinsOf(netlist, drivers[net])[1]);
+  }
+  return operands;
 }
 
 /** The tree's vectors, then those of the isolated adder, then a few for what both leave. */
 export function withAdderVectors(
   source: Netlist,
   tree: VectorTest,
-  model: FaultModel,
-  onStep: () => void,
+  { model, onStep }: { model: FaultModel; onStep: () => void },
 ): VectorTest {
   const edited = applyEdits(source, tree.edits);
   const { netlist, cellOf } = edited;

@@ -72,16 +72,11 @@ export class LabelSimulator {
     model: FaultModel,
     labels: Labels,
   ) {
-    this.blocks = labels.blocks.map((waves, at) => {
+    this.blocks = labels.blocks.map(({ inputs, testPins }, at) => {
       const values = new Int32Array(netlist.netCount);
       values[ONE] = -1;
-      values.set(waves.inputs, FIRST_INPUT);
-      return {
-        inputs: waves.inputs,
-        testPins: waves.testPins,
-        values,
-        lanes: lowBits(labels.vectors - at * LANES),
-      };
+      values.set(inputs, FIRST_INPUT);
+      return { inputs, testPins, values, lanes: lowBits(labels.vectors - at * LANES) };
     });
     const least = labels.vectors < 12 ? 2 : 3;
     this.isLopsided = Uint8Array.from(range(labels.vectors + 1), (ones) =>
@@ -120,9 +115,8 @@ export class LabelSimulator {
 
   /** What a compiled cell does, for any cell and any number of blocks. */
   private evaluateByRows(cell: number): number {
-    const { blocks, atPins, xorRows } = this;
+    const { blocks, atPins, xorRows, flips } = this;
     const { pins, pinStart, outputStart } = this.netlist;
-    const { flips } = this;
     const first = pinStart[cell];
     const count = pinStart[cell + 1] - first;
     const required = this.requirements[cell];

@@ -1,22 +1,23 @@
 import { applyEdits } from '../../ir/apply-edits.js';
-import { type Edit, MAX_CHAINS } from '../../ir/edits.js';
+import { MAX_CHAINS } from '../../ir/edits.js';
 import type { Circuit } from '../../ir/family.js';
-import type { Netlist } from '../../ir/netlist.js';
-import type { Vectors } from '../../ir/vectors.js';
+import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
+import { LANES, type Vectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
-import { range } from '../../support/collections.js';
+import { maxBy, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
 import type { VectorTest } from '../../verify/recipe.js';
 import { type Goals, pinBudget } from '../strategy.js';
-import type { Limits } from './anneal.js';
-import { ATTEMPTS, MAX_NEAR_MISSES } from './budget.js';
+import { Annealing, type Limits } from './anneal.js';
+import { ATTEMPTS, MAX_NEAR_MISSES, NO_SLACK_EFFORT, TRIAL_SHARE } from './budget.js';
+import { type ControlPoints, insertControlPoints } from './control-points.js';
 import { CHAIN_PIN, testOfLabels } from './edits.js';
-import { finalAdderOf } from './final-adder.js';
+import { isolatedAdder } from './final-adder.js';
 import { withAdderVectors } from './isolated-test.js';
-import type { Labels } from './label-simulator.js';
-import { labelTree } from './label.js';
+import { independentWaves, type Labels, LabelSimulator } from './label-simulator.js';
 import { chooseTaps } from './observation-points.js';
-import { cellRequirementsOf } from './requirements.js';
+import { type CellRequirements, cellRequirementsOf } from './requirements.js';
+import { type Merged, mergings } from './words.js';
 
 /** All that a labelling is made from, but for the circuit. */
 export interface LabelSettings extends Limits {
@@ -33,31 +34,60 @@ export function labellingFor(
   isTree: boolean,
 ): LabelSettings {
   const chains = Math.min(MAX_CHAINS, pinBudget(goals).outputs);
-  return {
-    model: goals.model,
-    vectors,
-    testPins,
-    chains,
-    isTree,
-    onStep: () => goals.onProgress('labelling the cells'),
-  };
+  const onStep = (): void => goals.onProgress('labelling the cells');
+  return { model: goals.model, vectors, testPins, chains, isTree, onStep };
 }
 
-/** The labels of each seed that give every cell its rows. */
-function* labellings(
-  circuit: Circuit,
-  labelling: LabelSettings,
+function randomLabels(netlist: Netlist, { vectors, testPins }: Limits, random: () => number): Labels {
+  const blocks = range(Math.ceil(vectors / LANES)).map((block) => {
+    const waves = (count: number): number[] =>
+      independentWaves(count, Math.min(LANES, vectors - block * LANES), random);
+    return {
+      inputs: Int32Array.from(waves(inputCount(netlist))),
+      testPins: Int32Array.from([0, ...waves(testPins)]),
+    };
+  });
+  return { vectors, blocks, flips: new Int32Array(netlist.pins.length) };
+}
+
+/**
+ * Labels that give each cell its rows, unless some needs stay `unmet`. With no `effort`, or with more than a block of
+ * vectors, the inputs are random and not annealed.
+ */
+function labelTree(
+  { netlist, parameters }: Circuit,
+  requirements: readonly CellRequirements[],
+  limits: Limits,
   effort: number,
-  seeds: readonly number[],
-): Generator<Labels> {
-  const { netlist } = circuit;
-  const { model, isTree, onStep } = labelling;
-  const requirements = cellRequirementsOf(netlist, model, isTree ? finalAdderOf(netlist)?.has : undefined);
-  for (const seed of seeds) {
-    onStep();
-    const labels = labelTree(circuit, requirements, labelling, isTree ? effort : 0, seededRandom(seed));
-    if (labels.unmet === 0) yield labels;
+  random: () => number,
+): Labels & ControlPoints {
+  const isAnnealed = effort > 0 && limits.vectors <= LANES;
+  const controlled = (labels: Labels): Labels & ControlPoints => ({
+    ...labels,
+    ...insertControlPoints(new LabelSimulator(netlist, requirements, limits.model, labels), isAnnealed),
+  });
+  if (!isAnnealed) return controlled(randomLabels(netlist, limits, random));
+  const hasNoSlack = requirements.some((required) => required.hasNoSlack(limits.vectors));
+
+  function labelled(merged: Merged, share: number): Labels & ControlPoints {
+    const small = new Annealing(merged, limits, random).run(share * (hasNoSlack ? NO_SLACK_EFFORT : effort));
+    const flips = new Int32Array(netlist.pins.length);
+    const { pinStart } = merged.netlist;
+    merged.cellOf.forEach((stand, cell) =>
+      flips.set(small.flips.subarray(pinStart[stand], pinStart[stand + 1]), netlist.pinStart[cell]),
+    );
+    const inputs = new Int32Array(inputCount(netlist)).map(
+      (_, bit) => small.blocks[0].inputs[merged.netOf[FIRST_INPUT + bit] - FIRST_INPUT],
+    );
+    return controlled({ ...small, blocks: [{ ...small.blocks[0], inputs }], flips });
   }
+
+  const merit = ({ unmet, xors }: ControlPoints): number => -unmet * netlist.pins.length - xors;
+  const candidates = mergings(netlist, requirements, Object.values(parameters), hasNoSlack);
+  if (candidates.length === 1) return labelled(candidates[0], 1);
+  const trials = candidates.map((merged) => ({ merged, labels: labelled(merged, TRIAL_SHARE) }));
+  const best = maxBy(trials, ({ labels }) => merit(labels))!;
+  return maxBy([best.labels, labelled(best.merged, 1)], merit)!;
 }
 
 function lostFaults(netlist: Netlist, { model }: Limits, vectors: Vectors): FaultList {
@@ -78,11 +108,31 @@ function observed(source: Netlist, labels: Labels, labelling: LabelSettings): Ve
   if (!taps) return undefined;
   // The faults of an input cannot be tapped, so they are left to chance.
   const tapped = testOfLabels(source, labels, undefined, taps);
-  const hasLostInputs = [...lost.undetected()].some(([site]) => site < 0);
-  return hasLostInputs &&
-    lostFaults(applyEdits(source, tapped.edits).netlist, labelling, tapped.vectors).undetectedCount > 0
-    ? undefined
-    : tapped;
+  if ([...lost.undetected()].every(([site]) => site >= 0)) return tapped;
+  const { netlist } = applyEdits(source, tapped.edits);
+  return lostFaults(netlist, labelling, tapped.vectors).undetectedCount > 0 ? undefined : tapped;
+}
+
+/**
+ * For each seed whose labels give every cell its rows, their test, or undefined where errors stay lost. An isolated adder
+ * has no vectors yet.
+ */
+export function* testsOfSeeds(
+  circuit: Circuit,
+  labelling: LabelSettings,
+  effort: number,
+  seeds: readonly number[],
+): Generator<VectorTest | undefined> {
+  const { netlist } = circuit;
+  const { model, isTree, onStep } = labelling;
+  const adder = isolatedAdder(netlist, isTree);
+  const requirements = cellRequirementsOf(netlist, model, adder?.has);
+  for (const seed of seeds) {
+    onStep();
+    const labels = labelTree(circuit, requirements, labelling, isTree ? effort : 0, seededRandom(seed));
+    if (labels.unmet === 0)
+      yield adder ? testOfLabels(netlist, labels, adder) : observed(netlist, labels, labelling);
+  }
 }
 
 /** A test of one size, from the first seed that gives one. */
@@ -91,32 +141,10 @@ export function labelledTest(
   labelling: LabelSettings,
   effort: number,
 ): VectorTest | undefined {
-  const { netlist } = circuit;
-  const adder = labelling.isTree ? finalAdderOf(netlist) : undefined;
   let misses = 0;
-  for (const labels of labellings(circuit, labelling, effort, range(ATTEMPTS))) {
-    if (adder)
-      return withAdderVectors(
-        netlist,
-        testOfLabels(netlist, labels, adder),
-        labelling.model,
-        labelling.onStep,
-      );
-    const test = observed(netlist, labels, labelling);
+  for (const test of testsOfSeeds(circuit, labelling, effort, range(ATTEMPTS))) {
+    if (test?.region) return withAdderVectors(circuit.netlist, test, labelling);
     if (test || ++misses === MAX_NEAR_MISSES) return test;
   }
   return undefined;
-}
-
-/** The edits of a trial with one seed. Behind a fast final adder, no vectors are generated for it. */
-export function trialEdits(
-  circuit: Circuit,
-  labelling: LabelSettings,
-  effort: number,
-  seed: number,
-): readonly Edit[] | undefined {
-  const { netlist } = circuit;
-  const [first] = labellings(circuit, labelling, effort, [seed]);
-  const adder = labelling.isTree ? finalAdderOf(netlist) : undefined;
-  return first && (adder ? testOfLabels(netlist, first, adder) : observed(netlist, first, labelling))?.edits;
 }

@@ -8,7 +8,6 @@ import { growsExponentially, workOfACell } from '../../analysis/samples.js';
 import type { FaultModel } from '../../faults/models.js';
 import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import type { Netlist } from '../../ir/netlist.js';
 import { TEST_XOR } from '../../ir/test-cells.js';
 import { LANES } from '../../ir/vectors.js';
 import { type Cost, hoped, mostVectorsFor } from '../../search/rule/cost.js';
@@ -31,29 +30,22 @@ import {
   STEPS_TO_THE_CAP,
   TRIAL_CELLS,
 } from './budget.js';
-import { finalAdderOf } from './final-adder.js';
-import { labellingFor, type LabelSettings, trialEdits } from './labeller.js';
+import { isolatedAdder } from './final-adder.js';
+import { labellingFor, type LabelSettings, testsOfSeeds } from './labeller.js';
 import { CellRequirements, cellRequirementsOf, rowsOfPair } from './requirements.js';
-
-/** The kinds of cell that a labelling has to serve. */
-function kindsOfCell(netlist: Netlist, model: FaultModel, isTree: boolean): CellRequirements[] {
-  return [...new Set(cellRequirementsOf(netlist, model, isTree ? finalAdderOf(netlist)?.has : undefined))];
-}
 
 /** The chance that XORs with random test pins give a cell its rows, and receive their own. */
 function chanceOfServing(kind: CellRequirements, gate: CellRequirements, vectors: number): number {
   const random = seededRandom(31);
   const waves = new Int32Array(kind.type.inputs.length);
-  const shareOf = (isServed: (blocks: number[]) => boolean): number => {
-    const blocks = range(Math.ceil(vectors / LANES)).map((block) => lowBits(vectors - block * LANES));
-    return range(RANDOM_LABELS).filter(() => isServed(blocks)).length / RANDOM_LABELS;
-  };
+  const blocks = range(Math.ceil(vectors / LANES)).map((block) => lowBits(vectors - block * LANES));
+  const shareOf = (isServed: () => boolean): number =>
+    range(RANDOM_LABELS).filter(isServed).length / RANDOM_LABELS;
   const ofCell = shareOf(
-    (blocks) => blocks.map((lanes, at) => kind.apply(waves.map(random), lanes, at === 0))[0].unmet() === 0,
+    () => blocks.map((lanes, at) => kind.apply(waves.map(random), lanes, at === 0))[0].unmet() === 0,
   );
   const ofGate = shareOf(
-    (blocks) =>
-      gate.unmetBy(blocks.reduce((rows, lanes) => rows | rowsOfPair(random(), random(), lanes), 0)) === 0,
+    () => gate.unmetBy(blocks.reduce((rows, lanes) => rows | rowsOfPair(random(), random(), lanes), 0)) === 0,
   );
   return ofCell * ofGate ** Math.min(MAX_XORS_A_CELL, waves.length);
 }
@@ -89,11 +81,9 @@ function trialSize(family: Family, cells: number): Circuit {
     cells / workOfACell(family.requested.netlist),
     family.source.maxSampleCells ?? Infinity,
   );
-  const step = growsExponentially(family)
-    ? (size: number): number => size + 1
-    : (size: number): number => 2 * size;
+  const isSteep = growsExponentially(family);
   let largest: Circuit | undefined;
-  for (let size = 2; size <= cells && family.sizeParameters.length > 0; size = step(size)) {
+  for (let size = 2; size <= cells && family.sizeParameters.length > 0; size += isSteep ? 1 : size) {
     const circuit = family.within(
       family.sizeParameters.map(() => size),
       maxCells,
@@ -107,106 +97,77 @@ function trialSize(family: Family, cells: number): Circuit {
 /** With the share of area that its trial added. */
 export type TriedLabelling = LabelSettings & { readonly areaShare: number; readonly mostVectors?: number };
 
-class Ladder {
-  private readonly trial: Circuit;
-  private readonly kinds: CellRequirements[];
-  private readonly least: number;
-  private readonly mostPins: number;
+/** The labelling to use, and then others for the case that it fails at some size. */
+export function* ladderOf(family: Family, goals: Goals, isTree: boolean): Generator<TriedLabelling> {
+  const trial = trialSize(family, isTree ? TRIAL_CELLS.annealed : TRIAL_CELLS.random);
+  const kindsIn = ({ netlist }: Circuit): CellRequirements[] =>
+    cellRequirementsOf(netlist, goals.model, isolatedAdder(netlist, isTree)?.has);
+  const kinds = [...new Set([trial, family.requested].flatMap(kindsIn))];
+  const least = Math.max(2, ...kinds.map(({ leastVectors }) => leastVectors));
+  const isIsolated = isolatedAdder(trial.netlist, isTree) !== undefined;
+  const mostPins = Math.min(PIN_BUDGET.inputs, pinBudget(goals).inputs) - Number(isIsolated);
 
-  constructor(
-    family: Family,
-    private readonly goals: Goals,
-    private readonly isTree: boolean,
-  ) {
-    this.trial = trialSize(family, isTree ? TRIAL_CELLS.annealed : TRIAL_CELLS.random);
-    this.kinds = [
-      ...new Set(
-        [this.trial, family.requested].flatMap(({ netlist }) => kindsOfCell(netlist, goals.model, isTree)),
-      ),
-    ];
-    this.least = Math.max(2, ...this.kinds.map(({ leastVectors }) => leastVectors));
-    const isIsolated = isTree && finalAdderOf(this.trial.netlist) !== undefined;
-    this.mostPins = Math.min(PIN_BUDGET.inputs, pinBudget(goals).inputs) - Number(isIsolated);
-  }
-
-  *labellings(): Generator<TriedLabelling> {
-    const { least, goals } = this;
-    const counts = countsFrom(least);
-    const cap = mostVectorsFor(least);
-    // More vectors need both fewer gates and fewer pins.
-    const first = goals.optimize === 'vectors' || !this.isTree ? least : Math.max(least, LANES);
-    // Outside a tree the area is nearly always over its limit. Only strict goals accept that and a long test as well.
-    const order = this.isTree
-      ? counts
-      : counts.filter((count) => (goals.strict ? count >= cap : count === cap));
-    const estimate = ({ vectors, areaShare, testPins }: TriedLabelling): Cost =>
-      hoped({ vectors, area: areaShare, pins: testPins, mostVectors: cap });
-    let chosen: TriedLabelling | undefined;
-    const allowed = order.filter((count) => count >= first);
-    for (const vectors of allowed) {
-      if (chosen && (!takesMuchArea(estimate(chosen), goals) || vectors > cap)) break;
-      const tried = this.tried(vectors);
-      const cost = tried && estimate(tried);
-      if (
-        cost &&
-        (!chosen || weigh(this.isTree ? 'tree' : 'labelling', estimate(chosen), cost, goals) === cost)
-      )
-        chosen = tried;
-    }
-    if (!chosen) return;
-    chosen = { ...chosen, mostVectors: mostVectorsFor(first) };
-    // Just above a count that failed, the odd cell of a large size would still find no way.
-    const { vectors: passed } = chosen;
-    if (!this.isTree && passed > allowed[0])
-      chosen = { ...chosen, vectors: allowed.find((count) => count > passed) ?? passed };
-    yield chosen;
-    // A size that fails gets more pins first, and then more vectors.
-    if (chosen.testPins < this.mostPins) yield { ...chosen, testPins: this.mostPins };
-    const more = [
-      chosen.vectors + 1,
-      ...counts.filter((count) => count >= FURTHER_STEP * chosen.vectors).slice(0, 1),
-      2 * chosen.vectors,
-    ];
-    for (const vectors of sortedSet(more)) yield { ...chosen, vectors, testPins: this.mostPins };
-  }
-
-  private hasNoSlackNearInputs(vectors: number): boolean {
-    const { netlist } = this.trial;
-    const requirements = cellRequirementsOf(netlist, this.goals.model);
+  function hasNoSlackNearInputs(vectors: number): boolean {
+    const { netlist } = trial;
+    const requirements = cellRequirementsOf(netlist, goals.model);
     const depths = depthsOf(netlist).filter((_, cell) => requirements[cell].hasNoSlack(vectors));
     return depths.length > 0 && depths.every((depth) => depth <= NO_SLACK_DEPTH);
   }
 
-  private tried(vectors: number): TriedLabelling | undefined {
-    const { kinds, goals, isTree, trial, mostPins } = this;
+  function trialWith(vectors: number): TriedLabelling | undefined {
     // Annealing can meet a cell with no slack exactly, where it lies near the inputs.
-    const isExact = isTree && vectors === LANES && this.hasNoSlackNearInputs(vectors);
-    const least = isExact ? Math.min(mostPins, NO_SLACK_PINS) : pinsFor(kinds, goals.model, vectors);
-    if (least > mostPins) return undefined;
-    for (const testPins of new Set(isTree || goals.optimize === 'pins' ? [least, mostPins] : [mostPins])) {
+    const isExact = isTree && vectors === LANES && hasNoSlackNearInputs(vectors);
+    const fewest = isExact ? Math.min(mostPins, NO_SLACK_PINS) : pinsFor(kinds, goals.model, vectors);
+    if (fewest > mostPins) return undefined;
+    for (const testPins of new Set(isTree || goals.optimize === 'pins' ? [fewest, mostPins] : [mostPins])) {
       const labelling = labellingFor(goals, { vectors, testPins }, isTree);
       const shareWith = (effort: number, seed: number): number => {
-        const edits = trialEdits(trial, labelling, effort, seed);
-        return edits ? testPointShare(trial.netlist, edits) : Infinity;
+        const [test] = testsOfSeeds(trial, labelling, effort, [seed]);
+        return test ? testPointShare(trial.netlist, test.edits) : Infinity;
       };
-      const seeds = range(isExact ? NO_SLACK_TRIALS : 1);
-      const quick = seeds.reduce(
-        (share, seed) => (share < Infinity ? share : shareWith(ANNEALING_EFFORT.other, seed)),
-        Infinity,
-      );
+      let quick = Infinity;
+      for (let seed = 0; seed < (isExact ? NO_SLACK_TRIALS : 1) && quick === Infinity; seed++)
+        quick = shareWith(ANNEALING_EFFORT.other, seed);
       if (quick === Infinity) continue;
       const mayGetUnder =
         isTree && vectors <= LANES && quick > AREA_LIMIT && WORTHWHILE_TRADE * quick <= AREA_LIMIT;
-      return {
-        ...labelling,
-        areaShare: mayGetUnder ? Math.min(quick, shareWith(ANNEALING_EFFORT.requested, 0)) : quick,
-      };
+      const areaShare = mayGetUnder ? Math.min(quick, shareWith(ANNEALING_EFFORT.requested, 0)) : quick;
+      return { ...labelling, areaShare };
     }
     return undefined;
   }
-}
 
-/** The labelling to use, and then others for the case that it fails at some size. */
-export function ladderOf(family: Family, goals: Goals, isTree: boolean): Iterable<TriedLabelling> {
-  return new Ladder(family, goals, isTree).labellings();
+  const counts = countsFrom(least);
+  const cap = mostVectorsFor(least);
+  // More vectors need both fewer gates and fewer pins.
+  const first = goals.optimize === 'vectors' || !isTree ? least : Math.max(least, LANES);
+  // Outside a tree the area is nearly always over its limit. Only strict goals accept that and a long test as well.
+  const order = isTree ? counts : counts.filter((count) => (goals.strict ? count >= cap : count === cap));
+  const estimate = ({ vectors, areaShare, testPins }: TriedLabelling): Cost =>
+    hoped({ vectors, area: areaShare, pins: testPins, mostVectors: cap });
+  let chosen: TriedLabelling | undefined;
+  const allowed = order.filter((count) => count >= first);
+  for (const vectors of allowed) {
+    if (chosen && (!takesMuchArea(estimate(chosen), goals) || vectors > cap)) break;
+    const tried = trialWith(vectors);
+    if (!tried) continue;
+    const cost = estimate(tried);
+    if (!chosen || weigh(isTree ? 'tree' : 'labelling', estimate(chosen), cost, goals) === cost)
+      chosen = tried;
+  }
+  if (!chosen) return;
+  chosen = { ...chosen, mostVectors: mostVectorsFor(first) };
+  // Just above a count that failed, the odd cell of a large size would still find no way.
+  const { vectors: passed } = chosen;
+  if (!isTree && passed > allowed[0])
+    chosen = { ...chosen, vectors: allowed.find((count) => count > passed) ?? passed };
+  yield chosen;
+  // A size that fails gets more pins first, and then more vectors.
+  if (chosen.testPins < mostPins) yield { ...chosen, testPins: mostPins };
+  const more = [
+    chosen.vectors + 1,
+    ...counts.filter((count) => count >= FURTHER_STEP * chosen.vectors).slice(0, 1),
+    2 * chosen.vectors,
+  ];
+  for (const vectors of sortedSet(more)) yield { ...chosen, vectors, testPins: mostPins };
 }

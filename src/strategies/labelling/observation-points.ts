@@ -4,7 +4,7 @@
  * fewest taps under which none of its faults cancels.
  */
 
-import type { CellFault, FaultModel } from '../../faults/models.js';
+import type { CellFault } from '../../faults/models.js';
 import type { Edited } from '../../ir/apply-edits.js';
 import type { Tap } from '../../ir/edits.js';
 import { type Netlist, pinsOf, typeOfCell } from '../../ir/netlist.js';
@@ -21,108 +21,6 @@ import { CellRequirements, rowsOfPair } from './requirements.js';
 
 /** A fault is lost if, for each pair, the cell's own taps on that word of outputs flip just those chains. */
 type Cancellation = readonly (readonly [word: number, chains: number])[];
-
-class TapChoice {
-  /** The chains that take each net. */
-  readonly chainsOf: Uint8Array;
-
-  private readonly watched: Uint8Array;
-  private readonly blocks: { good: Int32Array; lanes: number; trace: ErrorTrace }[];
-  /** The waveform at the end of each chain so far. */
-  private parities: (readonly number[])[];
-  private readonly gate: CellRequirements;
-
-  constructor(
-    private readonly netlist: Netlist,
-    model: FaultModel,
-    vectors: Vectors,
-    start: readonly number[],
-    private readonly chains: number,
-  ) {
-    this.chainsOf = new Uint8Array(netlist.netCount);
-    this.watched = new Uint8Array(netlist.netCount);
-    this.blocks = vectors.blocks.map((inputs, at) => {
-      const good = simulateBlock(netlist, inputs);
-      return { good, lanes: lanesOf(vectors, at), trace: new ErrorTrace(netlist, good, this.watched) };
-    });
-    this.parities = range(chains).map(() => start);
-    this.gate = new CellRequirements(COMPACTOR_XOR, 1, model);
-  }
-
-  /** Returns false where no taps detect all of these faults, which no port shows. */
-  observe(cell: number, faults: readonly CellFault[]): boolean {
-    const first = this.netlist.outputStart[cell];
-    const cancellations = this.cancellationsOf(cell, faults);
-    const outputs = bitsOf(cancellations.flat().reduce((all, [word]) => all | word, 0));
-    const taps = outputs
-      .toReversed()
-      .flatMap((output) => range(this.chains).map((chain) => ({ output, chain })));
-    let tried = 0;
-    for (const chosen of subsetsOf(taps, taps.length)) {
-      if (++tried > MAX_TAP_CHOICES) break;
-      const flippedBy = (word: number): number =>
-        chosen.reduce((chains, { output, chain }) => chains ^ (((word >> output) & 1) << chain), 0);
-      if (cancellations.some((pairs) => pairs.every(([word, chains]) => flippedBy(word) === chains)))
-        continue;
-      const parities = [...this.parities];
-      if (!chosen.every(({ output, chain }) => this.passes(first + output, chain, parities))) continue;
-      this.parities = parities;
-      for (const { output, chain } of chosen) this.chainsOf[first + output] |= 1 << chain;
-      for (const { output } of chosen) this.watched[first + output] = 1;
-      return true;
-    }
-    return false;
-  }
-
-  /** Adds a net to a chain, and says whether the gate that takes it receives its rows. */
-  private passes(net: number, chain: number, parities: (readonly number[])[]): boolean {
-    const before = parities[chain];
-    parities[chain] = this.blocks.map(({ good }, at) => good[net] ^ before[at]);
-    const rows = this.blocks.reduce(
-      (all, { good, lanes }, at) => all | rowsOfPair(good[net], before[at], lanes),
-      0,
-    );
-    return this.gate.unmetBy(rows) === 0;
-  }
-
-  private cancellationsOf(cell: number, faults: readonly CellFault[]): Cancellation[] {
-    const { netlist, blocks } = this;
-    const rows = blocks.map(({ good, lanes }) => {
-      const applied = new Int32Array(typeOfCell(netlist, cell).table.length);
-      rowLanes(netlist, cell, good, lanes, applied);
-      return applied;
-    });
-    const wrong = new Map<number, number[][]>();
-    const found = new Map<string, Cancellation>();
-    for (const { effects } of faults) {
-      const shown = new Map<number, Set<number>>();
-      for (const { row, flips } of effects) {
-        getOrAdd(wrong, flips, () => this.wrongChains(cell, flips)).forEach((byChain, block) => {
-          for (const lane of bitsOf(rows[block][row]))
-            getOrAdd(shown, flips, () => new Set<number>()).add(
-              sum(byChain.map((lanes, chain) => ((lanes >>> lane) & 1) << chain)),
-            );
-        });
-      }
-      // One choice of taps cannot cancel two different patterns.
-      if ([...shown.values()].some(({ size }) => size > 1)) continue;
-      const pairs = Array.from(shown, ([word, [chains]]) => [word, chains] as const);
-      found.set(pairs.join(), pairs);
-    }
-    return [...found.values()];
-  }
-
-  /** For each block and chain, the lanes in which the taps further on flip it. */
-  private wrongChains(cell: number, word: number): number[][] {
-    return this.blocks.map(({ trace, lanes }) => {
-      const wrong = range(this.chains).map(() => 0);
-      trace.follow(this.netlist.outputStart[cell], word, lanes, (net, flipped) => {
-        for (const chain of bitsOf(this.chainsOf[net])) wrong[chain] ^= flipped;
-      });
-      return wrong;
-    });
-  }
-}
 
 /** The wire of the source that a net of the design stands for: a cell's output, or the first pin behind an added gate. */
 function wiresOf(source: Netlist, { netlist, cellOf }: Edited): Map<number, Omit<Tap, 'chains'>> {
@@ -145,12 +43,96 @@ export function chooseTaps(
   vectors: Vectors,
   lost: FaultList,
   start: readonly number[],
-  chains: number,
+  chainCount: number,
 ): Tap[] | undefined {
-  const choice = new TapChoice(edited.netlist, lost.model, vectors, start, chains);
+  const { netlist } = edited;
+  /** The chains that take each net. */
+  const chainsOf = new Uint8Array(netlist.netCount);
+  const watched = new Uint8Array(netlist.netCount);
+  const blocks = vectors.blocks.map((inputs, at) => {
+    const good = simulateBlock(netlist, inputs);
+    return { good, lanes: lanesOf(vectors, at), trace: new ErrorTrace(netlist, good, watched) };
+  });
+  /** The waveform at the end of each chain so far. */
+  let ends = range(chainCount).map(() => start);
+  const gate = new CellRequirements(COMPACTOR_XOR, 1, lost.model);
+
+  /** Returns false where no taps detect all of these faults, which no port shows. */
+  function observe(cell: number, faults: readonly CellFault[]): boolean {
+    const first = netlist.outputStart[cell];
+    const cancellations = cancellationsOf(cell, faults);
+    const outputs = bitsOf(cancellations.flat().reduce((all, [word]) => all | word, 0));
+    const taps = outputs
+      .toReversed()
+      .flatMap((output) => range(chainCount).map((chain) => ({ output, chain })));
+    let tried = 0;
+    for (const chosen of subsetsOf(taps)) {
+      if (++tried > MAX_TAP_CHOICES) break;
+      const flippedBy = (word: number): number =>
+        chosen.reduce((chains, { output, chain }) => chains ^ (((word >> output) & 1) << chain), 0);
+      if (cancellations.some((pairs) => pairs.every(([word, chains]) => flippedBy(word) === chains)))
+        continue;
+      const parities = [...ends];
+      if (!chosen.every(({ output, chain }) => passes(first + output, chain, parities))) continue;
+      ends = parities;
+      for (const { output, chain } of chosen) chainsOf[first + output] |= 1 << chain;
+      for (const { output } of chosen) watched[first + output] = 1;
+      return true;
+    }
+    return false;
+  }
+
+  /** Adds a net to a chain, and says whether the gate that takes it receives its rows. */
+  function passes(net: number, chain: number, parities: (readonly number[])[]): boolean {
+    const before = parities[chain];
+    parities[chain] = blocks.map(({ good }, at) => good[net] ^ before[at]);
+    const rows = blocks.reduce(
+      (all, { good, lanes }, at) => all | rowsOfPair(good[net], before[at], lanes),
+      0,
+    );
+    return gate.unmetBy(rows) === 0;
+  }
+
+  function cancellationsOf(cell: number, faults: readonly CellFault[]): Cancellation[] {
+    const rows = blocks.map(({ good, lanes }) => {
+      const applied = new Int32Array(typeOfCell(netlist, cell).table.length);
+      rowLanes(netlist, cell, good, lanes, applied);
+      return applied;
+    });
+    const wrong = new Map<number, number[][]>();
+    const found = new Map<string, Cancellation>();
+    for (const { effects } of faults) {
+      const shown = new Map<number, Set<number>>();
+      for (const { row, flips } of effects) {
+        getOrAdd(wrong, flips, () => wrongChains(cell, flips)).forEach((byChain, block) => {
+          for (const lane of bitsOf(rows[block][row]))
+            getOrAdd(shown, flips, () => new Set<number>()).add(
+              sum(byChain.map((lanes, chain) => ((lanes >>> lane) & 1) << chain)),
+            );
+        });
+      }
+      // One choice of taps cannot cancel two different patterns.
+      if ([...shown.values()].some(({ size }) => size > 1)) continue;
+      const pairs = Array.from(shown, ([word, [chains]]) => [word, chains] as const);
+      found.set(pairs.join(), pairs);
+    }
+    return [...found.values()];
+  }
+
+  /** For each block and chain, the lanes in which the taps further on flip it. */
+  function wrongChains(cell: number, word: number): number[][] {
+    return blocks.map(({ trace, lanes }) => {
+      const wrong = range(chainCount).map(() => 0);
+      trace.follow(netlist.outputStart[cell], word, lanes, (net, flipped) => {
+        for (const chain of bitsOf(chainsOf[net])) wrong[chain] ^= flipped;
+      });
+      return wrong;
+    });
+  }
+
   const cells = [...lost.undetected()].filter(([site]) => site >= 0).reverse();
-  if (!cells.every(([cell, faults]) => choice.observe(cell, faults))) return undefined;
+  if (!cells.every(([cell, faults]) => observe(cell, faults))) return undefined;
   return [...wiresOf(source, edited)].flatMap(([net, wire]) =>
-    choice.chainsOf[net] ? { ...wire, chains: choice.chainsOf[net] } : [],
+    chainsOf[net] ? { ...wire, chains: chainsOf[net] } : [],
   );
 }

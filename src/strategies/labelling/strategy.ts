@@ -9,7 +9,7 @@ import type { Recipe } from '../../verify/recipe.js';
 import { oncePlain, PIN_BUDGET, type Strategy } from '../strategy.js';
 import { largerSize } from '../tree/shape.js';
 import { ANNEALING_EFFORT, MAX_LABELLED_VECTORS, MEASURED_CELLS, SMALL_TREE_CELLS } from './budget.js';
-import { finalAdderOf } from './final-adder.js';
+import { finalAdderOf, isolatedAdder } from './final-adder.js';
 import { labelledTest, labellingFor, type LabelSettings } from './labeller.js';
 import { ladderOf } from './ladder.js';
 
@@ -23,7 +23,7 @@ function withEveryKindOfCell(family: Family): Circuit {
 function recipeOfLabelling(family: Family, labelling: LabelSettings): Recipe {
   const { requested } = family;
   const { vectors, testPins, chains, isTree } = labelling;
-  const isIsolated = ({ netlist }: Circuit): boolean => isTree && finalAdderOf(netlist) !== undefined;
+  const isIsolated = ({ netlist }: Circuit): boolean => isolatedAdder(netlist, isTree) !== undefined;
   // A size may be too small to show the fast final adder that the others have.
   const at = oncePlain((circuit) =>
     isIsolated(circuit) === isIsolated(requested)

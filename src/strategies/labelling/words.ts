@@ -17,7 +17,7 @@ import {
   type Port,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { mapPorts } from '../../ir/views.js';
+import { mapPorts, netMap } from '../../ir/views.js';
 import { getOrAdd, groupBy, range, sum } from '../../support/collections.js';
 import { TupleIds } from '../../support/tuple-ids.js';
 import type { CellRequirements } from './requirements.js';
@@ -67,8 +67,7 @@ function merge(
   layouts: readonly Layout[],
 ): Merged {
   const builder = new NetlistBuilder();
-  const netOf = new Int32Array(source.netCount);
-  netOf[ONE] = ONE;
+  const netOf = netMap(source);
   inputPorts(source).forEach(({ nets }, port) => {
     const shared = new Map<number, number>();
     nets.forEach(
