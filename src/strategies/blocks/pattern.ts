@@ -66,9 +66,10 @@ export function onPatterns(
   model: FaultModel,
 ): Netlist {
   const builder = new NetlistBuilder();
+  const testPorts = new Set(inputPorts(samples.at(-1)!).flatMap(({ name, test }) => (test ? name : [])));
   const ports = patterns.map((pattern): Port => {
     const nets = builder.addInputs(patternWidth(pattern));
-    return { name: pattern.name, direction: 'input', nets, scalar: false, test: false };
+    return { name: pattern.name, direction: 'input', nets, scalar: false, test: testPorts.has(pattern.name) };
   });
   samples.forEach((sample, at) => {
     const netOf = netMap(sample);
@@ -83,7 +84,5 @@ export function onPatterns(
       ...mapPorts(outputPorts(sample), netOf).map((port) => ({ ...port, name: `${port.name} ${at}` })),
     );
   });
-  const testPorts = new Set(inputPorts(samples.at(-1)!).flatMap(({ name, test }) => (test ? name : [])));
-  const marked = ports.map((port) => (testPorts.has(port.name) ? { ...port, test: true } : port));
-  return verified('join samples', builder.finish(samples[0].name, marked));
+  return verified('join samples', builder.finish(samples[0].name, ports));
 }

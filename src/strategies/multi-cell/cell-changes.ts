@@ -12,6 +12,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import { overriddenCell } from '../../ir/test-cells.js';
 import { range } from '../../support/collections.js';
 import { subsetsOf } from '../../support/subsets.js';
+import { freeName } from '../../support/text.js';
 import type { Grid, GridPins } from '../../verify/proofs/multi-cell/grid.js';
 import { outputsOfLinks, valuesOn } from '../../verify/proofs/multi-cell/rows.js';
 import { findRest } from '../../verify/proofs/multi-cell/separable.js';
@@ -86,11 +87,8 @@ function withControls(grid: Grid, added: number): CellType {
     );
     return gates.add('mux', testing, gates.sumOfProducts(coverRows(ones, pins + added)), normal);
   });
-  const taken = [...type.inputs, ...type.outputs, ...type.gates.map((gate) => gate.name)];
-  const names = ['pass', 'step'].slice(0, added).map((name) => {
-    while (taken.includes(name)) name += '_';
-    return name;
-  });
+  const taken = [...type.inputs, ...type.outputs, ...type.gates.flatMap((gate) => gate.name ?? [])];
+  const names = ['pass', 'step'].slice(0, added).map((name) => freeName(name, taken));
   return cellType({
     name: `${type.name}_separable`,
     inputs: [...type.inputs, ...names],

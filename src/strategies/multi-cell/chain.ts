@@ -11,7 +11,7 @@ import {
 import { refuse } from '../../verify/proofs/multi-cell/refusal.js';
 import { maskOf, pinsOfLinks, valuesOn } from '../../verify/proofs/multi-cell/rows.js';
 import { runsAlong, seenOutputs, sidePinsOf } from '../../verify/proofs/multi-cell/side-pins.js';
-import type { BlockTest } from './block-test.js';
+import type { BlockTest } from './hardware.js';
 import type { Stimulus } from './stimulus.js';
 
 export interface ChainBlock {
@@ -59,16 +59,10 @@ export function applyLoops({ type, across }: Block, loops: readonly Loop[], stim
  * An XOR before one sees nothing that the cell does not, so the two count as one cell with any table.
  */
 function sharedStatePins(netlist: Netlist, { across }: Block): Map<number, number[]> {
-  return new Map(
-    across.lines.map(([first]) => {
-      const nets = pinsOf(netlist, first);
-      const state = pinsOfLinks(across.links);
-      return [
-        first,
-        state.filter((pin) => nets.some((net, other) => net === nets[pin] && !state.includes(other))),
-      ];
-    }),
-  );
+  const state = pinsOfLinks(across.links);
+  const sharedIn = (nets: Int32Array): number[] =>
+    state.filter((pin) => nets.some((net, other) => net === nets[pin] && !state.includes(other)));
+  return new Map(across.lines.map(([first]) => [first, sharedIn(pinsOf(netlist, first))]));
 }
 
 /** The test of a chain whose cells can have any tables. */

@@ -9,11 +9,10 @@ import { type Block, netsBetween, readBlocks } from '../../verify/proofs/multi-c
 import { firstThatWorks, refuse } from '../../verify/proofs/multi-cell/refusal.js';
 import { excessPins, type VectorTest } from '../../verify/recipe.js';
 import type { Goals } from '../strategy.js';
-import type { BlockTest } from './block-test.js';
 import { MAX_GRID_CELLS } from './budget.js';
 import { chainTest, readChain } from './chain.js';
 import { gridTest } from './grid-test.js';
-import { blockEdits } from './hardware.js';
+import { blockEdits, type BlockTest } from './hardware.js';
 import { listedTest } from './listed-test.js';
 import { Stimulus } from './stimulus.js';
 
@@ -65,22 +64,14 @@ function constructFrom(source: Netlist, blocks: readonly Block[], settings: Allo
   const firstChanged = first && firstCellOf(source, first);
   if (!addHardware && firstChanged !== undefined) {
     const condition = 'every line of cells must be set at its start and observed at its end';
-    refuse(
-      source,
-      firstChanged,
-      condition,
-      `leave out --dft none, for ${changes.map((each) => each.description).join('; ')}`,
-    );
+    const advice = `leave out --dft none, for ${changes.map((each) => each.description).join('; ')}`;
+    refuse(source, firstChanged, condition, advice);
   }
   const excess = excessPins(edits, settings);
   if (excess) {
     const condition = `the construction needs ${excess}, which is over the limit given`;
-    refuse(
-      source,
-      firstChanged!,
-      condition,
-      'raise --max-test-inputs or --max-test-outputs, or use --fault-model cell',
-    );
+    const advice = 'raise --max-test-inputs or --max-test-outputs, or use --fault-model cell';
+    refuse(source, firstChanged!, condition, advice);
   }
   const stimulus = new Stimulus(edited);
   // A grid goes first, because it also says how its cells supply a chain after it.

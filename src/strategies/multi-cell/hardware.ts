@@ -2,7 +2,11 @@ import type { CellType } from '../../ir/cell-type.js';
 import type { Edit } from '../../ir/edits.js';
 import { type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
 import { outputNets } from '../../sim/logic.js';
+import { sortedSet } from '../../support/collections.js';
+import { bitsOf } from '../../support/numbers.js';
+import type { Argument } from '../../verify/proofs/multi-cell/argument.js';
 import { type Block, type Direction, lineNumbers } from '../../verify/proofs/multi-cell/blocks.js';
+import type { Stimulus } from './stimulus.js';
 
 /** A cell that takes the place of a block's own. */
 export interface SeparableCell {
@@ -12,15 +16,20 @@ export interface SeparableCell {
   readonly description: string;
 }
 
-/** What one block needs. Every tied pin outside `tiedPins` gets a test input of its own. */
-export interface BlockHardware {
+/** How one chain or grid is tested: its hardware, its vectors, and why they are enough. */
+export interface BlockTest {
   readonly block: Block;
+  /** Every other tied pin gets a test input of its own. */
   readonly tiedPins: readonly number[];
   /** The outputs to bring out at every cell. The last cell of a line always has its links brought out. */
   readonly taps?: number;
   readonly replacement?: SeparableCell;
   /** By cell, the pins to XOR with a test input of their own. */
   readonly flipped?: ReadonlyMap<number, readonly number[]>;
+  readonly argument: Argument;
+  /** No length of these chains needs more vectors. Undefined for a grid. */
+  readonly mostVectors?: number;
+  readonly apply: (stimulus: Stimulus) => void;
 }
 
 const REASONS = {
@@ -30,29 +39,24 @@ const REASONS = {
   change: "the cell as written does not meet Schlag and Ferguson's conditions",
 };
 
-function netsToObserve(
-  source: Netlist,
-  fittings: readonly BlockHardware[],
-  between: ReadonlySet<number>,
-): number[] {
+function netsToObserve(source: Netlist, tests: readonly BlockTest[], between: ReadonlySet<number>): number[] {
   const nets = new Set(between);
-  for (const { block, taps = 0 } of fittings) {
+  for (const { block, taps = 0 } of tests) {
     for (const { links, lines } of block.down ? [block.across, block.down] : [block.across]) {
       for (const line of lines)
         for (const { output } of links) nets.add(source.outputStart[line.at(-1)!] + output);
     }
-    block.type.outputs.forEach((_, output) => {
-      if ((taps >> output) & 1) for (const cell of block.cells) nets.add(source.outputStart[cell] + output);
-    });
+    for (const output of bitsOf(taps))
+      for (const cell of block.cells) nets.add(source.outputStart[cell] + output);
   }
   for (const net of outputNets(source)) nets.delete(net);
-  return [...nets].sort((x, y) => x - y);
+  return sortedSet(nets);
 }
 
 /** The test pins and changed cells of all blocks. `between` are the nets from one block to another. */
 export function blockEdits(
   source: Netlist,
-  blocks: readonly BlockHardware[],
+  blocks: readonly BlockTest[],
   between: ReadonlySet<number>,
 ): Edit[] {
   const edits: Edit[] = [];

@@ -7,71 +7,47 @@ import { STEPS_TO_FIND, STEPS_TO_SHRINK } from './budget.js';
 
 export type Finding = { readonly patterns: readonly Loop[] } | { readonly escape?: FaultyChain };
 
-/** Learns from each chain that escapes: a complete set holds one of the candidates that detect it. */
-class PatternSearch {
-  private readonly lessons: Loop[][] = [];
-  private mostSteps = 0;
+/** The fewest candidates found that detect every faulty chain of every length; or a chain that none of them detects. */
+export function searchPatterns(chain: ListedChain, candidates: readonly Loop[]): Finding {
+  /** One from each chain that escapes: a complete set holds one of the candidates that detect it. */
+  const lessons: Loop[][] = [];
+  let mostSteps = chain.steps + STEPS_TO_FIND;
 
-  constructor(
-    private readonly chain: ListedChain,
-    private readonly candidates: readonly Loop[],
-  ) {}
-
-  run(): Finding {
-    this.mostSteps = this.chain.steps + STEPS_TO_FIND;
-    let patterns: readonly Loop[] = [];
-    for (;;) {
-      const escape = this.chain.escape(patterns, this.mostSteps);
-      if (escape === 'undecided') return {};
-      if (!escape) break;
-      const detecting = this.learn(escape);
-      if (detecting.length === 0) return { escape };
-      patterns = [
-        ...patterns,
-        maxBy(detecting, (each) => this.lessons.filter((all) => all.includes(each)).length)!,
-      ];
-    }
-    this.mostSteps = this.chain.steps + STEPS_TO_SHRINK;
-    for (
-      let fewer: typeof patterns | undefined = patterns;
-      fewer;
-      fewer = this.complete([], fewer.length - 1, [])
-    )
-      patterns = fewer;
-    return { patterns: this.candidates.filter((each) => patterns.includes(each)) };
-  }
-
-  private learn(escape: FaultyChain): Loop[] {
-    const detecting = this.candidates.filter((each) => this.chain.detects(each, escape));
-    this.lessons.push(detecting);
+  function learn(escape: FaultyChain): Loop[] {
+    const detecting = candidates.filter((each) => chain.detects(each, escape));
+    lessons.push(detecting);
     return detecting;
   }
 
   /** Adds at most `room` patterns, none of them `tried`, so that nothing escapes. */
-  private complete(
-    patterns: readonly Loop[],
-    room: number,
-    tried: readonly Loop[],
-  ): readonly Loop[] | undefined {
-    this.chain.steps += this.lessons.length;
-    if (room < 0 || this.chain.steps > this.mostSteps) return undefined;
-    const unmet = this.lessons.filter((detecting) => !patterns.some((each) => detecting.includes(each)));
+  function complete(patterns: Loop[], room: number, tried: readonly Loop[]): Loop[] | undefined {
+    chain.steps += lessons.length;
+    if (room < 0 || chain.steps > mostSteps) return undefined;
+    const unmet = lessons.filter((detecting) => !patterns.some((each) => detecting.includes(each)));
     let choices = maxBy(unmet, ({ length }) => -length);
     if (!choices) {
-      const escape = this.chain.escape(patterns, this.mostSteps);
+      const escape = chain.escape(patterns, mostSteps);
       if (!escape) return patterns;
-      choices = escape === 'undecided' ? [] : this.learn(escape);
+      choices = escape === 'undecided' ? [] : learn(escape);
     }
     const open = room > 0 ? choices.filter((each) => !tried.includes(each)) : [];
     for (const [at, choice] of open.entries()) {
-      const found = this.complete([...patterns, choice], room - 1, [...tried, ...open.slice(0, at)]);
+      const found = complete([...patterns, choice], room - 1, [...tried, ...open.slice(0, at)]);
       if (found) return found;
     }
     return undefined;
   }
-}
 
-/** The fewest candidates found that detect every faulty chain of every length; or a chain that none of them detects. */
-export function searchPatterns(chain: ListedChain, candidates: readonly Loop[]): Finding {
-  return new PatternSearch(chain, candidates).run();
+  let patterns: Loop[] = [];
+  for (;;) {
+    const escape = chain.escape(patterns, mostSteps);
+    if (escape === 'undecided') return {};
+    if (!escape) break;
+    const detecting = learn(escape);
+    if (detecting.length === 0) return { escape };
+    patterns.push(maxBy(detecting, (each) => lessons.filter((all) => all.includes(each)).length)!);
+  }
+  mostSteps = chain.steps + STEPS_TO_SHRINK;
+  for (let fewer; (fewer = complete([], patterns.length - 1, []));) patterns = fewer;
+  return { patterns: candidates.filter((each) => patterns.includes(each)) };
 }

@@ -7,9 +7,9 @@ import { faultsThatMatter, ListedChain } from '../../verify/proofs/multi-cell/li
 import { type Loop, statesOf, symbolsOf } from '../../verify/proofs/multi-cell/loop-tests.js';
 import { refuse } from '../../verify/proofs/multi-cell/refusal.js';
 import { outputsOfLinks } from '../../verify/proofs/multi-cell/rows.js';
-import type { BlockTest } from './block-test.js';
 import { LONGEST_PERIOD, MAX_CANDIDATES, MAX_TAP_CHOICES } from './budget.js';
 import { applyLoops, type ChainBlock } from './chain.js';
+import type { BlockTest } from './hardware.js';
 import { type Finding, searchPatterns } from './listed-search.js';
 
 /** Every first state with every word of `period` inputs; none if they are too many. */
@@ -67,14 +67,7 @@ export function listedTest(netlist: Netlist, chain: ChainBlock, addHardware: boo
     const patterns = best.patterns.length > 0 ? best.patterns : [[flows[0].held]];
     const argument = { theorem: 'listed', block, flows, taps: best.taps, patterns } as const;
     const apply: BlockTest['apply'] = (stimulus) => applyLoops(block, patterns, stimulus);
-    return {
-      block,
-      tiedPins,
-      taps: best.taps,
-      argument,
-      mostVectors: patterns.length,
-      apply,
-    };
+    return { block, tiedPins, taps: best.taps, argument, mostVectors: patterns.length, apply };
   }
   const names = escape?.map((table) => faults[table - 1]?.name ?? 'good');
   const condition = names

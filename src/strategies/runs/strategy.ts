@@ -87,8 +87,10 @@ class SimulatedRow {
   constructor(
     private readonly netlist: Netlist,
     model: FaultModel,
+    runs: readonly Run[],
   ) {
     this.simulator = new SequenceSimulator(netlist, clockedFaults(netlist, model, false));
+    this.gain(runs);
   }
 
   /** How many more faults the runs detect. */
@@ -123,8 +125,8 @@ function recipeOf(
 ): TiledRecipe {
   const at = once<Test>((circuit) => {
     const phases = phasesOf(circuit.netlist, runs);
-    const trial = circuit === requested ? new SimulatedRow(circuit.netlist, model) : undefined;
-    trial?.gain(runs.slice(0, published));
+    const trial =
+      circuit === requested ? new SimulatedRow(circuit.netlist, model, runs.slice(0, published)) : undefined;
     const scheme = trial && { runs: published, undetected: trial.simulator.faults.undetectedCount };
     return { edits: withReset(circuit.netlist, []), phases, scheme };
   });
@@ -169,17 +171,14 @@ export const runsStrategy: Strategy = {
     const small = samplesFor(family, 1).filter(({ netlist }) => bilateralArray(netlist)?.type === array.type);
     const isLong = small.length > 0 && array.cells.length > LONG_ROW;
     const samples = isLong ? small : bySize([family.requested, ...small]);
-    const trials = samples.map(({ netlist }) => new SimulatedRow(netlist, model));
-    for (const trial of trials) trial.gain(published);
+    const trials = samples.map(({ netlist }) => new SimulatedRow(netlist, model, published));
     const runs = [...published, ...closingRuns(array, scheme, trials)];
     const recipe = (): TiledRecipe => recipeOf(family, [...runs], published.length, model);
     // Another size may have faults that the samples lack, as at the ends of a row of another length.
     for (let round = 0; round < MAX_REPAIRS && !goals.testReset; round++) {
       const { circuit } = yield recipe();
       if (samples.includes(circuit) || bilateralArray(circuit.netlist)?.type !== array.type) break;
-      const trial = new SimulatedRow(circuit.netlist, model);
-      trial.gain(runs);
-      const further = closingRuns(array, scheme, [trial]);
+      const further = closingRuns(array, scheme, [new SimulatedRow(circuit.netlist, model, runs)]);
       if (further.length === 0) break;
       runs.push(...further);
     }
