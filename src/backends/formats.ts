@@ -2,10 +2,10 @@ import { benchFile } from './bench/write.js';
 import { selfTestFiles } from './bist/self-test.js';
 import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
-import type { Backend } from './output.js';
+import { type Backend, textFile } from './output.js';
 import { patternFile } from './pat/write.js';
 import { planFile } from './plan/write.js';
-import { reportFile } from './report/write.js';
+import { formatJson } from './report/report.js';
 import { constraintFiles } from './sdc/write.js';
 import { stilFile } from './stil/write.js';
 import { vectorFile } from './vec/write.js';
@@ -22,6 +22,10 @@ export interface Formats {
   readonly extra: Readonly<Record<string, Backend>>;
 }
 
+export const reportFile: Backend = ({ names, report }) => [
+  textFile(`${names.module}.report.json`, () => formatJson(report)),
+];
+
 export const ARRAY_FORMATS: Formats = {
   standard: [
     verilogDesign,
@@ -35,4 +39,10 @@ export const ARRAY_FORMATS: Formats = {
   ],
   selfTest: selfTestFiles,
   extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile },
+};
+
+/** `dftc map` writes the design and the models of its cells itself. */
+export const MAPPED_FORMATS: Formats = {
+  ...ARRAY_FORMATS,
+  standard: [verilogTestbench, vectorFile, reportFile, planFile, netlistFile],
 };

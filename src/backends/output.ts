@@ -32,6 +32,10 @@ export interface Build {
 
 export type Backend = (build: Build) => OutputFile[];
 
+export function textFile(name: string, text: () => string): OutputFile {
+  return { name, chunks: () => [text()] };
+}
+
 export function textOf(file: OutputFile): string {
   return [...file.chunks()].join('');
 }

@@ -43,16 +43,15 @@ function marksOf(module: string): Record<string, string> {
 /** A diagnosis of a fabric may write its page beside the design, which it leaves alone. */
 export const DIAGNOSIS_ENDING = '.diagnosis.html';
 
-export function isPage(head: string): boolean {
-  return new RegExp(marksOf('')['.html'], 'm').exec(head)?.index === 0;
+function startsWith(mark: string): (head: string) => boolean {
+  return (head) => new RegExp(mark, 'm').exec(head)?.index === 0;
 }
+
+export const isPage = startsWith(marksOf('')['.html']);
 
 /** Every file that a compile of a design may write, and whether a text that starts so is dftc's. */
 export function ownFiles(module: string): Map<string, (head: string) => boolean> {
   return new Map(
-    Object.entries(marksOf(module)).map(([ending, mark]) => [
-      module + ending,
-      (head) => new RegExp(mark, 'm').exec(head)?.index === 0,
-    ]),
+    Object.entries(marksOf(module)).map(([ending, mark]) => [module + ending, startsWith(mark)]),
   );
 }

@@ -1,7 +1,6 @@
 import { Command, Option } from 'commander';
 import { compile, type CompileOptions } from '../commands/compile.js';
-import type { SourceOptions } from '../commands/input.js';
-import { fail } from '../diagnostics/diagnostic.js';
+import { badOption, type SourceOptions } from '../commands/input.js';
 import { STRATEGY_NAMES } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import { PIN_BUDGET } from '../strategies/strategy.js';
@@ -13,16 +12,15 @@ import { addSourceFlags, type SourceFlags, sourceOptions } from './source-option
 /** Each other flag is the library's option of the same name. */
 type CompileFlags = SourceFlags &
   OutputFlags &
-  Omit<CompileOptions, keyof SourceOptions | 'plan' | 'extend'> & {
-    readonly plan?: string;
-    readonly extend?: string;
-  };
+  Omit<CompileOptions, keyof SourceOptions | 'plan' | 'extend'> &
+  Partial<Record<'plan' | 'extend', string>>;
 
-function countFor(flag: string): (value: string) => number {
-  return (value) =>
-    /^\d{1,9}$/.test(value)
-      ? Number(value)
-      : fail('bad-option', undefined, flag, value, 'a whole number from 0 up');
+function pinLimit(pins: keyof typeof PIN_BUDGET, port: string): Option {
+  const flag = `--max-test-${pins}`;
+  const help = `the most bits of ${port} (default: ${PIN_BUDGET[pins]} where a test allows)`;
+  return new Option(`${flag} <count>`, help).argParser((value) =>
+    /^\d{1,9}$/.test(value) ? Number(value) : badOption(flag, value, 'a whole number from 0 up'),
+  );
 }
 
 async function run(path: string, more: string[], flags: CompileFlags): Promise<void> {
@@ -50,16 +48,8 @@ export function compileCommand(): Command {
         'what to keep smallest (default: vectors, within a limit on area)',
       ).choices(OBJECTIVES),
     )
-    .option(
-      '--max-test-inputs <count>',
-      `the most bits of test_in (default: ${PIN_BUDGET.inputs} where a test allows)`,
-      countFor('--max-test-inputs'),
-    )
-    .option(
-      '--max-test-outputs <count>',
-      `the most bits of test_out (default: ${PIN_BUDGET.outputs} where a test allows)`,
-      countFor('--max-test-outputs'),
-    )
+    .addOption(pinLimit('inputs', 'test_in'))
+    .addOption(pinLimit('outputs', 'test_out'))
     .option('--test-ports <in,out>', 'other names for test_in and test_out', (value) =>
       value.split(',').map((each) => each.trim()),
     )

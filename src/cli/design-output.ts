@@ -4,31 +4,24 @@ import type { Command } from 'commander';
 import { ARRAY_FORMATS } from '../backends/formats.js';
 import { ownFiles } from '../backends/own-files.js';
 import { formatJson } from '../backends/report/report.js';
-import type { CompileResult } from '../commands/compile.js';
-import { statusOf } from '../commands/input.js';
-import { fail } from '../diagnostics/diagnostic.js';
+import type { CompileOptions, CompileResult } from '../commands/compile.js';
+import { badOption, statusOf } from '../commands/input.js';
 import { runSimulations } from './icarus.js';
 import { writeOwnFiles } from './output-folder.js';
 import { parseList } from './source-options.js';
 import { summarize } from './summary.js';
 import { finish, print, showProgress } from './terminal.js';
 
-export interface OutputFlags {
+export interface OutputFlags extends Pick<CompileOptions, 'period' | 'testReset' | 'bist' | 'emit'> {
   readonly output: string;
   readonly force?: boolean;
-  readonly period?: number;
-  readonly testReset?: boolean;
-  readonly bist?: boolean;
-  readonly emit?: string[];
   readonly simulate?: boolean;
   readonly json?: boolean;
 }
 
 function parsePeriod(value: string): number {
   const [, number] = /^(\d*\.?\d+)\s*(ns)?$/.exec(value) ?? [];
-  return number
-    ? Number(number)
-    : fail('bad-option', undefined, '--period', value, 'a time in nanoseconds, such as 250');
+  return number ? Number(number) : badOption('--period', value, 'a time in nanoseconds, such as 250');
 }
 
 export function addOutputFlags(command: Command, folder: string): Command {
@@ -53,23 +46,12 @@ export async function deliver(result: CompileResult, flags: OutputFlags): Promis
   showProgress('writing');
   const written = await writeOwnFiles(flags.output, ownFiles(report.module), files, flags.force ?? false);
   if (flags.simulate) showProgress('running the testbench');
+  const names = files.map(({ name }) => name);
   const runs = flags.simulate
-    ? await runSimulations(
-        flags.output,
-        report.module,
-        files.map(({ name }) => name),
-        result.comparison?.(),
-      )
+    ? await runSimulations(flags.output, report.module, names, result.comparison?.())
     : [];
-  print(
-    flags.json
-      ? formatJson(report)
-      : summarize(
-          report,
-          written,
-          runs.map(({ line }) => line),
-        ),
-  );
+  const lines = runs.map(({ line }) => line);
+  print(flags.json ? formatJson(report) : summarize(report, written, lines));
   const found = runs.flatMap(({ diagnostic }) => diagnostic ?? []);
   finish({
     status: statusOf(found) === 'failed' ? 'failed' : result.status,

@@ -3,15 +3,12 @@ import { isDesignsPage } from '../backends/html/designs.js';
 import { DESIGN_COLUMNS, designRow, type ExploreReport } from '../backends/report/explore-report.js';
 import { formatJson, titleOf } from '../backends/report/report.js';
 import { explore } from '../commands/explore.js';
+import type { OutputFlags } from './design-output.js';
 import { writeOwnFiles } from './output-folder.js';
 import { addSourceFlags, parseList, type SourceFlags, sourceOptions } from './source-options.js';
 import { aligned, finish, print } from './terminal.js';
 
-interface ExploreFlags extends SourceFlags {
-  readonly output: string;
-  readonly emit?: string[];
-  readonly force?: boolean;
-}
+type ExploreFlags = SourceFlags & Pick<OutputFlags, 'output' | 'emit' | 'force'>;
 
 function summarize(report: ExploreReport, written: readonly string[]): string {
   const lines = [

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { map } from '../commands/map.js';
+import { map, type MapOptions } from '../commands/map.js';
 import { addOutputFlags, deliver, type OutputFlags } from './design-output.js';
 import { readFile, readInput } from './files.js';
 import { requireIcarus } from './icarus.js';
@@ -12,23 +12,15 @@ import {
   type SourceFlags,
 } from './source-options.js';
 
-interface MapFlags extends OutputFlags, Pick<SourceFlags, 'liberty' | 'faultModel'> {
-  readonly flatten?: boolean;
-}
+/** Each other flag is the library's option of the same name. */
+type MapFlags = OutputFlags & Pick<SourceFlags, 'liberty' | 'faultModel'> & Pick<MapOptions, 'flatten'>;
 
 async function run(path: string, flags: MapFlags): Promise<void> {
-  const { flatten, faultModel, bist, emit, testReset, period } = flags;
   const built = builtOptions(path);
   const { vectorsPath } = vectorsBeside(built.netlistPath);
-  const given = {
-    ...built,
-    ...libertyOptions(flags),
-    readFile,
-    vectors: readInput(vectorsPath),
-    vectorsPath,
-  };
+  const given = { ...built, ...libertyOptions(flags), vectors: readInput(vectorsPath), vectorsPath };
   if (flags.simulate) await requireIcarus();
-  return deliver(await map({ ...given, flatten, faultModel, bist, emit, testReset, period }), flags);
+  return deliver(await map({ ...flags, ...given, readFile }), flags);
 }
 
 export function mapCommand(): Command {

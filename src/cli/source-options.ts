@@ -1,18 +1,13 @@
 import { type Command, Option } from 'commander';
-import type { LibertyOptions, SourceOptions } from '../commands/input.js';
-import { fail } from '../diagnostics/diagnostic.js';
-import { FAULT_MODELS, type FaultModelName } from '../faults/models.js';
+import { badOption, type LibertyOptions, type SourceOptions } from '../commands/input.js';
+import { FAULT_MODELS } from '../faults/models.js';
 import { readFile, readInput } from './files.js';
 import { showProgress } from './terminal.js';
 
-export interface SourceFlags {
+export interface SourceFlags extends Pick<SourceOptions, 'top' | 'ensure' | 'assume' | 'faultModel'> {
   readonly define?: string[];
-  readonly top?: string;
   readonly include?: string[];
   readonly liberty?: string[];
-  readonly ensure?: string[];
-  readonly assume?: string[];
-  readonly faultModel?: FaultModelName;
   readonly json?: boolean;
 }
 
@@ -77,7 +72,7 @@ export function parseDefines(defines: readonly string[] = []): Record<string, nu
       const [, name, value] = /^\s*([a-z_]\w*)\s*=\s*([+-]?\d{1,15})\s*$/i.exec(define) ?? [];
       return name
         ? [name, Number(value)]
-        : fail('bad-option', undefined, '-D', define, 'a name and a whole number, such as N=16');
+        : badOption('-D', define, 'a name and a whole number, such as N=16');
     }),
   );
 }

@@ -11,6 +11,10 @@ import { firstLines, headed } from './terminal.js';
 
 const MAX_CHANGES_SHOWN = 5;
 
+/** Anything but text stands for a line that does not apply. */
+type Line = string | false | null | undefined;
+type Row = [label: string, ...lines: Line[]];
+
 function describeFaults({ total, detected, harmless, escaped }: FaultCounts): string {
   const rest = [
     harmless && `${formatCount(harmless)} proved harmless`,
@@ -32,65 +36,52 @@ function describeArea(area: Area): string {
   return `${formatShare(area)} added: ${amount}`;
 }
 
-function describeMapping({ mapping, area }: Report): string[] {
+function describeMapping({ mapping, area }: Report): Line[] {
   if (!mapping) return [];
   const { library, flattened, cells, adders, wrapperArea } = mapping;
   const total = plural(sum(Object.values(cells)), 'cell');
   return [
     `${total} of ${library}, ${formatCount(adders)} of them adders; ${flattened ? 'flattened' : 'each cell of the design kept whole'}`,
-    ...(wrapperArea === null
-      ? []
-      : [`the self-test wrapper adds ${formatShare({ ...area, added: wrapperArea })} to the area`]),
+    wrapperArea !== null &&
+      `the self-test wrapper adds ${formatShare({ ...area, added: wrapperArea })} to the area`,
   ];
 }
 
-function describeVectors(report: Report): string[] {
+function describeVectors(report: Report): Line[] {
   const { vectors, clocks = vectors, clocked, lowerBound, cTestable, keptLines } = report;
   const { captures } = modelOf(report);
   return [
     `${vectors}${isSerial(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
-    ...(keptLines === undefined
-      ? []
-      : [`${plural(keptLines, 'line')} kept, and ${formatCount(clocks - keptLines)} added`]),
-    ...(captures ? ['apply them in this order and at speed: each launches what the next captures'] : []),
+    keptLines !== undefined &&
+      `${plural(keptLines, 'line')} kept, and ${formatCount(clocks - keptLines)} added`,
+    captures && 'apply them in this order and at speed: each launches what the next captures',
   ];
 }
 
 /** A claim has its own line, so this is only for a count that may grow. */
-function describeGrowth({ growth, cTestable }: Report): string[] {
+function describeGrowth({ growth, cTestable }: Report): Line[] {
   if (!growth || cTestable) return [];
   const counts = growth.measured.map(
     ({ parameters, vectors }) => `${vectors} at ${formatValues(parameters)}`,
   );
-  return [`${growth.law}: ${growth.basis}`, ...(counts.length > 0 ? [counts.join('; ')] : [])];
+  return [`${growth.law}: ${growth.basis}`, counts.length > 0 && counts.join('; ')];
 }
 
-function describeSelfTest({ selfTest, area }: Report): string[] {
+function describeSelfTest({ selfTest, area }: Report): Line[] {
   if (!selfTest) return [];
   const { clocks, faults } = selfTest;
   return [
     `${plural(clocks, 'clock')}; the wrapper adds ${formatShare({ ...area, added: selfTest.area })} to the area`,
-    ...(faults
-      ? [
-          `its own stuck-at faults: ${describeFaults(faults)}`,
-          `runs alone detect ${formatCount(faults.detectedByRuns)}; the others take operands from outside`,
-        ]
-      : ['its own faults are not counted: with the design, it is too large to simulate']),
+    faults
+      ? `its own stuck-at faults: ${describeFaults(faults)}`
+      : 'its own faults are not counted: with the design, it is too large to simulate',
+    faults &&
+      `runs alone detect ${formatCount(faults.detectedByRuns)}; the others take operands from outside`,
   ];
 }
 
-function describeResolution({ resolution }: Report): string[] {
-  if (!resolution) return [];
-  return [
-    `${plural(resolution.located, 'fault')} to one cell, and none to more than ${resolution.mostCells}`,
-  ];
-}
-
-function describeFunction({
-  clocked,
-  mapping,
-  functionCheck: { inputs, exhaustive, ensured },
-}: Report): string {
+function describeFunction({ clocked, mapping, functionCheck }: Report): string {
+  const { inputs, exhaustive, ensured } = functionCheck;
   const tried = exhaustive
     ? `all ${plural(inputs, 'input')}`
     : `${formatCount(inputs)} corner and random inputs`;
@@ -104,23 +95,17 @@ function describeFunction({
   return `equals the source by construction; compared on ${compared}${claims}`;
 }
 
-function describeClocks({ clocks, clocked }: Report): string[] {
+function describeClocks({ clocks, clocked }: Report): Line[] {
   if (!clocked) return [];
   const { flipFlops, latency, generatedClocks, scheme, resetTested } = clocked;
   const loops = latency === null ? 'with feedback' : `latency ${latency}`;
   return [
     `${formatCount(clocks!)}; ${plural(flipFlops, 'flip-flop')}, ${loops}`,
-    ...(scheme
-      ? [
-          `each vector is a run from reset; the ${scheme.runs} of the published scheme leave ${plural(scheme.undetected, 'fault')}`,
-        ]
-      : []),
-    ...(generatedClocks > 0
-      ? [`${formatCount(generatedClocks)} generated for this size, each counted as a vector`]
-      : []),
-    ...(resetTested
-      ? []
-      : ['a flip-flop that ignores the reset is not among the faults; --test-reset adds those']),
+    scheme &&
+      `each vector is a run from reset; the ${scheme.runs} of the published scheme leave ${plural(scheme.undetected, 'fault')}`,
+    generatedClocks > 0 &&
+      `${formatCount(generatedClocks)} generated for this size, each counted as a vector`,
+    !resetTested && 'a flip-flop that ignores the reset is not among the faults; --test-reset adds those',
   ];
 }
 
@@ -136,10 +121,8 @@ function describeChanges({ changes }: Report): string[] {
   return groups.length < changes.length ? [...entries, 'the report lists each place'] : entries;
 }
 
-function fabricRows(
-  { configurations, vectors, clocks, cTestable, sizes, faults }: Report,
-  facts: FabricFacts,
-): [string, ...string[]][] {
+function fabricRows(report: Report, facts: FabricFacts): Row[] {
+  const { configurations, vectors, clocks, cTestable, sizes, faults } = report;
   const { rows, columns, bits, clusterBound, completeAfter, pairs, selfTest } = facts;
   const after = (count: number | null): string =>
     count === null ? 'NOT complete' : `complete after ${count}`;
@@ -156,48 +139,26 @@ function fabricRows(
     ['Told apart', `${formatCount(pairs.toldApart)} of ${formatCount(pairs.sampled)} random pairs of faults`],
     [
       'Self-test',
-      ...(selfTest
-        ? [
-            `${plural(selfTest.rounds, 'round')}, ${plural(selfTest.configurations, 'configuration')}; locates ${formatCount(selfTest.located)} of ${plural(selfTest.elements, 'element')}`,
-          ]
-        : []),
+      selfTest &&
+        `${plural(selfTest.rounds, 'round')}, ${plural(selfTest.configurations, 'configuration')}; locates ${formatCount(selfTest.located)} of ${plural(selfTest.elements, 'element')}`,
     ],
   ];
 }
 
-export function summarize(
-  report: Report,
-  written: readonly string[],
-  simulations: readonly string[],
-): string {
-  if (report.fabric)
-    return headed(report, [
-      ...fabricRows(report, report.fabric),
-      ['Search', ...explanation(report.candidates)],
-      ['Icarus', ...simulations],
-      ['Wrote', ...written],
-    ]);
+function arrayRows(report: Report): Row[] {
+  const { dropped, resolution } = report;
   const changes = describeChanges(report);
-  return headed(report, [
-    [
-      'Lowered',
-      ...firstLines(
-        (report.lowered ?? []).map(
-          ({ operator, cells, location }) =>
-            `${operator} to ${plural(cells, 'cell')} of adders and gates, ${location}`,
-        ),
-      ),
-    ],
-    [
-      'Left out',
-      ...(report.dropped
-        ? [`${plural(report.dropped.cells, 'cell')} with no way to an output, ${report.dropped.location}`]
-        : []),
-    ],
+  const lowered = (report.lowered ?? []).map(
+    ({ operator, cells, location }) =>
+      `${operator} to ${plural(cells, 'cell')} of adders and gates, ${location}`,
+  );
+  return [
+    ['Lowered', ...firstLines(lowered)],
+    ['Left out', dropped && `${plural(dropped.cells, 'cell')} with no way to an output, ${dropped.location}`],
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
     ['Mapped', ...describeMapping(report)],
-    ['Hardware', ...(changes.length > 0 || report.mapping ? changes : ['none added'])],
-    ['Area', ...(report.area.added !== 0 ? [describeArea(report.area)] : [])],
+    ['Hardware', ...changes, changes.length === 0 && !report.mapping && 'none added'],
+    ['Area', report.area.added !== 0 && describeArea(report.area)],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
     ['Vectors', ...describeVectors(report)],
     ['Clocks', ...describeClocks(report)],
@@ -206,10 +167,28 @@ export function summarize(
     ['Faults', describeFaults(report.faults)],
     ['Self-test', ...describeSelfTest(report)],
     ['Several', ...(report.multipleFaults?.grounds ?? [])],
-    ['Located', ...describeResolution(report)],
+    [
+      'Located',
+      resolution &&
+        `${plural(resolution.located, 'fault')} to one cell, and none to more than ${resolution.mostCells}`,
+    ],
     ['Function', describeFunction(report)],
+  ];
+}
+
+export function summarize(
+  report: Report,
+  written: readonly string[],
+  simulations: readonly string[],
+): string {
+  const rows: Row[] = [
+    ...(report.fabric ? fabricRows(report, report.fabric) : arrayRows(report)),
     ['Search', ...explanation(report.candidates)],
     ['Icarus', ...simulations],
     ['Wrote', ...written],
-  ]);
+  ];
+  return headed(
+    report,
+    rows.map(([label, ...lines]) => [label, ...lines.filter((line) => typeof line === 'string')]),
+  );
 }

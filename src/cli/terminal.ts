@@ -1,6 +1,5 @@
 import { titleOf } from '../backends/report/report.js';
-import type { Status } from '../commands/input.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Result, Status } from '../commands/input.js';
 import { renderDiagnostic } from '../diagnostics/render.js';
 import { formatCount } from '../support/text.js';
 
@@ -45,13 +44,7 @@ export function printError(text: string): void {
 }
 
 /** Prints the diagnostics of a command and sets its exit status. */
-export function finish({
-  status,
-  diagnostics,
-}: {
-  status: Status;
-  diagnostics: readonly Diagnostic[];
-}): void {
+export function finish({ status, diagnostics }: Pick<Result<object>, 'status' | 'diagnostics'>): void {
   clearProgress();
   for (const diagnostic of diagnostics) printError(renderDiagnostic(diagnostic));
   process.exitCode = EXIT_STATUS[status];

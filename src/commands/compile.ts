@@ -6,7 +6,7 @@ import { defaultPeriod } from '../backends/settling.js';
 import { type Comparison, comparisonOf } from '../backends/verilog/comparison.js';
 import { KEYWORDS } from '../backends/verilog/keywords.js';
 import { VerilogNames } from '../backends/verilog/names.js';
-import { type Diagnostic, fail, mapAll, warning } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, fail, mapAll } from '../diagnostics/diagnostic.js';
 import { type Content, sourceFile } from '../diagnostics/source.js';
 import { FABRIC_MODEL } from '../fabric/faults/lines.js';
 import { FABRIC_FORMATS } from '../fabric/files/formats.js';
@@ -27,6 +27,7 @@ import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
 import { factsOfSelfTest, selfTestOf } from '../verify/self-test.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import {
+  badOption,
   entryPoint,
   faultModelOf,
   loadFamily,
@@ -35,7 +36,7 @@ import {
   type SourceOptions,
   statusOf,
 } from './input.js';
-import { costs, departures, ignoredOptions, shortcomings } from './warnings.js';
+import { remarksOn } from './warnings.js';
 
 export interface CompileOptions extends SourceOptions {
   /** Of the module and the files; the array's own name by default. */
@@ -99,36 +100,18 @@ const NOT_FOR_FABRICS = [
 
 function requireName(option: string, name: string): void {
   if (!/^[a-z_]\w{0,199}$/i.test(name))
-    fail(
-      'bad-option',
-      undefined,
-      option,
-      name,
-      'up to 200 letters, digits and underscores, not starting with a digit',
-    );
+    badOption(option, name, 'up to 200 letters, digits and underscores, not starting with a digit');
 }
 
 /** A name that the user chose is never changed, so one that would have to be is refused. */
 function checkTestPorts({ requested: { netlist } }: Family, names: readonly string[]): void {
   if (names.length < 1 || names.length > 2)
-    fail(
-      'bad-option',
-      undefined,
-      'the test ports',
-      names.join(),
-      'a name for the input and one for the output, such as tm,to',
-    );
+    badOption('the test ports', names.join(), 'a name for the input and one for the output, such as tm,to');
   const taken = [...netlist.ports.map(({ name }) => name), clockingOf(netlist)?.clock];
   for (const name of names) {
     requireName('a test port', name);
     if (KEYWORDS.has(name) || taken.includes(name))
-      fail(
-        'bad-option',
-        undefined,
-        'a test port',
-        name,
-        'a name that is no keyword of Verilog, and that no other port has',
-      );
+      badOption('a test port', name, 'a name that is no keyword of Verilog, and that no other port has');
     taken.push(name);
   }
 }
@@ -137,29 +120,14 @@ function checkTestPorts({ requested: { netlist } }: Family, names: readonly stri
 export type Choices = Omit<CompileOptions, 'source'>;
 
 export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
-  const {
-    dft = 'auto',
-    optimize = 'vectors',
-    maxTestInputs,
-    maxTestOutputs,
-    strict,
-    name,
-    period,
-    onProgress = () => {},
-  } = options;
+  const { dft = 'auto', optimize = 'vectors', maxTestInputs, maxTestOutputs, strict, name, period } = options;
   if (name !== undefined) requireName('the name', name);
   if (options.strategy !== undefined) oneOf('the strategy', options.strategy, STRATEGY_NAMES);
   if (period !== undefined && !(period >= PERIOD.least && period <= PERIOD.most))
-    fail(
-      'bad-option',
-      undefined,
-      'the period',
-      String(period),
-      `from ${PERIOD.least} to ${formatCount(PERIOD.most)} nanoseconds`,
-    );
+    badOption('the period', period, `from ${PERIOD.least} to ${formatCount(PERIOD.most)} nanoseconds`);
   for (const [pins, most] of Object.entries({ inputs: maxTestInputs, outputs: maxTestOutputs }))
     if (most !== undefined && !(Number.isInteger(most) && most >= 0))
-      fail('bad-option', undefined, `the most test ${pins}`, String(most), 'a whole number from 0 up');
+      badOption(`the most test ${pins}`, most, 'a whole number from 0 up');
   return {
     model: faultModelOf({
       faultModel: options.faultModel ?? (plan?.faultModel === 'fabric' ? undefined : plan?.faultModel),
@@ -173,7 +141,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     strict,
     candidates: options.explain ? new Candidates() : undefined,
     testPorts: options.testPorts ?? plan?.testPorts,
-    onProgress,
+    onProgress: options.onProgress ?? (() => {}),
   };
 }
 
@@ -236,7 +204,6 @@ export function buildDesign(
   wanted: Goals,
   options: Choices,
   plan?: StoredPlan,
-  dropsIn = plan?.dropsIn ?? true,
 ): { build?: Build; diagnostics: Diagnostic[] } {
   const source = family.requested;
   rejectUnsupported(family, wanted, options);
@@ -262,32 +229,20 @@ export function buildDesign(
         ? source.head?.name
         : undefined,
   });
-  const report = makeReport(source, design, goals, names, check);
-  const period = options.period ?? defaultPeriod(design.netlist);
-  const responses = responsesOf(design.netlist, design.vectors);
-  const selfTest = options.bist && !source.fabric ? selfTestOf(design, family.source.span) : undefined;
-  return {
-    build: {
-      source,
-      design,
-      names,
-      report,
-      responses,
-      period,
-      timeUnit: family.source.timeUnit,
-      selfTest,
-      dropsIn: dropsIn && source.netlist.ports.some(({ position }) => position !== undefined),
-      testPorts: goals.testPorts,
-    },
-    diagnostics: [
-      ...checked,
-      ...(plan && !followsPlan ? [warning('plan-searched', family.source.span, plan.path)] : []),
-      ...ignoredOptions(family, design, { ...goals, testReset: options.testReset }, followsPlan),
-      ...departures(family, report),
-      ...shortcomings(family, report, options.strict ?? false),
-      ...costs(family, design, report, goals, plan !== undefined),
-    ],
+  const build: Build = {
+    source,
+    design,
+    names,
+    report: makeReport(source, design, goals, names, check),
+    period: options.period ?? defaultPeriod(design.netlist),
+    responses: responsesOf(design.netlist, design.vectors),
+    timeUnit: family.source.timeUnit,
+    selfTest: options.bist && !source.fabric ? selfTestOf(design, family.source.span) : undefined,
+    dropsIn: (plan?.dropsIn ?? true) && source.netlist.ports.some(({ position }) => position !== undefined),
+    testPorts: goals.testPorts,
   };
+  const asked = { ...goals, testReset: options.testReset ?? false };
+  return { build, diagnostics: [...checked, ...remarksOn(family, build, asked, plan, followsPlan)] };
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */

@@ -1,11 +1,12 @@
 import { asOperand, portablePath } from '../backends/html/command.js';
 import { designsPage } from '../backends/html/designs.js';
 import type { OutputFile } from '../backends/output.js';
-import { type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
+import { type Explored, type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
 import { InputError } from '../diagnostics/diagnostic.js';
 import { designTest } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import type { Design } from '../strategies/strategy.js';
+import { inLowerCase } from '../support/text.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import { type CompileOptions, goalsOf } from './compile.js';
 import {
@@ -32,41 +33,27 @@ type Choice = Pick<CompileOptions, 'dft' | 'optimize' | 'strict' | 'maxTestInput
 /** More pins than a chip has. */
 const NO_LIMIT = 100_000;
 
-function flagsOf(options: Choice & Pick<SourceOptions, 'top' | 'parameters' | 'faultModel'>): string[] {
-  const { top, parameters = {}, faultModel, dft, optimize, maxTestInputs, maxTestOutputs, strict } = options;
-  const valued = {
-    top,
-    'fault-model': faultModel,
-    dft,
-    optimize,
-    'max-test-inputs': maxTestInputs,
-    'max-test-outputs': maxTestOutputs,
-  };
+function flagsOf({ top, parameters = {}, faultModel }: SourceOptions, choice: Choice): string[] {
   return [
     ...Object.entries(parameters).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
-    ...Object.entries(valued).flatMap(([flag, value]) =>
-      (value ?? undefined) === undefined ? [] : [`--${flag}`, String(value)],
-    ),
-    ...(strict ? ['--strict'] : []),
+    ...Object.entries({ top, faultModel, ...choice })
+      .filter(([, value]) => (value ?? false) !== false)
+      .flatMap(([name, value]) => [
+        `--${inLowerCase(name, '-')}`,
+        ...(value === true ? [] : [String(value)]),
+      ]),
   ];
 }
 
 /** The files of a compile, and the flags that say how to read them. Every design shares these. */
 function operandsOf(options: ExploreOptions): string[] {
-  const {
-    path = 'FILE',
-    moreSources = [],
-    includeDirs = [],
-    libertyPath = [],
-    ensure = [],
-    assume = [],
-  } = options;
+  const { path = 'FILE', moreSources = [], includeDirs = [], libertyPath = [] } = options;
   const portable = (each: string): string => portablePath(each, options.folder);
   const repeated = {
     '-I': includeDirs.map(portable),
     '--liberty': [libertyPath].flat().map(portable),
-    '--ensure': ensure,
-    '--assume': assume,
+    '--ensure': options.ensure ?? [],
+    '--assume': options.assume ?? [],
   };
   return [
     ...[path, ...moreSources.map((each) => each.path)].map((each) => asOperand(portable(each))),
@@ -88,19 +75,18 @@ function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, has
 /** Lists the designs that a compile can make and that no other beats in every respect, with the flags for each. */
 export function explore(options: ExploreOptions): Promise<ExploreResult> {
   return entryPoint(options, ['source'], (): ExploreResult => {
-    const { top, parameters, faultModel, onProgress } = options;
+    const { faultModel, onProgress } = options;
     const hasPage = wantsPage(options);
     const model = faultModelOf(options);
     const family = loadArray(options);
     const { diagnostics } = checkAssertions(family.requested);
     if (statusOf(diagnostics) === 'failed') return { status: 'failed', diagnostics };
 
-    const designed = (choice: Choice): { design: Design; flags: string[] } => {
-      const goals = goalsOf({ faultModel, onProgress, ...choice });
-      const design = designTest(family, goals);
-      return { design, flags: flagsOf({ top, parameters, faultModel, ...choice }) };
-    };
-    const unlessRefused = (choice: Choice): ReturnType<typeof designed>[] => {
+    const designed = (choice: Choice): Explored => ({
+      design: designTest(family, goalsOf({ faultModel, onProgress, ...choice })),
+      flags: flagsOf(options, choice),
+    });
+    const unlessRefused = (choice: Choice): Explored[] => {
       try {
         return [designed(choice)];
       } catch (thrown) {
@@ -112,11 +98,7 @@ export function explore(options: ExploreOptions): Promise<ExploreResult> {
     const plain = usual.design.netlist === family.requested.netlist ? [] : unlessRefused({ dft: 'none' });
     const others = furtherChoices(usual.design, family.sizeParameters.length > 0).flatMap(unlessRefused);
     const report = makeExploreReport(family.requested, model, [usual, ...plain], others);
-    return {
-      status: 'ok',
-      diagnostics,
-      report,
-      files: hasPage ? [designsPage(report, operandsOf(options))] : [],
-    };
+    const files = hasPage ? [designsPage(report, operandsOf(options))] : [];
+    return { status: 'ok', diagnostics, report, files };
   });
 }

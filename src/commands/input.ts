@@ -103,10 +103,12 @@ export async function entryPoint<T>(
   }
 }
 
+export function badOption(option: string, value: string | number, expected: string): never {
+  return fail('bad-option', undefined, option, String(value), expected);
+}
+
 export function oneOf<T extends string>(option: string, value: T, choices: readonly T[]): T {
-  return choices.includes(value)
-    ? value
-    : fail('bad-option', undefined, option, value, `one of ${choices.join(', ')}`);
+  return choices.includes(value) ? value : badOption(option, value, `one of ${choices.join(', ')}`);
 }
 
 export function faultModelOf({ faultModel = 'cell' }: Pick<SourceOptions, 'faultModel'>): FaultModel {
@@ -129,15 +131,7 @@ const DEFAULT_PATHS: Record<Language, string> = {
 };
 
 function familyIn(options: SourceOptions): Family {
-  const {
-    source,
-    top,
-    parameters = {},
-    moreSources = [],
-    includeDirs = [],
-    readFile = noFiles,
-    onProgress,
-  } = options;
+  const { source, top, parameters = {}, moreSources = [], includeDirs = [], readFile = noFiles } = options;
   const language = languageOf(options.path, source);
   const { path = DEFAULT_PATHS[language] } = options;
   const other = moreSources.find(
@@ -157,7 +151,7 @@ function familyIn(options: SourceOptions): Family {
       '--liberty',
       'it is for a mapped netlist in Verilog; dftc map maps a compiled design',
     );
-  onProgress?.('elaborating');
+  options.onProgress?.('elaborating');
   if (language === 'arr') {
     const program = loadSource(options);
     const fabric = topFabric(program, top);
@@ -165,13 +159,8 @@ function familyIn(options: SourceOptions): Family {
   }
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);
-  return verilogFamily(
-    new Sources(files, includeDirs, readFile),
-    language === 'yosys-json',
-    top,
-    parameters,
-    loadLibrary(options),
-  );
+  const sources = new Sources(files, includeDirs, readFile);
+  return verilogFamily(sources, language === 'yosys-json', top, parameters, loadLibrary(options));
 }
 
 /** For the commands that take no fabric. */

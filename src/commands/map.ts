@@ -1,14 +1,9 @@
 import { selfTestFiles } from '../backends/bist/self-test.js';
-import { ARRAY_FORMATS } from '../backends/formats.js';
-import { netlistFile } from '../backends/netlist/write.js';
-import { textOf } from '../backends/output.js';
-import { planFile } from '../backends/plan/write.js';
+import { MAPPED_FORMATS } from '../backends/formats.js';
+import { textFile, textOf } from '../backends/output.js';
 import { type Report, titleOf } from '../backends/report/report.js';
-import { reportFile } from '../backends/report/write.js';
-import { vectorFile } from '../backends/vec/write.js';
 import { modelsOfCells } from '../backends/verilog/library-models.js';
 import { VerilogNames } from '../backends/verilog/names.js';
-import { verilogTestbench } from '../backends/verilog/testbench.js';
 import { warning } from '../diagnostics/diagnostic.js';
 import { type Content, type SourceFile, sourceFile } from '../diagnostics/source.js';
 import type { FaultModelName } from '../faults/models.js';
@@ -69,13 +64,8 @@ function readBack(
   names: VerilogNames,
   library: CellLibrary,
 ): Family {
-  const { requested, source } = verilogFamily(
-    new Sources([file], [], () => ''),
-    false,
-    names.top,
-    {},
-    library,
-  );
+  const sources = new Sources([file], [], () => '');
+  const { requested, source } = verilogFamily(sources, false, names.top, {}, library);
   const ports = requested.netlist.ports.map((port) => {
     const own = netlist.ports.find((each) => names.port(each) === port.name);
     return {
@@ -91,22 +81,11 @@ function readBack(
 }
 
 /** The design's own vectors know how to use its test pins. Where it has none, library cells may do with far fewer. */
-function shortestTest(
-  family: Family,
-  goals: Goals,
-  choices: Choices,
-  dropsIn: boolean,
-): ReturnType<typeof buildDesign> {
-  const extended = buildDesign(family, goals, choices, undefined, dropsIn);
+function shortestTest(family: Family, goals: Goals, choices: Choices): ReturnType<typeof buildDesign> {
+  const extended = buildDesign(family, goals, choices);
   const report = extended.build?.report;
   if (!report || report.testInputs > 0 || report.clocked || report.meetsLowerBound) return extended;
-  const fresh = buildDesign(
-    family,
-    { ...goals, addHardware: false },
-    { ...choices, extend: undefined },
-    undefined,
-    dropsIn,
-  );
+  const fresh = buildDesign(family, { ...goals, addHardware: false }, { ...choices, extend: undefined });
   return beats(fresh.build!.design.cost, extended.build!.design.cost, goals) ? fresh : extended;
 }
 
@@ -119,13 +98,7 @@ export function map(options: MapOptions): Promise<CompileResult> {
     const { netlist, parameters } = built;
     const faultModel = options.faultModel ?? ON_LIBRARY_CELLS[built.faultModel] ?? built.faultModel;
     const choices = { ...options, faultModel, extend, extendPath, name: built.module };
-    const [goals, formats] = [
-      goalsOf(choices),
-      formatsOf(
-        { emit: options.emit },
-        { ...ARRAY_FORMATS, standard: [verilogTestbench, vectorFile, reportFile, planFile, netlistFile] },
-      ),
-    ];
+    const [goals, formats] = [goalsOf(choices), formatsOf({ emit: options.emit }, MAPPED_FORMATS)];
     onProgress?.('mapping');
     const targets = new Targets(loadLibrary(options)!);
     const names = new VerilogNames(netlist, built.module, { name: built.declaredAs });
@@ -134,15 +107,16 @@ export function map(options: MapOptions): Promise<CompileResult> {
     const headed = (what: string, { verilog }: Mapped): string =>
       `// ${what} ${titleOf({ top: names.module, parameters, faultModel })}\n// Written by dftc. Mapped to ${plainIdentifier(targets.library.name)}.\n\n${verilog}`;
     const file = sourceFile(`${names.module}.v`, headed('Design', mapped));
-    const found = shortestTest(readBack(file, built, names, targets.library), goals, choices, built.dropsIn);
+    const found = shortestTest(readBack(file, built, names, targets.library), goals, choices);
     if (!found.build) return { status: 'failed', diagnostics: found.diagnostics };
 
     onProgress?.('mapping the plain circuit');
-    const [wrapperFile, wrapperBench] = options.bist ? selfTestFiles(found.build) : [];
-    const wrapper = wrapperFile && mapWrapper(found.build, textOf(wrapperFile), targets);
+    const build = { ...found.build, dropsIn: found.build.dropsIn && built.dropsIn };
+    const [wrapperFile, wrapperBench] = options.bist ? selfTestFiles(build) : [];
+    const wrapper = wrapperFile && mapWrapper(build, textOf(wrapperFile), targets);
     const cells = countCells(mapped, targets, names.top);
     const report: Report = {
-      ...found.build.report,
+      ...build.report,
       area: areaAdded(built, areaOfModule(mapped, targets, names.top), flatten, targets),
       mapping: {
         library: targets.library.name,
@@ -152,20 +126,14 @@ export function map(options: MapOptions): Promise<CompileResult> {
         wrapperArea: wrapper ? areaOfModule(wrapper, targets, `${names.module}_bist`) : null,
       },
     };
-    const build = { ...found.build, report };
-    const used = [
-      ...new Set([
-        ...cells.keys(),
-        ...(wrapper ? countCells(wrapper, targets, `${names.module}_bist`).keys() : []),
-      ]),
-    ];
+    const ofWrapper = wrapper ? countCells(wrapper, targets, `${names.module}_bist`).keys() : [];
     const files = [
-      { name: file.path, chunks: () => [file.text] },
-      ...modelsOfCells(build, used),
+      textFile(file.path, () => file.text),
+      ...modelsOfCells(build, [...new Set([...cells.keys(), ...ofWrapper])]),
       ...(wrapper
-        ? [{ ...wrapperFile, chunks: () => [headed('Self-test wrapper for', wrapper)] }, wrapperBench]
+        ? [textFile(wrapperFile.name, () => headed('Self-test wrapper for', wrapper)), wrapperBench]
         : []),
-      ...formats.flatMap((format) => format(build)),
+      ...formats.flatMap((format) => format({ ...build, report })),
     ];
     const diagnostics = [
       ...found.diagnostics,

@@ -2,18 +2,12 @@ import { isFromWiring } from '../../analysis/coordinates.js';
 import { PLAN_FORMAT_VERSION } from '../../search/plans.js';
 import { testAsJson } from '../../search/stored-test.js';
 import { countVectors } from '../../verify/phases.js';
-import type { Backend } from '../output.js';
+import { type Backend, textFile } from '../output.js';
 import { formatJson } from '../report/report.js';
 
 /** A pattern rebuilds its own size. Any other test is spelled out, so that no later search can change it. */
-export const planFile: Backend = ({
-  source,
-  design: { recipe, test, unordered = test, sizes, strategy, netlist },
-  names,
-  report,
-  testPorts,
-  dropsIn,
-}) => {
+export const planFile: Backend = ({ source, design, names, report, testPorts, dropsIn }) => {
+  const { recipe, test, unordered = test, sizes, strategy, netlist } = design;
   const content = (): object => ({
     formatVersion: PLAN_FORMAT_VERSION,
     top: report.top,
@@ -32,5 +26,5 @@ export const planFile: Backend = ({
       },
     }),
   });
-  return [{ name: `${names.module}.plan.json`, chunks: () => [formatJson(content())] }];
+  return [textFile(`${names.module}.plan.json`, () => formatJson(content()))];
 };

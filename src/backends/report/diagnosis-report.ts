@@ -9,9 +9,8 @@ import type { Vectors } from '../../ir/vectors.js';
 import type { Suspect } from '../../sim/diagnosis.js';
 import { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
-import { siteLocation } from './grade-report.js';
 import type { Mismatch } from './mismatches.js';
-import { type Report, REPORT_FORMAT_VERSION } from './report.js';
+import { headOf, type ReportHead, siteLocation } from './report.js';
 
 export interface SuspectCell {
   readonly cell: string;
@@ -26,11 +25,7 @@ export interface SuspectCell {
 }
 
 /** docs/grading.md describes each field. */
-export interface DiagnosisReport {
-  readonly formatVersion: number;
-  readonly top: string;
-  readonly parameters: Parameters;
-  readonly faultModel: Report['faultModel'];
+export interface DiagnosisReport extends ReportHead {
   /** Only of a fabric: its fingerprint. */
   readonly fabric?: string;
   readonly vectors: number;
@@ -96,10 +91,7 @@ export function makeDiagnosisReport(
   const candidates = cells.filter(({ faults }) => faults.length > 0);
   const failure = candidates.length > 0 ? 'single-fault' : cells.length > 0 ? 'single-cell' : 'unexplained';
   return {
-    formatVersion: REPORT_FORMAT_VERSION,
-    top: netlist.name,
-    parameters,
-    faultModel: model.name,
+    ...headOf({ netlist, parameters }, model),
     vectors,
     ...(isClocked(netlist) && { clocks: vectors }),
     verdict: mismatches.length > 0 ? failure : unknownBits.length > 0 ? 'unknown-bits' : 'pass',

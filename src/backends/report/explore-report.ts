@@ -5,31 +5,21 @@ import { isClocked } from '../../ir/register.js';
 import type { Design } from '../../strategies/strategy.js';
 import { formatCount, plural } from '../../support/text.js';
 import type { Law } from '../../verify/recipe.js';
-import { costOfHardware, type Report, REPORT_FORMAT_VERSION } from './report.js';
+import { costOfHardware, type HardwareCost, headOf, type Report, type ReportHead } from './report.js';
 
 /** docs/costs.md describes each field. */
-export interface ExploredDesign extends Pick<
-  Report,
-  | 'strategy'
-  | 'vectors'
-  | 'clocks'
-  | 'cTestable'
-  | 'growth'
-  | 'testInputs'
-  | 'testOutputs'
-  | 'area'
-  | 'faults'
-> {
+export interface ExploredDesign
+  extends HardwareCost, Pick<Report, 'strategy' | 'vectors' | 'clocks' | 'cTestable' | 'growth' | 'faults'> {
   readonly flags: readonly string[];
   /** It is what a compile makes with no further flag. */
   readonly isDefault: boolean;
 }
 
-export interface ExploreReport extends Pick<Report, 'formatVersion' | 'top' | 'parameters' | 'faultModel'> {
+export interface ExploreReport extends ReportHead {
   readonly designs: readonly ExploredDesign[];
 }
 
-interface Candidate {
+export interface Explored {
   readonly design: Design;
   readonly flags: readonly string[];
 }
@@ -37,15 +27,8 @@ interface Candidate {
 const LAWS: readonly (Law | undefined)[] = ['constant', 'logarithmic', 'linear', 'faster', undefined];
 
 /** Less is better in each. */
-function costsOf({
-  vectors,
-  clocks = vectors,
-  growth,
-  testInputs,
-  testOutputs,
-  area,
-  faults,
-}: ExploredDesign): number[] {
+function costsOf(design: ExploredDesign): number[] {
+  const { vectors, clocks = vectors, growth, testInputs, testOutputs, area, faults } = design;
   return [faults.escaped, vectors, clocks, LAWS.indexOf(growth?.law), testInputs + testOutputs, area.added];
 }
 
@@ -53,8 +36,8 @@ function costsOf({
 export function makeExploreReport(
   source: Circuit,
   model: FaultModel,
-  kept: readonly Candidate[],
-  others: readonly Candidate[],
+  kept: readonly Explored[],
+  others: readonly Explored[],
 ): ExploreReport {
   const all = [...kept, ...others].map(({ design, flags }, at): ExploredDesign => ({
     flags,
@@ -73,10 +56,7 @@ export function makeExploreReport(
   const isBeaten = (own: number): boolean =>
     all.some((_, other) => isAsGood(other, own) && (other < own || !isAsGood(own, other)));
   return {
-    formatVersion: REPORT_FORMAT_VERSION,
-    top: source.netlist.name,
-    parameters: source.parameters,
-    faultModel: model.name,
+    ...headOf(source, model),
     designs: all
       .filter((_, at) => at < kept.length || !isBeaten(at))
       .sort((x, y) => x.area.added - y.area.added || y.vectors - x.vectors),
@@ -87,15 +67,8 @@ export const COST_COLUMNS = ['Vectors', 'Growth', 'Pins in', 'Pins out', 'Area',
 export const DESIGN_COLUMNS = [...COST_COLUMNS, 'Flags'];
 
 /** One text for each of `COST_COLUMNS`. */
-export function costRow({
-  vectors,
-  clocks,
-  growth,
-  testInputs,
-  testOutputs,
-  area,
-  faults,
-}: ExploredDesign): string[] {
+export function costRow(design: ExploredDesign): string[] {
+  const { vectors, clocks, growth, testInputs, testOutputs, area, faults } = design;
   const left = [
     faults.escaped > 0 && `${formatCount(faults.escaped)} ESCAPED`,
     faults.harmless > 0 && `${formatCount(faults.harmless)} harmless`,

@@ -1,6 +1,5 @@
 import { locationOf } from '../../diagnostics/source.js';
 import type { FaultModel, FaultModelName } from '../../faults/models.js';
-import { faultSiteName } from '../../faults/sites.js';
 import type { Parameters } from '../../ir/family.js';
 import { type Netlist, type Origin, originOfCell, typeOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
@@ -12,7 +11,7 @@ import { bitCount } from '../../support/numbers.js';
 import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { Grading, SiteGrade } from '../../verify/simulate/grading.js';
 import { findMismatches, type Mismatch } from './mismatches.js';
-import { type ListedFault, REPORT_FORMAT_VERSION } from './report.js';
+import { headOf, type ListedFault, listFaults, type ReportHead } from './report.js';
 
 const MAX_FAULTS_LISTED = 100_000;
 
@@ -29,10 +28,7 @@ export interface UndetectedFault extends ListedFault {
 }
 
 /** docs/grading.md describes each field. */
-export interface GradeReport {
-  readonly formatVersion: number;
-  readonly top: string;
-  readonly parameters: Parameters;
+export interface GradeReport extends ReportHead {
   readonly faultModel: FaultModelName;
   readonly vectors: number;
   /** With registers: the same count, since each line is a clock. */
@@ -76,26 +72,16 @@ function coverageBy(
   }));
 }
 
-/** Where a cell was written; an input bit has no such place. */
-export function siteLocation(netlist: Netlist, site: number): string | undefined {
-  return site < 0 ? undefined : originLabel(originOfCell(netlist, site)).location;
-}
-
 /** The escapes come first, so that a list cut short keeps what matters. */
-function listFaults(netlist: Netlist, sites: readonly SiteGrade[]): UndetectedFault[] {
+function listVerdicts(netlist: Netlist, sites: readonly SiteGrade[]): UndetectedFault[] {
   const listed: UndetectedFault[] = [];
   for (const verdict of ['escaped', 'harmless'] as const) {
     for (const { site, undetected, harmless } of sites) {
       if (undetected.length === 0 || listed.length >= MAX_FAULTS_LISTED) continue;
-      const [cell, location, excused] = [
-        faultSiteName(netlist, site),
-        siteLocation(netlist, site),
-        new Set(harmless),
-      ];
-      for (const fault of undetected) {
-        if (excused.has(fault) === (verdict === 'harmless'))
-          listed.push({ cell, fault: fault.label, location, verdict });
-      }
+      const excused = new Set(harmless);
+      const own = undetected.filter((fault) => excused.has(fault) === (verdict === 'harmless'));
+      if (own.length === 0) continue;
+      for (const fault of listFaults(netlist, site, own)) listed.push({ ...fault, verdict });
     }
   }
   return listed.slice(0, MAX_FAULTS_LISTED);
@@ -114,9 +100,7 @@ export function makeGradeReport(
   detecting?: Detecting,
 ): GradeReport {
   return {
-    formatVersion: REPORT_FORMAT_VERSION,
-    top: netlist.name,
-    parameters,
+    ...headOf({ netlist, parameters }, model),
     faultModel: model.name as FaultModelName,
     vectors: file.lines.length,
     ...(isClocked(netlist) && { clocks: file.lines.length }),
@@ -126,12 +110,10 @@ export function makeGradeReport(
     byCell: coverageBy(sites, (cell) => ({ name: typeOfCell(netlist, cell).name })),
     byLine: coverageBy(sites, (cell) => originLabel(originOfCell(netlist, cell))),
     byVector: added.map((adds, at) => ({ vector: at + 1, line: file.lines[at].span.line, adds })),
-    undetected: listFaults(netlist, sites),
+    undetected: listVerdicts(netlist, sites),
     ...(detecting && {
       detecting: detecting.map(([{ site, fault }, vectors]) => ({
-        cell: faultSiteName(netlist, site),
-        fault: fault.label,
-        location: siteLocation(netlist, site),
+        ...listFaults(netlist, site, [fault])[0],
         vectors: vectors.map((vector) => vector + 1),
       })),
     }),

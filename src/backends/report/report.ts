@@ -5,8 +5,8 @@ import { FABRIC_MODEL } from '../../fabric/faults/lines.js';
 import type { Fabric, FabricShape } from '../../fabric/model/fabric.js';
 import { fingerprintOf } from '../../fabric/model/json.js';
 import type { FabricEvidence } from '../../fabric/simulation/evidence.js';
-import { FAULT_MODELS, type FaultModel } from '../../faults/models.js';
-import { faultSiteName } from '../../faults/sites.js';
+import { type CellFault, FAULT_MODELS, type FaultModel } from '../../faults/models.js';
+import { type FaultSite, faultSiteName } from '../../faults/sites.js';
 import { addedArea, type Area } from '../../ir/area.js';
 import type { Change } from '../../ir/changes.js';
 import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
@@ -71,13 +71,23 @@ export interface Mapping {
   readonly wrapperArea: number | null;
 }
 
-/** docs/files.md describes each field. */
-export interface Report {
+/** What a report on a circuit starts with. */
+export interface ReportHead {
   readonly formatVersion: number;
   readonly top: string;
-  readonly module: string;
   readonly parameters: Parameters;
   readonly faultModel: FaultModel['name'];
+}
+
+export interface HardwareCost {
+  readonly testInputs: number;
+  readonly testOutputs: number;
+  readonly area: Area;
+}
+
+/** docs/files.md describes each field. */
+export interface Report extends ReportHead, HardwareCost {
+  readonly module: string;
   readonly strategy: StrategyName;
   /** These two only for a fabric, which takes `vectors` in each configuration. */
   readonly configurations?: number;
@@ -93,10 +103,7 @@ export interface Report {
   readonly growth: GrowthLaw | null;
   readonly multipleFaults: MultipleFaultEvidence | null;
   readonly resolution: Resolution | null;
-  readonly testInputs: number;
-  readonly testOutputs: number;
   readonly cells: { readonly source: number; readonly added: number };
-  readonly area: Area;
   /** Only where operators of the source became adder cells. */
   readonly lowered?: readonly Lowered[];
   /** Only where logic of the source leads to no output. */
@@ -120,23 +127,33 @@ export function modelOf({ faultModel }: Report): FaultModel {
   return faultModel === 'fabric' ? FABRIC_MODEL : FAULT_MODELS[faultModel];
 }
 
-export function titleOf({
-  top,
-  parameters,
-  faultModel,
-}: Pick<Report, 'top' | 'parameters' | 'faultModel'>): string {
+export function headOf(
+  { netlist, parameters }: Pick<Circuit, 'netlist' | 'parameters'>,
+  model: FaultModel,
+): ReportHead {
+  return { formatVersion: REPORT_FORMAT_VERSION, top: netlist.name, parameters, faultModel: model.name };
+}
+
+export function titleOf({ top, parameters, faultModel }: Omit<ReportHead, 'formatVersion'>): string {
   const values = formatValues(parameters);
   return `${top}${values && ` (${values})`}, ${faultModel} fault model`;
 }
 
+/** Where a cell was written; an input bit has no such place. */
+export function siteLocation(netlist: Netlist, site: FaultSite): string | undefined {
+  return site < 0 ? undefined : locationOf(originOfCell(netlist, site).span);
+}
+
+export function listFaults(netlist: Netlist, site: FaultSite, faults: readonly CellFault[]): ListedFault[] {
+  const [cell, location] = [faultSiteName(netlist, site), siteLocation(netlist, site)];
+  return faults.map(({ label }) => ({ cell, fault: label, location }));
+}
+
 export function listUndetected(faultList: FaultList, most: number): ListedFault[] {
-  const { netlist } = faultList;
   const listed: ListedFault[] = [];
   for (const [site, faults] of faultList.undetected()) {
     if (listed.length >= most) break;
-    const location = site < 0 ? undefined : locationOf(originOfCell(netlist, site).span);
-    for (const { label } of faults)
-      listed.push({ cell: faultSiteName(netlist, site), fault: label, location });
+    for (const fault of listFaults(faultList.netlist, site, faults)) listed.push(fault);
   }
   return listed.slice(0, most);
 }
@@ -170,10 +187,7 @@ function factsOf(fabric: Fabric, evidence: FabricEvidence): FabricFacts {
   };
 }
 
-export function costOfHardware(
-  source: Netlist,
-  design: Netlist,
-): Pick<Report, 'testInputs' | 'testOutputs' | 'area'> {
+export function costOfHardware(source: Netlist, design: Netlist): HardwareCost {
   return {
     testInputs: totalWidth(inputPorts(design).filter(isTestInput)),
     testOutputs: totalWidth(outputPorts(design).filter((port) => port.test)),

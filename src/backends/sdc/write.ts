@@ -4,7 +4,7 @@ import { appliedPorts, isTestInput, outputPorts, type Port } from '../../ir/netl
 import { clockingOf, isClocked } from '../../ir/register.js';
 import { wrapperInterface } from '../bist/interface.js';
 import { wrapperInternals } from '../bist/wrapper.js';
-import type { Backend, Build, OutputFile } from '../output.js';
+import { type Backend, type Build, type OutputFile, textFile } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
 import { plainName } from '../verilog/syntax.js';
@@ -33,19 +33,14 @@ function bothModes(
   // SDC has no units of its own: a timing tool reads each number in those of the library.
   const scale = timeUnit?.() ?? 1;
   const [period, unit] = [Number((nanoseconds / scale).toPrecision(12)), unitName(scale)];
-  return ['normal', 'test'].map((mode) => ({
-    name: `${module}_${mode}.sdc`,
-    chunks: () => [
-      render(template, { ...values, title: titleOf(report), module, period, unit, isTest: mode === 'test' }),
-    ],
-  }));
+  const common = { ...values, title: titleOf(report), module, period, unit };
+  return ['normal', 'test'].map((mode) =>
+    textFile(`${module}_${mode}.sdc`, () => render(template, { ...common, isTest: mode === 'test' })),
+  );
 }
 
 function ofDesign(build: Build): OutputFile[] {
-  const {
-    names,
-    design: { netlist },
-  } = build;
+  const [{ names }, { netlist }] = [build, build.design];
   const listed = (ports: readonly Port[]): string | false =>
     portList(ports.map((port) => ({ ...port, name: names.port(port) })));
   const clocking = clockingOf(netlist);

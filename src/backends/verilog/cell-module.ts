@@ -43,16 +43,10 @@ export function cellModule(type: CellType, names: ModuleNames): CellModule {
     return isBare ? texts[signal] : `(${texts[signal]})`;
   }
 
-  function expression(gate: Gate): string {
-    return gateText(
-      gate.kind,
-      gate.operands.map((each, position) => operand(each, gate, position)),
-    );
-  }
-
   // In the order of the gates, since a cell may be thousands of them deep.
   type.gates.forEach((gate, at) => {
-    const [signal, value] = [pins + at, expression(gate)];
+    const operands = gate.operands.map((each, position) => operand(each, gate, position));
+    const [signal, value] = [pins + at, gateText(gate.kind, operands)];
     const name = gate.name || reads[signal] > 1 ? scope.claim(gate.name ?? `g${at + 1}`) : undefined;
     if (name) wires.push({ value, name });
     else inline.set(signal, gate);

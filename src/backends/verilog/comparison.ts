@@ -65,11 +65,7 @@ function slicesOf(ports: readonly Port[]): { port: Port; start: number; end: num
 }
 
 export function comparisonOf(build: Build, source: VerilogSource): Comparison {
-  const {
-    source: circuit,
-    design: { netlist },
-    names,
-  } = build;
+  const [{ names }, { netlist }] = [build, build.design];
   const clocking = clockingOf(netlist);
   const inputs = appliedPorts(netlist).filter((port) => !isTestInput(port));
   const outputs = outputPorts(netlist).filter(({ test }) => !test);
@@ -138,7 +134,8 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
     stimulus: lines.map((line) => `${line}\n`).join(''),
     benches: {
       source:
-        bench(circuit.head!.name, parameters, []) + modelsOfCells(build, source.cells()).map(textOf).join(''),
+        bench(build.source.head!.name, parameters, []) +
+        modelsOfCells(build, source.cells()).map(textOf).join(''),
       design: bench(names.top, [], appliedPorts(netlist).filter(isTestInput)),
     },
     judge,

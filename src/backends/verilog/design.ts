@@ -1,4 +1,5 @@
 import {
+  type Clocking,
   inputPorts,
   isTestInput,
   type Netlist,
@@ -15,13 +16,6 @@ import { instances } from './instances.js';
 import type { VerilogNames } from './names.js';
 import { keptParameters } from './parameters.js';
 import { identifier, rangeOf, waiveUnused } from './syntax.js';
-
-/** Marks the nets that a cell or a port reads. */
-function readNets(netlist: Netlist): Uint8Array {
-  const read = readCounts(netlist);
-  for (const { nets } of outputPorts(netlist)) for (const net of nets) read[net] = 1;
-  return read;
-}
 
 /** In the source's order where that is to be kept, with the test pins last. */
 export function declaredPorts(netlist: Netlist): (Port | 'clock')[] {
@@ -42,17 +36,17 @@ function declarations(netlist: Netlist, names: VerilogNames, read: Uint8Array): 
   });
 }
 
-/** The flip-flop's own pins for the clock and the reset, each with the port that it takes. */
-function controlPins(netlist: Netlist): [pin: string, port: string][] {
+/** The flip-flop's own pin for the reset, if it has one. */
+function resetPin({ pin, activeHigh }: Clocking): string | false {
+  return pin !== 'absent' && (activeHigh ? 'rst' : RESET);
+}
+
+/** What a flip-flop's clock and reset are connected to. */
+function controlsOf(netlist: Netlist): string {
   const clocking = clockingOf(netlist);
-  if (!clocking) return [];
-  const { clock, pin, activeHigh, reset } = clocking;
-  return pin === 'absent'
-    ? [[CLOCK, clock]]
-    : [
-        [CLOCK, clock],
-        [activeHigh ? 'rst' : RESET, reset.name],
-      ];
+  if (!clocking) return '';
+  const reset = resetPin(clocking);
+  return `.${CLOCK}(${identifier(clocking.clock)}), ${reset ? `.${reset}(${identifier(clocking.reset.name)}), ` : ''}`;
 }
 
 function header({ source, design: { netlist }, names, report }: Build, read: Uint8Array): string {
@@ -72,7 +66,7 @@ function header({ source, design: { netlist }, names, report }: Build, read: Uin
     register: clocking !== undefined && {
       ...clocking,
       module: names.cellModules[netlist.types.indexOf(REGISTER)].module,
-      reset: controlPins(netlist)[1]?.[0] ?? false,
+      reset: resetPin(clocking),
     },
     module: names.module,
     top: identifier(names.top),
@@ -84,10 +78,10 @@ function header({ source, design: { netlist }, names, report }: Build, read: Uin
 export const verilogDesign: Backend = (build) => {
   const { names, design } = build;
   function* chunks(): Generator<string> {
-    const read = readNets(design.netlist);
+    const read = readCounts(design.netlist);
+    for (const { nets } of outputPorts(design.netlist)) for (const net of nets) read[net] = 1;
     yield header(build, read);
-    const controls = controlPins(design.netlist).map(([pin, port]) => `.${pin}(${identifier(port)}), `);
-    yield* instances(design.netlist, names, read, controls.join(''));
+    yield* instances(design.netlist, names, read, controlsOf(design.netlist));
     for (const port of outputPorts(design.netlist)) {
       yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit, identifier)} = ${names.net(net, identifier)};\n`).join('')}`;
     }

@@ -2,21 +2,12 @@
 
 import type { CellType } from '../../ir/cell-type.js';
 import { CONTROLS, type FlipFlopCell, type LibraryCell } from '../../ir/library.js';
-import type { Backend, Build, OutputFile } from '../output.js';
+import { type Backend, type Build, type OutputFile, textFile } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
-import { type CellModule, cellModule } from './cell-module.js';
-import { Namespace } from './names.js';
+import { cellModule } from './cell-module.js';
+import { libraryNames, Namespace } from './names.js';
 import { identifier } from './syntax.js';
-
-function logicModel(type: CellType): CellModule {
-  const { name, inputs, outputs } = type;
-  return cellModule(type, {
-    module: identifier(name),
-    inputs: inputs.map(identifier),
-    outputs: outputs.map(identifier),
-  });
-}
 
 function flipFlopModel({ name, controls, outputs }: FlipFlopCell): object {
   const pins = controls.inputs.slice(0, -1).map(identifier);
@@ -48,12 +39,10 @@ function libraryModels(
   const text = (): string =>
     render('cells.v', {
       title: titleOf(report),
-      cells: types.map(logicModel),
+      cells: types.map((type) => cellModule(type, libraryNames(type))),
       flipFlops: flipFlops.map(flipFlopModel),
     });
-  return types.length + flipFlops.length > 0
-    ? [{ name: `${names.module}_cells.v`, chunks: () => [text()] }]
-    : [];
+  return types.length + flipFlops.length > 0 ? [textFile(`${names.module}_cells.v`, text)] : [];
 }
 
 export function modelsOfCells(build: Build, cells: readonly LibraryCell[]): OutputFile[] {

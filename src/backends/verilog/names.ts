@@ -11,7 +11,7 @@ import {
   type Port,
 } from '../../ir/netlist.js';
 import { clockingOf, isClocked } from '../../ir/register.js';
-import { getOrAdd } from '../../support/collections.js';
+import { getOrAdd, groupBy } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { KEYWORDS } from './keywords.js';
 import { identifier } from './syntax.js';
@@ -112,11 +112,7 @@ export class VerilogNames {
     for (const companion of COMPANIONS) modules.claim(`${this.module}_${companion}`);
     this.cellModules = netlist.types.map((type) =>
       type.isLibraryCell
-        ? {
-            module: identifier(type.name),
-            inputs: type.inputs.map(identifier),
-            outputs: type.outputs.map(identifier),
-          }
+        ? libraryNames(type)
         : moduleNames(type, modules.claim(`${this.module}_${type.name}`)),
     );
 
@@ -167,22 +163,13 @@ export class VerilogNames {
       if (cell === 0 || originOf[cell] !== originOf[cell - 1] || typeOf[cell] !== typeOf[cell - 1])
         typesAt[originOf[cell]].add(typeOf[cell]);
     // Statements that share an instance name share its indices too, so they never clash with each other.
-    const groups = new Map<string, { origins: number[]; wires: Set<string> }>();
-    origins.forEach((origin, at) => {
-      const group = getOrAdd(groups, nameGroup(origin), () => ({
-        origins: [] as number[],
-        wires: new Set<string>(),
-      }));
-      group.origins.push(at);
-      for (const type of typesAt[at]) for (const output of types[type].outputs) group.wires.add(`_${output}`);
-    });
     const patterns: string[][] = [];
-    for (const group of groups.values()) {
-      const wanted = origins[group.origins[0]].path
-        .map(({ name, indices }) => name + `_${INDEX}`.repeat(indices))
-        .join('_');
-      const pattern = scope.claim(wanted, [...group.wires]).split(INDEX);
-      for (const at of group.origins) patterns[at] = pattern;
+    for (const group of groupBy(origins.keys(), (at) => nameGroup(origins[at])).values()) {
+      const wires = group.flatMap((at) => [...typesAt[at]].flatMap((type) => types[type].outputs));
+      const wanted = origins[group[0]].path.map(({ name, indices }) => name + `_${INDEX}`.repeat(indices));
+      const suffixes = Array.from(new Set(wires), (output) => `_${output}`);
+      const pattern = scope.claim(wanted.join('_'), suffixes).split(INDEX);
+      for (const at of group) patterns[at] = pattern;
     }
     return patterns;
   }
@@ -195,4 +182,9 @@ function nameGroup({ path }: Origin): string {
 function moduleNames({ inputs, outputs }: CellType, module: string): ModuleNames {
   const pins = new Namespace().claimAll([...inputs, ...outputs]);
   return { module, inputs: pins.slice(0, inputs.length), outputs: pins.slice(inputs.length) };
+}
+
+/** A library's cell keeps its names, even where they must be escaped. */
+export function libraryNames({ name, inputs, outputs }: CellType): ModuleNames {
+  return { module: identifier(name), inputs: inputs.map(identifier), outputs: outputs.map(identifier) };
 }

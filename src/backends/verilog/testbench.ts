@@ -3,7 +3,7 @@ import { clockingOf } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { describeLength, expectedValues } from '../expected.js';
-import type { Backend, Build } from '../output.js';
+import { type Backend, type Build, textFile } from '../output.js';
 import { modelOf, titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
@@ -17,6 +17,15 @@ export function designFiles({ names, design, report }: Build): string {
   return `${hasModels ? `${names.module}_cells.v ` : ''}${names.module}.v`;
 }
 
+/** The first line of the responses that a testbench writes, and the format of the others. */
+export function responseColumns(inputs: string[], outputs: string[]): { header: string; formats: string } {
+  const binary = (): string => '%b';
+  return {
+    header: vectorLine(inputs, outputs),
+    formats: vectorLine(inputs.map(binary), outputs.map(binary)),
+  };
+}
+
 function testbench(build: Build): string {
   const { names, report } = build;
   const { netlist, vectors } = build.design;
@@ -26,6 +35,7 @@ function testbench(build: Build): string {
   const [inputs, outputs] = [appliedPorts(netlist), outputPorts(netlist)];
   const locals = localNames(names, realPorts(netlist), scope);
   const nameOf = (port: Port): string => locals.get(port)!;
+  const portName = (port: Port): string => names.port(port);
   const clock = clocked && scope.claim(plainIdentifier(clocking.clock));
   const connections = [
     ...[...locals].map(([port, local]) => [names.port(port), local]),
@@ -60,14 +70,7 @@ function testbench(build: Build): string {
     vector: scope.claim('number'),
     responses: scope.claim('responses'),
     responsesPath: scope.claim('responses_path'),
-    header: vectorLine(
-      inputs.map((port) => names.port(port)),
-      outputs.map((port) => names.port(port)),
-    ),
-    formats: vectorLine(
-      inputs.map(() => '%b'),
-      outputs.map(() => '%b'),
-    ),
+    ...responseColumns(inputs.map(portName), outputs.map(portName)),
     values: [...inputs, ...outputs].map(nameOf).join(', '),
     WAIT: scope.claim('WAIT'),
     wait: strobeOf(build.period),
@@ -83,5 +86,5 @@ function testbench(build: Build): string {
 }
 
 export const verilogTestbench: Backend = (build) => [
-  { name: `${build.names.module}_tb.v`, chunks: () => [testbench(build)] },
+  textFile(`${build.names.module}_tb.v`, () => testbench(build)),
 ];

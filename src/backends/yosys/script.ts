@@ -1,4 +1,4 @@
-import type { Backend, Build, OutputFile } from '../output.js';
+import { type Backend, type Build, type OutputFile, textFile } from '../output.js';
 import { modelOf, titleOf } from '../report/report.js';
 import { render } from '../template.js';
 
@@ -13,7 +13,7 @@ export function scriptFile({ names, report }: Build, wrapper?: string): OutputFi
     top,
     keepGates: modelOf(report).onGates,
   };
-  return { name: `${top}.ys`, chunks: () => [render('synthesis.ys', values)] };
+  return textFile(`${top}.ys`, () => render('synthesis.ys', values));
 }
 
 export const yosysScript: Backend = (build) => [scriptFile(build)];

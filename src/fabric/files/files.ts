@@ -2,6 +2,7 @@
 
 import { vectorLine } from '../../backends/vec/write.js';
 import { portValues } from '../../backends/verilog/syntax.js';
+import type { Port } from '../../ir/netlist.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { plural } from '../../support/text.js';
 import type { Configuration, Fabric, Session } from '../model/fabric.js';
@@ -34,11 +35,9 @@ export function* fabricVectorText(
   sessions: readonly Checked[],
 ): Generator<string> {
   const { inputs, outputs } = padPorts(fabric);
+  const nameOf = ({ name }: Port): string => name;
   yield `# ${title}: ${plural(sessions.length, 'configuration')}, most significant bit first\n`;
-  yield `${vectorLine(
-    [NUMBER_COLUMN, ...inputs.map(({ name }) => name)],
-    outputs.map(({ name }) => name),
-  )}\n`;
+  yield `${vectorLine([NUMBER_COLUMN, ...inputs.map(nameOf)], outputs.map(nameOf))}\n`;
   for (const [at, { lines, expected }] of sessions.entries()) {
     const number = (at + 1).toString(2).padStart(NUMBER_BITS, '0');
     for (let line = 0; line < lines.count; line++)

@@ -1,16 +1,15 @@
 /* The formats that a fabric has in its own way. */
 
-import type { Formats } from '../../backends/formats.js';
+import { type Formats, reportFile } from '../../backends/formats.js';
 import { NETLIST_ENDING, NETLIST_FORMAT_VERSION } from '../../backends/netlist/write.js';
-import { type Backend, batched, type Build, type OutputFile } from '../../backends/output.js';
+import { type Backend, batched, type Build, type OutputFile, textFile } from '../../backends/output.js';
 import { planFile } from '../../backends/plan/write.js';
 import { formatJson, titleOf } from '../../backends/report/report.js';
-import { reportFile } from '../../backends/report/write.js';
 import { packNumbers } from '../../ir/json.js';
 import { memoized } from '../../support/collections.js';
 import { sessionsIn } from '../../verify/phases.js';
-import type { Session } from '../model/fabric.js';
-import { bitstreamText, type Checked, fabricVectorText, withResponses } from './files.js';
+import { type Configuration, padCount, type Session } from '../model/fabric.js';
+import { bitstreamText, fabricVectorText, withResponses } from './files.js';
 import { fabricPage } from './page.js';
 import { fabricTestbench, fabricVerilog } from './verilog.js';
 
@@ -18,40 +17,34 @@ function selfTestSessions({ design: { test } }: Build): Session[] {
   return (test.selfTest ?? []).flatMap(({ sessions }) => sessions);
 }
 
-function everySession(build: Build): Session[] {
-  return [...sessionsIn(build.design.test.phases), ...selfTestSessions(build)];
+function everyConfiguration(build: Build): Configuration[] {
+  return [...sessionsIn(build.design.test.phases), ...selfTestSessions(build)].map(
+    (each) => each.configuration,
+  );
 }
 
-function checked({ source }: Build, sessions: readonly Session[]): Checked[] {
-  return sessions.map((session) => withResponses(source.fabric!, session));
-}
+const checkedTest = memoized(({ source, design }: Build) =>
+  sessionsIn(design.test.phases).map((session) => withResponses(source.fabric!, session)),
+);
 
-const checkedTest = memoized((build: Build) => checked(build, sessionsIn(build.design.test.phases)));
-
-function testbench(
-  build: Build,
-  ending: string,
-  what: string,
-  sessions: () => Checked[],
-  first: number,
-): OutputFile {
-  const { source, names, report } = build;
-  const [{ module }, fabric] = [names, source.fabric!];
-  const heading = { module, bench: module + ending, title: what + titleOf(report) };
-  const everyPad = '1'.repeat(fabric.nodeCount - fabric.firstPad);
-  return {
-    name: `${heading.bench}.v`,
-    chunks: () => [fabricTestbench(fabric, heading, sessions(), everyPad, first)],
-  };
+function testbench(build: Build, isSelfTest: boolean): OutputFile {
+  const [{ module }, fabric, title] = [build.names, build.source.fabric!, titleOf(build.report)];
+  const bench = module + (isSelfTest ? '_bist_tb' : '_tb');
+  return textFile(`${bench}.v`, () => {
+    const everyPad = '1'.repeat(padCount(fabric));
+    if (!isSelfTest) return fabricTestbench(fabric, { module, bench, title }, checkedTest(build), everyPad);
+    const sessions = selfTestSessions(build).map((session) => withResponses(fabric, session));
+    const heading = { module, bench, title: `the self-test of ${title}` };
+    return fabricTestbench(fabric, heading, sessions, everyPad, build.report.configurations);
+  });
 }
 
 const fabricFiles: Backend = (build) => {
   const [{ module }, fabric, title] = [build.names, build.source.fabric!, titleOf(build.report)];
-  const configurations = everySession(build).map(({ configuration }) => configuration);
   return [
-    { name: `${module}.v`, chunks: () => [fabricVerilog(fabric, module, title)] },
-    testbench(build, '_tb', '', () => checkedTest(build), 0),
-    { name: `${module}.bit`, chunks: () => bitstreamText(fabric, title, configurations) },
+    textFile(`${module}.v`, () => fabricVerilog(fabric, module, title)),
+    testbench(build, false),
+    { name: `${module}.bit`, chunks: () => bitstreamText(fabric, title, everyConfiguration(build)) },
     { name: `${module}.vec`, chunks: () => batched(fabricVectorText(fabric, title, checkedTest(build))) },
   ];
 };
@@ -66,21 +59,15 @@ const fabricNetlistFile: Backend = ({ design: { recipe, test }, report }) => {
   }));
   const content = { top, parameters, faultModel, fabric, vectors, settings, module, selfTest };
   return [
-    {
-      name: module + NETLIST_ENDING,
-      chunks: () => [formatJson({ formatVersion: NETLIST_FORMAT_VERSION, ...content })],
-    },
+    textFile(module + NETLIST_ENDING, () =>
+      formatJson({ formatVersion: NETLIST_FORMAT_VERSION, ...content }),
+    ),
   ];
-};
-
-const fabricSelfTest: Backend = (build) => {
-  const sessions = (): Checked[] => checked(build, selfTestSessions(build));
-  return [testbench(build, '_bist_tb', 'the self-test of ', sessions, build.report.configurations!)];
 };
 
 const fabricHtml: Backend = (build) => {
   const { source, names, report } = build;
-  const drawn = everySession(build).map(({ configuration }, at) => ({
+  const drawn = everyConfiguration(build).map((configuration, at) => ({
     caption: `Configuration ${at + 1}${at < report.configurations! ? '' : ', of the self-test'}`,
     configuration,
   }));
@@ -89,6 +76,6 @@ const fabricHtml: Backend = (build) => {
 
 export const FABRIC_FORMATS: Formats = {
   standard: [fabricFiles, reportFile, planFile, fabricNetlistFile],
-  selfTest: fabricSelfTest,
+  selfTest: (build) => [testbench(build, true)],
   extra: { html: fabricHtml },
 };

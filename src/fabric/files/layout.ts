@@ -1,12 +1,13 @@
 /* A placed design: its bitstream, its report, a testbench, and the layout that a repair starts from. */
 
 import { createHash } from 'node:crypto';
-import type { OutputFile } from '../../backends/output.js';
+import { type OutputFile, textFile } from '../../backends/output.js';
 import { formatJson, REPORT_FORMAT_VERSION, titleOf } from '../../backends/report/report.js';
-import { groupBy } from '../../support/collections.js';
+import { groupBy, range } from '../../support/collections.js';
 import { describeTileFault, type FabricFault } from '../faults/lines.js';
-import { type Fabric, HEADINGS, opposite } from '../model/fabric.js';
+import { type Fabric, padCount } from '../model/fabric.js';
 import { fingerprintOf } from '../model/json.js';
+import { padPorts } from '../model/netlist.js';
 import { configurationOf, linesOnPads, outputPositions, sampleInputs } from '../place-and-route/bitstream.js';
 import { type Layout, NO_NODE } from '../place-and-route/design.js';
 import type { RepairStep } from '../place-and-route/repair.js';
@@ -46,10 +47,9 @@ export function nameFaults(fabric: Fabric, faults: readonly FabricFault[]): Name
   );
 }
 
-function contentOf({ fabric, design: { name, ...design }, routes, history, ...places }: Layout): object {
-  const { slots, pins, padsIn, padsOut } = places;
+function contentOf({ fabric, design, slots, pins, padsIn, padsOut, routes, history }: Layout): object {
   return {
-    top: name,
+    top: design.name,
     fabric: fabric.shape,
     inputs: design.inputs,
     outputs: design.outputs,
@@ -78,9 +78,10 @@ export function makeLayoutReport(
 ): LayoutReport {
   const { fabric, design, routes } = layout;
   const { tile } = fabric;
-  const padName = (pad: number, pads: readonly number[][], ending: string): string => {
-    const heading = pads.findIndex((side) => side.includes(pad));
-    return `${HEADINGS[ending === 'in' ? opposite(heading) : heading]}_${ending}[${pads[heading].indexOf(pad)}]`;
+  const ports = Object.values(padPorts(fabric, (node) => node)).flat();
+  const padName = (pad: number): string => {
+    const { name, nets } = ports.find((port) => port.nets.includes(pad))!;
+    return `${name}[${nets.indexOf(pad)}]`;
   };
   const isSegment = (node: number): boolean =>
     node < fabric.firstPad && tile.nodes[node % tile.size].kind === 'segment';
@@ -95,13 +96,9 @@ export function makeLayoutReport(
     },
     pads: Object.fromEntries([
       ...design.inputs.flatMap((name, bit) =>
-        layout.padsIn[bit] === NO_NODE
-          ? []
-          : [[name, padName(layout.padsIn[bit], fabric.padsIn, 'in')] as const],
+        layout.padsIn[bit] === NO_NODE ? [] : [[name, padName(layout.padsIn[bit])] as const],
       ),
-      ...design.outputs.map(
-        ({ name }, bit) => [name, padName(layout.padsOut[bit], fabric.padsOut, 'out')] as const,
-      ),
+      ...design.outputs.map(({ name }, bit) => [name, padName(layout.padsOut[bit])] as const),
     ]),
     avoids: nameFaults(fabric, faults),
     step: step ?? null,
@@ -118,24 +115,19 @@ export function layoutFiles(
 ): OutputFile[] {
   const { fabric, design } = layout;
   const { name } = design;
-  const [title, configuration] = [
-    titleOf({ top: name, parameters: {}, faultModel: 'fabric' }),
-    configurationOf(layout)!,
-  ];
+  const title = titleOf({ top: name, parameters: {}, faultModel: 'fabric' });
+  const configuration = configurationOf(layout)!;
   const bench = (): string => {
     const used = new Set(outputPositions(layout));
-    const compared = fabric.padsOut
-      .flat()
-      .map((_, at) => Number(used.has(at)))
-      .reverse()
-      .join('');
-    return fabricTestbench(
-      fabric,
-      { module, bench: `${name}_tb`, title },
-      [withResponses(fabric, { configuration, lines: linesOnPads(layout, sampleInputs(design)) })],
-      compared,
-    );
+    const compared = range(padCount(fabric)).map((at) => Number(used.has(at)));
+    const session = withResponses(fabric, {
+      configuration,
+      lines: linesOnPads(layout, sampleInputs(design)),
+    });
+    const heading = { module, bench: `${name}_tb`, title };
+    return fabricTestbench(fabric, heading, [session], compared.reverse().join(''));
   };
+  const drawn = [{ caption: `The bitstream of ${name}`, configuration }];
   const stored = {
     formatVersion: LAYOUT_FORMAT_VERSION,
     ...contentOf(layout),
@@ -145,19 +137,9 @@ export function layoutFiles(
   };
   return [
     { name: `${name}.bit`, chunks: () => bitstreamText(fabric, title, [configuration]) },
-    { name: `${name}_tb.v`, chunks: () => [bench()] },
-    { name: `${name}.report.json`, chunks: () => [formatJson(report)] },
-    { name: name + LAYOUT_ENDING, chunks: () => [`${JSON.stringify(stored)}\n`] },
-    ...(hasPage
-      ? [
-          fabricPage(
-            fabric,
-            `${name}.html`,
-            title,
-            [{ caption: `The bitstream of ${name}`, configuration }],
-            faults,
-          ),
-        ]
-      : []),
+    textFile(`${name}_tb.v`, bench),
+    textFile(`${name}.report.json`, () => formatJson(report)),
+    textFile(name + LAYOUT_ENDING, () => `${JSON.stringify(stored)}\n`),
+    ...(hasPage ? [fabricPage(fabric, `${name}.html`, title, drawn, faults)] : []),
   ];
 }

@@ -22,12 +22,10 @@ export interface Drawn {
   readonly configuration: Configuration;
 }
 
-function frameOf(fabric: Fabric, drawing: TileDrawing): object {
-  const { side, cluster } = drawing;
-  const [width, height] = [
-    side * fabric.shape.columns + 2 * SIZE.rim,
-    side * fabric.shape.rows + 2 * SIZE.rim,
-  ];
+function frameOf(fabric: Fabric, { side, cluster }: TileDrawing): object {
+  const [width, height] = [fabric.shape.columns, fabric.shape.rows].map(
+    (tiles) => side * tiles + 2 * SIZE.rim,
+  );
   return {
     box: `${-SIZE.rim} ${-SIZE.rim} ${width} ${height}`,
     least: { width: Math.round(LEAST_SCALE * width), height: Math.round(LEAST_SCALE * height) },

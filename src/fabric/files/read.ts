@@ -5,7 +5,7 @@ import type { Json } from '../../diagnostics/json.js';
 import type { Parameters } from '../../ir/family.js';
 import { nameIn, readNumbers } from '../../ir/json.js';
 import { describeTileFault, type FabricFault, faultsOfTile } from '../faults/lines.js';
-import type { Fabric, SelfTestRound, TileTest } from '../model/fabric.js';
+import { type Fabric, padCount, type SelfTestRound, type TileTest } from '../model/fabric.js';
 import { MAX_TEST, readFabric, readTileTest } from '../model/json.js';
 import { type Layout, type LutDesign, NO_NODE } from '../place-and-route/design.js';
 import { checksumOf, LAYOUT_FORMAT_VERSION } from './layout.js';
@@ -31,7 +31,7 @@ export function readBuiltFabric(root: Json): BuiltFabric | undefined {
     .items()
     .map((round) => ({
       blocks: [...readNumbers(round.field('blocks'), 0, fabric.tiles * fabric.tile.elements - 1)],
-      comparators: [...readNumbers(round.field('comparators'), 0, fabric.nodeCount - fabric.firstPad - 1)],
+      comparators: [...readNumbers(round.field('comparators'), 0, padCount(fabric) - 1)],
       configurations: round.field('configurations').integer(1, MAX_TEST.settings),
     }));
   return {
@@ -50,10 +50,8 @@ export function readFabricFaults(list: Json, fabric: Fabric): FabricFault[] {
   const { tile } = fabric;
   return list.items().flatMap((entry) => {
     const [, row, column, name] = /^tile\[(\d+)\]\[(\d+)\]\.(\w+)$/.exec(entry.field('cell').text()) ?? [];
-    const [at, node] = [
-      fabric.tileAt(Number(row), Number(column)),
-      tile.nodes.findIndex((each) => each.name === name),
-    ];
+    const at = fabric.tileAt(Number(row), Number(column));
+    const node = tile.nodes.findIndex((each) => each.name === name);
     if (at === undefined || node < 0) return entry.field('cell').reject('a resource of the fabric');
     const own = faultsOfTile(tile).filter((fault) => fault.node === node);
     return entry
@@ -81,29 +79,18 @@ export interface Placed {
 }
 
 function readLutDesign(root: Json, { tile }: Fabric): LutDesign {
-  const [inputs, luts] = [
-    root
-      .field('inputs')
-      .items()
-      .map((each) => each.text()),
-    root.field('luts').items(),
-  ];
-  const lastSignal = inputs.length + luts.length - 1;
+  const list = (name: string): Json[] => root.field(name).items();
+  const [inputs, luts] = [list('inputs').map((each) => each.text()), list('luts')];
+  const readSignal = (json: Json): number => json.integer(0, inputs.length + luts.length - 1);
   return {
     name: nameIn(root.field('top')),
     inputs,
-    outputs: root
-      .field('outputs')
-      .items()
-      .map((each) => ({
-        name: each.field('name').text(),
-        signal: each.field('signal').integer(0, lastSignal),
-      })),
+    outputs: list('outputs').map((each) => ({
+      name: each.field('name').text(),
+      signal: readSignal(each.field('signal')),
+    })),
     luts: luts.map((each) => {
-      const signals = each
-        .field('inputs')
-        .items(0, tile.lutInputs)
-        .map((signal) => signal.integer(0, lastSignal));
+      const signals = each.field('inputs').items(0, tile.lutInputs).map(readSignal);
       const table = each
         .field('table')
         .text(new RegExp(`^[01]{${1 << signals.length}}$`), 'a digit for each address');

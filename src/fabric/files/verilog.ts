@@ -1,12 +1,12 @@
 /* A fabric as Verilog, and a testbench that loads configurations into it and checks each. */
 
 import { render } from '../../backends/template.js';
-import { vectorLine } from '../../backends/vec/write.js';
 import { literal } from '../../backends/verilog/syntax.js';
+import { responseColumns } from '../../backends/verilog/testbench.js';
 import { formatBits } from '../../ir/vectors.js';
 import { range, sum } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
-import { type Fabric, HEADINGS, opposite, type Setting, type Tile } from '../model/fabric.js';
+import { type Fabric, HEADINGS, opposite, padCount, type Setting, type Tile } from '../model/fabric.js';
 import { settingAsHex } from '../model/json.js';
 import { padPorts } from '../model/netlist.js';
 import { type Checked, NUMBER_BITS, NUMBER_COLUMN } from './files.js';
@@ -18,9 +18,17 @@ function sidesOf({ padsIn }: Fabric): { side: string; top: number }[] {
   return padsIn.map((pads, heading) => ({ side: HEADINGS[heading], top: pads.length - 1 }));
 }
 
+/** For a concatenation, which has the last first. */
+function listOf(tile: Tile, nodes: readonly number[]): string {
+  return nodes
+    .map((node) => tile.nameOf(node))
+    .reverse()
+    .join(', ');
+}
+
 function equationsOf(tile: Tile): object[] {
   return tile.nodes.map(({ kind, name, element, sources, firstBit }) => {
-    const pins = range(tile.lutInputs).map((pin) => tile.nameOf(tile.lutPin(element, pin)));
+    const pins = range(tile.lutInputs).map((pin) => tile.lutPin(element, pin));
     return {
       name,
       isFlipFlop: kind === 'q',
@@ -28,14 +36,11 @@ function equationsOf(tile: Tile): object[] {
       table: kind === 'lut' && {
         bits: `${firstBit + (1 << tile.lutInputs) - 1}:${firstBit}`,
         top: (1 << tile.lutInputs) - 1,
-        address: pins.reverse().join(', '),
+        address: listOf(tile, pins),
       },
       switches: sources.length > 0 && {
         bits: `${firstBit + sources.length - 1}:${firstBit}`,
-        sources: sources
-          .map((source) => tile.nameOf(source))
-          .reverse()
-          .join(', '),
+        sources: listOf(tile, sources),
       },
     };
   });
@@ -43,18 +48,15 @@ function equationsOf(tile: Tile): object[] {
 
 export function fabricVerilog(fabric: Fabric, module: string, title: string): string {
   const { tile, shape } = fabric;
-  const { rows, columns, tracks } = shape;
   const segments = (first: number): string =>
-    range(tracks)
-      .map((track) => tile.nameOf(first + track))
-      .reverse()
-      .join(', ');
+    listOf(
+      tile,
+      range(tile.tracks).map((track) => first + track),
+    );
   return render('fabric.v', {
     title,
     module,
-    rows,
-    columns,
-    tracks,
+    ...shape,
     bits: tile.bits,
     sides: sidesOf(fabric).map((side, heading) => ({
       ...side,
@@ -73,7 +75,6 @@ export function fabricTestbench(
   compared: string,
   firstNumber = 0,
 ): string {
-  const pads = fabric.nodeCount - fabric.firstPad;
   const [inputs, outputs] = Object.values(padPorts(fabric)).map((ports) => ports.map(({ name }) => name));
   const hex = (setting: Setting): string => `${fabric.tile.bits}'h${settingAsHex(setting)}`;
   return render('fabric-testbench.v', {
@@ -82,17 +83,13 @@ export function fabricTestbench(
     bits: fabric.tile.bits,
     // A path may pass every element of each tile on its way across.
     wait: NANOSECONDS_A_NODE * (fabric.shape.rows + fabric.shape.columns) * (3 * fabric.tile.elements + 3),
-    top: pads - 1,
+    top: padCount(fabric) - 1,
     numberTop: NUMBER_BITS - 1,
     sides: sidesOf(fabric),
     inputs: inputs.toReversed().join(', '),
     outputs: outputs.toReversed().join(', '),
     compared: literal(compared),
-    header: vectorLine([NUMBER_COLUMN, ...inputs], outputs),
-    formats: vectorLine(
-      ['%b', ...inputs.map(() => '%b')],
-      outputs.map(() => '%b'),
-    ),
+    ...responseColumns([NUMBER_COLUMN, ...inputs], outputs),
     values: [...inputs, ...outputs].join(', '),
     count: `${plural(sessions.length, 'configuration')}, ${plural(sum(sessions.map(({ lines }) => lines.count)), 'clock')}`,
     sessions: sessions.map(({ configuration, lines, expected }, at) => ({
@@ -100,7 +97,7 @@ export function fabricTestbench(
       everyTile: new Set(configuration).size === 1 && hex(configuration[0]),
       settings: new Set(configuration).size === 1 ? [] : configuration.map(hex),
       lines: range(lines.count).map((line) =>
-        [lines, expected].map((each) => literal(formatBits(each, line, 0, pads))).join(', '),
+        [lines, expected].map((each) => literal(formatBits(each, line, 0, padCount(fabric)))).join(', '),
       ),
     })),
   });

@@ -261,6 +261,15 @@ export class Fabric {
   }
 }
 
+export function tileOfSlot({ tile }: Fabric, slot: number): number {
+  return Math.floor(slot / tile.elements);
+}
+
+/** As many enter as leave. */
+export function padCount({ nodeCount, firstPad }: Fabric): number {
+  return nodeCount - firstPad;
+}
+
 /** A configuration, and the values of the input pads in each clock after it is loaded. */
 export interface Session {
   readonly configuration: Configuration;

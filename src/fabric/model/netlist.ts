@@ -6,7 +6,7 @@ import { type CellType, cellType } from '../../ir/cell-type.js';
 import { FIRST_INPUT, looseOrigin, type Netlist, type Port } from '../../ir/netlist.js';
 import { memoized, range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
-import { type Fabric, HEADINGS, opposite, type Tile } from './fabric.js';
+import { type Fabric, HEADINGS, opposite, padCount, type Tile } from './fabric.js';
 
 /** A line with every switch off. */
 export interface LineType extends CellType {
@@ -49,7 +49,7 @@ export function padPorts(
 /** Before any configuration is loaded. Each cell has the number of its node. */
 export function unconfigured(fabric: Fabric, name: string, span: Span): Netlist {
   const builder = new NetlistBuilder();
-  builder.addInputs(fabric.nodeCount - fabric.firstPad);
+  builder.addInputs(padCount(fabric));
   const types = linesOf(fabric.tile);
   const origins = types.map((type) => ({
     ...looseOrigin(type.name, span),

@@ -70,25 +70,16 @@ export function scheduleCrossbars({ elements, inputs, lutInputs }: Tile, random:
   const costs = crossbars.map((crossbar) => costOf(crossbar, inputs));
   for (let step = 0; step < ANNEALING.steps && costs.some(Boolean); step++) {
     const faulty = range(costs.length).filter((at) => costs[at] > 0);
-    const [x, y, element, pin] = [
-      faulty[draw(faulty.length)],
-      draw(costs.length),
-      draw(elements),
-      draw(lutInputs),
-    ];
+    const [x, y] = [faulty[draw(faulty.length)], draw(costs.length)];
+    const [element, pin] = [draw(elements), draw(lutInputs)];
+    const [one, other] = [crossbars[x][element], crossbars[y][element]];
     const swap = (): void => {
-      [crossbars[x][element][pin], crossbars[y][element][pin]] = [
-        crossbars[y][element][pin],
-        crossbars[x][element][pin],
-      ];
+      [one[pin], other[pin]] = [other[pin], one[pin]];
     };
     swap();
     const after = [x, y].map((at) => costOf(crossbars[at], inputs));
-    if (
-      sum(after) - costs[x] - costs[y] >
-      -ANNEALING.temperature * Math.log(((random() >>> 0) + 1) / 2 ** 32)
-    )
-      swap();
+    const tolerated = -ANNEALING.temperature * Math.log(((random() >>> 0) + 1) / 2 ** 32);
+    if (sum(after) - costs[x] - costs[y] > tolerated) swap();
     else [costs[x], costs[y]] = after;
   }
   return crossbars.filter((crossbar) => !functionsOf(crossbar, inputs).includes(undefined));

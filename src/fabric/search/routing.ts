@@ -49,11 +49,9 @@ export function drawRouting(
     );
     if (segment === undefined) return undefined;
     displaced.push(routing.get(segment)!);
-    routing.set(segment, output).set(
-      output,
-      preferred([...elements], (each) => Number(isUntested(output, each)))!,
-    );
-    elements.delete(routing.get(output)!);
+    const element = preferred([...elements], (each) => Number(isUntested(output, each)))!;
+    routing.set(segment, output).set(output, element);
+    elements.delete(element);
   }
 
   const pins = range(tile.inputs).map((pin) => tile.input(pin));
@@ -74,7 +72,7 @@ export function drawRouting(
     columns.push(readersOfPin.get(pin)!);
   }
   for (const pin of pins.filter((each) => !routing.has(each))) {
-    const taken = [...pins.map((each) => routing.get(each))];
+    const taken = pins.map((each) => routing.get(each));
     const segment = preferred(
       switches(pin).filter(isServed),
       (each) => 2 * Number(isUntested(pin, each)) - Number(taken.includes(each)),

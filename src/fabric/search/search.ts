@@ -31,97 +31,75 @@ interface Cluster {
   readonly isRegistered: boolean;
 }
 
-class TestSearch {
-  readonly settings: Setting[] = [];
-  readonly vectors: number;
-  private readonly tile: Tile;
-  private readonly sample: Fabric;
-  private readonly random = seededRandom(47);
-  private left: readonly TileFault[];
+function clusterOf(tile: Tile, crossbar: Crossbar): Cluster {
+  const sources = crossbar.map((own) =>
+    own.map((source) => (source < tile.inputs ? tile.input(source) : tile.out(source - tile.inputs))),
+  );
+  return { sources, functions: functionsOf(crossbar, tile.inputs) as number[], isRegistered: false };
+}
 
-  constructor(
-    { shape }: Fabric,
-    private readonly onStep: () => void,
-  ) {
-    this.sample = new Fabric({ ...shape, rows: 1, columns: 1 });
-    this.tile = this.sample.tile;
-    this.vectors = Math.max(2 * LANES, VECTORS_AN_ADDRESS << shape.lutInputs);
-    this.left = faultsOfTile(this.tile);
-  }
+/** Each element passes one input on through its flip-flop, which its other pins read. */
+function registered(tile: Tile, random: () => number): Cluster {
+  const pins = shuffled(range(tile.inputs), random).slice(0, tile.elements);
+  const sources = pins.map((input, element) =>
+    range(tile.lutInputs).map((pin) => (pin > 0 ? tile.flipFlop(element) : tile.input(input))),
+  );
+  return { sources, functions: pins.map((pin) => 1 << pin), isRegistered: true };
+}
 
-  run(): this {
-    const clusters = scheduleCrossbars(this.tile, this.random).map((crossbar) => this.clusterOf(crossbar));
-    for (const cluster of clusters) this.add(() => cluster);
-    this.add(() => this.registered());
-    for (let fruitless = 0; this.left.length > 0 && clusters.length > 0 && fruitless < FRUITLESS;)
-      fruitless = this.add(() => clusters[drawBelow(this.random, clusters.length)], true) ? 0 : fruitless + 1;
-    return this;
-  }
+/** XOR and XNOR take turns, so that each bit of a LUT holds both values. */
+function settingOf(tile: Tile, { sources, isRegistered }: Cluster, routing: Routing, turn: number): Setting {
+  const setting = new Uint8Array(tile.bits);
+  const connect = (node: number, source: number): number => (setting[tile.switchBit(node, source)!] = 1);
+  routing.forEach((source, node) => connect(node, source));
+  sources.forEach((own, element) => {
+    own.forEach((source, pin) => connect(tile.lutPin(element, pin), source));
+    connect(tile.out(element), isRegistered ? tile.flipFlop(element) : tile.lut(element));
+    const table = tile.tableOf(setting, element);
+    table.set(table.map((_, address) => (bitCount(address) + turn) & 1));
+  });
+  return setting;
+}
 
-  private clusterOf(crossbar: Crossbar): Cluster {
-    const { tile } = this;
-    const sources = crossbar.map((own) =>
-      own.map((source) => (source < tile.inputs ? tile.input(source) : tile.out(source - tile.inputs))),
-    );
-    return { sources, functions: functionsOf(crossbar, tile.inputs) as number[], isRegistered: false };
-  }
-
-  /** Each element passes one input on through its flip-flop, which its other pins read. */
-  private registered(): Cluster {
-    const { tile } = this;
-    const pins = shuffled(range(tile.inputs), this.random).slice(0, tile.elements);
-    const sources = pins.map((input, element) =>
-      range(tile.lutInputs).map((pin) => (pin > 0 ? tile.flipFlop(element) : tile.input(input))),
-    );
-    return { sources, functions: pins.map((pin) => 1 << pin), isRegistered: true };
-  }
-
-  /** XOR and XNOR take turns, so that each bit of a LUT holds both values. */
-  private settingOf({ sources, isRegistered }: Cluster, routing: Routing): Setting {
-    const { tile } = this;
-    const setting = new Uint8Array(tile.bits);
-    const connect = (node: number, source: number): number => (setting[tile.switchBit(node, source)!] = 1);
-    routing.forEach((source, node) => connect(node, source));
-    sources.forEach((own, element) => {
-      own.forEach((source, pin) => connect(tile.lutPin(element, pin), source));
-      connect(tile.out(element), isRegistered ? tile.flipFlop(element) : tile.lut(element));
-      const table = tile.tableOf(setting, element);
-      table.set(table.map((_, address) => (bitCount(address) + this.settings.length) & 1));
-    });
-    return setting;
-  }
+export function searchSettings({ shape }: Fabric, onStep: () => void): TileTest {
+  const sample = new Fabric({ ...shape, rows: 1, columns: 1 });
+  const [{ tile }, random] = [sample, seededRandom(47)];
+  const vectors = Math.max(2 * LANES, VECTORS_AN_ADDRESS << shape.lutInputs);
+  const settings: Setting[] = [];
+  let left = faultsOfTile(tile);
 
   /** Returns whether it added a configuration. */
-  private add(drawCluster: () => Cluster, mustDetect = false): boolean {
-    const { tile, sample, settings, vectors } = this;
-    this.onStep();
+  function add(drawCluster: () => Cluster, mustDetect = false): boolean {
+    onStep();
     const untested = new Set(
-      this.left.filter(({ kind }) => kind === 'open').map((fault) => stuckBitOf(tile, fault)),
+      left.filter(({ kind }) => kind === 'open').map((fault) => stuckBitOf(tile, fault)),
     );
     const isUntested = (node: number, source: number): boolean => untested.has(tile.switchBit(node, source));
     const tries: { setting: Setting; left: TileFault[] }[] = [];
     for (let draws = 0; draws < DRAWS.most && tries.length < DRAWS.valid; draws++) {
       const cluster = drawCluster();
-      const routing = drawRouting(tile, cluster.functions, isUntested, this.random);
+      const routing = drawRouting(tile, cluster.functions, isUntested, random);
       if (!routing) continue;
-      const setting = this.settingOf(cluster, routing);
+      const setting = settingOf(tile, cluster, routing, settings.length);
       const { lines } = sessionsOf(sample, { settings: [...settings, setting], vectors }).at(-1)!;
       const simulator = SessionSimulator.of(sample, setting, lines);
       if (typeof simulator !== 'string')
-        tries.push({ setting, left: this.left.filter((fault) => !simulator.detects(0, fault)) });
+        tries.push({ setting, left: left.filter((fault) => !simulator.detects(0, fault)) });
     }
     const best = maxBy(
       tries,
-      ({ left }) => -sum(left.map(({ kind }) => (kind === 'open' ? OPEN_WEIGHT : 1))),
+      (each) => -sum(each.left.map(({ kind }) => (kind === 'open' ? OPEN_WEIGHT : 1))),
     );
-    if (!best || (mustDetect && best.left.length === this.left.length)) return false;
+    if (!best || (mustDetect && best.left.length === left.length)) return false;
     settings.push(best.setting);
-    this.left = best.left;
+    left = best.left;
     return true;
   }
-}
 
-export function searchSettings(fabric: Fabric, onStep: () => void): TileTest {
-  const { settings, vectors } = new TestSearch(fabric, onStep).run();
+  const clusters = scheduleCrossbars(tile, random).map((crossbar) => clusterOf(tile, crossbar));
+  for (const cluster of clusters) add(() => cluster);
+  add(() => registered(tile, random));
+  for (let fruitless = 0; left.length > 0 && clusters.length > 0 && fruitless < FRUITLESS;)
+    fruitless = add(() => clusters[drawBelow(random, clusters.length)], true) ? 0 : fruitless + 1;
   return { settings, vectors };
 }

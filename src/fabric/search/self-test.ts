@@ -8,7 +8,7 @@ import { emptyVectors } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
 import { bitCount, modulo } from '../../support/numbers.js';
 import type { Rules } from '../../verify/recipe.js';
-import type { Fabric, SelfTestRound } from '../model/fabric.js';
+import { type Fabric, padCount, type SelfTestRound } from '../model/fabric.js';
 import { configurationOf, outputPositions } from '../place-and-route/bitstream.js';
 import type { Lut, LutDesign } from '../place-and-route/design.js';
 import { placeLuts } from '../place-and-route/place.js';
@@ -89,7 +89,7 @@ function roundsOf(fabric: Fabric, levels: number, onStep: () => void): SelfTestR
     const slots = placeLuts(fabric, designs[0], (lut, slot) => lut < blocks === tested.has(slot));
     const layout = slots && routePlaced(fabric, designs[0], slots, false);
     if (!layout) return undefined;
-    const lines = emptyVectors(2 ** tile.lutInputs + levels + 2, fabric.nodeCount - fabric.firstPad);
+    const lines = emptyVectors(2 ** tile.lutInputs + levels + 2, padCount(fabric));
     const sessions = designs.map((design) => ({
       configuration: configurationOf({ ...layout, design })!,
       lines,

@@ -11,7 +11,7 @@ import { runInLanes } from '../../sim/sequential/machine.js';
 import { getOrAdd, memoized, range, sum } from '../../support/collections.js';
 import { bitCount } from '../../support/numbers.js';
 import { type FabricFault, nodesOfFault, stuckBitOf } from '../faults/lines.js';
-import type { Configuration, Fabric, Setting, Tile } from '../model/fabric.js';
+import { type Configuration, type Fabric, padCount, type Setting, type Tile } from '../model/fabric.js';
 import { padPorts } from '../model/netlist.js';
 
 export interface Configured {
@@ -42,13 +42,8 @@ function typeOfTable(table: ArrayLike<number>): CellType {
     const parity = (): number =>
       range(pins).reduce((own, pin) => gates.add('xor', own, pin), gates.add(table[0] ? 'one' : 'zero'));
     const results = [isParity ? parity() : gates.sumOfProducts(coverRows(rows, pins))];
-    return cellType({
-      name: 'node',
-      inputs: range(pins).map((pin) => `in${pin}`),
-      outputs: ['out'],
-      gates: gates.gates,
-      results,
-    });
+    const inputs = range(pins).map((pin) => `in${pin}`);
+    return cellType({ name: 'node', inputs, outputs: ['out'], gates: gates.gates, results });
   });
 }
 
@@ -69,7 +64,8 @@ function lutLogic(tile: Tile, setting: Setting, element: number): Logic {
   return { type: typeOfTable(own), reads: pins.map((pin) => tile.lutPin(element, pin)) };
 }
 
-const logicByTile = memoized((tile: Tile) =>
+/** By the tile's own numbers. */
+export const logicByTile = memoized((tile: Tile) =>
   memoized((setting: Setting) =>
     tile.nodes.map(({ kind, element }, node): Logic => {
       if (kind === 'q') return { type: REGISTER, reads: [tile.lut(element)] };
@@ -77,11 +73,6 @@ const logicByTile = memoized((tile: Tile) =>
     }),
   ),
 );
-
-/** By the tile's own numbers. */
-export function logicOfSetting(tile: Tile, setting: Setting): readonly Logic[] {
-  return logicByTile(tile)(setting);
-}
 
 const SITE = looseOrigin('node', { file: { path: '', text: '' }, line: 1, column: 1, length: 1 });
 
@@ -91,7 +82,7 @@ export function configure(fabric: Fabric, given: Configuration, fault?: FabricFa
   const bit = fault && stuckBitOf(tile, fault);
   const configuration =
     bit === undefined ? given : given.with(fault!.tile, given[fault!.tile].with(bit, fault!.value));
-  const logics = configuration.map((setting) => logicOfSetting(tile, setting));
+  const logics = configuration.map(logicByTile(tile));
   const sound = (node: number): Logic => {
     const at = Math.floor(node / tile.size);
     const { type, reads } = logics[at][node % tile.size];
@@ -109,7 +100,7 @@ export function configure(fabric: Fabric, given: Configuration, fault?: FabricFa
 
   const builder = new NetlistBuilder();
   const netOf = new Int32Array(nodeCount + 2);
-  netOf.set(builder.addInputs(nodeCount - firstPad), firstPad);
+  netOf.set(builder.addInputs(padCount(fabric)), firstPad);
   const reset = builder.addInputs(1);
   const registers = range(fabric.tiles)
     .flatMap((at) => range(tile.elements).map((element) => fabric.node(at, tile.flipFlop(element))))
@@ -121,14 +112,10 @@ export function configure(fabric: Fabric, given: Configuration, fault?: FabricFa
       const { node, logic } = path[path.length - 1];
       const next = logic.reads.find((read) => !netOf[read]);
       isEntered[node] = 1;
-      if (next === undefined)
-        netOf[path.pop()!.node] = builder.addCell(
-          logic.type,
-          SITE,
-          [],
-          logic.reads.map((read) => netOf[read]),
-        );
-      else if (isEntered[next]) return undefined;
+      if (next === undefined) {
+        const pins = logic.reads.map((read) => netOf[read]);
+        netOf[path.pop()!.node] = builder.addCell(logic.type, SITE, [], pins);
+      } else if (isEntered[next]) return undefined;
       else path.push({ node: next, logic: logicOf(next) });
     }
   }

@@ -86,10 +86,9 @@ export function findFabricSuspects(fabric: Fabric, observed: readonly Observed[]
   return suspects.filter((fault) => registered.every((each) => givesExactly(fabric, fault, each)));
 }
 
-function areToldApart(
-  simulators: readonly SessionSimulator[],
-  [x, y]: readonly (readonly [number, TileFault])[],
-): boolean {
+type Placed = readonly [tile: number, fault: TileFault];
+
+function areToldApart(simulators: readonly SessionSimulator[], x: Placed, y: Placed): boolean {
   return simulators.some((simulator) =>
     simulator.trace.blocks.some((_, block) => {
       const first = { ...simulator.symptomOf(...x, block) };
@@ -113,17 +112,12 @@ export function samplePairs(
 ): { sampled: number; toldApart: number } {
   const [faults, random] = [faultsOfTile(tile), seededRandom(43)];
   const total = tiles * faults.length;
+  const faultAt = (at: number): Placed => [Math.floor(at / faults.length), faults[at % faults.length]];
   let toldApart = 0;
   for (let pair = 0; pair < SAMPLED_PAIRS; pair++) {
     const first = drawBelow(random, total);
     const second = (first + 1 + drawBelow(random, total - 1)) % total;
-    if (
-      areToldApart(
-        simulators,
-        [first, second].map((each) => [Math.floor(each / faults.length), faults[each % faults.length]]),
-      )
-    )
-      toldApart++;
+    if (areToldApart(simulators, faultAt(first), faultAt(second))) toldApart++;
   }
   return { sampled: SAMPLED_PAIRS, toldApart };
 }

@@ -7,8 +7,7 @@ import { outputNets } from '../../sim/logic.js';
 import { faultGroups } from '../../sim/sequential/fault-group.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { ParallelFaultSimulator } from '../../sim/sequential/parallel-fault-simulator.js';
-import type { Fabric, SelfTestRound } from '../model/fabric.js';
-import { tileOfSlot } from '../place-and-route/design.js';
+import { type Fabric, type SelfTestRound, tileOfSlot } from '../model/fabric.js';
 import { configure, traceOf } from './configure.js';
 
 /** The block, counted level by level, whose subtree lies between the two comparators that have failed. */

@@ -12,7 +12,7 @@ import { range } from '../../support/collections.js';
 import { lowBits, lowestBit } from '../../support/numbers.js';
 import { type LineFault, stuckBitOf, type TileFault } from '../faults/lines.js';
 import { type Fabric, opposite, type Setting, type Tile } from '../model/fabric.js';
-import { configure, logicOfSetting, traceOf } from './configure.js';
+import { configure, logicByTile, traceOf } from './configure.js';
 
 /** What one fault does in one block of clocks. */
 export interface Symptom {
@@ -27,7 +27,7 @@ export interface Symptom {
 
 /** For each node of a tile, flags for the nodes of the tile that it follows with no flip-flop between. */
 function dependencesIn(tile: Tile, setting: Setting): Uint8Array[] {
-  const logic = logicOfSetting(tile, setting);
+  const logic = logicByTile(tile)(setting);
   return logic.map((_, node) => {
     const [flags, behind] = [new Uint8Array(tile.size + 4 * tile.tracks), new Set([node])];
     for (const each of behind)
@@ -79,15 +79,8 @@ export class SessionSimulator {
     if (!configured) return 'a configuration may close a loop';
     const responses = impulseResponses(configured.netlist);
     if (!responses) return 'a configuration is not made of XORs';
-    return new SessionSimulator(
-      fabric,
-      setting,
-      configured.netOf,
-      traceOf(configured, lines),
-      responses,
-      outputNets(configured.netlist),
-      follows,
-    );
+    const [trace, outputs] = [traceOf(configured, lines), outputNets(configured.netlist)];
+    return new SessionSimulator(fabric, setting, configured.netOf, trace, responses, outputs, follows);
   }
 
   /** Takes the faults that show off a list for the unconfigured fabric. */
