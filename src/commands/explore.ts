@@ -2,7 +2,7 @@ import { asOperand, portablePath } from '../backends/html/command.js';
 import { designsPage } from '../backends/html/designs.js';
 import type { OutputFile } from '../backends/output.js';
 import { type Explored, type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
-import { InputError } from '../diagnostics/diagnostic.js';
+import { InputError, orInputError } from '../diagnostics/diagnostic.js';
 import { designTest } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import type { Design } from '../strategies/strategy.js';
@@ -87,12 +87,8 @@ export function explore(options: ExploreOptions): Promise<ExploreResult> {
       flags: flagsOf(options, choice),
     });
     const unlessRefused = (choice: Choice): Explored[] => {
-      try {
-        return [designed(choice)];
-      } catch (thrown) {
-        if (thrown instanceof InputError) return [];
-        throw thrown;
-      }
+      const found = orInputError(() => designed(choice));
+      return found instanceof InputError ? [] : [found];
     };
     const usual = designed({});
     const plain = usual.design.netlist === family.requested.netlist ? [] : unlessRefused({ dft: 'none' });

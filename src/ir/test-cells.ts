@@ -4,9 +4,9 @@ import { coverRows, GateBuilder } from './gates.js';
 import { irredundant, withOneMoreGate } from './simplify.js';
 
 /** A cell whose one gate reads its pins in order. */
-function oneGate(name: string, kind: GateKind, inputs: readonly string[]): CellType {
+export function oneGate(name: string, kind: GateKind, inputs: readonly string[], output = 'out'): CellType {
   const gates = [{ kind, operands: range(inputs.length) }];
-  return cellType({ name, inputs, outputs: ['out'], gates, results: [inputs.length] });
+  return cellType({ name, inputs, outputs: [output], gates, results: [inputs.length] });
 }
 
 export const TEST_XOR = oneGate('test_xor', 'xor', ['in', 'flip']);

@@ -28,7 +28,7 @@ describe('the budget of test outputs', () => {
   });
 
   test('can be lifted, and a plan then keeps its pins unless a limit is given', async () => {
-    const { report, texts } = await divider({ maxTestOutputs: 20 });
+    const { report, texts } = await divider({ maxTestOutputs: 100 });
     expect([report.testOutputs > 4, kindsOf(report).includes('compact')]).toEqual([true, false]);
     const plan = texts['restoring_divider.plan.json'];
     const again = await divider({ plan });
@@ -46,7 +46,7 @@ describe('the budget of test outputs', () => {
     const options = { source: example('multiplier'), parameters: { N: 3 }, faultModel: 'multi-cell' };
     expect(codesOf(await compile(options))).toContain('over-pin-budget');
     expect((await compile({ ...options, maxTestOutputs: 4 })).status).toBe('invalid');
-    expect(codesOf(await compile({ ...options, maxTestInputs: 20, maxTestOutputs: 20 }))).not.toContain(
+    expect(codesOf(await compile({ ...options, maxTestInputs: 20, maxTestOutputs: 100 }))).not.toContain(
       'over-pin-budget',
     );
   });

@@ -41,7 +41,7 @@ test('test points complete a test that guesses cannot, within the limits on pins
     limits,
     limits,
     (seed, name, maxTestInputs, maxTestOutputs) => {
-      const [source, model] = [guarded(seed), FAULT_MODELS[name]];
+      const [source, model] = [circuitOf(guarded(seed)).netlist, FAULT_MODELS[name]];
       const start = uniformBlock(source, seededRandom(seed));
       expect(assess(source, model, start).faults.escaped).toBeGreaterThan(100);
       const goals = { model, maxTestInputs, maxTestOutputs, onProgress() {} };

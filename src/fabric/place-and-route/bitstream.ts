@@ -4,9 +4,9 @@ import { emptyVectors, LANES, type Vectors } from '../../ir/vectors.js';
 import { range, sum } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
 import type { FabricFault } from '../faults/lines.js';
-import type { Configuration } from '../model/fabric.js';
+import { type Configuration, tileOfSlot } from '../model/fabric.js';
 import { configure, padResponses } from '../simulation/configure.js';
-import { type Layout, type LutDesign, NO_NODE, nodeOfSlot, tileOfSlot } from './design.js';
+import { type Layout, type LutDesign, NO_NODE, nodeOfSlot } from './design.js';
 
 /** Undefined where the layout needs a switch that the fabric does not have. */
 export function configurationOf({ fabric, design, slots, pins, routes }: Layout): Configuration | undefined {

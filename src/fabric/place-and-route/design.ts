@@ -1,6 +1,6 @@
 /* A user's design as LUTs, and where they and their signals lie in a fabric. */
 
-import type { Fabric, Tile } from '../model/fabric.js';
+import { type Fabric, type Tile, tileOfSlot } from '../model/fabric.js';
 
 /** A signal is a number: the design's input bits come first, and then the output of each LUT. */
 export interface Lut {
@@ -35,10 +35,6 @@ export interface Layout {
   readonly padsOut: readonly number[];
   /** What the router has learnt: how much each node was fought over. */
   readonly history: ReadonlyMap<number, number>;
-}
-
-export function tileOfSlot({ tile }: Fabric, slot: number): number {
-  return Math.floor(slot / tile.elements);
 }
 
 /** The node on which an element gives its signal. */

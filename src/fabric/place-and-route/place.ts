@@ -5,8 +5,8 @@
 
 import { range, sum } from '../../support/collections.js';
 import { drawBelow, seededRandom, shuffled } from '../../support/numbers.js';
-import type { Fabric } from '../model/fabric.js';
-import { type LutDesign, tileOfSlot } from './design.js';
+import { type Fabric, tileOfSlot } from '../model/fabric.js';
+import type { LutDesign } from './design.js';
 
 const ANNEALING = { movesALut: 800, leastMoves: 4000, hot: 3, cold: 0.05 };
 const COST = { input: 0.5, excess: 8 };

@@ -6,9 +6,9 @@
 import { maxBy, range, sortedSet, sum } from '../../support/collections.js';
 import { arrangementsOf } from '../../support/subsets.js';
 import { type FabricFault, nodesOfFault } from '../faults/lines.js';
-import type { Fabric } from '../model/fabric.js';
+import { type Fabric, tileOfSlot } from '../model/fabric.js';
 import { configurationOf } from './bitstream.js';
-import { type Layout, nodeOfSlot, type Route, tileOfSlot } from './design.js';
+import { type Layout, nodeOfSlot, type Route } from './design.js';
 import { blockedBy, harmfulIn } from './harm.js';
 import { rippedUp, routeSignals } from './route.js';
 

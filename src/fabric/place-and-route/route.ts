@@ -7,16 +7,8 @@
 import { maxBy, memoized, range, sum } from '../../support/collections.js';
 import { buildAdjacency } from '../../support/graph.js';
 import { Heap } from '../../support/heap.js';
-import type { Fabric } from '../model/fabric.js';
-import {
-  type Layout,
-  type LutDesign,
-  NO_NODE,
-  nodeOfSlot,
-  type Route,
-  tileOfSlot,
-  usualPins,
-} from './design.js';
+import { type Fabric, tileOfSlot } from '../model/fabric.js';
+import { type Layout, type LutDesign, NO_NODE, nodeOfSlot, type Route, usualPins } from './design.js';
 
 const MAX_ITERATIONS = 60;
 /** The price of each other signal on a node rises by this factor in every iteration. */

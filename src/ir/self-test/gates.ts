@@ -1,17 +1,11 @@
 import type { Span } from '../../diagnostics/span.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import { getOrAdd } from '../../support/collections.js';
 import { NetlistBuilder } from '../builder.js';
-import { type CellType, cellType, type GateKind } from '../cell-type.js';
+import type { CellType, GateKind } from '../cell-type.js';
 import { looseOrigin, ONE, type Origin, ZERO } from '../netlist.js';
+import { oneGate } from '../test-cells.js';
 
-const gateType = (kind: GateKind, ...inputs: string[]): CellType =>
-  cellType({
-    name: kind,
-    inputs,
-    outputs: ['y'],
-    gates: [{ kind, operands: range(inputs.length) }],
-    results: [inputs.length],
-  });
+const gateType = (kind: GateKind, ...inputs: string[]): CellType => oneGate(kind, kind, inputs, 'y');
 
 export const GATE_TYPES = {
   not: gateType('not', 'a'),

@@ -1,17 +1,16 @@
-import { type Diagnostic, error, InputError } from '../../diagnostics/diagnostic.js';
+import { type Diagnostic, error, InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import { formatRow, formatWord } from '../../ir/cell-type.js';
 import { cellName, FIRST_INPUT, inputPorts, type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { formatBits, packVectors, unpackVectors, type Vectors } from '../../ir/vectors.js';
 import { findMasking } from '../../sat/masking.js';
 import { range } from '../../support/collections.js';
 import { listSome } from '../../support/text.js';
-import { attempt } from '../../verify/proofs/multi-cell/refusal.js';
 import { MASKING_CONFLICTS } from './budget.js';
 import { construct } from './construction.js';
 
 /** Whether the vectors include a whole test that a theorem covers. */
 function holdsConstruction(netlist: Netlist, vectors: Vectors): boolean {
-  const built = attempt(() => construct(netlist, { addHardware: false }));
+  const built = orInputError(() => construct(netlist, { addHardware: false }));
   if (built instanceof InputError) return false;
   const given = new Set(unpackVectors(vectors).map((vector) => vector.join('')));
   return unpackVectors(built.vectors).every((vector) => given.has(vector.join('')));

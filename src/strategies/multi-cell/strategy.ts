@@ -3,9 +3,8 @@
  * for a chain, and from Schlag and Ferguson's separable cells for a grid.
  */
 
-import { InputError } from '../../diagnostics/diagnostic.js';
+import { InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import type { Family } from '../../ir/family.js';
-import { attempt } from '../../verify/proofs/multi-cell/refusal.js';
 import { inOnePhase } from '../../verify/recipe.js';
 import { type Goals, once, type Proposals, type Strategy } from '../strategy.js';
 import { MEASURED_GRID_CELLS } from './budget.js';
@@ -23,7 +22,7 @@ function* propose(family: Family, goals: Goals): Proposals {
     const test =
       circuit === requested
         ? own
-        : attempt(() => construct(circuit.netlist, { addHardware: goals.addHardware }));
+        : orInputError(() => construct(circuit.netlist, { addHardware: goals.addHardware }));
     return test instanceof InputError ? undefined : inOnePhase(test);
   });
   if (own.mostVectors === Infinity) {

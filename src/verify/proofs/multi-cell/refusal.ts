@@ -1,4 +1,4 @@
-import { fail, InputError } from '../../../diagnostics/diagnostic.js';
+import { fail, InputError, orInputError } from '../../../diagnostics/diagnostic.js';
 import { type Netlist, originOfCell } from '../../../ir/netlist.js';
 
 const OTHER_MODEL = 'multi-cell covers chains and grids of one cell; --fault-model cell covers any array';
@@ -8,19 +8,9 @@ export function refuse(netlist: Netlist, cell: number, condition: string, advice
   return fail('multi-cell-condition', originOfCell(netlist, cell).span, condition, advice);
 }
 
-/** The result of a step, or the refusal that it ends in. */
-export function attempt<T>(step: () => T): T | InputError {
-  try {
-    return step();
-  } catch (thrown) {
-    if (thrown instanceof InputError) return thrown;
-    throw thrown;
-  }
-}
-
 /** The results of the ways that work. If none does, the first one's refusal stands. */
 export function thoseThatWork<T>(ways: readonly (() => T)[]): T[] {
-  const outcomes = ways.map(attempt);
+  const outcomes = ways.map(orInputError);
   const results = outcomes.filter((each): each is T => !(each instanceof InputError));
   if (results.length === 0) throw outcomes[0] as InputError;
   return results;
@@ -28,9 +18,9 @@ export function thoseThatWork<T>(ways: readonly (() => T)[]): T[] {
 
 /** Like `thoseThatWork`, but stops at the first result. */
 export function firstThatWorks<T>([first, ...others]: readonly (() => T)[]): T {
-  const outcome = attempt(first);
+  const outcome = orInputError(first);
   if (!(outcome instanceof InputError)) return outcome;
-  const later = others.length > 0 ? attempt(() => firstThatWorks(others)) : outcome;
+  const later = others.length > 0 ? orInputError(() => firstThatWorks(others)) : outcome;
   if (later instanceof InputError) throw outcome;
   return later;
 }
