@@ -63,7 +63,7 @@ a single run.`,
   header: ['Compile', 'Seconds'],
   cases: [
     ['restoring_divider', 300],
-    ['restoring_divider', 300, '--max-test-outputs', '300'],
+    ['restoring_divider', 300, '--max-test-outputs', '1000'],
     ['montgomery', 160],
     ['alu', 10_000],
     ['systolic_array', 400],

@@ -21,7 +21,8 @@ function planned(source) {
   const sizes = loadArray({ source });
   return {
     sizes,
-    plan: searchPlan(sizes, goalsFor({ maxTestInputs: 99, maxTestOutputs: 99 }), { isLean: false }, []).plan,
+    plan: searchPlan(sizes, goalsFor({ maxTestInputs: 99, maxTestOutputs: 9999 }), { isLean: false }, [])
+      .plan,
   };
 }
 

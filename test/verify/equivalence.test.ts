@@ -114,5 +114,9 @@ test('with feedback, a difference in the highest bit of a wide counter is found'
         last = q[N - 1];
       }`).netlist;
   const right = counter('c[i].sum');
-  expect([counter('c[i].sum'), counter('c[i].sum | c[i].carry')].map((each) => agreesInNormalOperation(right, each))).toEqual([true, false]);
+  expect(
+    [counter('c[i].sum'), counter('c[i].sum | c[i].carry')].map((each) =>
+      agreesInNormalOperation(right, each),
+    ),
+  ).toEqual([true, false]);
 });
