@@ -1,25 +1,14 @@
 /* The table of `--explain`. */
 
 import type { Candidate } from '../search/rule/candidates.js';
-import { range } from '../support/collections.js';
-import { formatCount } from '../support/text.js';
+import { formatCount, plural } from '../support/text.js';
 import { aligned } from './terminal.js';
 
-const HEADINGS = [
-  'Strategy',
-  'Vectors',
-  'Clocks',
-  'Growth',
-  'Pins',
-  'Area',
-  'Delay',
-  'SAT calls',
-  'Cells simulated',
-  'Outcome',
-];
+const COSTS = ['Vectors', 'Clocks', 'Growth', 'Pins', 'Area when large', 'Delay'];
+const HEADINGS = ['Strategy', ...COSTS, 'SAT calls', 'Cells simulated', 'Outcome'];
 
 function costRow({ cost, isEstimate }: Candidate): string[] {
-  if (!cost) return range(6).map(() => '');
+  if (!cost) return COSTS.map(() => '');
   const known = (figure: number, text: string): string => (Number.isFinite(figure) ? text : '?');
   const share = (figure: number): string => known(figure, `${Math.round(100 * figure)}%`);
   const { vectors, clocks, growth, pins, area, delay } = cost;
@@ -31,8 +20,10 @@ function costRow({ cost, isEstimate }: Candidate): string[] {
 
 export function explanation(candidates: readonly Candidate[] = []): string[] {
   const rows = candidates.map((candidate) => {
-    const { strategy, work, lost } = candidate;
-    const outcome = lost ?? (strategy.includes('/') ? 'handed on' : 'CHOSEN');
+    const { strategy, cost, work, lost } = candidate;
+    const [asker, inner] = strategy.split('/');
+    const escapes = cost?.escaped ? `; ${plural(cost.escaped, 'fault')} missed` : '';
+    const outcome = (lost ?? (inner ? `used by ${asker}` : 'CHOSEN')) + escapes;
     return [
       strategy,
       ...costRow(candidate),

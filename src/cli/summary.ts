@@ -88,17 +88,16 @@ function describeFunction({ clocked, mapping, functionCheck }: Report): string {
   const claims = ensured
     ? `; ensure holds${ensured < inputs ? ` on the ${formatCount(ensured)} assumed` : ''}`
     : '';
-  // Each input in turn is far from every sequence of them.
-  const compared = clocked ? `${plural(inputs, 'input')} in sample runs from reset` : tried;
   if (mapping)
     return 'mapped by Yosys; compared with the compiled design on its test and on sample inputs, not proved';
-  return `equals the source by construction; compared on ${compared}${claims}`;
+  return `equals the source by construction; compared on ${clocked ? 'sample runs from reset' : tried}${claims}`;
 }
 
 function describeClocks({ clocks, clocked }: Report): Line[] {
   if (!clocked) return [];
-  const { flipFlops, latency, generatedClocks, scheme, resetTested } = clocked;
-  const loops = latency === null ? 'with feedback' : `latency ${latency}`;
+  const { method, flipFlops, latency, generatedClocks, scheme, resetTested } = clocked;
+  const loops =
+    method === 'scan' ? 'in a scan chain' : latency === null ? 'with feedback' : `latency ${latency}`;
   return [
     `${formatCount(clocks!)}; ${plural(flipFlops, 'flip-flop')}, ${loops}`,
     scheme &&

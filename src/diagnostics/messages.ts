@@ -245,9 +245,9 @@ export const MESSAGES = {
   ],
 
   // Results
-  'strategy-declines': (name: string, why: string | undefined, others: string[]) => [
-    `the ${name} strategy has no test for this circuit${why ? `: ${why}` : ''}`,
-    `leave out --strategy${others.length > 0 ? `, or try one of ${others.join(', ')}` : ''}`,
+  'strategy-declines': (name: string, why: string) => [
+    `the ${name} strategy has no complete test for this circuit: ${why}`,
+    'leave out --strategy; --explain then lists those that have one',
   ],
   'option-ignored': (option: string, why: string) => [`${option} has no effect: ${why}`, 'leave it out'],
   'wrong-response': (vector: number, port: string, got: string) => [

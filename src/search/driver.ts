@@ -46,6 +46,10 @@ export function better<D extends Pick<Design, 'cost'>>(earlier: D | undefined, l
   return winner === earlier.cost ? earlier : later;
 }
 
+export function foundNothing({ addHardware }: Goals): string {
+  return `it found nothing${addHardware ? '' : ' for the circuit as written'}`;
+}
+
 export class Driver {
   best?: Design;
   private readonly refuted: Refuted[] = [];
@@ -65,30 +69,21 @@ export class Driver {
   ): this {
     const { family, goals } = this;
     const isStrict = goals.strict && family.sizeParameters.length > 0;
-    for (const strategy of strategies) {
-      if (goals.rival && !this.mayWin(strategy, hopeOf(family, strategy, goals))) continue;
+    for (const [at, strategy] of strategies.entries()) {
+      if (goals.rival && !this.mayWin(strategy)) continue;
       const proposals = strategy.propose(family, goals);
       let step = proposals.next();
-      if (step.done)
-        goals.candidates?.add(
-          strategy.name,
-          null,
-          `it found nothing${goals.addHardware ? '' : ' for the circuit as written'}`,
-        );
+      if (step.done) goals.candidates?.add(strategy.name, null, foundNothing(goals));
       while (!step.done) {
         const recipe = step.value;
         if (!isWanted(recipe, strategy)) return this;
-        if (
-          goals.rival
-            ? !this.mayWin(strategy, promiseOf(family, recipe))
-            : recipe.reason !== undefined && this.isComplete
-        )
+        if (goals.rival ? !this.mayWin(strategy, recipe) : recipe.reason !== undefined && this.isComplete)
           break;
         const outcome = this.tried(strategy, recipe);
         if (isCounterexample(outcome)) this.refuted.push({ strategy, recipe, counterexample: outcome });
         else if (outcome.faults.escaped === 0 && goals.rival) break;
-        else if (outcome.sizes.ground !== 'none' || (this.isComplete && !isStrict && !goals.rival))
-          return this;
+        else if (outcome.sizes.ground !== 'none') return this;
+        else if (this.isComplete && !isStrict && !goals.rival) return this.passOver(strategies.slice(at + 1));
         step = proposals.next(
           isCounterexample(outcome) ? outcome : { circuit: family.requested, failure: 'faults escape' },
         );
@@ -117,11 +112,21 @@ export class Driver {
     return this.best?.faults.escaped === 0;
   }
 
-  private mayWin({ name }: Strategy, cost: Cost): boolean {
-    const { goals, best } = this;
-    const rivals = [goals.rival!, ...(best ? [best.cost] : [])];
+  /** Puts on record why those that expected a constant test get no turn. */
+  private passOver(strategies: readonly Strategy[]): this {
+    for (const strategy of strategies)
+      if (strategy.hope?.(this.family, this.goals).growth === 'constant') this.mayWin(strategy);
+    return this;
+  }
+
+  /** Goes by the strategy's hope until it has a recipe. */
+  private mayWin(strategy: Strategy, recipe?: Proposal): boolean {
+    const { family, goals, best } = this;
+    const cost = recipe ? promiseOf(family, recipe) : hopeOf(family, strategy, goals);
+    const rivals = [goals.rival, best?.cost].filter((each) => each !== undefined);
     const lost = rivals.map((rival) => prefer(rival, cost, goals)).find(({ loser }) => loser === cost);
-    if (lost) goals.candidates?.add(name, cost, lost.why);
+    if (lost && recipe && recipe.reuse !== 'one-size') goals.candidates?.add(strategy.name, cost, lost.why);
+    else if (lost) goals.candidates?.skip(strategy.name, lost.why);
     return !lost;
   }
 
@@ -129,11 +134,8 @@ export class Driver {
     const { family, goals } = this;
     const outcome = certify(family, recipe, goals);
     if (isCounterexample(outcome)) {
-      goals.candidates?.add(
-        strategy.name,
-        recipe.reuse === 'one-size' ? null : promiseOf(family, recipe),
-        describeFailure(family, outcome),
-      );
+      if (recipe.reuse === 'one-size') goals.candidates?.add(strategy.name, null, outcome.failure);
+      else goals.candidates?.add(strategy.name, promiseOf(family, recipe), describeFailure(family, outcome));
       return outcome;
     }
     const design = {

@@ -14,11 +14,12 @@ import { recursiveStrategy } from '../strategies/recursive/strategy.js';
 import { runsStrategy } from '../strategies/runs/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
 import { needsAddedReset, sequenceStrategy } from '../strategies/sequence/strategy.js';
-import type { Design, Goals, Strategy, StrategyName } from '../strategies/strategy.js';
+import type { Design, Goals, SearchResult, Strategy, StrategyName } from '../strategies/strategy.js';
 import { treeStrategy } from '../strategies/tree/strategy.js';
+import { plural } from '../support/text.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { chooseDesign } from './as-written.js';
-import { designOf, findConstantTest, scopeOf } from './driver.js';
+import { designOf, findConstantTest, foundNothing } from './driver.js';
 import { inModel } from './ordering.js';
 
 const COMBINATIONAL: readonly Strategy[] = [
@@ -54,21 +55,22 @@ function requireReset({ requested, source }: Family, goals: Goals): void {
   if (goals.maxTestInputs === 0) fail('needs-reset', source.span, '--max-test-inputs');
 }
 
+function whyDeclined(only: StrategyName, found: SearchResult, goals: Goals): string | undefined {
+  if (goals.extend && only !== 'extend') return 'only extend takes given vectors';
+  const { needs } = STRATEGIES.find(({ name }) => name === only)!;
+  if (!found) return `${foundNothing(goals)} (it needs ${needs})`;
+  if (isCounterexample(found)) return found.failure;
+  return found.faults.escaped > 0 ? `its best misses ${plural(found.faults.escaped, 'fault')}` : undefined;
+}
+
 /** Makes an array testable and finds its test, with every strategy or with one alone. */
 export function designTest(family: Family, goals: Goals, only?: StrategyName): Design {
   requireReset(family, goals);
-  const all = goals.extend ? EXTENDING : SEARCHING;
-  const strategies = all.filter(({ name }) => name === (only ?? name));
+  const strategies = (goals.extend ? EXTENDING : SEARCHING).filter(({ name }) => name === (only ?? name));
   return inModel(family, goals, (own) => {
     const found = chooseDesign(strategies, family, own);
-    if (only && (!found || isCounterexample(found))) {
-      const others = new Set(
-        all
-          .filter(({ scope, name }) => scope === scopeOf(family, own) && name !== only)
-          .map(({ name }) => name),
-      );
-      fail('strategy-declines', family.source.span, only, found?.failure, [...others]);
-    }
+    const why = only && whyDeclined(only, found, goals);
+    if (why) fail('strategy-declines', family.source.span, only, why);
     return designOf(found);
   });
 }

@@ -70,6 +70,8 @@ export interface Strategy {
   readonly name: StrategyName;
   /** What it does, for the summary. */
   readonly summary: string;
+  /** Without this it declines. */
+  readonly needs: string;
   readonly scope: 'combinational' | 'clocked' | 'multi-cell' | 'fabric';
   readonly honours: readonly OptionName[];
   /** The best cost that it can reach, where that is known without a search. */

@@ -82,9 +82,9 @@ test('the table of strategies is that of the code', async () => {
   const page = resolve('docs/internals/strategies.md');
   const marked = /(?<=<!-- strategies.*-->\n)[^]*?(?=<!-- end -->)/;
   const rows = STRATEGIES.filter((each) => each === STRATEGIES.find(({ name }) => name === each.name)).map(
-    ({ name, scope, summary }) => `| \`${name}\` | ${scope} | ${summary} |\n`,
+    ({ name, needs, summary }) => `| \`${name}\` | ${needs} | ${summary} |\n`,
   );
-  const table = `\n| Strategy | Scope | What it finds |\n|---|---|---|\n${rows.join('')}\n`;
+  const table = `\n| Strategy | What it needs | What it finds |\n|---|---|---|\n${rows.join('')}\n`;
   expect(textOf(page)).toMatch(marked);
   await expect(textOf(page).replace(marked, () => table)).toMatchFileSnapshot(page);
 });

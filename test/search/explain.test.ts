@@ -35,7 +35,17 @@ test('the command prints each candidate, and why it lost', async () => {
   const { stdout } = await dftc(['examples/comparator.arr', '--explain', '-o', scratch()]);
   expect(stdout).toMatch(/periodic +~8 +constant +~\d+% +[\d,]+ +[\d,]+ +it is over the limit on area/);
   expect(stdout).toMatch(/periodic +12 +12 +constant +3 .* CHOSEN/);
-  expect(stdout).toMatch(/atpg .* its vectors may grow/);
+  expect(stdout).toMatch(/atpg +[\d,]+ +[\d,]+ +not pursued, expecting that its vectors may grow/);
+});
+
+test('a scan chain that is not worth its area is listed, with no figures', async () => {
+  const options = { parameters: { N: 3 }, faultModel: 'stuck-at', explain: true };
+  const { report } = await build(example('systolic_array'), options);
+  expect(report.candidates.at(-1)).toMatchObject({
+    strategy: 'scan',
+    cost: null,
+    lost: expect.stringMatching(/not pursued.*area of its scan chain/),
+  });
 });
 
 test.each([
@@ -52,11 +62,14 @@ test.each([
 });
 
 test.each([
-  [{ strategy: 'tree' }, 'strategy-declines', /one of blocks, periodic/],
-  [{ strategy: 'scan' }, 'strategy-declines', /one of tree/],
-  [{ strategy: 'extend' }, 'strategy-declines', /one of tree/],
-  [{ strategy: 'best' }, 'bad-option', /periodic/],
-])('%j is refused', async (options, code, hint) => {
-  const { status, diagnostics } = await compile({ source: example('ripple_adder'), ...options });
-  expect([status, diagnostics]).toMatchObject(['invalid', [{ code, hint: expect.stringMatching(hint) }]]);
+  ['ripple_adder', { strategy: 'tree' }, 'strategy-declines', /needs a combinational tree/],
+  ['ripple_adder', { strategy: 'scan' }, 'strategy-declines', /needs registers/],
+  ['ripple_adder', { strategy: 'extend' }, 'strategy-declines', /needs --extend/],
+  ['systolic_array', { strategy: 'scan', dft: 'none' }, 'strategy-declines', /as written.*leave to add/],
+  ['zero_detector', { strategy: 'blocks' }, 'strategy-declines', /its best misses \d+ faults/],
+  ['ripple_adder', { strategy: 'best' }, 'bad-option', /best/],
+])('%s with %j is refused', async (name, options, code, message) => {
+  const { status, diagnostics, files } = await compile({ source: example(name), ...options });
+  expect([status, files]).toEqual(['invalid', undefined]);
+  expect(diagnostics).toMatchObject([{ code, message: expect.stringMatching(message) }]);
 });

@@ -37,6 +37,7 @@ function recipeOf({ requested }: Family, test: TileTest, selfTest?: SelfTestRoun
 export const fabricStrategy: Strategy = {
   name: 'fabric',
   summary: 'the same configurations in every tile',
+  needs: 'a fabric',
   scope: 'fabric',
   honours: [],
   *propose(family, goals) {

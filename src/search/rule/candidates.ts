@@ -29,14 +29,19 @@ export class Candidates {
     return new Candidates(this.all, { record: this, name });
   }
 
-  add(strategy: string, cost: Cost | null, lost: string | null): void {
+  add(strategy: string, cost: Cost | null, lost: string | null, isKept = cost !== null): void {
     const { outer } = this;
-    if (outer) return outer.record.add(`${outer.name}/${strategy}`, cost, lost);
+    if (outer) return outer.record.add(`${outer.name}/${strategy}`, cost, lost, isKept);
     const spent = workSince(this.mark);
     // A strategy that declines at a glance has no candidate.
-    if (cost || spent.solverCalls + spent.cellsSimulated > 0)
+    if (isKept || spent.solverCalls + spent.cellsSimulated > 0)
       this.all.push({ strategy, cost, isEstimate: lost !== null, work: spent, lost });
     this.mark = { ...work };
+  }
+
+  /** Of a strategy that was given up before it had a design. */
+  skip(strategy: string, why: string): void {
+    this.add(strategy, null, `not pursued, expecting that ${why}`, true);
   }
 
   /** Of a candidate that was verified. */

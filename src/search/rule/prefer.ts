@@ -57,7 +57,7 @@ const STEPS: readonly Step[] = [
   ],
   ['its vectors may grow with the size', (own, other) => isConstant(own) && !isConstant(other)],
   [
-    'it is over the limit on area, and a few more vectors save much of that',
+    'it is over the limit on area, and another saves much of that within the limit on vectors',
     (own, other, wishes) =>
       takesMuchArea(other, wishes) &&
       own.area < other.area &&

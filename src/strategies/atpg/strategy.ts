@@ -46,6 +46,7 @@ function testPointsFor(family: Family, goals: Goals): Controls {
 export const atpgStrategy: Strategy = {
   name: 'atpg',
   summary: 'vectors generated fault by fault, and compacted',
+  needs: 'a combinational circuit',
   scope: 'combinational',
   honours: [],
   hope: (family, goals) => ({

@@ -134,6 +134,7 @@ export function blocksStrategy(structure: Structure): Strategy {
   return {
     name: 'blocks',
     summary: 'generated vectors that repeat from block to block',
+    needs: 'a combinational line of like cells or blocks',
     scope: 'combinational',
     honours: [],
     hope: (_family, goals) => (structure === 'grid' ? generatedAtBest(goals) : {}),

@@ -49,6 +49,7 @@ function withLoads(
 export const extendStrategy = (scope: 'combinational' | 'clocked'): Strategy => ({
   name: 'extend',
   summary: 'the given vectors, and further ones for the faults that they leave',
+  needs: '--extend',
   scope,
   honours: scope === 'clocked' ? ['testReset'] : [],
 

@@ -45,7 +45,7 @@ function recipeOfLabelling(family: Family, labelling: LabelSettings): Recipe {
 export function strategyFor(
   isTree: boolean,
   takes: (family: Family) => boolean,
-): Omit<Strategy, 'name' | 'summary'> {
+): Omit<Strategy, 'name' | 'summary' | 'needs'> {
   return {
     scope: 'combinational',
     honours: ['optimize'],
@@ -73,5 +73,6 @@ export function strategyFor(
 export const labellingStrategy: Strategy = {
   name: 'labelling',
   summary: 'test points wherever a cell lacks a row or its errors are lost, chosen afresh at each size',
+  needs: 'a combinational circuit with a size',
   ...strategyFor(false, ({ sizeParameters }) => sizeParameters.length > 0),
 };

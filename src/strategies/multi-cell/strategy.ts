@@ -45,6 +45,7 @@ function* propose(family: Family, goals: Goals): Proposals {
 export const multiCellStrategy: Strategy = {
   name: 'multi-cell',
   summary: 'a construction for any number of faulty cells',
+  needs: 'a combinational chain or grid, and a fault model of several cells',
   scope: 'multi-cell',
   honours: [],
   propose,

@@ -81,6 +81,7 @@ const LEAN: Approach = { isLean: true };
 export const periodicStrategy: Strategy = {
   name: 'periodic',
   summary: 'a pattern that repeats from cell to cell',
+  needs: 'a combinational array that repeats',
   scope: 'combinational',
   honours: ['optimize'],
 

@@ -88,6 +88,7 @@ export function pipelineStrategy(design: Delegate, follower?: Strategy): Strateg
   return {
     name: 'pipeline',
     summary: 'the test of the same array without registers, one vector a clock',
+    needs: 'registers with no feedback',
     scope: 'clocked',
     honours: ['optimize', 'testReset'],
 

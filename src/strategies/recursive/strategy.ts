@@ -39,6 +39,7 @@ function recipeFor(vectors: number, { model, onProgress }: Goals): SearchedRecip
 export const recursiveStrategy: Strategy = {
   name: 'recursive',
   summary: 'one vector count, solved afresh at each size',
+  needs: 'combinational arrays that nest deeper at larger sizes',
   scope: 'combinational',
   honours: [],
 

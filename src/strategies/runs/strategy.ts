@@ -157,6 +157,7 @@ function readRun(json: Json): Run {
 export const runsStrategy: Strategy = {
   name: 'runs',
   summary: 'runs from reset that repeat along a bilateral row',
+  needs: 'a clocked row whose signals go both ways',
   scope: 'clocked',
   honours: ['testReset'],
 

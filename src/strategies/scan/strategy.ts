@@ -135,6 +135,7 @@ export function scanStrategy(design?: Delegate): Strategy {
   return {
     name: 'scan',
     summary: 'a scan chain, and vectors for the logic between its registers',
+    needs: 'registers, and leave to add two test inputs and an output',
     scope: 'clocked',
     honours: ['testReset'],
 

@@ -105,6 +105,7 @@ export function* completing(family: Family, recipe: Proposal, goals: Goals): Pro
 export const sequenceStrategy: Strategy = {
   name: 'sequence',
   summary: 'clocks generated from reset, fault by fault',
+  needs: 'registers',
   scope: 'clocked',
   honours: ['testReset'],
   hope: () => ({ growth: 'unknown', vectors: Infinity }),

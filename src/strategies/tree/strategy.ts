@@ -8,5 +8,6 @@ import { isTree } from './shape.js';
 export const treeStrategy: Strategy = {
   name: 'tree',
   summary: 'a labelling of the tree, annealed afresh at each size',
+  needs: 'a combinational tree of cells',
   ...strategyFor(true, (family) => isTree(family) && !isMoreThanAnAdder(family.requested.netlist)),
 };
