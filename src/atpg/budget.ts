@@ -8,10 +8,7 @@ export interface Effort {
   readonly exchanges: number;
 }
 
-/** Blocks of random vectors that may find next to nothing before SAT takes over. */
-export const FRUITLESS_RANDOM_BLOCKS = 4;
-
-export const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 8 };
+export const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 16 };
 
 /** In solver conflicts, for one rewritten vector. */
 export const COMPACTION_CONFLICTS = 60;
@@ -98,13 +95,14 @@ export const GREEDY = {
 export const LONG_TEST = { vectors: 8, share: 0.005, work: 500_000 };
 
 /**
- * Blocks of guesses go on while they have credit: each takes 1, and a useful one gives `reward`, up to `maxCredit`. There are
- * at most `maxBlocks`, and at most `maxWork` cells simulated. The `recent` useful vectors are varied most, and one from SAT
+ * Blocks of guesses go on while they have credit: each takes 1, and a useful one gives `reward`, up to `maxCredit`. A small
+ * circuit, where SAT is cheap, has one for so many faults. There are at most `maxBlocks`, and at most `maxWork` cells simulated. The `recent` useful vectors are varied most, and one from SAT
  * gets `blocksASeed`. The `firstShare` of all that is spent again before any proof.
  */
 export const GUESSING = {
   firstShare: 1 / 8,
   maxCredit: 128,
+  faultsACredit: 15,
   reward: 32,
   maxBlocks: 3000,
   maxWork: 200_000_000,

@@ -45,6 +45,11 @@ export function dropByStructure(faultList: FaultList, normalOperation: boolean):
   }
 }
 
+/** Drops the faults whose rows never occur in normal operation. */
+export function dropUnexcited(faults: FaultList): void {
+  withSatAtpg(faults.netlist, true, (prover) => dropProved(faults, faults.sites(), prover, 0));
+}
+
 /** A regular circuit has few kinds of window, and each is asked once: with the test pins in use, and in normal operation. */
 const knownWindows = memoized<Netlist, Map<string, Map<CellFault, boolean>>[]>(() =>
   [0, 1].map(() => new Map<string, Map<CellFault, boolean>>()),

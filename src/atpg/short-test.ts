@@ -1,15 +1,17 @@
-/* The shortest complete test that can be found for one netlist: greedy vectors, quicker ones for what is left, and compaction. */
+/*
+ * The one generator of combinational tests. Where there are too many faults for SAT to compact well, greedy vectors come
+ * first. Guesses and SAT complete the test, and compaction shortens it.
+ */
 
 import type { FaultModel } from '../faults/models.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { FaultList } from '../sim/fault-list.js';
-import { GREEDY, PRUNING, SAT_BUDGETS, USUAL_EFFORT } from './budget.js';
+import { type Effort, GREEDY, PRUNING, SAT_BUDGETS, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
+import { Completion, pruned } from './completion.js';
 import { greedyVectors } from './greedy.js';
-import { LongTest, pruned } from './long-test.js';
-import { dropByStructure } from './redundancy.js';
-import { topUp } from './top-up.js';
+import { dropByStructure, dropUnexcited } from './redundancy.js';
 
 /** A test, and the faults that have neither a vector nor a proof that there is none. */
 export interface Generated<V = Vectors> {
@@ -17,52 +19,65 @@ export interface Generated<V = Vectors> {
   readonly undecided?: FaultList;
 }
 
-function generated(faults: FaultList, onStep: () => void, satBudgets: number): Generated<Vector[]> {
-  const { vectors, isComplete } = greedyVectors(faults, onStep);
-  if (isComplete) return { vectors };
+interface Settings {
+  /** Vectors to begin with. They are returned as they are if none can be added. */
+  readonly start?: Vectors;
+  /** The caller has another way with undecided faults, so SAT gives up sooner, and such a test is not compacted. */
+  readonly mayGiveUp?: boolean;
+  /** Of the compaction. By default it follows from the test. */
+  readonly effort?: Effort;
+}
+
+const hasMany = ({ model, total }: FaultList): boolean => !model.normalOnly && total >= GREEDY.fromFaults;
+
+function generated(faults: FaultList, onStep: () => void, mayGiveUp = false): Generated<Vector[]> {
+  const greedy = hasMany(faults) ? greedyVectors(faults, onStep) : undefined;
+  const vectors = greedy?.vectors ?? [];
+  if (greedy?.isComplete) return { vectors };
   const open = faults.copy().apply(packVectors(vectors, inputCount(faults.netlist)));
-  new LongTest(open, vectors, onStep).complete(satBudgets);
+  new Completion(open, vectors, onStep).complete(mayGiveUp ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort);
   return { vectors, undecided: open.undetectedCount > 0 ? open : undefined };
 }
 
-/** Fewer vectors that detect the same of the listed faults. `share` is of the usual effort. */
-export function compacted(faults: FaultList, vectors: Vector[], onStep: () => void, share = 1): Vector[] {
+/** Fewer vectors that detect the same of the listed faults. `share` is of the effort. */
+export function compacted(
+  faults: FaultList,
+  vectors: Vector[],
+  onStep: () => void,
+  share = 1,
+  effort = USUAL_EFFORT,
+): Vector[] {
   return vectors.length > GREEDY.vectors && faults.undetectedCount * vectors.length > PRUNING.fromPairs
     ? pruned(faults, vectors)
-    : compact(faults, vectors, { ...USUAL_EFFORT, work: share * USUAL_EFFORT.work }, onStep);
+    : compact(faults, vectors, { ...effort, work: share * effort.work }, onStep);
 }
 
 /** As few vectors as can be found for the faults on a list, with a share of the usual effort of compaction. */
 export function extension(faults: FaultList, onStep: () => void, share = 1): Vector[] {
   dropByStructure(faults, false);
-  const { vectors } = generated(faults, onStep, SAT_BUDGETS.lastResort);
+  const { vectors } = generated(faults, onStep);
   return vectors.length > 0 ? compacted(faults, vectors, onStep, share) : [];
 }
 
-/**
- * Like `topUp`, but for a circuit with too many faults for that to compact well, it builds a short test from the start. Where
- * the caller has another way with undecided faults, SAT gives up sooner, and such a test is not compacted.
- */
+/** The shortest complete test that can be found for one netlist. It has at least one vector. */
 export function shortTest(
   netlist: Netlist,
   model: FaultModel,
-  start: Vectors,
   onStep: () => void,
-  mayGiveUp = false,
+  { start = packVectors([], inputCount(netlist)), mayGiveUp, effort }: Settings = {},
 ): Generated {
-  const all = new FaultList(netlist, model);
-  if (model.normalOnly || all.total < GREEDY.fromFaults)
-    return { vectors: topUp(netlist, model, start, onStep) };
-  dropByStructure(all, false);
-  const satBudgets = mayGiveUp ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort;
-  const added = generated(all.copy().apply(start), onStep, satBudgets);
-  if (added.vectors.length === 0 && start.count > 0) return { ...added, vectors: start };
+  const [all, { width }] = [new FaultList(netlist, model), start];
+  dropByStructure(all, model.normalOnly);
+  if (model.normalOnly) dropUnexcited(all);
+  const added = generated(all.copy().apply(start), onStep, mayGiveUp);
+  if (added.vectors.length === 0)
+    return { ...added, vectors: start.count > 0 ? start : packVectors([new Uint8Array(width)], width) };
   const completed = { ...added, vectors: [...unpackVectors(start), ...added.vectors] };
-  const fresh =
-    start.count > 0 && added.vectors.length > start.count ? generated(all, onStep, satBudgets) : completed;
+  const isPoorStart = hasMany(all) && start.count > 0 && added.vectors.length > start.count;
+  const fresh = isPoorStart ? generated(all, onStep, mayGiveUp) : completed;
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
-  // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short one.
-  const share = vectors.length > GREEDY.shortTest ? 1 : GREEDY.shortShare;
-  const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, share);
-  return { vectors: packVectors(kept, inputCount(netlist)), undecided };
+  // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short greedy one.
+  const share = !effort && hasMany(all) && vectors.length <= GREEDY.shortTest ? GREEDY.shortShare : 1;
+  const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, share, effort);
+  return { vectors: packVectors(kept, width), undecided };
 }

@@ -9,7 +9,7 @@ import { circuitOf, example } from '../support/helpers.js';
 const model = FAULT_MODELS['stuck-at'];
 const adder = (N) => circuitOf(example('kogge_stone_adder'), { N }).netlist;
 const testOf = (netlist, start = emptyVectors(0, inputCount(netlist))) =>
-  shortTest(netlist, model, start, () => {}).vectors;
+  shortTest(netlist, model, () => {}, { start }).vectors;
 
 test.each([64, 63])('the test of a prefix adder of 32 bits needs few more vectors at %i', (N) => {
   const [half, whole] = [adder(32), adder(N)];

@@ -2,10 +2,10 @@ import fc from 'fast-check';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { fitLaw } from '../../src/verify/growth-fit.js';
 import { blockWidthOf, structureOf } from '../../src/analysis/growth-shape.js';
-import { topUp } from '../../src/atpg/top-up.js';
+import { shortTest } from '../../src/atpg/short-test.js';
 import { loadArray } from '../../src/commands/input.js';
 import { inputCount } from '../../src/ir/netlist.js';
-import { buildVectors, emptyVectors } from '../../src/ir/vectors.js';
+import { buildVectors } from '../../src/ir/vectors.js';
 import { withSatAtpg } from '../../src/sat/sat-atpg.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { windowAround } from '../../src/sat/window.js';
@@ -71,7 +71,7 @@ describe('faults with no test as written', () => {
     const goals = goalsFor({ faultModel: 'stuck-at' });
     const edited = withControls(netlist, chooseControls(netlist, goals));
     expect([edited.cellCount - netlist.cellCount, inputCount(edited) - inputCount(netlist)]).toEqual([2, 1]);
-    const vectors = topUp(edited, goals.model, emptyVectors(0, inputCount(edited)), () => {});
+    const { vectors } = shortTest(edited, goals.model, () => {});
     expect(new FaultList(edited, goals.model).apply(vectors).undetectedCount).toBe(0);
   });
 
@@ -160,7 +160,7 @@ describe('on random logic with six inputs', () => {
 
   test('a compacted test detects all that every vector does', () => {
     const property = fc.property(netlists, models, (netlist, model) => {
-      const vectors = topUp(netlist, model, emptyVectors(0, inputCount(netlist)), () => {});
+      const { vectors } = shortTest(netlist, model, () => {});
       const missedBy = (some) => new FaultList(netlist, model).apply(some).undetectedCount;
       expect(missedBy(vectors)).toBe(missedBy(everyVector));
     });

@@ -14,8 +14,8 @@ import { applyEdits } from '../../ir/apply-edits.js';
 import { AREA_LIMIT, testPointShare } from '../../ir/area.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
-import { inputCount, type Netlist } from '../../ir/netlist.js';
-import { emptyVectors, type Vectors } from '../../ir/vectors.js';
+import type { Netlist } from '../../ir/netlist.js';
+import type { Vectors } from '../../ir/vectors.js';
 import { linesOf } from '../../verify/phases.js';
 import type { Recipe } from '../../verify/recipe.js';
 import { partialPlan } from '../periodic/partial.js';
@@ -71,8 +71,11 @@ export const atpgStrategy: Strategy = {
     });
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
     const mayGiveUp = mayAddPoints || goals.rival !== undefined;
-    const generate = (netlist: Netlist, start = emptyVectors(0, inputCount(netlist))): Generated =>
-      shortTest(netlist, model, start, () => onProgress('generating vectors for single faults'), mayGiveUp);
+    const generate = (netlist: Netlist, start?: Vectors): Generated =>
+      shortTest(netlist, model, () => onProgress('generating vectors for single faults'), {
+        start,
+        mayGiveUp,
+      });
     const at: Recipe['at'] = oncePlain((circuit) => {
       const { netlist: source } = circuit;
       const edits = controlEdits(source, controls);

@@ -6,12 +6,12 @@
 import { hasConstantTest } from '../../analysis/chain/repetition.js';
 import { blockWidthOf, type Structure, structureOf } from '../../analysis/growth-shape.js';
 import { type Effort, USUAL_EFFORT } from '../../atpg/budget.js';
-import { topUp } from '../../atpg/top-up.js';
+import { shortTest } from '../../atpg/short-test.js';
 import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import { bySize, type Circuit, type Family } from '../../ir/family.js';
-import { bitAt, buildVectors, emptyVectors } from '../../ir/vectors.js';
+import { bitAt, buildVectors } from '../../ir/vectors.js';
 import { memoized, range, sum } from '../../support/collections.js';
 import type { Aim, TiledRecipe } from '../../verify/recipe.js';
 import { chooseControls } from '../atpg/test-points/choose.js';
@@ -104,17 +104,13 @@ function* proposeWith(
   if (!shorter || !longer) return;
   const controlled = memoized(({ netlist }: Circuit) => withControls(netlist, controls));
   const patterns = portPatterns(controlled(shorter), controlled(longer), step, layout);
-  const none = emptyVectors(0, sum(patterns.map(patternWidth)));
+  const onStep = (): void => onProgress('generating vectors that repeat from block to block');
   for (const samples = [shorter, longer]; samples.length <= 2 + MAX_ADDED_SAMPLES;) {
     const joined = unlessMismatch(() => onPatterns(bySize(samples).map(controlled), patterns, model));
     if (!joined) return;
-    const test = topUp(
-      joined,
-      model,
-      none,
-      () => onProgress('generating vectors that repeat from block to block'),
-      layout === USUAL_LAYOUT ? EFFORT : USUAL_EFFORT,
-    );
+    const test = shortTest(joined, model, onStep, {
+      effort: layout === USUAL_LAYOUT ? EFFORT : USUAL_EFFORT,
+    }).vectors;
     const waveforms = range(test.width).map((bit) =>
       range(test.count)
         .map((vector) => bitAt(test, vector, bit))

@@ -2,12 +2,11 @@
 
 import { GREEDY } from '../../atpg/budget.js';
 import { dropByStructure, dropUntestableIn } from '../../atpg/redundancy.js';
-import { extension } from '../../atpg/short-test.js';
-import { topUp } from '../../atpg/top-up.js';
+import { extension, shortTest } from '../../atpg/short-test.js';
 import type { FaultModel } from '../../faults/models.js';
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
 import { driversOf, inputCount, type Netlist, ONE, pinsOf } from '../../ir/netlist.js';
-import { emptyVectors, packVectors, unpackVectors } from '../../ir/vectors.js';
+import { packVectors, unpackVectors } from '../../ir/vectors.js';
 import { regionView } from '../../ir/views.js';
 import { FaultList } from '../../sim/fault-list.js';
 import type { VectorTest } from '../../verify/recipe.js';
@@ -34,7 +33,7 @@ export function withAdderVectors(
   const width = inputCount(netlist);
   const cells = tree.region!.map((cell) => cellOf[cell]);
   const adder = regionView(netlist, cells, operandsOf(edited, cells)).netlist;
-  const forAdder = unpackVectors(topUp(adder, model, emptyVectors(0, width), onStep));
+  const forAdder = unpackVectors(shortTest(adder, model, onStep).vectors);
   const parts = [...unpackVectors(tree.vectors), ...forAdder.map((vector) => vector.fill(1, width - 1))];
   const open = new FaultList(netlist, model).apply(packVectors(parts, width));
   dropByStructure(open, false);

@@ -4,14 +4,14 @@
  */
 
 import { doublings } from '../../analysis/samples.js';
-import { topUp } from '../../atpg/top-up.js';
+import { shortTest } from '../../atpg/short-test.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { testPointShare } from '../../ir/area.js';
 import { type Edit, SCAN_PINS, testPinsOf, withReset } from '../../ir/edits.js';
 import type { Family } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, lacksReset, registersOf, resetNet } from '../../ir/register.js';
-import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
+import { packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import { editsOnOriginal, oneClockView } from '../../ir/views.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { memoized, range } from '../../support/collections.js';
@@ -71,7 +71,7 @@ function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vect
 function generatedTest(source: Netlist, goals: Goals): Test {
   const logic = oneClockView(source).netlist;
   const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
-  const vectors = unpackVectors(topUp(logic, goals.model, emptyVectors(0, inputCount(logic)), onStep));
+  const vectors = unpackVectors(shortTest(logic, goals.model, onStep).vectors);
   const test = scanned(source, [CHAIN], vectors);
   const left = undetectedByClocks(applyEdits(source, test.edits).netlist, linesOf(test.phases), goals);
   return withGeneratedClocks(source, test, { ...goals, persist: true }, false, left);

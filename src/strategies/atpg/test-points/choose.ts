@@ -1,9 +1,11 @@
 /* Chooses test points that give redundant logic a test, greedily and by trial on one small size. */
 
-import { generateVectors } from '../../../atpg/top-up.js';
+import { SAT_BUDGETS } from '../../../atpg/budget.js';
+import { Completion } from '../../../atpg/completion.js';
+import { dropByStructure } from '../../../atpg/redundancy.js';
 import type { FaultModel } from '../../../faults/models.js';
 import { inputCount, type Netlist, readersOf, typeOfCell } from '../../../ir/netlist.js';
-import { packVectors } from '../../../ir/vectors.js';
+import { packVectors, type Vector } from '../../../ir/vectors.js';
 import { FaultList } from '../../../sim/fault-list.js';
 import { groupBy, maxBy, range, sum } from '../../../support/collections.js';
 import { type Goals, pinBudget } from '../../strategy.js';
@@ -19,10 +21,11 @@ type Candidate = readonly string[];
 
 /** The unit of each fault that changes its cell's table, and yet has no test. */
 function untestableFaults(netlist: Netlist, model: FaultModel, onStep: () => void): number[] {
-  const vectors = packVectors(generateVectors(new FaultList(netlist, model), onStep), inputCount(netlist));
-  return [...new FaultList(netlist, model).apply(vectors).undetected()].flatMap(([site, faults]) =>
-    faults.filter(({ effects }) => effects.length > 0).map(() => site),
-  );
+  const [open, vectors] = [new FaultList(netlist, model), [] as Vector[]];
+  dropByStructure(open, false);
+  new Completion(open, vectors, onStep).complete(SAT_BUDGETS.usual);
+  const left = new FaultList(netlist, model).apply(packVectors(vectors, inputCount(netlist)));
+  return left.list().flatMap(({ site, fault }) => (fault.effects.length > 0 ? site : []));
 }
 
 /** An error in redundant logic is masked where that rejoins the rest: at the last faulty cells, or at their readers. */

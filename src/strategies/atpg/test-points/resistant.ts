@@ -5,7 +5,7 @@
  */
 
 import { SAT_BUDGETS } from '../../../atpg/budget.js';
-import { LongTest } from '../../../atpg/long-test.js';
+import { Completion } from '../../../atpg/completion.js';
 import { dropByStructure, dropUntestable } from '../../../atpg/redundancy.js';
 import { compacted } from '../../../atpg/short-test.js';
 import { applyEdits, type Edited } from '../../../ir/apply-edits.js';
@@ -155,13 +155,13 @@ export function withTestPoints(test: Vectors, undecided: FaultList, goals: Goals
   let worthProofs = PROOFS.faults;
   for (const spacing of SPACINGS) {
     if (open.undetectedCount === 0) break;
-    if (!points.add(open, edited, new LongTest(open, vectors, onStep).rowCounts(), spacing)) continue;
+    if (!points.add(open, edited, new Completion(open, vectors, onStep).rowCounts(), spacing)) continue;
     edits = points.edits();
     edited = applyEdits(source, edits);
     const width = inputCount(edited.netlist);
     vectors = vectors.map((vector) => Uint8Array.from({ length: width }, (_, bit) => vector[bit] ?? 0));
     open = wantedIn(edited).apply(packed(vectors));
-    new LongTest(open, vectors, onStep).guess(GUESSES);
+    new Completion(open, vectors, onStep).guess(GUESSES);
     // Points that stand close serve few faults each, so a proof may well be the cheaper way.
     if (spacing <= PROOFS.fromSpacing && open.undetectedCount <= worthProofs) {
       worthProofs = open.undetectedCount / 2;

@@ -1,17 +1,17 @@
 /*
- * The rest of a test that cannot be short. In deep logic one answer from SAT costs as much as thousands of guesses, so
+ * Completes a test. In deep logic one answer from SAT costs as much as thousands of guesses, so
  * guesses come first, and each useful one is varied in its turn. SAT then asks the cheap questions before the costly ones.
  */
 
 import type { FaultSite } from '../faults/sites.js';
 import { inputCount } from '../ir/netlist.js';
-import { LANES, packVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { LANES, packVectors, type Vector, vectorAt, type Vectors } from '../ir/vectors.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { rowCounts } from '../sim/row-counts.js';
 import { range } from '../support/collections.js';
-import { drawBelow, seededRandom } from '../support/numbers.js';
-import { FEW_FAULTS, GUESSING, PRUNING, REACHES, ROW_SAMPLE } from './budget.js';
+import { bitsOf, drawBelow, lowestBit, seededRandom } from '../support/numbers.js';
+import { FEW_FAULTS, GUESSING, PRUNING, REACHES, ROW_SAMPLE, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
 import { askInTurn, decide, isProved } from './proofs.js';
 import {
@@ -24,12 +24,22 @@ import {
   uniformBlock,
 } from './random.js';
 import { dropInWideWindows, dropInWindows } from './redundancy.js';
-import { usefulOf } from './top-up.js';
 
 const FRESH = [uniformBlock, randomBlock, periodicBlock, sparseBlock];
 
+/** Applies vectors, and returns those that were the first to detect some fault. */
+function usefulOf(faults: FaultList, vectors: Vectors): Vector[] {
+  const useful = vectors.blocks.map(() => 0);
+  faults.apply(vectors, (_site, _fault, block, lanes) => {
+    if (!(useful[block] & lanes)) useful[block] |= 1 << lowestBit(lanes);
+  });
+  return useful.flatMap((lanes, block) =>
+    bitsOf(lanes).map((lane) => vectorAt(vectors, LANES * block + lane)),
+  );
+}
+
 /** Takes faults off a list, and adds to `vectors` those that it needed for them. */
-export class LongTest {
+export class Completion {
   private readonly random: () => number;
 
   constructor(
@@ -45,7 +55,7 @@ export class LongTest {
     const { faults } = this;
     this.guess(GUESSING.firstShare);
     // A fault with no test is simulated in every block, so the proofs come early.
-    dropInWindows(faults, false);
+    if (faults.netlist.cellCount >= WINDOW.fromCells) dropInWindows(faults, false);
     this.guess();
     dropInWideWindows(faults, false, this.onStep);
     withSatAtpg(faults.netlist, false, (prover) => {
@@ -64,13 +74,14 @@ export class LongTest {
     const { faults, vectors, random } = this;
     const { netlist } = faults;
     const blocks = share * Math.min(GUESSING.maxBlocks, GUESSING.maxWork / netlist.cellCount);
-    for (let [block, credit] = [0, GUESSING.maxCredit]; block < blocks && credit > 0; block++, credit--) {
+    const maxCredit = Math.min(GUESSING.maxCredit, faults.total / GUESSING.faultsACredit);
+    for (let [block, credit] = [0, maxCredit]; block < blocks && credit > 0; block++, credit--) {
       const count = drawBelow(random, 2) ? Math.min(GUESSING.recent, vectors.length) : vectors.length;
       const isUseful =
         block % 2 === 1 && count > 0
           ? this.vary(vectors.at(-1 - drawBelow(random, count))!, block >> 1)
           : this.keepUseful(this.fresh());
-      if (isUseful) credit = Math.min(GUESSING.maxCredit, credit + GUESSING.reward);
+      if (isUseful) credit = Math.min(maxCredit, credit + GUESSING.reward);
       if (faults.undetectedCount === 0) return;
     }
   }
