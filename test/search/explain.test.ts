@@ -39,8 +39,7 @@ test('the command prints each candidate, and why it lost', async () => {
 });
 
 test('a scan chain that is not worth its area is listed, with no figures', async () => {
-  const options = { parameters: { N: 3 }, faultModel: 'stuck-at', explain: true };
-  const { report } = await build(example('systolic_array'), options);
+  const { report } = await build(example('hong_multiplier'), { parameters: { N: 3 }, explain: true });
   expect(report.candidates.at(-1)).toMatchObject({
     strategy: 'scan',
     cost: null,

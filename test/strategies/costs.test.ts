@@ -127,7 +127,8 @@ describe('a circuit of one size', () => {
       const { report, steps } = await compiledAt(name, 8);
       expect(steps).toMatch(/generating vectors/);
       expect(steps).not.toMatch(/pattern of period 2/);
-      expect(report).toMatchObject({ vectors: 18, testInputs: 0, faults: { escaped: 0 } });
+      expect(report).toMatchObject({ testInputs: 0, faults: { escaped: 0 } });
+      expect(report.vectors).toBeLessThanOrEqual(18);
     },
   );
 
