@@ -4,6 +4,7 @@
  */
 
 import { doublings } from '../../analysis/samples.js';
+import { USUAL_EFFORT } from '../../atpg/budget.js';
 import { shortTest } from '../../atpg/short-test.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { testPointShare } from '../../ir/area.js';
@@ -71,7 +72,8 @@ function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vect
 function generatedTest(source: Netlist, goals: Goals): Test {
   const logic = oneClockView(source).netlist;
   const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
-  const vectors = unpackVectors(shortTest(logic, goals.model, onStep).vectors);
+  // Each vector costs a whole shift, so even a short test gets all the compaction.
+  const vectors = unpackVectors(shortTest(logic, goals.model, onStep, { effort: USUAL_EFFORT }).vectors);
   const test = scanned(source, [CHAIN], vectors);
   const left = undetectedByClocks(applyEdits(source, test.edits).netlist, linesOf(test.phases), goals);
   return withGeneratedClocks(source, test, { ...goals, persist: true }, false, left);
