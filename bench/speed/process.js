@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { execaSync } from 'execa';
 
-const REPORT_MEMORY =
-  'data:text/javascript,process.on("exit",()=>console.error(process.resourceUsage().maxRSS))';
+// The peak of this program alone, from Linux. Node's own maxRSS is never less than that of the process which forked it.
+const REPORT_MEMORY = String.raw`data:text/javascript,import { readFileSync } from 'node:fs';
+  process.on('exit', () => console.error(/VmHWM:\s*(\d+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]));`;
 
 /** A folder for output, removed when the benchmark ends. */
 export const folder = mkdtempSync(join(tmpdir(), 'dftc-bench-'));
