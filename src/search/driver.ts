@@ -13,7 +13,6 @@ import { describeFailure } from '../verify/claim.js';
 import type { Counterexample, Recipe } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { costOfDesign, hopeOf, promiseOf } from './costs.js';
-import type { Cost } from './rule/cost.js';
 import { beats, prefer } from './rule/prefer.js';
 
 interface Refuted {
