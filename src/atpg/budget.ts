@@ -9,6 +9,8 @@ export interface Effort {
 }
 
 export const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 16 };
+/** SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short greedy one. */
+export const SLIGHT_EFFORT: Effort = { ...USUAL_EFFORT, work: USUAL_EFFORT.work / 8 };
 
 /** In solver conflicts, for one rewritten vector. */
 export const COMPACTION_CONFLICTS = 60;
@@ -74,7 +76,7 @@ export const ORDERING = { choices: 4, steps: 1500, work: 20_000_000 };
 /**
  * For each vector of a greedy test: the faults that it is judged on, the blocks of guesses, the rounds of mutations, and
  * how many of those in a row may gain nothing. A rare fault weighs up to `maxWeight` common ones. Up to `vectors` are built
- * so, for a circuit with `fromFaults` or more, and a test of up to `shortTest` gets only a `shortShare` of the compaction.
+ * so, for a circuit with `fromFaults` or more, and a test of up to `shortTest` is compacted with `SLIGHT_EFFORT`.
  */
 export const GREEDY = {
   targets: 2000,
@@ -85,7 +87,6 @@ export const GREEDY = {
   vectors: 100,
   fromFaults: 2000,
   shortTest: 40,
-  shortShare: 1 / 8,
 };
 
 /**
@@ -96,8 +97,9 @@ export const LONG_TEST = { vectors: 8, share: 0.005, work: 500_000 };
 
 /**
  * Blocks of guesses go on while they have credit: each takes 1, and a useful one gives `reward`, up to `maxCredit`. A small
- * circuit, where SAT is cheap, has one for so many faults. There are at most `maxBlocks`, and at most `maxWork` cells simulated. The `recent` useful vectors are varied most, and one from SAT
- * gets `blocksASeed`. The `firstShare` of all that is spent again before any proof.
+ * circuit, where SAT is cheap, has one for so many faults. There are at most `maxBlocks`, and at most `maxWork` cells
+ * simulated. The `recent` useful vectors are varied most, and one from SAT gets `blocksASeed`. The `firstShare` of all that
+ * is spent again before any proof.
  */
 export const GUESSING = {
   firstShare: 1 / 8,

@@ -5,9 +5,9 @@
 
 import type { FaultModel } from '../faults/models.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
-import { packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
+import { emptyVectors, packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { FaultList } from '../sim/fault-list.js';
-import { type Effort, GREEDY, PRUNING, SAT_BUDGETS, USUAL_EFFORT } from './budget.js';
+import { type Effort, GREEDY, PRUNING, SAT_BUDGETS, SLIGHT_EFFORT, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
 import { Completion, pruned } from './completion.js';
 import { greedyVectors } from './greedy.js';
@@ -39,24 +39,23 @@ function generated(faults: FaultList, onStep: () => void, mayGiveUp = false): Ge
   return { vectors, undecided: open.undetectedCount > 0 ? open : undefined };
 }
 
-/** Fewer vectors that detect the same of the listed faults. `share` is of the effort. */
+/** Fewer vectors that detect the same of the listed faults. */
 export function compacted(
   faults: FaultList,
   vectors: Vector[],
   onStep: () => void,
-  share = 1,
   effort = USUAL_EFFORT,
 ): Vector[] {
   return vectors.length > GREEDY.vectors && faults.undetectedCount * vectors.length > PRUNING.fromPairs
     ? pruned(faults, vectors)
-    : compact(faults, vectors, { ...effort, work: share * effort.work }, onStep);
+    : compact(faults, vectors, effort, onStep);
 }
 
-/** As few vectors as can be found for the faults on a list, with a share of the usual effort of compaction. */
-export function extension(faults: FaultList, onStep: () => void, share = 1): Vector[] {
+/** As few vectors as can be found for the faults on a list. The effort is that of their compaction. */
+export function extension(faults: FaultList, onStep: () => void, effort?: Effort): Vector[] {
   dropByStructure(faults, false);
   const { vectors } = generated(faults, onStep);
-  return vectors.length > 0 ? compacted(faults, vectors, onStep, share) : [];
+  return vectors.length > 0 ? compacted(faults, vectors, onStep, effort) : [];
 }
 
 /** The shortest complete test that can be found for one netlist. It has at least one vector. */
@@ -64,20 +63,19 @@ export function shortTest(
   netlist: Netlist,
   model: FaultModel,
   onStep: () => void,
-  { start = packVectors([], inputCount(netlist)), mayGiveUp, effort }: Settings = {},
+  { start = emptyVectors(0, inputCount(netlist)), mayGiveUp, effort }: Settings = {},
 ): Generated {
   const [all, { width }] = [new FaultList(netlist, model), start];
   dropByStructure(all, model.normalOnly);
   if (model.normalOnly) dropUnexcited(all);
   const added = generated(all.copy().apply(start), onStep, mayGiveUp);
   if (added.vectors.length === 0)
-    return { ...added, vectors: start.count > 0 ? start : packVectors([new Uint8Array(width)], width) };
+    return { ...added, vectors: start.count > 0 ? start : emptyVectors(1, width) };
   const completed = { ...added, vectors: [...unpackVectors(start), ...added.vectors] };
   const isPoorStart = hasMany(all) && start.count > 0 && added.vectors.length > start.count;
   const fresh = isPoorStart ? generated(all, onStep, mayGiveUp) : completed;
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
-  // SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short greedy one.
-  const share = !effort && hasMany(all) && vectors.length <= GREEDY.shortTest ? GREEDY.shortShare : 1;
-  const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, share, effort);
+  effort ??= hasMany(all) && vectors.length <= GREEDY.shortTest ? SLIGHT_EFFORT : USUAL_EFFORT;
+  const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, effort);
   return { vectors: packVectors(kept, width), undecided };
 }

@@ -56,7 +56,7 @@ function requireReset({ requested, source }: Family, goals: Goals): void {
 }
 
 function whyDeclined(only: StrategyName, found: SearchResult, goals: Goals): string | undefined {
-  if (goals.extend && only !== 'extend') return 'only extend takes given vectors';
+  if (goals.extend && !EXTENDING.some(({ name }) => name === only)) return 'only extend takes given vectors';
   const { needs } = STRATEGIES.find(({ name }) => name === only)!;
   if (!found) return `${foundNothing(goals)} (it needs ${needs})`;
   if (isCounterexample(found)) return found.failure;

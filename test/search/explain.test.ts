@@ -66,9 +66,16 @@ test.each([
   ['ripple_adder', { strategy: 'extend' }, 'strategy-declines', /needs --extend/],
   ['systolic_array', { strategy: 'scan', dft: 'none' }, 'strategy-declines', /as written.*leave to add/],
   ['zero_detector', { strategy: 'blocks' }, 'strategy-declines', /its best misses \d+ faults/],
-  ['ripple_adder', { strategy: 'best' }, 'bad-option', /best/],
 ])('%s with %j is refused', async (name, options, code, message) => {
   const { status, diagnostics, files } = await compile({ source: example(name), ...options });
   expect([status, files]).toEqual(['invalid', undefined]);
   expect(diagnostics).toMatchObject([{ code, message: expect.stringMatching(message) }]);
+});
+
+test('an unknown strategy is refused, with the names of the others', async () => {
+  const { status, diagnostics } = await compile({ source: example('ripple_adder'), strategy: 'best' });
+  expect([status, diagnostics]).toMatchObject([
+    'invalid',
+    [{ code: 'bad-option', hint: expect.stringMatching(/periodic/) }],
+  ]);
 });

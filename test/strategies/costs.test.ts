@@ -121,16 +121,15 @@ describe('a circuit of one size', () => {
     return { report, steps: [...steps].join() };
   }
 
-  test.each(['stairs_multiplier', 'fast_multiplier'])(
-    '%s is not searched as a grid when it is small',
-    async (name) => {
-      const { report, steps } = await compiledAt(name, 8);
-      expect(steps).toMatch(/generating vectors/);
-      expect(steps).not.toMatch(/pattern of period 2/);
-      expect(report).toMatchObject({ testInputs: 0, faults: { escaped: 0 } });
-      expect(report.vectors).toBeLessThanOrEqual(18);
-    },
-  );
+  test.each([
+    ['stairs_multiplier', 17],
+    ['fast_multiplier', 18],
+  ])('%s is not searched as a grid when it is small', async (name, vectors) => {
+    const { report, steps } = await compiledAt(name, 8);
+    expect(steps).toMatch(/generating vectors/);
+    expect(steps).not.toMatch(/pattern of period 2/);
+    expect(report).toMatchObject({ vectors, testInputs: 0, faults: { escaped: 0 } });
+  });
 
   test('gets no test points that leave its test longer than it is without them', async () => {
     const { report, steps } = await compiledAt('fast_multiplier', 12);

@@ -1,6 +1,6 @@
 /* A fast final adder has no constant test, so multiplexers cut it off from the tree and it gets generated vectors. */
 
-import { GREEDY } from '../../atpg/budget.js';
+import { SLIGHT_EFFORT } from '../../atpg/budget.js';
 import { dropByStructure, dropUntestableIn } from '../../atpg/redundancy.js';
 import { extension, shortTest } from '../../atpg/short-test.js';
 import type { FaultModel } from '../../faults/models.js';
@@ -38,5 +38,5 @@ export function withAdderVectors(
   const open = new FaultList(netlist, model).apply(packVectors(parts, width));
   dropByStructure(open, false);
   dropUntestableIn(open, false, new Set(cells));
-  return { ...tree, vectors: packVectors([...parts, ...extension(open, onStep, GREEDY.shortShare)], width) };
+  return { ...tree, vectors: packVectors([...parts, ...extension(open, onStep, SLIGHT_EFFORT)], width) };
 }
