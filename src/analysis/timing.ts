@@ -1,7 +1,7 @@
 /* Gives each net of a pipeline its stage, by union-find over the wires with a register counting one clock. */
 
 import { driversOf, inputPorts, type Netlist, ONE, pinsOf, readersOf } from '../ir/netlist.js';
-import { hasFeedback, isRegister, registersOf } from '../ir/register.js';
+import { hasFeedback, hasPlainReset, isRegister, readsReset, registersOf } from '../ir/register.js';
 import { outputNets, simulateBlock } from '../sim/logic.js';
 import { idleInputs } from '../sim/normal-inputs.js';
 import { memoized, range } from '../support/collections.js';
@@ -95,9 +95,14 @@ export const timingOf = memoized((netlist: Netlist): Timing => {
   return { stage: stage.map((time) => time - earliest), from: shifted(from), to: shifted(to), latency };
 });
 
+/** Whether its registers only delay. */
+export function isPipeline(netlist: Netlist): boolean {
+  return !hasFeedback(netlist) && !readsReset(netlist);
+}
+
 /** In normal operation each input is read in one clock only, so that vectors pass through without meeting. */
 export function isBalanced(netlist: Netlist): boolean {
-  if (hasFeedback(netlist)) return false;
+  if (!isPipeline(netlist)) return false;
   const { from, to } = timingOf(netlist);
   return inputPorts(netlist).every(({ test, nets }) => test || nets.every((net) => from[net] === to[net]));
 }
@@ -110,12 +115,12 @@ function restsAtReset(netlist: Netlist): boolean {
 
 /** Whether normal operation, from reset on, applies just the rows that it would with wires for registers. */
 export function actsAsWires(netlist: Netlist): boolean {
-  return isBalanced(netlist) && restsAtReset(netlist);
+  return isBalanced(netlist) && hasPlainReset(netlist) && restsAtReset(netlist);
 }
 
 /** Whether every wire joins pins of one stage, so that values, and a reset's zeros, move through the stages as fronts. */
 export function keepsStages(netlist: Netlist, normalOperation: boolean): boolean {
-  if (hasFeedback(netlist)) return false;
+  if (!isPipeline(netlist)) return false;
   const { stage } = timingOf(netlist);
   const isIdle = idleInputs(netlist, normalOperation);
   return range(netlist.cellCount).every((cell) => {

@@ -48,6 +48,8 @@ export const FAULTS_TRIED_A_SEQUENCE = 48;
 /** Clocks unrolled to apply a rare row, and further tries in a row where the solver gives up on that. */
 export const EXCITING_CLOCKS = 3;
 export const EXCITING_RETRIES = 6;
+/** In the search for clocks that leave no register unknown: those for which a line may gain nothing, and the blocks of lines. */
+export const OPENING = { fruitlessClocks: 6, fruitlessRounds: 12 };
 /** Resets in a row that may detect nothing. */
 export const FRUITLESS_RESETS = 3;
 /** Faults with neither a test nor a proof, after which a scan chain is the better way. */

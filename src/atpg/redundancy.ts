@@ -9,7 +9,7 @@ import { behaviourOf, type CellFault } from '../faults/models.js';
 import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
 import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { inputPorts, type Netlist, ZERO } from '../ir/netlist.js';
-import { hasFeedback, registersOf } from '../ir/register.js';
+import { hasFeedback, hasPlainReset, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { windowAround, windowKey } from '../sat/window.js';
@@ -158,7 +158,7 @@ export function dropUntestable(
  */
 export function dropUnseenResets(netlist: Netlist, faults: FaultList, normalOperation: boolean): void {
   const left = [...faults.undetected()].filter(([, own]) => own.includes(NEVER_RESETS));
-  if (left.length === 0 || !keepsStages(netlist, false)) return;
+  if (left.length === 0 || !keepsStages(netlist, false) || !hasPlainReset(netlist)) return;
   const { stage } = timingOf(netlist);
   const stageOf = (cell: number): number => stage[netlist.outputStart[cell]];
   const raised = { effects: [{ row: 0, flips: 1 }], label: '' };

@@ -11,7 +11,7 @@ import { packVectors, type Vector } from '../ir/vectors.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { clockedFaults, NEVER_RESETS } from '../sim/sequential/faults.js';
-import { knownResponses } from '../sim/sequential/machine.js';
+import { knownResponses } from '../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range, sum } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';

@@ -1,6 +1,6 @@
 import { outputPorts } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
-import { knownResponses } from '../sim/sequential/machine.js';
+import { knownResponses } from '../sim/sequential/power-up.js';
 import { memoized } from '../support/collections.js';
 import { plural } from '../support/text.js';
 import type { Build } from './output.js';

@@ -252,10 +252,10 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     // Bad options are told before a large source is built.
     goalsOf(options);
     formatsOf(options);
-    const family = loadFamily(options);
+    const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
+    const family = loadFamily(options, plan?.lowering);
     const [{ fabric }, { verilog }] = [family.requested, family.source];
     const formats = formatsOf(options, fabric ? FABRIC_FORMATS : ARRAY_FORMATS);
-    const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
     const goals = fabric ? fabricGoals(family, options) : goalsOf(options, plan);
     const { build, diagnostics } = buildDesign(family, goals, options, plan);
     if (!build) return { status: 'failed', diagnostics };

@@ -15,6 +15,7 @@ import { Sources } from '../frontends/verilog/sources.js';
 import { loadYosys, YosysNeeded } from '../frontends/verilog/yosys.js';
 import { Family, type Parameters } from '../ir/family.js';
 import type { CellLibrary } from '../ir/library.js';
+import type { Lowering } from '../ir/structure.js';
 import { loadSolver } from '../sat/solver.js';
 import { checkOptions, type RequiredOptions } from './options.js';
 
@@ -130,7 +131,7 @@ const DEFAULT_PATHS: Record<Language, string> = {
   bench: 'input.bench',
 };
 
-function familyIn(options: SourceOptions): Family {
+function familyIn(options: SourceOptions, lowering?: Lowering): Family {
   const { source, top, parameters = {}, moreSources = [], includeDirs = [], readFile = noFiles } = options;
   const language = languageOf(options.path, source);
   const { path = DEFAULT_PATHS[language] } = options;
@@ -160,7 +161,7 @@ function familyIn(options: SourceOptions): Family {
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);
   const sources = new Sources(files, includeDirs, readFile);
-  return verilogFamily(sources, language === 'yosys-json', top, parameters, loadLibrary(options));
+  return verilogFamily(sources, language === 'yosys-json', top, parameters, loadLibrary(options), lowering);
 }
 
 /** For the commands that take no fabric. */
@@ -170,8 +171,8 @@ export function loadArray(options: SourceOptions): Family {
 }
 
 /** The circuit of a source in any language, with the claims that the options add. */
-export function loadFamily(options: SourceOptions): Family {
-  const family = familyIn(options);
+export function loadFamily(options: SourceOptions, lowering?: Lowering): Family {
+  const family = familyIn(options, lowering);
   const { netlist, parameters, assertions } = family.requested;
   const texts = (['assume', 'ensure'] as const).flatMap((kind) =>
     (options[kind] ?? []).map((text) => ({ kind, text })),

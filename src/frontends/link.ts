@@ -198,13 +198,14 @@ function nodesOf({ first, width }: Signal): Int32Array {
   return Int32Array.from({ length: width }, (_, bit) => first + bit);
 }
 
-/** Removes the wires from a draft and orders its cells. */
+/** Removes the wires from a draft and orders its cells. `read` stands for the reset where cells read that. */
 export function link(
   draft: Draft,
   name: string,
   signals: readonly Signal[],
   reset: Pick<Port, 'name' | 'clocking' | 'position'> = { name: RESET },
-): { netlist: Netlist; splits: Split[] } {
+  read?: Signal,
+): { netlist: Netlist; splits: Split[]; netOf: Int32Array } {
   const builder = new NetlistBuilder();
   const netOf = new Int32Array(draft.driver.length);
   netOf[ONE] = ONE;
@@ -215,6 +216,7 @@ export function link(
   const isClocked = draft.kinds.some(({ type }) => type === REGISTER);
 
   const implicit = isClocked ? [{ ...resetPort(builder.addInputs(1)), ...reset }] : [];
+  if (read) [draft.driver.data[read.first], netOf[read.first]] = [read.first, implicit[0].nets[0]];
   const sources = mapAll(signals, (signal) => nodesOf(signal).map((node) => sourceOf(draft, node)));
   for (let at = 0; at < draft.pins.length; at++) draft.pins.data[at] = sourceOf(draft, draft.pins.data[at]);
 
@@ -234,5 +236,5 @@ export function link(
     if (draft.typeOf(cell) === REGISTER)
       netlist.pins[netlist.pinStart[at]] = netOf[draft.pins.data[draft.pinStart.data[cell]]];
   }
-  return { netlist, splits };
+  return { netlist, splits, netOf };
 }

@@ -393,6 +393,8 @@ function addedOrigin(origin: Origin, name: string, reason: string): Origin {
     role: `${origin.role}.${name}`,
     instanceName: `${origin.instanceName}.${name}`,
     added: reason,
+    word: undefined,
+    isUnreset: undefined,
   };
 }
 

@@ -8,7 +8,7 @@ import { applyEdits } from './apply-edits.js';
 import type { GateKind } from './cell-type.js';
 import type { Edit } from './edits.js';
 import type { Netlist } from './netlist.js';
-import { lacksReset } from './register.js';
+import { lacksReset, registersOf } from './register.js';
 import { trimCells, type Trimmed } from './tied-cells.js';
 
 /** The share of the source's area that test hardware should stay under. */
@@ -46,7 +46,7 @@ export const areaOf = memoized((netlist: Netlist): number => {
   const { kinds, kindOf } = trimCells(netlist);
   const ofKind = kinds.map(thirdsOf);
   const register = THIRDS.register + (lacksReset(netlist) ? 0 : THIRDS.reset);
-  let thirds = 0;
+  let thirds = -THIRDS.reset * registersOf(netlist).unreset.filter(Boolean).length;
   for (let cell = 0; cell < kindOf.length; cell++)
     thirds += kindOf[cell] < 0 ? register : ofKind[kindOf[cell]];
   return thirds / 3;

@@ -12,6 +12,7 @@ import { formatValues } from '../support/text.js';
 import type { CellType } from './cell-type.js';
 import type { LibraryCell } from './library.js';
 import type { Netlist, Origin } from './netlist.js';
+import type { Structure } from './structure.js';
 
 export type Parameters = Readonly<Record<string, number>>;
 
@@ -87,6 +88,8 @@ export interface Circuit {
   readonly assertions: readonly Assertion[];
   readonly splits: readonly Split[];
   readonly lowered?: readonly Lowered[];
+  /** Of Verilog, from lowering 2 on. */
+  readonly structure?: Structure;
   readonly head?: ModuleHead;
   readonly dropped?: Dropped;
   /** Of an FPGA, whose netlist is the one with every switch off. */

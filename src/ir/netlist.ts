@@ -93,6 +93,20 @@ export interface Origin {
   readonly span: Span;
   /** Why dftc added these cells, if it did. */
   readonly added?: string;
+  /** Of flip-flops: the variable that they are bits of. */
+  readonly word?: RegisterWord;
+  /** Of flip-flops: the reset, which others obey, passes them by. */
+  readonly isUnreset?: true;
+}
+
+/** A variable of the source that is a register. */
+export interface RegisterWord {
+  /** With its hierarchy, as in `stage[2].sum`. */
+  readonly name: string;
+  /** As it is declared, unless it is a scalar. The last value of a cell's place is then its index. */
+  readonly range?: readonly [left: number, right: number];
+  /** The variable starts at 1, so these flip-flops hold its inverse. */
+  readonly isInverted?: true;
 }
 
 export interface Netlist {

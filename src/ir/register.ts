@@ -1,7 +1,7 @@
 import { memoized } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { cellType } from './cell-type.js';
-import type { Clocking, Netlist, Port } from './netlist.js';
+import { type Clocking, type Netlist, originOfCell, type Port } from './netlist.js';
 
 export const CLOCK = 'clk';
 export const RESET = 'rst_n';
@@ -25,6 +25,8 @@ export interface Registers {
   /** The net that each one reads, and the net that it drives. */
   readonly d: Int32Array;
   readonly q: Int32Array;
+  /** All ones for each that the reset passes by. */
+  readonly unreset: Int32Array;
 }
 
 export const registersOf = memoized((netlist: Netlist): Registers => {
@@ -35,6 +37,7 @@ export const registersOf = memoized((netlist: Netlist): Registers => {
     cells,
     d: cells.map((cell) => netlist.pins[netlist.pinStart[cell]]),
     q: cells.map((cell) => netlist.outputStart[cell]),
+    unreset: cells.map((cell) => (originOfCell(netlist, cell).isUnreset ? -1 : 0)),
   };
 });
 
@@ -63,4 +66,21 @@ export function clockingOf({ ports }: Netlist): (Clocking & { readonly reset: Po
 /** Whether there are registers, and no pin that resets them. Their reset net must then be 1 in every clock. */
 export function lacksReset(netlist: Netlist): boolean {
   return clockingOf(netlist)?.pin === 'absent';
+}
+
+/** Whether one clock of reset leaves nothing of the state. */
+export function isFullyReset(netlist: Netlist): boolean {
+  return !lacksReset(netlist) && !registersOf(netlist).unreset.includes(-1);
+}
+
+/** Whether logic reads the reset, beside the flip-flops. */
+export function readsReset(netlist: Netlist): boolean {
+  const reset = clockingOf(netlist)?.reset.nets[0];
+  const isOutput = ({ direction, nets }: Port): boolean => direction === 'output' && nets.includes(reset!);
+  return reset !== undefined && (netlist.pins.includes(reset) || netlist.ports.some(isOutput));
+}
+
+/** Whether a reset does nothing but start the circuit afresh, so that what holds after one holds after any. */
+export function hasPlainReset(netlist: Netlist): boolean {
+  return !readsReset(netlist) && !registersOf(netlist).unreset.includes(-1);
 }

@@ -61,7 +61,7 @@ export function viewAfterReset(clocked: Netlist, isCleared: (cell: number) => bo
   const [builder, netOf] = [new NetlistBuilder(), netMap(clocked)];
   const cells: number[] = [];
   for (const { nets, reset } of inputPorts(clocked)) {
-    if (!reset) netOf.set(builder.addInputs(nets.length), nets[0]);
+    netOf.set(reset ? [ONE] : builder.addInputs(nets.length), nets[0]);
   }
   for (let cell = 0; cell < clocked.cellCount; cell++) {
     if (isRegister(clocked, cell)) {

@@ -25,6 +25,9 @@ export const SEQUENCES = {
   idleTries: 1000,
 };
 
+/** For a fault that keeps registers unknown: the conflicts in one clock, the cells times the clocks, and how many are tried. */
+export const POWER_UP = { conflicts: 20, cells: 3_000_000, faults: 400 };
+
 /** Sharing ends once the faults that did not fit, times the cells of the formula, pass `misses`. */
 export const SCALED = { workACell: 1000, misses: 300_000 };
 

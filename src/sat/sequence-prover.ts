@@ -5,13 +5,13 @@
 
 import type { SiteFault } from '../faults/sites.js';
 import { inputPorts, type Netlist, resultsOnly } from '../ir/netlist.js';
-import { registersOf } from '../ir/register.js';
+import { clockingOf, hasFeedback, lacksReset, registersOf } from '../ir/register.js';
 import type { Vector } from '../ir/vectors.js';
 import { outputNets } from '../sim/logic.js';
 import { isRegisterFault, NEVER_RESETS } from '../sim/sequential/faults.js';
 import { Machine } from '../sim/sequential/machine.js';
 import type { OpenFault } from '../sim/sequential/sequence-simulator.js';
-import { getOrAdd } from '../support/collections.js';
+import { getOrAdd, range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
 import { SCALED, SEQUENCES } from './budget.js';
 import { or } from './formulas.js';
@@ -148,11 +148,24 @@ export class SequenceProver {
     return lines;
   }
 
+  /**
+   * The registers that are 0 when normal operation begins. Others may hold anything. A pipeline with no reset counts as cleared,
+   * since no fault can keep it from flushing itself.
+   */
+  private clearedAtStart(): Set<number> {
+    const { netlist } = this;
+    const { unreset } = registersOf(netlist);
+    const isAbsent = lacksReset(netlist);
+    if (clockingOf(netlist)!.startsAtZero || (isAbsent && !hasFeedback(netlist)))
+      return new Set(unreset.keys());
+    return new Set(isAbsent ? [] : range(unreset.length).filter((at) => !unreset[at]));
+  }
+
   /** Registers of the good circuit that stay 0 for ever, since none of them is set while all are 0. */
   private neverSet(normalOperation: boolean): Set<number> {
     const machine = new Machine(this.netlist);
     const ports = inputPorts(this.netlist);
-    const idle = new Set(machine.state.keys());
+    const idle = new Set(this.clearedAtStart());
     // Random operands rule most of them out cheaply.
     for (let before = Infinity; idle.size < before;) {
       before = idle.size;
@@ -193,10 +206,10 @@ export class SequenceProver {
     outputs: (frame: Frame) => Literal[],
     depth: number,
   ): boolean {
-    const { cells } = registersOf(this.netlist);
-    let state: Int32Array = cells.map(() => FALSE);
-    let faultyState: Int32Array = cells.map((cell) =>
-      cell === target.site ? unrolling.solver.variable() : FALSE,
+    const { cells, unreset } = registersOf(this.netlist);
+    let state: Int32Array = unreset.map((isKept) => (isKept ? unrolling.solver.variable() : FALSE));
+    let faultyState: Int32Array = cells.map((cell, at) =>
+      cell === target.site ? unrolling.solver.variable() : state[at],
     );
     const never = (literal: Literal): boolean =>
       this.solve(unrolling, [literal], SEQUENCES.conflicts.prove) === 'unsatisfiable';
@@ -228,7 +241,7 @@ export class SequenceProver {
         return claim.broken(good, faulty);
       };
     };
-    const cleared = registersOf(this.netlist).cells.map(() => FALSE);
+    const cleared = unrolling.anyState(this.clearedAtStart());
     const any = unrolling.anyState(idle);
     const base = clocksFrom(cleared, cleared);
     const step = clocksFrom(any, claim.keepsState ? any : unrolling.anyState());

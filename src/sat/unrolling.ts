@@ -1,7 +1,7 @@
 import type { Effect } from '../faults/models.js';
 import { faultSiteInputs, faultSiteOutput, faultSiteOutputs, type SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputPorts, type Netlist, pinsOf, typeOfCell } from '../ir/netlist.js';
-import { registersOf, resetNet } from '../ir/register.js';
+import { hasPlainReset, lacksReset, registersOf, resetNet } from '../ir/register.js';
 import { isRegisterFault } from '../sim/sequential/faults.js';
 import { logicCells } from '../sim/sequential/machine.js';
 import { getOrAdd } from '../support/collections.js';
@@ -24,14 +24,17 @@ export function constants(bits: Int32Array): Int32Array {
 export class Unrolling {
   /** How many cells have been encoded. */
   work = 0;
+  private readonly restsReset: boolean;
   private readonly products = new Map<string, Literal>();
 
-  /** In `normalOperation`, test inputs stay 0 and there is no further reset. */
+  /** In `normalOperation`, test inputs stay 0, and there is no further reset unless that would do more than start afresh. */
   constructor(
     readonly solver: Solver,
     private readonly netlist: Netlist,
     private readonly normalOperation: boolean,
-  ) {}
+  ) {
+    this.restsReset = lacksReset(netlist) || (normalOperation && hasPlainReset(netlist));
+  }
 
   /** With the registers at the positions in `cleared` at 0. */
   anyState(cleared?: ReadonlySet<number>): Int32Array {
@@ -41,7 +44,7 @@ export class Unrolling {
   }
 
   /** `isReset` fixes the reset pin for this clock. */
-  good(state: Int32Array, isReset = this.normalOperation ? false : undefined): Frame {
+  good(state: Int32Array, isReset = this.restsReset ? false : undefined): Frame {
     const values = new Int32Array(this.netlist.netCount);
     values.set([FALSE, TRUE]);
     for (const { nets, test, reset } of inputPorts(this.netlist)) {
@@ -52,11 +55,14 @@ export class Unrolling {
     return this.encode(values, state);
   }
 
-  /** The same clock with a fault. It shares the literals of every cell that no error can reach. */
-  faulty(good: Frame, state: Int32Array, target: SiteFault): Frame {
+  /**
+   * The same clock with a fault. It shares the literals of every cell that no error can reach, and of those whose pins are as
+   * in the faulty clock `before`.
+   */
+  faulty(good: Pick<Frame, 'values'>, state: Int32Array, target: SiteFault, before?: Frame): Frame {
     const values = good.values.slice();
     if (target.site < 0) this.inject(values, target);
-    return this.encode(values, state, target, good);
+    return this.encode(values, state, target, good, before);
   }
 
   /** Whether a unit receives the row of one of `effects`. */
@@ -76,18 +82,34 @@ export class Unrolling {
     return values.subarray(FIRST_INPUT, this.netlist.outputStart[0]);
   }
 
-  private encode(values: Int32Array, state: Int32Array, target?: SiteFault, good?: Frame): Frame {
+  private encode(
+    values: Int32Array,
+    state: Int32Array,
+    target?: SiteFault,
+    good?: Pick<Frame, 'values'>,
+    before?: Frame,
+  ): Frame {
     const { netlist, solver } = this;
-    const { cells, d, q } = registersOf(netlist);
+    const { cells, d, q, unreset } = registersOf(netlist);
     const running = values[resetNet(netlist)];
     const stuck = target && isRegisterFault(target.fault) ? target.fault : undefined;
     const pin = (at: number, name: string, free: Literal): Literal =>
       cells[at] === target?.site && stuck?.pin === name ? (stuck.value ? TRUE : FALSE) : free;
-    const gated = (at: number, value: Literal): Literal => this.both(value, pin(at, 'rst_n', running));
+    const gated = (at: number, value: Literal): Literal =>
+      unreset[at] ? value : this.both(value, pin(at, 'rst_n', running));
     q.forEach((net, at) => (values[net] = pin(at, 'q', gated(at, state[at]))));
     for (const cell of logicCells(netlist)) {
       const nets = pinsOf(netlist, cell);
-      if (!good || nets.some((net) => values[net] !== good.values[net])) {
+      const differs = !good || nets.some((net) => values[net] !== good.values[net]);
+      if (
+        differs &&
+        before &&
+        cell !== target?.site &&
+        nets.every((net) => values[net] === before.values[net])
+      ) {
+        const first = netlist.outputStart[cell];
+        values.set(before.values.subarray(first, netlist.outputStart[cell + 1]), first);
+      } else if (differs) {
         const pins = Array.from(nets, (net) => values[net]);
         values.set(cellOutputs(solver, typeOfCell(netlist, cell), pins), netlist.outputStart[cell]);
         this.work++;

@@ -3,6 +3,7 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import { fabricStrategy } from '../fabric/search/strategy.js';
 import type { Family } from '../ir/family.js';
+import { unknownAfter } from '../sim/sequential/power-up.js';
 import { atpgStrategy } from '../strategies/atpg/strategy.js';
 import { blocksStrategy } from '../strategies/blocks/strategy.js';
 import { extendStrategy } from '../strategies/extend/strategy.js';
@@ -51,6 +52,8 @@ export const STRATEGY_NAMES = [...new Set(STRATEGIES.map(({ name }) => name))];
 
 function requireReset({ requested, source }: Family, goals: Goals): void {
   if (!needsAddedReset(requested.netlist, goals)) return;
+  // Given vectors may open with clocks that no search would find.
+  if (goals.extend && !goals.testReset && unknownAfter(requested.netlist, goals.extend) === 0) return;
   if (!goals.addHardware) fail('needs-reset', source.span, goals.extend ? '--extend' : '--dft none');
   if (goals.maxTestInputs === 0) fail('needs-reset', source.span, '--max-test-inputs');
 }

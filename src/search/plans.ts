@@ -8,6 +8,7 @@ import type { Json } from '../diagnostics/json.js';
 import type { FaultModel } from '../faults/models.js';
 import type { Family, Parameters } from '../ir/family.js';
 import { readNumbers } from '../ir/json.js';
+import type { Lowering } from '../ir/structure.js';
 import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
@@ -31,6 +32,7 @@ export interface StoredPlan {
   readonly testReset: boolean;
   readonly testPorts?: readonly string[];
   readonly dropsIn: boolean;
+  readonly lowering: Lowering;
   readonly content: Json;
 }
 
@@ -44,6 +46,7 @@ const COMMON_FIELDS = [
   'testReset',
   'testPorts',
   'dropsIn',
+  'lowering',
   'test',
   'order',
   'kept',

@@ -8,8 +8,9 @@ import type { FaultList } from './fault-list.js';
 import { outputNets } from './logic.js';
 import { ignoring } from './masked.js';
 import { faultGroups } from './sequential/fault-group.js';
-import { isReset, Machine } from './sequential/machine.js';
+import { Machine } from './sequential/machine.js';
 import { ParallelFaultSimulator } from './sequential/parallel-fault-simulator.js';
+import { PowerUp } from './sequential/power-up.js';
 
 /** For each fault, the vectors that show it, from 0. */
 export type Detecting = (readonly [SiteFault, number[]])[];
@@ -43,18 +44,15 @@ export function detectingClocks(
 ): Detecting {
   const found = listed(faults);
   const [trace, simulator] = [new Machine(netlist).run(lines), new ParallelFaultSimulator(netlist)];
-  const outputs = outputNets(netlist);
+  const [outputs, unknown] = [outputNets(netlist), new PowerUp(netlist).follow(trace)];
   for (const group of faultGroups(netlist, faults)) {
-    const trusted = isReset(netlist, lines, 0) ? group.open : group.open & ~group.unreset;
     for (let line = 0; line < lines.count; line++) {
-      simulator.step(group, trace.blocks[line >> 5], line & 31);
-      const shown =
-        trusted &
-        outputs.reduce(
-          (lanes, net, bit) => (bitAt(masked, line, bit) ? lanes : lanes | simulator.errors[net]),
-          0,
-        );
-      // A flip-flop that is never reset has a lane for each way to power up, and both must show.
+      simulator.step(group, { values: trace.blocks[line >> 5], unknown: unknown[line >> 5] }, line & 31);
+      const shown = outputs.reduce(
+        (lanes, net, bit) => (bitAt(masked, line, bit) ? lanes : lanes | simulator.wrongLanes(net)),
+        0,
+      );
+      // Some faults have a lane for each way to power up, and both must show.
       for (const target of new Set(group.targets))
         if (group.targets.every((each, lane) => each !== target || (shown >> lane) & 1))
           vectorsOf(found, target).push(line);

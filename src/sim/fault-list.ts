@@ -71,7 +71,7 @@ interface Block {
 
 /** The faults of a netlist that no vector has yet detected. */
 export class FaultList {
-  readonly total: number = 0;
+  total = 0;
   undetectedCount: number;
   /** By site: the cells, and then the input bits. */
   private readonly remaining: FlatFaults[];
@@ -103,14 +103,24 @@ export class FaultList {
       );
     }
     const inputFaults = model.onGates ? new FlatFaults(model.faults(INPUT_BUFFER, 1)) : NO_FAULTS;
+    // The reset is a tree like the clock, even where logic reads it too.
+    const reset = netlist.ports.find((port) => port.reset)?.nets[0];
     for (let bit = 0; bit < inputCount(netlist); bit++)
-      remaining[cellCount + bit] = live[FIRST_INPUT + bit] ? inputFaults : NO_FAULTS;
+      remaining[cellCount + bit] =
+        live[FIRST_INPUT + bit] && FIRST_INPUT + bit !== reset ? inputFaults : NO_FAULTS;
     for (let at = 0; at < remaining.length; at++) this.total += remaining[at].faults.length;
     this.undetectedCount = this.total;
   }
 
   copy(): FaultList {
     return new FaultList(this.netlist, this.model, this);
+  }
+
+  /** Takes faults off a fresh list that the circuit cannot have. */
+  without(isNone: (site: FaultSite, fault: CellFault) => boolean): this {
+    for (const [site] of this.undetected()) this.drop(site, (fault) => isNone(site, fault));
+    this.total = this.undetectedCount;
+    return this;
   }
 
   /** Simulates the undetected faults under `vectors`, and drops those that show: at any output, unless an observer is given. */

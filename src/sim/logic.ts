@@ -15,7 +15,7 @@ type CellFunction = (
   firstResult: number,
 ) => void;
 
-function gateCode({ kind, operands }: Gate): string {
+export function gateCode({ kind, operands }: Gate): string {
   const [x, y, z] = operands.map((signal) => `s${signal}`);
   const code = {
     zero: '0',

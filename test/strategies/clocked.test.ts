@@ -107,7 +107,7 @@ describe('systolic_array', () => {
           group.add(netlist, { site, fault: { effects, label: String(32 * high + low) } });
         }
         for (let line = 0; line < inputs.count && group.open; line++) {
-          wave.step(group, trace.blocks[line >> 5], line & 31);
+          wave.step(group, { values: trace.blocks[line >> 5] }, line & 31);
           for (const net of outputNets(netlist)) group.open &= ~wave.errors[net];
         }
         return bitsOf(group.open).map((lane) => group.targets[lane].fault.label);

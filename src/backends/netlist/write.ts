@@ -96,11 +96,13 @@ function* chunks(build: Build): Generator<string> {
   yield* list('types', netlist.types.map(cellTypeAsJson));
   yield* list(
     'sites',
-    netlist.origins.map(({ path, loops, span, added }) => ({
+    netlist.origins.map(({ path, loops, span, added, word, isUnreset }) => ({
       path,
       loops,
       location: locationOf(span),
       added,
+      word,
+      isUnreset,
     })),
   );
   yield* list('cells', runsOf(netlist));

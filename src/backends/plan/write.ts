@@ -1,4 +1,5 @@
 import { isFromWiring } from '../../analysis/coordinates.js';
+import { LOWERING } from '../../ir/structure.js';
 import { PLAN_FORMAT_VERSION } from '../../search/plans.js';
 import { testAsJson } from '../../search/stored-test.js';
 import { countVectors } from '../../verify/phases.js';
@@ -18,6 +19,7 @@ export const planFile: Backend = ({ source, design, names, report, testPorts, dr
     strategy: strategy.name,
     testPorts,
     ...(dropsIn && { dropsIn }),
+    ...(source.structure && { lowering: LOWERING }),
     ...(report.clocked?.resetTested && { testReset: true }),
     ...((recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
       test: {

@@ -41,7 +41,7 @@ function locatedBlocks(fabric: Fabric, { blocks, comparators, sessions }: SelfTe
     const simulator = new ParallelFaultSimulator(netlist);
     for (const group of faultGroups(netlist, faults)) {
       for (let line = 0; line < lines.count; line++)
-        simulator.step(group, trace.blocks[line >> 5], line & 31);
+        simulator.step(group, { values: trace.blocks[line >> 5] }, line & 31);
       group.targets.forEach(({ site }, lane) => {
         const block = blockAt.get(site)!;
         if (blockOfSyndrome(pads.map((net) => ((simulator.errors[net] >> lane) & 1) === 1)) !== block)

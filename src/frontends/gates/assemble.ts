@@ -6,7 +6,8 @@ import { locationOf, type Span } from '../../diagnostics/source.js';
 import type { Circuit } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
 import { type Clocking, looseOrigin, type NamePart, ONE, ZERO } from '../../ir/netlist.js';
-import { REGISTER } from '../../ir/register.js';
+import { REGISTER, RESET } from '../../ir/register.js';
+import { ABSENT, renumbered } from '../../ir/structure.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { freeName, plainIdentifier } from '../../support/text.js';
 import { Draft } from '../draft.js';
@@ -80,8 +81,8 @@ export function assemble(
   wiring: Wiring,
   types: TypeTable,
   maxCells: number,
-): Pick<Circuit, 'netlist' | 'splits' | 'dropped'> {
-  const { ports, nodeNames } = wiring;
+): Pick<Circuit, 'netlist' | 'splits' | 'dropped' | 'structure'> {
+  const { ports, nodeNames, structure } = wiring;
   checkPortNames(ports);
   if (!ports.some(({ direction }) => direction === 'output')) fail('no-output', wiring.span, wiring.name);
   rejectSecondDrivers(wiring);
@@ -96,18 +97,26 @@ export function assemble(
     if (direction === 'input') nodes.forEach((node, bit) => drafted.set(node, signal.first + bit));
     return signal;
   });
+  const { node: resetNode, ...reset } = wiring.reset ?? { name: RESET };
+  const read =
+    resetNode === undefined
+      ? undefined
+      : draft.addSignal({ name: { text: reset.name, span: wiring.span }, role: 'input', test: false }, []);
+  if (read) drafted.set(resetNode!, read.first);
   const [kinds, spans] = [new Map<string, number>(), new Map<string, Span>()];
   namesOf(cells, wiring).forEach((name, cell) => {
-    const { type, outputs, span = wiring.span } = cells[cell];
+    const { type, outputs, word, isUnreset, span = wiring.span } = cells[cell];
     const { path, indices } = parseName(name);
     const place = `${span.file.path}:${span.line}:${span.column}`;
-    const kind = getOrAdd(kinds, JSON.stringify([path, place, type.name]), () => {
+    const kind = getOrAdd(kinds, JSON.stringify([path, place, type.name, word, isUnreset]), () => {
       const origin = {
         ...looseOrigin(
           type.name,
           getOrAdd(spans, place, () => span),
         ),
         path,
+        ...(word && { word }),
+        ...(isUnreset && { isUnreset }),
       };
       return draft.kinds.push({ type, origin }) - 1;
     });
@@ -131,7 +140,7 @@ export function assemble(
     if (direction === 'output')
       nodes.forEach((node, bit) => (draft.driver.data[signals[at].first + bit] = sourceOf(node, span, name)));
   });
-  const { netlist, splits } = link(draft, plainIdentifier(wiring.name), signals, wiring.reset);
+  const { netlist, splits, netOf } = link(draft, plainIdentifier(wiring.name), signals, reset, read);
   const declared = netlist.ports.map((port, at) => {
     const { position, range: bounds, signed } = ports[at] ?? port;
     return { ...port, position, range: bounds, signed };
@@ -140,6 +149,10 @@ export function assemble(
     netlist: verified('assemble', fromWiring({ ...netlist, ports: declared })),
     splits,
     dropped: droppedFrom(wiring),
+    structure: structure && {
+      ...structure,
+      top: renumbered(structure.top, (node) => (drafted.has(node) ? netOf[drafted.get(node)!] : ABSENT)),
+    },
   };
 }
 

@@ -10,14 +10,14 @@ import { GATES, type LooseKind, type Part } from './parts.js';
 /** A value that the source does not care about. It is 0 wherever it matters. */
 export const DONT_CARE = 2;
 
-export type Naming = Pick<Part, 'name' | 'span' | 'isInstance'>;
+export type Naming = Pick<Part, 'name' | 'span' | 'isInstance' | 'word'>;
 
 export class PartBuilder {
   readonly parts: Part[] = [];
   /** Union-find, in which a constant is always its own root. */
   private readonly parent = [ZERO, ONE, DONT_CARE];
 
-  constructor(private readonly span: Span) {}
+  constructor(readonly span: Span) {}
 
   node(): number {
     return this.parent.push(this.parent.length) - 1;

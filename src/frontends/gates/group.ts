@@ -9,14 +9,18 @@ const MAX_EXPRESSION = { pins: 4, gates: 12 };
 const ADDER_PINS = { inputs: ['x', 'y', 'z'], outputs: ['sum', 'carry'] };
 
 /** A gate whose output has no name, and one reader, belongs to the expression of that reader. */
-function expressionsOf(parts: readonly Part[], ports: readonly number[], { nodeNames }: Wiring): Group[] {
+function expressionsOf(
+  parts: readonly Part[],
+  ports: readonly number[],
+  { nodeNames, boundaries }: Wiring,
+): Group[] {
   const reads = readsOf(parts, ports);
   const groups = new Map<number, Group>();
   for (const part of parts.filter(({ isLoose }) => isLoose)) {
     let group: Group = { parts: [part], leaves: [...new Set(part.inputs)], outputs: part.outputs };
     for (const node of part.inputs) {
       const inner = groups.get(node);
-      if (!inner || nodeNames.has(node) || reads.get(node)! > 1) continue;
+      if (!inner || nodeNames.has(node) || boundaries?.has(node) || reads.get(node)! > 1) continue;
       const leaves = [...new Set([...group.leaves.filter((leaf) => leaf !== node), ...inner.leaves])];
       if (
         leaves.length > MAX_EXPRESSION.pins ||

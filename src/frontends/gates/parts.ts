@@ -2,12 +2,13 @@
 
 import type { Span } from '../../diagnostics/source.js';
 import { type CellLogic, type CellType, cellType, type Gate } from '../../ir/cell-type.js';
-import { ONE, type Port } from '../../ir/netlist.js';
+import { ONE, type Origin, type Port } from '../../ir/netlist.js';
 import { REGISTER } from '../../ir/register.js';
+import type { Structure } from '../../ir/structure.js';
 import { countsOf, getOrAdd, range } from '../../support/collections.js';
 
 /** Nodes 0 and 1 are the constants. */
-export interface Part {
+export interface Part extends Pick<Origin, 'word' | 'isUnreset'> {
   readonly type: CellType;
   readonly inputs: readonly number[];
   readonly outputs: readonly number[];
@@ -38,7 +39,12 @@ export interface Wiring {
   readonly nodeNames: ReadonlyMap<number, string>;
   /** Names that hold a value only while a block runs. */
   readonly variables?: ReadonlySet<string>;
-  readonly reset?: Pick<Port, 'name' | 'clocking' | 'position'>;
+  /** Logic may read its `node`, which is 0 during a reset. */
+  readonly reset?: Pick<Port, 'name' | 'clocking' | 'position'> & { readonly node?: number };
+  /** On nodes. */
+  readonly structure?: Structure;
+  /** Nodes with no name that are to stay between cells. */
+  readonly boundaries?: ReadonlySet<number>;
 }
 
 const OPERANDS = { not: 1, and: 2, or: 2, xor: 2, mux: 3 };
@@ -55,8 +61,10 @@ export const GATES = Object.fromEntries(
   }),
 ) as Record<LooseKind, CellType>;
 
-export function driversIn(parts: readonly Part[]): Map<number, Part> {
-  const drivers = new Map<number, Part>();
+type Wired = Pick<Part, 'inputs' | 'outputs'>;
+
+export function driversIn<P extends Wired>(parts: readonly P[]): Map<number, P> {
+  const drivers = new Map<number, P>();
   for (const part of parts) for (const node of part.outputs) drivers.set(node, part);
   return drivers;
 }
@@ -70,10 +78,10 @@ export function readsOf(parts: readonly Part[], ports: readonly number[] = []): 
  * The parts that lead to `roots`, each after those that it reads unless they lie on a loop. The order follows from the
  * roots and the pins alone, so that it is the same however the source was named or ordered.
  */
-export function inOrder(parts: readonly Part[], roots: readonly number[]): Part[] {
+export function inOrder<P extends Wired>(parts: readonly P[], roots: readonly number[]): P[] {
   const drivers = driversIn(parts);
-  const [ordered, seen] = [[] as Part[], new Set<Part>()];
-  const path: { part?: Part; nodes: readonly number[]; next: number }[] = [{ nodes: roots, next: 0 }];
+  const [ordered, seen] = [[] as P[], new Set<P>()];
+  const path: { part?: P; nodes: readonly number[]; next: number }[] = [{ nodes: roots, next: 0 }];
   for (let step = path.at(-1); step; step = path.at(-1)) {
     if (step.next === step.nodes.length) {
       if (path.pop()!.part) ordered.push(step.part!);

@@ -9,7 +9,14 @@ import type { CellType } from '../../ir/cell-type.js';
 import type { Parameters } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
 import { nameIn, readCellType } from '../../ir/json.js';
-import { type Clocking, FIRST_INPUT, type Netlist, type Origin, type Port } from '../../ir/netlist.js';
+import {
+  type Clocking,
+  FIRST_INPUT,
+  type Netlist,
+  type Origin,
+  type Port,
+  type RegisterWord,
+} from '../../ir/netlist.js';
 import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
 import { sum } from '../../support/collections.js';
 import { MODULE_NAME, PORT_NAME } from '../gates/port-names.js';
@@ -31,6 +38,21 @@ export interface BuiltDesign {
 const MAX_CELLS = 4 * LIMITS.cells;
 const LOCATION = /^(\P{Cc}*):(\d+):(\d+)$/u;
 
+function readRange(json: Json): Port['range'] {
+  return json
+    .optional()
+    ?.items(2, 2)
+    .map((bound) => bound.integer()) as Port['range'];
+}
+
+function readWord(json: Json): RegisterWord {
+  return {
+    name: json.field('name').text(),
+    range: readRange(json.field('range')),
+    isInverted: json.field('isInverted').optional()?.boolean() || undefined,
+  };
+}
+
 function readOrigin(json: Json, at: number): Origin {
   const [, file, line, column] = LOCATION.exec(json.field('location').text(LOCATION, 'file:line:column'))!;
   const path = json
@@ -49,6 +71,8 @@ function readOrigin(json: Json, at: number): Origin {
     loops: json.field('loops').integer(0),
     span: { file: { path: file, text: '' }, line: Number(line), column: Number(column), length: 1 },
     added: json.field('added').optional()?.text(),
+    word: json.field('word').optional() && readWord(json.field('word')),
+    isUnreset: json.field('isUnreset').optional()?.boolean() || undefined,
   };
 }
 
@@ -118,11 +142,7 @@ function readNetlist(root: Json, types: readonly CellType[]): Netlist {
     name: port.field('name').text(PORT_NAME, 'a name'),
     clocking: port.field('clocking').optional() && readClocking(port.field('clocking')),
     position: port.field('position').optional()?.integer(0),
-    range: port
-      .field('range')
-      .optional()
-      ?.items(2, 2)
-      .map((bound) => bound.integer()) as Port['range'],
+    range: readRange(port.field('range')),
     signed: port.field('signed').optional()?.boolean() || undefined,
     direction: directions[at],
     nets: Int32Array.from(bits[at], (bit) => bit.integer(0, netCount - 1)),

@@ -2,6 +2,7 @@ import { Json } from '../../diagnostics/json.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { nameIn } from '../../ir/json.js';
+import { LOWERING, type Lowering } from '../../ir/structure.js';
 import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../search/plans.js';
 
 /** Reads what every plan has. docs/reference/json.md describes the fields. */
@@ -17,6 +18,7 @@ export function readPlan(file: SourceFile): StoredPlan {
     testReset: content.field('testReset').optional()?.boolean() ?? false,
     testPorts: content.field('testPorts').optional()?.items(1, 2).map(nameIn),
     dropsIn: content.field('dropsIn').optional()?.boolean() ?? false,
+    lowering: (content.field('lowering').optional()?.integer(1, LOWERING) ?? 1) as Lowering,
     content,
   };
 }

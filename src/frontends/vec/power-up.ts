@@ -3,7 +3,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import { LANES, type Vectors } from '../../ir/vectors.js';
-import { knownResponses } from '../../sim/sequential/machine.js';
+import { knownResponses } from '../../sim/sequential/power-up.js';
 import { lowestBit } from '../../support/numbers.js';
 
 function combined(vectors: Vectors, other: Vectors, word: (own: number, other: number) => number): Vectors {

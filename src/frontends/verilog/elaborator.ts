@@ -11,7 +11,7 @@ import { dryRun, type Outlook } from './dry-run.js';
 import { explainFailure } from './failures.js';
 import { stubsFor } from './library-cells.js';
 import { rejectMisreadings } from './misreadings.js';
-import { isKnownCell } from './primitives.js';
+import { IS_REGISTER, isKnownCell } from './primitives.js';
 import { repairsFor } from './repairs.js';
 import type { Sources } from './sources.js';
 import { readNetlist } from './structural/read.js';
@@ -39,7 +39,7 @@ export interface Elaborated {
 }
 
 const HOLDER = 'dftc$holder';
-const TO_GATES = 'proc -norom; dffunmap; simplemap';
+const TO_GATES = `proc -norom; setattr -set ${IS_REGISTER} 1 t:$*dff* %co1:+[Q] w:* %i; dffunmap; simplemap`;
 const TECHMAP = `techmap t:* ${[...ARITHMETIC.keys()].map((type) => `t:${type} %d`).join(' ')}`;
 const OPEN_GATES = 'aigmap t:$_AOI* t:$_OAI* t:$_NMUX_';
 /** Each is slower than the one before, and runs only where that leaves cells: rarer operators, and then those of a synthesis. */

@@ -5,6 +5,7 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { type Circuit, Family, type Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
+import type { Lowering } from '../../ir/structure.js';
 import { countsOf, sum } from '../../support/collections.js';
 import { assemble } from '../gates/assemble.js';
 import { TypeTable } from '../gates/parts.js';
@@ -49,14 +50,15 @@ export function verilogFamily(
   top: string | undefined,
   given: Parameters,
   liberty?: CellLibrary,
+  lowering?: Lowering,
 ): Family {
   const [elaborator, shared] = [new Elaborator(sources, isJson), new TypeTable()];
   const name = topOf(elaborator, top);
   elaborator.prepare(name, given, liberty);
   const variables = variablesOfProcesses(modulesUnder(elaborator.tree, name));
   const circuitOf = (elaborated: Elaborated, maxCells: number, types = shared): Circuit => {
-    const wiring = wiringOf(elaborated, sources, types, liberty);
-    const { netlist, splits, dropped } = assemble({ ...wiring, variables }, types, maxCells);
+    const wiring = wiringOf(elaborated, sources, types, liberty, lowering);
+    const { netlist, splits, dropped, structure } = assemble({ ...wiring, variables }, types, maxCells);
     const counts = countsOf(
       Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)),
     );
@@ -69,6 +71,7 @@ export function verilogFamily(
       netlist,
       splits,
       dropped,
+      structure,
       lowered,
       parameters: isJson ? {} : parametersOf(elaborated.top, outlook),
       head: { name, isRenamed: !MODULE_NAME.test(name), parameters: declarationsOf(elaborated.top, outlook) },

@@ -6,32 +6,23 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import type { Span } from '../../diagnostics/source.js';
 import type { CellType } from '../../ir/cell-type.js';
 import type { CellLibrary } from '../../ir/library.js';
-import { ONE, ZERO } from '../../ir/netlist.js';
-import { REGISTER } from '../../ir/register.js';
+import { ONE, type RegisterWord, ZERO } from '../../ir/netlist.js';
+import { LOWERING } from '../../ir/structure.js';
 import { getOrAdd, memoized, sum } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { DONT_CARE, PartBuilder } from '../gates/builder.js';
 import { inOrder, logicOf, type TypeTable } from '../gates/parts.js';
-import { ARITHMETIC, Arithmetic } from './arithmetic.js';
+import { ARITHMETIC } from './arithmetic.js';
 import type { Latch } from './latches.js';
-import {
-  addLibraryCell,
-  type FlipFlopPins,
-  type PendingFlipFlop,
-  pinsOfFlipFlop,
-  Tracer,
-} from './library-cells.js';
-import { FLIP_FLOP, PRIMITIVES, refusalOf, REMARK, TRI_STATE } from './primitives.js';
+import { addLibraryCell, type PendingFlipFlop, pinsOfFlipFlop, Tracer } from './library-cells.js';
+import { Lowerer } from './lowering.js';
+import { FLIP_FLOP, IS_REGISTER, PRIMITIVES, refusalOf, REMARK, TRI_STATE } from './primitives.js';
 import type { Sources } from './sources.js';
+import type { OpenInstance } from './written.js';
 import type { Bit, Modules, YosysCell, YosysModule, YosysNet } from './yosys.js';
 
 /** The most pins of a module that is a cell: of one with gates only, and of one with instances of its own. */
 const MAX_PINS = { leaf: { input: 6, output: 4 }, outer: { input: 4, output: 3 } };
-
-export interface FlipFlop extends Pick<FlipFlopPins, 'clock' | 'reset'> {
-  readonly startsAtZero: boolean;
-  readonly span: Span;
-}
 
 /** The modules of one elaboration, and the cell that each one is, if any. */
 export class Library {
@@ -54,7 +45,12 @@ export class Library {
     readonly sources: Sources,
     readonly types: TypeTable,
     readonly liberty?: CellLibrary,
+    readonly lowering = LOWERING,
   ) {}
+
+  nameOf(module: YosysModule): string {
+    return module.attributes.hdlname ?? [...this.modules].find(([, each]) => each === module)![0];
+  }
 
   private asCell(module: YosysModule): CellType | undefined {
     const ports = Object.entries(module.ports);
@@ -75,6 +71,8 @@ export class Library {
       return undefined;
     const inner = new Flattener(this);
     const nodes = inner.open(module, '');
+    if (inner.hasFlipFlops || inner.latches.length > 0 || inner.hasLibraryCells) return undefined;
+    inner.finish();
     const [leaves, results] = ['input', 'output'].map((direction) =>
       ports.flatMap(([name, port]) =>
         port.direction === direction ? nodes.get(name)!.map((node) => inner.builder.value(node)) : [],
@@ -83,16 +81,9 @@ export class Library {
     const parts = inner.builder.resolved();
     const driven = [ZERO, ONE, ...leaves, ...parts.flatMap((part) => part.outputs)];
     // Whatever is amiss in the module is told, with its place, once it has been opened.
-    if (
-      inner.flipFlops.length + inner.latches.length > 0 ||
-      inner.hasLibraryCells ||
-      new Set(driven).size < driven.length
-    )
-      return undefined;
+    if (new Set(driven).size < driven.length) return undefined;
     const logic = logicOf(inOrder(parts, results), leaves, results);
-    const name = plainIdentifier(
-      module.attributes.hdlname ?? [...this.modules].find(([, each]) => each === module)![0],
-    );
+    const name = plainIdentifier(this.nameOf(module));
     const hasLogic = logic?.gates.some(({ operands }) => operands.length > 0);
     return logic && hasLogic && logic.gates.length <= LIMITS.cellGates
       ? this.types.get({ name, inputs, outputs, ...logic })
@@ -118,30 +109,55 @@ function bitName(name: string, { bits, offset = 0, upto }: YosysNet, bit: number
     : `${name}[${offset + (upto ? bits.length - 1 - bit : bit)}]`;
 }
 
+/** The name of a flip-flop, and the variable that it is a bit of. */
+interface Variable {
+  readonly name: string;
+  readonly word: RegisterWord;
+}
+
+function variablesIn(name: string, net: YosysNet): [Bit, Variable][] {
+  const { bits, offset = 0, upto } = net;
+  const [low, high] = [offset, offset + bits.length - 1];
+  const range = high === 0 && low === 0 ? undefined : upto ? ([low, high] as const) : ([high, low] as const);
+  const stem = name.replace(/(\[-?\d+\])*$/, (indices) => `_reg${indices}`);
+  return bits.map((bit, at) => [bit, { name: bitName(stem, net, at), word: { name, range } }]);
+}
+
 /** One instance of a module. */
 interface Scope {
   readonly prefix: string;
   readonly nodesOf: (bits: readonly Bit[] | undefined, span?: Span) => number[];
   readonly initial: ReadonlyMap<Bit, string>;
+  readonly variables: ReadonlyMap<Bit, Variable>;
+  readonly within: OpenInstance;
 }
 
 export class Flattener {
   readonly builder: PartBuilder;
-  readonly flipFlops: FlipFlop[] = [];
+  readonly lowerer: Lowerer;
+  /** The module that was opened first. */
+  top!: OpenInstance;
   /** The outermost name of a node comes first. */
   readonly names: [node: number, name: string][] = [];
   readonly lowered: { operator: string; span: Span }[] = [];
 
   readonly latches: Latch[] = [];
   hasLibraryCells = false;
+  hasFlipFlops = false;
   private readonly pending: PendingFlipFlop[] = [];
 
   constructor(private readonly library: Library) {
     this.builder = new PartBuilder(library.sources.start);
+    this.lowerer = new Lowerer(this.builder, library.types, library.lowering);
   }
 
   /** Adds all that a module holds, and returns the nodes of its ports. `given` has the nodes outside them. */
-  open(module: YosysModule, prefix: string, given = new Map<string, number[]>()): Map<string, number[]> {
+  open(
+    module: YosysModule,
+    prefix: string,
+    given = new Map<string, number[]>(),
+    parent?: OpenInstance,
+  ): Map<string, number[]> {
     const { builder, library } = this;
     const { sources } = library;
     library.requireRoom(module);
@@ -166,6 +182,15 @@ export class Flattener {
         .get(name)
         ?.forEach((node, bit) => bit < bits.length && builder.join(node, ports.get(name)![bit], span));
     }
+    const within: OpenInstance = {
+      path: prefix.slice(0, -1),
+      module: plainName(library.nameOf(module)),
+      registers: [],
+      operators: [],
+      instances: [],
+    };
+    if (parent) parent.instances.push(within);
+    else this.top = within;
     const initial = new Map<Bit, string>();
     const nets = Object.entries(module.netnames);
     for (const [name, net] of [
@@ -179,32 +204,40 @@ export class Flattener {
           this.names.push([nodesOf([bit])[0], prefix + bitName(plainName(name), net, at)]);
       });
     }
+    const variables = new Map(
+      nets.flatMap(([name, net]) =>
+        net.attributes?.[IS_REGISTER] && !net.hide_name && library.lowering > 1
+          ? variablesIn(prefix + plainName(name), net)
+          : [],
+      ),
+    );
     mapAll(Object.entries(module.cells), ([name, cell]) =>
-      this.addCell(plainName(name), cell, { prefix, nodesOf, initial }),
+      this.addCell(plainName(name), cell, { prefix, nodesOf, initial, variables, within }),
     );
     return ports;
   }
 
   /** Call once the top module is open. */
-  addLibraryFlipFlops(): void {
-    const { builder } = this;
+  finish(): void {
+    const { builder, lowerer, top } = this;
+    lowerer.finish(this.latches);
     const tracer = new Tracer(builder);
     mapAll(this.pending, (each) =>
-      builder.join(
-        this.addFlipFlop(pinsOfFlipFlop(builder, tracer, each), undefined, each.origin),
-        each.stored,
-      ),
+      lowerer.buildFlipFlop({
+        ...pinsOfFlipFlop(builder, tracer, each),
+        output: each.stored,
+        origin: each.origin,
+        within: top,
+      }),
     );
   }
 
   private addCell(name: string, cell: YosysCell, scope: Scope): void {
-    const { builder, library } = this;
-    const { type, connections, parameters } = cell;
+    const { builder, library, lowerer } = this;
+    const [{ type, connections, parameters }, { within }] = [cell, scope];
     const span = library.sources.spanIn(cell.attributes.src);
     const place = span ?? library.sources.start;
     const on = (pin: string): number[] => scope.nodesOf(connections[pin], place);
-    const drive = (pin: string, nodes: readonly number[]): void =>
-      on(pin).forEach((node, bit) => builder.join(node, nodes[bit], place));
     const [primitive, arithmetic, module] = [
       PRIMITIVES.get(type),
       ARITHMETIC.get(type),
@@ -213,25 +246,34 @@ export class Flattener {
     if (primitive) {
       const written = span && library.sources.primitiveAt(span);
       const origin = { span, name: written && scope.prefix + written };
-      const [[a], [b], [s]] = ['A', 'B', 'S'].map(on);
-      drive('Y', [primitive((kind, ...operands) => builder.gate(kind, operands, origin), a, b, s)]);
+      lowerer.addGate({ type, inputs: ['A', 'B', 'S'].flatMap(on), outputs: [on('Y')[0]], origin });
     } else if (arithmetic) {
       const isSigned = numberIn(parameters.A_SIGNED) === 1 && numberIn(parameters.B_SIGNED) === 1;
       const count = this.lowered.push({ operator: arithmetic.operator, span: place });
       const own = `${scope.prefix}${arithmetic.name}${count > 1 ? count : ''}`;
-      drive(
-        'Y',
-        new Arithmetic(builder, library.types, own, place, connections.Y.length, isSigned).lower(
-          type,
-          on('A'),
-          on('B'),
-        ),
-      );
+      const [a, b, outputs] = ['A', 'B', 'Y'].map(on);
+      lowerer.addOperator({ type, name: own, a, b, outputs, isSigned, span: place, within });
     } else if (FLIP_FLOP.test(type)) {
       const [, polarity, cleared] = FLIP_FLOP.exec(type)!;
       const reset = polarity ? { node: on('R')[0], activeHigh: polarity === 'P' } : undefined;
-      const pins = { clock: on('C')[0], next: on('D')[0], reset, cleared };
-      drive('Q', [this.addFlipFlop(pins, scope.initial.get(connections.Q[0]), { span: place })]);
+      const [[clock], [next], [output]] = ['C', 'D', 'Q'].map(on);
+      const [initial, variable] = [
+        scope.initial.get(connections.Q[0]),
+        scope.variables.get(connections.Q[0]),
+      ];
+      const origin = { span: place, name: variable?.name };
+      lowerer.addFlipFlop({
+        clock,
+        next,
+        reset,
+        cleared,
+        output,
+        initial,
+        origin,
+        word: variable?.word,
+        within,
+      });
+      this.hasFlipFlops = true;
     } else if (type === '$_DLATCH_P_' || type === '$_DLATCH_N_') {
       const [[enable], [input], [output]] = ['E', 'D', 'Q'].map(on);
       this.latches.push({ enable, level: Number(type === '$_DLATCH_P_'), input, output, span: place });
@@ -259,32 +301,11 @@ export class Flattener {
     }
   }
 
-  /** A register is cleared to 0, so one that starts at 1 holds the inverse of its value. */
-  private addFlipFlop(
-    pins: FlipFlopPins,
-    initial: string | undefined,
-    origin: PendingFlipFlop['origin'],
-  ): number {
-    const { builder } = this;
-    const { span } = origin;
-    const { clock, next, reset, cleared = initial } = pins;
-    if (initial && initial !== cleared)
-      fail(
-        'unsupported',
-        span,
-        'an initial value that differs from the value after a reset',
-        'make the two the same',
-      );
-    this.flipFlops.push({ clock, reset, startsAtZero: initial !== undefined, span });
-    const stored = (node: number): number => (cleared === '1' ? builder.gate('not', [node], { span }) : node);
-    return stored(builder.add(REGISTER, [stored(next)], origin)[0]);
-  }
-
   private addInstance(
     name: string,
     module: YosysModule,
     { connections }: YosysCell,
-    { nodesOf }: Scope,
+    { nodesOf, within }: Scope,
     span: Span,
   ): void {
     const { builder } = this;
@@ -304,7 +325,7 @@ export class Flattener {
       ]),
     );
     const { type } = this.library.cellOf(module);
-    if (!type) return void this.open(module, `${name}.`, given);
+    if (!type) return void this.open(module, `${name}.`, given, within);
     const [inputs, outputs] = ['input', 'output'].map((direction) =>
       ports.flatMap(([port, own]) => (own.direction === direction ? given.get(port)! : [])),
     );

@@ -12,6 +12,7 @@ import type { Naming, PartBuilder } from '../gates/builder.js';
 import type { Part } from '../gates/parts.js';
 import { refusalOf } from './primitives.js';
 import { childrenOf, type Node, nodesIn, type Tree, typeOfInstance } from './tree.js';
+import type { FlipFlopPins } from './written.js';
 import type { Bit, YosysCell } from './yosys.js';
 
 /** A flip-flop of the library, whose clock and reset are known only once the whole netlist is. */
@@ -20,15 +21,6 @@ export interface PendingFlipFlop {
   readonly inputs: readonly number[];
   readonly stored: number;
   readonly origin: Naming & { readonly span: Span };
-}
-
-/** The pins of a flip-flop in the terms of the IR. */
-export interface FlipFlopPins {
-  readonly clock: number;
-  readonly next: number;
-  readonly reset?: { readonly node: number; readonly activeHigh: boolean };
-  /** The value after a reset. */
-  readonly cleared?: string;
 }
 
 export function pinsOfCell(cell: LibraryCell): [inputs: readonly string[], outputs: readonly string[]] {

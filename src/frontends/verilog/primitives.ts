@@ -23,6 +23,9 @@ export const PRIMITIVES = new Map<string, (gate: Gate, a: number, b: number, s: 
 /** On the rising edge, and with the polarity and the value of an asynchronous reset, if any. */
 export const FLIP_FLOP = /^\$_DFF_P(?:([NP])([01]))?_$/;
 
+/** An attribute of each variable that flip-flops drive. Other wires may share its bits. */
+export const IS_REGISTER = 'dftc_register';
+
 /** They drive nothing. */
 export const REMARK = /^\$(print|check|assert|assume|cover|live|fair|scopeinfo|specify\d|specrule)$/;
 

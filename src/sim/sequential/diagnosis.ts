@@ -10,6 +10,7 @@ import { faultGroups } from './fault-group.js';
 import { clockedFaults } from './faults.js';
 import { isReset, Machine, responseBitsOf } from './machine.js';
 import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
+import { PowerUp } from './power-up.js';
 
 /** The units with a fault of the model that gives exactly the observed responses in every clock; none where nothing fails. */
 export function findClockedSuspects(
@@ -27,14 +28,18 @@ export function findClockedSuspects(
   if (wrongBits.every((bits) => bits.length === 0)) return [];
   const { start, items } = responseBitsOf(netlist);
   const wave = new ParallelFaultSimulator(netlist);
+  const unknown = new PowerUp(netlist).follow(trace);
   const fitting = new Set<SiteFault>();
   for (const group of faultGroups(netlist, clockedFaults(netlist, model, isReset(netlist, inputs, 0)))) {
     for (let line = 0; line < inputs.count && group.open; line++) {
-      wave.step(group, trace.blocks[line >> 5], line & 31);
-      for (const bit of wrongBits[line]) group.open &= wave.errors[outputs[bit]];
+      wave.step(group, { values: trace.blocks[line >> 5], unknown: unknown[line >> 5] }, line & 31);
+      // A response that depends on how the faulty chip powered up fits either value.
+      for (const bit of wrongBits[line])
+        group.open &= wave.errors[outputs[bit]] | wave.unknownLanes(outputs[bit]);
       for (const net of wave.touched) {
         for (let at = start[net]; at < start[net + 1]; at++)
-          if (bitAt(compared, line, items[at]) && !isWrong(line, items[at])) group.open &= ~wave.errors[net];
+          if (bitAt(compared, line, items[at]) && !isWrong(line, items[at]))
+            group.open &= ~wave.wrongLanes(net);
       }
     }
     for (const lane of bitsOf(group.open)) fitting.add(group.targets[lane]);

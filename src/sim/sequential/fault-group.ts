@@ -1,12 +1,14 @@
 import { LIMITS } from '../../diagnostics/limits.js';
 import { faultSiteType, type SiteFault } from '../../faults/sites.js';
-import type { Netlist } from '../../ir/netlist.js';
+import { markNets, type Netlist, outputPorts, pinsOf } from '../../ir/netlist.js';
+import { isRegister, lacksReset, registersOf } from '../../ir/register.js';
 import { LANES } from '../../ir/vectors.js';
-import { getOrAdd } from '../../support/collections.js';
+import { getOrAdd, memoized } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { siteRowLanes } from '../error-trace.js';
 import type { FaultList } from '../fault-list.js';
 import { isRegisterFault, NEVER_RESETS } from './faults.js';
+import { logicCells } from './machine.js';
 
 const rowClocks = new Int32Array(1 << LIMITS.cellInputs);
 
@@ -15,15 +17,24 @@ export interface TableSite {
   lanes: number;
   /** At `row * outputs + output`, the lanes in which that output is wrong in that row. */
   readonly flips: Int32Array;
+  /** For each row, the lanes with a delay fault that it launches. */
+  launches?: Int32Array;
+  /** The lanes whose fault acts in this clock, and those in which that is unknown. */
+  acts: number;
+  mayAct: number;
 }
 
-/** The faults of one flip-flop, as the lanes in which each pin is stuck at 0 and at 1. */
+/** The faults of one flip-flop, as the lanes in which each pin is stuck at 0 and at 1, and what it holds. */
 export interface RegisterSite {
   readonly d: [number, number];
   readonly q: [number, number];
   readonly rst_n: [number, number];
   stored: number;
+  unknown: number;
 }
+
+/** A flip-flop, and the value that it powers up with. */
+type PoweredUp = readonly [cell: number, value: number];
 
 /** Up to 32 faulty circuits, one in each lane, and the state that they have reached. */
 export class FaultGroup {
@@ -32,41 +43,60 @@ export class FaultGroup {
   readonly registers = new Map<number, RegisterSite>();
   /** The lanes that no output has yet given away. */
   open = 0;
-  /** The lanes with a flip-flop that is never reset. */
-  unreset = 0;
-  /** Pairs of a fault-free register and the lanes in which it holds the wrong value. */
+  /** The lanes that share their fault with a neighbour, which powers up the other way. */
+  twins = 0;
+  /** The lanes in which a response was unknown that is known in the good circuit. */
+  doubtful = 0;
+  /** For each fault-free register that differs from the good one: its cell, and the lanes that differ in value and in being known. */
   wrong: number[] = [];
 
-  add(netlist: Netlist, target: SiteFault, powersUpHigh = false): void {
+  private readonly poweredUp = new Map<number, { high: number; known: number }>();
+
+  /** Unless `startsUnknown`, every register starts at 0. */
+  constructor(private readonly startsUnknown = false) {}
+
+  add(netlist: Netlist, target: SiteFault, poweredUp?: PoweredUp): void {
     const { site, fault } = target;
     const lane = 1 << (this.targets.push(target) - 1);
     this.open |= lane;
-    if (isRegisterFault(fault)) {
-      const own = getOrAdd(this.registers, site, (): RegisterSite => ({
-        d: [0, 0],
-        q: [0, 0],
-        rst_n: [0, 0],
-        stored: 0,
-      }));
-      own[fault.pin][fault.value] |= lane;
-      if (powersUpHigh) own.stored |= lane;
-      if (fault === NEVER_RESETS) this.unreset |= lane;
-      return;
+    if (poweredUp) {
+      const own = getOrAdd(this.poweredUp, poweredUp[0], () => ({ high: 0, known: 0 }));
+      own.high |= lane & -poweredUp[1];
+      own.known |= lane;
+      this.twins |= lane;
     }
+    if (isRegisterFault(fault)) return void (this.registerAt(site)[fault.pin][fault.value] |= lane);
+    if (site >= 0 && isRegister(netlist, site)) this.registerAt(site);
     const { table, outputs } = faultSiteType(netlist, site);
-    const own = getOrAdd(this.tables, site, () => ({
+    const own = getOrAdd(this.tables, site, (): TableSite => ({
       lanes: 0,
       flips: new Int32Array(table.length * outputs.length),
+      launches: fault.launch && new Int32Array(table.length),
+      acts: fault.launch ? 0 : -1,
+      mayAct: 0,
     }));
     own.lanes |= lane;
+    for (const row of fault.launch ?? []) own.launches![row] |= lane;
     for (const { row, flips } of fault.effects)
       for (const output of bitsOf(flips)) own.flips[row * outputs.length + output] |= lane;
   }
 
+  /** Call once every fault is in. */
+  powerUp(): this {
+    for (const [cell, { high, known }] of this.poweredUp) {
+      const site = this.registers.get(cell);
+      if (site) [site.stored, site.unknown] = [high, ~known];
+      else this.wrong.push(cell, high, known);
+    }
+    return this;
+  }
+
   /** The clocks of one block of good values in which some open fault may act. */
   excitedIn(netlist: Netlist, good: Int32Array): number {
-    let clocks = this.registers.size > 0 ? -1 : 0;
-    for (const [site, { flips }] of this.tables) {
+    if (this.registers.size > 0) return -1;
+    let clocks = 0;
+    for (const [site, { flips, launches }] of this.tables) {
+      if (launches) return -1;
       const outputs = faultSiteType(netlist, site).outputs.length;
       siteRowLanes(netlist, site, good, -1, rowClocks);
       for (let at = 0; at < flips.length; at++)
@@ -74,21 +104,59 @@ export class FaultGroup {
     }
     return clocks;
   }
+
+  private registerAt(cell: number): RegisterSite {
+    const unknown = this.startsUnknown ? -1 : 0;
+    return getOrAdd(this.registers, cell, (): RegisterSite => ({
+      d: [0, 0],
+      q: [0, 0],
+      rst_n: [0, 0],
+      stored: 0,
+      unknown,
+    }));
+  }
 }
 
-/** A flip-flop that is never reset may power up either way, and so takes two lanes. */
+const [NONE, SEVERAL] = [-1, -2];
+
+/** For each cell that leads only to one flip-flop on a loop that no reset clears: that flip-flop. Else it is negative. */
+const keepersOf = memoized((netlist: Netlist): Int32Array => {
+  const { cells, d, q, unreset } = registersOf(netlist);
+  const ofNet = Int32Array.from(markNets(netlist, outputPorts(netlist)), (isRead) =>
+    isRead ? SEVERAL : NONE,
+  );
+  const joined = (own: number, other: number): number =>
+    own === NONE ? other : other === NONE || other === own ? own : SEVERAL;
+  const isAbsent = lacksReset(netlist);
+  d.forEach(
+    (net, at) =>
+      (ofNet[net] = joined(ofNet[net], net >= q[at] && (isAbsent || unreset[at]) ? cells[at] : SEVERAL)),
+  );
+  const keepers = new Int32Array(netlist.cellCount).fill(NONE);
+  for (const cell of logicCells(netlist).toReversed()) {
+    keepers[cell] = ofNet
+      .subarray(netlist.outputStart[cell], netlist.outputStart[cell + 1])
+      .reduce(joined, NONE);
+    for (const net of pinsOf(netlist, cell)) ofNet[net] = joined(ofNet[net], keepers[cell]);
+  }
+  return keepers;
+});
+
+/** A fault that may keep one flip-flop from ever being known takes a lane for each way in which that powers up. */
 export function* faultGroups(netlist: Netlist, faults: FaultList): Generator<FaultGroup> {
-  let group = new FaultGroup();
+  const keepers = keepersOf(netlist);
+  let group = new FaultGroup(true);
   for (const [site, list] of faults.undetected()) {
     for (const fault of list) {
-      if (group.targets.length + Number(fault === NEVER_RESETS) >= LANES) {
-        yield group;
-        group = new FaultGroup();
+      const kept = fault === NEVER_RESETS ? site : site < 0 || fault.launch ? NONE : keepers[site];
+      if (group.targets.length + Number(kept >= 0) >= LANES) {
+        yield group.powerUp();
+        group = new FaultGroup(true);
       }
       const target = { site, fault };
-      group.add(netlist, target);
-      if (fault === NEVER_RESETS) group.add(netlist, target, true);
+      if (kept < 0) group.add(netlist, target);
+      else for (const value of [0, 1]) group.add(netlist, target, [kept, value]);
     }
   }
-  yield group;
+  yield group.powerUp();
 }

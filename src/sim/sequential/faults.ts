@@ -1,6 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
-import type { Netlist } from '../../ir/netlist.js';
-import { REGISTER, registersOf, RESET } from '../../ir/register.js';
+import { type Netlist, originOfCell } from '../../ir/netlist.js';
+import { isFullyReset, REGISTER, registersOf, RESET } from '../../ir/register.js';
 import { FaultList } from '../fault-list.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import { liveNets } from '../../ir/liveness.js';
@@ -48,8 +48,14 @@ export function requireOneFault({ name, severalCells }: FaultModel): void {
 export function clockedFaults(netlist: Netlist, model: FaultModel, testReset: boolean): FaultList {
   requireOneFault(model);
   const ofRegister = testReset ? [...DATA_FAULTS, NEVER_RESETS] : DATA_FAULTS;
-  return new FaultList(withLoopsObserved(netlist, model.onGates), {
+  const faults = new FaultList(withLoopsObserved(netlist, model.onGates), {
     ...model,
-    faults: (type, live) => (type !== REGISTER ? model.faults(type, live) : live ? ofRegister : []),
+    faults: (type, live) =>
+      type !== REGISTER || model.captures ? model.faults(type, live) : live ? ofRegister : [],
   });
+  return testReset && !isFullyReset(netlist)
+    ? faults.without(
+        (site, fault) => fault === NEVER_RESETS && originOfCell(netlist, site).isUnreset === true,
+      )
+    : faults;
 }

@@ -30,7 +30,7 @@ export function requireRoom(netlist: Netlist, clocks: number): void {
   fail('over-limit', spans.find(Boolean), what, most);
 }
 
-/** A good clocked circuit, in 32 lanes that run side by side. It starts from reset. */
+/** A good clocked circuit, in 32 lanes that run side by side. Its registers start at 0. */
 export class Machine {
   readonly values: Int32Array;
   /** What each register holds, in the order of `registersOf`. */
@@ -49,10 +49,10 @@ export class Machine {
   /** The value of every net under these inputs. A low `rst_n` clears the registers at once. */
   settle(inputs: ArrayLike<number>): Int32Array {
     const { netlist, values, state } = this;
-    const { q } = this.registers;
+    const { q, unreset } = this.registers;
     values.set(inputs, FIRST_INPUT);
     const running = values[this.reset];
-    for (let at = 0; at < q.length; at++) values[q[at]] = state[at] & running;
+    for (let at = 0; at < q.length; at++) values[q[at]] = state[at] & (running | unreset[at]);
     simulateLogic(netlist, values);
     return values;
   }
@@ -60,11 +60,11 @@ export class Machine {
   /** The rising edge. Returns the lanes in which some register changed. */
   clock(): number {
     const { values, state } = this;
-    const { d } = this.registers;
+    const { d, unreset } = this.registers;
     const running = values[this.reset];
     let changed = 0;
     for (let at = 0; at < d.length; at++) {
-      const next = values[d[at]] & running;
+      const next = values[d[at]] & (running | unreset[at]);
       changed |= next ^ state[at];
       state[at] = next;
     }
@@ -105,31 +105,6 @@ export function isReset(netlist: Netlist, lines: Vectors, line: number): boolean
 
 export function usesReset(netlist: Netlist, lines: Vectors): boolean {
   return range(lines.count).some((line) => isReset(netlist, lines, line));
-}
-
-/**
- * Marks the responses that the state at power-up has no path to. They are the same on every good chip, and on every
- * chip with the same fault.
- */
-export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
-  const { pins, pinStart, outputStart } = netlist;
-  const outputs = outputNets(netlist);
-  const { d, q } = registersOf(netlist);
-  const known = emptyVectors(lines.count, outputs.length);
-  for (const block of known.blocks) block.fill(-1);
-  const unknown = new Uint8Array(netlist.netCount);
-  let stale = q.map(() => 1);
-  for (let line = 0; line < lines.count && stale.includes(1) && !isReset(netlist, lines, line); line++) {
-    q.forEach((net, at) => (unknown[net] = stale[at]));
-    for (const cell of logicCells(netlist)) {
-      let reads = 0;
-      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) reads |= unknown[pins[at]];
-      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++) unknown[net] = reads;
-    }
-    outputs.forEach((net, bit) => (known.blocks[line >> 5][bit] &= ~(unknown[net] << (line & 31))));
-    stale = d.map((net) => unknown[net]);
-  }
-  return known;
 }
 
 /**

@@ -1,124 +1,208 @@
 /*
  * Parallel fault simulation of one clock: 32 faulty circuits a word, and event-driven from the faults and the wrong
- * registers.
+ * registers. Each net has the value that it has after a power-up at 0, and is unknown where another might give it another.
  */
 
 import { LIMITS } from '../../diagnostics/limits.js';
 import { type Netlist, readersOf } from '../../ir/netlist.js';
-import { REGISTER, resetNet } from '../../ir/register.js';
+import { REGISTER, registersOf, resetNet } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { lowestBit } from '../../support/numbers.js';
 import { WorkList } from '../../support/work-list.js';
 import { cellFunction } from '../logic.js';
 import { FaultGroup, type TableSite } from './fault-group.js';
+import { unknownFunction } from './power-up.js';
 
 const IN_ORDER = Int32Array.from(range(LIMITS.cellInputs));
 
+/** 32 clocks of the good circuit, each in a lane: the value of each net, whether it is unknown, and whether it matters. */
+export interface GoodBlock {
+  readonly values: Int32Array;
+  readonly unknown?: Int32Array;
+  readonly relevant?: Int32Array;
+}
+
 /** Takes a group of faulty circuits through one clock, and visits only the cells that an error reaches. */
 export class ParallelFaultSimulator {
-  /** The nets that are wrong in this clock, and for each net the lanes in which it is. */
+  /** The nets that differ from the good ones in this clock. For each net, the lanes that differ in value, and in being known. */
   readonly touched: number[] = [];
   readonly errors: Int32Array;
+  readonly doubts: Int32Array;
+  /** Cells evaluated so far. */
+  steps = 0;
   private readonly readers: Adjacency;
   private readonly functions: ReturnType<typeof cellFunction>[];
+  private readonly unknownFunctions: ReturnType<typeof unknownFunction>[];
   private readonly registerType: number;
   private readonly reset: number;
+  /** By cell: all ones for a register that the reset passes by. */
+  private readonly unreset: Int8Array;
   private readonly waiting: WorkList;
   /** Marks the cells that have a fault in the group. */
   private readonly isFaulty: Uint8Array;
   private readonly pins = new Int32Array(LIMITS.cellInputs);
+  private readonly unknownPins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
+  private readonly unknownResults = new Int32Array(LIMITS.cellOutputs);
   private group = new FaultGroup();
-  private block!: Int32Array;
+  private values!: Int32Array;
+  private unknown?: Int32Array;
   private relevant?: Int32Array;
   private shift = 0;
   private running = 0;
+  private hasUnknowns = false;
 
   constructor(private readonly netlist: Netlist) {
-    this.errors = new Int32Array(netlist.netCount);
+    [this.errors, this.doubts] = [new Int32Array(netlist.netCount), new Int32Array(netlist.netCount)];
     this.readers = readersOf(netlist);
     this.functions = netlist.types.map(cellFunction);
+    this.unknownFunctions = netlist.types.map(unknownFunction);
     this.registerType = netlist.types.indexOf(REGISTER);
     this.reset = resetNet(netlist);
     this.waiting = new WorkList(netlist.cellCount);
-    this.isFaulty = new Uint8Array(netlist.cellCount);
+    [this.isFaulty, this.unreset] = [new Uint8Array(netlist.cellCount), new Int8Array(netlist.cellCount)];
+    const { cells, unreset } = registersOf(netlist);
+    cells.forEach((cell, at) => (this.unreset[cell] = unreset[at]));
   }
 
-  /** Bit `lane` of `block` holds the good value of each net in this clock, and of `relevant` whether it matters. */
-  step(group: FaultGroup, block: Int32Array, lane: number, relevant?: Int32Array): void {
+  step(group: FaultGroup, { values, unknown, relevant }: GoodBlock, lane: number): void {
     const { outputStart, pins, pinStart } = this.netlist;
-    const { errors, touched } = this;
-    for (const net of touched) errors[net] = 0;
+    const { errors, doubts, touched, unreset } = this;
+    for (const net of touched) errors[net] = doubts[net] = 0;
     touched.length = 0;
     if (group !== this.group) {
       this.markCells(0);
       this.group = group;
       this.markCells(1);
     }
-    this.block = block;
+    this.values = values;
+    this.unknown = unknown;
     this.relevant = relevant;
+    this.hasUnknowns = unknown !== undefined;
     this.shift = 31 - lane;
     const running = (this.running = this.good(this.reset));
     const { wrong } = group;
     group.wrong = [];
-    for (let at = 0; at < wrong.length; at += 2) this.spread(outputStart[wrong[at]], wrong[at + 1] & running);
-    for (const [cell, { q, rst_n, stored }] of group.registers) {
-      const value = ((stored & (running | rst_n[1])) | q[1]) & ~q[0];
-      this.spread(outputStart[cell], value ^ this.good(outputStart[cell]));
+    for (let at = 0; at < wrong.length; at += 3)
+      if (running | unreset[wrong[at]]) this.spread(outputStart[wrong[at]], wrong[at + 1], wrong[at + 2]);
+    for (const [cell, site] of group.registers) {
+      const kept = running | unreset[cell] | site.rst_n[1];
+      const value = ((site.stored & kept) | site.q[1]) & ~site.q[0];
+      this.drive(
+        outputStart[cell],
+        value,
+        site.unknown & kept & ~(site.q[0] | site.q[1]),
+        group.tables.get(cell),
+      );
     }
-    for (const [site, { lanes, flips }] of group.tables) {
-      if (site < 0) this.spread(-site, flips[this.good(-site) & 1]);
-      else if (lanes & group.open) this.waiting.add(site);
+    for (const [site, table] of group.tables) {
+      if (site < 0) this.drive(-site, this.good(-site), 0, table);
+      else if (table.lanes & group.open && this.netlist.typeOf[site] !== this.registerType)
+        this.waiting.add(site);
     }
     while (this.waiting.size > 0) this.evaluate(this.waiting.takeLowest());
     for (const [cell, site] of group.registers) {
-      const net = pins[pinStart[cell]];
-      site.stored = ((this.good(net) ^ errors[net]) | site.d[1]) & ~site.d[0] & (running | site.rst_n[1]);
+      const [net, kept] = [pins[pinStart[cell]], running | unreset[cell] | site.rst_n[1]];
+      site.stored = ((this.good(net) ^ errors[net]) | site.d[1]) & ~site.d[0] & kept;
+      site.unknown = this.unknownLanes(net) & ~(site.d[0] | site.d[1]) & kept;
     }
+  }
+
+  /** In this clock. */
+  unknownLanes(net: number): number {
+    return this.goodUnknown(net) ^ this.doubts[net];
+  }
+
+  /** Those in which a net is known in both circuits, and differs. */
+  wrongLanes(net: number): number {
+    return this.errors[net] & ~(this.goodUnknown(net) | this.doubts[net]);
   }
 
   private markCells(mark: number): void {
     const { tables, registers } = this.group;
-    for (const site of [...tables.keys(), ...registers.keys()]) if (site >= 0) this.isFaulty[site] = mark;
+    for (const site of tables.keys()) if (site >= 0) this.isFaulty[site] = mark;
+    for (const site of registers.keys()) this.isFaulty[site] = mark;
   }
 
   private good(net: number): number {
-    return (this.block[net] << this.shift) >> 31;
+    return (this.values[net] << this.shift) >> 31;
   }
 
-  private spread(net: number, wrongLanes: number): void {
+  private goodUnknown(net: number): number {
+    return this.unknown ? (this.unknown[net] << this.shift) >> 31 : 0;
+  }
+
+  /** An input or a register passes its value on through its faults, if it has any. */
+  private drive(net: number, value: number, unknown: number, table?: TableSite): void {
+    const { results, unknownResults } = this;
+    this.pins[0] = results[0] = value;
+    this.unknownPins[0] = unknownResults[0] = unknown;
+    if (table) this.inject(table, 1, 1, unknown);
+    this.spread(net, results[0] ^ this.good(net), unknownResults[0] ^ this.goodUnknown(net));
+  }
+
+  private spread(net: number, wrongLanes: number, doubtedLanes: number): void {
     const { group } = this;
     const lanes = wrongLanes & group.open;
-    if (!lanes || (this.relevant && this.relevant[net] << this.shift >= 0)) return;
+    const doubted = doubtedLanes & group.open;
+    if (!(lanes | doubted) || (this.relevant && this.relevant[net] << this.shift >= 0)) return;
     this.errors[net] = lanes;
+    if (doubted) [this.doubts[net], this.hasUnknowns] = [doubted, true];
     this.touched.push(net);
     const { start, items } = this.readers;
     for (let at = start[net]; at < start[net + 1]; at++) {
       const cell = items[at];
       if (this.netlist.typeOf[cell] !== this.registerType) this.waiting.add(cell);
-      else if (this.running && !this.isFaulty[cell]) group.wrong.push(cell, lanes);
+      else if (this.running | this.unreset[cell] && !this.isFaulty[cell])
+        group.wrong.push(cell, lanes, doubted);
     }
   }
 
   private evaluate(cell: number): void {
     const { pins, pinStart, outputStart, typeOf } = this.netlist;
+    const { results, unknownResults, unknownPins } = this;
     const count = pinStart[cell + 1] - pinStart[cell];
     const first = outputStart[cell];
     const outputs = outputStart[cell + 1] - first;
+    let unknown = 0;
+    this.steps++;
     for (let pin = 0; pin < count; pin++) {
       const net = pins[pinStart[cell] + pin];
       this.pins[pin] = this.good(net) ^ this.errors[net];
+      if (this.hasUnknowns) unknown |= unknownPins[pin] = this.unknownLanes(net);
     }
-    this.functions[typeOf[cell]](this.pins, IN_ORDER, 0, this.results, 0);
-    if (this.isFaulty[cell]) this.inject(this.group.tables.get(cell)!, count, outputs);
+    this.functions[typeOf[cell]](this.pins, IN_ORDER, 0, results, 0);
+    if (unknown) this.unknownFunctions[typeOf[cell]](this.pins, unknownPins, IN_ORDER, 0, unknownResults, 0);
+    else for (let output = 0; output < outputs; output++) unknownResults[output] = 0;
+    if (this.isFaulty[cell])
+      this.inject(
+        this.group.tables.get(cell)!,
+        count,
+        outputs,
+        unknown,
+        this.netlist.types[typeOf[cell]].table,
+      );
     for (let output = 0; output < outputs; output++)
-      this.spread(first + output, this.results[output] ^ this.good(first + output));
+      this.spread(
+        first + output,
+        results[output] ^ this.good(first + output),
+        unknownResults[output] ^ this.goodUnknown(first + output),
+      );
   }
 
   /** Each lane's fault acts on the row that its own circuit applies, which earlier errors may have changed. */
-  private inject({ lanes, flips }: TableSite, pins: number, outputs: number): void {
-    for (let left = lanes & this.group.open; left;) {
+  private inject(
+    site: TableSite,
+    pins: number,
+    outputs: number,
+    unknown: number,
+    table = REGISTER.table,
+  ): void {
+    const { lanes, flips, launches, acts, mayAct } = site;
+    const open = lanes & this.group.open;
+    let launched = 0;
+    for (let left = open; left;) {
       const lane = lowestBit(left);
       let row = 0;
       let alike = left;
@@ -128,8 +212,42 @@ export class ParallelFaultSimulator {
         alike &= ~(this.pins[pin] ^ -bit);
       }
       for (let output = 0; output < outputs; output++)
-        this.results[output] ^= flips[row * outputs + output] & alike;
+        this.results[output] ^= flips[row * outputs + output] & alike & acts;
+      if (launches) launched |= launches[row] & alike;
       left &= ~alike;
     }
+    const unsure = open & (unknown | mayAct);
+    const mayLaunch = unsure ? this.doubt(site, pins, outputs, unsure, unknown, table) : 0;
+    if (launches) [site.acts, site.mayAct] = [launched, mayLaunch];
+  }
+
+  /**
+   * In these lanes, an output is unknown if some row that the unknown pins allow gives it another value. Returns those in which
+   * it is unknown whether a delay fault is launched.
+   */
+  private doubt(
+    site: TableSite,
+    pins: number,
+    outputs: number,
+    lanes: number,
+    unknown: number,
+    table: Uint8Array,
+  ): number {
+    const { flips, launches, acts, mayAct } = site;
+    let [launching, resting] = [0, 0];
+    for (let output = 0; output < outputs; output++) this.unknownResults[output] &= ~lanes;
+    for (let row = 0; row < table.length; row++) {
+      let may = lanes;
+      for (let pin = 0; pin < pins && may; pin++)
+        may &= (this.unknownPins[pin] & unknown) | (this.pins[pin] ^ (((row >> (pins - 1 - pin)) & 1) - 1));
+      for (let output = 0; output < outputs && may; output++) {
+        const flipped = flips[row * outputs + output];
+        const value = -((table[row] >> output) & 1) ^ (flipped & acts);
+        this.unknownResults[output] |= may & ((value ^ this.results[output]) | (flipped & mayAct));
+      }
+      if (launches)
+        [launching, resting] = [launching | (may & launches[row]), resting | (may & ~launches[row])];
+    }
+    return launching & resting;
   }
 }

@@ -1,15 +1,16 @@
 import type { SiteFault } from '../../faults/sites.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
-import { LANES, type Vectors } from '../../ir/vectors.js';
+import { bitAt, LANES, type Vectors } from '../../ir/vectors.js';
 import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
-import { bitsOf } from '../../support/numbers.js';
+import { bitsOf, lowestBit } from '../../support/numbers.js';
 import { work } from '../../support/work.js';
 import type { FaultList } from '../fault-list.js';
 import { type FaultGroup, faultGroups } from './fault-group.js';
-import { isReset, Machine, responseBitsOf } from './machine.js';
-import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
+import { Machine, responseBitsOf } from './machine.js';
+import { type GoodBlock, ParallelFaultSimulator } from './parallel-fault-simulator.js';
+import { PowerUp } from './power-up.js';
 import { relevantNets } from './relevance.js';
 
 /** A fault that is not yet detected, with what its circuit's registers now hold. */
@@ -18,13 +19,13 @@ export interface OpenFault extends SiteFault {
   readonly isOpen: () => boolean;
 }
 
-/** Simulates every fault of a clocked netlist over all clocks of a test, which may be given in pieces. */
+/** Simulates every fault of a clocked netlist over all clocks of a test, from any state at power-up. The test may be given in pieces. */
 export class SequenceSimulator {
   readonly good: Machine;
   private readonly wave: ParallelFaultSimulator;
   private readonly bits: Adjacency;
   private groups: Iterable<FaultGroup>;
-  private startsWithReset?: boolean;
+  private readonly powerUp: PowerUp;
 
   /** Takes each fault off `faults` as it is detected. */
   constructor(
@@ -32,6 +33,7 @@ export class SequenceSimulator {
     readonly faults: FaultList,
   ) {
     this.good = new Machine(netlist);
+    this.powerUp = new PowerUp(netlist);
     this.wave = new ParallelFaultSimulator(netlist);
     this.bits = responseBitsOf(netlist);
     this.groups = faultGroups(netlist, faults);
@@ -44,28 +46,41 @@ export class SequenceSimulator {
 
   /** The same, but faster, for clocks that no others follow. */
   finish(lines: Vectors, compared: Vectors): number[] {
-    return this.simulate(lines, compared, relevantNets(this.netlist, compared));
+    // An error that never shows may still launch a delay fault.
+    return this.simulate(
+      lines,
+      compared,
+      this.faults.model.captures ? undefined : relevantNets(this.netlist, compared),
+    );
   }
 
   private simulate(lines: Vectors, compared?: Vectors, relevant?: Vectors): number[] {
-    work.cellsSimulated += this.netlist.cellCount * lines.count;
+    const { netlist, wave } = this;
     const trace = this.good.run(lines);
+    const unknown = this.powerUp.follow(trace);
+    const blocks = trace.blocks.map((values, at): GoodBlock => ({
+      values,
+      unknown: unknown[at],
+      relevant: relevant?.blocks[at],
+    }));
+    // In these clocks, a fault may act on a row that a power-up at 0 does not give.
+    const unsure = unknown.map((nets) => nets.reduce((x, y) => x | y));
     const gains = new Array<number>(lines.count).fill(0);
-    if (lines.count > 0) this.startsWithReset ??= isReset(this.netlist, lines, 0);
     const left: FaultGroup[] = [];
+    work.cellsSimulated += netlist.cellCount * lines.count;
     for (const group of this.groups) {
-      // Without a first reset, what such a flip-flop holds depends on how all the others power up.
-      const trusted = this.startsWithReset ? -1 : ~group.unreset;
       const detected: SiteFault[] = [];
       for (let line = 0, excited = 0; line < lines.count && group.open; line++) {
-        if (line % LANES === 0) excited = group.excitedIn(this.netlist, trace.blocks[line >> 5]);
+        const block = blocks[line >> 5];
+        if (line % LANES === 0) excited = group.excitedIn(netlist, block.values) | (unsure[line >> 5] ?? 0);
         // Until a fault acts, its circuit is the good one.
         if (group.wrong.length === 0 && !((excited >> (line & 31)) & 1)) continue;
-        this.wave.step(group, trace.blocks[line >> 5], line & 31, relevant?.blocks[line >> 5]);
-        for (const lane of bitsOf(this.shown(line, compared) & trusted)) {
+        wave.step(group, block, line & 31);
+        for (let shown = this.shown(group, line, compared); shown; shown &= shown - 1) {
+          const lane = lowestBit(shown);
           group.open &= ~(1 << lane);
           const target = group.targets[lane];
-          if (bitsOf(group.open & group.unreset).some((twin) => group.targets[twin] === target)) continue;
+          if (bitsOf(group.open & group.twins).some((twin) => group.targets[twin] === target)) continue;
           detected.push(target);
           gains[line]++;
         }
@@ -76,6 +91,17 @@ export class SequenceSimulator {
     }
     this.groups = left;
     return gains;
+  }
+
+  /** The open faults that have left some response unknown. */
+  doubtful(): SiteFault[] {
+    return [
+      ...new Set(
+        [...this.groups].flatMap(({ targets, open, doubtful }) =>
+          bitsOf(open & doubtful).map((lane) => targets[lane]),
+        ),
+      ),
+    ];
   }
 
   /** Valid once some clocks have been applied. */
@@ -91,20 +117,21 @@ export class SequenceSimulator {
   }
 
   private stateOf({ wrong, registers }: FaultGroup, lane: number): Int32Array {
-    const flipped = new Set(wrong.filter((_, at) => at % 2 === 0 && (wrong[at + 1] >> lane) & 1));
+    const flipped = new Set(wrong.filter((_, at) => at % 3 === 0 && (wrong[at + 1] >> lane) & 1));
     return registersOf(this.netlist).cells.map((cell, at) => {
       const site = registers.get(cell);
       return site ? (site.stored >> lane) & 1 : (this.good.state[at] & 1) ^ Number(flipped.has(cell));
     });
   }
 
-  private shown(line: number, compared?: Vectors): number {
-    const { start, items } = this.bits;
+  private shown(group: FaultGroup, line: number, compared?: Vectors): number {
+    const [{ start, items }, { wave }] = [this.bits, this];
     let lanes = 0;
-    for (const net of this.wave.touched) {
+    for (const net of wave.touched) {
       for (let at = start[net]; at < start[net + 1]; at++) {
-        if (!compared || (compared.blocks[line >> 5][items[at]] >> (line & 31)) & 1)
-          lanes |= this.wave.errors[net];
+        if (compared && !bitAt(compared, line, items[at])) continue;
+        lanes |= wave.wrongLanes(net);
+        group.doubtful |= wave.doubts[net] & wave.unknownLanes(net);
       }
     }
     return lanes;

@@ -3,7 +3,7 @@
  * vectors then follow each other down the stages.
  */
 
-import { isBalanced } from '../../analysis/timing.js';
+import { isBalanced, isPipeline } from '../../analysis/timing.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { EditMismatch } from '../../ir/edits.js';
 import type { Family } from '../../ir/family.js';
@@ -95,7 +95,7 @@ export function pipelineStrategy(design: Delegate, follower?: Strategy): Strateg
     *propose(family, goals) {
       const { netlist } = family.requested;
       // The design for the wires has been compared already.
-      if (hasFeedback(netlist) || goals.rival) return;
+      if (!isPipeline(netlist) || goals.rival) return;
       const mayAddHardware = followsPlan || (goals.addHardware && isBalanced(netlist));
       // A design that was cut down to save area may lose its claim among the registers, which strict goals cannot accept.
       const mayInsist = mayAddHardware && !followsPlan && goals.strict && !goals.atAnyArea;

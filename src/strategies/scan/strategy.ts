@@ -45,7 +45,12 @@ const shareOfChain = memoized((family: Family): number =>
 );
 
 /** `vectors` hold the inputs of the design and then the state. Each is shifted in, and applied for one clock. */
-function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vector[]): Test {
+function scanned(
+  source: Netlist,
+  edits: readonly Edit[],
+  vectors: readonly Vector[],
+  testReset: boolean,
+): Test {
   const [own, width] = [inputCount(source), inputCount(source) + testPinsOf(edits).length];
   requireRoom(source, (vectors.length + 1) * (registersOf(source).cells.length + 1));
   const line = (inputs: ArrayLike<number>): Vector =>
@@ -55,8 +60,11 @@ function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vect
   const noise = (count: number): number[] => range(count).map(() => random() & 1);
   const shiftIn = (state: Vector): Vector[] =>
     Array.from(state.toReversed(), (bit) => line([...noise(own), 1, bit, ...noise(width - own - SCAN_PINS)]));
+  // The first load makes every register known, so only a test of the reset needs one added.
+  const all = testReset ? withReset(source, edits) : edits;
+  const opening = new Uint8Array(width);
   const lines = [
-    new Uint8Array(width),
+    lacksReset(source) && !testReset ? line(opening) : opening,
     ...vectors.flatMap((vector) => {
       const [inputs, state] = [
         vector.subarray(0, -registersOf(source).cells.length),
@@ -66,7 +74,7 @@ function scanned(source: Netlist, edits: readonly Edit[], vectors: readonly Vect
     }),
     ...shiftIn(new Uint8Array(registersOf(source).cells.length)),
   ];
-  return { edits: withReset(source, edits), phases: [{ kind: 'scan', lines: packVectors(lines, width) }] };
+  return { edits: all, phases: [{ kind: 'scan', lines: packVectors(lines, width) }] };
 }
 
 function generatedTest(source: Netlist, goals: Goals): Test {
@@ -74,7 +82,7 @@ function generatedTest(source: Netlist, goals: Goals): Test {
   const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
   // Each vector costs a whole shift, so even a short test gets all the compaction.
   const vectors = unpackVectors(shortTest(logic, goals.model, onStep, { effort: USUAL_EFFORT }).vectors);
-  const test = scanned(source, [CHAIN], vectors);
+  const test = scanned(source, [CHAIN], vectors, goals.testReset);
   const left = undetectedByClocks(applyEdits(source, test.edits).netlist, linesOf(test.phases), goals);
   return withGeneratedClocks(source, test, { ...goals, persist: true }, false, left);
 }
@@ -88,7 +96,7 @@ const scanView = memoized((source: Netlist): { netlist: Netlist; cells: number[]
 });
 
 /** The test of the source, from one of its `scanView`. The chain has the first test pins. */
-function throughChain(source: Netlist, { edits, phases }: Test): Test {
+function throughChain(source: Netlist, { edits, phases }: Test, testReset: boolean): Test {
   const { netlist, cells } = scanView(source);
   const moved = editsOnOriginal(source, netlist, cells, edits).map((edit) =>
     'testPin' in edit ? { ...edit, testPin: edit.testPin + SCAN_PINS } : edit,
@@ -97,7 +105,7 @@ function throughChain(source: Netlist, { edits, phases }: Test): Test {
   const ordered = unpackVectors(linesOf(phases)).map((vector) =>
     Uint8Array.from([...vector.subarray(0, given), ...vector.subarray(all), ...vector.subarray(given, all)]),
   );
-  return scanned(source, [CHAIN, ...moved], ordered);
+  return scanned(source, [CHAIN, ...moved], ordered, testReset);
 }
 
 function* proposeConstant(family: Family, goals: Goals, design: Delegate): Proposals {
@@ -105,18 +113,19 @@ function* proposeConstant(family: Family, goals: Goals, design: Delegate): Propo
     isClocked(circuit.netlist) ? { ...circuit, netlist: scanView(circuit.netlist).netlist } : undefined,
   );
   const { inputs, outputs } = pinBudget(goals);
+  const addsReset = goals.testReset && lacksReset(family.requested.netlist);
   const found = design(logic, {
     ...goals,
     testReset: false,
     candidates: goals.candidates?.within('scan'),
-    maxTestInputs: inputs - SCAN_PINS - Number(lacksReset(family.requested.netlist)),
+    maxTestInputs: inputs - SCAN_PINS - Number(addsReset),
     maxTestOutputs: outputs - 1,
   });
   if (!found || isCounterexample(found)) return;
   const at = once((circuit) => {
     const view = logic.at(family.sizeOf(circuit));
     const test = view && found.recipe.at(view);
-    return test && throughChain(circuit.netlist, test);
+    return test && throughChain(circuit.netlist, test, addsReset);
   });
   const saved = { ...found.recipe.saved, wires: found.strategy.name };
   yield {

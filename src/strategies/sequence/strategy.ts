@@ -1,6 +1,7 @@
 /* Clocks generated for one size: for an array with feedback, and for what another clocked strategy leaves. */
 
 import { actsAsWires } from '../../analysis/timing.js';
+import { openingOf } from '../../atpg/opening.js';
 import { completeSequence, type SequenceSettings } from '../../atpg/sequential.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { SCAN_PINS, withReset } from '../../ir/edits.js';
@@ -27,18 +28,20 @@ const GENERATED = 'its registers call for clocks that were generated for this si
 /** Where a scan chain can take over, the search need not go on with faults that resist it. */
 export function mayScan(source: Netlist, goals: Goals): boolean {
   const { inputs, outputs } = pinBudget(goals);
-  return goals.addHardware && inputs >= SCAN_PINS + Number(lacksReset(source)) && outputs > 0;
+  return (
+    goals.addHardware && inputs >= SCAN_PINS + Number(lacksReset(source) && goals.testReset) && outputs > 0
+  );
 }
 
-/** Whether any test of it has to add a reset. Registers on no loop flush themselves. */
+/** Whether a test with no other hardware has to add a reset. Registers on no loop flush themselves. */
 export function needsAddedReset(source: Netlist, { testReset }: Pick<Goals, 'testReset'>): boolean {
-  return lacksReset(source) && (testReset || hasFeedback(source));
+  return lacksReset(source) && (testReset || (hasFeedback(source) && !openingOf(source)));
 }
 
 /** Lines after which nothing is left of the state at power-up. */
 function openingLines(design: Netlist): Vector[] {
   const reset = new Uint8Array(inputCount(design));
-  if (!lacksReset(design)) return [reset];
+  if (!lacksReset(design) || hasFeedback(design)) return openingOf(design) ?? [reset];
   const depth = new Int32Array(design.netCount);
   for (let cell = 0; cell < design.cellCount; cell++) {
     const own =
@@ -113,6 +116,8 @@ export const sequenceStrategy: Strategy = {
   *propose(family, goals) {
     const { netlist } = family.requested;
     if (needsAddedReset(netlist, goals) && !goals.addHardware) return;
+    // A scan chain can set the registers that nothing else does.
+    if (!lacksReset(netlist) && !openingOf(netlist) && mayScan(netlist, goals)) return;
     const empty = inOnePhase({ edits: [], vectors: emptyVectors(0, inputCount(netlist)) });
     const test = withGeneratedClocks(netlist, empty, { ...goals, persist: !mayScan(netlist, goals) }, true);
     // Where a scan chain can take over, a test with escapes is of no use, and they need not be counted.

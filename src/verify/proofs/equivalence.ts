@@ -16,7 +16,7 @@ import {
   realPorts,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { hasFeedback, isClocked, registersOf, resetNet } from '../../ir/register.js';
+import { hasFeedback, hasPlainReset, isClocked, registersOf, resetNet } from '../../ir/register.js';
 import { lanesOf } from '../../ir/vectors.js';
 import { oneClockView, type View, viewAfterReset, wireView } from '../../ir/views.js';
 import { responsesTo, simulateBlock } from '../../sim/logic.js';
@@ -34,7 +34,7 @@ const LONG_RUN = 1024;
 /** Combinational circuits that between them apply every row that the source's cells receive in any clock. */
 function* viewsOfNormalOperation(source: Netlist): Generator<View, void, void> {
   if (actsAsWires(source)) return yield wireView(source);
-  if (!keepsStages(source, true)) return yield oneClockView(source);
+  if (!keepsStages(source, true) || !hasPlainReset(source)) return yield oneClockView(source);
   yield wireView(source);
   // In each clock after a reset, a cell sees the zeros of one stage of registers, and whatever has entered since.
   const { stage } = timingOf(source);

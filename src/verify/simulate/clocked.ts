@@ -3,13 +3,39 @@
 import { keepsStages } from '../../analysis/timing.js';
 import type { Netlist } from '../../ir/netlist.js';
 import type { Vectors } from '../../ir/vectors.js';
+import { POWER_UP } from '../../sat/budget.js';
+import { showsFromAnyState } from '../../sat/power-up.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { clockedFaults, NEVER_RESETS } from '../../sim/sequential/faults.js';
-import { knownResponses } from '../../sim/sequential/machine.js';
+import { Machine } from '../../sim/sequential/machine.js';
+import { knownResponses } from '../../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import type { Rules } from '../recipe.js';
 import { dropByScan } from './scanned.js';
 import { wavesOf } from './waves.js';
+
+/** Drops the faults that show in the responses that are `compared`, and returns how many each line is the first to detect. */
+export function dropByClocks(
+  netlist: Netlist,
+  lines: Vectors,
+  faults: FaultList,
+  compared = knownResponses(netlist, lines),
+): number[] {
+  const simulator = new SequenceSimulator(netlist, faults);
+  const gains = simulator.finish(lines, compared);
+  const doubtful = simulator
+    .doubtful()
+    .filter(({ fault }) => !fault.launch)
+    .slice(0, POWER_UP.faults);
+  const trace = doubtful.length > 0 ? new Machine(netlist).run(lines) : undefined;
+  for (const target of doubtful) {
+    const line = showsFromAnyState(netlist, target, trace!, compared);
+    if (line === undefined) continue;
+    faults.drop(target.site, (fault) => fault === target.fault);
+    gains[line]++;
+  }
+  return gains;
+}
 
 /** The faults that a whole clocked test leaves, from any state at power-up. */
 export function undetectedByClocks(
@@ -27,7 +53,6 @@ export function undetectedByClocks(
       faults.drop(site, (fault) => fault !== NEVER_RESETS && !left.undetectedIn(site).includes(fault));
   }
   dropByScan(netlist, lines, faults);
-  if (faults.undetectedCount > 0)
-    new SequenceSimulator(netlist, faults).finish(lines, knownResponses(netlist, lines));
+  if (faults.undetectedCount > 0) dropByClocks(netlist, lines, faults);
   return faults;
 }

@@ -6,9 +6,9 @@ import { type Detecting, detectingClocks, detectingVectors } from '../../sim/det
 import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful, ignoring } from '../../sim/masked.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
-import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { lowestBit } from '../../support/numbers.js';
 import { assessClocked, assessSimulated } from './assessment.js';
+import { dropByClocks } from './clocked.js';
 import { wavesOf } from './waves.js';
 
 const MAX_RANDOM_BLOCKS = 64;
@@ -40,7 +40,7 @@ export function faultsToGrade(netlist: Netlist, model: FaultModel, testReset: bo
 function simulate(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): number[] {
   if (goesByClocks(netlist, faults.model)) {
     const compared = { ...masked, blocks: masked.blocks.map((block) => block.map((lanes) => ~lanes)) };
-    return new SequenceSimulator(netlist, faults).finish(lines, compared);
+    return dropByClocks(netlist, lines, faults, compared);
   }
   const { inputs, ofOutputs, lastLine } = wavesOf(netlist, lines);
   const added = new Array<number>(lines.count).fill(0);

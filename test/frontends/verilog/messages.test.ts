@@ -29,7 +29,7 @@ test.each([
   [
     'two resets',
     top(
-      'reg t; assign y = t; always @(posedge c) t <= d;\n always @(posedge c, posedge r) if (r) q <= 0; else q <= d;',
+      'reg t; assign y = t; always @(posedge c, negedge r) if (!r) t <= 0; else t <= d;\n always @(posedge c, posedge r) if (r) q <= 0; else q <= d;',
     ),
     'unsupported',
     'another asynchronous reset',

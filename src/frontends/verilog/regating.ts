@@ -1,0 +1,95 @@
+/*
+ * The IR has one clock and one asynchronous reset, each from a pin. A clock gate becomes an enable, and a synchronised reset
+ * becomes the pin's own with a synchronous one behind it. Each flip-flop then has the same value as before in every clock.
+ */
+
+import type { Span } from '../../diagnostics/source.js';
+import { ONE } from '../../ir/netlist.js';
+import type { Regated } from '../../ir/structure.js';
+import { getOrAdd } from '../../support/collections.js';
+import type { Latch } from './latches.js';
+import type { Gates, WrittenFlipFlop } from './written.js';
+
+export class Regating {
+  /** The gated clocks and their latches, which nothing reads any more. */
+  readonly absorbed = new Set<number>();
+  private readonly counts = new Map<number, { -readonly [K in keyof Regated]: Regated[K] }>();
+  private readonly latches: Map<number, Latch>;
+  private readonly flipFlops: Map<number, WrittenFlipFlop>;
+
+  constructor(
+    private readonly gates: Gates,
+    latches: readonly Latch[],
+    flipFlops: readonly WrittenFlipFlop[],
+  ) {
+    this.latches = new Map(latches.map((each) => [gates.builder.root(each.output), each]));
+    this.flipFlops = new Map(flipFlops.map((each) => [gates.builder.root(each.output), each]));
+  }
+
+  get regated(): Regated[] {
+    return [...this.counts.values()];
+  }
+
+  fromPins(flipFlop: WrittenFlipFlop): WrittenFlipFlop {
+    return this.withResetFromPin(this.withClockFromPin(flipFlop, new Set()));
+  }
+
+  private count(kind: Regated['kind'], node: number, span: Span): void {
+    getOrAdd(this.counts, node, () => ({ kind, flipFlops: 0, span })).flipFlops++;
+  }
+
+  /** A clock gate is an AND of a clock and a latch that is open while that clock is low. */
+  private withClockFromPin(flipFlop: WrittenFlipFlop, passed: Set<number>): WrittenFlipFlop {
+    const { gates } = this;
+    const { node: gated, level } = gates.sourceOf(flipFlop.clock);
+    const gate = gates.driving(gated);
+    if (!level || passed.has(gated)) return flipFlop;
+    for (const [at, input] of gate?.type === '$_AND_' ? gate.inputs.entries() : []) {
+      const [clock, held] = [input, gate!.inputs[1 - at]].map((node) => gates.sourceOf(node));
+      const latch = this.latches.get(held.node);
+      const opener = latch && gates.sourceOf(latch.enable);
+      if (opener?.node !== clock.node || !clock.level || opener.level === latch!.level) continue;
+      this.absorbed.add(gated).add(held.node);
+      this.count('clock-gate', gated, latch!.span);
+      const choices = [flipFlop.output, flipFlop.next];
+      const next = gates.mux(
+        latch!.input,
+        choices[held.level],
+        choices[1 - held.level],
+        flipFlop.origin.span,
+      );
+      return this.withClockFromPin({ ...flipFlop, clock: clock.node, next }, passed.add(gated));
+    }
+    return { ...flipFlop, clock: gated };
+  }
+
+  private plainReset({ reset }: WrittenFlipFlop): WrittenFlipFlop['reset'] {
+    const source = reset && this.gates.sourceOf(reset.node);
+    return source && { node: source.node, activeHigh: source.level === Number(reset.activeHigh) };
+  }
+
+  /** A synchroniser is a shift register that takes in a constant, so its end changes only once after a reset. */
+  private isSynchroniser(last: WrittenFlipFlop, active: number): boolean {
+    const wanted = JSON.stringify(this.plainReset(last));
+    for (let [stage, value, steps] = [last, active, 0]; steps <= this.flipFlops.size; steps++) {
+      if (stage.cleared !== String(value) || JSON.stringify(this.plainReset(stage)) !== wanted) return false;
+      const { node, level } = this.gates.sourceOf(stage.next);
+      value ^= level ^ 1;
+      if (node <= ONE) return node !== value;
+      if (!this.flipFlops.has(node)) return false;
+      stage = this.flipFlops.get(node)!;
+    }
+    return false;
+  }
+
+  private withResetFromPin(flipFlop: WrittenFlipFlop): WrittenFlipFlop {
+    const reset = this.plainReset(flipFlop);
+    const last = reset && this.flipFlops.get(reset.node);
+    if (!last || !this.isSynchroniser(last, Number(reset.activeHigh))) return { ...flipFlop, reset };
+    this.count('reset-synchroniser', reset.node, last.origin.span);
+    const choices = [flipFlop.next, Number(flipFlop.cleared)];
+    const [low, high] = reset.activeHigh ? choices : choices.reverse();
+    const next = this.gates.mux(reset.node, high, low, flipFlop.origin.span);
+    return { ...flipFlop, reset: this.plainReset(last), next };
+  }
+}
