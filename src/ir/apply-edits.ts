@@ -35,9 +35,17 @@ import {
   typeOfCell,
   ZERO,
 } from './netlist.js';
-import { isClocked, isRegister, lacksReset, REGISTER, registersOf } from './register.js';
+import { hasFeedback, isClocked, isRegister, lacksReset, REGISTER, registersOf } from './register.js';
 import { wrapped } from './self-test/wrap.js';
-import { COMPACTOR_XOR, SCAN_MUX, TEST_INVERTER, TEST_MUX, TEST_XOR } from './test-cells.js';
+import {
+  COMPACTOR_XOR,
+  SCAN_MUX,
+  TEST_AND,
+  TEST_INVERTER,
+  TEST_MUX,
+  TEST_XOR,
+  TEST_ZERO,
+} from './test-cells.js';
 
 /** A source with its test hardware. */
 export interface Edited {
@@ -50,7 +58,7 @@ export interface Edited {
 }
 
 const DELAY_REASON = 'a test pin has to reach each stage in the same clock as its vector';
-const CHANGE_OF_GATE = { tie: 'drive', xor: 'xor', mux: 'isolate' } as const;
+const CHANGE_OF_GATE = { tie: 'drive', xor: 'xor', zero: 'cut', mux: 'isolate' } as const;
 
 /** An edit, and the position of one wire in its list. */
 interface Use<E> {
@@ -58,8 +66,8 @@ interface Use<E> {
   readonly index: number;
 }
 
-/** Of one wire. */
-type TestPoints = { control?: Use<Control>; observation?: Use<Observation> };
+/** Of one wire. Its controls stand one behind the other. */
+type TestPoints = { controls: Use<Control>[]; observation?: Use<Observation> };
 
 /** A net of the design that a compactor takes, and the cell and the pin of the source that its gates are named after. */
 interface Tapped {
@@ -127,8 +135,8 @@ class Rewriter {
         gates += edit.at.length;
         edit.at.forEach((at, index) => {
           this.hasTestPoint[edit.on][at] = 1;
-          const points = getOrAdd(this.testPoints[edit.on], at, (): TestPoints => ({}));
-          if (edit.kind === 'control') points.control = { edit, index };
+          const points = getOrAdd(this.testPoints[edit.on], at, (): TestPoints => ({ controls: [] }));
+          if (edit.kind === 'control') points.controls.push({ edit, index });
           else points.observation = { edit, index };
         });
       }
@@ -211,10 +219,18 @@ class Rewriter {
     for (let pin = 0, at = source.pinStart[cell]; pin < written.inputs.length; pin++, at++) {
       nets[pin] = netOf[source.pins[at]];
       if (!this.hasTestPoint.pins[at]) continue;
-      const { control, observation } = testPoints.pins.get(at)!;
+      const { controls, observation } = testPoints.pins.get(at)!;
       if (written === REGISTER) throw new EditMismatch('it puts a test point on the pin of a register');
       const subject = bundleOf({ origin, type: written }, pin);
-      if (control) nets[pin] = this.control(control, cell, source.pins[at], written.inputs[pin], subject);
+      for (const [order, control] of controls.entries())
+        nets[pin] = this.control(
+          control,
+          cell,
+          source.pins[at],
+          nets[pin],
+          written.inputs[pin] + (order || ''),
+          subject,
+        );
       if (observation) this.observe(observation, cell, nets[pin], written.inputs[pin], subject);
     }
     const type = this.replacedBy[cell] ? this.replace(cell, nets) : written;
@@ -223,11 +239,12 @@ class Rewriter {
     for (let output = 0, net = source.outputStart[cell]; output < type.outputs.length; output++, net++) {
       netOf[net] = first + output;
       if (!this.hasTestPoint.outputs[net]) continue;
-      const { control, observation } = testPoints.outputs.get(net)!;
+      const { controls, observation } = testPoints.outputs.get(net)!;
       const name = type.outputs[output];
       if (observation) this.observe(observation, cell, netOf[net], name, `${origin.instanceName}.${name}`);
       const readers = `the readers of ${origin.path.at(-1)?.name}.${name}`;
-      if (control) netOf[net] = this.control(control, cell, net, name, readers);
+      for (const [order, control] of controls.entries())
+        netOf[net] = this.control(control, cell, net, netOf[net], name + (order || ''), readers);
     }
   }
 
@@ -303,38 +320,75 @@ class Rewriter {
     return type;
   }
 
-  /** The net that takes the place of the source's `net`. */
+  /** The net that takes the place of the source's `net`, which is `wire` so far. */
   private control(
     { edit, index }: Use<Control>,
     cell: number,
     net: number,
+    wire: number,
     name: string,
     subject: string,
   ): number {
     const origin = originOfCell(this.source, cell);
-    const delayed = (pin: number): number => this.testNet(pin, edit.delays?.[index] ?? 0, origin);
-    const note = (): void => this.log.count(CHANGE_OF_GATE[edit.gate], origin, edit.reason, subject);
+    const delayed = (pin: number): number => this.guarded(edit, pin, edit.delays?.[index] ?? 0, origin);
+    const isOnLoop =
+      edit.gate === 'mux' && hasFeedback(this.source) && isRegister(this.source, driversOf(this.source)[net]);
+    const note = (): void =>
+      this.log.count(isOnLoop ? 'cut' : CHANGE_OF_GATE[edit.gate], origin, edit.reason, subject);
     const testNet = delayed(edit.testPin);
     const gate = (type: CellType, pins: number[]): number => {
       const make = (): number => {
         if (edit.gate !== 'tie') note();
-        return this.addGate(edit, cell, `${name}_${type.gates[0].kind}`, type, pins);
+        return this.addGate(edit, cell, `${name}_${type.gates.at(-1)!.kind}`, type, pins);
       };
       return edit.shared
         ? getOrAdd(this.sharedGates, `${this.positions.get(edit)} ${pins.join()}`, make)
         : make();
     };
-    if (edit.gate === 'xor') return gate(TEST_XOR, [this.netOf[net], testNet]);
+    if (edit.gate === 'xor') return gate(TEST_XOR, [wire, testNet]);
+    if (edit.gate === 'zero') return gate(TEST_ZERO, [wire, testNet]);
     if (edit.gate === 'mux') {
       const substitute = edit.substitute!;
       const other = 'input' in substitute ? substitute.input : delayed(substitute.testPin);
-      return gate(TEST_MUX, [testNet, other, this.netOf[net]]);
+      return gate(TEST_MUX, [testNet, other, wire]);
     }
     const value = constantOf(this.source, net);
-    if (value === undefined)
+    if (value === undefined || wire !== this.netOf[net])
       throw new EditMismatch(`it drives ${subject}, which is not the same in every clock`);
     note();
     return value === ZERO ? testNet : gate(TEST_INVERTER, [testNet]);
+  }
+
+  /** A pipeline's own registers flush whatever such flip-flops power up with. A loop would keep it. */
+  private guarded(edit: Control & Edit, pin: number, delay: number, origin: Origin): number {
+    const net = this.testNet(pin, delay, origin);
+    if (delay === 0 || (edit.guard === undefined && (!lacksReset(this.source) || !hasFeedback(this.source))))
+      return net;
+    if (edit.guard === undefined)
+      throw new EditMismatch('it delays a test pin in flip-flops that nothing clears');
+    return getOrAdd(this.sharedGates, `guard ${net} ${edit.guard}`, () => {
+      this.editOf.set(this.cells, this.positions.get(edit)!);
+      const place = [this.testPins.get(pin)!.bit, delay];
+      return this.addLoose(TEST_AND, 'test_in_guard', place, origin, [
+        net,
+        this.testNet(edit.guard!, 0, origin),
+      ]);
+    });
+  }
+
+  private addLoose(
+    type: CellType,
+    name: string,
+    place: readonly number[],
+    { span }: Origin,
+    pins: number[],
+  ): number {
+    const origin = getOrAdd(this.origins, name, () => ({
+      ...looseOrigin(name, span, 2),
+      added: DELAY_REASON,
+    }));
+    this.cells++;
+    return this.builder.addCell(type, origin, place, pins);
   }
 
   private testNet(pin: number, delay: number, origin: Origin): number {
@@ -344,15 +398,11 @@ class Rewriter {
     return nets[delay];
   }
 
-  private delayed(net: number, name: string, place: readonly number[], { span }: Origin): number {
+  private delayed(net: number, name: string, place: readonly number[], origin: Origin): number {
     if (!isClocked(this.source)) throw new EditMismatch('it delays a test pin in a circuit with no clock');
-    const origin = getOrAdd(this.origins, name, () => ({
-      ...looseOrigin(name, span, 2),
-      added: DELAY_REASON,
-    }));
-    this.log.count('delay', origin, DELAY_REASON, name);
-    this.cells++;
-    return this.builder.addCell(REGISTER, origin, place, [net]);
+    const output = this.addLoose(REGISTER, name, place, origin, [net]);
+    this.log.count('delay', this.origins.get(name)!, DELAY_REASON, name);
+    return output;
   }
 
   private withAddedReset(ports: Port[]): Port[] {

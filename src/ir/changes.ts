@@ -6,7 +6,17 @@ import type { Split } from './family.js';
 import type { Origin, TestPortNames } from './netlist.js';
 
 export type ChangeKind =
-  'split' | 'drive' | 'xor' | 'observe' | 'compact' | 'change' | 'isolate' | 'delay' | 'scan' | 'reset';
+  | 'split'
+  | 'drive'
+  | 'xor'
+  | 'observe'
+  | 'compact'
+  | 'change'
+  | 'isolate'
+  | 'cut'
+  | 'delay'
+  | 'scan'
+  | 'reset';
 
 /** One kind of difference from the source, as the report lists it. */
 export interface Change {
@@ -30,6 +40,7 @@ const DESCRIPTIONS: Record<
   change: (count, flips) => `${plural(count, 'cell')} changed (${flips})`,
   isolate: (count) =>
     `${plural(count, 'multiplexer')} before the final adder, which feed it from the inputs under test`,
+  cut: (count, pins, { input }) => `${plural(count, 'gate')} with which ${input} cuts a loop, before ${pins}`,
   delay: (count, names, { input }) =>
     `${plural(count, 'flip-flop')} added to delay ${input}${names.includes('out') ? ' and the compactor' : ''}`,
   scan: (count, _, { input }) =>

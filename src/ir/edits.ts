@@ -16,16 +16,18 @@ export interface Wires {
   readonly at: Int32Array;
 }
 
-/** `tie` has a constant follow the test pin, `xor` inverts the wire, and `mux` puts `substitute` in its place. */
+/** `tie` has a constant follow the test pin, `xor` inverts the wire, `zero` makes it 0, and `mux` puts `substitute` in its place. */
 export interface Control extends Wires {
   readonly kind: 'control';
-  readonly gate: 'tie' | 'xor' | 'mux';
+  readonly gate: 'tie' | 'xor' | 'zero' | 'mux';
   readonly testPin: number;
   readonly substitute?: { readonly input: number } | { readonly testPin: number };
   /** Pins that read one net share one gate. */
   readonly shared: boolean;
   /** For each wire, by how many clocks the test pins are delayed on their way to it. */
   readonly delays?: Int32Array;
+  /** A test pin that keeps the delayed ones at 0 while it is, since flip-flops with no reset may power up at 1. */
+  readonly guard?: number;
 }
 
 /** Brings wires out to `test_out`. A pin is observed behind any control on it. */
@@ -101,9 +103,9 @@ export function unlessMismatch<T>(make: () => T): T | undefined {
 export function testPinsOfEdit(edit: Edit): number[] {
   if (edit.kind === 'scan') return range(SCAN_PINS);
   if (edit.kind === 'replace') return edit.testPins.flatMap((pins) => [...new Set(pins)]);
-  if (edit.kind === 'control' && edit.substitute && 'testPin' in edit.substitute)
-    return [edit.testPin, edit.substitute.testPin];
-  return 'testPin' in edit ? [edit.testPin] : [];
+  if (edit.kind !== 'control') return 'testPin' in edit ? [edit.testPin] : [];
+  const { testPin, substitute, guard } = edit;
+  return [testPin, substitute && 'testPin' in substitute ? substitute.testPin : [], guard ?? []].flat();
 }
 
 /** The test pins in use, in the order in which they become the bits of `test_in`. */

@@ -70,8 +70,8 @@ export function editAsJson(edit: Edit): object {
   const delays = edit.delays && packNumbers(edit.delays);
   if (edit.kind === 'observe')
     return { kind, on: edit.on, at, taps: edit.taps && packNumbers(edit.taps), delays, reason };
-  const { gate, on, testPin, substitute, shared } = edit;
-  return { kind, gate, on, at, testPin, substitute, shared, delays, reason };
+  const { gate, on, testPin, substitute, shared, guard } = edit;
+  return { kind, gate, on, at, testPin, substitute, shared, delays, guard, reason };
 }
 
 function testPinIn(json: Json): number {
@@ -114,7 +114,7 @@ export function readEdit(json: Json, source: Netlist): Edit {
   const delays = forEachWire('delays', 0, source.cellCount);
   if (kind === 'observe')
     return { kind, ...wires, taps: forEachWire('taps', 1, lowBits(MAX_CHAINS)), delays, reason };
-  const gate = json.field('gate').oneOf(['tie', 'xor', 'mux'] as const);
+  const gate = json.field('gate').oneOf(['tie', 'xor', 'zero', 'mux'] as const);
   return {
     kind,
     gate,
@@ -123,6 +123,7 @@ export function readEdit(json: Json, source: Netlist): Edit {
     substitute: gate === 'mux' ? readSubstitute(json.field('substitute'), source) : undefined,
     shared: json.field('shared').boolean(),
     delays,
+    guard: json.field('guard').optional()?.integer(0, MAX_TEST_PIN),
     reason,
   };
 }

@@ -11,6 +11,17 @@ export function oneGate(name: string, kind: GateKind, inputs: readonly string[],
 
 export const TEST_XOR = oneGate('test_xor', 'xor', ['in', 'flip']);
 export const TEST_INVERTER = oneGate('test_not', 'not', ['in']);
+export const TEST_AND = oneGate('test_and', 'and', ['in', 'guard']);
+export const TEST_ZERO = cellType({
+  name: 'test_zero',
+  inputs: ['in', 'cut'],
+  outputs: ['out'],
+  gates: [
+    { kind: 'not', operands: [1] },
+    { kind: 'and', operands: [0, 2] },
+  ],
+  results: [3],
+});
 export const TEST_MUX = oneGate('test_mux', 'mux', ['isolate', 'test', 'in']);
 export const SCAN_MUX = oneGate('test_scan', 'mux', ['shift', 'previous', 'in']);
 export const COMPACTOR_XOR = oneGate('test_compact', 'xor', ['in', 'parity']);

@@ -167,6 +167,10 @@ export function findConstantTest(
   return undefined;
 }
 
+export function designOrNone(outcome: SearchResult): Design | undefined {
+  return outcome && !isCounterexample(outcome) ? outcome : undefined;
+}
+
 /** For a list whose last strategy of each scope takes any circuit. */
 export function designOf(outcome: SearchResult): Design {
   if (!outcome || isCounterexample(outcome)) throw new Error(`no strategy gave a test: ${outcome?.failure}`);

@@ -8,6 +8,7 @@ import { atpgStrategy } from '../strategies/atpg/strategy.js';
 import { blocksStrategy } from '../strategies/blocks/strategy.js';
 import { extendStrategy } from '../strategies/extend/strategy.js';
 import { labellingStrategy } from '../strategies/labelling/strategy.js';
+import { modesStrategy } from '../strategies/modes/strategy.js';
 import { multiCellStrategy } from '../strategies/multi-cell/strategy.js';
 import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
@@ -20,7 +21,7 @@ import { treeStrategy } from '../strategies/tree/strategy.js';
 import { plural } from '../support/text.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { chooseDesign } from './as-written.js';
-import { designOf, findConstantTest, foundNothing } from './driver.js';
+import { designOf, designOrNone, findConstantTest, foundNothing } from './driver.js';
 import { inModel } from './ordering.js';
 
 const COMBINATIONAL: readonly Strategy[] = [
@@ -39,6 +40,9 @@ const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
 const SEARCHING = [
   fabricStrategy,
   multiCellStrategy,
+  modesStrategy((logic, goals) =>
+    inModel(logic, goals, (own) => designOrNone(chooseDesign(COMBINATIONAL, logic, own))),
+  ),
   pipelineStrategy((logic, goals) => chooseDesign(COMBINATIONAL, logic, goals)),
   runsStrategy,
   scanStrategy((logic, goals) => findConstantTest(COMBINATIONAL, logic, goals)),

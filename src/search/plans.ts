@@ -9,6 +9,7 @@ import type { FaultModel } from '../faults/models.js';
 import type { Family, Parameters } from '../ir/family.js';
 import { readNumbers } from '../ir/json.js';
 import type { Lowering } from '../ir/structure.js';
+import { modesStrategy } from '../strategies/modes/strategy.js';
 import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
@@ -17,7 +18,7 @@ import { formatValues } from '../support/text.js';
 import { excessPins, type Recipe } from '../verify/recipe.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { wavesOf } from '../verify/simulate/waves.js';
-import { findDesign, scopeOf } from './driver.js';
+import { designOrNone, findDesign, scopeOf } from './driver.js';
 import { STRATEGIES, STRATEGY_NAMES } from './list.js';
 import { inModel, type StoredOrder } from './ordering.js';
 import { readTest } from './stored-test.js';
@@ -91,9 +92,18 @@ function followerOf(plan: StoredPlan, scope: Strategy['scope']): Strategy {
   };
   if (scope !== 'clocked' || maker.scope !== 'combinational') return follower;
   const delegate: Delegate = (logic, goals) => findDesign([follower], logic, goals);
-  return content.field('strategy').optional()?.text() === 'scan'
-    ? scanStrategy(delegate)
-    : pipelineStrategy(delegate, follower);
+  const outer = content.field('strategy').optional()?.text();
+  if (outer !== 'modes')
+    return outer === 'scan' ? scanStrategy(delegate) : pipelineStrategy(delegate, follower);
+  const modes = modesStrategy((logic, goals) =>
+    inModel(
+      logic,
+      goals,
+      (own) => designOrNone(delegate(logic, own)),
+      (design) => storedOrder(plan, logic, design),
+    ),
+  );
+  return { ...modes, propose: (family, goals) => modes.follow!(content, family, goals) };
 }
 
 class Rebuild {

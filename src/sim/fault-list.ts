@@ -116,6 +116,17 @@ export class FaultList {
     return new FaultList(this.netlist, this.model, this);
   }
 
+  /** Adds the faults that are left on another list of the same circuit. */
+  with(other: FaultList): this {
+    other.remaining.forEach(({ faults }, at) => {
+      const own = this.remaining[at].faults;
+      const added = faults.filter((fault) => !own.includes(fault));
+      if (added.length > 0) this.remaining[at] = new FlatFaults([...own, ...added]);
+      this.undetectedCount += added.length;
+    });
+    return this;
+  }
+
   /** Takes faults off a fresh list that the circuit cannot have. */
   without(isNone: (site: FaultSite, fault: CellFault) => boolean): this {
     for (const [site] of this.undetected()) this.drop(site, (fault) => isNone(site, fault));

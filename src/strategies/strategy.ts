@@ -54,6 +54,7 @@ export type Proposals = Generator<Proposal, void, Counterexample>;
 export type StrategyName =
   | 'multi-cell'
   | 'pipeline'
+  | 'modes'
   | 'runs'
   | 'sequence'
   | 'scan'

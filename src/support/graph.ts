@@ -66,3 +66,16 @@ export function stronglyConnected({ start, items }: Adjacency): Int32Array {
   }
   return component;
 }
+
+/** The nodes that `roots` lead to, each after those that it leads to unless they lie on a cycle. */
+export function postOrder(roots: Iterable<number>, next: (node: number) => ArrayLike<number>): number[] {
+  const [order, seen] = [[] as number[], new Set<number>()];
+  const path = [{ node: -1, nodes: [...roots] as ArrayLike<number>, at: 0 }];
+  for (let step = path.at(-1); step; step = path.at(-1)) {
+    if (step.at < step.nodes.length) {
+      const node = step.nodes[step.at++];
+      if (node >= 0 && seen.size < seen.add(node).size) path.push({ node, nodes: next(node), at: 0 });
+    } else if (path.pop()!.node >= 0) order.push(step.node);
+  }
+  return order;
+}

@@ -9,17 +9,17 @@ import type { Fabric, Session, Setting } from '../fabric/model/fabric.js';
 import { type Edit, EditMismatch, testPinsOf } from '../ir/edits.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf } from '../ir/register.js';
-import { bitAt, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
+import { bitAt, formatBits, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
 import { isReset } from '../sim/sequential/machine.js';
 import { memoized, range, sum } from '../support/collections.js';
 import { leadOf } from './simulate/waves.js';
 
-export const PHASE_KINDS = ['vectors', 'generated', 'waves', 'run', 'scan'] as const;
+export const PHASE_KINDS = ['vectors', 'generated', 'waves', 'run', 'scan', 'loop'] as const;
 
 /**
  * Each line of `vectors` is one, and so is each clock that was `generated` for one size. `waves` are skewed over the stages
  * of a pipeline, a `run` starts from reset and crosses a bilateral row, and `scan` shifts each vector in and out. A
- * `session` loads a fabric with a configuration first.
+ * `loop` repeats a few lines while they pass a pipeline, and each of those is a vector. A `session` loads a fabric with a configuration first.
  */
 export type Phase =
   | { readonly kind: (typeof PHASE_KINDS)[number]; readonly lines: Vectors }
@@ -28,7 +28,10 @@ export type Phase =
 /** The longest setup of a run. Bandyopadhyay, Sengupta and Bhattacharya give no bound. */
 export const MAX_SETUP_CLOCKS = 4;
 
-const METHODS = { waves: 'pipeline', run: 'runs', scan: 'scan' } as const;
+/** For a loop's controls to start, and for its responses to show. */
+const SPARE_TURNS = 16;
+
+const METHODS = { waves: 'pipeline', run: 'runs', scan: 'scan', loop: 'modes' } as const;
 
 /** How the lines of a clocked test came about, as reports and plans name it. */
 export type Method = (typeof METHODS)[keyof typeof METHODS] | 'sequence';
@@ -37,9 +40,9 @@ export function methodOf(phases: readonly Phase[]): Method {
   return Object.entries(METHODS).find(([own]) => phases.some(({ kind }) => kind === own))?.[1] ?? 'sequence';
 }
 
-/** Whether each vector takes more clocks the larger the array is. All of those may apply rows. */
+/** Whether a vector may take several clocks. All of those may apply rows. */
 export function isSerial(method?: Method): boolean {
-  return method === 'runs' || method === 'scan';
+  return method === 'runs' || method === 'scan' || method === 'modes';
 }
 
 export function clocksIn(phases: readonly Phase[], kind?: Phase['kind']): number {
@@ -106,6 +109,16 @@ function countLoads(netlist: Netlist, lines: Vectors, edits: readonly Edit[]): n
   return lines.count / length - 1;
 }
 
+/** The lines of one turn. Nothing takes more turns to pass than there are flip-flops, so a loop cannot count a counter out. */
+function countLoop(netlist: Netlist, lines: Vectors): number {
+  const texts = range(lines.count).map((line) => formatBits(lines, line, 0, lines.width));
+  const turn =
+    texts.findIndex((_, last) => texts.every((text, line) => text === texts[line % (last + 1)])) + 1;
+  if (lines.count > turn * (registersOf(netlist).cells.length + SPARE_TURNS))
+    throw new EditMismatch('one of its loops outlasts its registers');
+  return turn;
+}
+
 /** An error may have to pass a flip-flop in every row and column, and those clocks are no vectors. */
 export function flushOf({ tile, shape }: Fabric, setting: Setting): number {
   const isRegistered = range(tile.elements).some((element) =>
@@ -128,6 +141,7 @@ export function countVectors(
     if (phase.kind === 'session') return lines.count - flushOf(fabric!, phase.configuration[0]);
     if (kind === 'waves')
       return lines.count && countWaves(netlist, lines, clocksIn(phases.slice(0, at)) === 0);
+    if (kind === 'loop') return countLoop(netlist, lines);
     if (kind === 'run') return countRun(netlist, lines);
     return kind === 'scan' ? countLoads(netlist, lines, edits) : lines.count;
   });

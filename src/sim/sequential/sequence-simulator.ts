@@ -67,7 +67,7 @@ export class SequenceSimulator {
     const unsure = unknown.map((nets) => nets.reduce((x, y) => x | y));
     const gains = new Array<number>(lines.count).fill(0);
     const left: FaultGroup[] = [];
-    work.cellsSimulated += netlist.cellCount * lines.count;
+    const { steps } = wave;
     for (const group of this.groups) {
       const detected: SiteFault[] = [];
       for (let line = 0, excited = 0; line < lines.count && group.open; line++) {
@@ -89,6 +89,7 @@ export class SequenceSimulator {
         this.faults.drop(site, (fault) => targets.some((each) => each.fault === fault));
       if (group.open) left.push(group);
     }
+    work.cellsSimulated += netlist.cellCount * lines.count + wave.steps - steps;
     this.groups = left;
     return gains;
   }

@@ -34,7 +34,7 @@ export function testOfLabels(
     substitutes.set(first, { input: inputs[column % inputs.length] });
     others.forEach((net, at) => substitutes.set(net, { testPin: operandPin(net, at + 1) }));
   });
-  const control = (at: number, gate: Control['gate'], testPin: number): void => {
+  const control = (at: number, gate: Exclude<Control['gate'], 'zero'>, testPin: number): void => {
     const substitute = gate === 'mux' ? substitutes.get(source.pins[at]) : undefined;
     const reason = gate === 'mux' ? ISOLATION : TEST_POINT_REASONS[gate === 'tie' ? 'drive' : gate];
     list.add(substitute ?? `${gate} ${testPin}`, at, () => ({

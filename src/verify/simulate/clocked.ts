@@ -1,4 +1,4 @@
-/* Fault simulation of a clocked test: by waves and by scan where those apply, and clock by clock for what they leave. */
+/* Fault simulation of a clocked test: by waves, by scan and by settling where those apply, and clock by clock for what they leave. */
 
 import { keepsStages } from '../../analysis/timing.js';
 import type { Netlist } from '../../ir/netlist.js';
@@ -12,6 +12,7 @@ import { knownResponses } from '../../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import type { Rules } from '../recipe.js';
 import { dropByScan } from './scanned.js';
+import { dropBySettling } from './settled.js';
 import { wavesOf } from './waves.js';
 
 /** Drops the faults that show in the responses that are `compared`, and returns how many each line is the first to detect. */
@@ -43,7 +44,8 @@ export function undetectedByClocks(
   lines: Vectors,
   { model, testReset }: Pick<Rules, 'model' | 'testReset'>,
 ): FaultList {
-  if (model.captures) return new FaultList(netlist, model).apply(wavesOf(netlist, lines).inputs);
+  if (model.captures && keepsStages(netlist, false))
+    return new FaultList(netlist, model).apply(wavesOf(netlist, lines).inputs);
   const faults = clockedFaults(netlist, model, testReset);
   if (keepsStages(netlist, false)) {
     const left = (testReset ? clockedFaults(netlist, model, false) : faults).apply(
@@ -52,7 +54,10 @@ export function undetectedByClocks(
     for (const [site] of testReset ? faults.undetected() : [])
       faults.drop(site, (fault) => fault !== NEVER_RESETS && !left.undetectedIn(site).includes(fault));
   }
-  dropByScan(netlist, lines, faults);
-  if (faults.undetectedCount > 0) dropByClocks(netlist, lines, faults);
+  if (!model.captures) dropByScan(netlist, lines, faults);
+  if (faults.undetectedCount === 0) return faults;
+  const known = knownResponses(netlist, lines);
+  if (!model.captures && lines.count > 0) dropBySettling(netlist, lines, known, faults);
+  dropByClocks(netlist, lines, faults, known);
   return faults;
 }

@@ -1,0 +1,155 @@
+/* Random changes to a script: a clock with a control flipped, a stall in every stage, a word pattern, or another in its place. */
+
+import { inputPorts } from '../../ir/netlist.js';
+import { lacksReset, resetNet } from '../../ir/register.js';
+import { range } from '../../support/collections.js';
+import { drawBelow, seededRandom } from '../../support/numbers.js';
+import { NARROW_BITS, SHALLOW } from './budget.js';
+import { clearingFlips } from './outline.js';
+import type { Script, Stage, Step } from './script.js';
+import { type Pin, pinOf } from './settings.js';
+
+/** With these, sums and products are regular too, and so do at every size what they do at one. */
+const MIDDLES = ['0', '0', '1', '1', '1', '01', '10', '01', '10', '0011', '0110', '1100', '1001'];
+const ENDS = ['', '', '', '', '0', '1'];
+const WORDS = ['(0)', '(1)', '(0)1', '(0)1', '1(0)', '0(1)'];
+const RANDOM_BITS = 64;
+
+/** What a script may rely on. */
+export interface Freedom {
+  /** The view's vectors are the same pattern at every size, so that other steps may lean on them. */
+  readonly hasPattern: boolean;
+  /** It is for one size, so any bits will do. */
+  readonly isOneSize: boolean;
+  readonly testReset: boolean;
+}
+
+export class Moves {
+  private readonly random = seededRandom(59);
+  /** Ways to leave the mode. */
+  private readonly controls: readonly (readonly Pin[])[];
+  private readonly selects: readonly Pin[];
+
+  constructor(
+    private readonly stage: Stage,
+    private readonly freedom: Freedom,
+  ) {
+    const { design, mode } = stage;
+    const reset = pinOf(design, resetNet(design));
+    const held = mode.settings.flat().map(([port, bit]): Pin => [port, bit]);
+    const isHeld = ([port, bit]: Pin): boolean => held.some((own) => own[0] === port && own[1] === bit);
+    const isControlPort = (port: number): boolean => held.some(([own]) => own === port);
+    const read = new Set(design.pins);
+    this.selects = inputPorts(design)
+      .flatMap(({ nets, test }, port) =>
+        !test && port !== reset[0] && (nets.length <= NARROW_BITS || isControlPort(port))
+          ? range(nets.length)
+              .filter((bit) => read.has(nets[bit]))
+              .map((bit): Pin => [port, bit])
+          : [],
+      )
+      .filter((pin) => !isHeld(pin));
+    const clearing = clearingFlips(stage);
+    this.controls = [
+      ...held.map((pin) => [pin]),
+      ...(clearing ? [clearing] : []),
+      ...(lacksReset(design) ? [] : [[reset]]),
+    ];
+  }
+
+  /** The script with one random change. */
+  drawn(script: Script, onlyInPlace = false): Script {
+    const { steps } = script;
+    const { hasPattern } = this.freedom;
+    const least = hasPattern ? 0 : steps.findLastIndex(({ vector }) => vector !== undefined) + 1;
+    const at = this.chance(3) ? steps.length : least + this.below(steps.length + 1 - least);
+    const inserted = (...added: Step[]): Script => ({ ...script, steps: steps.toSpliced(at, 0, ...added) });
+    const own = range(steps.length).filter(
+      (index) => steps[index].words || steps[index].flips || steps[index].stall,
+    );
+    if (onlyInPlace || (own.length > 0 && this.chance(4))) {
+      const index = this.pick(own);
+      return index === undefined
+        ? script
+        : { ...script, steps: steps.with(index, this.varied(steps[index])) };
+    }
+    const isDeep = this.stage.flow.depth > SHALLOW;
+    const pulse = (): Step => ({ ...this.data(steps[at - this.below(2)]), flips: this.flips(), clocks: 1 });
+    const running = (): Step => ({
+      ...this.data(),
+      ...(this.chance(4) && { flips: this.someSelects() }),
+      clocks: isDeep || this.chance(2) ? undefined : 1,
+    });
+    const stalled = (): Script =>
+      at < steps.length && !steps[at].flips && this.chance(1, 4)
+        ? { ...script, steps: steps.with(at, { ...steps[at], stall: this.flips() }) }
+        : inserted({ ...this.data(), stall: this.flips() });
+    const ways = [
+      () => inserted(pulse()),
+      () => inserted(pulse()),
+      () => inserted(running()),
+      () => inserted(running(), running()),
+      () => inserted(running(), pulse()),
+      () => inserted(pulse(), running()),
+      () => inserted(running(), pulse(), running()),
+      ...(isDeep ? [stalled, stalled, stalled] : []),
+    ];
+    return this.pick(ways)!();
+  }
+
+  private below(count: number): number {
+    return drawBelow(this.random, count);
+  }
+
+  /** True once in so many times, or with `of`, all but once in that many. */
+  private chance(times: number, of?: number): boolean {
+    return of ? this.below(of) >= times : this.below(times) === 0;
+  }
+
+  private pick<T>(items: readonly T[]): T | undefined {
+    return items[this.below(items.length || 1)];
+  }
+
+  private word(): string {
+    if (this.freedom.isOneSize && this.chance(3))
+      return `(${range(RANDOM_BITS)
+        .map(() => this.below(2))
+        .join('')})`;
+    return this.chance(2) ? this.pick(WORDS)! : `${this.pick(ENDS)}(${this.pick(MIDDLES)})${this.pick(ENDS)}`;
+  }
+
+  /** That of a neighbour, a vector of the pool, or words. */
+  private data(neighbour?: Step): Step {
+    const { design, reached, mode } = this.stage;
+    const { hasPattern } = this.freedom;
+    if (neighbour && (hasPattern || neighbour.words) && this.chance(3))
+      return { vector: neighbour.vector, setting: neighbour.setting, words: neighbour.words };
+    if (hasPattern && this.chance(3)) return { vector: this.below(reached.pool.length) };
+    const words = inputPorts(design).map(({ test }) =>
+      test && !(hasPattern && this.chance(4)) ? '(0)' : this.word(),
+    );
+    return { words, setting: this.below(mode.settings.length) || undefined };
+  }
+
+  private someSelects(): Pin[] {
+    return this.selects.length > 0
+      ? [...new Set(range(1 + this.below(2)).map(() => this.pick(this.selects)!))]
+      : [];
+  }
+
+  private flips(): Pin[] {
+    const controls = range(this.chance(4) ? 2 : 1).flatMap(() => this.pick(this.controls) ?? []);
+    return [...new Set([...controls, ...(this.chance(3) ? this.someSelects() : [])])];
+  }
+
+  private varied(step: Step): Step {
+    const { words, flips, stall, clocks } = step;
+    if (stall && (!words || this.chance(2))) return { ...step, stall: this.flips() };
+    if (flips && this.chance(4)) return { ...step, flips: this.flips() };
+    if (!words || this.chance(4)) return { ...this.data(), flips, stall, clocks };
+    const port = this.below(words.length);
+    return inputPorts(this.stage.design)[port].test && !this.freedom.hasPattern
+      ? step
+      : { ...step, words: words.with(port, this.word()) };
+  }
+}

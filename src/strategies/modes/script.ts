@@ -1,0 +1,147 @@
+/*
+ * A test through a mode, in words that hold at every size: a list of steps, each one line for some clocks. The line is a vector
+ * of the view's test or a pattern on each port, with a few control inputs flipped.
+ */
+
+import type { Json } from '../../diagnostics/json.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../../ir/netlist.js';
+import { packVectors, type Vector } from '../../ir/vectors.js';
+import { range } from '../../support/collections.js';
+import type { Phase } from '../../verify/phases.js';
+import type { Test } from '../../verify/recipe.js';
+import type { Reached } from './access.js';
+import { SHALLOW } from './budget.js';
+import type { Flow } from './flow.js';
+import { levelsOf, type Mode, type Pin, type Setting } from './settings.js';
+
+export interface Step {
+  /** A line of the pool. Without one it has a setting of the mode, and the words on the other inputs. */
+  readonly vector?: number;
+  readonly setting?: number;
+  /** For each input port, bits as in `1(01)0`: the part in brackets repeats to fill the width. */
+  readonly words?: readonly string[];
+  readonly flips?: readonly Pin[];
+  /** Before each clock comes one with these inputs flipped, so that a vector is stalled in every stage. */
+  readonly stall?: readonly Pin[];
+  /** Without them it lasts until the pipeline has settled. */
+  readonly clocks?: number;
+}
+
+export interface Script {
+  /** These bring the registers to a known state. */
+  readonly opening: readonly Step[];
+  readonly steps: readonly Step[];
+}
+
+const WORD = /^([01]*)\(([01]+)\)([01]*)$/;
+const MAX_CLOCKS = 1000;
+
+function bitsOfWord(word: string, width: number): number[] {
+  const [, high, middle, low] = WORD.exec(word)!;
+  return range(width).map((bit) =>
+    Number(low.at(-1 - bit) ?? high[width - 1 - bit] ?? middle.at(-1 - (bit % middle.length))),
+  );
+}
+
+/** A design at one size, and the lines that a script gives it. */
+export class Stage {
+  readonly design: Netlist;
+  private readonly known = new WeakMap<Step, Vector>();
+
+  constructor(
+    readonly flow: Flow,
+    readonly mode: Mode,
+    readonly reached: Reached,
+  ) {
+    this.design = applyEdits(flow.held.netlist, reached.edits).netlist;
+  }
+
+  /** One more clock lets the verifier see that a deep pipeline has settled. */
+  clocksOf({ clocks }: Step): number {
+    return clocks ?? this.flow.depth + Number(this.flow.depth > SHALLOW);
+  }
+
+  /** The lines of each step. The first waits for the controls, and the last for its responses. */
+  loopsOf({ opening, steps }: Script): Vector[][] {
+    const { warmUp, depth } = this.flow;
+    return [...opening, ...steps].map((step, at) => {
+      const line = this.lineOf(step);
+      const [isFirst, isLast] = [at === opening.length, at === opening.length + steps.length - 1];
+      const clocks = this.clocksOf(step) + (isFirst ? warmUp : 0);
+      const turn = step.stall ? [this.flipped(line, step.stall), line] : [line];
+      return range(isLast ? Math.max(clocks, depth + 1) : clocks).flatMap(() => turn);
+    });
+  }
+
+  testOf(script: Script): Test {
+    const phases = this.loopsOf(script).map((lines): Phase => ({
+      kind: 'loop',
+      lines: packVectors(lines, inputCount(this.design)),
+    }));
+    return { edits: this.reached.edits, phases };
+  }
+
+  private lineOf(step: Step): Vector {
+    if (!this.known.has(step)) this.known.set(step, this.flipped(this.unflipped(step), step.flips ?? []));
+    return this.known.get(step)!;
+  }
+
+  private unflipped({ vector, setting = 0, words = [] }: Step): Vector {
+    const { design, reached, mode } = this;
+    if (vector !== undefined) return reached.pool[vector % reached.pool.length];
+    const line = Uint8Array.from(
+      inputPorts(design).flatMap(({ nets }, port) => bitsOfWord(words[port] ?? '(0)', nets.length)),
+    );
+    for (const { net, value } of levelsOf(design, mode.settings[setting])) line[net - FIRST_INPUT] = value;
+    return line;
+  }
+
+  private flipped(line: Vector, pins: readonly Pin[]): Vector {
+    const [own, ports] = [line.slice(), inputPorts(this.design)];
+    for (const [port, bit] of pins)
+      if (bit < ports[port]?.nets.length) own[ports[port].nets[bit] - FIRST_INPUT] ^= 1;
+    return own;
+  }
+}
+
+const numbersIn = (json: Json, count: number): number[] =>
+  json.items(count, count).map((each) => each.integer(0));
+
+export function readMode(json: Json): Mode {
+  const setting = (own: Json): Setting =>
+    own
+      .items()
+      .map((each) => [
+        ...(numbersIn(each, 3).slice(0, 2) as [number, number]),
+        each.items()[2].integer(0, 1),
+      ]);
+  return {
+    settings: json.field('settings').items(1).map(setting),
+    clear: json.field('clear').optional() && setting(json.field('clear')),
+  };
+}
+
+export function readScript(json: Json, { settings }: Mode): Script {
+  const pins = (own: Json): Pin[] | undefined =>
+    own
+      .optional()
+      ?.items()
+      .map((each) => numbersIn(each, 2) as [number, number]);
+  const step = (own: Json): Step => ({
+    vector: own.field('vector').optional()?.integer(0),
+    setting: own
+      .field('setting')
+      .optional()
+      ?.integer(0, settings.length - 1),
+    words: own
+      .field('words')
+      .optional()
+      ?.items()
+      .map((each) => each.text(WORD, 'bits such as 1(01)0')),
+    flips: pins(own.field('flips')),
+    stall: pins(own.field('stall')),
+    clocks: own.field('clocks').optional()?.integer(1, MAX_CLOCKS),
+  });
+  return { opening: json.field('opening').items().map(step), steps: json.field('steps').items(1).map(step) };
+}
