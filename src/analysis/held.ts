@@ -25,7 +25,7 @@ export interface HeldCell {
 
 const heldCells = memoized<CellType, HeldCell[]>(() => []);
 
-function heldCell(type: CellType, pins: readonly number[]): HeldCell {
+function worked(type: CellType, pins: readonly number[]): HeldCell {
   const rows = rowsWith(
     type,
     pins.map((value) => (value === FREE ? undefined : value)),
@@ -49,11 +49,16 @@ function heldCell(type: CellType, pins: readonly number[]): HeldCell {
   };
 }
 
+export function heldCell(type: CellType, pins: readonly number[]): HeldCell {
+  return (heldCells(type)[pins.reduce((key, value) => 3 * key + value, 0)] ??= worked(type, pins));
+}
+
 export class Held {
   /** Of each net, once the inputs have been held for `clocks`. */
   readonly values: Uint8Array;
   readonly clocks: number = 0;
   private readonly positions: Map<number, number>;
+  private readonly known: HeldCell[][];
 
   /** `takes` has the net that each register takes in. */
   constructor(
@@ -64,6 +69,7 @@ export class Held {
     const values = (this.values = new Uint8Array(netlist.netCount).fill(FREE));
     const { cells, q } = registersOf(netlist);
     this.positions = new Map(Array.from(cells, (cell, at) => [cell, at]));
+    this.known = netlist.types.map(heldCells);
     values.set([ZERO, ONE]);
     for (const { net, value } of levels) values[net] = value;
     for (; ; this.clocks++) {
@@ -74,12 +80,18 @@ export class Held {
     }
   }
 
-  /** `pins` may give it other values than its nets have. */
-  cell(cell: number, pins?: readonly number[]): HeldCell {
-    const [type, nets] = [typeOfCell(this.netlist, cell), pinsOf(this.netlist, cell)];
+  cell(cell: number): HeldCell {
+    const { netlist, values } = this;
+    const { pins, pinStart } = netlist;
     let key = 0;
-    for (let pin = 0; pin < nets.length; pin++) key = 3 * key + (pins ? pins[pin] : this.values[nets[pin]]);
-    return (heldCells(type)[key] ??= heldCell(type, pins ?? Array.from(nets, (net) => this.values[net])));
+    for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) key = 3 * key + values[pins[at]];
+    return (
+      this.known[netlist.typeOf[cell]][key] ??
+      heldCell(
+        typeOfCell(netlist, cell),
+        Array.from(pinsOf(netlist, cell), (net) => values[net]),
+      )
+    );
   }
 
   /** Undefined for any cell but a register. */

@@ -1,7 +1,15 @@
 import { memoized } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
 import { cellType } from './cell-type.js';
-import { type Clocking, type Netlist, originOfCell, type Port } from './netlist.js';
+import {
+  type Clocking,
+  markNets,
+  type Netlist,
+  originOfCell,
+  outputPorts,
+  pinsOf,
+  type Port,
+} from './netlist.js';
 
 export const CLOCK = 'clk';
 export const RESET = 'rst_n';
@@ -39,6 +47,26 @@ export const registersOf = memoized((netlist: Netlist): Registers => {
     q: cells.map((cell) => netlist.outputStart[cell]),
     unreset: cells.map((cell) => (originOfCell(netlist, cell).isUnreset ? -1 : 0)),
   };
+});
+
+const [NONE, SEVERAL] = [-1, -2];
+
+/** For each cell that leads to one flip-flop and to nothing else, as the gates of an enable do: that flip-flop. Else it is negative. */
+export const feedersOf = memoized((netlist: Netlist): Int32Array => {
+  const ofNet = Int32Array.from(markNets(netlist, outputPorts(netlist)), (isRead) =>
+    isRead ? SEVERAL : NONE,
+  );
+  const joined = (own: number, other: number): number =>
+    own === NONE ? other : other === NONE || other === own ? own : SEVERAL;
+  const { cells, d } = registersOf(netlist);
+  d.forEach((net, at) => (ofNet[net] = joined(ofNet[net], cells[at])));
+  const fed = new Int32Array(netlist.cellCount).fill(NONE);
+  for (let cell = netlist.cellCount - 1; cell >= 0; cell--) {
+    if (isRegister(netlist, cell)) continue;
+    fed[cell] = ofNet.subarray(netlist.outputStart[cell], netlist.outputStart[cell + 1]).reduce(joined, NONE);
+    for (const net of pinsOf(netlist, cell)) ofNet[net] = joined(ofNet[net], fed[cell]);
+  }
+  return fed;
 });
 
 export function hasFeedback(netlist: Netlist): boolean {

@@ -1,14 +1,13 @@
 import { LIMITS } from '../../diagnostics/limits.js';
 import { faultSiteType, type SiteFault } from '../../faults/sites.js';
-import { markNets, type Netlist, outputPorts, pinsOf } from '../../ir/netlist.js';
-import { isRegister, lacksReset, registersOf } from '../../ir/register.js';
+import { type Netlist, originOfCell, pinsOf } from '../../ir/netlist.js';
+import { feedersOf, isRegister, lacksReset } from '../../ir/register.js';
 import { LANES } from '../../ir/vectors.js';
-import { getOrAdd, memoized } from '../../support/collections.js';
+import { getOrAdd } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import { siteRowLanes } from '../error-trace.js';
 import type { FaultList } from '../fault-list.js';
 import { isRegisterFault, NEVER_RESETS } from './faults.js';
-import { logicCells } from './machine.js';
 
 const rowClocks = new Int32Array(1 << LIMITS.cellInputs);
 
@@ -45,7 +44,7 @@ export class FaultGroup {
   open = 0;
   /** The lanes that share their fault with a neighbour, which powers up the other way. */
   twins = 0;
-  /** The lanes in which a response was unknown that is known in the good circuit. */
+  /** The lanes in which a late response was unknown that is known in the good circuit. */
   doubtful = 0;
   /** For each fault-free register that differs from the good one: its cell, and the lanes that differ in value and in being known. */
   wrong: number[] = [];
@@ -117,38 +116,20 @@ export class FaultGroup {
   }
 }
 
-const [NONE, SEVERAL] = [-1, -2];
-
-/** For each cell that leads only to one flip-flop on a loop that no reset clears: that flip-flop. Else it is negative. */
-const keepersOf = memoized((netlist: Netlist): Int32Array => {
-  const { cells, d, q, unreset } = registersOf(netlist);
-  const ofNet = Int32Array.from(markNets(netlist, outputPorts(netlist)), (isRead) =>
-    isRead ? SEVERAL : NONE,
-  );
-  const joined = (own: number, other: number): number =>
-    own === NONE ? other : other === NONE || other === own ? own : SEVERAL;
-  const isAbsent = lacksReset(netlist);
-  d.forEach(
-    (net, at) =>
-      (ofNet[net] = joined(ofNet[net], net >= q[at] && (isAbsent || unreset[at]) ? cells[at] : SEVERAL)),
-  );
-  const keepers = new Int32Array(netlist.cellCount).fill(NONE);
-  for (const cell of logicCells(netlist).toReversed()) {
-    keepers[cell] = ofNet
-      .subarray(netlist.outputStart[cell], netlist.outputStart[cell + 1])
-      .reduce(joined, NONE);
-    for (const net of pinsOf(netlist, cell)) ofNet[net] = joined(ofNet[net], keepers[cell]);
-  }
-  return keepers;
-});
+/** The flip-flop that a cell alone feeds, if that lies on a loop and no reset clears it. Else it is negative. */
+function keeperOf(netlist: Netlist, cell: number): number {
+  const fed = feedersOf(netlist)[cell];
+  const isKept = fed >= 0 && pinsOf(netlist, fed)[0] >= netlist.outputStart[fed];
+  return isKept && (lacksReset(netlist) || originOfCell(netlist, fed).isUnreset) ? fed : -1;
+}
 
 /** A fault that may keep one flip-flop from ever being known takes a lane for each way in which that powers up. */
 export function* faultGroups(netlist: Netlist, faults: FaultList): Generator<FaultGroup> {
-  const keepers = keepersOf(netlist);
   let group = new FaultGroup(true);
   for (const [site, list] of faults.undetected()) {
+    const keeper = site < 0 ? -1 : keeperOf(netlist, site);
     for (const fault of list) {
-      const kept = fault === NEVER_RESETS ? site : site < 0 || fault.launch ? NONE : keepers[site];
+      const kept = fault === NEVER_RESETS ? site : fault.launch ? -1 : keeper;
       if (group.targets.length + Number(kept >= 0) >= LANES) {
         yield group.powerUp();
         group = new FaultGroup(true);

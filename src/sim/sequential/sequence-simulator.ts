@@ -76,7 +76,11 @@ export class SequenceSimulator {
         // Until a fault acts, its circuit is the good one.
         if (group.wrong.length === 0 && !((excited >> (line & 31)) & 1)) continue;
         wave.step(group, block, line & 31);
-        for (let shown = this.shown(group, line, compared); shown; shown &= shown - 1) {
+        for (
+          let shown = this.shown(group, line, 2 * line >= lines.count, compared);
+          shown;
+          shown &= shown - 1
+        ) {
           const lane = lowestBit(shown);
           group.open &= ~(1 << lane);
           const target = group.targets[lane];
@@ -94,7 +98,7 @@ export class SequenceSimulator {
     return gains;
   }
 
-  /** The open faults that have left some response unknown. */
+  /** The open faults that left some response unknown, late in the test. */
   doubtful(): SiteFault[] {
     return [
       ...new Set(
@@ -125,14 +129,14 @@ export class SequenceSimulator {
     });
   }
 
-  private shown(group: FaultGroup, line: number, compared?: Vectors): number {
+  private shown(group: FaultGroup, line: number, isLate: boolean, compared?: Vectors): number {
     const [{ start, items }, { wave }] = [this.bits, this];
     let lanes = 0;
     for (const net of wave.touched) {
       for (let at = start[net]; at < start[net + 1]; at++) {
         if (compared && !bitAt(compared, line, items[at])) continue;
         lanes |= wave.wrongLanes(net);
-        group.doubtful |= wave.doubts[net] & wave.unknownLanes(net);
+        if (isLate) group.doubtful |= wave.doubts[net] & wave.unknownLanes(net);
       }
     }
     return lanes;

@@ -14,6 +14,10 @@ import type { Flow } from './flow.js';
 export interface Reached {
   readonly edits: readonly Edit[];
   readonly pool: readonly Vector[];
+  /** Input ports, by position, that those lines leave at 0 and have no use for. */
+  readonly spare?: readonly number[];
+  /** The last test pin is for a script to use. */
+  readonly hasPoints?: boolean;
 }
 
 export interface Access {
@@ -79,7 +83,7 @@ export function freePin(edits: readonly Edit[]): number {
  * For delay faults, whose vectors follow each other in consecutive clocks: each test pin reaches a stage when its vector does.
  * Flip-flops with no reset would power up with a test in them, so one more pin then guards theirs.
  */
-export function withDelays(source: Netlist, { stages }: Flow, { edits, pool }: Reached): Reached {
+export function withDelays(source: Netlist, { stages }: Flow, { edits, pool, spare }: Reached): Reached {
   const isLate = (edit: Edit): edit is Control & Edit =>
     edit.kind === 'control' && cellsOfWires(source, edit).some((cell) => stages[cell] > 0);
   const guard = lacksReset(source) && edits.some(isLate) ? freePin(edits) : undefined;
@@ -89,6 +93,7 @@ export function withDelays(source: Netlist, { stages }: Flow, { edits, pool }: R
         ? { ...edit, guard, delays: cellsOfWires(source, edit).map((cell) => stages[cell]) }
         : edit,
     ),
+    spare,
     pool: guard === undefined ? pool : pool.map((line) => Uint8Array.from([...line, 1])),
   };
 }

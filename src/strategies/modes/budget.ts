@@ -22,24 +22,32 @@ export const SHALLOW = 3;
 /** In one with fewer, vectors may follow each other sooner if that leaves at most this many times as many faults. */
 export const HOLD_SLACK = 1.05;
 
-/**
- * In each round of the search for a script: the `moves` that are drawn, the `faults` that they are tried on, and the `best` that
- * are then tried on all. It ends after so many `fruitless` rounds, or `checks` of the whole test, or that much `work`, in
- * cells simulated. It tries `repairs` times to do with one step less.
- */
+/** The search for a script. */
 export const SCRIPT = {
+  /** Drawn in each round. Behind a loop most of them spoil later steps, and endings serve better. */
   moves: 48,
-  faults: 160,
+  movesInALoop: 8,
+  /** They are tried on so many open faults, or on all targets where those are at most `allFaults`. */
+  faults: 128,
+  allFaults: 500,
+  /** The best are then tried on the targets of every size. Behind a loop those include so many that are detected. */
   best: 3,
-  fruitless: 6,
+  guardedFaults: 3500,
+  /** It ends after so many rounds in a row with no gain, or simulations of every fault, or cells simulated. */
+  fruitless: 4,
   checks: 4,
   work: 120_000_000,
-  repairs: 4,
+  /** Tries in a row to do with one step less. */
+  repairs: 3,
 };
+/** Endings for a script: the most `blocks` of them, the cells times stages for all, the most `steps`, and the `best` that are tried. */
+export const ENDINGS = { blocks: 48, work: 60_000, steps: 4, best: 12 };
 /** What a move costs beside its vectors: for each time through the pipeline, and at the least. */
 export const MOVE_COST = { flush: 0.3, least: 0.3 };
 /** Of a size that a script is made on: its cells, times the clocks of its vectors. */
-export const MAX_SAMPLE_WORK = 200_000;
+export const MAX_SAMPLE_WORK = 20_000;
+/** Pins of a cell that are tried for a test point. */
+export const POINT_PINS = 3;
 /** Sizes at which a script may fail, and be mended. */
 export const MAX_MENDINGS = 3;
 /** Inputs of up to so many bits are flipped one bit at a time, as selects are. */

@@ -2,9 +2,9 @@
 
 import { inputPorts } from '../../ir/netlist.js';
 import { lacksReset, resetNet } from '../../ir/register.js';
-import { range } from '../../support/collections.js';
+import { groupBy, range } from '../../support/collections.js';
 import { drawBelow, seededRandom } from '../../support/numbers.js';
-import { NARROW_BITS, SHALLOW } from './budget.js';
+import { ENDINGS, NARROW_BITS, SHALLOW } from './budget.js';
 import { clearingFlips } from './outline.js';
 import type { Script, Stage, Step } from './script.js';
 import { type Pin, pinOf } from './settings.js';
@@ -21,14 +21,15 @@ export interface Freedom {
   readonly hasPattern: boolean;
   /** It is for one size, so any bits will do. */
   readonly isOneSize: boolean;
-  readonly testReset: boolean;
 }
 
 export class Moves {
   private readonly random = seededRandom(59);
   /** Ways to leave the mode. */
   private readonly controls: readonly (readonly Pin[])[];
+  private readonly stalls: readonly (readonly Pin[])[];
   private readonly selects: readonly Pin[];
+  private readonly dataPorts: readonly number[];
 
   constructor(
     private readonly stage: Stage,
@@ -49,7 +50,14 @@ export class Moves {
           : [],
       )
       .filter((pin) => !isHeld(pin));
+    if (stage.reached.hasPoints) this.selects = [...this.selects, pinOf(design, design.outputStart[0] - 1)];
+    this.dataPorts = inputPorts(design).flatMap(({ nets }, port) =>
+      port !== reset[0] && !range(nets.length).every((bit) => isHeld([port, bit])) ? port : [],
+    );
     const clearing = clearingFlips(stage);
+    this.stalls = held
+      .filter((pin) => !(mode.clear?.length === 1 && String(clearing) === String(pin)))
+      .map((pin) => [pin]);
     this.controls = [
       ...held.map((pin) => [pin]),
       ...(clearing ? [clearing] : []),
@@ -61,11 +69,18 @@ export class Moves {
   drawn(script: Script, onlyInPlace = false): Script {
     const { steps } = script;
     const { hasPattern } = this.freedom;
-    const least = hasPattern ? 0 : steps.findLastIndex(({ vector }) => vector !== undefined) + 1;
+    const least =
+      hasPattern && this.stage.flow.cuts.size === 0
+        ? 0
+        : steps.findLastIndex(({ vector }) => vector !== undefined) + 1;
     const at = this.chance(3) ? steps.length : least + this.below(steps.length + 1 - least);
-    const inserted = (...added: Step[]): Script => ({ ...script, steps: steps.toSpliced(at, 0, ...added) });
+    const inserted = (...added: Step[]): Script =>
+      at === steps.length
+        ? this.stage.extended(script, added)
+        : { ...script, steps: steps.toSpliced(at, 0, ...added) };
+    const hasSpare = Boolean(this.stage.reached.spare?.length) && hasPattern;
     const own = range(steps.length).filter(
-      (index) => steps[index].words || steps[index].flips || steps[index].stall,
+      (index) => hasSpare || steps[index].words || steps[index].flips || steps[index].stall,
     );
     if (onlyInPlace || (own.length > 0 && this.chance(4))) {
       const index = this.pick(own);
@@ -74,16 +89,11 @@ export class Moves {
         : { ...script, steps: steps.with(index, this.varied(steps[index])) };
     }
     const isDeep = this.stage.flow.depth > SHALLOW;
-    const pulse = (): Step => ({ ...this.data(steps[at - this.below(2)]), flips: this.flips(), clocks: 1 });
-    const running = (): Step => ({
-      ...this.data(),
-      ...(this.chance(4) && { flips: this.someSelects() }),
-      clocks: isDeep || this.chance(2) ? undefined : 1,
-    });
+    const [pulse, running] = [(): Step => this.pulse(steps[at - this.below(2)]), (): Step => this.running()];
     const stalled = (): Script =>
       at < steps.length && !steps[at].flips && this.chance(1, 4)
-        ? { ...script, steps: steps.with(at, { ...steps[at], stall: this.flips() }) }
-        : inserted({ ...this.data(), stall: this.flips() });
+        ? { ...script, steps: steps.with(at, { ...steps[at], stall: this.pick(this.stalls) }) }
+        : inserted({ ...this.data(), stall: this.pick(this.stalls) });
     const ways = [
       () => inserted(pulse()),
       () => inserted(pulse()),
@@ -95,6 +105,28 @@ export class Moves {
       ...(isDeep ? [stalled, stalled, stalled] : []),
     ];
     return this.pick(ways)!();
+  }
+
+  /** A few steps to follow a script. */
+  ending(): Step[] {
+    return range(1 + this.below(ENDINGS.steps)).map((at) =>
+      this.chance(at === 0 ? 2 : 5) ? this.pulse() : this.running(),
+    );
+  }
+
+  private pulse(neighbour?: Step): Step {
+    return { ...this.data(neighbour), flips: this.flips(), clocks: 1 };
+  }
+
+  private running(): Step {
+    const { flow, reached } = this.stage;
+    const isTurned = this.selects.length > 0 && this.chance(reached.hasPoints ? 2 : 4);
+    const lengths = flow.depth > SHALLOW ? [] : flow.cuts.size > 0 ? [1, 1, 2] : [1];
+    return {
+      ...this.data(),
+      ...(isTurned && { flips: this.someSelects() }),
+      clocks: this.pick([undefined, ...lengths]),
+    };
   }
 
   private below(count: number): number {
@@ -122,11 +154,11 @@ export class Moves {
   private data(neighbour?: Step): Step {
     const { design, reached, mode } = this.stage;
     const { hasPattern } = this.freedom;
-    if (neighbour && (hasPattern || neighbour.words) && this.chance(3))
+    if (neighbour && (hasPattern || neighbour.vector === undefined) && this.chance(3))
       return { vector: neighbour.vector, setting: neighbour.setting, words: neighbour.words };
     if (hasPattern && this.chance(3)) return { vector: this.below(reached.pool.length) };
-    const words = inputPorts(design).map(({ test }) =>
-      test && !(hasPattern && this.chance(4)) ? '(0)' : this.word(),
+    const words = inputPorts(design).map(({ test }, port) =>
+      !this.dataPorts.includes(port) || (test && !(hasPattern && this.chance(4))) ? '(0)' : this.word(),
     );
     return { words, setting: this.below(mode.settings.length) || undefined };
   }
@@ -139,16 +171,23 @@ export class Moves {
 
   private flips(): Pin[] {
     const controls = range(this.chance(4) ? 2 : 1).flatMap(() => this.pick(this.controls) ?? []);
-    return [...new Set([...controls, ...(this.chance(3) ? this.someSelects() : [])])];
+    const pins = [...controls, ...(this.chance(3) ? this.someSelects() : [])];
+    return Array.from(groupBy(pins, String).values(), ([pin]) => pin);
   }
 
   private varied(step: Step): Step {
     const { words, flips, stall, clocks } = step;
-    if (stall && (!words || this.chance(2))) return { ...step, stall: this.flips() };
+    if (stall && (!words || this.chance(2))) return { ...step, stall: this.pick(this.stalls) };
+    const { design, reached } = this.stage;
+    if (step.vector !== undefined && reached.spare?.length && (!flips || this.chance(2))) {
+      const kept = words ?? inputPorts(design).map(() => '(0)');
+      return { ...step, words: kept.with(this.pick(reached.spare)!, this.word()) };
+    }
     if (flips && this.chance(4)) return { ...step, flips: this.flips() };
-    if (!words || this.chance(4)) return { ...this.data(), flips, stall, clocks };
-    const port = this.below(words.length);
-    return inputPorts(this.stage.design)[port].test && !this.freedom.hasPattern
+    if (!words || step.vector !== undefined || this.chance(4))
+      return { ...this.data(), flips, stall, clocks };
+    const port = this.pick(this.dataPorts) ?? 0;
+    return inputPorts(design)[port].test && !this.freedom.hasPattern
       ? step
       : { ...step, words: words.with(port, this.word()) };
   }

@@ -6,7 +6,15 @@
 
 import { type CellFault } from '../../faults/models.js';
 import { type Edit, EditMismatch, testPinsOf } from '../../ir/edits.js';
-import { driversOf, FIRST_INPUT, inputCount, type Netlist, pinsOf, typeOfCell } from '../../ir/netlist.js';
+import {
+  driversOf,
+  FIRST_INPUT,
+  inputCount,
+  inputPorts,
+  type Netlist,
+  pinsOf,
+  typeOfCell,
+} from '../../ir/netlist.js';
 import type { Level } from '../../ir/structure.js';
 import { LANES, packVectors, unpackVectors } from '../../ir/vectors.js';
 import { outputNets } from '../../sim/logic.js';
@@ -17,7 +25,7 @@ import { getOrAdd, groupBy, maxBy, range } from '../../support/collections.js';
 import { bitsOf, lowBits, seededRandom } from '../../support/numbers.js';
 import { linesOf } from '../../verify/phases.js';
 import { type Access, editsOnOriginals, freePin } from './access.js';
-import { OPERANDS } from './budget.js';
+import { NARROW_BITS, OPERANDS } from './budget.js';
 import type { Flow } from './flow.js';
 import { type Product, viewOfProducts } from './products.js';
 import { levelsOf, type Mode, withLevels } from './settings.js';
@@ -253,7 +261,12 @@ export function productAccess(flow: Flow, mode: Mode, shapes: readonly Product[]
         );
         return range(count).flatMap((vector) => bySetting.map((lines) => lines[vector]));
       });
-      return { edits: [...corrections, ...moved], pool };
+      const spare = inputPorts(source).flatMap(({ nets }, port) =>
+        nets.length > NARROW_BITS && pool.every((line) => nets.every((net) => !line[net - FIRST_INPUT]))
+          ? port
+          : [],
+      );
+      return { edits: [...corrections, ...moved], pool, spare };
     },
   };
 }

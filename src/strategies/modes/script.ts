@@ -16,7 +16,7 @@ import type { Flow } from './flow.js';
 import { levelsOf, type Mode, type Pin, type Setting } from './settings.js';
 
 export interface Step {
-  /** A line of the pool. Without one it has a setting of the mode, and the words on the other inputs. */
+  /** A line of the pool, or else a setting of the mode. The words fill the other ports. */
   readonly vector?: number;
   readonly setting?: number;
   /** For each input port, bits as in `1(01)0`: the part in brackets repeats to fill the width. */
@@ -34,11 +34,11 @@ export interface Script {
   readonly steps: readonly Step[];
 }
 
-const WORD = /^([01]*)\(([01]+)\)([01]*)$/;
+const WORD = /^[01]*\([01]+\)[01]*$/;
 const MAX_CLOCKS = 1000;
 
 function bitsOfWord(word: string, width: number): number[] {
-  const [, high, middle, low] = WORD.exec(word)!;
+  const [high, middle, low] = word.split(/[()]/);
   return range(width).map((bit) =>
     Number(low.at(-1 - bit) ?? high[width - 1 - bit] ?? middle.at(-1 - (bit % middle.length))),
   );
@@ -47,6 +47,8 @@ function bitsOfWord(word: string, width: number): number[] {
 /** A design at one size, and the lines that a script gives it. */
 export class Stage {
   readonly design: Netlist;
+  /** Its cell for each of the source. */
+  readonly cellOf: Int32Array;
   private readonly known = new WeakMap<Step, Vector>();
 
   constructor(
@@ -54,7 +56,7 @@ export class Stage {
     readonly mode: Mode,
     readonly reached: Reached,
   ) {
-    this.design = applyEdits(flow.held.netlist, reached.edits).netlist;
+    ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(flow.held.netlist, reached.edits));
   }
 
   /** One more clock lets the verifier see that a deep pipeline has settled. */
@@ -62,16 +64,31 @@ export class Stage {
     return clocks ?? this.flow.depth + Number(this.flow.depth > SHALLOW);
   }
 
+  linesOf(step: Step, clocks = this.clocksOf(step)): Vector[] {
+    const line = this.lineOf(step);
+    const turn = step.stall ? [this.flipped(line, step.stall), line] : [line];
+    return range(clocks).flatMap(() => turn);
+  }
+
   /** The lines of each step. The first waits for the controls, and the last for its responses. */
   loopsOf({ opening, steps }: Script): Vector[][] {
     const { warmUp, depth } = this.flow;
-    return [...opening, ...steps].map((step, at) => {
-      const line = this.lineOf(step);
-      const [isFirst, isLast] = [at === opening.length, at === opening.length + steps.length - 1];
-      const clocks = this.clocksOf(step) + (isFirst ? warmUp : 0);
-      const turn = step.stall ? [this.flipped(line, step.stall), line] : [line];
-      return range(isLast ? Math.max(clocks, depth + 1) : clocks).flatMap(() => turn);
-    });
+    const lasting = (step: Step, at: number): number =>
+      Math.max(this.clocksOf(step), at === steps.length - 1 ? depth + 1 : 0) + (at === 0 ? warmUp : 0);
+    return [
+      ...opening.map((step) => this.linesOf(step)),
+      ...steps.map((step, at) => this.linesOf(step, lasting(step, at))),
+    ];
+  }
+
+  /** With further steps. Where a loop keeps count of the clocks, the last one lasts as long as it did. */
+  extended({ opening, steps }: Script, ending: readonly Step[]): Script {
+    const [last, { cuts, depth }] = [steps.at(-1)!, this.flow];
+    const kept =
+      cuts.size > 0 && depth <= SHALLOW
+        ? { ...last, clocks: Math.max(this.clocksOf(last), depth + 1) }
+        : last;
+    return { opening, steps: [...steps.with(-1, kept), ...ending] };
   }
 
   testOf(script: Script): Test {
@@ -89,10 +106,15 @@ export class Stage {
 
   private unflipped({ vector, setting = 0, words = [] }: Step): Vector {
     const { design, reached, mode } = this;
-    if (vector !== undefined) return reached.pool[vector % reached.pool.length];
-    const line = Uint8Array.from(
-      inputPorts(design).flatMap(({ nets }, port) => bitsOfWord(words[port] ?? '(0)', nets.length)),
-    );
+    const line =
+      vector === undefined
+        ? new Uint8Array(inputCount(design))
+        : reached.pool[vector % reached.pool.length].slice();
+    inputPorts(design).forEach(({ nets }, port) => {
+      if (words[port] && (vector === undefined || reached.spare?.includes(port)))
+        line.set(bitsOfWord(words[port], nets.length), nets[0] - FIRST_INPUT);
+    });
+    if (vector !== undefined) return line;
     for (const { net, value } of levelsOf(design, mode.settings[setting])) line[net - FIRST_INPUT] = value;
     return line;
   }

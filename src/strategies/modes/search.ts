@@ -6,100 +6,135 @@
 
 import { dropAsLogic } from '../../atpg/redundancy.js';
 import type { FaultList } from '../../sim/fault-list.js';
+import { clockedFaults } from '../../sim/sequential/faults.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { maxBy, range, sum } from '../../support/collections.js';
+import { plural } from '../../support/text.js';
 import { work } from '../../support/work.js';
+import { dropOverwritten } from '../../verify/proofs/overwritten.js';
+import { assessClocked } from '../../verify/simulate/assessment.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import type { Goals } from '../strategy.js';
-import { MOVE_COST, SCRIPT } from './budget.js';
+import { MOVE_COST, SCRIPT, SHALLOW } from './budget.js';
+import { excitingEndings } from './exciting.js';
+import type { Flow } from './flow.js';
 import { type Freedom, Moves } from './moves.js';
 import { linesOn } from './outline.js';
-import type { Script, Stage } from './script.js';
+import type { Script, Stage, Step } from './script.js';
 
-/** A size, and the faults that some script has left there. */
+/** One size. */
 interface Sample {
   readonly stage: Stage;
-  targets?: FaultList;
+  /** The faults that the last script leaves. */
+  readonly left: FaultList;
+  /** Those that any script has left, and some others, which show when a move spoils what there is. */
+  readonly targets: FaultList;
 }
 
-/** A script, and the targets that it leaves in each sample. */
+/** A script, the targets that it leaves in each sample, and how many those are for the size. */
 interface Judged {
   readonly script: Script;
   readonly left: readonly FaultList[];
   readonly share: number;
 }
 
-function leftBy({ stage }: Sample, script: Script, faults: FaultList): FaultList {
+function leftBy(stage: Stage, script: Script, faults: FaultList): FaultList {
   const left = faults.copy();
   if (left.undetectedCount > 0) new SequenceSimulator(stage.design, left).apply(linesOn(stage, script));
   return left;
 }
 
-/** Evenly spread over the sites. */
-function someOf(faults: FaultList): FaultList {
-  const [some, stride] = [faults.copy(), Math.ceil(faults.undetectedCount / SCRIPT.faults)];
+/** At most so many, evenly spread over the sites. */
+function someOf(faults: FaultList, most = SCRIPT.faults): FaultList {
+  const [some, stride] = [faults.copy(), Math.ceil(faults.undetectedCount / most)];
   let count = 0;
   // A stride that is odd takes each of a cell's faults in turn.
   for (const site of stride > 1 ? some.sites() : []) some.drop(site, () => count++ % (stride | 1) > 0);
   return some;
 }
 
+const isOwn = ({ vector, flips }: Step): boolean => vector === undefined || flips !== undefined;
+
 export class ScriptSearch {
-  private readonly samples: Sample[];
+  private samples: Sample[] = [];
   private readonly moves: Moves;
   private lastWork = 0;
+  private verdict?: boolean;
 
   /** The smallest of `stages` comes first. */
   constructor(
-    stages: readonly Stage[],
+    private readonly stages: Stage[],
     private readonly goals: Goals,
     freedom: Freedom,
   ) {
-    this.samples = stages.map((stage) => ({ stage }));
     this.moves = new Moves(stages[0], freedom);
   }
 
-  add(stage: Stage): void {
-    if (!this.samples.some((sample) => sample.stage === stage)) this.samples.push({ stage });
+  /** False where it has that size already. */
+  add(stage: Stage): boolean {
+    return !this.stages.includes(stage) && this.stages.push(stage) > 0;
   }
 
-  /** The script that leaves the fewest faults, and how many those are. */
-  complete(start: Script): { script: Script; left: number } {
+  /** The script that leaves the fewest faults. */
+  complete(start: Script): Script {
     this.lastWork = work.cellsSimulated + SCRIPT.work;
     let [script, left] = [start, this.check(start)];
     for (let checks = 0; left > 0 && checks < SCRIPT.checks && !this.isSpent; checks++) {
       const improved = this.improved(this.judged(script), false);
       if (improved.script === script) break;
-      const shortened = this.shortened(improved).script;
-      [script, left] = [shortened, this.check(shortened)];
+      script = this.shortened(improved).script;
+      left = this.check(script);
+      if (improved.share > 0) break;
     }
-    return { script, left };
+    return script;
+  }
+
+  /** Whether the last script leaves only faults that are proved harmless. */
+  isComplete(): boolean {
+    return (this.verdict ??= this.samples.every(
+      ({ stage, left }) =>
+        left.undetectedCount === 0 || assessClocked(stage.design, left.copy(), true).faults.escaped === 0,
+    ));
+  }
+
+  /** At each size, the cells of the source in which it leaves faults. */
+  cellsLeft(): [Flow, Set<number>][] {
+    return this.samples.map(({ stage: { flow, cellOf }, left }) => [
+      flow,
+      new Set(flow.cells.filter((cell) => left.undetectedIn(cellOf[cell]).length > 0)),
+    ]);
   }
 
   private get isSpent(): boolean {
     return work.cellsSimulated > this.lastWork;
   }
 
-  /** Simulates every fault, and makes targets of those that are left. Returns how many are. */
+  /** Simulates every fault, and returns how many are left. */
   private check(script: Script): number {
-    return sum(
-      this.samples.map((sample) => {
-        const { design } = sample.stage;
-        const left = undetectedByClocks(design, linesOn(sample.stage, script), this.goals);
-        dropAsLogic(design, left);
-        const count = left.undetectedCount;
-        sample.targets = sample.targets ? left.with(sample.targets) : left;
-        return count;
-      }),
-    );
+    this.verdict = undefined;
+    this.samples = this.stages.map((stage, at) => {
+      const { design } = stage;
+      this.goals.onProgress('simulating the vectors through the controls');
+      const left = undetectedByClocks(design, linesOn(stage, script), this.goals);
+      const detected = clockedFaults(design, this.goals.model, false);
+      for (const site of left.sites()) detected.drop(site, () => true);
+      dropOverwritten(design, left);
+      dropAsLogic(design, left);
+      // Behind a loop, what each step detects hangs on all the steps before it.
+      const isLooped = at === 0 && stage.flow.cuts.size > 0;
+      const others =
+        this.samples.at(at)?.targets ?? someOf(detected, isLooped ? SCRIPT.guardedFaults : SCRIPT.faults);
+      return { stage, left, targets: left.copy().with(others) };
+    });
+    return sum(this.samples.map(({ left }) => left.undetectedCount));
   }
 
   private judged(script: Script, most = Infinity): Judged {
     const left: FaultList[] = [];
     let share = 0;
-    for (const sample of this.samples) {
-      const own = leftBy(sample, script, sample.targets!);
-      share += own.undetectedCount / Math.max(1, sample.targets!.undetectedCount);
+    for (const { stage, targets } of this.samples) {
+      const own = leftBy(stage, script, targets);
+      share += own.undetectedCount / Math.sqrt(stage.design.cellCount);
       if (share > most) break;
       left.push(own);
     }
@@ -107,7 +142,7 @@ export class ScriptSearch {
   }
 
   private costOf({ steps }: Script): number {
-    const { stage } = this.samples[0];
+    const [stage] = this.stages;
     return sum(
       steps.map(
         (step) => (step.stall ? 2 : 1) * (1 + (MOVE_COST.flush * stage.clocksOf(step)) / stage.flow.depth),
@@ -123,22 +158,29 @@ export class ScriptSearch {
       best.share > 0 && fruitless < (inPlace ? 1 : SCRIPT.fruitless) && !this.isSpent;
     ) {
       const { script, left, share } = best;
-      this.goals.onProgress(
-        `choosing clocks for the controls, ${sum(left.map((own) => own.undetectedCount))} faults left`,
-      );
+      const count = sum(left.map((own) => own.undetectedCount));
+      this.goals.onProgress(`choosing clocks for the controls, ${plural(count, 'fault')} left`);
       const at = left.findIndex((own) => own.undetectedCount > 0);
-      const [some, cost] = [someOf(left[at]), this.costOf(script)];
+      const [{ stage, targets }, open, cost] = [this.samples[at], someOf(left[at]), this.costOf(script)];
+      const [probe, before] =
+        targets.undetectedCount <= SCRIPT.allFaults ? [targets, left[at]] : [open, open];
       const worth = (gain: number, other: Script): number =>
         gain / Math.max(MOVE_COST.least, this.costOf(other) - cost);
-      const tried = range(SCRIPT.moves)
-        .map(() => this.moves.drawn(script, inPlace))
+      const isLooped = stage.flow.cuts.size > 0;
+      const endings =
+        !inPlace && (fruitless > 0 || isLooped)
+          ? excitingEndings(stage, stage.extended(script, []), open, () => this.moves.ending())
+          : [];
+      const drawn = range(isLooped && !inPlace ? SCRIPT.movesInALoop : SCRIPT.moves).map(() =>
+        this.moves.drawn(script, inPlace),
+      );
+      const gaining = [...endings.map((steps) => stage.extended(script, steps)), ...drawn]
         .map((other) => ({
           other,
-          worth: worth(some.undetectedCount - leftBy(this.samples[at], other, some).undetectedCount, other),
+          worth: worth(before.undetectedCount - leftBy(stage, other, probe).undetectedCount, other),
         }))
         .filter((each) => each.worth > 0)
-        .sort((x, y) => y.worth - x.worth);
-      const gaining = tried
+        .sort((x, y) => y.worth - x.worth)
         .slice(0, SCRIPT.best + fruitless)
         .map(({ other }) => this.judged(other, share))
         .filter((each) => each.share < share);
@@ -151,11 +193,9 @@ export class ScriptSearch {
   /** Without the steps that others make needless, as they are or once they are changed. The view's vectors all stay. */
   private shortened(start: Judged): Judged {
     let [best, repairs] = [start, SCRIPT.repairs];
-    for (const mayRepair of start.share > 0 ? [false] : [false, true])
+    for (const mayRepair of start.share > 0 || this.stages[0].flow.depth > SHALLOW ? [false] : [false, true])
       for (let at = best.script.steps.length - 1; at >= 0 && !this.isSpent; at--) {
         const { steps } = best.script;
-        const isOwn = ({ words, flips }: Script['steps'][number]): boolean =>
-          words !== undefined || flips !== undefined;
         const isOnlyOne =
           !isOwn(steps[at]) &&
           steps.filter((step) => !isOwn(step) && step.vector === steps[at].vector).length === 1;

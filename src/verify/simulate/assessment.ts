@@ -7,6 +7,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import { SequenceProver } from '../../sat/sequence-prover.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { NEVER_RESETS } from '../../sim/sequential/faults.js';
+import { dropOverwritten } from '../proofs/overwritten.js';
 
 export interface FaultCounts {
   readonly total: number;
@@ -63,6 +64,7 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
   if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults);
+    dropOverwritten(netlist, faults);
     for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
     dropUnseenResets(netlist, faults, true);
     const prover = new SequenceProver(netlist);

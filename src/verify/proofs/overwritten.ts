@@ -1,0 +1,154 @@
+/*
+ * Proves faults harmless that only spoil a register while nobody reads it, as in a pipeline whose stages load when their data are
+ * valid. It takes the like faults of all bits of a register at once, and follows where errors may be in place of what they are.
+ * So it never encodes the arithmetic. By induction, they reach neither a result nor any other register.
+ */
+
+import { FREE, heldCell } from '../../analysis/held.js';
+import { pinValue } from '../../analysis/rows.js';
+import type { CellFault } from '../../faults/models.js';
+import {
+  driversOf,
+  inputPorts,
+  markNets,
+  type Netlist,
+  ONE,
+  originOfCell,
+  pinsOf,
+  readersOf,
+  resultsOnly,
+  typeOfCell,
+} from '../../ir/netlist.js';
+import { feedersOf, isRegister, lacksReset, registersOf, resetNet } from '../../ir/register.js';
+import { OVERWRITTEN } from '../../sat/budget.js';
+import { and, cellOutputs, or } from '../../sat/formulas.js';
+import { FALSE, type Literal, type Solver, TRUE, withSolver } from '../../sat/solver.js';
+import type { FaultList } from '../../sim/fault-list.js';
+import { outputNets } from '../../sim/logic.js';
+import { getOrAdd, groupBy, range } from '../../support/collections.js';
+import { itemsOf, postOrder } from '../../support/graph.js';
+
+/** Some clocks of the good circuit in normal operation, from any state. Logic far behind what is asked for may give anything. */
+class GoodClocks {
+  private readonly known = new Map<string, Literal[]>();
+  private readonly isTestPin: Uint8Array;
+
+  constructor(
+    private readonly solver: Solver,
+    private readonly netlist: Netlist,
+  ) {
+    this.isTestPin = markNets(
+      netlist,
+      inputPorts(netlist).filter(({ test }) => test),
+    );
+  }
+
+  literal(net: number, clock: number, depth = 0): Literal {
+    const { netlist, solver } = this;
+    const cell = driversOf(netlist)[net];
+    if (net <= ONE || this.isTestPin[net]) return net === ONE ? TRUE : FALSE;
+    if (net === resetNet(netlist) && lacksReset(netlist)) return TRUE;
+    if (cell < 0) return getOrAdd(this.known, `${clock} input ${net}`, () => [solver.variable()])[0];
+    return getOrAdd(this.known, `${clock} ${cell}`, () => {
+      const [type, pins] = [typeOfCell(netlist, cell), [...pinsOf(netlist, cell)]];
+      if (depth > OVERWRITTEN.depth || (isRegister(netlist, cell) && clock === 0))
+        return type.outputs.map(() => solver.variable());
+      if (!isRegister(netlist, cell))
+        return cellOutputs(
+          solver,
+          type,
+          pins.map((pin) => this.literal(pin, clock, depth + 1)),
+        );
+      const running = originOfCell(netlist, cell).isUnreset
+        ? []
+        : [clock - 1, clock].map((own) => this.literal(resetNet(netlist), own));
+      return [and(solver, [this.literal(pins[0], clock - 1, depth + 1), ...running])];
+    })[net - netlist.outputStart[cell]];
+  }
+}
+
+/** Whether errors from one fault in each of these cells stay in the registers that they feed. */
+function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: CellFault): boolean {
+  const [{ outputStart }, readers, drivers] = [netlist, readersOf(netlist), driversOf(netlist)];
+  const [isFaulty, kept] = [new Set(sites), new Set(sites.map((site) => feedersOf(netlist)[site]))];
+  const outputsOf = (cell: number): number[] =>
+    range(outputStart[cell + 1] - outputStart[cell]).map((at) => outputStart[cell] + at);
+  const after = (cell: number): number[] =>
+    outputsOf(cell)
+      .flatMap((net) => [...itemsOf(readers, net)])
+      .filter((each) => !isRegister(netlist, each));
+  const cone = postOrder([...kept, ...sites], after)
+    .filter((cell) => !kept.has(cell))
+    .sort((x, y) => x - y);
+  const mayErr = new Set([...kept, ...cone]);
+  const { cells, d } = registersOf(netlist);
+  const exits = [...outputNets(resultsOnly(netlist)), ...d.filter((_, at) => !kept.has(cells[at]))].filter(
+    (net) => mayErr.has(drivers[net]),
+  );
+
+  return withSolver((solver) => {
+    const good = new GoodClocks(solver, netlist);
+    /** Takes where the registers may be wrong, and gives whether an error gets out, and where they may be wrong next. */
+    const clockFrom = (
+      state: ReadonlyMap<number, Literal>,
+      clock: number,
+    ): { escapes: Literal; next: Map<number, Literal> } => {
+      const wrong = new Map(state);
+      const wrongAt = (net: number): Literal => wrong.get(drivers[net]) ?? FALSE;
+      for (const cell of cone) {
+        const [type, pins] = [typeOfCell(netlist, cell), [...pinsOf(netlist, cell)]];
+        const sound = [...pins.keys()].filter((pin) => !mayErr.has(drivers[pins[pin]]));
+        const has = (pin: number, value: number): Literal =>
+          (value ? 1 : -1) * good.literal(pins[pin], clock);
+        // A sound pin at one of its values may shut others off.
+        const unmasked = sound.flatMap((pin) =>
+          [0, 1].flatMap((value) => {
+            const { matters } = heldCell(
+              type,
+              pins.map((_, other) => (other === pin ? value : FREE)),
+            );
+            const left = pins.filter((_, other) => matters[other]).map(wrongAt);
+            const masks = pins.some((net, other) => !matters[other] && wrongAt(net) !== FALSE);
+            return masks ? or(solver, [-has(pin, value), ...left]) : [];
+          }),
+        );
+        const passed = and(solver, [or(solver, pins.map(wrongAt)), ...unmasked]);
+        const acts = isFaulty.has(cell)
+          ? effects.map(({ row }) =>
+              and(
+                solver,
+                sound.map((pin) => has(pin, pinValue(type, row, pin))),
+              ),
+            )
+          : [];
+        wrong.set(cell, or(solver, [passed, ...acts]));
+      }
+      return {
+        escapes: or(solver, [...new Set(exits.map(wrongAt))]),
+        next: new Map([...kept].map((cell) => [cell, wrongAt(pinsOf(netlist, cell)[0])])),
+      };
+    };
+    const never = (literals: Literal[]): boolean =>
+      solver.solve(literals, OVERWRITTEN.conflicts) === 'unsatisfiable';
+    // Whatever the registers hold and wherever they are wrong, nothing gets out in the clock after one in which nothing did.
+    const first = clockFrom(new Map([...kept].map((cell) => [cell, solver.variable()])), 0);
+    return (
+      never([-first.escapes, clockFrom(first.next, 1).escapes]) && never([clockFrom(new Map(), 0).escapes])
+    );
+  });
+}
+
+export function dropOverwritten(netlist: Netlist, faults: FaultList): void {
+  const feeders = feedersOf(netlist);
+  const own = faults.list().filter(({ site }) => site >= 0 && feeders[site] >= 0);
+  for (const ofRegister of groupBy(
+    own,
+    ({ site }) =>
+      originOfCell(netlist, feeders[site]).word?.name ?? originOfCell(netlist, feeders[site]).path[0].name,
+  ).values())
+    for (const [fault, alike] of groupBy(ofRegister, (each) => each.fault)) {
+      const sites = alike.map(({ site }) => site);
+      if (staysConfined(netlist, sites, fault))
+        for (const site of sites) faults.drop(site, (each) => each === fault);
+    }
+}
