@@ -4,6 +4,7 @@ import { badOption, type SourceOptions } from '../commands/input.js';
 import { STRATEGY_NAMES } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import { PIN_BUDGET } from '../strategies/strategy.js';
+import { EFFORTS } from '../support/work.js';
 import { addOutputFlags, deliver, type OutputFlags } from './design-output.js';
 import { readInput } from './files.js';
 import { requireIcarus } from './icarus.js';
@@ -47,6 +48,9 @@ export function compileCommand(): Command {
         '--optimize <goal>',
         'what to keep smallest (default: vectors, within a limit on area)',
       ).choices(OBJECTIVES),
+    )
+    .addOption(
+      new Option('--effort <level>', 'how much work the search may take (default: medium)').choices(EFFORTS),
     )
     .addOption(pinLimit('inputs', 'test_in'))
     .addOption(pinLimit('outputs', 'test_out'))

@@ -24,6 +24,7 @@ import { type Objective, OBJECTIVES } from '../search/rule/prefer.js';
 import { responsesOf } from '../sim/sequential/machine.js';
 import type { Goals, StrategyName } from '../strategies/strategy.js';
 import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
+import { type EffortLevel, EFFORTS } from '../support/work.js';
 import { factsOfSelfTest, selfTestOf } from '../verify/self-test.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import {
@@ -46,6 +47,8 @@ export interface CompileOptions extends SourceOptions {
   /** In place of the usual budget of 8 inputs and 4 outputs. Unlike that, these are never exceeded. */
   readonly maxTestInputs?: number;
   readonly maxTestOutputs?: number;
+  /** Scales the work that the search may take: by an eighth, or eight times. */
+  readonly effort?: EffortLevel;
   /** Take a constant test at any cost in area, and fail if there is none. */
   readonly strict?: boolean;
   /** Run this strategy alone. */
@@ -135,6 +138,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     testReset: (options.testReset ?? false) || (plan?.testReset ?? false),
     addHardware: oneOf('dft', dft, ['auto', 'none']) === 'auto',
     optimize: oneOf('optimize', optimize, OBJECTIVES),
+    effort: oneOf('effort', options.effort ?? 'medium', EFFORTS),
     atAnyArea: options.optimize === 'vectors',
     maxTestInputs,
     maxTestOutputs,

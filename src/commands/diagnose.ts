@@ -18,7 +18,8 @@ import { findSuspects, type Observations, type Suspect } from '../sim/diagnosis.
 import { findClockedSuspects } from '../sim/sequential/diagnosis.js';
 import { responsesOf } from '../sim/sequential/machine.js';
 import { findUnknownSources } from '../sim/unknowns.js';
-import { requireWaves, wavesOf } from '../verify/simulate/waves.js';
+import { goesByClocks } from '../verify/simulate/grading.js';
+import { wavesOf } from '../verify/simulate/waves.js';
 import { diagnoseFabric } from './diagnose-fabric.js';
 import { type BuiltOptions, entryPoint, faultModelOf, type Result, wantsPage } from './input.js';
 
@@ -50,9 +51,8 @@ function appliedInputs(observed: VectorFile, netlist: Netlist, options: Diagnose
 }
 
 function suspectsIn(netlist: Netlist, model: FaultModel, observations: Observations): Suspect[] {
-  if (!model.captures)
-    return (isClocked(netlist) ? findClockedSuspects : findSuspects)(netlist, model, observations);
-  requireWaves(netlist, { model, testReset: false });
+  if (goesByClocks(netlist, model)) return findClockedSuspects(netlist, model, observations);
+  if (!model.captures) return findSuspects(netlist, model, observations);
   const { inputs, ofOutputs } = wavesOf(netlist, observations.inputs);
   const [responses, compared] = [observations.responses, observations.compared].map(ofOutputs);
   return findSuspects(netlist, model, { inputs, responses, compared });

@@ -12,7 +12,7 @@ import { responsesOf } from '../sim/sequential/machine.js';
 import { gradeCombinations } from '../strategies/multi-cell/grading.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import { detectingLines, faultsToGrade, gradeLines } from '../verify/simulate/grading.js';
-import { requireWaves } from '../verify/simulate/waves.js';
+import { rejectResetDelays } from '../verify/simulate/waves.js';
 import {
   type BuiltOptions,
   entryPoint,
@@ -62,7 +62,7 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
     const given = readVectors(sourceFile(options.vectorsPath ?? 'input.vec', options.vectors), netlist);
     const file = withPowerUpMasked(given, netlist, given.inputs!);
     const testReset = options.testReset ?? false;
-    requireWaves(netlist, { model, testReset });
+    rejectResetDelays(netlist, { model, testReset });
     const [lines, { masked }] = [file.inputs!, file];
     const faults = faultsToGrade(netlist, model, testReset);
     const asked = options.faults && keepNamedFaults(faults.copy(), netlist, netlist.name, options.faults);

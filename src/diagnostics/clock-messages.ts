@@ -11,7 +11,7 @@ export const CLOCK_MESSAGES = {
     advice,
   ],
   'no-pipeline': (model: string, instead: string, hasFeedback: boolean) => [
-    `the ${model} fault model needs a combinational circuit or a pipeline, and here ${hasFeedback ? 'registers lie on a loop' : 'a wire is read in several stages'}`,
+    `the ${model} fault model needs a combinational circuit, or a pipeline in some mode, and here ${hasFeedback ? 'registers lie on a loop' : 'a wire is read in several stages'}`,
     `use --fault-model ${instead}, or give dftc the logic between the registers`,
   ],
   'not-for-delay': (what: string, instead: string) => [

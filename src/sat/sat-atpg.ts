@@ -72,7 +72,6 @@ export class SatAtpg {
    */
   metered(budgets: number): this {
     [this.isMetered, this.budgets] = [true, budgets];
-    this.solver.countConflicts();
     return this;
   }
 
@@ -154,7 +153,6 @@ export class SatAtpg {
   private reset(): void {
     this.solver?.dispose();
     this.solver = new Solver();
-    if (this.isMetered) this.solver.countConflicts();
     this.miters.clear();
     this.goodCells = this.faultyCells = 0;
     this.good = new Int32Array(this.netlist.netCount);
@@ -201,7 +199,7 @@ export class SatAtpg {
     ];
     const affordable = Math.ceil((METERED.share * this.budgets * ONE_FAULT.work) / cost);
     const outcome = this.solver.solve([goal], this.patience * Math.min(conflicts, affordable));
-    this.lastConflicts = this.solver.conflicts - before;
+    this.lastConflicts = this.isMetered ? this.solver.conflicts - before : 0;
     this.work += cost * this.lastConflicts;
     if (outcome === 'unknown') this.patience = 1;
     if (outcome === 'satisfiable') return this.solver.values(inputs);

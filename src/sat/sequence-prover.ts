@@ -5,7 +5,7 @@
 
 import type { SiteFault } from '../faults/sites.js';
 import { inputPorts, type Netlist, resultsOnly } from '../ir/netlist.js';
-import { clockingOf, hasFeedback, lacksReset, registersOf } from '../ir/register.js';
+import { clockingOf, hasFeedback, isRegister, lacksReset, registersOf } from '../ir/register.js';
 import type { Vector } from '../ir/vectors.js';
 import { outputNets } from '../sim/logic.js';
 import { isRegisterFault, NEVER_RESETS } from '../sim/sequential/faults.js';
@@ -63,10 +63,11 @@ export class SequenceProver {
     return this.unrolled(false, (unrolling) => {
       const frames: Frame[] = [];
       let [state, faultyState] = [constants(goodState), constants(target.state())];
+      let before: Frame | undefined;
       while (frames.length < most && this.work + unrolling.work <= SEQUENCES.work) {
         const good = unrolling.good(state);
-        const faulty = unrolling.faulty(good, faultyState, target);
-        [state, faultyState] = [good.next, faulty.next];
+        const faulty = unrolling.faulty(good, faultyState, target, before, FALSE);
+        [state, faultyState, before] = [good.next, faulty.next, target.fault.launch && faulty];
         frames.push(good);
         unrolling.solver.scatter(unrolling.inputsOf(good), this.random);
         const wanted = [unrolling.differ(outputs(good), outputs(faulty))];
@@ -97,6 +98,8 @@ export class SequenceProver {
   /** Whether the fault is proved never to change an output, by induction over up to `depth` clocks. */
   cannotShow(target: SiteFault, normalOperation: boolean, depth: number): boolean {
     const { site, fault } = target;
+    // The unrolling has no slow flip-flops.
+    if (fault.launch && site >= 0 && isRegister(this.netlist, site)) return false;
     const outputs = this.outputs(normalOperation);
     const claims = (unrolling: Unrolling): Claim[] => {
       const shows: Claim['broken'] = (good, faulty) => unrolling.differ(outputs(good), outputs(faulty));

@@ -1,4 +1,4 @@
-import { work } from '../support/work.js';
+import { spend, STEPS, work } from '../support/work.js';
 import { type Engine, loadCadical } from './cadical.js';
 
 /** A variable's number, negated for its complement. */
@@ -24,10 +24,11 @@ export async function loadSolver(): Promise<void> {
 export class Solver {
   private readonly cadical: Engine;
   private address: number;
-  /** Since `countConflicts`. */
   conflicts = 0;
   private variables = TRUE;
   private outcome?: Outcome;
+  /** Since the last solution. */
+  private literals = 0;
 
   constructor(seed = 0) {
     if (!engine) throw new Error('the solver is not loaded');
@@ -35,6 +36,8 @@ export class Solver {
     for (const [name, value] of Object.entries({ ...FOR_MANY_SMALL_PROBLEMS, quiet: 1, seed }))
       engine.set_option(this.address, name, value);
     for (const literal of [TRUE, 0]) engine.add(this.address, literal);
+    // The solver does not say how many conflicts it had, but it learns one clause from each.
+    engine.set_learn(this.address, 0, 2 ** 30, engine.learning.callback);
   }
 
   get size(): number {
@@ -51,11 +54,7 @@ export class Solver {
     const address = this.changing();
     for (let at = 0; at < clause.length; at++) if (clause[at] !== FALSE) add(address, clause[at]);
     add(address, 0);
-  }
-
-  /** The solver does not say how many it had, but it learns one clause from each. */
-  countConflicts(): void {
-    this.cadical.set_learn(this.changing(), 0, 2 ** 30, this.cadical.learning.callback);
+    this.literals += clause.length;
   }
 
   /** Makes the solver try `literal` first. */
@@ -78,7 +77,14 @@ export class Solver {
     work.solverCalls++;
     const learnt = cadical.learning.clauses;
     this.outcome = OUTCOMES[cadical.solve(address)];
-    this.conflicts += cadical.learning.clauses - learnt;
+    const [conflictsHad, { variables, literals }] = [cadical.learning.clauses - learnt, this];
+    this.conflicts += conflictsHad;
+    this.literals = 0;
+    spend(
+      literals * STEPS.aLiteral +
+        conflictsHad * (STEPS.aConflict + variables * STEPS.aVariableInAConflict) +
+        (this.outcome === 'satisfiable' ? variables * STEPS.aVariableSolved : 0),
+    );
     return this.outcome;
   }
 

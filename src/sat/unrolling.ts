@@ -24,6 +24,8 @@ export function constants(bits: Int32Array): Int32Array {
 export class Unrolling {
   /** How many cells have been encoded. */
   work = 0;
+  /** Whether the fault acts in the clock that is being encoded. */
+  private acts: Literal = TRUE;
   private readonly restsReset: boolean;
   private readonly products = new Map<string, Literal>();
 
@@ -57,10 +59,26 @@ export class Unrolling {
 
   /**
    * The same clock with a fault. It shares the literals of every cell that no error can reach, and of those whose pins are as
-   * in the faulty clock `before`.
+   * in the faulty clock `before`. A delay fault is launched in that clock. Without one, it acts where `launched` holds.
    */
-  faulty(good: Pick<Frame, 'values'>, state: Int32Array, target: SiteFault, before?: Frame): Frame {
+  faulty(
+    good: Pick<Frame, 'values'>,
+    state: Int32Array,
+    target: SiteFault,
+    before?: Frame,
+    launched?: Literal,
+  ): Frame {
+    const {
+      site,
+      fault: { launch },
+    } = target;
     const values = good.values.slice();
+    const rows = launch?.map((row) => ({ row, flips: 0 }));
+    this.acts = !rows
+      ? TRUE
+      : before
+        ? this.receives(before.values, site, rows)
+        : (launched ?? this.solver.variable());
     if (target.site < 0) this.inject(values, target);
     return this.encode(values, state, target, good, before);
   }
@@ -128,6 +146,10 @@ export class Unrolling {
   private inject(values: Int32Array, { site, fault }: SiteFault): void {
     const outputs = faultSiteOutputs(this.netlist, site).map((net) => values[net]);
     const pins = faultSiteInputs(this.netlist, site).map((net) => values[net]);
-    values.set(withFault(this.solver, fault, pins, outputs), faultSiteOutput(this.netlist, site));
+    const { solver, acts } = this;
+    const wrong = withFault(solver, fault, pins, outputs);
+    const chosen = (literal: Literal, at: number): Literal =>
+      or(solver, [and(solver, [acts, literal]), and(solver, [-acts, outputs[at]])]);
+    values.set(acts === TRUE ? wrong : wrong.map(chosen), faultSiteOutput(this.netlist, site));
   }
 }

@@ -6,8 +6,9 @@
 import type { Family } from '../ir/family.js';
 import { isClocked } from '../ir/register.js';
 import { requireOneFault } from '../sim/sequential/faults.js';
-import type { Design, Goals, Proposal, SearchResult, Strategy } from '../strategies/strategy.js';
+import type { Design, Goals, Proposal, Proposals, SearchResult, Strategy } from '../strategies/strategy.js';
 import { memoized } from '../support/collections.js';
+import { Allowance, offBudget } from '../support/work.js';
 import { certify } from '../verify/certify.js';
 import { describeFailure } from '../verify/claim.js';
 import type { Counterexample, Recipe } from '../verify/recipe.js';
@@ -70,10 +71,10 @@ export class Driver {
     const isStrict = goals.strict && family.sizeParameters.length > 0;
     for (const [at, strategy] of strategies.entries()) {
       if (goals.rival && !this.mayWin(strategy)) continue;
-      const proposals = strategy.propose(family, goals);
-      let step = proposals.next();
-      if (step.done) goals.candidates?.add(strategy.name, null, foundNothing(goals));
-      while (!step.done) {
+      const next = this.proposalsOf(strategy, strategies.length > 1);
+      let step = next();
+      if (step?.done) goals.candidates?.add(strategy.name, null, foundNothing(goals));
+      while (step && !step.done) {
         const recipe = step.value;
         if (!isWanted(recipe, strategy)) return this;
         if (goals.rival ? !this.mayWin(strategy, recipe) : recipe.reason !== undefined && this.isComplete)
@@ -83,7 +84,7 @@ export class Driver {
         else if (outcome.faults.escaped === 0 && goals.rival) break;
         else if (outcome.sizes.ground !== 'none') return this;
         else if (this.isComplete && !isStrict && !goals.rival) return this.passOver(strategies.slice(at + 1));
-        step = proposals.next(
+        step = next(
           isCounterexample(outcome) ? outcome : { circuit: family.requested, failure: 'faults escape' },
         );
       }
@@ -105,6 +106,31 @@ export class Driver {
     }
     const last = refuted.at(-1);
     return this.best ?? (last && this.tried(last.strategy, { ...withReason(last), detects: 'most' }));
+  }
+
+  /** Gives its next proposal, or nothing once its share of the work is spent. */
+  private proposalsOf(
+    strategy: Strategy,
+    hasOthers: boolean,
+  ): (failure?: Counterexample) => ReturnType<Proposals['next']> | undefined {
+    const { family, goals } = this;
+    const [proposals, share] = [
+      strategy.propose(family, goals),
+      hasOthers ? strategy.share?.(family, goals) : undefined,
+    ];
+    const allowance = share === undefined ? undefined : new Allowance(share);
+    return (failure) => {
+      const next = (): ReturnType<Proposals['next']> => proposals.next(failure!);
+      const step = allowance ? allowance.run(next) : next();
+      if (!step)
+        goals.candidates?.add(
+          strategy.name,
+          null,
+          'its share of the work was spent; --effort high gives it more',
+          true,
+        );
+      return step;
+    };
   }
 
   private get isComplete(): boolean {
@@ -131,7 +157,7 @@ export class Driver {
 
   private tried(strategy: Strategy, recipe: Proposal): Design | Counterexample {
     const { family, goals } = this;
-    const outcome = certify(family, recipe, goals);
+    const outcome = offBudget(() => certify(family, recipe, goals));
     if (isCounterexample(outcome)) {
       if (recipe.reuse === 'one-size') goals.candidates?.add(strategy.name, null, outcome.failure);
       else goals.candidates?.add(strategy.name, promiseOf(family, recipe), describeFailure(family, outcome));

@@ -3,50 +3,78 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import { fabricStrategy } from '../fabric/search/strategy.js';
 import type { Family } from '../ir/family.js';
+import { hasFeedback } from '../ir/register.js';
 import { unknownAfter } from '../sim/sequential/power-up.js';
 import { atpgStrategy } from '../strategies/atpg/strategy.js';
 import { blocksStrategy } from '../strategies/blocks/strategy.js';
 import { extendStrategy } from '../strategies/extend/strategy.js';
 import { labellingStrategy } from '../strategies/labelling/strategy.js';
-import { modesStrategy } from '../strategies/modes/strategy.js';
+import { hasControls, modesStrategy } from '../strategies/modes/strategy.js';
 import { multiCellStrategy } from '../strategies/multi-cell/strategy.js';
 import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { recursiveStrategy } from '../strategies/recursive/strategy.js';
 import { runsStrategy } from '../strategies/runs/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
-import { needsAddedReset, sequenceStrategy } from '../strategies/sequence/strategy.js';
+import { mayScan, needsAddedReset, sequenceStrategy } from '../strategies/sequence/strategy.js';
 import type { Design, Goals, SearchResult, Strategy, StrategyName } from '../strategies/strategy.js';
 import { treeStrategy } from '../strategies/tree/strategy.js';
 import { plural } from '../support/text.js';
+import { withBudget } from '../support/work.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
+import { rejectResetDelays } from '../verify/simulate/waves.js';
 import { chooseDesign } from './as-written.js';
 import { designOf, designOrNone, findConstantTest, foundNothing } from './driver.js';
 import { inModel } from './ordering.js';
 
+/** Of the work that is left when a strategy starts: usually, and where RTL is all control and a scan chain is at hand. */
+const SHARES = { usual: 0.6, slight: 0.03 };
+
+const limited = (strategy: Strategy, share: Strategy['share'] = () => SHARES.usual): Strategy => ({
+  ...strategy,
+  share,
+});
+
 const COMBINATIONAL: readonly Strategy[] = [
-  treeStrategy,
-  blocksStrategy('blocks'),
-  periodicStrategy,
-  // On a grid the periodic search is the better one, and blocks only take over where it fails.
-  blocksStrategy('grid'),
-  recursiveStrategy,
-  labellingStrategy,
+  ...[
+    treeStrategy,
+    blocksStrategy('blocks'),
+    periodicStrategy,
+    // On a grid the periodic search is the better one, and blocks only take over where it fails.
+    blocksStrategy('grid'),
+    recursiveStrategy,
+    labellingStrategy,
+  ].map((each) => limited(each)),
   atpgStrategy,
 ];
+
+/** Where a mode has had its turn, a long search is unlikely to find what that did not. */
+const afterModes: Strategy['share'] = ({ requested }, goals) => {
+  if (!mayScan(requested.netlist, goals)) return undefined;
+  return hasControls(requested) && !goals.strict ? SHARES.slight : SHARES.usual;
+};
+
+const MODES = limited(
+  modesStrategy((logic, goals) =>
+    inModel(logic, goals, (own) => designOrNone(chooseDesign(COMBINATIONAL, logic, own))),
+  ),
+  // Nothing else takes delay faults through enables.
+  (_, { model }) => (model.captures ? undefined : SHARES.usual),
+);
 
 const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
 
 const SEARCHING = [
   fabricStrategy,
   multiCellStrategy,
-  modesStrategy((logic, goals) =>
-    inModel(logic, goals, (own) => designOrNone(chooseDesign(COMBINATIONAL, logic, own))),
-  ),
+  MODES,
   pipelineStrategy((logic, goals) => chooseDesign(COMBINATIONAL, logic, goals)),
-  runsStrategy,
-  scanStrategy((logic, goals) => findConstantTest(COMBINATIONAL, logic, goals)),
-  sequenceStrategy,
+  limited(runsStrategy),
+  limited(
+    scanStrategy((logic, goals) => findConstantTest(COMBINATIONAL, logic, goals)),
+    afterModes,
+  ),
+  limited(sequenceStrategy, afterModes),
   scanStrategy(),
   ...COMBINATIONAL,
 ];
@@ -72,12 +100,25 @@ function whyDeclined(only: StrategyName, found: SearchResult, goals: Goals): str
 
 /** Makes an array testable and finds its test, with every strategy or with one alone. */
 export function designTest(family: Family, goals: Goals, only?: StrategyName): Design {
+  const { netlist } = family.requested;
   requireReset(family, goals);
   const strategies = (goals.extend ? EXTENDING : SEARCHING).filter(({ name }) => name === (only ?? name));
-  return inModel(family, goals, (own) => {
-    const found = chooseDesign(strategies, family, own);
+  const search = (some: readonly Strategy[], own: Goals): Design | undefined => {
+    const found = chooseDesign(some, family, own);
     const why = only && whyDeclined(only, found, goals);
-    if (why) fail('strategy-declines', family.source.span, only, why);
-    return designOf(found);
+    return why ? fail('strategy-declines', family.source.span, only, why) : designOrNone(found);
+  };
+  return withBudget(goals.effort ?? 'medium', family.requested.netlist.cellCount, () => {
+    if (!goals.model.captures) return designOf(search(strategies, goals));
+    // These two simulate delay faults clock by clock, and need no static test to put in order.
+    const byClocks = strategies.filter((each) =>
+      goals.extend ? hasFeedback(netlist) && each.scope === 'clocked' : each === MODES,
+    );
+    rejectResetDelays(netlist, goals);
+    const others = strategies.filter((each) => each !== MODES);
+    return (
+      (byClocks.length > 0 ? search(byClocks, goals) : undefined) ??
+      inModel(family, goals, (own) => designOf(search(others, own)))
+    );
   });
 }

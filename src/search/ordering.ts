@@ -20,7 +20,7 @@ import { describeFailure } from '../verify/claim.js';
 import { countVectors, linesOf } from '../verify/phases.js';
 import type { Counterexample, Recipe, SearchedRecipe, Test, TiledRecipe } from '../verify/recipe.js';
 import { buildAt, isCounterexample } from '../verify/simulate/trial.js';
-import { requireWaves, wavesOf } from '../verify/simulate/waves.js';
+import { rejectResetDelays, requireWaves, wavesOf } from '../verify/simulate/waves.js';
 import { designOf, findDesign, scopeOf } from './driver.js';
 
 /** The order of a repeating test is found on sizes up to this many cells, and checked on the others. */
@@ -198,10 +198,11 @@ export function inModel<D extends Design | undefined>(
   const { captures } = goals.model;
   if (!captures) return find(goals);
   const { requested, source } = family;
-  requireWaves(requested.netlist, goals, source.span);
+  rejectResetDelays(requested.netlist, goals);
+  requireWaves(requested.netlist, goals.model, source.span);
   const design = find({ ...goals, model: captures, candidates: goals.candidates?.within(captures.name) });
   if (!design) return design;
-  requireWaves(design.netlist, goals, source.span);
+  requireWaves(design.netlist, goals.model, source.span);
   const ordering = new Ordering(family, design, goals, storedFor(design));
   const strategy = { ...design.strategy, scope: scopeOf(family, goals), propose: () => ordering.propose() };
   const found = designOf(findDesign([strategy], family, goals));

@@ -7,10 +7,10 @@ import { fail } from '../diagnostics/diagnostic.js';
 import type { Json } from '../diagnostics/json.js';
 import type { FaultModel } from '../faults/models.js';
 import type { Family, Parameters } from '../ir/family.js';
+import { hasFeedback } from '../ir/register.js';
 import { readNumbers } from '../ir/json.js';
 import type { Lowering } from '../ir/structure.js';
 import { modesStrategy } from '../strategies/modes/strategy.js';
-import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
 import type { Delegate, Design, Goals, Proposals, Strategy } from '../strategies/strategy.js';
@@ -82,7 +82,7 @@ function makerOf({ content, faultModel }: StoredPlan): Strategy {
 /** The strategy that follows a plan on this circuit. A plan for plain wires also serves their pipeline, and the reverse. */
 function followerOf(plan: StoredPlan, scope: Strategy['scope']): Strategy {
   const [{ content }, maker] = [plan, makerOf(plan)];
-  const isRepeating = maker !== periodicStrategy || content.field('repeats').boolean();
+  const isRepeating = maker.name !== 'periodic' || content.field('repeats').boolean();
   const follow = isRepeating ? maker.follow : undefined;
   const follower: Strategy = {
     ...maker,
@@ -191,6 +191,12 @@ function storedOrder(plan: StoredPlan, family: Family, { recipe, vectors, netlis
 export function designFromPlan(plan: StoredPlan, family: Family, goals: Goals): Design {
   if (goals.model.name !== plan.faultModel)
     fail('plan-misfit', family.source.span, plan.path, `it is for the ${plan.faultModel} fault model`);
+  // A test that was simulated clock by clock is in its order already.
+  if (
+    plan.content.field('strategy').optional()?.text() === 'modes' ||
+    (goals.model.captures && hasFeedback(family.requested.netlist))
+  )
+    return new Rebuild(plan, family, goals).run();
   return inModel(
     family,
     goals,

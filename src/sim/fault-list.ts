@@ -11,7 +11,7 @@ import { liveNets, markedOutputs } from '../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
 import { getOrAdd } from '../support/collections.js';
-import { work } from '../support/work.js';
+import { spend, spendOnCells } from '../support/work.js';
 import { FORESIGHT } from './budget.js';
 import { siteRowLanes } from './error-trace.js';
 import { type Launched, launchedIn } from './launch.js';
@@ -153,7 +153,8 @@ export class FaultList {
     const anyLane = !listener && !this.model.captures;
     vectors.blocks.forEach((inputs, block) => {
       if (this.undetectedCount === 0) return;
-      work.cellsSimulated += this.netlist.cellCount;
+      spendOnCells(this.netlist.cellCount);
+      spend(this.undetectedCount);
       const good = simulateBlock(this.netlist, inputs);
       const lanes = lanesOf(vectors, block);
       const launched = this.model.captures && launchedIn(this.netlist, vectors, block);

@@ -7,6 +7,7 @@ import type { Candidates } from '../search/rule/candidates.js';
 import type { Cost } from '../search/rule/cost.js';
 import { prefer, type Wishes } from '../search/rule/prefer.js';
 import { memoized } from '../support/collections.js';
+import type { EffortLevel } from '../support/work.js';
 import type { Certificate } from '../verify/certify.js';
 import {
   type Counterexample,
@@ -20,6 +21,7 @@ import {
 
 export interface Goals extends Rules, Wishes {
   readonly addHardware: boolean;
+  readonly effort?: EffortLevel;
   /** Flip-flops will delay the test pins. A faulty one spoils many wires at once, which few chains would cancel. */
   readonly delaysTestPins?: boolean;
   /** Vectors for the circuit as written, with which the test must start. */
@@ -75,6 +77,8 @@ export interface Strategy {
   readonly needs: string;
   readonly scope: 'combinational' | 'clocked' | 'multi-cell' | 'fabric';
   readonly honours: readonly OptionName[];
+  /** The share of the work that is left after which it is given up. Without one it runs to its end, as a last resort must. */
+  readonly share?: (family: Family, goals: Goals) => number | undefined;
   /** The best cost that it can reach, where that is known without a search. */
   readonly hope?: (family: Family, goals: Goals) => Partial<Cost>;
   readonly propose: (family: Family, goals: Goals) => Proposals;

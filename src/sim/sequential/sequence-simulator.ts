@@ -5,7 +5,7 @@ import { bitAt, LANES, type Vectors } from '../../ir/vectors.js';
 import { groupBy } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { bitsOf, lowestBit } from '../../support/numbers.js';
-import { work } from '../../support/work.js';
+import { spendOnCells } from '../../support/work.js';
 import type { FaultList } from '../fault-list.js';
 import { type FaultGroup, faultGroups } from './fault-group.js';
 import { Machine, responseBitsOf } from './machine.js';
@@ -93,8 +93,8 @@ export class SequenceSimulator {
         this.faults.drop(site, (fault) => targets.some((each) => each.fault === fault));
       if (group.open) left.push(group);
     }
-    work.cellsSimulated += netlist.cellCount * lines.count + wave.steps - steps;
     this.groups = left;
+    spendOnCells(netlist.cellCount * lines.count + wave.steps - steps);
     return gains;
   }
 

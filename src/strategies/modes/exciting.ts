@@ -11,7 +11,7 @@ import type { FaultList } from '../../sim/fault-list.js';
 import { Machine } from '../../sim/sequential/machine.js';
 import { range, sum } from '../../support/collections.js';
 import { bitCount, bitsOf } from '../../support/numbers.js';
-import { work } from '../../support/work.js';
+import { spendOnCells } from '../../support/work.js';
 import { ENDINGS } from './budget.js';
 import { linesOn } from './outline.js';
 import type { Script, Stage, Step } from './script.js';
@@ -42,7 +42,7 @@ export function excitingEndings(stage: Stage, script: Script, open: FaultList, d
         for (const { row } of fault.effects) excited[at] |= rows[row];
       });
       machine.clock();
-      work.cellsSimulated += design.cellCount + faults.length;
+      spendOnCells(design.cellCount + faults.length);
     }
     return { endings, excited };
   });

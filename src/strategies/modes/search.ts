@@ -10,7 +10,7 @@ import { clockedFaults } from '../../sim/sequential/faults.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { maxBy, range, sum } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
-import { work } from '../../support/work.js';
+import { scaled, work } from '../../support/work.js';
 import { dropOverwritten } from '../../verify/proofs/overwritten.js';
 import { assessClocked } from '../../verify/simulate/assessment.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
@@ -77,7 +77,7 @@ export class ScriptSearch {
 
   /** The script that leaves the fewest faults. */
   complete(start: Script): Script {
-    this.lastWork = work.cellsSimulated + SCRIPT.work;
+    this.lastWork = work.cellsSimulated + scaled(SCRIPT.work);
     let [script, left] = [start, this.check(start)];
     for (let checks = 0; left > 0 && checks < SCRIPT.checks && !this.isSpent; checks++) {
       const improved = this.improved(this.judged(script), false);

@@ -1,6 +1,6 @@
 /* The verdict on each fault that a test leaves: proved harmless, or else escaped. */
 
-import { actsAsWires } from '../../analysis/timing.js';
+import { actsAsWires, keepsStages } from '../../analysis/timing.js';
 import { needlessResets } from '../../atpg/proofs.js';
 import { dropAsLogic, dropUnseenResets, dropUntestable, inductionDepth } from '../../atpg/redundancy.js';
 import type { Netlist } from '../../ir/netlist.js';
@@ -60,8 +60,9 @@ export function assessProved(faults: FaultList): Assessment {
  * that it cannot prove harmless ends the work.
  */
 export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape = false): Assessment {
-  // Delay faults are only sought in waves. A reset's zeros can give a cell rows that no wave does.
-  if (faults.model.captures) return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
+  // In a pipeline, delay faults are only sought in waves. A reset's zeros can give a cell rows that no wave does.
+  if (faults.model.captures && keepsStages(netlist, false))
+    return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults);
     dropOverwritten(netlist, faults);

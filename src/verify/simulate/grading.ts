@@ -1,3 +1,4 @@
+import { keepsStages } from '../../analysis/timing.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
@@ -27,8 +28,9 @@ export interface Grading {
   readonly sites: readonly SiteGrade[];
 }
 
-/** Delay faults pass registers in waves, which the combinational simulator follows. */
-const goesByClocks = (netlist: Netlist, model: FaultModel): boolean => isClocked(netlist) && !model.captures;
+/** In a pipeline, delay faults pass the registers in waves, which the combinational simulator follows. */
+export const goesByClocks = (netlist: Netlist, model: FaultModel): boolean =>
+  isClocked(netlist) && !(model.captures && keepsStages(netlist, false));
 
 export function faultsToGrade(netlist: Netlist, model: FaultModel, testReset: boolean): FaultList {
   return goesByClocks(netlist, model)

@@ -50,14 +50,16 @@ export function wavesOf(netlist: Netlist, lines: Vectors, lead?: number): Waves 
   };
 }
 
-/** Refuses delay faults where there are registers and no waves. `normalOperation` leaves out the test pins. */
-export function requireWaves(
+export function rejectResetDelays(
   netlist: Netlist,
   { model, testReset }: { model: FaultModel; testReset: boolean },
-  span?: Span,
 ): void {
-  if (!model.captures || !isClocked(netlist)) return;
-  if (!keepsStages(netlist, false))
-    fail('no-pipeline', span, model.name, model.captures.name, hasFeedback(netlist));
-  if (testReset) fail('not-for-delay', undefined, '--test-reset', model.captures.name);
+  if (model.captures && testReset && isClocked(netlist))
+    fail('not-for-delay', undefined, '--test-reset', model.captures.name);
+}
+
+/** Refuses to put vectors in order for delay faults, where there are registers and no waves. */
+export function requireWaves(netlist: Netlist, { name, captures }: FaultModel, span: Span): void {
+  if (isClocked(netlist) && !keepsStages(netlist, false))
+    fail('no-pipeline', span, name, captures!.name, hasFeedback(netlist));
 }
