@@ -116,6 +116,15 @@ export class FaultList {
     return new FaultList(this.netlist, this.model, this);
   }
 
+  /** A list with at most so many of them, evenly spread. */
+  sample(most: number): FaultList {
+    const [some, stride] = [this.copy(), Math.ceil(this.undetectedCount / most)];
+    let count = 0;
+    // A stride that is odd takes each of a cell's faults in turn.
+    for (const site of stride > 1 ? some.sites() : []) some.drop(site, () => count++ % (stride | 1) > 0);
+    return some;
+  }
+
   /** Adds the faults that are left on another list of the same circuit. */
   with(other: FaultList): this {
     other.remaining.forEach(({ faults }, at) => {

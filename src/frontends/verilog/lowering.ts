@@ -8,7 +8,7 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import type { Span } from '../../diagnostics/source.js';
 import { REGISTER } from '../../ir/register.js';
 import type { Lowering, Regated } from '../../ir/structure.js';
-import { groupBy } from '../../support/collections.js';
+import { getOrAdd, groupBy } from '../../support/collections.js';
 import type { PartBuilder } from '../gates/builder.js';
 import { inOrder, type TypeTable } from '../gates/parts.js';
 import { ARITHMETIC, Operators } from './arithmetic.js';
@@ -43,6 +43,7 @@ export class Lowerer {
     flipFlops: [] as WrittenFlipFlop[],
   };
   private readonly operators: Operators;
+  private readonly built = new Map<string, number>();
 
   constructor(
     private readonly builder: PartBuilder,
@@ -138,10 +139,13 @@ export class Lowerer {
     return flipFlops;
   }
 
-  private buildGate({ type, inputs: [a, b, s], outputs: [output], origin }: WrittenGate): void {
-    const { builder } = this;
-    const node = PRIMITIVES.get(type)!((kind, ...operands) => builder.gate(kind, operands, origin), a, b, s);
-    builder.join(output, node, origin.span);
+  private buildGate({ type, inputs, outputs: [output], origin }: WrittenGate): void {
+    const [{ builder }, [a, b, s]] = [this, inputs];
+    const build = (): number => PRIMITIVES.get(type)!((kind, ...operands) => builder.gate(kind, operands, origin), a, b, s);
+    // RTL repeats its conditions from branch to branch, and synthesis builds each once.
+    const isShared = this.written.flipFlops.length > 0 && origin.name === undefined;
+    const key = isShared && `${type} ${inputs.map((node) => builder.root(node)).join()}`;
+    builder.join(output, key ? getOrAdd(this.built, key, build) : build(), origin.span);
   }
 
   private buildOperator(written: WrittenOperator): void {

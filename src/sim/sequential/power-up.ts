@@ -70,6 +70,10 @@ export class PowerUp {
     this.state = registersOf(netlist).q.map(() => 1);
   }
 
+  copy(): PowerUp {
+    return Object.assign(new PowerUp(this.netlist, this.functionOf), { state: this.state });
+  }
+
   get unknownRegisters(): number {
     return this.state.reduce((count, each) => count + each, 0);
   }

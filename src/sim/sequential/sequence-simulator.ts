@@ -27,16 +27,23 @@ export class SequenceSimulator {
   private groups: Iterable<FaultGroup>;
   private readonly powerUp: PowerUp;
 
-  /** Takes each fault off `faults` as it is detected. */
+  /** Takes each fault off `faults` as it is detected. It starts from power-up, or from where another has got to. */
   constructor(
     readonly netlist: Netlist,
     readonly faults: FaultList,
+    from?: SequenceSimulator,
   ) {
     this.good = new Machine(netlist);
-    this.powerUp = new PowerUp(netlist);
-    this.wave = new ParallelFaultSimulator(netlist);
+    if (from) this.good.state.set(from.good.state);
+    this.powerUp = from?.powerUp.copy() ?? new PowerUp(netlist);
+    this.wave = from?.wave ?? new ParallelFaultSimulator(netlist);
     this.bits = responseBitsOf(netlist);
-    this.groups = faultGroups(netlist, faults);
+    this.groups = from ? (from.groups = [...from.groups]).map((group) => group.copy()) : faultGroups(netlist, faults);
+  }
+
+  /** A copy that may be given other clocks. */
+  fork(): SequenceSimulator {
+    return new SequenceSimulator(this.netlist, this.faults.copy(), this);
   }
 
   /** Applies further clocks, and returns how many faults each is the first to detect. */

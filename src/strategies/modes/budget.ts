@@ -27,6 +27,8 @@ export const SCRIPT = {
   /** Drawn in each round. Behind a loop most of them spoil later steps, and endings serve better. */
   moves: 48,
   movesInALoop: 8,
+  /** They change one of so many steps. */
+  lastSteps: 24,
   /** They are tried on so many open faults, or on all targets where those are at most `allFaults`. */
   faults: 128,
   allFaults: 500,
@@ -46,7 +48,8 @@ export const ENDINGS = { blocks: 48, work: 60_000, steps: 4, best: 12 };
 export const MOVE_COST = { flush: 0.3, least: 0.3 };
 /** Of a size that a script is made on: its cells, times the clocks of its vectors. */
 export const MAX_SAMPLE_WORK = 20_000;
-/** Pins of a cell that are tried for a test point. */
+/** Test points go on at most this share of the cells, and are tried on so many pins of each. */
+export const POINT_SHARE = 0.15;
 export const POINT_PINS = 3;
 /** Sizes at which a script may fail, and be mended. */
 export const MAX_MENDINGS = 3;

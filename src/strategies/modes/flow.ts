@@ -5,12 +5,13 @@
 
 import { Held } from '../../analysis/held.js';
 import type { Circuit } from '../../ir/family.js';
-import { driversOf, FIRST_INPUT, type Netlist, pinsOf } from '../../ir/netlist.js';
+import { driversOf, FIRST_INPUT, inputPorts, markNets, type Netlist, pinsOf } from '../../ir/netlist.js';
 import { isRegister, registersOf } from '../../ir/register.js';
 import { type Level, registersIn } from '../../ir/structure.js';
 import { outputNets } from '../../sim/logic.js';
 import { countsOf, maxBy, range } from '../../support/collections.js';
 import { buildAdjacency, postOrder, stronglyConnected } from '../../support/graph.js';
+import { NARROW_BITS } from './budget.js';
 import { levelsOf, loadsOf, type Mode, takenUnder } from './settings.js';
 
 export interface Flow {
@@ -18,7 +19,7 @@ export interface Flow {
   /** The outputs that data reach, and the cells behind them, each after those that it reads. */
   readonly outputs: readonly number[];
   readonly cells: readonly number[];
-  /** Positions in `pins` at which loops are cut, and whether that leaves none. */
+  /** Positions in `pins` at which loops are cut, and whether that leaves a pipeline. */
   readonly cuts: ReadonlySet<number>;
   readonly isOpen: boolean;
   /** For each cell, the most registers between an input and its outputs. */
@@ -66,17 +67,50 @@ function cutLoops(
   return { cuts, isOpen: true };
 }
 
-/** Others hang on the controls alone, and are no part of the flow. */
-function outputsOfData(netlist: Netlist, held: Held): number[] {
-  const cells = behind(held, outputNets(netlist));
-  const [drivers, reached] = [driversOf(netlist), new Uint8Array(netlist.cellCount)];
+/** Tells whether any of some inputs leads to a net. */
+function reachOf(
+  held: Held,
+  cells: readonly number[],
+  isSource: (input: number) => boolean,
+): (net: number) => boolean {
+  const [drivers, reached] = [driversOf(held.netlist), new Uint8Array(held.netlist.cellCount)];
   const isReached = (net: number): boolean =>
-    drivers[net] < 0 ? net >= FIRST_INPUT : reached[drivers[net]] === 1;
+    drivers[net] < 0 ? net >= FIRST_INPUT && isSource(net) : reached[drivers[net]] === 1;
   for (let open = cells, before = Infinity; open.length < before;) {
     before = open.length;
     open = open.filter((cell) => !(reached[cell] = Number(held.netsBefore(cell).some(isReached))));
   }
-  return [...outputNets(netlist)].filter((net) => drivers[net] >= 0 && isReached(net));
+  return isReached;
+}
+
+/** Others hang on the controls alone, and are no part of the flow. */
+function outputsOfData(netlist: Netlist, held: Held): number[] {
+  const isReached = reachOf(held, behind(held, outputNets(netlist)), () => true);
+  return [...outputNets(netlist)].filter((net) => driversOf(netlist)[net] >= 0 && isReached(net));
+}
+
+/** Whether a loop that no data reach decides what registers load: then a state machine runs the circuit, and no input does. */
+function isRunByState(
+  circuit: Circuit,
+  held: Held,
+  cells: readonly number[],
+  cuts: ReadonlySet<number>,
+): boolean {
+  const { netlist } = circuit;
+  const isData = markNets(
+    netlist,
+    inputPorts(netlist).filter(({ nets }) => nets.length > NARROW_BITS),
+  );
+  const isReached = reachOf(held, cells, (net) => isData[net] === 1);
+  const deciding = new Set(
+    behind(
+      held,
+      loadsOf(circuit).flatMap(({ when }) => when.map(({ net }) => net)),
+    ),
+  );
+  return [...cuts].some(
+    (at) => !isReached(netlist.pins[at]) && deciding.has(driversOf(netlist)[netlist.pins[at]]),
+  );
 }
 
 /** Those that every setting has. */
@@ -98,7 +132,9 @@ export function flowOf(circuit: Circuit, mode: Mode): Flow {
     d.map((net, at) => loaded.get(q[at]) ?? net),
   );
   const outputs = outputsOfData(netlist, held);
-  const { cuts, isOpen } = cutLoops(circuit, held, behind(held, outputs));
+  const uncut = behind(held, outputs);
+  const { cuts, isOpen: isAcyclic } = cutLoops(circuit, held, uncut);
+  const isOpen = isAcyclic && (cuts.size === 0 || !isRunByState(circuit, held, uncut, cuts));
   const [cells, stages] = [behind(held, outputs, cuts), new Int32Array(netlist.cellCount)];
   for (const cell of cells) {
     const before = held.driving(held.netsBefore(cell, (at) => cuts.has(at)));

@@ -4,7 +4,7 @@ import { inputPorts } from '../../ir/netlist.js';
 import { lacksReset, resetNet } from '../../ir/register.js';
 import { groupBy, range } from '../../support/collections.js';
 import { drawBelow, seededRandom } from '../../support/numbers.js';
-import { ENDINGS, NARROW_BITS, SHALLOW } from './budget.js';
+import { ENDINGS, NARROW_BITS, SCRIPT, SHALLOW } from './budget.js';
 import { clearingFlips } from './outline.js';
 import type { Script, Stage, Step } from './script.js';
 import { type Pin, pinOf } from './settings.js';
@@ -21,6 +21,8 @@ export interface Freedom {
   readonly hasPattern: boolean;
   /** It is for one size, so any bits will do. */
   readonly isOneSize: boolean;
+  /** So many first steps stay as they are. */
+  readonly fixedSteps: number;
 }
 
 export class Moves {
@@ -69,10 +71,14 @@ export class Moves {
   drawn(script: Script, onlyInPlace = false): Script {
     const { steps } = script;
     const { hasPattern } = this.freedom;
-    const least =
+    // A long script is only changed near its end, which is quick to simulate.
+    const near = Math.max(this.freedom.fixedSteps, steps.length - SCRIPT.lastSteps);
+    const least = Math.max(
+      near,
       hasPattern && this.stage.flow.cuts.size === 0
         ? 0
-        : steps.findLastIndex(({ vector }) => vector !== undefined) + 1;
+        : steps.findLastIndex(({ vector }) => vector !== undefined) + 1,
+    );
     const at = this.chance(3) ? steps.length : least + this.below(steps.length + 1 - least);
     const inserted = (...added: Step[]): Script =>
       at === steps.length
@@ -80,7 +86,8 @@ export class Moves {
         : { ...script, steps: steps.toSpliced(at, 0, ...added) };
     const hasSpare = Boolean(this.stage.reached.spare?.length) && hasPattern;
     const own = range(steps.length).filter(
-      (index) => hasSpare || steps[index].words || steps[index].flips || steps[index].stall,
+      (index) =>
+        index >= near && (hasSpare || steps[index].words || steps[index].flips || steps[index].stall),
     );
     if (onlyInPlace || (own.length > 0 && this.chance(4))) {
       const index = this.pick(own);
@@ -121,7 +128,7 @@ export class Moves {
   private running(): Step {
     const { flow, reached } = this.stage;
     const isTurned = this.selects.length > 0 && this.chance(reached.hasPoints ? 2 : 4);
-    const lengths = flow.depth > SHALLOW ? [] : flow.cuts.size > 0 ? [1, 1, 2] : [1];
+    const lengths = flow.cuts.size > 0 || this.freedom.isOneSize ? [1, 1, 2] : flow.depth > SHALLOW ? [] : [1];
     return {
       ...this.data(),
       ...(isTurned && { flips: this.someSelects() }),
@@ -150,6 +157,10 @@ export class Moves {
     return this.chance(2) ? this.pick(WORDS)! : `${this.pick(ENDS)}(${this.pick(MIDDLES)})${this.pick(ENDS)}`;
   }
 
+  private reworded(words: readonly string[], port: number): string[] {
+    return inputPorts(this.stage.design).map((_, at) => (at === port ? this.word() : (words[at] ?? '(0)')));
+  }
+
   /** That of a neighbour, a vector of the pool, or words. */
   private data(neighbour?: Step): Step {
     const { design, reached, mode } = this.stage;
@@ -171,7 +182,7 @@ export class Moves {
 
   private flips(): Pin[] {
     const controls = range(this.chance(4) ? 2 : 1).flatMap(() => this.pick(this.controls) ?? []);
-    const pins = [...controls, ...(this.chance(3) ? this.someSelects() : [])];
+    const pins = [...controls, ...(this.chance(2) ? this.someSelects() : [])];
     return Array.from(groupBy(pins, String).values(), ([pin]) => pin);
   }
 
@@ -180,8 +191,7 @@ export class Moves {
     if (stall && (!words || this.chance(2))) return { ...step, stall: this.pick(this.stalls) };
     const { design, reached } = this.stage;
     if (step.vector !== undefined && reached.spare?.length && (!flips || this.chance(2))) {
-      const kept = words ?? inputPorts(design).map(() => '(0)');
-      return { ...step, words: kept.with(this.pick(reached.spare)!, this.word()) };
+      return { ...step, words: this.reworded(words ?? [], this.pick(reached.spare)!) };
     }
     if (flips && this.chance(4)) return { ...step, flips: this.flips() };
     if (!words || step.vector !== undefined || this.chance(4))
@@ -189,6 +199,6 @@ export class Moves {
     const port = this.pick(this.dataPorts) ?? 0;
     return inputPorts(design)[port].test && !this.freedom.hasPattern
       ? step
-      : { ...step, words: words.with(port, this.word()) };
+      : { ...step, words: this.reworded(words, port) };
   }
 }

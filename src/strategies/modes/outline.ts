@@ -4,10 +4,11 @@ import type { Rules } from '../../verify/recipe.js';
 import { inputCount } from '../../ir/netlist.js';
 import { isFullyReset, lacksReset, resetNet } from '../../ir/register.js';
 import { packVectors, type Vectors } from '../../ir/vectors.js';
+import { clockedFaults } from '../../sim/sequential/faults.js';
 import { unknownAfter } from '../../sim/sequential/power-up.js';
 import { maxBy, range } from '../../support/collections.js';
-import { undetectedByClocks } from '../../verify/simulate/clocked.js';
-import { HOLD_SLACK, SETTING } from './budget.js';
+import { HOLD_SLACK, SCRIPT, SETTING } from './budget.js';
+import { Replay } from './replay.js';
 import type { Script, Stage, Step } from './script.js';
 import { type Pin, pinOf } from './settings.js';
 
@@ -35,11 +36,7 @@ function openingOf(stage: Stage): Step[] {
 }
 
 /** In a shallow pipeline, each vector lasts for the fewest clocks that lose next to nothing. */
-export function outlineOf(
-  stage: Stage,
-  rules: Pick<Rules, 'model' | 'testReset'>,
-  isShallow: boolean,
-): Script {
+export function outlineOf(stage: Stage, rules: Pick<Rules, 'model'>, isShallow: boolean): Script {
   const opening = openingOf(stage);
   const lasting = (clocks?: number): Script => ({
     opening,
@@ -50,9 +47,8 @@ export function outlineOf(
     : [undefined, ...(rules.model.captures ? [1] : [])];
   const scripts = lengths.map(lasting);
   if (scripts.length === 1) return scripts[0];
-  const left = scripts.map(
-    (script) => undetectedByClocks(stage.design, linesOn(stage, script), rules).undetectedCount,
-  );
+  const some = clockedFaults(stage.design, rules.model, false).sample(SCRIPT.guardedFaults);
+  const left = scripts.map((script) => new Replay(stage, script, some).leftBy(script).undetectedCount);
   return scripts[left.findIndex((count) => count <= HOLD_SLACK * Math.min(...left))];
 }
 

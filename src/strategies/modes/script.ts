@@ -7,7 +7,7 @@ import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../../ir/netlist.js';
 import { packVectors, type Vector } from '../../ir/vectors.js';
-import { range } from '../../support/collections.js';
+import { getOrAdd, range } from '../../support/collections.js';
 import type { Phase } from '../../verify/phases.js';
 import type { Test } from '../../verify/recipe.js';
 import type { Reached } from './access.js';
@@ -50,6 +50,7 @@ export class Stage {
   /** Its cell for each of the source. */
   readonly cellOf: Int32Array;
   private readonly known = new WeakMap<Step, Vector>();
+  private readonly stalled = new WeakMap<Step, Vector>();
 
   constructor(
     readonly flow: Flow,
@@ -66,7 +67,9 @@ export class Stage {
 
   linesOf(step: Step, clocks = this.clocksOf(step)): Vector[] {
     const line = this.lineOf(step);
-    const turn = step.stall ? [this.flipped(line, step.stall), line] : [line];
+    const turn = step.stall
+      ? [getOrAdd(this.stalled, step, () => this.flipped(line, step.stall!)), line]
+      : [line];
     return range(clocks).flatMap(() => turn);
   }
 
@@ -85,8 +88,8 @@ export class Stage {
   extended({ opening, steps }: Script, ending: readonly Step[]): Script {
     const [last, { cuts, depth }] = [steps.at(-1)!, this.flow];
     const kept =
-      cuts.size > 0 && depth <= SHALLOW
-        ? { ...last, clocks: Math.max(this.clocksOf(last), depth + 1) }
+      cuts.size > 0 && depth <= SHALLOW && this.clocksOf(last) <= depth
+        ? { ...last, clocks: depth + 1 }
         : last;
     return { opening, steps: [...steps.with(-1, kept), ...ending] };
   }
@@ -100,8 +103,7 @@ export class Stage {
   }
 
   private lineOf(step: Step): Vector {
-    if (!this.known.has(step)) this.known.set(step, this.flipped(this.unflipped(step), step.flips ?? []));
-    return this.known.get(step)!;
+    return getOrAdd(this.known, step, () => this.flipped(this.unflipped(step), step.flips ?? []));
   }
 
   private unflipped({ vector, setting = 0, words = [] }: Step): Vector {

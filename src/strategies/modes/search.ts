@@ -5,9 +5,13 @@
  */
 
 import { dropAsLogic } from '../../atpg/redundancy.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { lanesOf } from '../../ir/vectors.js';
+import { siteRowLanes } from '../../sim/error-trace.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
-import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
+import { Machine } from '../../sim/sequential/machine.js';
 import { maxBy, range, sum } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import { scaled, work } from '../../support/work.js';
@@ -17,9 +21,9 @@ import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import type { Goals } from '../strategy.js';
 import { MOVE_COST, SCRIPT, SHALLOW } from './budget.js';
 import { excitingEndings } from './exciting.js';
-import type { Flow } from './flow.js';
 import { type Freedom, Moves } from './moves.js';
 import { linesOn } from './outline.js';
+import { Replay } from './replay.js';
 import type { Script, Stage, Step } from './script.js';
 
 /** One size. */
@@ -38,21 +42,6 @@ interface Judged {
   readonly share: number;
 }
 
-function leftBy(stage: Stage, script: Script, faults: FaultList): FaultList {
-  const left = faults.copy();
-  if (left.undetectedCount > 0) new SequenceSimulator(stage.design, left).apply(linesOn(stage, script));
-  return left;
-}
-
-/** At most so many, evenly spread over the sites. */
-function someOf(faults: FaultList, most = SCRIPT.faults): FaultList {
-  const [some, stride] = [faults.copy(), Math.ceil(faults.undetectedCount / most)];
-  let count = 0;
-  // A stride that is odd takes each of a cell's faults in turn.
-  for (const site of stride > 1 ? some.sites() : []) some.drop(site, () => count++ % (stride | 1) > 0);
-  return some;
-}
-
 const isOwn = ({ vector, flips }: Step): boolean => vector === undefined || flips !== undefined;
 
 export class ScriptSearch {
@@ -60,12 +49,13 @@ export class ScriptSearch {
   private readonly moves: Moves;
   private lastWork = 0;
   private verdict?: boolean;
+  private replays?: { readonly script: Script; readonly each: readonly Replay[] };
 
   /** The smallest of `stages` comes first. */
   constructor(
     private readonly stages: Stage[],
     private readonly goals: Goals,
-    freedom: Freedom,
+    private readonly freedom: Freedom,
   ) {
     this.moves = new Moves(stages[0], freedom);
   }
@@ -97,12 +87,32 @@ export class ScriptSearch {
     ));
   }
 
-  /** At each size, the cells of the source in which it leaves faults. */
-  cellsLeft(): [Flow, Set<number>][] {
+  /** Undefined for a size that is no sample. */
+  leftOn(stage: Stage): FaultList | undefined {
+    return this.samples.find((sample) => sample.stage === stage)?.left.copy();
+  }
+
+  /** At each size, the source and those of its cells in which it leaves faults. */
+  cellsLeft(): [Netlist, Set<number>][] {
     return this.samples.map(({ stage: { flow, cellOf }, left }) => [
-      flow,
-      new Set(flow.cells.filter((cell) => left.undetectedIn(cellOf[cell]).length > 0)),
+      flow.held.netlist,
+      new Set(range(cellOf.length).filter((cell) => left.undetectedIn(cellOf[cell]).length > 0)),
     ]);
+  }
+
+  /** Whether a script applies a row of each fault that the last one leaves. */
+  excitesAll(script: Script): boolean {
+    const [{ stage, left }] = this.samples;
+    const [trace, rows] = [
+      new Machine(stage.design).run(linesOn(stage, script)),
+      new Int32Array(1 << LIMITS.cellInputs),
+    ];
+    return left.list().every(({ site, fault }) =>
+      trace.blocks.some((values, block) => {
+        siteRowLanes(stage.design, site, values, lanesOf(trace, block), rows);
+        return fault.effects.some(({ row }) => rows[row]);
+      }),
+    );
   }
 
   private get isSpent(): boolean {
@@ -111,7 +121,7 @@ export class ScriptSearch {
 
   /** Simulates every fault, and returns how many are left. */
   private check(script: Script): number {
-    this.verdict = undefined;
+    this.verdict = this.replays = undefined;
     this.samples = this.stages.map((stage, at) => {
       const { design } = stage;
       this.goals.onProgress('simulating the vectors through the controls');
@@ -123,17 +133,23 @@ export class ScriptSearch {
       // Behind a loop, what each step detects hangs on all the steps before it.
       const isLooped = at === 0 && stage.flow.cuts.size > 0;
       const others =
-        this.samples.at(at)?.targets ?? someOf(detected, isLooped ? SCRIPT.guardedFaults : SCRIPT.faults);
+        this.samples.at(at)?.targets ?? detected.sample(isLooped ? SCRIPT.guardedFaults : SCRIPT.faults);
       return { stage, left, targets: left.copy().with(others) };
     });
     return sum(this.samples.map(({ left }) => left.undetectedCount));
   }
 
-  private judged(script: Script, most = Infinity): Judged {
+  /** It is quick for a script that begins like `like`. */
+  private judged(script: Script, like = script, most = Infinity): Judged {
     const left: FaultList[] = [];
     let share = 0;
-    for (const { stage, targets } of this.samples) {
-      const own = leftBy(stage, script, targets);
+    if (this.replays?.script !== like)
+      this.replays = {
+        script: like,
+        each: this.samples.map(({ stage, targets }) => new Replay(stage, like, targets)),
+      };
+    for (const [at, { stage }] of this.samples.entries()) {
+      const own = this.replays.each[at].leftBy(script);
       share += own.undetectedCount / Math.sqrt(stage.design.cellCount);
       if (share > most) break;
       left.push(own);
@@ -161,28 +177,32 @@ export class ScriptSearch {
       const count = sum(left.map((own) => own.undetectedCount));
       this.goals.onProgress(`choosing clocks for the controls, ${plural(count, 'fault')} left`);
       const at = left.findIndex((own) => own.undetectedCount > 0);
-      const [{ stage, targets }, open, cost] = [this.samples[at], someOf(left[at]), this.costOf(script)];
+      const [{ stage, targets }, open, cost] = [
+        this.samples[at],
+        left[at].sample(SCRIPT.faults),
+        this.costOf(script),
+      ];
       const [probe, before] =
         targets.undetectedCount <= SCRIPT.allFaults ? [targets, left[at]] : [open, open];
       const worth = (gain: number, other: Script): number =>
         gain / Math.max(MOVE_COST.least, this.costOf(other) - cost);
-      const isLooped = stage.flow.cuts.size > 0;
+      const [isLooped, replay] = [stage.flow.cuts.size > 0, new Replay(stage, script, probe)];
       const endings =
         !inPlace && (fruitless > 0 || isLooped)
           ? excitingEndings(stage, stage.extended(script, []), open, () => this.moves.ending())
           : [];
-      const drawn = range(isLooped && !inPlace ? SCRIPT.movesInALoop : SCRIPT.moves).map(() =>
-        this.moves.drawn(script, inPlace),
+      const drawn = range(isLooped && !inPlace ? SCRIPT.movesInALoop : SCRIPT.moves * (1 + fruitless)).map(
+        () => this.moves.drawn(script, inPlace),
       );
       const gaining = [...endings.map((steps) => stage.extended(script, steps)), ...drawn]
         .map((other) => ({
           other,
-          worth: worth(before.undetectedCount - leftBy(stage, other, probe).undetectedCount, other),
+          worth: worth(before.undetectedCount - replay.leftBy(other).undetectedCount, other),
         }))
         .filter((each) => each.worth > 0)
         .sort((x, y) => y.worth - x.worth)
         .slice(0, SCRIPT.best + fruitless)
-        .map(({ other }) => this.judged(other, share))
+        .map(({ other }) => this.judged(other, script, share))
         .filter((each) => each.share < share);
       best = maxBy(gaining, (each) => worth(share - each.share, each.script)) ?? best;
       fruitless = gaining.length > 0 ? 0 : fruitless + 1;
@@ -194,7 +214,7 @@ export class ScriptSearch {
   private shortened(start: Judged): Judged {
     let [best, repairs] = [start, SCRIPT.repairs];
     for (const mayRepair of start.share > 0 || this.stages[0].flow.depth > SHALLOW ? [false] : [false, true])
-      for (let at = best.script.steps.length - 1; at >= 0 && !this.isSpent; at--) {
+      for (let at = best.script.steps.length - 1; at >= this.freedom.fixedSteps && !this.isSpent; at--) {
         const { steps } = best.script;
         const isOnlyOne =
           !isOwn(steps[at]) &&
@@ -206,8 +226,8 @@ export class ScriptSearch {
         };
         if (mayRepair && repairs-- <= 0) return best;
         const without = mayRepair
-          ? this.improved(this.judged(script), true)
-          : this.judged(script, best.share);
+          ? this.improved(this.judged(script, best.script), true)
+          : this.judged(script, best.script, best.share);
         if (without.share <= best.share) [best, repairs] = [without, SCRIPT.repairs];
       }
     return best;

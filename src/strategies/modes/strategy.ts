@@ -15,8 +15,16 @@ import { sizesToCheck } from '../../verify/check-sizes.js';
 import { describeFailure } from '../../verify/claim.js';
 import { MISSES_FAULTS } from '../../verify/recipe.js';
 import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
-import { type Delegate, forOneSize, type Goals, type Proposals, type Strategy } from '../strategy.js';
-import { FLOW_SHARE, MAX_MENDINGS, MAX_SAMPLE_WORK, POINT_PINS, PRODUCT_SHARE, SHALLOW } from './budget.js';
+import { type Delegate, forOneSize, type Goals, type Proposal, type Proposals, type Strategy } from '../strategy.js';
+import {
+  FLOW_SHARE,
+  MAX_MENDINGS,
+  MAX_SAMPLE_WORK,
+  POINT_PINS,
+  POINT_SHARE,
+  PRODUCT_SHARE,
+  SHALLOW,
+} from './budget.js';
 import { type Flow, flowOf } from './flow.js';
 import { leavesUnknown, outlineOf } from './outline.js';
 import { cellsOfPoints, readPoints } from './points.js';
@@ -77,65 +85,66 @@ function samplesOf({ family, inner }: Viewed, stages: Stages): Circuit[] {
 interface Attempt {
   readonly stages: Stages;
   readonly search: ScriptSearch;
-  readonly script: Script;
+  script: Script;
 }
 
-/** The best script that is found on a few sizes, with test points where it needs them. Undefined where none makes the state known. */
-function attemptOn(viewed: Viewed, goals: Goals): Attempt | undefined {
+/** The best script on a few sizes, and then others with test points for what it leaves. None where the state stays unknown. */
+function* attemptsOn(viewed: Viewed, goals: Goals): Generator<Attempt, void, void> {
   const [{ requested }, { recipe, sizes }] = [viewed.family, viewed.inner!];
   const [isOneSize, isAbsent] = [sizes.ground === 'none', lacksReset(requested.netlist)];
   let stages = viewed.stages({ addsReset: goals.testReset && isAbsent });
   const samples = samplesOf(viewed, stages);
   const [depth, ...others] = new Set([...samples, requested].map((circuit) => stages.at(circuit).flow.depth));
-  const outline = (): Script =>
-    outlineOf(stages.at(samples[0]), goals, others.length === 0 && depth <= SHALLOW);
-  let start = outline();
+  const isShallow = others.length === 0 && depth <= (isOneSize ? 2 : 1) * SHALLOW;
+  let start = outlineOf(stages.at(samples[0]), goals, isShallow);
   if (leavesUnknown(stages.at(samples[0]), start)) {
-    if (stages.addsReset || !isAbsent) return undefined;
+    if (stages.addsReset || !isAbsent) return;
     stages = viewed.stages({ addsReset: true });
-    start = outline();
+    start = outlineOf(stages.at(samples[0]), goals, isShallow);
   }
-  const attempt = (own: Stages, from: Script): Attempt => {
-    const search = new ScriptSearch(samples.map(own.at), goals, {
-      hasPattern: recipe.reuse === 'tiled' || isOneSize,
-      isOneSize,
-    });
+  const attempt = (own: Stages, from: Script, fixedSteps: number): Attempt => {
+    const freedom = { hasPattern: recipe.reuse === 'tiled' || isOneSize, isOneSize, fixedSteps };
+    const search = new ScriptSearch(samples.map(own.at), goals, freedom);
     return { stages: own, search, script: search.complete(from) };
   };
-  const plain = attempt(stages, start);
-  const cells = plain.search.isComplete() ? [] : cellsOfPoints(plain.search.cellsLeft());
-  for (const pin of cells.length > 0 ? range(POINT_PINS) : []) {
-    const pointed = unlessMismatch(() =>
-      attempt(viewed.stages({ ...stages, points: { pin, cells } }), plain.script),
-    );
-    if (pointed?.search.isComplete()) return pointed;
-  }
-  return plain;
+  const plain = attempt(stages, start, 0);
+  yield plain;
+  const { search, script } = plain;
+  const left = search.isComplete() || !goals.addHardware ? [] : search.cellsLeft();
+  const cells = left.every(([source, own]) => own.size <= POINT_SHARE * source.cellCount) ? cellsOfPoints(left) : [];
+  if (cells.length === 0) return;
+  const controlled = range(POINT_PINS).map((pin) => ({ pin, observes: false }));
+  for (const way of [...(search.excitesAll(script) ? [{ observes: true }] : controlled), { pin: 0, observes: true }])
+    yield attempt(viewed.stages({ ...stages, points: { ...way, cells } }), script, script.steps.length);
 }
 
-/** A size at which the script fails joins those that it is made on. The last view also gets clocks for this size alone. */
+/** With clocks for the faults that the script leaves at the requested size. */
+function completed(viewed: Viewed, { stages, search, script }: Attempt, goals: Goals, reason: string): Proposal {
+  const [{ family }, { saved, honours, at }] = [viewed, viewed.proposal(stages, script)];
+  const { requested } = family;
+  const persist = !mayScan(requested.netlist, goals) || goals.model.captures !== undefined;
+  const left = search.leftOn(stages.at(requested));
+  const test = left && search.isComplete() ? at(requested)! : withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false, left);
+  return { ...forOneSize(family, test, reason), detects: persist ? 'most' : 'harmful', saved, honours };
+}
+
+/** A size at which a script fails joins those that it is made on. Where none has a claim, the last view gets a test of one size. */
 function* through(viewed: Viewed, goals: Goals, isLast: boolean): Proposals {
   const [{ family }, { sizes }] = [viewed, viewed.inner!];
-  const { requested } = family;
-  const attempt = unlessMismatch(() => attemptOn(viewed, goals));
-  if (!attempt) return;
-  const { stages, search } = attempt;
-  let [{ script }, reason] = [attempt, sizes.reason ?? GENERATED];
-  for (
-    let mendings = 0;
-    sizes.ground !== 'none' && search.isComplete() && mendings <= MAX_MENDINGS;
-    mendings++
-  ) {
-    const failure = yield viewed.proposal(stages, script);
-    reason = describeFailure(family, failure);
-    if (failure.failure !== MISSES_FAULTS || !search.add(stages.at(failure.circuit))) break;
-    script = search.complete(script);
+  const attempts = attemptsOn(viewed, goals);
+  let [best, reason] = [undefined as Attempt | undefined, GENERATED];
+  for (let attempt; (attempt = unlessMismatch(() => attempts.next().value)); ) {
+    const { stages, search } = attempt;
+    if (sizes.reason !== null && (!best || search.isComplete())) yield completed(viewed, attempt, goals, sizes.reason);
+    if (!best || search.isComplete()) best = attempt;
+    for (let mendings = 0; sizes.reason === null && search.isComplete() && mendings <= MAX_MENDINGS; mendings++) {
+      const failure = yield viewed.proposal(stages, attempt.script);
+      reason = describeFailure(family, failure);
+      if (failure.failure !== MISSES_FAULTS || !search.add(stages.at(failure.circuit))) break;
+      attempt.script = search.complete(attempt.script);
+    }
   }
-  if (sizes.ground !== 'none' && !isLast) return;
-  const { saved, honours, at } = viewed.proposal(stages, script);
-  const persist = !mayScan(requested.netlist, goals) || goals.model.captures !== undefined;
-  const test = withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false);
-  yield { ...forOneSize(family, test, reason), detects: persist ? 'most' : 'harmful', saved, honours };
+  if (best && isLast && sizes.reason === null) yield completed(viewed, best, goals, reason);
 }
 
 /** `design` makes the test of a view. */

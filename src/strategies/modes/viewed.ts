@@ -1,6 +1,6 @@
 /* One view of a family in a mode: its test, the design that this gives each size, and the recipe of a script on those. */
 
-import { EditMismatch, testPinsOf, withReset } from '../../ir/edits.js';
+import { EditMismatch, testInputsOf, testOutputsOf, withReset } from '../../ir/edits.js';
 import type { Circuit, Family } from '../../ir/family.js';
 import { isClocked, lacksReset } from '../../ir/register.js';
 import { memoized } from '../../support/collections.js';
@@ -58,7 +58,9 @@ export class Viewed {
     const { requested } = family;
     const guard = Number(goals.model.captures !== undefined && lacksReset(requested.netlist));
     const kept =
-      accessAt(requested)!.pins + guard + Number(name === 'products' && flowAt(requested).cuts.size > 0);
+      accessAt(requested)!.pins +
+      guard +
+      Number(name === 'products' && (flowAt(requested).cuts.size > 0 || accessAt(requested)!.pins > 0));
     const found = design(views, {
       ...goals,
       testReset: false,
@@ -72,10 +74,11 @@ export class Viewed {
     const { goals } = this;
     const at = memoized((circuit: Circuit) => {
       const [flow, own] = [this.flowAt(circuit), this.reached(circuit)];
-      const reached = points ? withPoints(circuit.netlist, flow, own, points) : own;
+      const reached = points ? withPoints(circuit.netlist, own, points) : own;
       const edits = addsReset ? withReset(circuit.netlist, reached.edits) : reached.edits;
       if (!goals.addHardware && edits.length > 0) throw new EditMismatch('it needs hardware');
-      if (testPinsOf(edits).length > pinBudget(goals).inputs)
+      const { inputs, outputs } = pinBudget(goals);
+      if (testInputsOf(edits) > inputs || testOutputsOf(edits) > outputs)
         throw new EditMismatch('it takes too many test pins');
       return new Stage(flow, this.mode, { ...reached, edits });
     });

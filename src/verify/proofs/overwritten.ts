@@ -1,6 +1,6 @@
 /*
  * Proves faults harmless that only spoil a register while nobody reads it, as in a pipeline whose stages load when their data are
- * valid. It takes the like faults of all bits of a register at once, and follows where errors may be in place of what they are.
+ * valid, or a factor that is cleared along with the other. It takes the like faults of all bits of a register at once, and follows where errors may be in place of what they are.
  * So it never encodes the arithmetic. By induction, they reach neither a result nor any other register.
  */
 
@@ -88,11 +88,9 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
 
   return withSolver((solver) => {
     const good = new GoodClocks(solver, netlist);
-    /** Takes where the registers may be wrong, and gives whether an error gets out, and where they may be wrong next. */
-    const clockFrom = (
-      state: ReadonlyMap<number, Literal>,
-      clock: number,
-    ): { escapes: Literal; next: Map<number, Literal> } => {
+    let tries = 0;
+    /** Takes where the registers may be wrong, and gives where each cell may be. */
+    const clockFrom = (state: ReadonlyMap<number, Literal>, clock: number): Map<number, Literal> => {
       const wrong = new Map(state);
       const wrongAt = (net: number): Literal => wrong.get(drivers[net]) ?? FALSE;
       for (const cell of cone) {
@@ -123,18 +121,24 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
           : [];
         wrong.set(cell, or(solver, [passed, ...acts]));
       }
-      return {
-        escapes: or(solver, [...new Set(exits.map(wrongAt))]),
-        next: new Map([...kept].map((cell) => [cell, wrongAt(pinsOf(netlist, cell)[0])])),
-      };
+      return wrong;
     };
-    const never = (literals: Literal[]): boolean =>
-      solver.solve(literals, OVERWRITTEN.conflicts) === 'unsatisfiable';
-    // Whatever the registers hold and wherever they are wrong, nothing gets out in the clock after one in which nothing did.
     const first = clockFrom(new Map([...kept].map((cell) => [cell, solver.variable()])), 0);
-    return (
-      never([-first.escapes, clockFrom(first.next, 1).escapes]) && never([clockFrom(new Map(), 0).escapes])
-    );
+    const second = clockFrom(new Map([...kept].map((cell) => [cell, first.get(drivers[pinsOf(netlist, cell)[0]]) ?? FALSE])), 1);
+    const start = clockFrom(new Map(), 0);
+    // The cells that are right in the first clock, and in any that follows one in which they all were.
+    let right = [...kept, ...cone];
+    for (const [assumed, checked] of [[undefined, start], [first, second]] as const)
+      for (;;) {
+        const wrongIn = (clock: ReadonlyMap<number, Literal>): Literal[] => [...new Set(right.map((cell) => clock.get(cell) ?? FALSE))];
+        const broken = or(solver, wrongIn(checked));
+        const outcome = solver.solve([...(assumed ? wrongIn(assumed).map((literal) => -literal) : []), broken], OVERWRITTEN.conflicts);
+        if (outcome === 'unsatisfiable') break;
+        const isBroken = (cell: number): boolean => solver.value(checked.get(cell) ?? FALSE);
+        if (outcome === 'unknown' || exits.some((net) => isBroken(drivers[net])) || tries++ === OVERWRITTEN.tries) return false;
+        right = right.filter((cell) => !isBroken(cell));
+      }
+    return true;
   });
 }
 
