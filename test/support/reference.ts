@@ -14,10 +14,13 @@ export function tick(netlist, state, line, site?, fault?, tables?) {
   const isRegister = (cell) => types[typeOf[cell]].name === 'reg';
   const registers = state.length > 0 ? [...typeOf.keys()].filter(isRegister) : [];
   const pin = (cell, name, value) => (cell === site && fault.pin === name ? fault.value : value);
-  registers.forEach(
-    (cell, at) => (values[outputStart[cell]] = pin(cell, 'q', state[at] & pin(cell, 'rst_n', running))),
-  );
+  const kept = (cell) =>
+    netlist.origins[netlist.originOf[cell]].isUnreset ? 1 : pin(cell, 'rst_n', running);
   const rows = [];
+  registers.forEach((cell, at) => {
+    rows[cell] = state[at] & kept(cell);
+    values[outputStart[cell]] = pin(cell, 'q', rows[cell]) ^ (fault?.pin ? 0 : wrong(cell, rows[cell]));
+  });
   for (let cell = 0; cell < typeOf.length; cell++) {
     if (isRegister(cell)) continue;
     let row = 0;
@@ -36,7 +39,7 @@ export function tick(netlist, state, line, site?, fault?, tables?) {
     rows,
     outputs: shown(() => true),
     results: shown((port) => !port.test).join(''),
-    next: registers.map((cell) => pin(cell, 'd', values[pins[pinStart[cell]]]) & pin(cell, 'rst_n', running)),
+    next: registers.map((cell) => pin(cell, 'd', values[pins[pinStart[cell]]]) & kept(cell)),
   };
 }
 
@@ -45,9 +48,13 @@ export const everyVector = ({ outputStart }) =>
     Uint8Array.from({ length: outputStart[0] - 2 }, (_, bit) => (value >> bit) & 1),
   );
 
+/** A delay fault acts only after a clock that launched it. */
 export function replay(netlist, state, lines, site?, fault?) {
+  let isLaunched = false;
   return lines.map((line) => {
-    const { outputs, next } = tick(netlist, state, line, site, fault);
+    const acts = !fault?.launch || isLaunched;
+    const { outputs, next, rows } = tick(netlist, state, line, acts ? site : undefined, fault);
+    isLaunched = fault?.launch?.includes(site < 0 ? line[-site - 2] : rows[site]);
     state = next;
     return outputs;
   });

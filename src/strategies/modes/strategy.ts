@@ -15,7 +15,14 @@ import { sizesToCheck } from '../../verify/check-sizes.js';
 import { describeFailure } from '../../verify/claim.js';
 import { MISSES_FAULTS } from '../../verify/recipe.js';
 import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
-import { type Delegate, forOneSize, type Goals, type Proposal, type Proposals, type Strategy } from '../strategy.js';
+import {
+  type Delegate,
+  forOneSize,
+  type Goals,
+  type Proposal,
+  type Proposals,
+  type Strategy,
+} from '../strategy.js';
 import {
   FLOW_SHARE,
   MAX_MENDINGS,
@@ -107,24 +114,38 @@ function* attemptsOn(viewed: Viewed, goals: Goals): Generator<Attempt, void, voi
     const search = new ScriptSearch(samples.map(own.at), goals, freedom);
     return { stages: own, search, script: search.complete(from) };
   };
-  const plain = attempt(stages, start, 0);
+  // Each vector for delay faults launches what the next captures, so nothing may come between them.
+  const plain = attempt(stages, start, goals.model.captures ? start.steps.length : 0);
   yield plain;
   const { search, script } = plain;
   const left = search.isComplete() || !goals.addHardware ? [] : search.cellsLeft();
-  const cells = left.every(([source, own]) => own.size <= POINT_SHARE * source.cellCount) ? cellsOfPoints(left) : [];
+  const cells = left.every(([source, own]) => own.size <= POINT_SHARE * source.cellCount)
+    ? cellsOfPoints(left)
+    : [];
   if (cells.length === 0) return;
   const controlled = range(POINT_PINS).map((pin) => ({ pin, observes: false }));
-  for (const way of [...(search.excitesAll(script) ? [{ observes: true }] : controlled), { pin: 0, observes: true }])
+  for (const way of [
+    ...(search.excitesAll(script) ? [{ observes: true }] : controlled),
+    { pin: 0, observes: true },
+  ])
     yield attempt(viewed.stages({ ...stages, points: { ...way, cells } }), script, script.steps.length);
 }
 
 /** With clocks for the faults that the script leaves at the requested size. */
-function completed(viewed: Viewed, { stages, search, script }: Attempt, goals: Goals, reason: string): Proposal {
+function completed(
+  viewed: Viewed,
+  { stages, search, script }: Attempt,
+  goals: Goals,
+  reason: string,
+): Proposal {
   const [{ family }, { saved, honours, at }] = [viewed, viewed.proposal(stages, script)];
   const { requested } = family;
   const persist = !mayScan(requested.netlist, goals) || goals.model.captures !== undefined;
   const left = search.leftOn(stages.at(requested));
-  const test = left && search.isComplete() ? at(requested)! : withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false, left);
+  const test =
+    left && search.isComplete()
+      ? at(requested)!
+      : withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false, left);
   return { ...forOneSize(family, test, reason), detects: persist ? 'most' : 'harmful', saved, honours };
 }
 
@@ -133,11 +154,16 @@ function* through(viewed: Viewed, goals: Goals, isLast: boolean): Proposals {
   const [{ family }, { sizes }] = [viewed, viewed.inner!];
   const attempts = attemptsOn(viewed, goals);
   let [best, reason] = [undefined as Attempt | undefined, GENERATED];
-  for (let attempt; (attempt = unlessMismatch(() => attempts.next().value)); ) {
+  for (let attempt; (attempt = unlessMismatch(() => attempts.next().value));) {
     const { stages, search } = attempt;
-    if (sizes.reason !== null && (!best || search.isComplete())) yield completed(viewed, attempt, goals, sizes.reason);
+    if (sizes.reason !== null && (!best || search.isComplete()))
+      yield completed(viewed, attempt, goals, sizes.reason);
     if (!best || search.isComplete()) best = attempt;
-    for (let mendings = 0; sizes.reason === null && search.isComplete() && mendings <= MAX_MENDINGS; mendings++) {
+    for (
+      let mendings = 0;
+      sizes.reason === null && search.isComplete() && mendings <= MAX_MENDINGS;
+      mendings++
+    ) {
       const failure = yield viewed.proposal(stages, attempt.script);
       reason = describeFailure(family, failure);
       if (failure.failure !== MISSES_FAULTS || !search.add(stages.at(failure.circuit))) break;
