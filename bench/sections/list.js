@@ -6,7 +6,7 @@ import { datapaths } from './datapaths.js';
 import { examples } from './examples.js';
 import { fabricRepair, fabricTest } from './fabrics.js';
 import { formats } from './formats.js';
-import { clocked, delayFaults, listedFaults, multipleFaults, verilog } from './models.js';
+import { blocks, clocked, delayFaults, listedFaults, multipleFaults, verilog } from './models.js';
 import { estimate, operator, overhead } from './overhead.js';
 import { phases } from './phases.js';
 import { published } from './published.js';
@@ -27,6 +27,7 @@ export const SECTIONS = {
   examples,
   datapaths,
   verilog,
+  blocks,
   trees,
   'tree-overhead': treeOverhead,
   adders,

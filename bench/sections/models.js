@@ -1,4 +1,5 @@
 // The sections that only read the reports of some compiles.
+import { formatShare } from '../../dist/ir/area.js';
 import { compileExample, runCommand } from '../speed/process.js';
 import { vectorsOf } from '../tables.js';
 
@@ -32,6 +33,37 @@ export const verilog = {
       `${testInputs}/${testOutputs}`,
       cells.added,
     ];
+  },
+};
+
+export const blocks = {
+  title: 'Blocks with controls',
+  text: `Each file of \`examples/rtl/\` is compiled at its own size with \`--optimize vectors\`, and no fault escapes. The area is the estimate, and the
+time that of one run.`,
+  header: ['Block', 'Model', 'Vectors', 'Clocks', 'Added area', 'Pins in/out', 'Seconds'],
+  isTimed: true,
+  cases: [
+    'enabled_product',
+    'gated_product',
+    'cpu_multiplier',
+    'valid_pipeline',
+    'accumulator',
+    'pipelined_divider',
+  ],
+  *rows(name) {
+    for (const model of ['stuck-at', 'cell', 'transition']) {
+      const report = runCommand([`examples/rtl/${name}.v`, '--fault-model', model, '--optimize', 'vectors']);
+      const { clocks, area, testInputs, testOutputs, seconds } = report;
+      yield [
+        code(name),
+        model,
+        vectorsOf(report),
+        clocks,
+        formatShare(area),
+        `${testInputs}/${testOutputs}`,
+        Math.round(seconds),
+      ];
+    }
   },
 };
 

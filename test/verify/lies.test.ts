@@ -87,6 +87,28 @@ describe('a lie about the count', () => {
     );
   });
 
+  test('by vectors hidden in a loop, or by a loop that counts a counter out, is refused', async () => {
+    const { netlist } = circuitOf(COUNTER);
+    const count = (ups) =>
+      countVectors(netlist, {
+        edits: [],
+        phases: [
+          {
+            kind: 'loop',
+            lines: packVectors(
+              [...ups].map((up) => [Number(up), 1]),
+              2,
+            ),
+          },
+        ],
+      });
+    expect(['1111', '0101', '01011', '011011', '0001'].map(count)).toEqual([1, 2, 5, 3, 4]);
+    expect(() => count('1'.repeat(32))).toThrow(/outlasts its registers/);
+    expect((await honest(example('ripple_adder'))).withTests(asKind('loop')).failure).toMatch(
+      /does not suit/,
+    );
+  });
+
   test('in a plan changes nothing or is refused, with its list of phases and without', async () => {
     const [source, options] = [example('hong_multiplier'), { parameters: { N: 3 }, ...STUCK }];
     const { texts, report } = await build(source, options);
