@@ -115,6 +115,10 @@ export class Circuit {
     return formatName(origin as Origin, this.places.subarray(this.placeStart[cell]));
   }
 
+  obeysReset(cell: number): boolean {
+    return this.isRegister(cell) && !this.origin(cell).isUnreset;
+  }
+
   isRegister(cell: number): boolean {
     return this.typeOf[cell] === this.data.registerType;
   }
@@ -189,26 +193,29 @@ export class Circuit {
     const registers = range(this.step === 'Clock' ? cellCount : 0).filter(
       (cell) => typeOf[cell] === registerType,
     );
+    const hasFeedback = registers.some((cell) => pins[pinStart[cell]] >= outputStart[cell]);
     for (const cell of registers) {
       // The reset clears a flip-flop at once, and holds it through the clock's edge.
-      const isCleared = values[reset] === 0 || before?.[reset] === 0;
+      const isCleared = this.obeysReset(cell) && (values[reset] === 0 || before?.[reset] === 0);
       const held = isCleared ? 0 : (before?.[pins[pinStart[cell]]] ?? UNKNOWN);
       values[outputStart[cell]] = held;
       rows[cell] = held === UNKNOWN ? UNKNOWN_ROW : held;
     }
     for (let cell = 0; cell < cellCount; cell++) {
       if (typeOf[cell] === registerType) continue;
-      let [row, seen] = [0, 0];
+      let [row, open] = [0, 0];
       for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
         row = (row << 1) | (values[pins[at]] & 1);
-        seen |= values[pins[at]];
+        open = (open << 1) | Number(values[pins[at]] === UNKNOWN);
       }
-      // As in the vector file, one unknown pin leaves all the outputs unknown.
-      const isUnknown = seen & UNKNOWN;
-      rows[cell] = isUnknown ? UNKNOWN_ROW : row;
-      let word = this.type(cell).table[row];
-      for (let net = outputStart[cell]; net < outputStart[cell + 1]; net++, word >>= 1)
-        values[net] = isUnknown ? UNKNOWN : word & 1;
+      rows[cell] = open ? UNKNOWN_ROW : row;
+      const { table } = this.type(cell);
+      // As in the vector file: in a pipeline one unknown pin leaves all the outputs unknown, and with feedback those that it can change.
+      let unknown = open && !hasFeedback ? -1 : 0;
+      for (let some = open; some && hasFeedback; some = (some - 1) & open)
+        unknown |= table[row] ^ table[row ^ some];
+      for (let net = outputStart[cell], bit = 1; net < outputStart[cell + 1]; net++, bit <<= 1)
+        values[net] = unknown & bit ? UNKNOWN : Number((table[row] & bit) !== 0);
     }
     return { rows, values };
   }

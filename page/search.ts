@@ -54,9 +54,9 @@ function onPort(circuit: Circuit, name: string): number[] | undefined {
     const bit = index && !port.scalar ? bitOfIndex(port, Number(index)) : undefined;
     if (name !== port.name && bit === undefined) continue;
     const nets = new Set(bit === undefined ? port.nets : [port.nets[bit]]);
-    if (port.reset) return circuit.cellsWhere((cell) => circuit.isRegister(cell));
     if (port.direction === 'output') return circuit.driversOfNets(nets);
-    return circuit.cellsWhere((cell) => circuit.pinsOf(cell).some((net) => nets.has(net)));
+    const resets = (cell: number): boolean => port.reset === true && circuit.obeysReset(cell);
+    return circuit.cellsWhere((cell) => resets(cell) || circuit.pinsOf(cell).some((net) => nets.has(net)));
   }
   return undefined;
 }

@@ -1,6 +1,14 @@
 import { liveNets, markedOutputs } from '../../ir/liveness.js';
-import { appliedPorts, FIRST_INPUT, type Netlist, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
-import { clockingOf, isClocked, isRegister, registersOf, resetNet } from '../../ir/register.js';
+import {
+  appliedPorts,
+  FIRST_INPUT,
+  type Netlist,
+  ONE,
+  originOfCell,
+  outputPorts,
+  ZERO,
+} from '../../ir/netlist.js';
+import { clockingOf, isClocked, isRegister, lacksReset, registersOf, resetNet } from '../../ir/register.js';
 import { withLoopsObserved } from '../../sim/sequential/faults.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
@@ -21,6 +29,8 @@ class BenchWriter {
   private readonly live: Uint8Array;
   /** In the order of the digits in a line of the .vec file, as the outputs are. */
   private readonly inputs: number[];
+  /** The reset, where its net is the inverse of its pin. */
+  private readonly inverted?: number;
   /** The lines that define constants, held until the gate that first reads them is written. */
   private pending = '';
   private readonly defined = new Set<number>();
@@ -33,23 +43,23 @@ class BenchWriter {
     if (
       isClocked(netlist) &&
       clockingOf(netlist)!.pin !== 'absent' &&
-      registersOf(netlist).q.some((net) => this.live[net])
+      registersOf(netlist).q.some((net, at) => this.live[net] && !registersOf(netlist).unreset[at])
     )
       this.live = this.live.with(resetNet(netlist), 1);
     this.inputs = appliedPorts(netlist).flatMap((port) => Array.from(port.nets).reverse());
+    this.inverted = clockingOf(netlist)?.activeHigh ? resetNet(netlist) : undefined;
   }
 
   *lines(): Generator<string> {
     const outputs = outputPorts(this.netlist).flatMap((port) =>
       Array.from(port.nets, (net, bit) => ({ net, name: safe(this.names.bit(port, bit)) })).reverse(),
     );
-    for (const net of this.inputs) yield `INPUT(${this.net(net)})\n`;
+    for (const net of this.inputs) yield `INPUT(${this.pin(net)})\n`;
     yield '\n';
     for (const { name } of outputs) yield `OUTPUT(${name})\n`;
     yield '\n';
-    const clocking = clockingOf(this.netlist);
-    if (clocking?.activeHigh && this.live[resetNet(this.netlist)])
-      yield this.gate(RUNNING, 'NOT', this.net(resetNet(this.netlist)));
+    if (this.inverted !== undefined && this.live[this.inverted])
+      yield this.gate(RUNNING, 'NOT', this.pin(this.inverted));
     yield* this.cells();
     yield '\n';
     const sink = yield* this.readUnusedInputs();
@@ -88,17 +98,13 @@ class BenchWriter {
   /** The format's DFF has no reset, so gates before and behind it give the same values at every clock. */
   private flipFlop(cell: number): string {
     const { netlist } = this;
-    const { pin, activeHigh } = clockingOf(netlist)!;
-    if (pin === 'absent')
+    if (lacksReset(netlist) || originOfCell(netlist, cell).isUnreset)
       return this.gate(
         this.net(netlist.outputStart[cell]),
         'DFF',
         this.net(netlist.pins[netlist.pinStart[cell]]),
       );
-    const [name, running] = [
-      safe(this.names.instance(cell)),
-      activeHigh ? RUNNING : this.net(resetNet(netlist)),
-    ];
+    const [name, running] = [safe(this.names.instance(cell)), this.net(resetNet(netlist))];
     return (
       this.gate(`${name}.next`, 'AND', `${this.net(netlist.pins[netlist.pinStart[cell]])}, ${running}`) +
       this.gate(`${name}.held`, 'DFF', `${name}.next`) +
@@ -110,8 +116,8 @@ class BenchWriter {
   private *readUnusedInputs(): Generator<string, string | undefined> {
     let sink: string | undefined;
     for (const net of this.inputs.filter((input) => !this.live[input])) {
-      const operands = `${sink ?? this.net(ZERO)}, ${this.net(net)}`;
-      sink = `tie.unused.${this.net(net)}`;
+      const operands = `${sink ?? this.net(ZERO)}, ${this.pin(net)}`;
+      sink = `tie.unused.${this.pin(net)}`;
       yield this.gate(sink, 'AND', operands);
     }
     return sink;
@@ -123,8 +129,12 @@ class BenchWriter {
     return text;
   }
 
+  private pin(net: number): string {
+    return safe(this.names.net(net));
+  }
+
   private net(net: number): string {
-    if (net > ONE) return safe(this.names.net(net));
+    if (net > ONE) return net === this.inverted ? RUNNING : this.pin(net);
     if (!this.defined.has(net)) {
       this.pending += this.definition(net);
       this.defined.add(net);
@@ -136,7 +146,7 @@ class BenchWriter {
     const name = CONSTANTS[constant];
     // With no input there is nothing to make one from, and only ABC's own words are left.
     if (this.inputs.length === 0) return `${name} = ${constant === ONE ? 'vdd' : 'gnd'}\n`;
-    const input = this.net(FIRST_INPUT);
+    const input = this.pin(FIRST_INPUT);
     const inverse = this.defined.size === 0 ? `tie.not = NOT(${input})\n` : '';
     return `${inverse}${name} = ${constant === ONE ? 'OR' : 'AND'}(${input}, tie.not)\n`;
   }

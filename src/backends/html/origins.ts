@@ -23,9 +23,9 @@ export function pageOrigins({ source: { splits }, design: { netlist } }: Build):
       (origin, cell) => splitOrigins.has(origin) || (isPiece(cell) && splitOrigins.add(origin)),
     );
   const pieces = new Set(Array.from(splitOrigins, (origin) => keyOf(netlist.origins[origin].path)));
-  return netlist.origins.map(({ path, loops, span, added }) => {
+  return netlist.origins.map(({ path, loops, span, added, isUnreset }) => {
     const own = added && path.length > 1 ? path.slice(0, -1) : path;
     const depth = own.length - Number(pieces.has(keyOf(own)));
-    return { path, loops, depth, location: locationOf(span), added };
+    return { path, loops, depth, location: locationOf(span), added, isUnreset };
   });
 }

@@ -16,6 +16,8 @@ export interface PageOrigin {
   readonly depth: number;
   readonly location: string;
   readonly added?: string;
+  /** Of flip-flops that the reset passes by. */
+  readonly isUnreset?: true;
 }
 
 export interface PagePort extends Omit<Port, 'nets'> {

@@ -78,7 +78,7 @@ export function makeDiagnosisReport(
     const type = faultSiteType(netlist, site);
     return {
       cell: faultSiteName(netlist, site),
-      instance: site < 0 ? undefined : names.instance(site),
+      instance: site < 0 ? undefined : names.holder(site),
       type: type.name,
       location: siteLocation(netlist, site),
       added: site >= 0 && originOfCell(netlist, site).added !== undefined,

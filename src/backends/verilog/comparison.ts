@@ -5,7 +5,7 @@
 
 import type { VerilogSource } from '../../ir/family.js';
 import { appliedPorts, isTestInput, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
-import { clockingOf } from '../../ir/register.js';
+import { clockingOf, isFullyReset } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import { drawBelow, seededRandom } from '../../support/numbers.js';
 import { formatCount, plural } from '../../support/text.js';
@@ -76,7 +76,8 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
     ? range(2 ** inputBits).map((row) => row.toString(2).padStart(inputBits, '0'))
     : randomLines(inputs, count);
   // A simulator takes the `else` of an unknown condition, so a source's first outputs may be known and yet no chip's.
-  const first = clocking && clocking.pin !== 'source' && !clocking.startsAtZero ? SPELL : 0;
+  const first =
+    clocking && !(clocking.pin === 'source' && isFullyReset(netlist)) && !clocking.startsAtZero ? SPELL : 0;
 
   const pin = (name: string, value: string): string => `.${identifier(name)}(${value})`;
   const joined = (ports: readonly Port[], wire: string, width: number): string[] =>

@@ -10,6 +10,7 @@ import { IntList } from '../../support/int-list.js';
 import { batched, CHUNK_CHARACTERS } from '../output.js';
 import { pieceOf, TextBuffer } from '../text-buffer.js';
 import { NEGATIVE_INDEX, type VerilogNames } from './names.js';
+import type { RegisterText } from './registers.js';
 import { identifier, waiveUnused } from './syntax.js';
 
 /** In place of a pin, for the names of the cell itself. */
@@ -19,12 +20,15 @@ const OF_PORT = -1;
 
 const [NEGATIVE, FIRST_WIRE, NEXT_WIRE, LAST_WIRE] = [NEGATIVE_INDEX, '  wire ', ', ', ';\n'].map(pieceOf);
 
+const NO_VARIABLES = { spellings: new Map<number, string>(), absorbed: new Set<number>() };
+
 /** `read` marks the nets that something reads, and `controls` connects a flip-flop's clock and reset. */
 export function* instances(
   netlist: Netlist,
   names: VerilogNames,
   read: Uint8Array,
   controls: string,
+  { spellings, absorbed }: Pick<RegisterText, 'spellings' | 'absorbed'> = NO_VARIABLES,
 ): Generator<string> {
   const { types, origins, typeOf, originOf, pins, pinStart, outputStart, places, placeStart } = netlist;
   const drivers = driversOf(netlist);
@@ -40,8 +44,12 @@ export function* instances(
   const ends = origins.map(({ added }) => pieceOf(`));${added ? ` // Added for test: ${added}.` : ''}\n`));
   const text = new TextBuffer();
   // A register on a loop reads a net that comes after it, and a wire must be declared before its use.
-  const { d, q } = registersOf(netlist);
-  const early = new Set(d.filter((net, at) => net > q[at]));
+  const { cells, d, q } = registersOf(netlist);
+  const early = new Set(
+    d.filter((net, at) => net > q[at] && !absorbed.has(cells[at]) && !spellings.has(net)),
+  );
+  const isSpelled = new Uint8Array(netlist.netCount);
+  for (const net of spellings.keys()) isSpelled[net] = 1;
   yield* batched(Array.from(early, (net) => `  wire ${names.net(net)};\n`));
   const isDeclaredHere = read.slice();
   for (const net of early) isDeclaredHere[net] = 0;
@@ -78,6 +86,7 @@ export function* instances(
   }
 
   function addNet(net: number, pin: number): void {
+    if (isSpelled[net]) return text.add(pieceOf(spellings.get(net)!));
     const cell = drivers[net];
     if (cell >= 0) addInstance(cell, pin);
     text.add(cell < 0 ? sources[net] : wireEndings[typeOf[cell]][net - outputStart[cell]]);
@@ -120,6 +129,7 @@ export function* instances(
     for (let at = pinStart[cell], theirs = pinStart[cell - 1]; at < pinStart[cell + 1]; at++, theirs++) {
       const net = pins[at];
       const other = pins[theirs];
+      if (isSpelled[net] || isSpelled[other]) return false;
       const x = drivers[net];
       const y = drivers[other];
       const isAlike =
@@ -152,7 +162,8 @@ export function* instances(
   /** Returns the first cell that is left. */
   function fill(cell: number): number {
     for (start = -1; cell < netlist.cellCount && text.length < CHUNK_CHARACTERS; cell++)
-      if (!continues(cell) || !addRenumbered(cell)) addCell(cell);
+      if (absorbed.size > 0 && absorbed.has(cell)) start = -1;
+      else if (!continues(cell) || !addRenumbered(cell)) addCell(cell);
     return cell;
   }
 

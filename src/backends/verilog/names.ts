@@ -15,6 +15,7 @@ import { getOrAdd, groupBy } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { KEYWORDS } from './keywords.js';
 import { identifier } from './syntax.js';
+import { portOfWord, type VariableWord, wordsOf } from './words.js';
 
 /** In place of a minus sign. */
 export const NEGATIVE_INDEX = 'n';
@@ -23,6 +24,9 @@ const INDEX = '#';
 const WRITTEN_INDEX = /^n?\d+$/;
 /** No pattern can become a name without one. */
 const HAS_INDEX = /[#\d]/;
+
+/** Any other character might open a comment, a string or a macro, even in an escaped name. */
+const WORD_NAME = /^\w[\w$.[\]<>+-]*$/;
 
 /** The identifiers of one Verilog scope. A pattern reserves every name that it can become. */
 export class Namespace {
@@ -71,6 +75,13 @@ export interface ModuleNames {
   readonly outputs: readonly string[];
 }
 
+export interface NamedWord extends VariableWord {
+  /** Its name in the design, which may have to be escaped. */
+  readonly spelled: string;
+  /** The output that it is. */
+  readonly port?: Port;
+}
+
 const asText = (name: string): string => name;
 
 /** A name for a signal of a testbench or a wrapper that stands for each port. */
@@ -93,6 +104,8 @@ export class VerilogNames {
   private readonly positions: Map<Port, number>;
   /** In the order of the netlist's types. */
   readonly cellModules: readonly ModuleNames[];
+  /** The registers of the source. */
+  readonly words: readonly NamedWord[];
   /** For each origin, the text between the indices of an instance's name. */
   readonly patterns: string[][];
   private readonly inputs: { readonly port: Port; readonly bit: number }[];
@@ -120,7 +133,9 @@ export class VerilogNames {
     const claimed = scope.claimAll(netlist.ports.map((port) => port.name));
     this.ports = netlist.ports.map((port, at) => (port.position === undefined ? claimed[at] : port.name));
     this.positions = new Map(netlist.ports.map((port, at) => [port, at]));
-    scope.claimAll([...reserved, ...(isClocked(netlist) ? [clockingOf(netlist)!.clock] : [])]);
+    const others = [...reserved, ...(isClocked(netlist) ? [clockingOf(netlist)!.clock] : [])];
+    scope.claimAll(others);
+    this.words = this.claimWords(scope, new Set([...this.ports, ...others]));
     this.patterns = this.claimInstances(scope);
     this.inputs = inputPorts(netlist).flatMap((port) => Array.from(port.nets, (_, bit) => ({ port, bit })));
 
@@ -146,6 +161,15 @@ export class VerilogNames {
     return name;
   }
 
+  /** What holds a cell in the design's Verilog: its instance, or a bit of a register. */
+  holder(cell: number): string {
+    for (const { bits, spelled, range } of this.words) {
+      const bit = bits.find((each) => each.cell === cell);
+      if (bit) return range ? `${spelled}[${bit.index}]` : spelled;
+    }
+    return this.instance(cell);
+  }
+
   /** A constant, a bit of an input, or the wire on a cell's output. */
   net(net: number, spelled = asText): string {
     if (net <= ONE) return `1'b${net}`;
@@ -154,6 +178,18 @@ export class VerilogNames {
       return this.bit(this.inputs[net - FIRST_INPUT].port, this.inputs[net - FIRST_INPUT].bit, spelled);
     const { types, typeOf, outputStart } = this.netlist;
     return `${this.instance(cell)}_${types[typeOf[cell]].outputs[net - outputStart[cell]]}`;
+  }
+
+  /** A register that is not quite the output of its name gives way to it, as `p_reg`. */
+  private claimWords(scope: Namespace, taken: Set<string>): NamedWord[] {
+    const words = wordsOf(this.netlist);
+    const kept = words.map(({ name }) => WORD_NAME.test(name) && taken.size < taken.add(name).size);
+    scope.claimAll(words.flatMap(({ name }, at) => (kept[at] ? name : [])));
+    return words.map((word, at) => {
+      const port = portOfWord(this.netlist, word);
+      if (port || kept[at]) return { ...word, port, spelled: port ? this.port(port) : word.name };
+      return { ...word, spelled: scope.claim(`${plainIdentifier(word.name)}_reg`) };
+    });
   }
 
   private claimInstances(scope: Namespace): string[][] {

@@ -11,9 +11,17 @@ export function rangeOf({ scalar, signed, nets, range: [left, right] = [nets.len
   return `${signed ? 'signed ' : ''}${scalar ? '' : `[${left}:${right}] `}`;
 }
 
+/** A declaration that the linter is to pass, though it breaks these rules. */
+export function waived(declaration: string, rules: readonly string[]): string {
+  return rules.reduce(
+    (text, rule) => `/* verilator lint_off ${rule} */ ${text} /* verilator lint_on ${rule} */`,
+    declaration,
+  );
+}
+
 /** A declaration of something that nothing reads by design, so that the linter passes it and no other. */
 export function waiveUnused(declaration: string): string {
-  return `/* verilator lint_off UNUSED */ ${declaration} /* verilator lint_on UNUSED */`;
+  return waived(declaration, ['UNUSED']);
 }
 
 /** A constant from binary digits. */
