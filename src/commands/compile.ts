@@ -167,9 +167,9 @@ function fabricGoals({ source }: Family, options: Choices): Goals {
 
 /** Refuses what cannot be done at all, before any search. */
 function rejectUnsupported(
-  { requested, source: { span } }: Family,
+  { requested }: Family,
   { model }: Goals,
-  { locate, bist, extend, plan, strategy }: Choices,
+  { locate, extend, plan, strategy }: Choices,
 ): void {
   if (extend !== undefined && plan !== undefined)
     fail('misplaced', undefined, '--extend', 'a plan holds its own vectors; give one of the two');
@@ -181,13 +181,6 @@ function rejectUnsupported(
   if (!isClocked(requested.netlist)) return;
   if (locate)
     fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
-  if (bist && clockingOf(requested.netlist)!.pin !== 'source')
-    fail(
-      'unsupported',
-      span,
-      'a self-test and registers that have no asynchronous reset',
-      'give them one, or leave out --bist',
-    );
 }
 
 /** The vectors of `--extend`, whose responses must be the circuit's own. */

@@ -2,11 +2,16 @@ import { locationOf, type Span } from '../diagnostics/source.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { listSome, plural } from '../support/text.js';
 import { type CellType, formatRow, formatWord } from './cell-type.js';
-import type { Split } from './family.js';
+import type { Circuit, Split } from './family.js';
 import type { Origin, TestPortNames } from './netlist.js';
+import { regatedIn } from './regated.js';
+import type { Regated } from './structure.js';
+
+/** What the front end has done to the source, before any edit. */
+type SourceKind = 'split' | Regated['kind'];
 
 export type ChangeKind =
-  | 'split'
+  | SourceKind
   | 'drive'
   | 'xor'
   | 'observe'
@@ -29,7 +34,7 @@ export interface Change {
 }
 
 const DESCRIPTIONS: Record<
-  Exclude<ChangeKind, 'split'>,
+  Exclude<ChangeKind, SourceKind>,
   (count: number, subjects: string, ports: TestPortNames) => string
 > = {
   drive: (count, pins, { input }) => `${plural(count, 'tied pin')} driven from ${input} (${pins})`,
@@ -64,10 +69,32 @@ export function describeFlips(type: CellType, changed: CellType): string {
   return `${type.name}: ${listSome(flippedEntries(type, changed), 4)}`;
 }
 
-export function splitChange({ type, origin, count }: Split): Change {
+function splitChange({ type, origin, count }: Split): Change {
   const description = `${plural(count, 'cell')} split by output (${type.name}: ${type.outputs.join(', ')})`;
   const reason = 'whole cells form a loop, though their bits do not';
   return { kind: 'split', count, description, reason, location: locationOf(origin.span) };
+}
+
+const REGATED: Record<Regated['kind'], readonly [became: string, reason: string]> = {
+  'clock-gate': [
+    'given an enable in place of a gated clock',
+    'the test needs one clock, straight from its pin',
+  ],
+  'reset-synchroniser': [
+    'reset by the pin, and held by a gate until the synchroniser lets go',
+    'the test needs one asynchronous reset, straight from its pin',
+  ],
+};
+
+function regatedChange({ kind, gates: { length: count }, span }: Regated): Change {
+  const [became, reason] = REGATED[kind];
+  const description = `${plural(count, 'flip-flop')} ${became}`;
+  return { kind, count, description, reason, location: locationOf(span) };
+}
+
+/** How a circuit differs from its source before any edit. */
+export function changesOfSource({ netlist, splits, structure }: Circuit): Change[] {
+  return [...splits.map(splitChange), ...regatedIn(netlist, structure).map(regatedChange)];
 }
 
 interface Entry {

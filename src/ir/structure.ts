@@ -55,6 +55,11 @@ export interface Regated {
   readonly kind: 'clock-gate' | 'reset-synchroniser';
   readonly flipFlops: number;
   readonly span: Span;
+  /** The enable, or the synchronised reset. */
+  readonly control: number;
+  /** For each flip-flop: the output of its gate, and what that passes on. */
+  readonly gates: Word;
+  readonly data: Word;
 }
 
 export interface Structure {
@@ -76,6 +81,18 @@ export function registersIn(structure?: Structure): Register[] {
 
 export function operatorsIn(structure?: Structure): Operator[] {
   return structure ? instancesIn(structure.top).flatMap(({ operators }) => operators) : [];
+}
+
+export function renumberedStructure({ top, regated }: Structure, netOf: (net: number) => number): Structure {
+  return {
+    top: renumbered(top, netOf),
+    regated: regated.map((each) => ({
+      ...each,
+      control: netOf(each.control),
+      gates: each.gates.map(netOf),
+      data: each.data.map(netOf),
+    })),
+  };
 }
 
 /** The same on other nets. What `netOf` makes ABSENT drops out. */

@@ -3,8 +3,8 @@
 import { declaredPorts } from '../backends/verilog/design.js';
 import type { ModuleNames, VerilogNames } from '../backends/verilog/names.js';
 import type { Bit } from '../frontends/verilog/yosys.js';
-import { type Netlist, ONE, pinsOf, type Port } from '../ir/netlist.js';
-import { clockingOf, isRegister, registersOf } from '../ir/register.js';
+import { cellName, type Netlist, ONE, originOfCell, pinsOf, type Port } from '../ir/netlist.js';
+import { clockingOf, isRegister, readsReset, registersOf } from '../ir/register.js';
 import { trimCells, type Trimmed } from '../ir/tied-cells.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { lowBits } from '../support/numbers.js';
@@ -80,6 +80,16 @@ export function declarePorts(
   }
 }
 
+/** A bit of a register goes by the name that synthesis tools give it, `u.p_reg[3]`, unless a port or another bit has that. */
+function flipFlopNames(netlist: Netlist, names: VerilogNames): (cell: number) => string {
+  const taken = new Set([...names.ports, clockingOf(netlist)?.clock]);
+  return (cell) => {
+    const name = cellName(netlist, cell);
+    const isOwn = originOfCell(netlist, cell).word && /[.[]/.test(name) && taken.size < taken.add(name).size;
+    return isOwn ? name : names.instance(cell);
+  };
+}
+
 /** By name. The design's own is `names.top`. */
 export function designModules(
   netlist: Netlist,
@@ -97,7 +107,9 @@ export function designModules(
 
   const [top, modules] = [new ModuleBuilder(), new Map<string, object>()];
   const bits = range(netlist.netCount).map((net): Bit => (net <= ONE ? String(net) : top.bit()));
-  const clock = top.bit();
+  const [clock, clocking] = [top.bit(), clockingOf(netlist)];
+  const resetPin = clocking && bits[clocking.reset.nets[0]];
+  if (clocking?.activeHigh && readsReset(netlist)) bits[clocking.reset.nets[0]] = top.gate('not', resetPin!);
   const matchesOf = memoized((gates: CellGates) => addersIn(gates, targets));
   const moduleNames = new Map<CellGates, string>();
   for (let cell = 0; cell < netlist.cellCount; cell++) {
@@ -122,22 +134,21 @@ export function designModules(
     ];
     top.instance(module, connections, names.instance(cell));
   }
-  const clocking = clockingOf(netlist);
-  const { cells, d, q } = registersOf(netlist);
+  const instanceOf = flipFlopNames(netlist, names);
+  const { cells, d, q, unreset } = registersOf(netlist);
   cells.forEach((cell, at) => {
-    const { pin, activeHigh, reset } = clocking!;
+    const { pin, activeHigh } = clocking!;
+    const hasReset = pin !== 'absent' && !unreset[at];
     const pins = Object.entries({
       C: clock,
       D: bits[d[at]],
       Q: bits[q[at]],
-      ...(pin !== 'absent' && { R: bits[reset.nets[0]] }),
+      ...(hasReset && { R: resetPin! }),
     });
-    top.instance(
-      pin === 'absent' ? '$_DFF_P_' : `$_DFF_P${activeHigh ? 'P' : 'N'}0_`,
-      pins,
-      names.instance(cell),
-    );
+    top.instance(hasReset ? `$_DFF_P${activeHigh ? 'P' : 'N'}0_` : '$_DFF_P_', pins, instanceOf(cell));
   });
-  declarePorts(top, netlist, names, (port) => (port ? Array.from(port.nets, (net) => bits[net]) : [clock]));
+  declarePorts(top, netlist, names, (port) =>
+    !port ? [clock] : port.reset ? [resetPin!] : Array.from(port.nets, (net) => bits[net]),
+  );
   return modules.set(names.top, top.finish());
 }

@@ -3,6 +3,7 @@
 import type { BuiltDesign } from '../frontends/netlist-json/read.js';
 import { type CellType, cellType } from '../ir/cell-type.js';
 import { type Netlist, originOfCell, resultsOnly, ZERO } from '../ir/netlist.js';
+import { withoutRegating } from '../ir/regated.js';
 import { isRegister, REGISTER } from '../ir/register.js';
 import { idleInputs } from '../sim/normal-inputs.js';
 
@@ -17,7 +18,8 @@ function onPinsOf({ inputs }: CellType, written: CellType): CellType {
 const NO_REGISTER = cellType({ ...REGISTER, gates: [{ kind: 'zero', operands: [] }], results: [1] });
 
 /** Test inputs are tied to 0 and test outputs are gone. What that leaves of the test points, trimming removes. */
-export function plainCircuit({ netlist, originals }: BuiltDesign): Netlist {
+export function plainCircuit({ netlist: design, originals, regated }: BuiltDesign): Netlist {
+  const netlist = withoutRegating(design, regated);
   const isTestPin = idleInputs(netlist, true);
   const tied = (nets: Int32Array): Int32Array => nets.map((net) => (isTestPin[net] ? ZERO : net));
   const types = netlist.types.map((type) =>

@@ -12,7 +12,7 @@ import { ABC, type Modules, runScript } from '../frontends/verilog/yosys.js';
 import { coverRows } from '../ir/gates.js';
 import type { LibraryCell } from '../ir/library.js';
 import type { Netlist } from '../ir/netlist.js';
-import { clockingOf } from '../ir/register.js';
+import { isClocked, isFullyReset, lacksReset } from '../ir/register.js';
 import { countsOf, range, sum } from '../support/collections.js';
 import { blackBox } from './module-builder.js';
 import type { PlainFlipFlop, Targets } from './targets.js';
@@ -67,6 +67,9 @@ export interface Job {
 
 const AREA_SCRIPT = '+strash;dc2;dch;amap,-m';
 
+/** Maps the gates of a selection, or else all. */
+export const MAP_GATES = `${ABC} -genlib cells.genlib -script ${AREA_SCRIPT}`;
+
 export function synthesize(
   { modules, flipFlops, before = '', after = '', files }: Job,
   targets: Targets,
@@ -87,7 +90,7 @@ export function synthesize(
     rules.length > 0
       ? `dfflegalize ${flipFlops.map((type) => `-cell ${type} x`).join(' ')}; techmap -map rules.v; simplemap; opt_merge t:$_NOT_`
       : '',
-    `opt_clean; ${ABC} -genlib cells.genlib -script ${AREA_SCRIPT}; opt_clean`,
+    `opt_clean; ${MAP_GATES}; opt_clean`,
     after,
     'write_verilog -noattr -noexpr -simple-lhs',
   ];
@@ -127,6 +130,7 @@ export function areaOfCells(counts: ReadonlyMap<LibraryCell, number>): number {
 }
 
 export function flipFlopsOf(netlist: Netlist): Job['flipFlops'] {
-  const clocking = clockingOf(netlist);
-  return clocking ? [clocking.pin === 'absent' ? '$_DFF_P_' : '$_DFF_PN0_'] : [];
+  if (!isClocked(netlist)) return [];
+  if (lacksReset(netlist)) return ['$_DFF_P_'];
+  return isFullyReset(netlist) ? ['$_DFF_PN0_'] : ['$_DFF_P_', '$_DFF_PN0_'];
 }

@@ -5,10 +5,11 @@ import type { Build } from '../backends/output.js';
 import type { Bit } from '../frontends/verilog/yosys.js';
 import { type Netlist, pinsOf, readersOf, typeOfCell } from '../ir/netlist.js';
 import { clockingOf } from '../ir/register.js';
+import { MASKED } from '../ir/self-test/wrapper.js';
 import { range } from '../support/collections.js';
 import { declarePorts } from './design-modules.js';
 import { ModuleBuilder } from './module-builder.js';
-import { type Mapped, synthesize } from './synthesis.js';
+import { MAP_GATES, type Mapped, synthesize } from './synthesis.js';
 import type { Targets } from './targets.js';
 
 /** In a module that stands where the design does, and is flattened into the wrapper. */
@@ -57,6 +58,9 @@ export function mapWrapper(build: Build, verilog: string, targets: Targets): Map
     return bits;
   });
   shell.instance(CORE, connections, 'mapped');
+  // The masks are mapped apart. Merged with the comparator, they might let an unknown response through in a simulator.
+  const isMasked = build.selfTest!.wrapper.netlist.origins.some(({ role }) => role === MASKED);
+  const masks = isMasked ? `; ${MAP_GATES} w:${MASKED}* %a %ci1 t:$_AND_ %i` : '';
   return synthesize(
     {
       modules: new Map([
@@ -65,7 +69,7 @@ export function mapWrapper(build: Build, verilog: string, targets: Targets): Map
       ]),
       flipFlops: ['$_DFF_P_', '$_DFF_PN0_'],
       files: { 'wrapper.v': verilog },
-      before: `read_verilog wrapper.v; hierarchy -top ${names.module}_bist; proc -norom; flatten -noscopeinfo; opt -nosdff -nodffe; techmap; opt_expr`,
+      before: `read_verilog wrapper.v; hierarchy -top ${names.module}_bist; proc -norom; flatten -noscopeinfo; opt -nosdff -nodffe; techmap; opt_expr${masks}`,
       after: `chtype -map ${CORE} ${names.top}; cd ${names.module}_bist; rename ${instance}.mapped ${instance}; cd`,
     },
     targets,

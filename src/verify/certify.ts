@@ -5,7 +5,7 @@
  */
 
 import { type FabricEvidence, fabricEvidence } from '../fabric/simulation/evidence.js';
-import { type Change, splitChange } from '../ir/changes.js';
+import { type Change, changesOfSource } from '../ir/changes.js';
 import { type Edit, testInputsOf, testOutputsOf } from '../ir/edits.js';
 import type { Circuit, Family, Parameters, Size, SizeSet } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
@@ -232,7 +232,7 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
     netlist,
     vectors,
     count,
-    changes: [...requested.splits.map(splitChange), ...edited.changes],
+    changes: [...changesOfSource(requested), ...edited.changes],
     ...assessment,
     lowerBound: bound,
     sizes: withPins(sizes, test.edits, elsewhere),

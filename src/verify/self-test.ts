@@ -8,11 +8,12 @@ import { FAULT_MODELS } from '../faults/models.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { areaOf } from '../ir/area.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
-import { isClocked } from '../ir/register.js';
+import { clockingOf, isClocked, isFullyReset, lacksReset, resetNet } from '../ir/register.js';
 import { type Wrapper, wrapperFor } from '../ir/self-test/wrapper.js';
 import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
 import { clockedFaults } from '../sim/sequential/faults.js';
 import { isReset, responsesOf } from '../sim/sequential/machine.js';
+import { knownResponses } from '../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range } from '../support/collections.js';
 import type { Certificate } from './certify.js';
@@ -29,6 +30,8 @@ export interface SelfTest {
   readonly steps: number;
   /** Lines for the design that show it idle. */
   readonly operands: Vectors;
+  /** Marks the results of those lines that do not depend on what the registers held before. */
+  readonly known: Vectors;
 }
 
 /** The report's `selfTest`. */
@@ -40,21 +43,40 @@ export interface SelfTestFacts {
   readonly faults: (FaultCounts & { readonly detectedByRuns: number }) | null;
 }
 
+/** Whether the wrapper's reset leaves nothing of the design's state. */
+function startsAfresh(design: Netlist): boolean {
+  return !isClocked(design) || (clockingOf(design)!.pin === 'source' && isFullyReset(design));
+}
+
 export function selfTestOf({ netlist, vectors }: Certificate, span: Span): SelfTest {
-  // The decoy needs a first step to get wrong. With registers that is a reset, which makes every later response known.
-  const hasFirstStep = vectors.count > 0 && (!isClocked(netlist) || isReset(netlist, vectors, 0));
-  const steps = hasFirstStep
-    ? vectors
-    : packVectors([new Uint8Array(vectors.width), ...unpackVectors(vectors)], vectors.width);
+  // The decoy needs a first step to get wrong. Where there is an asynchronous reset, the wrapper holds it until that step ends.
+  const hasFirstStep =
+    vectors.count > 0 && (!isClocked(netlist) || lacksReset(netlist) || isReset(netlist, vectors, 0));
+  const first = new Uint8Array(vectors.width);
+  if (lacksReset(netlist)) first[resetNet(netlist) - FIRST_INPUT] = 1;
+  const steps = hasFirstStep ? vectors : packVectors([first, ...unpackVectors(vectors)], vectors.width);
   const ports = inputPorts(netlist).flatMap((port) => Array.from(port.nets, () => port));
-  // All zeros, all ones and then the first vectors.
+  // All zeros, all ones and then the first vectors. A reset that only some registers obey takes a clock among them.
+  const resetLine = clockingOf(netlist)?.pin === 'source' && !startsAfresh(netlist) ? 0 : -1;
   const operands = buildVectors(Math.min(2 + steps.count, LANES), steps.width, (line, bit) =>
-    ports[bit].reset ? 1 : ports[bit].test ? 0 : line < 2 ? line : bitAt(steps, line - 2, bit),
+    ports[bit].reset
+      ? Number(line !== resetLine)
+      : ports[bit].test
+        ? 0
+        : line < 2
+          ? line
+          : bitAt(steps, line - 2, bit),
   );
+  const responses = responsesOf(netlist, steps);
+  const knownIn = (lines: Vectors): Vectors =>
+    startsAfresh(netlist)
+      ? buildVectors(lines.count, responses.width, () => 1)
+      : knownResponses(netlist, lines);
   return {
-    wrapper: wrapperFor(netlist, steps, responsesOf(netlist, steps), span),
+    wrapper: wrapperFor(netlist, steps, responses, knownIn(steps), span),
     steps: steps.count,
     operands,
+    known: knownIn(operands),
   };
 }
 
@@ -85,7 +107,7 @@ function clocksOf({ steps, operands }: SelfTest): Clock[] {
 }
 
 function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[]): SelfTestFacts['faults'] {
-  const { wrapper, operands } = selfTest;
+  const { wrapper, operands, known } = selfTest;
   const { netlist } = applyEdits(design, [{ kind: 'wrap', wrapper, reason: '' }]);
   const data = inputPorts(design).flatMap(({ test, reset, nets }) => (test || reset ? [] : [...nets]));
   const lines = packVectors(
@@ -94,7 +116,9 @@ function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[])
         ...data.map((net) => bitAt(operands, clock.operands, net - FIRST_INPUT)),
         clock.start ?? 0,
         1,
-        Number(at > 0),
+        Number(
+          at > 0 && !(clock.showsResults && isClocked(design) && isReset(design, operands, clock.operands)),
+        ),
       ]),
     ),
     inputCount(netlist),
@@ -104,7 +128,7 @@ function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[])
   const wanted = (at: number, bit: number): number | undefined =>
     bit >= isResult.length
       ? clocks[at].flags
-      : clocks[at].showsResults && isResult[bit]
+      : clocks[at].showsResults && isResult[bit] && bitAt(known, clocks[at].operands, bit)
         ? bitAt(results, clocks[at].operands, bit)
         : undefined;
   const compared = (from: number): Vectors =>

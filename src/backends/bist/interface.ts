@@ -1,11 +1,13 @@
 import type { Port } from '../../ir/netlist.js';
-import { clockingOf } from '../../ir/register.js';
+import { clockingOf, isClocked } from '../../ir/register.js';
 import type { Build } from '../output.js';
 import { declaredPorts } from '../verilog/design.js';
 import { localNames, Namespace } from '../verilog/names.js';
 import { identifier, rangeOf } from '../verilog/syntax.js';
 
 const CONTROLS = ['clk', 'rst_n', 'bist_start', 'bist_done', 'bist_pass'] as const;
+
+const OWN_RESET = 'bist_rst_n';
 
 type Controls = Record<(typeof CONTROLS)[number], string>;
 
@@ -30,7 +32,8 @@ export function claimEach<K extends string>(scope: Namespace, wanted: readonly K
 
 /**
  * A wrapper that drops in has the user's ports and parameters as they are, with their clock and reset. Any other has plain
- * names, and then `clk` and `rst_n`. A control that would clash with one of the user's names gives way.
+ * names, and then `clk` and `rst_n`. Round registers with no asynchronous reset it has `bist_rst_n`, which resets the wrapper
+ * alone. A control that would clash with one of the user's names gives way.
  */
 export function wrapperInterface({ source, design: { netlist }, names, dropsIn }: Build): WrapperInterface {
   const scope = new Namespace();
@@ -44,13 +47,21 @@ export function wrapperInterface({ source, design: { netlist }, names, dropsIn }
     ? new Map(data.map((port) => [port, kept(port.name)]))
     : localNames(names, data, scope);
   for (const { name } of dropsIn ? (source.head?.parameters ?? []) : []) kept(name);
-  const own: Partial<Controls> = clocking
-    ? { clk: kept(clocking.clock), rst_n: kept(clocking.reset.name) }
-    : {};
+  const clk = clocking && kept(clocking.clock);
+  // A source with no asynchronous reset may well have a synchronous one named `rst_n`.
+  const hasOwnReset = isClocked(netlist) && clockingOf(netlist)!.pin !== 'source';
+  const own: Partial<Controls> = {
+    clk,
+    rst_n: hasOwnReset ? scope.claim(OWN_RESET) : clocking && kept(clocking.reset.name),
+  };
   const controls = Object.fromEntries(
     CONTROLS.map((name) => [name, own[name] ?? scope.claim(name)]),
   ) as Controls;
-  const listed = clocking ? declaredPorts(netlist) : [...data, 'clock' as const, 'reset' as const];
+  const declared = clocking ? declaredPorts(netlist) : [...data, 'clock' as const];
+  const listed =
+    clocking && !hasOwnReset
+      ? declared
+      : [...declared.filter((port) => port === 'clock' || !port.reset), 'reset' as const];
   const ports = listed.flatMap((port): WrapperInterface['ports'] => {
     if (typeof port === 'string' || port.reset)
       return [{ name: port === 'clock' ? controls.clk : controls.rst_n, range: '', direction: 'input' }];
@@ -61,7 +72,7 @@ export function wrapperInterface({ source, design: { netlist }, names, dropsIn }
     ports,
     locals,
     controls,
-    isResetHigh: clocking?.activeHigh ?? false,
+    isResetHigh: !hasOwnReset && (clocking?.activeHigh ?? false),
     scope,
   };
 }

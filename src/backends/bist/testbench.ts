@@ -1,7 +1,7 @@
 import { inputPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
-import { responsesOf } from '../../sim/sequential/machine.js';
+import { isReset, responsesOf, usesReset } from '../../sim/sequential/machine.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import type { SelfTest } from '../../verify/self-test.js';
@@ -31,7 +31,7 @@ const INTERNALS = [
 ] as const;
 
 /** It touches only the wrapper's ports, so it also runs on a synthesised netlist. */
-export function wrapperTestbench(build: Build, { steps, operands }: SelfTest): string {
+export function wrapperTestbench(build: Build, { steps, operands, known }: SelfTest): string {
   const {
     design: { netlist },
     report,
@@ -43,12 +43,26 @@ export function wrapperTestbench(build: Build, { steps, operands }: SelfTest): s
     all: readonly Port[],
     values: Vectors,
     vector: number,
-  ): { name: string; label: string; value: string }[] =>
+  ): { name: string; value: string }[] =>
     portValues(all, values, vector).flatMap((bits, at) =>
-      all[at].test || all[at].reset
-        ? []
-        : { name: locals.get(all[at])!, label: plainName(locals.get(all[at])!), value: literal(bits) },
+      all[at].test || all[at].reset ? [] : { name: locals.get(all[at])!, value: literal(bits) },
     );
+  /** With a mask where some bits are unknown. A port with no known bit is left out. */
+  const compared = (vector: number): object[] => {
+    const masks = portValues(outputs, known, vector);
+    return portValues(outputs, results, vector).flatMap((bits, at) => {
+      const [name, mask] = [locals.get(outputs[at]), masks[at]];
+      if (name === undefined || !mask.includes('1')) return [];
+      const value = literal(bits.replace(/1/g, (_, bit: number) => mask[bit]));
+      const shown = mask.includes('0') ? `(${name} & ${literal(mask)})` : name;
+      return { name, label: plainName(name), shown, value };
+    });
+  };
+  const [asserted, released] = [isResetHigh, !isResetHigh].map((level) => `1'b${Number(level)}`);
+  const resetIn = (vector: number): object[] =>
+    isClocked(netlist) && usesReset(netlist, operands) && vector < 2
+      ? [{ name: controls.rst_n, value: isReset(netlist, operands, vector) ? asserted : released }]
+      : [];
   const declared = (all: readonly Port[]): { name: string; range: string }[] =>
     all
       .filter((port) => !port.test && !port.reset)
@@ -64,8 +78,8 @@ export function wrapperTestbench(build: Build, { steps, operands }: SelfTest): s
     connections: [...new Set([...ports.map(({ name }) => name), ...Object.values(controls)])]
       .map((name) => `.${name}(${name})`)
       .join(', '),
-    asserted: `1'b${Number(isResetHigh)}`,
-    released: `1'b${Number(!isResetHigh)}`,
+    asserted,
+    released,
     wait: strobeOf(build.period),
     steps: steps + 1,
     count: plural(report.clocks === undefined ? steps : report.vectors, 'vector'),
@@ -73,8 +87,8 @@ export function wrapperTestbench(build: Build, { steps, operands }: SelfTest): s
     zeros: visible(inputs, operands, 0),
     ones: visible(inputs, operands, 1),
     cases: range(operands.count).map((vector) => ({
-      inputs: visible(inputs, operands, vector),
-      outputs: visible(outputs, results, vector),
+      inputs: [...resetIn(vector), ...visible(inputs, operands, vector)],
+      outputs: compared(vector),
       number: vector + 1,
     })),
   });

@@ -8,9 +8,11 @@ import {
   outputPorts,
   pinsOf,
   type Port,
+  realPorts,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { clockingOf, registersOf } from '../../ir/register.js';
+import { clockingOf, isFullyReset, readsReset, registersOf } from '../../ir/register.js';
+import { MASKED } from '../../ir/self-test/wrapper.js';
 import { groupBy, memoized, range } from '../../support/collections.js';
 import { plainIdentifier, plural } from '../../support/text.js';
 import type { SelfTest } from '../../verify/self-test.js';
@@ -93,6 +95,7 @@ export function wrapperText(build: Build, { wrapper, steps }: SelfTest): string 
   const released = `${isResetHigh ? '!' : ''}${controls.rst_n}`;
   const driven = (port: Port): string => {
     const bits = Array.from(port.nets, (net) => texts[wrapper.drives[net - FIRST_INPUT]]).reverse();
+    if (port.clocking?.pin === 'added') return `${port.clocking.activeHigh ? '!' : ''}${bits[0]}`;
     return port.reset
       ? `${port.clocking?.activeHigh ? '!' : ''}(${released} && ${bits[0]})`
       : concatenation(bits);
@@ -109,6 +112,11 @@ export function wrapperText(build: Build, { wrapper, steps }: SelfTest): string 
     resetEdge: `${isResetHigh ? 'posedge' : 'negedge'} ${controls.rst_n}`,
     inReset: `${isResetHigh ? '' : '!'}${controls.rst_n}`,
     clocked: clocking !== undefined,
+    holds: groups.has('holding'),
+    resetsAll: isFullyReset(design.netlist),
+    ownReset: clocking !== undefined && clocking.pin !== 'source',
+    masks: groups.has('known') || groups.has(MASKED),
+    readsReset: readsReset(design.netlist),
     startsAtZero: clocking?.startsAtZero ?? false,
     module,
     ports,
@@ -120,7 +128,7 @@ export function wrapperText(build: Build, { wrapper, steps }: SelfTest): string 
       .filter((port) => port.test)
       .map((port) => ({ wire: wireOf(port), range: rangeOf(port) })),
     connections: [
-      ...design.netlist.ports.map((port) =>
+      ...realPorts(design.netlist).map((port) =>
         pin(names.port(port), port.direction === 'input' ? driven(port) : wireOf(port)),
       ),
       ...(clocking ? [pin(clocking.clock, controls.clk)] : []),

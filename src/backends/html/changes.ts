@@ -18,6 +18,7 @@ import { COMPACTOR_XOR, TEST_MUX, TEST_XOR } from '../../ir/test-cells.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 import { itemsOf } from '../../support/graph.js';
 import type { Build } from '../output.js';
+import { regatedInDesign } from '../regated.js';
 import { piecesOf } from './origins.js';
 import { pack } from './packing.js';
 import type { PageChange, PageSubject } from './page-data.js';
@@ -96,7 +97,9 @@ class Subjects {
   }
 }
 
-export function pageChanges({ source, design: { netlist, test }, report }: Build): PageChange[] {
+export function pageChanges(build: Build): PageChange[] {
+  const [{ source, report }, { netlist, test }] = [build, build.design];
+  const regated = regatedInDesign(build);
   const subjects = new Subjects(source.netlist, netlist, test.edits);
   const isAdded = (cell: number): boolean => originOfCell(netlist, cell).added !== undefined;
   // These name no subject, and their cells are known by what they are.
@@ -109,6 +112,10 @@ export function pageChanges({ source, design: { netlist, test }, report }: Build
   };
   return report.changes.map((change, at) => {
     const { kind } = change;
+    if (kind === regated[0]?.kind) {
+      const cells = regated.shift()!.gates.map((net) => driversOf(netlist)[net]);
+      return { kind, subjects: [{ name: '', cells: pack(cells.sort((x, y) => x - y)) }] };
+    }
     const split = kind === 'split' && source.splits[report.changes.slice(0, at).filter(isSplit).length];
     const belongs = split ? piecesOf(netlist, split.type) : tests[kind];
     if (!belongs) return { kind, subjects: subjects.of(change) };

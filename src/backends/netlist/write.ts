@@ -2,6 +2,7 @@ import { locationOf } from '../../diagnostics/source.js';
 import { cellTypeAsJson } from '../../ir/json.js';
 import { type Netlist, typeOfCell } from '../../ir/netlist.js';
 import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
+import { regatedInDesign } from '../regated.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
 export const NETLIST_ENDING = '.netlist.json';
@@ -108,6 +109,13 @@ function* chunks(build: Build): Generator<string> {
   yield* list('cells', runsOf(netlist));
   const originals = originalsOf(build);
   if (originals.length > 0) yield* list('originals', originals);
+  const regated = regatedInDesign(build).map(({ kind, control, gates, data }) => ({
+    kind,
+    control,
+    gates,
+    data,
+  }));
+  if (regated.length > 0) yield* list('regated', regated);
   yield '}\n';
 }
 

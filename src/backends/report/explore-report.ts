@@ -47,7 +47,7 @@ export function makeExploreReport(
     ...(isClocked(design.netlist) && { clocks: design.vectors.count }),
     cTestable: design.sizes.ground !== 'none',
     growth: design.growth ?? null,
-    ...costOfHardware(source.netlist, design.netlist),
+    ...costOfHardware(source, design.netlist),
     faults: design.faults,
   }));
   const costs = all.map(costsOf);

@@ -18,11 +18,12 @@ import {
   outputPorts,
   totalWidth,
 } from '../../ir/netlist.js';
+import { regatedIn, withoutRegating } from '../../ir/regated.js';
 import { hasFeedback, isClocked, registersOf } from '../../ir/register.js';
 import type { Candidate } from '../../search/rule/candidates.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import type { Design, Goals, StrategyName } from '../../strategies/strategy.js';
-import { range } from '../../support/collections.js';
+import { range, sum } from '../../support/collections.js';
 import { formatValues } from '../../support/text.js';
 import type { SizeClaim } from '../../verify/claim.js';
 import type { GrowthLaw } from '../../verify/growth-fit.js';
@@ -35,6 +36,7 @@ import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import { asPattern } from './patterns.js';
+import { factsOfRegisters, type RegisterFacts } from './registers.js';
 
 export const REPORT_FORMAT_VERSION = 1;
 const MAX_ESCAPES_LISTED = 100;
@@ -104,6 +106,8 @@ export interface Report extends ReportHead, HardwareCost {
   readonly multipleFaults: MultipleFaultEvidence | null;
   readonly resolution: Resolution | null;
   readonly cells: { readonly source: number; readonly added: number };
+  /** Only where a Verilog source has any. */
+  readonly registers?: readonly RegisterFacts[];
   /** Only where operators of the source became adder cells. */
   readonly lowered?: readonly Lowered[];
   /** Only where logic of the source leads to no output. */
@@ -187,11 +191,11 @@ function factsOf(fabric: Fabric, evidence: FabricEvidence): FabricFacts {
   };
 }
 
-export function costOfHardware(source: Netlist, design: Netlist): HardwareCost {
+export function costOfHardware({ netlist, structure }: Circuit, design: Netlist): HardwareCost {
   return {
     testInputs: totalWidth(inputPorts(design).filter(isTestInput)),
     testOutputs: totalWidth(outputPorts(design).filter((port) => port.test)),
-    area: addedArea(source, design),
+    area: addedArea(withoutRegating(netlist, regatedIn(netlist, structure)), design),
   };
 }
 
@@ -205,6 +209,8 @@ export function makeReport(
   const { netlist, test, count, faults, sizes, lowerBound, fabric } = design;
   const clocks = clocksIn(test.phases);
   const clocked = isClocked(netlist) ? clockedFacts(netlist, test, testReset) : undefined;
+  const regating = sum(regatedIn(source.netlist, source.structure).map(({ gates }) => gates.length));
+  const [written, registers] = [source.netlist.cellCount - regating, factsOfRegisters(source)];
   return {
     formatVersion: REPORT_FORMAT_VERSION,
     top: netlist.name,
@@ -223,9 +229,9 @@ export function makeReport(
     growth: design.growth ?? null,
     multipleFaults: design.multipleFaults ?? null,
     resolution: design.resolution ?? null,
-    ...costOfHardware(source.netlist, netlist),
-    cells: { source: source.netlist.cellCount, added: netlist.cellCount - source.netlist.cellCount },
-
+    ...costOfHardware(source, netlist),
+    cells: { source: written, added: netlist.cellCount - written },
+    ...(registers.length > 0 && { registers }),
     ...(source.lowered?.length && { lowered: source.lowered }),
     ...(source.dropped && {
       dropped: { cells: source.dropped.cells, location: locationOf(source.dropped.span) },

@@ -7,7 +7,7 @@ import type { Circuit } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
 import { type Clocking, looseOrigin, type NamePart, ONE, ZERO } from '../../ir/netlist.js';
 import { REGISTER, RESET } from '../../ir/register.js';
-import { ABSENT, renumbered } from '../../ir/structure.js';
+import { ABSENT, renumberedStructure } from '../../ir/structure.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import { freeName, plainIdentifier } from '../../support/text.js';
 import { Draft } from '../draft.js';
@@ -149,10 +149,9 @@ export function assemble(
     netlist: verified('assemble', fromWiring({ ...netlist, ports: declared })),
     splits,
     dropped: droppedFrom(wiring),
-    structure: structure && {
-      ...structure,
-      top: renumbered(structure.top, (node) => (drafted.has(node) ? netOf[drafted.get(node)!] : ABSENT)),
-    },
+    structure:
+      structure &&
+      renumberedStructure(structure, (node) => (drafted.has(node) ? netOf[drafted.get(node)!] : ABSENT)),
   };
 }
 

@@ -17,6 +17,7 @@ import {
   type Port,
   type RegisterWord,
 } from '../../ir/netlist.js';
+import type { Bypass } from '../../ir/regated.js';
 import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
 import { sum } from '../../support/collections.js';
 import { MODULE_NAME, PORT_NAME } from '../gates/port-names.js';
@@ -32,6 +33,8 @@ export interface BuiltDesign {
   readonly faultModel: FaultModelName;
   /** Each changed type of cell as the source wrote it. dftc 0.1 did not keep these. */
   readonly originals: ReadonlyMap<CellType, CellType>;
+  /** The gates that stand for the source's clock gates and reset synchronisers. */
+  readonly regated: readonly Bypass[];
 }
 
 /** Test hardware may outnumber the cells of the source. */
@@ -130,6 +133,18 @@ function readOriginal(json: Json, types: readonly CellType[]): [CellType, CellTy
   return fits ? [changed, written] : json.field('written').reject('a cell with the pins of the changed one');
 }
 
+function readBypass(json: Json, { netCount }: Netlist): Bypass {
+  const gates = json
+    .field('gates')
+    .items()
+    .map((net) => net.integer(FIRST_INPUT, netCount - 1));
+  const data = json
+    .field('data')
+    .items(gates.length, gates.length)
+    .map((net, at) => net.integer(0, gates[at] - 1));
+  return { control: json.field('control').integer(0, netCount - 1), gates, data };
+}
+
 function readNetlist(root: Json, types: readonly CellType[]): Netlist {
   const builder = new NetlistBuilder();
   const listed = root.field('ports').items(1);
@@ -168,8 +183,15 @@ export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): Buil
   if (root.field('fabric').optional()) fail('not-for-fabric', undefined, 'this command');
   root.expectVersion(NETLIST_FORMAT_VERSION);
   const types = root.field('types').items().map(readCellType);
+  const netlist = readNetlist(root, types);
   return {
-    netlist: readNetlist(root, types),
+    netlist,
+    regated:
+      root
+        .field('regated')
+        .optional()
+        ?.items()
+        .map((each) => readBypass(each, netlist)) ?? [],
     originals: new Map(
       root
         .field('originals')

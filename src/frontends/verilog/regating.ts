@@ -13,7 +13,10 @@ import type { Gates, WrittenFlipFlop } from './written.js';
 export class Regating {
   /** The gated clocks and their latches, which nothing reads any more. */
   readonly absorbed = new Set<number>();
-  private readonly counts = new Map<number, { -readonly [K in keyof Regated]: Regated[K] }>();
+  private readonly counts = new Map<
+    number,
+    Omit<Regated, 'flipFlops'> & Record<'gates' | 'data', number[]>
+  >();
   private readonly latches: Map<number, Latch>;
   private readonly flipFlops: Map<number, WrittenFlipFlop>;
 
@@ -27,15 +30,17 @@ export class Regating {
   }
 
   get regated(): Regated[] {
-    return [...this.counts.values()];
+    return Array.from(this.counts.values(), (each) => ({ ...each, flipFlops: each.gates.length }));
   }
 
   fromPins(flipFlop: WrittenFlipFlop): WrittenFlipFlop {
     return this.withResetFromPin(this.withClockFromPin(flipFlop, new Set()));
   }
 
-  private count(kind: Regated['kind'], node: number, span: Span): void {
-    getOrAdd(this.counts, node, () => ({ kind, flipFlops: 0, span })).flipFlops++;
+  private count(kind: Regated['kind'], node: number, span: Span, [control, gate, data]: number[]): void {
+    const entry = getOrAdd(this.counts, node, () => ({ kind, span, control, gates: [], data: [] }));
+    entry.gates.push(gate);
+    entry.data.push(data);
   }
 
   /** A clock gate is an AND of a clock and a latch that is open while that clock is low. */
@@ -50,7 +55,6 @@ export class Regating {
       const opener = latch && gates.sourceOf(latch.enable);
       if (opener?.node !== clock.node || !clock.level || opener.level === latch!.level) continue;
       this.absorbed.add(gated).add(held.node);
-      this.count('clock-gate', gated, latch!.span);
       const choices = [flipFlop.output, flipFlop.next];
       const next = gates.mux(
         latch!.input,
@@ -58,6 +62,7 @@ export class Regating {
         choices[1 - held.level],
         flipFlop.origin.span,
       );
+      this.count('clock-gate', gated, latch!.span, [latch!.input, next, flipFlop.next]);
       return this.withClockFromPin({ ...flipFlop, clock: clock.node, next }, passed.add(gated));
     }
     return { ...flipFlop, clock: gated };
@@ -86,10 +91,10 @@ export class Regating {
     const reset = this.plainReset(flipFlop);
     const last = reset && this.flipFlops.get(reset.node);
     if (!last || !this.isSynchroniser(last, Number(reset.activeHigh))) return { ...flipFlop, reset };
-    this.count('reset-synchroniser', reset.node, last.origin.span);
     const choices = [flipFlop.next, Number(flipFlop.cleared)];
     const [low, high] = reset.activeHigh ? choices : choices.reverse();
     const next = this.gates.mux(reset.node, high, low, flipFlop.origin.span);
+    this.count('reset-synchroniser', reset.node, last.origin.span, [reset.node, next, flipFlop.next]);
     return { ...flipFlop, reset: this.plainReset(last), next };
   }
 }

@@ -2,7 +2,7 @@
 
 import { plainName } from '../../backends/verilog/syntax.js';
 import type { CellLibrary } from '../../ir/library.js';
-import { LOWERING, renumbered } from '../../ir/structure.js';
+import { LOWERING, renumberedStructure } from '../../ir/structure.js';
 import type { TypeTable, WiredPort, Wiring } from '../gates/parts.js';
 import { checkPortNames } from '../gates/port-names.js';
 import { withoutClock } from './clocking.js';
@@ -62,7 +62,9 @@ export function wiringOf(
     nodeNames,
     lowered: flattener.lowered,
     boundaries: new Set(Array.from(lowerer.boundaries, value)),
-    ...(lowering > 1 && { structure: { top: renumbered(flattener.top, value), regated: lowerer.regated } }),
+    ...(lowering > 1 && {
+      structure: renumberedStructure({ top: flattener.top, regated: lowerer.regated }, value),
+    }),
     ...withoutClock(ports, builder, lowerer.flipFlops),
   };
 }

@@ -44,7 +44,7 @@ export class Gates {
   readonly and = (...all: number[]): number => this.tree('and', ZERO, all);
   readonly or = (...all: number[]): number => this.tree('or', ONE, all);
   readonly xor = (x: number, y: number): number =>
-    y > ONE ? this.gate('xor', x, y) : y === ONE ? this.not(x) : x;
+    x === ZERO ? y : y > ONE ? this.gate('xor', x, y) : y === ONE ? this.not(x) : x;
 
   readonly mux = (select: number, high: number, low: number): number => {
     if (select <= ONE || high === low) return select === ZERO ? low : high;

@@ -1,6 +1,6 @@
 /* The part of the rewriter that puts a design inside its self-test wrapper. */
 
-import { range } from '../../support/collections.js';
+import { memoized, range } from '../../support/collections.js';
 import { NetlistBuilder } from '../builder.js';
 import type { CellType } from '../cell-type.js';
 import {
@@ -14,7 +14,15 @@ import {
   pinsOf,
   typeOfCell,
 } from '../netlist.js';
-import { isRegister, REGISTER, registersOf, resetNet } from '../register.js';
+import {
+  clockingOf,
+  isRegister,
+  lacksReset,
+  readsReset,
+  REGISTER,
+  registersOf,
+  resetNet,
+} from '../register.js';
 import { GATE_TYPES } from './gates.js';
 import type { Wrapper } from './wrapper.js';
 
@@ -39,11 +47,14 @@ export function wrapped(design: Netlist, wrapper: Wrapper): { netlist: Netlist; 
     builder.addCell(type, origin, [], pins)
   );
   const loops: [cell: number, net: () => number][] = [];
+  // The wrapper's reset reaches the design only where it is the source's own.
+  const sharesReset = clockingOf(design)?.pin === 'source';
+  const apart = memoized((origin: Origin): Origin => ({ ...origin, isUnreset: true }));
   const copy = (from: Netlist, netOf: Int32Array, cell: number): void => {
-    const [type, pins] = [typeOfCell(from, cell), pinsOf(from, cell)];
+    const [type, pins, origin] = [typeOfCell(from, cell), pinsOf(from, cell), originOfCell(from, cell)];
     const first = add(
       type,
-      originOfCell(from, cell),
+      from === design && type === REGISTER && !sharesReset ? apart(origin) : origin,
       pins.map((net) => netOf[net]),
     );
     type.outputs.forEach((_, output) => (netOf[from.outputStart[cell] + output] = first + output));
@@ -52,9 +63,16 @@ export function wrapped(design: Netlist, wrapper: Wrapper): { netlist: Netlist; 
 
   for (const cell of range(wrapper.firstCheck)) copy(wrapper.netlist, outer, cell);
   wrapper.drives.forEach((net, bit) => (inner[FIRST_INPUT + bit] = outer[net]));
+  if (readsReset(design))
+    inner[resetNet(design)] = add(GATE_TYPES.and, originOfCell(design, 0), [
+      inner[resetNet(design)],
+      outer[resetNet(wrapper.netlist)],
+    ]);
   // A netlist has one reset, so that which the wrapper gives the design is a gate on each side of its registers.
   const cleared = (cell: number, net: number): number =>
-    add(GATE_TYPES.and, originOfCell(design, cell), [inner[resetNet(design)], net]);
+    lacksReset(design) || originOfCell(design, cell).isUnreset
+      ? net
+      : add(GATE_TYPES.and, originOfCell(design, cell), [inner[resetNet(design)], net]);
   const cellOf = new Int32Array(design.cellCount).map((_, cell) => {
     const [own, net] = [cells, design.outputStart[cell]];
     copy(design, inner, cell);

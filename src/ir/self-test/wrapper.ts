@@ -6,7 +6,7 @@
 import type { Span } from '../../diagnostics/span.js';
 import { range, sum } from '../../support/collections.js';
 import { FIRST_INPUT, inputPorts, type Netlist, ONE, type Port, ZERO } from '../netlist.js';
-import { isClocked, REGISTER, resetNet, resetPort } from '../register.js';
+import { isClocked, lacksReset, REGISTER, resetNet, resetPort } from '../register.js';
 import { bitAt, buildVectors, type Vectors } from '../vectors.js';
 import { type Columns, shareColumns } from './columns.js';
 import { Gates } from './gates.js';
@@ -26,6 +26,9 @@ export interface Wrapper {
   readonly flags: readonly number[];
 }
 
+/** The name of the gates that hide a response while it depends on the state at power-up. */
+export const MASKED = 'masked';
+
 const WRAPPER_REGISTERS = ['running', 'was_start', 'bist_done', 'bist_pass', 'decoy', 'failed'] as const;
 
 /** The lowest bit of the step chooses last, so that few gates switch in each clock. */
@@ -44,18 +47,24 @@ function withResetAhead(steps: Vectors, reset: number): Vectors {
   );
 }
 
-/** With registers, the first of `steps` is a reset. */
-export function wrapperFor(design: Netlist, steps: Vectors, wanted: Vectors, span: Span): Wrapper {
+/** Where the design has an asynchronous reset, the first of `steps` uses it. Only the responses in `known` are compared. */
+export function wrapperFor(
+  design: Netlist,
+  steps: Vectors,
+  wanted: Vectors,
+  known: Vectors,
+  span: Span,
+): Wrapper {
   const gates = new Gates(span);
   const { builder, not, and, or, xor, mux } = gates;
-  const reset = isClocked(design) ? resetNet(design) - FIRST_INPUT : -1;
+  const reset = isClocked(design) && !lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
   const isOperand = inputPorts(design).flatMap((port) =>
     Array.from(port.nets, () => !port.test && !port.reset),
   );
   const [operands, responses, controls, resets] = [sum(isOperand.map(Number)), wanted.width, 2, 1].map(
     (width) => builder.addInputs(width),
   );
-  const [start, settled] = [controls[0], reset < 0 ? controls[1] : ONE];
+  const [start, settled] = [controls[0], isClocked(design) ? ONE : controls[1]];
   const register = (name: string): number => gates.named(name, () => gates.add(REGISTER, [ZERO]));
   const [running, wasStart, done, pass, decoy, failed] = WRAPPER_REGISTERS.map(register);
   const holding = reset < 0 ? [] : [register('holding')];
@@ -72,16 +81,29 @@ export function wrapperFor(design: Netlist, steps: Vectors, wanted: Vectors, spa
     return columns.ofBits.map((column) => nets[column]);
   };
   const stimulus = tabled('stimulus', reset < 0 ? steps : withResetAhead(steps, reset));
-  const expected = tabled('expected', wanted, ([first, ...others]) => [xor(decoy, first), ...others]);
+  // A masked response reads 0, so the decoy is a mismatch even while no response is known.
+  const shown = buildVectors(
+    wanted.count,
+    wanted.width,
+    (at, bit) => bitAt(wanted, at, bit) & bitAt(known, at, bit),
+  );
+  const expected = tabled('expected', shown, ([first, ...others]) => [xor(decoy, first), ...others]);
+  const masks = tabled('known', known);
   const free = [...operands];
+  const unusedReset = lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
   const drives = gates.named('drive', () =>
     stimulus.map((net, bit) =>
-      bit === reset ? not(holding[0]) : mux(running, net, isOperand[bit] ? free.shift()! : ZERO),
+      bit === unusedReset
+        ? ONE
+        : bit === reset
+          ? not(holding[0])
+          : mux(running, net, isOperand[bit] ? free.shift()! : ZERO),
     ),
   );
 
   const firstCheck = gates.cells;
-  const differences = gates.named('differs', () => expected.map((net, bit) => xor(responses[bit], net)));
+  const masked = gates.named(MASKED, () => masks.map((net, bit) => and(responses[bit], net)));
+  const differences = gates.named('differs', () => expected.map((net, bit) => xor(masked[bit], net)));
   const mismatch = gates.named('mismatch', () => or(...differences));
   gates.name = 'control';
   const isAt = (count: number): number =>
