@@ -1,5 +1,6 @@
 import { benchFile } from './bench/write.js';
 import { selfTestFiles } from './bist/self-test.js';
+import { equivalenceScript } from './equiv/script.js';
 import { htmlFile } from './html/write.js';
 import { netlistFile } from './netlist/write.js';
 import { type Backend, textFile } from './output.js';
@@ -38,7 +39,7 @@ export const ARRAY_FORMATS: Formats = {
     usedLibraryModels,
   ],
   selfTest: selfTestFiles,
-  extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile },
+  extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile, equiv: equivalenceScript },
 };
 
 /** `dftc map` writes the design and the models of its cells itself. */

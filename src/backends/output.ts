@@ -1,4 +1,4 @@
-import type { Circuit } from '../ir/family.js';
+import type { Circuit, VerilogSource } from '../ir/family.js';
 import type { Vectors } from '../ir/vectors.js';
 import type { Design } from '../strategies/strategy.js';
 import type { SelfTest } from '../verify/self-test.js';
@@ -14,6 +14,8 @@ export interface OutputFile {
 /** All that a format may need. */
 export interface Build {
   readonly source: Circuit;
+  /** The user's own files, where they are Verilog. */
+  readonly verilog?: VerilogSource;
   readonly design: Design;
   /** The good design's outputs under its vectors. */
   readonly responses: Vectors;

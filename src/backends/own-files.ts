@@ -29,6 +29,7 @@ function marksOf(module: string): Record<string, string> {
     ),
     '.ys': script(module),
     '_bist.ys': script(module),
+    '_equiv.ys': `^# Proof of equivalence for ${TITLE}\n# Written by dftc\\.`,
     '.vec': `^# ${TITLE}: .*, most significant bit first$`,
     '.report.json': JSON_START,
     '.plan.json': JSON_START,

@@ -1,3 +1,4 @@
+import { requireProvable } from '../backends/equiv/script.js';
 import { ARRAY_FORMATS } from '../backends/formats.js';
 import type { Backend, Build, OutputFile } from '../backends/output.js';
 import { findMismatches, wrongResponses } from '../backends/report/mismatches.js';
@@ -204,6 +205,7 @@ export function buildDesign(
 ): { build?: Build; diagnostics: Diagnostic[] } {
   const source = family.requested;
   rejectUnsupported(family, wanted, options);
+  if (options.emit?.includes('equiv') && !source.fabric) requireProvable(family);
   if (wanted.testPorts) checkTestPorts(family, wanted.testPorts);
   wanted.onProgress('checking the function');
   const [check, given] = [checkAssertions(source), givenVectors(source, options)];
@@ -228,6 +230,7 @@ export function buildDesign(
   });
   const build: Build = {
     source,
+    verilog: family.source.verilog,
     design,
     names,
     report: makeReport(source, design, goals, names, check),

@@ -4,7 +4,7 @@ import { textFile, textOf } from '../backends/output.js';
 import { type Report, titleOf } from '../backends/report/report.js';
 import { modelsOfCells } from '../backends/verilog/library-models.js';
 import { VerilogNames } from '../backends/verilog/names.js';
-import { warning } from '../diagnostics/diagnostic.js';
+import { fail, warning } from '../diagnostics/diagnostic.js';
 import { type Content, type SourceFile, sourceFile } from '../diagnostics/source.js';
 import type { FaultModelName } from '../faults/models.js';
 import type { BuiltDesign } from '../frontends/netlist-json/read.js';
@@ -93,6 +93,8 @@ function shortestTest(family: Family, goals: Goals, choices: Choices): ReturnTyp
 export function map(options: MapOptions): Promise<CompileResult> {
   return entryPoint(options, ['netlist', 'vectors', 'liberty'], (): CompileResult => {
     const { vectors: extend, vectorsPath: extendPath, flatten = false, onProgress } = options;
+    if (options.emit?.includes('equiv'))
+      fail('misplaced', undefined, '--emit equiv', 'dftc map has no source to compare with; give it to the compile');
     requireYosys();
     const built = loadBuilt(options);
     const { netlist, parameters } = built;

@@ -1,0 +1,100 @@
+/* The module that sets a design beside its source: both get the same inputs, and each output and register is compared. */
+
+import { appliedPorts, isTestInput, outputPorts } from '../../ir/netlist.js';
+import { clockingOf } from '../../ir/register.js';
+import { getOrAdd } from '../../support/collections.js';
+import { plainIdentifier } from '../../support/text.js';
+import type { Build } from '../output.js';
+import { concatenation } from '../verilog/concatenation.js';
+import { Namespace } from '../verilog/names.js';
+import { identifier, literal } from '../verilog/syntax.js';
+import { type VariableWord, widthOf } from '../verilog/words.js';
+
+const OWN_NAMES = ['clock', 'started', 'differs', 'source', 'under_proof'];
+/** What Yosys adds to a name, for the input that it makes where it cuts a wire. */
+const CUT_INPUT = '.i';
+
+interface Wire {
+  readonly name: string;
+  readonly top: number;
+}
+
+/** A word of a script that can open no comment and end no command. */
+export function asLabel(text: string): string {
+  return text.replace(/[^\w$.:[\]<>+-]/g, '_');
+}
+
+/** The pins of one instance. */
+class Side {
+  private readonly pins = new Map<string, string>();
+  readonly wires: Wire[] = [];
+
+  constructor(
+    private readonly prefix: string,
+    private readonly scope: Namespace,
+  ) {}
+
+  drive(pin: string, value: string): void {
+    this.pins.set(pin, value);
+  }
+
+  output(pin: string, width: number): string {
+    return getOrAdd(this.pins, pin, () => {
+      const name = this.scope.claim(`${this.prefix}_${plainIdentifier(pin)}`);
+      this.wires.push({ name, top: width - 1 });
+      return name;
+    });
+  }
+
+  get connections(): string {
+    return Array.from(this.pins, ([pin, value]) => `.${identifier(pin)}(${value})`).join(',\n    ');
+  }
+}
+
+/** Marks the bits that the design has. */
+function maskOf(word: VariableWord): string {
+  const digits = new Array<number>(widthOf(word)).fill(0);
+  for (const { index } of word.bits) digits[Math.abs(index - (word.range?.[0] ?? 0))] = 1;
+  return digits.join('');
+}
+
+/** For the template. */
+export function miterOf({ names, design: { netlist } }: Build): object {
+  const scope = new Namespace();
+  scope.claimAll(OWN_NAMES);
+  const [source, design] = ['source', 'design'].map((prefix) => new Side(prefix, scope));
+  const clocking = clockingOf(netlist);
+  if (clocking) for (const side of [source, design]) side.drive(clocking.clock, 'clock');
+  const inputs = appliedPorts(netlist).flatMap((port): Wire[] => {
+    if (isTestInput(port)) return (design.drive(names.port(port), `${port.nets.length}'b0`), []);
+    const name = scope.claim(plainIdentifier(port.name));
+    const value = !port.reset ? name : clocking!.activeHigh ? `${name} | !started` : `${name} & started`;
+    source.drive(port.name, value);
+    design.drive(names.port(port), value);
+    return [{ name, top: port.nets.length - 1 }];
+  });
+  const comparison = (kind: string, name: string, spelled: string, mask: string): Record<string, string> => {
+    const [wanted, got] = [source.output(name, mask.length), design.output(spelled, mask.length)];
+    return {
+      label: `${kind} ${asLabel(name)}`,
+      differs: scope.claim(`${plainIdentifier(name)}_differs`),
+      value: mask.includes('0') ? `|((${wanted} ^ ${got}) & ${literal(mask)})` : `${wanted} != ${got}`,
+    };
+  };
+  const registers = names.words.map((word) => {
+    design.drive(word.spelled + CUT_INPUT, source.output(word.name, widthOf(word)));
+    return comparison('register', word.name, word.spelled, maskOf(word));
+  });
+  const outputs = outputPorts(netlist)
+    .filter((port) => !port.test && !names.words.some((word) => word.port === port))
+    .map((port) => comparison('output', port.name, names.port(port), '1'.repeat(port.nets.length)));
+  const compared = [...registers, ...outputs];
+  return {
+    inputs,
+    compared,
+    any: concatenation(compared.map(({ differs }) => differs)),
+    wires: [...source.wires, ...design.wires],
+    ofSource: source.connections,
+    ofDesign: design.connections,
+  };
+}

@@ -1,0 +1,112 @@
+/* A Yosys script with which the user proves a design equal to its Verilog source. The template says how. */
+
+import { timingOf } from '../../analysis/timing.js';
+import { fail } from '../../diagnostics/diagnostic.js';
+import { locationOf } from '../../diagnostics/source.js';
+import type { Circuit, Family, VerilogSource } from '../../ir/family.js';
+import { type Netlist, ONE, originOfCell } from '../../ir/netlist.js';
+import { clockingOf, hasFeedback, isClocked, registersOf } from '../../ir/register.js';
+import { ABSENT, operatorsIn, type Word } from '../../ir/structure.js';
+import { sum } from '../../support/collections.js';
+import { type Backend, type Build, textFile, textOf } from '../output.js';
+import { titleOf } from '../report/report.js';
+import { render } from '../template.js';
+import { modelsOfCells } from '../verilog/library-models.js';
+import { identifier } from '../verilog/syntax.js';
+import { designFiles } from '../verilog/testbench.js';
+import { asLabel, miterOf } from './miter.js';
+
+/** SAT compares a product with `*` where its operands have no more bits than this together. */
+const PROVED_BITS = 12;
+/** Up to which the array that stands for a wider one is proved. */
+const SMALL_WIDTH = 5;
+/** The induction may look back so many clocks, or through a whole pipeline. A synchroniser needs one for each stage. */
+const LEAST_CLOCKS = 6;
+const SWEEP = 'abc -script +strash;&get,-n;&fraig,-x;&put;map';
+
+/** Refuses a source that the script could not be written for, before any search. */
+export function requireProvable({ requested: { netlist }, source: { verilog, span } }: Family): void {
+  if (!verilog)
+    fail('misplaced', span, '--emit equiv', 'it compares a design with a source in Verilog; leave it out');
+  const unnamed = registersOf(netlist).cells.find((cell) => !originOfCell(netlist, cell).word);
+  if (unnamed !== undefined)
+    fail(
+      'misplaced',
+      originOfCell(netlist, unnamed).span,
+      '--emit equiv',
+      'it pairs registers by their names, and a flip-flop of a library, or under a plan of dftc 0.4 or earlier, has none',
+    );
+}
+
+const fileName = (path: string): string => asLabel(path.replace(/^.*[/\\]/, ''));
+
+/** A bit inside a cell has no net, and counts as one of its own. */
+function freeBits(word: Word): number {
+  return new Set(word.filter((net) => net > ONE)).size + word.filter((net) => net === ABSENT).length;
+}
+
+/** Where each product is written that SAT cannot compare with `*`. */
+function wideProducts({ structure, lowered = [], netlist }: Circuit): string[] {
+  const wide = structure
+    ? operatorsIn(structure)
+        .filter(({ operator, operands }) => operator === '*' && sum(operands.map(freeBits)) > PROVED_BITS)
+        .map(({ span }) => locationOf(span))
+    : lowered.flatMap(({ operator, location }) =>
+        operator === '*' && netlist.outputStart[0] - 2 > PROVED_BITS ? location : [],
+      );
+  return Array.from(new Set(wide), (location) => `* at ${fileName(location)}`);
+}
+
+/** The copies of the user's files. Yosys can include only from the disk, so the script first writes those that are included. */
+function copiesOf(build: Build, { texts, files, translated, cells }: VerilogSource): Record<string, object[]> {
+  const onDisk = (name: string): string => `${build.names.module}_equiv_${name}h`;
+  const isIncluded = (name: string): boolean =>
+    !files.includes(name) || Object.values(texts).some((text) => text.includes(`"${name}"`));
+  const included = Object.keys(texts).filter(isIncluded);
+  const copy = (name: string): object => ({
+    name: onDisk(name),
+    label: fileName(translated(name)),
+    text: texts[name]
+      .replace(/"(f\d+\.v)"/g, (whole, other: string) => (included.includes(other) ? `"${onDisk(other)}"` : whole))
+      .trimEnd(),
+  });
+  const models = modelsOfCells(build, cells()).map((file) => ({ label: 'The cells of the library', text: textOf(file) }));
+  return { included: included.map(copy), files: [...files.map(copy), ...models] };
+}
+
+function clocksBack(netlist: Netlist): number {
+  return Math.max(LEAST_CLOCKS, isClocked(netlist) && !hasFeedback(netlist) ? timingOf(netlist).latency + 1 : 0);
+}
+
+function script(build: Build, verilog: VerilogSource): string {
+  const { source, names, report } = build;
+  const copies = copiesOf(build, verilog);
+  const parameters = Object.entries(verilog.parameters).map(([name, value]) => `.${identifier(name)}(${value})`);
+  // No line of a copy may end it early.
+  let end = 'END_OF_TEXT';
+  for (const all = JSON.stringify(copies); all.includes(end); ) end += '_';
+  return render('equiv.ys', {
+    ...miterOf(build),
+    ...copies,
+    end,
+    title: titleOf(report),
+    module: names.module,
+    top: names.top,
+    designFiles: designFiles(build),
+    sourceTop: identifier(source.head!.name),
+    flags: verilog.isSystemVerilog ? ' -sv' : '',
+    parameters: parameters.join(', '),
+    clocked: isClocked(source.netlist),
+    reset: clockingOf(source.netlist)?.pin === 'source',
+    steps: 2 * clocksBack(source.netlist),
+    trusted: wideProducts(source),
+    products: render('equiv-products.v', { provedBits: PROVED_BITS, readsSigns: source.structure !== undefined }).trimEnd(),
+    provedBits: PROVED_BITS,
+    smallWidth: SMALL_WIDTH,
+    sweep: SWEEP,
+  });
+}
+
+export const equivalenceScript: Backend = (build) => [
+  textFile(`${build.names.module}_equiv.ys`, () => script(build, build.verilog!)),
+];
