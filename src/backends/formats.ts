@@ -39,7 +39,14 @@ export const ARRAY_FORMATS: Formats = {
     usedLibraryModels,
   ],
   selfTest: selfTestFiles,
-  extra: { stil: stilFile, bench: benchFile, pat: patternFile, sdc: constraintFiles, html: htmlFile, equiv: equivalenceScript },
+  extra: {
+    stil: stilFile,
+    bench: benchFile,
+    pat: patternFile,
+    sdc: constraintFiles,
+    html: htmlFile,
+    equiv: equivalenceScript,
+  },
 };
 
 /** `dftc map` writes the design and the models of its cells itself. */

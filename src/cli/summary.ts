@@ -93,8 +93,11 @@ function describeFunction({ clocked, mapping, functionCheck }: Report): string {
   return `equals the source by construction; compared on ${clocked ? 'sample runs from reset' : tried}${claims}`;
 }
 
-function describeClocks({ clocks, clocked }: Report): Line[] {
+function describeClocks({ clocks, clocked, registers, changes }: Report): Line[] {
   if (!clocked) return [];
+  const hasReset =
+    (registers?.some(({ asynchronousReset }) => asynchronousReset) ?? true) ||
+    changes.some(({ kind }) => kind === 'reset');
   const { method, flipFlops, latency, generatedClocks, scheme, resetTested } = clocked;
   const loops =
     method === 'scan' ? 'in a scan chain' : latency === null ? 'with feedback' : `latency ${latency}`;
@@ -104,7 +107,9 @@ function describeClocks({ clocks, clocked }: Report): Line[] {
       `each vector is a run from reset; the ${scheme.runs} of the published scheme leave ${plural(scheme.undetected, 'fault')}`,
     generatedClocks > 0 &&
       `${formatCount(generatedClocks)} generated for this size, each counted as a vector`,
-    !resetTested && 'a flip-flop that ignores the reset is not among the faults; --test-reset adds those',
+    hasReset &&
+      !resetTested &&
+      'a flip-flop that ignores the reset is not among the faults; --test-reset adds those',
   ];
 }
 

@@ -94,7 +94,12 @@ export function map(options: MapOptions): Promise<CompileResult> {
   return entryPoint(options, ['netlist', 'vectors', 'liberty'], (): CompileResult => {
     const { vectors: extend, vectorsPath: extendPath, flatten = false, onProgress } = options;
     if (options.emit?.includes('equiv'))
-      fail('misplaced', undefined, '--emit equiv', 'dftc map has no source to compare with; give it to the compile');
+      fail(
+        'misplaced',
+        undefined,
+        '--emit equiv',
+        'dftc map has no source to compare with; give it to the compile',
+      );
     requireYosys();
     const built = loadBuilt(options);
     const { netlist, parameters } = built;

@@ -1,5 +1,5 @@
 /*
- * Puts a certified design in its self-test wrapper, and simulates each stuck pin of the wrapper's own gates under the opening of
+ * Puts a certified design in its self-test wrapper, and simulates each stuck pin of the wrapper's own gates under a part of
  * its testbench: a reset, some operands while idle, and two runs.
  */
 
@@ -44,7 +44,7 @@ export interface SelfTestFacts {
 }
 
 /** Whether the wrapper's reset leaves nothing of the design's state. */
-function startsAfresh(design: Netlist): boolean {
+export function startsAfresh(design: Netlist): boolean {
   return !isClocked(design) || (clockingOf(design)!.pin === 'source' && isFullyReset(design));
 }
 

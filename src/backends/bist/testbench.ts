@@ -4,7 +4,7 @@ import type { Vectors } from '../../ir/vectors.js';
 import { isReset, responsesOf, usesReset } from '../../sim/sequential/machine.js';
 import { range } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
-import type { SelfTest } from '../../verify/self-test.js';
+import { type SelfTest, startsAfresh } from '../../verify/self-test.js';
 import type { Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
@@ -84,6 +84,7 @@ export function wrapperTestbench(build: Build, { steps, operands, known }: SelfT
     steps: steps + 1,
     count: plural(report.clocks === undefined ? steps : report.vectors, 'vector'),
     clocked: isClocked(netlist),
+    keepsState: !startsAfresh(netlist),
     zeros: visible(inputs, operands, 0),
     ones: visible(inputs, operands, 1),
     cases: range(operands.count).map((vector) => ({

@@ -4,7 +4,7 @@ import { timingOf } from '../../analysis/timing.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
 import type { Circuit, Family, VerilogSource } from '../../ir/family.js';
-import { type Netlist, ONE, originOfCell } from '../../ir/netlist.js';
+import { inputCount, type Netlist, ONE, originOfCell } from '../../ir/netlist.js';
 import { clockingOf, hasFeedback, isClocked, registersOf } from '../../ir/register.js';
 import { ABSENT, operatorsIn, type Word } from '../../ir/structure.js';
 import { sum } from '../../support/collections.js';
@@ -19,7 +19,7 @@ import { asLabel, miterOf } from './miter.js';
 /** SAT compares a product with `*` where its operands have no more bits than this together. */
 const PROVED_BITS = 12;
 /** Up to which the array that stands for a wider one is proved. */
-const SMALL_WIDTH = 5;
+const SMALL_WIDTH = 4;
 /** The induction may look back so many clocks, or through a whole pipeline. A synchroniser needs one for each stage. */
 const LEAST_CLOCKS = 6;
 const SWEEP = 'abc -script +strash;&get,-n;&fraig,-x;&put;map';
@@ -34,7 +34,7 @@ export function requireProvable({ requested: { netlist }, source: { verilog, spa
       'misplaced',
       originOfCell(netlist, unnamed).span,
       '--emit equiv',
-      'it pairs registers by their names, and a flip-flop of a library, or under a plan of dftc 0.4 or earlier, has none',
+      'it pairs registers by their names, and a flip-flop of a library, or under a plan with no "lowering", has none',
     );
 }
 
@@ -52,13 +52,16 @@ function wideProducts({ structure, lowered = [], netlist }: Circuit): string[] {
         .filter(({ operator, operands }) => operator === '*' && sum(operands.map(freeBits)) > PROVED_BITS)
         .map(({ span }) => locationOf(span))
     : lowered.flatMap(({ operator, location }) =>
-        operator === '*' && netlist.outputStart[0] - 2 > PROVED_BITS ? location : [],
+        operator === '*' && inputCount(netlist) > PROVED_BITS ? location : [],
       );
   return Array.from(new Set(wide), (location) => `* at ${fileName(location)}`);
 }
 
 /** The copies of the user's files. Yosys can include only from the disk, so the script first writes those that are included. */
-function copiesOf(build: Build, { texts, files, translated, cells }: VerilogSource): Record<string, object[]> {
+function copiesOf(
+  build: Build,
+  { texts, files, translated, cells }: VerilogSource,
+): Record<string, object[]> {
   const onDisk = (name: string): string => `${build.names.module}_equiv_${name}h`;
   const isIncluded = (name: string): boolean =>
     !files.includes(name) || Object.values(texts).some((text) => text.includes(`"${name}"`));
@@ -67,24 +70,34 @@ function copiesOf(build: Build, { texts, files, translated, cells }: VerilogSour
     name: onDisk(name),
     label: fileName(translated(name)),
     text: texts[name]
-      .replace(/"(f\d+\.v)"/g, (whole, other: string) => (included.includes(other) ? `"${onDisk(other)}"` : whole))
+      .replace(/"(f\d+\.v)"/g, (whole, other: string) =>
+        included.includes(other) ? `"${onDisk(other)}"` : whole,
+      )
       .trimEnd(),
   });
-  const models = modelsOfCells(build, cells()).map((file) => ({ label: 'The cells of the library', text: textOf(file) }));
+  const models = modelsOfCells(build, cells()).map((file) => ({
+    label: 'The cells of the library',
+    text: textOf(file),
+  }));
   return { included: included.map(copy), files: [...files.map(copy), ...models] };
 }
 
 function clocksBack(netlist: Netlist): number {
-  return Math.max(LEAST_CLOCKS, isClocked(netlist) && !hasFeedback(netlist) ? timingOf(netlist).latency + 1 : 0);
+  return Math.max(
+    LEAST_CLOCKS,
+    isClocked(netlist) && !hasFeedback(netlist) ? timingOf(netlist).latency + 1 : 0,
+  );
 }
 
 function script(build: Build, verilog: VerilogSource): string {
   const { source, names, report } = build;
   const copies = copiesOf(build, verilog);
-  const parameters = Object.entries(verilog.parameters).map(([name, value]) => `.${identifier(name)}(${value})`);
+  const parameters = Object.entries(verilog.parameters).map(
+    ([name, value]) => `.${identifier(name)}(${value})`,
+  );
   // No line of a copy may end it early.
   let end = 'END_OF_TEXT';
-  for (const all = JSON.stringify(copies); all.includes(end); ) end += '_';
+  for (const all = JSON.stringify(copies); all.includes(end);) end += '_';
   return render('equiv.ys', {
     ...miterOf(build),
     ...copies,
@@ -98,9 +111,13 @@ function script(build: Build, verilog: VerilogSource): string {
     parameters: parameters.join(', '),
     clocked: isClocked(source.netlist),
     reset: clockingOf(source.netlist)?.pin === 'source',
+    delaysPins: report.changes.some(({ kind }) => kind === 'delay'),
     steps: 2 * clocksBack(source.netlist),
     trusted: wideProducts(source),
-    products: render('equiv-products.v', { provedBits: PROVED_BITS, readsSigns: source.structure !== undefined }).trimEnd(),
+    products: render('equiv-products.v', {
+      provedBits: PROVED_BITS,
+      readsSigns: source.structure !== undefined,
+    }).trimEnd(),
     provedBits: PROVED_BITS,
     smallWidth: SMALL_WIDTH,
     sweep: SWEEP,
