@@ -54,6 +54,16 @@ test('a wide product is named as taken on trust, and a wrong gate inside it is s
   expect((await proof(result, /(m_full_adder mul_3_3 \(\.x\()\w+/, "$11'b0")).all).toMatch(FAILED);
 });
 
+test('constant flip-flops and values that the source leaves open are read as dftc reads them', async () => {
+  const source = `module m(input clk, rst, en, input [2:0] a, b, input [1:0] s, output reg [3:0] k, output reg one, u);
+    reg [2:0] t;
+    always @* case (s) 0: t = a; 1: t = b; 2: t = 3'b1x0; default: t = 3'bx; endcase
+    always @(posedge clk) if (rst) k <= 4'b1000; else if (en) k <= {1'b1, t};
+    always @(posedge clk) begin one <= 1; u <= en ? a[0] : 1'bx; end endmodule`;
+  const result = await build(source, { ...QUICK, strategy: 'scan', emit: ['equiv'] });
+  expect((await proof(result)).all).toContain('\nPROVED EQUAL: output one');
+});
+
 test('the script holds several files, their includes and the parameters, and no path', async () => {
   const { cwd, run } = workspace({
     'widths.vh': '`define EXTRA 1 // END_OF_TEXT\n',
