@@ -18,6 +18,7 @@ import { launch } from '../support/browser.js';
 import { SMALL } from '../support/fabric.js';
 import { assess } from '../support/faulty.js';
 import { circuitOf, dftc, example, icarus, scratch } from '../support/helpers.js';
+import { QUICK, SOURCES } from '../support/register-sources.js';
 import { readVec } from '../support/vec.js';
 
 let browser;
@@ -220,6 +221,20 @@ test('a pipeline shows what is unknown, what each flip-flop holds, and the hardw
   await goTo(page, 'm[3][3]');
   expect(await page.textContent('#cell')).toMatch(/reads a test input.*s ← test_in_delay/);
 });
+
+test.each(['odd', 'gated'])(
+  'the page of %s follows registers that no reset clears, as the .vec file does',
+  async (name) => {
+    const { page, text } = await open(SOURCES[name], QUICK);
+    const { outputs, rows } = readVec(text('top.vec'));
+    await goTo(page, 'p[0]');
+    const steps = await everyStep(page);
+    expect(rows[0][1].join('')).toContain('x');
+    expect(steps.map(({ ports }) => outputs.map((port) => ports[port]))).toEqual(
+      rows.map(([, responses]) => responses),
+    );
+  },
+);
 
 test('nested generate loops are a grid, and every name on the page leads to its cells', async () => {
   const source = readFileSync('examples/carry_save.v', 'utf8');
