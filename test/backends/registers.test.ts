@@ -46,6 +46,14 @@ test('a register gives way to a test port of its name', async () => {
   expect(await plainRun(texts)).toContain('PASS');
 });
 
+test('a flip-flop that the reset passes by, and that takes in a constant, can join a scan chain', async () => {
+  const source = `module m(input clk, rst, d, output reg q, output reg first = 1);
+    always @(posedge clk) first <= 0;
+    always @(posedge clk or posedge rst) if (rst) q <= 0; else q <= q ^ d; endmodule`;
+  const result = await build(source, { ...QUICK, strategy: 'scan' });
+  expect((await comparedWithSource(result)).line).toContain('PASS: equals the source');
+});
+
 test.each(NAMES)('%s passes its testbench and the linter, and equals its source', async (name) => {
   const result = await built(name);
   expect(await plainRun(result.texts)).toContain('PASS');

@@ -86,8 +86,8 @@ function normalOperation(netlist: Netlist, state?: Int32Array): (inputs: Int32Ar
   const machine = new Machine(netlist);
   let isFirst = true;
   return (inputs) => {
-    machine.clock();
-    if (isFirst && state) machine.state.set(state);
+    if (!isFirst) machine.clock();
+    else if (state) machine.state.set(state);
     isFirst = false;
     return machine.settle(inputs.with(resetNet(netlist) - FIRST_INPUT, -1));
   };
