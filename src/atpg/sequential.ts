@@ -6,7 +6,7 @@
 import type { FaultModel } from '../faults/models.js';
 import type { SiteFault } from '../faults/sites.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
-import { registersOf, resetNet } from '../ir/register.js';
+import { isFullyReset, registersOf, resetNet } from '../ir/register.js';
 import { packVectors, type Vector } from '../ir/vectors.js';
 import { SequenceProver } from '../sat/sequence-prover.js';
 import type { FaultList } from '../sim/fault-list.js';
@@ -25,6 +25,7 @@ import {
   MIN_REACH,
 } from './budget.js';
 import { SequenceHillClimb } from './hill-climb.js';
+import { dropOverwritten } from './overwritten.js';
 import { needlessResets } from './proofs.js';
 import { dropAsLogic, dropUnseenResets, inductionDepth } from './redundancy.js';
 
@@ -110,6 +111,8 @@ class Sequence {
     const reach = Math.max(MIN_REACH, 2 * registersOf(netlist).cells.length);
     let failures = 0;
     dropUnseenResets(netlist, faults, settings.model.normalOnly);
+    // Each of these would take the prover's whole budget for a fault.
+    if (!isFullyReset(netlist)) dropOverwritten(netlist, faults);
     for (const target of [...simulator.open()]) {
       if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
       if (!target.isOpen()) continue;

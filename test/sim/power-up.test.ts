@@ -9,7 +9,7 @@ import { clockedFaults } from '../../src/sim/sequential/faults.js';
 import { knownResponses } from '../../src/sim/sequential/power-up.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
-import { dropOverwritten } from '../../src/verify/proofs/overwritten.js';
+import { dropOverwritten } from '../../src/atpg/overwritten.js';
 import { assessClocked } from '../../src/verify/simulate/assessment.js';
 import { undetectedByClocks } from '../../src/verify/simulate/clocked.js';
 import { dropBySettling } from '../../src/verify/simulate/settled.js';

@@ -15,7 +15,7 @@ import { Machine } from '../../sim/sequential/machine.js';
 import { maxBy, range, sum } from '../../support/collections.js';
 import { plural } from '../../support/text.js';
 import { scaled, work } from '../../support/work.js';
-import { dropOverwritten } from '../../verify/proofs/overwritten.js';
+import { dropOverwritten } from '../../atpg/overwritten.js';
 import { assessClocked } from '../../verify/simulate/assessment.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import type { Goals } from '../strategy.js';

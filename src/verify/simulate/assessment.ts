@@ -7,7 +7,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import { SequenceProver } from '../../sat/sequence-prover.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { NEVER_RESETS } from '../../sim/sequential/faults.js';
-import { dropOverwritten } from '../proofs/overwritten.js';
+import { dropOverwritten } from '../../atpg/overwritten.js';
 
 export interface FaultCounts {
   readonly total: number;

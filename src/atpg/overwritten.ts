@@ -4,9 +4,9 @@
  * So it never encodes the arithmetic. By induction, they reach neither a result nor any other register.
  */
 
-import { FREE, heldCell } from '../../analysis/held.js';
-import { pinValue } from '../../analysis/rows.js';
-import type { CellFault } from '../../faults/models.js';
+import { FREE, heldCell } from '../analysis/held.js';
+import { pinValue } from '../analysis/rows.js';
+import type { CellFault } from '../faults/models.js';
 import {
   driversOf,
   inputPorts,
@@ -18,15 +18,15 @@ import {
   readersOf,
   resultsOnly,
   typeOfCell,
-} from '../../ir/netlist.js';
-import { feedersOf, isRegister, lacksReset, registersOf, resetNet } from '../../ir/register.js';
-import { OVERWRITTEN } from '../../sat/budget.js';
-import { and, cellOutputs, or } from '../../sat/formulas.js';
-import { FALSE, type Literal, type Solver, TRUE, withSolver } from '../../sat/solver.js';
-import type { FaultList } from '../../sim/fault-list.js';
-import { outputNets } from '../../sim/logic.js';
-import { getOrAdd, groupBy, range } from '../../support/collections.js';
-import { itemsOf, postOrder } from '../../support/graph.js';
+} from '../ir/netlist.js';
+import { feedersOf, isRegister, lacksReset, registersOf, resetNet } from '../ir/register.js';
+import { OVERWRITTEN } from '../sat/budget.js';
+import { and, cellOutputs, or } from '../sat/formulas.js';
+import { FALSE, type Literal, type Solver, TRUE, withSolver } from '../sat/solver.js';
+import type { FaultList } from '../sim/fault-list.js';
+import { outputNets } from '../sim/logic.js';
+import { getOrAdd, groupBy, range } from '../support/collections.js';
+import { itemsOf, postOrder } from '../support/graph.js';
 
 /** Some clocks of the good circuit in normal operation, from any state. Logic far behind what is asked for may give anything. */
 class GoodClocks {
