@@ -39,7 +39,7 @@ function summarize(report: CheckReport): string {
   ]);
 }
 
-async function run(path: string, more: string[], flags: CheckFlags): Promise<void> {
+async function run(path: string | undefined, more: string[], flags: CheckFlags): Promise<void> {
   const result = await check({ ...sourceOptions(path, more, flags), strict: flags.strict });
   if (result.report) print(flags.json ? formatJson(result.report) : summarize(result.report));
   finish(result);

@@ -24,7 +24,7 @@ function pinLimit(pins: keyof typeof PIN_BUDGET, port: string): Option {
   );
 }
 
-async function run(path: string, more: string[], flags: CompileFlags): Promise<void> {
+async function run(path: string | undefined, more: string[], flags: CompileFlags): Promise<void> {
   const { plan: planPath, extend: extendPath } = flags;
   const source = sourceOptions(path, more, flags);
   const [plan, extend] = [planPath, extendPath].map((each) =>

@@ -18,7 +18,7 @@ function summarize(report: ExploreReport, written: readonly string[]): string {
   return [titleOf(report), ...lines.map((line) => `  ${line}`)].join('\n');
 }
 
-async function run(path: string, more: string[], flags: ExploreFlags): Promise<void> {
+async function run(path: string | undefined, more: string[], flags: ExploreFlags): Promise<void> {
   const result = await explore({
     ...sourceOptions(path, more, flags),
     emit: flags.emit,

@@ -82,9 +82,11 @@ function summarize(report: GradeReport): string {
 }
 
 function compiledOptions(path: string, flags: GradeFlags): BuiltOptions {
-  const { define, top, include, liberty, ensure, assume, faultModel } = flags;
+  const { D: parameters, define, lists, top, include, liberty, ensure, assume, faultModel } = flags;
   const forSource = {
-    '-D': define,
+    '-D': parameters,
+    '--define': define,
+    '-f': lists,
     '--top': top,
     '-I': include,
     '--liberty': liberty,
@@ -96,9 +98,11 @@ function compiledOptions(path: string, flags: GradeFlags): BuiltOptions {
   return { ...builtOptions(path), faultModel };
 }
 
-async function run(path: string, more: string[], flags: GradeFlags): Promise<void> {
+async function run(path: string | undefined, more: string[], flags: GradeFlags): Promise<void> {
   const result = await grade({
-    ...(isBuilt(path) ? compiledOptions(path, flags) : sourceOptions(path, more, flags)),
+    ...(path !== undefined && isBuilt(path)
+      ? compiledOptions(path, flags)
+      : sourceOptions(path, more, flags)),
     vectors: readInput(flags.vectors),
     vectorsPath: flags.vectors,
     testReset: flags.testReset,

@@ -73,6 +73,10 @@ async function runTestbench(files: string[]): Promise<Verdict> {
   return passed && line ? { line } : failed(output);
 }
 
+function obstacleIn({ output }: Run, { translated }: Comparison['source']): string {
+  return `Icarus cannot run the source: ${translated(/^.*(error|sorry).*/im.exec(output)?.[0] ?? output)}`;
+}
+
 async function compare({ source, stimulus, benches, judge }: Comparison, design: string[]): Promise<Verdict> {
   const bench = ['-s', BENCH, 'bench.v'];
   let language = source.isSystemVerilog ? SYSTEM_VERILOG : VERILOG;
@@ -80,10 +84,11 @@ async function compare({ source, stimulus, benches, judge }: Comparison, design:
   const got = await simulate(['-g2001', ...bench, ...design], { stimulus, 'bench.v': benches.design });
   if (!got.passed) return failed(got.output);
   const timeout = Math.ceil(PATIENCE.milliseconds + PATIENCE.factor * (performance.now() - started));
+  let { files, texts } = source;
   const ofSource = (...flags: string[]): ReturnType<typeof simulate> =>
     simulate(
-      [...language, ...flags, '-DSYNTHESIS', '-DYOSYS', ...bench, ...source.files],
-      { ...source.texts, stimulus, 'bench.v': benches.source },
+      [...language, ...flags, '-DSYNTHESIS', '-DYOSYS', ...bench, ...files],
+      { ...texts, stimulus, 'bench.v': benches.source },
       timeout,
     );
   let wanted = await ofSource();
@@ -92,17 +97,24 @@ async function compare({ source, stimulus, benches, judge }: Comparison, design:
     language = SYSTEM_VERILOG;
     wanted = await ofSource();
   }
+  const obstacle = wanted.passed ? undefined : obstacleIn(wanted, source);
+  // Icarus knows little SystemVerilog. What slang made of it still judges every later step.
+  const asRead = obstacle && source.asRead?.();
+  if (asRead) {
+    [files, texts] = [['as-read.v'], { 'as-read.v': asRead }];
+    wanted = await ofSource();
+  }
   // The standard lets an unsized number have 32 bits or more, and Icarus can take either view.
   if (judge(wanted.results, got.results).difference) {
     const strict = await ofSource('-gstrict-expr-width');
     if (strict.passed && !judge(strict.results, got.results).difference) wanted = strict;
   }
   const { compared, summary, difference } = judge(wanted.results, got.results);
-  if (difference) return { line: summary, diagnostic: error('differs-from-source', undefined, difference) };
-  if (wanted.passed && compared > 0) return { line: summary };
-  const why = wanted.passed
-    ? 'its outputs never left x'
-    : `Icarus cannot run the source: ${source.translated(/^.*(error|sorry).*/im.exec(wanted.output)?.[0] ?? wanted.output)}`;
+  const line = asRead ? summary.replace('the source', "slang's reading of the source") : summary;
+  if (difference) return { line, diagnostic: error('differs-from-source', undefined, difference) };
+  if (wanted.passed && compared > 0)
+    return { line, diagnostic: asRead ? warning('compared-as-read', undefined, obstacle) : undefined };
+  const why = wanted.passed ? 'its outputs never left x' : (obstacle ?? wanted.output);
   return { line: 'NOT compared with the source', diagnostic: warning('source-not-compared', undefined, why) };
 }
 

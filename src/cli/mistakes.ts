@@ -30,6 +30,15 @@ export function rejectMistakes(program: Command, command: Command): void {
   const define = command.args.find((each) => /^\w+=[^./\\]*$/.test(each) && !existsSync(each));
   if (define) reject(`'${define}' is no file`, `set a parameter with -D ${quoted(define)}`);
   const takesFile = command.registeredArguments[0]?.name() === 'file';
+  if (takesFile && first === undefined) {
+    if (!command.getOptionValue('lists')) command.error("error: missing required argument 'file'");
+    return;
+  }
+  const plus = command.args.find((each) => /^\+(define|incdir)\+/.test(each));
+  if (plus)
+    reject(`'${plus}' is no file`, `put it in a list for -f, or use ${plus[1] === 'd' ? '--define' : '-I'}`);
+  const list = takesFile ? command.args.find((each) => each.endsWith('.f')) : undefined;
+  if (list) reject(`'${list}' seems to be a list of files`, `did you mean ${usage} -f ${quoted(list)}?`);
   const isShipped = takesFile && examples.has(shippedName(first) ?? '');
   if (takesFile && !existsSync(first) && !isShipped) {
     const file = fileMeant(first);

@@ -68,7 +68,7 @@ export function placeCommand(): Command {
     .requiredOption('--fabric <dir>', 'the output folder of a compile of the fabric')
     .action(
       async (
-        path: string,
+        path: string | undefined,
         more: string[],
         flags: SourceFlags & LayoutFlags & { readonly fabric: string },
       ) => {

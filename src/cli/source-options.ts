@@ -2,11 +2,12 @@ import { type Command, Option } from 'commander';
 import { badOption, type LibertyOptions, type SourceOptions } from '../commands/input.js';
 import { FAULT_MODELS } from '../faults/models.js';
 import { readFile, readInput } from './files.js';
+import { runInstalledYosys } from './installed-yosys.js';
+import { type FileFlags, sourceFiles } from './source-files.js';
 import { showProgress } from './terminal.js';
 
-export interface SourceFlags extends Pick<SourceOptions, 'top' | 'ensure' | 'assume' | 'faultModel'> {
-  readonly define?: string[];
-  readonly include?: string[];
+export interface SourceFlags extends FileFlags, Pick<SourceOptions, 'ensure' | 'assume' | 'faultModel'> {
+  readonly D?: string[];
   readonly liberty?: string[];
   readonly json?: boolean;
 }
@@ -50,10 +51,18 @@ export function addSourceFlags(
   command: Command,
   file = 'an .arr, Verilog, Yosys JSON or .bench file',
 ): Command {
+  // Both flags add to one list, so that the files keep their order.
+  const addList = (isOwn: boolean) => (path: string) =>
+    command.setOptionValue('lists', [...(command.opts<FileFlags>().lists ?? []), { path, isOwn }]);
   return command
-    .argument('<file>', file)
+    .argument('[file]', file)
     .argument('[more...]', 'further Verilog files')
-    .addOption(DEFINE_OPTION)
+    .option('-f <list>', 'a list of Verilog files, +incdir+ and +define+, as for a simulator; repeatable')
+    .option('-F <list>', "the same, with paths that always start at the list's folder")
+    .on('option:f', addList(false))
+    .on('option:F', addList(true))
+    .option('-D <NAME=VALUE>', 'set a parameter; repeatable', appended)
+    .option('--define <NAME[=VALUE]>', 'set a macro of Verilog; repeatable', appended)
     .option(
       '--top <name>',
       'the array or module to use (default: the last array, or the module that no other uses)',
@@ -77,19 +86,21 @@ export function parseDefines(defines: readonly string[] = []): Record<string, nu
   );
 }
 
-export function sourceOptions(path: string, more: readonly string[], flags: SourceFlags): SourceOptions {
-  const { define, top, faultModel, include, ensure, assume } = flags;
+export function sourceOptions(
+  path: string | undefined,
+  more: readonly string[],
+  flags: SourceFlags,
+): SourceOptions {
+  const { D: parameters = [], faultModel, ensure, assume } = flags;
+  const { settings, ...files } = sourceFiles(path === undefined ? [] : [path, ...more], flags);
   return {
-    moreSources: more.map((each) => ({ path: each, source: readInput(each) })),
-    includeDirs: include,
+    ...files,
     ...libertyOptions(flags),
     ensure,
     assume,
-    parameters: parseDefines(define),
-    source: readInput(path),
-    path,
+    parameters: parseDefines([...settings, ...parameters]),
     readFile,
-    top,
+    runYosys: runInstalledYosys,
     faultModel,
     onProgress: showProgress,
   };

@@ -51,6 +51,7 @@ function operandsOf(options: ExploreOptions): string[] {
   const portable = (each: string): string => portablePath(each, options.folder);
   const repeated = {
     '-I': includeDirs.map(portable),
+    '--define': Object.entries(options.defines ?? {}).map(([name, value]) => `${name}=${value}`),
     '--liberty': [libertyPath].flat().map(portable),
     '--ensure': options.ensure ?? [],
     '--assume': options.assume ?? [],

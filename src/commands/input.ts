@@ -11,8 +11,10 @@ import { type Language, languageOf } from '../frontends/language.js';
 import { readLibrary } from '../frontends/liberty/read.js';
 import { type BuiltDesign, readBuiltDesign } from '../frontends/netlist-json/read.js';
 import { verilogFamily } from '../frontends/verilog/family.js';
+import type { Macros } from '../frontends/verilog/macros.js';
+import type { RunYosys } from '../frontends/verilog/slang/run.js';
 import { Sources } from '../frontends/verilog/sources.js';
-import { loadYosys, YosysNeeded } from '../frontends/verilog/yosys.js';
+import { YosysNeeded } from '../frontends/verilog/yosys.js';
 import { Family, type Parameters } from '../ir/family.js';
 import type { CellLibrary } from '../ir/library.js';
 import type { Lowering } from '../ir/structure.js';
@@ -40,6 +42,10 @@ export interface SourceOptions extends LibertyOptions {
   readonly readFile?: ReadFile;
   /** Where else to look for the files that Verilog includes. */
   readonly includeDirs?: readonly string[];
+  /** Macros of Verilog, each with its text. */
+  readonly defines?: Macros;
+  /** Supplies slang where Node is too old for the one that dftc carries. */
+  readonly runYosys?: RunYosys;
   /** Claims on the ports, as an `.arr` file writes them. */
   readonly ensure?: readonly string[];
   readonly assume?: readonly string[];
@@ -90,13 +96,13 @@ export async function entryPoint<T>(
   await loadSolver();
   try {
     checkOptions(options, required);
-    try {
-      return run();
-    } catch (thrown) {
-      if (!(thrown instanceof YosysNeeded)) throw thrown;
-      await loadYosys();
-      return run();
-    }
+    for (;;)
+      try {
+        return run();
+      } catch (thrown) {
+        if (!(thrown instanceof YosysNeeded)) throw thrown;
+        await thrown.load();
+      }
   } catch (thrown) {
     if (thrown instanceof InputError)
       return { status: 'invalid', diagnostics: thrown.diagnostics } as Result<T>;
@@ -152,6 +158,8 @@ function familyIn(options: SourceOptions, lowering?: Lowering): Family {
       '--liberty',
       'it is for a mapped netlist in Verilog; dftc map maps a compiled design',
     );
+  if (language !== 'verilog' && Object.keys(options.defines ?? {}).length > 0)
+    fail('misplaced', undefined, 'a macro', 'only Verilog has macros; set a parameter with -D');
   options.onProgress?.('elaborating');
   if (language === 'arr') {
     const program = loadSource(options);
@@ -160,8 +168,16 @@ function familyIn(options: SourceOptions, lowering?: Lowering): Family {
   }
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);
-  const sources = new Sources(files, includeDirs, readFile);
-  return verilogFamily(sources, language === 'yosys-json', top, parameters, loadLibrary(options), lowering);
+  const sources = new Sources(files, includeDirs, readFile, options.defines);
+  return verilogFamily(
+    sources,
+    language === 'yosys-json',
+    top,
+    parameters,
+    loadLibrary(options),
+    lowering,
+    options.runYosys,
+  );
 }
 
 /** For the commands that take no fabric. */

@@ -24,7 +24,7 @@ const CHECKS: readonly [names: string[], expected: string, schema: v.GenericSche
     v.union([v.boolean(), v.picklist([0, 1])]),
   ],
   [['maxTestInputs', 'maxTestOutputs', 'period'], 'a number', v.union([v.number(), v.nan()])],
-  [['readFile', 'onProgress'], 'a function', v.function()],
+  [['readFile', 'onProgress', 'runYosys'], 'a function', v.function()],
   [
     ['emit', 'testPorts', 'faults', 'includeDirs', 'ensure', 'assume'],
     'a list of strings',
@@ -33,6 +33,11 @@ const CHECKS: readonly [names: string[], expected: string, schema: v.GenericSche
   [['liberty'], `${CONTENT}, or a list of such`, oneOrMore(content)],
   [['libertyPath'], 'a string, or a list of such', oneOrMore(v.string())],
   [['parameters'], 'an object such as { N: 16 }', record],
+  [
+    ['defines'],
+    "an object such as { WIDTH: 16, MODE: 'fast' }",
+    v.intersect([record, v.record(v.string(), v.union([v.string(), v.pipe(v.number(), v.finite())]))]),
+  ],
   [['moreSources'], 'a list of { path, source }', v.array(v.object({ path: v.string(), source: content }))],
 ];
 

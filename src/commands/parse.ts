@@ -7,7 +7,7 @@ import { entryPoint, loadArray, loadSource, type Result, type SourceOptions } fr
 
 export type ParseOptions = Pick<
   SourceOptions,
-  'source' | 'path' | 'readFile' | 'moreSources' | 'includeDirs' | 'top'
+  'source' | 'path' | 'readFile' | 'moreSources' | 'includeDirs' | 'defines' | 'runYosys' | 'top'
 >;
 
 export interface ParsedCell {

@@ -40,6 +40,8 @@ export function* remarksOn(
   yield* droppedLogic(requested);
   if (requested.head?.isRenamed && module === requested.netlist.name)
     yield warning('module-renamed', span, module);
+  if (requested.head?.flattened?.length)
+    yield warning('ports-flattened', span, [...requested.head.flattened]);
 
   if (sizes.reason !== null && sizeParameters.length > 0)
     yield (strict ? error : warning)('not-c-testable', span, sizes.reason);

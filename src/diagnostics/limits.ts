@@ -16,6 +16,8 @@ export const LIMITS = {
   flatWires: 4_000_000,
   /** With Node's own share, a compile that Yosys cannot finish stays under 2 GB. */
   yosysBytes: 1_500_000_000,
+  /** Of one generate loop, or of the loops of one block, in what slang reads. */
+  slangSteps: 100_000,
   includedFiles: 1000,
   arrays: 500_000,
   arrayDepth: 64,

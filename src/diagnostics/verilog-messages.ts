@@ -5,7 +5,26 @@ import type { Message } from './message.js';
 export const VERILOG_MESSAGES = {
   verilog: (message: string) => [
     `Yosys cannot read this: ${message}`,
-    'dftc reads Verilog-2005, and as much SystemVerilog as Yosys does',
+    'dftc reads Verilog-2005, and SystemVerilog in files that end in .sv',
+  ],
+  slang: (message: string) => [
+    `slang cannot read this: ${message}`,
+    'dftc reads the synthesizable part of SystemVerilog; give it the file of every package and interface too',
+  ],
+  'needs-slang': (problem?: string) => [
+    problem
+      ? `${problem}; slang may read it, but cannot run here`
+      : 'Yosys may have misread this SystemVerilog, and slang cannot run here',
+    'run dftc on Node 22 or later, or put a Yosys that has read_slang on the PATH',
+  ],
+  'ports-flattened': (names: string[]) => [
+    `the design has plain vectors for what the source has as arrays or interfaces: ${listSome(names, 4)}`,
+    'change those connections where you put it in the place of your module, or compile a wrapper with packed ports',
+  ],
+  'file-list': (problem: string, advice: string) => [`in this file list, ${problem}`, advice],
+  'bad-macro': (name: string, why: string) => [
+    `the macro '${name}' cannot be defined: ${why}`,
+    'write NAME or NAME=VALUE; a longer macro, or one with arguments, belongs in a file',
   ],
   endless: (what: string) => [
     `${what} here does not end, or not within the work that Yosys is allowed`,
@@ -31,6 +50,10 @@ export const VERILOG_MESSAGES = {
   'source-not-compared': (why: string) => [
     `the design was not compared with its source: ${why}`,
     'compare the two in a simulator of your own, with the test inputs at 0',
+  ],
+  'compared-as-read': (why: string) => [
+    `the design was compared only with what slang made of its source: ${why}`,
+    'to check slang too, compare the two in a simulator of your own, with the test inputs at 0',
   ],
   'no-top': (names: string[]) =>
     names.length > 0

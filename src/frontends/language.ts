@@ -12,7 +12,7 @@ const ENDINGS: readonly (readonly [RegExp, Language])[] = [
 ];
 
 const OPENINGS: readonly (readonly [RegExp, Language])[] = [
-  [/^\s*(module\b|`|\(\*)/, 'verilog'],
+  [/^\s*((module|package|interface|typedef)\b|import\s+\w+::|`|\(\*)/, 'verilog'],
   [/^\s*\{/, 'yosys-json'],
   [/^(\s*#.*\n)*\s*(INPUT|OUTPUT)\s*\(/i, 'bench'],
 ];

@@ -56,6 +56,8 @@ export interface ModuleHead {
   /** The name has characters that the design's cannot. */
   readonly isRenamed: boolean;
   readonly parameters: readonly DeclaredParameter[];
+  /** The ports that are arrays or interfaces in the source. */
+  readonly flattened?: readonly string[];
 }
 
 /** Logic of the source that leads to no output. */
@@ -76,6 +78,8 @@ export interface VerilogSource {
   readonly translated: (message: string) => string;
   readonly parameters: Parameters;
   readonly isSystemVerilog: boolean;
+  /** What slang made of them, as one file of plain Verilog. */
+  readonly asRead?: () => string;
   /** The cells of a library that the files use and do not define. */
   readonly cells: () => readonly LibraryCell[];
 }

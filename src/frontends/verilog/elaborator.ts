@@ -1,53 +1,26 @@
 /* Has Yosys elaborate one module at given parameters, down to gates, flip-flops, instances and a few operators. */
 
 import { fail } from '../../diagnostics/diagnostic.js';
-import { LIMITS } from '../../diagnostics/limits.js';
-import type { Span } from '../../diagnostics/source.js';
 import type { Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
-import { getOrAdd, maxBy, sum } from '../../support/collections.js';
-import { ARITHMETIC } from './arithmetic.js';
+import { getOrAdd, sum } from '../../support/collections.js';
 import { dryRun, type Outlook } from './dry-run.js';
 import { explainFailure } from './failures.js';
+import { cellsOf, MARK_REGISTERS, needsMapping, passesAfter } from './gate-passes.js';
 import { stubsFor } from './library-cells.js';
 import { rejectMisreadings } from './misreadings.js';
-import { IS_REGISTER, isKnownCell } from './primitives.js';
+import { sizeParametersIn } from './parameters.js';
+import type { Elaborated, Reader } from './reader.js';
 import { repairsFor } from './repairs.js';
 import type { Sources } from './sources.js';
 import { readNetlist } from './structural/read.js';
-import { type Declared, declaredInNetlist, declaredInText } from './top.js';
-import { DUMP_FLAGS, modulesUnder, readTree, type Tree } from './tree.js';
+import { type Declared, declaredInNetlist, modulesIn } from './top.js';
+import { DUMP_FLAGS, modulesUnder, readTree, type Tree, variablesOfProcesses } from './tree.js';
 import { mayHoldUnknowns, rejectTestedUnknowns, UNKNOWNS_PASSES } from './unknowns.js';
-import {
-  type Modules,
-  type Run,
-  runScript,
-  runYosys,
-  UNBOUNDED,
-  type YosysCell,
-  type YosysModule,
-} from './yosys.js';
-
-export interface Elaborated {
-  readonly modules: Modules;
-  readonly top: YosysModule;
-  readonly name: string;
-  /** The values that were given to its parameters. */
-  readonly given: Parameters;
-  /** Of the first select that Yosys found outside its signal. */
-  readonly outOfRange?: Span;
-}
+import { type Modules, type Run, runScript, runYosys, UNBOUNDED } from './yosys.js';
 
 const HOLDER = 'dftc$holder';
-const TO_GATES = `proc -norom; setattr -set ${IS_REGISTER} 1 t:$*dff* %co1:+[Q] w:* %i; dffunmap; simplemap`;
-const TECHMAP = `techmap t:* ${[...ARITHMETIC.keys()].map((type) => `t:${type} %d`).join(' ')}`;
-const OPEN_GATES = 'aigmap t:$_AOI* t:$_OAI* t:$_NMUX_';
-/** Each is slower than the one before, and runs only where that leaves cells: rarer operators, and then those of a synthesis. */
-const PASSES = [
-  TO_GATES,
-  `${TO_GATES}; ${TECHMAP}; ${OPEN_GATES}`,
-  `maccmap -unmap; ${TO_GATES}; ${TECHMAP}; ${TECHMAP}; ${TECHMAP}; simplemap; ${OPEN_GATES}`,
-];
+const PASSES = passesAfter(`proc -norom; ${MARK_REGISTERS}`);
 const OUT_OF_RANGE = /^.*Warning:.*(out of bounds|out of range).*$/im;
 
 /** Calls of Yosys's functions. The least is a few seconds' work, and the rest is several times what sources take that end. */
@@ -59,16 +32,7 @@ const CALLS = {
   aPairOfNodes: 0.05,
 };
 
-/** Roughly, of an operator that Yosys is still to map. It takes minutes over a million. */
-function gatesOf({ type, connections: { A = [], B = [] } }: YosysCell): number {
-  const width = Math.max(A.length, B.length);
-  return width * (/^\$(div|mod)/.test(type) ? 5 * width : /^\$s?sh/.test(type) ? 2 * Math.log2(width) : 2);
-}
-
-const cellsOf = (modules: Modules): YosysCell[] =>
-  [...modules.values()].flatMap(({ cells }) => Object.values(cells));
-
-export class Elaborator {
+export class Elaborator implements Reader {
   isSystemVerilog: boolean;
   private effort = 0;
   private dumped?: string;
@@ -81,9 +45,9 @@ export class Elaborator {
   /** With `isJson`, the one file is a netlist that Yosys wrote. */
   constructor(
     readonly sources: Sources,
-    private readonly isJson: boolean,
+    readonly isJson: boolean,
   ) {
-    this.isSystemVerilog = sources.files.some(({ path }) => /\.svh?$/i.test(path));
+    this.isSystemVerilog = sources.hasSystemVerilog;
     this.structural = isJson ? undefined : readNetlist(sources);
   }
 
@@ -94,7 +58,11 @@ export class Elaborator {
     return (this.parsed ??= readTree(this.dumped));
   }
 
-  /** Mends or refuses what Yosys would misread in a module. Call it once, before that is elaborated. */
+  checkSyntax(): void {
+    void this.tree;
+  }
+
+  /** Mends or refuses what Yosys would misread in a module. */
   prepare(name: string, given: Parameters, liberty?: CellLibrary): void {
     const { repairs, modules } = repairsFor(modulesUnder(this.tree, name), this.tree, this.sources);
     this.further = modules + stubsFor(modulesUnder(this.tree, name), this.tree, liberty);
@@ -107,7 +75,7 @@ export class Elaborator {
     const netlist = this.isJson
       ? this.run(() => runScript('read_json f0.v', this.files())).modules
       : this.structural;
-    return netlist ? declaredInNetlist(netlist) : declaredInText(this.sources);
+    return netlist ? declaredInNetlist(netlist) : modulesIn(this.sources.files);
   }
 
   outlook(name: string, given: Parameters, sizes?: readonly string[]): Outlook {
@@ -115,20 +83,18 @@ export class Elaborator {
     return getOrAdd(this.outlooks, key, () => dryRun(this.tree, this.sources, name, given, sizes));
   }
 
-  /** `name` is one that `listModules` gave. */
   elaborate(name: string, given: Parameters): Elaborated {
     const { structural, sources } = this;
     if (structural && Object.keys(given).length === 0)
       return { modules: structural, top: structural.get(name)!, name, given };
     let { modules, log } = this.build(name, given, PASSES[this.effort]);
-    while (this.effort + 1 < PASSES.length && this.needsMapping(modules))
+    while (this.effort + 1 < PASSES.length && needsMapping(modules, sources))
       ({ modules, log } = this.build(name, given, PASSES[++this.effort]));
     const top = modules.get(modules.get(HOLDER)!.cells.held.type);
     if (!top) return fail('unknown-name', sources.start, 'module', name, []);
     return { modules, top, name, given, outOfRange: sources.spanIn(OUT_OF_RANGE.exec(log)?.[0]) };
   }
 
-  /** Refuses what is misread only at some parameters. */
   checkReading({ name, given, outOfRange }: Elaborated): void {
     const { sources } = this;
     const unsigned = sources.spanIn(this.outlook(name, given).signLost);
@@ -138,21 +104,17 @@ export class Elaborator {
       rejectTestedUnknowns(this.build(name, given, UNKNOWNS_PASSES).modules, sources);
   }
 
-  /** The types of instances that the user's files do not define. */
+  sizeParameters({ top, given }: Elaborated): string[] {
+    return this.isJson ? [] : sizeParametersIn(this.sources.textOf(top.attributes.src), given);
+  }
+
+  variablesUnder(name: string): Set<string> {
+    return variablesOfProcesses(modulesUnder(this.tree, name));
+  }
+
   undefinedIn({ modules }: Elaborated): string[] {
     const types = new Set(cellsOf(modules).map(({ type }) => type));
     return [...types].filter((type) => !(this.structural ?? this.tree).has(type));
-  }
-
-  private needsMapping(modules: Modules): boolean {
-    const left = cellsOf(modules).filter(
-      ({ type }) => type.startsWith('$') && !modules.has(type) && !isKnownCell(type),
-    );
-    if (sum(left.map(gatesOf)) > LIMITS.flatGates) {
-      const span = this.sources.spanOf(maxBy(left, gatesOf)!.attributes.src);
-      fail('over-limit', span, 'gates and instances', LIMITS.flatGates);
-    }
-    return left.length > 0;
   }
 
   /** Parameters are set by an instance, which gives them Verilog's own types. */
@@ -181,7 +143,7 @@ export class Elaborator {
     return { modules: modules!, log };
   }
 
-  private reading(flags: string, files = this.sources.given): string {
+  private reading(flags: string, files = this.sources.toRead): string {
     return `read_verilog -defer ${flags} ${this.isSystemVerilog ? '-sv' : ''} ${files.join(' ')}`;
   }
 

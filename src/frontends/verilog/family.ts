@@ -11,24 +11,25 @@ import { assemble } from '../gates/assemble.js';
 import { TypeTable } from '../gates/parts.js';
 import { MODULE_NAME } from '../gates/port-names.js';
 import { builtAt, rejectUnknownParameters } from '../parameters.js';
-import { type Elaborated, Elaborator } from './elaborator.js';
-import { declarationsOf, parametersOf, sizeParametersIn } from './parameters.js';
+import { declarationsOf, parametersOf } from './parameters.js';
+import type { Elaborated, Reader } from './reader.js';
+import { withReader } from './readers.js';
+import type { RunYosys } from './slang/run.js';
 import type { Sources } from './sources.js';
 import { chooseTop } from './top.js';
-import { modulesUnder, variablesOfProcesses } from './tree.js';
 import { unrollerOf } from './unrolling.js';
 import { wiringOf } from './wiring.js';
 
 /** Yosys takes about a second for this many cells in generate loops, and more than four times that for four times as many. */
 const MAX_SAMPLE_CELLS = 700;
 
-function topOf(elaborator: Elaborator, chosen?: string): string {
+function topOf(elaborator: Reader, chosen?: string): string {
   const { start } = elaborator.sources;
   const modules = elaborator.listModules();
   const [top, all] = [chosen ?? chooseTop(modules), [...new Set(modules.map(({ name }) => name))]];
   if (typeof top === 'string' && all.includes(top) && /^[!-~]+$/.test(top)) return top;
   // A syntax error says more.
-  void elaborator.tree;
+  elaborator.checkSyntax();
   return typeof top === 'string'
     ? fail('unknown-name', start, 'module', top, all)
     : fail('no-top', start, top);
@@ -51,11 +52,22 @@ export function verilogFamily(
   given: Parameters,
   liberty?: CellLibrary,
   lowering?: Lowering,
+  installed?: RunYosys,
 ): Family {
-  const [elaborator, shared] = [new Elaborator(sources, isJson), new TypeTable()];
+  return withReader(sources, isJson, installed, (reader) => familyOf(reader, top, given, liberty, lowering));
+}
+
+function familyOf(
+  elaborator: Reader,
+  top: string | undefined,
+  given: Parameters,
+  liberty?: CellLibrary,
+  lowering?: Lowering,
+): Family {
+  const [{ sources, isJson }, shared] = [elaborator, new TypeTable()];
   const name = topOf(elaborator, top);
   elaborator.prepare(name, given, liberty);
-  const variables = variablesOfProcesses(modulesUnder(elaborator.tree, name));
+  const variables = elaborator.variablesUnder(name);
   const circuitOf = (elaborated: Elaborated, maxCells: number, types = shared): Circuit => {
     const wiring = wiringOf(elaborated, sources, types, liberty, lowering);
     const { netlist, splits, dropped, structure } = assemble({ ...wiring, variables }, types, maxCells);
@@ -74,7 +86,12 @@ export function verilogFamily(
       structure,
       lowered,
       parameters: isJson ? {} : parametersOf(elaborated.top, outlook),
-      head: { name, isRenamed: !MODULE_NAME.test(name), parameters: declarationsOf(elaborated.top, outlook) },
+      head: {
+        name,
+        isRenamed: !MODULE_NAME.test(name),
+        parameters: declarationsOf(elaborated.top, outlook),
+        flattened: elaborated.flattened,
+      },
       assertions: [],
     };
   };
@@ -103,7 +120,7 @@ export function verilogFamily(
   const requested = circuitOf(elaborated, LIMITS.cells);
   const { src } = elaborated.top.attributes;
   const isExact = !elaborated.outOfRange;
-  const widths = isJson ? [] : sizeParametersIn(sources.textOf(src), given);
+  const widths = elaborator.sizeParameters(elaborated);
   const sizeParameters = Object.keys(requested.parameters).filter((key) => widths.includes(key));
   const cellCounts = new Map([
     [sum(sizeParameters.map((key) => requested.parameters[key])), requested.netlist.cellCount],
@@ -117,10 +134,11 @@ export function verilogFamily(
       ? undefined
       : {
           texts: sources.written,
-          files: sources.given,
+          files: sources.toRead,
           translated: (text) => sources.translated(text),
           parameters: given,
           isSystemVerilog: elaborator.isSystemVerilog,
+          asRead: elaborator.inPlainVerilog?.bind(elaborator, elaborated),
           cells: () => undefinedTypes.flatMap((type) => liberty?.cells.get(type)?.() ?? []),
         },
     divisor: () => {

@@ -21,7 +21,7 @@ function numberOf(digits: string, variable?: Variable): number {
 /** Others, such as strings and wide constants, keep their values and are not listed. */
 export function parametersOf(
   { parameter_default_values: values = {} }: YosysModule,
-  { parameters }: Outlook,
+  { parameters }: Pick<Outlook, 'parameters'>,
 ): Parameters {
   return Object.fromEntries(
     Object.entries(values).flatMap(([name, digits = '']) =>
@@ -57,7 +57,7 @@ function typeOf({ shape, bounds }: Variable): string {
 
 export function declarationsOf(
   { parameter_default_values: values = {} }: YosysModule,
-  { parameters }: Outlook,
+  { parameters }: Pick<Outlook, 'parameters'>,
 ): DeclaredParameter[] {
   return [...parameters].flatMap(([name, variable]) => {
     const [digits, { value }] = [values[name], variable];
@@ -68,7 +68,7 @@ export function declarationsOf(
   });
 }
 
-const wordsIn = (text: string): string[] => text.match(/(?<!['\w$`])[a-z_]\w*/gi) ?? [];
+export const wordsIn = (text: string): string[] => text.match(/(?<!['\w$`])[a-z_]\w*/gi) ?? [];
 
 /**
  * Those that the ranges of its ports read, through any parameters that follow from others. Yosys keeps no expressions,

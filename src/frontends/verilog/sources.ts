@@ -9,6 +9,7 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import { type SourceFile, sourceFile, type Span, spanAt, startOf } from '../../diagnostics/source.js';
 import { memoized } from '../../support/collections.js';
 import type { ReadFile } from '../arr/program.js';
+import { fileOfMacros, type Macros } from './macros.js';
 
 /** An include, or a macro that may stand in one. */
 const INCLUDE = /(`include\s*|`define\s+(\w+)\s+)"([^"\n]+)"/g;
@@ -46,7 +47,7 @@ function edited({ text }: SourceFile, repairs: readonly Repair[]): string {
 }
 
 export class Sources {
-  /** Those that were given, and then those that they include. */
+  /** Those that were given, then one for any macros from outside, and then those that they include. */
   readonly files: SourceFile[];
   /** As they were written, but for the names of included files. */
   readonly written: Record<string, string> = {};
@@ -54,6 +55,8 @@ export class Sources {
   readonly texts: Record<string, string> = {};
   /** The names in `texts` of those that were given. */
   readonly given: readonly string[];
+  /** The same, after that of the macros. */
+  readonly toRead: readonly string[];
   /** In the order of each file. */
   private readonly repairs = memoized<SourceFile, Repair[]>(() => []);
   private readonly includes = memoized<SourceFile, { start: number; included: SourceFile }[]>(() => []);
@@ -62,9 +65,12 @@ export class Sources {
     given: readonly SourceFile[],
     private readonly includeFolders: readonly string[],
     private readonly readFile: ReadFile,
+    private readonly defines: Macros = {},
   ) {
-    this.files = [...given];
+    const ofMacros = fileOfMacros(defines);
+    this.files = ofMacros ? [...given, ofMacros] : [...given];
     this.given = given.map((_, at) => `f${at}.v`);
+    this.toRead = ofMacros ? [`f${given.length}.v`, ...this.given] : this.given;
     // An included file may use a macro of an earlier one in an include of its own.
     for (let count = 0; count < (count = this.files.length);) {
       const macros = this.macrosInIncludes();
@@ -74,6 +80,21 @@ export class Sources {
     Object.assign(this.written, this.texts);
     if (!this.files.some((file) => this.includes(file).length > 0 && /`ifn?def/.test(codeOf(file))))
       this.rejectCycles();
+  }
+
+  /** By the endings of their names. */
+  get hasSystemVerilog(): boolean {
+    return this.files.some(({ path }) => /\.svh?$/i.test(path));
+  }
+
+  /** For another reader, which needs none of the repairs. */
+  unrepaired(): Sources {
+    return new Sources(
+      this.files.slice(0, this.given.length),
+      this.includeFolders,
+      this.readFile,
+      this.defines,
+    );
   }
 
   repair(repairs: readonly Repair[]): void {

@@ -1,6 +1,7 @@
 /* Which module of a source is the design, where the user does not say. */
 
-import { type Sources, withoutComments } from './sources.js';
+import type { SourceFile } from '../../diagnostics/source.js';
+import { withoutComments } from './sources.js';
 import type { Modules } from './yosys.js';
 
 export interface Declared {
@@ -12,7 +13,8 @@ export interface Declared {
   readonly isMarkedTop?: boolean;
 }
 
-const HEAD = /\b(?:macro)?module\s+\\?((?<=\\)\S+|[\w$]+)([^;]*)/g;
+const HEAD =
+  /\b(?:macro)?module\s+(?:(?:automatic|static)\s+)?\\?((?<=\\)\S+|[\w$]+)(?:\s+import\b[^;]*;)*([^;]*)/g;
 const INSTANCE = /(?<![\w$]|module\s+\\?)\\?([\w$]+)(?=\s*#|\s+(?:\\\S+|[a-z_][\w$]*)\s*[([])/gi;
 
 export function declaredInNetlist(modules: Modules): Declared[] {
@@ -27,7 +29,7 @@ export function declaredInNetlist(modules: Modules): Declared[] {
 }
 
 /** Goes by the text, since Yosys would have to elaborate each module to tell. */
-export function declaredInText({ files }: Sources): Declared[] {
+export function modulesIn(files: readonly SourceFile[]): Declared[] {
   const code = files.map(({ text }) => withoutComments(text)).join('\n');
   return [...code.matchAll(HEAD)].map(({ 1: name, 2: ports, index }, at, heads) => {
     const body = code.slice(at === 0 ? 0 : index, heads[at + 1]?.index);

@@ -7,8 +7,8 @@
 import { InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import { locationOf, type Span } from '../../diagnostics/source.js';
 import type { Circuit, Parameters } from '../../ir/family.js';
-import type { Elaborated, Elaborator } from './elaborator.js';
 import { sizeParametersIn } from './parameters.js';
+import type { Elaborated, Reader } from './reader.js';
 import { definitionsIn, unroll } from './structural/read.js';
 
 /** Most sources allow it, and it is small even where the size counts levels. */
@@ -19,7 +19,7 @@ const fingerprint = (circuit: Circuit): string =>
 
 /** What builds a module at any parameters in place of Yosys, where the source allows that. */
 export function unrollerOf(
-  elaborator: Elaborator,
+  elaborator: Reader,
   name: string,
   given: Parameters,
   circuitOf: (elaborated: Elaborated) => Circuit,

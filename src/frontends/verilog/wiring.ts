@@ -6,7 +6,7 @@ import { LOWERING, renumberedStructure } from '../../ir/structure.js';
 import type { TypeTable, WiredPort, Wiring } from '../gates/parts.js';
 import { checkPortNames } from '../gates/port-names.js';
 import { withoutClock } from './clocking.js';
-import type { Elaborated } from './elaborator.js';
+import type { Elaborated } from './reader.js';
 import { Flattener, Library } from './flatten.js';
 import { joinOpenLatches } from './latches.js';
 import { cutIdleLoops } from './loops.js';

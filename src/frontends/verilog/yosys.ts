@@ -57,12 +57,17 @@ interface Program {
 }
 
 let program: Program | undefined;
+let withSlang: Program | undefined;
 
-/** Asks whoever can wait to load Yosys and start again. */
-export class YosysNeeded extends Error {}
+/** Asks whoever can wait to load a Yosys and start again. */
+export class YosysNeeded extends Error {
+  constructor(readonly load: () => Promise<void>) {
+    super();
+  }
+}
 
 export function requireYosys(): Program {
-  if (!program) throw new YosysNeeded();
+  if (!program) throw new YosysNeeded(loadYosys);
   return program;
 }
 
@@ -89,6 +94,18 @@ export async function loadYosys(): Promise<void> {
   program = { code, share: new Directory(contentsOf(filesystem.share)) };
 }
 
+/** The Yosys that holds slang needs WebAssembly's `exnref`, which Node 20 lacks. This module has one type, which takes one. */
+export const CARRIES_SLANG = WebAssembly.validate(
+  Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x69, 0),
+);
+
+/** It only reads, and so needs none of its shared files. */
+async function loadYosysWithSlang(): Promise<void> {
+  const runner = pathToFileURL(createRequire(import.meta.url).resolve('yosys-slang'));
+  const wasm = await readFile(new URL('yosys.core.wasm', runner));
+  withSlang = { code: await WebAssembly.compile(metered(wasm, LIMITS.yosysBytes)), share: new Directory([]) };
+}
+
 /** The command after which a script may take as long as it needs. */
 export const UNBOUNDED = 'log -stderr dftc-unbounded';
 
@@ -96,7 +113,10 @@ export const UNBOUNDED = 'log -stderr dftc-unbounded';
 export const ABC = 'abc -nocleanup';
 
 /** The longest text that Node can hold is a little more. */
-const MAX_OUTPUT_BYTES = 500_000_000;
+export const MAX_OUTPUT_BYTES = 500_000_000;
+
+/** slang asks whether each file is a link, and takes no answer but WASI's EINVAL for a no. */
+const NO_LINK = 28;
 
 /** Of the output of a run that fails, only the end is of use. */
 const LAST_CHUNKS = 20;
@@ -108,13 +128,32 @@ export interface Run {
   readonly failure?: 'error' | 'endless' | 'memory';
 }
 
-/** Yosys gets so many calls of its own functions. Results come by standard output, since each write to a file copies the whole file. */
 export function runYosys(
   flags: readonly string[],
   files: Readonly<Record<string, string>>,
   calls = Infinity,
 ): Run {
-  const { code, share } = requireYosys();
+  return execute(requireYosys(), flags, files, calls, LAST_CHUNKS);
+}
+
+/** slang prints its errors a piece at a time. */
+export function runYosysWithSlang(
+  flags: readonly string[],
+  files: Readonly<Record<string, string>>,
+  calls: number,
+): Run {
+  if (!withSlang) throw new YosysNeeded(loadYosysWithSlang);
+  return execute(withSlang, flags, files, calls, Infinity);
+}
+
+/** Yosys gets so many calls of its own functions. Results come by standard output, since each write to a file copies the whole file. */
+function execute(
+  { code, share }: Program,
+  flags: readonly string[],
+  files: Readonly<Record<string, string>>,
+  calls: number,
+  lastChunks: number,
+): Run {
   const [output, errors] = [[] as Uint8Array[], [] as Uint8Array[]];
   let written = 0;
   const stream = (chunks: Uint8Array[]): ConsoleStdout =>
@@ -125,14 +164,14 @@ export function runYosys(
     });
   const root = new PreopenDirectory('/', contentsOf({ ...files, tmp: {} }).set('share', share));
   const streams = [new OpenFile(new File([])), stream(output), stream(errors)];
-  const wasi = new WASI(['yosys', ...flags], [], [...streams, root], { debug: false });
+  const wasi = new WASI(['yosys', ...flags], ['NO_COLOR=1'], [...streams, root], { debug: false });
   // While ABC runs, Yosys moves its streams away and then back to numbers that are free, which WASI does not allow.
   const move = (from: number, to: number): number => {
     wasi.fds[to] = wasi.fds[from];
     return 0;
   };
   const { exports } = new WebAssembly.Instance(code, {
-    wasi_snapshot_preview1: { ...wasi.wasiImport, fd_renumber: move },
+    wasi_snapshot_preview1: { ...wasi.wasiImport, fd_renumber: move, path_readlink: () => NO_LINK },
   });
   const left = exports[CALLS_LEFT] as WebAssembly.Global;
   if (Number.isFinite(calls)) left.value = BigInt(Math.ceil(calls));
@@ -140,12 +179,18 @@ export function runYosys(
   try {
     status = wasi.start({ exports } as Parameters<WASI['start']>[0]);
   } catch (thrown) {
-    if (!(thrown instanceof WebAssembly.RuntimeError || thrown instanceof RangeError)) throw thrown;
-    trap = thrown.message;
+    if (thrown instanceof WebAssembly.RuntimeError || thrown instanceof RangeError) trap = thrown.message;
+    else if (thrown instanceof Error) throw thrown;
+    // An exception of C++ that nothing caught says nothing about itself.
+    else
+      trap =
+        (exports.memory as WebAssembly.Memory).buffer.byteLength > LIMITS.yosysBytes / 2
+          ? 'bad_alloc'
+          : 'an exception';
   }
   const log = Buffer.concat(errors).toString();
   if (status === 0) return { printed: Buffer.concat(output).toString(), log };
-  const printed = Buffer.concat(output.slice(-LAST_CHUNKS)).toString();
+  const printed = Buffer.concat(output.slice(-lastChunks)).toString();
   if (log.includes('ERROR:')) return { printed, log, failure: 'error' };
   if (/bad_alloc|too much output/.test(log + trap)) return { printed, log, failure: 'memory' };
   // Its stack ends in Node's, or below address 0.
@@ -154,7 +199,7 @@ export function runYosys(
 }
 
 /** Opens the JSON, and no line of what a script may print before it. */
-const JSON_START = '{\n  "creator"';
+export const JSON_START = '{\n  "creator"';
 
 /** With the design that the script leaves, unless it fails. */
 export function runScript(

@@ -1,0 +1,44 @@
+/* The commands of Yosys that take a design down to gates, flip-flops, instances and a few operators. */
+
+import { fail } from '../../diagnostics/diagnostic.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import { maxBy, sum } from '../../support/collections.js';
+import { ARITHMETIC } from './arithmetic.js';
+import { IS_REGISTER, isKnownCell } from './primitives.js';
+import type { Sources } from './sources.js';
+import type { Modules, YosysCell } from './yosys.js';
+
+export const MARK_REGISTERS = `setattr -set ${IS_REGISTER} 1 t:$*dff* %co1:+[Q] w:* %i`;
+const TECHMAP = `techmap t:* ${[...ARITHMETIC.keys()].map((type) => `t:${type} %d`).join(' ')}`;
+const OPEN_GATES = 'aigmap t:$_AOI* t:$_OAI* t:$_NMUX_';
+
+/** Each is slower than the one before, and runs only where that leaves cells: rarer operators, and then those of a synthesis. */
+export function passesAfter(first: string): string[] {
+  const toGates = `${first}; dffunmap; simplemap`;
+  return [
+    toGates,
+    `${toGates}; ${TECHMAP}; ${OPEN_GATES}`,
+    `maccmap -unmap; ${toGates}; ${TECHMAP}; ${TECHMAP}; ${TECHMAP}; simplemap; ${OPEN_GATES}`,
+  ];
+}
+
+/** Roughly, of an operator that Yosys is still to map. It takes minutes over a million. */
+function gatesOf({ type, connections: { A = [], B = [] } }: YosysCell): number {
+  const width = Math.max(A.length, B.length);
+  return width * (/^\$(div|mod)/.test(type) ? 5 * width : /^\$s?sh/.test(type) ? 2 * Math.log2(width) : 2);
+}
+
+export const cellsOf = (modules: Modules): YosysCell[] =>
+  [...modules.values()].flatMap(({ cells }) => Object.values(cells));
+
+/** Refuses a design that mapping would take past the limit. */
+export function needsMapping(modules: Modules, sources: Sources): boolean {
+  const left = cellsOf(modules).filter(
+    ({ type }) => type.startsWith('$') && !modules.has(type) && !isKnownCell(type),
+  );
+  if (sum(left.map(gatesOf)) > LIMITS.flatGates) {
+    const span = sources.spanOf(maxBy(left, gatesOf)!.attributes.src);
+    fail('over-limit', span, 'gates and instances', LIMITS.flatGates);
+  }
+  return left.length > 0;
+}
