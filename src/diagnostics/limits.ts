@@ -16,8 +16,9 @@ export const LIMITS = {
   flatWires: 4_000_000,
   /** With Node's own share, a compile that Yosys cannot finish stays under 2 GB. */
   yosysBytes: 1_500_000_000,
-  /** Of one generate loop, or of the loops of one block, in what slang reads. */
+  /** In what slang reads: the steps of nested generate loops, and those of the loops in one block. */
   slangSteps: 100_000,
+  slangBlockSteps: 20_000,
   includedFiles: 1000,
   arrays: 500_000,
   arrayDepth: 64,

@@ -23,7 +23,8 @@ export interface AstNode {
   readonly body?: AstNode | string;
   readonly left?: AstNode;
   readonly right?: AstNode;
-  readonly initializer?: AstNode;
+  readonly selector?: AstNode;
+  readonly steps?: readonly AstNode[];
   readonly timing?: AstNode;
 }
 
@@ -40,6 +41,15 @@ export function nodesIn(root: AstNode): AstNode[] {
 }
 
 export const nameOf = ({ symbol = '' }: AstNode): string => symbol.replace(/^\d+ /, '');
+
+/** As `symbol` names them. The variables of a function, and those that a loop declares, are none. */
+export function signalsIn({ nodes }: Ast): Set<string> {
+  return new Set(
+    nodes.flatMap(({ kind, addr, name, lifetime }) =>
+      kind === 'Net' || (kind === 'Variable' && lifetime === 'Static') ? `${addr} ${name}` : [],
+    ),
+  );
+}
 
 export interface DeclaredPort {
   readonly name: string;
@@ -126,7 +136,8 @@ export class Ast {
     return this.bodies.get(module)?.members?.filter(({ kind = '' }) => kinds.includes(kind)) ?? [];
   }
 
-  private resolved(type = ''): string {
+  /** What a typedef stands for. */
+  resolved(type = ''): string {
     const target = /^\d+ [^[]*$/.test(type) ? this.aliases.get(parseInt(type)) : undefined;
     return target === undefined ? type : this.resolved(target);
   }

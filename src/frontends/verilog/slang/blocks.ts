@@ -3,7 +3,7 @@
 import { fail } from '../../../diagnostics/diagnostic.js';
 import { type Span, spanAt } from '../../../diagnostics/source.js';
 import { codeOf, type Sources } from '../sources.js';
-import { type Ast, type AstNode, childrenOf, nameOf, nodesIn } from './ast.js';
+import { type Ast, type AstNode, childrenOf, nameOf, nodesIn, signalsIn } from './ast.js';
 
 interface Use {
   readonly node: AstNode;
@@ -11,7 +11,7 @@ interface Use {
 }
 
 /** In the order in which a simulator meets them. */
-function usesIn(node: AstNode, kind: Use['kind'] = 'read'): Use[] {
+export function usesIn(node: AstNode, kind: Use['kind'] = 'read'): Use[] {
   const { left, right, value } = node;
   if (node.kind === 'NamedValue') return [{ node, kind }];
   if (node.kind === 'Assignment') return [...usesIn(right ?? {}), ...usesIn(left ?? {}, 'write')];
@@ -26,25 +26,23 @@ const isClocked = (block: AstNode): boolean => timingOf(block).some(({ edge = 'N
 const isAlways = ({ kind, procedureKind }: AstNode): boolean =>
   kind === 'ProceduralBlock' && /^Always/.test(procedureKind ?? '');
 
-/** The tree has no places, so this is the name in the first always block that has all the names of this one. */
-function placeOf(name: string, uses: readonly Use[], { files, start }: Sources): Span {
+export const clockedBlocksIn = ({ nodes }: Ast): AstNode[] =>
+  nodes.filter((node) => isAlways(node) && isClocked(node));
+
+/** The tree has no places, so this is the variable in the first always block that has all the names of this one. */
+export function placeOf(variable: AstNode, block: AstNode, { files, start }: Sources): Span {
+  const [name, names] = [nameOf(variable), usesIn(block).map(({ node }) => nameOf(node))];
   for (const file of files)
     for (const { 0: text, index } of codeOf(file).matchAll(/\balways[^]*?(?=\balways|\bendmodule|$)/g)) {
       const words = new Map([...text.matchAll(/[\w$]+/g)].reverse().map((word) => [word[0], word.index]));
-      if (uses.every(({ node }) => words.has(nameOf(node))))
-        return spanAt(file, index + words.get(name)!, name.length);
+      if (names.every((each) => words.has(each)))
+        return spanAt(file, index + (words.get(name) ?? 0), name.length);
     }
   return start;
 }
 
-export function rejectMisreadings({ nodes }: Ast, sources: Sources): void {
-  const signals = new Set(
-    nodes.flatMap(({ kind, addr, name, lifetime, initializer }) =>
-      kind === 'Net' || (kind === 'Variable' && lifetime === 'Static' && !initializer)
-        ? `${addr} ${name}`
-        : [],
-    ),
-  );
+export function rejectMisreadings(ast: Ast, sources: Sources): void {
+  const [{ nodes }, signals] = [ast, signalsIn(ast)];
   for (const block of nodes.filter((node) => isAlways(node) && !isClocked(node))) {
     const uses = usesIn(block).filter(({ node }) => signals.has(node.symbol!));
     const symbolsOf = (...kinds: Use['kind'][]): Set<string | undefined> =>
@@ -60,7 +58,7 @@ export function rejectMisreadings({ nodes }: Ast, sources: Sources): void {
       met.add(node.symbol);
       const name = nameOf(node);
       const reject = (what: string, advice: string): never =>
-        fail('misread', placeOf(name, uses, sources), what, advice);
+        fail('misread', placeOf(node, block, sources), what, advice);
       if (awaited.size > 0 && !awaited.has(node.symbol) && !written.has(node.symbol))
         reject(`a block that reads '${name}' and does not wait for it`, 'write always_comb');
       if (
@@ -78,9 +76,8 @@ export function rejectMisreadings({ nodes }: Ast, sources: Sources): void {
 }
 
 /** What clocked blocks assign with `=`. Each gets a flip-flop, which mostly nothing reads. */
-export function variablesOfProcesses({ nodes }: Ast): Set<string> {
-  const assignments = nodes
-    .filter((node) => isAlways(node) && isClocked(node))
+export function variablesOfProcesses(ast: Ast): Set<string> {
+  const assignments = clockedBlocksIn(ast)
     .flatMap(nodesIn)
     .filter(({ kind, isNonBlocking }) => kind === 'Assignment' && !isNonBlocking);
   return new Set(

@@ -21,8 +21,10 @@ import { Ast, type Constant } from './ast.js';
 import { rejectMisreadings, variablesOfProcesses } from './blocks.js';
 import { mergedModules } from './netlist.js';
 import { type RunYosys, Slang } from './run.js';
-import { divisorIn, ModuleTexts, sizeParametersIn } from './texts.js';
+import { rejectMemories, rejectWideWires } from './sizes.js';
+import { divisorIn, firstUseOf, ModuleTexts, sizeParametersIn } from './texts.js';
 
+const READ = 'read_json words.json; simplemap t:$buf';
 const PASSES = passesAfter('opt_expr -keepdc');
 
 const asFiles = (modules: Modules): Record<string, string> => ({
@@ -58,7 +60,7 @@ export class SlangElaborator implements Reader {
   }
 
   checkSyntax(): void {
-    this.slang.checkSyntax();
+    this.slang.survey();
   }
 
   prepare(name: string, given: Parameters, liberty?: CellLibrary): void {
@@ -74,10 +76,11 @@ export class SlangElaborator implements Reader {
     const safe = Object.entries(given).filter(
       ([key, value]) => /^[a-z_][\w$]*$/i.test(key) && value === (value | 0),
     );
-    const words = this.read(name, Object.fromEntries(safe));
-    const span = this.sources.spanOf(words.modules.get(name)!.attributes.src);
-    rejectUnknownParameters(given, [...words.ast.parametersOf(name).keys()], name, span);
-    this.requested = { ...words, key: JSON.stringify(given) };
+    const ast = new Ast(this.slang.survey(name, Object.fromEntries(safe)));
+    const { sources } = this;
+    rejectUnknownParameters(given, [...ast.parametersOf(name).keys()], name, firstUseOf(name, sources));
+    for (const reject of [rejectWideWires, rejectMemories, rejectMisreadings]) reject(ast, sources);
+    this.requested = { ...this.read(name, Object.fromEntries(safe)), key: JSON.stringify(given) };
   }
 
   elaborate(name: string, given: Parameters): Elaborated {
@@ -101,8 +104,7 @@ export class SlangElaborator implements Reader {
   }
 
   checkReading(): void {
-    const { ast, modules } = this.requested;
-    rejectMisreadings(ast, this.sources);
+    const { modules } = this.requested;
     const bits = cellsOf(modules).flatMap(({ connections }) => Object.values(connections).flat());
     if (bits.includes('x') || bits.includes('z'))
       rejectTestedUnknowns(this.lowered(modules, UNKNOWNS_PASSES), this.sources);
@@ -130,8 +132,7 @@ export class SlangElaborator implements Reader {
   }
 
   inPlainVerilog({ name, given }: Elaborated): string {
-    // Icarus would take a multiplexer of many ways for one with priority, and knows no `$bwmux`.
-    const script = 'read_json words.json; bmuxmap; demuxmap; bwmuxmap; opt_clean; write_verilog -noattr';
+    const script = `${READ}; bmuxmap; demuxmap; bwmuxmap; opt_clean; write_verilog -noattr`;
     const run = runYosys(['-q', '-p', script], asFiles(this.requested.modules));
     if (run.failure) explainFailure(run, this.sources);
     // A bench sets these, and they are worked in already.
@@ -148,7 +149,7 @@ export class SlangElaborator implements Reader {
   }
 
   private lowered(words: Modules, passes: string): Modules {
-    const run = runScript(`read_json words.json; ${passes}`, asFiles(words));
+    const run = runScript(`${READ}; ${passes}`, asFiles(words));
     return run.modules ?? explainFailure(run, this.sources);
   }
 

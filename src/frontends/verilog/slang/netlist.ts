@@ -4,9 +4,10 @@
  */
 
 import { getOrAdd } from '../../../support/collections.js';
-import { IS_REGISTER, REMARK } from '../primitives.js';
+import { IS_REGISTER } from '../primitives.js';
 import type { Bit, Modules, YosysCell, YosysModule, YosysNet } from '../yosys.js';
 import type { Ast } from './ast.js';
+import { mendedCells } from './cells.js';
 import type { Reading } from './run.js';
 import type { ModuleTexts } from './texts.js';
 
@@ -16,19 +17,6 @@ function sortedByName<T>(items: Readonly<Record<string, T>>): [string, T][] {
     .map((entry) => ({ entry, key: entry[0].replace(/\d+/g, (digits) => digits.padStart(12, '0')) }))
     .sort((x, y) => Number(x.key > y.key) - Number(x.key < y.key))
     .map(({ entry }) => entry);
-}
-
-/** slang gives an asynchronous reset as a load, of a constant. */
-function withReset(cell: YosysCell): YosysCell {
-  const { AD: value, ALOAD: reset, ...pins } = cell.connections;
-  if (cell.type !== '$aldff' || value.some((bit) => typeof bit === 'number')) return cell;
-  const { ALOAD_POLARITY: polarity, ...parameters } = cell.parameters;
-  return {
-    ...cell,
-    type: '$adff',
-    parameters: { ...parameters, ARST_POLARITY: polarity, ARST_VALUE: value.toReversed().join('') },
-    connections: { ...pins, ARST: reset },
-  };
 }
 
 class Merger {
@@ -89,10 +77,9 @@ class Merger {
         };
         return [name, { ...shaped(name, net), attributes }];
       });
-    const cells = sortedByName(module.cells)
-      .filter(([, { type }]) => !REMARK.test(type))
-      .map(([name, cell], at): [string, YosysCell] => {
-        const { type, parameters, attributes, connections } = withReset(cell);
+    const cells = sortedByName(mendedCells(module, text.unknowns)).map(
+      ([name, cell], at): [string, YosysCell] => {
+        const { type, parameters, attributes, connections } = cell;
         const pins = sortedByName(connections).map(([pin, bits]) => [pin, renumbered(bits)] as const);
         // Yosys orders cells by their names as text, and the check for unknowns goes by `$procmux`.
         const hidden = `$${String(at).padStart(8, '0')}${name.includes('$procmux') ? '$procmux' : ''}`;
@@ -106,7 +93,8 @@ class Merger {
             connections: Object.fromEntries(pins),
           },
         ];
-      });
+      },
+    );
     return {
       attributes: { src: text.src, hdlname, dynports: text.hasSizedPorts ? '1' : undefined },
       ports: Object.fromEntries(ports),

@@ -11,6 +11,7 @@ import { MARK_REGISTERS } from '../gate-passes.js';
 import type { Sources } from '../sources.js';
 import { CARRIES_SLANG, JSON_START, type Run, runYosysWithSlang, type YosysModule } from '../yosys.js';
 import type { AstNode } from './ast.js';
+import { suspectIn } from './texts.js';
 
 /** Runs an installed Yosys in a folder that holds `files`. Undefined where none has `read_slang`. */
 export type RunYosys = (flags: readonly string[], files: Readonly<Record<string, string>>) => Run | undefined;
@@ -35,15 +36,16 @@ const FLAGS = [
   '--allow-use-before-declare --relax-enum-conversions',
   '-Wno-error=index-oob -Wno-error=range-oob -Wno-error=range-width-oob',
   '--diag-column-unit byte --diag-source=false --color-diagnostics=false',
-  `--max-hierarchy-depth ${LIMITS.nesting} --max-generate-steps ${LIMITS.slangSteps} --unroll-limit ${LIMITS.slangSteps}`,
+  `--max-hierarchy-depth ${LIMITS.nesting} --max-generate-steps ${LIMITS.slangSteps} --unroll-limit ${LIMITS.slangBlockSteps}`,
 ].join(' ');
-const PASSES = ['proc -norom -noopt', MARK_REGISTERS, 'simplemap t:$buf'].map((each) => `tee -q ${each}`);
+const PASSES = ['proc -norom -noopt', MARK_REGISTERS].map((each) => `tee -q ${each}`);
 
 const AST_START = '{\n  "name": "$root"';
 const REMARK = /^(?:(\S+):(\d+):(\d+): )?(error|fatal error|warning): (.*)/gm;
 const OUT_OF_RANGE = /\[-W(index|range|range-width)-oob\]/;
 const PAST_A_LIMIT: readonly (readonly [RegExp, what: string, most: number])[] = [
-  [/unroll limit|generate.*(limit|maximum)|maximum.*generate/, 'loop steps', LIMITS.slangSteps],
+  [/unroll limit/, 'loop steps', LIMITS.slangBlockSteps],
+  [/generate.*(limit|maximum)|maximum.*generate/, 'loop steps', LIMITS.slangSteps],
   [
     /instantiation exceeded maximum depth|infinitely recursive/,
     'levels of instances and calls',
@@ -80,8 +82,9 @@ function explain({ failure, log, printed }: Run, sources: Sources, library?: str
     if (what && most) fail('over-limit', span, what, most);
     fail('slang', span, sources.translated(message.replace(/ \[-W[\w-]+\]$/, '')));
   });
-  if (failure === 'memory') fail('over-limit', sources.start, 'bytes of memory for Yosys', LIMITS.yosysBytes);
-  if (failure === 'endless') fail('endless', sources.start, 'a loop or a recursion');
+  if (failure === 'memory' || log.includes('bad_alloc'))
+    fail('over-limit', suspectIn(sources), 'bytes of memory for Yosys', LIMITS.yosysBytes);
+  if (failure === 'endless') fail('endless', suspectIn(sources), 'a loop or a recursion');
   const [line, message] = /^.*ERROR: (.*)/m.exec(log) ?? ['', log.trim()];
   return fail('slang', sources.spanOf(line), sources.translated(message));
 }
@@ -96,18 +99,13 @@ export class Slang {
     private readonly installed?: RunYosys,
   ) {}
 
-  /** Stops before it builds anything. */
-  checkSyntax(): void {
-    const run = this.run('--ast-compilation-only --lint-only', []);
-    if (run.failure) explain(run, this.sources, this.library);
+  /** The tree alone, of a module or else of all that nothing uses. */
+  survey(top?: string, given: Parameters = {}): AstNode {
+    return jsonIn(this.run(top, given, '--ast-compilation-only'), AST_START) as AstNode;
   }
 
-  /** `top` and the names in `given` must be identifiers. */
   read(top: string, given: Parameters): Reading {
-    const values = Object.entries(given).map(([name, value]) => `-G ${name}=${value}`);
-    const run = this.run(`--top ${top} ${values.join(' ')}`, [...PASSES, 'write_json']);
-    if (run.failure) explain(run, this.sources, this.library);
-    const { printed } = run;
+    const printed = this.run(top, given, `; ${PASSES.join('; ')}; write_json`);
     return {
       ast: jsonIn(printed, AST_START) as AstNode,
       modules: (jsonIn(printed, JSON_START) as Pick<Reading, 'modules'>).modules,
@@ -115,14 +113,24 @@ export class Slang {
     };
   }
 
-  private run(flags: string, passes: readonly string[]): Run {
+  /** `top` and the names in `given` must be identifiers. `rest` follows the names of the files. */
+  private run(top: string | undefined, given: Parameters, rest: string): string {
     const { written, toRead } = this.sources;
-    const script = [`read_slang ${FLAGS} ${flags} ${toRead.join(' ')} stubs.v`, ...passes].join('; ');
+    const values = Object.entries(given).map(([name, value]) => `-G ${name}=${value}`);
+    const script = [
+      'read_slang',
+      FLAGS,
+      top ? `--top ${top}` : '',
+      ...values,
+      ...toRead,
+      'stubs.v',
+      rest,
+    ].join(' ');
     const [all, files] = [['-Q', '-T', '-p', script], { ...written, 'stubs.v': this.stubs }];
     const run = CARRIES_SLANG
       ? runYosysWithSlang(all, files, CALLS.least + CALLS.aCharacter * Object.values(written).join('').length)
       : this.installed?.(all, files);
     if (!run) throw new SlangMissing();
-    return run;
+    return run.failure ? explain(run, this.sources, this.library) : run.printed;
   }
 }

@@ -1,5 +1,6 @@
 /* What only the text of a module tells, since slang keeps neither the places of wires nor the expressions in types. */
 
+import { type Span, spanAt } from '../../../diagnostics/source.js';
 import type { Parameters } from '../../../ir/family.js';
 import { getOrAdd } from '../../../support/collections.js';
 import { leastCommonMultiple } from '../../../support/numbers.js';
@@ -79,11 +80,35 @@ export function divisorIn({ files }: Sources, { nodes }: Ast, sizes: readonly st
   return divisor;
 }
 
+function firstMatch(pattern: RegExp, { files }: Sources): Span | undefined {
+  return files.flatMap((file) => {
+    const found = pattern.exec(codeOf(file));
+    return found ? spanAt(file, found.index, found[0].length) : [];
+  })[0];
+}
+
+export function firstUseOf(name: string, sources: Sources): Span {
+  return firstMatch(new RegExp(`\\b${name.replace(/\W/g, '\\$&')}\\b`), sources) ?? sources.start;
+}
+
+/** What is likeliest not to end: a function or a module that names itself, or else a loop. */
+export function suspectIn(sources: Sources): Span {
+  const patterns = [
+    /\bfunction(?=\s[^;(]*?(\w+)\s*[(;](?:(?!endfunction)[^])*?\b\1\s*\()/,
+    /\bmodule(?=\s+(\w+)\b(?:(?!endmodule)[^])*?\b\1\s*#)/,
+    /\b(while|forever|repeat)\b/,
+    /\bfor\b/,
+  ];
+  return patterns.flatMap((pattern) => firstMatch(pattern, sources) ?? [])[0] ?? sources.start;
+}
+
 export interface ModuleText {
   /** From its name to its end, without comments. */
   readonly code: string;
   readonly src: string;
   readonly hasSizedPorts: boolean;
+  /** The names in the statements that hold an `x`. */
+  readonly unknowns: ReadonlySet<string>;
   /** Of the first use of a name, as a `src` attribute. */
   readonly placeOf: (name: string) => string;
 }
@@ -107,7 +132,10 @@ export class ModuleTexts {
             places.set(word, `${src.split(':')[0]}:${row}.${column}-${row}.${column + word.length}`);
         }
       const hasSizedPorts = sizeParametersIn(code, {}).length > 0;
-      return { code, src, hasSizedPorts, placeOf: (name) => places.get(name.split('.')[0]) ?? src };
+      const unknowns = new Set(
+        code.split(';').flatMap((each) => (/'(s?[bodh]\s*)?x/i.test(each) ? wordsIn(each) : [])),
+      );
+      return { code, src, hasSizedPorts, unknowns, placeOf: (name) => places.get(name.split('.')[0]) ?? src };
     });
   }
 }
