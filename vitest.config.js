@@ -9,6 +9,9 @@ const SLOW =
     .split(/\s+/)
     .map((name) => `test/${name}.test.ts`);
 
+/** These need slang, which Debian's Node and Yosys lack. `npm run test:slang` runs them. */
+const SLANG = ['test/slang/*.test.ts'];
+
 export default defineConfig({
   // The tests run the built library as Node loads it. Vitest's own loader makes every call between modules much slower.
   resolve: {
@@ -16,8 +19,12 @@ export default defineConfig({
   },
   test: {
     projects: [
-      { extends: true, test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: SLOW } },
+      {
+        extends: true,
+        test: { name: 'quick', include: ['test/**/*.test.ts'], exclude: [...SLOW, ...SLANG] },
+      },
       { extends: true, test: { name: 'slow', include: SLOW } },
+      { extends: true, test: { name: 'slang', include: SLANG } },
     ],
     globalSetup: 'test/support/fresh-build.js',
     server: { deps: { external: [/\/dist\//] } },

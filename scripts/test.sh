@@ -7,6 +7,7 @@ cd "$(dirname "$0")/.."
 needs=(
   iverilog:iverilog
   git:git
+  ghdl:ghdl
   yosys:yosys
   verilator:verilator
   g++:g++
@@ -39,5 +40,5 @@ fi
 wait "$building"
 npm run lint &
 linting=$!
-npx vitest run
+npx vitest run --project quick --project slow
 wait "$linting"

@@ -98,7 +98,7 @@ async function compare({ source, stimulus, benches, judge }: Comparison, design:
     wanted = await ofSource();
   }
   const obstacle = wanted.passed ? undefined : obstacleIn(wanted, source);
-  // Icarus knows little SystemVerilog. What slang made of it still judges every later step.
+  // Icarus knows little SystemVerilog. What dftc made of it still judges every later step.
   const asRead = obstacle && source.asRead?.();
   if (asRead) {
     [files, texts] = [['as-read.v'], { 'as-read.v': asRead }];
@@ -110,7 +110,7 @@ async function compare({ source, stimulus, benches, judge }: Comparison, design:
     if (strict.passed && !judge(strict.results, got.results).difference) wanted = strict;
   }
   const { compared, summary, difference } = judge(wanted.results, got.results);
-  const line = asRead ? summary.replace('the source', "slang's reading of the source") : summary;
+  const line = asRead ? summary.replace('the source', 'the source as dftc read it') : summary;
   if (difference) return { line, diagnostic: error('differs-from-source', undefined, difference) };
   if (wanted.passed && compared > 0)
     return { line, diagnostic: asRead ? warning('compared-as-read', undefined, obstacle) : undefined };

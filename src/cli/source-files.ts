@@ -27,7 +27,9 @@ function settingsAmong(
   files: FileLists['sources'],
   folders: readonly string[],
 ): string[] {
-  if (defines.length === 0 || languageOf(files[0].path, files[0].source) !== 'verilog') return [...defines];
+  if (defines.length === 0) return [];
+  if (languageOf(files[0].path, files[0].source) !== 'verilog')
+    return defines.filter((define) => define.includes('='));
   const given = files.map(({ path, source }) => sourceFile(path, source));
   const code = new Sources(given, folders, readFile).files.map(codeOf).join('\n');
   return defines.filter((define) => {
@@ -50,6 +52,13 @@ export function sourceFiles(paths: readonly string[], flags: FileFlags): Files &
     fail('file-list', listed.start, 'no Verilog file is named', 'name one there, or on the command line');
   const includeDirs = [...include, ...listed.includeDirs];
   const settings = settingsAmong(define, listed.sources, includeDirs);
+  // No such macro has any effect, and a page that repeated it as --define would set the parameter.
+  for (const idle of settingsAmong(
+    Array.from(listed.macros, (each) => each.join('=')),
+    listed.sources,
+    includeDirs,
+  ))
+    listed.macros.delete(idle.split('=')[0]);
   const macros = define.filter((each) => !settings.includes(each)).map((each) => macroOf(each));
   const defines = Object.fromEntries([...listed.macros, ...macros]);
   return { ...first, moreSources, includeDirs, defines, top: flags.top ?? listed.top, settings };

@@ -15,7 +15,7 @@ export const VERILOG_MESSAGES = {
     problem
       ? `${problem}; slang may read it, but cannot run here`
       : 'Yosys may have misread this SystemVerilog, and slang cannot run here',
-    'run dftc on Node 22 or later, or put a Yosys that has read_slang on the PATH',
+    'run dftc on Node 22.19 or later, or put a Yosys that has read_slang on the PATH',
   ],
   'ports-flattened': (names: string[]) => [
     `the design has plain vectors for what the source has as arrays or interfaces: ${listSome(names, 4)}`,
@@ -52,8 +52,8 @@ export const VERILOG_MESSAGES = {
     'compare the two in a simulator of your own, with the test inputs at 0',
   ],
   'compared-as-read': (why: string) => [
-    `the design was compared only with what slang made of its source: ${why}`,
-    'to check slang too, compare the two in a simulator of your own, with the test inputs at 0',
+    `the design was compared with its source only as dftc read it: ${why}`,
+    'to check that reading too, compare the two in a simulator of your own, with the test inputs at 0',
   ],
   'no-top': (names: string[]) =>
     names.length > 0

@@ -78,8 +78,8 @@ export interface VerilogSource {
   readonly translated: (message: string) => string;
   readonly parameters: Parameters;
   readonly isSystemVerilog: boolean;
-  /** What slang made of them, as one file of plain Verilog. */
-  readonly asRead?: () => string;
+  /** Of SystemVerilog: what dftc read, as one file of plain Verilog. */
+  readonly asRead?: () => string | undefined;
   /** The cells of a library that the files use and do not define. */
   readonly cells: () => readonly LibraryCell[];
 }

@@ -12,6 +12,7 @@ import { TypeTable } from '../gates/parts.js';
 import { MODULE_NAME } from '../gates/port-names.js';
 import { builtAt, rejectUnknownParameters } from '../parameters.js';
 import { declarationsOf, parametersOf } from './parameters.js';
+import { inPlainVerilog } from './plain.js';
 import type { Elaborated, Reader } from './reader.js';
 import { withReader } from './readers.js';
 import type { RunYosys } from './slang/run.js';
@@ -138,7 +139,8 @@ function familyOf(
           translated: (text) => sources.translated(text),
           parameters: given,
           isSystemVerilog: elaborator.isSystemVerilog,
-          asRead: elaborator.inPlainVerilog?.bind(elaborator, elaborated),
+          asRead: () =>
+            elaborator.isSystemVerilog ? inPlainVerilog(elaborator.elaborate(name, given)) : undefined,
           cells: () => undefinedTypes.flatMap((type) => liberty?.cells.get(type)?.() ?? []),
         },
     divisor: () => {

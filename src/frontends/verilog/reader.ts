@@ -44,6 +44,4 @@ export interface Reader {
   variablesUnder(name: string): ReadonlySet<string>;
   /** The types of instances that the user's files do not define. */
   undefinedIn(elaborated: Elaborated): string[];
-  /** The module in plain Verilog, for a simulator that cannot read the source. */
-  inPlainVerilog?(elaborated: Elaborated): string;
 }

@@ -20,6 +20,7 @@ const KEYWORDS = /\balways_(ff|comb|latch)\b|\b(input|output)\s+logic\s*[\w[]/;
 const SYMPTOMS: readonly MessageCode[] = [
   'floating',
   'driven-twice',
+  'no-output',
   'loop',
   'missing-module',
   'unknown-name',

@@ -94,7 +94,7 @@ export async function loadYosys(): Promise<void> {
   program = { code, share: new Directory(contentsOf(filesystem.share)) };
 }
 
-/** The Yosys that holds slang needs WebAssembly's `exnref`, which Node 20 lacks. This module has one type, which takes one. */
+/** The Yosys that holds slang needs WebAssembly's `exnref`, which came with Node 22.19. This module has one type, which takes one. */
 export const CARRIES_SLANG = WebAssembly.validate(
   Uint8Array.of(0, 0x61, 0x73, 0x6d, 1, 0, 0, 0, 1, 5, 1, 0x60, 1, 0x69, 0),
 );

@@ -16,7 +16,7 @@ import type { Elaborated, Reader } from '../reader.js';
 import type { Sources } from '../sources.js';
 import { type Declared, modulesIn } from '../top.js';
 import { rejectTestedUnknowns, UNKNOWNS_PASSES } from '../unknowns.js';
-import { type Modules, runScript, runYosys } from '../yosys.js';
+import { type Modules, runScript } from '../yosys.js';
 import { Ast, type Constant } from './ast.js';
 import { rejectMisreadings, variablesOfProcesses } from './blocks.js';
 import { mergedModules } from './netlist.js';
@@ -24,12 +24,7 @@ import { type RunYosys, Slang } from './run.js';
 import { rejectMemories, rejectWideWires } from './sizes.js';
 import { divisorIn, firstUseOf, ModuleTexts, sizeParametersIn } from './texts.js';
 
-const READ = 'read_json words.json; simplemap t:$buf';
 const PASSES = passesAfter('opt_expr -keepdc');
-
-const asFiles = (modules: Modules): Record<string, string> => ({
-  'words.json': JSON.stringify({ modules: Object.fromEntries(modules) }),
-});
 
 interface Words {
   readonly ast: Ast;
@@ -80,7 +75,7 @@ export class SlangElaborator implements Reader {
     const { sources } = this;
     rejectUnknownParameters(given, [...ast.parametersOf(name).keys()], name, firstUseOf(name, sources));
     for (const reject of [rejectWideWires, rejectMemories, rejectMisreadings]) reject(ast, sources);
-    this.requested = { ...this.read(name, Object.fromEntries(safe)), key: JSON.stringify(given) };
+    this.requested = { ...this.read(name, Object.fromEntries(safe), ast), key: JSON.stringify(given) };
   }
 
   elaborate(name: string, given: Parameters): Elaborated {
@@ -131,25 +126,15 @@ export class SlangElaborator implements Reader {
     return [...new Set(cellsOf(modules).map(({ type }) => type))].filter((type) => !modules.has(type));
   }
 
-  inPlainVerilog({ name, given }: Elaborated): string {
-    const script = `${READ}; bmuxmap; demuxmap; bwmuxmap; opt_clean; write_verilog -noattr`;
-    const run = runYosys(['-q', '-p', script], asFiles(this.requested.modules));
-    if (run.failure) explainFailure(run, this.sources);
-    // A bench sets these, and they are worked in already.
-    const parameters = Object.keys(given).map((key) => `  parameter ${identifier(key)} = 0;\n`);
-    return run.printed.replace(/^module \\?(\S+?) ?\([^]*?\);\n/gm, (head, own) =>
-      own === name ? head + parameters.join('') : head,
-    );
-  }
-
-  private read(name: string, given: Parameters): Words {
-    const reading = this.slang.read(name, given);
-    const ast = new Ast(reading.ast);
+  private read(name: string, given: Parameters, known?: Ast): Words {
+    const reading = this.slang.read(name, given, !known);
+    const ast = known ?? new Ast(reading.ast!);
     return { ast, modules: mergedModules(reading, ast, this.texts, name), outOfRange: reading.outOfRange };
   }
 
   private lowered(words: Modules, passes: string): Modules {
-    const run = runScript(`${READ}; ${passes}`, asFiles(words));
+    const json = JSON.stringify({ modules: Object.fromEntries(words) });
+    const run = runScript(`read_json words.json; simplemap t:$buf; ${passes}`, { 'words.json': json });
     return run.modules ?? explainFailure(run, this.sources);
   }
 

@@ -19,7 +19,7 @@ export type RunYosys = (flags: readonly string[], files: Readonly<Record<string,
 export class SlangMissing extends Error {}
 
 export interface Reading {
-  readonly ast: AstNode;
+  readonly ast?: AstNode;
   readonly modules: Readonly<Record<string, YosysModule>>;
   readonly outOfRange?: Span;
 }
@@ -28,7 +28,7 @@ export interface Reading {
 const CALLS = { least: 1_000_000_000, aCharacter: 1000 };
 
 const FLAGS = [
-  '-j 1 --single-unit -D YOSYS --best-effort-hierarchy --allow-toplevel-iface-ports --dump-ast',
+  '-j 1 --single-unit -D YOSYS --best-effort-hierarchy --allow-toplevel-iface-ports',
   // Its own lowering would make a ROM of a long case, and a memory of every array under a loop.
   '--no-proc --no-implicit-memories',
   '--ignore-timing --ignore-assertions --timescale 1ns/1ns',
@@ -101,13 +101,13 @@ export class Slang {
 
   /** The tree alone, of a module or else of all that nothing uses. */
   survey(top?: string, given: Parameters = {}): AstNode {
-    return jsonIn(this.run(top, given, '--ast-compilation-only'), AST_START) as AstNode;
+    return jsonIn(this.run(top, given, '--dump-ast --ast-compilation-only'), AST_START) as AstNode;
   }
 
-  read(top: string, given: Parameters): Reading {
-    const printed = this.run(top, given, `; ${PASSES.join('; ')}; write_json`);
+  read(top: string, given: Parameters, withTree: boolean): Reading {
+    const printed = this.run(top, given, `${withTree ? '--dump-ast' : ''}; ${PASSES.join('; ')}; write_json`);
     return {
-      ast: jsonIn(printed, AST_START) as AstNode,
+      ast: withTree ? (jsonIn(printed, AST_START) as AstNode) : undefined,
       modules: (jsonIn(printed, JSON_START) as Pick<Reading, 'modules'>).modules,
       outOfRange: remarksIn(printed, this.sources).find(({ message }) => OUT_OF_RANGE.test(message))?.span,
     };
