@@ -37,7 +37,9 @@ function run(yosys: string, flags: readonly string[], cwd?: string): Run {
   const [printed, log] = [stdout ?? '', stderr ?? ''].map((text) => text.replaceAll('\r\n', '\n'));
   if (status === 0 && !error) return { printed, log };
   if (/bad_alloc|ENOBUFS/.test(log + error?.message)) return { printed, log, failure: 'memory' };
-  if (error?.message.includes('ETIMEDOUT')) return { printed, log, failure: 'endless' };
+  // A recursion without end overruns its stack.
+  if (error?.message.includes('ETIMEDOUT') || signal === 'SIGSEGV')
+    return { printed, log, failure: 'endless' };
   return { printed, log: `${log}\nERROR: ${yosys} stopped with ${signal ?? status}`, failure: 'error' };
 }
 

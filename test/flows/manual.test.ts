@@ -46,8 +46,8 @@ test.each(PAGES.filter((page) => blocksOf(page).some(({ language }) => /^(arr|sh
         if (name) writeFileSync(join(cwd, name), text);
         else if (/^(array|fabric) /m.test(text)) await build(text);
         else expect((await parse({ source: text })).status).toBe('ok');
-      } else if (language === 'verilog' && /^\/\/ \w+\.v\n/.test(text))
-        writeFileSync(join(cwd, /\w+\.v/.exec(text)[0]), text);
+      } else if (/^(verilog|vhdl|filelist)$/.test(language) && /^(\/\/|--) \w+\.\w+\n/.test(text))
+        writeFileSync(join(cwd, /\w+\.\w+/.exec(text)[0]), text);
       else if (language === 'sh') printed = (await run('sh', ['-ec', runnable(text)])).stdout;
       else if (language === 'js')
         printed = (await run(process.execPath, ['--input-type=module', '-e', text])).stdout;

@@ -82,6 +82,15 @@ test('a list of packages and interfaces compiles with -D and --define, to a clai
   expect([exitCode, stderr]).toEqual([0, expect.stringContaining('[compared-as-read]')]);
 });
 
+test('the example of the manual prints what it shows', async () => {
+  const page = readFileSync('docs/verilog.md', 'utf8');
+  const [, source, command, shown] =
+    /```systemverilog\n([^]*?)```\s*```console\n\$ dftc (.*)\n([^]*?)```/.exec(page);
+  const { cwd } = workspace({ 'scale.sv': source });
+  const { stdout } = await dftc(command.split(' '), { cwd });
+  for (const line of shown.trimEnd().split('\n')) expect(stdout).toContain(line);
+});
+
 test('the design has the ports and parameters of its source, in their order', async () => {
   const source = `module m import p::*; #(parameter logic signed [7:0] K = -3, parameter real R = 1.5, localparam L = 2)
     (output logic z, input logic signed [1:0] y, input [0:1] x, input [4:3] w, input [0:0] v, input pair_t u, input logic t [2]);

@@ -3,7 +3,7 @@
  * the SystemVerilog that it cannot read.
  */
 
-import { error, InputError, orInputError } from '../../diagnostics/diagnostic.js';
+import { error, InputError, orInputError, warning } from '../../diagnostics/diagnostic.js';
 import type { MessageCode } from '../../diagnostics/messages.js';
 import { Elaborator } from './elaborator.js';
 import type { Reader } from './reader.js';
@@ -47,7 +47,11 @@ export function withReader<T>(
     return use(new SlangElaborator(sources.unrepaired(), installed));
   } catch (thrown) {
     if (!(thrown instanceof SlangMissing)) throw thrown;
-    const missing = error('needs-slang', undefined, isUnread ? found.message : undefined);
+    const missing = (isUnread ? error : warning)(
+      'needs-slang',
+      undefined,
+      isUnread ? found.message : undefined,
+    );
     throw new InputError(
       isUnread ? [{ ...missing, location: found.location }] : [...first.diagnostics, missing],
     );
