@@ -149,9 +149,10 @@ test('random expressions equal their source in Icarus', async () => {
   expect(stdout).toContain('PASS: equals the source on all 1,024 inputs');
 });
 
-test('an index that divides the size is seen, and a shift of a signal is not', async () => {
+test('an index that divides the size is seen, and a shift of a signal or a quotient in a package is not', async () => {
   const source = `module m #(parameter N = 6, G = 3) (input [N-1:0] a, output [N-1:0] y);
-    for (genvar i = 0; i < N; i++) assign y[i] = a[i / G] ^ (a >> 4) == 0; endmodule${FOR_SLANG}`;
+    for (genvar i = 0; i < N; i++) assign y[i] = a[i / G] ^ (a >> 4) == 0; endmodule
+    package bytes; localparam W = 16, B = W / 8; endpackage${FOR_SLANG}`;
   expect((await familyOf(source)).source.divisor()).toBe(3);
 });
 

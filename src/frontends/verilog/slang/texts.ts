@@ -68,8 +68,16 @@ export function divisorIn({ files }: Sources, { nodes }: Ast, sizes: readonly st
         ),
       );
     else if (kind === 'Net' || (kind === 'Variable' && !type.startsWith('int'))) signals.add(name);
+  // Of a package, only the functions can be given the size.
+  const code = files
+    .map(codeOf)
+    .join('\n')
+    .replace(
+      /\bpackage\b[^]*?\bendpackage\b/g,
+      (all) => all.match(/\bfunction\b[^]*?\bendfunction\b/g)?.join() ?? '',
+    );
   let divisor = 1;
-  for (const [, left, operator, right] of files.map(codeOf).join('\n').matchAll(DIVISION)) {
+  for (const [, left, operator, right] of code.matchAll(DIVISION)) {
     const words = wordsIn(left);
     if (words.length === 0 || words.some((word) => signals.has(word)) || sizes.includes(right)) continue;
     for (const value of values.get(right) ?? [Number(right)]) {
