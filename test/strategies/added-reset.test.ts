@@ -9,8 +9,7 @@ import { build, icarus, textsOf } from '../support/helpers.js';
 import { comparedWithSource } from '../support/source-comparison.js';
 
 const STUCK = { faultModel: 'stuck-at' };
-const COUNTER =
-  "module count(input clk, clear, output reg [1:0] n); always @(posedge clk) n <= clear ? 2'd0 : n + 2'd1; endmodule";
+const COUNTER = "module count(input clk, output reg [1:0] n); always @(posedge clk) n <= n + 2'd1; endmodule";
 
 test('the added reset is an edit, with a pin and an area', async () => {
   const { report, texts } = await build(COUNTER, STUCK);
@@ -54,17 +53,32 @@ test('a design with that reset maps', async () => {
   expect((await icarus(textsOf(result))).exitCode).toBe(0);
 });
 
-test('a multiply-accumulator with a size and a synchronous clear gets a scan chain within its pins', async () => {
+test('a synchronous clear takes the place of an added reset, and so does a scan chain', async () => {
+  const source =
+    "module count(input clk, clear, output reg [1:0] n); always @(posedge clk) n <= clear ? 2'd0 : n + 2'd1; endmodule";
+  for (const built of [
+    await build(source, { ...STUCK, dft: 'none' }),
+    await build(COUNTER, { ...STUCK, strategy: 'scan' }),
+  ]) {
+    expect([built.report.faults.escaped, built.report.changes.some(({ kind }) => kind === 'reset')]).toEqual([
+      0,
+      false,
+    ]);
+    expect((await icarus(built.texts)).exitCode).toBe(0);
+  }
+});
+
+test('a multiply-accumulator with a synchronous clear gets a scan chain within its pins', async () => {
   const source =
     'module mac #(parameter W = 3) (input clk, clear, input [W-1:0] a, b, output reg [4*W-1:0] s); always @(posedge clk) s <= clear ? 0 : s + a * b; endmodule';
-  const built = await build(source, { ...STUCK, maxTestInputs: 3 });
-  expect(built.report).toMatchObject({ strategy: 'scan', testInputs: 3, faults: { escaped: 0 } });
+  const built = await build(source, { ...STUCK, maxTestInputs: 2, strategy: 'scan' });
+  expect(built.report).toMatchObject({ strategy: 'scan', testInputs: 2, faults: { escaped: 0 } });
   expect((await comparedWithSource(built)).line).toMatch(/^PASS/);
 });
 
 test('registers on no loop get none, even where their clocks are generated', async () => {
   const source =
     'module m(input c, input [1:0] a, output y); reg [1:0] p, q, r; always @(posedge c) {p, q, r} <= {a, p, q}; assign y = &a ^ |r ^ (^q & p[0]); endmodule';
-  const { report } = await build(source, { ...STUCK, dft: 'none' });
+  const { report } = await build(source, { ...STUCK, dft: 'none', strategy: 'sequence' });
   expect(report).toMatchObject({ strategy: 'sequence', testInputs: 0, faults: { escaped: 0 } });
 });

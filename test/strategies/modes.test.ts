@@ -47,7 +47,7 @@ describe('a block with controls keeps a constant test', () => {
       report.area.added <= area * report.area.source,
     ]).toEqual([true, true, true]);
     expect(report.changes.map(({ kind }) => kind)).not.toContain('reset');
-    await expectSound(built);
+    expect([report.faults.escaped, (await icarus(built.texts)).exitCode]).toEqual([0, 0]);
   });
 
   test('and its plan rebuilds it, and serves another size', async () => {

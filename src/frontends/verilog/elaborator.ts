@@ -3,6 +3,7 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
+import { LOWERING } from '../../ir/structure.js';
 import { getOrAdd, sum } from '../../support/collections.js';
 import { dryRun, type Outlook } from './dry-run.js';
 import { explainFailure } from './failures.js';
@@ -20,7 +21,6 @@ import { mayHoldUnknowns, rejectTestedUnknowns, UNKNOWNS_PASSES } from './unknow
 import { type Modules, type Run, runScript, runYosys, UNBOUNDED } from './yosys.js';
 
 const HOLDER = 'dftc$holder';
-const PASSES = passesAfter(`proc -norom; ${MARK_REGISTERS}`);
 const OUT_OF_RANGE = /^.*Warning:.*(out of bounds|out of range).*$/im;
 
 /** Calls of Yosys's functions. The least is a few seconds' work, and the rest is several times what sources take that end. */
@@ -35,6 +35,7 @@ const CALLS = {
 export class Elaborator implements Reader {
   isSystemVerilog: boolean;
   private effort = 0;
+  private readonly passes: readonly string[];
   private dumped?: string;
   private parsed?: Tree;
   private readonly outlooks = new Map<string, Outlook>();
@@ -46,7 +47,10 @@ export class Elaborator implements Reader {
   constructor(
     readonly sources: Sources,
     readonly isJson: boolean,
+    lowering = LOWERING,
   ) {
+    // Lowering 1 goes by the order of Yosys's own gates.
+    this.passes = passesAfter(`proc -norom; ${MARK_REGISTERS}`, lowering > 1);
     this.isSystemVerilog = sources.hasSystemVerilog;
     this.structural = isJson ? undefined : readNetlist(sources);
   }
@@ -87,9 +91,9 @@ export class Elaborator implements Reader {
     const { structural, sources } = this;
     if (structural && Object.keys(given).length === 0)
       return { modules: structural, top: structural.get(name)!, name, given };
-    let { modules, log } = this.build(name, given, PASSES[this.effort]);
-    while (this.effort + 1 < PASSES.length && needsMapping(modules, sources))
-      ({ modules, log } = this.build(name, given, PASSES[++this.effort]));
+    let { modules, log } = this.build(name, given, this.passes[this.effort]);
+    while (this.effort + 1 < this.passes.length && needsMapping(modules, sources))
+      ({ modules, log } = this.build(name, given, this.passes[++this.effort]));
     const top = modules.get(modules.get(HOLDER)!.cells.held.type);
     if (!top) return fail('unknown-name', sources.start, 'module', name, []);
     return { modules, top, name, given, outOfRange: sources.spanIn(OUT_OF_RANGE.exec(log)?.[0]) };

@@ -55,7 +55,9 @@ export function verilogFamily(
   lowering?: Lowering,
   installed?: RunYosys,
 ): Family {
-  return withReader(sources, isJson, installed, (reader) => familyOf(reader, top, given, liberty, lowering));
+  return withReader(sources, isJson, installed, lowering, (reader) =>
+    familyOf(reader, top, given, liberty, lowering),
+  );
 }
 
 function familyOf(

@@ -16,7 +16,15 @@ import { ARITHMETIC } from './arithmetic.js';
 import type { Latch } from './latches.js';
 import { addLibraryCell, type PendingFlipFlop, pinsOfFlipFlop, Tracer } from './library-cells.js';
 import { Lowerer } from './lowering.js';
-import { FLIP_FLOP, IS_REGISTER, PRIMITIVES, refusalOf, REMARK, TRI_STATE } from './primitives.js';
+import {
+  bitsOfCell,
+  FLIP_FLOP,
+  IS_REGISTER,
+  PRIMITIVES,
+  refusalOf,
+  REMARK,
+  TRI_STATE,
+} from './primitives.js';
 import type { Sources } from './sources.js';
 import type { OpenInstance } from './written.js';
 import type { Bit, Modules, YosysCell, YosysModule, YosysNet } from './yosys.js';
@@ -211,8 +219,9 @@ export class Flattener {
           : [],
       ),
     );
+    const scope = { prefix, nodesOf, initial, variables, within };
     mapAll(Object.entries(module.cells), ([name, cell]) =>
-      this.addCell(plainName(name), cell, { prefix, nodesOf, initial, variables, within }),
+      bitsOfCell(cell).forEach((each) => this.addCell(plainName(name), each, scope)),
     );
     return ports;
   }

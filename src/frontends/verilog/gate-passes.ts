@@ -4,19 +4,21 @@ import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import { maxBy, sum } from '../../support/collections.js';
 import { ARITHMETIC } from './arithmetic.js';
-import { IS_REGISTER, isKnownCell } from './primitives.js';
+import { IS_REGISTER, isKnownCell, WORDS } from './primitives.js';
 import type { Sources } from './sources.js';
 import type { Modules, YosysCell } from './yosys.js';
 
 export const MARK_REGISTERS = `setattr -set ${IS_REGISTER} 1 t:$*dff* %co1:+[Q] w:* %i`;
-const TECHMAP = `techmap t:* ${[...ARITHMETIC.keys()].map((type) => `t:${type} %d`).join(' ')}`;
+const allBut = (types: Iterable<string>): string =>
+  `t:* ${Array.from(types, (type) => `t:${type} %d`).join(' ')}`;
+const TECHMAP = `techmap ${allBut(ARITHMETIC.keys())}`;
 const OPEN_GATES = 'aigmap t:$_AOI* t:$_OAI* t:$_NMUX_';
 
 /** Each is slower than the one before, and runs only where that leaves cells: rarer operators, and then those of a synthesis. */
-export function passesAfter(first: string): string[] {
+export function passesAfter(first: string, keepsWords = false): string[] {
   const toGates = `${first}; dffunmap; simplemap`;
   return [
-    toGates,
+    keepsWords ? `${toGates} ${allBut(WORDS)}` : toGates,
     `${toGates}; ${TECHMAP}; ${OPEN_GATES}`,
     `maccmap -unmap; ${toGates}; ${TECHMAP}; ${TECHMAP}; ${TECHMAP}; simplemap; ${OPEN_GATES}`,
   ];

@@ -2,6 +2,7 @@
 
 import type { LooseKind } from '../gates/parts.js';
 import { ARITHMETIC } from './arithmetic.js';
+import type { YosysCell } from './yosys.js';
 
 type Gate = (kind: LooseKind, ...operands: number[]) => number;
 
@@ -22,6 +23,9 @@ export const PRIMITIVES = new Map<string, (gate: Gate, a: number, b: number, s: 
 
 /** On the rising edge, and with the polarity and the value of an asynchronous reset, if any. */
 export const FLIP_FLOP = /^\$_DFF_P(?:([NP])([01]))?_$/;
+
+/** Cells as wide as a register. Yosys takes longer to write their bits out than dftc to split them. */
+export const WORDS = ['$mux', '$dff', '$adff'];
 
 /** An attribute of each variable that flip-flops drive. Other wires may share its bits. */
 export const IS_REGISTER = 'dftc_register';
@@ -69,8 +73,32 @@ export function isKnownCell(type: string): boolean {
   return (
     PRIMITIVES.has(type) ||
     ARITHMETIC.has(type) ||
+    WORDS.includes(type) ||
     FLIP_FLOP.test(type) ||
     REMARK.test(type) ||
     refusalOf(type) !== undefined
   );
+}
+
+/** One cell for each bit of one of WORDS, as Yosys would make them. Any other cell stays as it is. */
+export function bitsOfCell(cell: YosysCell): YosysCell[] {
+  const { type, parameters, connections } = cell;
+  if (!WORDS.includes(type)) return [cell];
+  const edge = (name: string): string => (parameters[name]!.includes('1') ? 'P' : 'N');
+  const { A, B, S, Y, D, Q, CLK: C, ARST: R } = connections;
+  if (type === '$mux')
+    return Y.map((bit, at) => ({
+      ...cell,
+      type: '$_MUX_',
+      connections: { A: [A[at]], B: [B[at]], S, Y: [bit] },
+    }));
+  return Q.map((bit, at) => {
+    const reset =
+      type === '$adff' ? `${edge('ARST_POLARITY')}${Number(parameters.ARST_VALUE!.at(-1 - at) === '1')}` : '';
+    return {
+      ...cell,
+      type: `$_DFF_${edge('CLK_POLARITY')}${reset}_`,
+      connections: { C, R, D: [D[at]], Q: [bit] },
+    };
+  });
 }

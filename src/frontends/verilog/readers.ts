@@ -5,6 +5,7 @@
 
 import { error, InputError, orInputError, warning } from '../../diagnostics/diagnostic.js';
 import type { MessageCode } from '../../diagnostics/messages.js';
+import type { Lowering } from '../../ir/structure.js';
 import { Elaborator } from './elaborator.js';
 import type { Reader } from './reader.js';
 import { SlangElaborator } from './slang/elaborator.js';
@@ -32,9 +33,10 @@ export function withReader<T>(
   sources: Sources,
   isJson: boolean,
   installed: RunYosys | undefined,
+  lowering: Lowering | undefined,
   use: (reader: Reader) => T,
 ): T {
-  const first = orInputError(() => use(new Elaborator(sources, isJson)));
+  const first = orInputError(() => use(new Elaborator(sources, isJson, lowering)));
   if (!(first instanceof InputError)) return first;
   const [found] = first.diagnostics;
   const holds = (words: RegExp): boolean => !isJson && sources.files.some((file) => words.test(codeOf(file)));

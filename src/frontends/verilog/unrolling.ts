@@ -15,7 +15,9 @@ import { definitionsIn, unroll } from './structural/read.js';
 const TRIAL_SIZE = 4;
 
 const fingerprint = (circuit: Circuit): string =>
-  JSON.stringify(circuit, (key, value: unknown) => (key === 'span' ? locationOf(value as Span) : value));
+  JSON.stringify({ ...circuit, structure: undefined }, (key, value: unknown) =>
+    key === 'span' ? locationOf(value as Span) : value,
+  );
 
 /** What builds a module at any parameters in place of Yosys, where the source allows that. */
 export function unrollerOf(

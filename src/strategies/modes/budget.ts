@@ -24,6 +24,8 @@ export const HOLD_SLACK = 1.05;
 
 /** The search for a script. */
 export const SCRIPT = {
+  /** The most that the view's vectors may leave of all faults. More show that the circuit is no pipeline in the mode. */
+  share: 0.35,
   /** Drawn in each round. Behind a loop most of them spoil later steps, and endings serve better. */
   moves: 48,
   movesInALoop: 8,
@@ -48,9 +50,8 @@ export const ENDINGS = { blocks: 48, work: 60_000, steps: 4, best: 12 };
 export const MOVE_COST = { flush: 0.3, least: 0.3 };
 /** Of a size that a script is made on: its cells, times the clocks of its vectors. */
 export const MAX_SAMPLE_WORK = 20_000;
-/** Test points go on at most this share of the cells, and are tried on so many pins of each. */
-export const POINT_SHARE = 0.15;
-export const POINT_PINS = 3;
+/** Test points go on at most this `share` of the cells and so `many`, and are tried on so many `pins` of each. */
+export const POINTS = { share: 0.3, many: 128, pins: 3 };
 /** Sizes at which a script may fail, and be mended. */
 export const MAX_MENDINGS = 3;
 /** Inputs of up to so many bits are flipped one bit at a time, as selects are. */

@@ -69,7 +69,7 @@ export class ScriptSearch {
   complete(start: Script): Script {
     this.lastWork = work.cellsSimulated + scaled(SCRIPT.work);
     let [script, left] = [start, this.check(start)];
-    for (let checks = 0; left > 0 && checks < SCRIPT.checks && !this.isSpent; checks++) {
+    for (let checks = 0; left > 0 && checks < SCRIPT.checks && !this.isSpent && !this.isHopeless; checks++) {
       const improved = this.improved(this.judged(script), false);
       if (improved.script === script) break;
       script = this.shortened(improved).script;
@@ -113,6 +113,11 @@ export class ScriptSearch {
         return fault.effects.some(({ row }) => rows[row]);
       }),
     );
+  }
+
+  get isHopeless(): boolean {
+    const [{ left }] = this.samples;
+    return left.undetectedCount > Math.max(SCRIPT.guardedFaults, SCRIPT.share * left.total);
   }
 
   private get isSpent(): boolean {

@@ -23,15 +23,7 @@ import {
   type Proposals,
   type Strategy,
 } from '../strategy.js';
-import {
-  FLOW_SHARE,
-  MAX_MENDINGS,
-  MAX_SAMPLE_WORK,
-  POINT_PINS,
-  POINT_SHARE,
-  PRODUCT_SHARE,
-  SHALLOW,
-} from './budget.js';
+import { FLOW_SHARE, MAX_MENDINGS, MAX_SAMPLE_WORK, POINTS, PRODUCT_SHARE, SHALLOW } from './budget.js';
 import { type Flow, flowOf } from './flow.js';
 import { leavesUnknown, outlineOf } from './outline.js';
 import { cellsOfPoints, readPoints } from './points.js';
@@ -116,14 +108,17 @@ function* attemptsOn(viewed: Viewed, goals: Goals): Generator<Attempt, void, voi
   };
   // Each vector for delay faults launches what the next captures, so nothing may come between them.
   const plain = attempt(stages, start, goals.model.captures ? start.steps.length : 0);
+  if (plain.search.isHopeless) return;
   yield plain;
   const { search, script } = plain;
   const left = search.isComplete() || !goals.addHardware ? [] : search.cellsLeft();
-  const cells = left.every(([source, own]) => own.size <= POINT_SHARE * source.cellCount)
+  const cells = left.every(
+    ([source, own]) => own.size <= Math.min(POINTS.many, POINTS.share * source.cellCount),
+  )
     ? cellsOfPoints(left)
     : [];
   if (cells.length === 0) return;
-  const controlled = range(POINT_PINS).map((pin) => ({ pin, observes: false }));
+  const controlled = range(POINTS.pins).map((pin) => ({ pin, observes: false }));
   for (const way of [
     ...(search.excitesAll(script) ? [{ observes: true }] : controlled),
     { pin: 0, observes: true },

@@ -2,6 +2,7 @@
 
 import { keepsStages } from '../../analysis/timing.js';
 import type { Netlist } from '../../ir/netlist.js';
+import { hasFeedback } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { POWER_UP } from '../../sat/budget.js';
 import { showsFromAnyState } from '../../sat/power-up.js';
@@ -26,7 +27,7 @@ export function dropByClocks(
   const gains = simulator.finish(lines, compared);
   const doubtful = simulator
     .doubtful()
-    .filter(({ fault }) => !fault.launch)
+    .filter(({ fault }) => !fault.launch && hasFeedback(netlist))
     .slice(0, POWER_UP.faults);
   const trace = doubtful.length > 0 ? new Machine(netlist).run(lines) : undefined;
   for (const target of doubtful) {

@@ -66,7 +66,7 @@ test('an operator between registers becomes adder cells, under the ports as they
   const source = fixed(fixture('product.v'), 4);
   const built = await build(source, { ...STUCK, emit: ['stil', 'pat', 'bench'] });
   expect(built.report).toMatchObject({
-    strategy: 'pipeline',
+    strategy: 'modes',
     lowered: [{ operator: '*', location: 'input.v:7:22' }],
     faults: { escaped: 0 },
   });
@@ -75,7 +75,7 @@ test('an operator between registers becomes adder cells, under the ports as they
     'input wire reset',
     'input wire [4:1] a',
     'input wire [3:0] b',
-    'output wire [7:0] p',
+    'output reg [7:0] p',
   ]);
   expect(
     Object.entries(built.texts)
@@ -106,22 +106,23 @@ test.each([
     false,
   ],
   ['an asynchronous reset, active low', accumulator('or negedge r', 'if (!r) q <= 0; else'), { r: 0 }, false],
-  ['a synchronous reset', accumulator('', 'if (r) q <= 0; else'), {}, true],
+  ['a synchronous reset', accumulator('', 'if (r) q <= 0; else'), {}, false],
   ['an enable and an initial value', accumulator('', 'if (r)', '= 6'), {}, true],
-])('registers with %s keep it', async (_, source, first, needsPin) => {
-  const built = await build(source, { ...STUCK, bist: !needsPin, emit: ['stil'] });
+])('registers with %s keep it', async (_, source, first, needsHardware) => {
+  const built = await build(source, { ...STUCK, bist: true, emit: ['stil'] });
   const { texts, report } = built;
   expect(
     portsOf(texts['acc.v'], 'acc')
       .map((each) => each.split(' ').at(-1))
       .slice(0, 4),
   ).toEqual(['a', 'q', 'ck', 'r']);
-  expect([report.faults.escaped, report.changes.some(({ kind }) => kind === 'reset')]).toEqual([0, needsPin]);
+  expect([report.faults.escaped, report.changes.some(({ kind }) => kind === 'reset')]).toEqual([0, false]);
   expect(await provedEqual(source, built, { clocks: 5, first })).toBe(true);
   const { 'acc_tb.v': testbench, ...others } = texts;
   expect((await icarus({ 'acc.v': texts['acc.v'], 'acc_tb.v': testbench })).exitCode).toBe(0);
-  if (!needsPin) expect((await icarus(others)).stdout).toContain('PASS: self-test');
-  else expect((await compile({ source, dft: 'none' })).diagnostics[0].code).toBe('needs-reset');
+  expect((await icarus(others)).stdout).toContain('PASS: self-test');
+  const { diagnostics } = await compile({ source, dft: 'none' });
+  expect(diagnostics.some(({ code }) => code === 'needs-reset')).toBe(needsHardware);
   expect(
     (await grade({ netlist: texts['acc.netlist.json'], vectors: texts['acc.stil'] })).report,
   ).toMatchObject({ mismatches: [], faults: report.faults });
