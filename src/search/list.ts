@@ -17,7 +17,14 @@ import { recursiveStrategy } from '../strategies/recursive/strategy.js';
 import { runsStrategy } from '../strategies/runs/strategy.js';
 import { scanStrategy } from '../strategies/scan/strategy.js';
 import { mayScan, needsAddedReset, sequenceStrategy } from '../strategies/sequence/strategy.js';
-import type { Design, Goals, SearchResult, Strategy, StrategyName } from '../strategies/strategy.js';
+import type {
+  Delegate,
+  Design,
+  Goals,
+  SearchResult,
+  Strategy,
+  StrategyName,
+} from '../strategies/strategy.js';
 import { treeStrategy } from '../strategies/tree/strategy.js';
 import { plural } from '../support/text.js';
 import { withBudget } from '../support/work.js';
@@ -35,18 +42,16 @@ const limited = (strategy: Strategy, share: Strategy['share'] = () => SHARES.usu
   share,
 });
 
-const COMBINATIONAL: readonly Strategy[] = [
-  ...[
-    treeStrategy,
-    blocksStrategy('blocks'),
-    periodicStrategy,
-    // On a grid the periodic search is the better one, and blocks only take over where it fails.
-    blocksStrategy('grid'),
-    recursiveStrategy,
-    labellingStrategy,
-  ].map((each) => limited(each)),
-  atpgStrategy,
-];
+const BY_PATTERN: readonly Strategy[] = [
+  treeStrategy,
+  blocksStrategy('blocks'),
+  periodicStrategy,
+  // On a grid the periodic search is the better one, and blocks only take over where it fails.
+  blocksStrategy('grid'),
+  recursiveStrategy,
+  labellingStrategy,
+].map((each) => limited(each));
+const COMBINATIONAL = [...BY_PATTERN, atpgStrategy];
 
 /** Where a mode has had its turn, a long search is unlikely to find what that did not. */
 const afterModes: Strategy['share'] = ({ requested }, goals) => {
@@ -54,10 +59,13 @@ const afterModes: Strategy['share'] = ({ requested }, goals) => {
   return hasControls(requested) && !goals.strict ? SHARES.slight : SHARES.usual;
 };
 
+const ofViews =
+  (strategies: readonly Strategy[]): Delegate =>
+  (logic, goals) =>
+    inModel(logic, goals, (own) => designOrNone(chooseDesign(strategies, logic, own)));
+
 const MODES = limited(
-  modesStrategy((logic, goals) =>
-    inModel(logic, goals, (own) => designOrNone(chooseDesign(COMBINATIONAL, logic, own))),
-  ),
+  modesStrategy(ofViews(COMBINATIONAL), ofViews(BY_PATTERN)),
   // Nothing else takes delay faults through enables.
   (_, { model }) => (model.captures ? undefined : SHARES.usual),
 );

@@ -70,32 +70,33 @@ describe('a block with controls keeps a constant test', () => {
 });
 
 describe('at one size', () => {
-  test.each(['gated_product', 'accumulator', 'pipelined_divider'])(
-    'the reference simulator misses only the harmless faults of %s',
-    async (name) => {
-      const { report, texts } = await build(fixed(name, 4), { faultModel: 'cell' });
-      expect(report).toMatchObject({ strategy: 'modes', faults: { escaped: 0 } });
-      const { netlist } = readBuiltDesign(sourceFile('', texts[`${name}.netlist.json`]));
-      const file = readVectors(sourceFile('', texts[`${name}.vec`]), netlist);
-      const [lines, wanted, compared] = [file.inputs, file.responses, file.compared].map(unpackVectors);
-      const passes = ({ site, fault }, level) => {
-        let state = range(report.clocked.flipFlops).fill(level);
-        return lines.every((line, at) => {
-          const { outputs, next } = tick(netlist, state, line, site, fault);
-          state = next;
-          return outputs.every((bit, output) => !compared[at][output] || bit === wanted[at][output]);
-        });
-      };
-      const missed = clockedFaults(netlist, FAULT_MODELS.cell, false)
-        .list()
-        .filter((each) => passes(each, 0) || passes(each, 1));
-      expect([passes({}, 0), passes({}, 1), missed.length <= report.faults.harmless]).toEqual([
-        true,
-        true,
-        true,
-      ]);
-    },
-  );
+  test.each([
+    ['gated_product', 4, 'cell'],
+    ['accumulator', 4, 'cell'],
+    ['valid_pipeline', 3, 'stuck-at'],
+  ])('the reference simulator misses only the harmless faults of %s', async (name, N, faultModel) => {
+    const { report, texts } = await build(fixed(name, N), { faultModel, optimize: 'vectors' });
+    expect(report).toMatchObject({ strategy: 'modes', faults: { escaped: 0 } });
+    const { netlist } = readBuiltDesign(sourceFile('', texts[`${name}.netlist.json`]));
+    const file = readVectors(sourceFile('', texts[`${name}.vec`]), netlist);
+    const [lines, wanted, compared] = [file.inputs, file.responses, file.compared].map(unpackVectors);
+    const passes = ({ site, fault }, level) => {
+      let state = range(report.clocked.flipFlops).fill(level);
+      return lines.every((line, at) => {
+        const { outputs, next } = tick(netlist, state, line, site, fault);
+        state = next;
+        return outputs.every((bit, output) => !compared[at][output] || bit === wanted[at][output]);
+      });
+    };
+    const missed = clockedFaults(netlist, FAULT_MODELS[faultModel], false)
+      .list()
+      .filter((each) => passes(each, 0) || passes(each, 1));
+    expect([passes({}, 0), passes({}, 1), missed.length <= report.faults.harmless]).toEqual([
+      true,
+      true,
+      true,
+    ]);
+  });
 
   test('each vector of a deep pipeline is held, and counts once', async () => {
     const built = await build(fixed('pipelined_divider', 8), STUCK);

@@ -17,6 +17,14 @@ export const FLOW_SHARE = 0.5;
 /** Times that the vectors may be applied, each with the selects another way; rounds to solve for operands; test pins kept for the rest. */
 export const OPERANDS = { passes: 4, rounds: 40, pins: 2 };
 
+/**
+ * In cells times stages. Past the first, simulating the clocks of a script takes longer than a scan chain does. Past the second,
+ * so does generating vectors for a whole pipeline, whose logic is as deep as all its stages together.
+ */
+export const MAX_PIPELINE = { simulated: 1_000_000, generated: 12_000 };
+/** A source whose least size has more cells does not shrink with its widths, and its other sizes are too slow to build. */
+export const MAX_LEAST_CELLS = 3000;
+
 /** A pipeline of more stages is always given time to settle. */
 export const SHALLOW = 3;
 /** In one with fewer, vectors may follow each other sooner if that leaves at most this many times as many faults. */

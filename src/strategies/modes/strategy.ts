@@ -11,6 +11,7 @@ import { isRegister, lacksReset } from '../../ir/register.js';
 import { registersIn } from '../../ir/structure.js';
 import { logicCells } from '../../sim/sequential/machine.js';
 import { memoized, range, sum } from '../../support/collections.js';
+import { scaled } from '../../support/work.js';
 import { sizesToCheck } from '../../verify/check-sizes.js';
 import { describeFailure } from '../../verify/claim.js';
 import { MISSES_FAULTS } from '../../verify/recipe.js';
@@ -23,7 +24,15 @@ import {
   type Proposals,
   type Strategy,
 } from '../strategy.js';
-import { FLOW_SHARE, MAX_MENDINGS, MAX_SAMPLE_WORK, POINTS, PRODUCT_SHARE, SHALLOW } from './budget.js';
+import {
+  FLOW_SHARE,
+  MAX_MENDINGS,
+  MAX_PIPELINE,
+  MAX_SAMPLE_WORK,
+  POINTS,
+  PRODUCT_SHARE,
+  SHALLOW,
+} from './budget.js';
 import { type Flow, flowOf } from './flow.js';
 import { leavesUnknown, outlineOf } from './outline.js';
 import { cellsOfPoints, readPoints } from './points.js';
@@ -152,7 +161,7 @@ function* through(viewed: Viewed, goals: Goals, isLast: boolean): Proposals {
   for (let attempt; (attempt = unlessMismatch(() => attempts.next().value));) {
     const { stages, search } = attempt;
     if (sizes.reason !== null && (!best || search.isComplete()))
-      yield completed(viewed, attempt, goals, sizes.reason);
+      yield completed(viewed, attempt, goals, viewed.reason ?? sizes.reason);
     if (!best || search.isComplete()) best = attempt;
     for (
       let mendings = 0;
@@ -168,8 +177,8 @@ function* through(viewed: Viewed, goals: Goals, isLast: boolean): Proposals {
   if (best && isLast && sizes.reason === null) yield completed(viewed, best, goals, reason);
 }
 
-/** `design` makes the test of a view. */
-export function modesStrategy(design: Delegate): Strategy {
+/** `design` makes the test of a view, and so does `withoutGenerating`, but only by a pattern. */
+export function modesStrategy(design: Delegate, withoutGenerating = design): Strategy {
   return {
     name: 'modes',
     summary: 'vectors for the pipeline that it is while its controls are held, and a few clocks for those',
@@ -183,9 +192,14 @@ export function modesStrategy(design: Delegate): Strategy {
       goals.onProgress('finding a mode');
       const mode = modeOf(requested);
       const flowAt = memoized((circuit: Circuit) => flowOf(circuit, mode));
-      const names = viewsFor(requested, flowAt(requested), goals);
+      const exceeds = (most: number): boolean =>
+        mayScan(requested.netlist, goals) &&
+        !goals.model.captures &&
+        requested.netlist.cellCount * flowAt(requested).depth > scaled(most);
+      const names = exceeds(MAX_PIPELINE.simulated) ? [] : viewsFor(requested, flowAt(requested), goals);
       for (const name of names) {
-        const viewed = new Viewed(family, goals, mode, name, flowAt, design);
+        const own = name === 'whole' && exceeds(MAX_PIPELINE.generated) ? withoutGenerating : design;
+        const viewed = new Viewed(family, goals, mode, name, flowAt, own);
         if (viewed.inner) yield* through(viewed, goals, name === names.at(-1));
       }
     },

@@ -1,13 +1,15 @@
 /* One view of a family in a mode: its test, the design that this gives each size, and the recipe of a script on those. */
 
+import { doublings } from '../../analysis/samples.js';
 import { EditMismatch, testInputsOf, testOutputsOf, withReset } from '../../ir/edits.js';
-import type { Circuit, Family } from '../../ir/family.js';
+import { type Circuit, Family } from '../../ir/family.js';
 import { isClocked, lacksReset } from '../../ir/register.js';
 import { memoized } from '../../support/collections.js';
 import { countVectors } from '../../verify/phases.js';
 import { isCounterexample } from '../../verify/simulate/trial.js';
 import { type Delegate, type Design, type Goals, once, pinBudget, type Proposal } from '../strategy.js';
 import { type Access, type Reached, withDelays } from './access.js';
+import { MAX_LEAST_CELLS } from './budget.js';
 import type { Flow } from './flow.js';
 import { productAccess } from './operands.js';
 import { type Points, withPoints } from './points.js';
@@ -33,6 +35,8 @@ export interface Stages extends Extras {
 export class Viewed {
   /** The view's own design. */
   readonly inner?: Design;
+  /** Why no other size is tried, where the family has some. */
+  readonly reason?: string;
   private readonly reached: (circuit: Circuit) => Reached;
 
   constructor(
@@ -44,12 +48,16 @@ export class Viewed {
     design: Delegate,
   ) {
     const accessAt = once((circuit) => this.accessAt(circuit));
-    const views = family.map((circuit) => {
+    const all = family.map((circuit) => {
       const netlist = accessAt(circuit)?.view;
       return netlist && { netlist, parameters: circuit.parameters, assertions: [], splits: [] };
     });
+    const [least] = doublings(family, MAX_LEAST_CELLS);
+    if (least?.netlist.cellCount > MAX_LEAST_CELLS)
+      this.reason = 'its other sizes are too large to try its test on';
+    const views = this.reason ? new Family(all.requested, { ...all.source, sizeParameters: [] }) : all;
     this.reached = memoized((circuit: Circuit) => {
-      const view = views.at(family.sizeOf(circuit));
+      const view = views.at(views.sizeOf(circuit));
       const test = view && this.inner!.recipe.at(view);
       if (!test) throw new EditMismatch('no such test was found');
       const own = accessAt(circuit)!.reach(test);
