@@ -8,7 +8,7 @@ import { driversOf, mostWiresOfACell, type Netlist, ONE, originOfCell, ZERO } fr
 import { idleInputs } from '../sim/normal-inputs.js';
 import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { TupleIds } from '../support/tuple-ids.js';
-import { pinValue } from './rows.js';
+import { pinValue } from '../ir/rows.js';
 
 /** For each cell, a set that holds every row it can receive. */
 export interface ReachableRows {

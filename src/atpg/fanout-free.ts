@@ -3,7 +3,7 @@
  * cell.
  */
 
-import { pinValue } from '../analysis/rows.js';
+import { pinValue } from '../ir/rows.js';
 import { pinBit } from '../ir/cell-type.js';
 import {
   driversOf,

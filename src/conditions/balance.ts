@@ -5,7 +5,7 @@
  */
 
 import { type CellClass, classify } from '../analysis/classes.js';
-import { pinValue, rowsWith } from '../analysis/rows.js';
+import { pinValue, rowsWith } from '../ir/rows.js';
 import { growsExponentially, takeEveryBranch } from '../analysis/samples.js';
 import type { FaultModel } from '../faults/models.js';
 import type { Circuit, Family } from '../ir/family.js';

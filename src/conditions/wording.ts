@@ -1,7 +1,7 @@
 /* Everything that `dftc check` says about a circuit. */
 
 import type { Chain } from '../analysis/chain/chain.js';
-import { formatCube } from '../analysis/rows.js';
+import { formatCube } from '../ir/rows.js';
 import { type CellFault, type Effect, effectsOf, type FaultModel } from '../faults/models.js';
 import type { CellType } from '../ir/cell-type.js';
 import type { Circuit, Parameters } from '../ir/family.js';

@@ -3,7 +3,7 @@
  * it would read a whole Liberty file again for each module.
  */
 
-import { pinsOfCube } from '../analysis/rows.js';
+import { pinsOfCube } from '../ir/rows.js';
 import { identifier } from '../backends/verilog/syntax.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { LIMITS } from '../diagnostics/limits.js';

@@ -1,6 +1,6 @@
 /* Sung and Coates's conditions for a chain of sequential cells, checked on the cell's table. */
 
-import { formatCube } from '../../analysis/rows.js';
+import { formatCube } from '../../ir/rows.js';
 import { getOrAdd, isOneToOne } from '../../support/collections.js';
 import { fed, rowBits, type StateChain, valuesOf } from './state-chain.js';
 

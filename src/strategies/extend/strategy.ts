@@ -1,6 +1,6 @@
 /* Keeps given vectors for the circuit as written, and adds the fewest that it can find to complete them. */
 
-import { scanChainOf, type ShiftRegister } from '../../analysis/scan-chain.js';
+import { scanChainOf, type ShiftRegister } from '../../sim/sequential/scan-chain.js';
 import { keepsStages } from '../../analysis/timing.js';
 import { extension } from '../../atpg/short-test.js';
 import { FIRST_INPUT, type Netlist } from '../../ir/netlist.js';

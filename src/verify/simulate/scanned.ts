@@ -4,7 +4,7 @@
  * is then a vector for one clock of logic, and the far faster combinational simulator can judge those faults.
  */
 
-import { scanChainOf } from '../../analysis/scan-chain.js';
+import { scanChainOf } from '../../sim/sequential/scan-chain.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
 import { bitAt, buildVectors, type Vectors } from '../../ir/vectors.js';

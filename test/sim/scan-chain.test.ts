@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { scanChainOf } from '../../src/analysis/scan-chain.js';
+import { scanChainOf } from '../../src/sim/sequential/scan-chain.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
 import { readBuiltDesign } from '../../src/frontends/netlist-json/read.js';
 import { grade, map } from '../../src/index.js';

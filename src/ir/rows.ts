@@ -1,7 +1,7 @@
 /* The values that a row of a cell's table gives its pins. */
 
-import { type CellType, pinBit } from '../ir/cell-type.js';
-import type { Cube } from '../ir/gates.js';
+import { type CellType, pinBit } from './cell-type.js';
+import type { Cube } from './gates.js';
 import { range } from '../support/collections.js';
 
 export function pinValue(type: CellType, row: number, pin: number): number {

@@ -3,7 +3,7 @@
  * one other, or its inverse, whatever the rest of the logic gives.
  */
 
-import type { CellType } from '../ir/cell-type.js';
+import type { CellType } from '../../ir/cell-type.js';
 import {
   driversOf,
   inputPorts,
@@ -13,10 +13,10 @@ import {
   pinsOf,
   typeOfCell,
   ZERO,
-} from '../ir/netlist.js';
-import { isRegister, registersOf, resetNet } from '../ir/register.js';
-import { getOrAdd, memoized, range } from '../support/collections.js';
-import { pinValue, rowsWith } from './rows.js';
+} from '../../ir/netlist.js';
+import { isRegister, registersOf, resetNet } from '../../ir/register.js';
+import { getOrAdd, memoized, range } from '../../support/collections.js';
+import { pinValue, rowsWith } from '../../ir/rows.js';
 
 export interface ShiftRegister {
   /** The input that shifts while it is 1, and the one that is shifted in. */
