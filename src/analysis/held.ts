@@ -6,7 +6,7 @@ import { registersOf } from '../ir/register.js';
 import type { Level } from '../ir/structure.js';
 import { logicCells } from '../sim/sequential/machine.js';
 import { memoized } from '../support/collections.js';
-import { pinValue, rowsWith } from './rows.js';
+import { pinValue, rowsWith } from '../ir/rows.js';
 
 /** In place of 0 or 1. */
 export const FREE = 2;

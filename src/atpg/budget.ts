@@ -12,6 +12,9 @@ export const USUAL_EFFORT: Effort = { work: 20_000_000, exchanges: 16 };
 /** SAT gains on the last vectors of a long test, each of which has few faults of its own, and hardly at all on a short greedy one. */
 export const SLIGHT_EFFORT: Effort = { ...USUAL_EFFORT, work: USUAL_EFFORT.work / 8 };
 
+/** Each vector of a scan test costs a whole shift, so it gets the usual effort, in logic of up to so many gates. */
+export const SCAN_COMPACTION_GATES = 10_000;
+
 /** In solver conflicts, for one rewritten vector. */
 export const COMPACTION_CONFLICTS = 60;
 /** Vectors into which an open fault is forced. */
@@ -134,3 +137,26 @@ export const PRUNING = { fromPairs: 60_000_000, orders: 3 };
  * these `ports` widen, and it leaves at most this share of the faults.
  */
 export const STRETCHING = { fromCells: 400, vectors: 64, ports: 3, shareLeft: 0.12 };
+
+/**
+ * Logic is wide where it has so many inputs, and one for so many gates. In gates visited backwards, or for each so many that are
+ * implied: the `first` fault of a vector, each `further` one, a vector for each gate, and all the `work`, of whose rest a vector
+ * takes at most this `share`. A fault gets so many `tries`. So many
+ * vectors are simulated `together`, and after the `easyRounds` of that, each fault is tried `alone`. What is left gets
+ * this share of the usual `guesses`.
+ */
+export const PACKING = {
+  fromInputs: 128,
+  gatesAnInput: 100,
+  first: 2000,
+  further: 1000,
+  alone: 500,
+  impliedAStep: 8,
+  aGate: 16,
+  share: 1 / 128,
+  work: 150_000_000,
+  easyRounds: 4,
+  tries: 8,
+  together: 4,
+  guesses: 1 / 16,
+};

@@ -20,6 +20,7 @@ import {
 } from './budget.js';
 import { DetectionTable } from './detection-table.js';
 import type { Incidence, Pattern } from './incidence.js';
+import type { OnStep } from './progress.js';
 
 /** A formula whose solutions are single vectors. */
 export interface VectorFormula<V> {
@@ -51,7 +52,7 @@ export class Compaction<V> {
   }
 
   /** The fewest rows that the effort finds. None are sought below `least`. */
-  shortest({ work, exchanges }: Effort, least: number, onStep: () => void): Pattern<V>[] {
+  shortest({ work, exchanges }: Effort, least: number, onStep: OnStep): Pattern<V>[] {
     const effort = { work: this.work + work, exchanges };
     let best = [...this.table.rows];
     while (best.length > least && this.shorten(effort)) {
@@ -62,7 +63,7 @@ export class Compaction<V> {
   }
 
   /** Adds rows until no target is open. Returns false where one has no vector, or `most` rows are too few. */
-  complete(most: number, onStep: () => void): boolean {
+  complete(most: number, onStep: OnStep): boolean {
     const { table } = this;
     while (table.open.size > 0) {
       onStep();
@@ -188,7 +189,7 @@ export function compact(
   faults: FaultList,
   vectors: readonly Vector[],
   effort: Effort,
-  onStep: () => void,
+  onStep: OnStep,
 ): Vector[] {
   const table = new DetectionTable(faults, vectors);
   const { targets, incidence } = table;

@@ -13,6 +13,7 @@ import { range } from '../support/collections.js';
 import { bitsOf, drawBelow, lowestBit, seededRandom } from '../support/numbers.js';
 import { FEW_FAULTS, GUESSING, PRUNING, REACHES, ROW_SAMPLE, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
+import type { OnStep } from './progress.js';
 import { askInTurn, decide, isProved } from './proofs.js';
 import {
   mutations,
@@ -45,22 +46,23 @@ export class Completion {
   constructor(
     private readonly faults: FaultList,
     private readonly vectors: Vector[],
-    private readonly onStep: () => void,
+    private readonly onStep: OnStep,
   ) {
     this.random = seededRandom(41 + vectors.length);
   }
 
-  /** What stays on the list has neither a test nor a proof. */
-  complete(satBudgets: number): void {
+  /** What stays on the list has neither a test nor a proof. `guesses` is a share of their usual budget. */
+  complete(satBudgets: number, guesses = 1): void {
     const { faults } = this;
-    this.guess(GUESSING.firstShare);
+    const blocks = Math.ceil(guesses * GUESSING.blocksASeed);
+    this.guess(guesses * GUESSING.firstShare);
     // A fault with no test is simulated in every block, so the proofs come early.
     if (faults.netlist.cellCount >= WINDOW.fromCells) dropInWindows(faults, false);
-    this.guess();
+    this.guess(guesses);
     dropInWideWindows(faults, false, this.onStep);
     withSatAtpg(faults.netlist, false, (prover) => {
       const ask = (reach: number, sites = faults.sites()): boolean =>
-        askInTurn(prover, sites, (site) => this.target(prover, site, reach));
+        askInTurn(prover, sites, (site) => this.target(prover, site, reach, blocks));
       prover.metered(satBudgets);
       ask(0, this.unreached());
       if (!REACHES.every((reach) => ask(reach)) || faults.sites().length > FEW_FAULTS) return;
@@ -122,14 +124,15 @@ export class Completion {
   }
 
   private keepUseful(block: Vectors): boolean {
-    this.onStep();
+    this.onStep(this.faults.undetectedCount);
     const useful = usefulOf(this.faults, block);
     this.vectors.push(...useful);
     return useful.length > 0;
   }
 
-  private target(prover: SatAtpg, site: FaultSite, reach: number): void {
+  private target(prover: SatAtpg, site: FaultSite, reach: number, blocks: number): void {
     const { faults } = this;
+    this.onStep(faults.undetectedCount);
     for (const fault of distinctFaults(faults.undetectedIn(site))) {
       const open = faults.undetectedIn(site);
       if (!open.includes(fault)) continue;
@@ -139,8 +142,8 @@ export class Completion {
         faults.drop(site, (each) => isProved(faults.netlist, false, site, each));
         continue;
       }
-      for (let turn = 0; turn < GUESSING.blocksASeed; turn++) this.vary(verdict, turn);
-      prover.charge(GUESSING.blocksASeed * faults.netlist.cellCount);
+      for (let turn = 0; turn < blocks; turn++) this.vary(verdict, turn);
+      prover.charge(blocks * faults.netlist.cellCount);
     }
   }
 }

@@ -16,15 +16,19 @@ import { IntList } from '../support/int-list.js';
 import { lowBits, lowestBit } from '../support/numbers.js';
 import { Incidence, type Pattern } from './incidence.js';
 
+const groupsOf = memoized((faults: readonly CellFault[]) => [...groupBy(faults, behaviourOf).values()]);
+
 /** One of each group that acts alike. */
 export const distinctFaults = memoized((faults: readonly CellFault[]): CellFault[] =>
-  [...groupBy(faults, behaviourOf).values()].map(([first]) => first),
+  groupsOf(faults).map(([first]) => first),
 );
 
 /** Says which vectors detect each target, or for a delay fault capture it. */
 export class Detector {
   /** One for each group of faults that act alike. */
   readonly targets: SiteFault[] = [];
+  /** How many faults each stands for. */
+  readonly sizes: number[] = [];
   readonly netlist: Netlist;
   private readonly rowLanes = new Int32Array(1 << LIMITS.cellInputs);
   private readonly shown = new Int32Array(1 << LIMITS.cellOutputs);
@@ -34,7 +38,10 @@ export class Detector {
     this.netlist = faultList.netlist;
     // From the outputs back, which is how `Propagation` reuses its work.
     for (const [site, faults] of [...faultList.undetected()].sort(([x], [y]) => y - x)) {
-      for (const fault of distinctFaults(faults)) this.targets.push({ site, fault });
+      for (const alike of groupsOf(faults)) {
+        this.targets.push({ site, fault: alike[0] });
+        this.sizes.push(alike.length);
+      }
     }
   }
 

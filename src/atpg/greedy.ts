@@ -13,6 +13,7 @@ import { groupBy, maxBy, range, sum } from '../support/collections.js';
 import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
 import { GREEDY, LONG_TEST, SAT_BUDGETS, WINDOW } from './budget.js';
 import { Detector } from './detection-table.js';
+import type { OnStep } from './progress.js';
 import { decide } from './proofs.js';
 import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
 import { untestableInWindow } from './redundancy.js';
@@ -33,11 +34,11 @@ class Greedy {
   }
 
   /** `seed` gives a vector for a fault that no guess detects, or none where it has no test. It gets the site's open faults too. */
-  run(seed: (target: SiteFault, open: CellFault[]) => Vector | undefined, onStep: () => void): Vector[] {
+  run(seed: (target: SiteFault, open: CellFault[]) => Vector | undefined, onStep: OnStep): Vector[] {
     const { netlist, targets } = this.detector;
     const test: Vector[] = [];
     for (let isGuessing = true; this.open.length > 0 && test.length < GREEDY.vectors;) {
-      onStep();
+      onStep(this.open.reduce((count, target) => count + this.detector.sizes[target], 0));
       const sample = this.sample();
       let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
       isGuessing = start !== undefined;
@@ -130,10 +131,7 @@ class Greedy {
 }
 
 /** Vectors for the listed faults. It `isComplete` where each of those has a vector or a proof that there is none. */
-export function greedyVectors(
-  faults: FaultList,
-  onStep: () => void,
-): { vectors: Vector[]; isComplete: boolean } {
+export function greedyVectors(faults: FaultList, onStep: OnStep): { vectors: Vector[]; isComplete: boolean } {
   const { netlist } = faults;
   const greedy = new Greedy(faults);
   let hasGivenUp = false;

@@ -5,7 +5,7 @@
  */
 
 import { FREE, heldCell } from '../analysis/held.js';
-import { pinValue } from '../analysis/rows.js';
+import { pinValue } from '../ir/rows.js';
 import type { CellFault } from '../faults/models.js';
 import {
   driversOf,
@@ -124,18 +124,34 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
       return wrong;
     };
     const first = clockFrom(new Map([...kept].map((cell) => [cell, solver.variable()])), 0);
-    const second = clockFrom(new Map([...kept].map((cell) => [cell, first.get(drivers[pinsOf(netlist, cell)[0]]) ?? FALSE])), 1);
+    const second = clockFrom(
+      new Map([...kept].map((cell) => [cell, first.get(drivers[pinsOf(netlist, cell)[0]]) ?? FALSE])),
+      1,
+    );
     const start = clockFrom(new Map(), 0);
     // The cells that are right in the first clock, and in any that follows one in which they all were.
     let right = [...kept, ...cone];
-    for (const [assumed, checked] of [[undefined, start], [first, second]] as const)
+    for (const [assumed, checked] of [
+      [undefined, start],
+      [first, second],
+    ] as const)
       for (;;) {
-        const wrongIn = (clock: ReadonlyMap<number, Literal>): Literal[] => [...new Set(right.map((cell) => clock.get(cell) ?? FALSE))];
+        const wrongIn = (clock: ReadonlyMap<number, Literal>): Literal[] => [
+          ...new Set(right.map((cell) => clock.get(cell) ?? FALSE)),
+        ];
         const broken = or(solver, wrongIn(checked));
-        const outcome = solver.solve([...(assumed ? wrongIn(assumed).map((literal) => -literal) : []), broken], OVERWRITTEN.conflicts);
+        const outcome = solver.solve(
+          [...(assumed ? wrongIn(assumed).map((literal) => -literal) : []), broken],
+          OVERWRITTEN.conflicts,
+        );
         if (outcome === 'unsatisfiable') break;
         const isBroken = (cell: number): boolean => solver.value(checked.get(cell) ?? FALSE);
-        if (outcome === 'unknown' || exits.some((net) => isBroken(drivers[net])) || tries++ === OVERWRITTEN.tries) return false;
+        if (
+          outcome === 'unknown' ||
+          exits.some((net) => isBroken(drivers[net])) ||
+          tries++ === OVERWRITTEN.tries
+        )
+          return false;
         right = right.filter((cell) => !isBroken(cell));
       }
     return true;

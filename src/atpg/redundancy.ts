@@ -20,6 +20,7 @@ import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
+import type { OnStep } from './progress.js';
 import { askInTurn, decide, isProved, needlessResets } from './proofs.js';
 
 /**
@@ -103,14 +104,14 @@ export function dropInWindows(faults: FaultList, normalOperation: boolean): void
  * Drops faults in ever wider windows, first by their rows and then by their errors. Each question is given up where it proves
  * too little, as a window costs much and serves one site.
  */
-export function dropInWideWindows(faults: FaultList, normalOperation: boolean, onStep?: () => void): void {
+export function dropInWideWindows(faults: FaultList, normalOperation: boolean, onStep?: OnStep): void {
   const { netlist } = faults;
   for (const cells of WINDOW.wider.filter((each) => WINDOW.minCircuit * each <= netlist.cellCount))
     for (const reach of [0, Infinity]) {
       let tries = WINDOW.tries;
       for (const site of shuffled(faults.sites(), seededRandom(cells))) {
         if (tries-- === 0) break;
-        onStep?.();
+        onStep?.(faults.undetectedCount);
         const before = faults.undetectedCount;
         const window = windowAround(netlist, site, cells);
         withSatAtpg(netlist, normalOperation, (prover) => dropProved(faults, [site], prover, reach), window);
@@ -183,9 +184,10 @@ export function inductionDepth(netlist: Netlist): number {
 
 /**
  * Drops harmless faults of a clocked netlist by the far cheaper combinational proofs. They carry over where registers only
- * delay, and else where a fault changes neither a result nor the next state, whatever the state.
+ * delay, and else where a fault changes neither a result nor the next state, whatever the state. The list `isSifted` where a scan
+ * test has taken those that some state shows.
  */
-export function dropAsLogic(netlist: Netlist, faults: FaultList): void {
+export function dropAsLogic(netlist: Netlist, faults: FaultList, isSifted = false): void {
   if (faults.undetectedCount === 0) return;
   const isWires = actsAsWires(netlist);
   const view = isWires ? wireView(netlist) : oneClockView(netlist);
@@ -205,7 +207,7 @@ export function dropAsLogic(netlist: Netlist, faults: FaultList): void {
     dropInWindows(open, true);
   }
   // With any state most faults have a test, and SAT would spend its budget on finding many.
-  if (isWires || open.undetectedCount <= FEW_FAULTS) dropUntestable(open, true);
+  if (isWires || isSifted || open.undetectedCount <= FEW_FAULTS) dropUntestable(open, true);
   for (const [site, all] of listed)
     faults.drop(
       original.get(site)!,

@@ -26,6 +26,7 @@ import {
 } from './budget.js';
 import { SequenceHillClimb } from './hill-climb.js';
 import { dropOverwritten } from './overwritten.js';
+import { stepsOf } from './progress.js';
 import { needlessResets } from './proofs.js';
 import { dropAsLogic, dropUnseenResets, inductionDepth } from './redundancy.js';
 
@@ -56,7 +57,7 @@ class Sequence {
   }
 
   append(lines: readonly Vector[]): number {
-    this.settings.onProgress('simulating faults over the clocks');
+    this.onStep();
     const packed = packVectors(lines, inputCount(this.netlist));
     // Only the opening lines can still depend on the power-up state: they hold a reset, or fill the pipeline.
     const compared = this.lines.length === 0 ? knownResponses(this.netlist, packed) : undefined;
@@ -116,6 +117,7 @@ class Sequence {
     for (const target of [...simulator.open()]) {
       if (prover.isSpent || (failures === MAX_FAILURES && !settings.persist)) return;
       if (!target.isOpen()) continue;
+      this.onStep();
       const expose = (most: number, isBrief?: boolean): Vector[] | undefined =>
         prover.generateTest(target, simulator.good.state, most, this.others(target.site), isBrief);
       const needsNoTest = (depth: number): boolean => {
@@ -134,6 +136,10 @@ class Sequence {
       if (lines) this.append(lines);
       else faults.drop(target.site, (fault) => fault === target.fault);
     }
+  }
+
+  private onStep(): void {
+    stepsOf(this.settings.onProgress, 'generating clocks')(this.faults.undetectedCount);
   }
 
   private hasOthers(): boolean {

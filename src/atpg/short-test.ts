@@ -1,16 +1,18 @@
 /*
  * The one generator of combinational tests. Where there are too many faults for SAT to compact well, greedy vectors come
- * first. Guesses and SAT complete the test, and compaction shortens it.
+ * first, or packed ones in wide logic. Guesses and SAT complete the test, and compaction shortens it.
  */
 
 import type { FaultModel } from '../faults/models.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { emptyVectors, packVectors, unpackVectors, type Vector, type Vectors } from '../ir/vectors.js';
 import { FaultList } from '../sim/fault-list.js';
-import { type Effort, GREEDY, PRUNING, SAT_BUDGETS, SLIGHT_EFFORT, USUAL_EFFORT } from './budget.js';
+import { type Effort, GREEDY, PACKING, PRUNING, SAT_BUDGETS, SLIGHT_EFFORT, USUAL_EFFORT } from './budget.js';
 import { compact } from './compaction.js';
 import { Completion, pruned } from './completion.js';
 import { greedyVectors } from './greedy.js';
+import { isWide, packedVectors } from './packing.js';
+import type { OnStep } from './progress.js';
 import { dropByStructure, dropUnexcited } from './redundancy.js';
 
 /** A test, and the faults that have neither a vector nor a proof that there is none. */
@@ -24,18 +26,26 @@ interface Settings {
   readonly start?: Vectors;
   /** The caller has another way with undecided faults, so SAT gives up sooner, and such a test is not compacted. */
   readonly mayGiveUp?: boolean;
+  /** The circuit is no array, whose repeating guesses would serve it better than packed vectors. */
+  readonly mayPack?: boolean;
   /** Of the compaction. By default it follows from the test. */
   readonly effort?: Effort;
+  /** Asked of a complete test. One that the caller knows to be of no use is not worth more than a slight effort. */
+  readonly isDoomed?: (vectors: Vectors) => boolean;
 }
 
 const hasMany = ({ model, total }: FaultList): boolean => !model.normalOnly && total >= GREEDY.fromFaults;
 
-function generated(faults: FaultList, onStep: () => void, mayGiveUp = false): Generated<Vector[]> {
-  const greedy = hasMany(faults) ? greedyVectors(faults, onStep) : undefined;
-  const vectors = greedy?.vectors ?? [];
+function generated(faults: FaultList, onStep: OnStep, { mayGiveUp, mayPack }: Settings): Generated<Vector[]> {
+  const isPacked = mayPack && isWide(faults.netlist);
+  const greedy = hasMany(faults) && !isPacked ? greedyVectors(faults, onStep) : undefined;
+  const vectors = isPacked ? packedVectors(faults, onStep) : (greedy?.vectors ?? []);
   if (greedy?.isComplete) return { vectors };
   const open = faults.copy().apply(packVectors(vectors, inputCount(faults.netlist)));
-  new Completion(open, vectors, onStep).complete(mayGiveUp ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort);
+  new Completion(open, vectors, onStep).complete(
+    mayGiveUp ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort,
+    isPacked ? PACKING.guesses : 1,
+  );
   return { vectors, undecided: open.undetectedCount > 0 ? open : undefined };
 }
 
@@ -43,7 +53,7 @@ function generated(faults: FaultList, onStep: () => void, mayGiveUp = false): Ge
 export function compacted(
   faults: FaultList,
   vectors: Vector[],
-  onStep: () => void,
+  onStep: OnStep,
   effort = USUAL_EFFORT,
 ): Vector[] {
   return vectors.length > GREEDY.vectors && faults.undetectedCount * vectors.length > PRUNING.fromPairs
@@ -51,30 +61,35 @@ export function compacted(
     : compact(faults, vectors, effort, onStep);
 }
 
-/** As few vectors as can be found for the faults on a list. The effort is that of their compaction. */
-export function extension(faults: FaultList, onStep: () => void, effort?: Effort): Vector[] {
+/** As few vectors as can be found for the faults on a list. */
+export function extension(
+  faults: FaultList,
+  onStep: OnStep,
+  settings: Pick<Settings, 'effort' | 'mayPack'> = {},
+): Vector[] {
   dropByStructure(faults, false);
-  const { vectors } = generated(faults, onStep);
-  return vectors.length > 0 ? compacted(faults, vectors, onStep, effort) : [];
+  const { vectors } = generated(faults, onStep, settings);
+  return vectors.length > 0 ? compacted(faults, vectors, onStep, settings.effort) : [];
 }
 
 /** The shortest complete test that can be found for one netlist. It has at least one vector. */
 export function shortTest(
   netlist: Netlist,
   model: FaultModel,
-  onStep: () => void,
-  { start = emptyVectors(0, inputCount(netlist)), mayGiveUp, effort }: Settings = {},
+  onStep: OnStep,
+  { start = emptyVectors(0, inputCount(netlist)), mayGiveUp, mayPack, effort, isDoomed }: Settings = {},
 ): Generated {
   const [all, { width }] = [new FaultList(netlist, model), start];
   dropByStructure(all, model.normalOnly);
   if (model.normalOnly) dropUnexcited(all);
-  const added = generated(all.copy().apply(start), onStep, mayGiveUp);
+  const added = generated(all.copy().apply(start), onStep, { mayGiveUp, mayPack });
   if (added.vectors.length === 0)
     return { ...added, vectors: start.count > 0 ? start : emptyVectors(1, width) };
   const completed = { ...added, vectors: [...unpackVectors(start), ...added.vectors] };
   const isPoorStart = hasMany(all) && start.count > 0 && added.vectors.length > start.count;
-  const fresh = isPoorStart ? generated(all, onStep, mayGiveUp) : completed;
+  const fresh = isPoorStart ? generated(all, onStep, { mayGiveUp, mayPack }) : completed;
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
+  if (isDoomed?.(packVectors(vectors, width))) effort = SLIGHT_EFFORT;
   effort ??= hasMany(all) && vectors.length <= GREEDY.shortTest ? SLIGHT_EFFORT : USUAL_EFFORT;
   const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, effort);
   return { vectors: packVectors(kept, width), undecided };

@@ -1,20 +1,27 @@
 import { outputPorts } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
+import type { Vectors } from '../ir/vectors.js';
 import { knownResponses } from '../sim/sequential/power-up.js';
 import { memoized } from '../support/collections.js';
 import { plural } from '../support/text.js';
 import type { Build } from './output.js';
 import { portValues } from './verilog/syntax.js';
 
-const knownOf = memoized(({ design }: Build) => knownResponses(design.netlist, design.vectors));
+const knownOf = memoized(({ netlist, vectors }: Build['design']) => knownResponses(netlist, vectors));
+
+/** Marks the responses that are compared. Without registers all are. */
+export function comparedOf({ design }: Build): Vectors | undefined {
+  return isClocked(design.netlist) ? knownOf(design) : undefined;
+}
 
 /** The digits of each output port on one line of the test, with `x` for those that are not compared. */
 export function expectedValues(build: Build, line: number): string[] {
   const { netlist } = build.design;
   const ports = outputPorts(netlist);
   const values = portValues(ports, build.responses, line);
-  if (!isClocked(netlist)) return values;
-  return portValues(ports, knownOf(build), line).map((known, at) =>
+  const compared = comparedOf(build);
+  if (!compared) return values;
+  return portValues(ports, compared, line).map((known, at) =>
     known.replace(/./g, (digit, bit: number) => (digit === '1' ? values[at][bit] : 'x')),
   );
 }

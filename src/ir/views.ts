@@ -82,7 +82,7 @@ export function viewAfterReset(clocked: Netlist, isCleared: (cell: number) => bo
 export const wireView = memoized((clocked: Netlist): View => viewAfterReset(clocked, () => false));
 
 /** One clock as a combinational circuit: the state is a further input, and the next state a further output. */
-export function oneClockView(clocked: Netlist): View {
+export const oneClockView = memoized((clocked: Netlist): View => {
   const [builder, netOf] = [new NetlistBuilder(), netMap(clocked)];
   const { d, q } = registersOf(clocked);
   netOf.set(builder.addInputs(inputCount(clocked)), FIRST_INPUT);
@@ -99,7 +99,7 @@ export function oneClockView(clocked: Netlist): View {
     }),
   );
   return { netlist: verified('cut registers', builder.finish(clocked.name, ports)), netOf, cells };
-}
+});
 
 /** Some cells as a circuit of their own, with the same ports. Each net from outside is the input that `inputs` gives. */
 export function regionView(

@@ -6,7 +6,8 @@ import { testPinsOf, withReset } from '../ir/edits.js';
 import { editAsJson, packNumbers, readEdit, readNumbers } from '../ir/json.js';
 import { inputCount, type Netlist } from '../ir/netlist.js';
 import { isClocked } from '../ir/register.js';
-import { buildVectors, formatBits, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
+import { packRuns, runsOf, sliceVectors } from '../ir/runs.js';
+import { buildVectors, formatBits, type Vectors } from '../ir/vectors.js';
 import { isReset, usesReset } from '../sim/sequential/machine.js';
 import { range, sum } from '../support/collections.js';
 import { clocksIn, linesOf, methodOf, PHASE_KINDS } from '../verify/phases.js';
@@ -33,13 +34,42 @@ function fingerprint({ ports, types, typeOf, pins }: Netlist): string {
     .slice(0, 16);
 }
 
+const digitsOf = (bits: Uint8Array): string => bits.join('');
+const bitsIn = (digits: string): Uint8Array => Uint8Array.from(digits, Number);
+
+/** With a bit that is shifted in, a line stands for a run of clocks, and the values of that bit follow it. */
+function linesAsJson(vectors: Vectors, scanIn?: number): string[] {
+  return scanIn === undefined
+    ? range(vectors.count).map((vector) => formatBits(vectors, vector, 0, vectors.width))
+    : runsOf(vectors, scanIn).map(({ line, bits }) => `${digitsOf(line.toReversed())} ${digitsOf(bits)}`);
+}
+
+function readLines(json: Json, width: number, scanIn?: number): Vectors {
+  const [form, more] =
+    scanIn === undefined ? ['', ''] : [' [01]+', ', a space and the bits that are shifted in'];
+  const digits = new RegExp(`^[01]{${width}}${form}$`);
+  const lines = json.items(1).map((each) => each.text(digits, `${width} binary digits${more}`));
+  if (scanIn === undefined)
+    return buildVectors(lines.length, width, (vector, bit) => Number(lines[vector][width - 1 - bit]));
+  const runs = lines.map((text) => ({
+    line: bitsIn(text.slice(0, width)).reverse(),
+    bits: bitsIn(text.slice(width + 1)),
+  }));
+  return packRuns(runs, width, scanIn);
+}
+
 /** `schedule` sums up the phases of a clocked test. Its count is for the reader alone, since the verifier makes its own. */
-export function testAsJson(source: Netlist, { edits, phases, scheme, region }: Test, count: number): object {
+export function testAsJson(
+  source: Netlist,
+  { edits, phases, scanIn, scheme, region }: Test,
+  count: number,
+): object {
   const [vectors, generatedClocks] = [linesOf(phases), clocksIn(phases, 'generated')];
   return {
     circuit: fingerprint(source),
     edits: edits.map(editAsJson),
-    vectors: range(vectors.count).map((vector) => formatBits(vectors, vector, 0, vectors.width)),
+    scanIn,
+    vectors: linesAsJson(vectors, scanIn),
     ...(isClocked(source) && {
       schedule: { method: methodOf(phases), vectors: count - generatedClocks, generatedClocks, scheme },
       phases: phases.map(({ kind, lines }) => ({ kind, clocks: lines.count })),
@@ -82,22 +112,24 @@ export function readTest(json: Json, source: Netlist): Test | undefined {
     .items()
     .map((each) => readEdit(each, source));
   const width = inputCount(source) + testPinsOf(edits).length;
-  const digits = new RegExp(`^[01]{${width}}$`);
-  const lines = json
-    .field('vectors')
-    .items(1)
-    .map((each) => each.text(digits, `${width} binary digits`));
+  const scanIn = isClocked(source)
+    ? json
+        .field('scanIn')
+        .optional()
+        ?.integer(0, width - 1)
+    : undefined;
+  const vectors = readLines(json.field('vectors'), width, scanIn);
   const region = json.field('region').optional();
-  const vectors = buildVectors(lines.length, width, (vector, bit) => Number(lines[vector][width - 1 - bit]));
-  const rest = unpackVectors(vectors);
   const stretches: Stretch[] = isClocked(source)
     ? stretchesOf(json, source, vectors)
-    : [['vectors', rest.length]];
+    : [['vectors', vectors.count]];
+  let end = 0;
   const scheme = json.field('schedule').optional()?.field('scheme').optional();
   return {
     // The plans of dftc 0.2 have no edit for an added reset: their vectors simply use it.
     edits: isClocked(source) && usesReset(source, vectors) ? withReset(source, edits) : edits,
-    phases: stretches.map(([kind, count]) => ({ kind, lines: packVectors(rest.splice(0, count), width) })),
+    phases: stretches.map(([kind, count]) => ({ kind, lines: sliceVectors(vectors, end, (end += count)) })),
+    scanIn,
     scheme: scheme && {
       runs: scheme.field('runs').integer(0),
       undetected: scheme.field('undetected').integer(0),

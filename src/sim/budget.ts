@@ -27,3 +27,9 @@ export const FORESIGHT = 64;
  * steps than `minSteps` say too little, and a batch takes about 100 bytes for each of up to `maxGates`.
  */
 export const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
+
+/**
+ * For the faults of a scan test that no argument settles, in clocks times cells. All are simulated in a `short` test, and those
+ * that may have a test at all in one of up to `exact`.
+ */
+export const SCANNED = { short: 500_000, exact: 200_000_000 };

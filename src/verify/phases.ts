@@ -9,7 +9,8 @@ import type { Fabric, Session, Setting } from '../fabric/model/fabric.js';
 import { type Edit, EditMismatch, testPinsOf } from '../ir/edits.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf } from '../ir/register.js';
-import { bitAt, formatBits, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
+import { joinVectors } from '../ir/runs.js';
+import { bitAt, formatBits, type Vectors } from '../ir/vectors.js';
 import { isReset } from '../sim/sequential/machine.js';
 import { memoized, range, sum } from '../support/collections.js';
 import { leadOf } from './simulate/waves.js';
@@ -55,12 +56,7 @@ export function sessionsIn(phases: readonly Phase[]): Session[] {
 
 /** One phase after another. There is at least one. */
 export const linesOf = memoized((phases: readonly Phase[]): Vectors =>
-  phases.length === 1
-    ? phases[0].lines
-    : packVectors(
-        phases.flatMap(({ lines }) => unpackVectors(lines)),
-        phases[0].lines.width,
-      ),
+  phases.length === 1 ? phases[0].lines : joinVectors(phases.map(({ lines }) => lines)),
 );
 
 /** Every wave counts, but for the repeats that fill the first registers, or that hold an input which several stages read. */

@@ -35,6 +35,8 @@ export interface Test {
   readonly edits: readonly Edit[];
   /** Their lines are for the inputs of the source, and then the test pins. With registers, each is a clock. */
   readonly phases: readonly Phase[];
+  /** The bit of a line that is shifted in. With it, the plan and the testbench give a shift in one piece. */
+  readonly scanIn?: number;
   readonly scheme?: Published;
   readonly selfTest?: readonly SelfTestRound[];
   readonly arguments?: readonly Argument[];

@@ -9,6 +9,7 @@ import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
 import { localNames, Namespace } from './names.js';
+import { shiftsOf, type Step } from './shifts.js';
 import { identifier, literal, portValues, rangeOf } from './syntax.js';
 
 /** Those that a testbench needs beside its own. */
@@ -44,7 +45,10 @@ function testbench(build: Build): string {
   // With registers, each expected value is followed by a mask of the bits to compare.
   const expectation = (digits: string): string[] =>
     clocked ? [digits.replaceAll('x', '0'), digits.replaceAll('0', '1').replaceAll('x', '0')] : [digits];
-  return render('testbench.v', {
+  const shifts = shiftsOf(build);
+  const check = (line: number): string =>
+    [line + 1, ...expectedValues(build, line).flatMap(expectation).map(literal)].join(', ');
+  const view = {
     title: titleOf(report),
     module: names.module,
     top: identifier(names.top),
@@ -75,12 +79,33 @@ function testbench(build: Build): string {
     WAIT: scope.claim('WAIT'),
     wait: strobeOf(build.period),
     count: describeLength(build),
-    vectors: range(vectors.count).map((vector) => ({
-      inputs: portValues(inputs, vectors, vector).map((bits, at) => ({
+  };
+  const loop = shifts && {
+    ...shifts.sizes,
+    task: scope.claim('shift'),
+    count: scope.claim('count'),
+    bits: scope.claim('bits'),
+    results: scope.claim('results'),
+    at: scope.claim('at'),
+    serial: `${nameOf(shifts.port)}${shifts.select}`,
+    expected: view.outputs
+      .map(({ expected }) => expected)
+      .reverse()
+      .join(', '),
+    arguments: view.outputs
+      .map(({ expected }, at) => `${expected}, {${outputs[at].nets.length}{1'b1}}`)
+      .join(', '),
+  };
+  const steps = shifts?.steps ?? range(vectors.count).map((line): Step => ({ line }));
+  return render('testbench.v', {
+    ...view,
+    loop,
+    vectors: steps.map(({ line, loops }) => ({
+      inputs: portValues(inputs, vectors, line).map((bits, at) => ({
         name: nameOf(inputs[at]),
         value: literal(bits),
       })),
-      arguments: [vector + 1, ...expectedValues(build, vector).flatMap(expectation).map(literal)].join(', '),
+      calls: loops?.map((each) => `${loop!.task}(${each})`) ?? [`${view.check}(${check(line)})`],
     })),
   });
 }

@@ -1,34 +1,63 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import { FIRST_INPUT, type Netlist, ONE, originOfCell } from '../../ir/netlist.js';
+import { markedOutputs } from '../../ir/liveness.js';
+import { FIRST_INPUT, inputCount, type Netlist, ONE, originOfCell, pinsOf } from '../../ir/netlist.js';
 import { isClocked, isRegister, type Registers, registersOf, resetNet } from '../../ir/register.js';
-import { bitAt, emptyVectors, type Vectors } from '../../ir/vectors.js';
+import { bitAt, LANES, lanesOf, type Vectors } from '../../ir/vectors.js';
 import { memoized, range } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../../support/graph.js';
+import { lowBits } from '../../support/numbers.js';
 import { formatCount } from '../../support/text.js';
 import { cellFunction, outputNets, responsesTo } from '../logic.js';
+import { scanChainOf, type ShiftRegister } from './scan-chain.js';
 
 /** The cells that are not registers, in order. */
 export const logicCells = memoized((netlist: Netlist): Int32Array =>
   Int32Array.from(range(netlist.cellCount).filter((cell) => !isRegister(netlist, cell))),
 );
 
-/** Evaluates every cell but the registers. */
-function simulateLogic(netlist: Netlist, values: Int32Array): void {
+/** The cells that are not registers, and that some of these nets depend on within a clock. */
+function cellsBehind(netlist: Netlist, nets: Int32Array): Int32Array {
+  const marks = new Uint8Array(netlist.netCount);
+  for (const net of nets) marks[net] = 1;
+  return logicCells(netlist)
+    .toReversed()
+    .filter((cell) => {
+      if (!markedOutputs(netlist, cell, marks)) return false;
+      for (const net of pinsOf(netlist, cell)) marks[net] = 1;
+      return true;
+    })
+    .reverse();
+}
+
+function simulateLogic(netlist: Netlist, values: Int32Array, cells = logicCells(netlist)): void {
   const { typeOf, pins, pinStart, outputStart } = netlist;
-  const [cells, functions] = [logicCells(netlist), netlist.types.map(cellFunction)];
+  const functions = netlist.types.map(cellFunction);
   for (let at = 0; at < cells.length; at++)
     functions[typeOf[cells[at]]](values, pins, pinStart[cells[at]], values, outputStart[cells[at]]);
 }
 
+/** Whether the values of so many nets can be kept for so many clocks. */
+export function hasRoom(nets: number, clocks: number): boolean {
+  return nets * clocks <= LIMITS.netValues;
+}
+
 /** Refuses a test that is too long for its design, before memory is spent on it. */
-export function requireRoom(netlist: Netlist, clocks: number): void {
-  const most = Math.floor(LIMITS.netValues / netlist.netCount);
-  if (clocks <= most) return;
+export function requireRoom(netlist: Netlist, clocks: number, nets = netlist.netCount): void {
+  if (hasRoom(nets, clocks)) return;
   const spans = Array.from(registersOf(netlist).cells, (cell) => originOfCell(netlist, cell).span);
   const what = `clocks in the test of these registers, for a design of ${formatCount(netlist.netCount)} nets`;
-  fail('over-limit', spans.find(Boolean), what, most);
+  fail('over-limit', spans.find(Boolean), what, Math.floor(LIMITS.netValues / nets));
 }
+
+/** For each stage of a chain, its register, and all ones where it takes the inverse of the one before. */
+const linksOf = memoized(({ stages }: ShiftRegister) => ({
+  registers: Int32Array.from(stages, ({ register }) => register),
+  inverts: Int32Array.from(
+    stages,
+    (own, at) => -Number(own.isInverted !== (stages[at - 1]?.isInverted ?? false)),
+  ),
+}));
 
 /** A good clocked circuit, in 32 lanes that run side by side. Its registers start at 0. */
 export class Machine {
@@ -71,19 +100,54 @@ export class Machine {
     return changed;
   }
 
-  /** Applies one vector a clock to every lane, and gives the value of each of `nets` before each edge. */
+  /**
+   * Applies one vector a clock to every lane, and gives the value of each of `nets` before each edge. It first finds the states
+   * of a block of clocks, and then the nets of all those at once.
+   */
   run(lines: Vectors, nets?: Int32Array): Vectors {
-    requireRoom(this.netlist, lines.count);
-    const trace = emptyVectors(lines.count, nets?.length ?? this.netlist.netCount);
-    const inputs = new Int32Array(lines.width);
-    for (let line = 0; line < lines.count; line++) {
-      for (let bit = 0; bit < inputs.length; bit++) inputs[bit] = -bitAt(lines, line, bit);
-      const values = this.settle(inputs);
-      const [block, lane] = [trace.blocks[line >> 5], 1 << (line & 31)];
-      for (let at = 0; at < block.length; at++) block[at] |= values[nets ? nets[at] : at] & lane;
+    const { netlist } = this;
+    const width = nets?.length ?? netlist.netCount;
+    requireRoom(netlist, lines.count, width);
+    const [cells, values] = [nets && cellsBehind(netlist, nets), new Int32Array(netlist.netCount)];
+    values[ONE] = -1;
+    const blocks = lines.blocks.map((inputs, at) => {
+      values.set(inputs, FIRST_INPUT);
+      this.advance(values, Math.min(LANES, lines.count - at * LANES));
+      simulateLogic(netlist, values, cells);
+      const [block, lanes] = [new Int32Array(width), lanesOf(lines, at)];
+      for (let bit = 0; bit < width; bit++) block[bit] = values[nets ? nets[bit] : bit] & lanes;
+      return block;
+    });
+    return { count: lines.count, width, blocks };
+  }
+
+  /** `block` has the inputs of a clock in each lane, and gets the outputs of the registers. */
+  private advance(block: Int32Array, clocks: number): void {
+    const [{ q }, chain] = [this.registers, scanChainOf(this.netlist)];
+    const shifts = chain ? block[chain.shift] & block[this.reset] : 0;
+    const inputs = block.subarray(FIRST_INPUT, FIRST_INPUT + inputCount(this.netlist));
+    for (let lane = 0; lane < clocks; lane++) {
+      const from = lane;
+      while (lane < clocks && (shifts >>> lane) & 1) lane++;
+      if (lane > from) this.shift(chain!, block, from, lane);
+      if (lane === clocks) return;
+      const values = this.settle(inputs.map((lanes) => -((lanes >>> lane) & 1)));
+      for (let at = 0; at < q.length; at++) block[q[at]] ^= (block[q[at]] ^ values[q[at]]) & (1 << lane);
       this.clock();
     }
-    return trace;
+  }
+
+  /** While a chain shifts, each stage has what the one before had a lane earlier, whatever the logic gives. */
+  private shift(chain: ShiftRegister, block: Int32Array, from: number, to: number): void {
+    const [{ state }, { q }, { registers, inverts }] = [this, this.registers, linksOf(chain)];
+    const [lanes, first] = [lowBits(to) & ~lowBits(from), 1 << from];
+    for (let stage = 0, before = block[chain.first]; stage < registers.length; stage++) {
+      const register = registers[stage];
+      const taken = before ^ inverts[stage];
+      before = ((taken << 1) & ~first) | (state[register] & first);
+      block[q[register]] = ~lanes ? (block[q[register]] & ~lanes) | (before & lanes) : before;
+      state[register] = (taken << (LANES - to)) >> 31;
+    }
   }
 }
 
@@ -104,7 +168,8 @@ export function isReset(netlist: Netlist, lines: Vectors, line: number): boolean
 }
 
 export function usesReset(netlist: Netlist, lines: Vectors): boolean {
-  return range(lines.count).some((line) => isReset(netlist, lines, line));
+  const bit = resetNet(netlist) - FIRST_INPUT;
+  return lines.blocks.some((block, at) => ~block[bit] & lanesOf(lines, at));
 }
 
 /**

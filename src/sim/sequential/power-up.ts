@@ -10,6 +10,7 @@ import { emptyVectors, LANES, type Vectors } from '../../ir/vectors.js';
 import { memoized } from '../../support/collections.js';
 import { compiled, gateCode, outputNets } from '../logic.js';
 import { isReset, logicCells, Machine } from './machine.js';
+import { shiftUnknowns } from './scan-chain.js';
 
 /** Like a cell's function, for the lanes in which its outputs are unknown. An unknown pin may have any value. */
 type UnknownFunction = (
@@ -91,9 +92,16 @@ export class PowerUp {
       const state = this.state.map((each, at) => each & (running | unreset[at]));
       if (!(this.state = state).includes(1)) break;
       const unknown = (found[line >> 5] ??= new Int32Array(netlist.netCount));
+      const spread = (): void => {
+        for (const cell of cells)
+          functions[typeOf[cell]](values, unknown, pins, pinStart[cell], unknown, outputStart[cell]);
+      };
+      if (lane === 0 && line + LANES <= count && shiftUnknowns(netlist, values, unknown, state, spread)) {
+        line += LANES - 1;
+        continue;
+      }
       q.forEach((net, at) => (unknown[net] |= state[at] << lane));
-      for (const cell of cells)
-        functions[typeOf[cell]](values, unknown, pins, pinStart[cell], unknown, outputStart[cell]);
+      spread();
       this.state = d.map((net, at) => (unknown[net] >> lane) & (running | unreset[at]) & 1);
     }
     return found;

@@ -8,6 +8,7 @@ import { fromWiring, withLoops } from '../../analysis/coordinates.js';
 import { structureOf } from '../../analysis/growth-shape.js';
 import { doublings, growsExponentially, workOfACell } from '../../analysis/samples.js';
 import { STRETCHING } from '../../atpg/budget.js';
+import { stepsOf } from '../../atpg/progress.js';
 import { type Generated, shortTest } from '../../atpg/short-test.js';
 import { stretched } from '../../atpg/stretch.js';
 import { applyEdits } from '../../ir/apply-edits.js';
@@ -72,7 +73,7 @@ export const atpgStrategy: Strategy = {
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
     const mayGiveUp = mayAddPoints || goals.rival !== undefined;
     const generate = (netlist: Netlist, start?: Vectors): Generated =>
-      shortTest(netlist, model, () => onProgress('generating vectors for single faults'), {
+      shortTest(netlist, model, stepsOf(onProgress, 'generating vectors for single faults'), {
         start,
         mayGiveUp,
       });

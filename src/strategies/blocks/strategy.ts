@@ -6,14 +6,18 @@
 import { hasConstantTest } from '../../analysis/chain/repetition.js';
 import { blockWidthOf, type Structure, structureOf } from '../../analysis/growth-shape.js';
 import { type Effort, USUAL_EFFORT } from '../../atpg/budget.js';
+import { stepsOf } from '../../atpg/progress.js';
 import { shortTest } from '../../atpg/short-test.js';
 import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { unlessMismatch } from '../../ir/edits.js';
 import { bySize, type Circuit, type Family } from '../../ir/family.js';
-import { bitAt, buildVectors } from '../../ir/vectors.js';
+import { bitAt, buildVectors, type Vectors } from '../../ir/vectors.js';
+import { FaultList } from '../../sim/fault-list.js';
+import { dropHarmful } from '../../sim/masked.js';
 import { memoized, range, sum } from '../../support/collections.js';
 import type { Aim, TiledRecipe } from '../../verify/recipe.js';
+import { buildAt, isCounterexample } from '../../verify/simulate/trial.js';
 import { chooseControls } from '../atpg/test-points/choose.js';
 import { controlEdits, type Controls, NO_CONTROLS, withControls } from '../atpg/test-points/controls.js';
 import { readWaveform, type Waveform } from '../periodic/plan.js';
@@ -37,6 +41,8 @@ const EFFORT: Effort = { ...USUAL_EFFORT, exchanges: 200 };
 const MAX_ADDED_SAMPLES = 3;
 /** A test that first fails on a line this many times as long as the samples has met blocks of another kind. */
 const MAX_SAMPLE_FACTOR = 3;
+/** The share of its faults that a long line must have left, and that so many blocks of random operands show. */
+const DOOMED = { share: 0.02, blocks: 4 };
 const MAX_NUMBER = 1 << 16;
 
 interface BlockPlan {
@@ -87,6 +93,15 @@ function readBlockPlan(json: Json): BlockPlan {
   };
 }
 
+/** Whether a line has so many harmful faults left that no shorter test with the same aims will serve it. */
+function missesMany(circuit: Circuit, plan: BlockPlan, goals: Goals): boolean {
+  const built = buildAt(circuit, recipeOf(plan, 'harmful'));
+  if (isCounterexample(built)) return false;
+  const left = new FaultList(built.edited.netlist, goals.model).apply(built.vectors);
+  const harmful = left.undetectedCount - dropHarmful(left, DOOMED.blocks).undetectedCount;
+  return harmful > DOOMED.share * left.total;
+}
+
 /** `block` is by how much the size rises from one block to the next. */
 function* proposeWith(
   family: Family,
@@ -104,19 +119,25 @@ function* proposeWith(
   if (!shorter || !longer) return;
   const controlled = memoized(({ netlist }: Circuit) => withControls(netlist, controls));
   const patterns = portPatterns(controlled(shorter), controlled(longer), step, layout);
-  const onStep = (): void => onProgress('generating vectors that repeat from block to block');
-  for (const samples = [shorter, longer]; samples.length <= 2 + MAX_ADDED_SAMPLES;) {
-    const joined = unlessMismatch(() => onPatterns(bySize(samples).map(controlled), patterns, model));
-    if (!joined) return;
-    const test = shortTest(joined, model, onStep, {
-      effort: layout === USUAL_LAYOUT ? EFFORT : USUAL_EFFORT,
-    }).vectors;
+  const onStep = stepsOf(onProgress, 'generating vectors that repeat from block to block');
+  const planOf = (test: Vectors): BlockPlan => {
     const waveforms = range(test.width).map((bit) =>
       range(test.count)
         .map((vector) => bitAt(test, vector, bit))
         .join(''),
     );
-    const plan = { modulus: step * block, period: period * block, controls, patterns, waveforms };
+    return { modulus: step * block, period: period * block, controls, patterns, waveforms };
+  };
+  const far = family.at([first + 2 * MAX_SAMPLE_FACTOR * step * block]);
+  for (const samples = [shorter, longer]; samples.length <= 2 + MAX_ADDED_SAMPLES;) {
+    const joined = unlessMismatch(() => onPatterns(bySize(samples).map(controlled), patterns, model));
+    if (!joined) return;
+    const { vectors } = shortTest(joined, model, onStep, {
+      effort: layout === USUAL_LAYOUT ? EFFORT : USUAL_EFFORT,
+      isDoomed: (test) =>
+        layout === USUAL_LAYOUT && far !== undefined && missesMany(far, planOf(test), goals),
+    });
+    const plan = planOf(vectors);
     // A fault that only a test pin shows is harmless, but the pin is there to show it.
     const { circuit } = yield recipeOf(plan, 'testable');
     if (samples.includes(circuit) || family.sizeOf(circuit)[0] > MAX_SAMPLE_FACTOR * family.sizeOf(longer)[0])

@@ -38,5 +38,8 @@ export function withAdderVectors(
   const open = new FaultList(netlist, model).apply(packVectors(parts, width));
   dropByStructure(open, false);
   dropUntestableIn(open, false, new Set(cells));
-  return { ...tree, vectors: packVectors([...parts, ...extension(open, onStep, SLIGHT_EFFORT)], width) };
+  return {
+    ...tree,
+    vectors: packVectors([...parts, ...extension(open, onStep, { effort: SLIGHT_EFFORT })], width),
+  };
 }

@@ -1,3 +1,4 @@
+import { stepsOf } from '../../atpg/progress.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { MAX_CHAINS } from '../../ir/edits.js';
 import type { Circuit } from '../../ir/family.js';
@@ -34,7 +35,7 @@ export function labellingFor(
   isTree: boolean,
 ): LabelSettings {
   const chains = Math.min(MAX_CHAINS, pinBudget(goals).outputs);
-  const onStep = (): void => goals.onProgress('labelling the cells');
+  const onStep = stepsOf(goals.onProgress, 'labelling the cells');
   return { model: goals.model, vectors, testPins, chains, isTree, onStep };
 }
 

@@ -4,8 +4,6 @@
  */
 
 import { doublings } from '../../analysis/samples.js';
-import { USUAL_EFFORT } from '../../atpg/budget.js';
-import { shortTest } from '../../atpg/short-test.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { testPointShare } from '../../ir/area.js';
 import { type Edit, SCAN_PINS, testPinsOf, withReset } from '../../ir/edits.js';
@@ -14,14 +12,15 @@ import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, lacksReset, registersOf, resetNet } from '../../ir/register.js';
 import { packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import { editsOnOriginal, oneClockView } from '../../ir/views.js';
+import { clockedFaults } from '../../sim/sequential/faults.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
+import { scanChainOf } from '../../sim/sequential/scan-chain.js';
 import { memoized, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
 import { linesOf } from '../../verify/phases.js';
 import type { Test } from '../../verify/recipe.js';
-import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import { isCounterexample } from '../../verify/simulate/trial.js';
-import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
+import { mayScan } from '../sequence/strategy.js';
 import {
   type Delegate,
   forOneSize,
@@ -31,6 +30,7 @@ import {
   type Proposals,
   type Strategy,
 } from '../strategy.js';
+import { Loads } from './loads.js';
 
 const CHAIN: Edit = {
   kind: 'scan',
@@ -78,13 +78,14 @@ function scanned(
 }
 
 function generatedTest(source: Netlist, goals: Goals): Test {
-  const logic = oneClockView(source).netlist;
-  const onStep = (): void => goals.onProgress('generating vectors for the scan chain');
-  // Each vector costs a whole shift, so even a short test gets all the compaction.
-  const vectors = unpackVectors(shortTest(logic, goals.model, onStep, { effort: USUAL_EFFORT }).vectors);
-  const test = scanned(source, [CHAIN], vectors, goals.testReset);
-  const left = undetectedByClocks(applyEdits(source, test.edits).netlist, linesOf(test.phases), goals);
-  return withGeneratedClocks(source, test, { ...goals, persist: true }, false, left);
+  const edits = goals.testReset ? withReset(source, [CHAIN]) : [CHAIN];
+  const { netlist } = applyEdits(source, edits);
+  const opening = new Uint8Array(inputCount(netlist)).with(
+    resetNet(netlist) - FIRST_INPUT,
+    Number(lacksReset(netlist)),
+  );
+  const loads = new Loads(netlist, scanChainOf(netlist)!, packVectors([opening], opening.length), goals);
+  return { edits, ...loads.complete(clockedFaults(netlist, goals.model, goals.testReset), 'scan') };
 }
 
 /** One clock of the source with its scan chain, whose multiplexers need a test too, and the source's cell for each of its own. */

@@ -8,6 +8,7 @@ import { SequenceProver } from '../../sat/sequence-prover.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { NEVER_RESETS } from '../../sim/sequential/faults.js';
 import { dropOverwritten } from '../../atpg/overwritten.js';
+import { scanChainOf } from '../../sim/sequential/scan-chain.js';
 
 export interface FaultCounts {
   readonly total: number;
@@ -64,7 +65,7 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
   if (faults.model.captures && keepsStages(netlist, false))
     return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
-    dropAsLogic(netlist, faults);
+    dropAsLogic(netlist, faults, !untilEscape && scanChainOf(netlist) !== undefined);
     dropOverwritten(netlist, faults);
     for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
     dropUnseenResets(netlist, faults, true);

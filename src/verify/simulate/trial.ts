@@ -1,5 +1,6 @@
 /* A recipe at one size: its hardware goes in, and every fault is simulated. */
 
+import { stepsOf } from '../../atpg/progress.js';
 import { inheritProofs } from '../../atpg/proofs.js';
 import { load, type Loaded, simulateSessions } from '../../fabric/simulation/evidence.js';
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
@@ -9,6 +10,7 @@ import { isClocked, lacksReset } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful } from '../../sim/masked.js';
+import { OutputObserver } from '../../sim/observer.js';
 import { usesReset } from '../../sim/sequential/machine.js';
 import { plural } from '../../support/text.js';
 import { countVectors, linesOf, sessionsIn } from '../phases.js';
@@ -88,12 +90,15 @@ export function isCounterexample(outcome: object): outcome is Counterexample {
 /** The faults that the vectors leave undetected. */
 export function simulateFaults(
   { vectors, edited: { netlist }, loaded }: Built,
-  { model, testReset }: Rules,
+  { model, testReset, onProgress }: Rules,
 ): FaultList {
   if (loaded) return simulateSessions(loaded).faults;
-  return isClocked(netlist)
-    ? undetectedByClocks(netlist, vectors, { model, testReset })
-    : new FaultList(netlist, model).apply(vectors);
+  if (isClocked(netlist)) return undetectedByClocks(netlist, vectors, { model, testReset });
+  const [faults, onStep] = [new FaultList(netlist, model), stepsOf(onProgress, 'simulating faults')];
+  return faults.apply(vectors, undefined, (good, block) => {
+    if (block > 0) onStep(faults.undetectedCount);
+    return new OutputObserver(netlist, good);
+  });
 }
 
 function missesNoEffect(faults: FaultList): boolean {

@@ -2,6 +2,7 @@
 
 import { SAT_BUDGETS } from '../../../atpg/budget.js';
 import { Completion } from '../../../atpg/completion.js';
+import { stepsOf } from '../../../atpg/progress.js';
 import { dropByStructure } from '../../../atpg/redundancy.js';
 import type { FaultModel } from '../../../faults/models.js';
 import { inputCount, type Netlist, readersOf, typeOfCell } from '../../../ir/netlist.js';
@@ -71,7 +72,7 @@ export function chooseControls(sample: Netlist, settings: Goals): Controls {
   const { addHardware, model, onProgress } = settings;
   const maxTestInputs = pinBudget(settings).inputs;
   if (!addHardware || model.normalOnly || maxTestInputs === 0) return NO_CONTROLS;
-  const onStep = (): void => onProgress('making redundant logic testable');
+  const onStep = stepsOf(onProgress, 'making redundant logic testable');
   const leftBy = (controls: Controls): number =>
     untestableFaults(withControls(sample, controls), model, onStep).length;
   const untestable = untestableFaults(sample, model, onStep);

@@ -6,6 +6,7 @@
 
 import { SAT_BUDGETS } from '../../../atpg/budget.js';
 import { Completion } from '../../../atpg/completion.js';
+import { stepsOf } from '../../../atpg/progress.js';
 import { dropByStructure, dropUntestable } from '../../../atpg/redundancy.js';
 import { compacted } from '../../../atpg/short-test.js';
 import { applyEdits, type Edited } from '../../../ir/apply-edits.js';
@@ -140,7 +141,7 @@ export function withTestPoints(test: Vectors, undecided: FaultList, goals: Goals
     inputs: Math.min(inputs, PINS.inputs),
     outputs: Math.min(outputs, PINS.outputs),
   });
-  const onStep = (): void => goals.onProgress('placing test points');
+  const onStep = stepsOf(goals.onProgress, 'placing test points');
   const harmless = new FaultList(source, model).apply(test);
   for (const [site, faults] of undecided.undetected()) harmless.drop(site, (fault) => faults.includes(fault));
   const wantedIn = ({ netlist, cellOf }: Edited): FaultList => {

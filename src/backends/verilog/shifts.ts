@@ -1,0 +1,83 @@
+/* The shifts of a scan test, as the arguments of a loop in its testbench. */
+
+import { appliedPorts, FIRST_INPUT, type Port } from '../../ir/netlist.js';
+import { allOnesFrom, runsOf } from '../../ir/runs.js';
+import type { Vectors } from '../../ir/vectors.js';
+import { range } from '../../support/collections.js';
+import { comparedOf } from '../expected.js';
+import type { Build } from '../output.js';
+import { literal } from './syntax.js';
+
+/** For one call of the loop. */
+const MOST = { clocks: 64, responseBits: 4096 };
+const DIGIT_BITS = 4;
+const DIGITS = new TextEncoder().encode('0123456789abcdef');
+/** Simulators limit the length of one token. */
+const TOKENS = /.{1,256}/g;
+const DECODER = new TextDecoder();
+
+/** The inputs of a line are set. It is then checked alone, or starts these calls of the loop. */
+export interface Step {
+  readonly line: number;
+  readonly loops?: readonly string[];
+}
+
+interface Shifts {
+  /** The port and the bit that is shifted in. */
+  readonly port: Port;
+  readonly select: string;
+  /** The most clocks in a call, the bits of a response, and how far apart those stand. */
+  readonly sizes: { readonly clocks: number; readonly width: number; readonly stride: number };
+  readonly steps: readonly Step[];
+}
+
+/** In hexadecimal, with the last line first. Lines past `count` are 0. */
+function responseDigits({ blocks, width }: Vectors, first: number, count: number, clocks: number): string {
+  const each = Math.ceil(width / DIGIT_BITS);
+  const text = new Uint8Array(clocks * each).fill(DIGITS[0]);
+  for (let line = first, at = text.length; line < first + count; line++) {
+    const block = blocks[line >> 5];
+    for (let bit = 0; bit < width;) {
+      let digit = 0;
+      for (let place = 0; place < DIGIT_BITS && bit < width; place++)
+        digit |= ((block[bit++] >>> (line & 31)) & 1) << place;
+      text[--at] = DIGITS[digit];
+    }
+  }
+  return DECODER.decode(text);
+}
+
+function hexadecimal(digits: string): string {
+  const pieces = digits.match(TOKENS)!.map((piece) => `${DIGIT_BITS * piece.length}'h${piece}`);
+  return pieces.length === 1 ? pieces[0] : `{${pieces.join(', ')}}`;
+}
+
+/** Undefined where the test has no shifts with its other inputs held. */
+export function shiftsOf(build: Build): Shifts | undefined {
+  const { responses, design } = build;
+  const { scanIn } = design.test;
+  const port = appliedPorts(design.netlist).find(({ nets }) => nets.includes(FIRST_INPUT + (scanIn ?? NaN)));
+  if (scanIn === undefined || !port || port.reset) return undefined;
+  const [runs, known] = [runsOf(design.vectors, scanIn), allOnesFrom(comparedOf(build)!)];
+  const stride = DIGIT_BITS * Math.ceil(responses.width / DIGIT_BITS);
+  const longest = runs.reduce((most, { bits }) => Math.max(most, bits.length), 1);
+  const clocks = Math.min(longest, MOST.clocks, Math.ceil(MOST.responseBits / stride));
+  let end = 0;
+  const steps = runs.flatMap(({ bits }): Step[] => {
+    const start = end;
+    end += bits.length;
+    // The loop compares every bit.
+    const from = bits.length === 1 ? end : Math.min(end, Math.max(start, known));
+    const loops = range(Math.ceil((end - from) / clocks)).map((call) => {
+      const line = from + call * clocks;
+      const own = bits.subarray(line - start, line - start + clocks);
+      const results = hexadecimal(responseDigits(responses, line, own.length, clocks));
+      return `${line + 1}, ${own.length}, ${literal(own.toReversed().join('').padStart(clocks, '0'))}, ${results}`;
+    });
+    const alone = range(from - start).map((at) => ({ line: start + at }));
+    return from < end ? [...alone, { line: from, loops }] : alone;
+  });
+  const [bit, [left, right]] = [FIRST_INPUT + scanIn - port.nets[0], port.range ?? [1, 0]];
+  const select = port.scalar ? '' : `[${left >= right ? right + bit : right - bit}]`;
+  return { port, select, sizes: { clocks, width: responses.width, stride }, steps };
+}
