@@ -56,6 +56,8 @@ export const FEW_PINS = 7;
 export const HOPELESS_EXCESS = 6;
 /** From this many too many, it seldom will, and a further vector is the quicker way. */
 export const UNLIKELY_EXCESS = 3;
+/** The pins of XOR gates merge far less well than those of driven constants: hardly ever more than so many into one. */
+export const XORS_A_PIN = 2.5;
 /** Solver calls that may pass without a better solution. */
 export const PATIENCE = { few: 60, many: 600, unlikely: 300, hopeless: 30 };
 

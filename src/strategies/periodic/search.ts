@@ -23,6 +23,7 @@ import {
   NEAR_MISS_PINS,
   OBSERVATION_ROUNDS,
   VECTOR_LADDER,
+  XORS_A_PIN,
 } from './budget.js';
 import { coverFold, onFewerPins } from './cover.js';
 import { finish } from './finish.js';
@@ -63,6 +64,8 @@ class Search {
   private readonly periods: Periods;
   private readonly model: FaultModel;
   private readonly leastVectors: number;
+  /** The shortest feasible period needs far too many pins. Longer ones have more classes, and take much longer to fail. */
+  private lacksPins = false;
 
   constructor(
     private readonly family: Family,
@@ -200,6 +203,9 @@ class Search {
       const allowed = search.options.filter((option) => isUsable(option) && level(option));
       const { necessary, unmet } = probe(search, allowed, true);
       if (unmet.length > 0) continue;
+      const gates = necessary.filter(({ kind }) => kind === 'xor').length;
+      this.lacksPins ||= count === 0 && gates > XORS_A_PIN * Math.max(inputs, PIN_BUDGET.inputs);
+      if (this.lacksPins) return;
       yield { search, necessary, allowed };
       if (++count === most * (periods.isChain ? 2 : 1)) return;
     }
@@ -225,7 +231,7 @@ class Search {
     let isSpent = this.budget(MAX_EFFORT_A_LEVEL);
     for (let round = 0; round <= (this.coversPlane ? COVER_ROUNDS : OBSERVATION_ROUNDS); round++) {
       const found = solved({ ...bounds, isSpent });
-      if (found) return found;
+      if (found || this.lacksPins) return found ?? 'over-budget';
       const masking = searches().filter(({ masked, mustObserve }) =>
         [...masked].some((key) => !mustObserve.has(key)),
       );
@@ -234,7 +240,9 @@ class Search {
         isSpent = this.budget(MAX_EFFORT_A_LEVEL);
       else for (const { masked, mustObserve } of masking) for (const key of masked) mustObserve.add(key);
     }
-    if (level !== THROUGHOUT) return undefined;
+    // A cover has no budget to run out of, so it gains only where errors have cancelled.
+    const hasMasked = searches().some(({ masked, mustObserve }) => masked.size + mustObserve.size > 0);
+    if (level !== THROUGHOUT || (this.method.isLean && !hasMasked)) return undefined;
     for (const { mustObserve, fold } of searches())
       for (const { key } of [...fold.nets, ...fold.branches]) mustObserve.add(key);
     return solved({ ...bounds, lookOn: false, isSpent: this.budget(MAX_EFFORT_AT_LAST) });
