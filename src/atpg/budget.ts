@@ -139,13 +139,14 @@ export const PRUNING = { fromPairs: 60_000_000, orders: 3 };
 export const STRETCHING = { fromCells: 400, vectors: 64, ports: 3, shareLeft: 0.12 };
 
 /**
- * Logic is wide where it has so many inputs, and one for so many gates. In gates visited backwards, or for each so many that are
+ * Logic is wide where it has so many gates and inputs, and an input for so many gates. In gates visited backwards, or for each so many that are
  * implied: the `first` fault of a vector, each `further` one, a vector for each gate, and all the `work`, of whose rest a vector
  * takes at most this `share`. A fault gets so many `tries`. So many
  * vectors are simulated `together`, and after the `easyRounds` of that, each fault is tried `alone`. What is left gets
  * this share of the usual `guesses`.
  */
 export const PACKING = {
+  fromGates: 2000,
   fromInputs: 128,
   gatesAnInput: 100,
   first: 2000,

@@ -13,7 +13,11 @@ import type { OnStep } from './progress.js';
 
 /** Whether most gates depend on few of the inputs, as between many flip-flops. */
 export function isWide(netlist: Netlist): boolean {
-  return inputCount(netlist) >= Math.max(PACKING.fromInputs, gateCount(netlist) / PACKING.gatesAnInput);
+  const gates = gateCount(netlist);
+  return (
+    gates >= PACKING.fromGates &&
+    inputCount(netlist) >= Math.max(PACKING.fromInputs, gates / PACKING.gatesAnInput)
+  );
 }
 
 /** For most of the listed faults. It proves nothing of the rest. */
