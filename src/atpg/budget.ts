@@ -142,7 +142,8 @@ export const STRETCHING = { fromCells: 400, vectors: 64, ports: 3, shareLeft: 0.
  * Logic is wide where it has so many gates and inputs, and an input for so many gates. In gates visited backwards, or for each so many that are
  * implied: the `first` fault of a vector, each `further` one, a vector for each gate, and all the `work`, of whose rest a vector
  * takes at most this `share`. A fault gets so many `tries`. So many
- * vectors are simulated `together`, and after the `easyRounds` of that, each fault is tried `alone`. What is left gets
+ * vectors are simulated `together`, and after the `easyRounds` of that, each fault is tried `alone`. Those that
+ * fail wait until they are `fewHard`. What is left gets
  * this share of the usual `guesses`.
  */
 export const PACKING = {
@@ -152,6 +153,7 @@ export const PACKING = {
   first: 2000,
   further: 1000,
   alone: 500,
+  fewHard: 4000,
   impliedAStep: 8,
   aGate: 16,
   share: 1 / 128,

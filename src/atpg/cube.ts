@@ -12,7 +12,10 @@ import { lowestBit } from '../support/numbers.js';
 import { PACKING } from './budget.js';
 
 /** Goldstein's measures, roughly in inputs to be set: for each literal to be 1, and for each node to be seen. */
-function costsOf({ nodeCount, operands, isXor, isOutput }: GateGraph, inputs: number) {
+function costsOf(
+  { nodeCount, operands, isXor, isOutput }: GateGraph,
+  inputs: number,
+): Record<'toSet' | 'toSee', Float64Array> {
   const toSet = new Float64Array(2 * nodeCount).fill(1);
   toSet.set([Infinity, 0]);
   for (let node = inputs + 1; node < nodeCount; node++) {
@@ -110,7 +113,7 @@ export class Cube {
     return fits;
   }
 
-  private clear(): void {
+  clear(): void {
     this.undo(0);
   }
 

@@ -27,7 +27,7 @@ export function packedVectors(faults: FaultList, onStep: OnStep): Vector[] {
   const costs = targets.map((target) => cube.costOf(target));
   /** How often each was first in a vector and did not fit, or fitted and did not show. */
   const failures = new Uint8Array(targets.length);
-  /** Those that do not easily fit even an empty vector. They wait for the others, and many show by the way. */
+  /** Those that do not easily fit even an empty vector. While they are many they wait, and most show by the way. */
   const isHard = new Uint8Array(targets.length);
   const test: Vector[] = [];
   let open = range(targets.length);
@@ -63,6 +63,13 @@ export function packedVectors(faults: FaultList, onStep: OnStep): Vector[] {
       cube.isBold = false;
       for (const target of wanted) isHard[target] = Number(!cube.fitsAlone(targets[target], PACKING.alone));
       wanted.sort((x, y) => isHard[x] - isHard[y]);
+    }
+    const hard = wanted.filter((target) => isHard[target]);
+    if (hard.length > 0 && (hard.length <= PACKING.fewHard || hard.length === wanted.length)) {
+      // One that fits no vector would be tried in all.
+      for (const target of hard) if (begin(target)) cube.clear();
+      isHard.fill(0);
+      wanted.sort((x, y) => costs[y] - costs[x]);
     }
     onStep(open.reduce((count, target) => count + sizes[target], 0));
     const isTaken = new Uint8Array(targets.length);
