@@ -11,7 +11,6 @@ import { readBuiltDesign } from '../frontends/netlist-json/read.js';
 import { unknownBits, withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
 import type { Netlist } from '../ir/netlist.js';
-import { isClocked } from '../ir/register.js';
 import type { VectorFile } from '../ir/vector-file.js';
 import type { Vectors } from '../ir/vectors.js';
 import { findSuspects, type Observations, type Suspect } from '../sim/diagnosis.js';

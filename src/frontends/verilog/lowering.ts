@@ -141,7 +141,8 @@ export class Lowerer {
 
   private buildGate({ type, inputs, outputs: [output], origin }: WrittenGate): void {
     const [{ builder }, [a, b, s]] = [this, inputs];
-    const build = (): number => PRIMITIVES.get(type)!((kind, ...operands) => builder.gate(kind, operands, origin), a, b, s);
+    const build = (): number =>
+      PRIMITIVES.get(type)!((kind, ...operands) => builder.gate(kind, operands, origin), a, b, s);
     // RTL repeats its conditions from branch to branch, and synthesis builds each once.
     const isShared = this.written.flipFlops.length > 0 && origin.name === undefined;
     const key = isShared && `${type} ${inputs.map((node) => builder.root(node)).join()}`;

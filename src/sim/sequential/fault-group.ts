@@ -92,9 +92,18 @@ export class FaultGroup {
 
   /** The same circuits in the same state. */
   copy(): FaultGroup {
-    const copies = <T>(sites: Map<number, T>): Map<number, T> => new Map(Array.from(sites, ([at, site]) => [at, { ...site }]));
+    const copies = <T>(sites: Map<number, T>): Map<number, T> =>
+      new Map(Array.from(sites, ([at, site]) => [at, { ...site }]));
     const { targets, open, twins, doubtful, wrong } = this;
-    return Object.assign(new FaultGroup(), { targets, open, twins, doubtful, wrong, tables: copies(this.tables), registers: copies(this.registers) });
+    return Object.assign(new FaultGroup(), {
+      targets,
+      open,
+      twins,
+      doubtful,
+      wrong,
+      tables: copies(this.tables),
+      registers: copies(this.registers),
+    });
   }
 
   /** The clocks of one block of good values in which some open fault may act. */

@@ -38,7 +38,9 @@ export class SequenceSimulator {
     this.powerUp = from?.powerUp.copy() ?? new PowerUp(netlist);
     this.wave = from?.wave ?? new ParallelFaultSimulator(netlist);
     this.bits = responseBitsOf(netlist);
-    this.groups = from ? (from.groups = [...from.groups]).map((group) => group.copy()) : faultGroups(netlist, faults);
+    this.groups = from
+      ? (from.groups = [...from.groups]).map((group) => group.copy())
+      : faultGroups(netlist, faults);
   }
 
   /** A copy that may be given other clocks. */

@@ -128,7 +128,8 @@ export class Moves {
   private running(): Step {
     const { flow, reached } = this.stage;
     const isTurned = this.selects.length > 0 && this.chance(reached.hasPoints ? 2 : 4);
-    const lengths = flow.cuts.size > 0 || this.freedom.isOneSize ? [1, 1, 2] : flow.depth > SHALLOW ? [] : [1];
+    const lengths =
+      flow.cuts.size > 0 || this.freedom.isOneSize ? [1, 1, 2] : flow.depth > SHALLOW ? [] : [1];
     return {
       ...this.data(),
       ...(isTurned && { flips: this.someSelects() }),
