@@ -10,6 +10,7 @@ import { type Literal, type Outcome, type Solver, withSolver } from '../sat/solv
 import type { FaultList } from '../sim/fault-list.js';
 import { maxBy, sum } from '../support/collections.js';
 import { seededRandom, shuffled } from '../support/numbers.js';
+import { scaled } from '../support/work.js';
 import {
   COMPACTION_CONFLICTS,
   type Effort,
@@ -53,7 +54,7 @@ export class Compaction<V> {
 
   /** The fewest rows that the effort finds. None are sought below `least`. */
   shortest({ work, exchanges }: Effort, least: number, onStep: OnStep): Pattern<V>[] {
-    const effort = { work: this.work + work, exchanges };
+    const effort = { work: this.work + scaled(work), exchanges: Math.ceil(scaled(exchanges)) };
     let best = [...this.table.rows];
     while (best.length > least && this.shorten(effort)) {
       onStep();
@@ -205,6 +206,7 @@ export function compact(
     };
     return new Compaction(formula, incidence).shortest(effort, table.lowerBound(), onStep);
   };
-  const rows = targets.length * MIN_SOLUTIONS <= effort.work ? withSolver(shortest) : [...incidence.rows];
+  const rows =
+    targets.length * MIN_SOLUTIONS <= scaled(effort.work) ? withSolver(shortest) : [...incidence.rows];
   return rows.map(({ vector }) => vector);
 }

@@ -78,6 +78,7 @@ export interface VerilogSource {
   readonly translated: (message: string) => string;
   readonly parameters: Parameters;
   readonly isSystemVerilog: boolean;
+  readonly needsSlang?: boolean;
   /** Of SystemVerilog: what dftc read, as one file of plain Verilog. */
   readonly asRead?: () => string | undefined;
   /** The cells of a library that the files use and do not define. */

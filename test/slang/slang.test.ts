@@ -82,6 +82,18 @@ test('a list of packages and interfaces compiles with -D and --define, to a clai
   expect([exitCode, stderr]).toEqual([0, expect.stringContaining('[compared-as-read]')]);
 });
 
+test('--emit equiv proves a design against what slang read, says so, and fails on a wrong design', async () => {
+  const options = { path: 'packaged.sv', runYosys, faultModel: 'stuck-at', emit: ['equiv'] };
+  const { texts, report } = await build(fixture('packaged.sv'), options);
+  const [design, script] = ['.v', '_equiv.ys'].map((ending) => report.module + ending);
+  const right = await workspace(texts).run('yosys', script);
+  expect(right.exitCode).toBe(0);
+  expect(right.all).toMatch(/^PROVED EQUAL: register held[^]*^TAKEN ON TRUST: that slang/m);
+  expect(right.all).not.toMatch(/^Nothing was taken/m);
+  const spoiled = texts[design].replace('posedge', 'negedge');
+  expect((await workspace({ ...texts, [design]: spoiled }).run('yosys', script)).exitCode).toBe(1);
+});
+
 test('the example of the manual prints what it shows', async () => {
   const page = readFileSync('docs/verilog.md', 'utf8');
   const [, source, command, shown] =

@@ -82,6 +82,12 @@ function copiesOf(
   return { included: included.map(copy), files: [...files.map(copy), ...models] };
 }
 
+/** Yosys 0.23 has no slang, so it gets what slang made of the files. */
+function readable(verilog: VerilogSource): VerilogSource {
+  const text = verilog.needsSlang && verilog.asRead?.();
+  return text ? { ...verilog, texts: { 'as-read.v': text }, files: ['as-read.v'] } : verilog;
+}
+
 function clocksBack(netlist: Netlist): number {
   return Math.max(
     LEAST_CLOCKS,
@@ -91,7 +97,7 @@ function clocksBack(netlist: Netlist): number {
 
 function script(build: Build, verilog: VerilogSource): string {
   const { source, names, report } = build;
-  const copies = copiesOf(build, verilog);
+  const copies = copiesOf(build, readable(verilog));
   const parameters = Object.entries(verilog.parameters).map(
     ([name, value]) => `.${identifier(name)}(${value})`,
   );
@@ -114,6 +120,7 @@ function script(build: Build, verilog: VerilogSource): string {
     delaysPins: report.changes.some(({ kind }) => kind === 'delay'),
     steps: 2 * clocksBack(source.netlist),
     trusted: wideProducts(source),
+    trustsSlang: verilog.needsSlang,
     products: render('equiv-products.v', {
       provedBits: PROVED_BITS,
       readsSigns: source.structure !== undefined,

@@ -141,6 +141,7 @@ function familyOf(
           translated: (text) => sources.translated(text),
           parameters: given,
           isSystemVerilog: elaborator.isSystemVerilog,
+          needsSlang: elaborator.needsSlang,
           asRead: () =>
             elaborator.isSystemVerilog ? inPlainVerilog(elaborator.elaborate(name, given)) : undefined,
           cells: () => undefinedTypes.flatMap((type) => liberty?.cells.get(type)?.() ?? []),

@@ -23,6 +23,8 @@ export interface Elaborated {
 export interface Reader {
   readonly sources: Sources;
   readonly isSystemVerilog: boolean;
+  /** Yosys's own reader cannot take the files. */
+  readonly needsSlang?: boolean;
   /** The one file is a netlist that Yosys wrote. */
   readonly isJson: boolean;
   listModules(): Declared[];

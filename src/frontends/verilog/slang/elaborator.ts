@@ -34,6 +34,7 @@ interface Words {
 
 export class SlangElaborator implements Reader {
   readonly isSystemVerilog = true;
+  readonly needsSlang = true;
   readonly isJson = false;
   private readonly slang: Slang;
   private readonly texts: ModuleTexts;
