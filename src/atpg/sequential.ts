@@ -46,6 +46,8 @@ class Sequence {
   private readonly random = seededRandom(3);
   /** How many clocks an error may need to reach a port. */
   private readonly flush: number;
+  /** So many lines stay, for a fault that keeps registers unknown. Only the verifier's SAT can see it. */
+  private needed = 0;
 
   constructor(
     private readonly netlist: Netlist,
@@ -68,7 +70,7 @@ class Sequence {
 
   /** The lines up to the last that detects a fault. */
   useful(least: number): Vector[] {
-    return this.lines.slice(0, Math.max(least, this.gains.findLastIndex(Boolean) + 1));
+    return this.lines.slice(0, Math.max(least, this.needed, this.gains.findLastIndex(Boolean) + 1));
   }
 
   climb(): void {
@@ -135,6 +137,7 @@ class Sequence {
       }
       if (lines) this.append(lines);
       else faults.drop(target.site, (fault) => fault === target.fault);
+      if (lines && !isFullyReset(netlist) && target.isOpen()) this.needed = this.lines.length;
     }
   }
 

@@ -7,7 +7,7 @@ import { ARRAY_FORMATS } from '../../src/backends/formats.js';
 import { ownFiles } from '../../src/backends/own-files.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
 import { map, place } from '../../src/index.js';
-import { build, dftc, example, scratch, textsOf } from '../support/helpers.js';
+import { build, dftc, scratch, textsOf } from '../support/helpers.js';
 
 const ADDER = ['dftc/ripple_adder.arr', '--name', 'm', '-o', '.'];
 const EVERYTHING = ['--bist', '--emit', 'stil,bench,pat,html'];
@@ -15,8 +15,7 @@ const contents = (folder) =>
   Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), 'utf8')]));
 
 test('dftc knows each file that it writes, also with other line ends, and none by its name alone', async () => {
-  const { texts } = await build(example('ripple_adder'), {
-    name: 'm',
+  const { texts } = await build('module m (input [1:0] a, b, output [2:0] y); assign y = a + b; endmodule', {
     bist: true,
     emit: Object.keys(ARRAY_FORMATS.extra),
   });
