@@ -5,7 +5,7 @@ import { defineConfig } from 'vitest/config';
 const SLOW =
   `analysis/coordinates backends/{bist,drop-in,html,testbench} cli/main conditions/{flow-table,verdict} examples/arithmetic
   fabric/* flows/* frontends/verilog/{designs,standard} search/{explain,plans} sim/fault-list
-  strategies/{added-reset,blocks,clocked,costs,options,periodic,resistant,tree} verify/{claims,planted}`
+  strategies/{added-reset,blocks,clocked,costs,modes,options,periodic,resistant,tree} verify/{claims,planted}`
     .split(/\s+/)
     .map((name) => `test/${name}.test.ts`);
 

@@ -38,9 +38,9 @@ export const verilog = {
 
 export const blocks = {
   title: 'Blocks with controls',
-  text: `Each file of \`examples/rtl/\` is compiled at its own size with \`--optimize vectors\`, and no fault escapes. The area is the estimate, and the
+  text: `Each file of \`examples/rtl/\` is compiled at its own size with \`--fault-model stuck-at --optimize vectors\`, and no fault escapes. The area is the estimate, and the
 time that of one run.`,
-  header: ['Block', 'Model', 'Vectors', 'Clocks', 'Added area', 'Pins in/out', 'Seconds'],
+  header: ['Block', 'Vectors', 'Clocks', 'Added area', 'Pins in/out', 'Seconds'],
   isTimed: true,
   cases: [
     'enabled_product',
@@ -51,19 +51,22 @@ time that of one run.`,
     'pipelined_divider',
   ],
   *rows(name) {
-    for (const model of ['stuck-at', 'cell', 'transition']) {
-      const report = runCommand([`examples/rtl/${name}.v`, '--fault-model', model, '--optimize', 'vectors']);
-      const { clocks, area, testInputs, testOutputs, seconds } = report;
-      yield [
-        code(name),
-        model,
-        vectorsOf(report),
-        clocks,
-        formatShare(area),
-        `${testInputs}/${testOutputs}`,
-        Math.round(seconds),
-      ];
-    }
+    const report = runCommand([
+      `examples/rtl/${name}.v`,
+      '--fault-model',
+      'stuck-at',
+      '--optimize',
+      'vectors',
+    ]);
+    const { clocks, area, testInputs, testOutputs, seconds } = report;
+    yield [
+      code(name),
+      vectorsOf(report),
+      clocks,
+      formatShare(area),
+      `${testInputs}/${testOutputs}`,
+      Math.round(seconds),
+    ];
   },
 };
 

@@ -150,7 +150,7 @@ class Rebuild {
     if (follower.scope !== scopeOf(family, goals)) return 'it is for a circuit with registers';
     const size = formatValues(this.plan.parameters);
     return this.plan.content.field('repeats').boolean()
-      ? 'it does not keep to the stages of these registers'
+      ? 'its pattern does not fit these registers at this size; the report of its compile says which sizes it covers'
       : `its design has a test for one size only${size && `, ${size}`}`;
   }
 

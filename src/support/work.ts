@@ -7,7 +7,7 @@ export const EFFORTS = ['low', 'medium', 'high'] as const;
 export type EffortLevel = (typeof EFFORTS)[number];
 
 /** The budget of a `medium` effort, and what each cell of the circuit adds to it. Verifying a design takes none of it. */
-const BUDGET = { steps: 1_500_000_000, aCell: 2000 };
+const BUDGET = { steps: 900_000_000, aCell: 2000 };
 const SCALES: Record<EffortLevel, number> = { low: 1 / 8, medium: 1, high: 8 };
 
 /** In steps. A conflict and a solution also go through much of the formula. */

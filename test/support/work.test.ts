@@ -30,7 +30,10 @@ test('a search that runs out leaves the one around it to go on, and verifying ta
 });
 
 test('a compile whose searches are given up still has a complete test, and says why', async () => {
-  const { report } = await compile({ source: example('restoring_divider'), effort: 'low', explain: true });
+  const source = `module m(input clk, rst, start, input [23:0] a, output reg [23:0] s); reg [3:0] step;
+    always @(posedge clk) if (rst) step <= 0; else if (step == 0) begin if (start) {s, step} <= {a, 4'd1}; end else {s, step} <= {s + (s >> 1), step + 4'd1};
+  endmodule`;
+  const { report } = await compile({ source, faultModel: 'stuck-at', effort: 'low', explain: true });
   expect(report.faults.escaped).toBe(0);
   expect(report.candidates.map(({ lost }) => lost).join()).toContain('its share of the work was spent');
   expect((await compile({ source: example('ripple_adder'), effort: 'most' })).diagnostics[0].code).toBe(

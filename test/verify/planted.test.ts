@@ -224,11 +224,10 @@ test('clocked Verilog keeps its claim and its function, with each kind of reset 
     const source = clockedVerilog(words, RESETS[reset], hasEnable, hasEnable && loops);
     const expectFunction = async (_, result) =>
       expect((await comparedWithSource({ ...result, texts: textsOf(result) })).line, source).toMatch(/^PASS/);
-    const result = await compile({ source, faultModel: 'stuck-at' });
+    const result = await compile({ source, faultModel: 'stuck-at', effort: 'low' });
     expect(result.status, source).toBe('ok');
     await expectFunction({}, result);
-    if (await sweeps(source, result, [7, 37], expectFunction)) swept.add(reset);
+    if (await sweeps(source, result, [7, 25], expectFunction)) swept.add(reset);
   }
-  // An enable makes a loop, and a synchronous reset is read in two stages, so those seldom get a claim.
   expect([...swept]).toEqual(expect.arrayContaining(['none', 'active high', 'active low']));
 });

@@ -144,13 +144,20 @@ function completed(
 ): Proposal {
   const [{ family }, { saved, honours, at }] = [viewed, viewed.proposal(stages, script)];
   const { requested } = family;
-  const persist = !mayScan(requested.netlist, goals) || goals.model.captures !== undefined;
+  const [canScan, isDelay] = [mayScan(requested.netlist, goals), goals.model.captures !== undefined];
+  // SAT takes minutes over a few hundred delay faults of a deep pipeline.
+  const persist = !canScan && !isDelay;
   const left = search.leftOn(stages.at(requested));
   const test =
     left && search.isComplete()
       ? at(requested)!
       : withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false, left);
-  return { ...forOneSize(family, test, reason), detects: persist ? 'most' : 'harmful', saved, honours };
+  return {
+    ...forOneSize(family, test, reason),
+    detects: canScan && !isDelay ? 'harmful' : 'most',
+    saved,
+    honours,
+  };
 }
 
 /** A size at which a script fails joins those that it is made on. Where none has a claim, the last view gets a test of one size. */

@@ -181,7 +181,7 @@ test('the comparison finds a wrong high bit behind a synchronous reset, and says
     `module m(input ck, c, e, output reg [3:0] n); always @(posedge ck) ${clear} if (e) n <= n + 1; endmodule`;
   const built = await build(counter('if (c) n <= 0; else'), { faultModel: 'stuck-at' });
   expect((await comparedWithSource(built)).line).toBe('PASS: equals the source on 2,048 random clocks');
-  const stuck = (text) => text.replace(/assign n\[3\] = \w+/, "assign n[3] = 1'b0");
+  const stuck = (text) => text.replace(/n <= \{\w+/, "n <= {1'b0");
   expect((await comparedWithSource(built, stuck)).diagnostic.code).toBe('differs-from-source');
   const unknown = await comparedWithSource(await build(counter(''), { faultModel: 'stuck-at' }));
   expect(unknown.diagnostic).toMatchObject({ code: 'source-not-compared', severity: 'warning' });
