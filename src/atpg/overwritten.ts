@@ -67,10 +67,37 @@ class GoodClocks {
   }
 }
 
-/** Whether errors from one fault in each of these cells stay in the registers that they feed. */
-function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: CellFault): boolean {
+function wordOf(netlist: Netlist, register: number): string {
+  const { word, path } = originOfCell(netlist, register);
+  return word?.name ?? path[0].name;
+}
+
+/** These registers and those that only delay them. Undefined where there are no such, or too many stages of them. */
+function withLaterStages(netlist: Netlist, first: readonly number[]): number[] | undefined {
+  const [feeders, readers, all] = [feedersOf(netlist), readersOf(netlist), new Set(first)];
+  for (let [stage, last] = [0, first]; stage <= OVERWRITTEN.stages; stage++) {
+    last = last
+      .flatMap((cell) => [...itemsOf(readers, netlist.outputStart[cell])])
+      .map((cell) => (isRegister(netlist, cell) ? cell : feeders[cell]))
+      .filter((cell, at, cells) => cell >= 0 && !all.has(cell) && cells.indexOf(cell) === at);
+    if (last.length === 0) return stage > 0 ? [...all] : undefined;
+    for (const cell of last) all.add(cell);
+  }
+  return undefined;
+}
+
+/**
+ * Whether errors from one fault in each of these cells stay in the `kept` registers. Where those are several words, the induction
+ * also finds the others that are 0 whenever one of them may be wrong.
+ */
+function staysConfined(
+  netlist: Netlist,
+  sites: readonly number[],
+  { effects }: CellFault,
+  kept: ReadonlySet<number>,
+): boolean {
   const [{ outputStart }, readers, drivers] = [netlist, readersOf(netlist), driversOf(netlist)];
-  const [isFaulty, kept] = [new Set(sites), new Set(sites.map((site) => feedersOf(netlist)[site]))];
+  const isFaulty = new Set(sites);
   const outputsOf = (cell: number): number[] =>
     range(outputStart[cell + 1] - outputStart[cell]).map((at) => outputStart[cell] + at);
   const after = (cell: number): number[] =>
@@ -85,6 +112,11 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
   const exits = [...outputNets(resultsOnly(netlist)), ...d.filter((_, at) => !kept.has(cells[at]))].filter(
     (net) => mayErr.has(drivers[net]),
   );
+
+  const kindOf = (cell: number): string | number => {
+    const register = kept.has(cell) ? cell : feedersOf(netlist)[cell];
+    return kept.has(register) ? `${wordOf(netlist, register)} ${netlist.typeOf[cell]}` : cell;
+  };
 
   return withSolver((solver) => {
     const good = new GoodClocks(solver, netlist);
@@ -131,6 +163,26 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
     const start = clockFrom(new Map(), 0);
     // The cells that are right in the first clock, and in any that follows one in which they all were.
     let right = [...kept, ...cone];
+    const [own, others] = [[...kept], [...cells].filter((cell) => !kept.has(cell))].map((some) => [
+      ...groupBy(some, (cell) => wordOf(netlist, cell)).values(),
+    ]);
+    // Each is true where its rule is broken, in the two clocks. None is while no register is wrong.
+    let rules = (own.length > 1 ? own : []).flatMap((word) =>
+      others.map((other) =>
+        [first, second].map((wrong, clock) =>
+          and(solver, [
+            or(
+              solver,
+              word.map((cell) => wrong.get(cell)!),
+            ),
+            or(
+              solver,
+              other.map((cell) => good.literal(outputStart[cell], clock)),
+            ),
+          ]),
+        ),
+      ),
+    );
     for (const [assumed, checked] of [
       [undefined, start],
       [first, second],
@@ -139,13 +191,17 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
         const wrongIn = (clock: ReadonlyMap<number, Literal>): Literal[] => [
           ...new Set(right.map((cell) => clock.get(cell) ?? FALSE)),
         ];
-        const broken = or(solver, wrongIn(checked));
+        const [before, later] = [0, 1].map((clock) => (assumed ? rules.map((rule) => rule[clock]) : []));
+        const broken = or(solver, [...wrongIn(checked), ...later]);
         const outcome = solver.solve(
-          [...(assumed ? wrongIn(assumed).map((literal) => -literal) : []), broken],
-          OVERWRITTEN.conflicts,
+          [...(assumed ? [...wrongIn(assumed), ...before].map((literal) => -literal) : []), broken],
+          OVERWRITTEN.conflicts + OVERWRITTEN.conflictsACell * cone.length,
         );
         if (outcome === 'unsatisfiable') break;
-        const isBroken = (cell: number): boolean => solver.value(checked.get(cell) ?? FALSE);
+        const isWrong = (cell: number): boolean => solver.value(checked.get(cell) ?? FALSE);
+        // A solution may spoil one bit alone, and the like cells of the others would each take a further question.
+        const kinds = new Set(outcome === 'unknown' ? [] : right.filter(isWrong).map(kindOf));
+        const isBroken = (cell: number): boolean => kinds.has(kindOf(cell));
         if (
           outcome === 'unknown' ||
           exits.some((net) => isBroken(drivers[net])) ||
@@ -153,6 +209,7 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
         )
           return false;
         right = right.filter((cell) => !isBroken(cell));
+        if (assumed) rules = rules.filter(([, isBrokenLater]) => !solver.value(isBrokenLater));
       }
     return true;
   });
@@ -161,14 +218,12 @@ function staysConfined(netlist: Netlist, sites: readonly number[], { effects }: 
 export function dropOverwritten(netlist: Netlist, faults: FaultList): void {
   const feeders = feedersOf(netlist);
   const own = faults.list().filter(({ site }) => site >= 0 && feeders[site] >= 0);
-  for (const ofRegister of groupBy(
-    own,
-    ({ site }) =>
-      originOfCell(netlist, feeders[site]).word?.name ?? originOfCell(netlist, feeders[site]).path[0].name,
-  ).values())
+  for (const ofRegister of groupBy(own, ({ site }) => wordOf(netlist, feeders[site])).values())
     for (const [fault, alike] of groupBy(ofRegister, (each) => each.fault)) {
       const sites = alike.map(({ site }) => site);
-      if (staysConfined(netlist, sites, fault))
+      const fed = sites.map((site) => feeders[site]);
+      const ways = [fed, withLaterStages(netlist, fed)];
+      if (ways.some((kept) => kept && staysConfined(netlist, sites, fault, new Set(kept))))
         for (const site of sites) faults.drop(site, (each) => each === fault);
     }
 }

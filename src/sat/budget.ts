@@ -28,8 +28,8 @@ export const SEQUENCES = {
 /** For a fault that keeps registers unknown: the conflicts in one clock, the cells times the clocks, and how many are tried. */
 export const POWER_UP = { conflicts: 20, cells: 3_000_000, faults: 400 };
 
-/** For the errors in a register that is not read: how many cells deep its controls are followed, and the questions and their conflicts. */
-export const OVERWRITTEN = { depth: 12, tries: 200, conflicts: 2000 };
+/** For the errors in a register that is not read: the later stages that they may pass, how many cells deep its controls are followed, and the questions and their conflicts. */
+export const OVERWRITTEN = { stages: 3, depth: 12, tries: 200, conflicts: 2000, conflictsACell: 4 };
 
 /** Sharing ends once the faults that did not fit, times the cells of the formula, pass `misses`. */
 export const SCALED = { workACell: 1000, misses: 300_000 };

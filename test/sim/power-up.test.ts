@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { openingOf } from '../../src/atpg/opening.js';
-import { inputCount } from '../../src/ir/netlist.js';
+import { inputCount, originOfCell } from '../../src/ir/netlist.js';
 import { lacksReset, registersOf, resetNet } from '../../src/ir/register.js';
 import { packVectors, unpackVectors } from '../../src/ir/vectors.js';
 import { clockedFaults } from '../../src/sim/sequential/faults.js';
@@ -144,6 +144,29 @@ test.each([
   expect(droppedFrom(all, left).filter((each) => isHarmful(netlist, each))).toEqual([]);
   expect(droppedFrom(all, left).length).toBe(count);
 });
+
+test.each([
+  ['is cleared with it', 'if (rst) {b0, b1} <= 0; else if (en) {b1, b0} <= {b0, b};', true],
+  ['is not cleared', 'if (en) {b1, b0} <= {b0, b};', false],
+  ['goes on during a stall', 'if (rst) {b0, b1} <= 0; else {b1, b0} <= {b0, b};', false],
+])(
+  'a factor that is not cleared two stages early is harmless only with a like other, and that one %s',
+  async (_, other, isProved) => {
+    const { netlist } = await rtlCircuit(`module m(input clk, rst, en, a, b, output y);
+    reg a0, a1, b0, b1;
+    always @(posedge clk) begin if (rst) {a0, a1} <= 0; else if (en) {a1, a0} <= {a0, a}; ${other} end
+    assign y = a1 & b1;
+  endmodule`);
+    const all = clockedFaults(netlist, STUCK, false);
+    const left = all.copy();
+    dropOverwritten(netlist, left);
+    const dropped = droppedFrom(all, left);
+    expect(dropped.filter((each) => isHarmful(netlist, each))).toEqual([]);
+    expect(dropped.some(({ site }) => originOfCell(netlist, site).path[0].name.startsWith('a0'))).toBe(
+      isProved,
+    );
+  },
+);
 
 test('an enable that never lets a register with no reset load is detected, since it cannot hold both values', async () => {
   const { netlist } = await rtlCircuit(
