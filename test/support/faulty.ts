@@ -52,7 +52,14 @@ export const faultsOf = (netlist, model) =>
 export function describeNetlist(netlist, faultModel = 'cell', parameters = {}) {
   const [top, module] = [netlist.name, netlist.name];
   const report = { top, module, parameters, faultModel };
-  return textOf(netlistFile({ source: { netlist }, design: { netlist, test: { edits: [] } }, names: { module }, report })[0]);
+  return textOf(
+    netlistFile({
+      source: { netlist },
+      design: { netlist, test: { edits: [] } },
+      names: { module },
+      report,
+    })[0],
+  );
 }
 
 export const goalsFor = ({ faultModel = 'cell', ...options } = {}) => ({
