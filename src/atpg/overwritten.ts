@@ -222,8 +222,9 @@ export function dropOverwritten(netlist: Netlist, faults: FaultList): void {
     for (const [fault, alike] of groupBy(ofRegister, (each) => each.fault)) {
       const sites = alike.map(({ site }) => site);
       const fed = sites.map((site) => feeders[site]);
-      const ways = [fed, withLaterStages(netlist, fed)];
-      if (ways.some((kept) => kept && staysConfined(netlist, sites, fault, new Set(kept))))
+      const staysIn = (kept?: readonly number[]): boolean =>
+        kept !== undefined && staysConfined(netlist, sites, fault, new Set(kept));
+      if (staysIn(fed) || staysIn(withLaterStages(netlist, fed)))
         for (const site of sites) faults.drop(site, (each) => each === fault);
     }
 }

@@ -53,7 +53,6 @@ export interface Instance {
 /** Flip-flops that have a gate before their data in the design, where the source has one before their clock or their reset. */
 export interface Regated {
   readonly kind: 'clock-gate' | 'reset-synchroniser';
-  readonly flipFlops: number;
   readonly span: Span;
   /** The enable, or the synchronised reset. */
   readonly control: number;

@@ -13,10 +13,7 @@ import type { Gates, WrittenFlipFlop } from './written.js';
 export class Regating {
   /** The gated clocks and their latches, which nothing reads any more. */
   readonly absorbed = new Set<number>();
-  private readonly counts = new Map<
-    number,
-    Omit<Regated, 'flipFlops'> & Record<'gates' | 'data', number[]>
-  >();
+  private readonly counts = new Map<number, Regated & Record<'gates' | 'data', number[]>>();
   private readonly latches: Map<number, Latch>;
   private readonly flipFlops: Map<number, WrittenFlipFlop>;
 
@@ -30,7 +27,7 @@ export class Regating {
   }
 
   get regated(): Regated[] {
-    return Array.from(this.counts.values(), (each) => ({ ...each, flipFlops: each.gates.length }));
+    return [...this.counts.values()];
   }
 
   fromPins(flipFlop: WrittenFlipFlop): WrittenFlipFlop {

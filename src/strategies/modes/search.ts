@@ -4,6 +4,7 @@
  * vectors. It works on several sizes at once, so that a step which is only lucky at one of them gains little.
  */
 
+import { stepsOf } from '../../atpg/progress.js';
 import { dropAsLogic } from '../../atpg/redundancy.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Netlist } from '../../ir/netlist.js';
@@ -13,7 +14,6 @@ import type { FaultList } from '../../sim/fault-list.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { Machine } from '../../sim/sequential/machine.js';
 import { maxBy, range, sum } from '../../support/collections.js';
-import { plural } from '../../support/text.js';
 import { scaled, work } from '../../support/work.js';
 import { dropOverwritten } from '../../atpg/overwritten.js';
 import { assessClocked } from '../../verify/simulate/assessment.js';
@@ -180,7 +180,7 @@ export class ScriptSearch {
     ) {
       const { script, left, share } = best;
       const count = sum(left.map((own) => own.undetectedCount));
-      this.goals.onProgress(`choosing clocks for the controls, ${plural(count, 'fault')} left`);
+      stepsOf(this.goals.onProgress, 'choosing clocks for the controls')(count);
       const at = left.findIndex((own) => own.undetectedCount > 0);
       const [{ stage, targets }, open, cost] = [
         this.samples[at],
