@@ -4,15 +4,16 @@
  */
 
 import { LIMITS } from '../../diagnostics/limits.js';
+import type { CellType } from '../../ir/cell-type.js';
 import { type Netlist, readersOf } from '../../ir/netlist.js';
 import { REGISTER, registersOf, resetNet } from '../../ir/register.js';
-import { range } from '../../support/collections.js';
+import { memoized, range } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { lowestBit } from '../../support/numbers.js';
 import { WorkList } from '../../support/work-list.js';
-import { cellFunction } from '../logic.js';
+import { cellFunction, compiled, gateCode } from '../logic.js';
 import { FaultGroup, type TableSite } from './fault-group.js';
-import { unknownFunction } from './power-up.js';
+import { unknownCode, unknownFunction } from './power-up.js';
 
 const IN_ORDER = Int32Array.from(range(LIMITS.cellInputs));
 
@@ -23,6 +24,24 @@ export interface GoodBlock {
   readonly relevant?: Int32Array;
 }
 
+type Visit = (wave: ParallelFaultSimulator, pins: Int32Array, firstPin: number, firstResult: number) => void;
+
+/** Evaluates a cell that has no fault. Most of the time goes here, so it keeps every value in a variable. */
+const visitOf = memoized(({ inputs, gates, results }: CellType) => {
+  const passing = (unknown: (signal: number) => string): string[] =>
+    results.map((signal, output) => `wave.pass(firstResult + ${output}, s${signal}, ${unknown(signal)});`);
+  return compiled('wave, pins, firstPin, firstResult', [
+    ...inputs.map((_, pin) => `const n${pin} = pins[firstPin + ${pin}], s${pin} = wave.value(n${pin});`),
+    ...gates.map((gate, at) => `const s${inputs.length + at} = ${gateCode(gate)};`),
+    'if (!wave.hasUnknowns) {',
+    ...passing(() => '0'),
+    'return; }',
+    ...inputs.map((_, pin) => `const u${pin} = wave.unknownLanes(n${pin});`),
+    ...gates.map((gate, at) => `const u${inputs.length + at} = ${unknownCode(gate)};`),
+    ...passing((signal) => `u${signal}`),
+  ]) as Visit;
+});
+
 /** Takes a group of faulty circuits through one clock, and visits only the cells that an error reaches. */
 export class ParallelFaultSimulator {
   /** The nets that differ from the good ones in this clock. For each net, the lanes that differ in value, and in being known. */
@@ -31,9 +50,11 @@ export class ParallelFaultSimulator {
   readonly doubts: Int32Array;
   /** Cells evaluated so far. */
   steps = 0;
+  hasUnknowns = false;
   private readonly readers: Adjacency;
   private readonly functions: ReturnType<typeof cellFunction>[];
   private readonly unknownFunctions: ReturnType<typeof unknownFunction>[];
+  private readonly visits: Visit[];
   private readonly registerType: number;
   private readonly reset: number;
   /** By cell: all ones for a register that the reset passes by. */
@@ -51,13 +72,13 @@ export class ParallelFaultSimulator {
   private relevant?: Int32Array;
   private shift = 0;
   private running = 0;
-  private hasUnknowns = false;
 
   constructor(private readonly netlist: Netlist) {
     [this.errors, this.doubts] = [new Int32Array(netlist.netCount), new Int32Array(netlist.netCount)];
     this.readers = readersOf(netlist);
     this.functions = netlist.types.map(cellFunction);
     this.unknownFunctions = netlist.types.map(unknownFunction);
+    this.visits = netlist.types.map(visitOf);
     this.registerType = netlist.types.indexOf(REGISTER);
     this.reset = resetNet(netlist);
     this.waiting = new WorkList(netlist.cellCount);
@@ -101,15 +122,19 @@ export class ParallelFaultSimulator {
       else if (table.lanes & group.open && this.netlist.typeOf[site] !== this.registerType)
         this.waiting.add(site);
     }
-    while (this.waiting.size > 0) this.evaluate(this.waiting.takeLowest());
+    this.propagate();
     for (const [cell, site] of group.registers) {
       const [net, kept] = [pins[pinStart[cell]], running | unreset[cell] | site.rst_n[1]];
-      site.stored = ((this.good(net) ^ errors[net]) | site.d[1]) & ~site.d[0] & kept;
+      site.stored = (this.value(net) | site.d[1]) & ~site.d[0] & kept;
       site.unknown = this.unknownLanes(net) & ~(site.d[0] | site.d[1]) & kept;
     }
   }
 
   /** In this clock. */
+  value(net: number): number {
+    return this.good(net) ^ this.errors[net];
+  }
+
   unknownLanes(net: number): number {
     return this.goodUnknown(net) ^ this.doubts[net];
   }
@@ -117,6 +142,21 @@ export class ParallelFaultSimulator {
   /** Those in which a net is known in both circuits, and differs. */
   wrongLanes(net: number): number {
     return this.errors[net] & ~(this.goodUnknown(net) | this.doubts[net]);
+  }
+
+  /** Gives a net its value in the faulty circuits. */
+  pass(net: number, value: number, unknown: number): void {
+    this.spread(net, value ^ this.good(net), unknown ^ this.goodUnknown(net));
+  }
+
+  private propagate(): void {
+    const { waiting, isFaulty, visits } = this;
+    const { pins, pinStart, outputStart, typeOf } = this.netlist;
+    for (; waiting.size > 0; this.steps++) {
+      const cell = waiting.takeLowest();
+      if (isFaulty[cell]) this.evaluateFaulty(cell);
+      else visits[typeOf[cell]](this, pins, pinStart[cell], outputStart[cell]);
+    }
   }
 
   private markCells(mark: number): void {
@@ -139,7 +179,7 @@ export class ParallelFaultSimulator {
     this.pins[0] = results[0] = value;
     this.unknownPins[0] = unknownResults[0] = unknown;
     if (table) this.inject(table, 1, 1, unknown);
-    this.spread(net, results[0] ^ this.good(net), unknownResults[0] ^ this.goodUnknown(net));
+    this.pass(net, results[0], unknownResults[0]);
   }
 
   private spread(net: number, wrongLanes: number, doubtedLanes: number): void {
@@ -159,24 +199,22 @@ export class ParallelFaultSimulator {
     }
   }
 
-  private evaluate(cell: number): void {
+  private evaluateFaulty(cell: number): void {
     const { pins, pinStart, outputStart, typeOf } = this.netlist;
     const { results, unknownResults, unknownPins } = this;
     const count = pinStart[cell + 1] - pinStart[cell];
     const first = outputStart[cell];
     const outputs = outputStart[cell + 1] - first;
     let unknown = 0;
-    this.steps++;
     for (let pin = 0; pin < count; pin++) {
       const net = pins[pinStart[cell] + pin];
-      this.pins[pin] = this.good(net) ^ this.errors[net];
+      this.pins[pin] = this.value(net);
       if (this.hasUnknowns) unknown |= unknownPins[pin] = this.unknownLanes(net);
     }
     this.functions[typeOf[cell]](this.pins, IN_ORDER, 0, results, 0);
     if (unknown) this.unknownFunctions[typeOf[cell]](this.pins, unknownPins, IN_ORDER, 0, unknownResults, 0);
     else for (let output = 0; output < outputs; output++) unknownResults[output] = 0;
-    if (this.isFaulty[cell])
-      this.inject(
+    this.inject(
         this.group.tables.get(cell)!,
         count,
         outputs,
@@ -184,11 +222,7 @@ export class ParallelFaultSimulator {
         this.netlist.types[typeOf[cell]].table,
       );
     for (let output = 0; output < outputs; output++)
-      this.spread(
-        first + output,
-        results[output] ^ this.good(first + output),
-        unknownResults[output] ^ this.goodUnknown(first + output),
-      );
+this.pass(first + output, results[output], unknownResults[output]);
   }
 
   /** Each lane's fault acts on the row that its own circuit applies, which earlier errors may have changed. */

@@ -22,7 +22,7 @@ type UnknownFunction = (
   firstResult: number,
 ) => void;
 
-function unknownCode({ kind, operands: [x, y, z] }: CellType['gates'][number]): string {
+export function unknownCode({ kind, operands: [x, y, z] }: CellType['gates'][number]): string {
   const code = {
     zero: '0',
     one: '0',
