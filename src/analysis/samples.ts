@@ -93,3 +93,11 @@ export function takeEveryBranch(family: Family, circuits: readonly Circuit[], mo
 export function workOfACell({ types }: Netlist): number {
   return types.reduce((most, { outputs }) => Math.max(most, (2 ** outputs.length - 1) / 3), 1);
 }
+
+/** A source whose least size has more cells does not shrink with its widths, and its other sizes are too slow to build. */
+const MAX_LEAST_CELLS = 3000;
+
+export function shrinks(family: Family): boolean {
+  const [least] = doublings(family, MAX_LEAST_CELLS);
+  return !(least?.netlist.cellCount > MAX_LEAST_CELLS);
+}

@@ -76,9 +76,9 @@ export class SequenceSimulator {
     const unsure = unknown.map((nets) => nets.reduce((x, y) => x | y));
     const gains = new Array<number>(lines.count).fill(0);
     const left: FaultGroup[] = [];
-    const { steps } = wave;
+    spendOnCells(netlist.cellCount * lines.count);
     for (const group of this.groups) {
-      const detected: SiteFault[] = [];
+      const [detected, { steps }] = [[] as SiteFault[], wave];
       for (let line = 0, excited = 0; line < lines.count && group.open; line++) {
         const block = blocks[line >> 5];
         if (line % LANES === 0) excited = group.excitedIn(netlist, block.values) | (unsure[line >> 5] ?? 0);
@@ -101,9 +101,9 @@ export class SequenceSimulator {
       for (const [site, targets] of groupBy(detected, (each) => each.site))
         this.faults.drop(site, (fault) => targets.some((each) => each.fault === fault));
       if (group.open) left.push(group);
+      spendOnCells(wave.steps - steps);
     }
     this.groups = left;
-    spendOnCells(netlist.cellCount * lines.count + wave.steps - steps);
     return gains;
   }
 

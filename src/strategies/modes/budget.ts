@@ -22,8 +22,6 @@ export const OPERANDS = { passes: 4, rounds: 40, pins: 2 };
  * so does generating vectors for a whole pipeline, whose logic is as deep as all its stages together.
  */
 export const MAX_PIPELINE = { simulated: 1_000_000, generated: 12_000 };
-/** A source whose least size has more cells does not shrink with its widths, and its other sizes are too slow to build. */
-export const MAX_LEAST_CELLS = 3000;
 
 /** A pipeline of more stages is always given time to settle. */
 export const SHALLOW = 3;
@@ -60,6 +58,8 @@ export const MOVE_COST = { flush: 0.3, least: 0.3 };
 export const MAX_SAMPLE_WORK = 20_000;
 /** Test points go on at most this `share` of the cells and so `many`, and are tried on so many `pins` of each. */
 export const POINTS = { share: 0.3, many: 128, pins: 3 };
+/** Of the work that is left: for proving the faults of a script harmless, and for generating clocks. Test points can do without either. */
+export const SHARES = { proofs: 0.1, clocks: 0.25 };
 /** Sizes at which a script may fail, and be mended. */
 export const MAX_MENDINGS = 3;
 /** Inputs of up to so many bits are flipped one bit at a time, as selects are. */

@@ -14,12 +14,12 @@ import type { FaultList } from '../../sim/fault-list.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { Machine } from '../../sim/sequential/machine.js';
 import { maxBy, range, sum } from '../../support/collections.js';
-import { scaled, work } from '../../support/work.js';
+import { Allowance, scaled, work } from '../../support/work.js';
 import { dropOverwritten } from '../../atpg/overwritten.js';
 import { assessClocked } from '../../verify/simulate/assessment.js';
 import { undetectedByClocks } from '../../verify/simulate/clocked.js';
 import type { Goals } from '../strategy.js';
-import { MOVE_COST, SCRIPT, SHALLOW } from './budget.js';
+import { MOVE_COST, SCRIPT, SHALLOW, SHARES } from './budget.js';
 import { excitingEndings } from './exciting.js';
 import { type Freedom, Moves } from './moves.js';
 import { linesOn } from './outline.js';
@@ -81,10 +81,9 @@ export class ScriptSearch {
 
   /** Whether the last script leaves only faults that are proved harmless. */
   isComplete(): boolean {
-    return (this.verdict ??= this.samples.every(
-      ({ stage, left }) =>
-        left.undetectedCount === 0 || assessClocked(stage.design, left.copy(), true).faults.escaped === 0,
-    ));
+    const isHarmless = ({ stage, left }: Sample): boolean =>
+      left.undetectedCount === 0 || assessClocked(stage.design, left.copy(), true).faults.escaped === 0;
+    return (this.verdict ??= new Allowance(SHARES.proofs).run(() => this.samples.every(isHarmless)) ?? false);
   }
 
   /** Undefined for a size that is no sample. */
@@ -131,17 +130,21 @@ export class ScriptSearch {
       const { design } = stage;
       this.goals.onProgress('simulating the vectors through the controls');
       const left = undetectedByClocks(design, linesOn(stage, script), this.goals);
-      const detected = clockedFaults(design, this.goals.model, false);
-      for (const site of left.sites()) detected.drop(site, () => true);
+      const others = this.samples.at(at)?.targets ?? this.guarded(stage, left);
       dropOverwritten(design, left);
       dropAsLogic(design, left);
-      // Behind a loop, what each step detects hangs on all the steps before it.
-      const isLooped = at === 0 && stage.flow.cuts.size > 0;
-      const others =
-        this.samples.at(at)?.targets ?? detected.sample(isLooped ? SCRIPT.guardedFaults : SCRIPT.faults);
       return { stage, left, targets: left.copy().with(others) };
     });
     return sum(this.samples.map(({ left }) => left.undetectedCount));
+  }
+
+  /** Some faults of the cells in which none is left. */
+  private guarded(stage: Stage, left: FaultList): FaultList {
+    const detected = clockedFaults(stage.design, this.goals.model, false);
+    for (const site of left.sites()) detected.drop(site, () => true);
+    // Behind a loop, what each step detects hangs on all the steps before it.
+    const isLooped = stage === this.stages[0] && stage.flow.cuts.size > 0;
+    return detected.sample(isLooped ? SCRIPT.guardedFaults : SCRIPT.faults);
   }
 
   /** It is quick for a script that begins like `like`. */

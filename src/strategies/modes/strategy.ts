@@ -11,16 +11,15 @@ import { isRegister, lacksReset } from '../../ir/register.js';
 import { registersIn } from '../../ir/structure.js';
 import { logicCells } from '../../sim/sequential/machine.js';
 import { memoized, range, sum } from '../../support/collections.js';
-import { scaled } from '../../support/work.js';
+import { Allowance, scaled } from '../../support/work.js';
 import { sizesToCheck } from '../../verify/check-sizes.js';
 import { describeFailure } from '../../verify/claim.js';
-import { MISSES_FAULTS } from '../../verify/recipe.js';
+import { MISSES_FAULTS, type Test } from '../../verify/recipe.js';
 import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
 import {
   type Delegate,
   forOneSize,
   type Goals,
-  type Proposal,
   type Proposals,
   type Strategy,
 } from '../strategy.js';
@@ -32,6 +31,7 @@ import {
   POINTS,
   PRODUCT_SHARE,
   SHALLOW,
+  SHARES,
 } from './budget.js';
 import { type Flow, flowOf } from './flow.js';
 import { leavesUnknown, outlineOf } from './outline.js';
@@ -135,29 +135,29 @@ function* attemptsOn(viewed: Viewed, goals: Goals): Generator<Attempt, void, voi
     yield attempt(viewed.stages({ ...stages, points: { ...way, cells } }), script, script.steps.length);
 }
 
-/** With clocks for the faults that the script leaves at the requested size. */
-function completed(
+/** With clocks for the faults that the script leaves at the requested size. None where a scan chain is the quicker way to those. */
+function* completed(
   viewed: Viewed,
   { stages, search, script }: Attempt,
   goals: Goals,
   reason: string,
-): Proposal {
+): Proposals {
   const [{ family }, { saved, honours, at }] = [viewed, viewed.proposal(stages, script)];
   const { requested } = family;
   const [canScan, isDelay] = [mayScan(requested.netlist, goals), goals.model.captures !== undefined];
   // SAT takes minutes over a few hundred delay faults of a deep pipeline.
   const persist = !canScan && !isDelay;
   const left = search.leftOn(stages.at(requested));
+  const mayFail = canScan && !isDelay;
+  const generate = (): Test =>
+    withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false, left);
   const test =
     left && search.isComplete()
-      ? at(requested)!
-      : withGeneratedClocks(requested.netlist, at(requested)!, { ...goals, persist }, false, left);
-  return {
-    ...forOneSize(family, test, reason),
-    detects: canScan && !isDelay ? 'harmful' : 'most',
-    saved,
-    honours,
-  };
+      ? at(requested)
+      : mayFail
+        ? new Allowance(SHARES.clocks).run(generate)
+        : generate();
+  if (test) yield { ...forOneSize(family, test, reason), detects: mayFail ? 'harmful' : 'most', saved, honours };
 }
 
 /** A size at which a script fails joins those that it is made on. Where none has a claim, the last view gets a test of one size. */
@@ -168,7 +168,7 @@ function* through(viewed: Viewed, goals: Goals, isLast: boolean): Proposals {
   for (let attempt; (attempt = unlessMismatch(() => attempts.next().value));) {
     const { stages, search } = attempt;
     if (sizes.reason !== null && (!best || search.isComplete()))
-      yield completed(viewed, attempt, goals, viewed.reason ?? sizes.reason);
+      yield* completed(viewed, attempt, goals, viewed.reason ?? sizes.reason);
     if (!best || search.isComplete()) best = attempt;
     for (
       let mendings = 0;
@@ -181,7 +181,7 @@ function* through(viewed: Viewed, goals: Goals, isLast: boolean): Proposals {
       attempt.script = search.complete(attempt.script);
     }
   }
-  if (best && isLast && sizes.reason === null) yield completed(viewed, best, goals, reason);
+  if (best && isLast && sizes.reason === null) yield* completed(viewed, best, goals, reason);
 }
 
 /** `design` makes the test of a view, and so does `withoutGenerating`, but only by a pattern. */

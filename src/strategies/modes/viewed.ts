@@ -1,6 +1,6 @@
 /* One view of a family in a mode: its test, the design that this gives each size, and the recipe of a script on those. */
 
-import { doublings } from '../../analysis/samples.js';
+import { shrinks } from '../../analysis/samples.js';
 import { EditMismatch, testInputsOf, testOutputsOf, withReset } from '../../ir/edits.js';
 import { type Circuit, Family } from '../../ir/family.js';
 import { isClocked, lacksReset } from '../../ir/register.js';
@@ -9,7 +9,6 @@ import { countVectors } from '../../verify/phases.js';
 import { isCounterexample } from '../../verify/simulate/trial.js';
 import { type Delegate, type Design, type Goals, once, pinBudget, type Proposal } from '../strategy.js';
 import { type Access, type Reached, withDelays } from './access.js';
-import { MAX_LEAST_CELLS } from './budget.js';
 import type { Flow } from './flow.js';
 import { productAccess } from './operands.js';
 import { type Points, withPoints } from './points.js';
@@ -52,9 +51,7 @@ export class Viewed {
       const netlist = accessAt(circuit)?.view;
       return netlist && { netlist, parameters: circuit.parameters, assertions: [], splits: [] };
     });
-    const [least] = doublings(family, MAX_LEAST_CELLS);
-    if (least?.netlist.cellCount > MAX_LEAST_CELLS)
-      this.reason = 'its other sizes are too large to try its test on';
+    if (!shrinks(family)) this.reason = 'its other sizes are too large to try its test on';
     const views = this.reason ? new Family(all.requested, { ...all.source, sizeParameters: [] }) : all;
     this.reached = memoized((circuit: Circuit) => {
       const view = views.at(views.sizeOf(circuit));

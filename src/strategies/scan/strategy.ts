@@ -3,7 +3,7 @@
  * The combinational strategies may find a constant test for that; as a last resort, vectors are generated for it.
  */
 
-import { doublings } from '../../analysis/samples.js';
+import { doublings, shrinks } from '../../analysis/samples.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { testPointShare } from '../../ir/area.js';
 import { type Edit, SCAN_PINS, testPinsOf, withReset } from '../../ir/edits.js';
@@ -142,8 +142,8 @@ function* proposeConstant(family: Family, goals: Goals, design: Delegate): Propo
 
 /** `design` seeks a constant test for the logic between the registers. Without it, vectors are generated for one size. */
 export function scanStrategy(design?: Delegate): Strategy {
-  const mayBeConstant = ({ requested: { netlist }, sizeParameters }: Family, goals: Goals): boolean =>
-    sizeParameters.length > 0 && hasFeedback(netlist) && mayScan(netlist, goals);
+  const mayBeConstant = (family: Family, goals: Goals): boolean =>
+    family.sizeParameters.length > 0 && hasFeedback(family.requested.netlist) && mayScan(family.requested.netlist, goals) && shrinks(family);
   return {
     name: 'scan',
     summary: 'a scan chain, and vectors for the logic between its registers',
