@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import { compile, type CompileOptions } from '../commands/compile.js';
 import { badOption, type SourceOptions } from '../commands/input.js';
+import { ARCHITECTURES } from '../ir/architecture.js';
 import { STRATEGY_NAMES } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import { PIN_BUDGET } from '../strategies/strategy.js';
@@ -46,9 +47,10 @@ export function compileCommand(): Command {
     .addOption(
       new Option(
         '--optimize <goal>',
-        'what to keep smallest (default: vectors, within a limit on area)',
+        'what to keep smallest (default: vectors, within limits on area and on the delay of operators)',
       ).choices(OBJECTIVES),
     )
+    .addOption(new Option('--architecture <name>', 'build every operator in this way').choices(ARCHITECTURES))
     .addOption(
       new Option('--effort <level>', 'how much work the search may take (default: medium)').choices(EFFORTS),
     )

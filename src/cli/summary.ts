@@ -1,5 +1,6 @@
 import { type FabricFacts, modelOf, type Report } from '../backends/report/report.js';
 import { type Area, formatShare } from '../ir/area.js';
+import type { Lowered } from '../ir/family.js';
 import { STRATEGIES } from '../search/list.js';
 import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
@@ -36,6 +37,26 @@ function describeArea(area: Area): string {
   return `${formatShare(area)} added: ${amount}`;
 }
 
+function describeTiming({ timing }: Report): Line[] {
+  if (!timing) return [];
+  const { basis, reference } = timing;
+  const [own, other] = [timing, reference].map(
+    ({ area, delay }) => `${Number(delay.toPrecision(basis === 'library' ? 3 : 2))} ns at an area of ${area < 100 ? Number(area.toPrecision(3)) : formatCount(basis === 'library' ? Math.round(area) : Number(area.toPrecision(2)))}`,
+  );
+  return basis === 'library'
+    ? [`${own}; the plain circuit takes ${other}`]
+    : [`about ${own} on osu018; synthesis of the source would give ${other}`];
+}
+
+const ADDERS: Record<string, string> = { ripple: 'a ripple adder', block: 'an adder of two-bit blocks', prefix: 'a prefix adder' };
+
+function describeLowered({ operator, cells, location, architecture }: Lowered): string {
+  const [tree, adder] = architecture?.split('+') ?? [];
+  const rows = !/[*a]/.test(operator) ? '' : `a tree${tree === 'booth' && operator.includes('*') ? ' of Booth rows' : ''} and `;
+  const kind = /[/%]/.test(operator) ? `rows with ${ADDERS[adder]} each` : rows + ADDERS[adder];
+  return `${operator} to ${plural(cells, 'cell')} of ${architecture ? kind : 'adders and gates'}, ${location}`;
+}
+
 function describeMapping({ mapping, area }: Report): Line[] {
   if (!mapping) return [];
   const { library, flattened, cells, adders, wrapperArea } = mapping;
@@ -52,6 +73,7 @@ function describeVectors(report: Report): Line[] {
   const { captures } = modelOf(report);
   return [
     `${vectors}${isSerial(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
+    !cTestable && report.lowered?.some(({ architecture }) => architecture) && 'the count may grow with the width, since operators are built for speed; --strict keeps it constant',
     keptLines !== undefined &&
       `${plural(keptLines, 'line')} kept, and ${formatCount(clocks - keptLines)} added`,
     captures && 'apply them in this order and at speed: each launches what the next captures',
@@ -152,17 +174,14 @@ function fabricRows(report: Report, facts: FabricFacts): Row[] {
 function arrayRows(report: Report): Row[] {
   const { dropped, resolution } = report;
   const changes = describeChanges(report);
-  const lowered = (report.lowered ?? []).map(
-    ({ operator, cells, location }) =>
-      `${operator} to ${plural(cells, 'cell')} of adders and gates, ${location}`,
-  );
   return [
-    ['Lowered', ...firstLines(lowered)],
+    ['Lowered', ...firstLines((report.lowered ?? []).map(describeLowered))],
     ['Left out', dropped && `${plural(dropped.cells, 'cell')} with no way to an output, ${dropped.location}`],
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],
     ['Mapped', ...describeMapping(report)],
     ['Hardware', ...changes, changes.length === 0 && !report.mapping && 'none added'],
     ['Area', report.area.added !== 0 && describeArea(report.area)],
+    ['Delay', ...describeTiming(report)],
     ['Test pins', `${report.testInputs} in, ${report.testOutputs} out`],
     ['Vectors', ...describeVectors(report)],
     ['Clocks', ...describeClocks(report)],

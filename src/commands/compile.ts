@@ -14,9 +14,11 @@ import { FABRIC_FORMATS } from '../fabric/files/formats.js';
 import { readPlan } from '../frontends/plan/read.js';
 import { withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
+import { type Architecture, ARCHITECTURES } from '../ir/architecture.js';
 import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
 import type { Vectors } from '../ir/vectors.js';
+import { designOperators, referenceOf } from '../search/architectures.js';
 import { designTest, STRATEGY_NAMES } from '../search/list.js';
 import { locate } from '../search/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
@@ -45,6 +47,8 @@ export interface CompileOptions extends SourceOptions {
   readonly name?: string;
   readonly dft?: 'auto' | 'none';
   readonly optimize?: Objective;
+  /** Build every operator of a Verilog source in this way. */
+  readonly architecture?: Architecture;
   /** In place of the usual budget of 8 inputs and 4 outputs. Unlike that, these are never exceeded. */
   readonly maxTestInputs?: number;
   readonly maxTestOutputs?: number;
@@ -91,6 +95,7 @@ const PERIOD = { least: 0.1, most: 1e9 };
 const NOT_FOR_FABRICS = [
   'faultModel',
   'optimize',
+  'architecture',
   'maxTestInputs',
   'maxTestOutputs',
   'locate',
@@ -127,6 +132,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
   const { dft = 'auto', optimize = 'vectors', maxTestInputs, maxTestOutputs, strict, name, period } = options;
   if (name !== undefined) requireName('the name', name);
   if (options.strategy !== undefined) oneOf('the strategy', options.strategy, STRATEGY_NAMES);
+  if (options.architecture !== undefined) oneOf('the architecture', options.architecture, ARCHITECTURES);
   if (period !== undefined && !(period >= PERIOD.least && period <= PERIOD.most))
     badOption('the period', period, `from ${PERIOD.least} to ${formatCount(PERIOD.most)} nanoseconds`);
   for (const [pins, most] of Object.entries({ inputs: maxTestInputs, outputs: maxTestOutputs }))
@@ -141,6 +147,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     optimize: oneOf('optimize', optimize, OBJECTIVES),
     effort: oneOf('effort', options.effort ?? 'medium', EFFORTS),
     atAnyArea: options.optimize === 'vectors',
+    delayLimit: optimize === 'delay' && !strict ? 0 : undefined,
     maxTestInputs,
     maxTestOutputs,
     strict,
@@ -170,12 +177,14 @@ function fabricGoals({ source }: Family, options: Choices): Goals {
 function rejectUnsupported(
   { requested }: Family,
   { model }: Goals,
-  { locate, extend, plan, strategy }: Choices,
+  { locate, extend, plan, strategy, architecture }: Choices,
 ): void {
   if (extend !== undefined && plan !== undefined)
     fail('misplaced', undefined, '--extend', 'a plan holds its own vectors; give one of the two');
   if (strategy !== undefined && plan !== undefined)
     fail('misplaced', undefined, '--strategy', 'a plan names its own; give one of the two');
+  if (architecture !== undefined && plan !== undefined)
+    fail('misplaced', undefined, '--architecture', 'a plan names its own; give one of the two');
   if (extend !== undefined && model.severalCells) fail('multi-cell-unsupported', undefined, '--extend');
   if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
   if (locate && model.captures) fail('not-for-delay', undefined, '--locate', model.captures.name);
@@ -198,26 +207,33 @@ function givenVectors(
 
 /** Finds and verifies a design. There is no build where the circuit itself is wrong. */
 export function buildDesign(
-  family: Family,
+  written: Family,
   wanted: Goals,
   options: Choices,
   plan?: StoredPlan,
 ): { build?: Build; diagnostics: Diagnostic[] } {
-  const source = family.requested;
-  rejectUnsupported(family, wanted, options);
-  if (options.emit?.includes('equiv') && !source.fabric) requireProvable(family);
-  if (wanted.testPorts) checkTestPorts(family, wanted.testPorts);
+  rejectUnsupported(written, wanted, options);
+  if (options.emit?.includes('equiv') && !written.requested.fabric) requireProvable(written);
+  if (wanted.testPorts) checkTestPorts(written, wanted.testPorts);
   wanted.onProgress('checking the function');
-  const [check, given] = [checkAssertions(source), givenVectors(source, options)];
+  const [check, given] = [checkAssertions(written.requested), givenVectors(written.requested, options)];
   const checked = [...check.diagnostics, ...given.diagnostics];
   if (statusOf(checked) === 'failed') return { diagnostics: checked };
 
   const goals = given.vectors ? { ...wanted, extend: given.vectors, addHardware: false } : wanted;
   goals.onProgress('searching');
-  const followsPlan = plan !== undefined && !namesDesignOnly(plan, family);
-  const found = followsPlan
-    ? designFromPlan(plan, family, goals)
-    : designTest(family, goals, options.strategy);
+  const followsPlan = plan !== undefined && !namesDesignOnly(plan, written);
+  // These are about the cells, so they get the same ones whatever the estimates.
+  const keepsArrays = plan !== undefined || options.strategy !== undefined || goals.extend !== undefined;
+  const { family, design: found } = followsPlan
+    ? { family: written, design: designFromPlan(plan, written, goals) }
+    : designOperators(
+        written,
+        goals,
+        (own, aims) => designTest(own, aims, options.strategy),
+        options.architecture ?? (keepsArrays ? 'array' : undefined),
+      );
+  const source = family.requested;
   const design = options.locate ? locate(family, found, goals) : found;
 
   const name = options.name ?? source.netlist.name;
@@ -233,7 +249,7 @@ export function buildDesign(
     verilog: family.source.verilog,
     design,
     names,
-    report: makeReport(source, design, goals, names, check),
+    report: makeReport(source, design, goals, names, check, referenceOf(family)),
     period: options.period ?? defaultPeriod(design.netlist),
     responses: responsesOf(design.netlist, design.vectors),
     timeUnit: family.source.timeUnit,
@@ -242,7 +258,7 @@ export function buildDesign(
     testPorts: goals.testPorts,
   };
   const asked = { ...goals, testReset: options.testReset ?? false };
-  return { build, diagnostics: [...checked, ...remarksOn(family, build, asked, plan, followsPlan)] };
+  return { build, diagnostics: [...checked, ...remarksOn(family, build, { ...asked, architecture: options.architecture }, plan, followsPlan)] };
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
@@ -253,7 +269,7 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     goalsOf(options);
     formatsOf(options);
     const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
-    const family = loadFamily(options, plan?.lowering);
+    const family = loadFamily(options, plan);
     const [{ fabric }, { verilog }] = [family.requested, family.source];
     const formats = formatsOf(options, fabric ? FABRIC_FORMATS : ARRAY_FORMATS);
     const goals = fabric ? fabricGoals(family, options) : goalsOf(options, plan);

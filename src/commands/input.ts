@@ -17,8 +17,8 @@ import { Sources } from '../frontends/verilog/sources.js';
 import { YosysNeeded } from '../frontends/verilog/yosys.js';
 import { Family, type Parameters } from '../ir/family.js';
 import type { CellLibrary } from '../ir/library.js';
-import type { Lowering } from '../ir/structure.js';
 import { loadSolver } from '../sat/solver.js';
+import type { StoredPlan } from '../search/plans.js';
 import { checkOptions, type RequiredOptions } from './options.js';
 
 export interface LibertyOptions {
@@ -137,7 +137,10 @@ const DEFAULT_PATHS: Record<Language, string> = {
   bench: 'input.bench',
 };
 
-function familyIn(options: SourceOptions, lowering?: Lowering): Family {
+/** How a plan has its source built. */
+type Built = Pick<StoredPlan, 'lowering' | 'architectures'>;
+
+function familyIn(options: SourceOptions, plan?: Built): Family {
   const { source, top, parameters = {}, moreSources = [], includeDirs = [], readFile = noFiles } = options;
   const language = languageOf(options.path, source);
   const { path = DEFAULT_PATHS[language] } = options;
@@ -175,8 +178,9 @@ function familyIn(options: SourceOptions, lowering?: Lowering): Family {
     top,
     parameters,
     loadLibrary(options),
-    lowering,
+    plan?.lowering,
     options.runYosys,
+    plan?.architectures,
   );
 }
 
@@ -187,8 +191,8 @@ export function loadArray(options: SourceOptions): Family {
 }
 
 /** The circuit of a source in any language, with the claims that the options add. */
-export function loadFamily(options: SourceOptions, lowering?: Lowering): Family {
-  const family = familyIn(options, lowering);
+export function loadFamily(options: SourceOptions, plan?: Built): Family {
+  const family = familyIn(options, plan);
   const { netlist, parameters, assertions } = family.requested;
   const texts = (['assume', 'ensure'] as const).flatMap((kind) =>
     (options[kind] ?? []).map((text) => ({ kind, text })),

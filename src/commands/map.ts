@@ -18,8 +18,8 @@ import { beats } from '../search/rule/prefer.js';
 import type { Goals } from '../strategies/strategy.js';
 import { sum } from '../support/collections.js';
 import { plainIdentifier } from '../support/text.js';
-import { areaAdded, areaOfModule, lostAdders } from '../techmap/costs.js';
-import { designModules } from '../techmap/design-modules.js';
+import { areaOfModule, costsOf, lostAdders } from '../techmap/costs.js';
+import { designModules, rolesOf } from '../techmap/design-modules.js';
 import { countCells, flipFlopsOf, type Mapped, synthesize } from '../techmap/synthesis.js';
 import { Targets } from '../techmap/targets.js';
 import { mapWrapper } from '../techmap/wrapper.js';
@@ -110,7 +110,7 @@ export function map(options: MapOptions): Promise<CompileResult> {
     const targets = new Targets(loadLibrary(options)!);
     const names = new VerilogNames(netlist, built.module, { name: built.declaredAs });
     const modules = designModules(netlist, names, flatten ? 'flat' : 'whole', targets);
-    const mapped = synthesize({ modules, flipFlops: flipFlopsOf(netlist) }, targets);
+    const mapped = synthesize({ modules, flipFlops: flipFlopsOf(netlist), roles: rolesOf(netlist, names) }, targets);
     const headed = (what: string, { verilog }: Mapped): string =>
       `// ${what} ${titleOf({ top: names.module, parameters, faultModel })}\n// Written by dftc. Mapped to ${plainIdentifier(targets.library.name)}.\n\n${verilog}`;
     const file = sourceFile(`${names.module}.v`, headed('Design', mapped));
@@ -124,7 +124,7 @@ export function map(options: MapOptions): Promise<CompileResult> {
     const cells = countCells(mapped, targets, names.top);
     const report: Report = {
       ...build.report,
-      area: areaAdded(built, areaOfModule(mapped, targets, names.top), flatten, targets),
+      ...costsOf(built, areaOfModule(mapped, targets, names.top), mapped.delay, flatten, targets),
       mapping: {
         library: targets.library.name,
         flattened: flatten,

@@ -15,9 +15,9 @@ export function droppedLogic({ dropped }: Circuit): Diagnostic[] {
 
 /** `asked` has the user's own options, and none that a plan adds. */
 export function* remarksOn(
-  { requested, sizeParameters, source: { span } }: Family,
+  { requested, sizeParameters, source: { span, operators } }: Family,
   { design, report }: Build,
-  asked: Goals,
+  asked: Goals & { readonly architecture?: string },
   plan: StoredPlan | undefined,
   followsPlan: boolean,
 ): Generator<Diagnostic> {
@@ -29,8 +29,11 @@ export function* remarksOn(
   const chooser = followsPlan
     ? 'a plan fixes the design'
     : `the ${design.strategy.name} strategy has no such choice to make here`;
-  if (optimize !== 'vectors' && !design.honours.includes('optimize'))
+  const isHonoured = optimize === 'delay' ? !followsPlan : design.honours.includes('optimize');
+  if (optimize !== 'vectors' && !isHonoured)
     yield warning('option-ignored', span, `--optimize ${optimize}`, chooser);
+  if (asked.architecture && !operators)
+    yield warning('option-ignored', span, '--architecture', 'the source has no arithmetic operator');
   if (testReset && !design.honours.includes('testReset'))
     yield warning('option-ignored', span, '--test-reset', 'the array has no registers');
   if (strict && sizeParameters.length === 0)
@@ -43,7 +46,8 @@ export function* remarksOn(
   if (requested.head?.flattened?.length)
     yield warning('ports-flattened', span, [...requested.head.flattened]);
 
-  if (sizes.reason !== null && sizeParameters.length > 0)
+  // The summary names --strict for operators that were built for speed.
+  if (sizes.reason !== null && sizeParameters.length > 0 && (strict || !report.lowered?.some((each) => each.architecture)))
     yield (strict ? error : warning)('not-c-testable', span, sizes.reason);
   if (faults.escaped > 0)
     yield error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`);

@@ -19,6 +19,8 @@ export interface CellLogic {
   readonly gates: readonly Gate[];
   /** The signal that drives each output. */
   readonly results: readonly number[];
+  /** Its gates are arranged for speed, so mapping must cover them as they are, and with no adder of the library. */
+  readonly keepsGates?: true;
 }
 
 /** What a cell computes under one of the faults that its author lists. */
@@ -107,7 +109,7 @@ export function coneOf(logic: CellLogic, outputs: number): boolean[] {
 }
 
 /** Renumbers `logic` with only the signals to keep. */
-function restrict(logic: CellLogic, keep: boolean[]): CellLogic {
+export function restricted(logic: CellLogic, keep: boolean[]): CellLogic {
   let next = 0;
   const renumbered = keep.map((kept) => (kept ? next++ : -1));
   return {
@@ -118,13 +120,14 @@ function restrict(logic: CellLogic, keep: boolean[]): CellLogic {
       .filter((_, gate) => keep[logic.inputs.length + gate])
       .map((gate) => ({ ...gate, operands: gate.operands.map((signal) => renumbered[signal]) })),
     results: logic.results.map((signal) => renumbered[signal]),
+    ...(logic.keepsGates && { keepsGates: true }),
   };
 }
 
 /** Drops the gates that no output reads, and works out the table. New logic inherits no list of faults. */
 export function cellType(written: CellLogic): CellType {
   const keep = coneOf(written, -1).map((used, signal) => used || signal < written.inputs.length);
-  const logic = restrict(written, keep);
+  const logic = restricted(written, keep);
   return {
     ...logic,
     table: Uint8Array.from(range(1 << logic.inputs.length), (row) => evaluateRow(logic, row)),
@@ -135,7 +138,7 @@ export function cellType(written: CellLogic): CellType {
 export function outputAsCell(type: CellType, output: number): CellType {
   if (type.listed) fail('listed-cell-split', type.listed[0].span, type.name);
   const alone = { ...type, outputs: [type.outputs[output]], results: [type.results[output]] };
-  return cellType({ ...restrict(alone, coneOf(alone, 1)), name: `${type.name}_${type.outputs[output]}` });
+  return cellType({ ...restricted(alone, coneOf(alone, 1)), name: `${type.name}_${type.outputs[output]}` });
 }
 
 /** How a flip of one pin acts, as words of outputs. */

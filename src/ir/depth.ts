@@ -2,8 +2,8 @@
 
 import { memoized } from '../support/collections.js';
 import type { CellType } from './cell-type.js';
-import { type Netlist, outputPorts, resultsOnly } from './netlist.js';
-import { REGISTER, registersOf } from './register.js';
+import type { Netlist } from './netlist.js';
+import { REGISTER } from './register.js';
 
 /** A cell with no gate still takes time. */
 const depthOf = memoized(({ inputs, gates, results }: CellType): number => {
@@ -29,14 +29,4 @@ function arrivals(netlist: Netlist): Int32Array {
 
 export function gateDepth(netlist: Netlist): number {
   return arrivals(netlist).reduce((x, y) => Math.max(x, y));
-}
-
-/** Of the paths that end in a result or a register, and not in a test output. */
-export function resultDepth(netlist: Netlist): number {
-  const arrival = arrivals(netlist);
-  const ends = [
-    ...outputPorts(resultsOnly(netlist)).flatMap(({ nets }) => [...nets]),
-    ...registersOf(netlist).d,
-  ];
-  return ends.reduce((most, net) => Math.max(most, arrival[net]), 0);
 }

@@ -9,6 +9,7 @@ import type { Fabric } from '../fabric/model/fabric.js';
 import { sortedSet } from '../support/collections.js';
 import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
+import type { Architecture, Architectures } from './architecture.js';
 import type { CellType } from './cell-type.js';
 import type { LibraryCell } from './library.js';
 import type { Netlist, Origin } from './netlist.js';
@@ -41,6 +42,8 @@ export interface Lowered {
   readonly operator: string;
   readonly cells: number;
   readonly location: string;
+  /** Absent for an array. */
+  readonly architecture?: Architecture;
 }
 
 /** As Verilog writes its type and its value. */
@@ -93,6 +96,7 @@ export interface Circuit {
   readonly assertions: readonly Assertion[];
   readonly splits: readonly Split[];
   readonly lowered?: readonly Lowered[];
+  readonly architectures?: Architectures;
   /** Of Verilog, from lowering 2 on. */
   readonly structure?: Structure;
   readonly head?: ModuleHead;
@@ -124,6 +128,14 @@ export interface BranchSurvey {
   readonly endedAt?: Size;
 }
 
+/** The operators of a source, for which there is a choice of architecture. */
+export interface OpenOperators {
+  readonly sites: readonly string[];
+  readonly implemented: (architectures: Architectures) => Family;
+  /** The requested size, quickly, and only for an estimate. */
+  readonly sketch: (architectures: Architectures | 'synthesis') => Netlist;
+}
+
 /** All that a front end supplies. Each fact that it leaves out weakens the claims that can be made. */
 export interface FamilySource {
   /** Where messages about the whole circuit point. */
@@ -140,6 +152,7 @@ export interface FamilySource {
   /** The least common multiple of the constants by which an index or a bound divides the size. */
   readonly divisor?: () => number;
   readonly verilog?: VerilogSource;
+  readonly operators?: OpenOperators;
   /** Where wiring depends only on the distance from the ends of loops: the greatest distance that matters. */
   readonly uniformReach?: () => number | undefined;
   readonly periodicity?: () => Periodicity | undefined;
@@ -208,7 +221,7 @@ export class Family {
       const circuit = this.within(size, maxCells);
       return typeof circuit === 'string' ? circuit : (view(circuit) ?? 'invalid');
     };
-    return new Family(view(this.requested)!, { ...this.source, build });
+    return new Family(view(this.requested)!, { ...this.source, build, operators: undefined });
   }
 }
 

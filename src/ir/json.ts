@@ -16,9 +16,9 @@ export function nameIn(json: Json): string {
 }
 
 export function cellTypeAsJson(type: CellType): object {
-  const { name, inputs, outputs, gates, results, listed, isLibraryCell: library } = type;
+  const { name, inputs, outputs, gates, results, listed, isLibraryCell: library, keepsGates } = type;
   const faults = listed?.map((fault) => ({ name: fault.name, table: [...fault.table] }));
-  return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults, library };
+  return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults, library, keepsGates };
 }
 
 export function readCellType(json: Json): CellType {
@@ -36,7 +36,8 @@ export function readCellType(json: Json): CellType {
       return { name: gate.field('name').optional()?.text(), kind, operands };
     });
   const results = signals(json.field('results'), outputs.length, inputs.length + gates.length);
-  const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results });
+  const keepsGates = json.field('keepsGates').optional()?.boolean() || undefined;
+  const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results, keepsGates });
   const faults = json.field('faults').optional()?.items(1);
   const listed = faults?.map((fault) => ({
     name: nameIn(fault.field('name')),

@@ -3,6 +3,18 @@
 import type { Span } from '../diagnostics/source.js';
 import type { CellType } from './cell-type.js';
 
+/** In the library's units. */
+export type Table = (slew: number, load: number) => number;
+
+/** A path through a cell. Its tables are for an output that rises, and for one that falls. */
+export interface Arc {
+  readonly from: string;
+  readonly to: string;
+  readonly sense: 'same' | 'opposite' | 'either' | 'clocked';
+  readonly delays: readonly (Table | undefined)[];
+  readonly slews: readonly (Table | undefined)[];
+}
+
 interface Described {
   readonly name: string;
   readonly area: number;
@@ -12,6 +24,7 @@ interface Described {
   readonly capacitances: ReadonlyMap<string, number>;
   readonly maxLoad: number;
   readonly powerPins: readonly string[];
+  readonly arcs: () => readonly Arc[];
 }
 
 export interface LogicCell extends Described {
@@ -43,6 +56,8 @@ export interface CellLibrary {
   readonly span: () => Span | undefined;
   /** In nanoseconds. Timing tools take that of the first file. */
   readonly timeUnit: () => number;
+  /** In picofarads. */
+  readonly loadUnit: number;
   /** A cell is read when it is first asked for, so that an odd one that no design uses does no harm. */
   readonly cells: ReadonlyMap<string, () => LibraryCell>;
 }

@@ -17,7 +17,8 @@ function earlyRival(
   family: Family,
   plain: Goals,
 ): { design?: Design } | undefined {
-  if (isMapped(family) && !plain.atAnyArea) {
+  const isForSpeed = plain.delayLimit !== undefined && !plain.strict && scopeOf(family, plain) === 'combinational';
+  if ((isMapped(family) && !plain.atAnyArea) || isForSpeed) {
     const found = findDesign(strategies, family, plain);
     return { design: found && !isCounterexample(found) ? found : undefined };
   }

@@ -1,7 +1,7 @@
 /* The cost of a design as it becomes known: from a strategy's hope, from its recipe, and from the certificate. */
 
+import { whenMapped } from '../analysis/estimate.js';
 import { testPointShare } from '../ir/area.js';
-import { resultDepth } from '../ir/depth.js';
 import { testInputsOf, testOutputsOf } from '../ir/edits.js';
 import type { Family } from '../ir/family.js';
 import type { Goals, Proposal, Strategy } from '../strategies/strategy.js';
@@ -24,9 +24,9 @@ export function hopeOf(family: Family, strategy: Strategy, goals: Goals): Cost {
   return forFamily(family, strategy.hope?.(family, goals) ?? {});
 }
 
-/** The best that any hardware could do for a circuit whose tests have this lower bound. */
+/** The best that any hardware could do for a circuit whose tests have this lower bound. What shortens a test lies on every path. */
 export function hopeOfHardware(family: Family, vectors: number): Cost {
-  return forFamily(family, { vectors, area: isMapped(family) ? Infinity : 0, changesCircuit: true });
+  return forFamily(family, { vectors, area: isMapped(family) ? Infinity : 0, delay: Infinity, changesCircuit: true });
 }
 
 /** Counts that stand still at small sizes make no claim. */
@@ -60,7 +60,7 @@ function areaShareOf(family: Family, recipe: Proposal, { test, sizes, netlist }:
 export function costOfDesign(family: Family, recipe: Proposal, certificate: Certificate): Cost {
   const { test, count, netlist, faults, growth, lowerBound } = certificate;
   const [own, added] = [family.requested.netlist, netlist].map((each) =>
-    test.edits.length > 0 ? resultDepth(each) : 1,
+    test.edits.length > 0 ? whenMapped(each).delay : 1,
   );
   return forFamily(family, {
     escaped: faults.escaped,
@@ -71,7 +71,7 @@ export function costOfDesign(family: Family, recipe: Proposal, certificate: Cert
     mostVectors: recipe.expected?.mostVectors ?? mostVectorsFor(lowerBound),
     pins: testInputsOf(test.edits) + testOutputsOf(test.edits),
     area: areaShareOf(family, recipe, certificate),
-    delay: (added - own) / Math.max(1, own),
+    delay: added / own - 1 || 0,
     changesCircuit: test.edits.length > 0,
   });
 }

@@ -6,6 +6,7 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Json } from '../diagnostics/json.js';
 import type { FaultModel } from '../faults/models.js';
+import type { Architectures } from '../ir/architecture.js';
 import type { Family, Parameters } from '../ir/family.js';
 import { hasFeedback } from '../ir/register.js';
 import { readNumbers } from '../ir/json.js';
@@ -34,6 +35,7 @@ export interface StoredPlan {
   readonly testPorts?: readonly string[];
   readonly dropsIn: boolean;
   readonly lowering: Lowering;
+  readonly architectures: Architectures;
   readonly content: Json;
 }
 
@@ -48,6 +50,7 @@ const COMMON_FIELDS = [
   'testPorts',
   'dropsIn',
   'lowering',
+  'architectures',
   'test',
   'order',
   'kept',

@@ -1,12 +1,14 @@
 /* What the test hardware costs on a real library. */
 
+import type { Figures } from '../analysis/estimate.js';
+import type { Report } from '../backends/report/report.js';
 import { VerilogNames } from '../backends/verilog/names.js';
 import { type Diagnostic, warning } from '../diagnostics/diagnostic.js';
 import type { BuiltDesign } from '../frontends/netlist-json/read.js';
-import { type Area, formatShare } from '../ir/area.js';
+import { formatShare } from '../ir/area.js';
 import type { CellType } from '../ir/cell-type.js';
 import { lowBits } from '../support/numbers.js';
-import { addersIn, cellModuleOf, designModules } from './design-modules.js';
+import { addersIn, cellModuleOf, designModules, rolesOf } from './design-modules.js';
 import { plainCircuit } from './plain.js';
 import { areaOfCells, countCells, flipFlopsOf, type Mapped, synthesize } from './synthesis.js';
 import type { Targets } from './targets.js';
@@ -21,18 +23,26 @@ export function areaOfModule(mapped: Mapped, targets: Targets, module: string): 
 /** The circuit as written, mapped like its design but with its constants optimised away. */
 export function mapPlain(built: BuiltDesign, isFlat: boolean, targets: Targets): Mapped {
   const plain = plainCircuit(built);
-  const modules = designModules(
-    plain,
-    new VerilogNames(plain, built.module, { name: built.module }),
-    isFlat ? 'flat' : 'trimmed',
-    targets,
-  );
-  return synthesize({ modules, flipFlops: flipFlopsOf(plain) }, targets);
+  const names = new VerilogNames(plain, built.module, { name: built.module });
+  const modules = designModules(plain, names, isFlat ? 'flat' : 'trimmed', targets);
+  return synthesize({ modules, flipFlops: flipFlopsOf(plain), roles: rolesOf(plain, names) }, targets);
 }
 
-export function areaAdded(built: BuiltDesign, area: number, isFlat: boolean, targets: Targets): Area {
-  const source = areaOfModule(mapPlain(built, isFlat, targets), targets, built.module);
-  return { source, added: rounded(area - source), unit: 'library' };
+/** Of a mapped design with this area and delay, beside the plain circuit. */
+export function costsOf(
+  built: BuiltDesign,
+  area: number,
+  delay: number | undefined,
+  isFlat: boolean,
+  targets: Targets,
+): Pick<Report, 'area' | 'timing'> {
+  const plain = mapPlain(built, isFlat, targets);
+  const source = areaOfModule(plain, targets, built.module);
+  const figures = (own: number, time = 0): Figures => ({ area: own, delay: Number(time.toPrecision(4)) });
+  return {
+    area: { source, added: rounded(area - source), unit: 'library' },
+    timing: delay === undefined ? undefined : { basis: 'library', ...figures(area, delay), reference: figures(source, plain.delay) },
+  };
 }
 
 /** A warning for each changed type of cell that has lost a full adder. */

@@ -8,8 +8,10 @@ import { clockingOf, isRegister, readsReset, registersOf } from '../ir/register.
 import { trimCells, type Trimmed } from '../ir/tied-cells.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { lowBits } from '../support/numbers.js';
-import { type AdderMatch, matchAdders, signalsNeeded } from './adders.js';
+import { type AdderMatch, matchAdders, signalsNeeded } from '../analysis/adders.js';
 import { ModuleBuilder } from './module-builder.js';
+import { KEEPS_GATES } from './synthesis.js';
+import type { Roles } from './timing.js';
 import type { Targets } from './targets.js';
 
 /** `whole` keeps each cell as a module, `trimmed` also removes what constants make needless, and `flat` then opens it. */
@@ -19,7 +21,7 @@ type CellGates = Pick<Trimmed, 'logic' | 'live'>;
 type Adders = Pick<Targets, 'adders'>;
 
 export function addersIn({ logic, live }: CellGates, { adders }: Adders): AdderMatch[] {
-  return matchAdders(logic, live, [...adders.keys()]);
+  return logic.keepsGates ? [] : matchAdders(logic, live, [...adders.keys()]);
 }
 
 /** Returns the bit of each output. */
@@ -64,7 +66,7 @@ export function cellModuleOf(
   addGates(builder, gates, addersIn(gates, targets), targets, pins).forEach((bit, at) =>
     builder.port(outputs[at], 'output', [bit]),
   );
-  return builder.finish({ keep_hierarchy: 1 });
+  return builder.finish({ keep_hierarchy: 1, ...(gates.logic.keepsGates && { [KEEPS_GATES]: 1 }) });
 }
 
 /** The ports in the order of the design's Verilog. `bitsOf` gives those of a port, or with none those of the clock. */
@@ -87,6 +89,15 @@ function flipFlopNames(netlist: Netlist, names: VerilogNames): (cell: number) =>
     const name = cellName(netlist, cell);
     const isOwn = originOfCell(netlist, cell).word && /[.[]/.test(name) && taken.size < taken.add(name).size;
     return isOwn ? name : names.instance(cell);
+  };
+}
+
+export function rolesOf(netlist: Netlist, names: VerilogNames): Roles {
+  const clocking = clockingOf(netlist);
+  return {
+    top: names.top,
+    clocks: clocking ? [clocking.clock, names.port(clocking.reset)] : [],
+    tests: netlist.ports.flatMap((port) => (port.test ? names.port(port) : [])),
   };
 }
 
@@ -116,7 +127,7 @@ export function designModules(
     const [gates, own] = [gatesOf[cell], names.cellModules[typeOf[cell]]];
     const pins = Array.from(pinsOf(netlist, cell), (net) => bits[net]);
     if (isRegister(netlist, cell) || !gates.live) continue;
-    if (structure === 'flat') {
+    if (structure === 'flat' && !gates.logic.keepsGates) {
       addGates(top, gates, matchesOf(gates), targets, pins).forEach(
         (bit, output) => (bits[outputStart[cell] + output] = bit),
       );

@@ -14,13 +14,17 @@ import type { LibraryCell } from '../ir/library.js';
 import type { Netlist } from '../ir/netlist.js';
 import { isClocked, isFullyReset, lacksReset } from '../ir/register.js';
 import { countsOf, range, sum } from '../support/collections.js';
+import { buffered } from './buffers.js';
 import { blackBox } from './module-builder.js';
 import type { PlainFlipFlop, Targets } from './targets.js';
+import type { Roles } from './timing.js';
 
 export interface Mapped {
   /** Every module but the library's, in structural Verilog. */
   readonly verilog: string;
   readonly modules: Modules;
+  /** In nanoseconds, of a job with `roles` on a library with tables. */
+  readonly delay?: number;
 }
 
 function genlibOf({ gates }: Targets): string {
@@ -63,6 +67,8 @@ export interface Job {
   readonly before?: string;
   readonly after?: string;
   readonly files?: Readonly<Record<string, string>>;
+  /** With these, large fan-outs get buffers and the design is timed. */
+  readonly roles?: Roles;
 }
 
 const AREA_SCRIPT = '+strash;dc2;dch;amap,-m';
@@ -70,8 +76,20 @@ const AREA_SCRIPT = '+strash;dc2;dch;amap,-m';
 /** Maps the gates of a selection, or else all. */
 export const MAP_GATES = `${ABC} -genlib cells.genlib -script ${AREA_SCRIPT}`;
 
+/** Marks the modules whose gates are to be covered as they are. */
+export const KEEPS_GATES = 'dftc_keeps_gates';
+const COVER_GATES = `${ABC} -genlib cells.genlib -script +strash;amap,-m A:${KEEPS_GATES}`;
+const WRITE = 'write_verilog -noattr -noexpr -simple-lhs';
+
+function mappedBy(script: string, files: Readonly<Record<string, string>>): Mapped {
+  const { modules, printed, log, failure } = runScript(`read_json in.json; ${script}${WRITE}`, files);
+  if (failure === 'memory') fail('over-limit', undefined, 'bytes of memory for Yosys', LIMITS.yosysBytes);
+  if (!modules) throw new Error(`Yosys could not map the design: ${log}`);
+  return { verilog: printed.slice(printed.search(/^module /m)), modules };
+}
+
 export function synthesize(
-  { modules, flipFlops, before = '', after = '', files }: Job,
+  { modules, flipFlops, before = '', after = '', files, roles }: Job,
   targets: Targets,
 ): Mapped {
   const rules = flipFlops.map((type) =>
@@ -85,29 +103,25 @@ export function synthesize(
   );
   const boxes = targets.cells.map((cell) => [cell.name, blackBox(...pinsOfCell(cell))] as const);
   const script = [
-    'read_json in.json',
     before,
     rules.length > 0
       ? `dfflegalize ${flipFlops.map((type) => `-cell ${type} x`).join(' ')}; techmap -map rules.v; simplemap; opt_merge t:$_NOT_`
       : '',
-    `opt_clean; ${MAP_GATES}; opt_clean`,
+    `opt_clean; ${COVER_GATES}; ${MAP_GATES}; opt_clean`,
     after,
-    'write_verilog -noattr -noexpr -simple-lhs',
   ];
-  const {
-    modules: mapped,
-    printed,
-    log,
-    failure,
-  } = runScript(script.filter(Boolean).join('; '), {
+  const mapped = mappedBy(script.map((step) => step && `${step}; `).join(''), {
     ...files,
     'in.json': JSON.stringify({ modules: Object.fromEntries([...boxes, ...modules]) }),
     'cells.genlib': genlibOf(targets),
     'rules.v': rules.join(''),
   });
-  if (failure === 'memory') fail('over-limit', undefined, 'bytes of memory for Yosys', LIMITS.yosysBytes);
-  if (!mapped) throw new Error(`Yosys could not map the design: ${log}`);
-  return { verilog: printed.slice(printed.search(/^module /m)), modules: mapped };
+  if (!roles) return mapped;
+  const { modules: own, delay } = buffered(mapped.modules, roles, targets);
+  if (own === mapped.modules) return { ...mapped, delay };
+  // Yosys would give the wires with no name the same ones again, and clash.
+  const text = JSON.stringify({ modules: Object.fromEntries(own) }, (key, value: unknown) => (key === 'netnames' ? {} : value));
+  return { ...mappedBy('', { 'in.json': text }), delay };
 }
 
 /** The instances of each library cell in a module, and in those that it uses. */

@@ -114,12 +114,15 @@ export class Targets {
     return maxBy(plain, (each) => -areaOf(each));
   }
 
-  /** The smallest that may drive twice this capacitance, or else the strongest of moderate size. */
-  bufferFor(load: number): LogicCell {
+  /** The strongest of moderate size. */
+  get strongBuffer(): LogicCell {
     const moderate = this.buffers.filter(({ area }) => area <= 2 * this.buffers[0].area);
-    return (
-      this.buffers.find(({ maxLoad }) => maxLoad >= 2 * load) ?? maxBy(moderate, ({ maxLoad }) => maxLoad)!
-    );
+    return maxBy(moderate, ({ maxLoad }) => maxLoad)!;
+  }
+
+  /** The smallest that may drive twice this capacitance, or else the strong one. */
+  bufferFor(load: number): LogicCell {
+    return this.buffers.find(({ maxLoad }) => maxLoad >= 2 * load) ?? this.strongBuffer;
   }
 
   lacks(what: string): never {

@@ -20,6 +20,7 @@ export const planFile: Backend = ({ source, design, names, report, testPorts, dr
     testPorts,
     ...(dropsIn && { dropsIn }),
     ...(source.structure && { lowering: LOWERING }),
+    ...(Object.keys(source.architectures ?? {}).length > 0 && { architectures: source.architectures }),
     ...(report.clocked?.resetTested && { testReset: true }),
     ...((recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
       test: {

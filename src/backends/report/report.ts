@@ -1,3 +1,4 @@
+import { type Figures, whenMapped } from '../../analysis/estimate.js';
 import { timingOf } from '../../analysis/timing.js';
 import type { Resolution } from '../../atpg/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
@@ -88,6 +89,12 @@ export interface HardwareCost {
 }
 
 /** docs/reference/json.md describes each field. */
+export interface Timing extends Figures {
+  readonly basis: 'estimate' | 'library';
+  readonly reference: Figures;
+}
+
+/** docs/reference/json.md describes each field. */
 export interface Report extends ReportHead, HardwareCost {
   readonly module: string;
   readonly strategy: StrategyName;
@@ -106,6 +113,8 @@ export interface Report extends ReportHead, HardwareCost {
   readonly multipleFaults: MultipleFaultEvidence | null;
   readonly resolution: Resolution | null;
   readonly cells: { readonly source: number; readonly added: number };
+  /** Absent for a fabric, and where a library has no tables of delay. */
+  readonly timing?: Timing;
   /** Only where a Verilog source has any. */
   readonly registers?: readonly RegisterFacts[];
   /** Only where operators of the source became adder cells. */
@@ -199,12 +208,20 @@ export function costOfHardware({ netlist, structure }: Circuit, design: Netlist)
   };
 }
 
+/** A mapped netlist has been through synthesis already. */
+export function estimatedTiming(design: Netlist, reference: Figures): Timing | undefined {
+  if (design.types.some(({ isLibraryCell }) => isLibraryCell)) return undefined;
+  const rounded = ({ area, delay }: Figures): Figures => ({ area: Math.round(area), delay: Number(delay.toPrecision(3)) });
+  return { basis: 'estimate', ...rounded(whenMapped(design)), reference: rounded(reference) };
+}
+
 export function makeReport(
   source: Circuit,
   design: Design & { readonly resolution?: Resolution },
   { model, testReset, extend, candidates }: Goals,
   names: VerilogNames,
   check: FunctionCheck,
+  reference: Figures,
 ): Report {
   const { netlist, test, count, faults, sizes, lowerBound, fabric } = design;
   const clocks = clocksIn(test.phases);
@@ -230,6 +247,7 @@ export function makeReport(
     multipleFaults: design.multipleFaults ?? null,
     resolution: design.resolution ?? null,
     ...costOfHardware(source, netlist),
+    ...(!fabric && { timing: estimatedTiming(netlist, reference) }),
     cells: { source: written, added: netlist.cellCount - written },
     ...(registers.length > 0 && { registers }),
     ...(source.lowered?.length && { lowered: source.lowered }),

@@ -1,4 +1,4 @@
-/* Reads the syntax of a Liberty file: nested groups of attributes. Tables of numbers are skipped. */
+/* Reads the syntax of a Liberty file: nested groups of attributes. Those on power are skipped. */
 
 import { posix, win32 } from 'node:path';
 import { fail } from '../../diagnostics/diagnostic.js';
@@ -17,11 +17,13 @@ export interface Group {
   readonly kind: string;
   readonly names: readonly Text[];
   readonly attributes: Map<string, Text>;
+  /** The attributes with several values in brackets. */
+  readonly lists: Map<string, readonly Text[]>;
   readonly groups: Group[];
 }
 
-/** Those that say what a cell is. The others hold its timing and power. */
-const KEPT = /^(library|cell|pin|pg_pin|bus|bundle|ff|ff_bank|latch|latch_bank|statetable)$/;
+/** Those that say what a cell is, and how fast. */
+const KEPT = /^(library|cell|pin|pg_pin|bus|bundle|ff|ff_bank|latch|latch_bank|statetable|timing|lu_table_template|cell_(rise|fall)|(rise|fall)_transition)$/;
 
 const BLANK = /(?:\s+|\\[ \t]*\n|\/\*[^]*?\*\/|\/\/.*)/y;
 const QUOTED = /"[^"\\]*(?:\\[^][^"\\]*)*"/.source;
@@ -69,8 +71,8 @@ class Parser {
       if (!this.skips(',') && !this.skips(':')) names.push(this.take(WORD, "a value or ')'"));
     if (kind === 'include_file' && names.length > 0)
       return void this.include(names[0], within, [...this.above, this.file.path]);
-    if (!this.skips('{')) return undefined;
-    const group = { kind, names, attributes: new Map<string, Text>(), groups: [] };
+    if (!this.skips('{')) return void within.lists.set(kind, names);
+    const group: Group = { kind, names, attributes: new Map(), lists: new Map(), groups: [] };
     if (KEPT.test(kind)) within.groups.push(group);
     return group;
   }
@@ -115,7 +117,7 @@ export function parseLiberty(file: SourceFile, readFile: ReadFile): Group {
     if (++count > LIMITS.includedFiles) fail('over-limit', span(), 'included files', LIMITS.includedFiles);
     new Parser(readSource(path, readFile, span()), above, follow).fill(into);
   };
-  const top: Group = { kind: '', names: [], attributes: new Map(), groups: [] };
+  const top: Group = { kind: '', names: [], attributes: new Map(), lists: new Map(), groups: [] };
   new Parser(file, [], follow).fill(top);
   return top.groups[0] ?? fail('no-library', startOf(file));
 }

@@ -5,10 +5,11 @@ import { LIMITS } from '../../diagnostics/limits.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { type CellType, cellType } from '../../ir/cell-type.js';
 import { GateBuilder } from '../../ir/gates.js';
-import { type CellLibrary, CONTROLS, type LibraryCell } from '../../ir/library.js';
+import { type Arc, type CellLibrary, CONTROLS, type LibraryCell } from '../../ir/library.js';
 import { getOrAdd, memoized } from '../../support/collections.js';
 import { lowBits } from '../../support/numbers.js';
 import type { ReadFile } from '../arr/program.js';
+import { arcsOf } from './arcs.js';
 import { addFunction } from './function.js';
 import { type Group, parseLiberty, type Text } from './parse.js';
 
@@ -75,7 +76,8 @@ function typeOfFunctions(
   return cellType({ name, inputs, outputs: [...functions.keys()], gates: gates.gates, results });
 }
 
-function readCell(cell: Group): LibraryCell {
+function readCell(cell: Group, library: Group): LibraryCell {
+  let arcs: Arc[] | undefined;
   const [{ text: name }] = cell.names;
   const [inputs, outputs] = [pinsWith(cell, 'input'), pinsWith(cell, 'output')];
   const described = {
@@ -86,6 +88,7 @@ function readCell(cell: Group): LibraryCell {
     ),
     capacitances: new Map(inputs.map((pin) => [pin.name, numberOf(pin, 'capacitance')])),
     maxLoad: Math.max(0, ...outputs.map((pin) => numberOf(pin, 'max_capacitance'))),
+    arcs: () => (arcs ??= arcsOf(cell, library)),
     powerPins: [
       ...groupsOf(cell, /^pg_pin$/).flatMap(({ names }) => names.map(({ text }) => text)),
       ...pinsWith(cell, 'inout').map((pin) => pin.name),
@@ -138,15 +141,19 @@ function timeUnitOf({ attributes }: Group): number {
 /** Where two files have a cell of one name, the first counts. */
 export function readLibrary(files: readonly SourceFile[], readFile: ReadFile): CellLibrary {
   const libraries = files.map((file) => parseLiberty(file, readFile));
-  const read = memoized(readCell);
   const cells = new Map<string, () => LibraryCell>();
-  for (const cell of libraries.flatMap((library) => groupsOf(library, /^cell$/)))
-    if (cell.names.length > 0) getOrAdd(cells, cell.names[0].text, () => () => read(cell));
+  for (const library of libraries) {
+    const read = memoized((cell: Group) => readCell(cell, library));
+    for (const cell of groupsOf(library, /^cell$/))
+      if (cell.names.length > 0) getOrAdd(cells, cell.names[0].text, () => () => read(cell));
+  }
+  const [count, unit] = libraries[0].lists.get('capacitive_load_unit') ?? [];
   const names = libraries.flatMap((library) => library.names.slice(0, 1));
   return {
     name: names.map(({ text }) => text).join(', '),
     span: () => names[0]?.span(),
     timeUnit: () => timeUnitOf(libraries[0]),
+    loadUnit: (Number(count?.text) || 1) * (unit?.text.toLowerCase() === 'ff' ? 1e-3 : 1),
     cells,
   };
 }

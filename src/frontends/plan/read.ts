@@ -1,6 +1,7 @@
 import { Json } from '../../diagnostics/json.js';
 import type { SourceFile } from '../../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
+import { ARCHITECTURES } from '../../ir/architecture.js';
 import { nameIn } from '../../ir/json.js';
 import { LOWERING, type Lowering } from '../../ir/structure.js';
 import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../search/plans.js';
@@ -9,6 +10,7 @@ import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../search/plans.js';
 export function readPlan(file: SourceFile): StoredPlan {
   const content = Json.parse(file);
   content.expectVersion(PLAN_FORMAT_VERSION);
+  const chosen = content.field('architectures').optional();
   return {
     path: file.path,
     parameters: content.field('parameters').integers(),
@@ -19,6 +21,9 @@ export function readPlan(file: SourceFile): StoredPlan {
     testPorts: content.field('testPorts').optional()?.items(1, 2).map(nameIn),
     dropsIn: content.field('dropsIn').optional()?.boolean() ?? false,
     lowering: (content.field('lowering').optional()?.integer(1, LOWERING) ?? 1) as Lowering,
+    architectures: Object.fromEntries(
+      (chosen?.keys() ?? []).map((site) => [site, chosen!.field(site).oneOf(ARCHITECTURES)]),
+    ),
     content,
   };
 }

@@ -1,176 +1,173 @@
-/* Lowers `+`, `-` and `*` to adder cells: a ripple-carry chain, or a carry-save array with Baugh and Wooley's signs. */
+/* Builds the operators of one design, each in its architecture, and has the verifier prove what they compute. */
 
-import type { Span } from '../../diagnostics/source.js';
-import type { CellLogic } from '../../ir/cell-type.js';
-import { GateBuilder } from '../../ir/gates.js';
+import { locationOf } from '../../diagnostics/source.js';
+import {
+  type Architecture,
+  type Architectures,
+  extended,
+  type Operand,
+  siteOf,
+  type Term,
+  trimmed,
+} from '../../ir/architecture.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
-import type { Lowering } from '../../ir/structure.js';
-import { getOrAdd, range } from '../../support/collections.js';
-import type { Naming, PartBuilder } from '../gates/builder.js';
+import type { Lowering, Word } from '../../ir/structure.js';
+import { getOrAdd } from '../../support/collections.js';
+import { provesDivision } from '../../verify/proofs/arithmetic/division.js';
+import type { Wired } from '../../verify/proofs/arithmetic/logic.js';
+import { provesSum } from '../../verify/proofs/arithmetic/sum.js';
+import type { PartBuilder } from '../gates/builder.js';
 import type { TypeTable } from '../gates/parts.js';
+import { ArrayBuilder } from '../operators/array.js';
+import { Cells, Placed, XOR } from '../operators/cells.js';
+import { divide } from '../operators/divider.js';
+import { adderOf, sumOf } from '../operators/sum.js';
+import { synthesizedSum } from '../operators/synthesis.js';
+import { Merging } from './merging.js';
+import { ARITHMETIC } from './primitives.js';
 import type { WrittenOperator } from './written.js';
 
-function adder(name: string, pins: number): CellLogic {
-  const gates = new GateBuilder(pins);
-  const half = gates.add('xor', 0, 1);
-  const results =
-    pins === 2 ? [half, gates.add('and', 0, 1)] : [gates.add('xor', half, 2), gates.majority(0, 1, 2)];
-  return {
-    name,
-    inputs: ['x', 'y', 'z'].slice(0, pins),
-    outputs: ['sum', 'carry'],
-    gates: gates.gates,
-    results,
-  };
+export interface Implementation {
+  /** `synthesis` stands for what the user would get without dftc. */
+  readonly architectures?: Architectures | 'synthesis';
+  /** Of the circuit that is written. Other sizes are only simulated. */
+  readonly isProved?: boolean;
 }
 
-const [HALF_ADDER, FULL_ADDER] = [adder('half_adder', 2), adder('full_adder', 3)];
-
-/** The types of Yosys, with the operator and the name that their cells get. */
-export const ARITHMETIC = new Map([
-  ['$add', { operator: '+', name: 'add' }],
-  ['$sub', { operator: '-', name: 'sub' }],
-  ['$mul', { operator: '*', name: 'mul' }],
-]);
-
-/** Least significant first. */
-type Word = readonly number[];
-
-interface Operands {
-  readonly a: Word;
-  readonly b: Word;
-  readonly isSigned: boolean;
+/** What an operator has become. One that is part of a later sum has no cells of its own. */
+export interface BuiltOperator {
+  readonly result: Word;
+  readonly operands: readonly Word[];
+  /** A sum that holds a product counts as one. */
+  readonly operator: string;
+  readonly label: string;
 }
 
-function extended(word: Word, width: number, isSigned: boolean): Word {
-  return range(width).map((bit) => word[bit] ?? (isSigned ? word.at(-1) : ZERO) ?? ZERO);
-}
-
-/** Without the bits that only extend it. */
-function trimmed(word: Word, isSigned: boolean): Word {
-  const bits = [...word];
-  while (bits.length > 1 && bits.at(-1) === (isSigned ? bits.at(-2) : ZERO)) bits.pop();
-  return bits;
-}
-
-/** Builds the operators of one design. Those with the same operands, as in two branches, share their cells. */
 export class Operators {
-  private readonly made = new Map<string, Map<string, Word>>();
+  /** The cells of the arrays with the same operands, as in two branches. */
+  private readonly arrays = new Map<string, Map<string, Word>>();
+  private readonly divisions = new Map<string, Word[]>();
+  private readonly placed: Placed;
+  private readonly drivers = new Map<number, Wired>();
+  private merging = new Merging();
+  /** How many parts of the builder have been looked at for those. */
+  private seen = 0;
 
   constructor(
     private readonly builder: PartBuilder,
     private readonly types: TypeTable,
     private readonly lowering: Lowering,
-  ) {}
+    private readonly implementation: Implementation,
+  ) {
+    this.placed = new Placed(builder, types);
+  }
 
-  lower(written: WrittenOperator): Word {
-    const { builder, types, made, lowering } = this;
-    const { type, name, span, outputs } = written;
-    const own = this.operandsOf(written);
-    const swapped = { ...own, a: own.b, b: own.a };
-    const keyOf = (operands: Operands): string => JSON.stringify([type, operands]);
-    const operands = type !== '$sub' && made.has(keyOf(swapped)) ? swapped : own;
-    const cells = lowering > 1 ? getOrAdd(made, keyOf(operands), () => new Map<string, Word>()) : undefined;
-    const arithmetic = new Arithmetic(builder, types, name, span, outputs.length, operands.isSigned, cells);
-    return arithmetic.lower(type, operands.a, operands.b);
+  /** `read` gives the nodes that anything but these operators reads. */
+  expect(all: readonly WrittenOperator[], read: () => Word): void {
+    const sums = all.filter((each) => !isDivision(each) && each.type !== '$mul' && this.architectureOf(each) !== 'array');
+    if (sums.length > 0) this.merging = new Merging(this.builder, all, new Set(sums), read());
+  }
+
+  build(written: WrittenOperator): BuiltOperator | undefined {
+    const { merging, builder, implementation } = this;
+    const [{ operator }, architecture] = [ARITHMETIC.get(written.type)!, this.architectureOf(written)];
+    const plain = { operator, label: operator, operands: [written.a, written.b] };
+    this.seen = builder.parts.length;
+    if (isDivision(written)) return { ...plain, result: this.division(written, architecture) };
+    const [operands, width] = [this.operandsOf(written), written.outputs.length];
+    const terms = merging.termsOf(written, operands);
+    if (merging.passesOn(written, terms)) return undefined;
+    if (architecture === 'array') return { ...plain, result: this.array(written, operands, terms) };
+    const label = merging.labelOf(written);
+    return {
+      operator: label.includes('*') ? '*' : operator,
+      label,
+      operands: terms.flatMap(({ factors }) => factors.map(({ bits }) => bits)),
+      result:
+        implementation.architectures === 'synthesis'
+          ? synthesizedSum(this.cellsFor(written), terms, width)
+          : this.sum(written, terms, width, architecture),
+    };
+  }
+
+  private architectureOf({ span }: WrittenOperator): Architecture {
+    const { architectures = {} } = this.implementation;
+    return architectures === 'synthesis' ? 'tree+ripple' : (architectures[siteOf(span)] ?? 'array');
+  }
+
+  private cellsFor({ name, span }: WrittenOperator): Cells {
+    return new Cells(this.placed, name, span);
+  }
+
+  private prove({ span }: WrittenOperator, holds: (drivers: ReadonlyMap<number, Wired>) => boolean): void {
+    const { builder, drivers } = this;
+    if (!this.implementation.isProved) return;
+    for (const part of builder.parts.slice(this.seen)) for (const node of part.outputs) drivers.set(node, part);
+    this.seen = builder.parts.length;
+    if (!holds(drivers)) throw new Error(`the cells for the operator at ${locationOf(span)} do not compute it`);
   }
 
   /** At the width of the result, signed and unsigned operands give the same bits. So a sign extended by hand is a sign. */
-  private operandsOf({ a, b, isSigned: isDeclared, outputs: { length } }: WrittenOperator): Operands {
-    const words = [a, b].map((word) => word.slice(0, length).map((node) => this.builder.value(node)));
-    const [declared, other] = [isDeclared, !isDeclared].map((isSigned): Operands => {
-      const [x, y] = words.map((word) => trimmed(extended(word, length, isDeclared), isSigned));
-      return { a: x, b: y, isSigned };
-    });
-    const size = (operands: Operands): number => operands.a.length * operands.b.length;
-    return this.lowering > 1 && size(other) < size(declared) ? other : declared;
+  private operandsOf({ a, b, isSigned: isDeclared, outputs: { length } }: WrittenOperator): Operand[] {
+    const words = [a, b].map((word) =>
+      extended({ bits: word.map((node) => this.builder.value(node)), isSigned: isDeclared }, length),
+    );
+    const [declared, other] = [isDeclared, !isDeclared].map((isSigned) => words.map((bits) => trimmed({ bits, isSigned })));
+    const size = ([x, y]: Operand[]): number => x.bits.length * y.bits.length;
+    const readsSigns = this.lowering > 1 && this.implementation.architectures !== 'synthesis';
+    return readsSigns && size(other) < size(declared) ? other : declared;
+  }
+
+  private array(written: WrittenOperator, own: readonly Operand[], terms: readonly Term[]): Word {
+    const { builder, types, arrays } = this;
+    const { type, name, span, outputs } = written;
+    const keyOf = (operands: readonly Operand[]): string => JSON.stringify([type, operands]);
+    const [a, b] = type !== '$sub' && arrays.has(keyOf(own.toReversed())) ? own.toReversed() : own;
+    const cells = this.lowering > 1 ? getOrAdd(arrays, keyOf([a, b]), () => new Map<string, Word>()) : undefined;
+    const array = new ArrayBuilder(builder, types, name, span, outputs.length, a.isSigned, cells);
+    const result = array.build(ARITHMETIC.get(type)!.operator, a.bits, b.bits);
+    this.prove(written, (drivers) => provesSum(drivers, { terms, result }));
+    return result;
+  }
+
+  private sum(written: WrittenOperator, terms: readonly Term[], width: number, architecture: Architecture): Word {
+    const claim = sumOf(this.cellsFor(written), terms, width, architecture);
+    this.prove(written, (drivers) => provesSum(drivers, claim));
+    return claim.result;
+  }
+
+  /** With signs it divides the magnitudes. The quotient rounds towards 0, and the remainder has the dividend's sign. */
+  private division(written: WrittenOperator, architecture: Architecture): Word {
+    const { type, isSigned, outputs } = written;
+    const [a, b] = [written.a, written.b].map((word) =>
+      trimmed({ bits: word.map((node) => this.builder.value(node)), isSigned }),
+    );
+    const [ofA, ofB] = [a, b].map(({ bits }) => (isSigned ? bits.at(-1)! : ZERO));
+    const cells = this.cellsFor(written);
+    const negatedIf = (sign: number, { bits }: Operand, width: number, ownSign: Word): Word => {
+      if (sign === ZERO) return extended({ bits, isSigned: false }, width);
+      const turned = [...bits.map((node, bit) => (node === sign ? ZERO : cells.gate(XOR, [node, sign], 'negate', bit))), ...ownSign];
+      const terms = [
+        { factors: [{ bits: turned, isSigned: ownSign.length > 0 }], scale: 1n },
+        { factors: [{ bits: [sign], isSigned: false }], scale: 1n },
+      ];
+      return this.sum(written, terms, width, architecture);
+    };
+    const [quotient, remainder] = getOrAdd(this.divisions, JSON.stringify([a, b]), () =>
+      this.unsignedDivision(written, negatedIf(ofA, a, a.bits.length, []), negatedIf(ofB, b, b.bits.length, []), architecture),
+    );
+    const [bits, sign] = type === '$mod' ? [remainder, ofA] : [quotient, cells.gate(XOR, [ofA, ofB], 'sign', 0)];
+    return negatedIf(sign, { bits, isSigned: false }, outputs.length, [sign]);
+  }
+
+  private unsignedDivision(written: WrittenOperator, dividend: Word, divisor: Word, architecture: Architecture): Word[] {
+    const shift = divisor.indexOf(ONE);
+    if (divisor.every((node, bit) => node === Number(bit === shift)) && shift >= 0)
+      return [dividend.slice(shift), dividend.slice(0, shift)];
+    const claim = divide(this.cellsFor(written), dividend, divisor, adderOf(architecture));
+    this.prove(written, (drivers) => provesDivision(drivers, claim));
+    return [claim.quotient, claim.remainders[0]];
   }
 }
 
-class Arithmetic {
-  constructor(
-    private readonly builder: PartBuilder,
-    private readonly types: TypeTable,
-    private readonly name: string,
-    private readonly span: Span | undefined,
-    private readonly width: number,
-    private readonly isSigned: boolean,
-    /** The outputs of the cells that there are already, by their names and operands. */
-    private readonly cells?: Map<string, Word>,
-  ) {}
-
-  lower(type: string, a: Word, b: Word): Word {
-    if (type === '$mul') return this.product(a, b);
-    const [x, y] = [a, b].map((word) => extended(word, this.width, this.isSigned));
-    if (type === '$add') return this.ripple(x, y, ZERO, this.name);
-    const inverse = y.map((node, bit) => {
-      const name = `${this.name}_not[${bit}]`;
-      return this.once(name, [node], () => [this.builder.gate('not', [node], this.origin(name))])[0];
-    });
-    return this.ripple(x, inverse, ONE, this.name);
-  }
-
-  private origin(name: string): Naming {
-    return { name, span: this.span };
-  }
-
-  private once(name: string, operands: Word, make: () => Word): Word {
-    const values = operands.map((node) => this.builder.value(node));
-    return this.cells
-      ? getOrAdd(this.cells, `${name.slice(this.name.length)} ${values.join()}`, make)
-      : make();
-  }
-
-  /** The sum and the carry of up to three bits. */
-  private addBits(bits: Word, name: string): Word {
-    return this.once(name, bits, () => this.adderOf(bits, name));
-  }
-
-  private adderOf(bits: Word, name: string): Word {
-    const { builder, types } = this;
-    const given = bits.map((node) => builder.value(node)).filter((node) => node !== ZERO);
-    const [free = ZERO, ...others] = given.filter((node) => node !== ONE);
-    if (others.length > 0)
-      return builder.add(types.get(given.length === 2 ? HALF_ADDER : FULL_ADDER), given, this.origin(name));
-    const ones = given.filter((node) => node === ONE).length;
-    return [
-      ones % 2 ? builder.gate('not', [free], this.origin(name)) : free,
-      ones > 1 ? ONE : ones ? free : ZERO,
-    ];
-  }
-
-  private ripple(a: Word, b: Word, carry: number, name: string): Word {
-    return a.map((node, bit) => {
-      const [total, next] = this.addBits([node, b[bit], carry], `${name}[${bit}]`);
-      carry = next;
-      return total;
-    });
-  }
-
-  private product(a: Word, b: Word): Word {
-    const { builder, name, isSigned } = this;
-    const width = Math.min(this.width, a.length + b.length);
-    const [sums, carries] = [0, 1].map(() => range(width + 1).map(() => ZERO));
-    const signs = isSigned ? [a.length - 1, b.length - 1, a.length + b.length - 1] : [];
-    const constant = signs.reduce((total, bit) => total + (1n << BigInt(bit)), 0n);
-    for (const bit of range(width)) carries[bit] = Number((constant >> BigInt(bit)) & 1n);
-    b.forEach((factor, row) => {
-      // From the top down, so that each carry lands where this row has been already.
-      for (let bit = Math.min(width, row + a.length) - 1; bit >= row; bit--) {
-        const column = bit - row;
-        const origin = this.origin(`${name}_and[${row}][${column}]`);
-        const isNegative = isSigned && (column === a.length - 1) !== (row === b.length - 1);
-        const [term] = this.once(origin.name!, [], () => {
-          const both = builder.gate('and', [a[column], factor], isSigned ? { span: this.span } : origin);
-          return [isNegative ? builder.gate('not', [both], origin) : both];
-        });
-        const [total, carry] = this.addBits([term, sums[bit], carries[bit]], `${name}[${row}][${column}]`);
-        // Above the row, only the constant can stand among the carries, and there are no sums yet.
-        if (carries[bit + 1] !== ZERO) sums[bit + 1] = carries[bit + 1];
-        [sums[bit], carries[bit], carries[bit + 1]] = [total, ZERO, carry];
-      }
-    });
-    const result = this.ripple(sums.slice(0, width), carries, ZERO, `${name}_final`);
-    return range(this.width).map((bit) => result[bit] ?? (isSigned ? result.at(-1)! : ZERO));
-  }
-}
+const isDivision = ({ type }: WrittenOperator): boolean => type === '$div' || type === '$mod';

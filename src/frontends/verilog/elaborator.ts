@@ -47,10 +47,10 @@ export class Elaborator implements Reader {
   constructor(
     readonly sources: Sources,
     readonly isJson: boolean,
-    lowering = LOWERING,
+    private readonly lowering = LOWERING,
   ) {
     // Lowering 1 goes by the order of Yosys's own gates.
-    this.passes = passesAfter(`proc -norom; ${MARK_REGISTERS}`, lowering > 1);
+    this.passes = passesAfter(`proc -norom; ${MARK_REGISTERS}`, lowering, lowering > 1);
     this.isSystemVerilog = sources.hasSystemVerilog;
     this.structural = isJson ? undefined : readNetlist(sources);
   }
@@ -92,7 +92,7 @@ export class Elaborator implements Reader {
     if (structural && Object.keys(given).length === 0)
       return { modules: structural, top: structural.get(name)!, name, given };
     let { modules, log } = this.build(name, given, this.passes[this.effort]);
-    while (this.effort + 1 < this.passes.length && needsMapping(modules, sources))
+    while (this.effort + 1 < this.passes.length && needsMapping(modules, sources, this.lowering))
       ({ modules, log } = this.build(name, given, this.passes[++this.effort]));
     const top = modules.get(modules.get(HOLDER)!.cells.held.type);
     if (!top) return fail('unknown-name', sources.start, 'module', name, []);

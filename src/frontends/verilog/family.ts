@@ -2,13 +2,16 @@
 
 import { fail, InputError, mapAll, orInputError } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
-import { locationOf } from '../../diagnostics/source.js';
-import { type Circuit, Family, type Parameters } from '../../ir/family.js';
+import { locationOf, type Span } from '../../diagnostics/source.js';
+import { type Architectures, siteOf } from '../../ir/architecture.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { type Circuit, Family, type FamilySource, type Lowered, type Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
-import type { Lowering } from '../../ir/structure.js';
-import { countsOf, sum } from '../../support/collections.js';
+import { type Lowering, operatorsIn } from '../../ir/structure.js';
+import { countsOf, getOrAdd, sum } from '../../support/collections.js';
 import { assemble } from '../gates/assemble.js';
 import { TypeTable } from '../gates/parts.js';
+import { sketchOf } from '../gates/sketch.js';
 import { MODULE_NAME } from '../gates/port-names.js';
 import { builtAt, rejectUnknownParameters } from '../parameters.js';
 import { declarationsOf, parametersOf } from './parameters.js';
@@ -46,6 +49,15 @@ function expectedCells(known: ReadonlyMap<number, number>, size: number): number
   return last[1] * (size / last[0]) ** Math.max(1, power);
 }
 
+function loweredIn(netlist: Netlist, written: readonly { operator: string; span: Span }[], architectures: Architectures): Lowered[] {
+  const counts = countsOf(Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)));
+  const operators = new Map(written.map((each) => [locationOf(each.span), each]));
+  return [...operators].flatMap(([location, { operator, span }]) => {
+    const [cells, architecture = 'array'] = [counts.get(location), architectures[siteOf(span)]];
+    return cells ? { operator, location, cells, ...(architecture !== 'array' && { architecture }) } : [];
+  });
+}
+
 export function verilogFamily(
   sources: Sources,
   isJson: boolean,
@@ -54,9 +66,10 @@ export function verilogFamily(
   liberty?: CellLibrary,
   lowering?: Lowering,
   installed?: RunYosys,
+  architectures?: Architectures,
 ): Family {
   return withReader(sources, isJson, installed, lowering, (reader) =>
-    familyOf(reader, top, given, liberty, lowering),
+    familyOf(reader, top, given, liberty, lowering, architectures),
   );
 }
 
@@ -66,28 +79,23 @@ function familyOf(
   given: Parameters,
   liberty?: CellLibrary,
   lowering?: Lowering,
+  first: Architectures = {},
 ): Family {
   const [{ sources, isJson }, shared] = [elaborator, new TypeTable()];
   const name = topOf(elaborator, top);
   elaborator.prepare(name, given, liberty);
   const variables = elaborator.variablesUnder(name);
-  const circuitOf = (elaborated: Elaborated, maxCells: number, types = shared): Circuit => {
-    const wiring = wiringOf(elaborated, sources, types, liberty, lowering);
+  const circuitOf = (elaborated: Elaborated, maxCells: number, architectures: Architectures, isProved = false, types = shared): Circuit => {
+    const wiring = wiringOf(elaborated, sources, types, liberty, lowering, { architectures, isProved });
     const { netlist, splits, dropped, structure } = assemble({ ...wiring, variables }, types, maxCells);
-    const counts = countsOf(
-      Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)),
-    );
-    const operators = new Map(wiring.lowered.map(({ operator, span }) => [locationOf(span), operator]));
-    const lowered = [...operators].flatMap(([location, operator]) =>
-      counts.has(location) ? { operator, location, cells: counts.get(location)! } : [],
-    );
     const outlook = elaborator.outlook(name, elaborated.given);
     return {
       netlist,
       splits,
       dropped,
       structure,
-      lowered,
+      lowered: loweredIn(netlist, wiring.lowered, architectures),
+      architectures,
       parameters: isJson ? {} : parametersOf(elaborated.top, outlook),
       head: {
         name,
@@ -111,7 +119,7 @@ function familyOf(
   });
   const unroller = isJson
     ? undefined
-    : unrollerOf(elaborator, name, given, (trial) => circuitOf(trial, LIMITS.cells, new TypeTable()));
+    : unrollerOf(elaborator, name, given, (trial) => circuitOf(trial, LIMITS.cells, {}, false, new TypeTable()));
   const elaborate = (parameters: Parameters): Elaborated =>
     unroller?.(parameters) ?? elaborator.elaborate(name, parameters);
   const elaborated = orInputError(() => elaborate(given));
@@ -120,16 +128,14 @@ function familyOf(
     throw elaborated;
   }
   elaborator.checkReading(elaborated);
-  const requested = circuitOf(elaborated, LIMITS.cells);
+  const requested = circuitOf(elaborated, LIMITS.cells, first, true);
   const { src } = elaborated.top.attributes;
   const isExact = !elaborated.outOfRange;
   const widths = elaborator.sizeParameters(elaborated);
   const sizeParameters = Object.keys(requested.parameters).filter((key) => widths.includes(key));
-  const cellCounts = new Map([
-    [sum(sizeParameters.map((key) => requested.parameters[key])), requested.netlist.cellCount],
-  ]);
+  const sites = [...new Set(operatorsIn(requested.structure).map(({ span }) => siteOf(span)))];
   const undefinedTypes = liberty ? elaborator.undefinedIn(elaborated) : [];
-  return new Family(requested, {
+  const source: Omit<FamilySource, 'build'> = {
     span: sources.spanOf(src),
     sizeParameters,
     maxSampleCells: MAX_SAMPLE_CELLS,
@@ -151,17 +157,36 @@ function familyOf(
       return elaborator.outlook(name, { ...given, ...own }, sizeParameters).divisor;
     },
     timeUnit: liberty?.timeUnit,
-    build(size, maxCells) {
+    operators:
+      sites.length > 0
+        ? {
+            sites,
+            implemented: (architectures) =>
+              getOrAdd(families, JSON.stringify(architectures), () =>
+                familyWith(circuitOf(elaborated, LIMITS.cells, architectures, true)),
+              ),
+            sketch: (architectures) =>
+              sketchOf(wiringOf(elaborated, sources, shared, liberty, lowering, { architectures })),
+          }
+        : undefined,
+  };
+  const familyWith = (own: Circuit): Family => {
+    const cellCounts = new Map([[sum(sizeParameters.map((key) => own.parameters[key])), own.netlist.cellCount]]);
+    const build: FamilySource['build'] = (size, maxCells) => {
       if (size.some((value) => value < 1)) return 'invalid';
       if (expectedCells(cellCounts, sum(size)) > 2 * Math.min(maxCells, LIMITS.flatGates)) return 'too-large';
       return builtAt(size, sizeParameters, given, (parameters) => {
         const other = elaborate(parameters);
         // Verilog allows a select beyond its signal, but where the requested size has none, the author did not mean this size.
         if (isExact && other.outOfRange) return 'invalid';
-        const circuit = circuitOf(other, maxCells);
+        const circuit = circuitOf(other, maxCells, own.architectures!);
         cellCounts.set(sum(size), circuit.netlist.cellCount);
         return circuit;
       });
-    },
-  });
+    };
+    return new Family(own, { ...source, build });
+  };
+  const family = familyWith(requested);
+  const families = new Map([[JSON.stringify(first), family]]);
+  return family;
 }

@@ -12,11 +12,12 @@ import { getOrAdd, memoized, sum } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { DONT_CARE, PartBuilder } from '../gates/builder.js';
 import { inOrder, logicOf, type TypeTable } from '../gates/parts.js';
-import { ARITHMETIC } from './arithmetic.js';
+import type { Implementation } from './arithmetic.js';
 import type { Latch } from './latches.js';
 import { addLibraryCell, type PendingFlipFlop, pinsOfFlipFlop, Tracer } from './library-cells.js';
 import { Lowerer } from './lowering.js';
 import {
+  ARITHMETIC,
   bitsOfCell,
   FLIP_FLOP,
   IS_REGISTER,
@@ -154,9 +155,9 @@ export class Flattener {
   hasFlipFlops = false;
   private readonly pending: PendingFlipFlop[] = [];
 
-  constructor(private readonly library: Library) {
+  constructor(private readonly library: Library, implementation: Implementation = {}) {
     this.builder = new PartBuilder(library.sources.start);
-    this.lowerer = new Lowerer(this.builder, library.types, library.lowering);
+    this.lowerer = new Lowerer(this.builder, library.types, library.lowering, implementation);
   }
 
   /** Adds all that a module holds, and returns the nodes of its ports. `given` has the nodes outside them. */
@@ -227,9 +228,9 @@ export class Flattener {
   }
 
   /** Call once the top module is open. */
-  finish(): void {
+  finish(results: readonly number[] = []): void {
     const { builder, lowerer, top } = this;
-    lowerer.finish(this.latches);
+    lowerer.finish(this.latches, results);
     const tracer = new Tracer(builder);
     mapAll(this.pending, (each) =>
       lowerer.buildFlipFlop({

@@ -11,7 +11,7 @@ import type { Lowering, Regated } from '../../ir/structure.js';
 import { getOrAdd, groupBy } from '../../support/collections.js';
 import type { PartBuilder } from '../gates/builder.js';
 import { inOrder, type TypeTable } from '../gates/parts.js';
-import { ARITHMETIC, Operators } from './arithmetic.js';
+import { type Implementation, Operators } from './arithmetic.js';
 import { branchesOf, constantOf } from './branches.js';
 import type { Latch } from './latches.js';
 import { PRIMITIVES } from './primitives.js';
@@ -37,6 +37,8 @@ export class Lowerer {
   /** Nodes whose work other gates have taken over. */
   absorbed: ReadonlySet<number> = new Set();
   regated: readonly Regated[] = [];
+  /** Of the operators that have taken in others. */
+  readonly labels = new Map<Span, string>();
   private readonly written = {
     gates: [] as WrittenGate[],
     operators: [] as WrittenOperator[],
@@ -49,8 +51,9 @@ export class Lowerer {
     private readonly builder: PartBuilder,
     types: TypeTable,
     private readonly lowering: Lowering,
+    implementation: Implementation,
   ) {
-    this.operators = new Operators(builder, types, lowering);
+    this.operators = new Operators(builder, types, lowering, implementation);
   }
 
   addGate(gate: WrittenGate): void {
@@ -69,8 +72,8 @@ export class Lowerer {
     else this.written.flipFlops.push(flipFlop);
   }
 
-  /** Call once every instance is open. */
-  finish(latches: readonly Latch[]): void {
+  /** Call once every instance is open. `results` are the nodes of the top's ports. */
+  finish(latches: readonly Latch[], results: readonly number[]): void {
     const { builder, written } = this;
     const gates = new Gates(builder, written.gates);
     const regating = new Regating(gates, latches, written.flipFlops);
@@ -88,6 +91,12 @@ export class Lowerer {
     // Among registers, a product is tested as it would be alone.
     for (const { type, a, b, outputs } of flipFlops.length > 0 ? written.operators : [])
       if (type === '$mul') for (const node of [...a, ...b, ...outputs]) this.boundaries.add(node);
+    this.operators.expect(written.operators, () => [
+      ...results,
+      ...[...written.gates, ...builder.parts].flatMap(({ inputs }) => inputs),
+      ...flipFlops.flatMap(({ next, clock, reset }) => [next, clock, reset?.node ?? next]),
+      ...latches.flatMap(({ input, enable }) => [input, enable]),
+    ]);
     const roots = (nodes: readonly number[]): number[] => nodes.map((node) => builder.root(node));
     const steps = [...written.gates, ...written.operators].map((each) => ({
       each,
@@ -150,9 +159,11 @@ export class Lowerer {
   }
 
   private buildOperator(written: WrittenOperator): void {
-    const { outputs, span, type, within, a, b } = written;
-    const result = this.operators.lower(written);
+    const [{ outputs, span, within }, built] = [written, this.operators.build(written)];
+    if (!built) return;
+    const { operator, label, operands, result } = built;
+    if (label.includes(' ')) this.labels.set(span, label);
     outputs.forEach((node, bit) => this.builder.join(node, result[bit], span));
-    within.operators.push({ operator: ARITHMETIC.get(type)!.operator, operands: [a, b], result, span });
+    within.operators.push({ operator, operands, result, span });
   }
 }

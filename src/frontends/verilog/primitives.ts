@@ -1,7 +1,7 @@
 /* The cells of Yosys that dftc takes, and those that it knows and refuses. */
 
 import type { LooseKind } from '../gates/parts.js';
-import { ARITHMETIC } from './arithmetic.js';
+import type { Lowering } from '../../ir/structure.js';
 import type { YosysCell } from './yosys.js';
 
 type Gate = (kind: LooseKind, ...operands: number[]) => number;
@@ -20,6 +20,19 @@ export const PRIMITIVES = new Map<string, (gate: Gate, a: number, b: number, s: 
   ['$_ORNOT_', (gate, a, b) => gate('or', a, gate('not', b))],
   ['$_MUX_', (gate, a, b, s) => gate('mux', s, b, a)],
 ]);
+
+/** The operators that dftc builds itself, with the name that their cells get, and the first lowering that does. */
+export const ARITHMETIC = new Map([
+  ['$add', { operator: '+', name: 'add', from: 1 }],
+  ['$sub', { operator: '-', name: 'sub', from: 1 }],
+  ['$mul', { operator: '*', name: 'mul', from: 1 }],
+  ['$div', { operator: '/', name: 'div', from: 3 }],
+  ['$mod', { operator: '%', name: 'mod', from: 3 }],
+]);
+
+export function operatorsOf(lowering: Lowering): string[] {
+  return [...ARITHMETIC].flatMap(([type, { from }]) => (from <= lowering ? type : []));
+}
 
 /** On the rising edge, and with the polarity and the value of an asynchronous reset, if any. */
 export const FLIP_FLOP = /^\$_DFF_P(?:([NP])([01]))?_$/;
@@ -69,10 +82,10 @@ export function refusalOf(type: string): readonly [what: string, advice: string]
 }
 
 /** Whether there is no point in asking Yosys to map it further. */
-export function isKnownCell(type: string): boolean {
+export function isKnownCell(type: string, lowering: Lowering): boolean {
   return (
     PRIMITIVES.has(type) ||
-    ARITHMETIC.has(type) ||
+    operatorsOf(lowering).includes(type) ||
     WORDS.includes(type) ||
     FLIP_FLOP.test(type) ||
     REMARK.test(type) ||

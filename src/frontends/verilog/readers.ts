@@ -46,7 +46,7 @@ export function withReader<T>(
     : SYMPTOMS.includes(found.code) && holds(CONSTRUCTS);
   if (!isForSlang) throw first;
   try {
-    return use(new SlangElaborator(sources.unrepaired(), installed));
+    return use(new SlangElaborator(sources.unrepaired(), installed, lowering));
   } catch (thrown) {
     if (!(thrown instanceof SlangMissing)) throw thrown;
     const missing = (isUnread ? error : warning)(

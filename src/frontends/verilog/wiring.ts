@@ -5,6 +5,7 @@ import type { CellLibrary } from '../../ir/library.js';
 import { LOWERING, renumberedStructure } from '../../ir/structure.js';
 import type { TypeTable, WiredPort, Wiring } from '../gates/parts.js';
 import { checkPortNames } from '../gates/port-names.js';
+import type { Implementation } from './arithmetic.js';
 import { withoutClock } from './clocking.js';
 import type { Elaborated } from './reader.js';
 import { Flattener, Library } from './flatten.js';
@@ -27,10 +28,11 @@ export function wiringOf(
   types: TypeTable,
   liberty?: CellLibrary,
   lowering = LOWERING,
+  implementation?: Implementation,
 ): Wiring & { lowered: Flattener['lowered'] } {
-  const flattener = new Flattener(new Library(modules, sources, types, liberty, lowering));
+  const flattener = new Flattener(new Library(modules, sources, types, liberty, lowering), implementation);
   const nodes = flattener.open(top, '');
-  flattener.finish();
+  flattener.finish([...nodes.values()].flat());
   joinOpenLatches(flattener.builder, flattener.latches, [...nodes.values()].flat());
   const value = (node: number): number => flattener.builder.value(node);
   cutIdleLoops(flattener.builder, [...nodes.values()].flat().map(value));
@@ -60,7 +62,7 @@ export function wiringOf(
     name,
     span,
     nodeNames,
-    lowered: flattener.lowered,
+    lowered: [...flattener.lowered, ...Array.from(lowerer.labels, ([own, operator]) => ({ operator, span: own }))],
     boundaries: new Set(Array.from(lowerer.boundaries, value)),
     ...(lowering > 1 && {
       structure: renumberedStructure({ top: flattener.top, regated: lowerer.regated }, value),

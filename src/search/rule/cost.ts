@@ -19,7 +19,7 @@ export interface Cost {
   readonly area: number;
   /** That of a scan chain alone, through which each vector takes more clocks the larger the array is. */
   readonly chainArea: number;
-  /** The share of gates added to the longest path to a result. */
+  /** The share added to the longest path to a result: by test hardware, or of an architecture, to what synthesis would make. */
   readonly delay: number;
   readonly changesCircuit: boolean;
 }

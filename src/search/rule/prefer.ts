@@ -3,7 +3,7 @@
 import { AREA_LIMIT } from '../../ir/area.js';
 import type { Cost } from './cost.js';
 
-export const OBJECTIVES = ['vectors', 'pins', 'area'] as const;
+export const OBJECTIVES = ['vectors', 'pins', 'area', 'delay'] as const;
 export type Objective = (typeof OBJECTIVES)[number];
 
 export interface Wishes {
@@ -12,6 +12,8 @@ export interface Wishes {
   readonly atAnyArea?: boolean;
   /** A constant test is wanted at any cost in area. */
   readonly strict?: boolean;
+  /** The most `delay` that may be traded for a shorter test. Only a circuit that is built for speed has one. */
+  readonly delayLimit?: number;
 }
 
 /** Vectors are traded for area that is still over its limit only where that falls to this share. */
@@ -20,6 +22,9 @@ export const WORTHWHILE_TRADE = 0.75;
 const CHAIN_AREA_LIMIT = 0.05;
 /** Where no claim is at stake, a test may be this many times as long again to be rid of much area. */
 const FACTOR_WITHOUT_A_CLAIM = 2;
+
+/** Of two designs that are both over the limit on delay, one must be this much faster to win by that. */
+const WORTHWHILE_SPEED = 0.97;
 
 const isConstant = ({ growth }: Cost): boolean => growth === 'constant';
 
@@ -37,6 +42,13 @@ const fewer = (why: string, figure: (cost: Cost) => number, objective?: Objectiv
 
 const STEPS: readonly Step[] = [
   fewer('more faults escape', ({ escaped }) => escaped),
+  [
+    'it is too slow, and another is faster',
+    (own, other, { delayLimit = Infinity, strict }) =>
+      other.delay > delayLimit &&
+      (own.delay <= delayLimit || 1 + own.delay < WORTHWHILE_SPEED * (1 + other.delay)) &&
+      !(strict && isConstant(other) && !isConstant(own)),
+  ],
   [
     'it is over the limits on both area and vectors, and another test grows only like a logarithm',
     (own, other, { strict }) =>

@@ -140,7 +140,7 @@ export function* ladderOf(family: Family, goals: Goals, isTree: boolean): Genera
   const counts = countsFrom(least);
   const cap = mostVectorsFor(least);
   // More vectors need both fewer gates and fewer pins.
-  const first = goals.optimize === 'vectors' || !isTree ? least : Math.max(least, LANES);
+  const first = isTree && ['pins', 'area'].includes(goals.optimize) ? Math.max(least, LANES) : least;
   // Outside a tree the area is nearly always over its limit. Only strict goals accept that and a long test as well.
   const order = isTree ? counts : counts.filter((count) => (goals.strict ? count >= cap : count === cap));
   const estimate = ({ vectors, areaShare, testPins }: TriedLabelling): Cost =>

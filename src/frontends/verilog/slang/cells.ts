@@ -1,7 +1,6 @@
 /* Where the cells of slang differ from those that Yosys's own reader makes of the same line. */
 
-import { ARITHMETIC } from '../arithmetic.js';
-import { REMARK } from '../primitives.js';
+import { operatorsOf, REMARK } from '../primitives.js';
 import type { Bit, YosysCell, YosysModule } from '../yosys.js';
 
 /** An asynchronous reset comes as a load, of a constant. `sourceOf` looks through assignments. */
@@ -17,6 +16,9 @@ function withReset(cell: YosysCell, sourceOf: (bit: Bit) => Bit): YosysCell {
     connections: { ...pins, ARST: reset },
   };
 }
+
+/** A quotient that Yosys maps must keep its operands, for the plans that hold its gates. */
+const NARROWED = operatorsOf(2);
 
 /** Operands come extended to the width of the result. */
 function narrowed(cell: YosysCell): YosysCell {
@@ -62,7 +64,7 @@ export function mendedCells(
       !connections.Y.some((bit) => meant.has(bit));
     if (isFiller || REMARK.test(type)) return [];
     return [
-      [name, type === '$aldff' ? withReset(cell, sourceOf) : ARITHMETIC.has(type) ? narrowed(cell) : cell],
+      [name, type === '$aldff' ? withReset(cell, sourceOf) : NARROWED.includes(type) ? narrowed(cell) : cell],
     ];
   });
   return Object.fromEntries(mended);

@@ -7,6 +7,7 @@ import { identifier } from '../../../backends/verilog/syntax.js';
 import { fail } from '../../../diagnostics/diagnostic.js';
 import type { Parameters } from '../../../ir/family.js';
 import type { CellLibrary } from '../../../ir/library.js';
+import { LOWERING } from '../../../ir/structure.js';
 import { getOrAdd } from '../../../support/collections.js';
 import { rejectUnknownParameters } from '../../parameters.js';
 import { explainFailure } from '../failures.js';
@@ -24,8 +25,6 @@ import { type RunYosys, Slang } from './run.js';
 import { rejectMemories, rejectWideWires } from './sizes.js';
 import { divisorIn, firstUseOf, ModuleTexts, sizeParametersIn } from './texts.js';
 
-const PASSES = passesAfter('opt_expr -keepdc');
-
 interface Words {
   readonly ast: Ast;
   readonly modules: Modules;
@@ -38,6 +37,7 @@ export class SlangElaborator implements Reader {
   readonly isJson = false;
   private readonly slang: Slang;
   private readonly texts: ModuleTexts;
+  private readonly passes: readonly string[];
   private effort = 0;
   /** At the parameters that the user gave. The trees of other sizes are too large to keep. */
   private requested!: Words & { readonly key: string };
@@ -46,7 +46,9 @@ export class SlangElaborator implements Reader {
   constructor(
     readonly sources: Sources,
     installed?: RunYosys,
+    private readonly lowering = LOWERING,
   ) {
+    this.passes = passesAfter('opt_expr -keepdc', lowering);
     this.slang = new Slang(sources, installed);
     this.texts = new ModuleTexts(sources);
   }
@@ -87,10 +89,10 @@ export class SlangElaborator implements Reader {
       outOfRange,
     } = key === this.requested.key ? this.requested : this.read(name, given);
     const constants = getOrAdd(this.constants, key, () => ast.parametersOf(name));
-    needsMapping(words, this.sources);
-    let modules = this.lowered(words, PASSES[this.effort]);
-    while (this.effort + 1 < PASSES.length && needsMapping(modules, this.sources))
-      modules = this.lowered(words, PASSES[++this.effort]);
+    needsMapping(words, this.sources, this.lowering);
+    let modules = this.lowered(words, this.passes[this.effort]);
+    while (this.effort + 1 < this.passes.length && needsMapping(modules, this.sources, this.lowering))
+      modules = this.lowered(words, this.passes[++this.effort]);
     const values = [...constants].flatMap(([own, { digits }]) =>
       digits === undefined ? [] : [[own, digits] as const],
     );

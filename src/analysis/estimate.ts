@@ -1,0 +1,152 @@
+/*
+ * Estimates the area and the longest path on the OSU 0.18 um library, in two flows. `dftc map` keeps each cell whole, uses the
+ * library's adders and buffers large fan-outs. Synthesis flattens the circuit, propagates its constants, and does neither.
+ */
+
+import { areaOf } from '../ir/area.js';
+import { inputPorts, type Netlist, outputPorts, resultsOnly } from '../ir/netlist.js';
+import { lacksReset, REGISTER, registersOf } from '../ir/register.js';
+import { trimCells } from '../ir/tied-cells.js';
+import { memoized } from '../support/collections.js';
+import { lowBits } from '../support/numbers.js';
+import { type CellModel, cellModel, type Stages } from './cell-model.js';
+
+/** In the library's unit, where a NAND gate has 24, and in nanoseconds. */
+export interface Figures {
+  readonly area: number;
+  readonly delay: number;
+}
+
+export type Flow = 'mapped' | 'synthesized';
+
+const NAND_AREA = 24;
+
+/** Those of `mapped` are the library's own, at a usual slew. Those of `synthesized` are fitted to Yosys 0.23 on the examples. */
+export const STAGES: Record<Flow, Stages> = {
+  mapped: {
+    inverting: { area: 24, pin: 0.015, delay: 0.04, drive: 1.9 },
+    plain: { area: 32, pin: 0.014, delay: 0.085, drive: 1.0 },
+    joined: { area: 8, pin: 0.017, delay: 0.012, drive: 0 },
+    not: { area: 16, pin: 0.01, delay: 0.025, drive: 1.7 },
+    xor: { area: 56, pin: 0.032, delay: 0.07, drive: 1.8 },
+    mux: { area: 64, pin: 0.018, delay: 0.11, drive: 1.7 },
+  },
+  synthesized: {
+    inverting: { area: 0, pin: 0.015, delay: 0.04, drive: 1.7 },
+    plain: { area: 0, pin: 0.015, delay: 0.04, drive: 1.7 },
+    joined: { area: 0, pin: 0.017, delay: 0.01, drive: 0 },
+    not: { area: 0, pin: 0.01, delay: 0.01, drive: 1.7 },
+    xor: { area: 0, pin: 0.03, delay: 0.06, drive: 1.7 },
+    mux: { area: 0, pin: 0.018, delay: 0.06, drive: 1.7 },
+  },
+};
+
+const FLIP_FLOPS = {
+  plain: { area: 96, pin: 0.009, delay: 0.13, drive: 1.0 },
+  withReset: { area: 176, pin: 0.009, delay: 0.24, drive: 1.9 },
+};
+
+/** It also drives each input. `load` is the most that one is given. */
+const BUFFER = { pin: 0.014, delay: 0.11, drive: 0.55, load: 0.35 };
+const OUTPUT_LOAD = 0.02;
+
+function buffered(drive: number, load: number): number {
+  const count = Math.ceil(load / BUFFER.load);
+  if (count === 0) return 0;
+  const before = count > 1 ? buffered(drive, count * BUFFER.pin) : drive * BUFFER.pin;
+  return Math.min(drive * load, before + BUFFER.delay + (BUFFER.drive * load) / count);
+}
+
+/** The time at which each net settles. One that only test inputs and constants reach has -Infinity. */
+export class Arrivals {
+  readonly area: number = 0;
+  readonly delay: number;
+  private readonly models: CellModel[];
+  /** Of each cell, and -1 for a register. */
+  private readonly kindOf: Int32Array;
+  private readonly times: Float32Array;
+  /** What its load adds to each net. */
+  private readonly lags: Float32Array;
+  private readonly ends: number[];
+
+  constructor(
+    private readonly netlist: Netlist,
+    flow: Flow,
+  ) {
+    const { cellCount, pins, pinStart, outputStart, types, typeOf } = netlist;
+    const isMapped = flow === 'mapped';
+    const { kinds, kindOf } = isMapped
+      ? {
+          kinds: types.map((logic) => ({ logic, live: lowBits(logic.outputs.length) })),
+          kindOf: typeOf.map((type) => (types[type] === REGISTER ? -1 : type)),
+        }
+      : trimCells(netlist);
+    const models = (this.models = kinds.map(({ logic, live }) => cellModel(logic, live, STAGES[flow], isMapped)));
+    this.kindOf = kindOf;
+    const { d, q, unreset } = registersOf(netlist);
+    const lags = (this.lags = new Float32Array(netlist.netCount));
+    const times = (this.times = new Float32Array(netlist.netCount).fill(-Infinity));
+    for (let cell = 0; cell < cellCount; cell++) {
+      const model = models[kindOf[cell]];
+      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++)
+        lags[pins[at]] += model ? model.pins[at - pinStart[cell]] : FLIP_FLOPS.plain.pin;
+      this.area += model?.area ?? 0;
+    }
+    const results = outputPorts(resultsOnly(netlist)).flatMap(({ nets }) => [...nets]);
+    for (const net of results) lags[net] += OUTPUT_LOAD;
+    const settle = (net: number, time: number, drive: number): void => {
+      lags[net] = isMapped ? buffered(drive, lags[net]) : drive * lags[net];
+      times[net] = time + lags[net];
+    };
+    for (const { nets } of inputPorts(netlist).filter(({ test }) => !test))
+      for (const net of nets) settle(net, 0, BUFFER.drive);
+    const isAbsent = q.length > 0 && lacksReset(netlist);
+    for (const [at, net] of q.entries()) {
+      const { area, delay, drive } = FLIP_FLOPS[isAbsent || unreset[at] ? 'plain' : 'withReset'];
+      this.area += area;
+      settle(net, delay, drive);
+    }
+    for (let cell = 0; cell < cellCount; cell++) {
+      const model = models[kindOf[cell]];
+      for (let output = 0; output < (model?.delays.length ?? 0); output++) {
+        const delays = model.delays[output];
+        let latest = -Infinity;
+        for (let pin = 0; pin < delays.length; pin++)
+          latest = Math.max(latest, times[pins[pinStart[cell] + pin]] + delays[pin]);
+        settle(outputStart[cell] + output, latest, model.drives[output]);
+      }
+    }
+    this.ends = [...results, ...d];
+    this.delay = this.ends.reduce((most, net) => Math.max(most, times[net]), 0);
+  }
+
+  /** For each cell, the longest path through it. */
+  pathsThrough(): Float32Array {
+    const { netlist, models, kindOf, times, lags } = this;
+    const { cellCount, pins, pinStart, outputStart } = netlist;
+    const [ahead, paths] = [netlist.netCount, cellCount].map((length) => new Float32Array(length).fill(-Infinity));
+    for (const net of this.ends) ahead[net] = 0;
+    for (let cell = cellCount - 1; cell >= 0; cell--)
+      models[kindOf[cell]]?.delays.forEach((delays, output) => {
+        const net = outputStart[cell] + output;
+        paths[cell] = Math.max(paths[cell], times[net] + ahead[net]);
+        delays.forEach((delay, pin) => {
+          const read = pins[pinStart[cell] + pin];
+          ahead[read] = Math.max(ahead[read], delay + lags[net] + ahead[net]);
+        });
+      });
+    return paths;
+  }
+}
+
+export const whenMapped = memoized((netlist: Netlist): Figures => {
+  const { area, delay } = new Arrivals(netlist, 'mapped');
+  return { area, delay };
+});
+
+export const whenSynthesized = memoized(
+  (netlist: Netlist): Figures => ({
+    area: NAND_AREA * areaOf(netlist),
+    delay: new Arrivals(netlist, 'synthesized').delay,
+  }),
+);

@@ -1,0 +1,143 @@
+/*
+ * Chooses how the operators of a source are built, by estimates of area and delay, and has the test of that circuit found. An array
+ * has the shortest test and a prefix adder the longest, so an operator leaves the array only as far as its path needs.
+ */
+
+import { Arrivals, type Figures, whenMapped, whenSynthesized } from '../analysis/estimate.js';
+import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
+import { Family, type OpenOperators } from '../ir/family.js';
+import { type Netlist, originOfCell } from '../ir/netlist.js';
+import { regatedIn, withoutRegating } from '../ir/regated.js';
+import type { Design, Goals } from '../strategies/strategy.js';
+import { memoized, range } from '../support/collections.js';
+import { type Cost, hoped } from './rule/cost.js';
+import { beats, prefer } from './rule/prefer.js';
+
+/** Each is faster than the one before, and has a longer test. */
+const LADDER: readonly Architecture[] = ['array', 'tree+block', 'tree+prefix', 'booth+prefix'];
+/** Those in which no logic grows deeper with the size but a tree of adders, so that a constant test can be hoped for. */
+const REGULAR: readonly Architecture[] = ['tree+block', 'tree+ripple', 'array'];
+/** The estimates may be wrong, so a design must seem faster than synthesis by this share. */
+const MARGIN = 0.08;
+
+export interface Implemented {
+  readonly family: Family;
+  readonly design: Design;
+}
+
+type Search = (family: Family, goals: Goals) => Design;
+
+const synthesisOf = memoized((operators: OpenOperators) => whenSynthesized(operators.sketch('synthesis')));
+
+/** What the user would get without dftc. */
+export function referenceOf({ source: { operators }, requested: { netlist, structure } }: Family): Figures {
+  return operators ? synthesisOf(operators) : whenSynthesized(withoutRegating(netlist, regatedIn(netlist, structure)));
+}
+
+function alike({ sites }: OpenOperators, architecture: Architecture): Architectures {
+  return Object.fromEntries(architecture === 'array' ? [] : sites.map((site) => [site, architecture]));
+}
+
+/** With the claims that the options have added. */
+function implemented(family: Family, architectures: Architectures): Family {
+  const [{ requested }, own] = [family, family.source.operators!.implemented(architectures)];
+  return requested.assertions.length === 0
+    ? own
+    : new Family({ ...own.requested, assertions: requested.assertions }, own.source);
+}
+
+function nameOf(architectures: Architectures): string {
+  return [...new Set(Object.values(architectures))].join(', ') || 'array';
+}
+
+class Choice {
+  private readonly operators: OpenOperators;
+  private readonly reference: Figures;
+
+  constructor(
+    private readonly family: Family,
+    private readonly goals: Goals,
+    private readonly search: Search,
+  ) {
+    [this.operators, this.reference] = [family.source.operators!, referenceOf(family)];
+  }
+
+  /** Test hardware may take the time that the circuit has to spare. */
+  tested(architectures: Architectures): Implemented {
+    const { goals, reference } = this;
+    const family = implemented(this.family, architectures);
+    const spare = ((1 - MARGIN) * reference.delay) / whenMapped(family.requested.netlist).delay - 1;
+    const isForSpeed = Object.keys(architectures).length > 0 && !goals.strict;
+    const delayLimit = goals.delayLimit ?? (isForSpeed ? Math.max(0, spare) : undefined);
+    return { family, design: this.search(family, { ...goals, delayLimit }) };
+  }
+
+  /** In each round, the operators on the paths that are too long take the next architecture. */
+  byDelay(): Architectures {
+    const { operators, goals, reference } = this;
+    const wishes = { ...goals, delayLimit: goals.optimize === 'delay' ? -1 : -MARGIN };
+    let best: { architectures: Architectures; cost: Cost } | undefined;
+    for (let [round, architectures] = [0, {} as Architectures]; round < 2 * LADDER.length; round++) {
+      const netlist = operators.sketch(architectures);
+      const arrivals = new Arrivals(netlist, 'mapped');
+      const own = { architectures, cost: this.costOf(arrivals, { vectors: 1 + round }) };
+      const verdict = best && prefer(best.cost, own.cost, wishes);
+      const [winner, loser] = verdict?.winner === own.cost ? [own, best] : [best ?? own, own];
+      if (verdict) goals.candidates?.add(nameOf(loser!.architectures), loser!.cost, verdict.why);
+      best = winner;
+      const late = sitesLaterThan(netlist, arrivals, (1 + wishes.delayLimit) * reference.delay);
+      const raised = operators.sites.flatMap((site) => {
+        const next = LADDER[LADDER.indexOf(architectures[site] ?? 'array') + 1];
+        return next && late.has(site) ? [[site, next] as const] : [];
+      });
+      if (raised.length === 0) break;
+      architectures = { ...architectures, ...Object.fromEntries(raised) };
+    }
+    return best!.architectures;
+  }
+
+  /** The fastest with its hardware, of those that get a claim. */
+  constant(): Implemented {
+    const { operators, goals } = this;
+    const wishes = { ...goals, delayLimit: -1 };
+    let best: (Implemented & { cost: Cost }) | undefined;
+    for (const architectures of REGULAR.map((each) => alike(operators, each))) {
+      if (best && !beats(this.costOf(whenMapped(operators.sketch(architectures)), best.design.cost, true), best.cost, wishes))
+        continue;
+      const own = this.tested(architectures);
+      const cost = this.costOf(whenMapped(own.design.netlist), own.design.cost);
+      const verdict = best && prefer(best.cost, cost, wishes);
+      if (verdict) goals.candidates?.lose((verdict.loser === cost ? own : best!).design.cost, verdict.why);
+      if (verdict?.loser !== cost) best = { ...own, cost };
+    }
+    return best!;
+  }
+
+  /** Against synthesis. */
+  private costOf({ area, delay }: Figures, known: Partial<Cost>, isHope = false): Cost {
+    const { reference } = this;
+    return hoped({
+      ...known,
+      ...(isHope && { growth: 'constant', escaped: 0 }),
+      area: Math.max(0, area / reference.area - 1) || 0,
+      delay: delay / reference.delay - 1 || 0,
+    });
+  }
+}
+
+function sitesLaterThan(netlist: Netlist, arrivals: Arrivals, delay: number): Set<string> {
+  const paths = arrivals.pathsThrough();
+  const late = range(netlist.cellCount).filter((cell) => paths[cell] > delay);
+  return new Set(Array.from(new Set(late.map((cell) => originOfCell(netlist, cell).span)), siteOf));
+}
+
+/** `family` has arrays. Without a `named` architecture, the goals choose. */
+export function designOperators(family: Family, goals: Goals, search: Search, named?: Architecture): Implemented {
+  const { operators } = family.source;
+  const keepsArrays = goals.atAnyArea || ['pins', 'area'].includes(goals.optimize) || goals.model.severalCells;
+  if (!operators || (named ? named === ARCHITECTURES[0] : keepsArrays)) return { family, design: search(family, goals) };
+  goals.onProgress('choosing architectures');
+  const choice = new Choice(family, goals, search);
+  if (named) return choice.tested(alike(operators, named));
+  return goals.strict && family.sizeParameters.length > 0 ? choice.constant() : choice.tested(choice.byDelay());
+}
