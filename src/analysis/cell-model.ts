@@ -1,8 +1,9 @@
 /* The area and the delays of one kind of cell on the OSU 0.18 um library, without that library: from its gates and a few figures. */
 
-import type { CellLogic } from '../ir/cell-type.js';
+import { type CellLogic, cellType } from '../ir/cell-type.js';
+import { coverRows, GateBuilder } from '../ir/gates.js';
 import { bitsOf } from '../support/numbers.js';
-import { range } from '../support/collections.js';
+import { maxBy, range } from '../support/collections.js';
 import { matchAdders, signalsNeeded } from './adders.js';
 
 /** A gate in the library's unit of area, picofarads on each pin, nanoseconds, and nanoseconds for each picofarad that it drives. */
@@ -38,7 +39,27 @@ interface Made {
 
 const WIRE = { area: 0, pin: 0, delay: 0 };
 
+/** Mapping may find another form of a cell's function, where that has no more pins than this. */
+const MAX_COVERED_PINS = 6;
+
+/** Each output as the shorter sum of products, of its ones or of its zeros. */
+function twoLevel(logic: CellLogic): CellLogic {
+  const [{ table, inputs }, gates] = [cellType(logic), new GateBuilder(logic.inputs.length)];
+  const results = logic.results.map((_, output) => {
+    const [zeros, ones] = [0, 1].map((value) =>
+      coverRows(range(table.length).filter((row) => ((table[row] >> output) & 1) === value), inputs.length),
+    );
+    return zeros.length < ones.length ? gates.add('not', gates.sumOfProducts(zeros)) : gates.sumOfProducts(ones);
+  });
+  return { ...logic, gates: gates.gates, results };
+}
+
 export function cellModel(logic: CellLogic, live: number, stages: Stages, takesAdders: boolean): CellModel {
+  const forms = logic.keepsGates || logic.inputs.length > MAX_COVERED_PINS ? [logic] : [logic, twoLevel(logic)];
+  return maxBy(forms.map((form, at) => modelOfGates(form, live, stages, takesAdders && at === 0)), ({ area }) => -area)!;
+}
+
+function modelOfGates(logic: CellLogic, live: number, stages: Stages, takesAdders: boolean): CellModel {
   const { inputs, gates, results } = logic;
   const adders = takesAdders && !logic.keepsGates ? matchAdders(logic, live, [3, 2]) : [];
   const needed = signalsNeeded(logic, live, adders);

@@ -32,12 +32,12 @@ export const STAGES: Record<Flow, Stages> = {
     mux: { area: 64, pin: 0.018, delay: 0.11, drive: 1.7 },
   },
   synthesized: {
-    inverting: { area: 0, pin: 0.015, delay: 0.04, drive: 1.7 },
-    plain: { area: 0, pin: 0.015, delay: 0.04, drive: 1.7 },
-    joined: { area: 0, pin: 0.017, delay: 0.01, drive: 0 },
-    not: { area: 0, pin: 0.01, delay: 0.01, drive: 1.7 },
-    xor: { area: 0, pin: 0.03, delay: 0.06, drive: 1.7 },
-    mux: { area: 0, pin: 0.018, delay: 0.06, drive: 1.7 },
+    inverting: { area: 24, pin: 0.015, delay: 0.014, drive: 0.6 },
+    plain: { area: 24, pin: 0.015, delay: 0.025, drive: 1.9 },
+    joined: { area: 8, pin: 0.017, delay: 0.018, drive: 0 },
+    not: { area: 16, pin: 0.01, delay: 0.016, drive: 0.7 },
+    xor: { area: 56, pin: 0.03, delay: 0.097, drive: 2.25 },
+    mux: { area: 48, pin: 0.018, delay: 0.025, drive: 0.6 },
   },
 };
 

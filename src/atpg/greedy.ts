@@ -1,6 +1,7 @@
 /*
  * Builds a short test by simulation alone, so that it suits circuits too large to compact by SAT. Each vector is the best
  * of many periodic and random ones, improved by hill climbing. A fault weighs more the less often it has been seen.
+ * A short test is then built again a few times, with more weight on the faults that came last.
  */
 
 import type { CellFault } from '../faults/models.js';
@@ -11,12 +12,15 @@ import { withSatAtpg } from '../sat/sat-atpg.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { groupBy, maxBy, range, sum } from '../support/collections.js';
 import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
-import { GREEDY, LONG_TEST, SAT_BUDGETS, WINDOW } from './budget.js';
+import { scaled } from '../support/work.js';
+import { GREEDY, LONG_TEST, RERUNS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { Detector } from './detection-table.js';
 import type { OnStep } from './progress.js';
 import { decide } from './proofs.js';
 import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
 import { untestableInWindow } from './redundancy.js';
+
+type Seed = (target: SiteFault, open: CellFault[]) => Vector | undefined;
 
 class Greedy {
   private readonly detector: Detector;
@@ -24,20 +28,25 @@ class Greedy {
   /** For each target: in how many lanes it was simulated, and in how many it showed. */
   private readonly tries: Int32Array;
   private readonly shows: Int32Array;
+  /** For each target: the vector that last detected it first, and the factor on its weight. */
+  private readonly foundBy: Int32Array;
+  private readonly urgency: Float32Array;
   private open: number[];
   private isLong = false;
+  private care: Pick<typeof GREEDY, 'rounds' | 'fruitless' | 'maxWeight'> = GREEDY;
 
   constructor(faults: FaultList) {
     this.detector = new Detector(faults);
     this.open = range(this.detector.targets.length);
-    [this.tries, this.shows] = [0, 1].map(() => new Int32Array(this.open.length));
+    [this.tries, this.shows, this.foundBy] = [0, 1, 2].map(() => new Int32Array(this.open.length));
+    this.urgency = new Float32Array(this.open.length).fill(1);
   }
 
   /** `seed` gives a vector for a fault that no guess detects, or none where it has no test. It gets the site's open faults too. */
-  run(seed: (target: SiteFault, open: CellFault[]) => Vector | undefined, onStep: OnStep): Vector[] {
+  run(seed: Seed, onStep: OnStep, most = GREEDY.vectors): Vector[] {
     const { netlist, targets } = this.detector;
     const test: Vector[] = [];
-    for (let isGuessing = true; this.open.length > 0 && test.length < GREEDY.vectors;) {
+    for (let isGuessing = true; this.open.length > 0 && test.length < most;) {
       onStep(this.open.reduce((count, target) => count + this.detector.sizes[target], 0));
       const sample = this.sample();
       let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
@@ -50,6 +59,7 @@ class Greedy {
       }
       const vector = start && this.climb(start, sample);
       const found = vector && this.detector.lanesOf(packVectors([vector], inputCount(netlist)), this.open);
+      found?.forEach((lanes, at) => lanes && (this.foundBy[this.open[at]] = test.length));
       if (vector) test.push(vector);
 
       const before = this.open.length;
@@ -57,6 +67,23 @@ class Greedy {
       if (vector && this.cannotBeShort(test.length, before - this.open.length)) break;
     }
     return test;
+  }
+
+  /** The shortest of a complete test and those of some further runs. */
+  improved(first: Vector[], seed: Seed, onStep: OnStep): Vector[] {
+    const { foundBy, urgency, shows, detector } = this;
+    const targets = range(foundBy.length).filter((target) => shows[target] >= 0);
+    const runs = scaled(Math.min(RERUNS.runs, RERUNS.work / (first.length * detector.netlist.cellCount)));
+    let best = first;
+    this.care = RERUNS;
+    for (let run = 1; run <= runs; run++) {
+      for (const target of targets) if (foundBy[target] >= RERUNS.lateShare * best.length) urgency[target] *= RERUNS.factor;
+      this.open = targets;
+      foundBy.fill(best.length);
+      const test = this.run(seed, onStep, best.length - 1);
+      if (this.isDone && targets.every((target) => shows[target] >= 0)) best = test;
+    }
+    return best;
   }
 
   get isDone(): boolean {
@@ -72,7 +99,7 @@ class Greedy {
   }
 
   private weightOf(target: number): number {
-    return Math.min(GREEDY.maxWeight, (this.tries[target] + LANES) / (this.shows[target] + 1));
+    return this.urgency[target] * Math.min(this.care.maxWeight, (this.tries[target] + LANES) / (this.shows[target] + 1));
   }
 
   /** In order. */
@@ -117,7 +144,7 @@ class Greedy {
     const weights = sample.map((target) => this.weightOf(target));
     const total = sum(weights);
     let vector = start;
-    for (let [round, fruitless] = [0, 0]; round < GREEDY.rounds && fruitless < GREEDY.fruitless; round++) {
+    for (let [round, fruitless] = [0, 0]; round < this.care.rounds && fruitless < this.care.fruitless; round++) {
       const block = mutations(netlist, vector, this.random);
       const scores = this.scoresOf(block, sample, weights);
       // A move that loses nothing is taken too.
@@ -135,9 +162,9 @@ export function greedyVectors(faults: FaultList, onStep: OnStep): { vectors: Vec
   const { netlist } = faults;
   const greedy = new Greedy(faults);
   let hasGivenUp = false;
-  const vectors = withSatAtpg(netlist, false, (prover) => {
+  return withSatAtpg(netlist, false, (prover) => {
     prover.metered(SAT_BUDGETS.lastResort);
-    return greedy.run(({ site, fault }, open) => {
+    const seed: Seed = ({ site, fault }, open) => {
       if (hasGivenUp) return undefined;
       // A small circuit is better asked as a whole.
       const isLarge = netlist.cellCount >= WINDOW.fromCells;
@@ -145,7 +172,10 @@ export function greedyVectors(faults: FaultList, onStep: OnStep): { vectors: Vec
       const verdict = decide(prover, site, fault, open);
       hasGivenUp = verdict === 'aborted';
       return typeof verdict === 'string' ? undefined : verdict;
-    }, onStep);
+    };
+    const vectors = greedy.run(seed, onStep);
+    const isComplete = greedy.isDone && !hasGivenUp;
+    const isShort = isComplete && vectors.length <= GREEDY.shortTest;
+    return { vectors: isShort ? greedy.improved(vectors, seed, onStep) : vectors, isComplete };
   });
-  return { vectors, isComplete: greedy.isDone && !hasGivenUp };
 }
