@@ -107,7 +107,7 @@ export const LONG_TEST = { vectors: 8, share: 0.005, work: 500_000 };
  * Blocks of guesses go on while they have credit: each takes 1, and a useful one gives `reward`, up to `maxCredit`. A small
  * circuit, where SAT is cheap, has one for so many faults. There are at most `maxBlocks`, and at most `maxWork` cells
  * simulated. The `recent` useful vectors are varied most, and one from SAT gets `blocksASeed`. The `firstShare` of all that
- * is spent again before any proof.
+ * is spent again before any proof. Last come so many blocks of `runs` of ones.
  */
 export const GUESSING = {
   firstShare: 1 / 8,
@@ -118,6 +118,7 @@ export const GUESSING = {
   maxWork: 200_000_000,
   recent: 200,
   blocksASeed: 6,
+  runs: 64,
 };
 
 /**

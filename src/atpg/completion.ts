@@ -20,6 +20,7 @@ import {
   periodicBlock,
   randomBlock,
   rotations,
+  runBlock,
   shortened,
   sparseBlock,
   uniformBlock,
@@ -59,6 +60,8 @@ export class Completion {
     // A fault with no test is simulated in every block, so the proofs come early.
     if (faults.netlist.cellCount >= WINDOW.fromCells) dropInWindows(faults, false);
     this.guess(guesses);
+    for (let block = 0; block < guesses * GUESSING.runs && faults.undetectedCount > 0; block++)
+      if (this.keepUseful(runBlock(faults.netlist, this.random))) this.guess(guesses * GUESSING.firstShare);
     dropInWideWindows(faults, false, this.onStep);
     withSatAtpg(faults.netlist, false, (prover) => {
       const ask = (reach: number, sites = faults.sites()): boolean =>

@@ -13,12 +13,14 @@ import type { FaultList } from '../sim/fault-list.js';
 import { groupBy, maxBy, range, sum } from '../support/collections.js';
 import { bitCount, lowestBit, seededRandom } from '../support/numbers.js';
 import { scaled } from '../support/work.js';
-import { GREEDY, LONG_TEST, RERUNS, SAT_BUDGETS, WINDOW } from './budget.js';
+import { GREEDY, GUESSING, LONG_TEST, RERUNS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { Detector } from './detection-table.js';
 import type { OnStep } from './progress.js';
 import { decide } from './proofs.js';
-import { mutations, periodicBlock, randomBlock, sparseBlock } from './random.js';
+import { mutations, periodicBlock, randomBlock, runBlock, sparseBlock } from './random.js';
 import { untestableInWindow } from './redundancy.js';
+
+const USUAL_GUESSES = [periodicBlock, sparseBlock, periodicBlock, randomBlock];
 
 type Seed = (target: SiteFault, open: CellFault[]) => Vector | undefined;
 
@@ -49,7 +51,7 @@ class Greedy {
     for (let isGuessing = true; this.open.length > 0 && test.length < most;) {
       onStep(this.open.reduce((count, target) => count + this.detector.sizes[target], 0));
       const sample = this.sample();
-      let start: Vector | undefined = isGuessing ? this.guess(sample) : undefined;
+      let start: Vector | undefined = isGuessing ? (this.guess(sample, USUAL_GUESSES, GREEDY.guesses) ?? this.guess(sample, [runBlock], GUESSING.runs)) : undefined;
       isGuessing = start !== undefined;
       const byOrigin = groupBy(start ? [] : this.open, (target) => targets[target].site);
       for (const target of start ? [] : sample.toSorted((x, y) => this.weightOf(y) - this.weightOf(x))) {
@@ -126,11 +128,11 @@ class Greedy {
     return scores;
   }
 
-  private guess(sample: readonly number[]): Vector | undefined {
+  private guess(sample: readonly number[], kinds: typeof USUAL_GUESSES, blocks: number): Vector | undefined {
     const { netlist } = this.detector;
     const weights = sample.map((target) => this.weightOf(target));
-    const guesses = range(GREEDY.guesses).map((round) => {
-      const block = [periodicBlock, sparseBlock, periodicBlock, randomBlock][round % 4](netlist, this.random);
+    const guesses = range(blocks).map((round) => {
+      const block = kinds[round % kinds.length](netlist, this.random);
       const scores = this.scoresOf(block, sample, weights, true);
       const lane = scores.indexOf(Math.max(...scores));
       return { vector: vectorAt(block, lane), score: scores[lane] };

@@ -88,6 +88,21 @@ export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
   return vectors;
 }
 
+/** Each port is one run of ones, or of zeros, which mostly ends near an end. A product of such words has the longest carries. */
+export function runBlock(netlist: Netlist, random: () => number): Vectors {
+  const vectors = emptyVectors(LANES, inputCount(netlist));
+  for (const { nets } of operandsOf(netlist).filter((port) => port.nets.length > 0)) {
+    const inverted = random() & random();
+    for (let lane = 0; lane < LANES; lane++) {
+      const ends = [0, 1].map(() => Math.abs((random() & 1) * nets.length - drawLength(nets.length, random) + 1));
+      const from = Math.min(...ends, nets.length - 1);
+      const to = drawBelow(random, 3) ? Math.max(...ends) : from + 1;
+      nets.forEach((net, bit) => (vectors.blocks[0][net - FIRST_INPUT] |= (Number(bit >= from && bit < to) ^ ((inverted >>> lane) & 1)) << lane));
+    }
+  }
+  return vectors;
+}
+
 export function uniformBlock(netlist: Netlist, random: () => number): Vectors {
   const width = inputCount(netlist);
   return { count: LANES, width, blocks: [new Int32Array(width).map(random)] };

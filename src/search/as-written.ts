@@ -19,7 +19,7 @@ function earlyRival(
 ): { design?: Design } | undefined {
   const isForSpeed = plain.delayLimit !== undefined && !plain.strict && scopeOf(family, plain) === 'combinational';
   if ((isMapped(family) && !plain.atAnyArea) || isForSpeed) {
-    const found = findDesign(strategies, family, plain);
+    const found = findDesign(strategies, family, { ...plain, hasFallback: isForSpeed });
     return { design: found && !isCounterexample(found) ? found : undefined };
   }
   const isKnown =

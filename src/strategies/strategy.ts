@@ -30,6 +30,8 @@ export interface Goals extends Rules, Wishes {
   readonly selfTest?: boolean;
   /** The best cost so far. A strategy is then only asked for a rival, which is worth no long search. */
   readonly rival?: Cost;
+  /** A search with hardware follows where this one fails, so no fault is worth a long try. */
+  readonly hasFallback?: boolean;
   readonly candidates?: Candidates;
 }
 

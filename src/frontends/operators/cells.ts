@@ -4,7 +4,7 @@ import type { Span } from '../../diagnostics/source.js';
 import { type CellLogic, type CellType, cellType, coneOf, type GateKind, restricted } from '../../ir/cell-type.js';
 import { GateBuilder } from '../../ir/gates.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
-import { simplified } from '../../ir/simplify.js';
+import { irredundant, simplified } from '../../ir/simplify.js';
 import type { Word } from '../../ir/structure.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 import type { PartBuilder } from '../gates/builder.js';
@@ -78,8 +78,9 @@ function tied(written: CellLogic, ties: readonly (number | undefined)[], count: 
     outputs: kept.map((output) => logic.outputs[output]),
     results: kept.map((output) => logic.results[output]),
   };
-  const used = coneOf(left, -1);
-  return { type: cellType(restricted(left, used)), pins: range(ties.length).filter((pin) => used[pin]), results };
+  const plain = irredundant(cellType(left));
+  const used = coneOf(plain, -1);
+  return { type: cellType(restricted(plain, used)), pins: range(ties.length).filter((pin) => used[pin]), results };
 }
 
 /** What all operators of a design have placed. */

@@ -32,7 +32,7 @@ const CELLS = { measured: [250, 500], sample: 150 };
 /** A cell with more rows has more faults, and they need more vectors. */
 const USUAL_ROWS = 64;
 
-/** Test points only make harmless faults testable, so they are left out where they take much area. */
+/** Test points only make harmless faults testable, so they are left out where they take much area, or speed counts. */
 function testPointsFor(family: Family, goals: Goals): Controls {
   const { requested } = family;
   const sample =
@@ -59,7 +59,7 @@ export const atpgStrategy: Strategy = {
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
     const plan = isRegular ? partialPlan(family, goals, [], false) : undefined;
-    const controls = isRegular ? NO_CONTROLS : testPointsFor(family, goals);
+    const controls = isRegular || goals.delayLimit !== undefined ? NO_CONTROLS : testPointsFor(family, goals);
     const isLarge = ({ netlist }: Circuit): boolean => netlist.cellCount > STRETCHING.fromCells;
     const fromHalf = once((circuit): Vectors | undefined => {
       const [size, ...others] = family.sizeOf(circuit);
@@ -71,7 +71,7 @@ export const atpgStrategy: Strategy = {
       return test && stretched(small, linesOf(test.phases), large, model);
     });
     const mayAddPoints = addHardware && pinBudget(goals).inputs > 0 && pinBudget(goals).outputs > 0;
-    const mayGiveUp = mayAddPoints || goals.rival !== undefined;
+    const mayGiveUp = mayAddPoints || goals.rival !== undefined || goals.hasFallback;
     const generate = (netlist: Netlist, start?: Vectors): Generated =>
       shortTest(netlist, model, stepsOf(onProgress, 'generating vectors for single faults'), {
         start,

@@ -49,6 +49,8 @@ export function strategyFor(
   return {
     scope: 'combinational',
     honours: ['optimize'],
+    // Its gates lie on every path.
+    hope: (_, { delayLimit }) => (delayLimit === undefined ? {} : { delay: Infinity }),
 
     *propose(family, goals) {
       if (!goals.addHardware || !takes(family)) return;
