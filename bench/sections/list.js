@@ -7,7 +7,8 @@ import { examples } from './examples.js';
 import { fabricRepair, fabricTest } from './fabrics.js';
 import { formats } from './formats.js';
 import { blocks, clocked, delayFaults, listedFaults, multipleFaults, verilog } from './models.js';
-import { estimate, operator, overhead } from './overhead.js';
+import { delayEstimates, operators } from './operators.js';
+import { estimate, overhead } from './overhead.js';
 import { phases } from './phases.js';
 import { published } from './published.js';
 import { scaling, slowCases } from './scaling.js';
@@ -22,8 +23,9 @@ const diagnosis = {
 
 export const SECTIONS = {
   overhead,
+  operators,
   estimate,
-  operator,
+  'delay-estimates': delayEstimates,
   examples,
   datapaths,
   verilog,

@@ -1,7 +1,6 @@
 // These need OpenSTA and the OSU 0.18 um library (Debian: opensta, qflow-tech-osu018).
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { runYosys } from '@yowasp/yosys';
 import { writeFiles } from '../../dist/cli/write-folder.js';
 import { loadLibrary } from '../../dist/commands/input.js';
 import { readBuiltDesign } from '../../dist/frontends/netlist-json/read.js';
@@ -126,31 +125,5 @@ circuit uses and a changed cell cannot, so the estimate is too low wherever cell
       'osu018 without its adders, cells kept whole': { liberty: withoutAdders(library()) },
     }))
       yield row(title, reportOf(await map({ netlist, vectors, ...options })).area);
-  },
-};
-
-export const operator = {
-  title: 'What Yosys makes of a product',
-  text: 'A designer who writes `a * b` and leaves the structure to Yosys gets a tree of gates, measured here on osu018 as above.',
-  header: ['N', 'Area', 'ns'],
-  // At N = 64 the embedded ABC does not end within ten minutes.
-  cases: [16, 32],
-  async *rows(N) {
-    const script = `read_verilog product.v; synth -noabc -top product; abc -liberty cells.lib; clean -purge;
-    tee -o area.txt stat -liberty cells.lib; write_verilog -noattr -simple-lhs mapped.v`;
-    const written = await runYosys(
-      ['-q', '-p', script],
-      {
-        'cells.lib': library(),
-        'product.v': `module product (input [${N - 1}:0] a, b, output [${2 * N - 1}:0] p); assign p = a * b; endmodule`,
-      },
-      { stdout: null, stderr: null },
-    );
-
-    yield [
-      N,
-      Number(/Chip area.*: (\S+)/.exec(written['area.txt'])[1]),
-      (await delayOf(written['mapped.v'], 'product')).toFixed(1),
-    ];
   },
 };

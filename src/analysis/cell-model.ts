@@ -47,16 +47,25 @@ function twoLevel(logic: CellLogic): CellLogic {
   const [{ table, inputs }, gates] = [cellType(logic), new GateBuilder(logic.inputs.length)];
   const results = logic.results.map((_, output) => {
     const [zeros, ones] = [0, 1].map((value) =>
-      coverRows(range(table.length).filter((row) => ((table[row] >> output) & 1) === value), inputs.length),
+      coverRows(
+        range(table.length).filter((row) => ((table[row] >> output) & 1) === value),
+        inputs.length,
+      ),
     );
-    return zeros.length < ones.length ? gates.add('not', gates.sumOfProducts(zeros)) : gates.sumOfProducts(ones);
+    return zeros.length < ones.length
+      ? gates.add('not', gates.sumOfProducts(zeros))
+      : gates.sumOfProducts(ones);
   });
   return { ...logic, gates: gates.gates, results };
 }
 
 export function cellModel(logic: CellLogic, live: number, stages: Stages, takesAdders: boolean): CellModel {
-  const forms = logic.keepsGates || logic.inputs.length > MAX_COVERED_PINS ? [logic] : [logic, twoLevel(logic)];
-  return maxBy(forms.map((form, at) => modelOfGates(form, live, stages, takesAdders && at === 0)), ({ area }) => -area)!;
+  const forms =
+    logic.keepsGates || logic.inputs.length > MAX_COVERED_PINS ? [logic] : [logic, twoLevel(logic)];
+  return maxBy(
+    forms.map((form, at) => modelOfGates(form, live, stages, takesAdders && at === 0)),
+    ({ area }) => -area,
+  )!;
 }
 
 function modelOfGates(logic: CellLogic, live: number, stages: Stages, takesAdders: boolean): CellModel {
@@ -73,7 +82,8 @@ function modelOfGates(logic: CellLogic, live: number, stages: Stages, takesAdder
   let area = 0;
   for (const { operands, sum, carry } of adders) {
     const [own, signals] = [ADDERS[operands.length as 2 | 3], operands.map(({ signal }) => signal)];
-    area += own.area + stages.not.area * [...operands, sum, carry].filter(({ isInverted }) => isInverted).length;
+    area +=
+      own.area + stages.not.area * [...operands, sum, carry].filter(({ isInverted }) => isInverted).length;
     signals.forEach((signal, pin) => (loads[signal] += own.pins[pin]));
     made[sum.signal] = { operands: signals, delay: own.sum, drive: own.drive };
     made[carry.signal] = { operands: signals, delay: own.carry, drive: own.drive };
@@ -96,7 +106,8 @@ function modelOfGates(logic: CellLogic, live: number, stages: Stages, takesAdder
   const paths = inputs.map((_, pin) => inputs.map((__, other) => (other === pin ? 0 : -Infinity)));
   made.forEach(({ operands, delay, drive }, signal) => {
     paths[signal] = inputs.map(
-      (_, pin) => Math.max(...operands.map((own) => paths[own]?.[pin] ?? -Infinity)) + delay + drive * loads[signal],
+      (_, pin) =>
+        Math.max(...operands.map((own) => paths[own]?.[pin] ?? -Infinity)) + delay + drive * loads[signal],
     );
   });
   return {

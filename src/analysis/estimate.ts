@@ -81,7 +81,9 @@ export class Arrivals {
           kindOf: typeOf.map((type) => (types[type] === REGISTER ? -1 : type)),
         }
       : trimCells(netlist);
-    const models = (this.models = kinds.map(({ logic, live }) => cellModel(logic, live, STAGES[flow], isMapped)));
+    const models = (this.models = kinds.map(({ logic, live }) =>
+      cellModel(logic, live, STAGES[flow], isMapped),
+    ));
     this.kindOf = kindOf;
     const { d, q, unreset } = registersOf(netlist);
     const lags = (this.lags = new Float32Array(netlist.netCount));
@@ -124,7 +126,9 @@ export class Arrivals {
   pathsThrough(): Float32Array {
     const { netlist, models, kindOf, times, lags } = this;
     const { cellCount, pins, pinStart, outputStart } = netlist;
-    const [ahead, paths] = [netlist.netCount, cellCount].map((length) => new Float32Array(length).fill(-Infinity));
+    const [ahead, paths] = [netlist.netCount, cellCount].map((length) =>
+      new Float32Array(length).fill(-Infinity),
+    );
     for (const net of this.ends) ahead[net] = 0;
     for (let cell = cellCount - 1; cell >= 0; cell--)
       models[kindOf[cell]]?.delays.forEach((delays, output) => {
@@ -144,9 +148,7 @@ export const whenMapped = memoized((netlist: Netlist): Figures => {
   return { area, delay };
 });
 
-export const whenSynthesized = memoized(
-  (netlist: Netlist): Figures => ({
-    area: NAND_AREA * areaOf(netlist),
-    delay: new Arrivals(netlist, 'synthesized').delay,
-  }),
-);
+export const whenSynthesized = memoized((netlist: Netlist): Figures => ({
+  area: NAND_AREA * areaOf(netlist),
+  delay: new Arrivals(netlist, 'synthesized').delay,
+}));

@@ -95,7 +95,15 @@ export const GREEDY = {
 };
 
 /** A short greedy test gets further `runs`, within `work` in vectors times cells. Before each, the faults found after the `lateShare` of it gain this `factor` in weight. */
-export const RERUNS = { runs: 3, work: 400_000, lateShare: 0.6, factor: 3, rounds: 80, fruitless: 10, maxWeight: 1000 };
+export const RERUNS = {
+  runs: 3,
+  work: 400_000,
+  lateShare: 0.6,
+  factor: 3,
+  rounds: 80,
+  fruitless: 10,
+  maxWeight: 1000,
+};
 
 /**
  * A test will be long if its vectors still detect this `share` of all faults each, so many `vectors` after a cell could have

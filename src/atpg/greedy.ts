@@ -51,7 +51,9 @@ class Greedy {
     for (let isGuessing = true; this.open.length > 0 && test.length < most;) {
       onStep(this.open.reduce((count, target) => count + this.detector.sizes[target], 0));
       const sample = this.sample();
-      let start: Vector | undefined = isGuessing ? (this.guess(sample, USUAL_GUESSES, GREEDY.guesses) ?? this.guess(sample, [runBlock], GUESSING.runs)) : undefined;
+      let start: Vector | undefined = isGuessing
+        ? (this.guess(sample, USUAL_GUESSES, GREEDY.guesses) ?? this.guess(sample, [runBlock], GUESSING.runs))
+        : undefined;
       isGuessing = start !== undefined;
       const byOrigin = groupBy(start ? [] : this.open, (target) => targets[target].site);
       for (const target of start ? [] : sample.toSorted((x, y) => this.weightOf(y) - this.weightOf(x))) {
@@ -79,7 +81,8 @@ class Greedy {
     let best = first;
     this.care = RERUNS;
     for (let run = 1; run <= runs; run++) {
-      for (const target of targets) if (foundBy[target] >= RERUNS.lateShare * best.length) urgency[target] *= RERUNS.factor;
+      for (const target of targets)
+        if (foundBy[target] >= RERUNS.lateShare * best.length) urgency[target] *= RERUNS.factor;
       this.open = targets;
       foundBy.fill(best.length);
       const test = this.run(seed, onStep, best.length - 1);
@@ -101,7 +104,10 @@ class Greedy {
   }
 
   private weightOf(target: number): number {
-    return this.urgency[target] * Math.min(this.care.maxWeight, (this.tries[target] + LANES) / (this.shows[target] + 1));
+    return (
+      this.urgency[target] *
+      Math.min(this.care.maxWeight, (this.tries[target] + LANES) / (this.shows[target] + 1))
+    );
   }
 
   /** In order. */
@@ -146,7 +152,11 @@ class Greedy {
     const weights = sample.map((target) => this.weightOf(target));
     const total = sum(weights);
     let vector = start;
-    for (let [round, fruitless] = [0, 0]; round < this.care.rounds && fruitless < this.care.fruitless; round++) {
+    for (
+      let [round, fruitless] = [0, 0];
+      round < this.care.rounds && fruitless < this.care.fruitless;
+      round++
+    ) {
       const block = mutations(netlist, vector, this.random);
       const scores = this.scoresOf(block, sample, weights);
       // A move that loses nothing is taken too.

@@ -94,10 +94,16 @@ export function runBlock(netlist: Netlist, random: () => number): Vectors {
   for (const { nets } of operandsOf(netlist).filter((port) => port.nets.length > 0)) {
     const inverted = random() & random();
     for (let lane = 0; lane < LANES; lane++) {
-      const ends = [0, 1].map(() => Math.abs((random() & 1) * nets.length - drawLength(nets.length, random) + 1));
+      const ends = [0, 1].map(() =>
+        Math.abs((random() & 1) * nets.length - drawLength(nets.length, random) + 1),
+      );
       const from = Math.min(...ends, nets.length - 1);
       const to = drawBelow(random, 3) ? Math.max(...ends) : from + 1;
-      nets.forEach((net, bit) => (vectors.blocks[0][net - FIRST_INPUT] |= (Number(bit >= from && bit < to) ^ ((inverted >>> lane) & 1)) << lane));
+      nets.forEach(
+        (net, bit) =>
+          (vectors.blocks[0][net - FIRST_INPUT] |=
+            (Number(bit >= from && bit < to) ^ ((inverted >>> lane) & 1)) << lane),
+      );
     }
   }
   return vectors;

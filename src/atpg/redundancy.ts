@@ -9,9 +9,12 @@ import { behaviourOf, type CellFault } from '../faults/models.js';
 import { type FaultSite, faultSiteOutput } from '../faults/sites.js';
 import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { inputPorts, type Netlist, ZERO } from '../ir/netlist.js';
-import { hasFeedback, hasPlainReset, registersOf } from '../ir/register.js';
+import { hasFeedback, hasPlainReset, isRegister, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
+import { SEQUENCES } from '../sat/budget.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
+import { withSolver } from '../sat/solver.js';
+import { Unrolling } from '../sat/unrolling.js';
 import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
 import { idleInputs } from '../sim/normal-inputs.js';
@@ -175,6 +178,30 @@ export function dropUnseenResets(netlist: Netlist, faults: FaultList, normalOper
       }
     });
   }
+}
+
+/** Drops the delay faults that no clock of normal operation launches for the next, such as that of a reset whose register then takes a 0. */
+export function dropUnlaunched(netlist: Netlist, faults: FaultList): void {
+  if (!faults.model.captures || faults.undetectedCount === 0) return;
+  withSolver((solver) => {
+    const unrolling = new Unrolling(solver, netlist, false);
+    const first = unrolling.good(unrolling.anyState());
+    const second = unrolling.good(first.next);
+    // Either clock may be one of reset.
+    idleInputs(netlist, true).forEach(
+      (isIdle, net) => isIdle && [first, second].forEach(({ values }) => solver.add([-values[net]])),
+    );
+    for (const site of faults.sites().filter((each) => each < 0 || !isRegister(netlist, each)))
+      faults.drop(site, ({ launch, effects }) => {
+        const launches = unrolling.receives(
+          first.values,
+          site,
+          launch!.map((row) => ({ row, flips: 0 })),
+        );
+        const captures = unrolling.receives(second.values, site, effects);
+        return solver.solve([launches, captures], SEQUENCES.conflicts.share) === 'unsatisfiable';
+      });
+  });
 }
 
 /** With no feedback, an induction over the latency decides every fault. */

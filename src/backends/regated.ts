@@ -1,20 +1,13 @@
-import { applyEdits } from '../ir/apply-edits.js';
-import { driversOf } from '../ir/netlist.js';
 import { regatedIn } from '../ir/regated.js';
 import type { Regated } from '../ir/structure.js';
+import { netsInDesign } from './design-nets.js';
 import type { Build } from './output.js';
 
 /** What took the place of clock gates and synchronisers, on the nets of the design. */
-export function regatedInDesign({ source: { netlist, structure }, design }: Build): Regated[] {
-  const regated = regatedIn(netlist, structure);
+export function regatedInDesign(build: Build): Regated[] {
+  const regated = regatedIn(build.source.netlist, build.source.structure);
   if (regated.length === 0) return [];
-  const { cellOf } = applyEdits(netlist, design.test.edits);
-  const netOf = (net: number): number => {
-    const cell = net < 0 ? -1 : driversOf(netlist)[net];
-    return cell < 0
-      ? Math.max(0, net)
-      : design.netlist.outputStart[cellOf[cell]] + net - netlist.outputStart[cell];
-  };
+  const netOf = netsInDesign(build);
   return regated.map((each) => ({
     ...each,
     control: netOf(each.control),

@@ -41,18 +41,25 @@ function describeTiming({ timing }: Report): Line[] {
   if (!timing) return [];
   const { basis, reference } = timing;
   const [own, other] = [timing, reference].map(
-    ({ area, delay }) => `${Number(delay.toPrecision(basis === 'library' ? 3 : 2))} ns at an area of ${area < 100 ? Number(area.toPrecision(3)) : formatCount(basis === 'library' ? Math.round(area) : Number(area.toPrecision(2)))}`,
+    ({ area, delay }) =>
+      `${Number(delay.toPrecision(basis === 'library' ? 3 : 2))} ns at an area of ${area < 100 ? Number(area.toPrecision(3)) : formatCount(basis === 'library' ? Math.round(area) : Number(area.toPrecision(2)))}`,
   );
   return basis === 'library'
     ? [`${own}; the plain circuit takes ${other}`]
     : [`about ${own} on osu018; synthesis of the source would give ${other}`];
 }
 
-const ADDERS: Record<string, string> = { ripple: 'a ripple adder', block: 'an adder of two-bit blocks', prefix: 'a prefix adder' };
+const ADDERS: Record<string, string> = {
+  ripple: 'a ripple adder',
+  block: 'an adder of two-bit blocks',
+  prefix: 'a prefix adder',
+};
 
 function describeLowered({ operator, cells, location, architecture }: Lowered): string {
   const [tree, adder] = architecture?.split('+') ?? [];
-  const rows = !/[*a]/.test(operator) ? '' : `a tree${tree === 'booth' && operator.includes('*') ? ' of Booth rows' : ''} and `;
+  const rows = !/[*a]/.test(operator)
+    ? ''
+    : `a tree${tree === 'booth' && operator.includes('*') ? ' of Booth rows' : ''} and `;
   const kind = /[/%]/.test(operator) ? `rows with ${ADDERS[adder]} each` : rows + ADDERS[adder];
   return `${operator} to ${plural(cells, 'cell')} of ${architecture ? kind : 'adders and gates'}, ${location}`;
 }
@@ -73,7 +80,9 @@ function describeVectors(report: Report): Line[] {
   const { captures } = modelOf(report);
   return [
     `${vectors}${isSerial(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
-    !cTestable && report.lowered?.some(({ architecture }) => architecture) && 'the count may grow with the width, since operators are built for speed; --strict keeps it constant',
+    !cTestable &&
+      report.lowered?.some(({ architecture }) => architecture) &&
+      'the count may grow with the width, since operators are built for speed; --strict keeps it constant',
     keptLines !== undefined &&
       `${plural(keptLines, 'line')} kept, and ${formatCount(clocks - keptLines)} added`,
     captures && 'apply them in this order and at speed: each launches what the next captures',

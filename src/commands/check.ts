@@ -1,7 +1,8 @@
 import { analyse } from '../conditions/analyses.js';
 import { type CheckReport, makeCheckReport } from '../conditions/report.js';
 import { fail } from '../diagnostics/diagnostic.js';
-import { entryPoint, faultModelOf, loadArray, type Result, type SourceOptions } from './input.js';
+import { checkAssertions } from '../verify/simulate/assertions.js';
+import { entryPoint, faultModelOf, loadArray, type Result, type SourceOptions, statusOf } from './input.js';
 import { droppedLogic } from './warnings.js';
 
 export interface CheckOptions extends SourceOptions {
@@ -17,10 +18,12 @@ export function check(options: CheckOptions): Promise<CheckResult> {
     const { strict = false, onProgress = () => {} } = options;
     const subject = { model: faultModelOf(options), family: loadArray(options), onProgress };
     if (subject.model.severalCells) fail('multi-cell-unsupported', undefined, 'dftc check');
+    const claims = options.ensure?.length ? checkAssertions(subject.family.requested).diagnostics : [];
+    if (statusOf(claims) === 'failed') return { status: 'failed', diagnostics: claims };
     const report = makeCheckReport(subject, analyse(subject));
     return {
       status: strict && !report.cTestable ? 'failed' : 'ok',
-      diagnostics: droppedLogic(subject.family.requested),
+      diagnostics: [...claims, ...droppedLogic(subject.family.requested)],
       report,
     };
   });

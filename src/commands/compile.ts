@@ -258,7 +258,13 @@ export function buildDesign(
     testPorts: goals.testPorts,
   };
   const asked = { ...goals, testReset: options.testReset ?? false };
-  return { build, diagnostics: [...checked, ...remarksOn(family, build, { ...asked, architecture: options.architecture }, plan, followsPlan)] };
+  return {
+    build,
+    diagnostics: [
+      ...checked,
+      ...remarksOn(family, build, { ...asked, architecture: options.architecture }, plan, followsPlan),
+    ],
+  };
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */

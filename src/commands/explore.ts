@@ -3,6 +3,8 @@ import { designsPage } from '../backends/html/designs.js';
 import type { OutputFile } from '../backends/output.js';
 import { type Explored, type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
 import { InputError, orInputError } from '../diagnostics/diagnostic.js';
+import type { Circuit, Family } from '../ir/family.js';
+import { architecturesBeside, designOperators, referenceOf } from '../search/architectures.js';
 import { designTest } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import type { Design } from '../strategies/strategy.js';
@@ -28,7 +30,10 @@ export interface ExploreOptions extends SourceOptions {
 
 export type ExploreResult = Result<{ readonly report: ExploreReport; readonly files: readonly OutputFile[] }>;
 
-type Choice = Pick<CompileOptions, 'dft' | 'optimize' | 'strict' | 'maxTestInputs' | 'maxTestOutputs'>;
+type Choice = Pick<
+  CompileOptions,
+  'dft' | 'optimize' | 'architecture' | 'strict' | 'maxTestInputs' | 'maxTestOutputs'
+>;
 
 /** More pins than a chip has. */
 const NO_LIMIT = 100_000;
@@ -63,12 +68,14 @@ function operandsOf(options: ExploreOptions): string[] {
 }
 
 /** The choices that may give another design than the usual one. */
-function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, hasSizes: boolean): Choice[] {
+function furtherChoices({ test: { edits }, sizes, recipe, honours }: Design, family: Family): Choice[] {
   const meetsBudget =
     edits.some(({ kind }) => kind === 'compact') || (edits.length > 0 && recipe.detects === 'harmful');
   return [
-    ...(sizes.ground === 'none' && hasSizes ? [{ strict: true }] : []),
-    ...(edits.length > 0 && honours.includes('optimize') ? OBJECTIVES.map((optimize) => ({ optimize })) : []),
+    ...(sizes.ground === 'none' && family.sizeParameters.length > 0 ? [{ strict: true }] : []),
+    ...((edits.length > 0 && honours.includes('optimize')) || family.source.operators
+      ? OBJECTIVES.map((optimize) => ({ optimize }))
+      : []),
     ...(meetsBudget ? [{ maxTestInputs: NO_LIMIT, maxTestOutputs: NO_LIMIT }] : []),
   ];
 }
@@ -83,18 +90,22 @@ export function explore(options: ExploreOptions): Promise<ExploreResult> {
     const { diagnostics } = checkAssertions(family.requested);
     if (statusOf(diagnostics) === 'failed') return { status: 'failed', diagnostics };
 
-    const designed = (choice: Choice): Explored => ({
-      design: designTest(family, goalsOf({ faultModel, onProgress, ...choice })),
-      flags: flagsOf(options, choice),
-    });
+    const designed = (choice: Choice): Explored => {
+      const goals = goalsOf({ faultModel, onProgress, ...choice });
+      const { family: own, design } = designOperators(family, goals, designTest, choice.architecture);
+      return { source: own.requested, design, flags: flagsOf(options, choice) };
+    };
     const unlessRefused = (choice: Choice): Explored[] => {
       const found = orInputError(() => designed(choice));
       return found instanceof InputError ? [] : [found];
     };
     const usual = designed({});
-    const plain = usual.design.netlist === family.requested.netlist ? [] : unlessRefused({ dft: 'none' });
-    const others = furtherChoices(usual.design, family.sizeParameters.length > 0).flatMap(unlessRefused);
-    const report = makeExploreReport(family.requested, model, [usual, ...plain], others);
+    const plain = usual.design.netlist === usual.source.netlist ? [] : unlessRefused({ dft: 'none' });
+    const built = architecturesBeside(family, usual.source).flatMap((architecture) =>
+      unlessRefused({ architecture }),
+    );
+    const others = furtherChoices(usual.design, family).flatMap(unlessRefused);
+    const report = makeExploreReport(model, referenceOf(family), [usual, ...plain, ...built], others);
     const files = hasPage ? [designsPage(report, operandsOf(options))] : [];
     return { status: 'ok', diagnostics, report, files };
   });

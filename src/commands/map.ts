@@ -110,7 +110,10 @@ export function map(options: MapOptions): Promise<CompileResult> {
     const targets = new Targets(loadLibrary(options)!);
     const names = new VerilogNames(netlist, built.module, { name: built.declaredAs });
     const modules = designModules(netlist, names, flatten ? 'flat' : 'whole', targets);
-    const mapped = synthesize({ modules, flipFlops: flipFlopsOf(netlist), roles: rolesOf(netlist, names) }, targets);
+    const mapped = synthesize(
+      { modules, flipFlops: flipFlopsOf(netlist), roles: rolesOf(netlist, names) },
+      targets,
+    );
     const headed = (what: string, { verilog }: Mapped): string =>
       `// ${what} ${titleOf({ top: names.module, parameters, faultModel })}\n// Written by dftc. Mapped to ${plainIdentifier(targets.library.name)}.\n\n${verilog}`;
     const file = sourceFile(`${names.module}.v`, headed('Design', mapped));

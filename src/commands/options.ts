@@ -17,7 +17,11 @@ const FILES = ['netlist', 'plan', 'vectors', 'responses', 'extend', 'fabric', 'l
 const CHECKS: readonly [names: string[], expected: string, schema: v.GenericSchema][] = [
   [['source', ...FILES], CONTENT, content],
   [['path', ...FILES.map((name) => `${name}Path`)], 'a string', v.string()],
-  [['top', 'name', 'folder', 'faultModel', 'dft', 'optimize', 'architecture', 'strategy', 'effort'], 'a string', v.string()],
+  [
+    ['top', 'name', 'folder', 'faultModel', 'dft', 'optimize', 'architecture', 'strategy', 'effort'],
+    'a string',
+    v.string(),
+  ],
   [
     ['strict', 'locate', 'testReset', 'bist', 'flatten', 'explain'],
     'true or false',

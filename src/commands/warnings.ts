@@ -47,7 +47,11 @@ export function* remarksOn(
     yield warning('ports-flattened', span, [...requested.head.flattened]);
 
   // The summary names --strict for operators that were built for speed.
-  if (sizes.reason !== null && sizeParameters.length > 0 && (strict || !report.lowered?.some((each) => each.architecture)))
+  if (
+    sizes.reason !== null &&
+    sizeParameters.length > 0 &&
+    (strict || !report.lowered?.some((each) => each.architecture))
+  )
     yield (strict ? error : warning)('not-c-testable', span, sizes.reason);
   if (faults.escaped > 0)
     yield error('faults-escape', span, faults.escaped, `${escapes[0].cell} ${escapes[0].fault}`);

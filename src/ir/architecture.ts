@@ -2,7 +2,7 @@
 
 import type { Span } from '../diagnostics/span.js';
 import { ONE, ZERO } from './netlist.js';
-import type { Word } from './structure.js';
+import type { Operand, Term, Word } from './structure.js';
 
 /**
  * How the rows of a product or a sum are brought down to two, and the adder behind that. An `array` has a row of adders for
@@ -27,23 +27,15 @@ export function siteOf({ line, column }: Span): string {
   return `${line}:${column}`;
 }
 
-export interface Operand {
-  readonly bits: Word;
-  readonly isSigned: boolean;
-}
-
-/** One word, or the product of two, times a power of two that may be negative. */
-export interface Term {
-  readonly factors: readonly Operand[];
-  readonly scale: bigint;
-}
-
 /** The least and the greatest value of a sum. */
-export function boundsOf(terms: readonly Term[]): [bigint, bigint] {
+function boundsOf(terms: readonly Term[]): [bigint, bigint] {
   const ofOperand = (operand: Operand): bigint[] => {
     const weights = weightsOf(operand);
     return [true, false].map((isLeast) =>
-      weights.reduce((total, [net, weight]) => total + (net === ONE || weight < 0n === isLeast ? weight : 0n), 0n),
+      weights.reduce(
+        (total, [net, weight]) => total + (net === ONE || weight < 0n === isLeast ? weight : 0n),
+        0n,
+      ),
     );
   };
   return terms.reduce<[bigint, bigint]>(

@@ -18,7 +18,9 @@ export function nameIn(json: Json): string {
 export function cellTypeAsJson(type: CellType): object {
   const { name, inputs, outputs, gates, results, listed, isLibraryCell: library, keepsGates } = type;
   const faults = listed?.map((fault) => ({ name: fault.name, table: [...fault.table] }));
-  return type === REGISTER ? { register: true } : { name, inputs, outputs, gates, results, faults, library, keepsGates };
+  return type === REGISTER
+    ? { register: true }
+    : { name, inputs, outputs, gates, results, faults, library, keepsGates };
 }
 
 export function readCellType(json: Json): CellType {

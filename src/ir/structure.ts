@@ -34,10 +34,23 @@ export interface Register {
   readonly span: Span;
 }
 
+export interface Operand {
+  readonly bits: Word;
+  readonly isSigned: boolean;
+}
+
+/** One word, or the product of two, times a power of two that may be negative. */
+export interface Term {
+  readonly factors: readonly Operand[];
+  readonly scale: bigint;
+}
+
 export interface Operator {
   readonly operator: string;
   readonly operands: readonly Word[];
   readonly result: Word;
+  /** Of a tree, all that it sums. A divider has one, with the dividend and the divisor. */
+  readonly terms?: readonly Term[];
   readonly span: Span;
 }
 
@@ -120,6 +133,10 @@ export function renumbered(instance: Instance, netOf: (net: number) => number): 
         ...own,
         operands: own.operands.map((word) => word.map(netOf)),
         result: own.result.map(netOf),
+        terms: own.terms?.map(({ factors, scale }) => ({
+          factors: factors.map(({ bits, isSigned }) => ({ bits: bits.map(netOf), isSigned })),
+          scale,
+        })),
       }))
       .filter(({ result }) => isLive(result)),
     instances: instance.instances.map((each) => renumbered(each, netOf)),

@@ -5,7 +5,7 @@
 
 import { Arrivals, type Figures, whenMapped, whenSynthesized } from '../analysis/estimate.js';
 import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
-import { Family, type OpenOperators } from '../ir/family.js';
+import { type Circuit, Family, type OpenOperators } from '../ir/family.js';
 import { type Netlist, originOfCell } from '../ir/netlist.js';
 import { regatedIn, withoutRegating } from '../ir/regated.js';
 import type { Design, Goals } from '../strategies/strategy.js';
@@ -31,7 +31,9 @@ const synthesisOf = memoized((operators: OpenOperators) => whenSynthesized(opera
 
 /** What the user would get without dftc. */
 export function referenceOf({ source: { operators }, requested: { netlist, structure } }: Family): Figures {
-  return operators ? synthesisOf(operators) : whenSynthesized(withoutRegating(netlist, regatedIn(netlist, structure)));
+  return operators
+    ? synthesisOf(operators)
+    : whenSynthesized(withoutRegating(netlist, regatedIn(netlist, structure)));
 }
 
 function alike({ sites }: OpenOperators, architecture: Architecture): Architectures {
@@ -102,7 +104,14 @@ class Choice {
     const wishes = { ...goals, delayLimit: -1 };
     let best: (Implemented & { cost: Cost }) | undefined;
     for (const architectures of REGULAR.map((each) => alike(operators, each))) {
-      if (best && !beats(this.costOf(whenMapped(operators.sketch(architectures)), best.design.cost, true), best.cost, wishes))
+      if (
+        best &&
+        !beats(
+          this.costOf(whenMapped(operators.sketch(architectures)), best.design.cost, true),
+          best.cost,
+          wishes,
+        )
+      )
         continue;
       const own = this.tested(architectures);
       const cost = this.costOf(whenMapped(own.design.netlist), own.design.cost);
@@ -131,13 +140,31 @@ function sitesLaterThan(netlist: Netlist, arrivals: Arrivals, delay: number): Se
   return new Set(Array.from(new Set(late.map((cell) => originOfCell(netlist, cell).span)), siteOf));
 }
 
+/** Those that each give another circuit than this one. A sum, say, is the same with Booth's recoding as without. */
+export function architecturesBeside({ source: { operators } }: Family, usual: Circuit): Architecture[] {
+  if (!operators) return [];
+  const keyOf = (architectures: Architectures): string =>
+    JSON.stringify(whenMapped(operators.sketch(architectures)));
+  const seen = new Set([keyOf(usual.architectures ?? {})]);
+  return ARCHITECTURES.filter((each) => seen.size < seen.add(keyOf(alike(operators, each))).size);
+}
+
 /** `family` has arrays. Without a `named` architecture, the goals choose. */
-export function designOperators(family: Family, goals: Goals, search: Search, named?: Architecture): Implemented {
+export function designOperators(
+  family: Family,
+  goals: Goals,
+  search: Search,
+  named?: Architecture,
+): Implemented {
   const { operators } = family.source;
-  const keepsArrays = goals.atAnyArea || ['pins', 'area'].includes(goals.optimize) || goals.model.severalCells;
-  if (!operators || (named ? named === ARCHITECTURES[0] : keepsArrays)) return { family, design: search(family, goals) };
+  const keepsArrays =
+    goals.atAnyArea || ['pins', 'area'].includes(goals.optimize) || goals.model.severalCells;
+  if (!operators || (named ? named === 'array' : keepsArrays))
+    return { family, design: search(family, goals) };
   goals.onProgress('choosing architectures');
   const choice = new Choice(family, goals, search);
   if (named) return choice.tested(alike(operators, named));
-  return goals.strict && family.sizeParameters.length > 0 ? choice.constant() : choice.tested(choice.byDelay());
+  return goals.strict && family.sizeParameters.length > 0
+    ? choice.constant()
+    : choice.tested(choice.byDelay());
 }

@@ -26,7 +26,12 @@ export function hopeOf(family: Family, strategy: Strategy, goals: Goals): Cost {
 
 /** The best that any hardware could do for a circuit whose tests have this lower bound. What shortens a test lies on every path. */
 export function hopeOfHardware(family: Family, vectors: number): Cost {
-  return forFamily(family, { vectors, area: isMapped(family) ? Infinity : 0, delay: Infinity, changesCircuit: true });
+  return forFamily(family, {
+    vectors,
+    area: isMapped(family) ? Infinity : 0,
+    delay: Infinity,
+    changesCircuit: true,
+  });
 }
 
 /** Counts that stand still at small sizes make no claim. */

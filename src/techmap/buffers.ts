@@ -26,7 +26,9 @@ interface Split {
 /** Of one output of a cell, with a load. */
 function lagOf(cell: LibraryCell, pin: string, load: number): number {
   const arc = cell.arcs().find(({ to }) => to === pin);
-  const edges = [0, 1].map((edge) => (arc?.delays[edge]?.(0, load) ?? 0) + SLEW_COST * (arc?.slews[edge]?.(0, load) ?? 0));
+  const edges = [0, 1].map(
+    (edge) => (arc?.delays[edge]?.(0, load) ?? 0) + SLEW_COST * (arc?.slews[edge]?.(0, load) ?? 0),
+  );
   return sum(edges) / 2;
 }
 
@@ -36,28 +38,43 @@ function splitOf(timing: Timing, net: number, buffer: LogicCell): Split | undefi
   const readers: [Sink, Branch][] = [...timing.branches.get(net)!].sort(([, x], [, y]) => y.path - x.path);
   const isOverloaded = cell.maxLoad > 0 && load > cell.maxLoad;
   const longest = readers[0][1].path;
-  if (readers.length < MIN_READERS || (!isOverloaded && longest < SHARES.critical * timing.delay)) return undefined;
+  if (readers.length < MIN_READERS || (!isOverloaded && longest < SHARES.critical * timing.delay))
+    return undefined;
   const [lag, price] = [lagOf(cell, pin, load), SHARES.saved * lagOf(buffer, output, pinLoad)];
-  const ways = [0, ...range(Math.ceil(Math.log2(readers.length))).map((power) => 2 ** power)].flatMap((kept) => {
-    const moved = sum(readers.slice(kept).map(([, each]) => each.load));
-    return range(Math.min(MAX_BUFFERS_A_NET, Math.floor((readers.length - kept) / 2))).map((more) => {
-      const [count, later] = [more + 1, lagOf(buffer, output, moved / (more + 1))];
-      const left = load - moved + count * pinLoad;
-      const path = lagOf(cell, pin, left) - lag + Math.max(kept > 0 ? longest : 0, readers[kept][1].path + later);
-      return { kept, count, gain: longest - path - count * price, fits: !isOverloaded || left < load / 2 };
-    });
-  });
-  const best = maxBy(ways.filter(({ fits }) => fits), ({ gain }) => gain);
+  const ways = [0, ...range(Math.ceil(Math.log2(readers.length))).map((power) => 2 ** power)].flatMap(
+    (kept) => {
+      const moved = sum(readers.slice(kept).map(([, each]) => each.load));
+      return range(Math.min(MAX_BUFFERS_A_NET, Math.floor((readers.length - kept) / 2))).map((more) => {
+        const [count, later] = [more + 1, lagOf(buffer, output, moved / (more + 1))];
+        const left = load - moved + count * pinLoad;
+        const path =
+          lagOf(cell, pin, left) - lag + Math.max(kept > 0 ? longest : 0, readers[kept][1].path + later);
+        return { kept, count, gain: longest - path - count * price, fits: !isOverloaded || left < load / 2 };
+      });
+    },
+  );
+  const best = maxBy(
+    ways.filter(({ fits }) => fits),
+    ({ gain }) => gain,
+  );
   if (!best || (best.gain <= 0 && !isOverloaded)) return undefined;
   const moved = readers.slice(best.kept).map(([sink]) => sink);
   const start = (group: number): number => Math.floor((group * moved.length) / best.count);
   return { net, groups: range(best.count).map((group) => moved.slice(start(group), start(group + 1))) };
 }
 
-function withSplits(modules: Modules, top: string, splits: readonly Split[], { name, type }: LogicCell): Modules {
+function withSplits(
+  modules: Modules,
+  top: string,
+  splits: readonly Split[],
+  { name, type }: LogicCell,
+): Modules {
   const module = modules.get(top)!;
   const cells: Record<string, YosysCell> = { ...module.cells };
-  const used = [...Object.values(module.netnames).map(({ bits }) => bits), ...Object.values(cells).flatMap(({ connections }) => Object.values(connections))];
+  const used = [
+    ...Object.values(module.netnames).map(({ bits }) => bits),
+    ...Object.values(cells).flatMap(({ connections }) => Object.values(connections)),
+  ];
   let last = used.flat().reduce((most: number, bit) => Math.max(most, Number(bit) || 0), 1);
   for (const { net, groups } of splits)
     for (const sinks of groups) {
@@ -72,14 +89,20 @@ function withSplits(modules: Modules, top: string, splits: readonly Split[], { n
 }
 
 /** With the longest path in nanoseconds, which is undefined where the library has no tables for it. */
-export function buffered(modules: Modules, roles: Roles, targets: Targets): { modules: Modules; delay?: number } {
+export function buffered(
+  modules: Modules,
+  roles: Roles,
+  targets: Targets,
+): { modules: Modules; delay?: number } {
   const buffer = targets.strongBuffer;
   if (buffer.arcs().length === 0) return { modules };
   let best: { modules: Modules; delay: number; overloads: number } | undefined;
   for (let round = 0; round < ROUNDS; round++) {
     const timing = new Timing(modules, roles, targets);
     const overloads = [...timing.branches].filter(
-      ([net, { size }]) => size >= MIN_READERS && timing.loads[net] > ((timing.drivers[net]?.cell ?? buffer).maxLoad || Infinity),
+      ([net, { size }]) =>
+        size >= MIN_READERS &&
+        timing.loads[net] > ((timing.drivers[net]?.cell ?? buffer).maxLoad || Infinity),
     ).length;
     if (!best || overloads < best.overloads || timing.delay < (1 - SHARES.gained) * best.delay)
       best = { modules, delay: timing.delay, overloads };

@@ -41,7 +41,10 @@ export function costsOf(
   const figures = (own: number, time = 0): Figures => ({ area: own, delay: Number(time.toPrecision(4)) });
   return {
     area: { source, added: rounded(area - source), unit: 'library' },
-    timing: delay === undefined ? undefined : { basis: 'library', ...figures(area, delay), reference: figures(source, plain.delay) },
+    timing:
+      delay === undefined
+        ? undefined
+        : { basis: 'library', ...figures(area, delay), reference: figures(source, plain.delay) },
   };
 }
 

@@ -120,7 +120,9 @@ export function synthesize(
   const { modules: own, delay } = buffered(mapped.modules, roles, targets);
   if (own === mapped.modules) return { ...mapped, delay };
   // Yosys would give the wires with no name the same ones again, and clash.
-  const text = JSON.stringify({ modules: Object.fromEntries(own) }, (key, value: unknown) => (key === 'netnames' ? {} : value));
+  const text = JSON.stringify({ modules: Object.fromEntries(own) }, (key, value: unknown) =>
+    key === 'netnames' ? {} : value,
+  );
   return { ...mappedBy('', { 'in.json': text }), delay };
 }
 

@@ -44,7 +44,10 @@ interface Wire {
 
 function flattened(modules: Modules, top: string, { library }: Targets): { leaves: Leaf[]; nets: number } {
   const [leaves, { cells, ports }] = [[] as Leaf[], modules.get(top)!];
-  const all = [...Object.values(ports).map(({ bits }) => bits), ...Object.values(cells).flatMap(({ connections }) => Object.values(connections))];
+  const all = [
+    ...Object.values(ports).map(({ bits }) => bits),
+    ...Object.values(cells).flatMap(({ connections }) => Object.values(connections)),
+  ];
   let nets = 1 + all.flat().reduce((most: number, bit) => Math.max(most, Number(bit) || 0), 1);
   // A module may pass a pin on to an output, which must then be the same net.
   const passed = new Map<number, number>();
@@ -57,7 +60,13 @@ function flattened(modules: Modules, top: string, { library }: Targets): { leave
         nets: new Map(own.map(({ pin, net }) => [pin, net])),
         sinks: new Map(own.flatMap(({ pin, sink }) => (sink ? [[pin, sink] as const] : []))),
       });
-    const [module, wires] = [modules.get(type)!, new Map<Bit, Wire>([['0', { net: 0 }], ['1', { net: 1 }]])];
+    const [module, wires] = [
+      modules.get(type)!,
+      new Map<Bit, Wire>([
+        ['0', { net: 0 }],
+        ['1', { net: 1 }],
+      ]),
+    ];
     for (const direction of ['input', 'output'])
       for (const [port, given] of pins.filter(([name]) => module.ports[name].direction === direction))
         given.forEach((wire, at) => {
@@ -65,10 +74,22 @@ function flattened(modules: Modules, top: string, { library }: Targets): { leave
           if (first !== wire) passed.set(wire.net, first.net);
         });
     for (const inner of Object.values(module.cells))
-      add(inner.type, Object.entries(inner.connections).map(([pin, bits]) => [pin, bits.map((bit) => getOrAdd(wires, bit, () => ({ net: nets++ })))]));
+      add(
+        inner.type,
+        Object.entries(inner.connections).map(([pin, bits]) => [
+          pin,
+          bits.map((bit) => getOrAdd(wires, bit, () => ({ net: nets++ }))),
+        ]),
+      );
   };
   for (const [instance, { type, connections }] of Object.entries(cells))
-    add(type, Object.entries(connections).map(([port, bits]) => [port, bits.map((own, bit) => ({ net: Number(own) || 0, sink: { instance, port, bit } }))]));
+    add(
+      type,
+      Object.entries(connections).map(([port, bits]) => [
+        port,
+        bits.map((own, bit) => ({ net: Number(own) || 0, sink: { instance, port, bit } })),
+      ]),
+    );
   const source = (net: number): number => (passed.has(net) ? source(passed.get(net)!) : net);
   const joined = (leaf: Leaf): Leaf => ({
     ...leaf,
@@ -110,7 +131,9 @@ export class Timing {
     const { leaves, nets } = flattened(modules, top, targets);
     const bitsOf = (wanted: string, names?: readonly string[]): number[] =>
       Object.entries(modules.get(top)!.ports).flatMap(([name, { direction, bits }]) =>
-        direction === wanted && (names ? names.includes(name) : !tests.includes(name)) ? bits.filter((bit) => typeof bit === 'number') : [],
+        direction === wanted && (names ? names.includes(name) : !tests.includes(name))
+          ? bits.filter((bit) => typeof bit === 'number')
+          : [],
       );
     [this.loads, this.slews] = [new Float64Array(nets), new Float64Array(2 * nets)];
     this.times = new Float64Array(2 * nets).fill(-Infinity);
@@ -131,9 +154,12 @@ export class Timing {
         times[2 * net + edge] = (delays[edge]?.(0, loads[net]) ?? 0) - (delays[edge]?.(0, 0) ?? 0);
         this.slews[2 * net + edge] = slews[edge]?.(0, loads[net]) ?? 0;
       }
-    const inputsOf = ({ cell, nets: own }: Leaf): number[] => [...cell.capacitances.keys()].map((pin) => own.get(pin) ?? 0);
+    const inputsOf = ({ cell, nets: own }: Leaf): number[] =>
+      [...cell.capacitances.keys()].map((pin) => own.get(pin) ?? 0);
     const before = (at: number): number[] =>
-      leaves[at].cell.kind === 'flip-flop' ? [] : inputsOf(leaves[at]).flatMap((net) => (leafOf[net] < 0 ? [] : leafOf[net]));
+      leaves[at].cell.kind === 'flip-flop'
+        ? []
+        : inputsOf(leaves[at]).flatMap((net) => (leafOf[net] < 0 ? [] : leafOf[net]));
     for (const at of postOrder(range(leaves.length), before)) this.visit(leaves[at], inputsOf(leaves[at]));
     const isClock = new Set(bitsOf('input', clocks));
     const flipFlops = leaves.filter(({ cell }) => cell.kind === 'flip-flop');
@@ -148,12 +174,17 @@ export class Timing {
 
   private visit(leaf: Leaf, inputs: readonly number[]): void {
     const [{ cell, nets }, { values }] = [leaf, this];
-    if (cell.kind !== 'logic') return cell.arcs().forEach((arc) => arc.sense === 'clocked' && this.follow(leaf, arc));
+    if (cell.kind !== 'logic')
+      return cell.arcs().forEach((arc) => arc.sense === 'clocked' && this.follow(leaf, arc));
     const { type } = cell;
-    const held = heldCell(type, inputs.map((net) => values[net]));
+    const held = heldCell(
+      type,
+      inputs.map((net) => values[net]),
+    );
     type.outputs.forEach((pin, at) => nets.has(pin) && (values[nets.get(pin)!] = held.values[at]));
     for (const arc of cell.arcs())
-      if (held.matters[type.inputs.indexOf(arc.from)] && values[nets.get(arc.to) ?? 0] === FREE) this.follow(leaf, arc);
+      if (held.matters[type.inputs.indexOf(arc.from)] && values[nets.get(arc.to) ?? 0] === FREE)
+        this.follow(leaf, arc);
   }
 
   private follow(leaf: Leaf, { from: pin, to: output, sense, delays, slews: tables }: Arc): void {
@@ -175,7 +206,11 @@ export class Timing {
       for (const [pin, sink] of sinks) {
         const [net, load] = [nets.get(pin)!, cell.capacitances.get(pin)];
         if (load === undefined || net < 2 || isClock.has(net)) continue;
-        const own = getOrAdd(getOrAdd(branches, net, () => new Map<Sink, Branch>()), sink, () => ({ load: 0, path: 0 }));
+        const own = getOrAdd(
+          getOrAdd(branches, net, () => new Map<Sink, Branch>()),
+          sink,
+          () => ({ load: 0, path: 0 }),
+        );
         own.load += load;
         if (cell.kind === 'flip-flop') own.path = Math.max(0, this.timeOf(net));
       }

@@ -142,7 +142,7 @@ test.each([
   ['a scan design', example('multiply_accumulate'), { N: 2 }],
   ['a bilateral row', example('systolic_array'), { N: 12 }],
 ])('every wire of %s is declared once, before its use', async (_, source, parameters) => {
-  const { texts, report } = await build(source, { ...STUCK, parameters });
+  const { texts, report } = await build(source, { ...STUCK, parameters, architecture: 'array' });
   const text = texts[`${report.module}.v`];
   const body = text.slice(text.indexOf(`module ${report.module} `));
   const wires = [...body.matchAll(/^ +(?:\/\*.*?\*\/ )?wire ([\w, ]+);/gm)].flatMap(({ 1: names, index }) =>

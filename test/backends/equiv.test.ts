@@ -54,6 +54,26 @@ test('a wide product is named as taken on trust, and a wrong gate inside it is s
   expect((await proof(result, /(m_full_adder mul_3_3 \(\.x\()\w+/, "$11'b0")).all).toMatch(FAILED);
 });
 
+test('a tree and a divider are cut out and named, and a wrong gate before or behind them is found', async () => {
+  const source = `module m(input clk, s, input signed [6:0] a, b, input [2:0] d, output reg [15:0] y, output [6:0] q);
+    reg signed [6:0] r = -1;
+    wire signed [6:0] x = s ? a : b;
+    wire signed [15:0] total = x * r - b;
+    assign q = $unsigned(a) % d;
+    always @(posedge clk) begin r <= a; y <= total ^ {16{s}}; end endmodule`;
+  const result = await build(source, {
+    faultModel: 'stuck-at',
+    effort: 'low',
+    architecture: 'booth+prefix',
+    emit: ['equiv'],
+  });
+  expect((await proof(result)).all).toMatch(
+    /^PROVED EQUAL: register y[^]*(\nTAKEN ON TRUST: that the cells of the operator at \S+:[45]:.*){2}/m,
+  );
+  expect((await proof(result, /assign out = in0 \? in1 : in2/, 'assign out = in1')).all).toMatch(FAILED);
+  expect((await proof(result, /assign out = in0 \^ in1/, 'assign out = in0 | in1')).all).toMatch(FAILED);
+});
+
 test('constant flip-flops and values that the source leaves open are read as dftc reads them', async () => {
   const source = `module m(input clk, rst, en, input [2:0] a, b, input [1:0] s, output reg [3:0] k, output reg one, u);
     reg [2:0] t;

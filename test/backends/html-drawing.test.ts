@@ -152,7 +152,7 @@ test.each([
     ['step[0].row.bits[0].o', 'step[2].row.bits[1].b_out', [-1, 1.5]],
   ],
 ])('Verilog forms a grid from %s', async (_, source, [from, to, expected]) => {
-  const { offset } = await draw(source, { path: 'top.v', faultModel: 'stuck-at' });
+  const { offset } = await draw(source, { path: 'top.v', faultModel: 'stuck-at', optimize: 'vectors' });
   expect(offset(from, to)).toEqual(expected);
 });
 

@@ -33,6 +33,12 @@ test.each([
   [{ area: 0.1, pins: 8 }, { area: 0.2 }, {}, /area/],
   [{ pins: 1, delay: 0.5 }, { pins: 2 }, {}, /pins/],
   [{}, { delay: 0.1 }, {}, /delay/],
+  [LOG, { delay: 0.1 }, { delayLimit: 0.05 }, /too slow/],
+  [{ delay: 0.1 }, LOG, { delayLimit: 0.2 }, /may grow/],
+  [{ delay: 0.1 }, LOG, { delayLimit: 0, strict: true }, /may grow/],
+  [{ vectors: 30, delay: 0.1 }, { delay: 0.5 }, { delayLimit: 0 }, /too slow/],
+  [{ delay: 0.51 }, { vectors: 30, delay: 0.5 }, { delayLimit: 0 }, /longer/],
+  [{ delay: 0.5 }, { escaped: 1 }, { delayLimit: 0 }, /escape/],
   [{}, { changesCircuit: true }, {}, /no gain/],
 ])('%j beats %j under %j', (first, second, wishes, why) => {
   const [winner, loser] = [first, second].map(hoped);

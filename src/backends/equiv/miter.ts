@@ -1,14 +1,16 @@
 /* The module that sets a design beside its source: both get the same inputs, and each output and register is compared. */
 
-import { appliedPorts, isTestInput, outputPorts } from '../../ir/netlist.js';
+import { appliedPorts, isTestInput, ONE, outputPorts, ZERO } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
+import { netsInDesign } from '../design-nets.js';
 import type { Build } from '../output.js';
 import { concatenation } from '../verilog/concatenation.js';
 import { Namespace } from '../verilog/names.js';
 import { identifier, literal } from '../verilog/syntax.js';
-import { type VariableWord, widthOf } from '../verilog/words.js';
+import { invertedNet, type VariableWord, widthOf } from '../verilog/words.js';
+import { cutOperators, ownResults, statementsFor } from './operators.js';
 
 const OWN_NAMES = ['clock', 'started', 'differs', 'source', 'under_proof'];
 /** What Yosys adds to a name, for the input that it makes where it cuts a wire. */
@@ -58,9 +60,55 @@ function maskOf(word: VariableWord): string {
   return digits.join('');
 }
 
+/** The wires of the design that the operators read, those that are cut, and the statements that drive these. */
+function withOperatorsCut(build: Build, design: Side, texts: Map<number, string>, scope: Namespace): object {
+  const [
+    {
+      source,
+      names,
+      design: { netlist },
+    },
+    operators,
+  ] = [build, cutOperators(build.source)];
+  if (operators.length === 0) return {};
+  const [netOf, read, cut] = [netsInDesign(build), new Set<string>(), new Set<string>()];
+  const results = operators.map((operator) => {
+    const name = scope.claim('result');
+    for (const net of ownResults(source, operator).filter((own) => !texts.has(netOf(own)))) {
+      texts.set(netOf(net), `${name}[${operator.result.indexOf(net)}]`);
+      cut.add(names.net(netOf(net)));
+      design.drive(names.net(netOf(net)) + CUT_INPUT, texts.get(netOf(net))!);
+    }
+    return name;
+  });
+  const textOf = (net: number): string => {
+    const inverse = texts.has(net) ? undefined : invertedNet(netlist, net);
+    if (inverse !== undefined && texts.has(inverse)) return `!(${texts.get(inverse)})`;
+    return getOrAdd(texts, net, () => (read.add(names.net(net)), design.output(names.net(net), 1)));
+  };
+  let count = 0;
+  const statements = operators.flatMap((operator, at) =>
+    statementsFor(
+      operator,
+      results[at],
+      (net) => textOf(netOf(net)),
+      () => scope.claim(`term${count++}`),
+    ),
+  );
+  return { statements, read: [...read], cut: [...cut] };
+}
+
 /** For the template. */
-export function miterOf({ names, design: { netlist } }: Build): object {
-  const scope = new Namespace();
+export function miterOf(build: Build): object {
+  const [
+    {
+      names,
+      design: { netlist },
+    },
+    scope,
+  ] = [build, new Namespace()];
+  /** What the miter has for a net of the design, where that is no wire of the design's own. */
+  const texts = new Map([ZERO, ONE].map((net) => [net, `1'b${net}`]));
   scope.claimAll(OWN_NAMES);
   const [source, design] = ['source', 'design'].map((prefix) => new Side(prefix, scope));
   const clocking = clockingOf(netlist);
@@ -71,6 +119,9 @@ export function miterOf({ names, design: { netlist } }: Build): object {
     const value = !port.reset ? name : clocking!.activeHigh ? `${name} | !started` : `${name} & started`;
     source.drive(port.name, value);
     design.drive(names.port(port), value);
+    port.nets.forEach((net, bit) =>
+      texts.set(net, port.reset ? `${clocking!.activeHigh ? '!' : ''}(${value})` : `${name}[${bit}]`),
+    );
     return [{ name, top: port.nets.length - 1 }];
   });
   const comparison = (kind: string, name: string, spelled: string, mask: string): Record<string, string> => {
@@ -82,7 +133,13 @@ export function miterOf({ names, design: { netlist } }: Build): object {
     };
   };
   const registers = names.words.map((word) => {
-    design.drive(word.spelled + CUT_INPUT, source.output(word.name, widthOf(word)));
+    const own = source.output(word.name, widthOf(word));
+    design.drive(word.spelled + CUT_INPUT, own);
+    for (const { cell, index, isInverted } of word.bits)
+      texts.set(
+        netlist.outputStart[cell],
+        `${isInverted ? '!' : ''}${own}[${Math.abs(index - (word.range?.[1] ?? 0))}]`,
+      );
     return comparison('register', word.name, word.spelled, maskOf(word));
   });
   const outputs = outputPorts(netlist)
@@ -90,6 +147,7 @@ export function miterOf({ names, design: { netlist } }: Build): object {
     .map((port) => comparison('output', port.name, names.port(port), '1'.repeat(port.nets.length)));
   const compared = [...registers, ...outputs];
   return {
+    ...withOperatorsCut(build, design, texts, scope),
     inputs,
     compared,
     any: concatenation(compared.map(({ differs }) => differs)),

@@ -4,10 +4,9 @@ import { timingOf } from '../../analysis/timing.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf } from '../../diagnostics/source.js';
 import type { Circuit, Family, VerilogSource } from '../../ir/family.js';
-import { inputCount, type Netlist, ONE, originOfCell } from '../../ir/netlist.js';
+import { inputCount, type Netlist, originOfCell } from '../../ir/netlist.js';
 import { clockingOf, hasFeedback, isClocked, registersOf } from '../../ir/register.js';
-import { ABSENT, operatorsIn, type Word } from '../../ir/structure.js';
-import { sum } from '../../support/collections.js';
+import { operatorsIn } from '../../ir/structure.js';
 import { type Backend, type Build, textFile, textOf } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
@@ -15,9 +14,8 @@ import { modelsOfCells } from '../verilog/library-models.js';
 import { identifier } from '../verilog/syntax.js';
 import { designFiles } from '../verilog/testbench.js';
 import { asLabel, miterOf } from './miter.js';
+import { cutOperators, DIVISIONS, isWide, PROVED } from './operators.js';
 
-/** SAT compares a product with `*` where its operands have no more bits than this together. */
-const PROVED_BITS = 12;
 /** Up to which the array that stands for a wider one is proved. */
 const SMALL_WIDTH = 4;
 /** The induction may look back so many clocks, or through a whole pipeline. A synchroniser needs one for each stage. */
@@ -40,19 +38,14 @@ export function requireProvable({ requested: { netlist }, source: { verilog, spa
 
 const fileName = (path: string): string => asLabel(path.replace(/^.*[/\\]/, ''));
 
-/** A bit inside a cell has no net, and counts as one of its own. */
-function freeBits(word: Word): number {
-  return new Set(word.filter((net) => net > ONE)).size + word.filter((net) => net === ABSENT).length;
-}
-
 /** Where each product is written that SAT cannot compare with `*`. */
 function wideProducts({ structure, lowered = [], netlist }: Circuit): string[] {
   const wide = structure
     ? operatorsIn(structure)
-        .filter(({ operator, operands }) => operator === '*' && sum(operands.map(freeBits)) > PROVED_BITS)
+        .filter(({ operator, operands, terms }) => operator === '*' && !terms && isWide(operands))
         .map(({ span }) => locationOf(span))
     : lowered.flatMap(({ operator, location }) =>
-        operator === '*' && inputCount(netlist) > PROVED_BITS ? location : [],
+        operator === '*' && inputCount(netlist) > PROVED.bits ? location : [],
       );
   return Array.from(new Set(wide), (location) => `* at ${fileName(location)}`);
 }
@@ -101,6 +94,11 @@ function script(build: Build, verilog: VerilogSource): string {
   const parameters = Object.entries(verilog.parameters).map(
     ([name, value]) => `.${identifier(name)}(${value})`,
   );
+  const trusted = wideProducts(source);
+  const proved = [...new Set(cutOperators(source).map(({ span }) => fileName(locationOf(span))))];
+  const divisions = DIVISIONS.filter(({ operator }) =>
+    cutOperators(source).some((own) => own.operator === operator),
+  );
   // No line of a copy may end it early.
   let end = 'END_OF_TEXT';
   for (const all = JSON.stringify(copies); all.includes(end);) end += '_';
@@ -119,13 +117,18 @@ function script(build: Build, verilog: VerilogSource): string {
     reset: clockingOf(source.netlist)?.pin === 'source',
     delaysPins: report.changes.some(({ kind }) => kind === 'delay'),
     steps: 2 * clocksBack(source.netlist),
-    trusted: wideProducts(source),
+    trusted,
+    proved,
+    divisions,
+    hasProducts: trusted.length + proved.length > 0,
+    trustsNothing: trusted.length + proved.length === 0 && !verilog.needsSlang,
     trustsSlang: verilog.needsSlang,
     products: render('equiv-products.v', {
-      provedBits: PROVED_BITS,
+      divisions,
+      provedBits: PROVED.bits,
       readsSigns: source.structure !== undefined,
     }).trimEnd(),
-    provedBits: PROVED_BITS,
+    provedBits: PROVED.bits,
     smallWidth: SMALL_WIDTH,
     sweep: SWEEP,
   });

@@ -211,7 +211,10 @@ export function costOfHardware({ netlist, structure }: Circuit, design: Netlist)
 /** A mapped netlist has been through synthesis already. */
 export function estimatedTiming(design: Netlist, reference: Figures): Timing | undefined {
   if (design.types.some(({ isLibraryCell }) => isLibraryCell)) return undefined;
-  const rounded = ({ area, delay }: Figures): Figures => ({ area: Math.round(area), delay: Number(delay.toPrecision(3)) });
+  const rounded = ({ area, delay }: Figures): Figures => ({
+    area: Math.round(area),
+    delay: Number(delay.toPrecision(3)),
+  });
   return { basis: 'estimate', ...rounded(whenMapped(design)), reference: rounded(reference) };
 }
 

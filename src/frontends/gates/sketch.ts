@@ -15,7 +15,9 @@ export function sketchOf({ name, parts, ports, reset, span }: Wiring): Netlist {
     nodes.forEach((node, bit) => nets.set(node, added[bit]));
     return { name: own, direction: 'input', nets: added, scalar: false, test: false };
   };
-  const [given, results] = ['input', 'output'].map((own) => ports.filter(({ direction }) => direction === own));
+  const [given, results] = ['input', 'output'].map((own) =>
+    ports.filter(({ direction }) => direction === own),
+  );
   const inputs = given.map((port) => input(port.name, port.nodes));
   const last = input(RESET, [reset?.node ?? -1]);
   const roots = results.flatMap(({ nodes }) => nodes);

@@ -7,8 +7,13 @@ import type { Group, Text } from './parse.js';
 const SENSES: Record<string, Arc['sense']> = { positive_unate: 'same', negative_unate: 'opposite' };
 
 function numbersIn({ text, span }: Text): number[] {
-  const numbers = text.split(/[\s,\\]+/).filter(Boolean).map(Number);
-  return numbers.every(Number.isFinite) ? numbers : fail('syntax', span(), `'${text.slice(0, 20)}'`, 'a list of numbers');
+  const numbers = text
+    .split(/[\s,\\]+/)
+    .filter(Boolean)
+    .map(Number);
+  return numbers.every(Number.isFinite)
+    ? numbers
+    : fail('syntax', span(), `'${text.slice(0, 20)}'`, 'a list of numbers');
 }
 
 /** Between the two nearest points, or in line with the last two. */
@@ -25,7 +30,9 @@ function tableOf(table: Group, library: Group): Table | undefined {
     ({ kind, names }) => kind === 'lu_table_template' && names[0]?.text === table.names[0]?.text,
   );
   const [first, second] = [1, 2].map((axis) => ({
-    points: (table.lists.get(`index_${axis}`) ?? template?.lists.get(`index_${axis}`) ?? []).flatMap(numbersIn),
+    points: (table.lists.get(`index_${axis}`) ?? template?.lists.get(`index_${axis}`) ?? []).flatMap(
+      numbersIn,
+    ),
     isLoad: template?.attributes.get(`variable_${axis}`)?.text.includes('capacitance'),
   }));
   const rows = table.lists.get('values') ?? [];

@@ -1,6 +1,7 @@
 /* Booth's recoding in radix 4. Every two bits of the shorter factor become one digit from -2 to 2, which halves the rows. */
 
-import { extended, type Term } from '../../ir/architecture.js';
+import { extended } from '../../ir/architecture.js';
+import type { Term } from '../../ir/structure.js';
 import { ZERO } from '../../ir/netlist.js';
 import { type Cells, fastLogic, XNOR, XOR } from './cells.js';
 import type { BitHeap } from './tree.js';
@@ -8,13 +9,21 @@ import type { BitHeap } from './tree.js';
 /** In delays of a gate: the digit, its way to a whole row, and the selector. */
 const DELAY = 6;
 
-const DIGIT = fastLogic('booth_digit', ['high', 'middle', 'low'], ['one', 'two'], (gate, high, middle, low) => {
-  const one = gate('xor', middle, low);
-  return [one, gate('and', gate('not', one), gate('xor', high, middle))];
-});
-const SELECTOR = fastLogic('booth_selector', ['one', 'x', 'two', 'below'], ['out'], (gate, one, x, two, below) => [
-  gate('not', gate('or', gate('and', one, x), gate('and', two, below))),
-]);
+const DIGIT = fastLogic(
+  'booth_digit',
+  ['high', 'middle', 'low'],
+  ['one', 'two'],
+  (gate, high, middle, low) => {
+    const one = gate('xor', middle, low);
+    return [one, gate('and', gate('not', one), gate('xor', high, middle))];
+  },
+);
+const SELECTOR = fastLogic(
+  'booth_selector',
+  ['one', 'x', 'two', 'below'],
+  ['out'],
+  (gate, one, x, two, below) => [gate('not', gate('or', gate('and', one, x), gate('and', two, below)))],
+);
 
 export function addBoothRows(cells: Cells, heap: BitHeap, { factors, scale }: Term): void {
   const [word, digits] = factors.toSorted((x, y) => y.bits.length - x.bits.length);

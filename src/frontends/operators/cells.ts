@@ -1,14 +1,21 @@
 /* Places the cells of one operator. Constants on their pins are worked out at once, and a cell that is there already is used again. */
 
 import type { Span } from '../../diagnostics/source.js';
-import { type CellLogic, type CellType, cellType, coneOf, type GateKind, restricted } from '../../ir/cell-type.js';
+import {
+  type CellLogic,
+  type CellType,
+  cellType,
+  coneOf,
+  type GateKind,
+  restricted,
+} from '../../ir/cell-type.js';
 import { GateBuilder } from '../../ir/gates.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
 import { irredundant, simplified } from '../../ir/simplify.js';
 import type { Word } from '../../ir/structure.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 import type { PartBuilder } from '../gates/builder.js';
-import type { TypeTable } from '../gates/parts.js';
+import type { Part, TypeTable } from '../gates/parts.js';
 
 export type AddGate = (kind: GateKind, ...operands: number[]) => number;
 
@@ -30,7 +37,9 @@ export function fastLogic(...written: Parameters<typeof cellLogic>): CellLogic {
 }
 
 const twoInput = (name: string, kind: GateKind, isInverted: boolean): CellLogic =>
-  fastLogic(name, ['x', 'y'], ['out'], (gate, x, y) => [isInverted ? gate('not', gate(kind, x, y)) : gate(kind, x, y)]);
+  fastLogic(name, ['x', 'y'], ['out'], (gate, x, y) => [
+    isInverted ? gate('not', gate(kind, x, y)) : gate(kind, x, y),
+  ]);
 
 export const [AND, NAND] = [twoInput('and', 'and', false), twoInput('nand', 'and', true)];
 export const [OR, NOR] = [twoInput('or', 'or', false), twoInput('nor', 'or', true)];
@@ -56,13 +65,17 @@ interface Tied {
   readonly type: CellType;
   /** Those that it still reads. */
   readonly pins: readonly number[];
-  readonly results: readonly ({ constant: number } | { pin: number; isInverted: boolean } | { output: number })[];
+  readonly results: readonly (
+    { constant: number } | { pin: number; isInverted: boolean } | { output: number }
+  )[];
 }
 
 const knownTies = memoized<CellLogic, Map<string, Tied>>(() => new Map());
 
 function tied(written: CellLogic, ties: readonly (number | undefined)[], count: number): Tied {
-  const logic = cellType(ties.some((tie) => tie !== undefined) ? simplified(written, (signal) => ties[signal]) : written);
+  const logic = cellType(
+    ties.some((tie) => tie !== undefined) ? simplified(written, (signal) => ties[signal]) : written,
+  );
   const kept: number[] = [];
   const results = range(count).map((output): Tied['results'][number] => {
     const column = Array.from(logic.table, (word) => (word >> output) & 1);
@@ -74,18 +87,27 @@ function tied(written: CellLogic, ties: readonly (number | undefined)[], count: 
   });
   const left = {
     ...logic,
-    name: ties.every((tie) => tie === undefined) && count === logic.outputs.length ? logic.name : `${logic.name}_part`,
+    name:
+      ties.every((tie) => tie === undefined) && count === logic.outputs.length
+        ? logic.name
+        : `${logic.name}_part`,
     outputs: kept.map((output) => logic.outputs[output]),
     results: kept.map((output) => logic.results[output]),
   };
   const plain = irredundant(cellType(left));
   const used = coneOf(plain, -1);
-  return { type: cellType(restricted(plain, used)), pins: range(ties.length).filter((pin) => used[pin]), results };
+  return {
+    type: cellType(restricted(plain, used)),
+    pins: range(ties.length).filter((pin) => used[pin]),
+    results,
+  };
 }
 
 /** What all operators of a design have placed. */
 export class Placed {
+  /** By the kind of cell and its inputs. */
   readonly outputs = new Map<string, Word>();
+  readonly drivers = new Map<number, Part>();
   readonly typeOf: (logic: CellLogic) => CellType;
 
   constructor(
@@ -111,7 +133,9 @@ export class Cells {
   /** The first `count` outputs. The cell is named by its `role` and its `column`. */
   place(logic: CellLogic, inputs: Word, role: string, column: number, count = logic.outputs.length): Word {
     const ties = inputs.map((node) => (node <= ONE ? node : undefined));
-    const { type, pins, results } = getOrAdd(knownTies(logic), `${ties.join()} ${count}`, () => tied(logic, ties, count));
+    const { type, pins, results } = getOrAdd(knownTies(logic), `${ties.join()} ${count}`, () =>
+      tied(logic, ties, count),
+    );
     const read = pins.map((pin) => inputs[pin]);
     const outputs = type.outputs.length > 0 ? this.add(type, read, role, column) : [];
     return results.map((own) => {
@@ -141,13 +165,15 @@ export class Cells {
   }
 
   private add(logic: CellLogic, inputs: Word, role: string, column: number): Word {
-    const { builder, outputs, typeOf } = this.placed;
+    const { builder, outputs, drivers, typeOf } = this.placed;
     const type = typeOf(logic);
     return getOrAdd(outputs, `${type.name} ${inputs.join()}`, () => {
       const stem = `${this.name}_${role}[${column}]`;
       const count = this.counts.get(stem) ?? 0;
       this.counts.set(stem, count + 1);
-      return builder.add(type, inputs, { name: `${stem}[${count}]`, span: this.span });
+      const own = builder.add(type, inputs, { name: `${stem}[${count}]`, span: this.span });
+      for (const node of own) drivers.set(node, builder.parts.at(-1)!);
+      return own;
     });
   }
 }

@@ -6,8 +6,12 @@ import type { Adder } from './adders.js';
 import { fastLogic, NAND, NOR, XNOR, XOR } from './cells.js';
 
 const PINS = ['generates', 'transmits', 'carry'];
-const AND_OR = fastLogic('and_or_not', PINS, ['out'], (gate, g, t, c) => [gate('not', gate('or', g, gate('and', t, c)))]);
-const OR_AND = fastLogic('or_and_not', PINS, ['out'], (gate, g, t, c) => [gate('not', gate('and', g, gate('or', t, c)))]);
+const AND_OR = fastLogic('and_or_not', PINS, ['out'], (gate, g, t, c) => [
+  gate('not', gate('or', g, gate('and', t, c))),
+]);
+const OR_AND = fastLogic('or_and_not', PINS, ['out'], (gate, g, t, c) => [
+  gate('not', gate('and', g, gate('or', t, c))),
+]);
 
 /** A stretch of bits. Its gates are only placed once they are asked for. */
 interface Group {
@@ -27,16 +31,31 @@ export const prefixAdder: Adder = (cells, { x, y, carry, isInverted }) => {
     const [generate, transmit] = low.isInverted ? [OR_AND, NOR] : [AND_OR, NAND];
     return groupOf(
       !low.isInverted,
-      () => cells.gate(generate, [turned(high.generates()), turned(high.transmits()), low.generates()], 'generates', bit),
+      () =>
+        cells.gate(
+          generate,
+          [turned(high.generates()), turned(high.transmits()), low.generates()],
+          'generates',
+          bit,
+        ),
       () => cells.gate(transmit, [turned(high.transmits()), low.transmits()], 'transmits', bit),
     );
   };
   const ofBit = (bit: number): Group => {
-    const gate = (logic: typeof NAND, role: string) => (): number => cells.gate(logic, [x[bit], y[bit]], role, bit);
+    const gate = (logic: typeof NAND, role: string) => (): number =>
+      cells.gate(logic, [x[bit], y[bit]], role, bit);
     const [generates, transmits] = [gate(NAND, 'generates'), gate(NOR, 'transmits')];
     if (bit > 0) return groupOf(true, generates, transmits);
     if (carry <= ONE) return groupOf(true, carry ? transmits : generates, transmits);
-    return joined(groupOf(true, generates, transmits), groupOf(false, () => carry, () => ONE), bit);
+    return joined(
+      groupOf(true, generates, transmits),
+      groupOf(
+        false,
+        () => carry,
+        () => ONE,
+      ),
+      bit,
+    );
   };
   const prefixes = (from: number, to: number): Group[] => {
     if (to - from <= 1) return range(to - from).map(() => ofBit(from));
@@ -44,7 +63,14 @@ export const prefixAdder: Adder = (cells, { x, y, carry, isInverted }) => {
     const lower = prefixes(from, middle);
     return [...lower, ...prefixes(middle, to).map((own, at) => joined(own, lower.at(-1)!, middle + at))];
   };
-  const carries = [groupOf(false, () => carry, () => ONE), ...prefixes(0, Math.max(0, x.length - 1))];
+  const carries = [
+    groupOf(
+      false,
+      () => carry,
+      () => ONE,
+    ),
+    ...prefixes(0, Math.max(0, x.length - 1)),
+  ];
   return x.map((own, bit) => {
     const { generates, isInverted: isCarryInverted } = carries[bit];
     const half = cells.gate(XOR, [own, y[bit]], 'half', bit);

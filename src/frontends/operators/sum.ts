@@ -1,6 +1,7 @@
 /* A whole sum of products as one tree, with one adder behind it. */
 
-import { type Architecture, exactWidthOf, extended, type Term } from '../../ir/architecture.js';
+import { type Architecture, exactWidthOf, extended } from '../../ir/architecture.js';
+import type { Term } from '../../ir/structure.js';
 import { ONE } from '../../ir/netlist.js';
 import { Polynomial } from '../../verify/proofs/arithmetic/polynomial.js';
 import type { SumClaim } from '../../verify/proofs/arithmetic/sum.js';
@@ -28,16 +29,26 @@ function gainsByRecoding({ factors }: Term): boolean {
   );
 }
 
-export function sumOf(cells: Cells, terms: readonly Term[], bits: number, architecture: Architecture): SumClaim {
+export function sumOf(
+  cells: Cells,
+  terms: readonly Term[],
+  bits: number,
+  architecture: Architecture,
+): SumClaim {
   const exact = exactWidthOf(terms);
   const width = Math.min(bits, exact.width);
   const recoded = architecture.startsWith('booth') ? terms.filter(gainsByRecoding) : [];
-  const monomials = new Polynomial(width).addTerms(terms.filter((term) => !recoded.includes(term))).monomials();
+  const monomials = new Polynomial(width)
+    .addTerms(terms.filter((term) => !recoded.includes(term)))
+    .monomials();
   const products = monomials.filter(({ nets }) => nets.length > 1).length;
   const heap = new BitHeap(cells, width, recoded.length === 0 && 2 * products > monomials.length);
   for (const monomial of monomials) heap.addMonomial(monomial);
   for (const term of recoded) addBoothRows(cells, heap, term);
   const { low, addition } = heap.reduced();
-  const result = extended({ bits: [...low, ...adderOf(architecture)(cells, addition)], isSigned: exact.isSigned }, bits);
+  const result = extended(
+    { bits: [...low, ...adderOf(architecture)(cells, addition)], isSigned: exact.isSigned },
+    bits,
+  );
   return { terms, result, adder: { ...addition, from: low.length } };
 }

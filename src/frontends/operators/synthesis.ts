@@ -3,9 +3,9 @@
  * the sign in every row, and end with an adder that ripples unless it is very wide.
  */
 
-import { extended, type Term, weightsOf } from '../../ir/architecture.js';
+import { extended, weightsOf } from '../../ir/architecture.js';
 import { ONE } from '../../ir/netlist.js';
-import type { Word } from '../../ir/structure.js';
+import type { Term, Word } from '../../ir/structure.js';
 import { blockAdder, rippleAdder } from './adders.js';
 import { AND, type Cells, NAND } from './cells.js';
 import { prefixAdder } from './prefix.js';

@@ -62,8 +62,14 @@ export class BitHeap {
   addMonomial({ nets, coefficient }: Monomial): void {
     const { cells } = this;
     if (nets.length === 0) this.constant += coefficient;
-    else if (nets.length === 1) this.add((isInverted, column) => cells.not(nets[0], column, isInverted), coefficient);
-    else this.add((isInverted, column) => cells.gate(isInverted ? NAND : AND, nets, 'and', column), coefficient, 1);
+    else if (nets.length === 1)
+      this.add((isInverted, column) => cells.not(nets[0], column, isInverted), coefficient);
+    else
+      this.add(
+        (isInverted, column) => cells.gate(isInverted ? NAND : AND, nets, 'and', column),
+        coefficient,
+        1,
+      );
   }
 
   /** The lowest bits of the sum, which need no adder, and what one has to add for the others. */
@@ -77,7 +83,11 @@ export class BitHeap {
       // The first column of the adder has its carry input to spare.
       for (const most = x.length === 0 ? 3 : 2; bits.sort((a, b) => a.time - b.time).length > most;) {
         const taken = bits.splice(0, (bits.length - most) % 2 ? 2 : 3);
-        const [total, next] = cells.addBits([zero, ...taken.map(({ node }) => node)].slice(-3), 'add', column);
+        const [total, next] = cells.addBits(
+          [zero, ...taken.map(({ node }) => node)].slice(-3),
+          'add',
+          column,
+        );
         const { time } = taken.at(-1)!;
         bits.push({ node: total, time: time + DELAYS.sum });
         columns[column + 1].push({ node: next, time: time + DELAYS.carry });

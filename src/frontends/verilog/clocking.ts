@@ -10,7 +10,7 @@ import type { FlipFlop } from './lowering.js';
 
 const PINS = {
   clock:
-    'a clock may pass a gate of a latch and an AND, and no other logic; make it outside the module, and give it a port of its own',
+    'a clock gate must be an AND of the clock and a latch with no reset, and any test enable goes before the latch; make any other clock outside the module',
   'asynchronous reset':
     'a reset may pass a synchroniser, and no other logic; make it outside the module, and give it a port of its own',
 };
@@ -51,16 +51,21 @@ export function withoutClock(
   const flipFlops = [...pinsOf].flatMap(([part, pins]) => (isLive.has(part) ? pins : []));
   if (flipFlops.length === 0) return { ports, parts };
 
-  const portOf = (what: keyof typeof PINS, node: number, { span }: FlipFlop): WiredPort =>
-    ports.find(
-      ({ direction, nodes }) => direction === 'input' && nodes.length === 1 && nodes[0] === value(node),
-    ) ??
-    fail(
+  const portOf = (what: keyof typeof PINS, node: number, { span }: FlipFlop): WiredPort => {
+    const own = value(node);
+    const port = ports.find(({ direction, nodes }) => direction === 'input' && nodes.includes(own));
+    if (port?.nodes.length === 1) return port;
+    const pin = `a${what === 'clock' ? '' : 'n'} ${what}`;
+    if (port)
+      return fail('unsupported', span, `${pin} that is a bit of '${port.name}'`, 'give it a port of its own');
+    const driver = parts.find(({ outputs }) => outputs.includes(own));
+    return fail(
       'unsupported',
-      span,
-      `a${what === 'clock' ? '' : 'n'} ${what} that is no input of one bit`,
+      driver?.span ?? span,
+      `${pin} that ${driver ? 'this logic makes' : 'no input drives'}`,
       PINS[what],
     );
+  };
   const readerOf = ({ nodes: [node], span }: WiredPort): Pick<Part, 'span'> | undefined =>
     live.find(({ inputs }) => inputs.includes(node)) ?? (results.includes(node) ? { span } : undefined);
   requireAlike(flipFlops, value);

@@ -49,7 +49,11 @@ function expectedCells(known: ReadonlyMap<number, number>, size: number): number
   return last[1] * (size / last[0]) ** Math.max(1, power);
 }
 
-function loweredIn(netlist: Netlist, written: readonly { operator: string; span: Span }[], architectures: Architectures): Lowered[] {
+function loweredIn(
+  netlist: Netlist,
+  written: readonly { operator: string; span: Span }[],
+  architectures: Architectures,
+): Lowered[] {
   const counts = countsOf(Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)));
   const operators = new Map(written.map((each) => [locationOf(each.span), each]));
   return [...operators].flatMap(([location, { operator, span }]) => {
@@ -85,7 +89,13 @@ function familyOf(
   const name = topOf(elaborator, top);
   elaborator.prepare(name, given, liberty);
   const variables = elaborator.variablesUnder(name);
-  const circuitOf = (elaborated: Elaborated, maxCells: number, architectures: Architectures, isProved = false, types = shared): Circuit => {
+  const circuitOf = (
+    elaborated: Elaborated,
+    maxCells: number,
+    architectures: Architectures,
+    isProved = false,
+    types = shared,
+  ): Circuit => {
     const wiring = wiringOf(elaborated, sources, types, liberty, lowering, { architectures, isProved });
     const { netlist, splits, dropped, structure } = assemble({ ...wiring, variables }, types, maxCells);
     const outlook = elaborator.outlook(name, elaborated.given);
@@ -119,7 +129,9 @@ function familyOf(
   });
   const unroller = isJson
     ? undefined
-    : unrollerOf(elaborator, name, given, (trial) => circuitOf(trial, LIMITS.cells, {}, false, new TypeTable()));
+    : unrollerOf(elaborator, name, given, (trial) =>
+        circuitOf(trial, LIMITS.cells, {}, false, new TypeTable()),
+      );
   const elaborate = (parameters: Parameters): Elaborated =>
     unroller?.(parameters) ?? elaborator.elaborate(name, parameters);
   const elaborated = orInputError(() => elaborate(given));
@@ -171,7 +183,9 @@ function familyOf(
         : undefined,
   };
   const familyWith = (own: Circuit): Family => {
-    const cellCounts = new Map([[sum(sizeParameters.map((key) => own.parameters[key])), own.netlist.cellCount]]);
+    const cellCounts = new Map([
+      [sum(sizeParameters.map((key) => own.parameters[key])), own.netlist.cellCount],
+    ]);
     const build: FamilySource['build'] = (size, maxCells) => {
       if (size.some((value) => value < 1)) return 'invalid';
       if (expectedCells(cellCounts, sum(size)) > 2 * Math.min(maxCells, LIMITS.flatGates)) return 'too-large';

@@ -155,7 +155,10 @@ export class Flattener {
   hasFlipFlops = false;
   private readonly pending: PendingFlipFlop[] = [];
 
-  constructor(private readonly library: Library, implementation: Implementation = {}) {
+  constructor(
+    private readonly library: Library,
+    implementation: Implementation = {},
+  ) {
     this.builder = new PartBuilder(library.sources.start);
     this.lowerer = new Lowerer(this.builder, library.types, library.lowering, implementation);
   }

@@ -161,9 +161,9 @@ export class Lowerer {
   private buildOperator(written: WrittenOperator): void {
     const [{ outputs, span, within }, built] = [written, this.operators.build(written)];
     if (!built) return;
-    const { operator, label, operands, result } = built;
+    const { label, ...own } = built;
     if (label.includes(' ')) this.labels.set(span, label);
-    outputs.forEach((node, bit) => this.builder.join(node, result[bit], span));
-    within.operators.push({ operator, operands, result, span });
+    outputs.forEach((node, bit) => this.builder.join(node, own.result[bit], span));
+    within.operators.push({ ...own, span });
   }
 }

@@ -1,8 +1,8 @@
 /* Finds the sums and products whose result only one further sum reads. Their terms go into that one's tree. */
 
-import { exactWidthOf, extended, type Operand, type Term } from '../../ir/architecture.js';
+import { exactWidthOf, extended } from '../../ir/architecture.js';
 import { ZERO } from '../../ir/netlist.js';
-import type { Word } from '../../ir/structure.js';
+import type { Operand, Term, Word } from '../../ir/structure.js';
 import { countsOf, getOrAdd } from '../../support/collections.js';
 import type { PartBuilder } from '../gates/builder.js';
 import { ARITHMETIC } from './primitives.js';
@@ -36,7 +36,8 @@ export class Merging {
     for (const sum of all)
       [sum.a, sum.b].forEach((word, at) => {
         const side = sums.has(sum) ? { sum, at } : null;
-        for (const node of new Set(this.values(word))) this.readers.set(node, this.readers.has(node) ? null : side);
+        for (const node of new Set(this.values(word)))
+          this.readers.set(node, this.readers.has(node) ? null : side);
       });
     for (const node of this.values(read)) this.readers.set(node, null);
     this.repeats = countsOf(all.map((each) => this.keyOf(each)));
@@ -58,10 +59,15 @@ export class Merging {
   /** Whether a later sum has taken these terms. One that is written twice is built once, by itself. */
   passesOn(written: WrittenOperator, terms: readonly Term[]): boolean {
     const outputs = this.values(written.outputs);
-    const [side, ...others] = new Set(outputs.flatMap((node) => (this.readers.has(node) ? [this.readers.get(node)] : [])));
+    const [side, ...others] = new Set(
+      outputs.flatMap((node) => (this.readers.has(node) ? [this.readers.get(node)] : [])),
+    );
     if (!side || others.length > 0 || this.repeats.get(this.keyOf(written))! > 1) return false;
     const { sum, at } = side;
-    const word = extended({ bits: this.values([sum.a, sum.b][at]), isSigned: sum.isSigned }, sum.outputs.length);
+    const word = extended(
+      { bits: this.values([sum.a, sum.b][at]), isSigned: sum.isSigned },
+      sum.outputs.length,
+    );
     const shift = word.findIndex((node) => node !== ZERO);
     const operand = word.slice(shift);
     const taken = [...operand, ZERO].findIndex((node, bit) => node !== outputs[bit]);
@@ -89,7 +95,9 @@ export class Merging {
   }
 
   private keyOf({ type, a, b }: WrittenOperator): string {
-    const words = [a, b].map((word) => [...new Set(this.values(word))].filter((node) => node !== ZERO).join());
+    const words = [a, b].map((word) =>
+      [...new Set(this.values(word))].filter((node) => node !== ZERO).join(),
+    );
     return [type, ...(type === '$sub' ? words : words.sort())].join(' ');
   }
 }

@@ -62,7 +62,10 @@ export function wiringOf(
     name,
     span,
     nodeNames,
-    lowered: [...flattener.lowered, ...Array.from(lowerer.labels, ([own, operator]) => ({ operator, span: own }))],
+    lowered: [
+      ...flattener.lowered,
+      ...Array.from(lowerer.labels, ([own, operator]) => ({ operator, span: own })),
+    ],
     boundaries: new Set(Array.from(lowerer.boundaries, value)),
     ...(lowering > 1 && {
       structure: renumberedStructure({ top: flattener.top, regated: lowerer.regated }, value),

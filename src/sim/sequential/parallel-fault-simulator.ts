@@ -215,14 +215,14 @@ export class ParallelFaultSimulator {
     if (unknown) this.unknownFunctions[typeOf[cell]](this.pins, unknownPins, IN_ORDER, 0, unknownResults, 0);
     else for (let output = 0; output < outputs; output++) unknownResults[output] = 0;
     this.inject(
-        this.group.tables.get(cell)!,
-        count,
-        outputs,
-        unknown,
-        this.netlist.types[typeOf[cell]].table,
-      );
+      this.group.tables.get(cell)!,
+      count,
+      outputs,
+      unknown,
+      this.netlist.types[typeOf[cell]].table,
+    );
     for (let output = 0; output < outputs; output++)
-this.pass(first + output, results[output], unknownResults[output]);
+      this.pass(first + output, results[output], unknownResults[output]);
   }
 
   /** Each lane's fault acts on the row that its own circuit applies, which earlier errors may have changed. */

@@ -5,7 +5,7 @@
  */
 
 import { stepsOf } from '../../atpg/progress.js';
-import { dropAsLogic } from '../../atpg/redundancy.js';
+import { dropAsLogic, dropUnlaunched } from '../../atpg/redundancy.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { lanesOf } from '../../ir/vectors.js';
@@ -131,6 +131,7 @@ export class ScriptSearch {
       this.goals.onProgress('simulating the vectors through the controls');
       const left = undetectedByClocks(design, linesOn(stage, script), this.goals);
       const others = this.samples.at(at)?.targets ?? this.guarded(stage, left);
+      dropUnlaunched(design, left);
       dropOverwritten(design, left);
       dropAsLogic(design, left);
       return { stage, left, targets: left.copy().with(others) };

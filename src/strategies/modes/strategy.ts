@@ -16,13 +16,7 @@ import { sizesToCheck } from '../../verify/check-sizes.js';
 import { describeFailure } from '../../verify/claim.js';
 import { MISSES_FAULTS, type Test } from '../../verify/recipe.js';
 import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
-import {
-  type Delegate,
-  forOneSize,
-  type Goals,
-  type Proposals,
-  type Strategy,
-} from '../strategy.js';
+import { type Delegate, forOneSize, type Goals, type Proposals, type Strategy } from '../strategy.js';
 import {
   FLOW_SHARE,
   MAX_MENDINGS,
@@ -157,7 +151,8 @@ function* completed(
       : mayFail
         ? new Allowance(SHARES.clocks).run(generate)
         : generate();
-  if (test) yield { ...forOneSize(family, test, reason), detects: mayFail ? 'harmful' : 'most', saved, honours };
+  if (test)
+    yield { ...forOneSize(family, test, reason), detects: mayFail ? 'harmful' : 'most', saved, honours };
 }
 
 /** A size at which a script fails joins those that it is made on. Where none has a claim, the last view gets a test of one size. */

@@ -143,7 +143,11 @@ function* proposeConstant(family: Family, goals: Goals, design: Delegate): Propo
 /** `design` seeks a constant test for the logic between the registers. Without it, vectors are generated for one size. */
 export function scanStrategy(design?: Delegate): Strategy {
   const mayBeConstant = (family: Family, goals: Goals): boolean =>
-    family.sizeParameters.length > 0 && goals.delayLimit === undefined && hasFeedback(family.requested.netlist) && mayScan(family.requested.netlist, goals) && shrinks(family);
+    family.sizeParameters.length > 0 &&
+    goals.delayLimit === undefined &&
+    hasFeedback(family.requested.netlist) &&
+    mayScan(family.requested.netlist, goals) &&
+    shrinks(family);
   return {
     name: 'scan',
     summary: 'a scan chain, and vectors for the logic between its registers',

@@ -2,7 +2,13 @@
 
 import { actsAsWires, keepsStages } from '../../analysis/timing.js';
 import { needlessResets } from '../../atpg/proofs.js';
-import { dropAsLogic, dropUnseenResets, dropUntestable, inductionDepth } from '../../atpg/redundancy.js';
+import {
+  dropAsLogic,
+  dropUnlaunched,
+  dropUnseenResets,
+  dropUntestable,
+  inductionDepth,
+} from '../../atpg/redundancy.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { SequenceProver } from '../../sat/sequence-prover.js';
 import type { FaultList } from '../../sim/fault-list.js';
@@ -66,6 +72,7 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
     return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
     dropAsLogic(netlist, faults, !untilEscape && scanChainOf(netlist) !== undefined);
+    dropUnlaunched(netlist, faults);
     dropOverwritten(netlist, faults);
     for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
     dropUnseenResets(netlist, faults, true);

@@ -17,7 +17,7 @@ test.each([
     'a gated clock',
     top('assign y = d; always @(posedge (c & r)) q <= d;'),
     'unsupported 2',
-    'a clock that is no input',
+    'a clock that this logic makes',
   ],
   [
     'a clock in logic',

@@ -86,16 +86,20 @@ describe('operators', () => {
 });
 
 test.each([
-  ['a clock behind a bare AND', 'wire g = clk & en; always @(posedge g) q <= d;', 'clock that is no input'],
+  [
+    'a clock behind a bare AND',
+    'wire g = clk & en; always @(posedge g) q <= d;',
+    'clock that this logic makes',
+  ],
   [
     'a gate whose latch is open while the clock is high',
     'reg l; always @* if (clk) l = en; wire g = clk & l; always @(posedge g) q <= d;',
-    'clock that is no input',
+    'clock that this logic makes',
   ],
   [
     'a reset from a flip-flop that takes in data',
     'reg s; always @(posedge clk or negedge r) if (!r) s <= 0; else s <= en; always @(posedge clk or negedge s) if (!s) q <= 0; else q <= d;',
-    'asynchronous reset that is no input',
+    'asynchronous reset that this logic makes',
   ],
 ])('%s is refused', async (_, body, words) => {
   const { status, diagnostics } = await compile({

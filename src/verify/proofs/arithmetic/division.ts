@@ -31,7 +31,9 @@ export function provesDivision(drivers: Drivers, claim: DivisionClaim): boolean 
       const shifted = whole([next, ...before]);
       const difference = added(solver, shifted, inverse, TRUE);
       const fits = difference[width];
-      const left = shifted.map((own, at) => or(solver, [and(solver, [fits, difference[at]]), and(solver, [-fits, own])]));
+      const left = shifted.map((own, at) =>
+        or(solver, [and(solver, [fits, difference[at]]), and(solver, [-fits, own])]),
+      );
       return areEqual(solver, [...literalsOf([quotient[bit]]), ...whole(after)], [fits, ...left]);
     }),
   );

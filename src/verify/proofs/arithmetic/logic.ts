@@ -3,7 +3,7 @@
 import type { CellType } from '../../../ir/cell-type.js';
 import { ONE, ZERO } from '../../../ir/netlist.js';
 import type { Word } from '../../../ir/structure.js';
-import { and, cellOutputs, or, xor } from '../../../sat/formulas.js';
+import { and, cellOutputs, equate, or, xor } from '../../../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE } from '../../../sat/solver.js';
 import { getOrAdd } from '../../../support/collections.js';
 import { postOrder } from '../../../support/graph.js';
@@ -24,8 +24,8 @@ export function cellsBetween(drivers: Drivers, from: Word, to: Word): Wired[] {
   const isCut = new Set([ZERO, ONE, ...from]);
   const firstOutputs = (nets: Word): number[] =>
     nets.flatMap((net) => (isCut.has(net) ? [] : (drivers.get(net)?.outputs[0] ?? [])));
-  return postOrder(firstOutputs(to), (net) => firstOutputs(drivers.get(net)!.inputs)).map(
-    (net) => drivers.get(net)!,
+  return postOrder(firstOutputs(to), (net) => firstOutputs(drivers.get(net)!.inputs)).map((net) =>
+    drivers.get(net)!,
   );
 }
 
@@ -38,15 +38,29 @@ export function encoded(solver: Solver, drivers: Drivers, from: Word, to: Word):
   const literalsOf = (word: Word): Literal[] =>
     word.map((net) => getOrAdd(literals, net, () => solver.variable()));
   literalsOf(from);
-  for (const { type, inputs, outputs } of cellsBetween(drivers, from, to))
+  const encode = ({ type, inputs, outputs }: Wired): void =>
     cellOutputs(solver, type, literalsOf(inputs)).forEach((literal, at) =>
-      getOrAdd(literals, outputs[at], () => literal),
+      equate(
+        solver,
+        literal,
+        getOrAdd(literals, outputs[at], () => literal),
+      ),
     );
+  cellsBetween(drivers, from, to).forEach(encode);
+  literalsOf(to);
+  // Operators share like cells, so one of `from` may follow from nets that are there.
+  for (const cell of new Set(from.flatMap((net) => drivers.get(net) ?? [])))
+    if (cell.inputs.every((net) => literals.has(net))) encode(cell);
   return literalsOf;
 }
 
 /** The bits of `x + y + carry`, and last the carry out. */
-export function added(solver: Solver, x: readonly Literal[], y: readonly Literal[], carry: Literal): Literal[] {
+export function added(
+  solver: Solver,
+  x: readonly Literal[],
+  y: readonly Literal[],
+  carry: Literal,
+): Literal[] {
   const bits = x.map((own, bit) => {
     const half = xor(solver, own, y[bit]);
     const total = xor(solver, half, carry);

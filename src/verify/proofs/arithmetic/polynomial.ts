@@ -1,6 +1,7 @@
 /* Polynomials in nets that are 0 or 1, with whole coefficients modulo a power of two. Each function has just one. */
 
-import { type Term, weightsOf } from '../../../ir/architecture.js';
+import { weightsOf } from '../../../ir/architecture.js';
+import type { Term } from '../../../ir/structure.js';
 import { ONE, ZERO } from '../../../ir/netlist.js';
 import { getOrAdd } from '../../../support/collections.js';
 

@@ -1,14 +1,14 @@
 /*
- * Proves that cells compute a sum of products, for all operands. It starts from the result, with each bit at its weight, and
+ * Proves that cells compute a sum of products, for all operands. It starts from the result less the sum, with each bit at its weight, and
  * goes back through the cells, putting the polynomial of each in the place of its outputs. An adder conserves the weights, so
- * that stays small, and must end as the polynomial of the sum. It would not stay small in a prefix adder, which SAT
+ * that stays small, and must end as 0. It would not stay small in a prefix adder, which SAT
  * compares with a ripple adder instead. The method is that of Kaufmann, Biere and Kauers.
  */
 
-import { exactWidthOf, type Term } from '../../../ir/architecture.js';
+import { exactWidthOf } from '../../../ir/architecture.js';
 import { pinBit } from '../../../ir/cell-type.js';
 import { ZERO } from '../../../ir/netlist.js';
-import type { Word } from '../../../ir/structure.js';
+import type { Term, Word } from '../../../ir/structure.js';
 import { withSolver } from '../../../sat/solver.js';
 import { groupBy } from '../../../support/collections.js';
 import { added, areEqual, cellsBetween, type Drivers, encoded, type Wired } from './logic.js';
@@ -33,7 +33,11 @@ export interface SumClaim {
 }
 
 /** Replaces the cell's outputs by its inputs, but for those that are operands. */
-function substitute(polynomial: Polynomial, { type, inputs, outputs }: Wired, kept: ReadonlySet<number>): void {
+function substitute(
+  polynomial: Polynomial,
+  { type, inputs, outputs }: Wired,
+  kept: ReadonlySet<number>,
+): void {
   const own = outputs.filter((net) => !kept.has(net));
   const others = (nets: Word): Word => nets.filter((net) => !own.includes(net));
   for (const alike of groupBy(polynomial.take(own), ({ nets }) => others(nets).join()).values()) {
@@ -48,7 +52,10 @@ function substitute(polynomial: Polynomial, { type, inputs, outputs }: Wired, ke
       for (let row = 0; row < values.length; row++) if (row & bit) values[row] -= values[row ^ bit];
     values.forEach((coefficient, row) => {
       if (coefficient === 0n) return;
-      polynomial.add([...others(alike[0].nets), ...inputs.filter((_, pin) => row & pinBit(type, pin))], coefficient);
+      polynomial.add(
+        [...others(alike[0].nets), ...inputs.filter((_, pin) => row & pinBit(type, pin))],
+        coefficient,
+      );
     });
   }
 }
@@ -70,17 +77,25 @@ export function provesSum(drivers: Drivers, { terms, result, adder }: SumClaim):
   const given = [word(result.slice(0, from), 1n)];
   if (adder && from < width) {
     const { x, y, carry, isInverted } = adder;
-    if (Math.min(x.length, y.length) < width - from || !adds(drivers, adder, result.slice(from, width))) return false;
+    if (Math.min(x.length, y.length) < width - from || !adds(drivers, adder, result.slice(from, width)))
+      return false;
     // The inverse of a word is 1 less than its negative.
     const scale = (isInverted ? -1n : 1n) << BigInt(from);
     given.push(...[x, y, [carry], [Number(isInverted)]].map((bits) => word(bits, scale)));
   }
-  const bitsIn = (some: readonly Term[]): Word => some.flatMap(({ factors }) => factors.flatMap(({ bits }) => bits));
-  const [operands, polynomial] = [new Set(bitsIn(terms)), new Polynomial(width).addTerms(given)];
-  const cells = cellsBetween(drivers, [...operands], bitsIn(given));
+  const bitsIn = (some: readonly Term[]): Word =>
+    some.flatMap(({ factors }) => factors.flatMap(({ bits }) => bits));
+  const all = [...given, ...terms.map((term) => ({ ...term, scale: -term.scale }))];
+  const [bits, polynomial] = [new Set(bitsIn(terms)), new Polynomial(width).addTerms(all)];
+  // Operators share like cells, so one bit of an operand may follow from others.
+  const operands = new Set(
+    [...bits].filter((net) => !drivers.get(net)?.inputs.every((own) => bits.has(own))),
+  );
+  const cells = cellsBetween(drivers, [...operands], bitsIn(all));
+  const most = polynomial.size + MAX_GROWTH * cells.length;
   for (const cell of cells.toReversed()) {
     substitute(polynomial, cell, operands);
-    if (polynomial.size > MAX_GROWTH * (cells.length + width)) return false;
+    if (polynomial.size > most) return false;
   }
-  return polynomial.addTerms(terms.map((term) => ({ ...term, scale: -term.scale }))).size === 0;
+  return polynomial.size === 0;
 }
