@@ -19,6 +19,9 @@ export interface Figures {
 
 export type Flow = 'mapped' | 'synthesized';
 
+/** The share by which one estimate may be wrong against another. */
+export const MARGIN = 0.08;
+
 const NAND_AREA = 24;
 
 /** Those of `mapped` are the library's own, at a usual slew. Those of `synthesized` are fitted to Yosys 0.23 on the examples. */

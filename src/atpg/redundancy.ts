@@ -11,7 +11,8 @@ import { liveNets, netsBehindResults } from '../ir/liveness.js';
 import { inputPorts, type Netlist, ZERO } from '../ir/netlist.js';
 import { hasFeedback, hasPlainReset, isRegister, registersOf } from '../ir/register.js';
 import { oneClockView, wireView } from '../ir/views.js';
-import { SEQUENCES } from '../sat/budget.js';
+import { UNLAUNCHED } from '../sat/budget.js';
+import { and } from '../sat/formulas.js';
 import { type SatAtpg, withSatAtpg } from '../sat/sat-atpg.js';
 import { withSolver } from '../sat/solver.js';
 import { Unrolling } from '../sat/unrolling.js';
@@ -185,22 +186,41 @@ export function dropUnlaunched(netlist: Netlist, faults: FaultList): void {
   if (!faults.model.captures || faults.undetectedCount === 0) return;
   withSolver((solver) => {
     const unrolling = new Unrolling(solver, netlist, false);
-    const first = unrolling.good(unrolling.anyState());
+    const state = unrolling.anyState();
+    const first = unrolling.good(state);
     const second = unrolling.good(first.next);
     // Either clock may be one of reset.
     idleInputs(netlist, true).forEach(
       (isIdle, net) => isIdle && [first, second].forEach(({ values }) => solver.add([-values[net]])),
     );
-    for (const site of faults.sites().filter((each) => each < 0 || !isRegister(netlist, each)))
-      faults.drop(site, ({ launch, effects }) => {
+    let open = faults
+      .list()
+      .filter(({ site }) => site < 0 || !isRegister(netlist, site))
+      .map(({ site, fault }) => {
         const launches = unrolling.receives(
           first.values,
           site,
-          launch!.map((row) => ({ row, flips: 0 })),
+          fault.launch!.map((row) => ({ row, flips: 0 })),
         );
-        const captures = unrolling.receives(second.values, site, effects);
-        return solver.solve([launches, captures], SEQUENCES.conflicts.share) === 'unsatisfiable';
+        return {
+          site,
+          fault,
+          acts: and(solver, [launches, unrolling.receives(second.values, site, fault.effects)]),
+        };
       });
+    // One question serves all, and each solution takes out those that it launches.
+    const random = seededRandom(61);
+    for (let round = 0; open.length > 0 && round < UNLAUNCHED.rounds; round++) {
+      const some = solver.variable();
+      solver.add([-some, ...open.map(({ acts }) => acts)]);
+      for (const frame of [first, second]) solver.scatter(unrolling.inputsOf(frame), random);
+      solver.scatter(state, random);
+      const outcome = solver.solve([some], UNLAUNCHED.conflicts + UNLAUNCHED.conflictsAFault * open.length);
+      if (outcome === 'unsatisfiable')
+        for (const { site, fault } of open) faults.drop(site, (each) => each === fault);
+      if (outcome !== 'satisfiable') return;
+      open = open.filter(({ acts }) => !solver.value(acts));
+    }
   });
 }
 

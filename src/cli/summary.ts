@@ -49,19 +49,8 @@ function describeTiming({ timing }: Report): Line[] {
     : [`about ${own} on osu018; synthesis of the source would give ${other}`];
 }
 
-const ADDERS: Record<string, string> = {
-  ripple: 'a ripple adder',
-  block: 'an adder of two-bit blocks',
-  prefix: 'a prefix adder',
-};
-
 function describeLowered({ operator, cells, location, architecture }: Lowered): string {
-  const [tree, adder] = architecture?.split('+') ?? [];
-  const rows = !/[*a]/.test(operator)
-    ? ''
-    : `a tree${tree === 'booth' && operator.includes('*') ? ' of Booth rows' : ''} and `;
-  const kind = /[/%]/.test(operator) ? `rows with ${ADDERS[adder]} each` : rows + ADDERS[adder];
-  return `${operator} to ${plural(cells, 'cell')} of ${architecture ? kind : 'adders and gates'}, ${location}`;
+  return `${operator} to ${plural(cells, 'cell')} ${architecture ? `as ${architecture}` : 'of adders and gates'}, ${location}`;
 }
 
 function describeMapping({ mapping, area }: Report): Line[] {
@@ -81,6 +70,7 @@ function describeVectors(report: Report): Line[] {
   return [
     `${vectors}${isSerial(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
     !cTestable &&
+      Object.keys(report.parameters).length > 0 &&
       report.lowered?.some(({ architecture }) => architecture) &&
       'the count may grow with the width, since operators are built for speed; --strict keeps it constant',
     keptLines !== undefined &&

@@ -1,5 +1,6 @@
 /* What a compile has to say about the design that it made. */
 
+import { MARGIN } from '../analysis/estimate.js';
 import type { Build } from '../backends/output.js';
 import { type Diagnostic, error, warning } from '../diagnostics/diagnostic.js';
 import { AREA_LIMIT, formatShare, shareOf } from '../ir/area.js';
@@ -61,5 +62,9 @@ export function* remarksOn(
   const { inputs, outputs } = pinBudget(asked);
   const excess = !plan && excessPins(design.test.edits, { maxTestInputs: inputs, maxTestOutputs: outputs });
   if (excess) yield warning('over-pin-budget', span, excess);
+  const { timing, lowered = [] } = report;
+  const isForSpeed = !plan && !strict && !asked.architecture && lowered.some((each) => each.architecture);
+  if (isForSpeed && timing && timing.delay > (1 + MARGIN) * timing.reference.delay)
+    yield warning('slower-than-synthesis', span, timing.delay, timing.reference.delay);
   if (shareOf(area) > AREA_LIMIT) yield warning('much-area', span, formatShare(area));
 }

@@ -274,6 +274,10 @@ export const MESSAGES = {
     `the test hardware adds ${share} to the area`,
     'the share is often smaller at a larger size; dftc explore shows the other designs',
   ],
+  'slower-than-synthesis': (delay: number, reference: number) => [
+    `the design may be slower than synthesis would make it: about ${delay} ns against ${reference}`,
+    'both are estimates; dftc map measures the design, and dftc explore shows the others',
+  ],
   'faults-escape': (count: number, first: string) => [
     `${plural(count, 'fault escapes', 'faults escape')} the test, such as ${first}`,
     'do not rely on these vectors alone; the report lists the faults',

@@ -31,6 +31,9 @@ export const POWER_UP = { conflicts: 20, cells: 3_000_000, faults: 400 };
 /** For the errors in a register that is not read: the later stages that they may pass, how many cells deep its controls are followed, and the questions and their conflicts. */
 export const OVERWRITTEN = { stages: 3, depth: 12, tries: 200, conflicts: 2000, conflictsACell: 4 };
 
+/** For the delay faults that nothing launches: the questions, and the conflicts of each. */
+export const UNLAUNCHED = { rounds: 400, conflicts: 1000, conflictsAFault: 4 };
+
 /** Sharing ends once the faults that did not fit, times the cells of the formula, pass `misses`. */
 export const SCALED = { workACell: 1000, misses: 300_000 };
 

@@ -3,11 +3,12 @@
  * has the shortest test and a prefix adder the longest, so an operator leaves the array only as far as its path needs.
  */
 
-import { Arrivals, type Figures, whenMapped, whenSynthesized } from '../analysis/estimate.js';
+import { Arrivals, type Figures, MARGIN, whenMapped, whenSynthesized } from '../analysis/estimate.js';
 import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
 import { type Circuit, Family, type OpenOperators } from '../ir/family.js';
 import { type Netlist, originOfCell } from '../ir/netlist.js';
 import { regatedIn, withoutRegating } from '../ir/regated.js';
+import { operatorsIn } from '../ir/structure.js';
 import type { Design, Goals } from '../strategies/strategy.js';
 import { memoized, range } from '../support/collections.js';
 import { type Cost, hoped } from './rule/cost.js';
@@ -15,10 +16,10 @@ import { beats, prefer } from './rule/prefer.js';
 
 /** Each is faster than the one before, and has a longer test. */
 const LADDER: readonly Architecture[] = ['array', 'tree+block', 'tree+prefix', 'booth+prefix'];
+/** Each row of a divider waits for the last carry of the one before, and its test is long with any adder. */
+const LADDER_OF_A_DIVIDER: readonly Architecture[] = ['array', 'tree+prefix'];
 /** Those in which no logic grows deeper with the size but a tree of adders, so that a constant test can be hoped for. */
 const REGULAR: readonly Architecture[] = ['tree+block', 'tree+ripple', 'array'];
-/** The estimates may be wrong, so a design must seem faster than synthesis by this share. */
-const MARGIN = 0.08;
 
 export interface Implemented {
   readonly family: Family;
@@ -48,6 +49,9 @@ function implemented(family: Family, architectures: Architectures): Family {
     : new Family({ ...own.requested, assertions: requested.assertions }, own.source);
 }
 
+const wantsClaim = ({ sizeParameters }: Family, { strict }: Goals): boolean =>
+  strict === true && sizeParameters.length > 0;
+
 function nameOf(architectures: Architectures): string {
   return [...new Set(Object.values(architectures))].join(', ') || 'array';
 }
@@ -69,7 +73,7 @@ class Choice {
     const { goals, reference } = this;
     const family = implemented(this.family, architectures);
     const spare = ((1 - MARGIN) * reference.delay) / whenMapped(family.requested.netlist).delay - 1;
-    const isForSpeed = Object.keys(architectures).length > 0 && !goals.strict;
+    const isForSpeed = Object.keys(architectures).length > 0 && !wantsClaim(family, goals);
     const delayLimit = goals.delayLimit ?? (isForSpeed ? Math.max(0, spare) : undefined);
     return { family, design: this.search(family, { ...goals, delayLimit }) };
   }
@@ -78,6 +82,11 @@ class Choice {
   byDelay(): Architectures {
     const { operators, goals, reference } = this;
     const wishes = { ...goals, delayLimit: goals.optimize === 'delay' ? -1 : -MARGIN };
+    const dividers = new Set(
+      operatorsIn(this.family.requested.structure).flatMap(({ operator, span }) =>
+        '/%'.includes(operator) ? siteOf(span) : [],
+      ),
+    );
     let best: { architectures: Architectures; cost: Cost } | undefined;
     for (let [round, architectures] = [0, {} as Architectures]; round < 2 * LADDER.length; round++) {
       const netlist = operators.sketch(architectures);
@@ -89,7 +98,8 @@ class Choice {
       best = winner;
       const late = sitesLaterThan(netlist, arrivals, (1 + wishes.delayLimit) * reference.delay);
       const raised = operators.sites.flatMap((site) => {
-        const next = LADDER[LADDER.indexOf(architectures[site] ?? 'array') + 1];
+        const ladder = dividers.has(site) ? LADDER_OF_A_DIVIDER : LADDER;
+        const next = ladder[ladder.indexOf(architectures[site] ?? 'array') + 1];
         return next && late.has(site) ? [[site, next] as const] : [];
       });
       if (raised.length === 0) break;
@@ -164,7 +174,5 @@ export function designOperators(
   goals.onProgress('choosing architectures');
   const choice = new Choice(family, goals, search);
   if (named) return choice.tested(alike(operators, named));
-  return goals.strict && family.sizeParameters.length > 0
-    ? choice.constant()
-    : choice.tested(choice.byDelay());
+  return wantsClaim(family, goals) ? choice.constant() : choice.tested(choice.byDelay());
 }

@@ -17,8 +17,7 @@ function earlyRival(
   family: Family,
   plain: Goals,
 ): { design?: Design } | undefined {
-  const isForSpeed =
-    plain.delayLimit !== undefined && !plain.strict && scopeOf(family, plain) === 'combinational';
+  const isForSpeed = plain.delayLimit !== undefined && scopeOf(family, plain) === 'combinational';
   if ((isMapped(family) && !plain.atAnyArea) || isForSpeed) {
     const found = findDesign(strategies, family, { ...plain, hasFallback: isForSpeed });
     return { design: found && !isCounterexample(found) ? found : undefined };

@@ -34,8 +34,11 @@ import { chooseDesign } from './as-written.js';
 import { designOf, designOrNone, findConstantTest, foundNothing } from './driver.js';
 import { inModel } from './ordering.js';
 
-/** Of the work that is left when a strategy starts: usually, and where RTL is all control and a scan chain is at hand. */
-const SHARES = { usual: 0.6, slight: 0.03 };
+/**
+ * Of the work that is left when a strategy starts: usually, for a pattern in logic that is built for speed, and where
+ * RTL is all control and a scan chain is at hand.
+ */
+const SHARES = { usual: 0.6, forSpeed: 0.08, slight: 0.03 };
 
 const limited = (strategy: Strategy, share: Strategy['share'] = () => SHARES.usual): Strategy => ({
   ...strategy,
@@ -50,7 +53,9 @@ const BY_PATTERN: readonly Strategy[] = [
   blocksStrategy('grid'),
   recursiveStrategy,
   labellingStrategy,
-].map((each) => limited(each));
+].map((each) =>
+  limited(each, (_, { delayLimit }) => (delayLimit === undefined ? SHARES.usual : SHARES.forSpeed)),
+);
 const COMBINATIONAL = [...BY_PATTERN, atpgStrategy];
 
 /** Where a mode has had its turn, a long search is unlikely to find what that did not. */

@@ -111,10 +111,12 @@ export function designModules(
   const { types, typeOf, outputStart } = netlist;
   const whole = types.map((type) => ({ logic: type, live: lowBits(type.outputs.length) }));
   const gatesOf = Array.from(typeOf, (type): CellGates => whole[type]);
-  if (structure !== 'whole') {
-    const { kinds, kindOf } = trimCells(netlist);
-    kindOf.forEach((kind, cell) => (gatesOf[cell] = kinds[kind] ?? gatesOf[cell]));
-  }
+  const { kinds, kindOf } = trimCells(netlist);
+  kindOf.forEach((kind, cell) => {
+    // The cells of a fast adder are dftc's own, and need no gates for an output that nothing reads.
+    const isCutDown = gatesOf[cell].logic.keepsGates && kinds[kind].live !== gatesOf[cell].live;
+    if (kind >= 0 && (structure !== 'whole' || isCutDown)) gatesOf[cell] = kinds[kind];
+  });
 
   const [top, modules] = [new ModuleBuilder(), new Map<string, object>()];
   const bits = range(netlist.netCount).map((net): Bit => (net <= ONE ? String(net) : top.bit()));
@@ -134,7 +136,7 @@ export function designModules(
       continue;
     }
     const module = getOrAdd(moduleNames, gates, () =>
-      structure === 'whole' && !types[typeOf[cell]].isLibraryCell
+      gates === whole[typeOf[cell]] && !types[typeOf[cell]].isLibraryCell
         ? own.module
         : `${names.module}_cell${moduleNames.size}`,
     );

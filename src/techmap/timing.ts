@@ -70,8 +70,10 @@ function flattened(modules: Modules, top: string, { library }: Targets): { leave
     for (const direction of ['input', 'output'])
       for (const [port, given] of pins.filter(([name]) => module.ports[name].direction === direction))
         given.forEach((wire, at) => {
-          const first = getOrAdd(wires, module.ports[port].bits[at], () => wire);
-          if (first !== wire) passed.set(wire.net, first.net);
+          // A gate that reads an output of its own module cannot be given to a buffer outside.
+          const own = direction === 'input' ? wire : { net: wire.net };
+          const first = getOrAdd(wires, module.ports[port].bits[at], () => own);
+          if (first !== own) passed.set(wire.net, first.net);
         });
     for (const inner of Object.values(module.cells))
       add(

@@ -39,7 +39,10 @@ export function fitLaw(points: readonly (readonly [size: number, vectors: number
   if (Math.max(...counts.slice(-2)) <= counts.at(-3)! + NOISE) return 'constant';
   const [[smaller, fewer], [larger, more]] = points.slice(-2);
   // Compaction falls behind a little in large circuits, which makes a logarithm look like its square.
-  const shapes = (more / fewer) ** 2 < larger / smaller ? [...SHAPES, LOG_SQUARED] : SHAPES;
+  const isSlow = (more / fewer) ** 2 < larger / smaller;
+  const shapes = isSlow ? [...SHAPES, LOG_SQUARED] : SHAPES;
+  // Three such counts look linear if the last has one vector too many.
+  if (isSlow && points.length === MIN_POINTS) counts[counts.length - 1] -= NOISE;
   return maxBy(shapes, ([, shape]) =>
     explained(
       points.map(([size]) => shape(size)),

@@ -139,10 +139,10 @@ test('the vectors of a design with odd port names read back', async () => {
 
 test.each([
   ['Verilog', ACCUMULATOR, {}],
-  ['a scan design', example('multiply_accumulate'), { N: 2 }],
+  ['a scan design', example('multiply_accumulate'), { N: 2 }, 'scan'],
   ['a bilateral row', example('systolic_array'), { N: 12 }],
-])('every wire of %s is declared once, before its use', async (_, source, parameters) => {
-  const { texts, report } = await build(source, { ...STUCK, parameters, architecture: 'array' });
+])('every wire of %s is declared once, before its use', async (_, source, parameters, strategy?) => {
+  const { texts, report } = await build(source, { ...STUCK, parameters, strategy, architecture: 'array' });
   const text = texts[`${report.module}.v`];
   const body = text.slice(text.indexOf(`module ${report.module} `));
   const wires = [...body.matchAll(/^ +(?:\/\*.*?\*\/ )?wire ([\w, ]+);/gm)].flatMap(({ 1: names, index }) =>

@@ -64,6 +64,22 @@ test('map buffers a large fan-out, and gives no delay on a library with no table
   expect([untimed.report.timing, untimed.report.mapping.cells.BUFX4]).toEqual([undefined, undefined]);
 });
 
+test('a cell that reads its own output keeps it when its other readers get buffers', async () => {
+  const source = `module t(input x, y, output either, same); assign either = x | y, same = ~(either & ~(x & y)); endmodule
+    module m(input a, b, input [29:0] x, output [29:0] y, output z); wire e, s; t u(a, b, e, s);
+      assign y = x ^ {30{e}}, z = s; endmodule`;
+  const { status, report } = await mapped(await build(source, { ...QUICK, dft: 'none' }));
+  expect([status, report.mapping.cells.BUFX4 > 0]).toEqual(['ok', true]);
+});
+
+test('a design that may be slower than synthesis says so, and --strict changes nothing at one size', async () => {
+  const source = 'module m(input [7:0] x, output [7:0] q); assign q = x / 10; endmodule';
+  const [usual, strict] = [await build(source, QUICK), await build(source, { ...QUICK, strict: true })];
+  expect(usual.diagnostics.map(({ code }) => code)).toEqual(['slower-than-synthesis']);
+  expect(strict.texts['m.v']).toBe(usual.texts['m.v']);
+  expect(summarize(usual.report, [], [])).not.toContain('--strict');
+});
+
 test('--strict gives a tree a constant test, and its plan serves another width', async () => {
   const result = await product({ strict: true });
   expect(architecturesOf(result)).toEqual(['tree+block']);

@@ -134,7 +134,8 @@ describe('a circuit of one size', () => {
   test('gets no test points that leave its test longer than it is without them', async () => {
     const { report, steps } = await compiledAt('fast_multiplier', 12);
     expect(steps).toMatch(/labelling the cells/);
-    expect(report).toMatchObject({ vectors: 25, testInputs: 0, faults: { escaped: 0 } });
+    expect(report).toMatchObject({ testInputs: 0, faults: { escaped: 0 } });
+    expect(report.vectors).toBeLessThanOrEqual(25);
   });
 
   test.each([

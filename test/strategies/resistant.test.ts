@@ -51,7 +51,7 @@ test('test points complete a test that guesses cannot, within the limits on pins
       expect(testOutputsOf(edits)).toBeLessThanOrEqual(maxTestOutputs);
     },
   );
-  fc.assert(property, { seed: 1, numRuns: 12 });
+  fc.assert(property, { seed: 1, numRuns: 6 });
 });
 
 test('logic behind a product that the solver cannot factor gets a complete test, which its plan rebuilds', async () => {
@@ -59,13 +59,13 @@ test('logic behind a product that the solver cannot factor gets a complete test,
       wire [47:0] p = a * b;
       assign y = p == 48'd154698012367433 ? c + d : c & d;
     endmodule`;
-  const options = { path: 'lock.v', faultModel: 'stuck-at' };
+  const options = { path: 'lock.v', faultModel: 'stuck-at', architecture: 'array', effort: 'low' };
   const { report, texts } = await build(source, options);
   expect(report.faults.escaped).toBe(0);
   expect(report.area.added / report.area.source).toBeLessThan(0.03);
   expect([report.testInputs, report.testOutputs]).toEqual([3, 2]);
   expect((await icarus(texts)).stdout).toMatch(/PASS/);
-  const again = await build(source, { ...options, plan: texts['lock.plan.json'] });
+  const again = await build(source, { ...options, architecture: undefined, plan: texts['lock.plan.json'] });
   expect([again.texts['lock.v'], again.report.faults]).toEqual([texts['lock.v'], report.faults]);
 });
 

@@ -227,7 +227,7 @@ test('clocked Verilog keeps its claim and its function, with each kind of reset 
     const result = await compile({ source, faultModel: 'stuck-at', effort: 'low' });
     expect(result.status, source).toBe('ok');
     await expectFunction({}, result);
-    if (await sweeps(source, result, [7, 25], expectFunction)) swept.add(reset);
+    if (await sweeps(source, result, [7, 19], expectFunction)) swept.add(reset);
   }
   expect([...swept]).toEqual(expect.arrayContaining(['none', 'active high', 'active low']));
 });

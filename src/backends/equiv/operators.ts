@@ -45,8 +45,8 @@ export function ownResults({ netlist }: Circuit, { result, operands }: Operator)
 export function cutOperators(source: Circuit): Operator[] {
   const isHard = (own: Operator, terms: readonly Term[]): boolean =>
     divisionOf(own) !== undefined ||
-    (terms.length > PROVED.words && isWide(own.operands)) ||
-    terms.some(({ factors }) => factors.length > 1 && isWide(factors.map(({ bits }) => bits)));
+    (isWide(own.operands) &&
+      (terms.length > PROVED.words || terms.some(({ factors }) => factors.length > 1)));
   return operatorsIn(source.structure).filter(
     (own) => own.terms && isHard(own, own.terms) && ownResults(source, own).length > 0,
   );

@@ -60,7 +60,7 @@ const ADDER_OF_ONE = cellLogic('half_adder_plus_one', ['x', 'y'], ['sum', 'carry
   gate('or', x, y),
 ]);
 
-/** What is left of a cell with some pins tied, and some outputs alone wanted. */
+/** What is left of a cell with some pins tied to constants or to each other, and some outputs alone wanted. */
 interface Tied {
   readonly type: CellType;
   /** Those that it still reads. */
@@ -72,9 +72,18 @@ interface Tied {
 
 const knownTies = memoized<CellLogic, Map<string, Tied>>(() => new Map());
 
-function tied(written: CellLogic, ties: readonly (number | undefined)[], count: number): Tied {
+/** For each pin: its constant, or -1 less the first pin on the same node. */
+type Ties = readonly number[];
+
+function tied(written: CellLogic, ties: Ties, count: number): Tied {
+  const first = (signal: number): number => (ties[signal] < 0 ? -1 - ties[signal] : signal);
+  const joined = {
+    ...written,
+    gates: written.gates.map((gate) => ({ ...gate, operands: gate.operands.map(first) })),
+  };
+  const isWhole = ties.every((tie, pin) => tie === -1 - pin);
   const logic = cellType(
-    ties.some((tie) => tie !== undefined) ? simplified(written, (signal) => ties[signal]) : written,
+    isWhole ? written : simplified(joined, (signal) => (ties[signal] >= 0 ? ties[signal] : undefined)),
   );
   const kept: number[] = [];
   const results = range(count).map((output): Tied['results'][number] => {
@@ -87,10 +96,7 @@ function tied(written: CellLogic, ties: readonly (number | undefined)[], count: 
   });
   const left = {
     ...logic,
-    name:
-      ties.every((tie) => tie === undefined) && count === logic.outputs.length
-        ? logic.name
-        : `${logic.name}_part`,
+    name: isWhole && count === logic.outputs.length ? logic.name : `${logic.name}_part`,
     outputs: kept.map((output) => logic.outputs[output]),
     results: kept.map((output) => logic.results[output]),
   };
@@ -132,7 +138,7 @@ export class Cells {
 
   /** The first `count` outputs. The cell is named by its `role` and its `column`. */
   place(logic: CellLogic, inputs: Word, role: string, column: number, count = logic.outputs.length): Word {
-    const ties = inputs.map((node) => (node <= ONE ? node : undefined));
+    const ties = inputs.map((node) => (node <= ONE ? node : -1 - inputs.indexOf(node)));
     const { type, pins, results } = getOrAdd(knownTies(logic), `${ties.join()} ${count}`, () =>
       tied(logic, ties, count),
     );

@@ -7,24 +7,27 @@ import { ONE, ZERO } from '../../ir/netlist.js';
 import type { Word } from '../../ir/structure.js';
 import type { DivisionClaim } from '../../verify/proofs/arithmetic/division.js';
 import type { Adder } from './adders.js';
-import { AND, type Cells, fastLogic } from './cells.js';
+import { type Cells, fastLogic, NOR, OR } from './cells.js';
 
-const MUX = fastLogic('mux', ['select', 'high', 'low'], ['out'], (gate, ...pins) => [gate('mux', ...pins)]);
+/** A library's multiplexer inverts, so it is given inverses. */
+const MUX = fastLogic('mux_not', ['select', 'high', 'low'], ['out'], (gate, ...pins) => [
+  gate('not', gate('mux', ...pins)),
+]);
 
 export function divide(cells: Cells, dividend: Word, divisor: Word, adder: Adder): DivisionClaim {
   const inverse = divisor.map((node, bit) => cells.not(node, bit));
-  const zerosFrom: number[] = [];
+  const anyFrom: number[] = [];
   for (let bit = divisor.length - 1; bit > 0; bit--)
-    zerosFrom[bit] = cells.gate(AND, [inverse[bit], zerosFrom[bit + 1] ?? ONE], 'zeros', bit);
+    anyFrom[bit] = cells.gate(OR, [divisor[bit], anyFrom[bit + 1] ?? ZERO], 'any', bit);
   const [quotient, remainders] = [[] as number[], [] as Word[]];
   for (let bit = dividend.length - 1; bit >= 0; bit--) {
     const shifted = [dividend[bit], ...(remainders[bit + 1] ?? [])];
     const y = [...shifted.map((_, at) => inverse[at] ?? ONE), ZERO];
-    const difference = adder(cells, { x: [...shifted, ZERO], y, carry: ONE, isInverted: false });
-    quotient[bit] = cells.gate(AND, [zerosFrom[shifted.length] ?? ONE, difference.at(-1)!], 'fits', bit);
+    const difference = adder(cells, { x: [...shifted, ZERO], y, carry: ONE, isInverted: true });
+    quotient[bit] = cells.gate(NOR, [anyFrom[shifted.length] ?? ZERO, difference.at(-1)!], 'fits', bit);
     remainders[bit] = shifted
       .slice(0, divisor.length)
-      .map((node, at) => cells.gate(MUX, [quotient[bit], difference[at], node], 'keep', at));
+      .map((node, at) => cells.gate(MUX, [quotient[bit], difference[at], cells.not(node, at)], 'keep', at));
   }
   return { dividend, divisor, quotient, remainders };
 }

@@ -8,7 +8,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import { type Circuit, Family, type FamilySource, type Lowered, type Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
 import { type Lowering, operatorsIn } from '../../ir/structure.js';
-import { countsOf, getOrAdd, sum } from '../../support/collections.js';
+import { countsOf, getOrAdd, groupBy, sum } from '../../support/collections.js';
 import { assemble } from '../gates/assemble.js';
 import { TypeTable } from '../gates/parts.js';
 import { sketchOf } from '../gates/sketch.js';
@@ -55,8 +55,12 @@ function loweredIn(
   architectures: Architectures,
 ): Lowered[] {
   const counts = countsOf(Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)));
-  const operators = new Map(written.map((each) => [locationOf(each.span), each]));
-  return [...operators].flatMap(([location, { operator, span }]) => {
+  return [...groupBy(written, ({ span }) => locationOf(span))].flatMap(([location, all]) => {
+    // `a * b + c` has two operators that start at one place.
+    const [{ span }, operator] = [
+      all[0],
+      [...new Set(all.flatMap((own) => own.operator.split(' and ')))].sort().join(' and '),
+    ];
     const [cells, architecture = 'array'] = [counts.get(location), architectures[siteOf(span)]];
     return cells ? { operator, location, cells, ...(architecture !== 'array' && { architecture }) } : [];
   });
@@ -85,16 +89,16 @@ function familyOf(
   lowering?: Lowering,
   first: Architectures = {},
 ): Family {
-  const [{ sources, isJson }, shared] = [elaborator, new TypeTable()];
+  const { sources, isJson } = elaborator;
   const name = topOf(elaborator, top);
   elaborator.prepare(name, given, liberty);
   const variables = elaborator.variablesUnder(name);
   const circuitOf = (
     elaborated: Elaborated,
     maxCells: number,
+    types: TypeTable,
     architectures: Architectures,
     isProved = false,
-    types = shared,
   ): Circuit => {
     const wiring = wiringOf(elaborated, sources, types, liberty, lowering, { architectures, isProved });
     const { netlist, splits, dropped, structure } = assemble({ ...wiring, variables }, types, maxCells);
@@ -129,9 +133,7 @@ function familyOf(
   });
   const unroller = isJson
     ? undefined
-    : unrollerOf(elaborator, name, given, (trial) =>
-        circuitOf(trial, LIMITS.cells, {}, false, new TypeTable()),
-      );
+    : unrollerOf(elaborator, name, given, (trial) => circuitOf(trial, LIMITS.cells, new TypeTable(), {}));
   const elaborate = (parameters: Parameters): Elaborated =>
     unroller?.(parameters) ?? elaborator.elaborate(name, parameters);
   const elaborated = orInputError(() => elaborate(given));
@@ -140,7 +142,12 @@ function familyOf(
     throw elaborated;
   }
   elaborator.checkReading(elaborated);
-  const requested = circuitOf(elaborated, LIMITS.cells, first, true);
+  // Each choice names its kinds of cell by itself, so that a plan gives the names that its compile did.
+  const builtWith = (architectures: Architectures): [Circuit, TypeTable] => {
+    const types = new TypeTable();
+    return [circuitOf(elaborated, LIMITS.cells, types, architectures, true), types];
+  };
+  const [requested, firstTypes] = builtWith(first);
   const { src } = elaborated.top.attributes;
   const isExact = !elaborated.outOfRange;
   const widths = elaborator.sizeParameters(elaborated);
@@ -175,14 +182,14 @@ function familyOf(
             sites,
             implemented: (architectures) =>
               getOrAdd(families, JSON.stringify(architectures), () =>
-                familyWith(circuitOf(elaborated, LIMITS.cells, architectures, true)),
+                familyWith(...builtWith(architectures)),
               ),
             sketch: (architectures) =>
-              sketchOf(wiringOf(elaborated, sources, shared, liberty, lowering, { architectures })),
+              sketchOf(wiringOf(elaborated, sources, new TypeTable(), liberty, lowering, { architectures })),
           }
         : undefined,
   };
-  const familyWith = (own: Circuit): Family => {
+  const familyWith = (own: Circuit, types: TypeTable): Family => {
     const cellCounts = new Map([
       [sum(sizeParameters.map((key) => own.parameters[key])), own.netlist.cellCount],
     ]);
@@ -193,14 +200,14 @@ function familyOf(
         const other = elaborate(parameters);
         // Verilog allows a select beyond its signal, but where the requested size has none, the author did not mean this size.
         if (isExact && other.outOfRange) return 'invalid';
-        const circuit = circuitOf(other, maxCells, own.architectures!);
+        const circuit = circuitOf(other, maxCells, types, own.architectures!);
         cellCounts.set(sum(size), circuit.netlist.cellCount);
         return circuit;
       });
     };
     return new Family(own, { ...source, build });
   };
-  const family = familyWith(requested);
+  const family = familyWith(requested, firstTypes);
   const families = new Map([[JSON.stringify(first), family]]);
   return family;
 }
