@@ -23,6 +23,17 @@ export async function openSta(cwd, files, top, mode, commands) {
   return all;
 }
 
+/** In nanoseconds, of a design that may have a clock `clk`: to any output or flip-flop. */
+export async function longestOfAll(cwd, files, top) {
+  const printed = await openSta(cwd, files, top, undefined, [
+    'create_clock -name clock -period 1000 [get_ports -quiet clk]',
+    'set_input_delay 0 -clock clock [delete_from_list [all_inputs] [get_ports -quiet clk]]',
+    'set_output_delay 0 -clock clock [all_outputs]',
+    'report_checks -digits 3',
+  ]);
+  return Math.max(...Array.from(printed.matchAll(/(\S+) +data arrival time/g), ([, time]) => Number(time)));
+}
+
 /** In nanoseconds, to any output. */
 export async function longestPath(cwd, files, top, mode) {
   const printed = await openSta(cwd, files, top, mode, [

@@ -5,7 +5,7 @@ import { execa } from 'execa';
 import { compile, map, textOf } from '../../dist/index.js';
 import { folder } from '../speed/process.js';
 import { reportOf, vectorsOf } from '../tables.js';
-import { LIBERTY, longestPath } from '../timing.js';
+import { LIBERTY, longestOfAll } from '../timing.js';
 
 const liberty = () => readFileSync(LIBERTY, 'utf8');
 const figures = ({ area, delay }) => `${Math.round(area).toLocaleString('en')} / ${delay.toFixed(1)}`;
@@ -26,7 +26,7 @@ async function synthesized(verilog, top, { parameters = {}, yosys = 'yosys', fla
   writeFileSync(join(folder, 'flat.v'), read('flat.v').replace(/\b(input|output|wire) signed\b/g, '$1'));
   return {
     area: Number(/Chip area.*: (\S+)/.exec(read('area.txt'))[1]),
-    delay: await longestPath(folder, ['flat.v'], 'top'),
+    delay: await longestOfAll(folder, ['flat.v'], 'top'),
   };
 }
 

@@ -52,8 +52,8 @@ export class Completion {
     this.random = seededRandom(41 + vectors.length);
   }
 
-  /** What stays on the list has neither a test nor a proof. `guesses` is a share of their usual budget. */
-  complete(satBudgets: number, guesses = 1): void {
+  /** What stays on the list has neither a test nor a proof. `guesses` is a share of their usual budget. One that `persists` gives the last few a long try. */
+  complete(satBudgets: number, guesses = 1, persists = true): void {
     const { faults } = this;
     const blocks = Math.ceil(guesses * GUESSING.blocksASeed);
     this.guess(guesses * GUESSING.firstShare);
@@ -68,7 +68,7 @@ export class Completion {
         askInTurn(prover, sites, (site) => this.target(prover, site, reach, blocks));
       prover.metered(satBudgets);
       ask(0, this.unreached());
-      if (!REACHES.every((reach) => ask(reach)) || faults.sites().length > FEW_FAULTS) return;
+      if (!REACHES.every((reach) => ask(reach)) || faults.sites().length > FEW_FAULTS || !persists) return;
       prover.persist();
       ask(Infinity);
     });

@@ -26,6 +26,8 @@ interface Settings {
   readonly start?: Vectors;
   /** The caller has another way with undecided faults, so SAT gives up sooner, and such a test is not compacted. */
   readonly mayGiveUp?: boolean;
+  /** That other way costs so little that no fault is worth a long try. */
+  readonly isHasty?: boolean;
   /** The circuit is no array, whose repeating guesses would serve it better than packed vectors. */
   readonly mayPack?: boolean;
   /** Of the compaction. By default it follows from the test. */
@@ -36,7 +38,11 @@ interface Settings {
 
 const hasMany = ({ model, total }: FaultList): boolean => !model.normalOnly && total >= GREEDY.fromFaults;
 
-function generated(faults: FaultList, onStep: OnStep, { mayGiveUp, mayPack }: Settings): Generated<Vector[]> {
+function generated(
+  faults: FaultList,
+  onStep: OnStep,
+  { mayGiveUp, mayPack, isHasty }: Settings,
+): Generated<Vector[]> {
   const isPacked = mayPack && isWide(faults.netlist);
   const greedy = hasMany(faults) && !isPacked ? greedyVectors(faults, onStep) : undefined;
   const vectors = isPacked ? packedVectors(faults, onStep) : (greedy?.vectors ?? []);
@@ -45,6 +51,7 @@ function generated(faults: FaultList, onStep: OnStep, { mayGiveUp, mayPack }: Se
   new Completion(open, vectors, onStep).complete(
     mayGiveUp ? SAT_BUDGETS.usual : SAT_BUDGETS.lastResort,
     isPacked ? PACKING.guesses : 1,
+    !isHasty,
   );
   return { vectors, undecided: open.undetectedCount > 0 ? open : undefined };
 }
@@ -77,17 +84,24 @@ export function shortTest(
   netlist: Netlist,
   model: FaultModel,
   onStep: OnStep,
-  { start = emptyVectors(0, inputCount(netlist)), mayGiveUp, mayPack, effort, isDoomed }: Settings = {},
+  {
+    start = emptyVectors(0, inputCount(netlist)),
+    mayGiveUp,
+    mayPack,
+    isHasty,
+    effort,
+    isDoomed,
+  }: Settings = {},
 ): Generated {
   const [all, { width }] = [new FaultList(netlist, model), start];
   dropByStructure(all, model.normalOnly);
   if (model.normalOnly) dropUnexcited(all);
-  const added = generated(all.copy().apply(start), onStep, { mayGiveUp, mayPack });
+  const added = generated(all.copy().apply(start), onStep, { mayGiveUp, mayPack, isHasty });
   if (added.vectors.length === 0)
     return { ...added, vectors: start.count > 0 ? start : emptyVectors(1, width) };
   const completed = { ...added, vectors: [...unpackVectors(start), ...added.vectors] };
   const isPoorStart = hasMany(all) && start.count > 0 && added.vectors.length > start.count;
-  const fresh = isPoorStart ? generated(all, onStep, { mayGiveUp, mayPack }) : completed;
+  const fresh = isPoorStart ? generated(all, onStep, { mayGiveUp, mayPack, isHasty }) : completed;
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
   if (isDoomed?.(packVectors(vectors, width))) effort = SLIGHT_EFFORT;
   effort ??= hasMany(all) && vectors.length <= GREEDY.shortTest ? SLIGHT_EFFORT : USUAL_EFFORT;

@@ -3,7 +3,7 @@ import { designsPage } from '../backends/html/designs.js';
 import type { OutputFile } from '../backends/output.js';
 import { type Explored, type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
 import { InputError, orInputError } from '../diagnostics/diagnostic.js';
-import type { Circuit, Family } from '../ir/family.js';
+import type { Family } from '../ir/family.js';
 import { architecturesBeside, designOperators, referenceOf } from '../search/architectures.js';
 import { designTest } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';

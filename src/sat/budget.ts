@@ -25,8 +25,8 @@ export const SEQUENCES = {
   idleTries: 1000,
 };
 
-/** For a fault that keeps registers unknown: the conflicts in one clock, the cells times the clocks, and how many are tried. */
-export const POWER_UP = { conflicts: 20, cells: 3_000_000, faults: 400 };
+/** For a fault that keeps registers unknown: the conflicts in one clock, the cells times the clocks, and how many are tried. A formula of more `variables` is asked again after this `growth`. */
+export const POWER_UP = { conflicts: 20, cells: 3_000_000, faults: 400, variables: 20_000, growth: 1.5 };
 
 /** For the errors in a register that is not read: the later stages that they may pass, how many cells deep its controls are followed, and the questions and their conflicts. */
 export const OVERWRITTEN = { stages: 3, depth: 12, tries: 200, conflicts: 2000, conflictsACell: 4 };

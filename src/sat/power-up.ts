@@ -22,7 +22,8 @@ export function showsFromAnyState(
   return withSolver((solver) => {
     const unrolling = new Unrolling(solver, netlist, false);
     let [state, before] = [unrolling.anyState(), undefined as Frame | undefined];
-    for (let line = 0; line < trace.count && line * netlist.cellCount < POWER_UP.cells; line++) {
+    const end = Math.min(trace.count, Math.ceil(POWER_UP.cells / netlist.cellCount));
+    for (let [line, isDue, asked] = [0, false, 0]; line < end; line++) {
       const values = trace.blocks[line >> 5].map((lanes) => ((lanes >> (line & 31)) & 1 ? TRUE : FALSE));
       const faulty = (before = unrolling.faulty({ values }, state, target, before));
       state = faulty.next;
@@ -30,11 +31,13 @@ export function showsFromAnyState(
         bitAt(compared, line, bit) ? faulty.values[net] * values[net] : [],
       );
       for (const literal of wanted) solver.add([literal]);
-      if (
-        wanted.some((literal) => literal !== TRUE) &&
-        solver.solve([], POWER_UP.conflicts) === 'unsatisfiable'
-      )
-        return line;
+      isDue ||= wanted.some((literal) => literal !== TRUE);
+      // A question goes through the whole formula, so a large one must first have grown.
+      const waits =
+        solver.size > POWER_UP.variables && solver.size < POWER_UP.growth * asked && line < end - 1;
+      if (!isDue || waits) continue;
+      if (solver.solve([], POWER_UP.conflicts) === 'unsatisfiable') return line;
+      [isDue, asked] = [false, solver.size];
     }
     return undefined;
   });

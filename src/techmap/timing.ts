@@ -96,7 +96,6 @@ function flattened(modules: Modules, top: string, { library }: Targets): { leave
   const joined = (leaf: Leaf): Leaf => ({
     ...leaf,
     nets: new Map(Array.from(leaf.nets, ([pin, net]) => [pin, source(net)])),
-    sinks: new Map([...leaf.sinks].filter(([pin]) => !passed.has(leaf.nets.get(pin)!))),
   });
   return { leaves: passed.size > 0 ? leaves.map(joined) : leaves, nets };
 }

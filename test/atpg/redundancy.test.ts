@@ -1,12 +1,16 @@
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
 import { WINDOW } from '../../src/atpg/budget.js';
-import { dropInWideWindows, dropUntestable } from '../../src/atpg/redundancy.js';
+import { dropInWideWindows, dropUnlaunched, dropUntestable } from '../../src/atpg/redundancy.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { normalInputs } from '../../src/sim/normal-inputs.js';
+import { clockedFaults } from '../../src/sim/sequential/faults.js';
+import { range } from '../../src/support/collections.js';
 import { build, circuitOf, example } from '../support/helpers.js';
+import { rtlCircuit } from '../support/random-rtl.js';
+import { everyVector, tick } from '../support/reference.js';
 
 beforeAll(loadSolver);
 
@@ -80,3 +84,32 @@ test('the harmless faults of a long chain follow from its proof', async () => {
   const [short, long] = [await harmlessAt(48), await harmlessAt(1600)];
   expect(long).toMatchObject({ escaped: 0, harmless: short.harmless });
 });
+
+test.each(['', 'or posedge rst'])(
+  'a delay fault is harmless by its launch just where no two clocks make it act (%s)',
+  async (edge) => {
+    const { netlist } = await rtlCircuit(`module m(input clk, rst, en, a, output reg y); reg x;
+    always @(posedge clk ${edge}) if (rst) {x, y} <= 0; else if (en) {x, y} <= {a & !x, x & !y}; endmodule`);
+    const all = clockedFaults(netlist, FAULT_MODELS.transition, false);
+    const left = all.copy();
+    dropUnlaunched(netlist, left);
+    // Without a reset pin, the last input stays 1.
+    const lines = everyVector(netlist).filter((line) => edge || line.at(-1));
+    const pairs = range(4).flatMap((state) =>
+      lines.flatMap((line) => {
+        const first = tick(netlist, [state & 1, state >> 1], line);
+        return lines.map((next) => [first.rows, tick(netlist, first.next, next).rows]);
+      }),
+    );
+    const logic = all
+      .list()
+      .filter(({ site }) => site >= 0 && netlist.types[netlist.typeOf[site]].name !== 'reg');
+    const acts = ({ site, fault }) =>
+      pairs.some(
+        ([before, rows]) =>
+          fault.launch.includes(before[site]) && fault.effects.some(({ row }) => row === rows[site]),
+      );
+    expect(logic.map(({ site, fault }) => left.undetectedIn(site).includes(fault))).toEqual(logic.map(acts));
+    expect(left.undetectedCount).toBeLessThan(all.undetectedCount);
+  },
+);

@@ -9,12 +9,20 @@ import type { DivisionClaim } from '../../verify/proofs/arithmetic/division.js';
 import type { Adder } from './adders.js';
 import { type Cells, fastLogic, NOR, OR } from './cells.js';
 
-/** A library's multiplexer inverts, so it is given inverses. */
-const MUX = fastLogic('mux_not', ['select', 'high', 'low'], ['out'], (gate, ...pins) => [
-  gate('not', gate('mux', ...pins)),
-]);
+const MUXES = [false, true].map((inverts) =>
+  fastLogic(inverts ? 'mux_not' : 'mux', ['select', 'high', 'low'], ['out'], (gate, ...pins) => [
+    inverts ? gate('not', gate('mux', ...pins)) : gate('mux', ...pins),
+  ]),
+);
 
-export function divide(cells: Cells, dividend: Word, divisor: Word, adder: Adder): DivisionClaim {
+/** A library's multiplexer inverts, so it is quicker where the difference `isInverted`. */
+export function divide(
+  cells: Cells,
+  dividend: Word,
+  divisor: Word,
+  adder: Adder,
+  isInverted = true,
+): DivisionClaim {
   const inverse = divisor.map((node, bit) => cells.not(node, bit));
   const anyFrom: number[] = [];
   for (let bit = divisor.length - 1; bit > 0; bit--)
@@ -23,11 +31,19 @@ export function divide(cells: Cells, dividend: Word, divisor: Word, adder: Adder
   for (let bit = dividend.length - 1; bit >= 0; bit--) {
     const shifted = [dividend[bit], ...(remainders[bit + 1] ?? [])];
     const y = [...shifted.map((_, at) => inverse[at] ?? ONE), ZERO];
-    const difference = adder(cells, { x: [...shifted, ZERO], y, carry: ONE, isInverted: true });
-    quotient[bit] = cells.gate(NOR, [anyFrom[shifted.length] ?? ZERO, difference.at(-1)!], 'fits', bit);
+    const difference = adder(cells, { x: [...shifted, ZERO], y, carry: ONE, isInverted });
+    const borrows = cells.not(difference.at(-1)!, bit, !isInverted);
+    quotient[bit] = cells.gate(NOR, [anyFrom[shifted.length] ?? ZERO, borrows], 'fits', bit);
     remainders[bit] = shifted
       .slice(0, divisor.length)
-      .map((node, at) => cells.gate(MUX, [quotient[bit], difference[at], cells.not(node, at)], 'keep', at));
+      .map((node, at) =>
+        cells.gate(
+          MUXES[Number(isInverted)],
+          [quotient[bit], difference[at], cells.not(node, at, isInverted)],
+          'keep',
+          at,
+        ),
+      );
   }
   return { dividend, divisor, quotient, remainders };
 }

@@ -190,7 +190,13 @@ export class Operators {
     const shift = divisor.indexOf(ONE);
     if (divisor.every((node, bit) => node === Number(bit === shift)) && shift >= 0)
       return [dividend.slice(shift), dividend.slice(0, shift)];
-    const claim = divide(this.cellsFor(written), dividend, divisor, adderOf(architecture));
+    const claim = divide(
+      this.cellsFor(written),
+      dividend,
+      divisor,
+      adderOf(architecture),
+      this.implementation.architectures !== 'synthesis',
+    );
     this.prove(written, () => provesDivision(this.placed.drivers, claim));
     return [claim.quotient, claim.remainders[0]];
   }

@@ -76,6 +76,8 @@ export const atpgStrategy: Strategy = {
       shortTest(netlist, model, stepsOf(onProgress, 'generating vectors for single faults'), {
         start,
         mayGiveUp,
+        // The top of a signed tree has a fault or two that only arithmetic rules out.
+        isHasty: mayGiveUp && goals.delayLimit !== undefined,
       });
     const at: Recipe['at'] = oncePlain((circuit) => {
       const { netlist: source } = circuit;

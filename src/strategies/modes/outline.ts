@@ -36,7 +36,12 @@ function openingOf(stage: Stage): Step[] {
 }
 
 /** In a shallow pipeline, each vector lasts for the fewest clocks that lose next to nothing. */
-export function outlineOf(stage: Stage, rules: Pick<Rules, 'model'>, isShallow: boolean): Script {
+export function outlineOf(
+  stage: Stage,
+  rules: Pick<Rules, 'model'>,
+  isShallow: boolean,
+  isOneSize: boolean,
+): Script {
   const opening = openingOf(stage);
   const lasting = (clocks?: number): Script => ({
     opening,
@@ -49,7 +54,9 @@ export function outlineOf(stage: Stage, rules: Pick<Rules, 'model'>, isShallow: 
   if (scripts.length === 1) return scripts[0];
   const some = clockedFaults(stage.design, rules.model, false).sample(SCRIPT.guardedFaults);
   const left = scripts.map((script) => new Replay(stage, script, some).leftBy(script).undetectedCount);
-  return scripts[left.findIndex((count) => count <= HOLD_SLACK * Math.min(...left))];
+  // Generated vectors each have faults of their own, which a test pin that comes at the wrong time would lose.
+  const slack = isOneSize && stage.reached.edits.length > 0 ? 1 : HOLD_SLACK;
+  return scripts[left.findIndex((count) => count <= slack * Math.min(...left))];
 }
 
 export function leavesUnknown(stage: Stage, script: Script): boolean {

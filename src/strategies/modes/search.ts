@@ -72,9 +72,15 @@ export class ScriptSearch {
     for (let checks = 0; left > 0 && checks < SCRIPT.checks && !this.isSpent && !this.isHopeless; checks++) {
       const improved = this.improved(this.judged(script), false);
       if (improved.script === script) break;
-      script = this.shortened(improved).script;
-      left = this.check(script);
-      if (improved.share > 0) break;
+      const shorter = this.shortened(improved);
+      const [before, expected] = [script, sum(shorter.left.map((own) => own.undetectedCount))];
+      left = this.check(shorter.script);
+      // A move has spoiled a vector whose faults were no targets. Now they are, so the search starts again.
+      const isSpoiled =
+        left > expected && this.freedom.isOneSize && checks < SCRIPT.checks - 1 && !this.isSpent;
+      script = isSpoiled ? before : shorter.script;
+      if (isSpoiled) left = this.check(script);
+      else if (improved.share > 0) break;
     }
     return script;
   }

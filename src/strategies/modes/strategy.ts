@@ -98,11 +98,11 @@ function* attemptsOn(viewed: Viewed, goals: Goals): Generator<Attempt, void, voi
   const samples = samplesOf(viewed, stages);
   const [depth, ...others] = new Set([...samples, requested].map((circuit) => stages.at(circuit).flow.depth));
   const isShallow = others.length === 0 && depth <= (isOneSize ? 2 : 1) * SHALLOW;
-  let start = outlineOf(stages.at(samples[0]), goals, isShallow);
+  let start = outlineOf(stages.at(samples[0]), goals, isShallow, isOneSize);
   if (leavesUnknown(stages.at(samples[0]), start)) {
     if (stages.addsReset || !isAbsent) return;
     stages = viewed.stages({ addsReset: true });
-    start = outlineOf(stages.at(samples[0]), goals, isShallow);
+    start = outlineOf(stages.at(samples[0]), goals, isShallow, isOneSize);
   }
   const attempt = (own: Stages, from: Script, fixedSteps: number): Attempt => {
     const freedom = { hasPattern: recipe.reuse === 'tiled' || isOneSize, isOneSize, fixedSteps };
