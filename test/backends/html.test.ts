@@ -481,6 +481,8 @@ test('a command on the page of designs can be pasted into a shell, whatever the 
   expect(await page.locator('.axis').allTextContents()).toEqual([
     expect.stringMatching(/^Added area/),
     expect.stringMatching(/^Vectors/),
+    expect.stringMatching(/^Area of the whole/),
+    'Nanoseconds',
   ]);
   const commands = await page.locator('code').allInnerTexts();
   const script = `dftc() { printf '%s\\n' "$@"; }\n${commands.join('\n')}`;

@@ -15,8 +15,9 @@ test('the flags of each design build it, and the page replaces only its own kind
     const report = JSON.parse((await dftc([file, ...flags, '--json'], { cwd })).stdout);
     expect({ ...report, isDefault: design.isDefault }).toMatchObject(design);
   }
+  // Each design is in the plot of area and in that of delay.
   expect(readFileSync(join(cwd, 'out/incrementer.designs.html'), 'utf8').match(/<circle/g)).toHaveLength(
-    designs.length,
+    2 * designs.length,
   );
   const page = join(cwd, 'out/ripple_adder.designs.html');
   writeFileSync(page, 'mine');

@@ -40,6 +40,7 @@ interface SharedArray {
 export class Operators {
   private readonly arrays = new Map<string, SharedArray>();
   private readonly divisions = new Map<string, Word[]>();
+  private readonly factors = new Map<string, readonly Operand[]>();
   private readonly placed: Placed;
   private merging = new Merging();
 
@@ -69,7 +70,8 @@ export class Operators {
       return { ...plain, terms: [{ factors, scale: 1n }], result: this.division(written, architecture) };
     }
     const [operands, width] = [this.operandsOf(written), written.outputs.length];
-    const terms = merging.termsOf(written, operands);
+    const isTreeProduct = written.type === '$mul' && architecture !== 'array';
+    const terms = merging.termsOf(written, isTreeProduct ? this.inFirstOrder(operands) : operands);
     if (merging.passesOn(written, terms)) return undefined;
     if (architecture === 'array') return { ...plain, result: this.array(written, operands, terms) };
     const label = merging.labelOf(written);
@@ -110,6 +112,12 @@ export class Operators {
     const size = ([x, y]: Operand[]): number => x.bits.length * y.bits.length;
     const readsSigns = this.lowering > 1 && this.implementation.architectures !== 'synthesis';
     return readsSigns && size(other) < size(declared) ? other : declared;
+  }
+
+  /** So that `b * a` finds the cells of `a * b`. */
+  private inFirstOrder(operands: readonly Operand[]): readonly Operand[] {
+    const key = operands.map((operand) => JSON.stringify(operand)).sort();
+    return getOrAdd(this.factors, key.join(), () => operands);
   }
 
   private array(written: WrittenOperator, own: readonly Operand[], terms: readonly Term[]): Word {
