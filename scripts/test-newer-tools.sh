@@ -12,7 +12,11 @@ require '^v20\.' node -v
 require '^v2[2-9]\.' "$tools/node" -v
 require 'version 13\.' "$tools/iverilog" -V
 
+# The two runs share one build.
+node scripts/prepare.js
+# The slang of an installed Yosys, which comes after Debian's on the PATH.
+PATH="$PATH:$tools" npx vitest run test/slang &
+installed=$!
 # The slang that dftc carries, and the testbenches in Icarus 13.
 PATH="$tools:$PATH" npx vitest run test/slang test/frontends/verilog/readers.test.ts test/backends/testbench.test.ts
-# The slang of an installed Yosys, which comes after Debian's on the PATH.
-PATH="$PATH:$tools" npx vitest run test/slang
+wait "$installed"

@@ -64,6 +64,7 @@ test('a tree and a divider are cut out and named, and a wrong gate before or beh
   const result = await build(source, {
     faultModel: 'stuck-at',
     effort: 'low',
+    dft: 'none',
     architecture: 'booth+prefix',
     emit: ['equiv'],
   });

@@ -55,6 +55,10 @@ test('test points complete a test that guesses cannot, within the limits on pins
 });
 
 test('logic behind a product that the solver cannot factor gets a complete test, which its plan rebuilds', async () => {
+  // The solver fails on any budget, so a small one saves the wait.
+  const usual = { ...SAT_BUDGETS };
+  onTestFinished(() => void Object.assign(SAT_BUDGETS, usual));
+  Object.assign(SAT_BUDGETS, { usual: usual.usual / 10, lastResort: usual.lastResort / 10 });
   const source = `module lock(input [23:0] a, b, input [7:0] c, d, output [7:0] y);
       wire [47:0] p = a * b;
       assign y = p == 48'd154698012367433 ? c + d : c & d;
