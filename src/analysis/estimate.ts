@@ -4,6 +4,8 @@
  */
 
 import { areaOf } from '../ir/area.js';
+import { bodyOf } from '../ir/elements/element.js';
+import { totalOf, unitsOf } from '../ir/elements/units.js';
 import { inputPorts, type Netlist, outputPorts, resultsOnly } from '../ir/netlist.js';
 import { lacksReset, REGISTER, registersOf } from '../ir/register.js';
 import { trimCells } from '../ir/tied-cells.js';
@@ -146,12 +148,24 @@ export class Arrivals {
   }
 }
 
+/** No path passes through an element, so the slowest one decides. */
+function ofElements(array: Netlist, estimate: (netlist: Netlist) => Figures): Figures {
+  return {
+    area: totalOf(array, (netlist) => estimate(netlist).area),
+    delay: Math.max(
+      ...unitsOf(array).map(({ netlist, isElement }) => (isElement ? estimate(netlist).delay : 0)),
+    ),
+  };
+}
+
 export const whenMapped = memoized((netlist: Netlist): Figures => {
+  if (bodyOf(netlist)) return ofElements(netlist, whenMapped);
   const { area, delay } = new Arrivals(netlist, 'mapped');
   return { area, delay };
 });
 
-export const whenSynthesized = memoized((netlist: Netlist): Figures => ({
-  area: NAND_AREA * areaOf(netlist),
-  delay: new Arrivals(netlist, 'synthesized').delay,
-}));
+export const whenSynthesized = memoized((netlist: Netlist): Figures =>
+  bodyOf(netlist)
+    ? ofElements(netlist, whenSynthesized)
+    : { area: NAND_AREA * areaOf(netlist), delay: new Arrivals(netlist, 'synthesized').delay },
+);

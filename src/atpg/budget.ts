@@ -41,6 +41,8 @@ export const WINDOW = {
 };
 /** So few faults are worth a second, longer try. */
 export const FEW_FAULTS = 12;
+/** The most blocks of random vectors that take the harmful faults off a list before any proof. */
+export const SAMPLE_BLOCKS = 32;
 /** In clocks, of an induction on an array with feedback. */
 export const DEPTH_WITH_FEEDBACK = 6;
 

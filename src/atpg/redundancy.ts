@@ -18,11 +18,12 @@ import { withSolver } from '../sat/solver.js';
 import { Unrolling } from '../sat/unrolling.js';
 import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
+import { dropHarmful } from '../sim/masked.js';
 import { idleInputs } from '../sim/normal-inputs.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
-import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAT_BUDGETS, WINDOW } from './budget.js';
+import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAMPLE_BLOCKS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
 import type { OnStep } from './progress.js';
 import { askInTurn, decide, isProved, needlessResets } from './proofs.js';
@@ -231,10 +232,10 @@ export function inductionDepth(netlist: Netlist): number {
 
 /**
  * Drops harmless faults of a clocked netlist by the far cheaper combinational proofs. They carry over where registers only
- * delay, and else where a fault changes neither a result nor the next state, whatever the state. The list `isSifted` where a scan
- * test has taken those that some state shows.
+ * delay, and else where a fault changes neither a result nor the next state, whatever the state. SAT is asked only about a list that is
+ * `sifted` of those that some state shows: by a scan test, or here by a sample.
  */
-export function dropAsLogic(netlist: Netlist, faults: FaultList, isSifted = false): void {
+export function dropAsLogic(netlist: Netlist, faults: FaultList, sifted?: 'by-scan' | 'by-sample'): void {
   if (faults.undetectedCount === 0) return;
   const isWires = actsAsWires(netlist);
   const view = isWires ? wireView(netlist) : oneClockView(netlist);
@@ -243,18 +244,19 @@ export function dropAsLogic(netlist: Netlist, faults: FaultList, isSifted = fals
     if (!reset) for (const net of nets) original.set(-view.netOf[net], -net);
   }
   const open = new FaultList(view.netlist, faults.model);
-  const listed = new Map([...open.undetected()].filter(([site]) => original.has(site)));
   for (const [site] of open.undetected())
     open.drop(
       site,
-      (fault) => !listed.has(site) || !faults.undetectedIn(original.get(site)!).includes(fault),
+      (fault) => !original.has(site) || !faults.undetectedIn(original.get(site)!).includes(fault),
     );
+  if (sifted === 'by-sample') dropHarmful(open, SAMPLE_BLOCKS);
+  const listed = new Map(open.undetected());
   if (!isWires) {
     dropByStructure(open, true);
     dropInWindows(open, true);
   }
   // With any state most faults have a test, and SAT would spend its budget on finding many.
-  if (isWires || isSifted || open.undetectedCount <= FEW_FAULTS) dropUntestable(open, true);
+  if (isWires || sifted || open.undetectedCount <= FEW_FAULTS) dropUntestable(open, true);
   for (const [site, all] of listed)
     faults.drop(
       original.get(site)!,

@@ -11,6 +11,7 @@ import { type Diagnostic, fail, mapAll } from '../diagnostics/diagnostic.js';
 import { type Content, sourceFile } from '../diagnostics/source.js';
 import { FABRIC_MODEL } from '../fabric/faults/lines.js';
 import { FABRIC_FORMATS } from '../fabric/files/formats.js';
+import type { Folding } from '../frontends/elements.js';
 import { readPlan } from '../frontends/plan/read.js';
 import { withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
@@ -19,7 +20,7 @@ import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
 import type { Vectors } from '../ir/vectors.js';
 import { designOperators, referenceOf } from '../search/architectures.js';
-import { designTest, STRATEGY_NAMES } from '../search/list.js';
+import { designTest, DoesNotFold, STRATEGY_NAMES } from '../search/list.js';
 import { locate } from '../search/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
 import { Candidates } from '../search/rule/candidates.js';
@@ -267,6 +268,24 @@ export function buildDesign(
   };
 }
 
+/** Other strategies, and these options, work on plain cells. */
+function foldingFor(options: CompileOptions, plan?: StoredPlan): Folding | undefined {
+  const strategy = plan ? plan.strategy : options.strategy;
+  if (plan || strategy) return strategy === 'fold' ? 'always' : undefined;
+  const needsCells = options.extend !== undefined || options.testReset || options.ensure?.length;
+  return needsCells || faultModelOf(options).severalCells ? undefined : 'auto';
+}
+
+function buildFoldedOrFlat(...given: Parameters<typeof buildDesign>): ReturnType<typeof buildDesign> {
+  try {
+    return buildDesign(...given);
+  } catch (thrown) {
+    if (!(thrown instanceof DoesNotFold)) throw thrown;
+    const [family, ...rest] = given;
+    return buildDesign(family.source.flat!(), ...rest);
+  }
+}
+
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */
 export function compile(options: CompileOptions): Promise<CompileResult> {
   return entryPoint(options, ['source'], (): CompileResult => {
@@ -275,11 +294,11 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
     goalsOf(options);
     formatsOf(options);
     const plan = options.plan === undefined ? undefined : readPlan(sourceFile(planPath, options.plan));
-    const family = loadFamily(options, plan);
+    const family = loadFamily(options, { ...plan, folding: foldingFor(options, plan) });
     const [{ fabric }, { verilog }] = [family.requested, family.source];
     const formats = formatsOf(options, fabric ? FABRIC_FORMATS : ARRAY_FORMATS);
     const goals = fabric ? fabricGoals(family, options) : goalsOf(options, plan);
-    const { build, diagnostics } = buildDesign(family, goals, options, plan);
+    const { build, diagnostics } = buildFoldedOrFlat(family, goals, options, plan);
     if (!build) return { status: 'failed', diagnostics };
     const selfTest = build.selfTest && factsOfSelfTest(build.design.netlist, build.selfTest);
     const report = { ...build.report, ...(selfTest && { selfTest }) };

@@ -10,7 +10,7 @@ import { benchFamily } from '../frontends/bench/read.js';
 import { type Language, languageOf } from '../frontends/language.js';
 import { readLibrary } from '../frontends/liberty/read.js';
 import { type BuiltDesign, readBuiltDesign } from '../frontends/netlist-json/read.js';
-import { verilogFamily } from '../frontends/verilog/family.js';
+import { type Building, verilogFamily } from '../frontends/verilog/family.js';
 import type { Macros } from '../frontends/verilog/macros.js';
 import type { RunYosys } from '../frontends/verilog/slang/run.js';
 import { Sources } from '../frontends/verilog/sources.js';
@@ -18,7 +18,6 @@ import { YosysNeeded } from '../frontends/verilog/yosys.js';
 import { Family, type Parameters } from '../ir/family.js';
 import type { CellLibrary } from '../ir/library.js';
 import { loadSolver } from '../sat/solver.js';
-import type { StoredPlan } from '../search/plans.js';
 import { checkOptions, type RequiredOptions } from './options.js';
 
 export interface LibertyOptions {
@@ -137,10 +136,10 @@ const DEFAULT_PATHS: Record<Language, string> = {
   bench: 'input.bench',
 };
 
-/** How a plan has its source built. */
-type Built = Pick<StoredPlan, 'lowering' | 'architectures'>;
+/** How a compile or a plan has its source built. */
+type Built = Pick<Building, 'lowering' | 'architectures' | 'folding'>;
 
-function familyIn(options: SourceOptions, plan?: Built): Family {
+function familyIn(options: SourceOptions, built?: Built): Family {
   const { source, top, parameters = {}, moreSources = [], includeDirs = [], readFile = noFiles } = options;
   const language = languageOf(options.path, source);
   const { path = DEFAULT_PATHS[language] } = options;
@@ -172,16 +171,11 @@ function familyIn(options: SourceOptions, plan?: Built): Family {
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);
   const sources = new Sources(files, includeDirs, readFile, options.defines);
-  return verilogFamily(
-    sources,
-    language === 'yosys-json',
-    top,
-    parameters,
-    loadLibrary(options),
-    plan?.lowering,
-    options.runYosys,
-    plan?.architectures,
-  );
+  return verilogFamily(sources, language === 'yosys-json', top, parameters, {
+    ...built,
+    liberty: loadLibrary(options),
+    installed: options.runYosys,
+  });
 }
 
 /** For the commands that take no fabric. */
@@ -191,8 +185,8 @@ export function loadArray(options: SourceOptions): Family {
 }
 
 /** The circuit of a source in any language, with the claims that the options add. */
-export function loadFamily(options: SourceOptions, plan?: Built): Family {
-  const family = familyIn(options, plan);
+export function loadFamily(options: SourceOptions, built?: Built): Family {
+  const family = familyIn(options, built);
   const { netlist, parameters, assertions } = family.requested;
   const texts = (['assume', 'ensure'] as const).flatMap((kind) =>
     (options[kind] ?? []).map((text) => ({ kind, text })),

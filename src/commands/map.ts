@@ -65,7 +65,7 @@ function readBack(
   library: CellLibrary,
 ): Family {
   const sources = new Sources([file], [], () => '');
-  const { requested, source } = verilogFamily(sources, false, names.top, {}, library);
+  const { requested, source } = verilogFamily(sources, false, names.top, {}, { liberty: library });
   const ports = requested.netlist.ports.map((port) => {
     const own = netlist.ports.find((each) => names.port(each) === port.name);
     return {

@@ -14,6 +14,8 @@ export const LIMITS = {
   flatGates: 1_000_000,
   /** The bits of all their wires, in every instance. */
   flatWires: 4_000_000,
+  /** The same in an array of elements, where those inside the elements do not count. */
+  arrayWires: 16_000_000,
   /** With Node's own share, a compile that Yosys cannot finish stays under 2 GB. */
   yosysBytes: 1_500_000_000,
   /** In what slang reads: the steps of nested generate loops, and those of the loops in one block. */

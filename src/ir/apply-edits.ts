@@ -9,6 +9,7 @@ import { MIN_COPIED, NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
 import { type Change, ChangeLog } from './changes.js';
 import {
+  ARRAY_KINDS,
   type Control,
   type Edit,
   EditMismatch,
@@ -18,6 +19,8 @@ import {
   testPinsOf,
   type Wires,
 } from './edits.js';
+import { bodyOf } from './elements/element.js';
+import { ArrayRewriter } from './elements/rewrite.js';
 import { verified } from './invariants.js';
 import {
   bundleOf,
@@ -455,6 +458,15 @@ const applied = memoized<readonly Edit[], Map<Netlist, Edited>>(() => new Map())
 export function applyEdits(source: Netlist, edits: readonly Edit[], testPorts?: readonly string[]): Edited {
   if (edits[0]?.kind === 'wrap')
     return { ...wrapped(source, edits[0].wrapper), changes: [], editOf: new Map() };
+  const body = bodyOf(source);
+  if (body && edits.length > 0) {
+    const within = edits.find((edit) => edit.kind === 'within');
+    const rewrite = (): Edited =>
+      new ArrayRewriter(source, edits, applyEdits(body, within?.edits ?? []), testPorts).run();
+    return testPorts ? rewrite() : getOrAdd(applied(edits), source, rewrite);
+  }
+  if (edits.some(({ kind }) => ARRAY_KINDS.includes(kind)))
+    throw new EditMismatch('it edits elements, and the circuit has none');
   if (edits.length > 0 && testPorts) return new Rewriter(source, edits, testPorts).run();
   if (edits.length > 0) return getOrAdd(applied(edits), source, () => new Rewriter(source, edits).run());
   const cellOf = new Int32Array(source.cellCount).map((_, cell) => cell);

@@ -7,6 +7,8 @@ import { memoized, sum } from '../support/collections.js';
 import { applyEdits } from './apply-edits.js';
 import type { GateKind } from './cell-type.js';
 import type { Edit } from './edits.js';
+import { bodyOf } from './elements/element.js';
+import { totalOf } from './elements/units.js';
 import type { Netlist } from './netlist.js';
 import { lacksReset, registersOf } from './register.js';
 import { trimCells, type Trimmed } from './tied-cells.js';
@@ -43,6 +45,7 @@ function thirdsOf({ logic: { inputs, gates, results }, used }: Trimmed): number 
 
 /** In NAND gates. */
 export const areaOf = memoized((netlist: Netlist): number => {
+  if (bodyOf(netlist)) return totalOf(netlist, areaOf);
   const { kinds, kindOf } = trimCells(netlist);
   const ofKind = kinds.map(thirdsOf);
   const register = THIRDS.register + (lacksReset(netlist) ? 0 : THIRDS.reset);

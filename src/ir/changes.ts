@@ -21,6 +21,9 @@ export type ChangeKind =
   | 'cut'
   | 'delay'
   | 'scan'
+  | 'seed'
+  | 'parity'
+  | 'compare'
   | 'reset';
 
 /** One kind of difference from the source, as the report lists it. */
@@ -50,6 +53,11 @@ const DESCRIPTIONS: Record<
     `${plural(count, 'flip-flop')} added to delay ${input}${names.includes('out') ? ' and the compactor' : ''}`,
   scan: (count, _, { input }) =>
     `${plural(count, 'flip-flop')} joined into a scan chain (${input}[0] shifts ${input}[1] in)`,
+  seed: (count, _, { input }) => `${plural(count, 'flip-flop')} in shift registers behind ${input}`,
+  parity: (count, ports, { output }) =>
+    `${plural(count, 'XOR gate')} in trees, which give ${output} the parity of ${ports}`,
+  compare: (count, _, { input, output }) =>
+    `${plural(count, 'gate')} with which ${output} tells whether any element's answer differs from ${input}`,
   reset: (count, pin) => `${plural(count, 'flip-flop')} given an asynchronous reset, on the test pin ${pin}`,
 };
 

@@ -6,7 +6,8 @@ import type { Netlist } from './netlist.js';
 import { REGISTER } from './register.js';
 
 /** A cell with no gate still takes time. */
-const depthOf = memoized(({ inputs, gates, results }: CellType): number => {
+const depthOf = memoized(({ inputs, gates, results, body }: CellType): number => {
+  if (body) return gateDepth(body);
   const depths = inputs.map(() => 0);
   for (const { operands } of gates) depths.push(1 + Math.max(0, ...operands.map((signal) => depths[signal])));
   return Math.max(1, ...results.map((signal) => depths[signal]));
@@ -18,7 +19,7 @@ function arrivals(netlist: Netlist): Int32Array {
   const [arrival, depths] = [new Int32Array(netlist.netCount), types.map(depthOf)];
   for (let cell = 0; cell < cellCount; cell++) {
     let latest = 0;
-    if (types[typeOf[cell]] !== REGISTER)
+    if (types[typeOf[cell]] !== REGISTER && !types[typeOf[cell]].body)
       for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++)
         latest = Math.max(latest, arrival[pins[at]]);
     latest += depths[typeOf[cell]];

@@ -72,7 +72,43 @@ export interface Wrap {
   readonly wrapper: Wrapper;
 }
 
-export type Edit = (Control | Observation | Compactor | Replacement | ScanChain | AddedReset | Wrap) & {
+/** Makes the same edits in every element of an array. */
+export interface Within {
+  readonly kind: 'within';
+  readonly edits: readonly Edit[];
+  /** For each test pin of an element, the array's test pin at each of them. */
+  readonly testPins: readonly Int32Array[];
+}
+
+/** Inverts tied pins of elements where a shift register has a 1, as long as the `guard` is 1. */
+export interface Seeding {
+  readonly kind: 'seed';
+  /** Positions in the array's `pins`, and for each the test pin that it follows and by how many clocks. */
+  readonly pins: Int32Array;
+  readonly testPins: Int32Array;
+  readonly delays: Int32Array;
+  readonly guard: number;
+  /** The register stands still while the guard is 1. */
+  readonly holds: boolean;
+}
+
+/** Gives a test output the parity of one output port of some elements. */
+export interface Gathering {
+  readonly kind: 'gather';
+  readonly port: number;
+  readonly cells: Int32Array;
+  /** A test pin for each element. The test output then says whether any element's parity differs from its pin. */
+  readonly against?: Int32Array;
+}
+
+/** Those that an array of elements takes. */
+export type ArrayEdit = Within | Seeding | Gathering;
+
+export const ARRAY_KINDS: readonly Edit['kind'][] = ['within', 'seed', 'gather'];
+
+type CellEdit = Control | Observation | Compactor | Replacement | ScanChain | AddedReset | Wrap;
+
+export type Edit = (CellEdit | ArrayEdit) & {
   readonly reason: string;
 };
 
@@ -102,7 +138,10 @@ export function unlessMismatch<T>(make: () => T): T | undefined {
 
 export function testPinsOfEdit(edit: Edit): number[] {
   if (edit.kind === 'scan') return range(SCAN_PINS);
-  if (edit.kind === 'replace') return edit.testPins.flatMap((pins) => [...new Set(pins)]);
+  if (edit.kind === 'replace' || edit.kind === 'within')
+    return edit.testPins.flatMap((pins) => [...new Set(pins)]);
+  if (edit.kind === 'seed') return [edit.guard, ...new Set(edit.testPins)];
+  if (edit.kind === 'gather') return [...new Set(edit.against)];
   if (edit.kind !== 'control') return 'testPin' in edit ? [edit.testPin] : [];
   const { testPin, substitute, guard } = edit;
   return [testPin, substitute && 'testPin' in substitute ? substitute.testPin : [], guard ?? []].flat();
@@ -123,7 +162,7 @@ export function testOutputsOf(edits: readonly Edit[]): number {
   const observations = edits.filter((edit) => edit.kind === 'observe');
   const chains = observations.reduce((all, { taps }) => taps?.reduce((x, y) => x | y, all) ?? all, 0);
   const direct = sum(observations.map(({ at, taps }) => (taps ? 0 : at.length)));
-  return bitCount(chains) + direct + Number(edits.some(({ kind }) => kind === 'scan'));
+  return bitCount(chains) + direct + edits.filter(({ kind }) => kind === 'scan' || kind === 'gather').length;
 }
 
 /** One wire to observe through a compactor. */

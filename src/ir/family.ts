@@ -11,6 +11,7 @@ import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { Architecture, Architectures } from './architecture.js';
 import type { CellType } from './cell-type.js';
+import type { Nest } from './elements/element.js';
 import type { LibraryCell } from './library.js';
 import type { Netlist, Origin } from './netlist.js';
 import type { Structure } from './structure.js';
@@ -103,6 +104,9 @@ export interface Circuit {
   readonly dropped?: Dropped;
   /** Of an FPGA, whose netlist is the one with every switch off. */
   readonly fabric?: Fabric;
+  /** Of an array of elements, which are its netlist's cells: one of them by itself, and the modules that hold them. */
+  readonly element?: Circuit;
+  readonly nest?: Nest;
 }
 
 /** Each size parameter takes its value in `from`, or that plus a multiple of `modulus`. */
@@ -155,6 +159,8 @@ export interface FamilySource {
   readonly operators?: OpenOperators;
   /** Where wiring depends only on the distance from the ends of loops: the greatest distance that matters. */
   readonly uniformReach?: () => number | undefined;
+  /** Of an array of elements: the same source as plain cells. */
+  readonly flat?: () => Family;
   readonly periodicity?: () => Periodicity | undefined;
   /** Looks for sizes of `set` that take a branch which none of `seen` does. `exists` is undefined for a size too large to build. */
   readonly surveyBranches?: (

@@ -18,7 +18,7 @@ function brokenInvariant(netlist: Netlist): string | undefined {
     if (placeStart[cell + 1] - placeStart[cell] !== placeLengths[originOf[cell]])
       return `cell ${cell} has no place`;
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
-      if (pins[at] < 0 || pins[at] >= (type === REGISTER ? netlist.netCount : next))
+      if (pins[at] < 0 || pins[at] >= (type === REGISTER || type.body ? netlist.netCount : next))
         return `${cellName(netlist, cell)} reads a net before it is driven`;
     }
     next += type.outputs.length;

@@ -7,7 +7,7 @@ import type { CellType } from './cell-type.js';
 /*
  * A net is an integer: 0 and 1 are the constants, the bits of the input ports follow, and then the
  * outputs of each cell in turn. A cell is an integer too, and reads only nets below its own outputs,
- * so one pass in order evaluates the circuit. register.ts has the one exception.
+ * so one pass in order evaluates the circuit. register.ts and elements/element.ts have the two exceptions.
  */
 export const ZERO = 0;
 export const ONE = 1;

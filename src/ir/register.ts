@@ -21,7 +21,7 @@ export const RESET = 'rst_n';
 export const REGISTER = cellType({ name: 'reg', inputs: ['d'], outputs: ['q'], gates: [], results: [0] });
 
 export function isClocked({ types }: Netlist): boolean {
-  return types.includes(REGISTER);
+  return types.some((type) => type === REGISTER || type.body);
 }
 
 export function isRegister({ types, typeOf }: Netlist, cell: number): boolean {

@@ -4,19 +4,24 @@
  */
 
 import type { SiteFault } from '../faults/sites.js';
-import type { Netlist } from '../ir/netlist.js';
+import { FIRST_INPUT, type Netlist } from '../ir/netlist.js';
 import { bitAt, type Vectors } from '../ir/vectors.js';
 import { outputNets } from '../sim/logic.js';
+import { range } from '../support/collections.js';
 import { POWER_UP } from './budget.js';
 import { FALSE, TRUE, withSolver } from './solver.js';
 import { type Frame, Unrolling } from './unrolling.js';
 
-/** `trace` has the good value of every net in each clock. Gives the clock by which the fault has shown, from any state. */
+/**
+ * `trace` has the good value of every net in each clock, and inputs that are `unknown` may have any. Gives the clock by which the
+ * fault has shown, from any state.
+ */
 export function showsFromAnyState(
   netlist: Netlist,
   target: SiteFault,
   trace: Vectors,
   compared: Vectors,
+  unknown?: Vectors,
 ): number | undefined {
   const outputs = outputNets(netlist);
   return withSolver((solver) => {
@@ -25,7 +30,10 @@ export function showsFromAnyState(
     const end = Math.min(trace.count, Math.ceil(POWER_UP.cells / netlist.cellCount));
     for (let [line, isDue, asked] = [0, false, 0]; line < end; line++) {
       const values = trace.blocks[line >> 5].map((lanes) => ((lanes >> (line & 31)) & 1 ? TRUE : FALSE));
-      const faulty = (before = unrolling.faulty({ values }, state, target, before));
+      const free = range(unknown?.width ?? 0).flatMap((bit) =>
+        bitAt(unknown!, line, bit) ? FIRST_INPUT + bit : [],
+      );
+      const faulty = (before = unrolling.faulty({ values, free }, state, target, before));
       state = faulty.next;
       const wanted = Array.from(outputs).flatMap((net, bit) =>
         bitAt(compared, line, bit) ? faulty.values[net] * values[net] : [],

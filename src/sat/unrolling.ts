@@ -59,10 +59,11 @@ export class Unrolling {
 
   /**
    * The same clock with a fault. It shares the literals of every cell that no error can reach, and of those whose pins are as
-   * in the faulty clock `before`. A delay fault is launched in that clock. Without one, it acts where `launched` holds.
+   * in the faulty clock `before`. A delay fault is launched in that clock. Without one, it acts where `launched` holds. The
+   * inputs that are `free` may differ from the good ones.
    */
   faulty(
-    good: Pick<Frame, 'values'>,
+    good: Pick<Frame, 'values'> & { readonly free?: readonly number[] },
     state: Int32Array,
     target: SiteFault,
     before?: Frame,
@@ -73,6 +74,7 @@ export class Unrolling {
       fault: { launch },
     } = target;
     const values = good.values.slice();
+    for (const net of good.free ?? []) values[net] = this.solver.variable();
     const rows = launch?.map((row) => ({ row, flips: 0 }));
     this.acts = !rows
       ? TRUE

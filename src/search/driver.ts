@@ -24,6 +24,7 @@ interface Refuted {
 
 export function scopeOf({ requested }: Family, { model }: Goals): Strategy['scope'] {
   if (requested.fabric) return 'fabric';
+  if (requested.element) return 'elements';
   if (!isClocked(requested.netlist)) return model.severalCells ? 'multi-cell' : 'combinational';
   requireOneFault(model);
   return 'clocked';

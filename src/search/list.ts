@@ -2,12 +2,14 @@
 
 import { fail } from '../diagnostics/diagnostic.js';
 import { fabricStrategy } from '../fabric/search/strategy.js';
+import { flatCellCount } from '../ir/elements/flatten.js';
 import type { Family } from '../ir/family.js';
 import { hasFeedback } from '../ir/register.js';
 import { unknownAfter } from '../sim/sequential/power-up.js';
 import { atpgStrategy } from '../strategies/atpg/strategy.js';
 import { blocksStrategy } from '../strategies/blocks/strategy.js';
 import { extendStrategy } from '../strategies/extend/strategy.js';
+import { foldStrategy } from '../strategies/fold/strategy.js';
 import { labellingStrategy } from '../strategies/labelling/strategy.js';
 import { hasControls, modesStrategy } from '../strategies/modes/strategy.js';
 import { multiCellStrategy } from '../strategies/multi-cell/strategy.js';
@@ -31,7 +33,7 @@ import { withBudget } from '../support/work.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { rejectResetDelays } from '../verify/simulate/waves.js';
 import { chooseDesign } from './as-written.js';
-import { designOf, designOrNone, findConstantTest, foundNothing } from './driver.js';
+import { designOf, designOrNone, findConstantTest, findDesign, foundNothing } from './driver.js';
 import { inModel } from './ordering.js';
 
 /**
@@ -39,6 +41,9 @@ import { inModel } from './ordering.js';
  * RTL is all control and a scan chain is at hand.
  */
 const SHARES = { usual: 0.6, forSpeed: 0.08, slight: 0.03 };
+
+/** A larger array keeps its folded test even where that leaves faults, since its plain cells would take far too long. */
+const MAX_CELLS_UNFOLDED = 20_000;
 
 const limited = (strategy: Strategy, share: Strategy['share'] = () => SHARES.usual): Strategy => ({
   ...strategy,
@@ -79,6 +84,7 @@ const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
 
 const SEARCHING = [
   fabricStrategy,
+  foldStrategy,
   multiCellStrategy,
   MODES,
   pipelineStrategy((logic, goals) => chooseDesign(COMBINATIONAL, logic, goals)),
@@ -111,9 +117,24 @@ function whyDeclined(only: StrategyName, found: SearchResult, goals: Goals): str
   return found.faults.escaped > 0 ? `its best misses ${plural(found.faults.escaped, 'fault')}` : undefined;
 }
 
+/** An array that does not fold, or leaves faults so, is left to its plain cells. */
+export class DoesNotFold extends Error {}
+
+function designFolded(family: Family, goals: Goals, only?: StrategyName): Design {
+  const { netlist } = family.requested;
+  const found = withBudget(goals.effort ?? 'medium', netlist.cellCount, () =>
+    findDesign([foldStrategy], family, goals),
+  );
+  const [design, why] = [designOrNone(found), whyDeclined('fold', found, goals)];
+  if (only && why) fail('strategy-declines', family.source.span, only, why);
+  if (!design || (why && flatCellCount(netlist) <= MAX_CELLS_UNFOLDED)) throw new DoesNotFold();
+  return design;
+}
+
 /** Makes an array testable and finds its test, with every strategy or with one alone. */
 export function designTest(family: Family, goals: Goals, only?: StrategyName): Design {
-  const { netlist } = family.requested;
+  const { netlist, element } = family.requested;
+  if (element) return designFolded(family, goals, only);
   requireReset(family, goals);
   const strategies = (goals.extend ? EXTENDING : SEARCHING).filter(({ name }) => name === (only ?? name));
   const search = (some: readonly Strategy[], own: Goals): Design | undefined => {

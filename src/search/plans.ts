@@ -29,6 +29,7 @@ export const PLAN_FORMAT_VERSION = 1;
 /** A `NAME.plan.json`. Its strategy reads the rest of `content`. */
 export interface StoredPlan {
   readonly path: string;
+  readonly strategy?: string;
   readonly parameters: Parameters;
   readonly faultModel: FaultModel['name'];
   readonly testReset: boolean;
@@ -150,6 +151,7 @@ class Rebuild {
   private whyNoProposal(): string {
     const { follower, family, goals } = this;
     if (follower.scope === 'fabric') return 'it is not for a fabric of these tiles';
+    if (follower.scope === 'elements') return 'it is not for an array of these elements';
     if (follower.scope !== scopeOf(family, goals)) return 'it is for a circuit with registers';
     const size = formatValues(this.plan.parameters);
     return this.plan.content.field('repeats').boolean()
@@ -196,7 +198,8 @@ export function designFromPlan(plan: StoredPlan, family: Family, goals: Goals): 
     fail('plan-misfit', family.source.span, plan.path, `it is for the ${plan.faultModel} fault model`);
   // A test that was simulated clock by clock is in its order already.
   if (
-    plan.content.field('strategy').optional()?.text() === 'modes' ||
+    plan.strategy === 'modes' ||
+    family.requested.element ||
     (goals.model.captures && hasFeedback(family.requested.netlist))
   )
     return new Rebuild(plan, family, goals).run();

@@ -10,7 +10,7 @@ import { type FaultSite, faultSiteOutput, type SiteFault } from '../faults/sites
 import { liveNets, markedOutputs } from '../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { lanesOf, type Vectors } from '../ir/vectors.js';
-import { getOrAdd } from '../support/collections.js';
+import { getOrAdd, memoized } from '../support/collections.js';
 import { spend, spendOnCells } from '../support/work.js';
 import { FORESIGHT } from './budget.js';
 import { siteRowLanes } from './error-trace.js';
@@ -110,6 +110,21 @@ export class FaultList {
         live[FIRST_INPUT + bit] && FIRST_INPUT + bit !== reset ? inputFaults : NO_FAULTS;
     for (let at = 0; at < remaining.length; at++) this.total += remaining[at].faults.length;
     this.undetectedCount = this.total;
+  }
+
+  /** A list of just these faults, on the cells of a netlist that stands in for theirs. */
+  static of(
+    netlist: Netlist,
+    model: FaultModel,
+    listed: ReadonlyMap<number, readonly CellFault[]>,
+  ): FaultList {
+    const list = new FaultList(netlist, { ...model, onGates: false, faults: () => [] });
+    const shared = memoized((faults: readonly CellFault[]) => new FlatFaults(faults));
+    for (const [cell, faults] of listed) {
+      list.remaining[cell] = shared(faults);
+      list.undetectedCount = list.total += faults.length;
+    }
+    return list;
   }
 
   copy(): FaultList {

@@ -28,6 +28,20 @@ export function gateCode({ kind, operands }: Gate): string {
   return kind === 'mux' ? `(${x} & ${y}) | (~${x} & ${z})` : code[kind];
 }
 
+/** The lanes in which a gate's output is unknown, where `u` marks those of each signal. */
+export function unknownCode({ kind, operands: [x, y, z] }: Gate): string {
+  const code = {
+    zero: '0',
+    one: '0',
+    not: `u${x}`,
+    and: `(u${x} | u${y}) & (u${x} | s${x}) & (u${y} | s${y})`,
+    or: `(u${x} | u${y}) & (u${x} | ~s${x}) & (u${y} | ~s${y})`,
+    xor: `u${x} | u${y}`,
+    mux: `u${x} | (s${x} & u${y}) | (~s${x} & u${z})`,
+  };
+  return code[kind];
+}
+
 /** Statements that take the pins from `s0`, `s1` and so on, and write the outputs to `results[firstResult...]`. */
 export function cellCode({ inputs, gates, results }: CellType): string[] {
   return [

@@ -59,6 +59,7 @@ export type StrategyName =
   | 'multi-cell'
   | 'pipeline'
   | 'modes'
+  | 'fold'
   | 'runs'
   | 'sequence'
   | 'scan'
@@ -77,7 +78,7 @@ export interface Strategy {
   readonly summary: string;
   /** Without this it declines. */
   readonly needs: string;
-  readonly scope: 'combinational' | 'clocked' | 'multi-cell' | 'fabric';
+  readonly scope: 'combinational' | 'clocked' | 'multi-cell' | 'fabric' | 'elements';
   readonly honours: readonly OptionName[];
   /** The share of the work that is left after which it is given up. Without one it runs to its end, as a last resort must. */
   readonly share?: (family: Family, goals: Goals) => number | undefined;

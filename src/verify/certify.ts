@@ -15,7 +15,6 @@ import { plural } from '../support/text.js';
 import { type Reuse, sizesApart, sizesBesideProof, sizesToCheck } from './check-sizes.js';
 import type { SizeClaim } from './claim.js';
 import { type GrowthLaw, measureGrowth } from './growth-fit.js';
-import { lowerBound } from './lower-bound.js';
 import { sessionsIn } from './phases.js';
 import { decideChain } from './proofs/chain/decide.js';
 import { agreesInNormalOperation } from './proofs/equivalence.js';
@@ -30,7 +29,7 @@ import {
   type Test,
 } from './recipe.js';
 import type { Assessment } from './simulate/assessment.js';
-import { buildAt, isCounterexample, judge, refuteAt, simulateFaults } from './simulate/trial.js';
+import { assess, buildAt, isCounterexample, refuteAt } from './simulate/trial.js';
 
 declare const ISSUED: unique symbol;
 
@@ -211,15 +210,13 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
   if (longer) return { circuit: family.atValues(longer), failure: 'it takes more configurations' };
 
   onProgress('simulating faults');
-  const missed = simulateFaults(built, rules);
-  const bound = lowerBound(missed);
   const aim = sizes.ground !== 'none' && recipe.detects === 'most' ? 'harmful' : recipe.detects;
   // Beyond the start of a proof, which SAT has just checked there, it would only say the same of each cell again.
   const isProved =
     sizes.ground === 'proved' &&
     sizes.simulated.length > 1 &&
     sizes.simulated.at(-1) === requested.parameters;
-  const assessment = judge(missed, built, aim, isProved);
+  const assessment = assess(built, rules, aim, { isProved, wantsBound: true });
   if (!assessment) return { circuit: requested, failure: MISSES_FAULTS };
 
   onProgress('comparing normal operation with the source');
@@ -234,7 +231,6 @@ export function certify(family: Family, recipe: Recipe, rules: Rules): Certifica
     count,
     changes: [...changesOfSource(requested), ...edited.changes],
     ...assessment,
-    lowerBound: bound,
     sizes: withPins(sizes, test.edits, elsewhere),
     growth: growthOf(family, recipe, sizes, count),
     multipleFaults: model.severalCells ? gatherEvidence(family, recipe, built) : undefined,

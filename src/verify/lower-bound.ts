@@ -28,9 +28,9 @@ const MAX_CELLS_SAMPLED = 20_000;
 
 /**
  * No test that detects as much as the one simulated can be shorter: some one cell needs this many different rows.
- * `missed` holds the faults that it leaves.
+ * `missed` holds the faults that it leaves, and only the first `cells` have any.
  */
-export function lowerBound(missed: FaultList): number {
+export function lowerBound(missed: FaultList, cells = missed.netlist.cellCount): number {
   const { netlist, model } = missed;
   if (model.name === 'fabric') return 1;
   if (model.normalOnly) {
@@ -43,7 +43,7 @@ export function lowerBound(missed: FaultList): number {
   const live = liveNets(netlist, model.onGates);
   const seen = netlist.types.map(() => new Set<readonly CellFault[] | number>());
   let most = 1;
-  for (let cell = 0; cell < netlist.cellCount; cell++) {
+  for (let cell = 0; cell < cells; cell++) {
     const type = netlist.typeOf[cell];
     const outputs = markedOutputs(netlist, cell, live);
     const left = missed.undetectedIn(cell);

@@ -4,9 +4,11 @@
  */
 
 import { bilateralArray } from '../analysis/bilateral.js';
+import { wordsOf } from '../analysis/elements/transfers.js';
 import { timingOf } from '../analysis/timing.js';
 import type { Fabric, Session, Setting } from '../fabric/model/fabric.js';
 import { type Edit, EditMismatch, testPinsOf } from '../ir/edits.js';
+import { bodyOf, elementsOf, outletsOf } from '../ir/elements/element.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf } from '../ir/register.js';
 import { joinVectors } from '../ir/runs.js';
@@ -17,13 +19,25 @@ import { leadOf } from './simulate/waves.js';
 
 export const PHASE_KINDS = ['vectors', 'generated', 'waves', 'run', 'scan', 'loop'] as const;
 
+/** Some clocks in which every element of an array is under test. */
+export interface Window {
+  readonly start: number;
+  readonly length: number;
+  /** For each element, by how many clocks it comes later. */
+  readonly delays?: Int32Array;
+  /** The positions of the output ports of an element whose errors count. */
+  readonly watches: readonly number[];
+}
+
 /**
  * Each line of `vectors` is one, and so is each clock that was `generated` for one size. `waves` are skewed over the stages
  * of a pipeline, a `run` starts from reset and crosses a bilateral row, and `scan` shifts each vector in and out. A
  * `loop` repeats a few lines while they pass a pipeline, and each of those is a vector. A `session` loads a fabric with a configuration first.
+ * The vectors of a `folded` phase are its windows, and its other clocks bring values to the elements and errors from them.
  */
 export type Phase =
   | { readonly kind: (typeof PHASE_KINDS)[number]; readonly lines: Vectors }
+  | { readonly kind: 'folded'; readonly lines: Vectors; readonly windows: readonly Window[] }
   | ({ readonly kind: 'session' } & Session);
 
 /** The longest setup of a run. Bandyopadhyay, Sengupta and Bhattacharya give no bound. */
@@ -32,7 +46,7 @@ export const MAX_SETUP_CLOCKS = 4;
 /** For a loop's controls to start, and for its responses to show. */
 const SPARE_TURNS = 16;
 
-const METHODS = { waves: 'pipeline', run: 'runs', scan: 'scan', loop: 'modes' } as const;
+const METHODS = { waves: 'pipeline', run: 'runs', scan: 'scan', loop: 'modes', folded: 'fold' } as const;
 
 /** How the lines of a clocked test came about, as reports and plans name it. */
 export type Method = (typeof METHODS)[keyof typeof METHODS] | 'sequence';
@@ -43,7 +57,7 @@ export function methodOf(phases: readonly Phase[]): Method {
 
 /** Whether a vector may take several clocks. All of those may apply rows. */
 export function isSerial(method?: Method): boolean {
-  return method === 'runs' || method === 'scan' || method === 'modes';
+  return method === 'runs' || method === 'scan' || method === 'modes' || method === 'fold';
 }
 
 export function clocksIn(phases: readonly Phase[], kind?: Phase['kind']): number {
@@ -52,6 +66,11 @@ export function clocksIn(phases: readonly Phase[], kind?: Phase['kind']): number
 
 export function sessionsIn(phases: readonly Phase[]): Session[] {
   return phases.filter((phase) => phase.kind === 'session');
+}
+
+/** An array of elements has one phase. */
+export function windowsIn([phase]: readonly Phase[]): readonly Window[] {
+  return phase.kind === 'folded' ? phase.windows : [];
 }
 
 /** One phase after another. There is at least one. */
@@ -115,6 +134,31 @@ function countLoop(netlist: Netlist, lines: Vectors): number {
   return turn;
 }
 
+/** A window is one vector if it is no longer than it takes to set an element and to read it. Each further clock is another. */
+function countWindows(
+  array: Netlist,
+  lines: Vectors,
+  windows: readonly Window[],
+  edits: readonly Edit[],
+): number {
+  const body = bodyOf(array)!;
+  const isScanned = edits.some(
+    (edit) => edit.kind === 'within' && edit.edits.some(({ kind }) => kind === 'scan'),
+  );
+  const stages = isScanned
+    ? registersOf(body).cells.length
+    : wordsOf(body).filter(({ kind }) => kind === 'register').length;
+  const isSound = ({ start, length, delays, watches }: Window): boolean =>
+    start >= 0 &&
+    length > 0 &&
+    start + length <= lines.count &&
+    (!delays || delays.length === elementsOf(array).length) &&
+    watches.every((outlet) => outlet in outletsOf(body));
+  if (!windows.every(isSound))
+    throw new EditMismatch('one of its windows lies outside its lines or its elements');
+  return sum(windows.map(({ length }) => Math.max(1, length - 2 * (stages + 1))));
+}
+
 /** An error may have to pass a flip-flop in every row and column, and those clocks are no vectors. */
 export function flushOf({ tile, shape }: Fabric, setting: Setting): number {
   const isRegistered = range(tile.elements).some((element) =>
@@ -134,6 +178,9 @@ export function countVectors(
     if (lines.width !== inputCount(netlist)) throw new EditMismatch('its vectors have another width');
     if ((kind === 'session') !== (fabric !== undefined) || (kind in METHODS && !isClocked(netlist)))
       throw new EditMismatch(`a phase of ${kind} does not suit the circuit`);
+    if ((kind === 'folded') !== (bodyOf(netlist) !== undefined) || (kind === 'folded' && at > 0))
+      throw new EditMismatch('an array of elements, and no other circuit, has one folded phase');
+    if (phase.kind === 'folded') return countWindows(netlist, lines, phase.windows, edits);
     if (phase.kind === 'session') return lines.count - flushOf(fabric!, phase.configuration[0]);
     if (kind === 'waves')
       return lines.count && countWaves(netlist, lines, clocksIn(phases.slice(0, at)) === 0);

@@ -19,15 +19,16 @@ export const planFile: Backend = ({ source, design, names, report, testPorts, dr
     strategy: strategy.name,
     testPorts,
     ...(dropsIn && { dropsIn }),
-    ...(source.structure && { lowering: LOWERING }),
+    ...((source.element ?? source).structure && { lowering: LOWERING }),
     ...(Object.keys(source.architectures ?? {}).length > 0 && { architectures: source.architectures }),
     ...(report.clocked?.resetTested && { testReset: true }),
-    ...((recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
-      test: {
-        reason: sizes.reason ?? undefined,
-        ...testAsJson(source.netlist, unordered, countVectors(netlist, unordered)),
-      },
-    }),
+    ...(!source.element &&
+      (recipe.reuse !== 'tiled' || recipe.spelledOut || isFromWiring(source.netlist)) && {
+        test: {
+          reason: sizes.reason ?? undefined,
+          ...testAsJson(source.netlist, unordered, countVectors(netlist, unordered)),
+        },
+      }),
   });
   return [textFile(`${names.module}.plan.json`, () => formatJson(content()))];
 };

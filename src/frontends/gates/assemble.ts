@@ -48,7 +48,7 @@ function namesOf(cells: readonly Part[], { nodeNames }: Wiring): string[] {
   return names;
 }
 
-function parseName(name: string): { path: NamePart[]; indices: number[] } {
+export function parseName(name: string): { path: NamePart[]; indices: number[] } {
   const indices: number[] = [];
   const path = name.split('.').map((text): NamePart => {
     const [subscripts] = /(\[(0|-?[1-9]\d{0,8})\])*$/.exec(text)!;

@@ -13,6 +13,7 @@ export function readPlan(file: SourceFile): StoredPlan {
   const chosen = content.field('architectures').optional();
   return {
     path: file.path,
+    strategy: content.field('strategy').optional()?.text(),
     parameters: content.field('parameters').integers(),
     faultModel: content
       .field('faultModel')

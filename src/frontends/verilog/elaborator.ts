@@ -36,6 +36,7 @@ export class Elaborator implements Reader {
   isSystemVerilog: boolean;
   private effort = 0;
   private readonly passes: readonly string[];
+  private last?: Elaborated;
   private dumped?: string;
   private parsed?: Tree;
   private readonly outlooks = new Map<string, Outlook>();
@@ -87,7 +88,13 @@ export class Elaborator implements Reader {
     return getOrAdd(this.outlooks, key, () => dryRun(this.tree, this.sources, name, given, sizes));
   }
 
+  /** The last one is kept, since the search for elements and the plain cells both start with it. */
   elaborate(name: string, given: Parameters): Elaborated {
+    const isKept = this.last?.name === name && this.last.given === given;
+    return isKept ? this.last! : (this.last = this.elaborateAfresh(name, given));
+  }
+
+  private elaborateAfresh(name: string, given: Parameters): Elaborated {
     const { structural, sources } = this;
     if (structural && Object.keys(given).length === 0)
       return { modules: structural, top: structural.get(name)!, name, given };

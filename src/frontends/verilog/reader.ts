@@ -39,7 +39,7 @@ export interface Reader {
     name: string,
     given: Parameters,
     sizes?: readonly string[],
-  ): Pick<Outlook, 'parameters' | 'divisor'>;
+  ): Pick<Outlook, 'parameters' | 'divisor'> & { readonly nodes?: number };
   /** The parameters on which the widths of the top's ports depend. */
   sizeParameters(elaborated: Elaborated): string[];
   /** Those whose flip-flops are no loss where nothing reads them. */

@@ -7,9 +7,13 @@
 import { InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import { locationOf, type Span } from '../../diagnostics/source.js';
 import type { Circuit, Parameters } from '../../ir/family.js';
+import { getOrAdd } from '../../support/collections.js';
+import { insist } from '../../support/insist.js';
 import { sizeParametersIn } from './parameters.js';
 import type { Elaborated, Reader } from './reader.js';
-import { definitionsIn, unroll } from './structural/read.js';
+import type { Derive } from './structural/module.js';
+import { definitionsIn, readTop, unroll } from './structural/read.js';
+import type { YosysModule } from './yosys.js';
 
 /** Most sources allow it, and it is small even where the size counts levels. */
 const TRIAL_SIZE = 4;
@@ -41,4 +45,41 @@ export function unrollerOf(
     return own && fingerprint(circuitOf(own)) === fingerprint(circuitOf(trial)) ? unroller : undefined;
   });
   return checked instanceof InputError ? undefined : checked;
+}
+
+/** An array holds its elements, or its rows. */
+const MAX_MODULES_HELD = 3;
+
+/** The same for the top of an array of elements. Yosys gives each module that it holds, and the caller compares the result. */
+export function topReaderOf(
+  reader: Reader,
+  name: string,
+): ((parameters: Parameters) => Elaborated | undefined) | undefined {
+  const definitions = definitionsIn(reader.sources);
+  const definition = definitions?.get(name);
+  if (!definitions || !definition || reader.needsSlang) return undefined;
+  const known = new Map<string, Elaborated>();
+  return (given) => {
+    const [modules, types] = [new Map<string, YosysModule>(), new Map<string, ReturnType<Derive>>()];
+    const derive: Derive = (module, overrides) => {
+      const key = `${module} ${[...overrides].join(' ')}`;
+      return getOrAdd(types, key, () => {
+        insist(definitions.has(module) && types.size < MAX_MODULES_HELD);
+        const held = getOrAdd(known, key, () => {
+          const names = [...reader.outlook(module, {}).parameters.keys()];
+          const values = Array.from(
+            overrides,
+            ([at, value]) => [typeof at === 'string' ? at : names[at], value] as const,
+          );
+          return reader.elaborate(module, Object.fromEntries(values));
+        });
+        insist(!held.outOfRange);
+        for (const [type, each] of held.modules) if (!modules.has(type)) modules.set(type, each);
+        const [type] = [...held.modules].find(([, each]) => each === held.top)!;
+        return { type, ports: held.top.ports };
+      });
+    };
+    const top = readTop(reader.sources, definition, name, given, derive);
+    return top && { modules, top, name, given };
+  };
 }

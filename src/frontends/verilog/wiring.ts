@@ -12,7 +12,7 @@ import { Flattener, Library } from './flatten.js';
 import { joinOpenLatches } from './latches.js';
 import { cutIdleLoops } from './loops.js';
 import type { Sources } from './sources.js';
-import type { YosysModule } from './yosys.js';
+import type { Bit, YosysModule } from './yosys.js';
 
 /** JSON puts names that are numbers first, but Yosys numbers the bits of ports in their order. */
 function declaredPorts({ ports }: YosysModule): [string, YosysModule['ports'][string]][] {
@@ -20,6 +20,27 @@ function declaredPorts({ ports }: YosysModule): [string, YosysModule['ports'][st
   return all.some(([name]) => /^\d+$/.test(name))
     ? all.sort(([, x], [, y]) => Number(x.bits[0]) - Number(y.bits[0]))
     : all;
+}
+
+export function portsOf(
+  module: YosysModule,
+  sources: Sources,
+  nodesOf: (bits: readonly Bit[], port: string) => number[],
+): WiredPort[] {
+  return declaredPorts(module).map(([port, { direction, bits, offset = 0, upto, signed }], position) => {
+    const [low, high] = [offset, offset + bits.length - 1];
+    const { src, single_bit_vector: isVector } = module.netnames[port]?.attributes ?? {};
+    return {
+      name: plainName(port),
+      direction: direction === 'input' ? 'input' : 'output',
+      nodes: nodesOf(bits, port),
+      scalar: bits.length === 1 && offset === 0 && !isVector,
+      position,
+      range: upto ? [low, high] : offset !== 0 ? [high, low] : undefined,
+      signed: signed ? true : undefined,
+      span: sources.spanIn(src) ?? sources.spanOf(module.attributes.src),
+    };
+  });
 }
 
 export function wiringOf(
@@ -37,22 +58,7 @@ export function wiringOf(
   const value = (node: number): number => flattener.builder.value(node);
   cutIdleLoops(flattener.builder, [...nodes.values()].flat().map(value));
   const span = sources.spanOf(top.attributes.src);
-  const ports = declaredPorts(top).map(
-    ([port, { direction, bits, offset = 0, upto, signed }], position): WiredPort => {
-      const [low, high] = [offset, offset + bits.length - 1];
-      const { src, single_bit_vector: isVector } = top.netnames[port]?.attributes ?? {};
-      return {
-        name: plainName(port),
-        direction: direction === 'input' ? 'input' : 'output',
-        nodes: nodes.get(port)!.map(value),
-        scalar: bits.length === 1 && offset === 0 && !isVector,
-        position,
-        range: upto ? [low, high] : offset !== 0 ? [high, low] : undefined,
-        signed: signed ? true : undefined,
-        span: sources.spanIn(src) ?? span,
-      };
-    },
-  );
+  const ports = portsOf(top, sources, (_, port) => nodes.get(port)!.map(value));
   // The clock and the reset are among these, and soon no more.
   checkPortNames(ports);
   const { builder, lowerer } = flattener;

@@ -1,5 +1,6 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
+import { bodyOf } from '../../ir/elements/element.js';
 import { markedOutputs } from '../../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist, ONE, originOfCell, pinsOf } from '../../ir/netlist.js';
 import { isClocked, isRegister, type Registers, registersOf, resetNet } from '../../ir/register.js';
@@ -8,6 +9,7 @@ import { memoized, range } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../../support/graph.js';
 import { lowBits } from '../../support/numbers.js';
 import { formatCount } from '../../support/text.js';
+import { runArray } from '../elements/array-machine.js';
 import { cellFunction, outputNets, responsesTo } from '../logic.js';
 import { scanChainOf, type ShiftRegister } from './scan-chain.js';
 
@@ -153,6 +155,7 @@ export class Machine {
 
 /** The good responses of any netlist. With registers, each line is a clock. */
 export function responsesOf(netlist: Netlist, lines: Vectors): Vectors {
+  if (bodyOf(netlist)) return runArray(netlist, lines).responses;
   return isClocked(netlist)
     ? new Machine(netlist).run(lines, outputNets(netlist))
     : responsesTo(netlist, lines);

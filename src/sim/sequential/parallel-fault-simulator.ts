@@ -11,9 +11,9 @@ import { memoized, range } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
 import { lowestBit } from '../../support/numbers.js';
 import { WorkList } from '../../support/work-list.js';
-import { cellFunction, compiled, gateCode } from '../logic.js';
+import { cellFunction, compiled, gateCode, unknownCode } from '../logic.js';
 import { FaultGroup, type TableSite } from './fault-group.js';
-import { unknownCode, unknownFunction } from './power-up.js';
+import { unknownFunction } from './power-up.js';
 
 const IN_ORDER = Int32Array.from(range(LIMITS.cellInputs));
 

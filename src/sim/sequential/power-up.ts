@@ -4,11 +4,13 @@
  */
 
 import type { CellType } from '../../ir/cell-type.js';
-import type { Netlist } from '../../ir/netlist.js';
+import { bodyOf } from '../../ir/elements/element.js';
+import { FIRST_INPUT, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, registersOf, resetNet } from '../../ir/register.js';
 import { emptyVectors, LANES, type Vectors } from '../../ir/vectors.js';
 import { memoized } from '../../support/collections.js';
-import { compiled, gateCode, outputNets } from '../logic.js';
+import { runArray } from '../elements/array-machine.js';
+import { compiled, gateCode, outputNets, unknownCode } from '../logic.js';
 import { isReset, logicCells, Machine } from './machine.js';
 import { shiftUnknowns } from './scan-chain.js';
 
@@ -21,19 +23,6 @@ type UnknownFunction = (
   results: Int32Array,
   firstResult: number,
 ) => void;
-
-export function unknownCode({ kind, operands: [x, y, z] }: CellType['gates'][number]): string {
-  const code = {
-    zero: '0',
-    one: '0',
-    not: `u${x}`,
-    and: `(u${x} | u${y}) & (u${x} | s${x}) & (u${y} | s${y})`,
-    or: `(u${x} | u${y}) & (u${x} | ~s${x}) & (u${y} | ~s${y})`,
-    xor: `u${x} | u${y}`,
-    mux: `u${x} | (s${x} & u${y}) | (~s${x} & u${z})`,
-  };
-  return code[kind];
-}
 
 export const unknownFunction = memoized(
   ({ inputs, gates, results }: CellType) =>
@@ -75,12 +64,18 @@ export class PowerUp {
     return Object.assign(new PowerUp(this.netlist, this.functionOf), { state: this.state });
   }
 
+  /** Takes every register as known but those that `unknown` marks. */
+  knowing(unknown: Int32Array): this {
+    this.state = unknown;
+    return this;
+  }
+
   get unknownRegisters(): number {
     return this.state.reduce((count, each) => count + each, 0);
   }
 
   /** For each block of a trace of further clocks, the unknown nets. The list ends where there are no more. */
-  follow({ blocks, count }: Vectors): Int32Array[] {
+  follow({ blocks, count }: Vectors, unknownInputs?: Vectors): Int32Array[] {
     const { netlist } = this;
     const { typeOf, pins, pinStart, outputStart } = netlist;
     const { d, q, unreset } = registersOf(netlist);
@@ -90,13 +85,19 @@ export class PowerUp {
       const [values, lane] = [blocks[line >> 5], line & 31];
       const running = values[resetNet(netlist)] >> lane;
       const state = this.state.map((each, at) => each & (running | unreset[at]));
-      if (!(this.state = state).includes(1)) break;
+      if (!(this.state = state).includes(1) && !unknownInputs) break;
       const unknown = (found[line >> 5] ??= new Int32Array(netlist.netCount));
+      if (unknownInputs && lane === 0) unknown.set(unknownInputs.blocks[line >> 5], FIRST_INPUT);
       const spread = (): void => {
         for (const cell of cells)
           functions[typeOf[cell]](values, unknown, pins, pinStart[cell], unknown, outputStart[cell]);
       };
-      if (lane === 0 && line + LANES <= count && shiftUnknowns(netlist, values, unknown, state, spread)) {
+      if (
+        !unknownInputs &&
+        lane === 0 &&
+        line + LANES <= count &&
+        shiftUnknowns(netlist, values, unknown, state, spread)
+      ) {
         line += LANES - 1;
         continue;
       }
@@ -125,6 +126,7 @@ export function unknownAfter(netlist: Netlist, lines: Vectors): number {
  * count that the state at power-up has no path to: they are the same on every chip with one fault too.
  */
 export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
+  if (bodyOf(netlist)) return runArray(netlist, lines).known;
   const outputs = outputNets(netlist);
   const known = emptyVectors(lines.count, outputs.length);
   for (const block of known.blocks) block.fill(-1);

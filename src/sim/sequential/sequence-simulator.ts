@@ -26,6 +26,7 @@ export class SequenceSimulator {
   private readonly bits: Adjacency;
   private groups: Iterable<FaultGroup>;
   private readonly powerUp: PowerUp;
+  private unknownInputs?: Vectors;
 
   /** Takes each fault off `faults` as it is detected. It starts from power-up, or from where another has got to. */
   constructor(
@@ -41,6 +42,20 @@ export class SequenceSimulator {
     this.groups = from
       ? (from.groups = [...from.groups]).map((group) => group.copy())
       : faultGroups(netlist, faults);
+  }
+
+  /**
+   * Call before any clock. It starts from `state` in the good circuit and in the faulty ones, but for the registers that are
+   * `unknown`. Those must include each that a fault can reach, and be 0 in `state`.
+   */
+  startingFrom(state: Int32Array, unknown: Int32Array, unknownInputs?: Vectors): this {
+    this.good.state.set(state.map((bit) => -bit));
+    this.powerUp.knowing(unknown);
+    this.unknownInputs = unknownInputs;
+    // The clock before may have launched any delay fault.
+    for (const { tables } of (this.groups = [...this.groups]))
+      for (const site of tables.values()) if (site.launches) site.mayAct = site.lanes;
+    return this;
   }
 
   /** A copy that may be given other clocks. */
@@ -66,7 +81,7 @@ export class SequenceSimulator {
   private simulate(lines: Vectors, compared?: Vectors, relevant?: Vectors): number[] {
     const { netlist, wave } = this;
     const trace = this.good.run(lines);
-    const unknown = this.powerUp.follow(trace);
+    const unknown = this.powerUp.follow(trace, this.unknownInputs);
     const blocks = trace.blocks.map((values, at): GoodBlock => ({
       values,
       unknown: unknown[at],

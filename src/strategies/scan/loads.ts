@@ -58,7 +58,7 @@ export class Loads {
     if (goals.model.normalOnly) dropAsLogic(netlist, ofChain);
     this.generate(ofChain, 1);
     const [lines, left] = [this.lines(), this.leftOf(faults)];
-    dropAsLogic(netlist, left, true);
+    dropAsLogic(netlist, left, 'by-scan');
     return { phases: [{ kind, lines }, ...this.clocksFor(left, lines)], scanIn: chain.first - FIRST_INPUT };
   }
 

@@ -4,9 +4,11 @@
  * Simulation is a backstop against bugs in dftc, and no more.
  */
 
+import { sharedInputsOf } from '../../analysis/elements/links.js';
 import { rowsInNormalOperation } from '../../analysis/reachability.js';
 import { actsAsWires, keepsStages, timingOf } from '../../analysis/timing.js';
 import { type Edit, EditMismatch, type Replacement } from '../../ir/edits.js';
+import { bodyOf } from '../../ir/elements/element.js';
 import {
   FIRST_INPUT,
   inputCount,
@@ -16,9 +18,17 @@ import {
   realPorts,
   typeOfCell,
 } from '../../ir/netlist.js';
-import { hasFeedback, hasPlainReset, isClocked, registersOf, resetNet } from '../../ir/register.js';
-import { lanesOf } from '../../ir/vectors.js';
+import {
+  hasFeedback,
+  hasPlainReset,
+  isClocked,
+  lacksReset,
+  registersOf,
+  resetNet,
+} from '../../ir/register.js';
+import { emptyVectors, lanesOf } from '../../ir/vectors.js';
 import { oneClockView, type View, viewAfterReset, wireView } from '../../ir/views.js';
+import { runArray } from '../../sim/elements/array-machine.js';
 import { responsesTo, simulateBlock } from '../../sim/logic.js';
 import { normalInputs, samplesOf } from '../../sim/normal-inputs.js';
 import { Machine } from '../../sim/sequential/machine.js';
@@ -30,6 +40,8 @@ const RESETS_TRIED = { most: 8, work: 50_000_000 };
 const CLOCKS_AFTER_A_RESET = 4;
 /** The most clocks of a run with feedback. */
 const LONG_RUN = 1024;
+/** Those of a run through an array of elements. */
+const ARRAY_CLOCKS = 512;
 
 /** Combinational circuits that between them apply every row that the source's cells receive in any clock. */
 function* viewsOfNormalOperation(source: Netlist): Generator<View, void, void> {
@@ -61,6 +73,7 @@ function requireSameRows(
 
 /** Throws an EditMismatch unless each replaced cell is shown to act as written in normal operation. */
 export function requireSameFunction(source: Netlist, edits: readonly Edit[]): void {
+  for (const edit of edits) if (edit.kind === 'within') requireSameFunction(bodyOf(source)!, edit.edits);
   const replacements = edits.filter((edit) => edit.kind === 'replace');
   if (replacements.length === 0) return;
   if (!isClocked(source))
@@ -93,8 +106,33 @@ function normalOperation(netlist: Netlist, state?: Int32Array): (inputs: Int32Ar
   };
 }
 
+/** On one run of random lines from power-up. A control keeps its value for a while, so that sums grow and words travel. */
+function arraysAgree(source: Netlist, design: Netlist): boolean {
+  const [random, width, reset] = [seededRandom(19), inputCount(source), resetNet(source) - FIRST_INPUT];
+  const controls = new Set(
+    sharedInputsOf(source).flatMap(({ isControl, source: net }) => (isControl ? net - FIRST_INPUT : [])),
+  );
+  const lines = emptyVectors(ARRAY_CLOCKS, inputCount(design));
+  for (const block of lines.blocks) {
+    for (let bit = 0; bit < width; bit++)
+      block[bit] = controls.has(bit) ? [0, -1, random()][drawBelow(random, 3)] : random();
+    block[reset] = block === lines.blocks[0] && !lacksReset(source) ? ~1 : -1;
+  }
+  const [wanted, got] = [runArray(source, { ...lines, width }), runArray(design, lines)];
+  return wanted.known.blocks.every((block, at) =>
+    block.every(
+      (lanes, bit) =>
+        !(
+          lanes &
+          (~got.known.blocks[at][bit] | (got.responses.blocks[at][bit] ^ wanted.responses.blocks[at][bit]))
+        ),
+    ),
+  );
+}
+
 /** Whether `design`, whose ports begin with those of `source`, gives the same results with its further inputs at 0. */
 export function agreesInNormalOperation(source: Netlist, design: Netlist): boolean {
+  if (bodyOf(source)) return arraysAgree(source, design);
   const { vectors, responses } = samplesOf(source);
   if (!isClocked(source)) {
     const got = responsesTo(design, vectors).blocks;

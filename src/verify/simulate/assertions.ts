@@ -69,9 +69,9 @@ function holdInputs(netlist: Netlist, block: number, values: Int32Array): number
 }
 
 /** Checks each `ensure` of a circuit wherever its assumptions hold. */
-export function checkAssertions({ netlist, assertions, fabric }: Circuit): FunctionCheck {
-  // A fabric has no function until it is configured.
-  if (fabric) return { inputs: 0, exhaustive: false, diagnostics: [] };
+export function checkAssertions({ netlist, assertions, fabric, element }: Circuit): FunctionCheck {
+  // A fabric has no function until it is configured, and an array with an `ensure` is not folded.
+  if (fabric || element) return { inputs: 0, exhaustive: false, diagnostics: [] };
   const { vectors, exhaustive } = samplesOf(netlist);
   const [assumes, ensures] = ['assume', 'ensure'].map((kind) =>
     assertions.filter((claim) => claim.kind === kind),

@@ -71,7 +71,7 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
   if (faults.model.captures && keepsStages(netlist, false))
     return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
-    dropAsLogic(netlist, faults, !untilEscape && scanChainOf(netlist) !== undefined);
+    dropAsLogic(netlist, faults, !untilEscape && scanChainOf(netlist) ? 'by-scan' : undefined);
     dropUnlaunched(netlist, faults);
     dropOverwritten(netlist, faults);
     for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);

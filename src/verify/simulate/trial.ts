@@ -5,6 +5,7 @@ import { inheritProofs } from '../../atpg/proofs.js';
 import { load, type Loaded, simulateSessions } from '../../fabric/simulation/evidence.js';
 import { applyEdits, type Edited } from '../../ir/apply-edits.js';
 import { EditMismatch } from '../../ir/edits.js';
+import { bodyOf } from '../../ir/elements/element.js';
 import type { Circuit } from '../../ir/family.js';
 import { isClocked, lacksReset } from '../../ir/register.js';
 import type { Vectors } from '../../ir/vectors.js';
@@ -13,7 +14,9 @@ import { dropHarmful } from '../../sim/masked.js';
 import { OutputObserver } from '../../sim/observer.js';
 import { usesReset } from '../../sim/sequential/machine.js';
 import { plural } from '../../support/text.js';
-import { countVectors, linesOf, sessionsIn } from '../phases.js';
+import { assessArray } from '../elements/assessment.js';
+import { lowerBound } from '../lower-bound.js';
+import { countVectors, linesOf, sessionsIn, windowsIn } from '../phases.js';
 import { requireSameFunction } from '../proofs/equivalence.js';
 import { checkTheorems, type Theorem } from '../proofs/multi-cell/theorems.js';
 import {
@@ -131,6 +134,24 @@ export function judge(
   return aim === 'most' || assessment.faults.escaped === 0 ? assessment : undefined;
 }
 
+/** Simulates the faults and judges them. Undefined where the test falls short of its aim. */
+export function assess(
+  built: Built,
+  rules: Rules,
+  aim: Aim,
+  { isProved = false, wantsBound = false } = {},
+): (Assessment & { readonly lowerBound: number }) | undefined {
+  const { test, edited, vectors } = built;
+  if (bodyOf(edited.netlist)) {
+    const found = assessArray(edited.netlist, vectors, windowsIn(test.phases), rules.model, aim !== 'most');
+    return found && { ...found, lowerBound: wantsBound ? found.lowerBound() : 1 };
+  }
+  const missed = simulateFaults(built, rules);
+  const bound = wantsBound ? lowerBound(missed) : 1;
+  const assessment = judge(missed, built, aim, isProved);
+  return assessment && { ...assessment, lowerBound: bound };
+}
+
 /** Undefined where the recipe serves this circuit within its own number of vectors and the limits on pins. */
 export function refuteAt(
   circuit: Circuit,
@@ -142,5 +163,5 @@ export function refuteAt(
   if (excess) return { circuit, failure: `it needs ${excess}` };
   if (count > recipe.vectors) return { circuit, failure: `it takes ${plural(count, 'vector')}` };
   const aim = recipe.detects === 'most' ? 'harmful' : recipe.detects;
-  return judge(simulateFaults(built, rules), built, aim) ? undefined : { circuit, failure: MISSES_FAULTS };
+  return assess(built, rules, aim) ? undefined : { circuit, failure: MISSES_FAULTS };
 }

@@ -53,8 +53,10 @@ export class Contents {
   private bitCount = 2;
   hasOperators = false;
 
+  constructor(private readonly mostBits: number) {}
+
   requireRoom(bits: number): void {
-    if (this.bitCount + bits > LIMITS.flatWires) throw new TooLarge('bits of wires', LIMITS.flatWires);
+    if (this.bitCount + bits > this.mostBits) throw new TooLarge('bits of wires', this.mostBits);
   }
 
   addWire(name: string, width: number, shape: Omit<YosysNet, 'bits'>): Wire {

@@ -27,7 +27,7 @@ function indicesOf([left, right]: Bounds): number[] {
 }
 
 export class ModuleReader {
-  private readonly contents = new Contents();
+  private readonly contents: Contents;
   private readonly expressions: Expressions;
   private readonly parameters = new Map<string, number>();
   private overridden = 0;
@@ -38,7 +38,9 @@ export class ModuleReader {
     private readonly tokens: Tokens,
     private readonly overrides: Overrides,
     private readonly derive: Derive,
+    mostBits: number = LIMITS.flatWires,
   ) {
+    this.contents = new Contents(mostBits);
     this.expressions = new Expressions(tokens, this.contents);
   }
 

@@ -35,6 +35,15 @@ function attempt<T>(read: () => T): T | undefined {
   }
 }
 
+function withinLimits(sources: Sources, src: string, read: () => YosysModule): YosysModule {
+  try {
+    return read();
+  } catch (thrown) {
+    if (!(thrown instanceof TooLarge)) throw thrown;
+    return fail('over-limit', sources.spanIn(src), thrown.message, thrown.most);
+  }
+}
+
 /** Where each module stands. */
 export function definitionsIn({ given, texts }: Sources, isNetlist = false): Definitions | undefined {
   return attempt(() => {
@@ -80,10 +89,9 @@ class Hierarchy {
     // A module may hold itself without end.
     insist(++this.depth <= LIMITS.arrayDepth);
     try {
-      return new ModuleReader(new Tokens(text, start), overrides, this.derive).read({ src, hdlname });
-    } catch (thrown) {
-      if (!(thrown instanceof TooLarge)) throw thrown;
-      return fail('over-limit', this.sources.spanIn(src), thrown.message, thrown.most);
+      return withinLimits(this.sources, src, () =>
+        new ModuleReader(new Tokens(text, start), overrides, this.derive).read({ src, hdlname }),
+      );
     } finally {
       this.depth--;
     }
@@ -115,4 +123,20 @@ export function unroll(
     const { derive, modules } = new Hierarchy(sources, definitions, known);
     return { modules, top: modules.get(derive(name, new Map(Object.entries(parameters))).type)! };
   });
+}
+
+/** The top alone, with its generate loops unrolled. `derive` supplies each module that it holds. */
+export function readTop(
+  sources: Sources,
+  { text, start, src }: Definition,
+  hdlname: string,
+  parameters: Parameters,
+  derive: Derive,
+): YosysModule | undefined {
+  const overrides = new Map(Object.entries(parameters));
+  return attempt(() =>
+    withinLimits(sources, src, () =>
+      new ModuleReader(new Tokens(text, start), overrides, derive, LIMITS.arrayWires).read({ src, hdlname }),
+    ),
+  );
 }

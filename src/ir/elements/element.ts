@@ -1,0 +1,101 @@
+/*
+ * An array of elements is a netlist whose cells are whole circuits with registers. Such a cell has a pin for each input net of
+ * its body, the reset among them, and an output for each output bit. It may read later nets, since no logic of a body leads
+ * from another element's output to its own.
+ */
+
+import { memoized, range } from '../../support/collections.js';
+import type { CellType } from '../cell-type.js';
+import {
+  driversOf,
+  FIRST_INPUT,
+  inputPorts,
+  type Netlist,
+  outputPorts,
+  pinsOf,
+  type Port,
+  typeOfCell,
+} from '../netlist.js';
+import { isRegister } from '../register.js';
+
+/** In place of a net, on a port of a module of the user's hierarchy. */
+export const [UNDRIVEN, CLOCK_NET] = [-1, -2];
+
+/** An instance of a module that holds elements, with the array's nets on its ports. The top has no name. */
+export interface Nest {
+  readonly name: string;
+  readonly module: string;
+  readonly ports: readonly Port[];
+  readonly elements: readonly { readonly name: string; readonly cell: number }[];
+  readonly nests: readonly Nest[];
+}
+
+/** A port of a body, and the first of the cell's pins or outputs that stand for it. */
+export interface ElementPort {
+  readonly port: Port;
+  readonly first: number;
+  readonly width: number;
+}
+
+const bitNames = (ports: readonly Port[]): string[] =>
+  ports.flatMap((port, at) => range(port.nets.length).map((bit) => `${port.direction[0]}${at}_${bit}`));
+
+export const elementType = memoized((body: Netlist): CellType => ({
+  name: body.name,
+  inputs: bitNames(inputPorts(body)),
+  outputs: bitNames(outputPorts(body)),
+  gates: [],
+  results: [],
+  table: new Uint8Array(0),
+  body,
+}));
+
+/** All elements of an array have the same. Undefined for any other netlist. */
+export function bodyOf({ types }: Netlist): Netlist | undefined {
+  return types.find(({ body }) => body)?.body;
+}
+
+export const elementsOf = memoized((array: Netlist): number[] =>
+  range(array.cellCount).filter((cell) => typeOfCell(array, cell).body),
+);
+
+export const inletsOf = memoized((body: Netlist): ElementPort[] =>
+  inputPorts(body).map((port) => ({ port, first: port.nets[0] - FIRST_INPUT, width: port.nets.length })),
+);
+
+export const outletsOf = memoized((body: Netlist): ElementPort[] => {
+  let end = 0;
+  return outputPorts(body).map((port) => {
+    const width = port.nets.length;
+    return { port, first: (end += width) - width, width };
+  });
+});
+
+/** For each pin or output, the position of its port. */
+export const portsByBit = memoized((ports: readonly ElementPort[]): number[] =>
+  ports.flatMap(({ width }, at) => range(width).map(() => at)),
+);
+
+/** Marks these nets, and all that lead to them: within a clock, or `throughRegisters` too. */
+export function netsBehind(netlist: Netlist, nets: Iterable<number>, throughRegisters: boolean): Uint8Array {
+  const [marks, drivers, waiting] = [new Uint8Array(netlist.netCount), driversOf(netlist), [...nets]];
+  for (let net = waiting.pop(); net !== undefined; net = waiting.pop()) {
+    if (marks[net]) continue;
+    marks[net] = 1;
+    const cell = drivers[net];
+    if (cell >= 0 && (throughRegisters || !isRegister(netlist, cell))) waiting.push(...pinsOf(netlist, cell));
+  }
+  return marks;
+}
+
+/** The cells that drive a marked net. */
+export function cellsDriving({ cellCount, outputStart }: Netlist, marks: Uint8Array): number[] {
+  return range(cellCount).filter((cell) =>
+    marks.subarray(outputStart[cell], outputStart[cell + 1]).includes(1),
+  );
+}
+
+/** Whether an element reads what it, or one after it, has given. */
+export const hasLoopOfElements = memoized((array: Netlist): boolean =>
+  elementsOf(array).some((cell) => pinsOf(array, cell).some((net) => net >= array.outputStart[cell])),
+);

@@ -1,0 +1,269 @@
+/*
+ * Builds a program that uses the array's own paths, round by round. After each step the verifier says what the sample has left,
+ * and a step that gains nothing is taken back. The round that random vectors do best in is the main one. Where a cheaper round
+ * keeps some registers as they are, it takes the faults that need a vector each, such as those along a counter's carry.
+ */
+
+import { has, reachOfWord, wordsOf } from '../../analysis/elements/transfers.js';
+import type { OnStep } from '../../atpg/progress.js';
+import { FIRST_INPUT, ZERO } from '../../ir/netlist.js';
+import { lacksReset, registersOf, resetNet } from '../../ir/register.js';
+import type { Vector } from '../../ir/vectors.js';
+import { ArrayMachine } from '../../sim/elements/array-machine.js';
+import { groupBy, maxBy, range } from '../../support/collections.js';
+import { isByParity, waysOf } from '../../verify/elements/routes.js';
+import { type Draft, Drafter, type Template } from './drafts.js';
+import { type Setting, wayBetween } from './flows.js';
+import { along, once, type Stretch } from './program.js';
+import { Round, type Subject } from './round.js';
+import type { Progress, Sample } from './sample.js';
+import { type Context, Evaluator, registerWords, traceOf } from './symbolic.js';
+import { clocksAtSize, templatesOf } from './templates.js';
+import { Terms, UNKNOWN } from './terms.js';
+
+/** A round is cheaper than the main one below this share of its clocks. */
+const CHEAPER = 0.75;
+/** The times that one round is asked for vectors. */
+const MAX_TRIES = 3;
+
+/** A program, and the settings that have still to bring errors out. */
+interface Partial {
+  readonly stretches: readonly Stretch[];
+  readonly pending: readonly Setting[];
+}
+
+interface Option {
+  readonly template: Template;
+  readonly draft: Draft;
+  readonly round: Round;
+  readonly clocks: number;
+}
+
+export class PathSearch {
+  private program: Partial;
+  private progress: Progress;
+  private context?: Context;
+
+  constructor(
+    private readonly sample: Sample,
+    private readonly settings: readonly Setting[],
+    private readonly onStep: OnStep,
+  ) {
+    const [blank, { body }] = [Drafter.blank(sample), sample.grid];
+    const zerosOf = ({ mode }: Setting): number =>
+      registersOf(body).d.filter((net) => mode.values[net] <= 1).length;
+    const opening = blank.slice();
+    for (const { net, value } of maxBy(settings, zerosOf)!.mode.levels) opening[net - FIRST_INPUT] = value;
+    this.program = {
+      stretches: [once(lacksReset(body) ? opening : opening.with(resetNet(body) - FIRST_INPUT, ZERO), blank)],
+      pending: [],
+    };
+    this.progress = sample.progress(this.program.stretches);
+  }
+
+  run(): { stretches: readonly Stretch[]; progress: Progress } | undefined {
+    const tiers = templatesOf(this.sample, this.settings);
+    for (const [tier, templates] of tiers.entries()) {
+      if (this.progress.count === 0) break;
+      if (tier === 0 && !this.openWith(templates)) return undefined;
+      this.exhaust(templates);
+    }
+    return tiers.length > 0 ? { stretches: this.finished(this.program), progress: this.progress } : undefined;
+  }
+
+  /** It gives up where even the main round leaves most faults out of reach. */
+  private openWith(templates: readonly Template[]): boolean {
+    const surveyed = templates
+      .map((template) => this.optionOf(template))
+      .map((option) => ({ option, ...option.round.survey() }));
+    const most = Math.max(0, ...surveyed.map(({ detected }) => detected.size));
+    const main = maxBy(
+      surveyed.filter(({ detected }) => detected.size >= 0.98 * most),
+      ({ option }) => -option.clocks,
+    );
+    if (!main || 3 * most * this.progress.left.size < this.progress.count) return false;
+    const cheaper = surveyed.filter(({ option }) => option.clocks < CHEAPER * main.option.clocks);
+    if (cheaper.length > 0 && this.add(main.option, [main.best]))
+      for (const { option } of cheaper) {
+        const own = this.optionOf(
+          option.template,
+          (cell, { label }) => !main.detected.has(`${cell}: ${label}`),
+        );
+        this.add(own, own.round.vectors(this.onStep));
+      }
+    const own = this.optionOf(main.option.template);
+    this.add(own, own.round.vectors(this.onStep));
+    return true;
+  }
+
+  /** The cheapest first, until none gains. */
+  private exhaust(templates: readonly Template[]): void {
+    for (let tries = 0, before = Infinity; tries < MAX_TRIES && this.progress.count < before; tries++) {
+      before = this.progress.count;
+      const costs = new Map(
+        templates.map((template) => [
+          template,
+          clocksAtSize(this.drafter(new Terms()).draft(template).stretches, this.sample),
+        ]),
+      );
+      for (const template of templates.toSorted((x, y) => costs.get(x)! - costs.get(y)!)) {
+        if (this.progress.count === 0) return;
+        const option = this.optionOf(template);
+        this.add(option, option.round.vectors(this.onStep));
+      }
+    }
+  }
+
+  private drafter(terms: Terms, { stretches } = this.program): Drafter {
+    return new Drafter(this.sample, this.settings, terms, stretches.at(-1)!.lines[0].at(-1)!);
+  }
+
+  private finished(program: Partial): Stretch[] {
+    return [
+      ...program.stretches,
+      ...program.pending.map((setting) => this.drafter(new Terms(), program).flush(setting)),
+    ];
+  }
+
+  /** A fill under the same setting brings out the errors of the round before. */
+  private add({ template, draft, round }: Option, vectors: readonly Vector[]): boolean {
+    if (vectors.length === 0) return false;
+    const filled = template.kind === 'wave' ? [] : template.fills.map(({ setting }) => setting);
+    const mayWait = (setting: Setting): boolean =>
+      this.sample.hardware.lag.some(Boolean) ? setting === filled[0] : filled.includes(setting);
+    const flushed = (program: Partial): Stretch[] =>
+      this.finished({ ...program, pending: program.pending.filter((each) => !mayWait(each)) });
+    let program: Partial = { stretches: [...flushed(this.program), ...draft.before], pending: [] };
+    for (const vector of vectors)
+      program = {
+        stretches: [
+          ...(template.kind === 'wave' ? program.stretches : flushed(program)),
+          ...round.applying(vector),
+        ],
+        pending: draft.exits,
+      };
+    const progress = this.sample.progress(this.finished(program));
+    this.onStep(progress.count);
+    if (process.env.FOLD)
+      console.error(
+        template.kind,
+        template.frames,
+        'period' in template ? template.period : '',
+        filled.length,
+        'vectors',
+        vectors.length,
+        'listed',
+        round.faults.total,
+        this.progress.count,
+        '->',
+        progress.count,
+        clocksAtSize(this.finished(program), this.sample),
+        Math.round(performance.now()),
+      ); // DEBUG
+    if (progress.count >= this.progress.count) return false;
+    [this.program, this.progress, this.context] = [program, progress, undefined];
+    return true;
+  }
+
+  /** The registers that hold the same in every element at the end of the program. */
+  private contextNow(): Context {
+    const machine = new ArrayMachine(this.sample.design);
+    machine.run(this.sample.phaseOf(this.program.stretches).lines);
+    const words = machine.groups
+      .filter(({ unit }) => unit.isElement)
+      .flatMap(({ unit: { netlist }, code, base, members }) =>
+        registerWords(netlist).flatMap(({ name, holds }) =>
+          range(members.length).map((lane) => {
+            const offsets = holds.map((net) => base + code.state + registersOf(netlist).q.indexOf(net));
+            return {
+              name,
+              bits: offsets.map((at) =>
+                (machine.unknown[at] >>> lane) & 1 ? UNKNOWN : (machine.values[at] >>> lane) & 1,
+              ),
+            };
+          }),
+        ),
+      );
+    const isUniform = (all: typeof words): boolean =>
+      all.every(({ bits }) => bits.join() === all[0].bits.join());
+    return new Map(
+      [...groupBy(words, ({ name }) => name)].flatMap(([name, all]) =>
+        isUniform(all) ? [[name, all[0].bits]] : [],
+      ),
+    );
+  }
+
+  private optionOf(template: Template, isWanted?: ConstructorParameters<typeof Round>[4]): Option {
+    const { sample } = this;
+    const terms = new Terms();
+    const draft = this.drafter(terms).draft(template);
+    // A round whose probe may change them cannot count on what the registers hold, since it is repeated.
+    const keeps = template.kind === 'pulse' || (template.kind === 'probe' && !template.isFree);
+    const context = keeps ? (this.context ??= this.contextNow()) : new Map();
+    const all = [...draft.before, ...draft.stretches, ...draft.after];
+    const { starts, frames, units } = traceOf(new Evaluator(terms), sample, all, context);
+    const at = all.findIndex(({ probe }) => probe);
+    const lineOf = (element: number): number =>
+      starts[at] + draft.last + along(all[at].probe!.lag, sample.grid, element);
+    const subjectsFor = (outlet: number): Subject[] => {
+      const way = waysOf(sample.design)[outlet];
+      const own = range(sample.source.cellCount).flatMap((element) => {
+        const [cell, line] = [sample.cellOf[element], lineOf(element)];
+        const { netlist } = units.get(cell)!;
+        const subject = (clock: number, nets: readonly (readonly number[])[]): Subject => ({
+          cell,
+          netlist,
+          frame: frames[clock].get(cell)!,
+          before: sample.model.captures && frames[clock - 1].get(cell),
+          seen: nets.map((each) => ({ nets: each, byParity: isByParity(way!) })),
+        });
+        if (!way) return [];
+        if (template.frames === 0) return subject(line, [wordsOf(netlist)[outlet].takes]);
+        const [inner, outer] = this.wordsBehind(outlet, draft.exits).map((names) =>
+          registerWords(netlist).flatMap(({ name, takes }) => (names.includes(name) ? [takes] : [])),
+        );
+        return template.kind === 'probe' && template.isStaged
+          ? [subject(line - 1, inner), subject(line, outer)]
+          : subject(line, [...inner, ...outer]);
+      });
+      return own.every(({ frame, seen }) =>
+        seen.every(({ nets }) => nets.every((net) => frame.values[net] !== UNKNOWN)),
+      )
+        ? own
+        : [];
+    };
+    const outlets = [...new Set(draft.exits.flatMap(({ flows }) => flows.map(({ outlet }) => outlet)))];
+    const direct = waysOf(sample.design).flatMap((way, outlet) =>
+      way && !way.link && !outlets.includes(outlet) ? outlet : [],
+    );
+    const found = [...outlets, ...direct]
+      .map((outlet) => ({ outlet, subjects: subjectsFor(outlet) }))
+      .filter(({ subjects }) => subjects.length > 0);
+    const watches = found.map(({ outlet }) => outlet);
+    const stretches = draft.stretches.map((stretch) =>
+      stretch.probe ? { ...stretch, probe: { ...stretch.probe, watches } } : stretch,
+    );
+    const round = new Round(
+      terms,
+      stretches,
+      found.map(({ subjects }) => subjects),
+      this.progress,
+      isWanted,
+    );
+    return { template, draft, round, clocks: clocksAtSize(stretches, sample) };
+  }
+
+  /** The registers whose errors come out at an outlet and spoil no other link: those behind others, and those next to it. */
+  private wordsBehind(outlet: number, exits: readonly Setting[]): [string[], string[]] {
+    const { body } = this.sample.grid;
+    const modes = exits.map(({ mode }) => mode);
+    const ways = wordsOf(body).flatMap(({ kind, name }, word) => {
+      const way =
+        kind === 'register' && has(reachOfWord(body, word), outlet) && wayBetween(modes, word, outlet);
+      return way ? { name, isInner: way.steps > 1 } : [];
+    });
+    const names = (isInner: boolean): string[] =>
+      ways.flatMap((each) => (each.isInner === isInner ? each.name : []));
+    return [names(true), names(false)];
+  }
+}

@@ -1,0 +1,135 @@
+/* A small array with the wiring of the real one, on which the search runs. So a program is the same whatever size was asked for. */
+
+import { type Grid, gridOf } from '../../analysis/elements/grid.js';
+import type { FaultModel } from '../../faults/models.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { NetlistBuilder } from '../../ir/builder.js';
+import type { Edit } from '../../ir/edits.js';
+import { elementType } from '../../ir/elements/element.js';
+import { FIRST_INPUT, looseOrigin, type Netlist, originOfCell, type Port } from '../../ir/netlist.js';
+import { clockingOf } from '../../ir/register.js';
+import { getOrAdd, range, sum } from '../../support/collections.js';
+import { assessInputs, countInCells, escapesOf } from '../../verify/elements/assessment.js';
+import type { Remaining } from '../../verify/elements/class-faults.js';
+import { coverageOf } from '../../verify/elements/coverage.js';
+import { windowsIn } from '../../verify/phases.js';
+import { editsOf, type Hardware } from './hardware.js';
+import { type Column, columnsOf, phaseOf, type Stretch } from './program.js';
+
+/** Elements a side. With fewer, a value that grows along a link could pass for one that does not. */
+const SIDE = { plane: 4, line: 5 };
+
+function sampleOf({ body, feeds, results, rows: ownRows, columns: ownColumns }: Grid): [Netlist, Grid] {
+  const side = ownRows > 1 && ownColumns > 1 ? SIDE.plane : SIDE.line;
+  const [rows, columns] = [ownRows > 1 ? side : 1, ownColumns > 1 ? side : 1];
+  const [cells, type, { reset }] = [range(rows * columns), elementType(body), clockingOf(body)!];
+  const [rowOf, columnOf] = [
+    Int32Array.from(cells, (cell) => Math.floor(cell / columns)),
+    Int32Array.from(cells, (cell) => cell % columns),
+  ];
+  const sourceOf = (cell: number, pin: number): number | undefined => {
+    const [down, across] = feeds[pin].link?.offset ?? [Infinity, 0];
+    const [row, column] = [rowOf[cell] - down, columnOf[cell] - across];
+    return row >= 0 && row < rows && column >= 0 && column < columns ? row * columns + column : undefined;
+  };
+  const inputs = new Map<string, number>();
+  const resetPin = reset.nets[0] - FIRST_INPUT;
+  const outer = cells.map((cell) =>
+    feeds.map(({ outside }, pin) => {
+      if (sourceOf(cell, pin) !== undefined || pin === resetPin) return -1;
+      if (typeof outside === 'number') return outside;
+      const place = { all: 0, row: rowOf[cell], column: columnOf[cell], element: cell }[outside];
+      return getOrAdd(inputs, `${pin} ${place}`, () => FIRST_INPUT + inputs.size);
+    }),
+  );
+  const builder = new NetlistBuilder();
+  const [data, resets] = [builder.addInputs(inputs.size), builder.addInputs(1)];
+  const netOf = (cell: number, output: number): number => resets[0] + 1 + cell * type.outputs.length + output;
+  const [origin, read] = [looseOrigin(body.name, originOfCell(body, 0).span, 2), new Set<number>()];
+  for (const cell of cells) {
+    const pins = outer[cell].map((net, pin) =>
+      pin === resetPin ? resets[0] : net >= 0 ? net : netOf(sourceOf(cell, pin)!, feeds[pin].link!.output),
+    );
+    builder.addCell(type, origin, [rowOf[cell], columnOf[cell]], pins);
+    for (const net of pins) read.add(net);
+  }
+  const shown = cells.flatMap((cell) =>
+    results.flatMap((where, output) =>
+      where === 'all' || (where === 'edge' && !read.has(netOf(cell, output))) ? netOf(cell, output) : [],
+    ),
+  );
+  const port = (name: string, direction: Port['direction'], nets: Int32Array): Port => ({
+    name,
+    direction,
+    nets,
+    scalar: false,
+    test: false,
+  });
+  const netlist = builder.finish(body.name, [
+    port('in', 'input', data),
+    port('out', 'output', Int32Array.from(shown)),
+    { ...reset, name: 'reset', nets: resets },
+  ]);
+  return [netlist, { body, rows, columns, rowOf, columnOf, feeds, results }];
+}
+
+/** What a program leaves in the sample. */
+export interface Progress {
+  /** By cell of the design. */
+  readonly left: ReadonlyMap<number, Remaining>;
+  readonly count: number;
+}
+
+export class Sample {
+  readonly source: Netlist;
+  readonly grid: Grid;
+  readonly edits: readonly Edit[];
+  readonly design: Netlist;
+  readonly cellOf: Int32Array;
+  readonly columns: readonly (Column | undefined)[];
+
+  constructor(
+    array: Netlist,
+    readonly hardware: Hardware,
+    readonly model: FaultModel,
+  ) {
+    [this.source, this.grid] = sampleOf(gridOf(array)!);
+    this.edits = editsOf(this.source, this.grid, hardware);
+    ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(this.source, this.edits));
+    this.columns = columnsOf(this.source, this.grid, hardware, this.edits);
+  }
+
+  phaseOf(stretches: readonly Stretch[]): ReturnType<typeof phaseOf> {
+    return phaseOf(this.source, this.grid, this.hardware, this.edits, stretches);
+  }
+
+  progress(stretches: readonly Stretch[]): Progress {
+    const phase = this.phaseOf(stretches);
+    const { left } = coverageOf(this.design, phase.lines, windowsIn([phase]), this.model);
+    const byCell = new Map(
+      [...left].flatMap(([{ cells }, remaining]) =>
+        cells.map((cell, member) => [cell, remaining[member]] as const),
+      ),
+    );
+    return { left: byCell, count: sum(Array.from(byCell.values(), ({ faults }) => countInCells(faults))) };
+  }
+
+  /** In the elements, once every proof has been tried. */
+  escapes({ left }: Progress): number {
+    return sum(Array.from(left.values(), (each) => escapesOf(each).undetectedCount));
+  }
+
+  missedInputs(stretches: readonly Stretch[]): number {
+    const { design, model } = this;
+    const phase = this.phaseOf(stretches);
+    const windows = windowsIn([phase]);
+    return assessInputs(
+      design,
+      phase.lines,
+      windows,
+      coverageOf(design, phase.lines, windows, model),
+      model,
+      false,
+    ).escapes.undetectedCount;
+  }
+}

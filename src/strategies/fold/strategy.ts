@@ -1,0 +1,125 @@
+/* One element's test for a whole array: by its own paths where they serve, and else by a scan chain in each element. */
+
+import { type Grid, gridOf, type Offset } from '../../analysis/elements/grid.js';
+import { stepsOf } from '../../atpg/progress.js';
+import { type Edit, testInputsOf, testOutputsOf } from '../../ir/edits.js';
+import type { Netlist } from '../../ir/netlist.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import { Allowance } from '../../support/work.js';
+import { countVectors } from '../../verify/phases.js';
+import type { Test } from '../../verify/recipe.js';
+import { type Goals, once, pinBudget, type Proposal, type Strategy } from '../strategy.js';
+import { type Setting, settingsOf } from './flows.js';
+import { editsOf, type Hardware, tiedPinsOf } from './hardware.js';
+import { PathSearch } from './paths.js';
+import { NO_LAG, ONE_COLOUR, phaseOf } from './program.js';
+import { Sample } from './sample.js';
+import { colouringOf, scanProgram } from './scan.js';
+import { type Program, programAsJson, readProgram } from './stored.js';
+
+/** Of the work that is left, for one way through the array's own paths. */
+const SHARE = 0.5;
+
+function testOf(array: Netlist, { hardware, stretches }: Program): Test | undefined {
+  const grid = gridOf(array);
+  const edits = grid && editsOf(array, grid, hardware);
+  return edits && { edits, phases: [phaseOf(array, grid, hardware, edits, stretches)] };
+}
+
+function recipeOf(array: Netlist, program: Program): Proposal {
+  const at = once(({ netlist }) => testOf(netlist, program));
+  const own = testOf(array, program)!;
+  return {
+    reuse: 'tiled',
+    modulus: 1,
+    vectors: countVectors(applyEdits(array, own.edits).netlist, own),
+    detects: 'harmful',
+    at: (circuit) => (circuit.netlist === array ? own : at(circuit)),
+    saved: { repeats: true, program: programAsJson(program) },
+  };
+}
+
+/** The lag with which all links keep step, where one setting makes them all flow. */
+function lagOfWaves(settings: readonly Setting[]): Offset | undefined {
+  const { flows = [] } =
+    settings.filter(({ isSafe }) => isSafe).sort((x, y) => y.flows.length - x.flows.length)[0] ?? {};
+  const [down, across] = [0, 1].map(
+    (axis) => new Set(flows.flatMap(({ offset, latency }) => (offset[axis] > 0 ? latency : []))),
+  );
+  return down.size === 1 && across.size === 1 ? [[...down][0], [...across][0]] : undefined;
+}
+
+/** Waves take the fewest clocks. A lag without them lets a stuck enable show in the parity of an even number of elements. */
+function* pathHardware(grid: Grid, settings: readonly Setting[], goals: Goals): Generator<Hardware> {
+  const seedPins = goals.addHardware
+    ? Math.max(0, Math.min(pinBudget(goals).inputs - 1, tiedPinsOf(grid).length))
+    : 0;
+  const [plain, lag] = [
+    { kind: 'paths', seedPins, holds: true, lag: NO_LAG, colouring: ONE_COLOUR } as const,
+    lagOfWaves(settings),
+  ];
+  if (lag) yield { ...plain, holds: false, lag, colouring: { count: 2, steps: [1, 0] } };
+  yield plain;
+}
+
+function scanHardware(grid: Grid, goals: Goals): Hardware | undefined {
+  const colouring = colouringOf(grid);
+  const spare = colouring ? pinBudget(goals).inputs - 2 - colouring.count : 0;
+  const seedPins = Math.min(Math.max(1, spare), tiedPinsOf(grid).length);
+  return colouring && { kind: 'scan', seedPins, holds: false, lag: NO_LAG, colouring };
+}
+
+function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
+  const { inputs, outputs } = pinBudget(goals);
+  return goals.addHardware
+    ? testInputsOf(edits) <= inputs && testOutputsOf(edits) <= outputs
+    : edits.length === 0;
+}
+
+export const foldStrategy: Strategy = {
+  name: 'fold',
+  summary: "one element's test, which all elements get together",
+  needs: 'an array of like elements with registers, and nothing between them but wires',
+  scope: 'elements',
+  honours: [],
+
+  *propose({ requested: { netlist } }, goals) {
+    const grid = gridOf(netlist);
+    if (!grid) return;
+    const [settings, onStep] = [settingsOf(netlist, grid), stepsOf(goals.onProgress, 'testing one element')];
+    for (const hardware of settings.length > 0 ? pathHardware(grid, settings, goals) : []) {
+      const sample = new Sample(netlist, hardware, goals.model);
+      const found = keepsTo(sample.edits, goals)
+        ? new Allowance(SHARE).run(() => new PathSearch(sample, settings, onStep).run())
+        : undefined;
+      if (process.env.FOLD)
+        console.error(
+          'paths',
+          hardware.lag,
+          found?.progress.count,
+          found &&
+            [...new Set(found.progress.left.values())].map((l) =>
+              l.faults
+                .list()
+                .slice(0, 12)
+                .map(
+                  (f) =>
+                    `${f.site >= 0 ? l.of.own.origins[l.of.own.originOf[f.site]].path.map((p) => p.name).join('.') : ''}${f.site} ${f.fault.label}`,
+                ),
+            ),
+        ); // DEBUG
+      if (found && sample.escapes(found.progress) === 0)
+        yield recipeOf(netlist, { hardware, stretches: found.stretches });
+    }
+    const hardware = scanHardware(grid, goals);
+    const sample = hardware && new Sample(netlist, hardware, goals.model);
+    if (sample && keepsTo(sample.edits, goals))
+      yield recipeOf(netlist, { hardware, stretches: scanProgram(sample, onStep).stretches });
+  },
+
+  *follow(plan, { requested: { netlist } }) {
+    const grid = gridOf(netlist);
+    const program = grid && readProgram(plan.field('program'), grid);
+    if (program) yield recipeOf(netlist, program);
+  },
+};
