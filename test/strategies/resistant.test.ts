@@ -66,7 +66,7 @@ test('logic behind a product that the solver cannot factor gets a complete test,
   const options = { path: 'lock.v', faultModel: 'stuck-at', architecture: 'array', effort: 'low' };
   const { report, texts } = await build(source, options);
   expect(report.faults.escaped).toBe(0);
-  expect(report.area.added / report.area.source).toBeLessThan(0.04);
+  expect(report.area.added / report.area.source).toBeLessThan(0.03);
   expect([report.testInputs, report.testOutputs]).toEqual([3, 2]);
   expect((await icarus(texts)).stdout).toMatch(/PASS/);
   const again = await build(source, { ...options, architecture: undefined, plan: texts['lock.plan.json'] });

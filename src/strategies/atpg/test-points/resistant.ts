@@ -62,6 +62,8 @@ class Points {
   /** By wire of the source: the chains of each observed one, a bit for each, and the test pin of each controlled pin. */
   private readonly observed = { outputs: new Map<number, number>(), pins: new Map<number, number>() };
   private readonly controlled = new Map<number, number>();
+  /** The wires that the last round observed. */
+  private latest: readonly (readonly [Tap['on'], number])[] = [];
 
   constructor(
     private readonly source: Netlist,
@@ -119,17 +121,28 @@ class Points {
     });
     for (const cell of lastOf(source, new Set(unseen.keys()), spacing))
       taps.push(['outputs', unseen.get(cell)!]);
-    for (const [on, at] of taps) {
-      // Where a wire is observed already, its error cancels with that of another, so it moves to other chains.
+    this.latest = taps;
+    this.observeLatest();
+    for (const cell of firstOf(source, new Set(unreached.keys()), spacing))
+      controlled.set(unreached.get(cell)!, controlled.size % pins.inputs);
+    return taps.length + unreached.size > 0;
+  }
+
+  /** In how many ways the wires of the last round can be given to chains. */
+  get ways(): number {
+    return this.latest.length > 0 ? lowBits(this.pins.outputs) : 1;
+  }
+
+  /** Where a wire is observed already, its error cancels with that of another, so it moves to other chains. */
+  observeLatest(): void {
+    const { observed, pins } = this;
+    for (const [on, at] of this.latest) {
       const chains = observed[on].get(at);
       observed[on].set(
         at,
         chains ? (chains % lowBits(pins.outputs)) + 1 : 1 << (observed[on].size % pins.outputs),
       );
     }
-    for (const cell of firstOf(source, new Set(unreached.keys()), spacing))
-      controlled.set(unreached.get(cell)!, controlled.size % pins.inputs);
-    return taps.length + unreached.size > 0;
   }
 }
 
@@ -153,16 +166,31 @@ export function withTestPoints(test: Vectors, undecided: FaultList, goals: Goals
 
   let [open, edits, edited, vectors] = [undecided, [] as Edit[], applyEdits(source, []), unpackVectors(test)];
   const packed = (list: Vector[]): Vectors => packVectors(list, inputCount(edited.netlist));
-  let worthProofs = PROOFS.faults;
-  for (const spacing of SPACINGS) {
-    if (open.undetectedCount === 0) break;
-    if (!points.add(open, edited, new Completion(open, vectors, onStep).rowCounts(), spacing)) continue;
+  const guessAgain = (): number => {
     edits = points.edits();
     edited = applyEdits(source, edits);
     const width = inputCount(edited.netlist);
     vectors = vectors.map((vector) => Uint8Array.from({ length: width }, (_, bit) => vector[bit] ?? 0));
     open = wantedIn(edited).apply(packed(vectors));
     new Completion(open, vectors, onStep).guess(GUESSES);
+    return open.undetectedCount;
+  };
+  let worthProofs = PROOFS.faults;
+  for (const spacing of SPACINGS) {
+    if (open.undetectedCount === 0) break;
+    if (!points.add(open, edited, new Completion(open, vectors, onStep).rowCounts(), spacing)) continue;
+    // Where more faults are open than before, new points cancel errors that older ones showed. Other chains cost no gates.
+    const [before, left] = [open.undetectedCount, [guessAgain()]];
+    while (left.length < points.ways && left.at(-1)! > before) {
+      points.observeLatest();
+      left.push(guessAgain());
+    }
+    const best = left.lastIndexOf(Math.min(...left));
+    if (best < left.length - 1) {
+      // The ways form a ring.
+      for (let turn = 0; turn <= best; turn++) points.observeLatest();
+      guessAgain();
+    }
     // Points that stand close serve few faults each, so a proof may well be the cheaper way.
     if (spacing <= PROOFS.fromSpacing && open.undetectedCount <= worthProofs) {
       worthProofs = open.undetectedCount / 2;
