@@ -41,9 +41,13 @@ export class PartBuilder {
     else if (low === ZERO && high === ONE) fail('driven-twice', span, 'this signal', locationOf(span), '');
   }
 
+  /** A builder that knows how many parts it will need at least asks first, since a million take seconds. */
+  requireRoom(parts: number, span = this.span): void {
+    if (parts > LIMITS.flatGates) fail('over-limit', span, 'gates and instances', LIMITS.flatGates);
+  }
+
   add(type: CellType, inputs: readonly number[], origin: Naming, isLoose = false): number[] {
-    if (this.parts.length >= LIMITS.flatGates)
-      fail('over-limit', origin.span ?? this.span, 'gates and instances', LIMITS.flatGates);
+    this.requireRoom(this.parts.length + 1, origin.span);
     const outputs = type.outputs.map(() => this.node());
     this.parts.push({ type, inputs, outputs, ...origin, isLoose });
     return outputs;

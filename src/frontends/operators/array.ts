@@ -4,7 +4,7 @@ import type { Span } from '../../diagnostics/source.js';
 import { extended } from '../../ir/architecture.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
 import type { Word } from '../../ir/structure.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import { getOrAdd, range, sum } from '../../support/collections.js';
 import type { Naming, PartBuilder } from '../gates/builder.js';
 import type { TypeTable } from '../gates/parts.js';
 import { FULL_ADDER, HALF_ADDER } from './cells.js';
@@ -69,9 +69,19 @@ export class ArrayBuilder {
     });
   }
 
+  /** One for each pair of bits that are no constants, and whose product lies within the width. */
+  private gatesOfTerms(a: Word, b: Word, width: number): number {
+    const isFree = (node: number): boolean => this.builder.value(node) > ONE;
+    const freeBelow = [0];
+    for (const node of a) freeBelow.push(freeBelow.at(-1)! + Number(isFree(node)));
+    const rows = b.slice(0, width);
+    return sum(rows.map((node, row) => (isFree(node) ? freeBelow[Math.min(a.length, width - row)] : 0)));
+  }
+
   private product(a: Word, b: Word): Word {
     const { builder, name, isSigned } = this;
     const width = Math.min(this.width, a.length + b.length);
+    builder.requireRoom(this.gatesOfTerms(a, b, width), this.span);
     const [sums, carries] = [0, 1].map(() => range(width + 1).map(() => ZERO));
     const signs = isSigned ? [a.length - 1, b.length - 1, a.length + b.length - 1] : [];
     const constant = signs.reduce((total, bit) => total + (1n << BigInt(bit)), 0n);

@@ -136,6 +136,11 @@ export class Cells {
     private readonly span: Span,
   ) {}
 
+  /** Refuses an operator that is sure to need too many cells. */
+  requireRoom(cells: number): void {
+    this.placed.builder.requireRoom(cells, this.span);
+  }
+
   /** The first `count` outputs. The cell is named by its `role` and its `column`. */
   place(logic: CellLogic, inputs: Word, role: string, column: number, count = logic.outputs.length): Word {
     const ties = inputs.map((node) => (node <= ONE ? node : -1 - inputs.indexOf(node)));

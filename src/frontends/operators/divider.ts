@@ -5,6 +5,7 @@
 
 import { ONE, ZERO } from '../../ir/netlist.js';
 import type { Word } from '../../ir/structure.js';
+import { range, sum } from '../../support/collections.js';
 import type { DivisionClaim } from '../../verify/proofs/arithmetic/division.js';
 import type { Adder } from './adders.js';
 import { type Cells, fastLogic, NOR, OR } from './cells.js';
@@ -14,6 +15,16 @@ const MUXES = [false, true].map((inverts) =>
     inverts ? gate('not', gate('mux', ...pins)) : gate('mux', ...pins),
   ]),
 );
+
+/**
+ * Of the rows from one whose bit of the quotient is no constant. Each has a cell of an adder and a multiplexer for each bit above
+ * the divisor's lowest.
+ */
+function leastCells(rows: number, firstWidth: number, divisor: Word): number {
+  const lowest = divisor.findIndex((node) => node !== ZERO);
+  const widths = range(lowest < 0 ? 0 : rows).map((row) => Math.min(firstWidth + row, divisor.length));
+  return 2 * sum(widths.map((width) => Math.max(0, width - lowest - 1)));
+}
 
 /** A library's multiplexer inverts, so it is quicker where the difference `isInverted`. */
 export function divide(
@@ -34,6 +45,8 @@ export function divide(
     const difference = adder(cells, { x: [...shifted, ZERO], y, carry: ONE, isInverted });
     const borrows = cells.not(difference.at(-1)!, bit, !isInverted);
     quotient[bit] = cells.gate(NOR, [anyFrom[shifted.length] ?? ZERO, borrows], 'fits', bit);
+    if (quotient[bit] > ONE && !(quotient[bit + 1] > ONE))
+      cells.requireRoom(leastCells(bit + 1, shifted.length, divisor));
     remainders[bit] = shifted
       .slice(0, divisor.length)
       .map((node, at) =>

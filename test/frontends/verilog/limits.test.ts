@@ -45,6 +45,12 @@ test.each([
   ['a constant of two billion bits', top("assign y = a + 2000000000'd1;"), 'memory for Yosys', 1],
   ['a wide quotient', top('wire [9999:0] w = {1250{a}}; assign y = w / (w >> 3);'), 'gates and instances', 2],
   [
+    'a wide product',
+    top('wire [9999:0] w = {1250{a}}; assign y = ^(w * (w >> 3));'),
+    'gates and instances',
+    2,
+  ],
+  [
     'instances that double forty times',
     top(
       'm #(40) u(a, y);',
