@@ -26,12 +26,16 @@ class Pairs {
 
   metBy(first: number, second: number | undefined): readonly number[] {
     if (second === undefined) return [];
-    const met = getOrAdd(this.known, first * this.vectors + second, () => {
-      const captured = this.byCapture.get(second) ?? [];
-      this.work += captured.length;
-      return captured.filter((at) => this.pairings[at].from.includes(first));
-    });
+    const met = this.known.get(first * this.vectors + second) ?? this.find(first, second);
     this.work += 1 + met.length;
+    return met;
+  }
+
+  private find(first: number, second: number): number[] {
+    const captured = this.byCapture.get(second) ?? [];
+    const met = captured.filter((at) => this.pairings[at].from.includes(first));
+    this.work += captured.length;
+    this.known.set(first * this.vectors + second, met);
     return met;
   }
 }
@@ -142,16 +146,10 @@ class LocalSearch {
 
   /** Counts `vector` in, or with a step of -1 out, between two others. */
   private between(before: number, vector: number, after: number | undefined, step: number): void {
-    const [added, removed] = [step > 0, step < 0].map((has) =>
-      has
-        ? [
-            [before, vector],
-            [vector, after],
-          ]
-        : [[before, after]],
-    );
-    for (const [first, second] of added) this.count(first!, second, 1);
-    for (const [first, second] of removed) this.count(first!, second, -1);
+    if (step < 0) this.count(before, after, 1);
+    this.count(before, vector, step);
+    this.count(vector, after, step);
+    if (step > 0) this.count(before, after, -1);
   }
 
   /** Higher is better. A random fraction breaks ties. */
