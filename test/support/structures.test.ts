@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { pieceOf, TextBuffer } from '../../src/backends/text-buffer.js';
 import { IntList } from '../../src/support/int-list.js';
+import { RecentCache } from '../../src/support/recent-cache.js';
 import { TupleIds } from '../../src/support/tuple-ids.js';
 import { WorkList } from '../../src/support/work-list.js';
 
@@ -63,4 +64,12 @@ test('tuples are numbered in the order of their first use, whatever came before 
     }),
     SEEDED,
   );
+});
+
+test('a cache that is full drops what was used longest ago', () => {
+  const cache = new RecentCache(10);
+  for (const key of ['a', 'b', 'b', 'c']) cache.set(key, key, 3);
+  cache.get('a');
+  cache.set('d', 'd', 4);
+  expect(['a', 'b', 'c', 'd'].map((key) => cache.get(key))).toEqual(['a', undefined, 'c', 'd']);
 });

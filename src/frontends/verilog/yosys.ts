@@ -13,6 +13,8 @@ import {
   WASI,
 } from '@bjorn3/browser_wasi_shim';
 import { LIMITS } from '../../diagnostics/limits.js';
+import { sum } from '../../support/collections.js';
+import { RecentCache } from '../../support/recent-cache.js';
 import { CALLS_LEFT, metered } from './metered.js';
 
 /** A bit of a Yosys netlist: the number of a net, or `0`, `1`, `x` or `z`. */
@@ -128,12 +130,26 @@ export interface Run {
   readonly failure?: 'error' | 'endless' | 'memory';
 }
 
+/** In characters, of the input and the output. */
+const KEPT = { aRun: 4_000_000, inAll: 32_000_000 };
+
+/** Each choice of architectures asks for the same sizes, and so does each compile of one source by the library. */
+const recentRuns = new RecentCache<string, Run>(KEPT.inAll);
+
 export function runYosys(
   flags: readonly string[],
   files: Readonly<Record<string, string>>,
   calls = Infinity,
 ): Run {
-  return execute(requireYosys(), flags, files, calls, LAST_CHUNKS);
+  const run = (): Run => execute(requireYosys(), flags, files, calls, LAST_CHUNKS);
+  if (sum(Object.values(files).map(({ length }) => length)) > KEPT.aRun) return run();
+  const key = JSON.stringify([flags, files, calls]);
+  const known = recentRuns.get(key);
+  if (known) return known;
+  const own = run();
+  const size = key.length + own.printed.length + own.log.length;
+  if (!own.failure && size <= KEPT.aRun) recentRuns.set(key, own, size);
+  return own;
 }
 
 /** slang prints its errors a piece at a time. */
