@@ -15,6 +15,15 @@ export class IntList {
     this.data[this.length++] = value;
   }
 
+  pushThree(x: number, y: number, z: number): void {
+    if (this.length + 3 > this.data.length) this.reserve(3);
+    const { data, length } = this;
+    data[length] = x;
+    data[length + 1] = y;
+    data[length + 2] = z;
+    this.length += 3;
+  }
+
   /** Pushes a short stretch of `values`. */
   append(values: ArrayLike<number>, start = 0, end = values.length): void {
     if (this.length + end - start > this.data.length) this.reserve(end - start);

@@ -36,7 +36,7 @@ export function findClockedSuspects(
       // A response that depends on how the faulty chip powered up fits either value.
       for (const bit of wrongBits[line])
         group.open &= wave.errors[outputs[bit]] | wave.unknownLanes(outputs[bit]);
-      for (const net of wave.touched) {
+      for (const net of wave.touched.toArray()) {
         for (let at = start[net]; at < start[net + 1]; at++)
           if (bitAt(compared, line, items[at]) && !isWrong(line, items[at]))
             group.open &= ~wave.wrongLanes(net);

@@ -4,6 +4,7 @@ import { type Netlist, originOfCell, pinsOf } from '../../ir/netlist.js';
 import { feedersOf, isRegister, lacksReset } from '../../ir/register.js';
 import { LANES } from '../../ir/vectors.js';
 import { getOrAdd } from '../../support/collections.js';
+import { IntList } from '../../support/int-list.js';
 import { bitsOf } from '../../support/numbers.js';
 import { siteRowLanes } from '../error-trace.js';
 import type { FaultList } from '../fault-list.js';
@@ -47,7 +48,7 @@ export class FaultGroup {
   /** The lanes in which a late response was unknown that is known in the good circuit. */
   doubtful = 0;
   /** For each fault-free register that differs from the good one: its cell, and the lanes that differ in value and in being known. */
-  wrong: number[] = [];
+  readonly wrong = new IntList();
 
   private readonly poweredUp = new Map<number, { high: number; known: number }>();
 
@@ -85,7 +86,7 @@ export class FaultGroup {
     for (const [cell, { high, known }] of this.poweredUp) {
       const site = this.registers.get(cell);
       if (site) [site.stored, site.unknown] = [high, ~known];
-      else this.wrong.push(cell, high, known);
+      else this.wrong.pushThree(cell, high, known);
     }
     return this;
   }
@@ -95,12 +96,13 @@ export class FaultGroup {
     const copies = <T>(sites: Map<number, T>): Map<number, T> =>
       new Map(Array.from(sites, ([at, site]) => [at, { ...site }]));
     const { targets, open, twins, doubtful, wrong } = this;
-    return Object.assign(new FaultGroup(), {
+    const own = new FaultGroup();
+    own.wrong.append(wrong.data, 0, wrong.length);
+    return Object.assign(own, {
       targets,
       open,
       twins,
       doubtful,
-      wrong,
       tables: copies(this.tables),
       registers: copies(this.registers),
     });

@@ -6,9 +6,10 @@
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { CellType } from '../../ir/cell-type.js';
 import { type Netlist, readersOf } from '../../ir/netlist.js';
-import { REGISTER, registersOf, resetNet } from '../../ir/register.js';
+import { isRegister, REGISTER, registersOf, resetNet } from '../../ir/register.js';
 import { memoized, range } from '../../support/collections.js';
 import type { Adjacency } from '../../support/graph.js';
+import { IntList } from '../../support/int-list.js';
 import { lowestBit } from '../../support/numbers.js';
 import { WorkList } from '../../support/work-list.js';
 import { cellFunction, compiled, gateCode } from '../logic.js';
@@ -24,33 +25,56 @@ export interface GoodBlock {
   readonly relevant?: Int32Array;
 }
 
-type Visit = (wave: ParallelFaultSimulator, pins: Int32Array, firstPin: number, firstResult: number) => void;
+/** Leaves in `found`, for each output, the lanes that differ in value and then those that differ in being known. */
+type Visit = (
+  values: Int32Array,
+  errors: Int32Array,
+  unknown: Int32Array | undefined,
+  doubts: Int32Array,
+  shift: number,
+  pins: Int32Array,
+  firstPin: number,
+  firstResult: number,
+  found: Int32Array,
+) => void;
 
-/** Evaluates a cell that has no fault. Most of the time goes here, so it keeps every value in a variable. */
+/** Evaluates a cell that has no fault. Most of the time goes here, so it keeps every value in a variable, and calls nothing. */
 const visitOf = memoized(({ inputs, gates, results }: CellType) => {
-  const passing = (unknown: (signal: number) => string): string[] =>
-    results.map((signal, output) => `wave.pass(firstResult + ${output}, s${signal}, ${unknown(signal)});`);
-  return compiled('wave, pins, firstPin, firstResult', [
-    ...inputs.map((_, pin) => `const n${pin} = pins[firstPin + ${pin}], s${pin} = wave.value(n${pin});`),
+  const good = (array: string, net: string): string => `(${array}[${net}] << shift >> 31)`;
+  const differences = (array: string, prefix: string, offset: number): string[] =>
+    results.map(
+      (signal, at) =>
+        `found[${2 * at + offset}] = ${prefix}${signal} ^ ${good(array, `firstResult + ${at}`)};`,
+    );
+  return compiled('values, errors, unknown, doubts, shift, pins, firstPin, firstResult, found', [
+    ...inputs.map((_, pin) => `const n${pin} = pins[firstPin + ${pin}];`),
+    ...inputs.map((_, pin) => `const s${pin} = ${good('values', `n${pin}`)} ^ errors[n${pin}];`),
     ...gates.map((gate, at) => `const s${inputs.length + at} = ${gateCode(gate)};`),
-    'if (!wave.hasUnknowns) {',
-    ...passing(() => '0'),
+    ...differences('values', 's', 0),
+    'if (unknown === undefined) {',
+    ...results.map((_, at) => `found[${2 * at + 1}] = 0;`),
     'return; }',
-    ...inputs.map((_, pin) => `const u${pin} = wave.unknownLanes(n${pin});`),
+    ...inputs.map((_, pin) => `const u${pin} = ${good('unknown', `n${pin}`)} ^ doubts[n${pin}];`),
     ...gates.map((gate, at) => `const u${inputs.length + at} = ${unknownCode(gate)};`),
-    ...passing((signal) => `u${signal}`),
+    ...differences('unknown', 'u', 1),
   ]) as Visit;
+});
+
+/** The readers of each net, with the complement of its number for a register. */
+const markedReadersOf = memoized((netlist: Netlist): Adjacency => {
+  const { start, items } = readersOf(netlist);
+  return { start, items: items.map((cell) => (isRegister(netlist, cell) ? ~cell : cell)) };
 });
 
 /** Takes a group of faulty circuits through one clock, and visits only the cells that an error reaches. */
 export class ParallelFaultSimulator {
   /** The nets that differ from the good ones in this clock. For each net, the lanes that differ in value, and in being known. */
-  readonly touched: number[] = [];
+  readonly touched = new IntList();
   readonly errors: Int32Array;
   readonly doubts: Int32Array;
   /** Cells evaluated so far. */
   steps = 0;
-  hasUnknowns = false;
+  private hasUnknowns = false;
   private readonly readers: Adjacency;
   private readonly functions: ReturnType<typeof cellFunction>[];
   private readonly unknownFunctions: ReturnType<typeof unknownFunction>[];
@@ -66,16 +90,21 @@ export class ParallelFaultSimulator {
   private readonly unknownPins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
   private readonly unknownResults = new Int32Array(LIMITS.cellOutputs);
+  private readonly found = new Int32Array(2 * LIMITS.cellOutputs);
+  /** The group's `wrong` for the next clock. */
+  private readonly wrong = new IntList();
+  private readonly allKnown: Int32Array;
   private group = new FaultGroup();
   private values!: Int32Array;
-  private unknown?: Int32Array;
+  private unknown: Int32Array;
   private relevant?: Int32Array;
   private shift = 0;
   private running = 0;
 
   constructor(private readonly netlist: Netlist) {
     [this.errors, this.doubts] = [new Int32Array(netlist.netCount), new Int32Array(netlist.netCount)];
-    this.readers = readersOf(netlist);
+    this.unknown = this.allKnown = new Int32Array(netlist.netCount);
+    this.readers = markedReadersOf(netlist);
     this.functions = netlist.types.map(cellFunction);
     this.unknownFunctions = netlist.types.map(unknownFunction);
     this.visits = netlist.types.map(visitOf);
@@ -90,22 +119,21 @@ export class ParallelFaultSimulator {
   step(group: FaultGroup, { values, unknown, relevant }: GoodBlock, lane: number): void {
     const { outputStart, pins, pinStart } = this.netlist;
     const { errors, doubts, touched, unreset } = this;
-    for (const net of touched) errors[net] = doubts[net] = 0;
-    touched.length = 0;
+    for (let at = 0, nets = touched.data; at < touched.length; at++) errors[nets[at]] = doubts[nets[at]] = 0;
+    touched.length = this.wrong.length = 0;
     if (group !== this.group) {
       this.markCells(0);
       this.group = group;
       this.markCells(1);
     }
     this.values = values;
-    this.unknown = unknown;
+    this.unknown = unknown ?? this.allKnown;
     this.relevant = relevant;
     this.hasUnknowns = unknown !== undefined;
     this.shift = 31 - lane;
     const running = (this.running = this.good(this.reset));
-    const { wrong } = group;
-    group.wrong = [];
-    for (let at = 0; at < wrong.length; at += 3)
+    const { data: wrong, length } = group.wrong;
+    for (let at = 0; at < length; at += 3)
       if (running | unreset[wrong[at]]) this.spread(outputStart[wrong[at]], wrong[at + 1], wrong[at + 2]);
     for (const [cell, site] of group.registers) {
       const kept = running | unreset[cell] | site.rst_n[1];
@@ -123,6 +151,8 @@ export class ParallelFaultSimulator {
         this.waiting.add(site);
     }
     this.propagate();
+    group.wrong.length = 0;
+    group.wrong.append(this.wrong.data, 0, this.wrong.length);
     for (const [cell, site] of group.registers) {
       const [net, kept] = [pins[pinStart[cell]], running | unreset[cell] | site.rst_n[1]];
       site.stored = (this.value(net) | site.d[1]) & ~site.d[0] & kept;
@@ -145,17 +175,24 @@ export class ParallelFaultSimulator {
   }
 
   /** Gives a net its value in the faulty circuits. */
-  pass(net: number, value: number, unknown: number): void {
+  private pass(net: number, value: number, unknown: number): void {
     this.spread(net, value ^ this.good(net), unknown ^ this.goodUnknown(net));
   }
 
   private propagate(): void {
-    const { waiting, isFaulty, visits } = this;
+    const { waiting, isFaulty, visits, values, errors, doubts, shift, found } = this;
     const { pins, pinStart, outputStart, typeOf } = this.netlist;
     for (; waiting.size > 0; this.steps++) {
       const cell = waiting.takeLowest();
-      if (isFaulty[cell]) this.evaluateFaulty(cell);
-      else visits[typeOf[cell]](this, pins, pinStart[cell], outputStart[cell]);
+      if (isFaulty[cell]) {
+        this.evaluateFaulty(cell);
+        continue;
+      }
+      const first = outputStart[cell];
+      const unknown = this.hasUnknowns ? this.unknown : undefined;
+      visits[typeOf[cell]](values, errors, unknown, doubts, shift, pins, pinStart[cell], first, found);
+      for (let net = first, at = 0, end = outputStart[cell + 1]; net < end; net++, at += 2)
+        this.spread(net, found[at], found[at + 1]);
     }
   }
 
@@ -170,7 +207,7 @@ export class ParallelFaultSimulator {
   }
 
   private goodUnknown(net: number): number {
-    return this.unknown ? (this.unknown[net] << this.shift) >> 31 : 0;
+    return (this.unknown[net] << this.shift) >> 31;
   }
 
   /** An input or a register passes its value on through its faults, if it has any. */
@@ -188,14 +225,15 @@ export class ParallelFaultSimulator {
     const doubted = doubtedLanes & group.open;
     if (!(lanes | doubted) || (this.relevant && this.relevant[net] << this.shift >= 0)) return;
     this.errors[net] = lanes;
-    if (doubted) [this.doubts[net], this.hasUnknowns] = [doubted, true];
+    this.doubts[net] = doubted;
+    if (doubted) this.hasUnknowns = true;
     this.touched.push(net);
     const { start, items } = this.readers;
-    for (let at = start[net]; at < start[net + 1]; at++) {
+    for (let at = start[net], end = start[net + 1]; at < end; at++) {
       const cell = items[at];
-      if (this.netlist.typeOf[cell] !== this.registerType) this.waiting.add(cell);
-      else if (this.running | this.unreset[cell] && !this.isFaulty[cell])
-        group.wrong.push(cell, lanes, doubted);
+      if (cell >= 0) this.waiting.add(cell);
+      else if (this.running | this.unreset[~cell] && !this.isFaulty[~cell])
+        this.wrong.pushThree(~cell, lanes, doubted);
     }
   }
 

@@ -131,7 +131,9 @@ export class SequenceSimulator {
   }
 
   private stateOf({ wrong, registers }: FaultGroup, lane: number): Int32Array {
-    const flipped = new Set(wrong.filter((_, at) => at % 3 === 0 && (wrong[at + 1] >> lane) & 1));
+    const flipped = new Set(
+      wrong.toArray().filter((_, at, all) => at % 3 === 0 && (all[at + 1] >> lane) & 1),
+    );
     return registersOf(this.netlist).cells.map((cell, at) => {
       const site = registers.get(cell);
       return site ? (site.stored >> lane) & 1 : (this.good.state[at] & 1) ^ Number(flipped.has(cell));
@@ -141,7 +143,8 @@ export class SequenceSimulator {
   private shown(group: FaultGroup, line: number, isLate: boolean, compared?: Vectors): number {
     const [{ start, items }, { wave }] = [this.bits, this];
     let lanes = 0;
-    for (const net of wave.touched) {
+    for (let next = 0, { data, length } = wave.touched; next < length; next++) {
+      const net = data[next];
       for (let at = start[net]; at < start[net + 1]; at++) {
         if (compared && !bitAt(compared, line, items[at])) continue;
         lanes |= wave.wrongLanes(net);
