@@ -3,6 +3,7 @@
  * what they compute in their place. So it proves all that lies before and behind them.
  */
 
+import { isDivision } from '../../analysis/division.js';
 import type { Circuit } from '../../ir/family.js';
 import { driversOf, ONE } from '../../ir/netlist.js';
 import {
@@ -32,9 +33,6 @@ export const DIVISIONS = [
   { operator: '%', cell: '$mod', module: 'dftc_remainder' },
 ];
 
-const divisionOf = ({ operator }: Operator): (typeof DIVISIONS)[number] | undefined =>
-  DIVISIONS.find((own) => own.operator === operator);
-
 /** The nets of the result that its own cells drive. */
 export function ownResults({ netlist }: Circuit, { result, operands }: Operator): number[] {
   const isOperand = new Set(operands.flat());
@@ -44,7 +42,7 @@ export function ownResults({ netlist }: Circuit, { result, operands }: Operator)
 /** A divider is among them at any width, since Verilog leaves open what it gives for a divisor of 0. */
 export function cutOperators(source: Circuit): Operator[] {
   const isHard = (own: Operator, terms: readonly Term[]): boolean =>
-    divisionOf(own) !== undefined ||
+    isDivision(own) ||
     (isWide(own.operands) &&
       (terms.length > PROVED.words || terms.some(({ factors }) => factors.length > 1)));
   return operatorsIn(source.structure).filter(
@@ -84,8 +82,9 @@ export function statementsFor(
     );
     return a.isSigned ? `$signed(${own})` : own;
   };
+  const division = DIVISIONS.find((own) => own.operator === operator.operator);
   const terms = operator.terms!.map(({ factors, scale }) => {
-    const [division, shift] = [divisionOf(operator), (scale < 0n ? -scale : scale).toString(2).length - 1];
+    const shift = (scale < 0n ? -scale : scale).toString(2).length - 1;
     const bits = division ? width : Math.min(width, sum(factors.map((own) => own.bits.length)));
     const text =
       factors.length > 1 ? instance(division?.module ?? 'dftc_product', factors, bits) : value(factors[0]);

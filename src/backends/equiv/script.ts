@@ -95,10 +95,9 @@ function script(build: Build, verilog: VerilogSource): string {
     ([name, value]) => `.${identifier(name)}(${value})`,
   );
   const trusted = wideProducts(source);
-  const proved = [...new Set(cutOperators(source).map(({ span }) => fileName(locationOf(span))))];
-  const divisions = DIVISIONS.filter(({ operator }) =>
-    cutOperators(source).some((own) => own.operator === operator),
-  );
+  const cut = cutOperators(source);
+  const proved = [...new Set(cut.map(({ span }) => fileName(locationOf(span))))];
+  const divisions = DIVISIONS.filter(({ operator }) => cut.some((own) => own.operator === operator));
   // No line of a copy may end it early.
   let end = 'END_OF_TEXT';
   for (const all = JSON.stringify(copies); all.includes(end);) end += '_';

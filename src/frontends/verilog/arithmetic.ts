@@ -1,8 +1,8 @@
 /* Builds the operators of one design, each in its architecture, and has the verifier prove what they compute. */
 
+import { isDivision } from '../../analysis/division.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { type Architecture, type Architectures, extended, siteOf, trimmed } from '../../ir/architecture.js';
-import { ONE, ZERO } from '../../ir/netlist.js';
 import type { Lowering, Operand, Operator, Term, Word } from '../../ir/structure.js';
 import { getOrAdd } from '../../support/collections.js';
 import { provesDivision } from '../../verify/proofs/arithmetic/division.js';
@@ -10,8 +10,9 @@ import { provesSum } from '../../verify/proofs/arithmetic/sum.js';
 import type { PartBuilder } from '../gates/builder.js';
 import { driversIn, type Part, type TypeTable } from '../gates/parts.js';
 import { ArrayBuilder } from '../operators/array.js';
-import { Cells, Placed, XOR } from '../operators/cells.js';
+import { Cells, Placed } from '../operators/cells.js';
 import { divide } from '../operators/divider.js';
+import { type DivisionBuilder, Divisions } from '../operators/division.js';
 import { adderOf, sumOf } from '../operators/sum.js';
 import { synthesizedSum } from '../operators/synthesis.js';
 import { Merging } from './merging.js';
@@ -39,8 +40,8 @@ interface SharedArray {
 
 export class Operators {
   private readonly arrays = new Map<string, SharedArray>();
-  private readonly divisions = new Map<string, Word[]>();
-  private readonly factors = new Map<string, readonly Operand[]>();
+  private readonly divisions = new Divisions();
+  private readonly orders = new Map<string, readonly Operand[]>();
   private readonly placed: Placed;
   private merging = new Merging();
 
@@ -56,7 +57,10 @@ export class Operators {
   /** `read` gives the nodes that anything but these operators reads. */
   expect(all: readonly WrittenOperator[], read: () => Word): void {
     const sums = all.filter(
-      (each) => !isDivision(each) && each.type !== '$mul' && this.architectureOf(each) !== 'array',
+      (each) =>
+        !isDivision(ARITHMETIC.get(each.type)!) &&
+        each.type !== '$mul' &&
+        this.architectureOf(each) !== 'array',
     );
     if (sums.length > 0) this.merging = new Merging(this.builder, all, new Set(sums), read());
   }
@@ -65,13 +69,17 @@ export class Operators {
     const { merging, implementation } = this;
     const [{ operator }, architecture] = [ARITHMETIC.get(written.type)!, this.architectureOf(written)];
     const plain = { operator, label: operator, operands: [written.a, written.b] };
-    if (isDivision(written)) {
+    if (isDivision(plain)) {
       const factors = plain.operands.map((bits) => ({ bits, isSigned: written.isSigned }));
-      return { ...plain, terms: [{ factors, scale: 1n }], result: this.division(written, architecture) };
+      return {
+        ...plain,
+        terms: [{ factors, scale: 1n }],
+        result: this.division(written, operator, architecture),
+      };
     }
     const [operands, width] = [this.operandsOf(written), written.outputs.length];
     const isTreeProduct = written.type === '$mul' && architecture !== 'array';
-    const terms = merging.termsOf(written, isTreeProduct ? this.inFirstOrder(operands) : operands);
+    const terms = merging.termsOf(written, isTreeProduct ? this.inFirstOrder('tree', operands) : operands);
     if (merging.passesOn(written, terms)) return undefined;
     if (architecture === 'array') return { ...plain, result: this.array(written, operands, terms) };
     const label = merging.labelOf(written);
@@ -114,20 +122,22 @@ export class Operators {
     return readsSigns && size(other) < size(declared) ? other : declared;
   }
 
-  /** So that `b * a` finds the cells of `a * b`. */
-  private inFirstOrder(operands: readonly Operand[]): readonly Operand[] {
-    const key = operands.map((operand) => JSON.stringify(operand)).sort();
-    return getOrAdd(this.factors, key.join(), () => operands);
+  /** So that `b * a` finds the cells of `a * b`, among the operators of one `kind`. */
+  private inFirstOrder(kind: string, operands: readonly Operand[]): readonly Operand[] {
+    const key = [kind, ...operands.map((operand) => JSON.stringify(operand)).sort()].join();
+    return getOrAdd(this.orders, key, () => operands);
   }
 
   private array(written: WrittenOperator, own: readonly Operand[], terms: readonly Term[]): Word {
     const { builder, types, arrays } = this;
     const { type, name, span, outputs } = written;
-    const keyOf = (operands: readonly Operand[]): string => JSON.stringify([type, operands]);
-    const [a, b] = type !== '$sub' && arrays.has(keyOf(own.toReversed())) ? own.toReversed() : own;
+    // Lowering 1 shares no cells, and keeps the order that is written.
+    const [a, b] = type === '$sub' || this.lowering === 1 ? own : this.inFirstOrder(type, own);
     const fresh = (): SharedArray => ({ cells: new Map(), parts: [] });
     const { cells, parts } =
-      this.lowering > 1 ? getOrAdd(arrays, keyOf([a, b]), fresh) : { ...fresh(), cells: undefined };
+      this.lowering > 1
+        ? getOrAdd(arrays, JSON.stringify([type, a, b]), fresh)
+        : { ...fresh(), cells: undefined };
     const [first, array] = [
       builder.parts.length,
       new ArrayBuilder(builder, types, name, span, outputs.length, a.isSigned, cells),
@@ -156,58 +166,20 @@ export class Operators {
     return claim.result;
   }
 
-  /** With signs it divides the magnitudes. The quotient rounds towards 0, and the remainder has the dividend's sign. */
-  private division(written: WrittenOperator, architecture: Architecture): Word {
-    const { type, isSigned, outputs } = written;
+  private division(written: WrittenOperator, operator: string, architecture: Architecture): Word {
     const [a, b] = [written.a, written.b].map((word) =>
-      trimmed({ bits: word.map((node) => this.builder.value(node)), isSigned }),
+      trimmed({ bits: word.map((node) => this.builder.value(node)), isSigned: written.isSigned }),
     );
-    const [ofA, ofB] = [a, b].map(({ bits }) => (isSigned ? bits.at(-1)! : ZERO));
-    const cells = this.cellsFor(written);
-    const negatedIf = (sign: number, { bits }: Operand, width: number, ownSign: Word): Word => {
-      if (sign === ZERO) return extended({ bits, isSigned: false }, width);
-      const turned = [
-        ...bits.map((node, bit) => (node === sign ? ZERO : cells.gate(XOR, [node, sign], 'negate', bit))),
-        ...ownSign,
-      ];
-      const terms = [
-        { factors: [{ bits: turned, isSigned: ownSign.length > 0 }], scale: 1n },
-        { factors: [{ bits: [sign], isSigned: false }], scale: 1n },
-      ];
-      return this.sum(written, terms, width, architecture);
+    const builder: DivisionBuilder = {
+      cells: this.cellsFor(written),
+      sum: (terms, width) => this.sum(written, terms, width, architecture),
+      divide: (dividend, divisor) => {
+        const isInverted = this.implementation.architectures !== 'synthesis';
+        const claim = divide(this.cellsFor(written), dividend, divisor, adderOf(architecture), isInverted);
+        this.prove(written, () => provesDivision(this.placed.drivers, claim));
+        return [claim.quotient, claim.remainders[0]];
+      },
     };
-    const [quotient, remainder] = getOrAdd(this.divisions, JSON.stringify([a, b]), () =>
-      this.unsignedDivision(
-        written,
-        negatedIf(ofA, a, a.bits.length, []),
-        negatedIf(ofB, b, b.bits.length, []),
-        architecture,
-      ),
-    );
-    const [bits, sign] =
-      type === '$mod' ? [remainder, ofA] : [quotient, cells.gate(XOR, [ofA, ofB], 'sign', 0)];
-    return negatedIf(sign, { bits, isSigned: false }, outputs.length, [sign]);
-  }
-
-  private unsignedDivision(
-    written: WrittenOperator,
-    dividend: Word,
-    divisor: Word,
-    architecture: Architecture,
-  ): Word[] {
-    const shift = divisor.indexOf(ONE);
-    if (divisor.every((node, bit) => node === Number(bit === shift)) && shift >= 0)
-      return [dividend.slice(shift), dividend.slice(0, shift)];
-    const claim = divide(
-      this.cellsFor(written),
-      dividend,
-      divisor,
-      adderOf(architecture),
-      this.implementation.architectures !== 'synthesis',
-    );
-    this.prove(written, () => provesDivision(this.placed.drivers, claim));
-    return [claim.quotient, claim.remainders[0]];
+    return this.divisions.build(builder, operator, a, b, written.outputs.length);
   }
 }
-
-const isDivision = ({ type }: WrittenOperator): boolean => type === '$div' || type === '$mod';
