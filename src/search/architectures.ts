@@ -3,14 +3,15 @@
  * has the shortest test and a prefix adder the longest, so an operator leaves the array only as far as its path needs.
  */
 
+import { isDivision } from '../analysis/division.js';
 import { Arrivals, type Figures, MARGIN, whenMapped, whenSynthesized } from '../analysis/estimate.js';
 import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
 import { type Circuit, Family, type OpenOperators } from '../ir/family.js';
-import { type Netlist, originOfCell } from '../ir/netlist.js';
+import type { Netlist } from '../ir/netlist.js';
 import { regatedIn, withoutRegating } from '../ir/regated.js';
 import { operatorsIn } from '../ir/structure.js';
 import type { Design, Goals } from '../strategies/strategy.js';
-import { memoized, range } from '../support/collections.js';
+import { getOrAdd, memoized } from '../support/collections.js';
 import { type Cost, hoped } from './rule/cost.js';
 import { beats, prefer } from './rule/prefer.js';
 
@@ -29,6 +30,34 @@ export interface Implemented {
 type Search = (family: Family, goals: Goals) => Design;
 
 const synthesisOf = memoized((operators: OpenOperators) => whenSynthesized(operators.sketch('synthesis')));
+
+/** The estimates for one choice of architectures. */
+interface Sketch extends Figures {
+  /** For each site, the longest path through its cells. */
+  readonly paths: ReadonlyMap<string, number>;
+}
+
+const sketchesOf = memoized<OpenOperators, Map<string, Sketch>>(() => new Map());
+
+function sketched(operators: OpenOperators, architectures: Architectures): Sketch {
+  const key = operators.sites.map((site) => architectures[site] ?? 'array').join();
+  return getOrAdd(sketchesOf(operators), key, () => {
+    const netlist = operators.sketch(architectures);
+    const arrivals = new Arrivals(netlist, 'mapped');
+    return { area: arrivals.area, delay: arrivals.delay, paths: pathsBySite(netlist, arrivals) };
+  });
+}
+
+function pathsBySite({ origins, originOf }: Netlist, arrivals: Arrivals): Map<string, number> {
+  const [longest, paths] = [origins.map(() => -Infinity), new Map<string, number>()];
+  arrivals.pathsThrough().forEach((path, cell) => {
+    if (path > longest[originOf[cell]]) longest[originOf[cell]] = path;
+  });
+  origins.forEach(({ span }, at) =>
+    paths.set(siteOf(span), Math.max(longest[at], paths.get(siteOf(span)) ?? -Infinity)),
+  );
+  return paths;
+}
 
 /** What the user would get without dftc. */
 export function referenceOf({ source: { operators }, requested: { netlist, structure } }: Family): Figures {
@@ -83,24 +112,23 @@ class Choice {
     const { operators, goals, reference } = this;
     const wishes = { ...goals, delayLimit: goals.optimize === 'delay' ? -1 : -MARGIN };
     const dividers = new Set(
-      operatorsIn(this.family.requested.structure).flatMap(({ operator, span }) =>
-        '/%'.includes(operator) ? siteOf(span) : [],
-      ),
+      operatorsIn(this.family.requested.structure)
+        .filter(isDivision)
+        .map(({ span }) => siteOf(span)),
     );
     let best: { architectures: Architectures; cost: Cost } | undefined;
     for (let [round, architectures] = [0, {} as Architectures]; round < 2 * LADDER.length; round++) {
-      const netlist = operators.sketch(architectures);
-      const arrivals = new Arrivals(netlist, 'mapped');
-      const own = { architectures, cost: this.costOf(arrivals, { vectors: 1 + round }) };
+      const sketch = sketched(operators, architectures);
+      const own = { architectures, cost: this.costOf(sketch, { vectors: 1 + round }) };
       const verdict = best && prefer(best.cost, own.cost, wishes);
       const [winner, loser] = verdict?.winner === own.cost ? [own, best] : [best ?? own, own];
       if (verdict) goals.candidates?.add(nameOf(loser!.architectures), loser!.cost, verdict.why);
       best = winner;
-      const late = sitesLaterThan(netlist, arrivals, (1 + wishes.delayLimit) * reference.delay);
+      const limit = (1 + wishes.delayLimit) * reference.delay;
       const raised = operators.sites.flatMap((site) => {
         const ladder = dividers.has(site) ? LADDER_OF_A_DIVIDER : LADDER;
         const next = ladder[ladder.indexOf(architectures[site] ?? 'array') + 1];
-        return next && late.has(site) ? [[site, next] as const] : [];
+        return next && (sketch.paths.get(site) ?? -Infinity) > limit ? [[site, next] as const] : [];
       });
       if (raised.length === 0) break;
       architectures = { ...architectures, ...Object.fromEntries(raised) };
@@ -116,11 +144,7 @@ class Choice {
     for (const architectures of REGULAR.map((each) => alike(operators, each))) {
       if (
         best &&
-        !beats(
-          this.costOf(whenMapped(operators.sketch(architectures)), best.design.cost, true),
-          best.cost,
-          wishes,
-        )
+        !beats(this.costOf(sketched(operators, architectures), best.design.cost, true), best.cost, wishes)
       )
         continue;
       const own = this.tested(architectures);
@@ -144,17 +168,13 @@ class Choice {
   }
 }
 
-function sitesLaterThan(netlist: Netlist, arrivals: Arrivals, delay: number): Set<string> {
-  const paths = arrivals.pathsThrough();
-  const late = range(netlist.cellCount).filter((cell) => paths[cell] > delay);
-  return new Set(Array.from(new Set(late.map((cell) => originOfCell(netlist, cell).span)), siteOf));
-}
-
 /** Those that each give another circuit than this one. A sum, say, is the same with Booth's recoding as without. */
 export function architecturesBeside({ source: { operators } }: Family, usual: Circuit): Architecture[] {
   if (!operators) return [];
-  const keyOf = (architectures: Architectures): string =>
-    JSON.stringify(whenMapped(operators.sketch(architectures)));
+  const keyOf = (architectures: Architectures): string => {
+    const { area, delay } = sketched(operators, architectures);
+    return `${area} ${delay}`;
+  };
   const seen = new Set([keyOf(usual.architectures ?? {})]);
   return ARCHITECTURES.filter((each) => seen.size < seen.add(keyOf(alike(operators, each))).size);
 }
