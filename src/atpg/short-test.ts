@@ -84,27 +84,21 @@ export function shortTest(
   netlist: Netlist,
   model: FaultModel,
   onStep: OnStep,
-  {
-    start = emptyVectors(0, inputCount(netlist)),
-    mayGiveUp,
-    mayPack,
-    isHasty,
-    effort,
-    isDoomed,
-  }: Settings = {},
+  settings: Settings = {},
 ): Generated {
+  const { start = emptyVectors(0, inputCount(netlist)), mayGiveUp, isDoomed } = settings;
   const [all, { width }] = [new FaultList(netlist, model), start];
   dropByStructure(all, model.normalOnly);
   if (model.normalOnly) dropUnexcited(all);
-  const added = generated(all.copy().apply(start), onStep, { mayGiveUp, mayPack, isHasty });
+  const added = generated(all.copy().apply(start), onStep, settings);
   if (added.vectors.length === 0)
     return { ...added, vectors: start.count > 0 ? start : emptyVectors(1, width) };
   const completed = { ...added, vectors: [...unpackVectors(start), ...added.vectors] };
   const isPoorStart = hasMany(all) && start.count > 0 && added.vectors.length > start.count;
-  const fresh = isPoorStart ? generated(all, onStep, { mayGiveUp, mayPack, isHasty }) : completed;
+  const fresh = isPoorStart ? generated(all, onStep, settings) : completed;
   const { vectors, undecided } = fresh.vectors.length < completed.vectors.length ? fresh : completed;
-  if (isDoomed?.(packVectors(vectors, width))) effort = SLIGHT_EFFORT;
-  effort ??= hasMany(all) && vectors.length <= GREEDY.shortTest ? SLIGHT_EFFORT : USUAL_EFFORT;
+  const usual = hasMany(all) && vectors.length <= GREEDY.shortTest ? SLIGHT_EFFORT : USUAL_EFFORT;
+  const effort = isDoomed?.(packVectors(vectors, width)) ? SLIGHT_EFFORT : (settings.effort ?? usual);
   const kept = undecided && mayGiveUp ? vectors : compacted(all, vectors, onStep, effort);
   return { vectors: packVectors(kept, width), undecided };
 }

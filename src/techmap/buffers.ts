@@ -7,7 +7,7 @@ import type { Bit, Modules, YosysCell } from '../frontends/verilog/yosys.js';
 import type { LibraryCell, LogicCell } from '../ir/library.js';
 import { maxBy, range, sum } from '../support/collections.js';
 import type { Targets } from './targets.js';
-import { type Branch, type Roles, type Sink, Timing } from './timing.js';
+import { type Branch, lastBitOf, type Roles, type Sink, Timing } from './timing.js';
 
 const ROUNDS = 10;
 const MIN_READERS = 4;
@@ -71,11 +71,7 @@ function withSplits(
 ): Modules {
   const module = modules.get(top)!;
   const cells: Record<string, YosysCell> = { ...module.cells };
-  const used = [
-    ...Object.values(module.netnames).map(({ bits }) => bits),
-    ...Object.values(cells).flatMap(({ connections }) => Object.values(connections)),
-  ];
-  let last = used.flat().reduce((most: number, bit) => Math.max(most, Number(bit) || 0), 1);
+  let last = lastBitOf(module);
   for (const { net, groups } of splits)
     for (const sinks of groups) {
       const connections: Record<string, Bit[]> = { [type.inputs[0]]: [net], [type.outputs[0]]: [++last] };

@@ -4,7 +4,7 @@
  */
 
 import { FREE, heldCell } from '../analysis/held.js';
-import type { Modules, Bit } from '../frontends/verilog/yosys.js';
+import type { Bit, Modules, YosysModule } from '../frontends/verilog/yosys.js';
 import type { Arc, LibraryCell } from '../ir/library.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { postOrder } from '../support/graph.js';
@@ -42,13 +42,18 @@ interface Wire {
   readonly sink?: Sink;
 }
 
-function flattened(modules: Modules, top: string, { library }: Targets): { leaves: Leaf[]; nets: number } {
-  const [leaves, { cells, ports }] = [[] as Leaf[], modules.get(top)!];
-  const all = [
-    ...Object.values(ports).map(({ bits }) => bits),
+/** The highest number that a net of the module has. */
+export function lastBitOf({ ports, netnames, cells }: YosysModule): number {
+  const words = [
+    ...[...Object.values(ports), ...Object.values(netnames)].map(({ bits }) => bits),
     ...Object.values(cells).flatMap(({ connections }) => Object.values(connections)),
   ];
-  let nets = 1 + all.flat().reduce((most: number, bit) => Math.max(most, Number(bit) || 0), 1);
+  return words.flat().reduce((most: number, bit) => Math.max(most, Number(bit) || 0), 1);
+}
+
+function flattened(modules: Modules, top: string, { library }: Targets): { leaves: Leaf[]; nets: number } {
+  const [leaves, { cells }] = [[] as Leaf[], modules.get(top)!];
+  let nets = 1 + lastBitOf(modules.get(top)!);
   // A module may pass a pin on to an output, which must then be the same net.
   const passed = new Map<number, number>();
   const add = (type: string, pins: readonly (readonly [string, readonly Wire[]])[]): void => {

@@ -25,6 +25,7 @@ export const prefixAdder: Adder = (cells, { x, y, carry, isInverted }) => {
     let [g, t]: (number | undefined)[] = [];
     return { generates: () => (g ??= generate()), transmits: () => (t ??= transmit()), isInverted: own };
   };
+  const ofCarry: Group = { generates: () => carry, transmits: () => ONE, isInverted: false };
   const joined = (high: Group, low: Group, bit: number): Group => {
     // The lower group is the later one, so any inverters go on the upper.
     const turned = (node: number): number => cells.not(node, bit, high.isInverted !== low.isInverted);
@@ -47,15 +48,7 @@ export const prefixAdder: Adder = (cells, { x, y, carry, isInverted }) => {
     const [generates, transmits] = [gate(NAND, 'generates'), gate(NOR, 'transmits')];
     if (bit > 0) return groupOf(true, generates, transmits);
     if (carry <= ONE) return groupOf(true, carry ? transmits : generates, transmits);
-    return joined(
-      groupOf(true, generates, transmits),
-      groupOf(
-        false,
-        () => carry,
-        () => ONE,
-      ),
-      bit,
-    );
+    return joined(groupOf(true, generates, transmits), ofCarry, bit);
   };
   const prefixes = (from: number, to: number): Group[] => {
     if (to - from <= 1) return range(to - from).map(() => ofBit(from));
@@ -63,14 +56,7 @@ export const prefixAdder: Adder = (cells, { x, y, carry, isInverted }) => {
     const lower = prefixes(from, middle);
     return [...lower, ...prefixes(middle, to).map((own, at) => joined(own, lower.at(-1)!, middle + at))];
   };
-  const carries = [
-    groupOf(
-      false,
-      () => carry,
-      () => ONE,
-    ),
-    ...prefixes(0, Math.max(0, x.length - 1)),
-  ];
+  const carries = [ofCarry, ...prefixes(0, Math.max(0, x.length - 1))];
   return x.map((own, bit) => {
     const { generates, isInverted: isCarryInverted } = carries[bit];
     const half = cells.gate(XOR, [own, y[bit]], 'half', bit);
