@@ -51,19 +51,32 @@ function countingCode(section: Reader, counter: readonly number[]): Pieces {
   // counter = counter - 1; if (counter == 0) unreachable
   const prologue = Uint8Array.of(...get, 0x42, 1, 0x7d, ...set, ...get, 0x50, 0x04, 0x40, 0x00, 0x0b);
   const count = section.number();
-  const bodies = Array.from({ length: count }, () => {
+  // There are tens of thousands of functions, and each start of the command waits for them. A length may gain a byte.
+  const code = new Uint8Array(section.rest.length + count * (prologue.length + 1));
+  let end = 0;
+  const write = (piece: Pieces[number]): void => {
+    code.set(piece, end);
+    end += piece.length;
+  };
+  for (let left = count; left > 0; left--) {
     const bytes = section.sized();
     const body = new Reader(bytes);
     // Each group of locals is a count and a type.
-    for (let left = 2 * body.number(); left > 0; left--) body.number();
-    return withLength([bytes.subarray(0, body.at), prologue, body.rest]);
-  });
-  return [encoded(count), ...bodies.flat()];
+    for (let numbers = 2 * body.number(); numbers > 0; numbers--) body.number();
+    write(encoded(bytes.length + prologue.length));
+    write(bytes.subarray(0, body.at));
+    write(prologue);
+    write(body.rest);
+  }
+  return [encoded(count), code.subarray(0, end)];
 }
 
 /** For a program with one memory, and with globals of its own alone. */
 export function metered(wasm: Uint8Array, mostBytes: number): Uint8Array<ArrayBuffer> {
-  const file = new Reader(wasm.subarray(HEADER_BYTES));
+  // A Buffer is slower to cut up than a plain array.
+  const file = new Reader(
+    new Uint8Array(wasm.buffer, wasm.byteOffset + HEADER_BYTES, wasm.length - HEADER_BYTES),
+  );
   const sections: Pieces[] = [[wasm.subarray(0, HEADER_BYTES)]];
   let counter: number[] = [];
   while (file.rest.length > 0) {
