@@ -8,7 +8,8 @@ import { memoized, range } from '../../support/collections.js';
 import { type Adjacency, buildAdjacency } from '../../support/graph.js';
 import { lowBits } from '../../support/numbers.js';
 import { formatCount } from '../../support/text.js';
-import { cellFunction, outputNets, responsesTo } from '../logic.js';
+import { outputNets, responsesTo } from '../logic.js';
+import { Batches } from './batches.js';
 import { scanChainOf, type ShiftRegister } from './scan-chain.js';
 
 /** The cells that are not registers, in order. */
@@ -30,12 +31,7 @@ function cellsBehind(netlist: Netlist, nets: Int32Array): Int32Array {
     .reverse();
 }
 
-function simulateLogic(netlist: Netlist, values: Int32Array, cells = logicCells(netlist)): void {
-  const { typeOf, pins, pinStart, outputStart } = netlist;
-  const functions = netlist.types.map(cellFunction);
-  for (let at = 0; at < cells.length; at++)
-    functions[typeOf[cells[at]]](values, pins, pinStart[cells[at]], values, outputStart[cells[at]]);
-}
+const logicOf = memoized((netlist: Netlist) => new Batches(netlist, logicCells(netlist)));
 
 /** Whether the values of so many nets can be kept for so many clocks. */
 export function hasRoom(nets: number, clocks: number): boolean {
@@ -82,7 +78,7 @@ export class Machine {
     values.set(inputs, FIRST_INPUT);
     const running = values[this.reset];
     for (let at = 0; at < q.length; at++) values[q[at]] = state[at] & (running | unreset[at]);
-    simulateLogic(netlist, values);
+    logicOf(netlist).simulate(values);
     return values;
   }
 
@@ -108,12 +104,13 @@ export class Machine {
     const { netlist } = this;
     const width = nets?.length ?? netlist.netCount;
     requireRoom(netlist, lines.count, width);
-    const [cells, values] = [nets && cellsBehind(netlist, nets), new Int32Array(netlist.netCount)];
+    const logic = nets ? new Batches(netlist, cellsBehind(netlist, nets)) : logicOf(netlist);
+    const values = new Int32Array(netlist.netCount);
     values[ONE] = -1;
     const blocks = lines.blocks.map((inputs, at) => {
       values.set(inputs, FIRST_INPUT);
       this.advance(values, Math.min(LANES, lines.count - at * LANES));
-      simulateLogic(netlist, values, cells);
+      logic.simulate(values);
       const [block, lanes] = [new Int32Array(width), lanesOf(lines, at)];
       for (let bit = 0; bit < width; bit++) block[bit] = values[nets ? nets[bit] : bit] & lanes;
       return block;
@@ -126,12 +123,14 @@ export class Machine {
     const [{ q }, chain] = [this.registers, scanChainOf(this.netlist)];
     const shifts = chain ? block[chain.shift] & block[this.reset] : 0;
     const inputs = block.subarray(FIRST_INPUT, FIRST_INPUT + inputCount(this.netlist));
+    const line = new Int32Array(inputs.length);
     for (let lane = 0; lane < clocks; lane++) {
       const from = lane;
       while (lane < clocks && (shifts >>> lane) & 1) lane++;
       if (lane > from) this.shift(chain!, block, from, lane);
       if (lane === clocks) return;
-      const values = this.settle(inputs.map((lanes) => -((lanes >>> lane) & 1)));
+      for (let bit = 0; bit < line.length; bit++) line[bit] = -((inputs[bit] >>> lane) & 1);
+      const values = this.settle(line);
       for (let at = 0; at < q.length; at++) block[q[at]] ^= (block[q[at]] ^ values[q[at]]) & (1 << lane);
       this.clock();
     }
@@ -184,7 +183,7 @@ export function runInLanes(netlist: Netlist, lines: Vectors): Vectors {
     values[ONE] = -1;
     values.set(inputs, FIRST_INPUT);
     for (let moves = true; moves;) {
-      simulateLogic(netlist, values);
+      logicOf(netlist).simulate(values);
       moves = false;
       q.forEach((net, at) => {
         const next = (values[d[at]] << 1) | (before[d[at]] >>> 31);
