@@ -25,12 +25,13 @@ import { and, cellOutputs, or } from '../sat/formulas.js';
 import { FALSE, type Literal, type Solver, TRUE, withSolver } from '../sat/solver.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { outputNets } from '../sim/logic.js';
-import { getOrAdd, groupBy, range } from '../support/collections.js';
+import { getOrAdd, groupBy, memoized, range } from '../support/collections.js';
 import { itemsOf, postOrder } from '../support/graph.js';
 
-/** Some clocks of the good circuit in normal operation, from any state. Logic far behind what is asked for may give anything. */
+/** Two clocks of the good circuit in normal operation, from any state. Logic far behind what is asked for may give anything. */
 class GoodClocks {
-  private readonly known = new Map<string, Literal[]>();
+  /** For each clock, by the net of an input or the first net of a cell. */
+  private readonly known = [0, 1].map(() => new Map<number, Literal[]>());
   private readonly isTestPin: Uint8Array;
 
   constructor(
@@ -47,9 +48,9 @@ class GoodClocks {
     const { netlist, solver } = this;
     const cell = driversOf(netlist)[net];
     if (net <= ONE || this.isTestPin[net]) return net === ONE ? TRUE : FALSE;
-    if (net === resetNet(netlist) && lacksReset(netlist)) return TRUE;
-    if (cell < 0) return getOrAdd(this.known, `${clock} input ${net}`, () => [solver.variable()])[0];
-    return getOrAdd(this.known, `${clock} ${cell}`, () => {
+    if (cell < 0 && net === resetNet(netlist) && lacksReset(netlist)) return TRUE;
+    if (cell < 0) return getOrAdd(this.known[clock], net, () => [solver.variable()])[0];
+    return getOrAdd(this.known[clock], netlist.outputStart[cell], () => {
       const [type, pins] = [typeOfCell(netlist, cell), [...pinsOf(netlist, cell)]];
       if (depth > OVERWRITTEN.depth || (isRegister(netlist, cell) && clock === 0))
         return type.outputs.map(() => solver.variable());
@@ -215,6 +216,9 @@ function staysConfined(
   });
 }
 
+/** A search asks about the same faults after each change to its test. */
+const verdictsOf = memoized<Netlist, Map<string, boolean>>(() => new Map());
+
 export function dropOverwritten(netlist: Netlist, faults: FaultList): void {
   const feeders = feedersOf(netlist);
   const own = faults.list().filter(({ site }) => site >= 0 && feeders[site] >= 0);
@@ -223,7 +227,10 @@ export function dropOverwritten(netlist: Netlist, faults: FaultList): void {
       const sites = alike.map(({ site }) => site);
       const fed = sites.map((site) => feeders[site]);
       const staysIn = (kept?: readonly number[]): boolean =>
-        kept !== undefined && staysConfined(netlist, sites, fault, new Set(kept));
+        kept !== undefined &&
+        getOrAdd(verdictsOf(netlist), JSON.stringify([fault.effects, sites, kept]), () =>
+          staysConfined(netlist, sites, fault, new Set(kept)),
+        );
       if (staysIn(fed) || staysIn(withLaterStages(netlist, fed)))
         for (const site of sites) faults.drop(site, (each) => each === fault);
     }
