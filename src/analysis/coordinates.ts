@@ -44,29 +44,29 @@ function wiresOf(netlist: Netlist, shapeOf: Int32Array): { wires: Wire[]; kinds:
   const [drivers, cellOfPin] = [driversOf(netlist), cellsOfPins(netlist)];
   const pinsOfNet = buildAdjacency(netlist.netCount, (add) => pins.forEach((net, at) => add(net, at)));
   const endsAShape = LIMITS.cellInputs + LIMITS.cellOutputs;
-  const kinds = new Map<string, number>();
+  const endCount = endsAShape * (1 + shapeOf.reduce((most, shape) => Math.max(most, shape), 0));
+  const endOf = (at: number): number => shapeOf[cellOfPin[at]] * endsAShape + at - pinStart[cellOfPin[at]];
+  const [kinds, alike] = [new Map<number, number>(), new Int32Array(endCount)];
   const wires: Wire[] = [];
+  const { start, items } = pinsOfNet;
   for (let net = FIRST_INPUT; net < netlist.netCount; net++) {
-    const readers = Array.from(itemsOf(pinsOfNet, net), (at) => {
-      const cell = cellOfPin[at];
-      return { cell, end: shapeOf[cell] * endsAShape + at - pinStart[cell] };
-    });
-    const cell = drivers[net];
-    const [first, ...others] = [
-      ...(cell < 0
-        ? []
-        : [{ cell, end: shapeOf[cell] * endsAShape + LIMITS.cellInputs + net - outputStart[cell] }]),
-      ...[...groupBy(readers, ({ end }) => end).values()]
-        .flatMap((alike) => (alike.length === 1 ? alike : []))
-        .sort((x, y) => x.end - y.end),
-    ];
-    for (const { cell: to, end } of others)
-      wires.push({
-        from: first.cell,
-        to,
-        isDriven: cell >= 0,
-        kind: getOrAdd(kinds, `${first.end} ${end}`, () => kinds.size),
-      });
+    const single: number[] = [];
+    for (let at = start[net]; at < start[net + 1]; at++) alike[endOf(items[at])]++;
+    for (let at = start[net]; at < start[net + 1]; at++) {
+      if (alike[endOf(items[at])] === 1) single.push(items[at]);
+      alike[endOf(items[at])] = 0;
+    }
+    if (single.length === 0) continue;
+    if (single.length > 1) single.sort((x, y) => endOf(x) - endOf(y));
+    const isDriven = drivers[net] >= 0;
+    const from = isDriven ? drivers[net] : cellOfPin[single[0]];
+    const end = isDriven
+      ? shapeOf[from] * endsAShape + LIMITS.cellInputs + net - outputStart[from]
+      : endOf(single.shift()!);
+    for (const at of single) {
+      const kind = getOrAdd(kinds, end * endCount + endOf(at), () => kinds.size);
+      wires.push({ from, to: cellOfPin[at], isDriven, kind });
+    }
   }
   return { wires, kinds: kinds.size };
 }
@@ -74,8 +74,10 @@ function wiresOf(netlist: Netlist, shapeOf: Int32Array): { wires: Wire[]; kinds:
 /** A spanning forest of the cells. */
 class Forest {
   readonly treeOf: Int32Array;
-  private readonly order: number[] = [];
-  private readonly reachedBy: (Wire | undefined)[] = [];
+  private readonly reachedBy: (Wire | undefined)[];
+  /** Each wire of the forest in its order, and then each wire at all, as three numbers. They are read once for each kind of wire. */
+  private readonly branches = new IntList();
+  private readonly links = new IntList();
 
   constructor(
     cells: number,
@@ -84,7 +86,9 @@ class Forest {
     const wiresAt = buildAdjacency(cells, (add) =>
       wires.forEach(({ from, to }, at) => [add(from, at), add(to, at)]),
     );
-    const { order } = this;
+    const order: number[] = [];
+    this.reachedBy = new Array<Wire | undefined>(cells).fill(undefined);
+    for (const { from, to, kind } of wires) this.links.pushThree(from, to, kind);
     this.treeOf = new Int32Array(cells).fill(-1);
     for (let [root, trees, next] = [0, 0, 0]; root < cells; root++) {
       if (this.treeOf[root] >= 0) continue;
@@ -95,6 +99,12 @@ class Forest {
           if (this.treeOf[cell] >= 0) continue;
           [this.treeOf[cell], this.reachedBy[cell]] = [trees - 1, wires[at]];
           order.push(cell);
+          // The complement of its kind marks a wire that is followed backwards.
+          this.branches.pushThree(
+            order[next],
+            cell,
+            wires[at].to === cell ? wires[at].kind : ~wires[at].kind,
+          );
         }
       }
     }
@@ -103,10 +113,10 @@ class Forest {
   /** Where each cell lies, if each kind of wire spans these steps. */
   positions(steps: Point): Float64Array {
     const at = new Float64Array(this.treeOf.length);
-    for (const cell of this.order) {
-      const wire = this.reachedBy[cell];
-      if (wire)
-        at[cell] = wire.to === cell ? at[wire.from] + steps[wire.kind] : at[wire.to] - steps[wire.kind];
+    const { data, length } = this.branches;
+    for (let next = 0; next < length; next += 3) {
+      const kind = data[next + 2];
+      at[data[next + 1]] = kind >= 0 ? at[data[next]] + steps[kind] : at[data[next]] - steps[~kind];
     }
     return at;
   }
@@ -114,7 +124,10 @@ class Forest {
   /** A cycle that these steps do not close, as how often it runs along each kind of wire. */
   openCycle(steps: Point): Map<number, number> | undefined {
     const at = this.positions(steps);
-    const open = this.wires.find(({ from, to, kind }) => at[to] - at[from] !== steps[kind]);
+    const { data, length } = this.links;
+    let next = 0;
+    while (next < length && at[data[next + 1]] - at[data[next]] === steps[data[next + 2]]) next += 3;
+    const open = this.wires.at(next / 3);
     if (!open) return undefined;
     const counts = new Map([[open.kind, 1]]);
     for (const [end, sign] of [
@@ -132,13 +145,17 @@ class Forest {
   }
 }
 
+const measureOf =
+  (cycle: readonly (readonly number[])[]) =>
+  (steps: Point): number =>
+    cycle.reduce((total, along) => total + along[1] * steps[along[0]], 0);
+
 /** One position of the cells for each vector in a basis of the steps that close every cycle. */
 function* solutions(forest: Forest, kinds: number): Generator<Float64Array> {
   let open: Point[] = range(kinds).map((kind) => range(kinds).map((each) => Number(each === kind)));
   while (open.length > 0) {
     const cycle = forest.openCycle(open[0]);
-    if (cycle)
-      open = splitBy(open, (steps) => sum([...cycle].map(([kind, count]) => count * steps[kind]))).kernel;
+    if (cycle) open = splitBy(open, measureOf([...cycle])).kernel;
     else yield forest.positions(open.shift()!);
   }
 }

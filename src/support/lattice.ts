@@ -3,7 +3,9 @@
 export type Point = readonly number[];
 
 function minus(x: Point, y: Point, times = 1): number[] {
-  return x.map((value, at) => value - times * y[at]);
+  const difference = x.slice();
+  for (let at = 0; at < difference.length; at++) difference[at] -= times * y[at];
+  return difference;
 }
 
 /** A basis of the part of a lattice on which the linear `measure` is 0, and a vector on which it is least, if any. */

@@ -1,6 +1,7 @@
 /* Joins loose gates into cells: first the gates of one expression, then those that make up an adder. */
 
-import { sum } from '../../support/collections.js';
+import type { CellLogic, CellType } from '../../ir/cell-type.js';
+import { getOrAdd, range, sum } from '../../support/collections.js';
 import { findAdders, type Group } from './adders.js';
 import { canonical } from './canonical.js';
 import { inOrder, type Logic, logicOf, type Part, readsOf, type TypeTable, type Wiring } from './parts.js';
@@ -41,6 +42,16 @@ function nameOf({ gates }: Logic): string {
   return kinds.replace(/^(and|or)_not$/, 'n$1').replace(/^xor_not$/, 'xnor');
 }
 
+function namesOf(logic: Logic, pins: number): Pick<CellLogic, 'name' | 'inputs' | 'outputs'> {
+  return logic.results.length === 1
+    ? { name: nameOf(logic), inputs: range(pins).map((pin) => `in${pin}`), outputs: ['out'] }
+    : {
+        name: pins === 3 ? 'full_adder' : 'half_adder',
+        ...ADDER_PINS,
+        inputs: ADDER_PINS.inputs.slice(0, pins),
+      };
+}
+
 /** What tells the nodes on symmetric pins apart, whatever their names: their driver, and the inputs behind them. */
 interface Ancestry {
   readonly driver: string;
@@ -63,6 +74,7 @@ function joined(
   const compare = (x: Ancestry, y: Ancestry): number =>
     Number(x.driver > y.driver) - Number(x.driver < y.driver) || x.last - y.last || x.total - y.total;
 
+  const typeOf = new Map<Logic, CellType>();
   function partOf({ parts: members, leaves, outputs }: Group): Part {
     const { logic, orders } = canonical(logicOf(members, leaves, outputs)!, leaves.length);
     const [pins] = orders
@@ -70,23 +82,15 @@ function joined(
       .sort((x, y) =>
         x.reduce((first, node, at) => first || compare(ancestryOf(node), ancestryOf(y[at])), 0),
       );
-    const isLoose = outputs.length === 1;
-    const names = isLoose
-      ? { name: nameOf(logic), inputs: pins.map((_, pin) => `in${pin}`), outputs: ['out'] }
-      : {
-          name: pins.length === 3 ? 'full_adder' : 'half_adder',
-          ...ADDER_PINS,
-          inputs: ADDER_PINS.inputs.slice(0, pins.length),
-        };
     const main = [...members.filter((part) => part.outputs[0] === outputs[0]), ...members.toReversed()];
     const { name } = main.find((part) => part.name) ?? {};
     return {
-      type: types.get({ ...names, ...logic }),
+      type: getOrAdd(typeOf, logic, () => types.get({ ...namesOf(logic, pins.length), ...logic })),
       inputs: pins,
       outputs,
       name,
       span: main.find((part) => part.span)?.span,
-      isLoose,
+      isLoose: outputs.length === 1,
     };
   }
 

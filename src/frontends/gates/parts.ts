@@ -71,7 +71,9 @@ export function driversIn<P extends Wired>(parts: readonly P[]): Map<number, P> 
 
 /** How many pins and ports read each node. */
 export function readsOf(parts: readonly Part[], ports: readonly number[] = []): Map<number, number> {
-  return countsOf([...ports, ...parts.flatMap(({ inputs }) => inputs)]);
+  const reads = countsOf(ports);
+  for (const { inputs } of parts) for (const node of inputs) reads.set(node, (reads.get(node) ?? 0) + 1);
+  return reads;
 }
 
 /**
@@ -79,16 +81,24 @@ export function readsOf(parts: readonly Part[], ports: readonly number[] = []): 
  * roots and the pins alone, so that it is the same however the source was named or ordered.
  */
 export function inOrder<P extends Wired>(parts: readonly P[], roots: readonly number[]): P[] {
-  const drivers = driversIn(parts);
-  const [ordered, seen] = [[] as P[], new Set<P>()];
+  let nodes = 0;
+  for (const { outputs } of parts) for (const node of outputs) nodes = Math.max(nodes, node + 1);
+  // For each node, one more than the position of its driver.
+  const drivers = new Int32Array(nodes);
+  parts.forEach(({ outputs }, at) => outputs.forEach((node) => (drivers[node] = at + 1)));
+  const [ordered, isSeen] = [[] as P[], new Uint8Array(parts.length)];
   const path: { part?: P; nodes: readonly number[]; next: number }[] = [{ nodes: roots, next: 0 }];
-  for (let step = path.at(-1); step; step = path.at(-1)) {
+  while (path.length > 0) {
+    const step = path[path.length - 1];
     if (step.next === step.nodes.length) {
       if (path.pop()!.part) ordered.push(step.part!);
       continue;
     }
-    const part = drivers.get(step.nodes[step.next++]);
-    if (part && seen.size < seen.add(part).size) path.push({ part, nodes: part.inputs, next: 0 });
+    const node = step.nodes[step.next++];
+    const at = node < nodes ? drivers[node] - 1 : -1;
+    if (at < 0 || isSeen[at]) continue;
+    isSeen[at] = 1;
+    path.push({ part: parts[at], nodes: parts[at].inputs, next: 0 });
   }
   return ordered;
 }
