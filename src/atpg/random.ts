@@ -65,7 +65,7 @@ export function periodicBlock(netlist: Netlist, random: () => number): Vectors {
 /** From 1 to `most`, with each order of magnitude as likely as another. */
 function drawLength(most: number, random: () => number): number {
   const bits = 1 + drawBelow(random, 32 - Math.clz32(most));
-  return Math.min(most, 1 + drawBelow(random, 2 ** bits));
+  return Math.min(most, 1 + drawBelow(random, 1 << bits));
 }
 
 /** Each port is constant but for marks a long way apart, so that carries run far, and side by side. */
@@ -91,19 +91,17 @@ export function sparseBlock(netlist: Netlist, random: () => number): Vectors {
 /** Each port is one run of ones, or of zeros, which mostly ends near an end. A product of such words has the longest carries. */
 export function runBlock(netlist: Netlist, random: () => number): Vectors {
   const vectors = emptyVectors(LANES, inputCount(netlist));
+  const [block] = vectors.blocks;
+  const drawEnd = (width: number): number => Math.abs((random() & 1) * width - drawLength(width, random) + 1);
   for (const { nets } of operandsOf(netlist).filter((port) => port.nets.length > 0)) {
     const inverted = random() & random();
+    for (const net of nets) block[net - FIRST_INPUT] = inverted;
     for (let lane = 0; lane < LANES; lane++) {
-      const ends = [0, 1].map(() =>
-        Math.abs((random() & 1) * nets.length - drawLength(nets.length, random) + 1),
-      );
-      const from = Math.min(...ends, nets.length - 1);
-      const to = drawBelow(random, 3) ? Math.max(...ends) : from + 1;
-      nets.forEach(
-        (net, bit) =>
-          (vectors.blocks[0][net - FIRST_INPUT] |=
-            (Number(bit >= from && bit < to) ^ ((inverted >>> lane) & 1)) << lane),
-      );
+      const one = drawEnd(nets.length);
+      const other = drawEnd(nets.length);
+      const from = Math.min(one, other, nets.length - 1);
+      const to = Math.min(nets.length, drawBelow(random, 3) ? Math.max(one, other) : from + 1);
+      for (let bit = from; bit < to; bit++) block[nets[bit] - FIRST_INPUT] ^= 1 << lane;
     }
   }
   return vectors;
