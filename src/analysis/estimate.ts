@@ -60,10 +60,17 @@ function buffered(drive: number, load: number): number {
   return Math.min(drive * load, before + BUFFER.delay + (BUFFER.drive * load) / count);
 }
 
+/** The type of each cell, and -1 for a register. */
+function withoutRegisters({ types, typeOf }: Netlist): Int32Array {
+  const register = types.indexOf(REGISTER);
+  return register < 0 ? typeOf : typeOf.map((type) => (type === register ? -1 : type));
+}
+
 /** The time at which each net settles. One that only test inputs and constants reach has -Infinity. */
 export class Arrivals {
-  readonly area: number = 0;
+  readonly area: number;
   readonly delay: number;
+  private readonly isMapped: boolean;
   private readonly models: CellModel[];
   /** Of each cell, and -1 for a register. */
   private readonly kindOf: Int32Array;
@@ -76,51 +83,31 @@ export class Arrivals {
     private readonly netlist: Netlist,
     flow: Flow,
   ) {
-    const { cellCount, pins, pinStart, outputStart, types, typeOf } = netlist;
-    const isMapped = flow === 'mapped';
+    const { types } = netlist;
+    const isMapped = (this.isMapped = flow === 'mapped');
     const { kinds, kindOf } = isMapped
       ? {
           kinds: types.map((logic) => ({ logic, live: lowBits(logic.outputs.length) })),
-          kindOf: typeOf.map((type) => (types[type] === REGISTER ? -1 : type)),
+          kindOf: withoutRegisters(netlist),
         }
       : trimCells(netlist);
-    const models = (this.models = kinds.map(({ logic, live }) =>
-      cellModel(logic, live, STAGES[flow], isMapped),
-    ));
+    this.models = kinds.map(({ logic, live }) => cellModel(logic, live, STAGES[flow], isMapped));
     this.kindOf = kindOf;
     const { d, q, unreset } = registersOf(netlist);
     const lags = (this.lags = new Float32Array(netlist.netCount));
     const times = (this.times = new Float32Array(netlist.netCount).fill(-Infinity));
-    for (let cell = 0; cell < cellCount; cell++) {
-      const model = models[kindOf[cell]];
-      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++)
-        lags[pins[at]] += model ? model.pins[at - pinStart[cell]] : FLIP_FLOPS.plain.pin;
-      this.area += model?.area ?? 0;
-    }
+    this.area = this.addLoads();
     const results = outputPorts(resultsOnly(netlist)).flatMap(({ nets }) => [...nets]);
     for (const net of results) lags[net] += OUTPUT_LOAD;
-    const settle = (net: number, time: number, drive: number): void => {
-      lags[net] = isMapped ? buffered(drive, lags[net]) : drive * lags[net];
-      times[net] = time + lags[net];
-    };
     for (const { nets } of inputPorts(netlist).filter(({ test }) => !test))
-      for (const net of nets) settle(net, 0, BUFFER.drive);
+      for (const net of nets) this.settle(net, 0, BUFFER.drive);
     const isAbsent = q.length > 0 && lacksReset(netlist);
     for (const [at, net] of q.entries()) {
       const { area, delay, drive } = FLIP_FLOPS[isAbsent || unreset[at] ? 'plain' : 'withReset'];
       this.area += area;
-      settle(net, delay, drive);
+      this.settle(net, delay, drive);
     }
-    for (let cell = 0; cell < cellCount; cell++) {
-      const model = models[kindOf[cell]];
-      for (let output = 0; output < (model?.delays.length ?? 0); output++) {
-        const delays = model.delays[output];
-        let latest = -Infinity;
-        for (let pin = 0; pin < delays.length; pin++)
-          latest = Math.max(latest, times[pins[pinStart[cell] + pin]] + delays[pin]);
-        settle(outputStart[cell] + output, latest, model.drives[output]);
-      }
-    }
+    this.settleCells();
     this.ends = [...results, ...d];
     this.delay = this.ends.reduce((most, net) => Math.max(most, times[net]), 0);
   }
@@ -143,6 +130,50 @@ export class Arrivals {
         });
       });
     return paths;
+  }
+
+  /** Returns the area of the logic. */
+  private addLoads(): number {
+    const { models, kindOf, lags } = this;
+    const { cellCount, pins, pinStart } = this.netlist;
+    let area = 0;
+    for (let cell = 0; cell < cellCount; cell++) {
+      const first = pinStart[cell];
+      if (kindOf[cell] < 0) {
+        lags[pins[first]] += FLIP_FLOPS.plain.pin;
+        continue;
+      }
+      const model = models[kindOf[cell]];
+      for (let at = first, end = pinStart[cell + 1]; at < end; at++) lags[pins[at]] += model.pins[at - first];
+      area += model.area;
+    }
+    return area;
+  }
+
+  private settleCells(): void {
+    const { models, kindOf, times } = this;
+    const { cellCount, pins, pinStart, outputStart } = this.netlist;
+    for (let cell = 0; cell < cellCount; cell++) {
+      if (kindOf[cell] < 0) continue;
+      const { delays, drives } = models[kindOf[cell]];
+      for (let output = 0, first = pinStart[cell]; output < delays.length; output++) {
+        const own = delays[output];
+        let latest = -Infinity;
+        for (let pin = 0; pin < own.length; pin++) {
+          const time = times[pins[first + pin]] + own[pin];
+          if (time > latest) latest = time;
+        }
+        this.settle(outputStart[cell] + output, latest, drives[output]);
+      }
+    }
+  }
+
+  private settle(net: number, time: number, drive: number): void {
+    const { lags } = this;
+    const direct = drive * lags[net];
+    // No buffer is quicker than its own delay.
+    lags[net] = this.isMapped && direct > BUFFER.delay ? buffered(drive, lags[net]) : direct;
+    this.times[net] = time + lags[net];
   }
 }
 
