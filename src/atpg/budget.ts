@@ -135,6 +135,19 @@ export const GUESSING = {
  */
 export const SAT_BUDGETS = { usual: 1, lastResort: 8, trial: 1 / 8, hopeless: 2 };
 
+/**
+ * Once SAT has spent so many budgets, faults behind up to so many input `bits` are simulated under all their values, in a circuit of up
+ * to so many `cells`, and for so many `groups` of inputs. The `work` is in blocks times cells times sites, and the good circuit counts as `sitesAPass`.
+ */
+export const ENUMERATION = {
+  afterBudgets: 1 / 16,
+  bits: 20,
+  cells: 20_000,
+  groups: 16,
+  work: 2_000_000_000,
+  sitesAPass: 32,
+};
+
 /** A row is within reach of guesses where so many blocks of them apply it so often. */
 export const ROW_SAMPLE = { blocks: 32, minCount: 4 };
 

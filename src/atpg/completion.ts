@@ -13,6 +13,7 @@ import { range } from '../support/collections.js';
 import { bitsOf, drawBelow, lowestBit, seededRandom } from '../support/numbers.js';
 import { FEW_FAULTS, GUESSING, PRUNING, REACHES, ROW_SAMPLE, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
+import { enumerationAfter } from './enumeration.js';
 import type { OnStep } from './progress.js';
 import { askInTurn, decide, isProved } from './proofs.js';
 import {
@@ -64,8 +65,13 @@ export class Completion {
       if (this.keepUseful(runBlock(faults.netlist, this.random))) this.guess(guesses * GUESSING.firstShare);
     dropInWideWindows(faults, false, this.onStep);
     withSatAtpg(faults.netlist, false, (prover) => {
+      const enumerated = enumerationAfter(prover, satBudgets, faults);
       const ask = (reach: number, sites = faults.sites()): boolean =>
-        askInTurn(prover, sites, (site) => this.target(prover, site, reach, blocks));
+        askInTurn(prover, sites, (site) => {
+          const found = enumerated();
+          if (found.length > 0) this.keepUseful(packVectors(found, inputCount(faults.netlist)));
+          this.target(prover, site, reach, blocks);
+        });
       prover.metered(satBudgets);
       ask(0, this.unreached());
       if (!REACHES.every((reach) => ask(reach)) || faults.sites().length > FEW_FAULTS || !persists) return;

@@ -1,4 +1,4 @@
-/* What SAT has proved of each netlist, so that no question is asked twice. */
+/* What has been proved of each netlist, so that no question is asked twice. */
 
 import { behaviourOf, type CellFault } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
@@ -29,6 +29,15 @@ export function isProved(
 
 function provedAt(netlist: Netlist, normalOperation: boolean, site: FaultSite): Set<string> {
   return getOrAdd(untestable(netlist)[Number(normalOperation)], site, () => new Set<string>());
+}
+
+export function recordProof(
+  netlist: Netlist,
+  normalOperation: boolean,
+  site: FaultSite,
+  fault: CellFault,
+): void {
+  provedAt(netlist, normalOperation, site).add(behaviourOf(fault));
 }
 
 /** `design` must be `source` with gates that are wires in normal operation. What is harmless in the one then is in the other. */

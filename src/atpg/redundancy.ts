@@ -1,6 +1,6 @@
 /*
  * Proves that undetected faults have no test: by the structure first, then by SAT in a small window, and last in the
- * whole circuit.
+ * whole circuit. Where that is slow, few enough inputs are enumerated.
  */
 
 import { reachableRows } from '../analysis/reachability.js';
@@ -24,6 +24,7 @@ import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
+import { enumerationAfter } from './enumeration.js';
 import type { OnStep } from './progress.js';
 import { askInTurn, decide, isProved, needlessResets } from './proofs.js';
 
@@ -60,8 +61,15 @@ const knownWindows = memoized<Netlist, Map<string, Map<CellFault, boolean>>[]>((
   [0, 1].map(() => new Map<string, Map<CellFault, boolean>>()),
 );
 
-function dropProved(faults: FaultList, sites: readonly FaultSite[], prover: SatAtpg, reach = Infinity): void {
+function dropProved(
+  faults: FaultList,
+  sites: readonly FaultSite[],
+  prover: SatAtpg,
+  reach = Infinity,
+  beforeEach?: () => unknown,
+): void {
   askInTurn(prover, sites, (site) => {
+    beforeEach?.();
     const open = faults.undetectedIn(site);
     const proved = distinctFaults(open)
       .filter(
@@ -148,7 +156,13 @@ export function dropUntestable(
   dropInWideWindows(faults, normalOperation);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
-    dropProved(faults, faults.sites(), prover.metered(budgets));
+    dropProved(
+      faults,
+      faults.sites(),
+      prover.metered(budgets),
+      Infinity,
+      enumerationAfter(prover, budgets, faults),
+    );
     // Where test points can take over, a few more of them are cheaper than a long try.
     if (faults.undetectedCount > FEW_FAULTS || budgets < SAT_BUDGETS.lastResort) return;
     prover.persist();
