@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { NODE_FLAGS } from './test/support/node-flags.js';
 
 /** These run many whole compiles, or slow tools. `npm test` leaves them to `npm run test:all`. */
 const SLOW =
@@ -31,6 +32,7 @@ export default defineConfig({
     testTimeout: 900_000,
     hookTimeout: 900_000,
     maxWorkers: 2,
+    execArgv: NODE_FLAGS,
     // Files share their modules, so that each does not load and warm up the compiler again.
     isolate: false,
   },

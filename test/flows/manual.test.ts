@@ -7,6 +7,7 @@ import { MESSAGES } from '../../src/diagnostics/messages.js';
 import { parse } from '../../src/index.js';
 import { STRATEGIES } from '../../src/search/list.js';
 import { build, dftc, scratch } from '../support/helpers.js';
+import { NODE_FLAGS } from '../support/node-flags.js';
 
 const PAGES = [
   'README.md',
@@ -23,7 +24,7 @@ function project() {
   const cwd = scratch();
   mkdirSync(join(cwd, 'node_modules/.bin'), { recursive: true });
   symlinkSync(resolve('.'), join(cwd, 'node_modules/dftc'));
-  const command = `#!/bin/sh\nexec '${process.execPath}' '${resolve('dist/cli/main.js')}' "$@"\n`;
+  const command = `#!/bin/sh\nexec '${process.execPath}' ${NODE_FLAGS.join(' ')} '${resolve('dist/cli/main.js')}' "$@"\n`;
   writeFileSync(join(cwd, 'node_modules/.bin/dftc'), command, { mode: 0o755 });
   symlinkSync(resolve('examples'), join(cwd, 'examples'));
   mkdirSync(join(cwd, 'out'));

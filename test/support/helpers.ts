@@ -5,6 +5,7 @@ import { execa } from 'execa';
 import { expect, onTestFinished } from 'vitest';
 import { compile, textOf } from '../../src/index.js';
 import { loadFamily } from '../../src/commands/input.js';
+import { NODE_FLAGS } from './node-flags.js';
 
 export const example = (name) => readFileSync(`examples/${name}.arr`, 'utf8');
 
@@ -50,7 +51,7 @@ function* withoutProgress(line) {
 }
 
 export const dftc = (args, options = {}) =>
-  execa(process.execPath, [resolve('dist/cli/main.js'), ...args], {
+  execa(process.execPath, [...NODE_FLAGS, resolve('dist/cli/main.js'), ...args], {
     reject: false,
     stderr: withoutProgress,
     ...options,
