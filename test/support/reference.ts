@@ -1,18 +1,39 @@
 // The one reference simulator: a bit at a time, from the tables alone, sharing no code with the real ones.
 import fc from 'fast-check';
 
+const outlines = new WeakMap();
+
+/** What is the same in every clock. Some tests simulate millions. */
+function outlineOf(netlist) {
+  if (outlines.has(netlist)) return outlines.get(netlist);
+  const { types, typeOf, ports } = netlist;
+  const cells = (areRegisters) =>
+    [...typeOf.keys()].filter((cell) => (types[typeOf[cell]].name === 'reg') === areRegisters);
+  const shown = (wanted) =>
+    ports.filter((port) => port.direction === 'output' && wanted(port)).flatMap((port) => [...port.nets]);
+  const outline = {
+    registers: cells(true),
+    logic: cells(false),
+    outputs: shown(() => true),
+    results: shown((port) => !port.test),
+    reset: ports.find((port) => port.reset)?.nets[0],
+  };
+  outlines.set(netlist, outline);
+  return outline;
+}
+
 /**
  * One vector, or with registers one clock. `state` has a digit for each flip-flop, and `line` one for each input bit.
  * `fault` sits in `site`, and `tables` take the place of some cells' own.
  */
 export function tick(netlist, state, line, site?, fault?, tables?) {
-  const { types, typeOf, pins, pinStart, outputStart, ports } = netlist;
+  const { types, typeOf, pins, pinStart, outputStart } = netlist;
+  const outline = outlineOf(netlist);
   const values = [0, 1, ...line];
   const wrong = (own, row) => (own === site && fault.effects.find((each) => each.row === row)?.flips) || 0;
   if (site < 0) values[-site] ^= wrong(site, values[-site]);
-  const running = values[ports.find((port) => port.reset)?.nets[0]];
-  const isRegister = (cell) => types[typeOf[cell]].name === 'reg';
-  const registers = state.length > 0 ? [...typeOf.keys()].filter(isRegister) : [];
+  const running = values[outline.reset];
+  const registers = state.length > 0 ? outline.registers : [];
   const pin = (cell, name, value) => (cell === site && fault.pin === name ? fault.value : value);
   const kept = (cell) =>
     netlist.origins[netlist.originOf[cell]].isUnreset ? 1 : pin(cell, 'rst_n', running);
@@ -21,8 +42,7 @@ export function tick(netlist, state, line, site?, fault?, tables?) {
     rows[cell] = state[at] & kept(cell);
     values[outputStart[cell]] = pin(cell, 'q', rows[cell]) ^ (fault?.pin ? 0 : wrong(cell, rows[cell]));
   });
-  for (let cell = 0; cell < typeOf.length; cell++) {
-    if (isRegister(cell)) continue;
+  for (const cell of outline.logic) {
     let row = 0;
     for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) row += row + values[pins[at]];
     const word = (tables?.get(cell) ?? types[typeOf[cell]].table)[row] ^ wrong(cell, row);
@@ -30,15 +50,11 @@ export function tick(netlist, state, line, site?, fault?, tables?) {
       values[net] = (word >> (net - outputStart[cell])) & 1;
     rows[cell] = row;
   }
-  const shown = (wanted) =>
-    ports
-      .filter((port) => port.direction === 'output' && wanted(port))
-      .flatMap((port) => [...port.nets].map((net) => values[net]));
   return {
     values,
     rows,
-    outputs: shown(() => true),
-    results: shown((port) => !port.test).join(''),
+    outputs: outline.outputs.map((net) => values[net]),
+    results: outline.results.reduce((text, net) => text + values[net], ''),
     next: registers.map((cell) => pin(cell, 'd', values[pins[pinStart[cell]]]) & kept(cell)),
   };
 }
