@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { LIBERTY } from '../../bench/timing.js';
 import { compile, grade, map } from '../../src/index.js';
 import { liberty, SILENT, workspace } from '../support/flow-tools.js';
-import { build, example, icarus, textsOf } from '../support/helpers.js';
+import { build, example, fixture, icarus, textsOf } from '../support/helpers.js';
 
 const STUCK = { faultModel: 'stuck-at' };
 const headOf = (text, module) =>
@@ -138,11 +138,15 @@ test('the vectors of a design with odd port names read back', async () => {
 });
 
 test.each([
-  ['Verilog', ACCUMULATOR, {}],
-  ['a scan design', example('multiply_accumulate'), { N: 2 }, 'scan'],
-  ['a bilateral row', example('systolic_array'), { N: 12 }],
-])('every wire of %s is declared once, before its use', async (_, source, parameters, strategy?) => {
-  const { texts, report } = await build(source, { ...STUCK, parameters, strategy, architecture: 'array' });
+  ['Verilog', ACCUMULATOR, { ...STUCK, architecture: 'array' }],
+  [
+    'a scan design with test points',
+    fixture('released/0.3.0/scan/multiply_accumulate.arr'),
+    { plan: fixture('released/0.3.0/scan/multiply_accumulate.plan.json') },
+  ],
+  ['a bilateral row', example('systolic_array'), { ...STUCK, parameters: { N: 12 }, architecture: 'array' }],
+])('every wire of %s is declared once, before its use', async (_, source, options) => {
+  const { texts, report } = await build(source, options);
   const text = texts[`${report.module}.v`];
   const body = text.slice(text.indexOf(`module ${report.module} `));
   const wires = [...body.matchAll(/^ +(?:\/\*.*?\*\/ )?wire ([\w, ]+);/gm)].flatMap(({ 1: names, index }) =>

@@ -55,12 +55,12 @@ test('a wide product is named as taken on trust, and a wrong gate inside it is s
 });
 
 test('a tree and a divider are cut out and named, and a wrong gate before or behind them is found', async () => {
-  const source = `module m(input clk, s, input signed [6:0] a, b, input [2:0] d, output reg [15:0] y, output [6:0] q);
-    reg signed [6:0] r = -1;
-    wire signed [6:0] x = s ? a : b;
-    wire signed [15:0] total = x * r - b;
+  const source = `module m(input clk, s, input signed [4:0] a, b, input [2:0] d, output reg [11:0] y, output [4:0] q);
+    reg signed [4:0] r = -1;
+    wire signed [4:0] x = s ? a : b;
+    wire signed [11:0] total = x * r - b;
     assign q = $unsigned(a) % d;
-    always @(posedge clk) begin r <= a; y <= total ^ {16{s}}; end endmodule`;
+    always @(posedge clk) begin r <= a; y <= total ^ {12{s}}; end endmodule`;
   const result = await build(source, {
     faultModel: 'stuck-at',
     effort: 'low',

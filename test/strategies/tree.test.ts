@@ -242,8 +242,8 @@ test.each([
 test('a divider behind a tree is not taken for its final adder, and a prefix adder is', async () => {
   await loadYosys();
   const source =
-    'module top(input [15:0] a, b, c, output [3:0] y); wire [31:0] p = a * b; assign y = p / c; endmodule';
-  const divides = loadFamily({ path: 'top.v', source }, { lowering: 2, architectures: {} }).requested.netlist;
+    'module top(input [31:0] a, b, c, output [3:0] y); wire [63:0] p = a * b; assign y = p / c; endmodule';
+  const divides = loadFamily({ path: 'top.v', source }).requested.netlist;
   const adds = sizesOf(example('fast_multiplier'), 64).requested.netlist;
   expect(
     [divides, adds].map((netlist) => [finalAdderOf(netlist) !== undefined, isMoreThanAnAdder(netlist)]),
