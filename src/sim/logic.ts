@@ -5,6 +5,7 @@ import { FIRST_INPUT, type Netlist, ONE, outputPorts } from '../ir/netlist.js';
 import type { Vectors } from '../ir/vectors.js';
 import { memoized } from '../support/collections.js';
 import { IntList } from '../support/int-list.js';
+import { RecentCache } from '../support/recent-cache.js';
 
 /** Evaluates one cell in 32 lanes: reads the nets at `pins[firstPin...]`, writes `results[firstResult...]`. */
 type CellFunction = (
@@ -36,10 +37,17 @@ export function cellCode({ inputs, gates, results }: CellType): string[] {
   ];
 }
 
+/** Many circuits have equal cells, and a function that is made again starts slow. The room is in characters. */
+const recentCode = new RecentCache<string, unknown>(4_000_000);
+
 /** The statements must be built from numbers alone, and never from a user's text. */
 export function compiled(parameters: string, statements: readonly string[]): unknown {
+  const body = statements.join('\n');
+  const key = `${parameters}\n${body}`;
   // eslint-disable-next-line @typescript-eslint/no-implied-eval -- see above
-  return new Function(parameters, statements.join('\n'));
+  const made = recentCode.get(key) ?? new Function(parameters, body);
+  recentCode.set(key, made, key.length);
+  return made;
 }
 
 export const cellFunction = memoized(
