@@ -10,7 +10,7 @@ import { siteRowLanes } from '../../sim/error-trace.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { Machine } from '../../sim/sequential/machine.js';
 import { range, sum } from '../../support/collections.js';
-import { bitCount, bitsOf } from '../../support/numbers.js';
+import { bitCount, lowestBit } from '../../support/numbers.js';
 import { spendOnCells } from '../../support/work.js';
 import { ENDINGS } from './budget.js';
 import { linesOn } from './outline.js';
@@ -51,7 +51,8 @@ export function excitingEndings(stage: Stage, script: Script, open: FaultList, d
   );
   const scored = blocks.flatMap(({ endings, excited }) => {
     const scores = new Float64Array(LANES);
-    excited.forEach((lanes, at) => bitsOf(lanes).forEach((lane) => (scores[lane] += weights[at])));
+    for (let at = 0; at < excited.length; at++)
+      for (let lanes = excited[at]; lanes; lanes &= lanes - 1) scores[lowestBit(lanes)] += weights[at];
     return endings.map((steps, lane) => ({ steps, score: scores[lane] / (1 + steps.length) }));
   });
   return scored

@@ -7,7 +7,7 @@ import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../../ir/netlist.js';
 import { packVectors, type Vector } from '../../ir/vectors.js';
-import { getOrAdd, range } from '../../support/collections.js';
+import { getOrAdd } from '../../support/collections.js';
 import type { Phase } from '../../verify/phases.js';
 import type { Test } from '../../verify/recipe.js';
 import type { Reached } from './access.js';
@@ -37,11 +37,14 @@ export interface Script {
 const WORD = /^[01]*\([01]+\)[01]*$/;
 const MAX_CLOCKS = 1000;
 
-function bitsOfWord(word: string, width: number): number[] {
-  const [high, middle, low] = word.split(/[()]/);
-  return range(width).map((bit) =>
-    Number(low.at(-1 - bit) ?? high[width - 1 - bit] ?? middle.at(-1 - (bit % middle.length))),
-  );
+function writeWord(line: Vector, first: number, word: string, width: number): void {
+  const [open, close] = [word.indexOf('('), word.indexOf(')')];
+  const [low, period] = [word.length - 1 - close, close - open - 1];
+  for (let bit = 0; bit < width; bit++) {
+    const fromTop = width - 1 - bit;
+    const at = bit < low ? word.length - 1 - bit : fromTop < open ? fromTop : close - 1 - (bit % period);
+    line[first + bit] = Number(word[at] === '1');
+  }
 }
 
 /** A design at one size, and the lines that a script gives it. */
@@ -67,10 +70,13 @@ export class Stage {
 
   linesOf(step: Step, clocks = this.clocksOf(step)): Vector[] {
     const line = this.lineOf(step);
-    const turn = step.stall
-      ? [getOrAdd(this.stalled, step, () => this.flipped(line, step.stall!)), line]
-      : [line];
-    return range(clocks).flatMap(() => turn);
+    const stalled = step.stall && getOrAdd(this.stalled, step, () => this.flipped(line, step.stall!));
+    const lines: Vector[] = [];
+    for (let clock = 0; clock < clocks; clock++) {
+      if (stalled) lines.push(stalled);
+      lines.push(line);
+    }
+    return lines;
   }
 
   /** The lines of each step. The first waits for the controls, and the last for its responses. */
@@ -114,7 +120,7 @@ export class Stage {
         : reached.pool[vector % reached.pool.length].slice();
     inputPorts(design).forEach(({ nets }, port) => {
       if (words[port] && (vector === undefined || reached.spare?.includes(port)))
-        line.set(bitsOfWord(words[port], nets.length), nets[0] - FIRST_INPUT);
+        writeWord(line, nets[0] - FIRST_INPUT, words[port], nets.length);
     });
     if (vector !== undefined) return line;
     for (const { net, value } of levelsOf(design, mode.settings[setting])) line[net - FIRST_INPUT] = value;
@@ -122,6 +128,7 @@ export class Stage {
   }
 
   private flipped(line: Vector, pins: readonly Pin[]): Vector {
+    if (pins.length === 0) return line;
     const [own, ports] = [line.slice(), inputPorts(this.design)];
     for (const [port, bit] of pins)
       if (bit < ports[port]?.nets.length) own[ports[port].nets[bit] - FIRST_INPUT] ^= 1;
