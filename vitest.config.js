@@ -32,7 +32,8 @@ export default defineConfig({
     testTimeout: 900_000,
     hookTimeout: 900_000,
     maxWorkers: 2,
-    execArgv: NODE_FLAGS,
+    // A compile makes much that soon dies, which a larger nursery spares from being copied.
+    execArgv: [...NODE_FLAGS, '--min-semi-space-size=64', '--max-semi-space-size=64'],
     // Files share their modules, so that each does not load and warm up the compiler again.
     isolate: false,
   },
