@@ -105,14 +105,17 @@ export class Held {
     const taken = this.takenBy(cell);
     if (taken !== undefined) return this.values[taken] === FREE ? [taken] : [];
     const { matters } = this.cell(cell);
-    return [...pinsOf(netlist, cell)].filter(
-      (_, pin) => matters[pin] && !isCut?.(netlist.pinStart[cell] + pin),
-    );
+    const nets: number[] = [];
+    for (let pin = 0, first = netlist.pinStart[cell]; pin < matters.length; pin++)
+      if (matters[pin] && !isCut?.(first + pin)) nets.push(netlist.pins[first + pin]);
+    return nets;
   }
 
   /** The cells that drive those of these nets that are no constants. */
   driving(nets: Iterable<number>): number[] {
     const drivers = driversOf(this.netlist);
-    return [...nets].flatMap((net) => (this.values[net] === FREE && drivers[net] >= 0 ? drivers[net] : []));
+    const cells: number[] = [];
+    for (const net of nets) if (this.values[net] === FREE && drivers[net] >= 0) cells.push(drivers[net]);
+    return cells;
   }
 }
