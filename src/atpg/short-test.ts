@@ -72,7 +72,7 @@ export function compacted(
 export function extension(
   faults: FaultList,
   onStep: OnStep,
-  settings: Pick<Settings, 'effort' | 'mayPack'> = {},
+  settings: Omit<Settings, 'start' | 'isDoomed'> = {},
 ): Vector[] {
   dropByStructure(faults, false);
   const { vectors } = generated(faults, onStep, settings);

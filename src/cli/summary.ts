@@ -101,7 +101,7 @@ function describeSelfTest({ selfTest, area }: Report): Line[] {
   ];
 }
 
-function describeFunction({ clocked, mapping, functionCheck }: Report): string {
+function describeFunction({ clocked, mapping, functionCheck, elements }: Report): string {
   const { inputs, exhaustive, ensured } = functionCheck;
   const tried = exhaustive
     ? `all ${plural(inputs, 'input')}`
@@ -111,7 +111,7 @@ function describeFunction({ clocked, mapping, functionCheck }: Report): string {
     : '';
   if (mapping)
     return 'mapped by Yosys; compared with the compiled design on its test and on sample inputs, not proved';
-  return `equals the source by construction; compared on ${clocked ? 'sample runs from reset' : tried}${claims}`;
+  return `equals the source by construction; compared on ${elements ? 'a sample run' : clocked ? 'sample runs from reset' : tried}${claims}`;
 }
 
 function describeClocks({ clocks, clocked, registers, changes }: Report): Line[] {
@@ -121,7 +121,13 @@ function describeClocks({ clocks, clocked, registers, changes }: Report): Line[]
     changes.some(({ kind }) => kind === 'reset');
   const { method, flipFlops, latency, generatedClocks, scheme, resetTested } = clocked;
   const loops =
-    method === 'scan' ? 'in a scan chain' : latency === null ? 'with feedback' : `latency ${latency}`;
+    method === 'fold'
+      ? 'in all'
+      : method === 'scan'
+        ? 'in a scan chain'
+        : latency === null
+          ? 'with feedback'
+          : `latency ${latency}`;
   return [
     `${formatCount(clocks!)}; ${plural(flipFlops, 'flip-flop')}, ${loops}`,
     scheme &&
@@ -171,9 +177,14 @@ function fabricRows(report: Report, facts: FabricFacts): Row[] {
 }
 
 function arrayRows(report: Report): Row[] {
-  const { dropped, resolution } = report;
+  const { dropped, resolution, elements } = report;
   const changes = describeChanges(report);
   return [
+    [
+      'Elements',
+      elements &&
+        `${formatCount(elements.count)} of ${elements.module}, in ${plural(elements.rows, 'row')} and ${plural(elements.columns, 'column')}`,
+    ],
     ['Lowered', ...firstLines((report.lowered ?? []).map(describeLowered))],
     ['Left out', dropped && `${plural(dropped.cells, 'cell')} with no way to an output, ${dropped.location}`],
     ['Strategy', `${report.strategy}: ${STRATEGIES.find(({ name }) => name === report.strategy)!.summary}`],

@@ -100,8 +100,17 @@ function regatedChange({ kind, gates: { length: count }, span }: Regated): Chang
   return { kind, count, description, reason, location: locationOf(span) };
 }
 
+export function inEachElement(changes: readonly Change[], elements: number): Change[] {
+  return changes.map((change) => ({
+    ...change,
+    count: change.count * elements,
+    description: `in each element, ${change.description}`,
+  }));
+}
+
 /** How a circuit differs from its source before any edit. */
-export function changesOfSource({ netlist, splits, structure }: Circuit): Change[] {
+export function changesOfSource({ netlist, splits, structure, element }: Circuit): Change[] {
+  if (element) return inEachElement(changesOfSource(element), netlist.cellCount);
   return [...splits.map(splitChange), ...regatedIn(netlist, structure).map(regatedChange)];
 }
 

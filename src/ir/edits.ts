@@ -88,8 +88,8 @@ export interface Seeding {
   readonly testPins: Int32Array;
   readonly delays: Int32Array;
   readonly guard: number;
-  /** The register stands still while the guard is 1. */
-  readonly holds: boolean;
+  /** With this test pin, the register stands still while that is 0. */
+  readonly shift?: number;
 }
 
 /** Gives a test output the parity of one output port of some elements. */
@@ -140,7 +140,7 @@ export function testPinsOfEdit(edit: Edit): number[] {
   if (edit.kind === 'scan') return range(SCAN_PINS);
   if (edit.kind === 'replace' || edit.kind === 'within')
     return edit.testPins.flatMap((pins) => [...new Set(pins)]);
-  if (edit.kind === 'seed') return [edit.guard, ...new Set(edit.testPins)];
+  if (edit.kind === 'seed') return [edit.guard, edit.shift ?? [], ...new Set(edit.testPins)].flat();
   if (edit.kind === 'gather') return [...new Set(edit.against)];
   if (edit.kind !== 'control') return 'testPin' in edit ? [edit.testPin] : [];
   const { testPin, substitute, guard } = edit;

@@ -24,7 +24,7 @@ export const TEST_ZERO = cellType({
 });
 export const TEST_MUX = oneGate('test_mux', 'mux', ['isolate', 'test', 'in']);
 export const SCAN_MUX = oneGate('test_scan', 'mux', ['shift', 'previous', 'in']);
-export const HOLD_MUX = oneGate('test_hold', 'mux', ['hold', 'stored', 'in']);
+export const HOLD_MUX = oneGate('test_hold', 'mux', ['shift', 'in', 'stored']);
 export const MISMATCH_OR = oneGate('test_or', 'or', ['in', 'other']);
 export const COMPACTOR_XOR = oneGate('test_compact', 'xor', ['in', 'parity']);
 

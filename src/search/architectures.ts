@@ -6,6 +6,7 @@
 import { isDivision } from '../analysis/division.js';
 import { Arrivals, type Figures, MARGIN, whenMapped, whenSynthesized } from '../analysis/estimate.js';
 import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
+import { areaOf } from '../ir/area.js';
 import { type Circuit, Family, type OpenOperators } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
 import { regatedIn, withoutRegating } from '../ir/regated.js';
@@ -60,10 +61,13 @@ function pathsBySite({ origins, originOf }: Netlist, arrivals: Arrivals): Map<st
 }
 
 /** What the user would get without dftc. */
-export function referenceOf({ source: { operators }, requested: { netlist, structure } }: Family): Figures {
-  return operators
+export function referenceOf({ source: { operators }, requested }: Family): Figures {
+  const { netlist, structure } = requested.element ?? requested;
+  const own = operators
     ? synthesisOf(operators)
     : whenSynthesized(withoutRegating(netlist, regatedIn(netlist, structure)));
+  // Synthesis trims the elements at the edges of an array.
+  return requested.element ? { ...own, area: (own.area * areaOf(requested.netlist)) / areaOf(netlist) } : own;
 }
 
 function alike({ sites }: OpenOperators, architecture: Architecture): Architectures {
@@ -78,8 +82,9 @@ function implemented(family: Family, architectures: Architectures): Family {
     : new Family({ ...own.requested, assertions: requested.assertions }, own.source);
 }
 
-const wantsClaim = ({ sizeParameters }: Family, { strict }: Goals): boolean =>
-  strict === true && sizeParameters.length > 0;
+/** The size of an array of elements is their number, and no architecture has a say in a claim about that. */
+const wantsClaim = ({ sizeParameters, requested }: Family, { strict }: Goals): boolean =>
+  strict === true && sizeParameters.length > 0 && !requested.element;
 
 function nameOf(architectures: Architectures): string {
   return [...new Set(Object.values(architectures))].join(', ') || 'array';
@@ -112,7 +117,7 @@ class Choice {
     const { operators, goals, reference } = this;
     const wishes = { ...goals, delayLimit: goals.optimize === 'delay' ? -1 : -MARGIN };
     const dividers = new Set(
-      operatorsIn(this.family.requested.structure)
+      operatorsIn((this.family.requested.element ?? this.family.requested).structure)
         .filter(isDivision)
         .map(({ span }) => siteOf(span)),
     );

@@ -1,8 +1,10 @@
 import { locationOf } from '../../diagnostics/source.js';
+import { bodyOf, type Nest } from '../../ir/elements/element.js';
 import { cellTypeAsJson } from '../../ir/json.js';
-import { type Netlist, typeOfCell } from '../../ir/netlist.js';
+import { type Netlist, type Port, typeOfCell } from '../../ir/netlist.js';
 import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
 import { regatedInDesign } from '../regated.js';
+import { nestInDesign } from '../verilog/nests.js';
 
 export const NETLIST_FORMAT_VERSION = 1;
 export const NETLIST_ENDING = '.netlist.json';
@@ -67,34 +69,29 @@ function originalsOf({ source, design: { netlist, test } }: Build): object[] {
   );
 }
 
-function* chunks(build: Build): Generator<string> {
-  const {
-    design: { netlist },
-    report,
-    names,
-    dropsIn,
-  } = build;
-  const { top, module, parameters, faultModel } = report;
-  const head = { formatVersion: NETLIST_FORMAT_VERSION, top, module, parameters, faultModel };
-  yield JSON.stringify({ ...head, ...(dropsIn && { dropsIn, declaredAs: names.top }) }).slice(0, -1);
+function portAsJson({
+  name,
+  direction,
+  scalar,
+  test,
+  reset,
+  clocking,
+  position,
+  range,
+  signed,
+  nets,
+}: Port): object {
+  return { name, direction, scalar, test, reset, clocking, position, range, signed, nets: [...nets] };
+}
+
+function* partsOf(netlist: Netlist): Generator<string> {
+  const body = bodyOf(netlist);
+  if (body) yield* [`,\n"element": {"top": ${JSON.stringify(body.name)}`, ...partsOf(body), '}'];
+  yield* list('ports', netlist.ports.map(portAsJson));
   yield* list(
-    'ports',
-    netlist.ports.map(
-      ({ name, direction, scalar, test, reset, clocking, position, range, signed, nets }) => ({
-        name,
-        direction,
-        scalar,
-        test,
-        reset,
-        clocking,
-        position,
-        range,
-        signed,
-        nets: [...nets],
-      }),
-    ),
+    'types',
+    netlist.types.map((type) => (type.body ? { element: true } : cellTypeAsJson(type))),
   );
-  yield* list('types', netlist.types.map(cellTypeAsJson));
   yield* list(
     'sites',
     netlist.origins.map(({ path, loops, span, added, word, isUnreset }) => ({
@@ -107,6 +104,34 @@ function* chunks(build: Build): Generator<string> {
     })),
   );
   yield* list('cells', runsOf(netlist));
+}
+
+/** Each before those that it holds, and with their number. */
+function* nestsOf({ name, module, ports, elements, nests }: Nest): Generator<object> {
+  yield {
+    name,
+    module,
+    ports: ports.map(portAsJson),
+    elements: elements.map((each) => [each.name, each.cell]),
+    nests: nests.length,
+  };
+  for (const each of nests) yield* nestsOf(each);
+}
+
+function* chunks(build: Build): Generator<string> {
+  const {
+    source,
+    design: { netlist, recipe },
+    report,
+    names,
+    dropsIn,
+  } = build;
+  const { top, module, parameters, faultModel } = report;
+  const head = { formatVersion: NETLIST_FORMAT_VERSION, top, module, parameters, faultModel };
+  yield JSON.stringify({ ...head, ...(dropsIn && { dropsIn, declaredAs: names.top }) }).slice(0, -1);
+  yield* partsOf(netlist);
+  if (source.nest) yield* list('nests', nestsOf(nestInDesign(source.nest, source.netlist, netlist)));
+  if (source.element) yield `,\n"program": ${JSON.stringify(recipe.saved?.program)}`;
   const originals = originalsOf(build);
   if (originals.length > 0) yield* list('originals', originals);
   const regated = regatedInDesign(build).map(({ kind, control, gates, data }) => ({

@@ -10,6 +10,8 @@ import { type CellFault, FAULT_MODELS, type FaultModel } from '../../faults/mode
 import { type FaultSite, faultSiteName } from '../../faults/sites.js';
 import { addedArea, type Area } from '../../ir/area.js';
 import type { Change } from '../../ir/changes.js';
+import { bodyOf, elementsOf } from '../../ir/elements/element.js';
+import { flatCellCount } from '../../ir/elements/flatten.js';
 import type { Circuit, Lowered, Parameters } from '../../ir/family.js';
 import {
   inputPorts,
@@ -36,6 +38,7 @@ import type { FunctionCheck } from '../../verify/simulate/assertions.js';
 import type { FaultCounts } from '../../verify/simulate/assessment.js';
 import type { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
+import { type ElementFacts, factsOfElements } from './elements.js';
 import { asPattern } from './patterns.js';
 import { factsOfRegisters, type RegisterFacts } from './registers.js';
 
@@ -101,6 +104,8 @@ export interface Report extends ReportHead, HardwareCost {
   /** These two only for a fabric, which takes `vectors` in each configuration. */
   readonly configurations?: number;
   readonly fabric?: FabricFacts;
+  /** Only for an array of elements that was folded. */
+  readonly elements?: ElementFacts;
   readonly vectors: number;
   /** These two only for an array with registers. */
   readonly clocks?: number;
@@ -182,10 +187,17 @@ function patternsOf({ netlist, vectors }: Design, names: VerilogNames): Report['
   );
 }
 
+/** With those of every element, as they are written. */
+function inAll(netlist: Netlist, count: (own: Netlist) => number): number {
+  const body = bodyOf(netlist);
+  return count(netlist) + (body ? elementsOf(netlist).length * count(body) : 0);
+}
+
 function clockedFacts(netlist: Netlist, { phases, scheme }: Test, resetTested: boolean): ClockedFacts {
   const [method, generatedClocks] = [methodOf(phases), clocksIn(phases, 'generated')];
-  const flipFlops = registersOf(netlist).cells.length;
-  const latency = hasFeedback(netlist) || method === 'scan' ? null : timingOf(netlist).latency;
+  const flipFlops = inAll(netlist, (own) => registersOf(own).cells.length);
+  const latency =
+    hasFeedback(netlist) || method === 'scan' || method === 'fold' ? null : timingOf(netlist).latency;
   return { method, flipFlops, latency, generatedClocks, resetTested, scheme: scheme ?? null };
 }
 
@@ -210,7 +222,7 @@ export function costOfHardware({ netlist, structure }: Circuit, design: Netlist)
 
 /** A mapped netlist has been through synthesis already. */
 export function estimatedTiming(design: Netlist, reference: Figures): Timing | undefined {
-  if (design.types.some(({ isLibraryCell }) => isLibraryCell)) return undefined;
+  if ((bodyOf(design) ?? design).types.some(({ isLibraryCell }) => isLibraryCell)) return undefined;
   const rounded = ({ area, delay }: Figures): Figures => ({
     area: Math.round(area),
     delay: Number(delay.toPrecision(3)),
@@ -229,8 +241,9 @@ export function makeReport(
   const { netlist, test, count, faults, sizes, lowerBound, fabric } = design;
   const clocks = clocksIn(test.phases);
   const clocked = isClocked(netlist) ? clockedFacts(netlist, test, testReset) : undefined;
-  const regating = sum(regatedIn(source.netlist, source.structure).map(({ gates }) => gates.length));
-  const [written, registers] = [source.netlist.cellCount - regating, factsOfRegisters(source)];
+  const [own, copies] = [source.element ?? source, source.element ? source.netlist.cellCount : 1];
+  const regating = sum(regatedIn(own.netlist, own.structure).map(({ gates }) => gates.length));
+  const [written, registers] = [copies * (own.netlist.cellCount - regating), factsOfRegisters(own)];
   return {
     formatVersion: REPORT_FORMAT_VERSION,
     top: netlist.name,
@@ -239,6 +252,7 @@ export function makeReport(
     faultModel: model.name,
     strategy: design.strategy.name,
     ...(fabric && { configurations: test.phases.length }),
+    ...(source.element && { elements: factsOfElements(source, design) }),
     vectors: count,
     ...(fabric && { clocks, fabric: factsOf(source.fabric!, fabric) }),
     ...(clocked && { clocks, clocked }),
@@ -251,7 +265,7 @@ export function makeReport(
     resolution: design.resolution ?? null,
     ...costOfHardware(source, netlist),
     ...(!fabric && { timing: estimatedTiming(netlist, reference) }),
-    cells: { source: written, added: netlist.cellCount - written },
+    cells: { source: written, added: flatCellCount(netlist) - written },
     ...(registers.length > 0 && { registers }),
     ...(source.lowered?.length && { lowered: source.lowered }),
     ...(source.dropped && {

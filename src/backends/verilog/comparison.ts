@@ -4,6 +4,7 @@
  */
 
 import type { VerilogSource } from '../../ir/family.js';
+import { flatCellCount } from '../../ir/elements/flatten.js';
 import { appliedPorts, isTestInput, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
 import { clockingOf, isFullyReset } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
@@ -70,7 +71,7 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
   const inputs = appliedPorts(netlist).filter((port) => !isTestInput(port));
   const outputs = outputPorts(netlist).filter(({ test }) => !test);
   const [inputBits, outputBits] = [inputs, outputs].map(totalWidth);
-  const count = Math.max(LINES.least, Math.min(LINES.most, Math.floor(LINES.work / netlist.cellCount)));
+  const count = Math.max(LINES.least, Math.min(LINES.most, Math.floor(LINES.work / flatCellCount(netlist))));
   const isExhaustive = !clocking && 2 ** inputBits <= count;
   const lines = isExhaustive
     ? range(2 ** inputBits).map((row) => row.toString(2).padStart(inputBits, '0'))

@@ -1,3 +1,4 @@
+import { bodyOf } from '../../ir/elements/element.js';
 import {
   type Clocking,
   inputPorts,
@@ -14,6 +15,7 @@ import { render } from '../template.js';
 import { cellModule } from './cell-module.js';
 import { instances } from './instances.js';
 import type { VerilogNames } from './names.js';
+import { nestInDesign, NestWriter } from './nests.js';
 import { keptParameters } from './parameters.js';
 import { RegisterText } from './registers.js';
 import { identifier, rangeOf, waived, waiveUnused } from './syntax.js';
@@ -33,13 +35,13 @@ function declarations(
   netlist: Netlist,
   names: VerilogNames,
   read: Uint8Array,
-  registers: RegisterText,
+  registers?: RegisterText,
 ): string[] {
   return declaredPorts(netlist).map((port) => {
     if (port === 'clock') return `input wire ${identifier(clockingOf(netlist)!.clock)}`;
-    const kind = registers.isVariable(port) ? 'reg' : 'wire';
+    const kind = registers?.isVariable(port) ? 'reg' : 'wire';
     const text = `${port.direction} ${kind} ${rangeOf(port)}${identifier(names.port(port))}`;
-    if (kind === 'reg') return waived(text, registers.waiversOfPort(port));
+    if (kind === 'reg') return waived(text, registers!.waiversOfPort(port));
     return port.reset || port.nets.every((net) => read[net]) ? text : waiveUnused(text);
   });
 }
@@ -57,57 +59,95 @@ function controlsOf(netlist: Netlist): string {
   return `.${CLOCK}(${identifier(clocking.clock)}), ${reset ? `.${reset}(${identifier(clocking.reset.name)}), ` : ''}`;
 }
 
-function header(
-  { source, design: { netlist }, names, report }: Build,
-  read: Uint8Array,
-  registers: RegisterText,
-): string {
+/** What opens a file. An array's top follows its element in the same one. */
+function openingOf({ design: { netlist }, names, report }: Build): object {
   const testInputs = inputPorts(netlist)
     .filter(isTestInput)
     .map((port) => names.port(port));
-  const clocking = clockingOf(netlist);
-  const unused = new Set(Array.from(registers.absorbed, (cell) => netlist.typeOf[cell]));
-  if (unused.size > 0)
-    netlist.typeOf.forEach((type, cell) => registers.absorbed.has(cell) || unused.delete(type));
-  return render('design.v', {
+  return {
     title: titleOf(report),
     normalOperation:
       testInputs.length > 0
         ? `Hold ${testInputs.join(' and ')} at 0 in normal operation.`
         : 'It needs no test mode.',
+  };
+}
+
+/** Up to the last port of the module. `unused` has the types of which no instance is written. */
+function header(
+  netlist: Netlist,
+  names: VerilogNames,
+  unused: ReadonlySet<number>,
+  ports: readonly string[],
+  values: object,
+): string {
+  return render('design.v', {
     readsReset: readsReset(netlist),
     cells: netlist.types.flatMap((type, at) =>
-      type === REGISTER || type.isLibraryCell || unused.has(at)
+      type === REGISTER || type.isLibraryCell || type.body || unused.has(at)
         ? []
         : cellModule(type, names.cellModules[at]),
     ),
+    module: names.module,
+    top: identifier(names.top),
+    ports: ports.join(',\n  '),
+    ...values,
+  });
+}
+
+function* moduleOfCells(netlist: Netlist, names: VerilogNames, values: object): Generator<string> {
+  const read = readCounts(netlist);
+  for (const { nets } of outputPorts(netlist)) for (const net of nets) read[net] = read[net] ? 2 : 1;
+  const [registers, clocking] = [new RegisterText(netlist, names, read), clockingOf(netlist)];
+  const unused = new Set(Array.from(registers.absorbed, (cell) => netlist.typeOf[cell]));
+  if (unused.size > 0)
+    netlist.typeOf.forEach((type, cell) => registers.absorbed.has(cell) || unused.delete(type));
+  yield header(netlist, names, unused, declarations(netlist, names, read, registers), {
+    ...values,
     register: clocking !== undefined &&
       registers.needsModule && {
         ...clocking,
         module: names.cellModules[netlist.types.indexOf(REGISTER)].module,
         reset: resetPin(clocking),
       },
-    module: names.module,
-    top: identifier(names.top),
-    parameters: keptParameters(source),
-    ports: declarations(netlist, names, read, registers).join(',\n  '),
   });
+  yield* batched(registers.declarations());
+  yield* instances(netlist, names, read, controlsOf(netlist), registers);
+  yield* batched(registers.blocks());
+  for (const port of outputPorts(netlist).filter((each) => !registers.isVariable(each))) {
+    yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit, identifier)} = ${registers.net(net)};\n`).join('')}`;
+  }
+  yield 'endmodule\n';
+}
+
+/** The element is written once, however many there are. */
+function* modulesOfArray({ source, design: { netlist }, names }: Build, opening: object): Generator<string> {
+  yield* moduleOfCells(bodyOf(netlist)!, names.element!, { opening, parameters: false });
+  yield '\n// An element at an edge has outputs that lead nowhere.\n/* verilator lint_off UNUSED */\n\n';
+  const [writer, nest] = [
+    new NestWriter(netlist, names),
+    nestInDesign(source.nest!, source.netlist, netlist),
+  ];
+  const held = nest.nests.map((each) => writer.inner(each));
+  yield* writer.modules;
+  const ports = declarations(netlist, names, new Uint8Array(netlist.netCount).fill(1));
+  yield header(netlist, names, new Set(), ports, {
+    opening: false,
+    register: false,
+    parameters: keptParameters(source),
+  });
+  yield* batched(writer.top(nest, held));
+  yield 'endmodule\n';
 }
 
 export const verilogDesign: Backend = (build) => {
-  const { names, design } = build;
+  const { source, names, design } = build;
   function* chunks(): Generator<string> {
-    const read = readCounts(design.netlist);
-    for (const { nets } of outputPorts(design.netlist)) for (const net of nets) read[net] = read[net] ? 2 : 1;
-    const registers = new RegisterText(design.netlist, names, read);
-    yield header(build, read, registers);
-    yield* batched(registers.declarations());
-    yield* instances(design.netlist, names, read, controlsOf(design.netlist), registers);
-    yield* batched(registers.blocks());
-    for (const port of outputPorts(design.netlist).filter((each) => !registers.isVariable(each))) {
-      yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit, identifier)} = ${registers.net(net)};\n`).join('')}`;
-    }
-    yield 'endmodule\n/* verilator lint_restore */\n';
+    const opening = openingOf(build);
+    yield* source.element
+      ? modulesOfArray(build, opening)
+      : moduleOfCells(design.netlist, names, { opening, parameters: keptParameters(source) });
+    yield '/* verilator lint_restore */\n';
   }
   return [{ name: `${names.module}.v`, chunks }];
 };

@@ -1,4 +1,5 @@
 import type { CellType } from '../../ir/cell-type.js';
+import { bodyOf } from '../../ir/elements/element.js';
 import type { ModuleHead } from '../../ir/family.js';
 import {
   driversOf,
@@ -26,7 +27,7 @@ const WRITTEN_INDEX = /^n?\d+$/;
 const HAS_INDEX = /[#\d]/;
 
 /** Any other character might open a comment, a string or a macro, even in an escaped name. */
-const WORD_NAME = /^\w[\w$.[\]<>+-]*$/;
+export const WORD_NAME = /^\w[\w$.[\]<>+-]*$/;
 
 /** The identifiers of one Verilog scope. A pattern reserves every name that it can become. */
 export class Namespace {
@@ -104,6 +105,9 @@ export class VerilogNames {
   private readonly positions: Map<Port, number>;
   /** In the order of the netlist's types. */
   readonly cellModules: readonly ModuleNames[];
+  /** Of an array: those inside its element. */
+  readonly element?: VerilogNames;
+  readonly parameters: readonly string[];
   /** The registers of the source. */
   readonly words: readonly NamedWord[];
   /** For each origin, the text between the indices of an instance's name. */
@@ -116,17 +120,20 @@ export class VerilogNames {
     name: string,
     /** Of the user's module, where the design takes its place. */
     head?: Partial<ModuleHead>,
+    /** Those of the whole file. */
+    readonly modules = new Namespace(),
   ) {
-    const reserved = (head?.parameters ?? []).map((each) => each.name);
-    const modules = new Namespace();
+    const reserved = (this.parameters = (head?.parameters ?? []).map((each) => each.name));
     const free = modules.claim(name);
     this.module = head?.name === undefined ? free : name;
     this.top = head?.name ?? free;
     for (const companion of COMPANIONS) modules.claim(`${this.module}_${companion}`);
+    const body = bodyOf(netlist);
+    this.element = body && new VerilogNames(body, `${this.module}_${body.name}`, undefined, modules);
     this.cellModules = netlist.types.map((type) =>
       type.isLibraryCell
         ? libraryNames(type)
-        : moduleNames(type, modules.claim(`${this.module}_${type.name}`)),
+        : moduleNames(type, type.body ? this.element!.top : modules.claim(`${this.module}_${type.name}`)),
     );
 
     const scope = new Namespace();

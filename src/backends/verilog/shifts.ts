@@ -1,4 +1,4 @@
-/* The shifts of a scan test, as the arguments of a loop in its testbench. */
+/* The loops of a testbench: the shifts of a scan test, and the lines that repeat. */
 
 import { appliedPorts, FIRST_INPUT, type Port } from '../../ir/netlist.js';
 import { allOnesFrom, runsOf } from '../../ir/runs.js';
@@ -20,6 +20,25 @@ const DECODER = new TextDecoder();
 export interface Step {
   readonly line: number;
   readonly loops?: readonly string[];
+  /** The same line repeats up to, and without, this one. */
+  readonly until?: number;
+}
+
+/** An array of elements waits on one line for as many clocks as it has rows. */
+export function runsOfLines(build: Build): Step[] {
+  const [all, steps] = [[build.design.vectors, build.responses, comparedOf(build)!], [] as Step[]];
+  const changes = build.design.vectors.blocks.map((_, at) => {
+    let lanes = 0;
+    for (const { blocks } of all)
+      blocks[at].forEach(
+        (word, bit) => (lanes |= word ^ ((word << 1) | (at > 0 ? blocks[at - 1][bit] >>> 31 : 0))),
+      );
+    return lanes;
+  });
+  for (let line = 0; line < all[0].count; line++)
+    if (line === 0 || (changes[line >> 5] >>> (line & 31)) & 1) steps.push({ line });
+    else steps[steps.length - 1] = { line: steps.at(-1)!.line, until: line + 1 };
+  return steps;
 }
 
 interface Shifts {

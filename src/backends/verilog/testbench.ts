@@ -9,7 +9,7 @@ import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
 import { localNames, Namespace } from './names.js';
-import { shiftsOf, type Step } from './shifts.js';
+import { runsOfLines, shiftsOf, type Step } from './shifts.js';
 import { identifier, literal, portValues, rangeOf } from './syntax.js';
 
 /** Those that a testbench needs beside its own. */
@@ -46,8 +46,8 @@ function testbench(build: Build): string {
   const expectation = (digits: string): string[] =>
     clocked ? [digits.replaceAll('x', '0'), digits.replaceAll('0', '1').replaceAll('x', '0')] : [digits];
   const shifts = shiftsOf(build);
-  const check = (line: number): string =>
-    [line + 1, ...expectedValues(build, line).flatMap(expectation).map(literal)].join(', ');
+  const check = (line: number, number = String(line + 1)): string =>
+    [number, ...expectedValues(build, line).flatMap(expectation).map(literal)].join(', ');
   const view = {
     title: titleOf(report),
     module: names.module,
@@ -96,16 +96,24 @@ function testbench(build: Build): string {
       .map(({ expected }, at) => `${expected}, {${outputs[at].nets.length}{1'b1}}`)
       .join(', '),
   };
-  const steps = shifts?.steps ?? range(vectors.count).map((line): Step => ({ line }));
+  const steps =
+    shifts?.steps ??
+    (build.source.element ? runsOfLines(build) : range(vectors.count).map((line): Step => ({ line })));
+  const counter = steps.some(({ until }) => until) && scope.claim('at');
+  const callOf = ({ line, until }: Step): string =>
+    until
+      ? `for (${counter} = ${line + 1}; ${counter} <= ${until}; ${counter} = ${counter} + 1) ${view.check}(${check(line, counter as string)})`
+      : `${view.check}(${check(line)})`;
   return render('testbench.v', {
     ...view,
     loop,
-    vectors: steps.map(({ line, loops }) => ({
-      inputs: portValues(inputs, vectors, line).map((bits, at) => ({
+    counter,
+    vectors: steps.map((step) => ({
+      inputs: portValues(inputs, vectors, step.line).map((bits, at) => ({
         name: nameOf(inputs[at]),
         value: literal(bits),
       })),
-      calls: loops?.map((each) => `${loop!.task}(${each})`) ?? [`${view.check}(${check(line)})`],
+      calls: step.loops?.map((each) => `${loop!.task}(${each})`) ?? [callOf(step)],
     })),
   });
 }

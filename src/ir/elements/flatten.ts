@@ -25,7 +25,8 @@ export interface Flattened {
 }
 
 export function flatCellCount(array: Netlist): number {
-  return array.cellCount + elementsOf(array).length * (bodyOf(array)!.cellCount - 1);
+  const body = bodyOf(array);
+  return array.cellCount + (body ? elementsOf(array).length * (body.cellCount - 1) : 0);
 }
 
 /** A register's word gets the indices of its element too, and so is no variable of the top. */

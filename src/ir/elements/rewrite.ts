@@ -4,7 +4,7 @@ import { getOrAdd, range } from '../../support/collections.js';
 import type { Edited } from '../apply-edits.js';
 import { NetlistBuilder } from '../builder.js';
 import type { CellType } from '../cell-type.js';
-import { ChangeLog } from '../changes.js';
+import { ChangeLog, inEachElement } from '../changes.js';
 import { ARRAY_KINDS, type Edit, EditMismatch, type Gathering, type Seeding, testPinsOf } from '../edits.js';
 import { verified } from '../invariants.js';
 import {
@@ -76,11 +76,7 @@ export class ArrayRewriter {
     const ports = portsWithTestPins(source, netOf, names, [...this.testNets.values()], outputs);
     const netlist = builder.finish(source.name, ports);
     for (const [cell, pin, net] of this.late) netlist.pins[netlist.pinStart[cell] + pin] = net();
-    const changes = inner.changes.map((change) => ({
-      ...change,
-      count: change.count * source.cellCount,
-      description: `in each element, ${change.description}`,
-    }));
+    const changes = inEachElement(inner.changes, source.cellCount);
     return {
       netlist: verified('apply edits', netlist),
       changes: [...changes, ...this.log.changes(names)],
@@ -103,7 +99,7 @@ export class ArrayRewriter {
   }
 
   /** The net that takes the place of each constant. Its flip-flops have no reset, and the guard hides what they hold. */
-  private seed({ pins: at, guard, testPins, delays, holds, reason }: Reasoned<Seeding>): [number, number][] {
+  private seed({ pins: at, guard, testPins, delays, shift, reason }: Reasoned<Seeding>): [number, number][] {
     const { source, testNets, log } = this;
     const [stages, origin, inlets] = [
       new Map<number, number[]>(),
@@ -116,7 +112,8 @@ export class ArrayRewriter {
         const [cell, before] = [this.cells, nets.at(-1)!];
         const stored = this.add(REGISTER, 'test_seed', reason, [before]);
         const next =
-          holds && this.add(HOLD_MUX, 'test_seed_hold', reason, [testNets.get(guard)!, stored, before]);
+          shift !== undefined &&
+          this.add(HOLD_MUX, 'test_seed_hold', reason, [testNets.get(shift)!, before, stored]);
         if (next) this.late.push([cell, 0, () => next]);
         log.count('seed', origin, 'the elements at an edge must get what the others do');
         nets.push(stored);

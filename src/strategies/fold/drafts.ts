@@ -11,7 +11,7 @@ import { FIRST_INPUT, ONE, ZERO } from '../../ir/netlist.js';
 import { resetNet } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import type { Flow, Setting } from './flows.js';
-import { guardOf, seedOf, testPinCount, tiedPinsOf } from './hardware.js';
+import { firstSeedOf, guardOf, seedOf, testPinCount, tiedPinsOf } from './hardware.js';
 import { NO_LAG, once, type Span, type Stretch } from './program.js';
 import type { Sample } from './sample.js';
 import type { Terms } from './terms.js';
@@ -176,7 +176,7 @@ export class Drafter {
   }
 
   private withSeeds(line: Int32Array): Int32Array {
-    const first = this.width + guardOf(this.sample.hardware) + 1;
+    const first = this.width + firstSeedOf(this.sample.hardware);
     return line.map((term, column) => (column >= first ? this.terms.variable() : term));
   }
 
@@ -238,7 +238,7 @@ export class Drafter {
       return [clocks + latency - 1, down, across];
     });
     const loading = range(isSeeded && holds ? this.seedClocks : 0).map(() =>
-      this.withSeeds(lines.at(-1)!).with(this.width + guardOf(hardware), ZERO),
+      this.withSeeds(lines.at(-1)!).with(this.width + guardOf(hardware) + 1, ONE),
     );
     this.previous = lines.at(-1)!;
     return [

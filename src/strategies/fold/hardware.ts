@@ -22,11 +22,13 @@ export interface Hardware extends Timing {
 /** The test pin that shifts the scan chains. One for each colour follows. */
 export const SHIFT = 0;
 
-/** The test pin that lets the seeds through. Theirs follow. */
+/** The test pin that lets the seeds through. The next one shifts those that hold. */
 export const guardOf = ({ kind, colouring }: Hardware): number => (kind === 'scan' ? 1 + colouring.count : 0);
 
+export const firstSeedOf = (hardware: Hardware): number => guardOf(hardware) + 1 + Number(hardware.holds);
+
 export const testPinCount = (hardware: Hardware): number =>
-  guardOf(hardware) + (hardware.seedPins > 0 ? 1 + hardware.seedPins : 0);
+  hardware.seedPins > 0 ? firstSeedOf(hardware) + hardware.seedPins : guardOf(hardware);
 
 /** The pins that have a link, but are constants at the edge. */
 export const tiedPinsOf = memoized(({ feeds }: Grid): number[] =>
@@ -43,7 +45,7 @@ export function seedOf(
   const { kind, seedPins, holds } = hardware;
   const place = index + (kind === 'scan' ? colour * tiedPinsOf(grid).length : 0);
   return {
-    pin: guardOf(hardware) + 1 + (place % seedPins),
+    pin: firstSeedOf(hardware) + (place % seedPins),
     delay: Math.floor(place / seedPins) + Number(holds),
   };
 }
@@ -67,7 +69,7 @@ function seeding(source: Netlist, grid: Grid, hardware: Hardware): Edit[] {
     testPins: Int32Array.from(seeds, ({ pin }) => pin),
     delays: Int32Array.from(seeds, ({ delay }) => delay),
     guard: guardOf(hardware),
-    holds: hardware.holds,
+    shift: hardware.holds ? guardOf(hardware) + 1 : undefined,
   };
   return seeds.length > 0
     ? [{ ...edit, reason: 'an element at the edge would get only a constant there' }]

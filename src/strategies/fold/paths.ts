@@ -11,11 +11,12 @@ import { lacksReset, registersOf, resetNet } from '../../ir/register.js';
 import type { Vector } from '../../ir/vectors.js';
 import { ArrayMachine } from '../../sim/elements/array-machine.js';
 import { groupBy, maxBy, range } from '../../support/collections.js';
+import { seededRandom } from '../../support/numbers.js';
 import { isByParity, waysOf } from '../../verify/elements/routes.js';
 import { type Draft, Drafter, type Template } from './drafts.js';
 import { type Setting, wayBetween } from './flows.js';
-import { along, once, type Stretch } from './program.js';
-import { Round, type Subject } from './round.js';
+import { along, once, type Stretch, withValues } from './program.js';
+import { type Aims, Round, type Subject } from './round.js';
 import type { Progress, Sample } from './sample.js';
 import { type Context, Evaluator, registerWords, traceOf } from './symbolic.js';
 import { clocksAtSize, templatesOf } from './templates.js';
@@ -25,6 +26,7 @@ import { Terms, UNKNOWN } from './terms.js';
 const CHEAPER = 0.75;
 /** The times that one round is asked for vectors. */
 const MAX_TRIES = 3;
+const SHAKES = { tries: 24, clocks: 4 };
 
 /** A program, and the settings that have still to bring errors out. */
 interface Partial {
@@ -68,7 +70,43 @@ export class PathSearch {
       if (tier === 0 && !this.openWith(templates)) return undefined;
       this.exhaust(templates);
     }
-    return tiers.length > 0 ? { stretches: this.finished(this.program), progress: this.progress } : undefined;
+    if (tiers.length === 0 || !this.sample.isComplete(this.progress)) return undefined;
+    this.shake();
+    return { stretches: this.finished(this.program), progress: this.progress };
+  }
+
+  /** A stuck control is in all elements at once, and its errors may cancel. Random rounds show it at the nearest port. */
+  private shake(): void {
+    const [random, flowing] = [
+      seededRandom(29),
+      this.settings.filter(({ isSafe, flows }) => isSafe && flows.length > 0),
+    ];
+    let missed = this.sample.missedInputs(this.finished(this.program));
+    for (let tries = 0; missed > 0 && tries < SHAKES.tries; tries++) {
+      const [terms, setting] = [new Terms(), flowing[tries % flowing.length]];
+      const template: Template = {
+        kind: 'probe',
+        fills: [{ setting }],
+        period: 2,
+        frames: SHAKES.clocks,
+        isFree: true,
+      };
+      const { stretches } = this.drafter(terms).draft(template);
+      const before = this.finished({
+        ...this.program,
+        pending: this.program.pending.filter((each) => each !== setting),
+      });
+      const own = [
+        ...before,
+        ...withValues(
+          stretches,
+          terms.under(() => random() & 1),
+        ),
+      ];
+      const left = this.sample.missedInputs(own);
+      if (process.env.FOLD) console.error('shake', missed, left); // DEBUG
+      if (left < missed) [this.program, missed] = [{ stretches: own, pending: [] }, left];
+    }
   }
 
   /** It gives up where even the main round leaves most faults out of reach. */
@@ -85,10 +123,9 @@ export class PathSearch {
     const cheaper = surveyed.filter(({ option }) => option.clocks < CHEAPER * main.option.clocks);
     if (cheaper.length > 0 && this.add(main.option, [main.best]))
       for (const { option } of cheaper) {
-        const own = this.optionOf(
-          option.template,
-          (cell, { label }) => !main.detected.has(`${cell}: ${label}`),
-        );
+        const own = this.optionOf(option.template, {
+          isWanted: (cell, { label }) => !main.detected.has(`${cell}: ${label}`),
+        });
         this.add(own, own.round.vectors(this.onStep));
       }
     const own = this.optionOf(main.option.template);
@@ -159,6 +196,23 @@ export class PathSearch {
         progress.count,
         clocksAtSize(this.finished(program), this.sample),
         Math.round(performance.now()),
+        progress.count < 400
+          ? [
+              ...new Set(
+                [...progress.left.values()].flatMap((l) =>
+                  l.faults
+                    .list()
+                    .filter((f) => f.site >= 0)
+                    .map(
+                      (f) =>
+                        `${l.of.own.origins[l.of.own.originOf[f.site]].path.map((p) => p.name).join('.')}${f.site} ${f.fault.label}`,
+                    ),
+                ),
+              ),
+            ]
+              .slice(0, 9)
+              .join('; ')
+          : '',
       ); // DEBUG
     if (progress.count >= this.progress.count) return false;
     [this.program, this.progress, this.context] = [program, progress, undefined];
@@ -193,7 +247,7 @@ export class PathSearch {
     );
   }
 
-  private optionOf(template: Template, isWanted?: ConstructorParameters<typeof Round>[4]): Option {
+  private optionOf(template: Template, aims?: Aims): Option {
     const { sample } = this;
     const terms = new Terms();
     const draft = this.drafter(terms).draft(template);
@@ -226,11 +280,7 @@ export class PathSearch {
           ? [subject(line - 1, inner), subject(line, outer)]
           : subject(line, [...inner, ...outer]);
       });
-      return own.every(({ frame, seen }) =>
-        seen.every(({ nets }) => nets.every((net) => frame.values[net] !== UNKNOWN)),
-      )
-        ? own
-        : [];
+      return this.repeats(own, terms) ? own : [];
     };
     const outlets = [...new Set(draft.exits.flatMap(({ flows }) => flows.map(({ outlet }) => outlet)))];
     const direct = waysOf(sample.design).flatMap((way, outlet) =>
@@ -248,9 +298,27 @@ export class PathSearch {
       stretches,
       found.map(({ subjects }) => subjects),
       this.progress,
-      isWanted,
+      aims,
     );
     return { template, draft, round, clocks: clocksAtSize(stretches, sample) };
+  }
+
+  /** Whether the last elements give what those two rows or columns before them do, as they then will at any size. */
+  private repeats(subjects: readonly Subject[], terms: Terms): boolean {
+    const { rows, columns } = this.sample.grid;
+    const texts = Array.from(groupBy(subjects, ({ cell }) => cell).values(), (own) =>
+      own.flatMap(({ frame, seen }) =>
+        seen.flatMap(({ nets }) => terms.note(nets.map((net) => frame.values[net]))),
+      ),
+    );
+    const isAsBefore = (element: number, step: number): boolean =>
+      texts[element].join() === texts[element - 2 * step].join();
+    return (
+      texts.length > 0 &&
+      texts.every((own) => !own.includes(UNKNOWN)) &&
+      (rows === 1 || range(columns).every((column) => isAsBefore((rows - 1) * columns + column, columns))) &&
+      (columns === 1 || range(rows).every((row) => isAsBefore((row + 1) * columns - 1, 1)))
+    );
   }
 
   /** The registers whose errors come out at an outlet and spoil no other link: those behind others, and those next to it. */

@@ -64,6 +64,13 @@ export function clocksOf(
 
 export const once = (...lines: Int32Array[]): Stretch => ({ spans: [[lines.length, 0, 0]], lines: [lines] });
 
+export function withValues(stretches: readonly Stretch[], valueOf: (term: number) => number): Stretch[] {
+  return stretches.map((stretch) => ({
+    ...stretch,
+    lines: stretch.lines.map((own) => own.map((line) => line.map(valueOf))),
+  }));
+}
+
 /** Where an input of the design gets its values. */
 export interface Column {
   readonly column: number;

@@ -25,13 +25,13 @@ import {
   ZERO,
 } from '../../ir/netlist.js';
 import { isRegister, registersOf } from '../../ir/register.js';
-import { COMPACTOR_XOR } from '../../ir/test-cells.js';
+import { COMPACTOR_XOR, TEST_AND } from '../../ir/test-cells.js';
 import { emptyVectors, LANES, type Vector, vectorAt } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { groupBy, maxBy, memoized, range } from '../../support/collections.js';
 import { postOrder } from '../../support/graph.js';
 import { bitsOf, seededRandom } from '../../support/numbers.js';
-import type { Stretch } from './program.js';
+import { type Stretch, withValues } from './program.js';
 import type { Progress } from './sample.js';
 import type { Frame } from './symbolic.js';
 import { type Terms, UNKNOWN } from './terms.js';
@@ -68,10 +68,16 @@ const asStatic = memoized((type: CellType) =>
   })),
 );
 
+export interface Aims {
+  readonly isWanted?: (cell: string, fault: CellFault) => boolean;
+  /** A term that must be 1 for anything to be seen. */
+  readonly condition?: number;
+}
+
 /** Blocks of random vectors that tell what a round is good for. */
 const SURVEY_BLOCKS = 8;
 /** With more faults, a test is compacted only slightly. */
-const MANY_FAULTS = 6000;
+const MANY_FAULTS = 4000;
 
 export class Round {
   readonly faults: FaultList;
@@ -86,7 +92,7 @@ export class Round {
     /** Within each list, subjects of one frame are seen at the same nets. */
     lists: readonly (readonly Subject[])[],
     { left }: Progress,
-    isWanted: (cell: string, fault: CellFault) => boolean = () => true,
+    { isWanted = () => true, condition = ONE }: Aims = {},
   ) {
     const taken = new Set<string>();
     const alike = lists.flatMap((subjects) => [...groupBy(subjects, (each) => each.frame).values()]);
@@ -131,7 +137,7 @@ export class Round {
       ),
     ]);
     const needed = postOrder(
-      roots.filter((term) => term > ONE),
+      [...roots, condition].filter((term) => term > ONE),
       (term) => terms.nodes[term]?.pins.filter((pin) => pin > ONE) ?? [],
     );
     this.variables = needed.filter((term) => !terms.nodes[term]);
@@ -182,6 +188,9 @@ export class Round {
         outputs.push(...(byParity ? [word.reduce((x, y) => add(COMPACTOR_XOR, [x, y]))] : word));
       }
     }
+    const shown = outputs.map((net) =>
+      condition === ONE ? net : add(TEST_AND, [net, netOf.get(condition)!]),
+    );
     const port = (direction: Port['direction'], nets: Int32Array): Port => ({
       name: direction,
       direction,
@@ -189,10 +198,7 @@ export class Round {
       scalar: false,
       test: false,
     });
-    const netlist = builder.finish('round', [
-      port('input', inputs),
-      port('output', Int32Array.from(outputs)),
-    ]);
+    const netlist = builder.finish('round', [port('input', inputs), port('output', Int32Array.from(shown))]);
     this.faults = FaultList.of(netlist, FAULT_MODELS.cell, listed);
   }
 
@@ -222,21 +228,21 @@ export class Round {
     };
   }
 
-  vectors(onStep: OnStep): Vector[] {
+  /** Another round may take what this one finds hard, unless it is the `last`. */
+  vectors(onStep: OnStep, isLast = false): Vector[] {
     const { faults } = this;
+    const effort = faults.total > MANY_FAULTS ? SLIGHT_EFFORT : USUAL_EFFORT;
     return faults.total === 0
       ? []
-      : extension(faults.copy(), onStep, {
-          effort: faults.total > MANY_FAULTS ? SLIGHT_EFFORT : USUAL_EFFORT,
-        });
+      : extension(faults.copy(), onStep, { effort, mayGiveUp: !isLast, isHasty: !isLast });
   }
 
   /** The stretches that apply one of its vectors. */
   applying(vector: Vector): Stretch[] {
-    const valueOf = this.terms.under(new Map(this.variables.map((term, at) => [term, vector[at]])));
-    return this.stretches.map((stretch) => ({
-      ...stretch,
-      lines: stretch.lines.map((own) => own.map((line) => line.map(valueOf))),
-    }));
+    const values = new Map(this.variables.map((term, at) => [term, vector[at]]));
+    return withValues(
+      this.stretches,
+      this.terms.under((term) => values.get(term) ?? ZERO),
+    );
   }
 }

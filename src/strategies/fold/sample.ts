@@ -114,22 +114,23 @@ export class Sample {
     return { left: byCell, count: sum(Array.from(byCell.values(), ({ faults }) => countInCells(faults))) };
   }
 
-  /** In the elements, once every proof has been tried. */
-  escapes({ left }: Progress): number {
-    return sum(Array.from(left.values(), (each) => escapesOf(each).undetectedCount));
+  /** Whether all that is left in the elements is proved harmless. */
+  isComplete({ left }: Progress): boolean {
+    return [...left.values()].every((each) => escapesOf(each, true).undetectedCount === 0);
   }
 
   missedInputs(stretches: readonly Stretch[]): number {
     const { design, model } = this;
     const phase = this.phaseOf(stretches);
     const windows = windowsIn([phase]);
-    return assessInputs(
+    const { escapes } = assessInputs(
       design,
       phase.lines,
       windows,
       coverageOf(design, phase.lines, windows, model),
       model,
       false,
-    ).escapes.undetectedCount;
+    );
+    return escapes.undetectedCount;
   }
 }

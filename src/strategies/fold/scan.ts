@@ -92,8 +92,8 @@ class Torus {
   }
 }
 
-/** With `shifts`, the clock under test is one more shift, for the faults of the chain. */
-function roundOf(sample: Sample, progress: Progress, captures: number): Round {
+/** Where the guard is shut, which tests its gates, the neighbours must give what the edges have without it. */
+function roundOf(sample: Sample, progress: Progress, captures: number, isShut: boolean): Round {
   const { grid, hardware, model } = sample;
   const [terms, width, blank] = [new Terms(), grid.feeds.length, Drafter.blank(sample)];
   const [evaluator, colours] = [new Evaluator(terms), range(hardware.colouring.count)];
@@ -126,12 +126,15 @@ function roundOf(sample: Sample, progress: Progress, captures: number): Round {
   const last = loading + captures - 1;
   const setPin = (line: number, pin: number, term: number): void =>
     lines[line].forEach((own) => (own[width + pin] = term));
+  let condition = ONE;
   if (hardware.seedPins > 0) {
-    setPin(last, guardOf(hardware), ONE);
+    setPin(last, guardOf(hardware), Number(!isShut));
     for (const colour of colours)
       tied.forEach((pin, index) => {
         const [seed, term] = [seedOf(hardware, grid, index, colour), lines[last][colour][pin]];
-        setPin(last - seed.delay, seed.pin, grid.feeds[pin].outside === ONE ? terms.gate('not', term) : term);
+        const differs = grid.feeds[pin].outside === ONE ? terms.gate('not', term) : term;
+        setPin(last - seed.delay, seed.pin, isShut ? terms.variable() : differs);
+        if (isShut) condition = terms.gate('and', condition, terms.gate('not', differs));
       });
   }
   const probe = {
@@ -160,7 +163,7 @@ function roundOf(sample: Sample, progress: Progress, captures: number): Round {
     ];
     return { cell, netlist, frame, before: model.captures && frames[last - 1].get(cell), seen };
   });
-  return new Round(terms, [stretch], [subjects], progress);
+  return new Round(terms, [stretch], [subjects], progress, { condition });
 }
 
 export function scanProgram(
@@ -173,10 +176,17 @@ export function scanProgram(
   // A second capture needs the edges right in both clocks, which one shift register cannot give.
   const mayCaptureTwice =
     sample.model.captures && sample.hardware.seedPins === 0 && !hasLoopOfElements(sample.source);
-  for (const captures of mayCaptureTwice ? [1, 2] : [1])
+  const kinds = [
+    { captures: 1, isShut: false },
+    { captures: mayCaptureTwice ? 2 : 1, isShut: sample.hardware.seedPins > 0 },
+  ];
+  for (const { captures, isShut } of kinds)
     for (let tries = 0; tries < MAX_TRIES && progress.count > 0; tries++) {
-      const round = roundOf(sample, progress, captures);
-      const longer = [...stretches, ...round.vectors(onStep).flatMap((vector) => round.applying(vector))];
+      const round = roundOf(sample, progress, captures, isShut);
+      const longer = [
+        ...stretches,
+        ...round.vectors(onStep, tries > 0).flatMap((vector) => round.applying(vector)),
+      ];
       const own = sample.progress(longer);
       if (process.env.FOLD)
         console.error(

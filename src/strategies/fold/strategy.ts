@@ -49,17 +49,20 @@ function lagOfWaves(settings: readonly Setting[]): Offset | undefined {
   return down.size === 1 && across.size === 1 ? [[...down][0], [...across][0]] : undefined;
 }
 
-/** Waves take the fewest clocks. A lag without them lets a stuck enable show in the parity of an even number of elements. */
+/** Waves take the fewest clocks. */
 function* pathHardware(grid: Grid, settings: readonly Setting[], goals: Goals): Generator<Hardware> {
-  const seedPins = goals.addHardware
-    ? Math.max(0, Math.min(pinBudget(goals).inputs - 1, tiedPinsOf(grid).length))
-    : 0;
-  const [plain, lag] = [
-    { kind: 'paths', seedPins, holds: true, lag: NO_LAG, colouring: ONE_COLOUR } as const,
-    lagOfWaves(settings),
-  ];
-  if (lag) yield { ...plain, holds: false, lag, colouring: { count: 2, steps: [1, 0] } };
-  yield plain;
+  const seedsBeside = (pins: number): number =>
+    goals.addHardware ? Math.max(0, Math.min(pinBudget(goals).inputs - pins, tiedPinsOf(grid).length)) : 0;
+  const lag = lagOfWaves(settings);
+  if (lag)
+    yield {
+      kind: 'paths',
+      seedPins: seedsBeside(1),
+      holds: false,
+      lag,
+      colouring: { count: 2, steps: [1, 0] },
+    };
+  yield { kind: 'paths', seedPins: seedsBeside(2), holds: true, lag: NO_LAG, colouring: ONE_COLOUR };
 }
 
 function scanHardware(grid: Grid, goals: Goals): Hardware | undefined {
@@ -76,6 +79,32 @@ function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
     : edits.length === 0;
 }
 
+// DEBUG<
+function debug(
+  sample: Sample,
+  found: { progress: ReturnType<Sample['progress']>; stretches: Program['stretches'] },
+): void {
+  const left = new Set(
+    [...found.progress.left.values()].flatMap((l) =>
+      l.faults
+        .list()
+        .filter((f) => f.site >= 0)
+        .map(
+          (f) =>
+            `${l.of.own.origins[l.of.own.originOf[f.site]].path.map((p) => p.name).join('.')} ${f.fault.label}`,
+        ),
+    ),
+  );
+  console.error(
+    'done',
+    sample.hardware.lag,
+    found.progress.count,
+    [...left].slice(0, 10),
+    'inputs',
+    sample.missedInputs(found.stretches),
+  );
+}
+// DEBUG>
 export const foldStrategy: Strategy = {
   name: 'fold',
   summary: "one element's test, which all elements get together",
@@ -92,29 +121,15 @@ export const foldStrategy: Strategy = {
       const found = keepsTo(sample.edits, goals)
         ? new Allowance(SHARE).run(() => new PathSearch(sample, settings, onStep).run())
         : undefined;
-      if (process.env.FOLD)
-        console.error(
-          'paths',
-          hardware.lag,
-          found?.progress.count,
-          found &&
-            [...new Set(found.progress.left.values())].map((l) =>
-              l.faults
-                .list()
-                .slice(0, 12)
-                .map(
-                  (f) =>
-                    `${f.site >= 0 ? l.of.own.origins[l.of.own.originOf[f.site]].path.map((p) => p.name).join('.') : ''}${f.site} ${f.fault.label}`,
-                ),
-            ),
-        ); // DEBUG
-      if (found && sample.escapes(found.progress) === 0)
-        yield recipeOf(netlist, { hardware, stretches: found.stretches });
+      if (process.env.FOLD && found) debug(sample, found); // DEBUG
+      if (found) yield recipeOf(netlist, { hardware, stretches: found.stretches });
     }
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);
-    if (sample && keepsTo(sample.edits, goals))
-      yield recipeOf(netlist, { hardware, stretches: scanProgram(sample, onStep).stretches });
+    if (!sample || !keepsTo(sample.edits, goals)) return;
+    const found = scanProgram(sample, onStep);
+    if (process.env.FOLD) debug(sample, found); // DEBUG
+    yield recipeOf(netlist, { hardware, stretches: found.stretches });
   },
 
   *follow(plan, { requested: { netlist } }) {

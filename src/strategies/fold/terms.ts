@@ -89,9 +89,13 @@ export class Terms {
     return own.some((term) => this.depths[term] > MAX_DEPTH) ? own.map(() => UNKNOWN) : own;
   }
 
-  /** Gives the value of any term under these values of the variables. Other variables are 0, and so is the unknown. */
-  under(variables: ReadonlyMap<number, number>): (term: number) => number {
-    const known = new Map([...variables, [ONE, ONE]]);
+  /** Gives the value of any term under these values of the variables. What is unknown is taken as 0. */
+  under(valueOfVariable: (term: number) => number): (term: number) => number {
+    const known = new Map([
+      [UNKNOWN, ZERO],
+      [ZERO, ZERO],
+      [ONE, ONE],
+    ]);
     const valueOf = (term: number): number =>
       getOrAdd(known, term, () => {
         const node = this.nodes[term];
@@ -99,7 +103,7 @@ export class Terms {
           ? (node.type.table[node.pins.reduce((row, pin) => 2 * row + valueOf(pin), 0)] >>
               (term - node.first)) &
               1
-          : ZERO;
+          : valueOfVariable(term);
       });
     return valueOf;
   }
