@@ -20,6 +20,7 @@ import type { Vectors } from '../../ir/vectors.js';
 import { linesOf } from '../../verify/phases.js';
 import type { Recipe } from '../../verify/recipe.js';
 import { partialPlan } from '../periodic/partial.js';
+import type { Plan } from '../periodic/plan.js';
 import { tile } from '../periodic/tile.js';
 import { generatedAtBest, type Goals, once, oncePlain, pinBudget, type Strategy } from '../strategy.js';
 import { chooseControls } from './test-points/choose.js';
@@ -58,15 +59,20 @@ export const atpgStrategy: Strategy = {
   *propose(family, goals) {
     const { model, addHardware, onProgress } = goals;
     const isRegular = ['grid', 'blocks'].includes(structureOf(family));
-    const plan = isRegular ? partialPlan(family, goals, [], false) : undefined;
-    const controls = isRegular || goals.delayLimit !== undefined ? NO_CONTROLS : testPointsFor(family, goals);
+    // A search for a constant test turns this recipe down unbuilt, so nothing is sought before it is needed.
+    let found: { readonly plan?: Plan; readonly controls: Controls } | undefined;
+    const prepared = (): NonNullable<typeof found> =>
+      (found ??= {
+        plan: isRegular ? partialPlan(family, goals, [], false) : undefined,
+        controls: isRegular || goals.delayLimit !== undefined ? NO_CONTROLS : testPointsFor(family, goals),
+      });
     const isLarge = ({ netlist }: Circuit): boolean => netlist.cellCount > STRETCHING.fromCells;
     const fromHalf = once((circuit): Vectors | undefined => {
       const [size, ...others] = family.sizeOf(circuit);
       const half = size > 1 && others.length === 0 && isLarge(circuit) && family.at([Math.ceil(size / 2)]);
       // Small sizes are asked first, since a large test that is of no use costs much.
       if (!half || (isLarge(half) && !fromHalf(half))) return undefined;
-      const [small, large] = [half, circuit].map(({ netlist }) => withControls(netlist, controls));
+      const [small, large] = [half, circuit].map(({ netlist }) => withControls(netlist, prepared().controls));
       const test = unlessMismatch(() => at(half));
       return test && stretched(small, linesOf(test.phases), large, model);
     });
@@ -80,7 +86,7 @@ export const atpgStrategy: Strategy = {
         isHasty: mayGiveUp && goals.delayLimit !== undefined,
       });
     const at: Recipe['at'] = oncePlain((circuit) => {
-      const { netlist: source } = circuit;
+      const [{ netlist: source }, { plan, controls }] = [circuit, prepared()];
       const edits = controlEdits(source, controls);
       const { netlist } = applyEdits(source, edits);
       const tiled = (): Vectors | undefined =>
