@@ -150,6 +150,9 @@ export const ENUMERATION = {
   sitesAPass: 32,
 };
 
+/** For so few `sites` that SAT has left: the blocks times cells for each, how many of those are a step, and the `vectors` kept for a row. */
+export const RARE_ROWS = { sites: 4, work: 400_000_000, cellsAStep: 8, vectors: 8 };
+
 /** A row is within reach of guesses where so many blocks of them apply it so often. */
 export const ROW_SAMPLE = { blocks: 32, minCount: 4 };
 

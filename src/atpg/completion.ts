@@ -26,6 +26,7 @@ import {
   sparseBlock,
   uniformBlock,
 } from './random.js';
+import { dropUnapplied } from './rare-rows.js';
 import { dropInWideWindows, dropInWindows } from './redundancy.js';
 
 const FRESH = [uniformBlock, randomBlock, periodicBlock, sparseBlock];
@@ -75,6 +76,8 @@ export class Completion {
       prover.metered(satBudgets);
       ask(0, this.unreached());
       if (!REACHES.every((reach) => ask(reach)) || faults.sites().length > FEW_FAULTS || !persists) return;
+      const applying = dropUnapplied(faults, false);
+      if (applying.length > 0) this.keepUseful(packVectors(applying, inputCount(faults.netlist)));
       prover.persist();
       ask(Infinity);
     });

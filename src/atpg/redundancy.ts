@@ -27,6 +27,7 @@ import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAMPLE_BLOCKS, SAT_BUDGETS, WINDOW } f
 import { distinctFaults } from './detection-table.js';
 import { enumerationAfter } from './enumeration.js';
 import type { OnStep } from './progress.js';
+import { dropUnapplied } from './rare-rows.js';
 import { askInTurn, decide, isProved, needlessResets } from './proofs.js';
 
 /**
@@ -62,24 +63,30 @@ const knownWindows = memoized<Netlist, Map<string, Map<CellFault, boolean>>[]>((
   [0, 1].map(() => new Map<string, Map<CellFault, boolean>>()),
 );
 
+/** Returns the sites at which the prover gave up. */
 function dropProved(
   faults: FaultList,
   sites: readonly FaultSite[],
   prover: SatAtpg,
   reach = Infinity,
   beforeEach?: () => unknown,
-): void {
+): FaultSite[] {
+  const aborted = new Set<FaultSite>();
   askInTurn(prover, sites, (site) => {
     beforeEach?.();
     const open = faults.undetectedIn(site);
     const proved = distinctFaults(open)
-      .filter(
-        (fault) =>
-          prover.cannotLaunch(site, fault) || decide(prover, site, fault, open, reach) === 'untestable',
-      )
+      .filter((fault) => {
+        const verdict = prover.cannotLaunch(site, fault)
+          ? 'untestable'
+          : decide(prover, site, fault, open, reach);
+        if (verdict === 'aborted') aborted.add(site);
+        return verdict === 'untestable';
+      })
       .map(behaviourOf);
     faults.drop(site, (fault) => proved.includes(behaviourOf(fault)));
   });
+  return [...aborted];
 }
 
 /** Those of a site's faults that a prover for the cells round it finds untestable. */
@@ -157,13 +164,14 @@ export function dropUntestable(
   dropInWideWindows(faults, normalOperation);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
-    dropProved(
+    const aborted = dropProved(
       faults,
       faults.sites(),
       prover.metered(budgets),
       Infinity,
       enumerationAfter(prover, budgets, faults),
     );
+    if (budgets >= SAT_BUDGETS.lastResort) dropUnapplied(faults, normalOperation, aborted);
     // Where test points can take over, a few more of them are cheaper than a long try.
     if (faults.undetectedCount > FEW_FAULTS || budgets < SAT_BUDGETS.lastResort) return;
     prover.persist();

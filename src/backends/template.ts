@@ -7,6 +7,7 @@ export type TemplateName = keyof typeof templates;
 export function render(name: TemplateName, values: object): string {
   const partials = {
     timescale: Handlebars.template(templates['timescale.v']),
+    grid: Handlebars.template(templates['grid.html']),
     stop: Handlebars.template(templates['stop.v']),
   };
   return Handlebars.template(templates[name])(values, { partials });

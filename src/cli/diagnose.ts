@@ -63,6 +63,7 @@ function summarize(report: DiagnosisReport, written: readonly string[]): string 
       `${formatCount(failing.length)} of ${plural(report.vectors, report.clocks === undefined ? 'vector' : 'clock')}${which}`,
     ],
     ['Verdict', describeVerdict(report)],
+    ['Elements', ...(report.elements?.length ? [listSome(report.elements)] : [])],
     ['Candidates', ...describeCells(report.candidates)],
     ['Beyond the model', ...describeCells(report.otherCells)],
     ['Unknown bits', ...describeUnknown(report)],
@@ -100,7 +101,11 @@ export function diagnoseCommand(): Command {
       'the observed responses, as the testbench writes them with +responses=FILE',
     )
     .addOption(faultModelOption('(default: the one it was compiled for)'))
-    .option('--emit <formats>', 'for a fabric, html draws it with the faults, in the same folder', parseList)
+    .option(
+      '--emit <formats>',
+      'for a fabric or an array of elements, html draws it with the faults, in the same folder',
+      parseList,
+    )
     .option('--force', 'also replace a file that dftc did not write')
     .addOption(jsonOption())
     .action(run);

@@ -16,6 +16,7 @@ import { readPlan } from '../frontends/plan/read.js';
 import { withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
 import { type Architecture, ARCHITECTURES } from '../ir/architecture.js';
+import { requireOpenable } from '../ir/elements/flatten.js';
 import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
 import type { Vectors } from '../ir/vectors.js';
@@ -178,7 +179,7 @@ function fabricGoals({ source }: Family, options: Choices): Goals {
 function rejectUnsupported(
   { requested }: Family,
   { model }: Goals,
-  { locate, extend, plan, strategy, architecture }: Choices,
+  { locate, extend, plan, strategy, architecture, emit }: Choices,
 ): void {
   if (extend !== undefined && plan !== undefined)
     fail('misplaced', undefined, '--extend', 'a plan holds its own vectors; give one of the two');
@@ -188,8 +189,9 @@ function rejectUnsupported(
     fail('misplaced', undefined, '--architecture', 'a plan names its own; give one of the two');
   if (extend !== undefined && model.severalCells) fail('multi-cell-unsupported', undefined, '--extend');
   if (locate && model.severalCells) fail('multi-cell-unsupported', undefined, '--locate');
+  if (requested.element && emit?.includes('bench')) requireOpenable(requested.netlist, undefined);
   if (locate && model.captures) fail('not-for-delay', undefined, '--locate', model.captures.name);
-  if (!isClocked(requested.netlist)) return;
+  if (!isClocked(requested.netlist) || requested.element) return;
   if (locate)
     fail('not-for-clocked', undefined, '--locate', 'leave it out; dftc diagnose works with the usual test');
 }
@@ -206,6 +208,18 @@ function givenVectors(
   return { vectors: file.inputs, diagnostics: [...file.warnings, ...wrongResponses(mismatches, file)] };
 }
 
+/** One that an array of elements must be opened for. */
+function optionForCells({ extend, testReset, ensure, emit, faultModel }: Choices): string | undefined {
+  const given = {
+    '--extend': extend !== undefined,
+    '--test-reset': testReset,
+    '--ensure': ensure?.length,
+    '--emit equiv': emit?.includes('equiv'),
+    [`--fault-model ${faultModel}`]: faultModelOf({ faultModel }).severalCells,
+  };
+  return Object.keys(given).find((option) => given[option]);
+}
+
 /** Finds and verifies a design. There is no build where the circuit itself is wrong. */
 export function buildDesign(
   written: Family,
@@ -214,6 +228,9 @@ export function buildDesign(
   plan?: StoredPlan,
 ): { build?: Build; diagnostics: Diagnostic[] } {
   rejectUnsupported(written, wanted, options);
+  const ofCells = optionForCells(options);
+  if (written.requested.element && ofCells)
+    fail('misplaced', undefined, ofCells, 'it works on plain cells, and this array is folded');
   if (options.emit?.includes('equiv') && !written.requested.fabric) requireProvable(written);
   if (wanted.testPorts) checkTestPorts(written, wanted.testPorts);
   wanted.onProgress('checking the function');
@@ -235,7 +252,8 @@ export function buildDesign(
         options.architecture ?? (keepsArrays ? 'array' : undefined),
       );
   const source = family.requested;
-  const design = options.locate ? locate(family, found, goals) : found;
+  const locates = options.locate || (source.element && plan?.content.field('locates').optional()?.boolean());
+  const design = locates ? locate(family, found, goals) : found;
 
   const name = options.name ?? source.netlist.name;
   const names = new VerilogNames(design.netlist, name, {
@@ -268,12 +286,11 @@ export function buildDesign(
   };
 }
 
-/** Other strategies, and these options, work on plain cells. */
+/** Every other strategy works on plain cells. */
 function foldingFor(options: CompileOptions, plan?: StoredPlan): Folding | undefined {
   const strategy = plan ? plan.strategy : options.strategy;
   if (plan || strategy) return strategy === 'fold' ? 'always' : undefined;
-  const needsCells = options.extend !== undefined || options.testReset || options.ensure?.length;
-  return needsCells || faultModelOf(options).severalCells ? undefined : 'auto';
+  return optionForCells(options) ? undefined : 'auto';
 }
 
 function buildFoldedOrFlat(...given: Parameters<typeof buildDesign>): ReturnType<typeof buildDesign> {

@@ -1,3 +1,4 @@
+import { diagnosisPage } from '../backends/html/elements.js';
 import type { OutputFile } from '../backends/output.js';
 import { type DiagnosisReport, makeDiagnosisReport } from '../backends/report/diagnosis-report.js';
 import { countOnes } from '../backends/report/grade-report.js';
@@ -29,7 +30,7 @@ export interface DiagnoseOptions extends BuiltOptions {
   /** The design's own `.vec` file, which supplies the inputs when `responses` has no column for any. */
   readonly vectors?: Content;
   readonly vectorsPath?: string;
-  /** For a fabric, `html` draws it with the faults. */
+  /** For a fabric or an array of elements, `html` draws it with the faults. */
   readonly emit?: readonly string[];
 }
 
@@ -68,9 +69,9 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
     const [fabric, hasPage] = [readBuiltFabric(root), wantsPage(options)];
     if (fabric && options.faultModel) fail('not-for-fabric', undefined, '--fault-model');
     if (fabric) return { status: 'ok', diagnostics: [], ...diagnoseFabric(fabric, file, hasPage) };
-    if (hasPage) fail('no-fabric', undefined, stored.path, '--emit');
     const design = readBuiltDesign(stored, root);
-    const { netlist } = design;
+    const { netlist, array } = design;
+    if (hasPage && !array) fail('no-fabric', undefined, stored.path, '--emit');
     const model = faultModelOf({ faultModel: options.faultModel ?? design.faultModel });
     const given = readVectors(file, netlist, true);
     if (countOnes(given.compared) + countOnes(given.masked) === 0) fail('no-responses', given.lines[0].span);
@@ -86,6 +87,7 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
       sources: findUnknownSources(netlist, { ...observed, inputs }, bits),
     };
     const report = makeDiagnosisReport(design, model, inputs.count, mismatches, suspects, unknowns);
-    return { status: 'ok', diagnostics: given.warnings, report, files: [] };
+    const files = hasPage ? [diagnosisPage(array!.netlist, array!, design.module, report)] : [];
+    return { status: 'ok', diagnostics: given.warnings, report, files };
   });
 }

@@ -10,6 +10,10 @@ export const CLOCK_MESSAGES = {
     `${what} does not work on an array with registers`,
     advice,
   ],
+  'no-signature': () => [
+    'some response of this array stays unknown for too long, so a signature would miss faults',
+    'give its registers a reset, or leave out --bist',
+  ],
   'no-pipeline': (model: string, instead: string, hasFeedback: boolean) => [
     `the ${model} fault model needs a combinational circuit, or a pipeline in some mode, and here ${hasFeedback ? 'registers lie on a loop' : 'a wire is read in several stages'}`,
     `use --fault-model ${instead}, or give dftc the logic between the registers`,

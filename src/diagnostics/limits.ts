@@ -16,6 +16,8 @@ export const LIMITS = {
   flatWires: 4_000_000,
   /** The same in an array of elements, where those inside the elements do not count. */
   arrayWires: 16_000_000,
+  /** Of a folded array, for the commands that work on plain cells. */
+  openedCells: 1_500_000,
   /** With Node's own share, a compile that Yosys cannot finish stays under 2 GB. */
   yosysBytes: 1_500_000_000,
   /** In what slang reads: the steps of nested generate loops, and those of the loops in one block. */

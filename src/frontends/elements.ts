@@ -2,7 +2,8 @@
 
 import type { Span } from '../diagnostics/source.js';
 import { NetlistBuilder } from '../ir/builder.js';
-import { cellsDriving, elementType, netsBehind, outletsOf, UNDRIVEN } from '../ir/elements/element.js';
+import { elementType, isOpenable, outletsOf, UNDRIVEN } from '../ir/elements/element.js';
+import { cellsDriving, netsBehind } from '../ir/liveness.js';
 import { unitsOf } from '../ir/elements/units.js';
 import type { Dropped } from '../ir/family.js';
 import { verified } from '../ir/invariants.js';
@@ -51,16 +52,10 @@ export function linkElements(
   const firstOutput = FIRST_INPUT + inputs;
   const driverOf = (net: number): number =>
     net < firstOutput ? -1 : Math.floor((net - firstOutput) / width);
-  const gated = outputNets(body).filter((net) => net >= body.outputStart[0]);
-  const [isEarly, isUsed] = [false, true].map((throughRegisters) =>
-    netsBehind(body, gated, throughRegisters),
-  );
+  const isUsed = netsBehind(body, outputNets(body), true);
   for (const { pins } of instances)
     pins.forEach((net, pin) => {
-      insist(
-        !(net >= firstOutput && isEarly[FIRST_INPUT + pin]) &&
-          !(net === UNDRIVEN && isUsed[FIRST_INPUT + pin]),
-      );
+      insist(net !== UNDRIVEN || !isUsed[FIRST_INPUT + pin]);
       if (net === UNDRIVEN) pins[pin] = ZERO;
     });
 
@@ -86,7 +81,7 @@ export function linkElements(
     name,
     ports.map((port) => ({ ...port, nets: port.nets.map(netOf) })),
   );
-  insist(outputPorts(netlist).length > 0);
+  insist(outputPorts(netlist).length > 0 && isOpenable(netlist));
   return { netlist: verified('link elements', netlist), cellOf, netOf };
 }
 

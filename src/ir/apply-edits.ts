@@ -300,7 +300,13 @@ class Rewriter {
         end.net = this.addGate(edit!, cell, `${name}_chain${chain}`, COMPACTOR_XOR, [net, end.net]);
       }
     }
-    ends.forEach(({ net }) => this.testOutputs.push(net));
+    ends.forEach(({ net }, chain) => {
+      const { cell } = this.tapped[0];
+      const pins = [net, this.testNet(edit!.testPin, 0, originOfCell(this.source, cell))];
+      this.testOutputs.push(
+        edit!.isShutByPin ? this.addGate(edit!, cell, `shut${chain}`, TEST_ZERO, pins) : net,
+      );
+    });
   }
 
   private replacementOf(cell: number): (Replacement & Edit) | undefined {

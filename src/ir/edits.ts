@@ -44,6 +44,8 @@ export interface Compactor {
   readonly kind: 'compact';
   readonly testPin: number;
   readonly lastCellFirst?: boolean;
+  /** The test outputs are 0 while that pin is 1. */
+  readonly isShutByPin?: boolean;
 }
 
 export interface Replacement {

@@ -1,8 +1,9 @@
 /* Which nets have a path to a port, in one pass from the outputs back. */
 
-import { memoized } from '../support/collections.js';
+import { memoized, range } from '../support/collections.js';
 import { pinEffects } from './cell-type.js';
-import { markNets, type Netlist, outputPorts, resultsOnly } from './netlist.js';
+import { driversOf, markNets, type Netlist, outputPorts, pinsOf, resultsOnly } from './netlist.js';
+import { isRegister } from './register.js';
 
 /** The word of a cell's outputs that are marked. */
 export function markedOutputs({ outputStart }: Netlist, cell: number, marks: Uint8Array): number {
@@ -37,4 +38,23 @@ export function liveNets(netlist: Netlist, throughGates: boolean): Uint8Array {
 /** Marks the nets with a path through gates to a port that is not a test output. */
 export function netsBehindResults(netlist: Netlist): Uint8Array {
   return byGate(resultsOnly(netlist));
+}
+
+/** Marks these nets, and all that lead to them: within a clock, or `throughRegisters` too. */
+export function netsBehind(netlist: Netlist, nets: Iterable<number>, throughRegisters: boolean): Uint8Array {
+  const [marks, drivers, waiting] = [new Uint8Array(netlist.netCount), driversOf(netlist), [...nets]];
+  for (let net = waiting.pop(); net !== undefined; net = waiting.pop()) {
+    if (marks[net]) continue;
+    marks[net] = 1;
+    const cell = drivers[net];
+    if (cell >= 0 && (throughRegisters || !isRegister(netlist, cell))) waiting.push(...pinsOf(netlist, cell));
+  }
+  return marks;
+}
+
+/** The cells that drive a marked net. */
+export function cellsDriving({ cellCount, outputStart }: Netlist, marks: Uint8Array): number[] {
+  return range(cellCount).filter((cell) =>
+    marks.subarray(outputStart[cell], outputStart[cell + 1]).includes(1),
+  );
 }

@@ -98,11 +98,14 @@ export function lacksReset(netlist: Netlist): boolean {
 
 /** Whether one clock of reset leaves nothing of the state. */
 export function isFullyReset(netlist: Netlist): boolean {
-  return !lacksReset(netlist) && !registersOf(netlist).unreset.includes(-1);
+  const isWhole = netlist.types.every(({ body }) => !body || isFullyReset(body));
+  return isWhole && !lacksReset(netlist) && !registersOf(netlist).unreset.includes(-1);
 }
 
 /** Whether logic reads the reset, beside the flip-flops. */
 export function readsReset(netlist: Netlist): boolean {
+  const body = netlist.types.find((type) => type.body)?.body;
+  if (body) return readsReset(body);
   const reset = clockingOf(netlist)?.reset.nets[0];
   const isOutput = ({ direction, nets }: Port): boolean => direction === 'output' && nets.includes(reset!);
   return reset !== undefined && (netlist.pins.includes(reset) || netlist.ports.some(isOutput));

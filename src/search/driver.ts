@@ -160,7 +160,6 @@ export class Driver {
     const { family, goals } = this;
     const outcome = offBudget(() => certify(family, recipe, goals));
     if (isCounterexample(outcome)) {
-      if (process.env.FOLD) console.error('refuted', describeFailure(family, outcome)); // DEBUG
       if (recipe.reuse === 'one-size') goals.candidates?.add(strategy.name, null, outcome.failure);
       else goals.candidates?.add(strategy.name, promiseOf(family, recipe), describeFailure(family, outcome));
       return outcome;

@@ -6,6 +6,7 @@ import type { FaultSite } from '../faults/sites.js';
 import type { Edited } from '../ir/apply-edits.js';
 import { type Edit, testInputsOf, testOutputsOf } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
+import type { Sequence } from '../ir/self-test/sequence.js';
 import type { Vectors } from '../ir/vectors.js';
 import { plural } from '../support/text.js';
 import type { Phase } from './phases.js';
@@ -39,6 +40,8 @@ export interface Test {
   readonly scanIn?: number;
   readonly scheme?: Published;
   readonly selfTest?: readonly SelfTestRound[];
+  /** Of an array of elements: its lines in a form that does not grow, for a self-test. */
+  readonly sequence?: Sequence;
   readonly arguments?: readonly Argument[];
   /** Cells of the source among which the verifier may prove faults harmless more cheaply than in the whole. */
   readonly region?: readonly number[];

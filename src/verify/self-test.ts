@@ -7,9 +7,11 @@ import type { Span } from '../diagnostics/span.js';
 import { FAULT_MODELS } from '../faults/models.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { areaOf } from '../ir/area.js';
+import { bodyOf } from '../ir/elements/element.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
 import { clockingOf, isClocked, isFullyReset, lacksReset, resetNet } from '../ir/register.js';
-import { type Wrapper, wrapperFor } from '../ir/self-test/wrapper.js';
+import { sequenceTable } from '../ir/self-test/sequence.js';
+import { plainTable, resetBitOf, type Wrapper, wrapperFor } from '../ir/self-test/wrapper.js';
 import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
 import { clockedFaults } from '../sim/sequential/faults.js';
 import { isReset, responsesOf } from '../sim/sequential/machine.js';
@@ -17,6 +19,7 @@ import { knownResponses } from '../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range } from '../support/collections.js';
 import type { Certificate } from './certify.js';
+import { checkedSequence } from './elements/self-test.js';
 import { dropIdle } from './proofs/idle.js';
 import type { FaultCounts } from './simulate/assessment.js';
 
@@ -39,7 +42,7 @@ export interface SelfTestFacts {
   readonly clocks: number;
   readonly cells: number;
   readonly area: number;
-  /** Null where the wrapper and its design are too large to simulate together. */
+  /** Null where the wrapper and its design are too large to simulate together, as any array of elements is taken to be. */
   readonly faults: (FaultCounts & { readonly detectedByRuns: number }) | null;
 }
 
@@ -48,7 +51,10 @@ export function startsAfresh(design: Netlist): boolean {
   return !isClocked(design) || (clockingOf(design)!.pin === 'source' && isFullyReset(design));
 }
 
-export function selfTestOf({ netlist, vectors }: Certificate, span: Span): SelfTest {
+export function selfTestOf(certificate: Certificate, span: Span): SelfTest {
+  const { netlist } = certificate;
+  const folded = certificate.test.sequence && checkedSequence(certificate, span);
+  const vectors = folded?.lines ?? certificate.vectors;
   // The decoy needs a first step to get wrong. Where there is an asynchronous reset, the wrapper holds it until that step ends.
   const hasFirstStep =
     vectors.count > 0 && (!isClocked(netlist) || lacksReset(netlist) || isReset(netlist, vectors, 0));
@@ -72,9 +78,14 @@ export function selfTestOf({ netlist, vectors }: Certificate, span: Span): SelfT
     startsAfresh(netlist)
       ? buildVectors(lines.count, responses.width, () => 1)
       : knownResponses(netlist, lines);
+  const reset = resetBitOf(netlist);
+  const table = folded
+    ? sequenceTable(folded.sequence, responses, folded.from, reset)
+    : plainTable(steps, responses, knownIn(steps), reset);
   return {
-    wrapper: wrapperFor(netlist, steps, responses, knownIn(steps), span),
-    steps: steps.count,
+    wrapper: wrapperFor(netlist, table, span),
+    // The signature takes a clock to be compared.
+    steps: steps.count + Number(folded !== undefined),
     operands,
     known: knownIn(operands),
   };
@@ -163,6 +174,6 @@ export function factsOfSelfTest(design: Netlist, selfTest: SelfTest): SelfTestFa
     clocks: selfTest.steps + 2,
     cells: netlist.cellCount,
     area: Math.round(10 * areaOf(netlist)) / 10,
-    faults: work > WORK.most ? null : faultsOf(design, selfTest, clocks),
+    faults: work > WORK.most || bodyOf(design) ? null : faultsOf(design, selfTest, clocks),
   };
 }

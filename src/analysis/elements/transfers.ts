@@ -3,7 +3,8 @@
  * into another, or reach it through logic that never gives two of its values the same result, as a sum does.
  */
 
-import { cellsDriving, inletsOf, netsBehind, outletsOf } from '../../ir/elements/element.js';
+import { inletsOf, outletsOf } from '../../ir/elements/element.js';
+import { cellsDriving, netsBehind } from '../../ir/liveness.js';
 import { type Netlist, ONE, originOfCell, pinsOf, placeOf, typeOfCell, ZERO } from '../../ir/netlist.js';
 import { isRegister, registersOf, resetNet } from '../../ir/register.js';
 import type { Level } from '../../ir/structure.js';

@@ -1,4 +1,5 @@
 import { liveNets, markedOutputs } from '../../ir/liveness.js';
+import { flat } from '../../ir/elements/flatten.js';
 import {
   appliedPorts,
   FIRST_INPUT,
@@ -12,7 +13,7 @@ import { clockingOf, isClocked, isRegister, lacksReset, registersOf, resetNet } 
 import { withLoopsObserved } from '../../sim/sequential/faults.js';
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
-import type { VerilogNames } from '../verilog/names.js';
+import { VerilogNames } from '../verilog/names.js';
 import { type BenchGate, cellGates, type Operand } from './cell-gates.js';
 
 const CONSTANTS = ['tie.0', 'tie.1'];
@@ -155,7 +156,11 @@ class BenchWriter {
 function* pieces({ design, names, report }: Build): Generator<string> {
   // Atalanta takes the circuit's name from the first line.
   yield `# ${names.module}\n# ${titleOf(report)}. Written by dftc.\n\n`;
-  yield* new BenchWriter(design.netlist, names).lines();
+  const netlist = flat(design.netlist);
+  yield* new BenchWriter(
+    netlist,
+    netlist === design.netlist ? names : new VerilogNames(netlist, names.module),
+  ).lines();
 }
 
 /** The design as a flat ISCAS netlist. */

@@ -121,6 +121,9 @@ export function wrapperText(build: Build, { wrapper, steps }: SelfTest): string 
     module,
     ports,
     stepTop: groups.get('step')!.length - 1,
+    further: registers
+      .filter((cell) => !(originOfCell(netlist, cell).role in fixed))
+      .map((cell) => texts[netlist.outputStart[cell]]),
     registers: lines(registers),
     drivers: lines(range(wrapper.firstCheck).slice(registers.length)),
     checkers: lines(range(netlist.cellCount).slice(wrapper.firstCheck)),

@@ -37,6 +37,11 @@ export interface PageChange {
   readonly subjects: readonly PageSubject[];
 }
 
+export interface PageElements {
+  readonly lines: readonly (readonly Packed[])[];
+  readonly opened: Readonly<Record<number, { readonly name: string; readonly lines: number }>>;
+}
+
 /**
  * What the page's script is given: the netlist, laid out as in ir/netlist.ts, and the vectors. The script works out
  * each cell's row itself, so the file does not grow with cells times vectors.
@@ -59,4 +64,6 @@ export interface PageData {
   readonly escapes: Packed;
   readonly vectorCount: number;
   readonly vectorBlocks: readonly Packed[];
+  /** Of an array of elements, where the netlist is that of one, and the vectors are those of whichever is opened. */
+  readonly elements?: PageElements;
 }

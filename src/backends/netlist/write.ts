@@ -1,6 +1,7 @@
+import { gridOf } from '../../analysis/elements/grid.js';
 import { locationOf } from '../../diagnostics/source.js';
 import { bodyOf, type Nest } from '../../ir/elements/element.js';
-import { cellTypeAsJson } from '../../ir/json.js';
+import { cellTypeAsJson, packNumbers } from '../../ir/json.js';
 import { type Netlist, type Port, typeOfCell } from '../../ir/netlist.js';
 import { type Backend, type Build, CHUNK_CHARACTERS } from '../output.js';
 import { regatedInDesign } from '../regated.js';
@@ -121,7 +122,7 @@ function* nestsOf({ name, module, ports, elements, nests }: Nest): Generator<obj
 function* chunks(build: Build): Generator<string> {
   const {
     source,
-    design: { netlist, recipe },
+    design: { netlist },
     report,
     names,
     dropsIn,
@@ -130,8 +131,12 @@ function* chunks(build: Build): Generator<string> {
   const head = { formatVersion: NETLIST_FORMAT_VERSION, top, module, parameters, faultModel };
   yield JSON.stringify({ ...head, ...(dropsIn && { dropsIn, declaredAs: names.top }) }).slice(0, -1);
   yield* partsOf(netlist);
+  const grid = source.element && gridOf(source.netlist);
+  if (grid)
+    yield `,
+"rowOf": "${packNumbers(grid.rowOf)}",
+"columnOf": "${packNumbers(grid.columnOf)}"`;
   if (source.nest) yield* list('nests', nestsOf(nestInDesign(source.nest, source.netlist, netlist)));
-  if (source.element) yield `,\n"program": ${JSON.stringify(recipe.saved?.program)}`;
   const originals = originalsOf(build);
   if (originals.length > 0) yield* list('originals', originals);
   const regated = regatedInDesign(build).map(({ kind, control, gates, data }) => ({

@@ -1,12 +1,21 @@
 import type { FaultModel } from '../../faults/models.js';
 import { type FaultSite, faultSiteName, faultSiteType } from '../../faults/sites.js';
 import { formatRow } from '../../ir/cell-type.js';
+import type { Flattened } from '../../ir/elements/flatten.js';
 import type { Parameters } from '../../ir/family.js';
-import { indexOfBit, type Netlist, originOfCell, outputPorts } from '../../ir/netlist.js';
+import {
+  cellName,
+  indexOfBit,
+  type Netlist,
+  originOfCell,
+  outputPorts,
+  typeOfCell,
+} from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
 import type { Suspect } from '../../sim/diagnosis.js';
+import { sortedSet } from '../../support/collections.js';
 import { VerilogNames } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
 import type { Mismatch } from './mismatches.js';
@@ -34,6 +43,8 @@ export interface DiagnosisReport extends ReportHead {
   readonly verdict: 'pass' | 'unknown-bits' | 'single-fault' | 'single-cell' | 'unexplained';
   readonly mismatches: readonly Mismatch[];
   readonly candidates: readonly SuspectCell[];
+  /** Only of an array that was folded: the elements that hold those. */
+  readonly elements?: readonly string[];
   readonly otherCells: readonly SuspectCell[];
   readonly unknownBits: readonly UnknownBits[];
   readonly unknownSources: readonly SuspectCell[];
@@ -65,8 +76,18 @@ export function listUnknown(netlist: Netlist, { file, bits }: Omit<Unknowns, 'so
   );
 }
 
+function elementsWith({ netlist, owners }: Flattened, suspects: readonly Suspect[]): string[] {
+  const cells = sortedSet(suspects.flatMap(({ site }) => (site < 0 ? [] : owners[site])));
+  return cells.flatMap((cell) => (typeOfCell(netlist, cell).body ? cellName(netlist, cell) : []));
+}
+
 export function makeDiagnosisReport(
-  { netlist, module, parameters }: { netlist: Netlist; module: string; parameters: Parameters },
+  {
+    netlist,
+    module,
+    parameters,
+    array,
+  }: { netlist: Netlist; module: string; parameters: Parameters; array?: Flattened },
   model: FaultModel,
   vectors: number,
   mismatches: readonly Mismatch[],
@@ -97,6 +118,7 @@ export function makeDiagnosisReport(
     verdict: mismatches.length > 0 ? failure : unknownBits.length > 0 ? 'unknown-bits' : 'pass',
     mismatches,
     candidates,
+    ...(array && { elements: elementsWith(array, suspects) }),
     otherCells: cells.filter(({ faults }) => faults.length === 0),
     unknownBits,
     unknownSources: unknowns.sources.map((site) => describe({ site, faults: [], wrongRows: [] })),

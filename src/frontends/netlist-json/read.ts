@@ -1,3 +1,4 @@
+import type { Places } from '../../backends/html/elements.js';
 import { NETLIST_FORMAT_VERSION } from '../../backends/netlist/write.js';
 import { fail } from '../../diagnostics/diagnostic.js';
 import { Json } from '../../diagnostics/json.js';
@@ -6,9 +7,11 @@ import type { SourceFile } from '../../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModelName } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import type { CellType } from '../../ir/cell-type.js';
+import { bodyOf, elementsOf, elementType, isOpenable } from '../../ir/elements/element.js';
+import { flatten, type Flattened, requireOpenable } from '../../ir/elements/flatten.js';
 import type { Parameters } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
-import { nameIn, readCellType } from '../../ir/json.js';
+import { nameIn, readCellType, readNumbers } from '../../ir/json.js';
 import {
   type Clocking,
   FIRST_INPUT,
@@ -18,13 +21,15 @@ import {
   type RegisterWord,
 } from '../../ir/netlist.js';
 import type { Bypass } from '../../ir/regated.js';
-import { isClocked, REGISTER, registersOf } from '../../ir/register.js';
+import { isClocked, REGISTER } from '../../ir/register.js';
 import { sum } from '../../support/collections.js';
 import { MODULE_NAME, PORT_NAME } from '../gates/port-names.js';
 
 /** What a `NAME.netlist.json` describes. */
 export interface BuiltDesign {
+  /** With every element opened, where it was folded. */
   readonly netlist: Netlist;
+  readonly array?: Flattened & Places;
   readonly module: string;
   /** The name of the user's module, which may be a keyword or need an escape. */
   readonly declaredAs?: string;
@@ -102,7 +107,7 @@ function addCells(
     const numbers = rest.map((each) => each.integer());
     const [pins, place] = [numbers.slice(0, pinCount), numbers.slice(pinCount, length)];
     for (let left = count; left > 0; left--) {
-      if (pins.some((net) => net < 0 || (net >= nets && type !== REGISTER)))
+      if (pins.some((net) => net < 0 || (net >= nets && type !== REGISTER && !type.body)))
         run.reject('cells that read only earlier nets');
       nets = builder.addCell(type, origin, place, pins) + type.outputs.length;
       for (let at = 0; at < pinCount; at++) pins[at] += numbers[length + at];
@@ -174,18 +179,43 @@ function readNetlist(root: Json, types: readonly CellType[]): Netlist {
     resets.some(({ direction, nets }) => direction !== 'input' || nets.length > 1)
   )
     root.field('ports').reject('with one reset input where there are registers, and otherwise none');
-  if (registersOf(netlist).d.some((net) => net < 0 || net >= netCount))
+  if (netlist.pins.some((net) => net < 0 || net >= netCount))
     root.field('cells').reject('registers that read nets of the design');
   return verified('read', netlist);
+}
+
+function openArray(array: Netlist, root: Json): Flattened {
+  requireOpenable(array, undefined);
+  return isOpenable(array)
+    ? flatten(array)
+    : root.field('cells').reject('elements whose outputs wait for no other element');
 }
 
 export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): BuiltDesign {
   if (root.field('fabric').optional()) fail('not-for-fabric', undefined, 'this command');
   root.expectVersion(NETLIST_FORMAT_VERSION);
-  const types = root.field('types').items().map(readCellType);
-  const netlist = readNetlist(root, types);
+  const element = root.field('element').optional();
+  const body = element && readNetlist(element, element.field('types').items().map(readCellType));
+  if (body && !isClocked(body)) element.reject('a circuit with registers');
+  const types = root
+    .field('types')
+    .items()
+    .map((type) => (body && type.field('element').optional() ? elementType(body) : readCellType(type)));
+  const stored = readNetlist(root, types);
+  const placesIn = (name: string): Int32Array =>
+    readNumbers(root.field(name), 0, stored.cellCount, elementsOf(stored).length);
+  const opened = bodyOf(stored) && openArray(stored, root);
+  const netlist = opened?.netlist ?? stored;
   return {
     netlist,
+    ...(opened && {
+      array: {
+        netlist: stored,
+        owners: opened.owners,
+        rowOf: placesIn('rowOf'),
+        columnOf: placesIn('columnOf'),
+      },
+    }),
     regated:
       root
         .field('regated')

@@ -6,8 +6,8 @@
 
 import { memoized, range } from '../../support/collections.js';
 import type { CellType } from '../cell-type.js';
+import { netsBehind } from '../liveness.js';
 import {
-  driversOf,
   FIRST_INPUT,
   inputPorts,
   type Netlist,
@@ -16,7 +16,6 @@ import {
   type Port,
   typeOfCell,
 } from '../netlist.js';
-import { isRegister } from '../register.js';
 
 /** In place of a net, on a port of a module of the user's hierarchy. */
 export const [UNDRIVEN, CLOCK_NET] = [-1, -2];
@@ -76,26 +75,21 @@ export const portsByBit = memoized((ports: readonly ElementPort[]): number[] =>
   ports.flatMap(({ width }, at) => range(width).map(() => at)),
 );
 
-/** Marks these nets, and all that lead to them: within a clock, or `throughRegisters` too. */
-export function netsBehind(netlist: Netlist, nets: Iterable<number>, throughRegisters: boolean): Uint8Array {
-  const [marks, drivers, waiting] = [new Uint8Array(netlist.netCount), driversOf(netlist), [...nets]];
-  for (let net = waiting.pop(); net !== undefined; net = waiting.pop()) {
-    if (marks[net]) continue;
-    marks[net] = 1;
-    const cell = drivers[net];
-    if (cell >= 0 && (throughRegisters || !isRegister(netlist, cell))) waiting.push(...pinsOf(netlist, cell));
-  }
-  return marks;
-}
-
-/** The cells that drive a marked net. */
-export function cellsDriving({ cellCount, outputStart }: Netlist, marks: Uint8Array): number[] {
-  return range(cellCount).filter((cell) =>
-    marks.subarray(outputStart[cell], outputStart[cell + 1]).includes(1),
-  );
-}
-
 /** Whether an element reads what it, or one after it, has given. */
 export const hasLoopOfElements = memoized((array: Netlist): boolean =>
   elementsOf(array).some((cell) => pinsOf(array, cell).some((net) => net >= array.outputStart[cell])),
 );
+
+/** Whether no logic leads from an element's output, or from any later cell, to another element's. */
+export function isOpenable(array: Netlist): boolean {
+  const [body, elements] = [bodyOf(array)!, elementsOf(array)];
+  const gated = outputPorts(body).flatMap(({ nets }) => [
+    ...nets.filter((net) => net >= body.outputStart[0]),
+  ]);
+  const isEarly = netsBehind(body, gated, false);
+  return elements.every((cell) =>
+    pinsOf(array, cell).every(
+      (net, pin) => !isEarly[FIRST_INPUT + pin] || net < array.outputStart[elements[0]],
+    ),
+  );
+}

@@ -1,5 +1,8 @@
 /* An array with every element opened: the same circuit as plain cells, for what does not fold. */
 
+import { fail } from '../../diagnostics/diagnostic.js';
+import { LIMITS } from '../../diagnostics/limits.js';
+import type { Span } from '../../diagnostics/span.js';
 import { memoized, range } from '../../support/collections.js';
 import { NetlistBuilder } from '../builder.js';
 import { verified } from '../invariants.js';
@@ -16,7 +19,8 @@ import {
 } from '../netlist.js';
 import { isRegister } from '../register.js';
 import { mapPorts, netMap } from '../views.js';
-import { bodyOf, elementsOf, netsBehind } from './element.js';
+import { bodyOf, elementsOf } from './element.js';
+import { netsBehind } from '../liveness.js';
 
 export interface Flattened {
   readonly netlist: Netlist;
@@ -27,6 +31,11 @@ export interface Flattened {
 export function flatCellCount(array: Netlist): number {
   const body = bodyOf(array);
   return array.cellCount + (body ? elementsOf(array).length * (body.cellCount - 1) : 0);
+}
+
+export function requireOpenable(array: Netlist, span: Span | undefined): void {
+  if (flatCellCount(array) > LIMITS.openedCells)
+    fail('over-limit', span, 'cells in the elements of an array that has to be opened', LIMITS.openedCells);
 }
 
 /** A register's word gets the indices of its element too, and so is no variable of the top. */

@@ -27,7 +27,8 @@ import {
 } from '../netlist.js';
 import { isRegister, REGISTER, resetNet } from '../register.js';
 import { netMap } from '../views.js';
-import { bodyOf, cellsDriving, elementsOf, netsBehind } from './element.js';
+import { bodyOf, elementsOf } from './element.js';
+import { cellsDriving, netsBehind } from '../liveness.js';
 
 export interface Unit {
   /** That of an element has the body's ports, and then further inputs for its gates. An output that nothing reads is 0. */
@@ -68,6 +69,19 @@ export function copyCells(
     });
 }
 
+/** What the netlist of a class of element was made from. */
+export interface Lineage {
+  readonly body: Netlist;
+  /** The body's cell for each of its own, and -1 for a gate of the array. */
+  readonly cells: readonly number[];
+  /** No pin is tied or has a gate, and every output is read. */
+  readonly isWhole: boolean;
+}
+
+const lineages = new WeakMap<Netlist, Lineage>();
+
+export const lineageOf = (netlist: Netlist): Lineage | undefined => lineages.get(netlist);
+
 /** The inputs for the gates are numbered after those of the body. `areTestPins` has an entry for each. */
 function netlistOfClass(
   array: Netlist,
@@ -94,7 +108,8 @@ function netlistOfClass(
     results.filter((_, bit) => isRead[bit]),
     true,
   );
-  const wire = copyCells(builder, body, cellsDriving(body, live), netOf, gates);
+  const kept = cellsDriving(body, live);
+  const wire = copyCells(builder, body, kept, netOf, gates);
   let bit = 0;
   const outputs = outputPorts(body).map((port) => ({
     ...port,
@@ -102,6 +117,8 @@ function netlistOfClass(
   }));
   const netlist = builder.finish(body.name, [...inputPorts(body), ...further, ...outputs]);
   wire(netlist.pins, netlist.pinStart);
+  const isWhole = !isRead.includes(0) && feeds.every((feed, pin) => feed === FIRST_INPUT + pin);
+  lineages.set(netlist, { body, cells: [...range(gates).map(() => -1), ...kept], isWhole });
   return netlist;
 }
 
@@ -155,7 +172,7 @@ export const unitsOf = memoized((array: Netlist): Unit[] => {
   const found = new Map<Netlist, { isElement: boolean; cells: number[]; inputs: IntList }>();
   const enter = (netlist: Netlist, isElement: boolean, cell: number, nets: ArrayLike<number>): void => {
     const unit = getOrAdd(found, netlist, () => ({ isElement, cells: [], inputs: new IntList() }));
-    (unit.cells as number[]).push(cell);
+    unit.cells.push(cell);
     unit.inputs.append(nets);
   };
 

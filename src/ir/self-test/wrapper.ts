@@ -5,7 +5,16 @@
 
 import type { Span } from '../../diagnostics/span.js';
 import { range, sum } from '../../support/collections.js';
-import { FIRST_INPUT, inputPorts, type Netlist, ONE, type Port, ZERO } from '../netlist.js';
+import {
+  FIRST_INPUT,
+  inputPorts,
+  type Netlist,
+  ONE,
+  outputPorts,
+  type Port,
+  totalWidth,
+  ZERO,
+} from '../netlist.js';
 import { isClocked, lacksReset, REGISTER, resetNet, resetPort } from '../register.js';
 import { bitAt, buildVectors, type Vectors } from '../vectors.js';
 import { type Columns, shareColumns } from './columns.js';
@@ -47,48 +56,93 @@ function withResetAhead(steps: Vectors, reset: number): Vectors {
   );
 }
 
-/** Where the design has an asynchronous reset, the first of `steps` uses it. Only the responses in `known` are compared. */
-export function wrapperFor(
-  design: Netlist,
-  steps: Vectors,
-  wanted: Vectors,
-  known: Vectors,
-  span: Span,
-): Wrapper {
+/** What a table is built from. */
+export interface Parts {
+  readonly gates: Gates;
+  readonly running: number;
+  readonly decoy: number;
+  /** The outputs of those that it asked for. */
+  readonly registers: Readonly<Record<string, readonly number[]>>;
+  /** The columns of a table with a row for each step. */
+  readonly tabled: (name: string, values: Vectors, spoil?: (columns: number[]) => number[]) => number[];
+  readonly isAt: (step: number) => number;
+}
+
+/** Gives the design its inputs, and judges its responses. */
+export interface Table {
+  readonly rows: number;
+  readonly registers: Readonly<Record<string, number>>;
+  readonly build: (parts: Parts) => {
+    /** For the reset, it has the level of the next step. */
+    readonly stimulus: readonly number[];
+    /** A step ends once it `isOver`. `next` is what the table's own registers take. */
+    readonly check: (responses: Int32Array) => { mismatch: number; isOver: number; next: readonly number[] };
+  };
+}
+
+/** The bit of a line that is the design's asynchronous reset, or -1. */
+export const resetBitOf = (design: Netlist): number =>
+  isClocked(design) && !lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
+
+/** A row for each clock. Where the design has an asynchronous reset, the first uses it. Only the responses in `known` are compared. */
+export function plainTable(steps: Vectors, wanted: Vectors, known: Vectors, reset: number): Table {
+  return {
+    rows: steps.count,
+    registers: {},
+    build({ gates, decoy, tabled }) {
+      const { and, or, xor } = gates;
+      const stimulus = tabled('stimulus', reset < 0 ? steps : withResetAhead(steps, reset));
+      // A masked response reads 0, so the decoy is a mismatch even while no response is known.
+      const shown = buildVectors(
+        wanted.count,
+        wanted.width,
+        (at, bit) => bitAt(wanted, at, bit) & bitAt(known, at, bit),
+      );
+      const expected = tabled('expected', shown, ([first, ...others]) => [xor(decoy, first), ...others]);
+      const masks = tabled('known', known);
+      return {
+        stimulus,
+        check(responses) {
+          const masked = gates.named(MASKED, () => masks.map((net, bit) => and(responses[bit], net)));
+          const differences = gates.named('differs', () => expected.map((net, bit) => xor(masked[bit], net)));
+          return { mismatch: gates.named('mismatch', () => or(...differences)), isOver: ONE, next: [] };
+        },
+      };
+    },
+  };
+}
+
+export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
   const gates = new Gates(span);
   const { builder, not, and, or, xor, mux } = gates;
-  const reset = isClocked(design) && !lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
+  const reset = resetBitOf(design);
   const isOperand = inputPorts(design).flatMap((port) =>
     Array.from(port.nets, () => !port.test && !port.reset),
   );
-  const [operands, responses, controls, resets] = [sum(isOperand.map(Number)), wanted.width, 2, 1].map(
-    (width) => builder.addInputs(width),
-  );
+  const [operands, responses, controls, resets] = [
+    sum(isOperand.map(Number)),
+    totalWidth(outputPorts(design)),
+    2,
+    1,
+  ].map((width) => builder.addInputs(width));
   const [start, settled] = [controls[0], isClocked(design) ? ONE : controls[1]];
   const register = (name: string): number => gates.named(name, () => gates.add(REGISTER, [ZERO]));
   const [running, wasStart, done, pass, decoy, failed] = WRAPPER_REGISTERS.map(register);
   const holding = reset < 0 ? [] : [register('holding')];
-  const last = steps.count - 1;
+  const last = table.rows - 1;
   const step = Array.from(last.toString(2), () => register('step'));
+  const registers = Object.fromEntries(
+    Object.entries(table.registers).map(([name, count]) => [name, range(count).map(() => register(name))]),
+  );
 
-  const tabled = (
-    name: string,
-    values: Vectors,
-    spoil = (columns: number[]): number[] => columns,
-  ): number[] => {
+  const tabled: Parts['tabled'] = (name, values, spoil = (columns) => columns) => {
     const columns = shareColumns(values);
     const nets = gates.named(name, () => spoil(columnsOf(gates, step, columns)));
     return columns.ofBits.map((column) => nets[column]);
   };
-  const stimulus = tabled('stimulus', reset < 0 ? steps : withResetAhead(steps, reset));
-  // A masked response reads 0, so the decoy is a mismatch even while no response is known.
-  const shown = buildVectors(
-    wanted.count,
-    wanted.width,
-    (at, bit) => bitAt(wanted, at, bit) & bitAt(known, at, bit),
-  );
-  const expected = tabled('expected', shown, ([first, ...others]) => [xor(decoy, first), ...others]);
-  const masks = tabled('known', known);
+  const isAt = (count: number): number =>
+    and(...step.map((net, bit) => ((count >> bit) & 1 ? net : not(net))));
+  const { stimulus, check } = table.build({ gates, running, decoy, registers, tabled, isAt });
   const free = [...operands];
   const unusedReset = lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
   const drives = gates.named('drive', () =>
@@ -102,12 +156,8 @@ export function wrapperFor(
   );
 
   const firstCheck = gates.cells;
-  const masked = gates.named(MASKED, () => masks.map((net, bit) => and(responses[bit], net)));
-  const differences = gates.named('differs', () => expected.map((net, bit) => xor(masked[bit], net)));
-  const mismatch = gates.named('mismatch', () => or(...differences));
+  const { mismatch, isOver, next: ofTable } = check(responses);
   gates.name = 'control';
-  const isAt = (count: number): number =>
-    and(...step.map((net, bit) => ((count >> bit) & 1 ? net : not(net))));
   // The first vector takes the flag over from the decoy. If the decoy left it clear, the checker is broken.
   const first = and(isAt(0), not(decoy));
   const blind = and(first, not(failed));
@@ -124,7 +174,8 @@ export function wrapperFor(
     or(not(running), and(not(settled), decoy)),
     and(running, mux(settled, wrong, failed)),
     ...holding.map(() => mux(running, or(not(stimulus[reset]), decoy, stop), begins)),
-    ...step.map((net, bit) => and(running, xor(net, and(advances, ...step.slice(0, bit))))),
+    ...step.map((net, bit) => and(running, xor(net, and(and(advances, isOver), ...step.slice(0, bit))))),
+    ...ofTable,
   ];
 
   const port = (name: string, direction: Port['direction'], nets: ArrayLike<number>): Port => ({

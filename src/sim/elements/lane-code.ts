@@ -4,7 +4,7 @@
  */
 
 import type { Gate } from '../../ir/cell-type.js';
-import { cellsDriving, netsBehind } from '../../ir/elements/element.js';
+import { cellsDriving, netsBehind } from '../../ir/liveness.js';
 import { FIRST_INPUT, inputCount, type Netlist, ONE, pinsOf, typeOfCell, ZERO } from '../../ir/netlist.js';
 import { isRegister, registersOf, resetNet } from '../../ir/register.js';
 import { memoized, range } from '../../support/collections.js';

@@ -99,7 +99,7 @@ function parities(source: Netlist, { body, feeds }: Grid): Edit[] {
   });
 }
 
-/** No register of its own sees the logic behind an element's outputs, so their parity joins its scan output. */
+/** No register of its own sees the logic behind an element's outputs, so their parity joins its scan output between shifts. */
 const scanEdits = memoized((body: Netlist): Edit[] => {
   const drivers = driversOf(body);
   const gated = sortedSet(outputNets(body)).filter(
@@ -109,7 +109,7 @@ const scanEdits = memoized((body: Netlist): Edit[] => {
     { kind: 'scan', reason: "the array's own paths cannot give every element all that its test needs" },
     ...compactorEdits(
       gated.map((at) => ({ on: 'outputs', at, chains: 1 })),
-      { testPin: SHIFT },
+      { testPin: SHIFT, isShutByPin: true },
       'no register of the element takes them',
     ),
   ];

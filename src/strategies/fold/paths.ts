@@ -26,6 +26,8 @@ import { Terms, UNKNOWN } from './terms.js';
 const CHEAPER = 0.75;
 /** The times that one round is asked for vectors. */
 const MAX_TRIES = 3;
+/** After so many steps that were taken back, the paths are given up. */
+const MAX_FAILURES = 10;
 const SHAKES = { tries: 24, clocks: 4 };
 
 /** A program, and the settings that have still to bring errors out. */
@@ -45,6 +47,7 @@ export class PathSearch {
   private program: Partial;
   private progress: Progress;
   private context?: Context;
+  private failures = 0;
 
   constructor(
     private readonly sample: Sample,
@@ -104,7 +107,6 @@ export class PathSearch {
         ),
       ];
       const left = this.sample.missedInputs(own);
-      if (process.env.FOLD) console.error('shake', missed, left); // DEBUG
       if (left < missed) [this.program, missed] = [{ stretches: own, pending: [] }, left];
     }
   }
@@ -130,21 +132,21 @@ export class PathSearch {
       }
     const own = this.optionOf(main.option.template);
     this.add(own, own.round.vectors(this.onStep));
+    const rest = this.optionOf(main.option.template);
+    this.add(rest, rest.round.vectors(this.onStep, true));
     return true;
   }
 
-  /** The cheapest first, until none gains. */
+  /** The most faults for its clocks first, until none gains. */
   private exhaust(templates: readonly Template[]): void {
     for (let tries = 0, before = Infinity; tries < MAX_TRIES && this.progress.count < before; tries++) {
       before = this.progress.count;
-      const costs = new Map(
-        templates.map((template) => [
-          template,
-          clocksAtSize(this.drafter(new Terms()).draft(template).stretches, this.sample),
-        ]),
-      );
-      for (const template of templates.toSorted((x, y) => costs.get(x)! - costs.get(y)!)) {
-        if (this.progress.count === 0) return;
+      if (before === 0 || this.failures >= MAX_FAILURES) return;
+      const worth = ({ round, clocks }: Option): number =>
+        round.survey().detected.size / clocks + 1 / clocks ** 2;
+      const ranked = templates.map((template) => ({ template, worth: worth(this.optionOf(template)) }));
+      for (const { template } of ranked.sort((x, y) => y.worth - x.worth)) {
+        if (this.progress.count === 0 || this.failures >= MAX_FAILURES) return;
         const option = this.optionOf(template);
         this.add(option, option.round.vectors(this.onStep));
       }
@@ -181,39 +183,7 @@ export class PathSearch {
       };
     const progress = this.sample.progress(this.finished(program));
     this.onStep(progress.count);
-    if (process.env.FOLD)
-      console.error(
-        template.kind,
-        template.frames,
-        'period' in template ? template.period : '',
-        filled.length,
-        'vectors',
-        vectors.length,
-        'listed',
-        round.faults.total,
-        this.progress.count,
-        '->',
-        progress.count,
-        clocksAtSize(this.finished(program), this.sample),
-        Math.round(performance.now()),
-        progress.count < 400
-          ? [
-              ...new Set(
-                [...progress.left.values()].flatMap((l) =>
-                  l.faults
-                    .list()
-                    .filter((f) => f.site >= 0)
-                    .map(
-                      (f) =>
-                        `${l.of.own.origins[l.of.own.originOf[f.site]].path.map((p) => p.name).join('.')}${f.site} ${f.fault.label}`,
-                    ),
-                ),
-              ),
-            ]
-              .slice(0, 9)
-              .join('; ')
-          : '',
-      ); // DEBUG
+    this.failures += Number(progress.count >= this.progress.count);
     if (progress.count >= this.progress.count) return false;
     [this.program, this.progress, this.context] = [program, progress, undefined];
     return true;

@@ -7,6 +7,7 @@ import type { Grid, Offset } from '../../analysis/elements/grid.js';
 import { elementsOf } from '../../ir/elements/element.js';
 import { type Edit, testPinsOf } from '../../ir/edits.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
+import type { Sequence } from '../../ir/self-test/sequence.js';
 import { emptyVectors, LANES } from '../../ir/vectors.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
@@ -157,4 +158,32 @@ export function phaseOf(
     return { start: starts[at] + start, length, watches, delays: lag.some(Boolean) ? own : undefined };
   });
   return { kind: 'folded', lines, windows };
+}
+
+/** The same as a table for a self-test. A signal is one column of one colour. */
+export function sequenceOf(
+  source: Netlist,
+  grid: Grid,
+  timing: Timing,
+  edits: readonly Edit[],
+  stretches: readonly Stretch[],
+): Sequence {
+  const signals = new Map<string, Column | undefined>();
+  const taps = columnsOf(source, grid, timing, edits).map((column) => {
+    const key = `${column?.column} ${column?.colour}`;
+    if (!signals.has(key)) signals.set(key, column);
+    return { signal: [...signals.keys()].indexOf(key), delay: column?.delay ?? 0 };
+  });
+  const steps = stretches.flatMap((stretch) => {
+    const lines = stretch.lines[0].map((_, at) =>
+      Uint8Array.from(signals.values(), (own) =>
+        own ? stretch.lines[own.colour % stretch.lines.length][at][own.column] : 0,
+      ),
+    );
+    const clocks = clocksOf(stretch, grid);
+    return clocks > lines.length && lines.length <= 2
+      ? { clocks, lines }
+      : range(clocks).map((clock) => ({ clocks: 1, lines: [lines[clock % lines.length]] }));
+  });
+  return { steps, taps };
 }

@@ -10,7 +10,7 @@ import { type CellFault, FAULT_MODELS } from '../../faults/models.js';
 import { INPUT_BUFFER } from '../../faults/pins.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType } from '../../ir/cell-type.js';
-import { cellsDriving, netsBehind } from '../../ir/elements/element.js';
+import { cellsDriving, netsBehind } from '../../ir/liveness.js';
 import {
   cellName,
   driversOf,
@@ -91,7 +91,7 @@ export class Round {
     private readonly stretches: readonly Stretch[],
     /** Within each list, subjects of one frame are seen at the same nets. */
     lists: readonly (readonly Subject[])[],
-    { left }: Progress,
+    progress: Progress,
     { isWanted = () => true, condition = ONE }: Aims = {},
   ) {
     const taken = new Set<string>();
@@ -110,7 +110,7 @@ export class Round {
           ...cellsDriving(netlist, cone).filter((cell) => !isRegister(netlist, cell)),
           ...registers.filter((_, at) => ends.has(d[at])),
         ];
-        const open = [...new Set(same.map(({ cell }) => left.get(cell)!.faults))];
+        const open = [...new Set(same.map(({ cell }) => progress.open(progress.left.get(cell)!)))];
         const wanted = cells.map((cell) => {
           const [name, pins] = [cellName(netlist, cell), [...pinsOf(netlist, cell)]];
           const [now, earlier] = [

@@ -8,10 +8,12 @@ import type { Edit } from '../../ir/edits.js';
 import { elementType } from '../../ir/elements/element.js';
 import { FIRST_INPUT, looseOrigin, type Netlist, originOfCell, type Port } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
-import { getOrAdd, range, sum } from '../../support/collections.js';
-import { assessInputs, countInCells, escapesOf } from '../../verify/elements/assessment.js';
+import type { FaultList } from '../../sim/fault-list.js';
+import { getOrAdd, memoized, range, sum } from '../../support/collections.js';
+import { assessInputs } from '../../verify/elements/assessment.js';
 import type { Remaining } from '../../verify/elements/class-faults.js';
 import { coverageOf } from '../../verify/elements/coverage.js';
+import { PROOFS } from '../../verify/elements/harmless.js';
 import { windowsIn } from '../../verify/phases.js';
 import { editsOf, type Hardware } from './hardware.js';
 import { type Column, columnsOf, phaseOf, type Stretch } from './program.js';
@@ -77,8 +79,13 @@ function sampleOf({ body, feeds, results, rows: ownRows, columns: ownColumns }: 
 export interface Progress {
   /** By cell of the design. */
   readonly left: ReadonlyMap<number, Remaining>;
+  /** Without those that are known to be harmless. */
+  readonly open: (left: Remaining) => FaultList;
   readonly count: number;
 }
+
+/** With so few faults left in a class, each is worth a long try at a proof before another round is. */
+const FEW_FAULTS = { logic: 400, induction: 48 };
 
 export class Sample {
   readonly source: Netlist;
@@ -111,12 +118,23 @@ export class Sample {
         cells.map((cell, member) => [cell, remaining[member]] as const),
       ),
     );
-    return { left: byCell, count: sum(Array.from(byCell.values(), ({ faults }) => countInCells(faults))) };
+    const open = memoized((each: Remaining) =>
+      each.inCells(each.faults.undetectedCount <= FEW_FAULTS.logic ? PROOFS.logic : undefined),
+    );
+    return {
+      left: byCell,
+      open,
+      count: sum(Array.from(byCell.values(), (each) => open(each).undetectedCount)),
+    };
   }
 
   /** Whether all that is left in the elements is proved harmless. */
-  isComplete({ left }: Progress): boolean {
-    return [...left.values()].every((each) => escapesOf(each, true).undetectedCount === 0);
+  isComplete({ left, open }: Progress): boolean {
+    const classes = [...new Set(left.values())];
+    return (
+      classes.every((each) => open(each).undetectedCount <= FEW_FAULTS.induction) &&
+      classes.every((each) => each.inCells(PROOFS.induction, true).undetectedCount === 0)
+    );
   }
 
   missedInputs(stretches: readonly Stretch[]): number {

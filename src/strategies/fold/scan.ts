@@ -188,16 +188,6 @@ export function scanProgram(
         ...round.vectors(onStep, tries > 0).flatMap((vector) => round.applying(vector)),
       ];
       const own = sample.progress(longer);
-      if (process.env.FOLD)
-        console.error(
-          'scan',
-          longer.length - stretches.length,
-          round.faults.total,
-          progress.count,
-          '->',
-          own.count,
-          Math.round(performance.now()),
-        ); // DEBUG
       if (own.count >= progress.count) break;
       [stretches, progress] = [longer, own];
     }

@@ -12,7 +12,7 @@ import { type Goals, once, pinBudget, type Proposal, type Strategy } from '../st
 import { type Setting, settingsOf } from './flows.js';
 import { editsOf, type Hardware, tiedPinsOf } from './hardware.js';
 import { PathSearch } from './paths.js';
-import { NO_LAG, ONE_COLOUR, phaseOf } from './program.js';
+import { NO_LAG, ONE_COLOUR, phaseOf, sequenceOf } from './program.js';
 import { Sample } from './sample.js';
 import { colouringOf, scanProgram } from './scan.js';
 import { type Program, programAsJson, readProgram } from './stored.js';
@@ -23,7 +23,13 @@ const SHARE = 0.5;
 function testOf(array: Netlist, { hardware, stretches }: Program): Test | undefined {
   const grid = gridOf(array);
   const edits = grid && editsOf(array, grid, hardware);
-  return edits && { edits, phases: [phaseOf(array, grid, hardware, edits, stretches)] };
+  return (
+    edits && {
+      edits,
+      phases: [phaseOf(array, grid, hardware, edits, stretches)],
+      sequence: sequenceOf(array, grid, hardware, edits, stretches),
+    }
+  );
 }
 
 function recipeOf(array: Netlist, program: Program): Proposal {
@@ -79,32 +85,6 @@ function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
     : edits.length === 0;
 }
 
-// DEBUG<
-function debug(
-  sample: Sample,
-  found: { progress: ReturnType<Sample['progress']>; stretches: Program['stretches'] },
-): void {
-  const left = new Set(
-    [...found.progress.left.values()].flatMap((l) =>
-      l.faults
-        .list()
-        .filter((f) => f.site >= 0)
-        .map(
-          (f) =>
-            `${l.of.own.origins[l.of.own.originOf[f.site]].path.map((p) => p.name).join('.')} ${f.fault.label}`,
-        ),
-    ),
-  );
-  console.error(
-    'done',
-    sample.hardware.lag,
-    found.progress.count,
-    [...left].slice(0, 10),
-    'inputs',
-    sample.missedInputs(found.stretches),
-  );
-}
-// DEBUG>
 export const foldStrategy: Strategy = {
   name: 'fold',
   summary: "one element's test, which all elements get together",
@@ -121,14 +101,12 @@ export const foldStrategy: Strategy = {
       const found = keepsTo(sample.edits, goals)
         ? new Allowance(SHARE).run(() => new PathSearch(sample, settings, onStep).run())
         : undefined;
-      if (process.env.FOLD && found) debug(sample, found); // DEBUG
       if (found) yield recipeOf(netlist, { hardware, stretches: found.stretches });
     }
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);
     if (!sample || !keepsTo(sample.edits, goals)) return;
     const found = scanProgram(sample, onStep);
-    if (process.env.FOLD) debug(sample, found); // DEBUG
     yield recipeOf(netlist, { hardware, stretches: found.stretches });
   },
 

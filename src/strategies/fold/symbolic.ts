@@ -1,7 +1,8 @@
 /* Takes the sample through some stretches whose lines hold terms, and keeps what each element has in each clock. */
 
 import { type Word, wordsOf } from '../../analysis/elements/transfers.js';
-import { cellsDriving, elementsOf, netsBehind } from '../../ir/elements/element.js';
+import { elementsOf } from '../../ir/elements/element.js';
+import { cellsDriving, netsBehind } from '../../ir/liveness.js';
 import { inputsOfMember, type Unit, unitsOf } from '../../ir/elements/units.js';
 import { FIRST_INPUT, type Netlist, ONE, pinsOf, typeOfCell } from '../../ir/netlist.js';
 import { isRegister, registersOf, resetNet } from '../../ir/register.js';

@@ -2,12 +2,10 @@
 
 import { Held } from '../../analysis/held.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
-import type { FaultSite } from '../../faults/sites.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { hasLoopOfElements } from '../../ir/elements/element.js';
 import { inputsOfMember, type Unit, unitsOf } from '../../ir/elements/units.js';
 import {
-  cellName, // DEBUG
   driversOf,
   FIRST_INPUT,
   inputCount,
@@ -28,39 +26,18 @@ import { countsOf, getOrAdd, memoized, range, sum } from '../../support/collecti
 import { postOrder } from '../../support/graph.js';
 import { lowerBound } from '../lower-bound.js';
 import type { Window } from '../phases.js';
-import { assessClocked, type Assessment } from '../simulate/assessment.js';
-import { type ClassFaults, faultsOfClass, inputSite, type Remaining } from './class-faults.js';
+import { type Assessment } from '../simulate/assessment.js';
+import { faultsOfClass, inputSite, type Remaining } from './class-faults.js';
 import { type Coverage, coverageOf, isSeenDirectly } from './coverage.js';
+import { PROOFS } from './harmless.js';
 import { showsInArray } from './input-faults.js';
 
-export function countInCells(faults: FaultList): number {
+function countInCells(faults: FaultList): number {
   return sum(Array.from(faults.undetected(), ([site, own]) => (site < 0 ? 0 : own.length)));
 }
 
-/** For each class, the faults that have been put to the prover, and whether it found each harmless. */
-const verdicts = memoized<ClassFaults, Map<FaultSite, Map<CellFault, boolean>>>(() => new Map());
-
-/** Those of the cells that no induction proves harmless either. With `untilEscape`, the first such fault ends the work. */
-export function escapesOf({ of, faults }: Remaining, untilEscape = false): FaultList {
-  const verdictsAt = (site: FaultSite): Map<CellFault, boolean> =>
-    getOrAdd(verdicts(of), site, () => new Map());
-  const [left, open] = [faults.copy(), faults.copy()];
-  for (const site of left.sites()) {
-    left.drop(site, (fault) => site < 0 || verdictsAt(site).get(fault) === true);
-    open.drop(site, (fault) => site < 0 || verdictsAt(site).has(fault));
-  }
-  if (open.undetectedCount === 0 || (untilEscape && left.undetectedCount > open.undetectedCount)) return left;
-  const asked = open.list();
-  const { escapes } = assessClocked(of.netlist, open, untilEscape);
-  const [first] = escapes.list();
-  for (const { site, fault } of asked) {
-    const isHarmless = !escapes.undetectedIn(site).includes(fault);
-    if (isHarmless || !untilEscape || (site === first.site && fault === first.fault))
-      verdictsAt(site).set(fault, isHarmless);
-    if (isHarmless) left.drop(site, (each) => each === fault);
-  }
-  return left;
-}
+const escapesOf = (left: Remaining, untilEscape = false): FaultList =>
+  left.inCells(PROOFS.induction, untilEscape);
 
 /** Marks the inputs of a class that can change a result while its test pins are 0. */
 const inputsThatMatter = memoized((netlist: Netlist): Uint8Array => {
@@ -123,7 +100,7 @@ function readersOfInputs(array: Netlist): Map<number, Readers> {
     unit.cells.forEach((cell, member) =>
       inputsOfMember(unit, member).forEach((net, bit) => {
         if (net < FIRST_INPUT || net >= array.outputStart[0]) return;
-        const own = getOrAdd(found, net, () => ({
+        const own = getOrAdd(found, net, (): Readers => ({
           first: { unit, member, bit },
           kinds: new Map(),
           count: 0,
@@ -224,28 +201,12 @@ export function assessArray(
   windows: readonly Window[],
   model: FaultModel,
   untilEscape: boolean,
+  from = 0,
 ): (Assessment & { readonly lowerBound: () => number }) | undefined {
-  const coverage = coverageOf(array, lines, windows, model);
+  const coverage = coverageOf(array, lines, windows, model, from);
   const classes = [...countsOf([...coverage.left.values()].flat())];
-  if (process.env.FOLD)
-    for (const [u, all] of coverage.left)
-      all.forEach((l, m) => {
-        const f = l.faults.list().filter((x) => x.site >= 0);
-        if (f.length && escapesOf(l, true).undetectedCount)
-          console.error(
-            cellName(array, u.cells[m]),
-            f.length,
-            cellName(l.of.own, f[0].site),
-            f[0].fault.label,
-          );
-      }); // DEBUG
   if (untilEscape && classes.some(([left]) => escapesOf(left, true).undetectedCount > 0)) return undefined;
   const inputs = assessInputs(array, lines, windows, coverage, model, untilEscape);
-  if (process.env.FOLD && inputs.escapes.undetectedCount)
-    console.error(
-      'inputs',
-      inputs.escapes.list().map((f) => `${f.site} ${f.fault.label}`),
-    ); // DEBUG
   if (untilEscape && inputs.escapes.undetectedCount > 0) return undefined;
   let [total, harmless, escaped] = [inputs.total, inputs.harmless, inputs.escapes.undetectedCount];
   const lists = [inputs.escapes];

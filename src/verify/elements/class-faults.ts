@@ -4,7 +4,6 @@
  */
 
 import { has, reachOf, type WordSet, wordsOf } from '../../analysis/elements/transfers.js';
-import { dropAsLogic, dropUnlaunched } from '../../atpg/redundancy.js';
 import type { FaultModel } from '../../faults/models.js';
 import { type FaultSite, faultSiteOutputs } from '../../faults/sites.js';
 import { NetlistBuilder } from '../../ir/builder.js';
@@ -22,10 +21,12 @@ import { Machine } from '../../sim/sequential/machine.js';
 import { PowerUp } from '../../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { getOrAdd, groupBy, memoized, range } from '../../support/collections.js';
-import { clocksOf, type Record, UNKNOWN } from './windows.js';
+import { notHarmless, PROOFS } from './harmless.js';
+import { clocksOf, type Reading, UNKNOWN } from './windows.js';
 
 /** Once so few faults are left, SAT takes those that keep a register unknown. */
 const FEW_FAULTS = 64;
+const LONG_WINDOW = 16;
 
 /** The netlist of a class with one more port, for the parity of each outlet. Its cells keep their numbers. */
 const withParities = memoized((netlist: Netlist): Netlist => {
@@ -55,18 +56,35 @@ export class Remaining {
     readonly faults: FaultList,
   ) {}
 
-  after(record: Record, watching: Watching): Remaining {
+  /** Those of the cells that are not known to be harmless. See `notHarmless`. */
+  inCells(proof?: number, untilEscape?: boolean): FaultList {
+    const own = this.faults.copy();
+    for (const site of own.sites()) if (site < 0) own.drop(site, () => true);
+    return notHarmless(this.of.own, own, proof, untilEscape);
+  }
+
+  after(record: Reading, watching: Watching): Remaining {
     if (this.faults.undetectedCount === 0) return this;
     const { of, faults } = this;
-    const [clocks, groups] = [clocksOf(record), [...groupBy(faults.sites(), (site) => of.reachOf(site))]];
-    const watched = groups.map(([reach]) => watching(reach));
+    const clocks = clocksOf(record);
+    // A long window sets every register itself, so its faults need not be told apart by those that they reach.
+    const reaches = [...groupBy(faults.sites(), (site) => of.reachOf(site))];
+    const alike = groupBy(reaches, ([reach]) =>
+      clocks.length > LONG_WINDOW ? JSON.stringify(watching(reach)) : reach,
+    );
+    const groups = Array.from(
+      alike.values(),
+      (all) => [all.reduce((set, [reach]) => set | reach, 0n), all.flatMap(([, sites]) => sites)] as const,
+    );
+    const watched = Array.from(alike.values(), ([[reach]]) => watching(reach));
     const key = `${clocks[0].offsets.join()} ${clocks.map(({ values }) => values.join('')).join()} ${JSON.stringify(watched)}`;
     return getOrAdd(this.later, key, () => {
       const left = faults.copy();
       groups.forEach(([reach, sites], at) => {
         if (!watched[at].some(({ clocks: seen }) => seen.includes('1'))) return;
         const some = faults.copy();
-        for (const site of some.sites()) if (of.reachOf(site) !== reach) some.drop(site, () => true);
+        const own = new Set(sites);
+        for (const site of some.sites()) if (!own.has(site)) some.drop(site, () => true);
         of.simulate(some, clocks, reach, watched[at], faults.undetectedCount <= FEW_FAULTS);
         for (const site of sites) left.drop(site, (fault) => !some.undetectedIn(site).includes(fault));
       });
@@ -87,10 +105,7 @@ export class ClassFaults {
   ) {
     this.netlist = withParities(own);
     this.all = clockedFaults(this.netlist, model, false).without((site) => site >= own.cellCount);
-    const open = this.all.copy();
-    dropAsLogic(this.netlist, open, 'by-sample');
-    dropUnlaunched(this.netlist, open);
-    this.first = new Remaining(this, open);
+    this.first = new Remaining(this, notHarmless(own, this.all, PROOFS.first));
   }
 
   reachOf(site: FaultSite): WordSet {
@@ -99,7 +114,7 @@ export class ClassFaults {
 
   simulate(
     faults: FaultList,
-    clocks: readonly Record[],
+    clocks: readonly Reading[],
     reach: WordSet,
     watched: ReturnType<Watching>,
     persists: boolean,

@@ -5,13 +5,14 @@ import type { FaultModel } from '../../faults/models.js';
 import { bodyOf, hasLoopOfElements, outletsOf } from '../../ir/elements/element.js';
 import { type Unit, unitsOf } from '../../ir/elements/units.js';
 import type { Netlist } from '../../ir/netlist.js';
-import type { Vectors } from '../../ir/vectors.js';
+import { LANES, type Vectors } from '../../ir/vectors.js';
 import { ArrayMachine, type Run, runArray } from '../../sim/elements/array-machine.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
+import { lowBits } from '../../support/numbers.js';
 import type { Window } from '../phases.js';
 import { faultsOfClass, type Remaining, type Watching } from './class-faults.js';
-import { isByParity, Routes, waysOf } from './routes.js';
-import { type Record, Recorder } from './windows.js';
+import { isByParity, Routes, type Way, waysOf } from './routes.js';
+import { type Reading, Recorder } from './windows.js';
 
 export interface Coverage {
   readonly run: Run;
@@ -32,6 +33,7 @@ function watchersOf(array: Netlist, routes: Routes, windows: readonly Window[]):
       return Array.from(keys, (key) => [key % distances.length, Math.floor(key / distances.length)]);
     }),
   );
+  const firstSeen = memoized((way: Way) => memoized((delays: Int32Array) => routes.firstSeen(way, delays)));
   return windows.map(({ start, length, delays = none, watches }) => {
     const known = new Map<WordSet, ReturnType<Watching>>();
     return (reach) =>
@@ -44,6 +46,7 @@ function watchersOf(array: Netlist, routes: Routes, windows: readonly Window[]):
             placesOf(way.distances)(delays),
           ];
           const isSeen = (clock: number): boolean =>
+            start + clock >= firstSeen(way)(delays) &&
             places.every(([distance, delay]) => table[distance][start + delay + clock]);
           return {
             outlet,
@@ -57,18 +60,23 @@ function watchersOf(array: Netlist, routes: Routes, windows: readonly Window[]):
   });
 }
 
-/** In a loop of elements, an error may come back to the faulty one. It then counts only on what its neighbours give whatever they get. */
+/** No response counts before the line `from`. In a loop of elements, an error may come back to the faulty one. It then counts only on what its neighbours give whatever they get. */
 export function coverageOf(
   array: Netlist,
   lines: Vectors,
   windows: readonly Window[],
   model: FaultModel,
+  from = 0,
 ): Coverage {
   const distrusts = hasLoopOfElements(array);
   const machine = new ArrayMachine(array, { distrusts });
   const recorder = new Recorder(array, machine, windows, !distrusts);
   const recorded = machine.run(lines, (line) => recorder.watch(line));
-  const run = runArray(array, lines, distrusts ? undefined : () => recorded);
+  const { responses, known } = runArray(array, lines, distrusts ? undefined : () => recorded);
+  const blocks = known.blocks.map((block, at) =>
+    block.map((lanes) => lanes & ~lowBits(Math.max(0, from - at * LANES))),
+  );
+  const run = { responses, known: { ...known, blocks } };
   const watchers = watchersOf(array, new Routes(array, lines, run), windows);
   const left = unitsOf(array)
     .filter(({ isElement }) => isElement)
@@ -76,7 +84,7 @@ export function coverageOf(
       const remaining = unit.cells.map(() => faultsOfClass(unit.netlist, model).first);
       recorder.records.forEach((records, window) => {
         const after = memoized((before: Remaining) =>
-          memoized((record: Record) => before.after(record, watchers[window])),
+          memoized((record: Reading) => before.after(record, watchers[window])),
         );
         unit.cells.forEach((cell, member) => {
           const record = records[cell];

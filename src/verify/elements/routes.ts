@@ -17,16 +17,18 @@ import {
 } from '../../analysis/elements/transfers.js';
 import { bodyOf, elementsOf } from '../../ir/elements/element.js';
 import { FIRST_INPUT, type Netlist } from '../../ir/netlist.js';
-import { bitAt, type Vectors } from '../../ir/vectors.js';
+import { bitAt, LANES, lanesOf, type Vectors } from '../../ir/vectors.js';
 import type { Run } from '../../sim/elements/array-machine.js';
 import { getOrAdd, memoized, range } from '../../support/collections.js';
 
 /** The way of one outlet to the edge. */
-interface Way {
+export interface Way {
   readonly link?: Link;
   /** For each element in turn, how many links lie between it and a sink. */
   readonly distances: Int32Array;
   readonly sinks: readonly Sink[];
+  /** For each element in turn, that sink. */
+  readonly ends: readonly Sink[];
 }
 
 /** Undefined for an outlet that some element has no way from. */
@@ -35,16 +37,19 @@ export const waysOf = memoized((array: Netlist): (Way | undefined)[] =>
     const elements = elementsOf(array);
     const along = (link?: Link): Way | undefined => {
       const byCell = new Int32Array(array.cellCount).fill(-1);
+      const ends = new Array<Sink>(array.cellCount);
       // A link leads to a later cell, unless the elements form a loop.
       for (const cell of elements.toReversed()) {
         const next = link?.next?.[cell] ?? -1;
         byCell[cell] = sinks.has(cell) ? 0 : next >= 0 && byCell[next] >= 0 ? byCell[next] + 1 : -1;
         if (byCell[cell] < 0) return undefined;
+        ends[cell] = sinks.get(cell) ?? ends[next];
       }
       return {
         link,
         distances: Int32Array.from(elements, (cell) => byCell[cell]),
         sinks: [...new Set(sinks.values())],
+        ends: elements.map((cell) => ends[cell]),
       };
     };
     const links = linksOf(array).filter((link) => link.outlet === outlet);
@@ -80,10 +85,18 @@ export function staysInLine(array: Netlist, outlet: number, outlets: WordSet): b
   );
 }
 
+/** The line from which these responses are all known. */
+export function firstKnown(known: Vectors, bits: readonly number[] = range(known.width)): number {
+  const unknownIn = (block: number): number =>
+    bits.reduce((lanes, bit) => lanes | ~known.blocks[block][bit], 0) & lanesOf(known, block);
+  const last = range(known.blocks.length).findLast(unknownIn);
+  return last === undefined ? 0 : (last + 1) * LANES - Math.clz32(unknownIn(last));
+}
+
 export class Routes {
+  private readonly knownFrom = memoized(({ bits }: Sink) => firstKnown(this.run.known, bits));
   private readonly modes: Mode[];
   private readonly tables = new Map<string, Uint8Array[]>();
-  private readonly ends = new Map<Way, Uint8Array>();
 
   constructor(
     private readonly array: Netlist,
@@ -141,17 +154,20 @@ export class Routes {
     return seen;
   }
 
-  private endOf(way: Way): Uint8Array {
-    const { responses, known } = this.run;
-    return getOrAdd(this.ends, way, () => {
-      const blocks = known.blocks.map((marks, block) => {
-        let lanes = -1;
-        for (const { kind, bits } of way.sinks)
-          for (const bit of bits)
-            lanes &= marks[bit] & (kind === 'mismatch' ? ~responses.blocks[block][bit] : -1);
-        return lanes;
-      });
-      return Uint8Array.from(range(known.count), (line) => (blocks[line >> 5] >>> (line & 31)) & 1);
-    });
+  /** The first clock, less each element's delay, from which every error arrives where the response is known. It takes a clock a link at least. */
+  firstSeen({ ends, distances }: Way, delays: Int32Array): number {
+    return ends.reduce(
+      (most, sink, at) => Math.max(most, this.knownFrom(sink) - distances[at] - (delays[at] ?? 0)),
+      0,
+    );
+  }
+
+  /** A mismatch shows only while there should be none. */
+  private endOf({ sinks }: Way): Uint8Array {
+    const { responses } = this.run;
+    const bits = sinks.flatMap((sink) => (sink.kind === 'mismatch' ? sink.bits : []));
+    return Uint8Array.from(range(responses.count), (line) =>
+      Number(bits.every((bit) => !bitAt(responses, line, bit))),
+    );
   }
 }

@@ -3,7 +3,8 @@
  * share one record. So nothing is taken on trust from the strategy: a stimulus that does not close on itself only makes more records.
  */
 
-import { elementsOf, netsBehind, outletsOf } from '../../ir/elements/element.js';
+import { elementsOf, outletsOf } from '../../ir/elements/element.js';
+import { netsBehind } from '../../ir/liveness.js';
 import type { Unit } from '../../ir/elements/units.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { registersOf, resetNet } from '../../ir/register.js';
@@ -19,12 +20,12 @@ export const UNKNOWN = 2;
 const RECORDS_A_CLOCK = 48;
 
 /** One clock of a window, behind those before it. The first also has the registers. */
-export interface Record {
-  readonly before?: Record;
+export interface Reading {
+  readonly before?: Reading;
   /** The words of a group that it has, and their values. */
   readonly offsets: Int32Array;
   readonly values: Uint8Array;
-  readonly next: Record[];
+  readonly next: Reading[];
 }
 
 /** Lanes of a group that have had the same so far. */
@@ -32,8 +33,14 @@ interface Cohort {
   readonly window: number;
   readonly group: Group;
   readonly lanes: number;
-  readonly record: Record;
+  readonly record: Reading;
   readonly clock: number;
+}
+
+/** Of one class in one window. */
+interface Start {
+  readonly root: Reading;
+  readonly offsets: [Int32Array, Int32Array];
 }
 
 /** What the watched outlets depend on: the inputs, and those with the registers. */
@@ -53,10 +60,10 @@ function offsetsFor(netlist: Netlist, watches: readonly number[]): [Int32Array, 
 
 export class Recorder {
   /** For each window and each cell, the record of its last clock. */
-  readonly records: (Record | undefined)[][];
+  readonly records: (Reading | undefined)[][];
   private active: Cohort[] = [];
   private readonly counts: number[];
-  private readonly starts: Map<Unit, { root: Record; offsets: [Int32Array, Int32Array] }>[];
+  private readonly starts: Map<Unit, Start>[];
   /** For each delay, the lanes of each group that have it. */
   private readonly byDelay: Map<number, [Group, number][]>[];
 
@@ -80,9 +87,9 @@ export class Recorder {
     });
     const none = new Int32Array(0);
     this.byDelay = windows.map(({ delays = none }) => sorted(delays));
-    this.records = windows.map(() => new Array<Record | undefined>(array.cellCount));
+    this.records = windows.map(() => new Array<Reading | undefined>(array.cellCount));
     this.counts = windows.map(() => 0);
-    this.starts = windows.map(() => new Map());
+    this.starts = windows.map(() => new Map<Unit, Start>());
   }
 
   /** Call in each clock, before its edge. */
@@ -96,7 +103,7 @@ export class Recorder {
     for (const cohort of cohorts) this.advance(cohort);
   }
 
-  private startOf(window: number, unit: Unit): { root: Record; offsets: [Int32Array, Int32Array] } {
+  private startOf(window: number, unit: Unit): Start {
     return getOrAdd(this.starts[window], unit, () => ({
       root: { offsets: new Int32Array(0), values: new Uint8Array(0), next: [] },
       offsets: offsetsFor(unit.netlist, this.windows[window].watches),
@@ -132,8 +139,8 @@ export class Recorder {
 }
 
 /** The first clock first. */
-export function clocksOf(last: Record): Record[] {
-  const clocks: Record[] = [];
+export function clocksOf(last: Reading): Reading[] {
+  const clocks: Reading[] = [];
   for (let record = last; record.before; record = record.before) clocks.push(record);
   return clocks.reverse();
 }

@@ -1,0 +1,30 @@
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { flat } from '../../src/ir/elements/flatten.js';
+import { foldStrategy } from '../../src/strategies/fold/strategy.js';
+import { agreesInNormalOperation } from '../../src/verify/proofs/equivalence.js';
+import { assess, buildAt } from '../../src/verify/simulate/trial.js';
+import { falselyDetected, foldedFamily, goalsIn } from '../support/folded.js';
+import { randomArray } from '../support/random-array.js';
+
+const SETTINGS = { seed: 27, numRuns: 6, endOnFailure: true };
+
+test('what the fold says of an array of random elements, the simulation of its plain cells bears out at every size', async () => {
+  let complete = 0;
+  const models = fc.constantFrom('stuck-at', 'stuck-at', 'cell', 'transition');
+  await fc.assert(
+    fc.asyncProperty(randomArray, models, async (source, model) => {
+      const [family, goals] = [await foldedFamily(source), goalsIn(model)];
+      const recipe = foldStrategy.propose(family, goals).next().value;
+      const sizes = [2, 3, 4, 5].map((size) => buildAt(family.at([size]), recipe, goals));
+      for (const built of sizes) expect(falselyDetected(built, goals)).toEqual([]);
+      const isComplete = sizes.slice(1).every((built) => assess(built, goals, 'harmful'));
+      complete += Number(isComplete);
+      expect(
+        agreesInNormalOperation(family.source.flat().requested.netlist, flat(sizes[1].edited.netlist)),
+      ).toBe(true);
+    }),
+    SETTINGS,
+  );
+  expect(complete).toBeGreaterThanOrEqual(SETTINGS.numRuns / 2);
+});
