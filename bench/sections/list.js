@@ -1,6 +1,7 @@
 // The sections of docs/results.md, in order and by name. Each has a `title`, a `text` that gives its method, and a
 // table: a `header`, and the `rows` of each of its `cases`. One that `isTimed` also gets a line about the machine.
 import { execaSync } from 'execa';
+import { accelerators } from './accelerators.js';
 import { adders } from './adders.js';
 import { datapaths } from './datapaths.js';
 import { examples } from './examples.js';
@@ -30,6 +31,7 @@ export const SECTIONS = {
   datapaths,
   verilog,
   blocks,
+  accelerators,
   trees,
   'tree-overhead': treeOverhead,
   adders,

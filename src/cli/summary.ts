@@ -70,6 +70,7 @@ function describeVectors(report: Report): Line[] {
   return [
     `${vectors}${isSerial(clocked?.method) ? '' : ` (lower bound ${lowerBound})`}, ${cTestable ? 'C-testable' : 'for this size only'}`,
     !cTestable &&
+      !report.elements &&
       Object.keys(report.parameters).length > 0 &&
       report.lowered?.some(({ architecture }) => architecture) &&
       'the count may grow with the width, since operators are built for speed; --strict keeps it constant',

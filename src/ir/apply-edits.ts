@@ -7,7 +7,8 @@ import { getOrAdd, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
 import { MIN_COPIED, NetlistBuilder } from './builder.js';
 import { type CellType, constantOutput } from './cell-type.js';
-import { type Change, ChangeLog } from './changes.js';
+import { ChangeLog } from './changes.js';
+import type { Edited } from './edited.js';
 import {
   ARRAY_KINDS,
   type Control,
@@ -49,16 +50,6 @@ import {
   TEST_XOR,
   TEST_ZERO,
 } from './test-cells.js';
-
-/** A source with its test hardware. */
-export interface Edited {
-  readonly netlist: Netlist;
-  readonly changes: readonly Change[];
-  /** The new number of each cell of the source. */
-  readonly cellOf: Int32Array;
-  /** For each added gate, the position of the edit that asked for it. */
-  readonly editOf: ReadonlyMap<number, number>;
-}
 
 const DELAY_REASON = 'a test pin has to reach each stage in the same clock as its vector';
 const CHANGE_OF_GATE = { tie: 'drive', xor: 'xor', zero: 'cut', mux: 'isolate' } as const;

@@ -1,7 +1,6 @@
 import { fail } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/source.js';
 import { memoized, range } from '../support/collections.js';
-import type { Netlist } from './netlist.js';
 
 export type GateKind = 'zero' | 'one' | 'not' | 'and' | 'or' | 'xor' | 'mux';
 
@@ -40,8 +39,6 @@ export interface CellType extends CellLogic {
   readonly listed?: readonly FaultyTable[];
   /** A cell of a Liberty library. Its gates only state its function, and its module is the library's. */
   readonly isLibraryCell?: true;
-  /** Of an element, which has neither gates nor a table: the circuit that it is. */
-  readonly body?: Netlist;
 }
 
 export function pinBit(type: CellLogic, pin: number): number {

@@ -1,12 +1,11 @@
 /* Delay without a library, in gates. */
 
 import { memoized } from '../support/collections.js';
-import type { CellType } from './cell-type.js';
-import type { Netlist } from './netlist.js';
+import type { CellOrElement, Netlist } from './netlist.js';
 import { REGISTER } from './register.js';
 
 /** A cell with no gate still takes time. */
-const depthOf = memoized(({ inputs, gates, results, body }: CellType): number => {
+const depthOf = memoized(({ inputs, gates, results, body }: CellOrElement): number => {
   if (body) return gateDepth(body);
   const depths = inputs.map(() => 0);
   for (const { operands } of gates) depths.push(1 + Math.max(0, ...operands.map((signal) => depths[signal])));

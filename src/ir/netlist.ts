@@ -109,10 +109,15 @@ export interface RegisterWord {
   readonly isInverted?: true;
 }
 
+export interface CellOrElement extends CellType {
+  /** Of an element, which has neither gates nor a table: the circuit that it is. */
+  readonly body?: Netlist;
+}
+
 export interface Netlist {
   readonly name: string;
   readonly ports: readonly Port[];
-  readonly types: readonly CellType[];
+  readonly types: readonly CellOrElement[];
   readonly origins: readonly Origin[];
   readonly cellCount: number;
   readonly netCount: number;
@@ -144,7 +149,7 @@ export function inputCount(netlist: Netlist): number {
   return netlist.outputStart[0] - FIRST_INPUT;
 }
 
-export function typeOfCell(netlist: Netlist, cell: number): CellType {
+export function typeOfCell(netlist: Netlist, cell: number): CellOrElement {
   return netlist.types[netlist.typeOf[cell]];
 }
 

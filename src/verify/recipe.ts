@@ -3,7 +3,7 @@
 import type { SelfTestRound } from '../fabric/model/fabric.js';
 import type { FaultModel } from '../faults/models.js';
 import type { FaultSite } from '../faults/sites.js';
-import type { Edited } from '../ir/apply-edits.js';
+import type { Edited } from '../ir/edited.js';
 import { type Edit, testInputsOf, testOutputsOf } from '../ir/edits.js';
 import type { Circuit } from '../ir/family.js';
 import type { Sequence } from '../ir/self-test/sequence.js';

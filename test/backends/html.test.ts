@@ -17,7 +17,7 @@ import { range } from '../../src/support/collections.js';
 import { launch } from '../support/browser.js';
 import { SMALL } from '../support/fabric.js';
 import { assess } from '../support/faulty.js';
-import { circuitOf, dftc, example, icarus, scratch } from '../support/helpers.js';
+import { build, circuitOf, dftc, example, icarus, scratch } from '../support/helpers.js';
 import { QUICK, SOURCES } from '../support/register-sources.js';
 import { readVec } from '../support/vec.js';
 
@@ -48,6 +48,28 @@ async function show(html) {
   await page.goto(pathToFileURL(path).href);
   return page;
 }
+
+test('the page of an array of elements opens the element that is clicked', async () => {
+  const { files } = await build(readFileSync('examples/accelerators/fir.v', 'utf8'), {
+    path: 'fir.v',
+    name: 'top',
+    faultModel: 'stuck-at',
+    strategy: 'fold',
+    parameters: { W: 2, SUM: 6 },
+    emit: ['html'],
+  });
+  const path = join(scratch(), 'top.html');
+  writeFileSync(path, textOf(files.find(({ name }) => name === 'top.html')));
+  const [page, errors] = [await browser.newPage({ offline: true }), []];
+  onTestFinished(() => page.close());
+  page.on('pageerror', (error) => errors.push(error.message));
+  await page.goto(pathToFileURL(path).href);
+  expect(await page.textContent('#element-name')).toBe('taps[0].tap');
+  await Promise.all([page.waitForURL(/element=2/), page.click('#elements a[href="?element=2"]')]);
+  expect(await page.textContent('#element-name')).toBe('taps[2].tap');
+  await page.screenshot({ path: '/tmp/a/shot.png' });
+  expect(errors).toEqual([]);
+});
 
 const table = (page, id) =>
   page.$$eval(`#${id} tr`, (rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent)));

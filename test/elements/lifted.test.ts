@@ -5,7 +5,7 @@ import { foldStrategy } from '../../src/strategies/fold/strategy.js';
 import { agreesInNormalOperation } from '../../src/verify/proofs/equivalence.js';
 import { assess, buildAt } from '../../src/verify/simulate/trial.js';
 import { falselyDetected, foldedFamily, goalsIn } from '../support/folded.js';
-import { randomArray } from '../support/random-array.js';
+import { arrayOf, randomArray } from '../support/random-array.js';
 
 const SETTINGS = { seed: 27, numRuns: 6, endOnFailure: true };
 
@@ -27,4 +27,19 @@ test('what the fold says of an array of random elements, the simulation of its p
     SETTINGS,
   );
   expect(complete).toBeGreaterThanOrEqual(SETTINGS.numRuns / 2);
+});
+
+test('where a link runs back, the scan test is complete at odd and even sizes', async () => {
+  const source = arrayOf({
+    way: 'back',
+    update: '{s_in[2:0], ^(s_in & {k, a_in})}',
+    reset: 'synchronous',
+    hasEnable: true,
+    isGated: true,
+    edge: "4'd9",
+  });
+  const [family, goals] = [await foldedFamily(source), goalsIn('stuck-at')];
+  const recipe = foldStrategy.propose(family, goals).next().value;
+  for (const size of [3, 4, 5, 6])
+    expect(assess(buildAt(family.at([size]), recipe, goals), goals, 'most').faults.escaped).toBe(0);
 });

@@ -14,24 +14,10 @@ const UPDATES = [
 ];
 
 /** The Verilog of an array `grid` of N rows of elements, and of N columns too unless its second link runs back. */
-export const randomArray = fc
-  .record({
-    way: fc.constantFrom('across', 'across', 'diagonal', 'back'),
-    update: fc.constantFrom(...UPDATES),
-    reset: fc.constantFrom('asynchronous', 'synchronous', 'none'),
-    isSigned: fc.boolean(),
-    hasEnable: fc.boolean(),
-    isGated: fc.boolean(),
-    edge: fc.constantFrom("4'd0", "4'd9", 's[c*4 +: 4]'),
-  })
-  .map(({ way, update, reset, isSigned, hasEnable, isGated, edge }) => {
-    const [[down, across], signed, columns] = [
-      WAYS[way],
-      isSigned ? 'signed' : '',
-      way === 'back' ? '1' : 'N',
-    ];
-    const events = reset === 'asynchronous' ? 'posedge clk or negedge rst_n' : 'posedge clk';
-    return `module element (input clk, rst_n, en, load, input ${signed} [1:0] a_in, k_in, input ${signed} [3:0] s_in,
+export function arrayOf({ way, update, reset, isSigned, hasEnable, isGated, edge }) {
+  const [[down, across], signed, columns] = [WAYS[way], isSigned ? 'signed' : '', way === 'back' ? '1' : 'N'];
+  const events = reset === 'asynchronous' ? 'posedge clk or negedge rst_n' : 'posedge clk';
+  return `module element (input clk, rst_n, en, load, input ${signed} [1:0] a_in, k_in, input ${signed} [3:0] s_in,
     output [1:0] a_out, output reg ${signed} [1:0] k, output reg ${signed} [3:0] s_out);
   reg [1:0] a;
   assign a_out = ${isGated ? '{a[0], a[1] ^ a[0]}' : 'a'};
@@ -59,4 +45,16 @@ module grid #(parameter N = 3) (input clk, rst_n, en, load, input [4*N-1:0] a, i
   end
 endmodule
 `;
-  });
+}
+
+export const randomArray = fc
+  .record({
+    way: fc.constantFrom('across', 'across', 'diagonal', 'back'),
+    update: fc.constantFrom(...UPDATES),
+    reset: fc.constantFrom('asynchronous', 'synchronous', 'none'),
+    isSigned: fc.boolean(),
+    hasEnable: fc.boolean(),
+    isGated: fc.boolean(),
+    edge: fc.constantFrom("4'd0", "4'd9", 's[c*4 +: 4]'),
+  })
+  .map(arrayOf);

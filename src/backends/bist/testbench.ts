@@ -82,7 +82,9 @@ export function wrapperTestbench(build: Build, { steps, operands, known }: SelfT
     released,
     wait: strobeOf(build.period),
     steps: steps + 1,
-    count: plural(report.clocks === undefined ? steps : report.vectors, 'vector'),
+    count: report.elements
+      ? `one signature of ${plural(report.elements.count, 'element')}`
+      : plural(report.clocks === undefined ? steps : report.vectors, 'vector'),
     clocked: isClocked(netlist),
     keepsState: !startsAfresh(netlist),
     zeros: visible(inputs, operands, 0),

@@ -13,6 +13,7 @@ import type { Parameters } from '../../ir/family.js';
 import { verified } from '../../ir/invariants.js';
 import { nameIn, readCellType, readNumbers } from '../../ir/json.js';
 import {
+  type CellOrElement,
   type Clocking,
   FIRST_INPUT,
   type Netlist,
@@ -87,7 +88,7 @@ function readOrigin(json: Json, at: number): Origin {
 /** Adds the cells, and returns the number of nets with them. */
 function addCells(
   root: Json,
-  types: readonly CellType[],
+  types: readonly CellOrElement[],
   builder: NetlistBuilder,
   inputNets: number,
 ): number {

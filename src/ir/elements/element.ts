@@ -5,9 +5,9 @@
  */
 
 import { memoized, range } from '../../support/collections.js';
-import type { CellType } from '../cell-type.js';
 import { netsBehind } from '../liveness.js';
 import {
+  type CellOrElement,
   FIRST_INPUT,
   inputPorts,
   type Netlist,
@@ -39,7 +39,7 @@ export interface ElementPort {
 const bitNames = (ports: readonly Port[]): string[] =>
   ports.flatMap((port, at) => range(port.nets.length).map((bit) => `${port.direction[0]}${at}_${bit}`));
 
-export const elementType = memoized((body: Netlist): CellType => ({
+export const elementType = memoized((body: Netlist): CellOrElement => ({
   name: body.name,
   inputs: bitNames(inputPorts(body)),
   outputs: bitNames(outputPorts(body)),

@@ -1,7 +1,7 @@
 /* The part of the rewriter that adds hardware to an array: in its elements, before their tied pins, and behind their outputs. */
 
 import { getOrAdd, range } from '../../support/collections.js';
-import type { Edited } from '../apply-edits.js';
+import type { Edited } from '../edited.js';
 import { NetlistBuilder } from '../builder.js';
 import type { CellType } from '../cell-type.js';
 import { ChangeLog, inEachElement } from '../changes.js';

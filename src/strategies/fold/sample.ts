@@ -21,8 +21,11 @@ import { type Column, columnsOf, phaseOf, type Stretch } from './program.js';
 /** Elements a side. With fewer, a value that grows along a link could pass for one that does not. */
 const SIDE = { plane: 4, line: 5 };
 
-function sampleOf({ body, feeds, results, rows: ownRows, columns: ownColumns }: Grid): [Netlist, Grid] {
-  const side = ownRows > 1 && ownColumns > 1 ? SIDE.plane : SIDE.line;
+function sampleOf(
+  { body, feeds, results, rows: ownRows, columns: ownColumns }: Grid,
+  further: number,
+): [Netlist, Grid] {
+  const side = further + (ownRows > 1 && ownColumns > 1 ? SIDE.plane : SIDE.line);
   const [rows, columns] = [ownRows > 1 ? side : 1, ownColumns > 1 ? side : 1];
   const [cells, type, { reset }] = [range(rows * columns), elementType(body), clockingOf(body)!];
   const [rowOf, columnOf] = [
@@ -99,8 +102,9 @@ export class Sample {
     array: Netlist,
     readonly hardware: Hardware,
     readonly model: FaultModel,
+    furtherRows = 0,
   ) {
-    [this.source, this.grid] = sampleOf(gridOf(array)!);
+    [this.source, this.grid] = sampleOf(gridOf(array)!, furtherRows);
     this.edits = editsOf(this.source, this.grid, hardware);
     ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(this.source, this.edits));
     this.columns = columnsOf(this.source, this.grid, hardware, this.edits);

@@ -166,12 +166,10 @@ function roundOf(sample: Sample, progress: Progress, captures: number, isShut: b
   return new Round(terms, [stretch], [subjects], progress, { condition });
 }
 
-export function scanProgram(
-  sample: Sample,
-  onStep: OnStep,
-): { stretches: readonly Stretch[]; progress: Progress } {
+/** Goes on from the stretches that another sample got, if any. */
+export function scanProgram(sample: Sample, onStep: OnStep, before?: readonly Stretch[]): readonly Stretch[] {
   const [blank, { body }] = [Drafter.blank(sample), sample.grid];
-  let stretches = [once(lacksReset(body) ? blank : blank.with(resetNet(body) - FIRST_INPUT, ZERO))];
+  let stretches = before ?? [once(lacksReset(body) ? blank : blank.with(resetNet(body) - FIRST_INPUT, ZERO))];
   let progress = sample.progress(stretches);
   // A second capture needs the edges right in both clocks, which one shift register cannot give.
   const mayCaptureTwice =
@@ -191,5 +189,5 @@ export function scanProgram(
       if (own.count >= progress.count) break;
       [stretches, progress] = [longer, own];
     }
-  return { stretches, progress };
+  return stretches;
 }

@@ -106,8 +106,12 @@ export const foldStrategy: Strategy = {
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);
     if (!sample || !keepsTo(sample.edits, goals)) return;
-    const found = scanProgram(sample, onStep);
-    yield recipeOf(netlist, { hardware, stretches: found.stretches });
+    // Where a link runs back, the colour of its edge changes with the size.
+    const runsBack = grid.feeds.some(({ link }) => link?.offset.some((step) => step < 0));
+    let stretches = scanProgram(sample, onStep);
+    for (let further = 1; runsBack && further < hardware.colouring.count; further++)
+      stretches = scanProgram(new Sample(netlist, hardware, goals.model, further), onStep, stretches);
+    yield recipeOf(netlist, { hardware, stretches });
   },
 
   *follow(plan, { requested: { netlist } }) {

@@ -5,7 +5,7 @@
  */
 
 import type { CellFault } from '../../faults/models.js';
-import type { Edited } from '../../ir/apply-edits.js';
+import type { Edited } from '../../ir/edited.js';
 import type { Tap } from '../../ir/edits.js';
 import { type Netlist, pinsOf, typeOfCell } from '../../ir/netlist.js';
 import { COMPACTOR_XOR } from '../../ir/test-cells.js';

@@ -1,5 +1,5 @@
 import { fail } from '../../diagnostics/diagnostic.js';
-import type { Edited } from '../../ir/apply-edits.js';
+import type { Edited } from '../../ir/edited.js';
 import { pinBit } from '../../ir/cell-type.js';
 import {
   cellName,

@@ -3,7 +3,8 @@
 import { stepsOf } from '../../atpg/progress.js';
 import { inheritProofs } from '../../atpg/proofs.js';
 import { load, type Loaded, simulateSessions } from '../../fabric/simulation/evidence.js';
-import { applyEdits, type Edited } from '../../ir/apply-edits.js';
+import { applyEdits } from '../../ir/apply-edits.js';
+import type { Edited } from '../../ir/edited.js';
 import { EditMismatch } from '../../ir/edits.js';
 import { bodyOf } from '../../ir/elements/element.js';
 import type { Circuit } from '../../ir/family.js';

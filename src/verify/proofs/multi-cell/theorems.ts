@@ -4,7 +4,7 @@
  */
 
 import { locationOf } from '../../../diagnostics/source.js';
-import type { Edited } from '../../../ir/apply-edits.js';
+import type { Edited } from '../../../ir/edited.js';
 import type { CellType } from '../../../ir/cell-type.js';
 import { EditMismatch } from '../../../ir/edits.js';
 import {

@@ -1,0 +1,74 @@
+import { expect, test } from 'vitest';
+import { applyEdits } from '../../src/ir/apply-edits.js';
+import { inputPorts } from '../../src/ir/netlist.js';
+import { buildVectors } from '../../src/ir/vectors.js';
+import { range } from '../../src/support/collections.js';
+import { seededRandom } from '../../src/support/numbers.js';
+import { assessArray } from '../../src/verify/elements/assessment.js';
+import { countVectors } from '../../src/verify/phases.js';
+import { falselyDetected, foldedFamily, goalsIn } from '../support/folded.js';
+
+/** The weight moves down beside the sum, so the next element may undo what a wrong one adds. */
+const COLUMN = `module element (input clk, rst_n, load, input [1:0] w_in, input [3:0] s_in, output reg [1:0] w, output reg [3:0] s);
+  always @(posedge clk or negedge rst_n)
+    if (!rst_n) {w, s} <= 0;
+    else begin if (load) w <= w_in; s <= s_in ^ {w, w}; end
+endmodule
+module column #(parameter N = 4) (input clk, rst_n, load, input [1:0] w, input [3:0] s, output [3:0] y);
+  wire [1:0] ws[0:N];
+  wire [3:0] ss[0:N];
+  assign ws[0] = w, ss[0] = s, y = ss[N];
+  genvar r;
+  for (r = 0; r < N; r = r + 1) begin : row
+    element pe (clk, rst_n, load, ws[r], ss[r], ws[r+1], ss[r+1]);
+  end
+endmodule`;
+
+const goals = goalsIn('stuck-at');
+
+/** A test with no hardware, whose windows claim to see every output of every element. */
+function claiming(netlist, seed, count, windows) {
+  const [random, ports] = [
+    seededRandom(seed),
+    inputPorts(netlist).flatMap((port) => Array.from(port.nets, () => port)),
+  ];
+  const vectors = buildVectors(count, ports.length, (line, bit) =>
+    ports[bit].reset ? Number(line > 0) : random() & 1,
+  );
+  return {
+    edited: applyEdits(netlist, []),
+    vectors,
+    test: { edits: [], phases: [{ kind: 'folded', lines: vectors, windows }] },
+  };
+}
+
+const everywhere = (count, length) =>
+  range(count - length).map((start) => ({ start: start + 1, length, watches: [0, 1] }));
+
+test('windows that claim to see everything get credit only for what plain simulation detects', async () => {
+  const family = await foldedFamily(COLUMN);
+  for (const seed of range(24)) {
+    const [{ netlist }, count] = [family.at([3 + (seed % 3)]), 6 + seed];
+    expect(
+      falselyDetected(claiming(netlist, seed + 1, count, everywhere(count, 1 + (seed % 4))), goals),
+    ).toEqual([]);
+  }
+});
+
+test('a window gets no credit for an error that is still on its way when the lines end', async () => {
+  const { netlist } = (await foldedFamily(COLUMN)).requested;
+  const windows = range(6).map((at) => ({ start: 3 * at + 1, length: 3, watches: [0, 1] }));
+  const detected = (count, own) =>
+    assessArray(netlist, claiming(netlist, 5, count, own).vectors, own, goals.model, false).faults.detected;
+  expect(detected(19, windows.slice(-1))).toBeLessThan(detected(30, windows.slice(-1)));
+  expect(detected(30, windows.slice(-1))).toBeLessThan(detected(30, windows));
+});
+
+test.each([
+  ['ends after the lines', { start: 8, length: 3, watches: [0] }],
+  ['watches no output', { start: 1, length: 1, watches: [2] }],
+  ['has delays for another array', { start: 1, length: 1, watches: [0], delays: Int32Array.of(0, 1) }],
+])('a window that %s is refused', async (_, window) => {
+  const { netlist } = (await foldedFamily(COLUMN)).requested;
+  expect(() => countVectors(netlist, claiming(netlist, 1, 10, [window]).test)).toThrow('lies outside');
+});
