@@ -58,7 +58,8 @@ export function linkTables(circuit: Circuit, onSelect: Select): void {
     byId('viewer').scrollIntoView({ block: 'nearest' });
   };
   document.querySelectorAll<HTMLElement>('#changes td:first-child').forEach((description, at) => {
-    const { subjects } = circuit.changes[at];
+    // The changes to an array of elements lie outside the one that is drawn.
+    const subjects = circuit.changes.at(at)?.subjects ?? [];
     if (subjects.length > 0) linkChange(description, subjects, select);
   });
   for (const button of document.querySelectorAll<HTMLElement>('[data-type]')) {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { dropByEnumeration } from '../../src/atpg/enumeration.js';
 import { isProved } from '../../src/atpg/proofs.js';
+import { dropUnapplied } from '../../src/atpg/rare-rows.js';
 import { FAULT_MODELS } from '../../src/faults/models.js';
 import { FaultList } from '../../src/sim/fault-list.js';
 import { randomNetlist } from '../support/faulty.js';
@@ -42,6 +43,26 @@ test('exactly the faults that no input shows are dropped, and the vectors show t
     }
   });
   fc.assert(property, { seed: 1, numRuns: 30 });
+});
+
+test('a fault is dropped for its rows only if no input shows it', () => {
+  let dropped = 0;
+  const property = fc.property(fc.integer(), fc.boolean(), (seed, isNormal) => {
+    const netlist = withTestPins(randomNetlist(seed));
+    const all = new FaultList(netlist, FAULT_MODELS.cell);
+    const left = all.copy();
+    for (const site of all.sites()) dropUnapplied(left, isNormal, [site]);
+    const seen = (...run) => String(tick(netlist, [], ...run).outputs);
+    const allowed = everyVector(netlist).filter((vector) => !isNormal || !vector[0]);
+    for (const { site, fault } of all
+      .list()
+      .filter((each) => !left.undetectedIn(each.site).includes(each.fault))) {
+      expect(allowed.filter((vector) => seen(vector, site, fault) !== seen(vector))).toEqual([]);
+      dropped++;
+    }
+  });
+  fc.assert(property, { seed: 2, numRuns: 20 });
+  expect(dropped).toBeGreaterThan(20);
 });
 
 test('the inputs behind a later mask count, and a fault behind too many is left alone', () => {

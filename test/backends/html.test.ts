@@ -67,7 +67,6 @@ test('the page of an array of elements opens the element that is clicked', async
   expect(await page.textContent('#element-name')).toBe('taps[0].tap');
   await Promise.all([page.waitForURL(/element=2/), page.click('#elements a[href="?element=2"]')]);
   expect(await page.textContent('#element-name')).toBe('taps[2].tap');
-  await page.screenshot({ path: '/tmp/a/shot.png' });
   expect(errors).toEqual([]);
 });
 

@@ -5,6 +5,7 @@ import { range } from '../../src/support/collections.js';
 import { seededRandom, shuffled } from '../../src/support/numbers.js';
 import { SILENT, workspace } from '../support/flow-tools.js';
 import { build, icarus, textsOf } from '../support/helpers.js';
+import { comparedWithSource } from '../support/source-comparison.js';
 
 const sourceOf = (name) => readFileSync(`examples/accelerators/${name}.v`, 'utf8');
 const optionsFor = (parameters, more) => ({
@@ -38,7 +39,7 @@ function stuckWires(design, prefix, count) {
 
 test.each([
   ['weight_stationary', { N: 5 }, { count: 25, rows: 5, columns: 5, scanned: false }],
-  ['output_stationary', { ROWS: 3, COLUMNS: 5 }, { count: 15, rows: 3, columns: 5 }],
+  ['output_stationary', { ROWS: 3, COLUMNS: 5, SUM: 4 }, { count: 15, rows: 3, columns: 5 }],
   ['fir', { TAPS: 5 }, { count: 5 }],
 ])('%s is C-testable, and passes its test and its self-test in Icarus', async (name, size, elements) => {
   const { report, texts } = await small(name, size, { bist: true });
@@ -134,12 +135,13 @@ module pool #(parameter N = 3) (input clk, rst, input [4*N-1:0] x, output [4*N-1
 endmodule`;
 
 test('rows of elements that do not add keep their hierarchy and their function', async () => {
-  const { texts, report, comparison } = await build(ROWS, {
+  const built = await build(ROWS, {
     path: 'pool.v',
     name: 'm',
     faultModel: 'stuck-at',
     strategy: 'fold',
   });
+  const { texts, report } = built;
   expect(report).toMatchObject({
     cTestable: true,
     faults: { escaped: 0 },
@@ -147,5 +149,5 @@ test('rows of elements that do not add keep their hierarchy and their function',
   });
   expect(texts['m.v']).toMatch(/^ {2}m_line\w* \\row\[2\]\.u +\(/m);
   expect((await icarus(pick(texts, 'm.v', 'm_tb.v'))).stdout).toMatch(/^PASS/);
-  console.log(comparison());
+  expect(JSON.stringify(await comparedWithSource(built))).toContain('PASS: equals the source');
 });
