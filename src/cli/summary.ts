@@ -89,14 +89,14 @@ function describeGrowth({ growth, cTestable }: Report): Line[] {
   return [`${growth.law}: ${growth.basis}`, counts.length > 0 && counts.join('; ')];
 }
 
-function describeSelfTest({ selfTest, area }: Report): Line[] {
+function describeSelfTest({ selfTest, area, elements }: Report): Line[] {
   if (!selfTest) return [];
   const { clocks, faults } = selfTest;
   return [
     `${plural(clocks, 'clock')}; the wrapper adds ${formatShare({ ...area, added: selfTest.area })} to the area`,
     faults
       ? `its own stuck-at faults: ${describeFaults(faults)}`
-      : 'its own faults are not counted: with the design, it is too large to simulate',
+      : `its own faults are not counted${elements ? ', nor errors that cancel in its signature' : ': with the design, it is too large to simulate'}`,
     faults &&
       `runs alone detect ${formatCount(faults.detectedByRuns)}; the others take operands from outside`,
   ];

@@ -127,8 +127,9 @@ function designFolded(family: Family, goals: Goals, only?: StrategyName): Design
   );
   const [design, why] = [designOrNone(found), whyDeclined('fold', found, goals)];
   if (only && why) fail('strategy-declines', family.source.span, only, why);
-  if (!design || (why && flatCellCount(netlist) <= MAX_CELLS_UNFOLDED)) throw new DoesNotFold();
-  return design;
+  if (design && (!why || flatCellCount(netlist) > MAX_CELLS_UNFOLDED)) return design;
+  if (design) goals.candidates?.lose(design.cost, 'the plain cells may leave no fault');
+  throw new DoesNotFold();
 }
 
 /** Makes an array testable and finds its test, with every strategy or with one alone. */

@@ -5,6 +5,7 @@ import { foldStrategy } from '../../src/strategies/fold/strategy.js';
 import { agreesInNormalOperation } from '../../src/verify/proofs/equivalence.js';
 import { assess, buildAt } from '../../src/verify/simulate/trial.js';
 import { falselyDetected, foldedFamily, goalsIn } from '../support/folded.js';
+import { build } from '../support/helpers.js';
 import { arrayOf, randomArray } from '../support/random-array.js';
 
 const SETTINGS = { seed: 27, numRuns: 6, endOnFailure: true };
@@ -42,4 +43,27 @@ test('where a link runs back, the scan test is complete at odd and even sizes', 
   const recipe = foldStrategy.propose(family, goals).next().value;
   for (const size of [3, 4, 5, 6])
     expect(assess(buildAt(family.at([size]), recipe, goals), goals, 'most').faults.escaped).toBe(0);
+});
+
+test('elements that get different constants are left to their plain cells', async () => {
+  const source = `module tap (input clk, rst_n, input [9:0] k, x, s_in, output reg [9:0] s);
+      always @(posedge clk or negedge rst_n) if (!rst_n) s <= 0; else s <= {s_in[0], s_in[9:1]} ^ (k & x) ^ ((s & x) | (k & ~s_in)) ^ (s + k);
+    endmodule
+    module taps #(parameter N = 3) (input clk, rst_n, input [9:0] x, output [9:0] y);
+      wire [9:0] s[0:N];
+      assign s[0] = 0, y = s[N];
+      genvar t;
+      for (t = 0; t < N; t = t + 1) begin : line
+        wire [9:0] k = 3 * t + 1;
+        tap u (clk, rst_n, k, x, s[t], s[t+1]);
+      end
+    endmodule`;
+  const { report } = await build(source, {
+    path: 'taps.v',
+    faultModel: 'stuck-at',
+    explain: true,
+    effort: 'low',
+  });
+  expect([report.elements, report.faults.escaped]).toEqual([undefined, 0]);
+  expect(report.candidates.findLast(({ strategy }) => strategy === 'fold').lost).toContain('plain cells');
 });

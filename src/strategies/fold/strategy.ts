@@ -88,7 +88,8 @@ function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
 export const foldStrategy: Strategy = {
   name: 'fold',
   summary: "one element's test, which all elements get together",
-  needs: 'an array of like elements with registers, and nothing between them but wires',
+  needs:
+    'a line or grid of like elements with registers, joined by wires alone, and each wired to its neighbours in the same way',
   scope: 'elements',
   honours: [],
 
