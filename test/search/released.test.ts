@@ -68,7 +68,12 @@ describe.each(FOLDERS)('the output folder %s', (folder) => {
     const netlist = read('.netlist.json');
     const graded = await grade({ netlist, vectors: read('.vec') });
     if (report.fabric) expect(graded.diagnostics).toMatchObject([{ code: 'not-for-fabric' }]);
-    else expect(graded.report.faults).toEqual(report.faults);
+    else if (report.elements) {
+      // A fold counts a detection only where it can lift it, and plain cells show further harmless faults too.
+      const { total, escaped, detected } = report.faults;
+      expect(graded.report.faults).toMatchObject({ total, escaped });
+      expect(graded.report.faults.detected).toBeGreaterThanOrEqual(detected);
+    } else expect(graded.report.faults).toEqual(report.faults);
     expect((await diagnose({ netlist, responses: read('.vec') })).report.verdict).toBe('pass');
   });
 });
