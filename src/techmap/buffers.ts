@@ -3,11 +3,12 @@
  * shortens its longest path. Each round times the design afresh, so the buffers of one become the readers of the next.
  */
 
+import { lastBitOf } from '../frontends/verilog/last-bit.js';
 import type { Bit, Modules, YosysCell } from '../frontends/verilog/yosys.js';
 import type { LibraryCell, LogicCell } from '../ir/library.js';
 import { maxBy, range, sum } from '../support/collections.js';
 import type { Targets } from './targets.js';
-import { type Branch, lastBitOf, type Roles, type Sink, Timing } from './timing.js';
+import { type Branch, type Roles, type Sink, Timing } from './timing.js';
 
 const ROUNDS = 10;
 const MIN_READERS = 4;

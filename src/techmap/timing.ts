@@ -4,7 +4,8 @@
  */
 
 import { FREE, heldCell } from '../analysis/held.js';
-import type { Bit, Modules, YosysModule } from '../frontends/verilog/yosys.js';
+import { lastBitOf } from '../frontends/verilog/last-bit.js';
+import type { Bit, Modules } from '../frontends/verilog/yosys.js';
 import type { Arc, LibraryCell } from '../ir/library.js';
 import { getOrAdd, range } from '../support/collections.js';
 import { postOrder } from '../support/graph.js';
@@ -40,15 +41,6 @@ interface Leaf {
 interface Wire {
   readonly net: number;
   readonly sink?: Sink;
-}
-
-/** The highest number that a net of the module has. */
-export function lastBitOf({ ports, netnames, cells }: YosysModule): number {
-  const words = [
-    ...[...Object.values(ports), ...Object.values(netnames)].map(({ bits }) => bits),
-    ...Object.values(cells).flatMap(({ connections }) => Object.values(connections)),
-  ];
-  return words.flat().reduce((most: number, bit) => Math.max(most, Number(bit) || 0), 1);
 }
 
 function flattened(modules: Modules, top: string, { library }: Targets): { leaves: Leaf[]; nets: number } {

@@ -36,6 +36,11 @@ export interface ElementPort {
   readonly width: number;
 }
 
+/** A port of a netlist that is never written out. */
+export function plainPort(name: string, direction: Port['direction'], nets: Int32Array, test = false): Port {
+  return { name, direction, nets, scalar: false, test };
+}
+
 const bitNames = (ports: readonly Port[]): string[] =>
   ports.flatMap((port, at) => range(port.nets.length).map((bit) => `${port.direction[0]}${at}_${bit}`));
 

@@ -6,19 +6,10 @@ import type { Span } from '../../diagnostics/span.js';
 import { memoized, range } from '../../support/collections.js';
 import { NetlistBuilder } from '../builder.js';
 import { verified } from '../invariants.js';
-import {
-  FIRST_INPUT,
-  inputCount,
-  type Netlist,
-  type Origin,
-  originOfCell,
-  outputPorts,
-  pinsOf,
-  placeOf,
-  typeOfCell,
-} from '../netlist.js';
+import { FIRST_INPUT, inputCount, type Netlist, outputPorts, pinsOf, typeOfCell } from '../netlist.js';
 import { isRegister } from '../register.js';
 import { mapPorts, netMap } from '../views.js';
+import { copyCells, namedWithin, type Rewire } from './copy.js';
 import { bodyOf, elementsOf } from './element.js';
 import { netsBehind } from '../liveness.js';
 
@@ -38,17 +29,6 @@ export function requireOpenable(array: Netlist, span: Span | undefined): void {
     fail('over-limit', span, 'cells in the elements of an array that has to be opened', LIMITS.openedCells);
 }
 
-/** A register's word gets the indices of its element too, and so is no variable of the top. */
-const nested = memoized((outer: Origin) =>
-  memoized((inner: Origin): Origin => ({
-    ...inner,
-    path: [...outer.path, ...inner.path],
-    loops: 0,
-    role: `${outer.role}.${inner.role}`,
-    word: undefined,
-  })),
-);
-
 /** First come the cells behind the outputs of all elements, which read no other element, and then the rest in order. */
 export const flatten = memoized((array: Netlist): Flattened => {
   const [body, builder, netOf] = [bodyOf(array)!, new NetlistBuilder(), netMap(array)];
@@ -60,50 +40,24 @@ export const flatten = memoized((array: Netlist): Flattened => {
     isRegister(body, cell) ||
     isEarly.subarray(body.outputStart[cell], body.outputStart[cell + 1]).includes(1);
   const owners: number[] = [];
-  const loops: [cell: number, net: () => number][] = [];
+  const rewires: Rewire[] = [];
   const inner = new Map(elementsOf(array).map((cell) => [cell, netMap(body)]));
   const open = (element: number, some: readonly number[]): void => {
     const own = inner.get(element)!;
     pinsOf(array, element).forEach((net, pin) => (own[FIRST_INPUT + pin] = netOf[net]));
-    const outer = originOfCell(array, element);
-    for (const cell of some) {
-      const [type, pins, origin] = [typeOfCell(body, cell), pinsOf(body, cell), originOfCell(body, cell)];
-      const place = [
-        ...placeOf(array, element).slice(outer.loops),
-        ...placeOf(body, cell).slice(origin.loops),
-      ];
-      const first = builder.addCell(
-        type,
-        nested(outer)(origin),
-        place,
-        pins.map((net) => own[net]),
-      );
-      type.outputs.forEach((_, output) => (own[body.outputStart[cell] + output] = first + output));
-      if (isRegister(body, cell)) loops.push([owners.length, () => own[pins[0]]]);
-      owners.push(element);
-    }
+    rewires.push(copyCells(builder, body, some, own, owners.length, namedWithin(array, element)));
+    some.forEach(() => owners.push(element));
   };
   const [early, late] = [cells.filter(comesEarly), cells.filter((cell) => !comesEarly(cell))];
   for (let cell = 0; cell < array.cellCount; cell++) {
-    const [type, pins] = [typeOfCell(array, cell), pinsOf(array, cell)];
-    if (type.body) {
+    if (typeOfCell(array, cell).body) {
       open(cell, early);
       results.forEach((net, bit) => (netOf[array.outputStart[cell] + bit] = inner.get(cell)![net]));
-      continue;
-    }
-    const first = builder.addCell(
-      type,
-      originOfCell(array, cell),
-      placeOf(array, cell),
-      pins.map((net) => netOf[net]),
-    );
-    type.outputs.forEach((_, output) => (netOf[array.outputStart[cell] + output] = first + output));
-    if (isRegister(array, cell)) loops.push([owners.length, () => netOf[pins[0]]]);
-    owners.push(cell);
+    } else rewires.push(copyCells(builder, array, [cell], netOf, owners.push(cell) - 1));
   }
   for (const cell of elementsOf(array)) open(cell, late);
   const netlist = builder.finish(array.name, mapPorts(array.ports, netOf));
-  for (const [cell, net] of loops) netlist.pins[netlist.pinStart[cell]] = net();
+  for (const rewire of rewires) rewire(netlist);
   return { netlist: verified('flatten', netlist), owners };
 });
 

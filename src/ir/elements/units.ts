@@ -20,14 +20,14 @@ import {
   outputPorts,
   pinsOf,
   placeOf,
-  type Port,
   readCounts,
   typeOfCell,
   ZERO,
 } from '../netlist.js';
-import { isRegister, REGISTER, resetNet } from '../register.js';
+import { REGISTER, resetNet } from '../register.js';
 import { netMap } from '../views.js';
-import { bodyOf, elementsOf } from './element.js';
+import { copyCells } from './copy.js';
+import { bodyOf, elementsOf, plainPort } from './element.js';
 import { cellsDriving, netsBehind } from '../liveness.js';
 
 export interface Unit {
@@ -41,33 +41,6 @@ export interface Unit {
 
 /** What stands before a pin: a constant, an input of the class, or a gate of the array that serves this pin alone. */
 type Feed = number | { readonly cell: number; readonly feeds: readonly Feed[] };
-
-const plainPort = (name: string, direction: Port['direction'], nets: Int32Array, test = false): Port => ({
-  name,
-  direction,
-  nets,
-  scalar: false,
-  test,
-});
-
-/** Copies cells of a body. It returns what wires their registers, once the netlist is finished. */
-export function copyCells(
-  builder: NetlistBuilder,
-  body: Netlist,
-  cells: readonly number[],
-  netOf: Int32Array,
-  before: number,
-): (pins: Int32Array, pinStart: Int32Array) => void {
-  for (const cell of cells) {
-    const [type, pins] = [typeOfCell(body, cell), pinsOf(body, cell).map((net) => netOf[net])];
-    const first = builder.addCell(type, originOfCell(body, cell), placeOf(body, cell), pins);
-    type.outputs.forEach((_, output) => (netOf[body.outputStart[cell] + output] = first + output));
-  }
-  return (pins, pinStart) =>
-    cells.forEach((cell, at) => {
-      if (isRegister(body, cell)) pins[pinStart[before + at]] = netOf[pinsOf(body, cell)[0]];
-    });
-}
 
 /** What the netlist of a class of element was made from. */
 export interface Lineage {
@@ -116,7 +89,7 @@ function netlistOfClass(
     nets: port.nets.map((net) => (isRead[bit++] ? netOf[net] : ZERO)),
   }));
   const netlist = builder.finish(body.name, [...inputPorts(body), ...further, ...outputs]);
-  wire(netlist.pins, netlist.pinStart);
+  wire(netlist);
   const isWhole = !isRead.includes(0) && feeds.every((feed, pin) => feed === FIRST_INPUT + pin);
   lineages.set(netlist, { body, cells: [...range(gates).map(() => -1), ...kept], isWhole });
   return netlist;

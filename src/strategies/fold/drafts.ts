@@ -8,7 +8,7 @@ import type { Offset } from '../../analysis/elements/grid.js';
 import { has, reachOfWord, wordOfInlet, wordsOf } from '../../analysis/elements/transfers.js';
 import { inletsOf } from '../../ir/elements/element.js';
 import { FIRST_INPUT, ONE, ZERO } from '../../ir/netlist.js';
-import { resetNet } from '../../ir/register.js';
+import { lacksReset, resetNet } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import type { Flow, Setting } from './flows.js';
 import { firstSeedOf, guardOf, seedOf, testPinCount, tiedPinsOf } from './hardware.js';
@@ -80,6 +80,11 @@ export class Drafter {
       resetNet(grid.body) - FIRST_INPUT,
       ONE,
     );
+  }
+
+  /** The first line of a program: this one, in reset where there is one. */
+  static opening({ grid: { body } }: Sample, line: Int32Array): Int32Array {
+    return lacksReset(body) ? line : line.with(resetNet(body) - FIRST_INPUT, ZERO);
   }
 
   draft(template: Template): Draft {

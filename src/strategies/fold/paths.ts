@@ -6,8 +6,8 @@
 
 import { has, reachOfWord, wordsOf } from '../../analysis/elements/transfers.js';
 import type { OnStep } from '../../atpg/progress.js';
-import { FIRST_INPUT, ZERO } from '../../ir/netlist.js';
-import { lacksReset, registersOf, resetNet } from '../../ir/register.js';
+import { FIRST_INPUT } from '../../ir/netlist.js';
+import { registersOf } from '../../ir/register.js';
 import type { Vector } from '../../ir/vectors.js';
 import { ArrayMachine } from '../../sim/elements/array-machine.js';
 import { groupBy, maxBy, range } from '../../support/collections.js';
@@ -60,13 +60,13 @@ export class PathSearch {
     const opening = blank.slice();
     for (const { net, value } of maxBy(settings, zerosOf)!.mode.levels) opening[net - FIRST_INPUT] = value;
     this.program = {
-      stretches: [once(lacksReset(body) ? opening : opening.with(resetNet(body) - FIRST_INPUT, ZERO), blank)],
+      stretches: [once(Drafter.opening(sample, opening), blank)],
       pending: [],
     };
     this.progress = sample.progress(this.program.stretches);
   }
 
-  run(): { stretches: readonly Stretch[]; progress: Progress } | undefined {
+  run(): readonly Stretch[] | undefined {
     const tiers = templatesOf(this.sample, this.settings);
     for (const [tier, templates] of tiers.entries()) {
       if (this.progress.count === 0) break;
@@ -75,7 +75,7 @@ export class PathSearch {
     }
     if (tiers.length === 0 || !this.sample.isComplete(this.progress)) return undefined;
     this.shake();
-    return { stretches: this.finished(this.program), progress: this.progress };
+    return this.finished(this.program);
   }
 
   /** A stuck control is in all elements at once, and its errors may cancel. Random rounds show it at the nearest port. */
@@ -84,7 +84,7 @@ export class PathSearch {
       seededRandom(29),
       this.settings.filter(({ isSafe, flows }) => isSafe && flows.length > 0),
     ];
-    let missed = this.sample.missedInputs(this.finished(this.program));
+    let missed = this.progress.missedInputs();
     for (let tries = 0; missed > 0 && tries < SHAKES.tries; tries++) {
       const [terms, setting] = [new Terms(), flowing[tries % flowing.length]];
       const template: Template = {
@@ -106,7 +106,7 @@ export class PathSearch {
           terms.under(() => random() & 1),
         ),
       ];
-      const left = this.sample.missedInputs(own);
+      const left = this.sample.progress(own).missedInputs();
       if (left < missed) [this.program, missed] = [{ stretches: own, pending: [] }, left];
     }
   }
@@ -144,10 +144,12 @@ export class PathSearch {
       if (before === 0 || this.failures >= MAX_FAILURES) return;
       const worth = ({ round, clocks }: Option): number =>
         round.survey().detected.size / clocks + 1 / clocks ** 2;
-      const ranked = templates.map((template) => ({ template, worth: worth(this.optionOf(template)) }));
-      for (const { template } of ranked.sort((x, y) => y.worth - x.worth)) {
+      const options = templates.map((template) => this.optionOf(template));
+      const ranked = options.map((first) => ({ first, worth: worth(first) }));
+      for (const { first } of ranked.sort((x, y) => y.worth - x.worth)) {
         if (this.progress.count === 0 || this.failures >= MAX_FAILURES) return;
-        const option = this.optionOf(template);
+        // A round is made for the faults that are left, and for the end of the program.
+        const option = this.progress.count === before ? first : this.optionOf(first.template);
         this.add(option, option.round.vectors(this.onStep));
       }
     }

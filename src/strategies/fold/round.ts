@@ -10,6 +10,7 @@ import { type CellFault, FAULT_MODELS } from '../../faults/models.js';
 import { INPUT_BUFFER } from '../../faults/pins.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType } from '../../ir/cell-type.js';
+import { plainPort } from '../../ir/elements/element.js';
 import { cellsDriving, netsBehind } from '../../ir/liveness.js';
 import {
   cellName,
@@ -20,7 +21,6 @@ import {
   ONE,
   originOfCell,
   pinsOf,
-  type Port,
   typeOfCell,
   ZERO,
 } from '../../ir/netlist.js';
@@ -191,14 +191,10 @@ export class Round {
     const shown = outputs.map((net) =>
       condition === ONE ? net : add(TEST_AND, [net, netOf.get(condition)!]),
     );
-    const port = (direction: Port['direction'], nets: Int32Array): Port => ({
-      name: direction,
-      direction,
-      nets,
-      scalar: false,
-      test: false,
-    });
-    const netlist = builder.finish('round', [port('input', inputs), port('output', Int32Array.from(shown))]);
+    const netlist = builder.finish('round', [
+      plainPort('input', 'input', inputs),
+      plainPort('output', 'output', Int32Array.from(shown)),
+    ]);
     this.faults = FaultList.of(netlist, FAULT_MODELS.cell, listed);
   }
 

@@ -5,8 +5,8 @@ import type { FaultModel } from '../../faults/models.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import type { Edit } from '../../ir/edits.js';
-import { elementType } from '../../ir/elements/element.js';
-import { FIRST_INPUT, looseOrigin, type Netlist, originOfCell, type Port } from '../../ir/netlist.js';
+import { elementType, plainPort } from '../../ir/elements/element.js';
+import { FIRST_INPUT, looseOrigin, type Netlist, originOfCell } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { getOrAdd, memoized, range, sum } from '../../support/collections.js';
@@ -63,16 +63,9 @@ function sampleOf(
       where === 'all' || (where === 'edge' && !read.has(netOf(cell, output))) ? netOf(cell, output) : [],
     ),
   );
-  const port = (name: string, direction: Port['direction'], nets: Int32Array): Port => ({
-    name,
-    direction,
-    nets,
-    scalar: false,
-    test: false,
-  });
   const netlist = builder.finish(body.name, [
-    port('in', 'input', data),
-    port('out', 'output', Int32Array.from(shown)),
+    plainPort('in', 'input', data),
+    plainPort('out', 'output', Int32Array.from(shown)),
     { ...reset, name: 'reset', nets: resets },
   ]);
   return [netlist, { body, rows, columns, rowOf, columnOf, feeds, results }];
@@ -85,6 +78,8 @@ export interface Progress {
   /** Without those that are known to be harmless. */
   readonly open: (left: Remaining) => FaultList;
   readonly count: number;
+  /** Counts the faults on the array's inputs that escape. */
+  readonly missedInputs: () => number;
 }
 
 /** With so few faults left in a class, each is worth a long try at a proof before another round is. */
@@ -98,13 +93,14 @@ export class Sample {
   readonly cellOf: Int32Array;
   readonly columns: readonly (Column | undefined)[];
 
+  /** It has `further` rows and columns beyond the usual. */
   constructor(
     array: Netlist,
     readonly hardware: Hardware,
     readonly model: FaultModel,
-    furtherRows = 0,
+    further = 0,
   ) {
-    [this.source, this.grid] = sampleOf(gridOf(array)!, furtherRows);
+    [this.source, this.grid] = sampleOf(gridOf(array)!, further);
     this.edits = editsOf(this.source, this.grid, hardware);
     ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(this.source, this.edits));
     this.columns = columnsOf(this.source, this.grid, hardware, this.edits);
@@ -115,10 +111,11 @@ export class Sample {
   }
 
   progress(stretches: readonly Stretch[]): Progress {
-    const phase = this.phaseOf(stretches);
-    const { left } = coverageOf(this.design, phase.lines, windowsIn([phase]), this.model);
+    const [{ design, model }, phase] = [this, this.phaseOf(stretches)];
+    const windows = windowsIn([phase]);
+    const coverage = coverageOf(design, phase.lines, windows, model);
     const byCell = new Map(
-      [...left].flatMap(([{ cells }, remaining]) =>
+      [...coverage.left].flatMap(([{ cells }, remaining]) =>
         cells.map((cell, member) => [cell, remaining[member]] as const),
       ),
     );
@@ -129,6 +126,8 @@ export class Sample {
       left: byCell,
       open,
       count: sum(Array.from(byCell.values(), (each) => open(each).undetectedCount)),
+      missedInputs: () =>
+        assessInputs(design, phase.lines, windows, coverage, model, false).escapes.undetectedCount,
     };
   }
 
@@ -139,20 +138,5 @@ export class Sample {
       classes.every((each) => open(each).undetectedCount <= FEW_FAULTS.induction) &&
       classes.every((each) => each.inCells(PROOFS.induction, true).undetectedCount === 0)
     );
-  }
-
-  missedInputs(stretches: readonly Stretch[]): number {
-    const { design, model } = this;
-    const phase = this.phaseOf(stretches);
-    const windows = windowsIn([phase]);
-    const { escapes } = assessInputs(
-      design,
-      phase.lines,
-      windows,
-      coverageOf(design, phase.lines, windows, model),
-      model,
-      false,
-    );
-    return escapes.undetectedCount;
   }
 }

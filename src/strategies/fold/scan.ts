@@ -8,7 +8,7 @@ import type { Grid } from '../../analysis/elements/grid.js';
 import type { OnStep } from '../../atpg/progress.js';
 import { hasLoopOfElements, outletsOf } from '../../ir/elements/element.js';
 import { FIRST_INPUT, ONE, ZERO } from '../../ir/netlist.js';
-import { lacksReset, registersOf, resetNet } from '../../ir/register.js';
+import { registersOf, resetNet } from '../../ir/register.js';
 import { wordsOf } from '../../analysis/elements/transfers.js';
 import { range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
@@ -168,8 +168,7 @@ function roundOf(sample: Sample, progress: Progress, captures: number, isShut: b
 
 /** Goes on from the stretches that another sample got, if any. */
 export function scanProgram(sample: Sample, onStep: OnStep, before?: readonly Stretch[]): readonly Stretch[] {
-  const [blank, { body }] = [Drafter.blank(sample), sample.grid];
-  let stretches = before ?? [once(lacksReset(body) ? blank : blank.with(resetNet(body) - FIRST_INPUT, ZERO))];
+  let stretches = before ?? [once(Drafter.opening(sample, Drafter.blank(sample)))];
   let progress = sample.progress(stretches);
   // A second capture needs the edges right in both clocks, which one shift register cannot give.
   const mayCaptureTwice =

@@ -99,10 +99,10 @@ export const foldStrategy: Strategy = {
     const [settings, onStep] = [settingsOf(netlist, grid), stepsOf(goals.onProgress, 'testing one element')];
     for (const hardware of settings.length > 0 ? pathHardware(grid, settings, goals) : []) {
       const sample = new Sample(netlist, hardware, goals.model);
-      const found = keepsTo(sample.edits, goals)
+      const stretches = keepsTo(sample.edits, goals)
         ? new Allowance(SHARE).run(() => new PathSearch(sample, settings, onStep).run())
         : undefined;
-      if (found) yield recipeOf(netlist, { hardware, stretches: found.stretches });
+      if (stretches) yield recipeOf(netlist, { hardware, stretches });
     }
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);

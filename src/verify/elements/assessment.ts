@@ -3,7 +3,7 @@
 import { Held } from '../../analysis/held.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import { NetlistBuilder } from '../../ir/builder.js';
-import { hasLoopOfElements } from '../../ir/elements/element.js';
+import { hasLoopOfElements, plainPort } from '../../ir/elements/element.js';
 import { inputsOfMember, type Unit, unitsOf } from '../../ir/elements/units.js';
 import {
   driversOf,
@@ -60,7 +60,7 @@ const inputsThatMatter = memoized((netlist: Netlist): Uint8Array => {
 });
 
 /** The cells between the elements that a result can depend on in normal operation. A fault in any other is harmless. */
-function neededCells(array: Netlist): Set<number> {
+const neededCells = memoized((array: Netlist): ReadonlySet<number> => {
   const drivers = driversOf(array);
   const between = (nets: Iterable<number>): number[] =>
     [...nets].flatMap((net) =>
@@ -75,7 +75,7 @@ function neededCells(array: Netlist): Set<number> {
     });
   }
   return new Set(postOrder(roots, (cell) => between(pinsOf(array, cell))));
-}
+});
 
 interface Reader {
   readonly unit: Unit;
@@ -120,10 +120,7 @@ function readersOfInputs(array: Netlist): Map<number, Readers> {
 function inputsOf(array: Netlist): Netlist {
   const builder = new NetlistBuilder();
   const nets = builder.addInputs(inputCount(array));
-  return builder.finish(array.name, [
-    ...inputPorts(array),
-    { name: '', direction: 'output', nets, scalar: false, test: false },
-  ]);
+  return builder.finish(array.name, [...inputPorts(array), plainPort('', 'output', nets)]);
 }
 
 export interface InputFaults {

@@ -7,8 +7,8 @@ import { has, reachOf, type WordSet, wordsOf } from '../../analysis/elements/tra
 import type { FaultModel } from '../../faults/models.js';
 import { type FaultSite, faultSiteOutputs } from '../../faults/sites.js';
 import { NetlistBuilder } from '../../ir/builder.js';
-import { outletsOf } from '../../ir/elements/element.js';
-import { copyCells } from '../../ir/elements/units.js';
+import { copyCells } from '../../ir/elements/copy.js';
+import { outletsOf, plainPort } from '../../ir/elements/element.js';
 import { FIRST_INPUT, inputCount, type Netlist, originOfCell, placeOf } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
 import { COMPACTOR_XOR } from '../../ir/test-cells.js';
@@ -22,7 +22,7 @@ import { PowerUp } from '../../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { getOrAdd, groupBy, memoized, range } from '../../support/collections.js';
 import { notHarmless, PROOFS } from './harmless.js';
-import { clocksOf, type Reading, UNKNOWN } from './windows.js';
+import { clocksOf, type Reading, UNKNOWN_BIT } from './windows.js';
 
 /** Once so few faults are left, SAT takes those that keep a register unknown. */
 const FEW_FAULTS = 64;
@@ -38,10 +38,7 @@ const withParities = memoized((netlist: Netlist): Netlist => {
       builder.addCell(COMPACTOR_XOR, originOfCell(netlist, 0), placeOf(netlist, 0), [x, y]),
     ),
   );
-  return builder.finish(netlist.name, [
-    ...netlist.ports,
-    { name: ' parities', direction: 'output', nets, scalar: false, test: true },
-  ]);
+  return builder.finish(netlist.name, [...netlist.ports, plainPort(' parities', 'output', nets, true)]);
 });
 
 /** For a fault that reaches these words: in which clocks of a window each outlet is seen, and whether by its parity alone. */
@@ -122,7 +119,7 @@ export class ClassFaults {
     const { own, netlist } = this;
     const [{ q }, width, code] = [registersOf(own), inputCount(own), laneCodeOf(own)];
     const words = clocks.map(({ offsets, values }, clock) => {
-      const all = new Uint8Array(code.size).fill(clock === 0 ? UNKNOWN : 0, width);
+      const all = new Uint8Array(code.size).fill(clock === 0 ? UNKNOWN_BIT : 0, width);
       offsets.forEach((offset, at) => (all[offset] = values[at]));
       return all;
     });
@@ -132,11 +129,11 @@ export class ClassFaults {
         width,
       );
     const lines = inputsAt(1);
-    const unknownInputs = words.some((all) => all.subarray(0, width).includes(UNKNOWN))
-      ? inputsAt(UNKNOWN)
+    const unknownInputs = words.some((all) => all.subarray(0, width).includes(UNKNOWN_BIT))
+      ? inputsAt(UNKNOWN_BIT)
       : undefined;
     const reached = new Set(wordsOf(own).flatMap(({ holds }, word) => (has(reach, word) ? holds : [])));
-    const unknown = q.map((net, at) => Number(reached.has(net) || words[0][code.state + at] === UNKNOWN));
+    const unknown = q.map((net, at) => Number(reached.has(net) || words[0][code.state + at] === UNKNOWN_BIT));
     const state = q.map((_, at) => (unknown[at] ? 0 : words[0][code.state + at]));
     const [outlets, outputs] = [outletsOf(own), code.state - code.outputs];
     const isSeen = (line: number, bit: number): boolean =>

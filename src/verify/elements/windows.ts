@@ -15,7 +15,7 @@ import { bitsOf, lowestBit } from '../../support/numbers.js';
 import type { Window } from '../phases.js';
 
 /** In place of 0 or 1. */
-export const UNKNOWN = 2;
+export const UNKNOWN_BIT = 2;
 /** The records of one window, for each of its clocks. Elements that would need more get no credit for it. */
 const RECORDS_A_CLOCK = 48;
 
@@ -119,7 +119,7 @@ export class Recorder {
         if (this.counts[window]++ >= RECORDS_A_CLOCK * length) return;
         const lane = lowestBit(lanes);
         const own = Uint8Array.from(offsets, (offset) =>
-          (unknown[base + offset] >>> lane) & 1 ? UNKNOWN : (values[base + offset] >>> lane) & 1,
+          (unknown[base + offset] >>> lane) & 1 ? UNKNOWN_BIT : (values[base + offset] >>> lane) & 1,
         );
         record.next.push({ before: record, offsets, values: own, next: [] });
       }
@@ -127,7 +127,7 @@ export class Recorder {
       let same = lanes;
       for (let bit = 0; bit < offsets.length && same; bit++) {
         const [word, wanted] = [base + offsets[bit], next.values[bit]];
-        same &= wanted === UNKNOWN ? unknown[word] : ~unknown[word] & (values[word] ^ (wanted - 1));
+        same &= wanted === UNKNOWN_BIT ? unknown[word] : ~unknown[word] & (values[word] ^ (wanted - 1));
       }
       lanes &= ~same;
       if (!same) continue;

@@ -14,6 +14,7 @@ import { freeName, plainIdentifier } from '../../../support/text.js';
 import { type Instance, linkElements } from '../../elements.js';
 import type { WiredPort } from '../../gates/parts.js';
 import { checkPortNames } from '../../gates/port-names.js';
+import { lastBitOf } from '../last-bit.js';
 import type { Elaborated } from '../reader.js';
 import type { Sources } from '../sources.js';
 import { portsOf } from '../wiring.js';
@@ -40,16 +41,6 @@ export function elementsIn({ modules, top }: Elaborated): [YosysModule, number][
 export function nameOfModule(modules: Modules, module: YosysModule): string {
   return plainName(module.attributes.hdlname ?? [...modules].find(([, each]) => each === module)![0]);
 }
-
-const highestBit = memoized(({ ports, cells }: YosysModule): number => {
-  let most = ONE;
-  const see = (bits: readonly Bit[]): void => {
-    for (const bit of bits) if (typeof bit === 'number' && bit > most) most = bit;
-  };
-  for (const { bits } of Object.values(ports)) see(bits);
-  for (const { connections } of Object.values(cells)) Object.values(connections).forEach(see);
-  return most;
-});
 
 interface OpenNest extends Pick<Nest, 'name' | 'module'> {
   readonly ports: readonly WiredPort[];
@@ -101,9 +92,9 @@ class Wirer {
   open(module: YosysModule, name: string, prefix: string): OpenNest {
     const { sources, files, elaborated } = this;
     const first = sources.length;
-    if (first + highestBit(module) > LIMITS.arrayWires)
+    if (first + lastBitOf(module) > LIMITS.arrayWires)
       fail('over-limit', files.spanOf(module.attributes.src), 'bits of wires', LIMITS.arrayWires);
-    sources.pushRepeated(UNDRIVEN, highestBit(module) + 1);
+    sources.pushRepeated(UNDRIVEN, lastBitOf(module) + 1);
     const nodeOf = (bit?: Bit): number =>
       typeof bit === 'number' ? first + bit : bit === '0' ? ZERO : bit === '1' ? ONE : OPEN;
     insist(Object.values(module.ports).every(({ direction }) => direction !== 'inout'));
