@@ -103,10 +103,19 @@ export interface Gathering {
   readonly against?: Int32Array;
 }
 
-/** Those that an array of elements takes. */
-export type ArrayEdit = Within | Seeding | Gathering;
+/** The cells of a library that stand for an array's element, with its edits, and for each type of cell between the elements. */
+export interface Implementation {
+  readonly body: Netlist;
+  readonly cellsFor: (type: CellType) => Netlist;
+}
 
-export const ARRAY_KINDS: readonly Edit['kind'][] = ['within', 'seed', 'gather'];
+/** It follows all other edits. That it keeps the function rests on the mapping, and is only compared on samples. */
+export type Implementing = Implementation & { readonly kind: 'implement' };
+
+/** Those that an array of elements takes. */
+export type ArrayEdit = Within | Seeding | Gathering | Implementing;
+
+export const ARRAY_KINDS: readonly Edit['kind'][] = ['within', 'seed', 'gather', 'implement'];
 
 type CellEdit = Control | Observation | Compactor | Replacement | ScanChain | AddedReset | Wrap;
 

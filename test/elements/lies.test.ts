@@ -1,12 +1,15 @@
 import { expect, test } from 'vitest';
+import { modeOf, wordsOf } from '../../src/analysis/elements/transfers.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
-import { inputPorts } from '../../src/ir/netlist.js';
+import { bodyOf } from '../../src/ir/elements/element.js';
+import { driversOf, inputPorts, pinsOf } from '../../src/ir/netlist.js';
+import { COMPACTOR_XOR, TEST_AND } from '../../src/ir/test-cells.js';
 import { buildVectors } from '../../src/ir/vectors.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 import { assessArray } from '../../src/verify/elements/assessment.js';
 import { countVectors } from '../../src/verify/phases.js';
-import { falselyDetected, foldedFamily, goalsIn } from '../support/folded.js';
+import { falselyDetected, foldedFamily, goalsIn, implementationOf, remade } from '../support/folded.js';
 
 /** The weight moves down beside the sum, so the next element may undo what a wrong one adds. */
 const COLUMN = `module element (input clk, rst_n, load, input [1:0] w_in, input [3:0] s_in, output reg [1:0] w, output reg [3:0] s);
@@ -71,4 +74,34 @@ test.each([
 ])('a window that %s is refused', async (_, window) => {
   const { netlist } = (await foldedFamily(COLUMN)).requested;
   expect(() => countVectors(netlist, claiming(netlist, 1, 10, [window]).test)).toThrow('lies outside');
+});
+
+test('a gate that stands for the XOR of a parity passes errors on only if it is one', async () => {
+  const { netlist } = (await foldedFamily(COLUMN)).requested;
+  const edits = [{ kind: 'gather', port: 0, cells: Int32Array.of(3), reason: '' }];
+  const { vectors, test: own } = claiming(netlist, 3, 40, everywhere(40, 3));
+  const detectedWith = (gate) => {
+    const edited = applyEdits(netlist, [...edits, implementationOf(netlist, () => ({ ...gate }))]);
+    expect(falselyDetected({ edited, vectors, test: own }, goals)).toEqual([]);
+    return assessArray(edited.netlist, vectors, own.phases[0].windows, goals.model, false).faults.detected;
+  };
+  expect(detectedWith(TEST_AND)).toBeLessThan(detectedWith(COMPACTOR_XOR));
+});
+
+test('a mapped element must have the ports of the one that it stands for', async () => {
+  const { netlist } = (await foldedFamily(COLUMN)).requested;
+  const edit = implementationOf(netlist);
+  const body = { ...edit.body, ports: edit.body.ports.toReversed() };
+  expect(() => applyEdits(netlist, [{ ...edit, body }])).toThrow('other ports');
+});
+
+test('a register keeps its value through two inversions, and not through one', async () => {
+  const body = remade(bodyOf((await foldedFamily(COLUMN)).requested.netlist));
+  const { equals, copies } = modeOf(body, [
+    { net: body.ports.find(({ name }) => name === 'load').nets[0], value: 0 },
+  ]);
+  const { holds, takes } = wordsOf(body).find(({ name, kind }) => name === 'w' && kind === 'register');
+  const between = takes.map((net) => pinsOf(body, driversOf(body)[net])[0]);
+  expect([takes.map((net) => equals[net]), between.map((net) => copies[net])]).toEqual([holds, holds]);
+  expect(between.map((net) => equals[net])).toEqual([-1, -1]);
 });

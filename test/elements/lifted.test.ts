@@ -4,7 +4,7 @@ import { flat } from '../../src/ir/elements/flatten.js';
 import { foldStrategy } from '../../src/strategies/fold/strategy.js';
 import { agreesInNormalOperation } from '../../src/verify/proofs/equivalence.js';
 import { assess, buildAt } from '../../src/verify/simulate/trial.js';
-import { falselyDetected, foldedFamily, goalsIn } from '../support/folded.js';
+import { falselyDetected, foldedFamily, goalsIn, implementationOf } from '../support/folded.js';
 import { build } from '../support/helpers.js';
 import { arrayOf, randomArray } from '../support/random-array.js';
 
@@ -19,6 +19,9 @@ test('what the fold says of an array of random elements, the simulation of its p
       const recipe = foldStrategy.propose(family, goals).next().value;
       const sizes = [2, 3, 4, 5].map((size) => buildAt(family.at([size]), recipe, goals));
       for (const built of sizes) expect(falselyDetected(built, goals)).toEqual([]);
+      const { test: own, edited } = sizes[0];
+      const at = () => ({ ...own, edits: [...own.edits, implementationOf(edited.netlist)] });
+      expect(falselyDetected(buildAt(family.at([2]), { at }, goals), goals)).toEqual([]);
       const isComplete = sizes.slice(1).every((built) => assess(built, goals, 'harmful'));
       complete += Number(isComplete);
       expect(

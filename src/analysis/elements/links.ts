@@ -82,10 +82,17 @@ export interface Sink {
   readonly bits: readonly number[];
 }
 
-/** What a tree of gates of one type reads. */
+/** A library's cell serves as well as dftc's own. */
+export const actsAs = (own: CellType, type: CellType): boolean =>
+  own === type ||
+  (own.outputs.length === type.outputs.length &&
+    own.table.length === type.table.length &&
+    own.table.every((word, row) => word === type.table[row]));
+
+/** What a tree of gates with the table of one type reads. */
 export function leavesOf(array: Netlist, net: number, type: CellType): number[] {
   const cell = driversOf(array)[net];
-  return cell >= 0 && typeOfCell(array, cell) === type
+  return cell >= 0 && actsAs(typeOfCell(array, cell), type)
     ? [...pinsOf(array, cell)].flatMap((each) => leavesOf(array, each, type))
     : [net];
 }

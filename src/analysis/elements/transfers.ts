@@ -96,7 +96,7 @@ export class Mode {
   readonly values: Uint8Array;
   /** For each net, the input or the register that it equals or inverts, or -1. */
   readonly copies: Int32Array;
-  /** The same where nothing inverts on the way. */
+  /** The same where it equals that. */
   readonly equals: Int32Array;
   readonly supports: WordSet[];
   readonly transfers: Transfer[];
@@ -116,7 +116,7 @@ export class Mode {
       for (const net of holds.filter((each) => values[each] === FREE))
         [copies[net], supports[net]] = [net, only(word)];
     });
-    const equals = (this.equals = copies.slice());
+    const isInverse = new Uint8Array(body.netCount);
     for (const cell of logicCells(body)) {
       const pins = [...pinsOf(body, cell)];
       const held = heldCell(
@@ -132,13 +132,15 @@ export class Mode {
         values[net] = value;
         if (value !== FREE) return;
         copies[net] = source === undefined ? -1 : copies[source];
-        equals[net] = equals[pins[held.follows[output]]] ?? -1;
+        // An output that is no constant, and has one open pin that it does not follow, inverts it.
+        if (source !== undefined) isInverse[net] = isInverse[source] ^ Number(held.follows[output] < 0);
         supports[net] = (source === undefined ? open : [source]).reduce(
           (all, each) => all | supports[each],
           0n,
         );
       });
     }
+    this.equals = copies.map((source, net) => (isInverse[net] ? -1 : source));
     this.transfers = values[resetNet(body)] === 0 ? [] : words.flatMap((_, to) => this.transfersTo(to));
   }
 

@@ -26,6 +26,7 @@ import { REGISTER } from '../register.js';
 import { COMPACTOR_XOR, HOLD_MUX, MISMATCH_OR, TEST_AND, TEST_INVERTER } from '../test-cells.js';
 import { netMap } from '../views.js';
 import { bodyOf, elementType, inletsOf, outletsOf, portsByBit } from './element.js';
+import { implemented } from './implement.js';
 
 type Reasoned<E> = E & { readonly reason: string };
 
@@ -77,12 +78,14 @@ export class ArrayRewriter {
     const netlist = builder.finish(source.name, ports);
     for (const [cell, pin, net] of this.late) netlist.pins[netlist.pinStart[cell] + pin] = net();
     const changes = inEachElement(inner.changes, source.cellCount);
-    return {
+    const edited: Edited = {
       netlist: verified('apply edits', netlist),
       changes: [...changes, ...this.log.changes(names)],
       cellOf,
       editOf: new Map(),
     };
+    const implementation = edits.find((edit) => edit.kind === 'implement');
+    return implementation ? implemented(edited, implementation) : edited;
   }
 
   private add(type: CellType, name: string, added: string, pins: readonly number[]): number {
