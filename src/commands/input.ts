@@ -2,6 +2,7 @@ import { type Diagnostic, fail, InputError, mapAll } from '../diagnostics/diagno
 import { type Content, sourceFile } from '../diagnostics/source.js';
 import { FAULT_MODELS, type FaultModel, type FaultModelName } from '../faults/models.js';
 import { compileClaim } from '../frontends/arr/assertions.js';
+import { arrayFamily } from '../frontends/arr/elements/family.js';
 import { fabricFamily, topFabric } from '../frontends/arr/fabric.js';
 import { familyOf } from '../frontends/arr/family.js';
 import { parseExpression } from '../frontends/arr/parse.js';
@@ -166,7 +167,12 @@ function familyIn(options: SourceOptions, built?: Built): Family {
   if (language === 'arr') {
     const program = loadSource(options);
     const fabric = topFabric(program, top);
-    return fabric ? fabricFamily(fabric, parameters) : familyOf(program, topArray(program, top), parameters);
+    if (fabric) return fabricFamily(fabric, parameters);
+    const array = topArray(program, top);
+    return (
+      (built?.folding && arrayFamily(program, array, parameters, built.folding)) ||
+      familyOf(program, array, parameters)
+    );
   }
   const files = [{ path, source }, ...moreSources].map((each) => sourceFile(each.path, each.source));
   if (language === 'bench') return benchFamily(files[0], parameters);

@@ -1,11 +1,12 @@
-/* Puts the instances of one element in order, as the cells of an array. */
+/* What every language does alike with an array of elements: whether to fold it, what its size is, and the order of its instances. */
 
+import { InputError, orInputError } from '../diagnostics/diagnostic.js';
 import type { Span } from '../diagnostics/source.js';
 import { NetlistBuilder } from '../ir/builder.js';
 import { elementType, isOpenable, outletsOf, UNDRIVEN } from '../ir/elements/element.js';
 import { cellsDriving, netsBehind } from '../ir/liveness.js';
 import { unitsOf } from '../ir/elements/units.js';
-import type { Dropped } from '../ir/family.js';
+import type { Dropped, Parameters } from '../ir/family.js';
 import { verified } from '../ir/invariants.js';
 import {
   FIRST_INPUT,
@@ -18,10 +19,11 @@ import {
   totalWidth,
   ZERO,
 } from '../ir/netlist.js';
+import { isClocked } from '../ir/register.js';
 import { outputNets } from '../sim/logic.js';
 import { getOrAdd, range, sum } from '../support/collections.js';
 import { postOrder } from '../support/graph.js';
-import { insist } from '../support/insist.js';
+import { ifAllHolds, insist } from '../support/insist.js';
 import { parseName } from './gates/assemble.js';
 
 /** Its nets are numbered as if the instances were cells in the order of their list. */
@@ -32,10 +34,53 @@ export interface Instance {
 }
 
 /** An element of fewer cells is better served as those, unless the array has this many. */
-export const FOLDING = { elementCells: 32, arrayCells: 3000, elements: 3 };
+const FOLDING = { elementCells: 32, arrayCells: 3000, elements: 3 };
 
 /** Whether to fold an array: where that pays, or whatever its size. */
 export type Folding = 'auto' | 'always';
+
+/** Small sizes at which a source is tried. */
+export const TRIAL_SIZES = [4, 5];
+const MAX_PARAMETERS_TRIED = 8;
+
+export function isWorthFolding(body: Netlist, count: number, folding: Folding): boolean {
+  return (
+    isClocked(body) &&
+    (folding === 'always' || (body.cellCount >= FOLDING.elementCells && count >= FOLDING.elements))
+  );
+}
+
+/** Where a width changes the elements too, the plain cells may still get a claim. */
+export function isWorthItsOneSize(body: Netlist, count: number, folding: Folding): boolean {
+  return folding === 'always' || count * body.cellCount >= FOLDING.arrayCells;
+}
+
+export function unlessWrong<T>(make: () => T): T | undefined {
+  const made = orInputError(() => ifAllHolds(make));
+  return made instanceof InputError ? undefined : made;
+}
+
+/** Those of `values` that change the `count` of these very elements, and parameters that make the array small. */
+export function findSize(
+  values: Parameters,
+  given: Parameters,
+  count: number,
+  countAt: (parameters: Parameters) => number | undefined,
+): { sizeParameters: string[]; small: Parameters } {
+  const likeliest = Object.entries(values)
+    .filter(([, value]) => value > 1)
+    .sort(([, x], [, y]) => Number(count % x > 0) - Number(count % y > 0) || y - x);
+  const found = new Set<string>();
+  let small = given;
+  for (const [name, value] of likeliest.slice(0, MAX_PARAMETERS_TRIED)) {
+    const tried = { ...small, [name]: TRIAL_SIZES.find((size) => size !== value)! };
+    const other = unlessWrong(() => countAt(tried));
+    if (other === undefined || other === count) continue;
+    [small, count] = [tried, other];
+    found.add(name);
+  }
+  return { sizeParameters: Object.keys(values).filter((name) => found.has(name)), small };
+}
 
 /** The order goes by the wiring and then by the names, and so is the same whoever read the source. */
 export function linkElements(

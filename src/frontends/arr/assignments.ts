@@ -191,11 +191,12 @@ function compileArrayInstance(
     const indices = indicesOf(frame);
     const loops = [...frame.outerLoops, ...frame.loopValues(maker)];
     const inner = frame.remember(
-      new Frame(frame.draft, array, lineage, loops, [...frame.outerIndices, ...indices]),
+      new Frame(frame.draft, array, lineage, frame.holder, loops, [...frame.outerIndices, ...indices]),
     );
     frame.families[slot].add(indices, inner);
     const given = parameters.map((parameter) => parameter?.(frame));
-    context.compiled(array).declare(inner, given);
+    frame.holder?.add(frame, inner, frame.families[slot].format(indices), given);
+    if (array !== frame.holder?.element) context.compiled(array).declare(inner, given);
   }
 
   return (frame) => {
@@ -206,7 +207,7 @@ function compileArrayInstance(
       const nodes = buses[at](frame, width);
       frame.draft.driver.data.set(nodes, first);
     });
-    context.compiled(array).connect(inner);
+    if (array !== frame.holder?.element) context.compiled(array).connect(inner);
   };
 }
 

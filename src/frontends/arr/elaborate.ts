@@ -9,15 +9,17 @@ import { link } from '../link.js';
 import { compiledArrays } from './arrays.js';
 import { compileClaim } from './assertions.js';
 import { type ArrayDecl, portsOf } from './ast.js';
-import { Frame, Lineage } from './frame.js';
+import { Frame, type Holder, Lineage } from './frame.js';
 import type { Program } from './program.js';
 
-export function elaborate(
+/** Runs the statements of the top array. */
+export function topFrame(
   program: Program,
   array: ArrayDecl,
   given: Parameters,
-  maxCells: number = LIMITS.cells,
-): Circuit {
+  draft: Draft,
+  holder?: Holder,
+): Frame {
   const { text: name, span } = array.name;
   const names = array.parameters.map((parameter) => parameter.name.text);
   const values = new Map(Object.entries(given));
@@ -35,10 +37,25 @@ export function elaborate(
     loopSlots: [],
     span,
   });
-  const frame = new Frame(new Draft(maxCells), array, lineage);
+  const frame = new Frame(draft, array, lineage, holder);
   const chosen = names.map((each) => values.get(each));
   compiled.declare(frame, chosen);
   compiled.connect(frame);
+  return frame;
+}
+
+/** In the order of their declaration. */
+export function parametersOf({ array, parameters }: Frame): Parameters {
+  return Object.fromEntries(array.parameters.map(({ name }) => [name.text, parameters[name.text]]));
+}
+
+export function elaborate(
+  program: Program,
+  array: ArrayDecl,
+  given: Parameters,
+  maxCells: number = LIMITS.cells,
+): Circuit {
+  const frame = topFrame(program, array, given, new Draft(maxCells));
   const ports = [...frame.ports.values()];
   // Every port bit costs time in each vector, also where no cell has to do with it.
   if (
@@ -55,11 +72,11 @@ export function elaborate(
   mapAll(isClocked ? ports : [], ({ declaration: { name: port } }) => {
     if (port.text === CLOCK || port.text === RESET) fail('implicit-port', port.span, port.text);
   });
-  const { netlist, splits } = link(frame.draft, name, ports);
+  const { netlist, splits } = link(frame.draft, array.name.text, ports);
   const declared = netlist.ports.filter((port) => !port.reset);
   return {
     netlist: verified('elaborate', netlist),
-    parameters: Object.fromEntries(names.map((each) => [each, frame.parameters[each]])),
+    parameters: parametersOf(frame),
     assertions: mapAll(frame.claims, ({ claim, constants }) => compileClaim(claim, constants, declared)),
     splits,
   };

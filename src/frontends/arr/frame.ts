@@ -124,6 +124,13 @@ export class Lineage {
   }
 }
 
+/** Keeps the instances of one array whole, as the elements of an array that is to be folded. */
+export interface Holder {
+  readonly element: ArrayDecl;
+  /** Is told of every array inside another, before its statements run. Those of an element never do, so it gives that its ports. */
+  readonly add: (outer: Frame, inner: Frame, name: string, given: readonly (number | undefined)[]) => void;
+}
+
 /** One use of an array: the values of its names, and what its statements have made. */
 export class Frame {
   readonly values: number[] = [];
@@ -144,6 +151,7 @@ export class Frame {
     readonly draft: Draft,
     readonly array: ArrayDecl,
     readonly lineage: Lineage,
+    readonly holder?: Holder,
     /** The loop values and the indices of the instances around this frame. */
     readonly outerLoops: readonly number[] = [],
     readonly outerIndices: readonly number[] = [],

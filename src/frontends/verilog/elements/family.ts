@@ -3,14 +3,20 @@
  * the number of elements and leave each as it is.
  */
 
-import { InputError, orInputError } from '../../../diagnostics/diagnostic.js';
 import type { Architectures } from '../../../ir/architecture.js';
 import { type Circuit, Family, type FamilySource, type Parameters } from '../../../ir/family.js';
 import { cellName } from '../../../ir/netlist.js';
-import { isClocked } from '../../../ir/register.js';
 import { getOrAdd, range } from '../../../support/collections.js';
 import { ifAllHolds } from '../../../support/insist.js';
-import { droppedInArray, FOLDING, type Folding } from '../../elements.js';
+import {
+  droppedInArray,
+  findSize,
+  type Folding,
+  isWorthFolding,
+  isWorthItsOneSize,
+  TRIAL_SIZES,
+  unlessWrong,
+} from '../../elements.js';
 import { TypeTable } from '../../gates/parts.js';
 import { builtAt } from '../../parameters.js';
 import type { Circuits } from '../circuits.js';
@@ -22,9 +28,6 @@ import { elementsIn, nameOfModule, wireArray } from './wiring.js';
 
 /** Yosys takes about a second for so many nodes of generate loops. */
 const QUICK_NODES = 20_000;
-/** At these sizes, what dftc reads of the top must be what Yosys does. */
-const TRIAL_SIZES = [4, 5];
-const MAX_PARAMETERS_TRIED = 8;
 
 const keyOf = ({ modules }: Elaborated, module: YosysModule): string =>
   JSON.stringify([nameOfModule(modules, module), module.parameter_default_values]);
@@ -36,11 +39,6 @@ const wiringText = ({ netlist, nest }: Circuit): string =>
     nest,
     range(netlist.cellCount).map((cell) => cellName(netlist, cell)),
   ]);
-
-function unlessWrong<T>(make: () => T): T | undefined {
-  const made = orInputError(() => ifAllHolds(make));
-  return made instanceof InputError ? undefined : made;
-}
 
 type Elaborate = (parameters: Parameters) => Elaborated;
 
@@ -83,21 +81,16 @@ class ArraySource {
 
   /** Returns parameters that make the array small. */
   findSize(count: number): Parameters {
-    const values = Object.entries(this.circuits.headOf(this.elaborated).parameters).filter(
-      ([, value]) => value > 1,
+    const { circuits, elaborated } = this;
+    const countAt = (parameters: Parameters): number | undefined =>
+      this.elementIn(this.elaborate(parameters))?.[1];
+    const { sizeParameters, small } = findSize(
+      circuits.headOf(elaborated).parameters,
+      elaborated.given,
+      count,
+      countAt,
     );
-    const likeliest = values.toSorted(
-      ([, x], [, y]) => Number(count % x > 0) - Number(count % y > 0) || y - x,
-    );
-    let small = this.elaborated.given;
-    for (const [name, value] of likeliest.slice(0, MAX_PARAMETERS_TRIED)) {
-      const tried = { ...small, [name]: TRIAL_SIZES.find((size) => size !== value)! };
-      const other = unlessWrong(() => this.elementIn(this.elaborate(tried))?.[1]);
-      if (other === undefined || other === count) continue;
-      [small, count] = [tried, other];
-      this.sizeParameters.push(name);
-    }
-    this.sizeParameters = values.flatMap(([name]) => (this.sizeParameters.includes(name) ? name : []));
+    this.sizeParameters = sizeParameters;
     return small;
   }
 
@@ -157,14 +150,11 @@ export function arrayFamily(
     for (const [module, count] of elementsIn(first)) {
       const source = new ArraySource(circuits, first, module, elaborate, flat);
       const { netlist } = source.elementWith(architectures);
-      const isWorth =
-        folding === 'always' || (netlist.cellCount >= FOLDING.elementCells && count >= FOLDING.elements);
-      if (!isClocked(netlist) || !isWorth) continue;
+      if (!isWorthFolding(netlist, count, folding)) continue;
       const small = source.findSize(count);
       const { sizeParameters } = source;
-      // Where a width changes the elements too, the plain cells may still get a claim.
-      if (sizeParameters.length === 0 && count * netlist.cellCount < FOLDING.arrayCells && folding === 'auto')
-        return undefined;
+      if (sizeParameters.length === 0 && !isWorthItsOneSize(netlist, count, folding)) return undefined;
+      // At these, what dftc reads of the top must be what Yosys does.
       const trials = TRIAL_SIZES.map((size) => ({
         ...small,
         ...Object.fromEntries(sizeParameters.map((key) => [key, size])),
