@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { Command } from 'commander';
 import { map, type MapOptions } from '../commands/map.js';
 import { addOutputFlags, deliver, type OutputFlags } from './design-output.js';
@@ -18,7 +19,16 @@ type MapFlags = OutputFlags & Pick<SourceFlags, 'liberty' | 'faultModel'> & Pick
 async function run(path: string, flags: MapFlags): Promise<void> {
   const built = builtOptions(path);
   const { vectorsPath } = vectorsBeside(built.netlistPath);
-  const given = { ...built, ...libertyOptions(flags), vectors: readInput(vectorsPath), vectorsPath };
+  const planPath = vectorsPath.replace(/\.vec$/, '.plan.json');
+  const plan = existsSync(planPath) ? readInput(planPath) : undefined;
+  const given = {
+    ...built,
+    plan,
+    planPath,
+    ...libertyOptions(flags),
+    vectors: readInput(vectorsPath),
+    vectorsPath,
+  };
   if (flags.simulate) await requireIcarus();
   return deliver(await map({ ...flags, ...given, readFile }), flags);
 }

@@ -11,6 +11,7 @@ import { modulo } from '../support/numbers.js';
 import { formatValues } from '../support/text.js';
 import type { Architecture, Architectures } from './architecture.js';
 import type { CellType } from './cell-type.js';
+import type { Implementation } from './edits.js';
 import type { Nest } from './elements/element.js';
 import type { LibraryCell } from './library.js';
 import type { Netlist, Origin } from './netlist.js';
@@ -107,6 +108,8 @@ export interface Circuit {
   /** Of an array of elements, which are its netlist's cells: one of them by itself, and the modules that hold them. */
   readonly element?: Circuit;
   readonly nest?: Nest;
+  /** Of such an array while it is mapped. */
+  readonly implementation?: Implementation;
 }
 
 /** Each size parameter takes its value in `from`, or that plus a multiple of `modulus`. */

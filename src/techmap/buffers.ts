@@ -85,6 +85,18 @@ function withSplits(
   return new Map(modules).set(top, { ...module, cells });
 }
 
+/** A net that feeds every element is to have one pin in each. */
+function withSharedBuffered(modules: Modules, roles: Roles, targets: Targets): Modules {
+  const { top, shared = [] } = roles;
+  if (shared.length === 0) return modules;
+  const { branches } = new Timing(modules, roles, targets);
+  const splits = shared
+    .flatMap((port) => modules.get(top)!.ports[port].bits.map(Number))
+    .map((net) => ({ net, groups: [[...(branches.get(net)?.keys() ?? [])]] }))
+    .filter(({ groups }) => groups[0].length >= MIN_READERS);
+  return splits.length > 0 ? withSplits(modules, top, splits, targets.strongBuffer) : modules;
+}
+
 /** With the longest path in nanoseconds, which is undefined where the library has no tables for it. */
 export function buffered(
   modules: Modules,
@@ -93,6 +105,7 @@ export function buffered(
 ): { modules: Modules; delay?: number } {
   const buffer = targets.strongBuffer;
   if (buffer.arcs().length === 0) return { modules };
+  modules = withSharedBuffered(modules, roles, targets);
   let best: { modules: Modules; delay: number; overloads: number } | undefined;
   for (let round = 0; round < ROUNDS; round++) {
     const timing = new Timing(modules, roles, targets);

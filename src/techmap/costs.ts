@@ -14,37 +14,47 @@ import { areaOfCells, countCells, flipFlopsOf, type Mapped, synthesize } from '.
 import type { Targets } from './targets.js';
 
 /** Only the noise of floating point goes, since a cell may have an area far below 1. */
-const rounded = (area: number): number => Number(area.toPrecision(10));
+export const rounded = (area: number): number => Number(area.toPrecision(10));
 
 export function areaOfModule(mapped: Mapped, targets: Targets, module: string): number {
   return rounded(areaOfCells(countCells(mapped, targets, module)));
 }
 
 /** The circuit as written, mapped like its design but with its constants optimised away. */
-export function mapPlain(built: BuiltDesign, isFlat: boolean, targets: Targets): Mapped {
+export function mapPlain(
+  built: BuiltDesign,
+  isFlat: boolean,
+  targets: Targets,
+  shared?: readonly number[],
+): Mapped {
   const plain = plainCircuit(built);
   const names = new VerilogNames(plain, built.module, { name: built.module });
   const modules = designModules(plain, names, isFlat ? 'flat' : 'trimmed', targets);
-  return synthesize({ modules, flipFlops: flipFlopsOf(plain), roles: rolesOf(plain, names) }, targets);
+  return synthesize(
+    { modules, flipFlops: flipFlopsOf(plain), roles: rolesOf(plain, names, shared) },
+    targets,
+  );
 }
 
-/** Of a mapped design with this area and delay, beside the plain circuit. */
-export function costsOf(
-  built: BuiltDesign,
-  area: number,
-  delay: number | undefined,
-  isFlat: boolean,
-  targets: Targets,
-): Pick<Report, 'area' | 'timing'> {
-  const plain = mapPlain(built, isFlat, targets);
-  const source = areaOfModule(plain, targets, built.module);
-  const figures = (own: number, time = 0): Figures => ({ area: own, delay: Number(time.toPrecision(4)) });
+/** The delay is undefined where the library has no tables for it. */
+export interface Measured {
+  readonly area: number;
+  readonly delay?: number;
+}
+
+export function measured(mapped: Mapped, targets: Targets, module: string): Measured {
+  return { area: areaOfModule(mapped, targets, module), delay: mapped.delay };
+}
+
+/** Of a mapped design, beside the plain circuit. */
+export function costsOf(design: Measured, plain: Measured): Pick<Report, 'area' | 'timing'> {
+  const figures = ({ area, delay = 0 }: Measured): Figures => ({ area, delay: Number(delay.toPrecision(4)) });
   return {
-    area: { source, added: rounded(area - source), unit: 'library' },
+    area: { source: plain.area, added: rounded(design.area - plain.area), unit: 'library' },
     timing:
-      delay === undefined
+      design.delay === undefined
         ? undefined
-        : { basis: 'library', ...figures(area, delay), reference: figures(source, plain.delay) },
+        : { basis: 'library', ...figures(design), reference: figures(plain) },
   };
 }
 

@@ -92,12 +92,18 @@ function flipFlopNames(netlist: Netlist, names: VerilogNames): (cell: number) =>
   };
 }
 
-export function rolesOf(netlist: Netlist, names: VerilogNames): Roles {
+/** `shared` has the nets that all elements get, where this is one. */
+export function rolesOf(netlist: Netlist, names: VerilogNames, shared: readonly number[] = []): Roles {
   const clocking = clockingOf(netlist);
   return {
     top: names.top,
     clocks: clocking ? [clocking.clock, names.port(clocking.reset)] : [],
     tests: netlist.ports.flatMap((port) => (port.test ? names.port(port) : [])),
+    shared: netlist.ports.flatMap((port) =>
+      port.direction === 'input' && !port.reset && port.nets.some((net) => shared.includes(net))
+        ? names.port(port)
+        : [],
+    ),
   };
 }
 

@@ -21,6 +21,8 @@ export interface Roles {
   /** The clock and the asynchronous reset, whose trees are left to layout. */
   readonly clocks: readonly string[];
   readonly tests: readonly string[];
+  /** Of an element: the inputs that all elements share. */
+  readonly shared?: readonly string[];
 }
 
 /** A bit of a port of an instance in the top module. */

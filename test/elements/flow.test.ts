@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { compile, diagnose, grade } from '../../src/index.js';
+import { compile, diagnose, grade, map } from '../../src/index.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom, shuffled } from '../../src/support/numbers.js';
-import { SILENT, workspace } from '../support/flow-tools.js';
+import { liberty, SILENT, workspace } from '../support/flow-tools.js';
 import { build, icarus, textsOf } from '../support/helpers.js';
 import { comparedWithSource } from '../support/source-comparison.js';
 
@@ -151,3 +151,34 @@ test('rows of elements that do not add keep their hierarchy and their function',
   expect((await icarus(pick(texts, 'm.v', 'm_tb.v'))).stdout).toMatch(/^PASS/);
   expect(JSON.stringify(await comparedWithSource(built))).toContain('PASS: equals the source');
 });
+
+test.each([
+  ['its own paths', () => small('fir', { TAPS: 5 }, { bist: true }), false],
+  ['scan', () => build(ROWS, { path: 'pool.v', name: 'm', faultModel: 'stuck-at', strategy: 'fold' }), true],
+])(
+  'an array with %s is mapped element by element, and its text bears the claim out',
+  async (_, compiled, scanned) => {
+    const { texts: given } = await compiled();
+    const result = await map({
+      netlist: given['m.netlist.json'],
+      vectors: given['m.vec'],
+      plan: given['m.plan.json'],
+      liberty,
+    });
+    const [{ report }, texts] = [result, textsOf(result)];
+    expect(report).toMatchObject({ strategy: 'fold', faults: { escaped: 0 }, elements: { scanned } });
+    expect(texts['m.v'].match(/^module m_(fir_tap|most)\(/gm)).toHaveLength(1);
+    expect(texts['m.v']).not.toContain('always');
+    expect((await icarus(pick(texts, 'm.v', 'm_cells.v', 'm_tb.v'))).stdout).toMatch(/^PASS/);
+    // The plain cells of the text have no test pins, so the faults of the test hardware are not harmless there.
+    const graded = await grade({
+      source: texts['m.v'],
+      path: 'm.v',
+      liberty,
+      vectors: texts['m.vec'],
+      faultModel: 'stuck-at',
+    });
+    expect(graded.report).toMatchObject({ mismatches: [], faults: { total: report.faults.total } });
+    expect(graded.report.faults.detected).toBeGreaterThanOrEqual(report.faults.detected);
+  },
+);

@@ -13,7 +13,7 @@ import {
   UNDRIVEN,
 } from '../../ir/elements/element.js';
 import { driversOf, indexOfBit, type Netlist, ONE, pinsOf, type Port, typeOfCell } from '../../ir/netlist.js';
-import { clockingOf, isRegister } from '../../ir/register.js';
+import { CLOCK, clockingOf, isRegister } from '../../ir/register.js';
 import { getOrAdd, range } from '../../support/collections.js';
 import { plainIdentifier } from '../../support/text.js';
 import { KEYWORDS } from './keywords.js';
@@ -72,9 +72,11 @@ export class NestWriter {
   private taken = new Set<string>();
   private readonly isReadBetween: Uint8Array;
 
+  /** Where it `isMapped`, a flip-flop is an instance too, of a module with the pin `CLOCK`. */
   constructor(
     private readonly design: Netlist,
     private readonly names: VerilogNames,
+    private readonly isMapped = false,
   ) {
     [this.vectorOf, this.bitOf] = range(2).map(() => new Int32Array(design.netCount - CLOCK_NET).fill(-1));
     this.isReadBetween = new Uint8Array(design.netCount);
@@ -98,7 +100,7 @@ export class NestWriter {
       const [name, net] = [names.net(design.outputStart[cell]), design.outputStart[cell]];
       this.taken.add(name).add(names.instance(cell));
       this.enter(wire(name, [net]));
-      yield `  ${isRegister(design, cell) ? 'reg' : 'wire'} ${name};\n`;
+      yield `  ${isRegister(design, cell) && !this.isMapped ? 'reg' : 'wire'} ${name};\n`;
     }
     const wires = this.wiresOf(nest, held);
     for (const each of wires.flat()) yield `  wire ${rangeOf(each)}${each.name};\n`;
@@ -246,10 +248,11 @@ export class NestWriter {
       Array.from(pinsOf(design, cell), (net) => this.expression([net])),
       names.net(design.outputStart[cell]),
     ];
-    if (isRegister(design, cell))
-      return `  always @(posedge ${this.expression([CLOCK_NET])}) ${output} <= ${pins[0]};\n`;
+    const clock = isRegister(design, cell) && this.expression([CLOCK_NET]);
+    if (clock && !this.isMapped) return `  always @(posedge ${clock}) ${output} <= ${pins[0]};\n`;
     const { module, inputs, outputs } = names.cellModules[design.typeOf[cell]];
-    return `  ${module} ${names.instance(cell)} (${[...inputs, ...outputs].map((pin, at) => `.${pin}(${pins[at] ?? output})`).join(', ')});\n`;
+    const connections = [...inputs, ...outputs].map((pin, at) => `.${pin}(${pins[at] ?? output})`);
+    return `  ${module} ${names.instance(cell)} (${clock ? `.${CLOCK}(${clock}), ` : ''}${connections.join(', ')});\n`;
   }
 
   private *assignments(ports: readonly Port[]): Generator<string> {

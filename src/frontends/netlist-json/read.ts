@@ -47,7 +47,7 @@ export interface BuiltDesign {
 const MAX_CELLS = 4 * LIMITS.cells;
 const LOCATION = /^(\P{Cc}*):(\d+):(\d+)$/u;
 
-function readRange(json: Json): Port['range'] {
+export function readRange(json: Json): Port['range'] {
   return json
     .optional()
     ?.items(2, 2)
@@ -185,14 +185,8 @@ function readNetlist(root: Json, types: readonly CellType[]): Netlist {
   return verified('read', netlist);
 }
 
-function openArray(array: Netlist, root: Json): Flattened {
-  requireOpenable(array, undefined);
-  return isOpenable(array)
-    ? flatten(array)
-    : root.field('cells').reject('elements whose outputs wait for no other element');
-}
-
-export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): BuiltDesign {
+/** An array keeps its elements. */
+export function readStoredDesign(root: Json): BuiltDesign {
   if (root.field('fabric').optional()) fail('not-for-fabric', undefined, 'this command');
   root.expectVersion(NETLIST_FORMAT_VERSION);
   const element = root.field('element').optional();
@@ -202,21 +196,11 @@ export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): Buil
     .field('types')
     .items()
     .map((type) => (body && type.field('element').optional() ? elementType(body) : readCellType(type)));
-  const stored = readNetlist(root, types);
-  const placesIn = (name: string): Int32Array =>
-    readNumbers(root.field(name), 0, stored.cellCount, elementsOf(stored).length);
-  const opened = bodyOf(stored) && openArray(stored, root);
-  const netlist = opened?.netlist ?? stored;
+  const netlist = readNetlist(root, types);
+  if (bodyOf(netlist) && !isOpenable(netlist))
+    root.field('cells').reject('elements whose outputs wait for no other element');
   return {
     netlist,
-    ...(opened && {
-      array: {
-        netlist: stored,
-        owners: opened.owners,
-        rowOf: placesIn('rowOf'),
-        columnOf: placesIn('columnOf'),
-      },
-    }),
     regated:
       root
         .field('regated')
@@ -235,5 +219,20 @@ export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): Buil
     dropsIn: root.field('dropsIn').optional()?.boolean() ?? false,
     parameters: root.field('parameters').integers(),
     faultModel: root.field('faultModel').oneOf(Object.keys(FAULT_MODELS) as FaultModelName[]),
+  };
+}
+
+export function readBuiltDesign(file: SourceFile, root = Json.parse(file)): BuiltDesign {
+  const stored = readStoredDesign(root);
+  const { netlist } = stored;
+  if (!bodyOf(netlist)) return stored;
+  const placesIn = (name: string): Int32Array =>
+    readNumbers(root.field(name), 0, netlist.cellCount, elementsOf(netlist).length);
+  requireOpenable(netlist, undefined);
+  const opened = flatten(netlist);
+  return {
+    ...stored,
+    netlist: opened.netlist,
+    array: { netlist, owners: opened.owners, rowOf: placesIn('rowOf'), columnOf: placesIn('columnOf') },
   };
 }

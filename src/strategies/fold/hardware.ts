@@ -2,8 +2,7 @@
 
 import type { Grid } from '../../analysis/elements/grid.js';
 import { sinksOf } from '../../analysis/elements/links.js';
-import { applyEdits } from '../../ir/apply-edits.js';
-import { compactorEdits, type Edit, type Seeding } from '../../ir/edits.js';
+import { compactorEdits, type Edit, type Implementation, type Seeding } from '../../ir/edits.js';
 import { elementsOf, outletsOf } from '../../ir/elements/element.js';
 import { driversOf, type Netlist, ONE } from '../../ir/netlist.js';
 import { isRegister } from '../../ir/register.js';
@@ -115,8 +114,6 @@ const scanEdits = memoized((body: Netlist): Edit[] => {
   ];
 });
 
-export const scannedBody = (body: Netlist): Netlist => applyEdits(body, scanEdits(body)).netlist;
-
 function scan(source: Netlist, grid: Grid, { colouring }: Hardware): Edit[] {
   const cells = Int32Array.from(range(source.cellCount));
   const own = cells.map((cell) => SHIFT + 1 + colourOf(colouring, grid, cell));
@@ -132,9 +129,15 @@ function scan(source: Netlist, grid: Grid, { colouring }: Hardware): Edit[] {
   ];
 }
 
-export function editsOf(source: Netlist, grid: Grid, hardware: Hardware): Edit[] {
+export function editsOf(
+  source: Netlist,
+  grid: Grid,
+  hardware: Hardware,
+  implementation?: Implementation,
+): Edit[] {
   return [
     ...seeding(source, grid, hardware),
     ...(hardware.kind === 'scan' ? scan(source, grid, hardware) : parities(source, grid)),
+    ...(implementation ? [{ kind: 'implement', ...implementation, reason: '' } as const] : []),
   ];
 }

@@ -49,10 +49,12 @@ export class PathSearch {
   private context?: Context;
   private failures = 0;
 
+  /** It goes on from the stretches `before`, if any. */
   constructor(
     private readonly sample: Sample,
     private readonly settings: readonly Setting[],
     private readonly onStep: OnStep,
+    before?: readonly Stretch[],
   ) {
     const [blank, { body }] = [Drafter.blank(sample), sample.grid];
     const zerosOf = ({ mode }: Setting): number =>
@@ -60,7 +62,7 @@ export class PathSearch {
     const opening = blank.slice();
     for (const { net, value } of maxBy(settings, zerosOf)!.mode.levels) opening[net - FIRST_INPUT] = value;
     this.program = {
-      stretches: [once(Drafter.opening(sample, opening), blank)],
+      stretches: before ?? [once(Drafter.opening(sample, opening), blank)],
       pending: [],
     };
     this.progress = sample.progress(this.program.stretches);
@@ -78,6 +80,16 @@ export class PathSearch {
     return this.finished(this.program);
   }
 
+  /** For a program that leaves few faults. It keeps what it gains, even where some stay. */
+  complete(): readonly Stretch[] {
+    const tiers = this.settings.length > 0 ? templatesOf(this.sample, this.settings) : [];
+    for (const isLast of [false, true])
+      for (const templates of tiers)
+        if (!isLast || !this.sample.isComplete(this.progress)) this.exhaust(templates, isLast);
+    if (tiers.length > 0) this.shake();
+    return this.finished(this.program);
+  }
+
   /** A stuck control is in all elements at once, and its errors may cancel. Random rounds show it at the nearest port. */
   private shake(): void {
     const [random, flowing] = [
@@ -85,7 +97,7 @@ export class PathSearch {
       this.settings.filter(({ isSafe, flows }) => isSafe && flows.length > 0),
     ];
     let missed = this.progress.missedInputs();
-    for (let tries = 0; missed > 0 && tries < SHAKES.tries; tries++) {
+    for (let tries = 0; missed > 0 && flowing.length > 0 && tries < SHAKES.tries; tries++) {
       const [terms, setting] = [new Terms(), flowing[tries % flowing.length]];
       const template: Template = {
         kind: 'probe',
@@ -138,7 +150,7 @@ export class PathSearch {
   }
 
   /** The most faults for its clocks first, until none gains. */
-  private exhaust(templates: readonly Template[]): void {
+  private exhaust(templates: readonly Template[], isLast = false): void {
     for (let tries = 0, before = Infinity; tries < MAX_TRIES && this.progress.count < before; tries++) {
       before = this.progress.count;
       if (before === 0 || this.failures >= MAX_FAILURES) return;
@@ -150,7 +162,7 @@ export class PathSearch {
         if (this.progress.count === 0 || this.failures >= MAX_FAILURES) return;
         // A round is made for the faults that are left, and for the end of the program.
         const option = this.progress.count === before ? first : this.optionOf(first.template);
-        this.add(option, option.round.vectors(this.onStep));
+        this.add(option, option.round.vectors(this.onStep, isLast));
       }
     }
   }

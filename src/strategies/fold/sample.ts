@@ -4,7 +4,7 @@ import { type Grid, gridOf } from '../../analysis/elements/grid.js';
 import type { FaultModel } from '../../faults/models.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { NetlistBuilder } from '../../ir/builder.js';
-import type { Edit } from '../../ir/edits.js';
+import type { Edit, Implementation } from '../../ir/edits.js';
 import { elementType, plainPort } from '../../ir/elements/element.js';
 import { FIRST_INPUT, looseOrigin, type Netlist, originOfCell } from '../../ir/netlist.js';
 import { clockingOf } from '../../ir/register.js';
@@ -21,9 +21,9 @@ import { type Column, columnsOf, phaseOf, type Stretch } from './program.js';
 /** Elements a side. With fewer, a value that grows along a link could pass for one that does not. */
 const SIDE = { plane: 4, line: 5 };
 
-function sampleOf(
+export function sampleOf(
   { body, feeds, results, rows: ownRows, columns: ownColumns }: Grid,
-  further: number,
+  further = 0,
 ): [Netlist, Grid] {
   const side = further + (ownRows > 1 && ownColumns > 1 ? SIDE.plane : SIDE.line);
   const [rows, columns] = [ownRows > 1 ? side : 1, ownColumns > 1 ? side : 1];
@@ -98,10 +98,10 @@ export class Sample {
     array: Netlist,
     readonly hardware: Hardware,
     readonly model: FaultModel,
-    further = 0,
+    { further, implementation }: { further?: number; implementation?: Implementation } = {},
   ) {
     [this.source, this.grid] = sampleOf(gridOf(array)!, further);
-    this.edits = editsOf(this.source, this.grid, hardware);
+    this.edits = editsOf(this.source, this.grid, hardware, implementation);
     ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(this.source, this.edits));
     this.columns = columnsOf(this.source, this.grid, hardware, this.edits);
   }

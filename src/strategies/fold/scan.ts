@@ -6,14 +6,14 @@
 
 import type { Grid } from '../../analysis/elements/grid.js';
 import type { OnStep } from '../../atpg/progress.js';
-import { hasLoopOfElements, outletsOf } from '../../ir/elements/element.js';
+import { bodyOf, hasLoopOfElements, outletsOf } from '../../ir/elements/element.js';
 import { FIRST_INPUT, ONE, ZERO } from '../../ir/netlist.js';
 import { registersOf, resetNet } from '../../ir/register.js';
 import { wordsOf } from '../../analysis/elements/transfers.js';
 import { range } from '../../support/collections.js';
 import { modulo } from '../../support/numbers.js';
 import { Drafter } from './drafts.js';
-import { guardOf, scannedBody, seedOf, SHIFT, tiedPinsOf } from './hardware.js';
+import { guardOf, seedOf, SHIFT, tiedPinsOf } from './hardware.js';
 import { type Colouring, NO_LAG, once, type Stretch } from './program.js';
 import { Round, type Subject } from './round.js';
 import type { Progress, Sample } from './sample.js';
@@ -48,7 +48,7 @@ class Torus {
     private readonly sample: Sample,
     private readonly evaluator: Evaluator,
   ) {
-    this.body = scannedBody(sample.grid.body);
+    this.body = bodyOf(sample.design)!;
     this.states = range(sample.hardware.colouring.count).map(() => stateOf(this.body, new Map()));
   }
 

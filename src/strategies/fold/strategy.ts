@@ -1,8 +1,9 @@
 /* One element's test for a whole array: by its own paths where they serve, and else by a scan chain in each element. */
 
 import { type Grid, gridOf, type Offset } from '../../analysis/elements/grid.js';
-import { stepsOf } from '../../atpg/progress.js';
-import { type Edit, testInputsOf, testOutputsOf } from '../../ir/edits.js';
+import { type OnStep, stepsOf } from '../../atpg/progress.js';
+import { type Edit, type Implementation, testInputsOf, testOutputsOf } from '../../ir/edits.js';
+import { withBody } from '../../ir/elements/implement.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { Allowance } from '../../support/work.js';
@@ -12,7 +13,7 @@ import { type Goals, once, pinBudget, type Proposal, type Strategy } from '../st
 import { type Setting, settingsOf } from './flows.js';
 import { editsOf, type Hardware, tiedPinsOf } from './hardware.js';
 import { PathSearch } from './paths.js';
-import { NO_LAG, ONE_COLOUR, phaseOf, sequenceOf } from './program.js';
+import { NO_LAG, ONE_COLOUR, phaseOf, sequenceOf, type Stretch } from './program.js';
 import { Sample } from './sample.js';
 import { colouringOf, scanProgram } from './scan.js';
 import { type Program, programAsJson, readProgram } from './stored.js';
@@ -20,9 +21,13 @@ import { type Program, programAsJson, readProgram } from './stored.js';
 /** Of the work that is left, for one way through the array's own paths. */
 const SHARE = 0.5;
 
-function testOf(array: Netlist, { hardware, stretches }: Program): Test | undefined {
+function testOf(
+  array: Netlist,
+  { hardware, stretches }: Program,
+  implementation?: Implementation,
+): Test | undefined {
   const grid = gridOf(array);
-  const edits = grid && editsOf(array, grid, hardware);
+  const edits = grid && editsOf(array, grid, hardware, implementation);
   return (
     edits && {
       edits,
@@ -32,14 +37,15 @@ function testOf(array: Netlist, { hardware, stretches }: Program): Test | undefi
   );
 }
 
-function recipeOf(array: Netlist, program: Program): Proposal {
+function recipeOf(array: Netlist, program: Program, implementation?: Implementation): Proposal {
   const at = once(({ netlist }) => testOf(netlist, program));
-  const own = testOf(array, program)!;
+  const own = testOf(array, program, implementation)!;
   return {
     reuse: 'tiled',
     modulus: 1,
     vectors: countVectors(applyEdits(array, own.edits).netlist, own),
     detects: 'harmful',
+    reason: implementation && 'its vectors were completed for this netlist alone',
     at: (circuit) => (circuit.netlist === array ? own : at(circuit)),
     saved: { repeats: true, program: programAsJson(program) },
   };
@@ -85,6 +91,46 @@ function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
     : edits.length === 0;
 }
 
+/** Where a link runs back, the colour of its edge changes with the size, so larger samples follow. */
+function scanned(
+  array: Netlist,
+  sample: Sample,
+  onStep: OnStep,
+  before?: readonly Stretch[],
+): readonly Stretch[] {
+  const { grid, hardware, model, edits } = sample;
+  const implementation = edits.find((edit) => edit.kind === 'implement');
+  const runsBack = grid.feeds.some(({ link }) => link?.offset.some((step) => step < 0));
+  let stretches = scanProgram(sample, onStep, before);
+  for (let further = 1; runsBack && further < hardware.colouring.count; further++)
+    stretches = scanProgram(
+      new Sample(array, hardware, model, { further, implementation }),
+      onStep,
+      stretches,
+    );
+  return stretches;
+}
+
+/** With further rounds, for the faults of a library's cells. */
+function completed(
+  array: Netlist,
+  { hardware, stretches }: Program,
+  implementation: Implementation,
+  goals: Goals,
+): Program {
+  const onStep = stepsOf(goals.onProgress, 'testing one element');
+  // The paths are found in the mapped element. A scan chain is part of that, and the sample adds its own.
+  const own = hardware.kind === 'paths' ? withBody(array, implementation.body) : array;
+  const sample = new Sample(own, hardware, goals.model, { implementation });
+  return {
+    hardware,
+    stretches:
+      hardware.kind === 'paths'
+        ? new PathSearch(sample, settingsOf(own, gridOf(own)!), onStep, stretches).complete()
+        : scanned(own, sample, onStep, stretches),
+  };
+}
+
 export const foldStrategy: Strategy = {
   name: 'fold',
   summary: "one element's test, which all elements get together",
@@ -107,17 +153,13 @@ export const foldStrategy: Strategy = {
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);
     if (!sample || !keepsTo(sample.edits, goals)) return;
-    // Where a link runs back, the colour of its edge changes with the size.
-    const runsBack = grid.feeds.some(({ link }) => link?.offset.some((step) => step < 0));
-    let stretches = scanProgram(sample, onStep);
-    for (let further = 1; runsBack && further < hardware.colouring.count; further++)
-      stretches = scanProgram(new Sample(netlist, hardware, goals.model, further), onStep, stretches);
-    yield recipeOf(netlist, { hardware, stretches });
+    yield recipeOf(netlist, { hardware, stretches: scanned(netlist, sample, onStep) });
   },
 
-  *follow(plan, { requested: { netlist } }) {
+  *follow(plan, { requested: { netlist, implementation } }, goals) {
     const grid = gridOf(netlist);
-    const program = grid && readProgram(plan.field('program'), grid);
-    if (program) yield recipeOf(netlist, program);
+    const stored = grid && readProgram(plan.field('program'), grid);
+    const program = stored && implementation ? completed(netlist, stored, implementation, goals) : stored;
+    if (program) yield recipeOf(netlist, program, implementation);
   },
 };

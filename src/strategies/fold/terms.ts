@@ -38,6 +38,7 @@ export class Terms {
   private readonly isStored = new Set<number>();
   private readonly made = memoized<CellType, Map<string, readonly number[]>>(() => new Map());
   private readonly words = new Map<string, readonly number[]>();
+  private readonly inverses = new Map<number, number>();
   private readonly random = seededRandom(27);
 
   variable(): number {
@@ -53,17 +54,19 @@ export class Terms {
         type,
         pins.map((term) => (term === ZERO || term === ONE ? term : FREE)),
       );
-      const isUnknown = pins.some((term, pin) => term === UNKNOWN && matters[pin]);
+      const open = pins.filter((_, pin) => matters[pin]);
+      const isUnknown = open.includes(UNKNOWN);
       let first: number | undefined;
       return values.map((value, output) => {
         if (value !== FREE) return value;
         if (follows[output] >= 0) return pins[follows[output]];
-        return isUnknown
-          ? UNKNOWN
-          : (first ??= this.add(
-              type,
-              pins.map((term) => Math.max(ZERO, term)),
-            )) + output;
+        if (isUnknown) return UNKNOWN;
+        const made = (): number =>
+          (first ??= this.add(
+            type,
+            pins.map((term) => Math.max(ZERO, term)),
+          )) + output;
+        return open.length === 1 ? this.inverseOf(open[0], made) : made();
       });
     });
   }
@@ -106,6 +109,13 @@ export class Terms {
           : valueOfVariable(term);
       });
     return valueOf;
+  }
+
+  /** A library's multiplexer inverts twice, and what passes it must stay the term that it was. */
+  private inverseOf(term: number, make: () => number): number {
+    const inverse = getOrAdd(this.inverses, term, make);
+    this.inverses.set(inverse, term);
+    return inverse;
   }
 
   private add(type: CellType, pins: readonly number[]): number {
