@@ -7,7 +7,7 @@ import tseslint from 'typescript-eslint';
 /** The folders of src/, lowest first. A folder imports only from those before it. A fabric has a part in several layers. */
 const LAYERS =
   `support diagnostics fabric/model ir faults fabric/faults sim sat analysis atpg fabric/simulation
-  fabric/place-and-route verify search/rule strategies fabric/search search conditions backends frontends fabric/files techmap commands cli`.split(
+  fabric/place-and-route verify search/rule strategies fabric/search search conditions backends frontends fabric/files techmap chip commands cli`.split(
     /\s+/,
   );
 

@@ -11,6 +11,8 @@ export type { Diagnostic } from './diagnostics/diagnostic.js';
 export { renderDiagnostic } from './diagnostics/render.js';
 export { explore, type ExploreOptions, type ExploreResult } from './commands/explore.js';
 export { grade, type GradeOptions, type GradeResult } from './commands/grade.js';
+export { insert, type InsertOptions, type InsertResult } from './commands/insert.js';
+export type { BlockReport, InsertReport } from './chip/files/report.js';
 export { map, type MapOptions } from './commands/map.js';
 export type { BuiltOptions, LibertyOptions, Result, SourceOptions, Status } from './commands/input.js';
 export { parse, type ParseOptions, type ParseResult } from './commands/parse.js';

@@ -9,6 +9,8 @@ export interface OutputFile {
   readonly name: string;
   /** The text in pieces, made on demand: a large design is never in memory whole. */
   readonly chunks: () => Iterable<string>;
+  /** Of a user's own file, which is to keep its encoding. Write these in place of the text. */
+  readonly bytes?: () => Uint8Array;
 }
 
 /** All that a format may need. */

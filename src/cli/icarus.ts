@@ -4,12 +4,16 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { BENCH, type Comparison } from '../backends/verilog/comparison.js';
+import type { Simulation } from '../chip/files/simulation.js';
 import { type Diagnostic, error, fail, warning } from '../diagnostics/diagnostic.js';
 
 /** Blocks that wake each other can keep a simulator in one instant for ever. The factor is on the design's own time. */
 const PATIENCE = { milliseconds: 20_000, factor: 10 };
 
 const [VERILOG, SYSTEM_VERILOG] = [['-g2005', '-gno-xtypes'], ['-g2012']];
+
+/** dftc reads a source with these macros. */
+const AS_READ = ['-DSYNTHESIS', '-DYOSYS'];
 
 interface Run {
   readonly passed: boolean;
@@ -63,12 +67,12 @@ export interface Verdict {
 }
 
 function failed(output: string): Verdict {
-  const [line] = output.split('\n');
+  const [line] = /^FAIL.*/m.exec(output) ?? output.split('\n');
   return { line, diagnostic: error('simulation-failed', undefined, line) };
 }
 
-async function runTestbench(files: string[]): Promise<Verdict> {
-  const { passed, output } = await simulate(['-g2001', ...files]);
+async function runTestbench(args: string[], texts?: Record<string, string>): Promise<Verdict> {
+  const { passed, output } = await simulate(args, texts);
   const line = /^PASS.*/m.exec(output)?.[0];
   return passed && line ? { line } : failed(output);
 }
@@ -77,17 +81,22 @@ function obstacleIn({ output }: Run, { translated }: Comparison['source']): stri
   return `Icarus cannot run the source: ${translated(/^.*(error|sorry).*/im.exec(output)?.[0] ?? output)}`;
 }
 
-async function compare({ source, stimulus, benches, judge }: Comparison, design: string[]): Promise<Verdict> {
+/** `design` has its flags and files, and `further` any texts among those. */
+async function compare(
+  { source, stimulus, benches, judge }: Comparison,
+  design: string[],
+  further = {},
+): Promise<Verdict> {
   const bench = ['-s', BENCH, 'bench.v'];
   let language = source.isSystemVerilog ? SYSTEM_VERILOG : VERILOG;
   const started = performance.now();
-  const got = await simulate(['-g2001', ...bench, ...design], { stimulus, 'bench.v': benches.design });
+  const got = await simulate([...bench, ...design], { ...further, stimulus, 'bench.v': benches.design });
   if (!got.passed) return failed(got.output);
   const timeout = Math.ceil(PATIENCE.milliseconds + PATIENCE.factor * (performance.now() - started));
   let { files, texts } = source;
   const ofSource = (...flags: string[]): ReturnType<typeof simulate> =>
     simulate(
-      [...language, ...flags, '-DSYNTHESIS', '-DYOSYS', ...bench, ...files],
+      [...language, ...flags, ...AS_READ, ...bench, ...files],
       { ...texts, stimulus, 'bench.v': benches.source },
       timeout,
     );
@@ -125,11 +134,48 @@ export async function runSimulations(
   files: readonly string[],
   comparison?: Comparison,
 ): Promise<Verdict[]> {
-  const present = (...endings: string[]): string[] =>
-    endings.flatMap((ending) => (files.includes(module + ending) ? resolve(folder, module + ending) : []));
+  const present = (...endings: string[]): string[] => [
+    '-g2001',
+    ...endings.flatMap((ending) => (files.includes(module + ending) ? resolve(folder, module + ending) : [])),
+  ];
   const verdicts = [await runTestbench(present('_cells.v', '.v', '_tb.v'))];
-  if (present('_bist_tb.v').length > 0)
+  if (files.includes(`${module}_bist_tb.v`))
     verdicts.push(await runTestbench(present('_cells.v', '.v', '_bist.v', '_bist_tb.v')));
   if (comparison) verdicts.push(await compare(comparison, present('_cells.v', '.v')));
   return verdicts;
+}
+
+/** Runs the self-test of a chip, and then the chip beside its source. */
+export async function runChip(
+  folder: string,
+  { list, testbench, stubs, comparison }: Simulation,
+): Promise<Verdict[]> {
+  const [{ source, benches }, texts] = [comparison, { 'stubs.v': stubs }];
+  const flags = [
+    ...(source.isSystemVerilog ? SYSTEM_VERILOG : VERILOG),
+    ...AS_READ,
+    ...list.includeDirs.map((each) => `-I${resolve(folder, each)}`),
+    ...list.defines.map((each) => `-D${each}`),
+  ];
+  const files = [...list.files.map((each) => resolve(folder, each)), 'stubs.v'];
+  const ofTest = await runTestbench(
+    [...flags, '-s', testbench, resolve(folder, `${testbench}.v`), ...files],
+    texts,
+  );
+  // The fault may not be dftc's.
+  const plain =
+    ofTest.diagnostic &&
+    (await simulate(
+      [...flags, '-s', BENCH, 'bench.v', ...source.files],
+      { ...source.texts, stimulus: comparison.stimulus, 'bench.v': benches.source },
+      PATIENCE.milliseconds,
+    ));
+  if (plain && !plain.passed)
+    return [
+      {
+        line: 'NOT simulated',
+        diagnostic: warning('source-not-compared', undefined, obstacleIn(plain, source)),
+      },
+    ];
+  return [ofTest, await compare(comparison, [...flags, ...files], texts)];
 }

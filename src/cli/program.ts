@@ -6,6 +6,7 @@ import { crashReport } from './crash.js';
 import { diagnoseCommand } from './diagnose.js';
 import { exploreCommand } from './explore.js';
 import { gradeCommand } from './grade.js';
+import { insertCommand } from './insert.js';
 import { listCommand } from './list.js';
 import { mapCommand } from './map.js';
 import { rejectMistakes } from './mistakes.js';
@@ -20,6 +21,7 @@ function programOf(version: string): Command {
     .usage('[command] <file> [options]')
     .version(version)
     .addCommand(compile, { isDefault: true })
+    .addCommand(insertCommand())
     .addCommand(checkCommand())
     .addCommand(exploreCommand())
     .addCommand(mapCommand())

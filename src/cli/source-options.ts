@@ -46,11 +46,8 @@ export function jsonOption(): Option {
   return new Option('--json', 'print the report, and nothing else, on standard output');
 }
 
-/** The argument and flags of every command that reads an array. */
-export function addSourceFlags(
-  command: Command,
-  file = 'an .arr, Verilog, Yosys JSON or .bench file',
-): Command {
+/** The argument and flags of every command that reads source files. */
+export function addFileFlags(command: Command, file: string, top: string): Command {
   // Both flags add to one list, so that the files keep their order.
   const addList = (isOwn: boolean) => (path: string) =>
     command.setOptionValue('lists', [...(command.opts<FileFlags>().lists ?? []), { path, isOwn }]);
@@ -63,11 +60,20 @@ export function addSourceFlags(
     .on('option:F', addList(true))
     .option('-D <NAME=VALUE>', 'set a parameter; repeatable', appended)
     .option('--define <NAME[=VALUE]>', 'set a macro of Verilog; repeatable', appended)
-    .option(
-      '--top <name>',
-      'the array or module to use (default: the last array, or the module that no other uses)',
-    )
-    .option('-I, --include <dir>', 'a folder of files that Verilog includes; repeatable', appended)
+    .option('--top <name>', top)
+    .option('-I, --include <dir>', 'a folder of files that Verilog includes; repeatable', appended);
+}
+
+/** Those of every command that reads an array. */
+export function addSourceFlags(
+  command: Command,
+  file = 'an .arr, Verilog, Yosys JSON or .bench file',
+): Command {
+  return addFileFlags(
+    command,
+    file,
+    'the array or module to use (default: the last array, or the module that no other uses)',
+  )
     .addOption(libertyOption())
     .option('--ensure <claim>', "a claim on the ports to check, such as 'p == a * b'; repeatable", appended)
     .option('--assume <claim>', 'the inputs for which those claims are made; repeatable', appended)

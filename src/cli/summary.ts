@@ -5,6 +5,7 @@ import { STRATEGIES } from '../search/list.js';
 import { groupBy, sum } from '../support/collections.js';
 import { formatCount, formatValues, plural } from '../support/text.js';
 import { describeClaim } from '../verify/claim.js';
+import type { Aliasing } from '../verify/elements/aliasing.js';
 import { isSerial } from '../verify/phases.js';
 import type { FaultCounts } from '../verify/simulate/assessment.js';
 import { explanation } from './explanation.js';
@@ -16,7 +17,7 @@ const MAX_CHANGES_SHOWN = 5;
 type Line = string | false | null | undefined;
 type Row = [label: string, ...lines: Line[]];
 
-function describeFaults({ total, detected, harmless, escaped }: FaultCounts): string {
+export function describeFaults({ total, detected, harmless, escaped }: FaultCounts): string {
   const rest = [
     harmless && `${formatCount(harmless)} proved harmless`,
     escaped && `${formatCount(escaped)} ESCAPED`,
@@ -89,14 +90,21 @@ function describeGrowth({ growth, cTestable }: Report): Line[] {
   return [`${growth.law}: ${growth.basis}`, counts.length > 0 && counts.join('; ')];
 }
 
+export function describeAliasing(signature: Aliasing | null): string {
+  return signature
+    ? `${formatCount(signature.aliased)} of ${plural(signature.sampled, 'sampled fault')} cancel in it`
+    : 'the array is too large to simulate the errors that cancel in it';
+}
+
 function describeSelfTest({ selfTest, area, elements }: Report): Line[] {
   if (!selfTest) return [];
-  const { clocks, faults } = selfTest;
+  const { clocks, faults, signature } = selfTest;
   return [
     `${plural(clocks, 'clock')}; the wrapper adds ${formatShare({ ...area, added: selfTest.area })} to the area`,
     faults
       ? `its own stuck-at faults: ${describeFaults(faults)}`
-      : `its own faults are not counted${elements ? ', nor errors that cancel in its signature' : ': with the design, it is too large to simulate'}`,
+      : `its own faults are not counted${elements ? '' : ': with the design, it is too large to simulate'}`,
+    signature !== undefined && `it has a signature: ${describeAliasing(signature)}`,
     faults &&
       `runs alone detect ${formatCount(faults.detectedByRuns)}; the others take operands from outside`,
   ];

@@ -1,8 +1,8 @@
 /* Changes a folder as a whole or not at all. */
 
-import { copyFileSync, existsSync, linkSync, lstatSync, renameSync, rmSync } from 'node:fs';
+import { copyFileSync, existsSync, linkSync, lstatSync, mkdirSync, renameSync, rmSync } from 'node:fs';
 import { mkdir, mkdtemp, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { batched, type OutputFile } from '../backends/output.js';
 import { fail } from '../diagnostics/diagnostic.js';
 import { isFolder, reasonOf } from './files.js';
@@ -34,9 +34,14 @@ function commit(folder: string, staging: string, fresh: readonly string[], stale
   const undo: (() => void)[] = [];
   let path = folder;
   try {
-    for (const name of [...fresh, ...stale]) {
-      const [target, earlier] = [(path = join(folder, name)), join(staging, `${name}.earlier`)];
+    for (const [at, name] of [...fresh, ...stale].entries()) {
+      const [target, earlier] = [
+        (path = join(folder, name)),
+        join(staging, `${basename(name)}.${at}.earlier`),
+      ];
       const [isFresh, existed] = [fresh.includes(name), isPresent(target)];
+      const made = mkdirSync(dirname(target), { recursive: true });
+      if (made) undo.unshift(() => rmSync(made, { recursive: true }));
       if (isFresh && existed) keepCopy(target, earlier);
       if (isFresh) renameSync(join(staging, name), target);
       else renameSync(target, earlier);
@@ -77,7 +82,10 @@ export async function writeFiles(
     made = await mkdir(folder, { recursive: true });
     staging = await mkdtemp(join(folder, '.dftc-'));
     made ??= staging;
-    for (const file of files) await writeFile(join(staging, file.name), batched(file.chunks()));
+    for (const { name, bytes, chunks } of files) {
+      await mkdir(dirname(join(staging, name)), { recursive: true });
+      await writeFile(join(staging, name), bytes?.() ?? batched(chunks()));
+    }
     // This has no await, so no signal is handled while only some files have moved.
     commit(
       folder,

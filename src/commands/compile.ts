@@ -287,13 +287,13 @@ export function buildDesign(
 }
 
 /** Every other strategy works on plain cells. */
-function foldingFor(options: CompileOptions, plan?: StoredPlan): Folding | undefined {
+export function foldingFor(options: Choices, plan?: StoredPlan): Folding | undefined {
   const strategy = plan ? plan.strategy : options.strategy;
   if (plan || strategy) return strategy === 'fold' ? 'always' : undefined;
   return optionForCells(options) ? undefined : 'auto';
 }
 
-function buildFoldedOrFlat(...given: Parameters<typeof buildDesign>): ReturnType<typeof buildDesign> {
+export function buildFoldedOrFlat(...given: Parameters<typeof buildDesign>): ReturnType<typeof buildDesign> {
   try {
     return buildDesign(...given);
   } catch (thrown) {

@@ -122,7 +122,7 @@ export function faultModelOf({ faultModel = 'cell' }: Pick<SourceOptions, 'fault
   return FAULT_MODELS[oneOf('the fault model', faultModel, Object.keys(FAULT_MODELS) as FaultModelName[])];
 }
 
-function noFiles(): never {
+export function noFiles(): never {
   throw new Error('no readFile function was given');
 }
 

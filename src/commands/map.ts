@@ -1,6 +1,6 @@
 import { selfTestFiles } from '../backends/bist/self-test.js';
 import { MAPPED_FORMATS } from '../backends/formats.js';
-import { type Build, textFile, textOf } from '../backends/output.js';
+import { type Build, type OutputFile, textFile, textOf } from '../backends/output.js';
 import { findMismatches, wrongResponses } from '../backends/report/mismatches.js';
 import { type Report, titleOf } from '../backends/report/report.js';
 import { modelsOfCells } from '../backends/verilog/library-models.js';
@@ -196,72 +196,82 @@ function asMapped(build: Build, { lowering }: StoredPlan): Build {
   };
 }
 
+export interface MappedDesign {
+  readonly build: Build;
+  readonly files: readonly OutputFile[];
+  readonly cells: readonly LibraryCell[];
+}
+
+/** There is no `mapped` where the vectors do not fit the design. */
+export function mapDesign(options: MapOptions): { diagnostics: Diagnostic[]; mapped?: MappedDesign } {
+  const { netlistPath = 'netlist.json', planPath = 'plan.json', flatten = false, onProgress } = options;
+  if (options.emit?.includes('equiv'))
+    fail(
+      'misplaced',
+      undefined,
+      '--emit equiv',
+      'dftc map has no source to compare with; give it to the compile',
+    );
+  requireYosys();
+  const file = sourceFile(netlistPath, options.netlist);
+  const root = Json.parse(file);
+  const built = readStoredDesign(root);
+  const { netlist, parameters } = built;
+  const faultModel = options.faultModel ?? ON_LIBRARY_CELLS[built.faultModel] ?? built.faultModel;
+  const choices = { ...options, faultModel, name: built.module, plan: undefined };
+  const [goals, formats] = [goalsOf(choices), formatsOf({ emit: options.emit }, MAPPED_FORMATS)];
+  onProgress?.('mapping');
+  const targets = new Targets(loadLibrary(options)!);
+  const { module } = new VerilogNames(netlist, built.module, { name: built.declaredAs });
+  const headingOf = (what: string): string =>
+    `// ${what} ${titleOf({ top: module, parameters, faultModel })}\n// Written by dftc. Mapped to ${plainIdentifier(targets.library.name)}.\n\n`;
+  const [job, isArray] = [
+    { choices, goals, targets, heading: headingOf('Design') },
+    bodyOf(netlist) !== undefined,
+  ];
+  const plan = isArray && options.plan !== undefined && readPlan(sourceFile(planPath, options.plan));
+  const { found, verilog, cells, costs } =
+    (plan && mapElements(built, root.field('nests'), plan, job)) ||
+    mapCells(isArray ? readBuiltDesign(file, root) : built, job);
+  if (!found.build) return { diagnostics: found.diagnostics };
+
+  onProgress?.('mapping the plain circuit');
+  const build = { ...found.build, dropsIn: found.build.dropsIn && built.dropsIn };
+  const [wrapperFile, wrapperBench] = options.bist ? selfTestFiles(build) : [];
+  const wrapper = wrapperFile && mapWrapper(build, textOf(wrapperFile), targets);
+  const report: Report = {
+    ...build.report,
+    ...costs(),
+    mapping: {
+      library: targets.library.name,
+      flattened: flatten,
+      cells: Object.fromEntries(Array.from(cells, ([{ name }, count]) => [name, count] as const).sort()),
+      adders: sum(Array.from(targets.adders.values(), ({ cell }) => cells.get(cell) ?? 0)),
+      wrapperArea: wrapper ? areaOfModule(wrapper, targets, `${module}_bist`) : null,
+    },
+  };
+  const ofWrapper = wrapper ? countCells(wrapper, targets, `${module}_bist`).keys() : [];
+  const files = [
+    { name: `${module}.v`, chunks: verilog },
+    ...modelsOfCells(build, [...new Set([...cells.keys(), ...ofWrapper])]),
+    ...(wrapper
+      ? [textFile(wrapperFile.name, () => headingOf('Self-test wrapper for') + wrapper.verilog), wrapperBench]
+      : []),
+    ...formats.flatMap((format) => format({ ...build, report })),
+  ];
+  const diagnostics = [
+    ...found.diagnostics,
+    ...lostAdders(built, targets),
+    ...(clockingOf(netlist)?.startsAtZero ? [warning('initial-values-lost', undefined)] : []),
+  ];
+  return { diagnostics, mapped: { build: { ...build, report }, files, cells: [...cells.keys()] } };
+}
+
 /** Maps a compiled design to a cell library, and completes its test for the netlist that results. */
 export function map(options: MapOptions): Promise<CompileResult> {
   return entryPoint(options, ['netlist', 'vectors', 'liberty'], (): CompileResult => {
-    const { netlistPath = 'netlist.json', planPath = 'plan.json', flatten = false, onProgress } = options;
-    if (options.emit?.includes('equiv'))
-      fail(
-        'misplaced',
-        undefined,
-        '--emit equiv',
-        'dftc map has no source to compare with; give it to the compile',
-      );
-    requireYosys();
-    const file = sourceFile(netlistPath, options.netlist);
-    const root = Json.parse(file);
-    const built = readStoredDesign(root);
-    const { netlist, parameters } = built;
-    const faultModel = options.faultModel ?? ON_LIBRARY_CELLS[built.faultModel] ?? built.faultModel;
-    const choices = { ...options, faultModel, name: built.module, plan: undefined };
-    const [goals, formats] = [goalsOf(choices), formatsOf({ emit: options.emit }, MAPPED_FORMATS)];
-    onProgress?.('mapping');
-    const targets = new Targets(loadLibrary(options)!);
-    const { module } = new VerilogNames(netlist, built.module, { name: built.declaredAs });
-    const headingOf = (what: string): string =>
-      `// ${what} ${titleOf({ top: module, parameters, faultModel })}\n// Written by dftc. Mapped to ${plainIdentifier(targets.library.name)}.\n\n`;
-    const [job, isArray] = [
-      { choices, goals, targets, heading: headingOf('Design') },
-      bodyOf(netlist) !== undefined,
-    ];
-    const plan = isArray && options.plan !== undefined && readPlan(sourceFile(planPath, options.plan));
-    const { found, verilog, cells, costs } =
-      (plan && mapElements(built, root.field('nests'), plan, job)) ||
-      mapCells(isArray ? readBuiltDesign(file, root) : built, job);
-    if (!found.build) return { status: 'failed', diagnostics: found.diagnostics };
-
-    onProgress?.('mapping the plain circuit');
-    const build = { ...found.build, dropsIn: found.build.dropsIn && built.dropsIn };
-    const [wrapperFile, wrapperBench] = options.bist ? selfTestFiles(build) : [];
-    const wrapper = wrapperFile && mapWrapper(build, textOf(wrapperFile), targets);
-    const report: Report = {
-      ...build.report,
-      ...costs(),
-      mapping: {
-        library: targets.library.name,
-        flattened: flatten,
-        cells: Object.fromEntries(Array.from(cells, ([{ name }, count]) => [name, count] as const).sort()),
-        adders: sum(Array.from(targets.adders.values(), ({ cell }) => cells.get(cell) ?? 0)),
-        wrapperArea: wrapper ? areaOfModule(wrapper, targets, `${module}_bist`) : null,
-      },
-    };
-    const ofWrapper = wrapper ? countCells(wrapper, targets, `${module}_bist`).keys() : [];
-    const files = [
-      { name: `${module}.v`, chunks: verilog },
-      ...modelsOfCells(build, [...new Set([...cells.keys(), ...ofWrapper])]),
-      ...(wrapper
-        ? [
-            textFile(wrapperFile.name, () => headingOf('Self-test wrapper for') + wrapper.verilog),
-            wrapperBench,
-          ]
-        : []),
-      ...formats.flatMap((format) => format({ ...build, report })),
-    ];
-    const diagnostics = [
-      ...found.diagnostics,
-      ...lostAdders(built, targets),
-      ...(clockingOf(netlist)?.startsAtZero ? [warning('initial-values-lost', undefined)] : []),
-    ];
-    return { status: statusOf(diagnostics), diagnostics, report, files };
+    const { diagnostics, mapped } = mapDesign(options);
+    if (!mapped) return { status: 'failed', diagnostics };
+    return { status: statusOf(diagnostics), diagnostics, report: mapped.build.report, files: mapped.files };
   });
 }

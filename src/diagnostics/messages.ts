@@ -1,5 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import { formatCount, listSome, plural } from '../support/text.js';
+import { CHIP_MESSAGES } from './chip-messages.js';
 import { CLOCK_MESSAGES } from './clock-messages.js';
 import { FABRIC_MESSAGES } from './fabric-messages.js';
 import { FORMAT_MESSAGES } from './format-messages.js';
@@ -15,7 +16,7 @@ export function nearest(name: string, known: readonly string[]): string | undefi
   return distance(name, near) <= Math.floor(name.length / 2) ? near : undefined;
 }
 
-function suggest(name: string, known: readonly string[], otherwise = 'declare it first'): string {
+export function suggest(name: string, known: readonly string[], otherwise = 'declare it first'): string {
   const meant = nearest(name, known);
   if (meant !== undefined) return `did you mean '${meant}'?`;
   return known.length > 0 ? `choose from ${listSome(known, 12)}` : otherwise;
@@ -294,6 +295,7 @@ export const MESSAGES = {
   ...VERILOG_MESSAGES,
   ...FORMAT_MESSAGES,
   ...CLOCK_MESSAGES,
+  ...CHIP_MESSAGES,
   ...FABRIC_MESSAGES,
   ...MULTIPLE_FAULT_MESSAGES,
 } satisfies Record<string, (...details: never[]) => Message>;

@@ -44,16 +44,20 @@ function thirdsOf({ logic: { inputs, gates, results }, used }: Trimmed): number 
 }
 
 /** In NAND gates. */
-export const areaOf = memoized((netlist: Netlist): number => {
-  if (bodyOf(netlist)) return totalOf(netlist, areaOf);
+export const areaOf = memoized((netlist: Netlist): number =>
+  bodyOf(netlist) ? totalOf(netlist, areaOf) : areaOfPart(netlist, () => true),
+);
+
+/** Of the cells that `counts`, which must have every register that lacks the reset. */
+export function areaOfPart(netlist: Netlist, counts: (cell: number) => boolean): number {
   const { kinds, kindOf } = trimCells(netlist);
   const ofKind = kinds.map(thirdsOf);
   const register = THIRDS.register + (lacksReset(netlist) ? 0 : THIRDS.reset);
   let thirds = -THIRDS.reset * registersOf(netlist).unreset.filter(Boolean).length;
   for (let cell = 0; cell < kindOf.length; cell++)
-    thirds += kindOf[cell] < 0 ? register : ofKind[kindOf[cell]];
+    if (counts(cell)) thirds += kindOf[cell] < 0 ? register : ofKind[kindOf[cell]];
   return thirds / 3;
-});
+}
 
 export function addedArea(source: Netlist, design: Netlist): Area {
   const rounded = (area: number): number => Math.round(10 * area) / 10;

@@ -99,7 +99,13 @@ class Choice {
     private readonly goals: Goals,
     private readonly search: Search,
   ) {
-    [this.operators, this.reference] = [family.source.operators!, referenceOf(family)];
+    const [operators, { area, delay }] = [family.source.operators!, referenceOf(family)];
+    const fits = (overhead: number): boolean =>
+      sketched(operators, alike(operators, 'tree+prefix')).delay + overhead <= (1 - MARGIN) * delay;
+    [this.operators, this.reference] = [
+      operators,
+      { area, delay: delay - (goals.overheads?.find(fits) ?? 0) },
+    ];
   }
 
   /** Test hardware may take the time that the circuit has to spare. */

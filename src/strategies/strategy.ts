@@ -32,6 +32,8 @@ export interface Goals extends Rules, Wishes {
   readonly rival?: Cost;
   /** A search with hardware follows where this one fails, so no fault is worth a long try. */
   readonly hasFallback?: boolean;
+  /** In nanoseconds, longest first: what logic round the circuit adds to its paths. Its operators make up for the first that they can. */
+  readonly overheads?: readonly number[];
   readonly candidates?: Candidates;
 }
 

@@ -11,7 +11,14 @@ import { bodyOf } from '../ir/elements/element.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
 import { clockingOf, isClocked, isFullyReset, lacksReset, resetNet } from '../ir/register.js';
 import { sequenceTable } from '../ir/self-test/sequence.js';
-import { plainTable, resetBitOf, type Wrapper, wrapperFor } from '../ir/self-test/wrapper.js';
+import {
+  CLOCKS_IN_A_CHIP,
+  type InChip,
+  plainTable,
+  resetBitOf,
+  type Wrapper,
+  wrapperFor,
+} from '../ir/self-test/wrapper.js';
 import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
 import { clockedFaults } from '../sim/sequential/faults.js';
 import { isReset, responsesOf } from '../sim/sequential/machine.js';
@@ -19,6 +26,7 @@ import { knownResponses } from '../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range } from '../support/collections.js';
 import type { Certificate } from './certify.js';
+import { type Aliasing, aliasingOf, type Compacted } from './elements/aliasing.js';
 import { checkedSequence } from './elements/self-test.js';
 import { dropIdle } from './proofs/idle.js';
 import type { FaultCounts } from './simulate/assessment.js';
@@ -35,6 +43,8 @@ export interface SelfTest {
   readonly operands: Vectors;
   /** Marks the results of those lines that do not depend on what the registers held before. */
   readonly known: Vectors;
+  /** Where the responses go into a signature: the lines that the design gets, and the first whose response is taken. */
+  readonly compacted?: Compacted;
 }
 
 /** The report's `selfTest`. */
@@ -42,8 +52,10 @@ export interface SelfTestFacts {
   readonly clocks: number;
   readonly cells: number;
   readonly area: number;
-  /** Null where the wrapper and its design are too large to simulate together, as any array of elements is taken to be. */
+  /** Null where the wrapper and its design are too large to simulate together, as any array of elements is taken to be, and any design with registers in a chip. */
   readonly faults: (FaultCounts & { readonly detectedByRuns: number }) | null;
+  /** Only where the responses go into a signature. Null where the array is too large to simulate flat. */
+  readonly signature?: Aliasing | null;
 }
 
 /** Whether the wrapper's reset leaves nothing of the design's state. */
@@ -51,7 +63,7 @@ export function startsAfresh(design: Netlist): boolean {
   return !isClocked(design) || (clockingOf(design)!.pin === 'source' && isFullyReset(design));
 }
 
-export function selfTestOf(certificate: Certificate, span: Span): SelfTest {
+export function selfTestOf(certificate: Certificate, span: Span, inChip?: InChip): SelfTest {
   const { netlist } = certificate;
   const folded = certificate.test.sequence && checkedSequence(certificate, span);
   const vectors = folded?.lines ?? certificate.vectors;
@@ -83,11 +95,12 @@ export function selfTestOf(certificate: Certificate, span: Span): SelfTest {
     ? sequenceTable(folded.sequence, responses, folded.from, reset)
     : plainTable(steps, responses, knownIn(steps), reset);
   return {
-    wrapper: wrapperFor(netlist, table, span),
+    wrapper: wrapperFor(netlist, table, span, inChip),
     // The signature takes a clock to be compared.
     steps: steps.count + Number(folded !== undefined),
     operands,
     known: knownIn(operands),
+    compacted: folded && { lines: steps, from: folded.from },
   };
 }
 
@@ -99,13 +112,19 @@ interface Clock {
   readonly flags?: number;
 }
 
-function clocksOf({ steps, operands }: SelfTest): Clock[] {
+/** From the start to the verdict. The decoy is a step too. */
+export function clocksOfRun({ steps, wrapper: { inChip } }: SelfTest): number {
+  return inChip ? (steps + 1) * (inChip.settle + 1) + CLOCKS_IN_A_CHIP : steps + 2;
+}
+
+function clocksOf(selfTest: SelfTest): Clock[] {
+  const [{ operands, wrapper }, length] = [selfTest, clocksOfRun(selfTest) - 1];
   const run = (held: number): Clock[] => [
     { operands: held, start: 1, flags: held ? undefined : 0 },
-    ...range(steps + 1 + HELD_CLOCKS).map((clock) => ({
+    ...range(length + HELD_CLOCKS).map((clock) => ({
       operands: held,
-      start: held,
-      flags: Number(clock > steps),
+      start: wrapper.inChip ? 1 : held,
+      flags: Number(clock >= length),
     })),
     { operands: held },
   ];
@@ -127,9 +146,12 @@ function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[])
         ...data.map((net) => bitAt(operands, clock.operands, net - FIRST_INPUT)),
         clock.start ?? 0,
         1,
-        Number(
-          at > 0 && !(clock.showsResults && isClocked(design) && isReset(design, operands, clock.operands)),
-        ),
+        wrapper.inChip
+          ? (clock.start ?? 0)
+          : Number(
+              at > 0 &&
+                !(clock.showsResults && isClocked(design) && isReset(design, operands, clock.operands)),
+            ),
       ]),
     ),
     inputCount(netlist),
@@ -158,7 +180,7 @@ function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[])
     new SequenceSimulator(netlist, faults).apply(lines, compared(from));
     return total - faults.undetectedCount;
   });
-  dropIdle(netlist, faults, FIRST_INPUT + data.length, isOwn);
+  dropIdle(netlist, faults, wrapper.inChip ? resetNet(netlist) : FIRST_INPUT + data.length, isOwn);
   const escaped = faults.undetectedCount;
   return { total, detected, harmless: total - detected - escaped, escaped, detectedByRuns };
 }
@@ -171,9 +193,13 @@ export function factsOfSelfTest(design: Netlist, selfTest: SelfTest): SelfTestFa
     design.cellCount * groups * WORK.clocksAFault +
     groups * LANES * clocks.length;
   return {
-    clocks: selfTest.steps + 2,
+    clocks: clocksOfRun(selfTest),
     cells: netlist.cellCount,
+    ...(selfTest.compacted && { signature: aliasingOf(design, selfTest.compacted) }),
     area: Math.round(10 * areaOf(netlist)) / 10,
-    faults: work > WORK.most || bodyOf(design) ? null : faultsOf(design, selfTest, clocks),
+    faults:
+      work > WORK.most || bodyOf(design) || (selfTest.wrapper.inChip && isClocked(design))
+        ? null
+        : faultsOf(design, selfTest, clocks),
   };
 }

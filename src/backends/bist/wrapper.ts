@@ -6,10 +6,8 @@ import {
   inputPorts,
   originOfCell,
   outputPorts,
-  pinsOf,
   type Port,
   realPorts,
-  typeOfCell,
 } from '../../ir/netlist.js';
 import { clockingOf, isFullyReset, readsReset, registersOf } from '../../ir/register.js';
 import { MASKED } from '../../ir/self-test/wrapper.js';
@@ -19,10 +17,10 @@ import type { SelfTest } from '../../verify/self-test.js';
 import type { Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
-import { gateText } from '../verilog/cell-module.js';
 import { concatenation } from '../verilog/concatenation.js';
 import { keptParameters } from '../verilog/parameters.js';
 import { identifier, rangeOf } from '../verilog/syntax.js';
+import { type Equation, equationsOf } from './equations.js';
 import { claimEach, wrapperInterface } from './interface.js';
 
 const INTERNALS = [
@@ -83,14 +81,7 @@ export function wrapperText(build: Build, { wrapper, steps }: SelfTest): string 
       texts[netlist.outputStart[cell]] =
         name === 'step' ? `${own.step}[${at}]` : isWhole ? fixed[name] : scope.claim(`${name}${at}`);
     });
-  const lines = (cells: number[]): { name: string; value: string }[] =>
-    cells.map((cell) => {
-      const [[gate], pins] = [
-        typeOfCell(netlist, cell).gates,
-        Array.from(pinsOf(netlist, cell), (net) => texts[net]),
-      ];
-      return { name: texts[netlist.outputStart[cell]], value: gate ? gateText(gate.kind, pins) : pins[0] };
-    });
+  const lines = (cells: number[]): Equation[] => equationsOf(netlist, cells, texts);
   const registers = [...registersOf(netlist).cells];
   const released = `${isResetHigh ? '!' : ''}${controls.rst_n}`;
   const driven = (port: Port): string => {

@@ -5,9 +5,9 @@
 
 import type { VerilogSource } from '../../ir/family.js';
 import { flatCellCount } from '../../ir/elements/flatten.js';
-import { appliedPorts, isTestInput, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
+import { appliedPorts, isTestInput, outputPorts, type Port } from '../../ir/netlist.js';
 import { clockingOf, isFullyReset } from '../../ir/register.js';
-import { range } from '../../support/collections.js';
+import { range, sum } from '../../support/collections.js';
 import { drawBelow, seededRandom } from '../../support/numbers.js';
 import { formatCount, plural } from '../../support/text.js';
 import { type Build, textOf } from '../output.js';
@@ -40,7 +40,35 @@ export interface Comparison {
   readonly judge: (ofSource: string, ofDesign: string) => Outcome;
 }
 
-function randomLines(ports: readonly Port[], count: number): string[] {
+export interface Pin {
+  readonly name: string;
+  readonly width: number;
+  /** At which a reset acts. */
+  readonly resetLevel?: number;
+}
+
+/** The two modules, and what they share. */
+export interface Compared {
+  readonly source: VerilogSource;
+  readonly modules: Record<'source' | 'design', string>;
+  readonly inputs: readonly Pin[];
+  readonly outputs: readonly Pin[];
+  /** They all tick together. */
+  readonly clocks: readonly Pin[];
+  /** The design's further inputs, which stay at 0. */
+  readonly tied: readonly Pin[];
+  readonly cells: number;
+  /** Whether the first outputs can be trusted, before the stimulus has met any synchronous reset. */
+  readonly startsKnown: boolean;
+  /** Of modules that the source needs beside its own. */
+  readonly models: string;
+  /** The design is given the source's parameters too. */
+  readonly keepsParameters?: boolean;
+  /** An x in the design is a difference, where the source has none. */
+  readonly keepsKnown?: boolean;
+}
+
+function randomLines(ports: readonly Pin[], count: number): string[] {
   const random = seededRandom(23);
   const digits = (width: number, odds: number): string =>
     range(width)
@@ -51,41 +79,37 @@ function randomLines(ports: readonly Port[], count: number): string[] {
   return range(count).map((line) => {
     // The first spell toggles everything, and so meets any synchronous reset.
     if (line % SPELL === 0) held = ports.map(() => (line === 0 ? 8 : draw()));
-    const values = ports.map(({ nets, clocking }, at) => {
-      if (clocking) return Number((line % CLOCKS_BETWEEN_RESETS === 0) === clocking.activeHigh);
-      return digits(nets.length, nets.length === 1 ? held[at] : line % 4 === 3 ? draw() : 8);
+    const values = ports.map(({ width, resetLevel }, at) => {
+      if (resetLevel !== undefined) return line % CLOCKS_BETWEEN_RESETS === 0 ? resetLevel : 1 - resetLevel;
+      return digits(width, width === 1 ? held[at] : line % 4 === 3 ? draw() : 8);
     });
     return values.join('');
   });
 }
 
 /** Each port with its part of a line, most significant first. */
-function slicesOf(ports: readonly Port[]): { port: Port; start: number; end: number }[] {
+function slicesOf(ports: readonly Pin[]): { port: Pin; start: number; end: number }[] {
   let end = 0;
-  return ports.map((port) => ({ port, start: end, end: (end += port.nets.length) }));
+  return ports.map((port) => ({ port, start: end, end: (end += port.width) }));
 }
 
-export function comparisonOf(build: Build, source: VerilogSource): Comparison {
-  const [{ names }, { netlist }] = [build, build.design];
-  const clocking = clockingOf(netlist);
-  const inputs = appliedPorts(netlist).filter((port) => !isTestInput(port));
-  const outputs = outputPorts(netlist).filter(({ test }) => !test);
-  const [inputBits, outputBits] = [inputs, outputs].map(totalWidth);
-  const count = Math.max(LINES.least, Math.min(LINES.most, Math.floor(LINES.work / flatCellCount(netlist))));
+export function comparisonBetween(both: Compared): Comparison {
+  const { source, modules, inputs, outputs, clocks } = both;
+  const [inputBits, outputBits] = [inputs, outputs].map((pins) => sum(pins.map(({ width }) => width)));
+  const count = Math.max(LINES.least, Math.min(LINES.most, Math.floor(LINES.work / both.cells)));
+  const clocking = clocks.length > 0;
   const isExhaustive = !clocking && 2 ** inputBits <= count;
   const lines = isExhaustive
     ? range(2 ** inputBits).map((row) => row.toString(2).padStart(inputBits, '0'))
     : randomLines(inputs, count);
-  // A simulator takes the `else` of an unknown condition, so a source's first outputs may be known and yet no chip's.
-  const first =
-    clocking && !(clocking.pin === 'source' && isFullyReset(netlist)) && !clocking.startsAtZero ? SPELL : 0;
+  const first = both.startsKnown ? 0 : SPELL;
 
   const pin = (name: string, value: string): string => `.${identifier(name)}(${value})`;
-  const joined = (ports: readonly Port[], wire: string, width: number): string[] =>
+  const joined = (ports: readonly Pin[], wire: string, width: number): string[] =>
     slicesOf(ports).map(({ port, start, end }) =>
-      pin(names.port(port), `${wire}[${width - 1 - start}:${width - end}]`),
+      pin(port.name, `${wire}[${width - 1 - start}:${width - end}]`),
     );
-  const bench = (module: string, parameters: string[], tied: readonly Port[]): string =>
+  const bench = (module: string, parameters: string[], tied: readonly Pin[]): string =>
     render('comparison.v', {
       bench: BENCH,
       module: identifier(module),
@@ -93,8 +117,8 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
       connections: [
         ...joined(inputs, 'in', inputBits),
         ...joined(outputs, 'out', outputBits),
-        ...tied.map((port) => pin(names.port(port), `${port.nets.length}'b0`)),
-        ...(clocking ? [pin(clocking.clock, 'clock')] : []),
+        ...tied.map(({ name, width }) => pin(name, `${width}'b0`)),
+        ...clocks.map(({ name, width }) => pin(name, width > 1 ? `{${width}{clock}}` : 'clock')),
       ].join(', '),
       inputTop: Math.max(0, inputBits - 1),
       outputTop: outputBits - 1,
@@ -112,7 +136,9 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
     for (let line = first; line < lines.length; line++)
       for (const { port, start, end } of results) {
         const [own, other] = [wanted, got].map((all) => all[line]?.slice(start, end) ?? '');
-        const known = range(own.length).filter((bit) => /^[01]{2}$/.test(own[bit] + other[bit]));
+        const known = range(own.length).filter((bit) =>
+          (both.keepsKnown ? /^[01]/ : /^[01]{2}$/).test(own[bit] + other[bit]),
+        );
         compared += known.length;
         if (known.every((bit) => own[bit] === other[bit])) continue;
         const difference = `${clocking ? `in clock ${line + 1}, ` : ''}with ${valuesOf(lines[line])}, ${port.name} is ${own} in the source and ${other} in the design`;
@@ -135,11 +161,32 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
     source,
     stimulus: lines.map((line) => `${line}\n`).join(''),
     benches: {
-      source:
-        bench(build.source.head!.name, parameters, []) +
-        modelsOfCells(build, source.cells()).map(textOf).join(''),
-      design: bench(names.top, [], appliedPorts(netlist).filter(isTestInput)),
+      source: bench(modules.source, parameters, []) + both.models,
+      design: bench(modules.design, both.keepsParameters ? parameters : [], both.tied),
     },
     judge,
   };
+}
+
+export function comparisonOf(build: Build, source: VerilogSource): Comparison {
+  const [{ names }, { netlist }] = [build, build.design];
+  const clocking = clockingOf(netlist);
+  const pinsOf = (ports: readonly Port[]): Pin[] =>
+    ports.map((port) => ({
+      name: names.port(port),
+      width: port.nets.length,
+      resetLevel: port.clocking && Number(port.clocking.activeHigh),
+    }));
+  return comparisonBetween({
+    source,
+    modules: { source: build.source.head!.name, design: names.top },
+    inputs: pinsOf(appliedPorts(netlist).filter((port) => !isTestInput(port))),
+    outputs: pinsOf(outputPorts(netlist).filter(({ test }) => !test)),
+    clocks: clocking ? [{ name: clocking.clock, width: 1 }] : [],
+    tied: pinsOf(appliedPorts(netlist).filter(isTestInput)),
+    cells: flatCellCount(netlist),
+    // A simulator takes the `else` of an unknown condition, so a source's first outputs may be known and yet no chip's.
+    startsKnown: !clocking || (clocking.pin === 'source' && isFullyReset(netlist)) || clocking.startsAtZero,
+    models: modelsOfCells(build, source.cells()).map(textOf).join(''),
+  });
 }

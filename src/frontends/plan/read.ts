@@ -6,13 +6,16 @@ import { nameIn } from '../../ir/json.js';
 import { LOWERING, type Lowering } from '../../ir/structure.js';
 import { PLAN_FORMAT_VERSION, type StoredPlan } from '../../search/plans.js';
 
-/** Reads what every plan has. docs/reference/json.md describes the fields. */
 export function readPlan(file: SourceFile): StoredPlan {
-  const content = Json.parse(file);
+  return planIn(Json.parse(file), file.path);
+}
+
+/** Reads what every plan has. docs/reference/json.md describes the fields. */
+export function planIn(content: Json, path: string): StoredPlan {
   content.expectVersion(PLAN_FORMAT_VERSION);
   const chosen = content.field('architectures').optional();
   return {
-    path: file.path,
+    path,
     strategy: content.field('strategy').optional()?.text(),
     parameters: content.field('parameters').integers(),
     faultModel: content

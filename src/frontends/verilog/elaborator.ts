@@ -1,6 +1,6 @@
 /* Has Yosys elaborate one module at given parameters, down to gates, flip-flops, instances and a few operators. */
 
-import { fail } from '../../diagnostics/diagnostic.js';
+import { fail, InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import type { Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
 import { LOWERING } from '../../ir/structure.js';
@@ -104,6 +104,19 @@ export class Elaborator implements Reader {
     const top = modules.get(modules.get(HOLDER)!.cells.held.type);
     if (!top) return fail('unknown-name', sources.start, 'module', name, []);
     return { modules, top, name, given, outOfRange: sources.spanIn(OUT_OF_RANGE.exec(log)?.[0]) };
+  }
+
+  /** Before any gate is made: operators, multiplexers, flip-flops, latches and memories, in the words of the source. */
+  inWords(name: string, given: Parameters): Pick<Elaborated, 'modules' | 'top'> {
+    // A module that cannot be mended is still read, since it may only have to pass through.
+    const mended = modulesUnder(this.tree, name).filter(
+      (module) => !(orInputError(() => repairsFor([module], this.tree, this.sources)) instanceof InputError),
+    );
+    const { repairs, modules: further } = repairsFor(mended, this.tree, this.sources);
+    this.further = further;
+    this.sources.repair(repairs);
+    const { modules } = this.build(name, given, 'proc -norom -noopt; memory_collect');
+    return { modules, top: modules.get(modules.get(HOLDER)!.cells.held.type)! };
   }
 
   checkReading({ name, given, outOfRange }: Elaborated): void {

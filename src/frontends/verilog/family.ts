@@ -20,7 +20,7 @@ import { chooseTop } from './top.js';
 
 const NAME = /^[a-z_][\w$]*$/i;
 
-function topOf(elaborator: Reader, chosen?: string): string {
+export function topOf(elaborator: Reader, chosen?: string): string {
   const { start } = elaborator.sources;
   const modules = elaborator.listModules();
   const [top, all] = [chosen ?? chooseTop(modules), [...new Set(modules.map(({ name }) => name))]];

@@ -12,7 +12,7 @@ import type { ReadFile } from '../arr/program.js';
 import { fileOfMacros, type Macros } from './macros.js';
 
 /** An include, or a macro that may stand in one. */
-const INCLUDE = /(`include\s*|`define\s+(\w+)\s+)"([^"\n]+)"/g;
+export const INCLUDE = /(`include\s*|`define\s+(\w+)\s+)"([^"\n]+)"/g;
 const ALIAS = /`define\s+(\w+)\s+`(\w+)/g;
 const LOCATION = /f(\d+)\.v:(\d+)(?:\.(\d+)(?:-(\d+)\.(\d+))?)?/g;
 

@@ -36,6 +36,8 @@ export interface YosysCell {
   readonly parameters: Values;
   readonly attributes: Values;
   readonly connections: Readonly<Record<string, readonly Bit[]>>;
+  /** Absent for a module that no file defines. */
+  readonly port_directions?: Values;
 }
 
 export interface YosysModule {

@@ -15,7 +15,7 @@ import {
   totalWidth,
   ZERO,
 } from '../netlist.js';
-import { isClocked, lacksReset, REGISTER, resetNet, resetPort } from '../register.js';
+import { clockingOf, isClocked, lacksReset, REGISTER, resetNet, resetPort } from '../register.js';
 import { bitAt, buildVectors, type Vectors } from '../vectors.js';
 import { type Columns, shareColumns } from './columns.js';
 import { Gates } from './gates.js';
@@ -33,7 +33,24 @@ export interface Wrapper {
   /** For each input bit of the design. */
   readonly drives: readonly number[];
   readonly flags: readonly number[];
+  readonly mismatch: number;
+  readonly inChip?: InChip;
 }
+
+/**
+ * In a chip the start is also the wrapper's reset, so it needs no other, and the design's own reset is one more operand. A run
+ * goes on after a mismatch, since several designs may share its counter.
+ */
+export interface InChip {
+  /** Further clocks for each step. */
+  readonly settle: number;
+}
+
+/** Beside those of its steps: two that take the start into the clock's domain, one to begin, and one for the verdict to settle. */
+export const CLOCKS_IN_A_CHIP = 4;
+
+/** In nanoseconds on osu018, roughly: what a wrapper adds to the path of an operand, and to that of a vector. */
+export const DELAYS = { multiplexer: 0.25, test: 2.5 };
 
 /** The name of the gates that hide a response while it depends on the state at power-up. */
 export const MASKED = 'masked';
@@ -112,12 +129,15 @@ export function plainTable(steps: Vectors, wanted: Vectors, known: Vectors, rese
   };
 }
 
-export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
+export function wrapperFor(design: Netlist, table: Table, span: Span, inChip?: InChip): Wrapper {
   const gates = new Gates(span);
   const { builder, not, and, or, xor, mux } = gates;
   const reset = resetBitOf(design);
   const isOperand = inputPorts(design).flatMap((port) =>
-    Array.from(port.nets, () => !port.test && !port.reset),
+    Array.from(
+      port.nets,
+      () => (port.reset ? inChip && clockingOf(design)!.pin === 'source' : !port.test) ?? false,
+    ),
   );
   const [operands, responses, controls, resets] = [
     sum(isOperand.map(Number)),
@@ -125,7 +145,6 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
     2,
     1,
   ].map((width) => builder.addInputs(width));
-  const [start, settled] = [controls[0], isClocked(design) ? ONE : controls[1]];
   const register = (name: string): number => gates.named(name, () => gates.add(REGISTER, [ZERO]));
   const [running, wasStart, done, pass, decoy, failed] = WRAPPER_REGISTERS.map(register);
   const holding = reset < 0 ? [] : [register('holding')];
@@ -134,6 +153,13 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
   const registers = Object.fromEntries(
     Object.entries(table.registers).map(([name, count]) => [name, range(count).map(() => register(name))]),
   );
+  const [awake, waited, finished] = Object.entries({
+    awake: 2,
+    waited: inChip?.settle ?? 0,
+    finished: 1,
+  }).map(([name, count]) => range(inChip ? count : 0).map(() => register(name)));
+  const start = awake.at(-1) ?? controls[0];
+  const settled = waited.at(-1) ?? (inChip || isClocked(design) ? ONE : controls[1]);
 
   const tabled: Parts['tabled'] = (name, values, spoil = (columns) => columns) => {
     const columns = shareColumns(values);
@@ -145,13 +171,17 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
   const { stimulus, check } = table.build({ gates, running, decoy, registers, tabled, isAt });
   const free = [...operands];
   const unusedReset = lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
+  // A simulator sees no edge on a tied pin, and so leaves the registers unknown until their first clock.
+  const [selects, holds] = gates.named('selects', () =>
+    [running, holding[0] ?? ZERO].map((net) => (inChip ? and(net, resets[0]) : net)),
+  );
   const drives = gates.named('drive', () =>
     stimulus.map((net, bit) =>
       bit === unusedReset
         ? ONE
         : bit === reset
-          ? not(holding[0])
-          : mux(running, net, isOperand[bit] ? free.shift()! : ZERO),
+          ? and(not(holds), isOperand[bit] ? or(selects, free.shift()!) : ONE)
+          : mux(selects, net, isOperand[bit] ? free.shift()! : ZERO),
     ),
   );
 
@@ -160,10 +190,10 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
   gates.name = 'control';
   // The first vector takes the flag over from the decoy. If the decoy left it clear, the checker is broken.
   const first = and(isAt(0), not(decoy));
-  const blind = and(first, not(failed));
-  const wrong = or(mismatch, and(failed, not(first)));
+  const blind = inChip ? ZERO : and(first, not(failed));
+  const wrong = or(mismatch, inChip ? xor(failed, first) : and(failed, not(first)));
   // A mismatch also ends the run, so the verdict does not rest on the flag alone, and the clock names the vector.
-  const stop = and(not(decoy), or(isAt(last), mismatch, blind));
+  const stop = and(not(decoy), inChip ? isAt(last) : or(isAt(last), mismatch, blind));
   const [begins, ends, advances] = [and(start, not(wasStart)), and(settled, stop), and(settled, not(decoy))];
   const next = [
     mux(running, not(ends), begins),
@@ -176,7 +206,11 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
     ...holding.map(() => mux(running, or(not(stimulus[reset]), decoy, stop), begins)),
     ...step.map((net, bit) => and(running, xor(net, and(and(advances, isOver), ...step.slice(0, bit))))),
     ...ofTable,
+    ...awake.map((_, at) => awake[at - 1] ?? ONE),
+    ...waited.map((_, at) => and(running, not(settled), waited[at - 1] ?? ONE)),
+    ...finished.map(() => done),
   ];
+  const flags = inChip ? [finished[0], and(finished[0], pass)] : [done, pass];
 
   const port = (name: string, direction: Port['direction'], nets: ArrayLike<number>): Port => ({
     name,
@@ -191,7 +225,7 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
     port('controls', 'input', controls),
     resetPort(resets),
     port('drives', 'output', drives),
-    port('flags', 'output', [done, pass]),
+    port('flags', 'output', flags),
   ]);
   // The registers come first and read what comes after them, so they are wired last.
   netlist.pins.set(next);
@@ -200,9 +234,11 @@ export function wrapperFor(design: Netlist, table: Table, span: Span): Wrapper {
     firstCheck,
     operands,
     responses,
-    start,
+    start: controls[0],
     settled: controls[1],
     drives,
-    flags: [done, pass],
+    flags,
+    mismatch,
+    inChip,
   };
 }
