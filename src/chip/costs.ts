@@ -4,7 +4,6 @@ import { type Figures, whenMapped } from '../analysis/estimate.js';
 import type { Timing } from '../backends/report/report.js';
 import { areaOf, areaOfPart } from '../ir/area.js';
 import type { Netlist } from '../ir/netlist.js';
-import { isClocked } from '../ir/register.js';
 import { partsOf } from '../ir/self-test/parts.js';
 import { DELAYS, type Wrapper } from '../ir/self-test/wrapper.js';
 
@@ -41,7 +40,7 @@ export function costsOf(design: Netlist, wrapper: Wrapper, reference: Figures, m
   };
 }
 
-/** The chip's clock has time for the source's operator, so a longer path takes further clocks. Registers cannot wait. */
-export function settleFor(design: Netlist, { testDelay, delay, reference }: Costs): number {
-  return isClocked(design) ? 0 : Math.ceil(testDelay / Math.max(delay, reference.delay)) - 1;
+/** The chip's clock has time for the source's operator, so a longer path takes further clocks. */
+export function settleFor({ testDelay, delay, reference }: Costs): number {
+  return Math.ceil(testDelay / Math.max(delay, reference.delay)) - 1;
 }

@@ -98,12 +98,14 @@ export function describeAliasing(signature: Aliasing | null): string {
 
 function describeSelfTest({ selfTest, area, elements }: Report): Line[] {
   if (!selfTest) return [];
-  const { clocks, faults, signature } = selfTest;
+  const { clocks, faults, parities, signature } = selfTest;
   return [
     `${plural(clocks, 'clock')}; the wrapper adds ${formatShare({ ...area, added: selfTest.area })} to the area`,
     faults
       ? `its own stuck-at faults: ${describeFaults(faults)}`
       : `its own faults are not counted${elements ? '' : ': with the design, it is too large to simulate'}`,
+    parities !== undefined &&
+      `it compares ${parities} parities of the responses; simulation shows that they lose no fault`,
     signature !== undefined && `it has a signature: ${describeAliasing(signature)}`,
     faults &&
       `runs alone detect ${formatCount(faults.detectedByRuns)}; the others take operands from outside`,

@@ -6,17 +6,17 @@ import { planFile } from '../backends/plan/write.js';
 import { vectorFile } from '../backends/vec/write.js';
 import { verilogDesign } from '../backends/verilog/design.js';
 import type { Designer, Kind, Request } from '../chip/blocks.js';
-import { costsOf, settleFor } from '../chip/costs.js';
+import { type Costs, costsOf, settleFor } from '../chip/costs.js';
 import type { ChipPlan } from '../chip/plan.js';
 import { fail, InputError } from '../diagnostics/diagnostic.js';
 import { verilogFamily } from '../frontends/verilog/family.js';
 import { partsOf } from '../ir/self-test/parts.js';
-import { DELAYS } from '../ir/self-test/wrapper.js';
+import type { Wrapper } from '../ir/self-test/wrapper.js';
 import { DoesNotFold } from '../search/list.js';
 import { getOrAdd } from '../support/collections.js';
 import { plainIdentifier } from '../support/text.js';
 import { factsOfSelfTest, selfTestOf } from '../verify/self-test.js';
-import { buildDesign, buildFoldedOrFlat, type Choices, foldingFor, goalsOf } from './compile.js';
+import { buildDesign, buildFoldedOrFlat, type Choices, foldingFor, goalsOf, paritiesFor } from './compile.js';
 import type { LibertyOptions } from './input.js';
 import { mapDesign, type MappedDesign } from './map.js';
 
@@ -77,7 +77,7 @@ function kindOf(
   const family = verilogFamily(request.sources(), false, top, parameters, { ...plan, folding });
   const mustFold = request.folding === 'always' && !plan;
   if (mustFold && !family.requested.element) return undefined;
-  const goals = { ...goalsOf(choices, plan), overheads: [DELAYS.test, DELAYS.multiplexer] };
+  const goals = goalsOf({ ...choices, bist: true }, plan);
   const found = (mustFold ? buildDesign : buildFoldedOrFlat)(family, goals, choices, plan);
   if (!found.build) throw new InputError(found.diagnostics);
   const [compiled, { span }] = [found.build, family.source];
@@ -85,26 +85,23 @@ function kindOf(
   const { mapped, diagnostics = [] }: { mapped?: MappedDesign; diagnostics?: Kind['diagnostics'] } =
     options.liberty === undefined ? {} : mappedFrom(compiled, { ...options, onProgress: choices.onProgress });
   const build = mapped?.build ?? compiled;
-  const hasty = selfTestOf(build.design, span, { settle: 0 });
-  const costs = costsOf(
-    compiled.design.netlist,
-    hasty.wrapper,
-    compiled.report.timing!.reference,
-    mapped?.build.report.timing,
-  );
-  const usual = settleFor(build.design.netlist, costs);
-  const settle = build.report.clocked ? 0 : (options.settle ?? planned?.settle ?? usual);
-  const selfTest = settle === 0 ? hasty : selfTestOf(build.design, span, { settle });
+  const costsWith = (wrapper: Wrapper): Costs =>
+    costsOf(compiled.design.netlist, wrapper, compiled.report.timing!.reference, mapped?.build.report.timing);
+  const selfTest = selfTestOf(build.design, span, {
+    parities: paritiesFor(plan),
+    inChip: (hasty) =>
+      build.report.clocked ? 0 : (options.settle ?? planned?.settle ?? settleFor(costsWith(hasty))),
+  });
   return {
     description,
     build,
     selfTest,
     parts: partsOf(selfTest.wrapper),
     facts: factsOfSelfTest(build.design.netlist, selfTest),
-    costs,
+    costs: costsWith(selfTest.wrapper),
     files: [mapped?.files[0] ?? verilogDesign(build)[0], ...vectorFile(build)],
     cells: mapped?.cells ?? [],
-    plan: JSON.parse(textFrom(planFile, compiled)),
+    plan: JSON.parse(textFrom(planFile, { ...compiled, selfTest })),
     diagnostics: [...found.diagnostics, ...diagnostics].filter(
       ({ severity, code }) => severity === 'error' || WARNINGS.includes(code),
     ),

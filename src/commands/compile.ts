@@ -19,6 +19,7 @@ import { type Architecture, ARCHITECTURES } from '../ir/architecture.js';
 import { requireOpenable } from '../ir/elements/flatten.js';
 import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
+import { DELAYS } from '../ir/self-test/wrapper.js';
 import type { Vectors } from '../ir/vectors.js';
 import { designOperators, referenceOf } from '../search/architectures.js';
 import { designTest, DoesNotFold, STRATEGY_NAMES } from '../search/list.js';
@@ -30,6 +31,7 @@ import { responsesOf } from '../sim/sequential/machine.js';
 import type { Goals, StrategyName } from '../strategies/strategy.js';
 import { formatCount, inLowerCase, plainIdentifier } from '../support/text.js';
 import { type EffortLevel, EFFORTS } from '../support/work.js';
+import { FEWEST_PARITIES } from '../verify/parities.js';
 import { factsOfSelfTest, selfTestOf } from '../verify/self-test.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import {
@@ -150,6 +152,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     effort: oneOf('effort', options.effort ?? 'medium', EFFORTS),
     atAnyArea: options.optimize === 'vectors',
     delayLimit: optimize === 'delay' && !strict ? 0 : undefined,
+    overheads: options.bist ? [DELAYS.test, DELAYS.multiplexer] : undefined,
     maxTestInputs,
     maxTestOutputs,
     strict,
@@ -220,6 +223,10 @@ function optionForCells({ extend, testReset, ensure, emit, faultModel }: Choices
   return Object.keys(given).find((option) => given[option]);
 }
 
+/** A plan keeps the wrapper that it had. */
+export const paritiesFor = (plan?: StoredPlan): number | undefined =>
+  plan ? plan.parities : FEWEST_PARITIES;
+
 /** Finds and verifies a design. There is no build where the circuit itself is wrong. */
 export function buildDesign(
   written: Family,
@@ -272,7 +279,10 @@ export function buildDesign(
     period: options.period ?? defaultPeriod(design.netlist),
     responses: responsesOf(design.netlist, design.vectors),
     timeUnit: family.source.timeUnit,
-    selfTest: options.bist && !source.fabric ? selfTestOf(design, family.source.span) : undefined,
+    selfTest:
+      options.bist && !source.fabric
+        ? selfTestOf(design, family.source.span, { parities: paritiesFor(plan) })
+        : undefined,
     dropsIn: (plan?.dropsIn ?? true) && source.netlist.ports.some(({ position }) => position !== undefined),
     testPorts: goals.testPorts,
   };

@@ -14,7 +14,7 @@ import { type BuiltDesign, readBuiltDesign, readStoredDesign } from '../frontend
 import { readPlan } from '../frontends/plan/read.js';
 import { withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
-import { requireYosys } from '../frontends/verilog/yosys.js';
+import { type Modules, requireYosys } from '../frontends/verilog/yosys.js';
 import { bodyOf } from '../ir/elements/element.js';
 import { flatCellCount } from '../ir/elements/flatten.js';
 import { Family } from '../ir/family.js';
@@ -72,6 +72,7 @@ interface Mapping {
   readonly found: ReturnType<typeof buildDesign>;
   readonly verilog: () => Iterable<string>;
   readonly cells: ReadonlyMap<LibraryCell, number>;
+  readonly modules?: Modules;
   readonly costs: () => Pick<Report, 'area' | 'timing'>;
 }
 
@@ -126,6 +127,7 @@ function mapCells(built: BuiltDesign, { choices, goals, targets, heading }: Job)
     found: shortestTest(family, goals, { ...choices, extend, extendPath }),
     verilog: () => [file.text],
     cells: countCells(mapped, targets, names.top),
+    modules: mapped.modules,
     costs: () =>
       costsOf(
         measured(mapped, targets, names.top),
@@ -230,7 +232,7 @@ export function mapDesign(options: MapOptions): { diagnostics: Diagnostic[]; map
     bodyOf(netlist) !== undefined,
   ];
   const plan = isArray && options.plan !== undefined && readPlan(sourceFile(planPath, options.plan));
-  const { found, verilog, cells, costs } =
+  const { found, verilog, cells, modules, costs } =
     (plan && mapElements(built, root.field('nests'), plan, job)) ||
     mapCells(isArray ? readBuiltDesign(file, root) : built, job);
   if (!found.build) return { diagnostics: found.diagnostics };
@@ -238,7 +240,7 @@ export function mapDesign(options: MapOptions): { diagnostics: Diagnostic[]; map
   onProgress?.('mapping the plain circuit');
   const build = { ...found.build, dropsIn: found.build.dropsIn && built.dropsIn };
   const [wrapperFile, wrapperBench] = options.bist ? selfTestFiles(build) : [];
-  const wrapper = wrapperFile && mapWrapper(build, textOf(wrapperFile), targets);
+  const wrapper = wrapperFile && mapWrapper(build, textOf(wrapperFile), targets, modules);
   const report: Report = {
     ...build.report,
     ...costs(),

@@ -35,6 +35,8 @@ export interface StoredPlan {
   readonly testReset: boolean;
   readonly testPorts?: readonly string[];
   readonly dropsIn: boolean;
+  /** Of its self-test wrapper. */
+  readonly parities?: number;
   readonly lowering: Lowering;
   readonly architectures: Architectures;
   readonly content: Json;
@@ -50,6 +52,7 @@ const COMMON_FIELDS = [
   'testReset',
   'testPorts',
   'dropsIn',
+  'parities',
   'lowering',
   'architectures',
   'test',

@@ -69,6 +69,8 @@ export interface Job {
   readonly files?: Readonly<Record<string, string>>;
   /** With these, large fan-outs get buffers and the design is timed. */
   readonly roles?: Roles;
+  /** Mapped modules that these use. They are timed with them, and not written. */
+  readonly within?: Modules;
 }
 
 const AREA_SCRIPT = '+strash;dc2;dch;amap,-m';
@@ -89,7 +91,7 @@ function mappedBy(script: string, files: Readonly<Record<string, string>>): Mapp
 }
 
 export function synthesize(
-  { modules, flipFlops, before = '', after = '', files, roles }: Job,
+  { modules, flipFlops, before = '', after = '', files, roles, within = new Map() }: Job,
   targets: Targets,
 ): Mapped {
   const rules = flipFlops.map((type) =>
@@ -117,8 +119,10 @@ export function synthesize(
     'rules.v': rules.join(''),
   });
   if (!roles) return mapped;
-  const { modules: own, delay } = buffered(mapped.modules, roles, targets);
-  if (own === mapped.modules) return { ...mapped, delay };
+  const all = new Map([...within, ...mapped.modules]);
+  const { modules: timed, delay } = buffered(all, roles, targets);
+  if (timed === all) return { ...mapped, delay };
+  const own = [...timed].filter(([name]) => mapped.modules.has(name));
   // Yosys would give the wires with no name the same ones again, and clash.
   const text = JSON.stringify({ modules: Object.fromEntries(own) }, (key, value: unknown) =>
     key === 'netnames' ? {} : value,

@@ -1,8 +1,10 @@
 /* Maps the self-test wrapper round a mapped design. One multiplexer feeds a whole row of cells, so each gets a buffer. */
 
+import { wrapperInterface } from '../backends/bist/interface.js';
 import { wrapperInternals } from '../backends/bist/wrapper.js';
 import type { Build } from '../backends/output.js';
-import type { Bit } from '../frontends/verilog/yosys.js';
+import { plainName } from '../backends/verilog/syntax.js';
+import type { Bit, Modules } from '../frontends/verilog/yosys.js';
 import { type Netlist, pinsOf, readersOf, typeOfCell } from '../ir/netlist.js';
 import { clockingOf } from '../ir/register.js';
 import { MASKED } from '../ir/self-test/wrapper.js';
@@ -30,13 +32,14 @@ function loadsOf(netlist: Netlist, { library }: Targets): Float64Array {
   return loads;
 }
 
-/** `build` is of the mapped design, and `verilog` its wrapper as a compile writes it. */
-export function mapWrapper(build: Build, verilog: string, targets: Targets): Mapped {
+/** `build` is of the mapped design, and `verilog` its wrapper as a compile writes it. With the design's modules, its longest paths get buffers. */
+export function mapWrapper(build: Build, verilog: string, targets: Targets, within?: Modules): Mapped {
   const {
     design: { netlist },
     names,
   } = build;
   const { core: instance } = wrapperInternals(build);
+  const { module, controls } = wrapperInterface(build);
   const [shell, core] = [new ModuleBuilder(), new ModuleBuilder()];
   const loads = loadsOf(netlist, targets);
   const { start } = readersOf(netlist);
@@ -69,6 +72,8 @@ export function mapWrapper(build: Build, verilog: string, targets: Targets): Map
       ]),
       flipFlops: ['$_DFF_P_', '$_DFF_PN0_'],
       files: { 'wrapper.v': verilog },
+      within,
+      roles: within && { top: module, clocks: [controls.clk, controls.rst_n].map(plainName), tests: [] },
       before: `read_verilog wrapper.v; hierarchy -top ${names.module}_bist; proc -norom; flatten -noscopeinfo; opt -nosdff -nodffe; techmap; opt_expr${masks}`,
       after: `chtype -map ${CORE} ${names.top}; cd ${names.module}_bist; rename ${instance}.mapped ${instance}; cd`,
     },

@@ -8,12 +8,12 @@ import { FAULT_MODELS } from '../faults/models.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { areaOf } from '../ir/area.js';
 import { bodyOf } from '../ir/elements/element.js';
-import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts, totalWidth } from '../ir/netlist.js';
 import { clockingOf, isClocked, isFullyReset, lacksReset, resetNet } from '../ir/register.js';
 import { sequenceTable } from '../ir/self-test/sequence.js';
 import {
   CLOCKS_IN_A_CHIP,
-  type InChip,
+  type Table,
   plainTable,
   resetBitOf,
   type Wrapper,
@@ -28,6 +28,7 @@ import { range } from '../support/collections.js';
 import type { Certificate } from './certify.js';
 import { type Aliasing, aliasingOf, type Compacted } from './elements/aliasing.js';
 import { checkedSequence } from './elements/self-test.js';
+import { behindParities } from './parities.js';
 import { dropIdle } from './proofs/idle.js';
 import type { FaultCounts } from './simulate/assessment.js';
 
@@ -35,6 +36,8 @@ import type { FaultCounts } from './simulate/assessment.js';
 const WORK = { most: 300_000_000, clocksAFault: 8 };
 /** For which the testbench sees the verdict hold. */
 const HELD_CLOCKS = 3;
+/** Of the wrapper's area. For less, it is better to compare every response. */
+const LEAST_SAVING = 0.1;
 
 export interface SelfTest {
   readonly wrapper: Wrapper;
@@ -43,7 +46,9 @@ export interface SelfTest {
   readonly operands: Vectors;
   /** Marks the results of those lines that do not depend on what the registers held before. */
   readonly known: Vectors;
-  /** Where the responses go into a signature: the lines that the design gets, and the first whose response is taken. */
+  /** Where it compares so many in place of the responses. */
+  readonly parities?: number;
+  /** Where the responses go into a signature. */
   readonly compacted?: Compacted;
 }
 
@@ -54,6 +59,8 @@ export interface SelfTestFacts {
   readonly area: number;
   /** Null where the wrapper and its design are too large to simulate together, as any array of elements is taken to be, and any design with registers in a chip. */
   readonly faults: (FaultCounts & { readonly detectedByRuns: number }) | null;
+  /** Only where it compares those in place of the responses. */
+  readonly parities?: number;
   /** Only where the responses go into a signature. Null where the array is too large to simulate flat. */
   readonly signature?: Aliasing | null;
 }
@@ -63,7 +70,18 @@ export function startsAfresh(design: Netlist): boolean {
   return !isClocked(design) || (clockingOf(design)!.pin === 'source' && isFullyReset(design));
 }
 
-export function selfTestOf(certificate: Certificate, span: Span, inChip?: InChip): SelfTest {
+export interface Wrapping {
+  /** The fewest that it may compare in place of the responses. Without these it compares every one. */
+  readonly parities?: number;
+  /** Gives the further clocks for each step, from a wrapper that has none. */
+  readonly inChip?: (hasty: Wrapper) => number;
+}
+
+export function selfTestOf(
+  certificate: Certificate,
+  span: Span,
+  { parities, inChip }: Wrapping = {},
+): SelfTest {
   const { netlist } = certificate;
   const folded = certificate.test.sequence && checkedSequence(certificate, span);
   const vectors = folded?.lines ?? certificate.vectors;
@@ -85,23 +103,32 @@ export function selfTestOf(certificate: Certificate, span: Span, inChip?: InChip
           ? line
           : bitAt(steps, line - 2, bit),
   );
-  const responses = responsesOf(netlist, steps);
-  const knownIn = (lines: Vectors): Vectors =>
+  const knownIn = (observed: Netlist, lines: Vectors): Vectors =>
     startsAfresh(netlist)
-      ? buildVectors(lines.count, responses.width, () => 1)
-      : knownResponses(netlist, lines);
-  const reset = resetBitOf(netlist);
-  const table = folded
-    ? sequenceTable(folded.sequence, responses, folded.from, reset)
-    : plainTable(steps, responses, knownIn(steps), reset);
-  return {
-    wrapper: wrapperFor(netlist, table, span, inChip),
+      ? buildVectors(lines.count, totalWidth(outputPorts(observed)), () => 1)
+      : knownResponses(observed, lines);
+  const [reset, { model }] = [resetBitOf(netlist), certificate.escapes];
+  const tableOf = (observed: Netlist): Table =>
+    folded
+      ? sequenceTable(folded.sequence, responsesOf(observed, steps), folded.from, reset)
+      : plainTable(steps, responsesOf(observed, steps), knownIn(observed, steps), reset);
+  const behind = folded || !parities ? undefined : behindParities(netlist, model, steps, parities, span);
+  const tables = [netlist, behind ?? []].flat().map(tableOf);
+  const [whole, short] = tables.map((table) => wrapperFor(netlist, table, span, inChip && { settle: 0 }));
+  const isShort = short !== undefined && areaOf(short.netlist) < (1 - LEAST_SAVING) * areaOf(whole.netlist);
+  const selfTest: SelfTest = {
+    wrapper: isShort ? short : whole,
     // The signature takes a clock to be compared.
     steps: steps.count + Number(folded !== undefined),
     operands,
-    known: knownIn(operands),
-    compacted: folded && { lines: steps, from: folded.from },
+    known: knownIn(netlist, operands),
+    parities: isShort ? totalWidth(outputPorts(behind!)) : undefined,
+    compacted: folded && { lines: steps, from: folded.from, model },
   };
+  const settle = inChip?.(selfTest.wrapper);
+  return settle
+    ? { ...selfTest, wrapper: wrapperFor(netlist, tables[Number(isShort)], span, { settle }) }
+    : selfTest;
 }
 
 /** One clock of the testbench. It compares the results with those of a line of operands, or both flags with a value. */
@@ -195,6 +222,7 @@ export function factsOfSelfTest(design: Netlist, selfTest: SelfTest): SelfTestFa
   return {
     clocks: clocksOfRun(selfTest),
     cells: netlist.cellCount,
+    ...(selfTest.parities && { parities: selfTest.parities }),
     ...(selfTest.compacted && { signature: aliasingOf(design, selfTest.compacted) }),
     area: Math.round(10 * areaOf(netlist)) / 10,
     faults:

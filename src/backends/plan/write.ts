@@ -7,7 +7,7 @@ import { type Backend, textFile } from '../output.js';
 import { formatJson } from '../report/report.js';
 
 /** A pattern rebuilds its own size. Any other test is spelled out, so that no later search can change it. */
-export const planFile: Backend = ({ source, design, names, report, testPorts, dropsIn }) => {
+export const planFile: Backend = ({ source, design, names, report, testPorts, dropsIn, selfTest }) => {
   const { recipe, test, unordered = test, sizes, strategy, netlist } = design;
   const content = (): object => ({
     formatVersion: PLAN_FORMAT_VERSION,
@@ -19,6 +19,7 @@ export const planFile: Backend = ({ source, design, names, report, testPorts, dr
     strategy: strategy.name,
     testPorts,
     ...(dropsIn && { dropsIn }),
+    parities: selfTest?.parities,
     ...((source.element ?? source).structure && { lowering: LOWERING }),
     ...(Object.keys(source.architectures ?? {}).length > 0 && { architectures: source.architectures }),
     ...(report.clocked?.resetTested && { testReset: true }),

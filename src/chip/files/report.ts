@@ -25,7 +25,7 @@ export interface BlockReport extends Figures {
   readonly selfTestArea: number;
   readonly testDelay: number;
   readonly reference: Figures;
-  readonly selfTest: Pick<SelfTestFacts, 'faults' | 'signature'>;
+  readonly selfTest: Pick<SelfTestFacts, 'faults' | 'parities' | 'signature'>;
 }
 
 export interface InsertReport extends ReportHead {
@@ -69,7 +69,7 @@ export function reportOf(insertion: Insertion, files: readonly string[]): Insert
       selfTestArea: Number(selfTestArea.toPrecision(6)),
       testDelay: Number(costs.testDelay.toPrecision(3)),
       reference: rounded(costs.reference),
-      selfTest: { faults: facts.faults, signature: facts.signature },
+      selfTest: { faults: facts.faults, parities: facts.parities, signature: facts.signature },
     };
   });
   return {

@@ -24,6 +24,7 @@ export function planIn(content: Json, path: string): StoredPlan {
     testReset: content.field('testReset').optional()?.boolean() ?? false,
     testPorts: content.field('testPorts').optional()?.items(1, 2).map(nameIn),
     dropsIn: content.field('dropsIn').optional()?.boolean() ?? false,
+    parities: content.field('parities').optional()?.integer(1),
     lowering: (content.field('lowering').optional()?.integer(1, LOWERING) ?? 1) as Lowering,
     architectures: Object.fromEntries(
       (chosen?.keys() ?? []).map((site) => [site, chosen!.field(site).oneOf(ARCHITECTURES)]),

@@ -37,19 +37,32 @@ function placesOf(responses: number): number[] {
   return shuffled(range(Math.max(MIN_SIGNATURE_BITS, responses)), seededRandom(31));
 }
 
-/** Of the responses from one line on. */
-function signatureOf(responses: Vectors, from: number): Uint8Array {
-  const places = placesOf(responses.width);
-  const bits = new Uint8Array(places.length);
-  for (let line = from; line < responses.count; line++) {
+/** 32 of them, one in each lane. */
+export class Signature {
+  readonly bits: Int32Array;
+  private readonly places: number[];
+
+  constructor(private readonly responses: number) {
+    this.places = placesOf(responses);
+    this.bits = new Int32Array(this.places.length);
+  }
+
+  /** The responses of one clock. */
+  take(wordOf: (response: number) => number): void {
+    const { bits, places, responses } = this;
     const last = bits.at(-1)!;
     bits.copyWithin(1, 0)[0] = last;
     for (const tap of FEEDBACK) bits[tap] ^= last;
-    places.forEach(
-      (response, at) => (bits[at] ^= response < responses.width ? bitAt(responses, line, response) : 0),
-    );
+    places.forEach((response, at) => (bits[at] ^= response < responses ? wordOf(response) : 0));
   }
-  return bits;
+}
+
+/** Of the responses from one line on. */
+function signatureOf(responses: Vectors, from: number): Int32Array {
+  const signature = new Signature(responses.width);
+  for (let line = from; line < responses.count; line++)
+    signature.take((response) => bitAt(responses, line, response));
+  return signature.bits;
 }
 
 /** With a step that starts at the line `from`, and one more at the end, in which the signature is compared. */

@@ -19,6 +19,7 @@ import { clockingOf, isClocked, lacksReset, REGISTER, resetNet, resetPort } from
 import { bitAt, buildVectors, type Vectors } from '../vectors.js';
 import { type Columns, shareColumns } from './columns.js';
 import { Gates } from './gates.js';
+import { paritiesOf } from './parities.js';
 
 /** Its cells before `firstCheck` read no response but through a register. */
 export interface Wrapper {
@@ -101,7 +102,10 @@ export interface Table {
 export const resetBitOf = (design: Netlist): number =>
   isClocked(design) && !lacksReset(design) ? resetNet(design) - FIRST_INPUT : -1;
 
-/** A row for each clock. Where the design has an asynchronous reset, the first uses it. Only the responses in `known` are compared. */
+/**
+ * A row for each clock. Where the design has an asynchronous reset, the first uses it. Only the responses in `known` are compared.
+ * Where `wanted` has fewer bits than the design has responses, they are their parities.
+ */
 export function plainTable(steps: Vectors, wanted: Vectors, known: Vectors, reset: number): Table {
   return {
     rows: steps.count,
@@ -120,7 +124,10 @@ export function plainTable(steps: Vectors, wanted: Vectors, known: Vectors, rese
       return {
         stimulus,
         check(responses) {
-          const masked = gates.named(MASKED, () => masks.map((net, bit) => and(responses[bit], net)));
+          const seen = gates.named('parity', () =>
+            wanted.width < responses.length ? paritiesOf(gates, responses, wanted.width) : responses,
+          );
+          const masked = gates.named(MASKED, () => masks.map((net, bit) => and(seen[bit], net)));
           const differences = gates.named('differs', () => expected.map((net, bit) => xor(masked[bit], net)));
           return { mismatch: gates.named('mismatch', () => or(...differences)), isOver: ONE, next: [] };
         },
