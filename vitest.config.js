@@ -4,7 +4,7 @@ import { NODE_FLAGS } from './test/support/node-flags.js';
 
 /** These run many whole compiles, or slow tools. `npm test` leaves them to `npm run test:all`. */
 const SLOW =
-  `analysis/coordinates backends/{bist,drop-in,html,testbench} cli/main conditions/{flow-table,verdict} examples/arithmetic
+  `analysis/coordinates chip/insert backends/{bist,drop-in,html,testbench} cli/main conditions/{flow-table,verdict} examples/arithmetic
   elements/flow fabric/* flows/* frontends/verilog/{designs,standard} search/{explain,plans} sim/fault-list
   strategies/{added-reset,blocks,clocked,costs,modes,options,periodic,resistant,tree} verify/{claims,planted}`
     .split(/\s+/)

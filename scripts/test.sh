@@ -14,6 +14,7 @@ needs=(
   make:make
   berkeley-abc:berkeley-abc
   sta:opensta
+  openocd:openocd
   chromium:chromium
   /usr/share/qflow/tech/osu018/osu018_stdcells.lib:qflow-tech-osu018
 )

@@ -22,6 +22,7 @@ import { type Instance, overriddenIn, pathIn, readChip } from './survey/hierarch
 import type { OperatorSite, Survey } from './survey/operators.js';
 import { describeShape, type Shape, sourceOfShape } from './survey/shapes.js';
 import { bitsOf } from './survey/words.js';
+import { idleParts } from './text/idle.js';
 import type { InstanceText, ModuleText } from './text/outline.js';
 import { Unpatchable } from './text/patches.js';
 
@@ -227,6 +228,14 @@ export class Choice {
 
   private takeOperators(holder: Instance): void {
     const { survey, wishes } = this;
+    // What reads an operator there is not known.
+    const unread = survey.chip.files.unread.get(holder.type);
+    if (unread)
+      return void this.untested.push({
+        path: holder.path,
+        kind: this.isSkipped(holder.path) ? 'skipped' : 'left out',
+        reason: unread,
+      });
     for (const { why, span, isWorthATest, staysPut } of survey.bound.get(holder.type)!) {
       const path = pathIn(holder, `(${locationOf(span)})`);
       if (!isWorthATest || !this.isTaken(holder, path)) continue;
@@ -295,7 +304,7 @@ export class Choice {
     const request: Request = {
       description: all ? `${type} (${all})` : type,
       stem: type,
-      sources: () => chip.files.sources(),
+      sources: () => chip.files.patched(idleParts(chip.files, type, () => true)).sources(),
       top: type,
       parameters,
       folding: arrayIn(instance) === 'elements' ? 'always' : 'auto',

@@ -5,7 +5,7 @@ import { fail, InputError } from '../diagnostics/diagnostic.js';
 import type { Parameters } from '../ir/family.js';
 import { range } from '../support/collections.js';
 import { freeName, plainIdentifier } from '../support/text.js';
-import { type Block, Choice, type Designer, type Kind, type Site, type Wishes } from './blocks.js';
+import { type Block, Choice, type Designer, isWithin, type Kind, type Site, type Wishes } from './blocks.js';
 import { numberOf } from './conditions.js';
 import { hollowModules } from './files/self-test.js';
 import { patchesFor } from './patch.js';
@@ -17,6 +17,7 @@ import { type Net, netIn, originOf } from './survey/clocks.js';
 import { type Untested, untestedIn } from './survey/contents.js';
 import { type Chip, type Instance, readChip } from './survey/hierarchy.js';
 import { type Survey, surveyOf } from './survey/operators.js';
+import { readableChip } from './survey/readable.js';
 import { bitsOf } from './survey/words.js';
 import type { ChipFiles } from './text/files.js';
 import { Unpatchable } from './text/patches.js';
@@ -175,8 +176,17 @@ function attempt(
   return insertion;
 }
 
-export function insertInto(given: ChipFiles, order: Order, design: Designer): Insertion {
+/** A simulator's paths start with the top. */
+function withoutTop({ top, instances }: Chip, path: string): string {
+  const isOwn = instances.some((each) => isWithin(each.path, top.type));
+  return !isOwn && path.startsWith(`${top.type}.`) ? path.slice(top.type.length + 1) : path;
+}
+
+export function insertInto(written: ChipFiles, order: Order, design: Designer): Insertion {
   const { top, parameters } = order;
+  order.onProgress('reading the chip');
+  const first = readableChip(written, top, parameters);
+  const given = first.files;
   const [refused, left, rewritten] = [
     new Map<string, string>(),
     new Map<string, string>(),
@@ -198,13 +208,11 @@ export function insertInto(given: ChipFiles, order: Order, design: Designer): In
   for (;;)
     try {
       order.onProgress('finding blocks');
-      return attempt(
-        surveyOf(readChip(files, top, parameters)),
-        { ...order, refused, left },
-        order,
-        design,
-        rewritten,
+      const survey = surveyOf(files === given ? first : readChip(files, top, parameters));
+      const [block, skip] = [order.block, order.skip].map((paths) =>
+        paths.map((path) => withoutTop(survey.plain, path)),
       );
+      return attempt(survey, { ...order, block, skip, refused, left }, order, design, rewritten);
     } catch (thrown) {
       if (thrown instanceof Unroutable) for (const path of thrown.paths) left.set(path, thrown.message);
       else if (!(thrown instanceof Unpatchable)) throw thrown;

@@ -77,7 +77,11 @@ export function summarizeChip(
     ['Added pins', ports.map(({ name }) => name).join(', ')],
     ['Patched', ...(patched.length > 0 ? [listSome(patched)] : [])],
     ['Rewritten', ...rewritten.map(({ module }) => module)],
-    ['Function', 'with every added input at 0, each patched module is proved equal to its source'],
+    [
+      'Function',
+      'with every added input at 0, each patched module is proved equal to its source',
+      ...(rewritten.length > 0 ? ['for a rewritten one, that source is what Yosys wrote'] : []),
+    ],
     ['Icarus', ...simulations],
     [
       'Wrote',

@@ -6,12 +6,23 @@ import { type Simulation, simulationOf } from '../chip/files/simulation.js';
 import { insertInto, type Insertion, prefixFor } from '../chip/insertion.js';
 import { type ChipPlan, MAX_SETTLE, readChipPlan } from '../chip/plan.js';
 import { ChipFiles } from '../chip/text/files.js';
-import { type Diagnostic, fail, mapAll, warning } from '../diagnostics/diagnostic.js';
+import {
+  type Diagnostic,
+  error,
+  fail,
+  InputError,
+  mapAll,
+  orInputError,
+  warning,
+} from '../diagnostics/diagnostic.js';
 import { type Content, sourceFile } from '../diagnostics/source.js';
 import { languageOf } from '../frontends/language.js';
+import { rejectUnknownParameters, requireIntegers } from '../frontends/parameters.js';
 import { Elaborator } from '../frontends/verilog/elaborator.js';
 import { topOf } from '../frontends/verilog/family.js';
+import { mayNeedSlang } from '../frontends/verilog/readers.js';
 import { requireYosys } from '../frontends/verilog/yosys.js';
+import type { Parameters } from '../ir/family.js';
 import { groupBy } from '../support/collections.js';
 import { type BlockChoices, designerFor } from './block-designs.js';
 import { goalsOf } from './compile.js';
@@ -91,6 +102,25 @@ function filesOf({
   return ChipFiles.read(given, includeDirs, readFile, defines);
 }
 
+function topFor(files: ChipFiles, parameters: Parameters, chosen?: string): string {
+  const top = topOf(new Elaborator(files.sources(), false), chosen);
+  const text = files.modules.get(top) ?? fail('cannot-patch', undefined, top, 'a macro writes it');
+  rejectUnknownParameters(parameters, [...text.parameters], top, files.spanOf(text));
+  requireIntegers(parameters);
+  return top;
+}
+
+/** Slang keeps no trace of the text that has to be patched. */
+function withAdvice<T>(files: ChipFiles, step: () => T): T {
+  const result = orInputError(step);
+  if (!(result instanceof InputError)) return result;
+  const [first] = result.diagnostics;
+  if (first.code !== 'verilog' || !mayNeedSlang(files.sources())) throw result;
+  throw new InputError([
+    { ...error('needs-plain-verilog', undefined, first.message), location: first.location },
+  ]);
+}
+
 function remarksOn({ blocks, untested, rewritten }: Insertion, given: ChipFiles): Diagnostic[] {
   return [
     ...Array.from(rewritten, ([module, why]) =>
@@ -116,10 +146,11 @@ export function insert(options: InsertOptions): Promise<InsertResult> {
     const { planPath = 'plan.json', block = [], skip = [], onProgress = () => {} } = options;
     const plan = options.plan === undefined ? undefined : readChipPlan(sourceFile(planPath, options.plan));
     const [idcode, given] = [idcodeOf(options, plan), filesOf(options)];
-    const top = topOf(new Elaborator(given.sources(), false), options.top ?? plan?.top);
+    const parameters = { ...plan?.parameters, ...options.parameters };
+    const top = topFor(given, parameters, options.top ?? plan?.top);
     const order = {
       top,
-      parameters: { ...plan?.parameters, ...options.parameters },
+      parameters,
       block: plan?.blocks ?? block,
       skip,
       plan: plan?.path,
@@ -127,7 +158,9 @@ export function insert(options: InsertOptions): Promise<InsertResult> {
       rewritten: plan?.rewritten ?? new Map(),
       onProgress,
     };
-    const insertion = insertInto(given, order, designerFor(prefixFor(given, top), options, plan));
+    const insertion = withAdvice(given, () =>
+      insertInto(given, order, designerFor(prefixFor(given, top), options, plan)),
+    );
     const [folder, diagnostics] = [folderOf(insertion), remarksOn(insertion, given)];
     const { report, files } = folder;
     return {

@@ -15,6 +15,10 @@ export const CHIP_MESSAGES = {
     `dftc cannot add its ports to the module '${module}': ${why}`,
     'leave out the blocks in it with --skip',
   ],
+  'needs-plain-verilog': (problem: string) => [
+    problem,
+    "dftc insert reads only the SystemVerilog that Yosys's own reader does; convert the chip with sv2v, or compile a block of it with --bist",
+  ],
   'module-rewritten': (module: string, why: string) => [
     `the module '${module}' is rewritten, without its comments and layout, since ${why}`,
     'to keep its text, give each operator and instance a plain statement of its own, or leave out its blocks with --skip',
@@ -24,7 +28,7 @@ export const CHIP_MESSAGES = {
     'mend that, or pass over it with --skip',
   ],
   'black-boxes-float': (names: string[]) => [
-    `no file defines ${listSome(names)}, so their outputs float in the simulation`,
+    `no file defines ${listSome(names)}, so the simulation leaves each output of those floating`,
     'give dftc a model of each, if a clock or a compared output depends on one',
   ],
 } satisfies Record<string, (...details: never[]) => Message>;

@@ -11,6 +11,14 @@ export function rejectUnknownParameters(given: Parameters, known: string[], owne
   );
 }
 
+/** Those of Verilog have 32 bits. */
+export function requireIntegers(given: Parameters): void {
+  mapAll(Object.entries(given), ([key, value]) => {
+    if (value !== (value | 0))
+      fail('bad-option', undefined, key, String(value), 'a whole number of up to 32 bits');
+  });
+}
+
 /** The circuit at another size, or why the source has none. */
 export function builtAt(
   size: Size,

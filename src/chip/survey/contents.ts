@@ -68,10 +68,10 @@ function obstaclesIn(instance: Instance): Untested[] {
 }
 
 /** An `inout` is listed where it leaves the chip. */
-export function untestedIn({ instances }: Chip): Untested[] {
-  return instances.flatMap((instance) =>
-    obstaclesIn(instance).filter(({ kind }) => kind !== 'inout' || !instance.parent),
-  );
+export function untestedIn({ instances, files }: Chip): Untested[] {
+  return instances
+    .filter(({ type }) => !files.unread.has(type))
+    .flatMap((instance) => obstaclesIn(instance).filter(({ kind }) => kind !== 'inout' || !instance.parent));
 }
 
 const profiles = new WeakMap<YosysModule, Profile>();

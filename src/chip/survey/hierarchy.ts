@@ -7,8 +7,8 @@ import type { Modules, YosysCell, YosysModule } from '../../frontends/verilog/yo
 import type { Parameters } from '../../ir/family.js';
 import { maxBy, memoized } from '../../support/collections.js';
 import type { ChipFiles, Patch } from '../text/files.js';
+import { idleParts } from '../text/idle.js';
 import type { InstanceText, ModuleText } from '../text/outline.js';
-import { Patcher } from '../text/patches.js';
 import { bitsOf, Words } from './words.js';
 
 /** Wires of this name mark operators, and count as 0. */
@@ -61,30 +61,6 @@ export function indicesIn(scope: string): number[] {
   return Array.from(scope.matchAll(/\[(-?\d+)\]\./g), ([, index]) => Number(index));
 }
 
-/** The chip does not need them, and they are what Yosys is slow at or fails on: `initial` blocks, and modules such as testbenches. */
-function idleParts(files: ChipFiles, top: string, whole?: string): Patch[] {
-  const all = [...files.modules.values()];
-  const blanks = (module: ModuleText): Patch[] => {
-    const patcher = new Patcher(files, module);
-    patcher.blank(0, module.tokens.length - 1);
-    return patcher.patches;
-  };
-  const namesIn = (text: string): string[] => text.match(/(?<=\\)\S+|[\w$]+/g) ?? [];
-  const used = new Set([top, ...[...files.patched(all.flatMap(blanks)).raws.values()].flatMap(namesIn)]);
-  for (const name of used) {
-    const module = files.modules.get(name);
-    for (const each of module ? namesIn(new Patcher(files, module).textOf(0, module.tokens.length - 1)) : [])
-      used.add(each);
-  }
-  return all.flatMap((module) => {
-    if (!used.has(module.name)) return blanks(module);
-    const patcher = new Patcher(files, module);
-    for (const { kind, first, last } of module.name === whole ? [] : module.items)
-      if (kind === 'initial') patcher.blank(first, last, 'initial;');
-    return patcher.patches;
-  });
-}
-
 function statementOf(parent: Instance, name: string, type: string, line: number): InstanceText | undefined {
   const fitting = (parent.text?.instances ?? []).filter((each) => {
     const own = each.isArray ? name.replace(/\[-?\d+\]$/, '') : name;
@@ -108,7 +84,9 @@ export function readChip(
   parameters: Parameters,
   { further, whole, probes = [] }: Reading = {},
 ): Chip {
-  const sources = files.patched([...idleParts(files, name, whole), ...probes]).sources(further);
+  const sources = files
+    .patched([...idleParts(files, name, (module) => module === whole), ...probes])
+    .sources(further);
   const reader = new Elaborator(sources, false);
   const { modules, top } = reader.inWords(name, parameters);
   const instances: Instance[] = [];

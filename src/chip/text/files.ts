@@ -38,6 +38,8 @@ export class ChipFiles {
     readonly defines: Macros,
     /** Of each file that no patch has touched. */
     private readonly originals: ReadonlyMap<string, Content>,
+    /** The modules whose behaviour Yosys is not given, with the reason. */
+    readonly unread: ReadonlyMap<string, string> = new Map(),
   ) {}
 
   static read(
@@ -56,10 +58,6 @@ export class ChipFiles {
 
   bytesOf(path: string): Uint8Array {
     return Buffer.from(this.originals.get(path) ?? Buffer.from(this.raws.get(path)!, 'latin1'));
-  }
-
-  isPatched(path: string): boolean {
-    return !this.originals.has(path);
   }
 
   /** `further` is read after them. */
@@ -85,7 +83,12 @@ export class ChipFiles {
       raws.set(path, pieces.join('') + raw.slice(own.at(-1)!.end));
       originals.delete(path);
     }
-    return new ChipFiles(raws, this.given, this.includeDirs, this.defines, originals);
+    return new ChipFiles(raws, this.given, this.includeDirs, this.defines, originals, this.unread);
+  }
+
+  withUnread(module: string, why: string): ChipFiles {
+    const unread = new Map(this.unread).set(module, why);
+    return new ChipFiles(this.raws, this.given, this.includeDirs, this.defines, this.originals, unread);
   }
 
   /** By name. */

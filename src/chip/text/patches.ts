@@ -49,7 +49,12 @@ export class Patcher {
     const text = this.raw
       .slice(start, end)
       .replace(kept, (found) => (/^`./.test(found) ? found : found.replace(/./g, ' ')));
-    this.patches.push({ path, start, end, text: left + text.slice(left.length) });
+    this.patches.push({
+      path,
+      start,
+      end,
+      text: left + text.replace(new RegExp(`^ {0,${left.length}}`), ''),
+    });
   }
 
   insert(offset: number, text: string): void {

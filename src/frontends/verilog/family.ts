@@ -1,6 +1,6 @@
 /* A Verilog module at the given parameters, and at every other size. */
 
-import { fail, InputError, mapAll, orInputError } from '../../diagnostics/diagnostic.js';
+import { fail, InputError, orInputError } from '../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../diagnostics/limits.js';
 import type { Architectures } from '../../ir/architecture.js';
 import { type Circuit, Family, type FamilySource, type Parameters } from '../../ir/family.js';
@@ -9,7 +9,7 @@ import type { Lowering } from '../../ir/structure.js';
 import { getOrAdd, sum } from '../../support/collections.js';
 import type { Folding } from '../elements.js';
 import { TypeTable } from '../gates/parts.js';
-import { builtAt, rejectUnknownParameters } from '../parameters.js';
+import { builtAt, rejectUnknownParameters, requireIntegers } from '../parameters.js';
 import { Circuits } from './circuits.js';
 import { arrayFamily } from './elements/family.js';
 import type { Elaborated, Reader } from './reader.js';
@@ -79,11 +79,8 @@ function flatFamily(circuits: Circuits, given: Parameters, first: Architectures)
     const known = isJson ? [] : Object.keys(module.parameter_default_values ?? {});
     rejectUnknownParameters(given, known, name, sources.spanOf(module.attributes.src));
   };
-  mapAll(Object.entries(given), ([key, value]) => {
-    if (isJson || !NAME.test(key)) rejectUnknown();
-    if (value !== (value | 0))
-      fail('bad-option', undefined, key, String(value), 'a whole number of up to 32 bits');
-  });
+  if (Object.keys(given).some((key) => isJson || !NAME.test(key))) rejectUnknown();
+  requireIntegers(given);
   const unroller = isJson ? undefined : circuits.unrollerAt(given);
   const elaborate = (parameters: Parameters): Elaborated =>
     unroller?.(parameters) ?? reader.elaborate(name, parameters);

@@ -29,6 +29,12 @@ const SYMPTOMS: readonly MessageCode[] = [
   'tests-unknown',
 ];
 
+const holds = ({ files }: Sources, words: RegExp): boolean => files.some((file) => words.test(codeOf(file)));
+
+export function mayNeedSlang(sources: Sources): boolean {
+  return sources.hasSystemVerilog || holds(sources, CONSTRUCTS) || holds(sources, KEYWORDS);
+}
+
 export function withReader<T>(
   sources: Sources,
   isJson: boolean,
@@ -39,11 +45,10 @@ export function withReader<T>(
   const first = orInputError(() => use(new Elaborator(sources, isJson, lowering)));
   if (!(first instanceof InputError)) return first;
   const [found] = first.diagnostics;
-  const holds = (words: RegExp): boolean => !isJson && sources.files.some((file) => words.test(codeOf(file)));
   const isUnread = found.code === 'verilog';
-  const isForSlang = isUnread
-    ? (!isJson && sources.hasSystemVerilog) || holds(CONSTRUCTS) || holds(KEYWORDS)
-    : SYMPTOMS.includes(found.code) && holds(CONSTRUCTS);
+  const isForSlang =
+    !isJson &&
+    (isUnread ? mayNeedSlang(sources) : SYMPTOMS.includes(found.code) && holds(sources, CONSTRUCTS));
   if (!isForSlang) throw first;
   try {
     return use(new SlangElaborator(sources.unrepaired(), installed, lowering));
