@@ -3,6 +3,7 @@
 import { execaSync } from 'execa';
 import { accelerators } from './accelerators.js';
 import { adders } from './adders.js';
+import { chips, selfTest } from './chips.js';
 import { datapaths } from './datapaths.js';
 import { examples } from './examples.js';
 import { fabricRepair, fabricTest } from './fabrics.js';
@@ -32,6 +33,8 @@ export const SECTIONS = {
   verilog,
   blocks,
   accelerators,
+  'self-test': selfTest,
+  chips,
   trees,
   'tree-overhead': treeOverhead,
   adders,

@@ -27,8 +27,8 @@ export function checkedSequence(
       window.start + window.length + wait <= lines.count ? { ...window, start: window.start + wait } : [],
     );
     const from = firstKnown(runArray(netlist, lines).known);
-    if (assessArray(netlist, lines, later, model, faults.escaped === 0, from))
-      return { sequence, lines, from };
+    const assessed = assessArray(netlist, lines, later, model, faults.escaped === 0, from);
+    if (assessed && assessed.faults.escaped <= faults.escaped) return { sequence, lines, from };
   }
   return fail('no-signature', span);
 }
