@@ -33,3 +33,6 @@ export const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
  * that may have a test at all in one of up to `exact`.
  */
 export const SCANNED = { short: 500_000, exact: 200_000_000 };
+
+/** Errors are kept from clock to clock in a test of so many `clocks`, where at most this `share` of the cells change in a clock. */
+export const HELD = { clocks: 64, share: 0.3 };

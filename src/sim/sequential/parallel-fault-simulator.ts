@@ -23,6 +23,13 @@ export interface GoodBlock {
   readonly values: Int32Array;
   readonly unknown?: Int32Array;
   readonly relevant?: Int32Array;
+  readonly stirring?: Stirring;
+}
+
+/** The clocks in which the good circuit changes: at the pins or outputs of each cell, and at any cell that reads each net. */
+export interface Stirring {
+  readonly cells: Int32Array;
+  readonly nets: Int32Array;
 }
 
 /** Leaves in `found`, for each output, the lanes that differ in value and then those that differ in being known. */
@@ -74,18 +81,18 @@ export class ParallelFaultSimulator {
   readonly doubts: Int32Array;
   /** Cells evaluated so far. */
   steps = 0;
-  private hasUnknowns = false;
-  private readonly readers: Adjacency;
+  protected hasUnknowns = false;
+  protected readonly readers: Adjacency;
   private readonly functions: ReturnType<typeof cellFunction>[];
   private readonly unknownFunctions: ReturnType<typeof unknownFunction>[];
   private readonly visits: Visit[];
   private readonly registerType: number;
   private readonly reset: number;
   /** By cell: all ones for a register that the reset passes by. */
-  private readonly unreset: Int8Array;
-  private readonly waiting: WorkList;
+  protected readonly unreset: Int8Array;
+  protected readonly waiting: WorkList;
   /** Marks the cells that have a fault in the group. */
-  private readonly isFaulty: Uint8Array;
+  protected readonly isFaulty: Uint8Array;
   private readonly pins = new Int32Array(LIMITS.cellInputs);
   private readonly unknownPins = new Int32Array(LIMITS.cellInputs);
   private readonly results = new Int32Array(LIMITS.cellOutputs);
@@ -94,14 +101,14 @@ export class ParallelFaultSimulator {
   /** The group's `wrong` for the next clock. */
   private readonly wrong = new IntList();
   private readonly allKnown: Int32Array;
-  private group = new FaultGroup();
+  protected group = new FaultGroup();
   private values!: Int32Array;
   private unknown: Int32Array;
   private relevant?: Int32Array;
   private shift = 0;
-  private running = 0;
+  protected running = 0;
 
-  constructor(private readonly netlist: Netlist) {
+  constructor(protected readonly netlist: Netlist) {
     [this.errors, this.doubts] = [new Int32Array(netlist.netCount), new Int32Array(netlist.netCount)];
     this.unknown = this.allKnown = new Int32Array(netlist.netCount);
     this.readers = markedReadersOf(netlist);
@@ -116,11 +123,46 @@ export class ParallelFaultSimulator {
     cells.forEach((cell, at) => (this.unreset[cell] = unreset[at]));
   }
 
-  step(group: FaultGroup, { values, unknown, relevant }: GoodBlock, lane: number): void {
-    const { outputStart, pins, pinStart } = this.netlist;
-    const { errors, doubts, touched, unreset } = this;
+  step(group: FaultGroup, block: GoodBlock, lane: number): void {
+    const [{ outputStart }, { unreset }] = [this.netlist, this];
+    this.forget();
+    this.wrong.length = 0;
+    this.enter(group, block, lane);
+    const { data: wrong, length } = group.wrong;
+    for (let at = 0; at < length; at += 3)
+      if (this.running | unreset[wrong[at]])
+        this.spread(outputStart[wrong[at]], wrong[at + 1], wrong[at + 2]);
+    this.settle();
+    group.wrong.length = 0;
+    group.wrong.append(this.wrong.data, 0, this.wrong.length);
+  }
+
+  /** Whether the group's circuits are the good one, until a fault acts. */
+  isAtRest(group: FaultGroup): boolean {
+    return group.wrong.length === 0;
+  }
+
+  /** In this clock. */
+  value(net: number): number {
+    return this.good(net) ^ this.errors[net];
+  }
+
+  unknownLanes(net: number): number {
+    return this.goodUnknown(net) ^ this.doubts[net];
+  }
+
+  /** Those in which a net is known in both circuits, and differs. */
+  wrongLanes(net: number): number {
+    return this.errors[net] & ~(this.goodUnknown(net) | this.doubts[net]);
+  }
+
+  protected forget(): void {
+    const { errors, doubts, touched } = this;
     for (let at = 0, nets = touched.data; at < touched.length; at++) errors[nets[at]] = doubts[nets[at]] = 0;
-    touched.length = this.wrong.length = 0;
+    touched.length = 0;
+  }
+
+  protected enter(group: FaultGroup, { values, unknown, relevant }: GoodBlock, lane: number): void {
     if (group !== this.group) {
       this.markCells(0);
       this.group = group;
@@ -131,10 +173,12 @@ export class ParallelFaultSimulator {
     this.relevant = relevant;
     this.hasUnknowns = unknown !== undefined;
     this.shift = 31 - lane;
-    const running = (this.running = this.good(this.reset));
-    const { data: wrong, length } = group.wrong;
-    for (let at = 0; at < length; at += 3)
-      if (running | unreset[wrong[at]]) this.spread(outputStart[wrong[at]], wrong[at + 1], wrong[at + 2]);
+    this.running = this.good(this.reset);
+  }
+
+  /** Lets the faults act, follows all errors through the logic, and clocks the faulty registers. */
+  protected settle(): void {
+    const [{ outputStart, pins, pinStart }, { group, running, unreset }] = [this.netlist, this];
     for (const [cell, site] of group.registers) {
       const kept = running | unreset[cell] | site.rst_n[1];
       const value = ((site.stored & kept) | site.q[1]) & ~site.q[0];
@@ -151,27 +195,11 @@ export class ParallelFaultSimulator {
         this.waiting.add(site);
     }
     this.propagate();
-    group.wrong.length = 0;
-    group.wrong.append(this.wrong.data, 0, this.wrong.length);
     for (const [cell, site] of group.registers) {
       const [net, kept] = [pins[pinStart[cell]], running | unreset[cell] | site.rst_n[1]];
       site.stored = (this.value(net) | site.d[1]) & ~site.d[0] & kept;
       site.unknown = this.unknownLanes(net) & ~(site.d[0] | site.d[1]) & kept;
     }
-  }
-
-  /** In this clock. */
-  value(net: number): number {
-    return this.good(net) ^ this.errors[net];
-  }
-
-  unknownLanes(net: number): number {
-    return this.goodUnknown(net) ^ this.doubts[net];
-  }
-
-  /** Those in which a net is known in both circuits, and differs. */
-  wrongLanes(net: number): number {
-    return this.errors[net] & ~(this.goodUnknown(net) | this.doubts[net]);
   }
 
   /** Gives a net its value in the faulty circuits. */
@@ -219,7 +247,7 @@ export class ParallelFaultSimulator {
     this.pass(net, results[0], unknownResults[0]);
   }
 
-  private spread(net: number, wrongLanes: number, doubtedLanes: number): void {
+  protected spread(net: number, wrongLanes: number, doubtedLanes: number): void {
     const { group } = this;
     const lanes = wrongLanes & group.open;
     const doubted = doubtedLanes & group.open;

@@ -7,7 +7,9 @@ import type { Adjacency } from '../../support/graph.js';
 import { bitsOf, lowestBit } from '../../support/numbers.js';
 import { spendOnCells } from '../../support/work.js';
 import type { FaultList } from '../fault-list.js';
-import { type FaultGroup, faultGroups } from './fault-group.js';
+import { outputNets } from '../logic.js';
+import { byKind, type FaultGroup, faultGroups } from './fault-group.js';
+import { HeldFaultSimulator, stirringIfHeld } from './held-fault-simulator.js';
 import { Machine, responseBitsOf } from './machine.js';
 import { type GoodBlock, ParallelFaultSimulator } from './parallel-fault-simulator.js';
 import { PowerUp } from './power-up.js';
@@ -24,6 +26,7 @@ export class SequenceSimulator {
   readonly good: Machine;
   private readonly wave: ParallelFaultSimulator;
   private readonly bits: Adjacency;
+  private readonly outputs: { readonly data: Int32Array; readonly length: number };
   private groups: Iterable<FaultGroup>;
   private readonly powerUp: PowerUp;
   private unknownInputs?: Vectors;
@@ -39,6 +42,7 @@ export class SequenceSimulator {
     this.powerUp = from?.powerUp.copy() ?? new PowerUp(netlist);
     this.wave = from?.wave ?? new ParallelFaultSimulator(netlist);
     this.bits = responseBitsOf(netlist);
+    this.outputs = from?.outputs ?? { data: outputNets(netlist), length: outputNets(netlist).length };
     this.groups = from
       ? (from.groups = [...from.groups]).map((group) => group.copy())
       : faultGroups(netlist, faults);
@@ -70,22 +74,25 @@ export class SequenceSimulator {
 
   /** The same, but faster, for clocks that no others follow. */
   finish(lines: Vectors, compared: Vectors): number[] {
-    // An error that never shows may still launch a delay fault.
-    return this.simulate(
-      lines,
-      compared,
-      this.faults.model.captures ? undefined : relevantNets(this.netlist, compared),
-    );
+    return this.simulate(lines, compared, true);
   }
 
-  private simulate(lines: Vectors, compared?: Vectors, relevant?: Vectors): number[] {
-    const { netlist, wave } = this;
+  private simulate(lines: Vectors, compared?: Vectors, isLast = false): number[] {
+    const { netlist } = this;
     const trace = this.good.run(lines);
     const unknown = this.powerUp.follow(trace, this.unknownInputs);
+    const stirring = isLast ? stirringIfHeld(netlist, trace, unknown) : undefined;
+    const wave = stirring ? new HeldFaultSimulator(netlist) : this.wave;
+    // Groups that are not made yet may still be made another way.
+    if (stirring && !Array.isArray(this.groups)) this.groups = faultGroups(netlist, this.faults, byKind);
+    // An error that never shows may still launch a delay fault.
+    const relevant =
+      isLast && !stirring && !this.faults.model.captures ? relevantNets(netlist, compared!) : undefined;
     const blocks = trace.blocks.map((values, at): GoodBlock => ({
       values,
       unknown: unknown[at],
       relevant: relevant?.blocks[at],
+      stirring: stirring?.[at],
     }));
     // In these clocks, a fault may act on a row that a power-up at 0 does not give.
     const unsure = unknown.map((nets) => nets.reduce((x, y) => x | y));
@@ -97,11 +104,10 @@ export class SequenceSimulator {
       for (let line = 0, excited = 0; line < lines.count && group.open; line++) {
         const block = blocks[line >> 5];
         if (line % LANES === 0) excited = group.excitedIn(netlist, block.values) | (unsure[line >> 5] ?? 0);
-        // Until a fault acts, its circuit is the good one.
-        if (group.wrong.length === 0 && !((excited >> (line & 31)) & 1)) continue;
+        if (!((excited >> (line & 31)) & 1) && wave.isAtRest(group)) continue;
         wave.step(group, block, line & 31);
         for (
-          let shown = this.shown(group, line, 2 * line >= lines.count, compared);
+          let shown = this.shown(wave, group, line, 2 * line >= lines.count, compared);
           shown;
           shown &= shown - 1
         ) {
@@ -109,8 +115,8 @@ export class SequenceSimulator {
           group.open &= ~(1 << lane);
           const target = group.targets[lane];
           if (bitsOf(group.open & group.twins).some((twin) => group.targets[twin] === target)) continue;
-          detected.push(target);
-          gains[line]++;
+          detected.push(target, ...(target.alike ?? []));
+          gains[line] += 1 + (target.alike?.length ?? 0);
         }
       }
       for (const [site, targets] of groupBy(detected, (each) => each.site))
@@ -127,7 +133,7 @@ export class SequenceSimulator {
     return [
       ...new Set(
         [...this.groups].flatMap(({ targets, open, doubtful }) =>
-          bitsOf(open & doubtful).map((lane) => targets[lane]),
+          bitsOf(open & doubtful).flatMap((lane) => [targets[lane], ...(targets[lane].alike ?? [])]),
         ),
       ),
     ];
@@ -155,10 +161,17 @@ export class SequenceSimulator {
     });
   }
 
-  private shown(group: FaultGroup, line: number, isLate: boolean, compared?: Vectors): number {
-    const [{ start, items }, { wave }] = [this.bits, this];
+  private shown(
+    wave: ParallelFaultSimulator,
+    group: FaultGroup,
+    line: number,
+    isLate: boolean,
+    compared?: Vectors,
+  ): number {
+    const [{ start, items }, { outputs }] = [this.bits, this];
     let lanes = 0;
-    for (let next = 0, { data, length } = wave.touched; next < length; next++) {
+    const { data, length } = outputs.length < wave.touched.length ? outputs : wave.touched;
+    for (let next = 0; next < length; next++) {
       const net = data[next];
       for (let at = start[net]; at < start[net + 1]; at++) {
         if (compared && !bitAt(compared, line, items[at])) continue;
