@@ -15,6 +15,7 @@ const MIN_SAMPLE = 8;
 const MIN_WITNESS = 128;
 const MAX_WITNESS = 20_000;
 const MAX_SAMPLE_CELLS = 4000;
+const MAX_GROWN_CELLS = 4 * MAX_SAMPLE_CELLS;
 const MAX_STRIDES_A_PERIOD = 16;
 
 /** At every size, the steps are the head, the stage some number of times, and the tail. */
@@ -120,6 +121,18 @@ function findWith(family: Family, read: Chain['read'], least: number, witness: n
   return undefined;
 }
 
+/** From a size that is twice any constant of the source, a chain cannot triple while the size doubles. */
+function outgrowsAChain(family: Family, least: number): boolean {
+  const [small, large] = [least, 2 * least].map((size) =>
+    family.within(family.congruent(size, 1), MAX_GROWN_CELLS),
+  );
+  return (
+    typeof small !== 'string' &&
+    typeof large !== 'string' &&
+    large.netlist.cellCount > 3 * small.netlist.cellCount
+  );
+}
+
 /** Recognises an array that only gets longer with its size, and whose signals all run one way. */
 export function findChain(family: Family, model: FaultModel): Chain | undefined {
   const constant = family.source.largestConstant?.() ?? 1;
@@ -131,7 +144,7 @@ export function findChain(family: Family, model: FaultModel): Chain | undefined 
     memoized(({ netlist }: Circuit) => reader.read(netlist, order(netlist))),
   );
   for (const least of [MIN_SAMPLE, 2 * constant + MIN_SAMPLE]) {
-    for (const read of readers) {
+    for (const read of outgrowsAChain(family, least) ? [] : readers) {
       const chain = findWith(family, read, least, witness);
       if (chain) return chain;
     }
