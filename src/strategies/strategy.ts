@@ -24,6 +24,8 @@ export interface Goals extends Rules, Wishes {
   readonly effort?: EffortLevel;
   /** Flip-flops will delay the test pins. A faulty one spoils many wires at once, which few chains would cancel. */
   readonly delaysTestPins?: boolean;
+  /** Further steps will lean on the vectors, which they can only where those repeat. A pattern is then worth a longer test. */
+  readonly needsPattern?: boolean;
   /** Vectors for the circuit as written, with which the test must start. */
   readonly extend?: Vectors;
   /** A fabric is also to test itself. */

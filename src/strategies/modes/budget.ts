@@ -14,6 +14,8 @@ export const MIN_PRODUCT_CELLS = 8;
 export const PRODUCT_SHARE = 0.3;
 /** A mode is worth a test where data flow through this share of the logic, leaving aside the enables and resets. */
 export const FLOW_SHARE = 0.5;
+/** Where fewer of the flip-flops load in it, as in a register file, cutting the others off would test too little. */
+export const LOADING_SHARE = 0.5;
 /** Times that the vectors may be applied, each with the selects another way; rounds to solve for operands; test pins kept for the rest. */
 export const OPERANDS = { passes: 4, rounds: 40, pins: 2 };
 
@@ -47,6 +49,8 @@ export const SCRIPT = {
   fruitless: 4,
   checks: 4,
   work: 120_000_000,
+  /** With no more faults left it gets as much again, since test points would take a further search. */
+  nearlyDone: 128,
   /** Tries in a row to do with one step less. */
   repairs: 3,
 };

@@ -5,7 +5,7 @@
 
 import { LIMITS } from '../../diagnostics/limits.js';
 import { inputCount } from '../../ir/netlist.js';
-import { LANES } from '../../ir/vectors.js';
+import { LANES, type Vector } from '../../ir/vectors.js';
 import { siteRowLanes } from '../../sim/error-trace.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { Machine } from '../../sim/sequential/machine.js';
@@ -25,7 +25,9 @@ export function excitingEndings(stage: Stage, script: Script, open: FaultList, d
   const count = Math.ceil(Math.min(ENDINGS.blocks, ENDINGS.work / (design.cellCount * flow.depth)));
   const blocks = range(count).map(() => {
     const endings = range(LANES).map(draw);
-    const lines = endings.map((steps) => steps.flatMap((step) => stage.linesOf(step)));
+    const lines = endings.map((steps) =>
+      steps.flatMap((step) => new Array<Vector>(stage.clocksOf(step)).fill(stage.freshLineOf(step))),
+    );
     const excited = new Int32Array(faults.length);
     machine.state.set(start);
     for (let clock = 0; lines.some(({ length }) => clock < length); clock++) {

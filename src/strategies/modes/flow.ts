@@ -22,6 +22,8 @@ export interface Flow {
   /** Positions in `pins` at which loops are cut, and whether that leaves a pipeline. */
   readonly cuts: ReadonlySet<number>;
   readonly isOpen: boolean;
+  /** Of the flip-flops that can load, the share that do. */
+  readonly loading: number;
   /** For each cell, the most registers between an input and its outputs. */
   readonly stages: Int32Array;
   /** The clocks that a vector takes to reach every output, and those that the controls need before the first can enter. */
@@ -147,5 +149,16 @@ export function flowOf(circuit: Circuit, mode: Mode): Flow {
   const warmUp = most(
     taken.map(([{ sets }, { first }]) => first + 1 - Math.max(1, stages[drivers[sets[0]]])),
   );
-  return { held, outputs, cells, cuts, isOpen, stages, depth: Math.max(1, most(stages)) + wait, warmUp };
+  const loading = loaded.size / Math.max(1, new Set(loadsOf(circuit).flatMap(({ sets }) => sets)).size);
+  return {
+    held,
+    outputs,
+    cells,
+    cuts,
+    isOpen,
+    loading,
+    stages,
+    depth: Math.max(1, most(stages)) + wait,
+    warmUp,
+  };
 }

@@ -6,6 +6,7 @@
 import type { Json } from '../../diagnostics/json.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { FIRST_INPUT, inputCount, inputPorts, type Netlist } from '../../ir/netlist.js';
+import type { Level } from '../../ir/structure.js';
 import { packVectors, type Vector } from '../../ir/vectors.js';
 import { getOrAdd } from '../../support/collections.js';
 import type { Phase } from '../../verify/phases.js';
@@ -52,6 +53,7 @@ export class Stage {
   readonly design: Netlist;
   /** Its cell for each of the source. */
   readonly cellOf: Int32Array;
+  private readonly levels: Level[][];
   private readonly known = new WeakMap<Step, Vector>();
   private readonly stalled = new WeakMap<Step, Vector>();
 
@@ -61,6 +63,7 @@ export class Stage {
     readonly reached: Reached,
   ) {
     ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(flow.held.netlist, reached.edits));
+    this.levels = mode.settings.map((setting) => levelsOf(this.design, setting));
   }
 
   /** One more clock lets the verifier see that a deep pipeline has settled. */
@@ -108,12 +111,17 @@ export class Stage {
     return { edits: this.reached.edits, phases };
   }
 
+  /** The line of a step that has no stall. It is not remembered, which is quicker for a step that is seen once. */
+  freshLineOf(step: Step): Vector {
+    return this.flipped(this.unflipped(step), step.flips ?? []);
+  }
+
   private lineOf(step: Step): Vector {
-    return getOrAdd(this.known, step, () => this.flipped(this.unflipped(step), step.flips ?? []));
+    return getOrAdd(this.known, step, () => this.freshLineOf(step));
   }
 
   private unflipped({ vector, setting = 0, words = [] }: Step): Vector {
-    const { design, reached, mode } = this;
+    const { design, reached } = this;
     const line =
       vector === undefined
         ? new Uint8Array(inputCount(design))
@@ -123,7 +131,7 @@ export class Stage {
         writeWord(line, nets[0] - FIRST_INPUT, words[port], nets.length);
     });
     if (vector !== undefined) return line;
-    for (const { net, value } of levelsOf(design, mode.settings[setting])) line[net - FIRST_INPUT] = value;
+    for (const { net, value } of this.levels[setting]) line[net - FIRST_INPUT] = value;
     return line;
   }
 

@@ -48,6 +48,7 @@ export class ScriptSearch {
   private samples: Sample[] = [];
   private readonly moves: Moves;
   private lastWork = 0;
+  private isNearlyDone = false;
   private verdict?: boolean;
   private replays?: { readonly script: Script; readonly each: readonly Replay[] };
 
@@ -68,6 +69,7 @@ export class ScriptSearch {
   /** The script that leaves the fewest faults. */
   complete(start: Script): Script {
     this.lastWork = work.cellsSimulated + scaled(SCRIPT.work);
+    this.isNearlyDone = false;
     let [script, left] = [start, this.check(start)];
     for (let checks = 0; left > 0 && checks < SCRIPT.checks && !this.isSpent && !this.isHopeless; checks++) {
       const improved = this.improved(this.judged(script), false);
@@ -77,7 +79,10 @@ export class ScriptSearch {
       left = this.check(shorter.script);
       // A move has spoiled a vector whose faults were no targets. Now they are, so the search starts again.
       const isSpoiled =
-        left > expected && this.freedom.isOneSize && checks < SCRIPT.checks - 1 && !this.isSpent;
+        left > expected &&
+        (this.freedom.isOneSize || improved.share > 0) &&
+        checks < SCRIPT.checks - 1 &&
+        !this.isSpent;
       script = isSpoiled ? before : shorter.script;
       if (isSpoiled) left = this.check(script);
       else if (improved.share > 0) break;
@@ -126,7 +131,7 @@ export class ScriptSearch {
   }
 
   private get isSpent(): boolean {
-    return work.cellsSimulated > this.lastWork;
+    return work.cellsSimulated > this.lastWork + (this.isNearlyDone ? scaled(SCRIPT.work) : 0);
   }
 
   /** Simulates every fault, and returns how many are left. */
@@ -221,6 +226,7 @@ export class ScriptSearch {
         .filter((each) => each.share < share);
       best = maxBy(gaining, (each) => worth(share - each.share, each.script)) ?? best;
       fruitless = gaining.length > 0 ? 0 : fruitless + 1;
+      if (!inPlace) this.isNearlyDone = best.share > 0 && count <= SCRIPT.nearlyDone;
     }
     return best;
   }

@@ -19,6 +19,7 @@ import { mayScan, withGeneratedClocks } from '../sequence/strategy.js';
 import { type Delegate, forOneSize, type Goals, type Proposals, type Strategy } from '../strategy.js';
 import {
   FLOW_SHARE,
+  LOADING_SHARE,
   MAX_MENDINGS,
   MAX_PIPELINE,
   MAX_SAMPLE_WORK,
@@ -65,7 +66,9 @@ function viewsFor(circuit: Circuit, flow: Flow, { addHardware }: Goals): ViewNam
   return VIEWS.filter(
     (view) =>
       suits(view, circuit, flow) &&
-      (view === 'products' ? inProducts > PRODUCT_SHARE * working : addHardware || cuts.size === 0),
+      (view === 'products'
+        ? inProducts > PRODUCT_SHARE * working
+        : cuts.size === 0 || (addHardware && flow.loading >= LOADING_SHARE)),
   );
 }
 

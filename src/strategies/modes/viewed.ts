@@ -69,6 +69,7 @@ export class Viewed {
     const found = design(views, {
       ...goals,
       testReset: false,
+      needsPattern: true,
       candidates: goals.candidates?.within('modes'),
       maxTestInputs: kept > 0 ? Math.max(0, pinBudget(goals).inputs - kept) : goals.maxTestInputs,
     });

@@ -134,8 +134,11 @@ class Search {
     if (found.plan.testPins.length > inputs && inputs < PIN_BUDGET.inputs) return 'over-budget';
     const shared = this.settings.optimize === 'pins' ? this.fewestPins(found) : sharePins(found);
     const excess = shared.plan.testPins.length - inputs;
-    if (excess <= 0 || excess > NEAR_MISS_PINS.exact)
-      return (excess <= 0 && this.finished(shared)) || 'over-budget';
+    if (excess <= 0) return this.finished(shared) ?? 'over-budget';
+    if (excess > NEAR_MISS_PINS.exact) {
+      const longer = this.settings.needsPattern ? onFewerPins(shared, inputs) : undefined;
+      return (longer && this.finished(longer, false)) ?? 'over-budget';
+    }
     for (const leaner of withFewerControls(shared)) {
       const merged = sharePins(leaner, inputs);
       const within = merged.plan.testPins.length <= inputs && this.finished(merged);
