@@ -1,6 +1,7 @@
 /* The ways in which an operator of the source may be built, and what it then has to compute. */
 
-import type { Span } from '../diagnostics/span.js';
+import { locationOf, type Span } from '../diagnostics/source.js';
+import { groupBy } from '../support/collections.js';
 import { ONE, ZERO } from './netlist.js';
 import type { Operand, Term, Word } from './structure.js';
 
@@ -22,9 +23,25 @@ export type Architecture = (typeof ARCHITECTURES)[number];
 /** By `siteOf`. An operator that is not listed is an array. */
 export type Architectures = Readonly<Record<string, Architecture>>;
 
-/** The operators that one piece of text makes are built alike, at every size. */
-export function siteOf({ line, column }: Span): string {
-  return `${line}:${column}`;
+const positionOf = ({ line, column }: Span): string => `${line}:${column}`;
+
+/**
+ * The operators that one piece of text makes are built alike, at every size. A site names its file only where another file has an
+ * operator at the same place, so that a plan still serves a source that is renamed.
+ */
+export function sitesOf(spans: readonly Span[]): string[] {
+  return [...groupBy(spans, positionOf)].flatMap(([position, own]) => {
+    const locations = [...new Set(own.map(locationOf))];
+    return locations.length > 1 ? locations : position;
+  });
+}
+
+export function siteOf(span: Span, sites: readonly string[]): string {
+  return sites.includes(locationOf(span)) ? locationOf(span) : positionOf(span);
+}
+
+export function architectureAt(span: Span, architectures: Architectures): Architecture {
+  return architectures[locationOf(span)] ?? architectures[positionOf(span)] ?? 'array';
 }
 
 /** The least and the greatest value of a sum. */

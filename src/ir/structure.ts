@@ -72,6 +72,8 @@ export interface Regated {
   /** For each flip-flop: the output of its gate, and what that passes on. */
   readonly gates: Word;
   readonly data: Word;
+  /** An input can turn the clock gate on past its latch, so the two agree only if it changes while the clock is low. */
+  readonly trustsPins?: boolean;
 }
 
 export interface Structure {

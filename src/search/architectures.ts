@@ -45,18 +45,27 @@ function sketched(operators: OpenOperators, architectures: Architectures): Sketc
   return getOrAdd(sketchesOf(operators), key, () => {
     const netlist = operators.sketch(architectures);
     const arrivals = new Arrivals(netlist, 'mapped');
-    return { area: arrivals.area, delay: arrivals.delay, paths: pathsBySite(netlist, arrivals) };
+    return {
+      area: arrivals.area,
+      delay: arrivals.delay,
+      paths: pathsBySite(netlist, arrivals, operators.sites),
+    };
   });
 }
 
-function pathsBySite({ origins, originOf }: Netlist, arrivals: Arrivals): Map<string, number> {
+function pathsBySite(
+  { origins, originOf }: Netlist,
+  arrivals: Arrivals,
+  sites: readonly string[],
+): Map<string, number> {
   const [longest, paths] = [origins.map(() => -Infinity), new Map<string, number>()];
   arrivals.pathsThrough().forEach((path, cell) => {
     if (path > longest[originOf[cell]]) longest[originOf[cell]] = path;
   });
-  origins.forEach(({ span }, at) =>
-    paths.set(siteOf(span), Math.max(longest[at], paths.get(siteOf(span)) ?? -Infinity)),
-  );
+  origins.forEach(({ span }, at) => {
+    const site = siteOf(span, sites);
+    paths.set(site, Math.max(longest[at], paths.get(site) ?? -Infinity));
+  });
   return paths;
 }
 
@@ -119,7 +128,7 @@ class Choice {
     const dividers = new Set(
       operatorsIn((this.family.requested.element ?? this.family.requested).structure)
         .filter(isDivision)
-        .map(({ span }) => siteOf(span)),
+        .map(({ span }) => siteOf(span, operators.sites)),
     );
     let best: { architectures: Architectures; cost: Cost } | undefined;
     for (let [round, architectures] = [0, {} as Architectures]; round < 2 * LADDER.length; round++) {

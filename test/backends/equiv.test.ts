@@ -150,3 +150,16 @@ test('random registers with a scan chain are proved equal to their source', asyn
     endOnFailure: true,
   });
 });
+
+test.each([
+  ['a test enable behind its latch', 'if (!clk) l = en', 'clk & (l | te)'],
+  ['a latch with a reset', 'if (!rst_n) l = 0; else if (!clk) l = en', 'clk & l'],
+  ['an inverted latch that a pin sets', 'if (te) l = 0; else if (!clk) l = en', '!l & clk'],
+])('a clock gate with %s is proved equal to its enable', async (_, latch, gate) => {
+  const source = `module m(input clk, rst_n, en, te, input [1:0] a, output reg [1:0] y);
+    reg l; always @* ${latch}; wire g = ${gate};
+    always @(posedge g or negedge rst_n) if (!rst_n) y <= 1; else y <= y + a; endmodule`;
+  const result = await build(source, { ...QUICK, emit: ['equiv'] });
+  expect(result.report.changes).toMatchObject([{ kind: 'clock-gate', count: 2 }]);
+  expect((await proof(result)).all).toMatch(/^PROVED EQUAL/m);
+});

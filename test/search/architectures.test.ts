@@ -133,3 +133,17 @@ test('explore lists each architecture with its delay, and plots that', async () 
   expect(delayOf('booth+prefix')).toBeLessThan(delayOf('booth+ripple'));
   expect(textsOf(result)['m.designs.html']).toContain('Delay against area');
 });
+
+test('operators at one place of two files each get their own architecture', async () => {
+  const part = (name, operator) =>
+    `module ${name}(input [5:0] a, b, output [11:0] y);\nassign y = a ${operator} b; endmodule`;
+  const source = `module m(input [5:0] a, b, c, d, output [11:0] y, z);
+    slow s(a, b, y); quick q(c, d, z); endmodule`;
+  const moreSources = [
+    { path: 'slow.v', source: part('slow', '*') },
+    { path: 'quick.v', source: part('quick', '+') },
+  ];
+  const options = { ...QUICK, path: 'm.v', moreSources };
+  const plan = JSON.parse((await build(source, options)).texts['m.plan.json']);
+  expect(Object.keys(plan.architectures)).toEqual(['slow.v:2:12']);
+});

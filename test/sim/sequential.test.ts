@@ -9,7 +9,8 @@ import { registersOf } from '../../src/ir/register.js';
 import { buildVectors, packVectors, unpackVectors } from '../../src/ir/vectors.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { clockedFaults } from '../../src/sim/sequential/faults.js';
-import { responsesOf } from '../../src/sim/sequential/machine.js';
+import { stirringIfHeld } from '../../src/sim/sequential/held-fault-simulator.js';
+import { Machine, responsesOf } from '../../src/sim/sequential/machine.js';
 import { knownResponses } from '../../src/sim/sequential/power-up.js';
 import { SequenceSimulator } from '../../src/sim/sequential/sequence-simulator.js';
 import { assessClocked } from '../../src/verify/simulate/assessment.js';
@@ -117,4 +118,32 @@ test('a random array keeps its function, and its test detects as many faults as 
     }),
     { seed: 4, numRuns: Number(process.env.RUNS ?? 25) },
   );
+});
+
+test('errors that are kept over held lines show in the same clocks as those that are found afresh', () => {
+  const held = fc.array(fc.tuple(fc.nat(31), fc.constantFrom(1, 1, 2, 9, 30)), {
+    minLength: 8,
+    maxLength: 14,
+  });
+  let kept = 0;
+  fc.assert(
+    fc.property(anyArray, fc.constantFrom('cell', 'stuck-at', 'transition'), held, (source, model, runs) => {
+      const { netlist } = circuitOf(source);
+      const lines = packVectors(
+        runs.flatMap(([value, clocks]) =>
+          new Array(clocks).fill([value & 1, (value >> 1) & 1, Number(value > 5)]),
+        ),
+        3,
+      );
+      kept += Number(stirringIfHeld(netlist, new Machine(netlist).run(lines), []) !== undefined);
+      const [plain, quick] = ['apply', 'finish'].map((method) => {
+        const faults = clockedFaults(netlist, FAULT_MODELS[model], model !== 'transition');
+        const gains = new SequenceSimulator(netlist, faults)[method](lines, knownResponses(netlist, lines));
+        return [gains, listed(faults)];
+      });
+      expect(quick).toEqual(plain);
+    }),
+    { seed: Number(process.env.SEED ?? 1), numRuns: Number(process.env.RUNS ?? 100) },
+  );
+  expect(kept).toBeGreaterThan(20);
 });

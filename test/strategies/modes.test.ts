@@ -104,6 +104,15 @@ describe('at one size', () => {
     await expectSound(built);
   });
 
+  test('a register file, of which a mode loads little, gets no search for one', async () => {
+    const source = `module m(input clk, rst_n, we, input [2:0] at, input d, output y); reg [7:0] r; integer k;
+      always @(posedge clk or negedge rst_n)
+        if (!rst_n) r <= 0; else for (k = 0; k < 8; k = k + 1) if (we && at == k) r[k] <= d;
+      assign y = r[at]; endmodule`;
+    const { diagnostics } = await compile({ source, ...STUCK, strategy: 'modes' });
+    expect(diagnostics[0].message).toContain('it found nothing');
+  });
+
   test('a weight and a sample that come on one bus take two settings', async () => {
     const built = await build(
       `module m(input clk, load, input [5:0] bus, output reg [11:0] p); reg [5:0] weight;

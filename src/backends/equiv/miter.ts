@@ -21,6 +21,12 @@ interface Wire {
   readonly top: number;
 }
 
+interface Input extends Wire {
+  readonly pin: string;
+  /** The register that keeps an input while the clock is high, where it may not change then. */
+  readonly kept?: string;
+}
+
 /** A word of a script that can open no comment and end no command. */
 export function asLabel(text: string): string {
   return text.replace(/[^\w$.:[\]<>+-]/g, '_');
@@ -113,16 +119,18 @@ export function miterOf(build: Build): object {
   const [source, design] = ['source', 'design'].map((prefix) => new Side(prefix, scope));
   const clocking = clockingOf(netlist);
   if (clocking) for (const side of [source, design]) side.drive(clocking.clock, 'clock');
-  const inputs = appliedPorts(netlist).flatMap((port): Wire[] => {
+  const steady = build.source.structure?.regated.some(({ trustsPins }) => trustsPins) === true;
+  const inputs = appliedPorts(netlist).flatMap((port): Input[] => {
     if (isTestInput(port)) return (design.drive(names.port(port), `${port.nets.length}'b0`), []);
     const name = scope.claim(plainIdentifier(port.name));
+    const pin = steady ? scope.claim(`${name}_pin`) : name;
     const value = !port.reset ? name : clocking!.activeHigh ? `${name} | !started` : `${name} & started`;
     source.drive(port.name, value);
     design.drive(names.port(port), value);
     port.nets.forEach((net, bit) =>
       texts.set(net, port.reset ? `${clocking!.activeHigh ? '!' : ''}(${value})` : `${name}[${bit}]`),
     );
-    return [{ name, top: port.nets.length - 1 }];
+    return [{ name, pin, top: port.nets.length - 1, kept: steady ? scope.claim(`${name}_kept`) : undefined }];
   });
   const comparison = (kind: string, name: string, spelled: string, mask: string): Record<string, string> => {
     const [wanted, got] = [source.output(name, mask.length), design.output(spelled, mask.length)];
@@ -149,6 +157,7 @@ export function miterOf(build: Build): object {
   return {
     ...withOperatorsCut(build, design, texts, scope),
     inputs,
+    steady,
     compared,
     any: concatenation(compared.map(({ differs }) => differs)),
     wires: [...source.wires, ...design.wires],

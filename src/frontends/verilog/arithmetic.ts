@@ -2,7 +2,13 @@
 
 import { isDivision } from '../../analysis/division.js';
 import { locationOf } from '../../diagnostics/source.js';
-import { type Architecture, type Architectures, extended, siteOf, trimmed } from '../../ir/architecture.js';
+import {
+  type Architecture,
+  architectureAt,
+  type Architectures,
+  extended,
+  trimmed,
+} from '../../ir/architecture.js';
 import type { Lowering, Operand, Operator, Term, Word } from '../../ir/structure.js';
 import { getOrAdd } from '../../support/collections.js';
 import { provesDivision } from '../../verify/proofs/arithmetic/division.js';
@@ -29,7 +35,7 @@ export interface Implementation {
 /** What an operator has become. One that is part of a later sum has no cells of its own. */
 export interface BuiltOperator extends Omit<Operator, 'span'> {
   /** All the operators that it has taken in. With a product among them, it counts as one. */
-  readonly label: string;
+  readonly merged: readonly string[];
 }
 
 /** The cells of the arrays with the same operands, as in two branches, and their outputs by name. */
@@ -68,7 +74,7 @@ export class Operators {
   build(written: WrittenOperator): BuiltOperator | undefined {
     const { merging, implementation } = this;
     const [{ operator }, architecture] = [ARITHMETIC.get(written.type)!, this.architectureOf(written)];
-    const plain = { operator, label: operator, operands: [written.a, written.b] };
+    const plain = { operator, merged: [operator], operands: [written.a, written.b] };
     if (isDivision(plain)) {
       const factors = plain.operands.map((bits) => ({ bits, isSigned: written.isSigned }));
       return {
@@ -82,10 +88,10 @@ export class Operators {
     const terms = merging.termsOf(written, isTreeProduct ? this.inFirstOrder('tree', operands) : operands);
     if (merging.passesOn(written, terms)) return undefined;
     if (architecture === 'array') return { ...plain, result: this.array(written, operands, terms) };
-    const label = merging.labelOf(written);
+    const merged = merging.operatorsOf(written);
     return {
-      operator: label.includes('*') ? '*' : operator,
-      label,
+      operator: merged.includes('*') ? '*' : operator,
+      merged,
       terms,
       operands: terms.flatMap(({ factors }) => factors.map(({ bits }) => bits)),
       result:
@@ -97,7 +103,7 @@ export class Operators {
 
   private architectureOf({ span }: WrittenOperator): Architecture {
     const { architectures = {} } = this.implementation;
-    return architectures === 'synthesis' ? 'tree+ripple' : (architectures[siteOf(span)] ?? 'array');
+    return architectures === 'synthesis' ? 'tree+ripple' : architectureAt(span, architectures);
   }
 
   private cellsFor({ name, span }: WrittenOperator): Cells {

@@ -2,7 +2,7 @@
 
 import { LIMITS } from '../../diagnostics/limits.js';
 import { locationOf, type Span } from '../../diagnostics/source.js';
-import { type Architectures, siteOf } from '../../ir/architecture.js';
+import { architectureAt, type Architectures, sitesOf } from '../../ir/architecture.js';
 import type { Circuit, FamilySource, Lowered, OpenOperators, Parameters } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
 import type { Netlist } from '../../ir/netlist.js';
@@ -29,11 +29,8 @@ function loweredIn(
   const counts = countsOf(Array.from(netlist.originOf, (origin) => locationOf(netlist.origins[origin].span)));
   return [...groupBy(written, ({ span }) => locationOf(span))].flatMap(([location, all]) => {
     // `a * b + c` has two operators that start at one place.
-    const [{ span }, operator] = [
-      all[0],
-      [...new Set(all.flatMap((own) => own.operator.split(' and ')))].sort().join(' and '),
-    ];
-    const [cells, architecture = 'array'] = [counts.get(location), architectures[siteOf(span)]];
+    const [{ span }, operator] = [all[0], [...new Set(all.map((own) => own.operator))].sort().join(' and ')];
+    const [cells, architecture] = [counts.get(location), architectureAt(span, architectures)];
     return cells ? { operator, location, cells, ...(architecture !== 'array' && { architecture }) } : [];
   });
 }
@@ -96,7 +93,7 @@ export class Circuits {
     implemented: OpenOperators['implemented'],
   ): OpenOperators | undefined {
     const { reader, liberty, lowering } = this;
-    const sites = [...new Set(operatorsIn(structure).map(({ span }) => siteOf(span)))];
+    const sites = sitesOf(operatorsIn(structure).map(({ span }) => span));
     const sketch: OpenOperators['sketch'] = (architectures) =>
       sketchOf(wiringOf(elaborated, reader.sources, new TypeTable(), liberty, lowering, { architectures }));
     return sites.length > 0 ? { sites, implemented, sketch } : undefined;

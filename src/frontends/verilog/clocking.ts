@@ -10,7 +10,7 @@ import type { FlipFlop } from './lowering.js';
 
 const PINS = {
   clock:
-    'a clock gate must be an AND of the clock and a latch with no reset, and any test enable goes before the latch; make any other clock outside the module',
+    'a clock gate must be an AND of the clock and a latch that is open while it is low, and only an input pin may turn it on past the latch; make any other clock outside the module',
   'asynchronous reset':
     'a reset may pass a synchroniser, and no other logic; make it outside the module, and give it a port of its own',
 };

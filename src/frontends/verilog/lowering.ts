@@ -38,7 +38,7 @@ export class Lowerer {
   absorbed: ReadonlySet<number> = new Set();
   regated: readonly Regated[] = [];
   /** Of the operators that have taken in others. */
-  readonly labels = new Map<Span, string>();
+  readonly merged = new Map<Span, readonly string[]>();
   private readonly written = {
     gates: [] as WrittenGate[],
     operators: [] as WrittenOperator[],
@@ -76,7 +76,7 @@ export class Lowerer {
   finish(latches: readonly Latch[], results: readonly number[]): void {
     const { builder, written } = this;
     const gates = new Gates(builder, written.gates);
-    const regating = new Regating(gates, latches, written.flipFlops);
+    const regating = new Regating(gates, latches, written.flipFlops, () => this.pinsAmong(results, latches));
     const flipFlops = this.withoutConstants(
       written.flipFlops.map((each) => regating.fromPins(each)),
       gates,
@@ -135,6 +135,18 @@ export class Lowerer {
     if (word && isInverted) this.boundaries.add(output).add(next);
   }
 
+  /** Those of some nodes that nothing drives. */
+  private pinsAmong(nodes: readonly number[], latches: readonly Latch[]): Set<number> {
+    const { builder, written } = this;
+    const driven = [
+      ...[...written.gates, ...written.operators, ...builder.parts].flatMap(({ outputs }) => outputs),
+      ...[...written.flipFlops, ...latches].map(({ output }) => output),
+    ];
+    const pins = new Set(nodes.map((node) => builder.root(node)));
+    for (const node of driven) pins.delete(builder.root(node));
+    return pins;
+  }
+
   /** Synthesis would remove them too, and no test could show that their resets work. */
   private withoutConstants(flipFlops: WrittenFlipFlop[], gates: Gates): WrittenFlipFlop[] {
     for (let before = Infinity; flipFlops.length < before;) {
@@ -161,8 +173,8 @@ export class Lowerer {
   private buildOperator(written: WrittenOperator): void {
     const [{ outputs, span, within }, built] = [written, this.operators.build(written)];
     if (!built) return;
-    const { label, ...own } = built;
-    if (label.includes(' ')) this.labels.set(span, label);
+    const { merged, ...own } = built;
+    if (merged.length > 1) this.merged.set(span, merged);
     outputs.forEach((node, bit) => this.builder.join(node, own.result[bit], span));
     within.operators.push({ ...own, span });
   }

@@ -51,9 +51,10 @@ export class Merging {
     });
   }
 
-  /** `* and +`. */
-  labelOf(written: WrittenOperator): string {
-    return this.operatorsOf(written).join(' and ');
+  /** Its own, and those that it has taken in. */
+  operatorsOf(written: WrittenOperator): string[] {
+    const inner = (this.passed.get(written) ?? []).flatMap((each) => each?.operators ?? []);
+    return [...new Set([...inner, ARITHMETIC.get(written.type)!.operator])].sort();
   }
 
   /** Whether a later sum has taken these terms. One that is written twice is built once, by itself. */
@@ -83,11 +84,6 @@ export class Merging {
       operators: this.operatorsOf(written),
     };
     return true;
-  }
-
-  private operatorsOf(written: WrittenOperator): string[] {
-    const inner = (this.passed.get(written) ?? []).flatMap((each) => each?.operators ?? []);
-    return [...new Set([...inner, ARITHMETIC.get(written.type)!.operator])].sort();
   }
 
   private values(word: Word): number[] {

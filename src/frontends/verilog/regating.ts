@@ -7,6 +7,7 @@ import type { Span } from '../../diagnostics/source.js';
 import { ONE } from '../../ir/netlist.js';
 import type { Regated } from '../../ir/structure.js';
 import { getOrAdd } from '../../support/collections.js';
+import { ClockGates } from './clock-gates.js';
 import type { Latch } from './latches.js';
 import type { Gates, WrittenFlipFlop } from './written.js';
 
@@ -14,15 +15,16 @@ export class Regating {
   /** The gated clocks and their latches, which nothing reads any more. */
   readonly absorbed = new Set<number>();
   private readonly counts = new Map<number, Regated & Record<'gates' | 'data', number[]>>();
-  private readonly latches: Map<number, Latch>;
+  private readonly clockGates: ClockGates;
   private readonly flipFlops: Map<number, WrittenFlipFlop>;
 
   constructor(
     private readonly gates: Gates,
     latches: readonly Latch[],
     flipFlops: readonly WrittenFlipFlop[],
+    pins: () => ReadonlySet<number>,
   ) {
-    this.latches = new Map(latches.map((each) => [gates.builder.root(each.output), each]));
+    this.clockGates = new ClockGates(gates, latches, pins);
     this.flipFlops = new Map(flipFlops.map((each) => [gates.builder.root(each.output), each]));
   }
 
@@ -34,35 +36,42 @@ export class Regating {
     return this.withResetFromPin(this.withClockFromPin(flipFlop, new Set()));
   }
 
-  private count(kind: Regated['kind'], node: number, span: Span, [control, gate, data]: number[]): void {
-    const entry = getOrAdd(this.counts, node, () => ({ kind, span, control, gates: [], data: [] }));
+  private count(
+    kind: Regated['kind'],
+    node: number,
+    span: Span,
+    [control, gate, data]: number[],
+    trustsPins?: boolean,
+  ): void {
+    const entry = getOrAdd(this.counts, node, () => ({
+      kind,
+      span,
+      control,
+      gates: [],
+      data: [],
+      trustsPins,
+    }));
     entry.gates.push(gate);
     entry.data.push(data);
   }
 
-  /** A clock gate is an AND of a clock and a latch that is open while that clock is low. */
   private withClockFromPin(flipFlop: WrittenFlipFlop, passed: Set<number>): WrittenFlipFlop {
     const { gates } = this;
     const { node: gated, level } = gates.sourceOf(flipFlop.clock);
-    const gate = gates.driving(gated);
     if (!level || passed.has(gated)) return flipFlop;
-    for (const [at, input] of gate?.type === '$_AND_' ? gate.inputs.entries() : []) {
-      const [clock, held] = [input, gate!.inputs[1 - at]].map((node) => gates.sourceOf(node));
-      const latch = this.latches.get(held.node);
-      const opener = latch && gates.sourceOf(latch.enable);
-      if (opener?.node !== clock.node || !clock.level || opener.level === latch!.level) continue;
-      this.absorbed.add(gated).add(held.node);
-      const choices = [flipFlop.output, flipFlop.next];
-      const next = gates.mux(
-        latch!.input,
-        choices[held.level],
-        choices[1 - held.level],
-        flipFlop.origin.span,
-      );
-      this.count('clock-gate', gated, latch!.span, [latch!.input, next, flipFlop.next]);
-      return this.withClockFromPin({ ...flipFlop, clock: clock.node, next }, passed.add(gated));
-    }
-    return { ...flipFlop, clock: gated };
+    const gate = this.clockGates.at(gated);
+    if (!gate) return { ...flipFlop, clock: gated };
+    const { clock, enable, inner, span, trustsPins } = gate;
+    for (const node of [gated, ...inner]) this.absorbed.add(node);
+    const choices = [flipFlop.output, flipFlop.next];
+    const next = gates.mux(
+      enable.node,
+      choices[enable.level],
+      choices[1 - enable.level],
+      flipFlop.origin.span,
+    );
+    this.count('clock-gate', gated, span, [enable.node, next, flipFlop.next], trustsPins);
+    return this.withClockFromPin({ ...flipFlop, clock, next }, passed.add(gated));
   }
 
   private plainReset({ reset }: WrittenFlipFlop): WrittenFlipFlop['reset'] {

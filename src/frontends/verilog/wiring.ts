@@ -70,7 +70,9 @@ export function wiringOf(
     nodeNames,
     lowered: [
       ...flattener.lowered,
-      ...Array.from(lowerer.labels, ([own, operator]) => ({ operator, span: own })),
+      ...[...lowerer.merged].flatMap(([own, operators]) =>
+        operators.map((operator) => ({ operator, span: own })),
+      ),
     ],
     boundaries: new Set(Array.from(lowerer.boundaries, value)),
     ...(lowering > 1 && {

@@ -80,8 +80,12 @@ export class Gates {
 
   /** Adds a multiplexer, and returns its output. */
   mux(select: number, high: number, low: number, span: Span): number {
+    return this.add(MUX, [low, high, select], span);
+  }
+
+  add(type: string, inputs: readonly number[], span: Span): number {
     const output = this.builder.node();
-    const gate: WrittenGate = { type: MUX, inputs: [low, high, select], outputs: [output], origin: { span } };
+    const gate: WrittenGate = { type, inputs, outputs: [output], origin: { span } };
     this.all.push(gate);
     this.drivers.set(output, gate);
     return output;

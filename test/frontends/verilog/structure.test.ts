@@ -97,6 +97,21 @@ test.each([
     'clock that this logic makes',
   ],
   [
+    'a gate that a flip-flop turns on past its latch',
+    'reg l, t; always @* if (!clk) l = en; always @(posedge clk) t <= r; wire g = clk & (l | t); always @(posedge g) q <= d;',
+    'clock',
+  ],
+  [
+    'a gate whose latch takes in data while the clock is high',
+    'reg l; always @* if (!clk || r) l = en; wire g = clk & l; always @(posedge g) q <= d;',
+    'clock that this logic makes',
+  ],
+  [
+    'a gate whose latch may stay shut while the clock is low',
+    'reg l; always @* if (!clk && r) l = en; wire g = clk & l; always @(posedge g) q <= d;',
+    'clock that this logic makes',
+  ],
+  [
     'a reset from a flip-flop that takes in data',
     'reg s; always @(posedge clk or negedge r) if (!r) s <= 0; else s <= en; always @(posedge clk or negedge s) if (!s) q <= 0; else q <= d;',
     'asynchronous reset that this logic makes',
