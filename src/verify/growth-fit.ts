@@ -26,11 +26,11 @@ const SHAPES: readonly [Law, (size: number) => number][] = [
 
 const LOG_SQUARED: (typeof SHAPES)[number] = ['logarithmic', (size) => Math.log2(size) ** 2];
 
-/** The share of the variance of `ys` that a straight line over `xs` explains. */
-function explained(xs: readonly number[], ys: readonly number[]): number {
+/** With its sign, so that counts which fall back are no match for a steep law. */
+function correlation(xs: readonly number[], ys: readonly number[]): number {
   const [x, y] = [xs, ys].map((values) => values.map((value) => value - sum(values) / values.length));
   const dot = (u: number[], v: number[]): number => sum(u.map((value, at) => value * v[at]));
-  return dot(x, y) ** 2 / (dot(x, x) * dot(y, y));
+  return dot(x, y) / Math.sqrt(dot(x, x) * dot(y, y));
 }
 
 /** The law nearest to three or more counts, smallest size first. It is constant where the count has stopped rising. */
@@ -44,7 +44,7 @@ export function fitLaw(points: readonly (readonly [size: number, vectors: number
   // Three such counts look linear if the last has one vector too many.
   if (isSlow && points.length === MIN_POINTS) counts[counts.length - 1] -= NOISE;
   return maxBy(shapes, ([, shape]) =>
-    explained(
+    correlation(
       points.map(([size]) => shape(size)),
       counts,
     ),

@@ -138,6 +138,7 @@ test.each([
   ['a barrel shifter', [8, 16, 32, 64], [16, 20, 27, 36], 'logarithmic'],
   ['a comparator', [8, 32, 64, 128], [33, 129, 257, 513], 'linear'],
   ['a flat lookahead adder', [4, 8, 16], [13, 35, 123], 'faster'],
+  ['a small circuit with an unlucky size', [4, 8, 16], [2, 4, 3], 'logarithmic'],
   ['a parity tree with a lucky and an unlucky size', [21, 42, 84, 168], [5, 4, 4, 5], 'constant'],
 ])('the uneven counts of %s follow their law', (_, sizes, counts, law) => {
   expect(fitLaw(sizes.map((size, at) => [size, counts[at]]))).toBe(law);
