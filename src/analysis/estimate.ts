@@ -9,9 +9,11 @@ import { totalOf, unitsOf } from '../ir/elements/units.js';
 import { inputPorts, type Netlist, outputPorts, resultsOnly } from '../ir/netlist.js';
 import { lacksReset, REGISTER, registersOf } from '../ir/register.js';
 import { trimCells } from '../ir/tied-cells.js';
-import { memoized } from '../support/collections.js';
+import { memoized, range, sum } from '../support/collections.js';
 import { lowBits } from '../support/numbers.js';
 import { type CellModel, cellModel, type Stages } from './cell-model.js';
+import { graphOf } from './synthesis/graph.js';
+import { Synthesized } from './synthesis/synthesize.js';
 
 /** In the library's unit, where a NAND gate has 24, and in nanoseconds. */
 export interface Figures {
@@ -54,6 +56,8 @@ const FLIP_FLOPS = {
 /** It also drives each input. `load` is the most that one is given. */
 const BUFFER = { pin: 0.014, delay: 0.11, drive: 0.55, load: 0.35 };
 const OUTPUT_LOAD = 0.02;
+/** The nanoseconds that each flip-flop adds to a reset with no buffers. */
+const RESET_DELAY = 0.0105;
 
 function buffered(drive: number, load: number): number {
   const count = Math.ceil(load / BUFFER.load);
@@ -200,3 +204,24 @@ export const whenSynthesized = memoized((netlist: Netlist): Figures =>
     ? ofElements(netlist, whenSynthesized)
     : { area: NAND_AREA * areaOf(netlist), delay: new Arrivals(netlist, 'synthesized').delay },
 );
+
+/** Takes longer than `whenSynthesized`, and follows what synthesis does to logic that is spelled out. */
+export const whenRestructured = memoized((netlist: Netlist): Figures => {
+  const [graph, { q, unreset }] = [graphOf(netlist), registersOf(netlist)];
+  const [logic, isAbsent] = [new Synthesized(graph), q.length > 0 && lacksReset(netlist)];
+  const flipFlops = Array.from(q, (_, at) => FLIP_FLOPS[isAbsent || unreset[at] ? 'plain' : 'withReset']);
+  const { loads, outputs } = logic;
+  outputs.forEach(
+    (edge, at) => (loads[edge] += at < outputs.length - q.length ? OUTPUT_LOAD : FLIP_FLOPS.plain.pin),
+  );
+  const drivers = [
+    ...range(graph.firstGate - 1 - q.length).map(() => ({ ...BUFFER, delay: 0 })),
+    ...flipFlops,
+  ];
+  const ends = logic.arrivals(drivers.map(({ delay, drive }, at) => delay + drive * loads[2 * (1 + at)]));
+  const reset = RESET_DELAY * flipFlops.filter((own) => own === FLIP_FLOPS.withReset).length;
+  return {
+    area: logic.area + sum(flipFlops.map(({ area }) => area)),
+    delay: ends.reduce((most, time) => Math.max(most, time), reset),
+  };
+});

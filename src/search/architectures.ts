@@ -4,12 +4,11 @@
  */
 
 import { isDivision } from '../analysis/division.js';
-import { Arrivals, type Figures, MARGIN, whenMapped, whenSynthesized } from '../analysis/estimate.js';
+import { Arrivals, type Figures, MARGIN, whenMapped } from '../analysis/estimate.js';
+import { referenceOf } from '../analysis/reference.js';
 import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
-import { areaOf } from '../ir/area.js';
 import { type Circuit, Family, type OpenOperators } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
-import { regatedIn, withoutRegating } from '../ir/regated.js';
 import { operatorsIn } from '../ir/structure.js';
 import type { Design, Goals } from '../strategies/strategy.js';
 import { getOrAdd, memoized } from '../support/collections.js';
@@ -29,8 +28,6 @@ export interface Implemented {
 }
 
 type Search = (family: Family, goals: Goals) => Design;
-
-const synthesisOf = memoized((operators: OpenOperators) => whenSynthesized(operators.sketch('synthesis')));
 
 /** The estimates for one choice of architectures. */
 interface Sketch extends Figures {
@@ -69,15 +66,7 @@ function pathsBySite(
   return paths;
 }
 
-/** What the user would get without dftc. */
-export function referenceOf({ source: { operators }, requested }: Family): Figures {
-  const { netlist, structure } = requested.element ?? requested;
-  const own = operators
-    ? synthesisOf(operators)
-    : whenSynthesized(withoutRegating(netlist, regatedIn(netlist, structure)));
-  // Synthesis trims the elements at the edges of an array.
-  return requested.element ? { ...own, area: (own.area * areaOf(requested.netlist)) / areaOf(netlist) } : own;
-}
+export { referenceOf };
 
 function alike({ sites }: OpenOperators, architecture: Architecture): Architectures {
   return Object.fromEntries(architecture === 'array' ? [] : sites.map((site) => [site, architecture]));
