@@ -253,7 +253,9 @@ class Rewriter {
   private addGate(edit: Edit, cell: number, name: string, type: CellType, pins: readonly number[]): number {
     const origin = originOfCell(this.source, cell);
     const own = getOrAdd(this.originsBeside(origin), name, () => {
-      const key = `${origin.role} ${origin.path.map((part) => part.name).join('.')} ${name}`;
+      // Cells of one name may have different numbers of indices.
+      const indices = this.source.placeStart[cell + 1] - this.source.placeStart[cell];
+      const key = `${origin.role} ${origin.path.map((part) => part.name).join('.')} ${indices} ${name}`;
       return getOrAdd(this.origins, key, () => addedOrigin(origin, name, edit.reason));
     });
     this.editOf.set(this.cells, this.positions.get(edit)!);

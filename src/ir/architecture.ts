@@ -7,7 +7,7 @@ import type { Operand, Term, Word } from './structure.js';
 
 /**
  * How the rows of a product or a sum are brought down to two, and the adder behind that. An `array` has a row of adders for
- * each. A divider takes the adder for each of its rows.
+ * each. A divider takes the adder for each of its rows, and in `radix4` a row gives two bits. Any other operator is a tree there.
  */
 export const ARCHITECTURES = [
   'array',
@@ -17,6 +17,7 @@ export const ARCHITECTURES = [
   'booth+ripple',
   'booth+block',
   'booth+prefix',
+  'radix4+prefix',
 ] as const;
 export type Architecture = (typeof ARCHITECTURES)[number];
 

@@ -18,7 +18,7 @@ import { beats, prefer } from './rule/prefer.js';
 /** Each is faster than the one before, and has a longer test. */
 const LADDER: readonly Architecture[] = ['array', 'tree+block', 'tree+prefix', 'booth+prefix'];
 /** Each row of a divider waits for the last carry of the one before, and its test is long with any adder. */
-const LADDER_OF_A_DIVIDER: readonly Architecture[] = ['array', 'tree+prefix'];
+const LADDER_OF_A_DIVIDER: readonly Architecture[] = ['array', 'tree+prefix', 'radix4+prefix'];
 /** Those in which no logic grows deeper with the size but a tree of adders, so that a constant test can be hoped for. */
 const REGULAR: readonly Architecture[] = ['tree+block', 'tree+ripple', 'array'];
 

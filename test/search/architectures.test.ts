@@ -73,7 +73,7 @@ test('a cell that reads its own output keeps it when its other readers get buffe
 });
 
 test('a design that may be slower than synthesis says so, and --strict changes nothing at one size', async () => {
-  const source = 'module m(input [7:0] x, output [7:0] q); assign q = x / 10; endmodule';
+  const source = 'module m(input [2:0] x, y, output [2:0] q); assign q = x / y; endmodule';
   const [usual, strict] = [await build(source, QUICK), await build(source, { ...QUICK, strict: true })];
   expect(usual.diagnostics.map(({ code }) => code)).toEqual(['slower-than-synthesis']);
   expect(strict.texts['m.v']).toBe(usual.texts['m.v']);
@@ -146,4 +146,11 @@ test('operators at one place of two files each get their own architecture', asyn
   const options = { ...QUICK, path: 'm.v', moreSources };
   const plan = JSON.parse((await build(source, options)).texts['m.plan.json']);
   expect(Object.keys(plan.architectures)).toEqual(['slow.v:2:12']);
+});
+
+test('a small signed divider takes two bits in a row, to be no slower than synthesis', async () => {
+  const source = 'module m(input signed [4:0] a, b, output signed [4:0] q); assign q = a / b; endmodule';
+  const built = await build(source, QUICK);
+  expect(architecturesOf(built)).toEqual(['radix4+prefix']);
+  expect(built.report.timing.delay).toBeLessThan(built.report.timing.reference.delay);
 });

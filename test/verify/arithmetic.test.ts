@@ -3,12 +3,15 @@ import { PartBuilder } from '../../src/frontends/gates/builder.js';
 import { driversIn, TypeTable } from '../../src/frontends/gates/parts.js';
 import { Cells, Placed } from '../../src/frontends/operators/cells.js';
 import { divide } from '../../src/frontends/operators/divider.js';
+import { negate } from '../../src/frontends/operators/negation.js';
+import { divideInRadix4 } from '../../src/frontends/operators/radix4-divider.js';
 import { adderOf, sumOf } from '../../src/frontends/operators/sum.js';
 import { ARCHITECTURES } from '../../src/ir/architecture.js';
 import { cellType } from '../../src/ir/cell-type.js';
 import { loadSolver } from '../../src/sat/solver.js';
 import { range } from '../../src/support/collections.js';
 import { provesDivision } from '../../src/verify/proofs/arithmetic/division.js';
+import { provesNegation } from '../../src/verify/proofs/arithmetic/negation.js';
 import { provesSum } from '../../src/verify/proofs/arithmetic/sum.js';
 
 beforeAll(loadSolver);
@@ -61,15 +64,18 @@ function mutants(parts) {
   });
 }
 
-test.each(ARCHITECTURES.slice(1))('%s is proved at 40 bits, and never with a wrong gate', (architecture) => {
-  const wide = multiplyAdd(architecture, 40);
-  expect(provesSum(driversIn(wide.parts), wide.claim)).toBe(true);
-  const { claim, parts, inputs } = multiplyAdd(architecture, 4);
-  const right = answers(parts, inputs, claim.result);
-  const accepted = mutants(parts).filter((own) => provesSum(driversIn(own), claim));
-  expect(accepted.length).toBeLessThan(parts.length / 4);
-  for (const own of accepted) expect(answers(own, inputs, claim.result)).toBe(right);
-});
+test.each(ARCHITECTURES.slice(1, -1))(
+  '%s is proved at 40 bits, and never with a wrong gate',
+  (architecture) => {
+    const wide = multiplyAdd(architecture, 40);
+    expect(provesSum(driversIn(wide.parts), wide.claim)).toBe(true);
+    const { claim, parts, inputs } = multiplyAdd(architecture, 4);
+    const right = answers(parts, inputs, claim.result);
+    const accepted = mutants(parts).filter((own) => provesSum(driversIn(own), claim));
+    expect(accepted.length).toBeLessThan(parts.length / 4);
+    for (const own of accepted) expect(answers(own, inputs, claim.result)).toBe(right);
+  },
+);
 
 test('a sum is not proved for other terms, another sign or a false extension', () => {
   const { claim, parts } = multiplyAdd('tree+prefix', 5);
@@ -86,11 +92,13 @@ test('a sum is not proved for other terms, another sign or a false extension', (
     expect(provesSum(driversIn(parts), { ...claim, ...lie })).toBe(false);
 });
 
-test.each(['array', 'tree+block', 'tree+prefix'])(
+test.each(['array', 'tree+block', 'tree+prefix', 'radix4+prefix'])(
   'the divider of %s is proved, and never with a wrong gate',
   (architecture) => {
     const { claim, parts, inputs } = operator([5, 3], (cells, a, b) =>
-      divide(cells, a, b, adderOf(architecture)),
+      architecture.startsWith('radix4')
+        ? divideInRadix4(cells, a, b)
+        : divide(cells, a, b, adderOf(architecture)),
     );
     expect(provesDivision(driversIn(parts), claim)).toBe(true);
     const resultsOf = (own) =>
@@ -99,5 +107,14 @@ test.each(['array', 'tree+block', 'tree+prefix'])(
     expect(accepted.length).toBeLessThan(parts.length / 4);
     for (const own of accepted) expect(resultsOf(own)).toBe(resultsOf(parts));
     expect(provesDivision(driversIn(parts), { ...claim, quotient: claim.quotient.toReversed() })).toBe(false);
+    expect(
+      provesDivision(driversIn(parts), { ...claim, remainders: claim.remainders.with(0, undefined) }),
+    ).toBe(false);
   },
 );
+
+test('a negation is proved, and never with a wrong gate', () => {
+  const { claim, parts } = operator([1, 6], (cells, [sign], word) => negate(cells, sign, word));
+  expect(provesNegation(driversIn(parts), claim)).toBe(true);
+  expect(mutants(parts).filter((own) => provesNegation(driversIn(own), claim))).toEqual([]);
+});

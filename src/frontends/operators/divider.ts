@@ -10,7 +10,7 @@ import type { DivisionClaim } from '../../verify/proofs/arithmetic/division.js';
 import type { Adder } from './adders.js';
 import { type Cells, fastLogic, NOR, OR } from './cells.js';
 
-const MUXES = [false, true].map((inverts) =>
+export const MUXES = [false, true].map((inverts) =>
   fastLogic(inverts ? 'mux_not' : 'mux', ['select', 'high', 'low'], ['out'], (gate, ...pins) => [
     inverts ? gate('not', gate('mux', ...pins)) : gate('mux', ...pins),
   ]),
@@ -20,7 +20,7 @@ const MUXES = [false, true].map((inverts) =>
  * Of the rows from one whose bit of the quotient is no constant. Each has a cell of an adder and a multiplexer for each bit above
  * the divisor's lowest.
  */
-function leastCells(rows: number, firstWidth: number, divisor: Word): number {
+export function leastCells(rows: number, firstWidth: number, divisor: Word): number {
   const lowest = divisor.findIndex((node) => node !== ZERO);
   const widths = range(lowest < 0 ? 0 : rows).map((row) => Math.min(firstWidth + row, divisor.length));
   return 2 * sum(widths.map((width) => Math.max(0, width - lowest - 1)));

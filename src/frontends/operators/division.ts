@@ -10,18 +10,25 @@ import { type Cells, XOR } from './cells.js';
 export interface DivisionBuilder {
   readonly cells: Cells;
   readonly sum: (terms: readonly Term[], width: number) => Word;
+  /** A word, or its negative where a sign is 1. Without this, that is a sum. */
+  readonly negate?: (sign: number, word: Word) => Word;
   /** The quotient and the remainder of two words with no sign. */
   readonly divide: (dividend: Word, divisor: Word) => readonly Word[];
 }
 
 function negatedIf(
-  { cells, sum }: DivisionBuilder,
+  { cells, sum, negate }: DivisionBuilder,
   sign: number,
   bits: Word,
   width: number,
   ownSign: Word = [],
 ): Word {
   if (sign === ZERO) return extended({ bits, isSigned: false }, width);
+  if (negate) {
+    // One bit more than the magnitude has is the sign.
+    const word = extended({ bits, isSigned: false }, Math.min(width, bits.length + 1));
+    return extended({ bits: negate(sign, word), isSigned: true }, width);
+  }
   const turned = [
     ...bits.map((node, bit) => (node === sign ? ZERO : cells.gate(XOR, [node, sign], 'negate', bit))),
     ...ownSign,

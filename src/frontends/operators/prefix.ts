@@ -9,7 +9,7 @@ const PINS = ['generates', 'transmits', 'carry'];
 const AND_OR = fastLogic('and_or_not', PINS, ['out'], (gate, g, t, c) => [
   gate('not', gate('or', g, gate('and', t, c))),
 ]);
-const OR_AND = fastLogic('or_and_not', PINS, ['out'], (gate, g, t, c) => [
+export const OR_AND = fastLogic('or_and_not', PINS, ['out'], (gate, g, t, c) => [
   gate('not', gate('and', g, gate('or', t, c))),
 ]);
 

@@ -12,6 +12,7 @@ import {
 import type { Lowering, Operand, Operator, Term, Word } from '../../ir/structure.js';
 import { getOrAdd } from '../../support/collections.js';
 import { provesDivision } from '../../verify/proofs/arithmetic/division.js';
+import { provesNegation } from '../../verify/proofs/arithmetic/negation.js';
 import { provesSum } from '../../verify/proofs/arithmetic/sum.js';
 import type { PartBuilder } from '../gates/builder.js';
 import { driversIn, type Part, type TypeTable } from '../gates/parts.js';
@@ -19,6 +20,8 @@ import { ArrayBuilder } from '../operators/array.js';
 import { Cells, Placed } from '../operators/cells.js';
 import { divide } from '../operators/divider.js';
 import { type DivisionBuilder, Divisions } from '../operators/division.js';
+import { negate } from '../operators/negation.js';
+import { divideInRadix4 } from '../operators/radix4-divider.js';
 import { adderOf, sumOf } from '../operators/sum.js';
 import { synthesizedSum } from '../operators/synthesis.js';
 import { Merging } from './merging.js';
@@ -176,14 +179,23 @@ export class Operators {
     const [a, b] = [written.a, written.b].map((word) =>
       trimmed({ bits: word.map((node) => this.builder.value(node)), isSigned: written.isSigned }),
     );
+    const [cells, isRadix4] = [this.cellsFor(written), architecture === 'radix4+prefix'];
+    const negated = (sign: number, word: Word): Word => {
+      const claim = negate(cells, sign, word);
+      this.prove(written, () => provesNegation(this.placed.drivers, claim));
+      return claim.result;
+    };
     const builder: DivisionBuilder = {
-      cells: this.cellsFor(written),
+      cells,
+      negate: isRadix4 ? negated : undefined,
       sum: (terms, width) => this.sum(written, terms, width, architecture),
       divide: (dividend, divisor) => {
         const isInverted = this.implementation.architectures !== 'synthesis';
-        const claim = divide(this.cellsFor(written), dividend, divisor, adderOf(architecture), isInverted);
+        const claim = isRadix4
+          ? divideInRadix4(this.cellsFor(written), dividend, divisor)
+          : divide(this.cellsFor(written), dividend, divisor, adderOf(architecture), isInverted);
         this.prove(written, () => provesDivision(this.placed.drivers, claim));
-        return [claim.quotient, claim.remainders[0]];
+        return [claim.quotient, claim.remainders[0]!];
       },
     };
     return this.divisions.build(builder, operator, a, b, written.outputs.length);

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { entryPoint, loadFamily } from '../../../src/commands/input.js';
+import { applyEdits } from '../../../src/ir/apply-edits.js';
 import { ARCHITECTURES } from '../../../src/ir/architecture.js';
 import { range } from '../../../src/support/collections.js';
 import { seededRandom } from '../../../src/support/numbers.js';
@@ -140,4 +141,16 @@ test('a quotient and its remainder share their cells, and a power of two takes n
       .netlist.cellCount;
   expect(await cellsOf('q = a / b, r = a % b')).toBe(await cellsOf('q = 0, r = a % b'));
   expect(await cellsOf('q = a / 4, r = a % 8')).toBe(0);
+});
+
+test('test points go on cells of one name that have different numbers of indices', async () => {
+  const family = await familyOf(
+    'module m(input signed [5:0] a, output signed [5:0] q); assign q = a / 3; endmodule',
+  );
+  for (const architecture of ['array', 'tree+prefix']) {
+    const { netlist } = builtAs(family, architecture);
+    const at = Int32Array.from(netlist.pins.keys());
+    const edit = { kind: 'control', gate: 'xor', on: 'pins', at, testPin: 0, shared: false, reason: '' };
+    expect(applyEdits(netlist, [edit]).netlist.cellCount).toBe(netlist.cellCount + at.length);
+  }
 });
