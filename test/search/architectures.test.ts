@@ -73,7 +73,7 @@ test('a cell that reads its own output keeps it when its other readers get buffe
 });
 
 test('a design that may be slower than synthesis says so, and --strict changes nothing at one size', async () => {
-  const source = 'module m(input [7:0] x, output [7:0] q); assign q = x / 10; endmodule';
+  const source = 'module m(input [2:0] x, y, output [2:0] q); assign q = x / y; endmodule';
   const [usual, strict] = [await build(source, QUICK), await build(source, { ...QUICK, strict: true })];
   expect(usual.diagnostics.map(({ code }) => code)).toEqual(['slower-than-synthesis']);
   expect(strict.texts['m.v']).toBe(usual.texts['m.v']);
@@ -132,4 +132,25 @@ test('explore lists each architecture with its delay, and plots that', async () 
   const delayOf = (name) => designs.find(({ flags }) => flags.includes(name)).timing.delay;
   expect(delayOf('booth+prefix')).toBeLessThan(delayOf('booth+ripple'));
   expect(textsOf(result)['m.designs.html']).toContain('Delay against area');
+});
+
+test('operators at one place of two files each get their own architecture', async () => {
+  const part = (name, operator) =>
+    `module ${name}(input [5:0] a, b, output [11:0] y);\nassign y = a ${operator} b; endmodule`;
+  const source = `module m(input [5:0] a, b, c, d, output [11:0] y, z);
+    slow s(a, b, y); quick q(c, d, z); endmodule`;
+  const moreSources = [
+    { path: 'slow.v', source: part('slow', '*') },
+    { path: 'quick.v', source: part('quick', '+') },
+  ];
+  const options = { ...QUICK, path: 'm.v', moreSources };
+  const plan = JSON.parse((await build(source, options)).texts['m.plan.json']);
+  expect(Object.keys(plan.architectures)).toEqual(['slow.v:2:12']);
+});
+
+test('a small signed divider takes two bits in a row, to be no slower than synthesis', async () => {
+  const source = 'module m(input signed [4:0] a, b, output signed [4:0] q); assign q = a / b; endmodule';
+  const built = await build(source, QUICK);
+  expect(architecturesOf(built)).toEqual(['radix4+prefix']);
+  expect(built.report.timing.delay).toBeLessThan(built.report.timing.reference.delay);
 });
