@@ -335,8 +335,10 @@ class Rewriter {
     const delayed = (pin: number): number => this.guarded(edit, pin, edit.delays?.[index] ?? 0, origin);
     const isOnLoop =
       edit.gate === 'mux' && hasFeedback(this.source) && isRegister(this.source, driversOf(this.source)[net]);
-    const note = (): void =>
-      this.log.count(isOnLoop ? 'cut' : CHANGE_OF_GATE[edit.gate], origin, edit.reason, subject);
+    const loads =
+      edit.on === 'outputs' && 'input' in (edit.substitute ?? {}) && registersOf(this.source).d.includes(net);
+    const kind = isOnLoop ? 'cut' : loads ? 'load' : CHANGE_OF_GATE[edit.gate];
+    const note = (): void => this.log.count(kind, origin, edit.reason, subject);
     const testNet = delayed(edit.testPin);
     const gate = (type: CellType, pins: number[]): number => {
       const make = (): number => {

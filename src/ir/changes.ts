@@ -21,6 +21,7 @@ export type ChangeKind =
   | 'cut'
   | 'delay'
   | 'scan'
+  | 'load'
   | 'seed'
   | 'parity'
   | 'compare'
@@ -53,6 +54,8 @@ const DESCRIPTIONS: Record<
     `${plural(count, 'flip-flop')} added to delay ${input}${names.includes('out') ? ' and the compactor' : ''}`,
   scan: (count, _, { input }) =>
     `${plural(count, 'flip-flop')} joined into a scan chain (${input}[0] shifts ${input}[1] in)`,
+  load: (count, _, { input }) =>
+    `${plural(count, 'multiplexer')} with which ${input} loads the flip-flops from the inputs`,
   seed: (count, _, { input }) => `${plural(count, 'flip-flop')} in shift registers behind ${input}`,
   parity: (count, ports, { output }) =>
     `${plural(count, 'XOR gate')} in trees, which give ${output} the parity of ${ports}`,
@@ -64,7 +67,7 @@ const DESCRIPTIONS: Record<
 type EditKind = keyof typeof DESCRIPTIONS;
 
 /** The others are listed statement by statement. */
-const LISTED_ONCE: readonly ChangeKind[] = ['compact', 'isolate', 'delay', 'scan'];
+const LISTED_ONCE: readonly ChangeKind[] = ['compact', 'isolate', 'delay', 'scan', 'load'];
 
 export function flippedEntries(type: CellType, changed: CellType): string[] {
   return range(type.table.length).flatMap((row) => {

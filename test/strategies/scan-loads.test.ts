@@ -121,3 +121,21 @@ test.each([
   expect(counts[0]).toBeLessThanOrEqual(report.faults.total);
   expect(Math.min(...counts)).toBeLessThan(counts[0] / 2);
 });
+
+describe('a block with few flip-flops for its logic', () => {
+  const source = `module m(input clk, go, input [15:0] a, b, output [15:0] y);
+    reg [15:0] x, z;
+    always @(posedge clk) if (go) {x, z} <= {x + a, z ^ (b & x)};
+    assign y = x * a + z * b + x * z;
+  endmodule`;
+  const options = { faultModel: 'stuck-at', strategy: 'scan', effort: 'low' };
+
+  test('is loaded in one clock, and its plan rebuilds that', async () => {
+    const { report, texts } = await build(source, options);
+    expect(report).toMatchObject({ testInputs: 1, testOutputs: 4, faults: { escaped: 0 } });
+    expect(report.changes.find(({ kind }) => kind === 'load').count).toBe(32);
+    expect(report.vectors).toBeLessThan(200);
+    const again = await build(source, { plan: texts['m.plan.json'] });
+    expect(again.texts['m.vec']).toBe(texts['m.vec']);
+  });
+});

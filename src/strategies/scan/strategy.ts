@@ -6,12 +6,14 @@
 import { doublings, shrinks } from '../../analysis/samples.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { testPointShare } from '../../ir/area.js';
-import { type Edit, SCAN_PINS, testPinsOf, withReset } from '../../ir/edits.js';
+import { type Edit, SCAN_PINS, testInputsOf, testOutputsOf, testPinsOf, withReset } from '../../ir/edits.js';
 import type { Family } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, lacksReset, registersOf, resetNet } from '../../ir/register.js';
 import { packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import { editsOnOriginal, oneClockView } from '../../ir/views.js';
+import { hoped } from '../../search/rule/cost.js';
+import { beats } from '../../search/rule/prefer.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
 import { scanChainOf } from '../../sim/sequential/scan-chain.js';
@@ -31,6 +33,7 @@ import {
   type Strategy,
 } from '../strategy.js';
 import { Loads } from './loads.js';
+import { loadedInParallel, parallelLoad } from './parallel.js';
 
 const CHAIN: Edit = {
   kind: 'scan',
@@ -39,6 +42,9 @@ const CHAIN: Edit = {
 
 /** The area of a chain is judged at a size of up to this many cells. */
 const JUDGED_CELLS = 3000;
+
+/** A parallel load takes twice the area of a chain. It is for so many `flipFlops` or more, where it adds at most this share of `area`. */
+const PARALLEL = { flipFlops: 32, area: 0.08 };
 
 const shareOfChain = memoized((family: Family): number =>
   testPointShare((doublings(family, JUDGED_CELLS).at(-1) ?? family.requested).netlist, [CHAIN]),
@@ -140,6 +146,25 @@ function* proposeConstant(family: Family, goals: Goals, design: Delegate): Propo
   };
 }
 
+/** In place of the chain, where the rule prefers it. It needs the same vectors. */
+function* proposeParallel(family: Family, goals: Goals): Proposals {
+  const { netlist } = family.requested;
+  const { length } = registersOf(netlist).cells;
+  const edits = length >= PARALLEL.flipFlops && hasFeedback(netlist) && parallelLoad(netlist, goals);
+  if (!edits) return;
+  const [chain, own] = [[CHAIN], edits].map((each) =>
+    hoped({
+      growth: 'unknown',
+      clocks: each === edits ? 2 : length + 1,
+      pins: testInputsOf(each) + testOutputsOf(each),
+      area: testPointShare(netlist, each),
+    }),
+  );
+  if (own.area > PARALLEL.area || !beats(own, chain, goals)) return;
+  const reason = 'the vectors for its registers were generated for this size';
+  yield { ...forOneSize(family, loadedInParallel(netlist, edits, goals), reason), detects: 'harmful' };
+}
+
 /** `design` seeks a constant test for the logic between the registers. Without it, vectors are generated for one size. */
 export function scanStrategy(design?: Delegate): Strategy {
   const mayBeConstant = (family: Family, goals: Goals): boolean =>
@@ -150,7 +175,7 @@ export function scanStrategy(design?: Delegate): Strategy {
     shrinks(family);
   return {
     name: 'scan',
-    summary: 'a scan chain, and vectors for the logic between its registers',
+    summary: 'a scan chain or a parallel load, and vectors for the logic between its registers',
     needs: 'registers, and leave to add two test inputs and an output',
     scope: 'clocked',
     honours: ['testReset'],
@@ -166,6 +191,7 @@ export function scanStrategy(design?: Delegate): Strategy {
       if (!mayScan(netlist, goals)) return;
       const reason = 'the vectors for its scan chain were generated for this size';
       const chainArea = shareOfChain(family);
+      if (!design) yield* proposeParallel(family, goals);
       if (!design)
         return void (yield {
           ...forOneSize(family, generatedTest(netlist, goals), reason),

@@ -16,6 +16,9 @@ import { NEVER_RESETS } from '../../sim/sequential/faults.js';
 import { dropOverwritten } from '../../atpg/overwritten.js';
 import { scanChainOf } from '../../sim/sequential/scan-chain.js';
 
+/** The share of all faults that such a test leaves unproved. */
+const NEARLY_COMPLETE = 0.02;
+
 export interface FaultCounts {
   readonly total: number;
   readonly detected: number;
@@ -74,6 +77,9 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
     dropAsLogic(netlist, faults, !untilEscape && scanChainOf(netlist) ? 'by-scan' : undefined);
     dropUnlaunched(netlist, faults);
     dropOverwritten(netlist, faults);
+    // SAT on one clock decides what the sequence prover would give up on, and is affordable for a few.
+    if (!untilEscape && !scanChainOf(netlist) && faults.undetectedCount <= NEARLY_COMPLETE * faults.total)
+      dropAsLogic(netlist, faults, 'by-sample');
     for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
     dropUnseenResets(netlist, faults, true);
     const prover = new SequenceProver(netlist);
