@@ -7,10 +7,12 @@ import { applyEdits } from '../../ir/apply-edits.js';
 import { SCAN_PINS, withReset } from '../../ir/edits.js';
 import type { Family } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.js';
-import { hasFeedback, isRegister, lacksReset, resetNet } from '../../ir/register.js';
+import { hasFeedback, isRegister, lacksReset, registersOf, resetNet } from '../../ir/register.js';
+import { registersIn } from '../../ir/structure.js';
 import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { range } from '../../support/collections.js';
+import { scaled } from '../../support/work.js';
 import { describeFailure } from '../../verify/claim.js';
 import { clocksIn, linesOf, methodOf, type Phase } from '../../verify/phases.js';
 import { inOnePhase, type Test } from '../../verify/recipe.js';
@@ -24,6 +26,8 @@ import {
 } from '../strategy.js';
 
 const GENERATED = 'its registers call for clocks that were generated for this size';
+/** In RTL with more, the search would only spend its share before a scan chain takes over. */
+const MAX_FLIP_FLOPS = 1000;
 
 /** Where a scan chain can take over, the search need not go on with faults that resist it. */
 export function mayScan(source: Netlist, goals: Goals): boolean {
@@ -114,7 +118,10 @@ export const sequenceStrategy: Strategy = {
   hope: () => ({ growth: 'unknown', vectors: Infinity }),
 
   *propose(family, goals) {
-    const { netlist } = family.requested;
+    const { netlist, structure } = family.requested;
+    const isLarge =
+      registersIn(structure).length > 0 && registersOf(netlist).cells.length > scaled(MAX_FLIP_FLOPS);
+    if (isLarge && mayScan(netlist, goals)) return;
     if (needsAddedReset(netlist, goals) && !goals.addHardware) return;
     // A scan chain can set the registers that nothing else does.
     if (!lacksReset(netlist) && !openingOf(netlist) && mayScan(netlist, goals)) return;
