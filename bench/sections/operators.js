@@ -113,7 +113,7 @@ const isTimed = ([path]) =>
 export const delayEstimates = {
   title: 'The estimates of delay',
   text: `Each example is compiled at its own size with \`--dft none --effort low\`. The [estimates](costs.md#delay) for the design are set beside \`dftc map\`, and those for synthesis beside
-Yosys 0.23 as above. Each entry says how many are within 20%, and then the least and the greatest ratio of the estimate to the measurement. The delays of synthesis were fitted on these same examples.`,
+Yosys 0.23 as above. Each entry says how many are within 20%, and then the least and the greatest ratio of the estimate to the measurement. The estimates of synthesis were tuned on these same examples.`,
   header: ['Examples', 'Count', 'Area of the design', 'Its delay', 'Area by synthesis', 'Its delay'],
   cases: [
     [

@@ -11,6 +11,7 @@ import { hasFeedback, isRegister, lacksReset, registersOf, resetNet } from '../.
 import { registersIn } from '../../ir/structure.js';
 import { emptyVectors, packVectors, unpackVectors, type Vector } from '../../ir/vectors.js';
 import type { FaultList } from '../../sim/fault-list.js';
+import { gateCount } from '../../sim/gate-graph.js';
 import { range } from '../../support/collections.js';
 import { scaled } from '../../support/work.js';
 import { describeFailure } from '../../verify/claim.js';
@@ -27,7 +28,7 @@ import {
 
 const GENERATED = 'its registers call for clocks that were generated for this size';
 /** In RTL with more, the search would only spend its share before a scan chain takes over. */
-const MAX_FLIP_FLOPS = 1000;
+const MOST = { flipFlops: 1000, gates: 30_000 };
 
 /** Where a scan chain can take over, the search need not go on with faults that resist it. */
 export function mayScan(source: Netlist, goals: Goals): boolean {
@@ -120,8 +121,8 @@ export const sequenceStrategy: Strategy = {
   *propose(family, goals) {
     const { netlist, structure } = family.requested;
     const isLarge =
-      registersIn(structure).length > 0 && registersOf(netlist).cells.length > scaled(MAX_FLIP_FLOPS);
-    if (isLarge && mayScan(netlist, goals)) return;
+      registersOf(netlist).cells.length > scaled(MOST.flipFlops) || gateCount(netlist) > scaled(MOST.gates);
+    if (isLarge && registersIn(structure).length > 0 && mayScan(netlist, goals)) return;
     if (needsAddedReset(netlist, goals) && !goals.addHardware) return;
     // A scan chain can set the registers that nothing else does.
     if (!lacksReset(netlist) && !openingOf(netlist) && mayScan(netlist, goals)) return;
