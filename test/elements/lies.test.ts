@@ -1,14 +1,17 @@
 import { expect, test } from 'vitest';
 import { modeOf, wordsOf } from '../../src/analysis/elements/transfers.js';
+import { unlaunchedBySample } from '../../src/atpg/launches.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
 import { bodyOf } from '../../src/ir/elements/element.js';
-import { driversOf, inputPorts, pinsOf } from '../../src/ir/netlist.js';
+import { driversOf, inputCount, inputPorts, pinsOf } from '../../src/ir/netlist.js';
 import { COMPACTOR_XOR, TEST_AND } from '../../src/ir/test-cells.js';
 import { buildVectors } from '../../src/ir/vectors.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 import { assessArray } from '../../src/verify/elements/assessment.js';
+import { faultsOfClass } from '../../src/verify/elements/class-faults.js';
 import { countVectors } from '../../src/verify/phases.js';
+import { undetectedByClocks } from '../../src/verify/simulate/clocked.js';
 import { falselyDetected, foldedFamily, goalsIn, implementationOf, remade } from '../support/folded.js';
 
 /** The weight moves down beside the sum, so the next element may undo what a wrong one adds. */
@@ -104,4 +107,27 @@ test('a register keeps its value through two inversions, and not through one', a
   const between = takes.map((net) => pinsOf(body, driversOf(body)[net])[0]);
   expect([takes.map((net) => equals[net]), between.map((net) => copies[net])]).toEqual([holds, holds]);
   expect(between.map((net) => equals[net])).toEqual([-1, -1]);
+});
+
+test('a delay fault that random clocks never launch is harmless only if no clocks do', async () => {
+  const KEY = 0x5a3c96e1;
+  const source = COLUMN.replace('[1:0] w_in', '[31:0] key, input [1:0] w_in')
+    .replace('{w, w}', `{w, w} ^ (key == 32'd${KEY})`)
+    .replace('load, input [1:0] w,', 'load, input [31:0] key, input [1:0] w,')
+    .replace('load, ws[r]', 'load, key, ws[r]');
+  const [body, delays] = [bodyOf((await foldedFamily(source)).requested.netlist), goalsIn('transition')];
+  const { all, first } = faultsOfClass(body, delays.model);
+  const [random, ports] = [
+    seededRandom(9),
+    inputPorts(body).flatMap((port) => Array.from(port.nets, (_, bit) => ({ ...port, bit }))),
+  ];
+  const lines = buildVectors(400, inputCount(body), (line, at) => {
+    const { reset, name, bit } = ports[at];
+    return reset ? Number(line > 0) : name === 'key' && line % 2 ? (KEY >>> bit) & 1 : random() & 1;
+  });
+  const missed = undetectedByClocks(body, lines, delays);
+  const shown = (faults) =>
+    faults.list().filter(({ site, fault }) => !missed.undetectedIn(site).includes(fault));
+  expect(shown(unlaunchedBySample(first.of.netlist, all)).length).toBeGreaterThan(0);
+  expect(shown(first.faults)).toEqual(shown(all));
 });

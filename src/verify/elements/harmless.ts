@@ -1,8 +1,10 @@
 /*
  * The faults of a class of element that are proved harmless, whatever its neighbours give it. What is harmless in the body is so
- * in every class, and a hard proof is made once.
+ * in every class, and a hard proof is made once. A sample of random clocks only chooses the delay faults that SAT is asked about: one
+ * that the sample launches stays open, and one that it misses is harmless only if SAT shows that no two clocks launch it.
  */
 
+import { unlaunchedBySample } from '../../atpg/launches.js';
 import { dropAsLogic, dropUnlaunched } from '../../atpg/redundancy.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import type { FaultSite, SiteFault } from '../../faults/sites.js';
@@ -49,13 +51,21 @@ class Harmless {
     const listed = open.list();
     if (proof === PROOFS.induction) assessClocked(this.netlist, open, untilEscape);
     else dropAsLogic(this.netlist, open, 'by-sample');
-    if (proof === PROOFS.first) dropUnlaunched(this.netlist, open);
+    if (proof === PROOFS.first && this.model.captures) this.dropUnlaunched(open);
     let hasFailed = false;
     for (const { site, fault } of listed) {
       const isLeft = open.undetectedIn(site).includes(fault);
       if (!isLeft || !(untilEscape && hasFailed)) this.at(site).set(fault, isLeft ? proof : PROVED);
       hasFailed ||= isLeft;
     }
+  }
+
+  private dropUnlaunched(faults: FaultList): void {
+    const asked = unlaunchedBySample(this.netlist, faults);
+    const unproved = asked.copy();
+    dropUnlaunched(this.netlist, unproved);
+    for (const [site, own] of asked.undetected())
+      faults.drop(site, (fault) => own.includes(fault) && !unproved.undetectedIn(site).includes(fault));
   }
 
   /** Returns those that the class itself may have more to say about. */
