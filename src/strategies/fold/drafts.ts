@@ -32,6 +32,8 @@ export type Template = { readonly frames: number } & (
       readonly period: number;
       /** The registers that feed others are tested in the first clock, and the rest in the last. */
       readonly isStaged?: boolean;
+      /** A setting that holds for one period before the probe, so that a change of the controls launches a delay fault. */
+      readonly pause?: Setting;
       /** Its controls may be any, and the guard too. Else it loses no error that is on its way. */
       readonly isFree: boolean;
     }
@@ -106,14 +108,18 @@ export class Drafter {
       return { stretches, last: setting.depth + frames - 1, exits: [setting], before: [], after: [] };
     }
     const exits = [...new Set(template.fills.map(({ setting }) => setting).reverse())];
-    const clocks = range(frames).map((frame) => this.probing(steady[frame % period], template.isFree));
+    const { pause, isFree } = template;
+    const clocks = [
+      ...(pause ? steady.map((line) => this.under(pause, line)) : []),
+      ...range(frames).map((frame) => this.probing(steady[frame % period], isFree)),
+    ];
     const tail = exits
       .flatMap((setting) => range(setting.depth).map(() => setting))
       .map((setting, at) => this.under(setting, steady[(frames + at) % period]));
-    const probe = { start: -lead, length: lead + frames + tail.length, lag: NO_LAG, watches: [] };
+    const probe = { start: -lead, length: lead + clocks.length + tail.length, lag: NO_LAG, watches: [] };
     return {
       stretches: [...setup, { ...once(...clocks, ...tail), probe }],
-      last: frames - 1,
+      last: clocks.length - 1,
       exits,
       before: [],
       after: [],

@@ -92,7 +92,7 @@ export function templatesOf(sample: Sample, settings: readonly Setting[]): Templ
       setting.flows.filter(({ offset }) => offset[0] === 0).map((flow) => ({ setting, flow })),
     );
   const setups = setupsOf(sample, settings);
-  const probes = (period: number, own: { frames: number; isStaged?: boolean }): Template[] =>
+  const probes = (period: number, own: { frames: number; isStaged?: boolean; pause?: Setting }): Template[] =>
     setups.map(({ fills, words }) => ({
       kind: 'probe',
       fills,
@@ -115,6 +115,7 @@ export function templatesOf(sample: Sample, settings: readonly Setting[]): Templ
           ...(isSkewed ? [] : pulses),
         ],
     probes(2, { frames: 1 }),
+    settings.flatMap((pause) => (model.captures && pause.isSafe ? probes(2, { frames: 1, pause }) : [])),
     [...probes(1, { frames: frames + 1 }), ...probes(2, { frames: 2 }), ...probes(2, { frames: 0 })],
     probes(2, { frames: 3 }),
   ];
