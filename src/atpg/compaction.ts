@@ -63,6 +63,15 @@ export class Compaction<V> {
     return best;
   }
 
+  /** Has each row take on what it can of the open targets, and lose none. */
+  enrich({ work }: Effort): void {
+    const most = this.work + scaled(work);
+    for (let before = Infinity; this.table.open.size < before;) {
+      before = this.table.open.size;
+      for (const row of [...this.table.rows]) this.fill(row, most);
+    }
+  }
+
   /** Adds rows until no target is open. Returns false where one has no vector, or `most` rows are too few. */
   complete(most: number, onStep: OnStep): boolean {
     const { table } = this;
@@ -185,17 +194,13 @@ export class Compaction<V> {
   }
 }
 
-/** As few vectors as the effort finds that detect, in simulation, every listed fault that these do. At least one stays. */
-export function compact(
+function withCompaction<T>(
   faults: FaultList,
-  vectors: readonly Vector[],
-  effort: Effort,
-  onStep: OnStep,
-): Vector[] {
-  const table = new DetectionTable(faults, vectors);
+  table: DetectionTable,
+  use: (compaction: Compaction<Vector>) => T,
+): T {
   const { targets, incidence } = table;
-  incidence.dropNeedlessRows();
-  const shortest = (solver: Solver): Pattern<Vector>[] => {
+  return withSolver((solver) => {
     const paths = new PathFormula(solver, faults.netlist);
     const formula: VectorFormula<Vector> = {
       solver,
@@ -204,9 +209,38 @@ export function compact(
       vector: () => paths.vector(),
       simulate: (some) => table.simulate(some),
     };
-    return new Compaction(formula, incidence).shortest(effort, table.lowerBound(), onStep);
-  };
-  const rows =
-    targets.length * MIN_SOLUTIONS <= scaled(effort.work) ? withSolver(shortest) : [...incidence.rows];
+    return use(new Compaction(formula, incidence));
+  });
+}
+
+const isAffordable = ({ targets }: DetectionTable, { work }: Effort): boolean =>
+  targets.length * MIN_SOLUTIONS <= scaled(work);
+
+/** As few vectors as the effort finds that detect, in simulation, every listed fault that these do. At least one stays. */
+export function compact(
+  faults: FaultList,
+  vectors: readonly Vector[],
+  effort: Effort,
+  onStep: OnStep,
+): Vector[] {
+  const table = new DetectionTable(faults, vectors);
+  table.incidence.dropNeedlessRows();
+  const rows = isAffordable(table, effort)
+    ? withCompaction(faults, table, (compaction) => compaction.shortest(effort, table.lowerBound(), onStep))
+    : [...table.incidence.rows];
   return rows.map(({ vector }) => vector);
+}
+
+/** As many vectors as `kept`, which detect all that those do and some of what the `others` do. The one that detects most is last. */
+export function enriched(
+  faults: FaultList,
+  kept: readonly Vector[],
+  others: readonly Vector[],
+  effort: Effort,
+): Vector[] {
+  const table = new DetectionTable(faults, [...kept, ...others]);
+  const { incidence } = table;
+  for (const row of [...incidence.rows].slice(kept.length)) incidence.remove(row);
+  if (isAffordable(table, effort)) withCompaction(faults, table, (compaction) => compaction.enrich(effort));
+  return [...incidence.rows].sort((x, y) => x.detects.length - y.detects.length).map(({ vector }) => vector);
 }
