@@ -12,7 +12,7 @@ import { lacksReset, resetNet } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import type { Flow, Setting } from './flows.js';
 import { firstSeedOf, guardOf, seedOf, testPinCount, tiedPinsOf } from './hardware.js';
-import { NO_LAG, once, type Span, type Stretch } from './program.js';
+import { NO_LAG, once, shortened, type Span, type Stretch } from './program.js';
 import type { Sample } from './sample.js';
 import type { Terms } from './terms.js';
 
@@ -21,6 +21,9 @@ export interface Fill {
   /** An inlet that stays 0, so that others pass unchanged. */
   readonly zero?: number;
 }
+
+/** Of one tour. */
+const MAX_STOPS = 6;
 
 export const OPPOSITES = ['same', 'negative', 'inverse'] as const;
 
@@ -34,6 +37,8 @@ export type Template = { readonly frames: number } & (
       readonly isStaged?: boolean;
       /** A setting that holds for one period before the probe, so that a change of the controls launches a delay fault. */
       readonly pause?: Setting;
+      /** Before the probe, the words of its last fill stop in each mode that lets them, once in each phase. */
+      readonly isTour?: boolean;
       /** Its controls may be any, and the guard too. Else it loses no error that is on its way. */
       readonly isFree: boolean;
     }
@@ -65,6 +70,8 @@ export interface Draft {
 
 export class Drafter {
   private readonly width: number;
+  /** Of the last fill. */
+  private usesNoSeeds = false;
 
   /** `previous` is the last line of the program so far. */
   constructor(
@@ -110,6 +117,7 @@ export class Drafter {
     const exits = [...new Set(template.fills.map(({ setting }) => setting).reverse())];
     const { pause, isFree } = template;
     const clocks = [
+      ...(template.isTour ? this.tour(template.fills.at(-1)!.setting, steady) : []),
       ...(pause ? steady.map((line) => this.under(pause, line)) : []),
       ...range(frames).map((frame) => this.probing(steady[frame % period], isFree)),
     ];
@@ -127,7 +135,7 @@ export class Drafter {
   }
 
   setUp(fills: readonly Fill[], period: number): Stretch[] {
-    return fills.flatMap((fill) => this.fill(fill, period));
+    return fills.reduce<Stretch[]>((before, fill) => this.fill(fill, period, before), []);
   }
 
   /** Long enough for every error on the links of a setting to leave the array. */
@@ -145,11 +153,21 @@ export class Drafter {
   }
 
   /** The line with the controls of a setting, and with the seeds let through. */
-  private under({ mode }: Setting, line: Int32Array): Int32Array {
+  private under({ mode }: Pick<Setting, 'mode'>, line: Int32Array): Int32Array {
     const own = line.slice();
     for (const { net, value } of mode.levels) own[net - FIRST_INPUT] = value;
     if (this.sample.hardware.seedPins > 0) own[this.width + guardOf(this.sample.hardware)] = ONE;
     return own;
+  }
+
+  private tour({ flows }: Setting, steady: readonly Int32Array[]): Int32Array[] {
+    const stops = (other: Setting): boolean =>
+      other.isSafe && !other.flows.some(({ outlet }) => flows.some((flow) => flow.outlet === outlet));
+    return this.settings
+      .filter(stops)
+      .flatMap(({ alike }) => alike)
+      .slice(0, MAX_STOPS)
+      .flatMap((mode) => steady.flatMap((line) => [this.under({ mode }, line), line]));
   }
 
   private get controls(): number[] {
@@ -214,7 +232,8 @@ export class Drafter {
     return own;
   }
 
-  private fill({ setting, zero }: Fill, period: number): Stretch[] {
+  /** Returns the stretches `before` too, since seeds may be loaded in the last clocks of those. */
+  private fill({ setting, zero }: Fill, period: number, before: readonly Stretch[]): Stretch[] {
     const { hardware, grid } = this.sample;
     const { lag, holds } = hardware;
     const inlets = inletsOf(grid.body);
@@ -228,7 +247,12 @@ export class Drafter {
       range(inlets[inlet].width).some(
         (bit) => lines[0][inlets[inlet].first + bit] !== this.previous[inlets[inlet].first + bit],
       );
-    const clocks = 2 * setting.depth + period - 1 + (isSeeded && !holds ? this.seedClocks - 1 : 0);
+    const count = isSeeded && holds ? this.seedClocks : 0;
+    const shared = period === 1 && count > 0 && this.usesNoSeeds ? before.at(-1) : undefined;
+    // While the seeds are loaded, the other inlets have their values already.
+    const isReady = !shared || this.readInlets(setting).length === 0;
+    const settling = Math.max(1, setting.depth - (isReady ? count : 0));
+    const clocks = settling + setting.depth + period - 1 + (isSeeded && !holds ? this.seedClocks - 1 : 0);
     const spans = setting.flows.map((flow): Span => {
       const { offset, latency, outlet } = flow;
       // A link that crosses this one, and feeds it, has to settle first.
@@ -248,11 +272,12 @@ export class Drafter {
       );
       return [clocks + latency - 1, down, across];
     });
-    const loading = range(isSeeded && holds ? this.seedClocks : 0).map(() =>
-      this.withSeeds(lines.at(-1)!).with(this.width + guardOf(hardware) + 1, ONE),
+    const loading = range(count).map(() =>
+      this.withSeeds(shared ? this.previous : lines.at(-1)!).with(this.width + guardOf(hardware) + 1, ONE),
     );
-    this.previous = lines.at(-1)!;
+    [this.previous, this.usesNoSeeds] = [lines.at(-1)!, !isSeeded];
     return [
+      ...(shared ? before.with(-1, shortened(shared, count)) : before),
       ...(loading.length > 0 ? [once(...loading)] : []),
       { spans: spans.length > 0 ? spans : [[clocks, ...lag]], lines: [lines] },
     ];

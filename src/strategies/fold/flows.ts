@@ -30,6 +30,8 @@ export interface Flow {
 
 export interface Setting {
   readonly mode: Mode;
+  /** All modes that behave like it, and it. */
+  readonly alike: readonly Mode[];
   readonly flows: readonly Flow[];
   /** The most registers on a way through an element. */
   readonly depth: number;
@@ -81,7 +83,8 @@ export function settingsOf(array: Netlist, { body, feeds }: Grid): Setting[] {
     words
       .map(({ takes }, word) => `${mode.supportOf(word)} ${takes.map((net) => mode.values[net]).join('')}`)
       .join();
-  return Array.from(groupBy(modes, behaviourOf).values(), ([mode]) => {
+  return Array.from(groupBy(modes, behaviourOf).values(), (alike) => {
+    const [mode] = alike;
     const flows = links.flatMap(({ outlet, inlet }) => {
       const way = wayBetween([mode], wordOfInlet(body, inlet), outlet);
       return way
@@ -103,6 +106,7 @@ export function settingsOf(array: Netlist, { body, feeds }: Grid): Setting[] {
     const loses = (word: number): boolean => words[word].takes.every((net) => mode.supports[net] === 0n);
     return {
       mode,
+      alike,
       flows,
       depth: depthOf(body, mode),
       isSafe: !words.some((_, word) => carries(word) && loses(word)),

@@ -16,7 +16,7 @@ import { isByParity, waysOf } from '../../verify/elements/routes.js';
 import { type Draft, Drafter, type Template } from './drafts.js';
 import { type Setting, wayBetween } from './flows.js';
 import { along, once, type Stretch, withValues } from './program.js';
-import { type Aims, Round, type Subject } from './round.js';
+import { Round, type Subject } from './round.js';
 import type { Progress, Sample } from './sample.js';
 import { type Context, Evaluator, registerWords, traceOf } from './symbolic.js';
 import { clocksAtSize, templatesOf } from './templates.js';
@@ -40,8 +40,13 @@ interface Option {
   readonly template: Template;
   readonly draft: Draft;
   readonly round: Round;
+  readonly watches: readonly number[];
   readonly clocks: number;
 }
+
+/** A round whose probe may change them cannot count on what the registers hold, since it is repeated. */
+const keepsRegisters = (template: Template): boolean =>
+  template.kind === 'pulse' || (template.kind === 'probe' && !template.isFree);
 
 export class PathSearch {
   private program: Partial;
@@ -72,7 +77,7 @@ export class PathSearch {
     const tiers = templatesOf(this.sample, this.settings);
     for (const [tier, templates] of tiers.entries()) {
       if (this.progress.count === 0) break;
-      if (tier === 0 && !this.openWith(templates)) return undefined;
+      if (tier === 0 && !this.openWith(templates, tiers[1])) return undefined;
       this.exhaust(templates);
     }
     if (tiers.length === 0 || !this.sample.isComplete(this.progress)) return undefined;
@@ -124,7 +129,7 @@ export class PathSearch {
   }
 
   /** It gives up where even the main round leaves most faults out of reach. */
-  private openWith(templates: readonly Template[]): boolean {
+  private openWith(templates: readonly Template[], others: readonly Template[]): boolean {
     const surveyed = templates
       .map((template) => this.optionOf(template))
       .map((option) => ({ option, ...option.round.survey() }));
@@ -134,19 +139,55 @@ export class PathSearch {
       ({ option }) => -option.clocks,
     );
     if (!main || 3 * most * this.progress.left.size < this.progress.count) return false;
-    const cheaper = surveyed.filter(({ option }) => option.clocks < CHEAPER * main.option.clocks);
-    if (cheaper.length > 0 && this.add(main.option, [main.best]))
-      for (const { option } of cheaper) {
-        const own = this.optionOf(option.template, {
-          isWanted: (cell, { label }) => !main.detected.has(`${cell}: ${label}`),
-        });
-        this.add(own, own.round.vectors(this.onStep));
-      }
-    const own = this.optionOf(main.option.template);
-    this.add(own, own.round.vectors(this.onStep));
-    const rest = this.optionOf(main.option.template);
-    this.add(rest, rest.round.vectors(this.onStep, true));
+    const cheaper = [...surveyed.map(({ option }) => option), ...others.map((each) => this.optionOf(each))]
+      .filter(({ clocks }) => clocks < CHEAPER * main.option.clocks)
+      .map(({ template }) => template);
+    if (cheaper.length > 0) this.share(main.option.template, cheaper);
+    for (const isLast of [false, true]) this.addRound(main.option.template, isLast);
     return true;
+  }
+
+  /**
+   * A trial of the cheaper rounds shows which faults need the main one. Its vectors for those then take what they can off the
+   * cheaper rounds. Its `best` comes last, so that these find the registers as they did in the trial.
+   */
+  private share(template: Template, cheaper: readonly Template[]): void {
+    const [keeping, others] = [true, false].map((keeps) =>
+      cheaper.filter((each) => keepsRegisters(each) === keeps),
+    );
+    for (const each of others) this.addTour(each);
+    this.exhaust(others);
+    const [toured, main] = [this.state, this.optionOf(template)];
+    // Operands of all ones shut no gate of a product, and so leave the cheaper rounds most.
+    const best = main.round.withOnes(main.round.survey().best);
+    if (!this.add(main, [best])) return;
+    const whole = this.optionOf(template);
+    for (const each of keeping) this.addRound(each);
+    const needed = this.optionOf(template).round.listed();
+    this.state = toured;
+    this.add(whole, whole.round.vectorsAround(needed, this.onStep));
+    this.add(main, [best]);
+    for (const each of keeping) this.addRound(each);
+  }
+
+  private get state(): readonly [Partial, Progress, number] {
+    return [this.program, this.progress, this.failures];
+  }
+
+  private set state([program, progress, failures]) {
+    [this.program, this.progress, this.failures, this.context] = [program, progress, failures, undefined];
+  }
+
+  /** Where ones and zeros alternate, one fill serves all faults of holding them. */
+  private addTour(template: Template): void {
+    if (template.kind !== 'probe' || template.period === 1) return;
+    const option = this.optionOf({ ...template, isTour: true, isFree: false });
+    if (option.round.faults.total > 0) this.add(option, [option.round.withOnes()]);
+  }
+
+  private addRound(template: Template, isLast = false): void {
+    const option = this.optionOf(template);
+    this.add(option, option.round.vectors(this.onStep, isLast));
   }
 
   /** The most faults for its clocks first, until none gains. */
@@ -179,19 +220,21 @@ export class PathSearch {
   }
 
   /** A fill under the same setting brings out the errors of the round before. */
-  private add({ template, draft, round }: Option, vectors: readonly Vector[]): boolean {
+  private add({ template, draft, round, watches }: Option, vectors: readonly Vector[]): boolean {
     if (vectors.length === 0) return false;
     const filled = template.kind === 'wave' ? [] : template.fills.map(({ setting }) => setting);
     const mayWait = (setting: Setting): boolean =>
       this.sample.hardware.lag.some(Boolean) ? setting === filled[0] : filled.includes(setting);
     const flushed = (program: Partial): Stretch[] =>
       this.finished({ ...program, pending: program.pending.filter((each) => !mayWait(each)) });
+    const watching = (stretch: Stretch): Stretch =>
+      stretch.probe ? { ...stretch, probe: { ...stretch.probe, watches } } : stretch;
     let program: Partial = { stretches: [...flushed(this.program), ...draft.before], pending: [] };
     for (const vector of vectors)
       program = {
         stretches: [
           ...(template.kind === 'wave' ? program.stretches : flushed(program)),
-          ...round.applying(vector),
+          ...round.applying(vector).map(watching),
         ],
         pending: draft.exits,
       };
@@ -231,13 +274,11 @@ export class PathSearch {
     );
   }
 
-  private optionOf(template: Template, aims?: Aims): Option {
+  private optionOf(template: Template): Option {
     const { sample } = this;
     const terms = new Terms();
     const draft = this.drafter(terms).draft(template);
-    // A round whose probe may change them cannot count on what the registers hold, since it is repeated.
-    const keeps = template.kind === 'pulse' || (template.kind === 'probe' && !template.isFree);
-    const context = keeps ? (this.context ??= this.contextNow()) : new Map();
+    const context = keepsRegisters(template) ? (this.context ??= this.contextNow()) : new Map();
     const all = [...draft.before, ...draft.stretches, ...draft.after];
     const { starts, frames, units } = traceOf(new Evaluator(terms), sample, all, context);
     const at = all.findIndex(({ probe }) => probe);
@@ -273,18 +314,22 @@ export class PathSearch {
     const found = [...outlets, ...direct]
       .map((outlet) => ({ outlet, subjects: subjectsFor(outlet) }))
       .filter(({ subjects }) => subjects.length > 0);
-    const watches = found.map(({ outlet }) => outlet);
-    const stretches = draft.stretches.map((stretch) =>
-      stretch.probe ? { ...stretch, probe: { ...stretch.probe, watches } } : stretch,
-    );
     const round = new Round(
       terms,
-      stretches,
+      draft.stretches,
       found.map(({ subjects }) => subjects),
       this.progress,
-      aims,
     );
-    return { template, draft, round, clocks: clocksAtSize(stretches, sample) };
+    // No clocks are spent on bringing out the errors of an outlet that has no fault left.
+    const watches = found.flatMap(({ outlet }, list) => (round.hasFaults[list] ? outlet : []));
+    const exits = draft.exits.filter(({ flows }) => flows.some(({ outlet }) => watches.includes(outlet)));
+    return {
+      template,
+      draft: { ...draft, exits },
+      round,
+      watches,
+      clocks: clocksAtSize(draft.stretches, sample),
+    };
   }
 
   /** Whether the last elements give what those two rows or columns before them do, as they then will at any size. */

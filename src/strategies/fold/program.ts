@@ -25,7 +25,7 @@ export interface Probe {
 }
 
 export interface Stretch {
-  /** It takes the longest of these, in whole turns of its lines. */
+  /** It takes the longest of these and at least a clock, in whole turns of its lines. */
   readonly spans: readonly Span[];
   /** For each colour. With one list, all colours have it. */
   readonly lines: readonly (readonly Int32Array[])[];
@@ -58,12 +58,18 @@ export function clocksOf(
   { rows, columns }: Pick<Grid, 'rows' | 'columns'>,
 ): number {
   const most = Math.max(
+    1,
     ...spans.map(([clocks, aRow, aColumn]) => clocks + aRow * (rows - 1) + aColumn * (columns - 1)),
   );
   return Math.ceil(most / lines[0].length) * lines[0].length;
 }
 
 export const once = (...lines: Int32Array[]): Stretch => ({ spans: [[lines.length, 0, 0]], lines: [lines] });
+
+export function shortened(stretch: Stretch, by: number): Stretch {
+  const spans = stretch.spans.map(([clocks, aRow, aColumn]): Span => [clocks - by, aRow, aColumn]);
+  return { ...stretch, spans };
+}
 
 export function withValues(stretches: readonly Stretch[], valueOf: (term: number) => number): Stretch[] {
   return stretches.map((stretch) => ({

@@ -3,6 +3,7 @@
  * are under test become a combinational circuit on those variables, for which the one generator finds a few vectors.
  */
 
+import { enriched } from '../../atpg/compaction.js';
 import { extension } from '../../atpg/short-test.js';
 import { SLIGHT_EFFORT, USUAL_EFFORT } from '../../atpg/budget.js';
 import type { OnStep } from '../../atpg/progress.js';
@@ -26,7 +27,7 @@ import {
 } from '../../ir/netlist.js';
 import { isRegister, registersOf } from '../../ir/register.js';
 import { COMPACTOR_XOR, TEST_AND } from '../../ir/test-cells.js';
-import { emptyVectors, LANES, type Vector, vectorAt } from '../../ir/vectors.js';
+import { emptyVectors, LANES, packVectors, type Vector, vectorAt } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { groupBy, maxBy, memoized, range } from '../../support/collections.js';
 import { postOrder } from '../../support/graph.js';
@@ -68,12 +69,6 @@ const asStatic = memoized((type: CellType) =>
   })),
 );
 
-export interface Aims {
-  readonly isWanted?: (cell: string, fault: CellFault) => boolean;
-  /** A term that must be 1 for anything to be seen. */
-  readonly condition?: number;
-}
-
 /** Blocks of random vectors that tell what a round is good for. */
 const SURVEY_BLOCKS = 8;
 /** With more faults, a test is compacted only slightly. */
@@ -81,6 +76,8 @@ const MANY_FAULTS = 4000;
 
 export class Round {
   readonly faults: FaultList;
+  /** For each list of subjects, whether it has any of those. */
+  readonly hasFaults: readonly boolean[];
   /** The term of each input of its circuit. */
   private readonly variables: number[];
   /** The fault of the element that each listed one stands for. */
@@ -92,7 +89,8 @@ export class Round {
     /** Within each list, subjects of one frame are seen at the same nets. */
     lists: readonly (readonly Subject[])[],
     progress: Progress,
-    { isWanted = () => true, condition = ONE }: Aims = {},
+    /** A term that must be 1 for anything to be seen. */
+    condition = ONE,
   ) {
     const taken = new Set<string>();
     const alike = lists.flatMap((subjects) => [...groupBy(subjects, (each) => each.frame).values()]);
@@ -120,12 +118,15 @@ export class Round {
           const mayLaunch = !earlier.includes(UNKNOWN) && pins.length <= MAX_PINS_WITH_LAUNCH;
           return [...new Set(open.flatMap((each) => each.undetectedIn(cell)))].filter((fault) => {
             const key = `${name} ${now.join()} ${fault.launch ? earlier.join() : ''} ${fault.label}`;
-            return (!fault.launch || mayLaunch) && isWanted(name, fault) && taken.size < taken.add(key).size;
+            return (!fault.launch || mayLaunch) && taken.size < taken.add(key).size;
           });
         });
-        return wanted.some(({ length }) => length > 0) ? { ...same[0], cells, wanted, cone } : [];
+        return wanted.some(({ length }) => length > 0)
+          ? { ...same[0], subject: same[0], cells, wanted, cone }
+          : [];
       }),
     );
+    this.hasFaults = lists.map((subjects) => copies.some(({ subject }) => subjects.includes(subject)));
     const launches = (faults: readonly CellFault[]): boolean => faults.some(({ launch }) => launch);
     const roots = copies.flatMap(({ netlist, frame, before, cells, wanted, cone }) => [
       ...range(netlist.netCount).flatMap((net) => {
@@ -206,8 +207,7 @@ export class Round {
     ];
     for (const block of vectors.blocks) block.forEach((_, bit) => (block[bit] = random()));
     const [detected, gains] = [new Set<string>(), new Int32Array(LANES)];
-    const tell = (site: number, { label }: CellFault): void =>
-      void detected.add(`${this.names.get(site)}: ${label}`);
+    const tell = (site: number, fault: CellFault): void => void detected.add(this.nameOf(site, fault));
     this.faults.survey(
       { ...vectors, count: LANES, blocks: vectors.blocks.slice(0, 1) },
       (_site, _fault, _block, lanes) => {
@@ -226,11 +226,38 @@ export class Round {
 
   /** Another round may take what this one finds hard, unless it is the `last`. */
   vectors(onStep: OnStep, isLast = false): Vector[] {
-    const { faults } = this;
-    const effort = faults.total > MANY_FAULTS ? SLIGHT_EFFORT : USUAL_EFFORT;
-    return faults.total === 0
+    return this.vectorsFor(this.faults.copy(), onStep, isLast);
+  }
+
+  /** The names of its faults, as `survey` gives them. */
+  listed(): Set<string> {
+    return new Set(this.faults.list().map(({ site, fault }) => this.nameOf(site, fault)));
+  }
+
+  /** Those that the faults with these names need, made to detect as many of the others as they can. */
+  vectorsAround(names: ReadonlySet<string>, onStep: OnStep): Vector[] {
+    const [{ faults }, named] = [this, this.faults.copy()];
+    for (const site of named.sites()) named.drop(site, (fault) => !names.has(this.nameOf(site, fault)));
+    const own = this.vectorsFor(named, onStep, false);
+    const rest = faults.copy().apply(packVectors(own, inputCount(faults.netlist)));
+    return enriched(faults, own, this.vectorsFor(rest, onStep, false), USUAL_EFFORT);
+  }
+
+  private vectorsFor(faults: FaultList, onStep: OnStep, isLast: boolean): Vector[] {
+    const effort = faults.undetectedCount > MANY_FAULTS ? SLIGHT_EFFORT : USUAL_EFFORT;
+    return faults.undetectedCount === 0
       ? []
-      : extension(faults.copy(), onStep, { effort, mayGiveUp: !isLast, isHasty: !isLast });
+      : extension(faults, onStep, { effort, mayGiveUp: !isLast, isHasty: !isLast });
+  }
+
+  private nameOf(site: number, { label }: CellFault): string {
+    return `${this.names.get(site)}: ${label}`;
+  }
+
+  /** The vector with ones in all that the last line of its first stretch sets. */
+  withOnes(vector: Vector = new Uint8Array(this.variables.length)): Vector {
+    const line = new Set(this.stretches[0].lines[0].at(-1));
+    return vector.map((value, at) => (line.has(this.variables[at]) ? ONE : value));
   }
 
   /** The stretches that apply one of its vectors. */

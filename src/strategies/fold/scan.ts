@@ -163,7 +163,7 @@ function roundOf(sample: Sample, progress: Progress, captures: number, isShut: b
     ];
     return { cell, netlist, frame, before: model.captures && frames[last - 1].get(cell), seen };
   });
-  return new Round(terms, [stretch], [subjects], progress, { condition });
+  return new Round(terms, [stretch], [subjects], progress, condition);
 }
 
 /** Goes on from the stretches that another sample got, if any. */

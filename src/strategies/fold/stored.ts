@@ -65,7 +65,7 @@ export function readProgram(json: Json, { feeds }: Grid): Program | undefined {
           .map(
             (span) =>
               span
-                .text(/^[1-9]\d{0,4}( \d\d?){2}$/, 'three small numbers')
+                .text(/^-?\d{1,5}( \d\d?){2}$/, 'three small numbers')
                 .split(' ')
                 .map(Number) as unknown as Span,
           ),
