@@ -41,8 +41,8 @@ export const WINDOW = {
 };
 /** So few faults are worth a second, longer try. */
 export const FEW_FAULTS = 12;
-/** The most blocks of random vectors that take the harmful faults off a list before any proof. */
-export const SAMPLE_BLOCKS = 32;
+/** Guesses take the harmful faults off a list before any proof: the most `blocks`, and how many in a row may take none. */
+export const SIFTING = { blocks: 1024, fruitless: 48 };
 /** In clocks, of an induction on an array with feedback. */
 export const DEPTH_WITH_FEEDBACK = 6;
 

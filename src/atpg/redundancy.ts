@@ -18,16 +18,16 @@ import { withSolver } from '../sat/solver.js';
 import { Unrolling } from '../sat/unrolling.js';
 import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
-import { dropHarmful } from '../sim/masked.js';
 import { idleInputs } from '../sim/normal-inputs.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
-import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, SAMPLE_BLOCKS, SAT_BUDGETS, WINDOW } from './budget.js';
+import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, RARE_ROWS, SAT_BUDGETS, WINDOW } from './budget.js';
 import { distinctFaults } from './detection-table.js';
 import { enumerationAfter } from './enumeration.js';
 import type { OnStep } from './progress.js';
 import { dropUnapplied } from './rare-rows.js';
+import { dropGuessed } from './sifting.js';
 import { askInTurn, decide, isProved, needlessResets } from './proofs.js';
 
 /**
@@ -69,7 +69,7 @@ function dropProved(
   sites: readonly FaultSite[],
   prover: SatAtpg,
   reach = Infinity,
-  beforeEach?: () => unknown,
+  { beforeEach, onHard }: { beforeEach?: () => unknown; onHard?: (site: FaultSite) => unknown } = {},
 ): FaultSite[] {
   const aborted = new Set<FaultSite>();
   askInTurn(prover, sites, (site) => {
@@ -80,7 +80,8 @@ function dropProved(
         const verdict = prover.cannotLaunch(site, fault)
           ? 'untestable'
           : decide(prover, site, fault, open, reach);
-        if (verdict === 'aborted') aborted.add(site);
+        if (verdict === 'aborted' && aborted.size < aborted.add(site).size && aborted.size <= RARE_ROWS.sites)
+          onHard?.(site);
         return verdict === 'untestable';
       })
       .map(behaviourOf);
@@ -151,11 +152,18 @@ export function dropUntestableIn(
     withSatAtpg(faults.netlist, normalOperation, (prover) => dropProved(faults, sites, prover), region);
 }
 
+interface Proving {
+  readonly region?: ReadonlySet<number>;
+  readonly budgets?: number;
+  /** Hardly any of the faults has a test. So where SAT gives up on one, the rows of its cell are looked into at once. */
+  readonly isSifted?: boolean;
+}
+
 /** Drops the faults that are proved to have no test: in `normalOperation`, or with test pins in use. */
 export function dropUntestable(
   faults: FaultList,
   normalOperation: boolean,
-  { region, budgets = SAT_BUDGETS.lastResort }: { region?: ReadonlySet<number>; budgets?: number } = {},
+  { region, budgets = SAT_BUDGETS.lastResort, isSifted }: Proving = {},
 ): FaultList {
   const { netlist } = faults;
   dropByStructure(faults, normalOperation);
@@ -164,14 +172,11 @@ export function dropUntestable(
   dropInWideWindows(faults, normalOperation);
   if (faults.undetectedCount === 0) return faults;
   withSatAtpg(netlist, normalOperation, (prover) => {
-    const aborted = dropProved(
-      faults,
-      faults.sites(),
-      prover.metered(budgets),
-      Infinity,
-      enumerationAfter(prover, budgets, faults),
-    );
-    if (budgets >= SAT_BUDGETS.lastResort) dropUnapplied(faults, normalOperation, aborted);
+    const aborted = dropProved(faults, faults.sites(), prover.metered(budgets), Infinity, {
+      beforeEach: enumerationAfter(prover, budgets, faults),
+      onHard: isSifted ? (site) => dropUnapplied(faults, normalOperation, [site]) : undefined,
+    });
+    if (budgets >= SAT_BUDGETS.lastResort && !isSifted) dropUnapplied(faults, normalOperation, aborted);
     // Where test points can take over, a few more of them are cheaper than a long try.
     if (faults.undetectedCount > FEW_FAULTS || budgets < SAT_BUDGETS.lastResort) return;
     prover.persist();
@@ -271,14 +276,15 @@ export function dropAsLogic(netlist: Netlist, faults: FaultList, sifted?: 'by-sc
       site,
       (fault) => !original.has(site) || !faults.undetectedIn(original.get(site)!).includes(fault),
     );
-  if (sifted === 'by-sample') dropHarmful(open, SAMPLE_BLOCKS);
+  if (sifted === 'by-sample') dropGuessed(open);
   const listed = new Map(open.undetected());
   if (!isWires) {
     dropByStructure(open, true);
     dropInWindows(open, true);
   }
   // With any state most faults have a test, and SAT would spend its budget on finding many.
-  if (isWires || sifted || open.undetectedCount <= FEW_FAULTS) dropUntestable(open, true);
+  if (isWires || sifted || open.undetectedCount <= FEW_FAULTS)
+    dropUntestable(open, true, { isSifted: sifted === 'by-sample' });
   for (const [site, all] of listed)
     faults.drop(
       original.get(site)!,

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { modeOf, wordsOf } from '../../src/analysis/elements/transfers.js';
-import { unlaunchedBySample } from '../../src/atpg/launches.js';
+import { unlaunchedBySample } from '../../src/atpg/sifting.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
 import { bodyOf } from '../../src/ir/elements/element.js';
 import { driversOf, inputCount, inputPorts, pinsOf } from '../../src/ir/netlist.js';

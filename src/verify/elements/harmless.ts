@@ -4,7 +4,7 @@
  * that the sample launches stays open, and one that it misses is harmless only if SAT shows that no two clocks launch it.
  */
 
-import { unlaunchedBySample } from '../../atpg/launches.js';
+import { unlaunchedBySample } from '../../atpg/sifting.js';
 import { dropAsLogic, dropUnlaunched } from '../../atpg/redundancy.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import type { FaultSite, SiteFault } from '../../faults/sites.js';

@@ -1,13 +1,16 @@
-/* Random pairs of clocks launch most delay faults, and SAT is slow to show that of one after another. */
+/* Takes off a list the faults that are plainly not harmless, which SAT is slow to show of one after another. It proves nothing. */
 
 import { faultSiteInputs } from '../faults/sites.js';
-import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
+import { FIRST_INPUT, inputCount, type Netlist, resultsOnly } from '../ir/netlist.js';
 import { lacksReset, resetNet } from '../ir/register.js';
 import type { FaultList } from '../sim/fault-list.js';
 import { idleInputs } from '../sim/normal-inputs.js';
+import { OutputObserver } from '../sim/observer.js';
 import { Machine } from '../sim/sequential/machine.js';
 import { range } from '../support/collections.js';
 import { seededRandom } from '../support/numbers.js';
+import { SIFTING } from './budget.js';
+import { periodicBlock, randomBlock, runBlock, sparseBlock } from './random.js';
 
 /** Of 32 pairs each. */
 const BLOCKS = 192;
@@ -58,4 +61,20 @@ export function unlaunchedBySample(netlist: Netlist, faults: FaultList): FaultLi
     }
   }
   return left;
+}
+
+const GUESSES = [randomBlock, runBlock, randomBlock, periodicBlock, randomBlock, sparseBlock];
+
+/** Of a combinational netlist, drops the faults that some guess shows at a result in normal operation. */
+export function dropGuessed(faults: FaultList): void {
+  const [{ netlist }, random] = [faults, seededRandom(5)];
+  const [isIdle, results] = [idleInputs(netlist, true), resultsOnly(netlist)];
+  for (let [block, last] = [0, 0]; block < Math.min(SIFTING.blocks, last + SIFTING.fruitless); block++) {
+    const before = faults.undetectedCount;
+    if (before === 0) return;
+    const guesses = GUESSES[block % GUESSES.length](netlist, random);
+    const blocks = [guesses.blocks[0].map((lanes, bit) => (isIdle[FIRST_INPUT + bit] ? 0 : lanes))];
+    faults.apply({ ...guesses, blocks }, undefined, (good) => new OutputObserver(results, good));
+    if (faults.undetectedCount < before) last = block;
+  }
 }
