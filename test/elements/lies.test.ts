@@ -10,6 +10,7 @@ import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 import { assessArray } from '../../src/verify/elements/assessment.js';
 import { faultsOfClass } from '../../src/verify/elements/class-faults.js';
+import { coverageOf } from '../../src/verify/elements/coverage.js';
 import { countVectors } from '../../src/verify/phases.js';
 import { undetectedByClocks } from '../../src/verify/simulate/clocked.js';
 import { falselyDetected, foldedFamily, goalsIn, implementationOf, remade } from '../support/folded.js';
@@ -68,6 +69,16 @@ test('a window gets no credit for an error that is still on its way when the lin
     assessArray(netlist, claiming(netlist, 5, count, own).vectors, own, goals.model, false).faults.detected;
   expect(detected(19, windows.slice(-1))).toBeLessThan(detected(30, windows.slice(-1)));
   expect(detected(30, windows.slice(-1))).toBeLessThan(detected(30, windows));
+});
+
+test('an element that the stimulus has not reached gets no credit for what the first one got', async () => {
+  const { netlist } = (await foldedFamily(COLUMN)).at([6]);
+  const windows = [{ start: 1, length: 3, watches: [0, 1] }];
+  const claim = claiming(netlist, 7, 24, windows);
+  const { left } = coverageOf(netlist, claim.vectors, windows, goals.model);
+  const counts = [...left.values()].flatMap((all) => all.map(({ faults }) => faults.undetectedCount));
+  expect(counts[0]).toBeLessThan(counts.at(-2));
+  expect(falselyDetected(claim, goals)).toEqual([]);
 });
 
 test.each([

@@ -47,6 +47,7 @@ export type Watching = (reach: WordSet) => readonly { outlet: number; byParity: 
 /** What some windows leave. Sizes that apply the same ones share it. */
 export class Remaining {
   private readonly later = new Map<string, Remaining>();
+  private reaches?: [WordSet, FaultSite[]][];
 
   constructor(
     readonly of: ClassFaults,
@@ -65,17 +66,17 @@ export class Remaining {
     const { of, faults } = this;
     const clocks = clocksOf(record);
     // A long window sets every register itself, so its faults need not be told apart by those that they reach.
-    const reaches = [...groupBy(faults.sites(), (site) => of.reachOf(site))];
-    const alike = groupBy(reaches, ([reach]) =>
+    this.reaches ??= [...groupBy(faults.sites(), (site) => of.reachOf(site))];
+    const alike = groupBy(this.reaches, ([reach]) =>
       clocks.length > LONG_WINDOW ? JSON.stringify(watching(reach)) : reach,
     );
-    const groups = Array.from(
-      alike.values(),
-      (all) => [all.reduce((set, [reach]) => set | reach, 0n), all.flatMap(([, sites]) => sites)] as const,
-    );
     const watched = Array.from(alike.values(), ([[reach]]) => watching(reach));
-    const key = `${clocks[0].offsets.join()} ${clocks.map(({ values }) => values.join('')).join()} ${JSON.stringify(watched)}`;
+    const key = `${clocks[0].offsets.join()} ${clocks.map(({ values }) => values).join()} ${JSON.stringify(watched)}`;
     return getOrAdd(this.later, key, () => {
+      const groups = Array.from(
+        alike.values(),
+        (all) => [all.reduce((set, [reach]) => set | reach, 0n), all.flatMap(([, sites]) => sites)] as const,
+      );
       const left = faults.copy();
       groups.forEach(([reach, sites], at) => {
         if (!watched[at].some(({ clocks: seen }) => seen.includes('1'))) return;
@@ -120,7 +121,7 @@ export class ClassFaults {
     const [{ q }, width, code] = [registersOf(own), inputCount(own), laneCodeOf(own)];
     const words = clocks.map(({ offsets, values }, clock) => {
       const all = new Uint8Array(code.size).fill(clock === 0 ? UNKNOWN_BIT : 0, width);
-      offsets.forEach((offset, at) => (all[offset] = values[at]));
+      offsets.forEach((offset, at) => (all[offset] = values.charCodeAt(at)));
       return all;
     });
     const inputsAt = (value: number): Vectors =>

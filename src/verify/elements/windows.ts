@@ -1,6 +1,7 @@
 /*
  * Records what each element gets in the windows of a test, while the whole good array is simulated. Elements that get the same
  * share one record. So nothing is taken on trust from the strategy: a stimulus that does not close on itself only makes more records.
+ * A record holds every value that it was made from, one character each, so two are taken as one only where all of those agree.
  */
 
 import { elementsOf, outletsOf } from '../../ir/elements/element.js';
@@ -22,9 +23,9 @@ const RECORDS_A_CLOCK = 48;
 /** One clock of a window, behind those before it. The first also has the registers. */
 export interface Reading {
   readonly before?: Reading;
-  /** The words of a group that it has, and their values. */
+  /** The words of a group that it has, and their values as the codes of a text, which is small and serves as a key. */
   readonly offsets: Int32Array;
-  readonly values: Uint8Array;
+  readonly values: string;
   readonly next: Reading[];
 }
 
@@ -57,6 +58,8 @@ function offsetsFor(netlist: Netlist, watches: readonly number[]): [Int32Array, 
   );
   return [Int32Array.from(inputs), Int32Array.from([...inputs, ...state])];
 }
+
+const knownOffsets = memoized<Netlist, Map<string, Start['offsets']>>(() => new Map());
 
 export class Recorder {
   /** For each window and each cell, the record of its last clock. */
@@ -104,9 +107,10 @@ export class Recorder {
   }
 
   private startOf(window: number, unit: Unit): Start {
+    const { watches } = this.windows[window];
     return getOrAdd(this.starts[window], unit, () => ({
-      root: { offsets: new Int32Array(0), values: new Uint8Array(0), next: [] },
-      offsets: offsetsFor(unit.netlist, this.windows[window].watches),
+      root: { offsets: new Int32Array(0), values: '', next: [] },
+      offsets: getOrAdd(knownOffsets(unit.netlist), watches.join(), () => offsetsFor(unit.netlist, watches)),
     }));
   }
 
@@ -118,15 +122,18 @@ export class Recorder {
       if (at === record.next.length) {
         if (this.counts[window]++ >= RECORDS_A_CLOCK * length) return;
         const lane = lowestBit(lanes);
-        const own = Uint8Array.from(offsets, (offset) =>
-          (unknown[base + offset] >>> lane) & 1 ? UNKNOWN_BIT : (values[base + offset] >>> lane) & 1,
-        );
-        record.next.push({ before: record, offsets, values: own, next: [] });
+        const own = new Array<number>(offsets.length);
+        for (let bit = 0; bit < offsets.length; bit++) {
+          const word = base + offsets[bit];
+          own[bit] = (unknown[word] >>> lane) & 1 ? UNKNOWN_BIT : (values[word] >>> lane) & 1;
+        }
+        record.next.push({ before: record, offsets, values: String.fromCharCode(...own), next: [] });
       }
       const next = record.next[at];
       let same = lanes;
       for (let bit = 0; bit < offsets.length && same; bit++) {
-        const [word, wanted] = [base + offsets[bit], next.values[bit]];
+        const word = base + offsets[bit];
+        const wanted = next.values.charCodeAt(bit);
         same &= wanted === UNKNOWN_BIT ? unknown[word] : ~unknown[word] & (values[word] ^ (wanted - 1));
       }
       lanes &= ~same;
