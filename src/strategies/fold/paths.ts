@@ -27,7 +27,7 @@ const CHEAPER = 0.75;
 /** The times that one round is asked for vectors. */
 const MAX_TRIES = 3;
 /** After so many steps that were taken back, the paths are given up. */
-const MAX_FAILURES = 10;
+const MAX_FAILURES = 6;
 const SHAKES = { tries: 24, clocks: 4 };
 
 /** A program, and the settings that have still to bring errors out. */
@@ -76,7 +76,7 @@ export class PathSearch {
   run(): readonly Stretch[] | undefined {
     const tiers = templatesOf(this.sample, this.settings);
     for (const [tier, templates] of tiers.entries()) {
-      if (this.progress.count === 0) break;
+      if (this.progress.count === 0 || this.failures >= MAX_FAILURES) break;
       if (tier === 0 && !this.openWith(templates, tiers[1])) return undefined;
       this.exhaust(templates);
     }
@@ -170,12 +170,12 @@ export class PathSearch {
     for (const each of keeping) this.addRound(each);
   }
 
-  private get state(): readonly [Partial, Progress, number] {
-    return [this.program, this.progress, this.failures];
+  private get state(): readonly [Partial, Progress] {
+    return [this.program, this.progress];
   }
 
-  private set state([program, progress, failures]) {
-    [this.program, this.progress, this.failures, this.context] = [program, progress, failures, undefined];
+  private set state([program, progress]) {
+    [this.program, this.progress, this.context] = [program, progress, undefined];
   }
 
   /** Where ones and zeros alternate, one fill serves all faults of holding them. */
@@ -242,7 +242,7 @@ export class PathSearch {
     this.onStep(progress.count);
     this.failures += Number(progress.count >= this.progress.count);
     if (progress.count >= this.progress.count) return false;
-    [this.program, this.progress, this.context] = [program, progress, undefined];
+    this.state = [program, progress];
     return true;
   }
 

@@ -4,7 +4,7 @@ import { type Word, wordsOf } from '../../analysis/elements/transfers.js';
 import { elementsOf } from '../../ir/elements/element.js';
 import { cellsDriving, netsBehind } from '../../ir/liveness.js';
 import { inputsOfMember, type Unit, unitsOf } from '../../ir/elements/units.js';
-import { FIRST_INPUT, type Netlist, ONE, pinsOf, typeOfCell } from '../../ir/netlist.js';
+import { FIRST_INPUT, type Netlist, ONE, typeOfCell } from '../../ir/netlist.js';
 import { isRegister, registersOf, resetNet } from '../../ir/register.js';
 import { outputNets } from '../../sim/logic.js';
 import { logicCells } from '../../sim/sequential/machine.js';
@@ -32,6 +32,11 @@ export const registerWords = memoized((netlist: Netlist): Word[] =>
 
 export class Evaluator {
   private readonly frames = memoized<Netlist, Map<string, Frame>>(() => new Map());
+  /** What each cell had the last time. Most get the same again. */
+  private readonly lastOf = memoized(({ pins, cellCount }: Netlist) => ({
+    pins: Array.from(pins),
+    outputs: new Array<readonly number[] | undefined>(cellCount).fill(undefined),
+  }));
 
   constructor(readonly terms: Terms) {}
 
@@ -62,7 +67,7 @@ export class Evaluator {
     netlist: Netlist,
     inputs: ArrayLike<number>,
     state: Int32Array,
-    cells: Iterable<number>,
+    cells: ArrayLike<number> & Iterable<number>,
   ): Int32Array {
     const values = state.slice();
     values.set([0, ONE]);
@@ -70,16 +75,23 @@ export class Evaluator {
     const { q, unreset } = registersOf(netlist);
     if (q.length > 0 && values[resetNet(netlist)] !== ONE)
       q.forEach((net, at) => (values[net] = unreset[at] ? values[net] : 0));
+    const { pins, pinStart, outputStart } = netlist;
+    const last = this.lastOf(netlist);
     for (const cell of cells) {
-      values.set(
-        this.terms.cell(
+      let isSame = last.outputs[cell] !== undefined;
+      for (let at = pinStart[cell]; at < pinStart[cell + 1]; at++) {
+        isSame &&= last.pins[at] === values[pins[at]];
+        last.pins[at] = values[pins[at]];
+      }
+      if (!isSame)
+        last.outputs[cell] = this.terms.cell(
           typeOfCell(netlist, cell),
-          Array.from(pinsOf(netlist, cell), (net) => values[net]),
-        ),
-        netlist.outputStart[cell],
-      );
-      spendOnCells(1);
+          last.pins.slice(pinStart[cell], pinStart[cell + 1]),
+        );
+      const outputs = last.outputs[cell]!;
+      for (let at = 0; at < outputs.length; at++) values[outputStart[cell] + at] = outputs[at];
     }
+    spendOnCells(cells.length);
     return values;
   }
 }
