@@ -6,6 +6,7 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { locationOf, type SourceFile, type Span } from '../../diagnostics/source.js';
 import { range } from '../../support/collections.js';
+import { mixedResets } from './mixed-resets.js';
 import { codeOf, type Repair, type Sources } from './sources.js';
 import {
   childrenOf,
@@ -281,9 +282,10 @@ export function repairsFor(
   const repairer = new Repairer(tree, sources);
   for (const module of used) repairer.module(module);
   const files = used.length > 0 ? sources.files : [];
+  const found = [...repairer.repairs, ...files.flatMap(sizedConstants)];
   // A macro that is used twice leads to its text twice.
   const repairs = new Map(
-    [...repairer.repairs, ...files.flatMap(sizedConstants)].map((each) => [
+    [...found, ...files.flatMap((file) => mixedResets(file, found))].map((each) => [
       `${each.file.path} ${each.start} ${each.text}`,
       each,
     ]),

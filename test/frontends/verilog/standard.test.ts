@@ -186,3 +186,16 @@ test('the comparison finds a wrong high bit behind a synchronous reset, and says
   const unknown = await comparedWithSource(await build(counter(''), { faultModel: 'stuck-at' }));
   expect(unknown.diagnostic).toMatchObject({ code: 'source-not-compared', severity: 'warning' });
 });
+
+test('a reset may share its condition with a clear', async () => {
+  const source = `module m(input ck, rst_n, on, input [1:0] d, output reg [1:0] q, output reg r);
+    always @(posedge ck or negedge rst_n) begin
+      if (!rst_n || !on || (d == 2)) begin // both
+        q <= 1;
+      end else q <= q ^ d;
+    end
+    always @(negedge rst_n, posedge ck) if (!rst_n || d[0]) r <= 0; else r <= !r;
+  endmodule`;
+  const built = await build(source, { faultModel: 'stuck-at' });
+  expect((await comparedWithSource(built)).line).toMatch(/^PASS: equals the source/);
+});
