@@ -21,7 +21,8 @@ import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
 import type { Vectors } from '../ir/vectors.js';
 import { designOperators, referenceOf } from '../search/architectures.js';
-import { designTest, DoesNotFold, STRATEGY_NAMES } from '../search/list.js';
+import { designTest, STRATEGY_NAMES } from '../search/list.js';
+import { foldedOrPlain } from '../search/unfolding.js';
 import { locate } from '../search/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
 import { Candidates } from '../search/rule/candidates.js';
@@ -294,13 +295,8 @@ function foldingFor(options: CompileOptions, plan?: StoredPlan): Folding | undef
 }
 
 function buildFoldedOrFlat(...given: Parameters<typeof buildDesign>): ReturnType<typeof buildDesign> {
-  try {
-    return buildDesign(...given);
-  } catch (thrown) {
-    if (!(thrown instanceof DoesNotFold)) throw thrown;
-    const [family, ...rest] = given;
-    return buildDesign(family.source.flat!(), ...rest);
-  }
+  const [family, goals, ...rest] = given;
+  return foldedOrPlain(family, goals, (own) => buildDesign(own, goals, ...rest));
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */

@@ -2,7 +2,6 @@
 
 import { fail } from '../diagnostics/diagnostic.js';
 import { fabricStrategy } from '../fabric/search/strategy.js';
-import { flatCellCount } from '../ir/elements/flatten.js';
 import type { Family } from '../ir/family.js';
 import { hasFeedback } from '../ir/register.js';
 import { unknownAfter } from '../sim/sequential/power-up.js';
@@ -35,15 +34,13 @@ import { rejectResetDelays } from '../verify/simulate/waves.js';
 import { chooseDesign } from './as-written.js';
 import { designOf, designOrNone, findConstantTest, findDesign, foundNothing } from './driver.js';
 import { inModel } from './ordering.js';
+import { unlessPlainMayWin } from './unfolding.js';
 
 /**
  * Of the work that is left when a strategy starts: usually, for a pattern in logic that is built for speed, and where
  * RTL is all control and a scan chain is at hand.
  */
 const SHARES = { usual: 0.6, forSpeed: 0.08, slight: 0.03 };
-
-/** A larger array keeps its folded test even where that leaves faults, since its plain cells would take far too long. */
-const MAX_CELLS_UNFOLDED = 20_000;
 
 const limited = (strategy: Strategy, share: Strategy['share'] = () => SHARES.usual): Strategy => ({
   ...strategy,
@@ -117,19 +114,12 @@ function whyDeclined(only: StrategyName, found: SearchResult, goals: Goals): str
   return found.faults.escaped > 0 ? `its best misses ${plural(found.faults.escaped, 'fault')}` : undefined;
 }
 
-/** An array that does not fold, or leaves faults so, is left to its plain cells. */
-export class DoesNotFold extends Error {}
-
 function designFolded(family: Family, goals: Goals, only?: StrategyName): Design {
-  const { netlist } = family.requested;
-  const found = withBudget(goals.effort ?? 'medium', netlist.cellCount, () =>
-    findDesign([foldStrategy], family, goals),
-  );
-  const [design, why] = [designOrNone(found), whyDeclined('fold', found, goals)];
-  if (only && why) fail('strategy-declines', family.source.span, only, why);
-  if (design && (!why || flatCellCount(netlist) > MAX_CELLS_UNFOLDED)) return design;
-  if (design) goals.candidates?.lose(design.cost, 'the plain cells may leave no fault');
-  throw new DoesNotFold();
+  return unlessPlainMayWin(family, goals, () => {
+    const found = findDesign([foldStrategy], family, goals);
+    const why = only && whyDeclined(only, found, goals);
+    return why ? fail('strategy-declines', family.source.span, only, why) : designOrNone(found);
+  });
 }
 
 /** Makes an array testable and finds its test, with every strategy or with one alone. */

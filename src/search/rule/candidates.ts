@@ -44,8 +44,8 @@ export class Candidates {
     this.add(strategy, null, `not pursued, expecting that ${why}`, true);
   }
 
-  /** Of a candidate that was verified. */
-  lose(cost: Cost, why: string): void {
+  /** Of a candidate that was verified. Null takes that back. */
+  lose(cost: Cost, why: string | null): void {
     for (const candidate of this.all) if (candidate.cost === cost) candidate.lost = why;
   }
 }
