@@ -1,11 +1,12 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { flat } from '../../src/ir/elements/flatten.js';
+import { designTest } from '../../src/search/list.js';
+import { foldedOrPlain } from '../../src/search/unfolding.js';
 import { foldStrategy } from '../../src/strategies/fold/strategy.js';
 import { agreesInNormalOperation } from '../../src/verify/proofs/equivalence.js';
 import { assess, buildAt } from '../../src/verify/simulate/trial.js';
 import { falselyDetected, foldedFamily, goalsIn, implementationOf } from '../support/folded.js';
-import { build } from '../support/helpers.js';
 import { arrayOf, randomArray } from '../support/random-array.js';
 
 const SETTINGS = { seed: 27, numRuns: 6, endOnFailure: true };
@@ -48,25 +49,35 @@ test('where a link runs back, the scan test is complete at odd and even sizes', 
     expect(assess(buildAt(family.at([size]), recipe, goals), goals, 'most').faults.escaped).toBe(0);
 });
 
-test('elements that get different constants are left to their plain cells', async () => {
-  const source = `module tap (input clk, rst_n, input [9:0] k, x, s_in, output reg [9:0] s);
-      always @(posedge clk or negedge rst_n) if (!rst_n) s <= 0; else s <= {s_in[0], s_in[9:1]} ^ (k & x) ^ ((s & x) | (k & ~s_in)) ^ (s + k);
-    endmodule
-    module taps #(parameter N = 3) (input clk, rst_n, input [9:0] x, output [9:0] y);
-      wire [9:0] s[0:N];
-      assign s[0] = 0, y = s[N];
-      genvar t;
-      for (t = 0; t < N; t = t + 1) begin : line
-        wire [9:0] k = 3 * t + 1;
-        tap u (clk, rst_n, k, x, s[t], s[t+1]);
-      end
-    endmodule`;
-  const { report } = await build(source, {
-    path: 'taps.v',
-    faultModel: 'stuck-at',
-    explain: true,
-    effort: 'low',
-  });
-  expect([report.elements, report.faults.escaped]).toEqual([undefined, 0]);
-  expect(report.candidates.findLast(({ strategy }) => strategy === 'fold').lost).toContain('plain cells');
+const taps = (update) => `module tap (input clk, rst_n, input [2:0] k, x, s_in, output reg [2:0] s);
+    always @(posedge clk or negedge rst_n) if (!rst_n) s <= 0; else s <= ${update};
+  endmodule
+  module taps #(parameter N = 3) (input clk, rst_n, input [2:0] x, output [2:0] y);
+    wire [2:0] s[0:N];
+    assign s[0] = 0, y = s[N];
+    genvar t;
+    for (t = 0; t < N; t = t + 1) begin : line
+      wire [2:0] k = 3 * t + 1;
+      tap u (clk, rst_n, k, x, s[t], s[t+1]);
+    end
+  endmodule`;
+
+test('elements that get different constants have a test for those constants, and no claim', async () => {
+  const [family, goals] = [await foldedFamily(taps('s_in + k * x')), goalsIn('stuck-at')];
+  const design = designTest(family, goals);
+  expect([design.faults.escaped, design.sizes.ground]).toEqual([0, 'none']);
+  expect(falselyDetected(buildAt(family.requested, design.recipe, goals), goals)).toEqual([]);
+});
+
+test('of a folded design with escapes and a plain one, that with fewer is kept', async () => {
+  const family = await foldedFamily(taps('(s_in & x) ^ (s + k)'));
+  const chosen = (further) =>
+    foldedOrPlain(family, goalsIn('stuck-at'), (own) => {
+      const design = designTest(own, { ...goalsIn('stuck-at'), effort: 'low' });
+      const escaped = design.cost.escaped + (own === family ? 0 : further);
+      return { build: { design: { ...design, cost: { ...design.cost, escaped } } } };
+    }).build.design;
+  const [plain, folded] = [chosen(0), chosen(10_000)];
+  expect([plain.faults.escaped, plain.strategy.name === 'fold']).toEqual([0, false]);
+  expect([folded.faults.escaped > 0, folded.strategy.name]).toEqual([true, 'fold']);
 });

@@ -80,7 +80,9 @@ export class PathSearch {
       if (tier === 0 && !this.openWith(templates, tiers[1])) return undefined;
       this.exhaust(templates);
     }
-    if (tiers.length === 0 || !this.sample.isComplete(this.progress)) return undefined;
+    if (tiers.length === 0 || !this.sample.isComplete(this.progress))
+      // Scan compares like answers, so it is no last resort for elements with their own constants.
+      return tiers.length > 0 && this.sample.isWhole ? this.complete() : undefined;
     this.shake();
     return this.finished(this.program);
   }
@@ -342,9 +344,9 @@ export class PathSearch {
     );
     const isAsBefore = (element: number, step: number): boolean =>
       texts[element].join() === texts[element - 2 * step].join();
+    if (texts.length === 0 || texts.some((own) => own.includes(UNKNOWN))) return false;
+    if (this.sample.isWhole) return true;
     return (
-      texts.length > 0 &&
-      texts.every((own) => !own.includes(UNKNOWN)) &&
       (rows === 1 || range(columns).every((column) => isAsBefore((rows - 1) * columns + column, columns))) &&
       (columns === 1 || range(rows).every((row) => isAsBefore((row + 1) * columns - 1, 1)))
     );

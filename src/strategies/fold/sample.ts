@@ -71,6 +71,16 @@ export function sampleOf(
   return [netlist, { body, rows, columns, rowOf, columnOf, feeds, results }];
 }
 
+/** Whether some pin is a constant in every element, and not the same in all, as a filter's fixed coefficients are. */
+const hasOwnConstants = memoized((array: Netlist): boolean =>
+  gridOf(array)!.feeds.some(
+    ({ link, outside }, pin) =>
+      !link &&
+      typeof outside === 'number' &&
+      range(array.cellCount).some((cell) => array.pins[array.pinStart[cell] + pin] !== outside),
+  ),
+);
+
 /** What a program leaves in the sample. */
 export interface Progress {
   /** By cell of the design. */
@@ -93,6 +103,9 @@ export class Sample {
   readonly cellOf: Int32Array;
   readonly columns: readonly (Column | undefined)[];
 
+  /** The array stands for itself, since its elements get different constants. */
+  readonly isWhole: boolean;
+
   /** It has `further` rows and columns beyond the usual. */
   constructor(
     array: Netlist,
@@ -100,7 +113,8 @@ export class Sample {
     readonly model: FaultModel,
     { further, implementation }: { further?: number; implementation?: Implementation } = {},
   ) {
-    [this.source, this.grid] = sampleOf(gridOf(array)!, further);
+    this.isWhole = hardware.kind === 'paths' && hasOwnConstants(array);
+    [this.source, this.grid] = this.isWhole ? [array, gridOf(array)!] : sampleOf(gridOf(array)!, further);
     this.edits = editsOf(this.source, this.grid, hardware, implementation);
     ({ netlist: this.design, cellOf: this.cellOf } = applyEdits(this.source, this.edits));
     this.columns = columnsOf(this.source, this.grid, hardware, this.edits);

@@ -148,7 +148,11 @@ export const foldStrategy: Strategy = {
       const stretches = keepsTo(sample.edits, goals)
         ? new Allowance(SHARE).run(() => new PathSearch(sample, settings, onStep).run())
         : undefined;
-      if (stretches) yield recipeOf(netlist, { hardware, stretches });
+      const forOneSize = sample.isWhole && {
+        reason: 'its vectors suit the constants that these elements get',
+      };
+      if (stretches) yield { ...recipeOf(netlist, { hardware, stretches }), ...forOneSize };
+      if (stretches && forOneSize) return;
     }
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);
