@@ -121,3 +121,14 @@ test.each([
   expect(counts[0]).toBeLessThanOrEqual(report.faults.total);
   expect(Math.min(...counts)).toBeLessThan(counts[0] / 2);
 });
+
+test('the gates of a synchronous reset that is asynchronous elsewhere get loads that capture in reset', async () => {
+  const source = `module m(input clk, rst_n, en, input [79:0] d, output reg [79:0] q, output reg valid);
+    always @(posedge clk or negedge rst_n) if (!rst_n) valid <= 0; else valid <= en;
+    always @(posedge clk) if (!rst_n) q <= 0; else if (valid) q <= q ^ d;
+  endmodule`;
+  const { report } = await build(source, { faultModel: 'stuck-at', strategy: 'scan' });
+  expect(report.faults.escaped).toBe(0);
+  // Whole loads alone, with no clocks sought for one fault after another.
+  expect(report.clocks).toBe((report.vectors + 1) * 82);
+});

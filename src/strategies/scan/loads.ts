@@ -10,14 +10,14 @@ import { dropAsLogic } from '../../atpg/redundancy.js';
 import { completeSequence } from '../../atpg/sequential.js';
 import { extension } from '../../atpg/short-test.js';
 import { FIRST_INPUT, type Netlist, ONE, ZERO } from '../../ir/netlist.js';
-import { readsReset, resetNet } from '../../ir/register.js';
+import { readsReset, registersOf, resetNet } from '../../ir/register.js';
 import { joinVectors, packRuns, type Run, sliceVectors } from '../../ir/runs.js';
 import { packVectors, unpackVectors, type Vector, type Vectors } from '../../ir/vectors.js';
 import { oneClockView } from '../../ir/views.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { gateCount } from '../../sim/gate-graph.js';
 import { outputNets } from '../../sim/logic.js';
-import { requireRoom } from '../../sim/sequential/machine.js';
+import { hasRoom, requireRoom } from '../../sim/sequential/machine.js';
 import { dropInOneClock } from '../../sim/sequential/one-clock.js';
 import { knownResponses } from '../../sim/sequential/power-up.js';
 import { type ShiftRegister, stagesDisturbed } from '../../sim/sequential/scan-chain.js';
@@ -27,6 +27,9 @@ import { dropByLoads, isShort, shiftsFrom } from '../../verify/simulate/scanned.
 import type { Phase } from '../../verify/phases.js';
 import type { Test } from '../../verify/recipe.js';
 import type { Goals } from '../strategy.js';
+
+/** With more left, clocks for one fault after another would run out of work. */
+const MANY_FAULTS = 64;
 
 export class Loads {
   private readonly vectors: Vector[] = [];
@@ -57,23 +60,47 @@ export class Loads {
     const ofChain = this.leftOf(faults);
     if (goals.model.normalOnly) dropAsLogic(netlist, ofChain);
     this.generate(ofChain, 1);
-    const [lines, left] = [this.lines(), this.leftOf(faults)];
+    const left = this.leftOf(faults);
     dropAsLogic(netlist, left, 'by-scan');
+    if (readsReset(netlist) && left.undetectedCount > MANY_FAULTS) this.addResets(left);
+    const lines = this.lines();
     return { phases: [{ kind, lines }, ...this.clocksFor(left, lines)], scanIn: chain.first - FIRST_INPUT };
   }
 
+  /** Loads that capture in reset, for logic that reads it. They stay if they detect any of the faults, and take those off. */
+  private addResets(faults: FaultList): void {
+    const { netlist, chain, vectors } = this;
+    const [count, before, from] = [
+      vectors.length,
+      faults.undetectedCount,
+      this.lines().count - chain.stages.length,
+    ];
+    this.generate(faults.copy(), 0, true);
+    const lines = vectors.length > count && sliceVectors(this.lines(), Math.max(0, from));
+    if (lines && hasRoom(netlist.netCount, lines.count))
+      new SequenceSimulator(netlist, faults).finish(lines, knownResponses(netlist, lines));
+    if (faults.undetectedCount === before) vectors.length = count;
+  }
+
   /** With this value on the shift input. It takes off the list all the faults that it has tried. */
-  private generate(faults: FaultList, shift: number): void {
+  private generate(faults: FaultList, shift: number, isReset = false): void {
     const { netlist, chain } = this;
-    const [view, reset] = [oneClockView(netlist).netlist, resetNet(netlist)];
-    const tie = (net: number): number =>
-      net === chain.shift ? [ZERO, ONE][shift] : net === reset ? ONE : net;
+    const [{ netlist: view, netOf }, reset] = [oneClockView(netlist), resetNet(netlist)];
+    const held = new Map([
+      [chain.shift, [ZERO, ONE][shift]],
+      [reset, isReset ? ZERO : ONE],
+    ]);
+    const { q, unreset } = registersOf(netlist);
+    q.forEach((net, at) => isReset && !unreset[at] && held.set(netOf[net], ZERO));
+    const tie = (net: number): number => held.get(net) ?? net;
     const logic = { ...view, pins: view.pins.map(tie) };
     const onStep = stepsOf(this.goals.onProgress, 'generating vectors for the scan chain');
     const effort = gateCount(view) > SCAN_COMPACTION_GATES ? SLIGHT_EFFORT : USUAL_EFFORT;
     const add = (open: FaultList): void => {
       for (const vector of extension(open, onStep, { effort, mayPack: true }))
-        this.vectors.push(vector.with(chain.shift - FIRST_INPUT, shift).with(reset - FIRST_INPUT, 1));
+        this.vectors.push(
+          vector.with(chain.shift - FIRST_INPUT, shift).with(reset - FIRST_INPUT, Number(!isReset)),
+        );
       for (const site of open.sites()) open.drop(site, () => true);
     };
     dropInOneClock(
@@ -94,7 +121,7 @@ export class Loads {
     if (vectors.length === 0) return given;
     requireRoom(netlist, (vectors.length + 1) * (stages.length + 1), width + outputNets(netlist).length);
     const load = (vector: Vector): Run => ({
-      line: vector.with(shift - FIRST_INPUT, 1),
+      line: vector.with(shift - FIRST_INPUT, 1).with(resetNet(netlist) - FIRST_INPUT, 1),
       bits: Uint8Array.from(
         lastFirst,
         ({ register, isInverted }) => vector[width + register] ^ Number(isInverted),
