@@ -6,11 +6,14 @@ import { bodyOf } from '../../src/ir/elements/element.js';
 import { driversOf, inputCount, inputPorts, pinsOf } from '../../src/ir/netlist.js';
 import { COMPACTOR_XOR, TEST_AND } from '../../src/ir/test-cells.js';
 import { buildVectors } from '../../src/ir/vectors.js';
+import { foldStrategy } from '../../src/strategies/fold/strategy.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
+import { certify } from '../../src/verify/certify.js';
 import { assessArray } from '../../src/verify/elements/assessment.js';
 import { faultsOfClass } from '../../src/verify/elements/class-faults.js';
 import { coverageOf } from '../../src/verify/elements/coverage.js';
+import { checkedSequence } from '../../src/verify/elements/self-test.js';
 import { countVectors } from '../../src/verify/phases.js';
 import { undetectedByClocks } from '../../src/verify/simulate/clocked.js';
 import { falselyDetected, foldedFamily, goalsIn, implementationOf, remade } from '../support/folded.js';
@@ -141,4 +144,20 @@ test('a delay fault that random clocks never launch is harmless only if no clock
     faults.list().filter(({ site, fault }) => !missed.undetectedIn(site).includes(fault));
   expect(shown(unlaunchedBySample(first.of.netlist, all)).length).toBeGreaterThan(0);
   expect(shown(first.faults)).toEqual(shown(all));
+});
+
+test('a self-test that detects less than a test with escapes is refused', async () => {
+  const family = await foldedFamily(COLUMN);
+  const { at, ...recipe } = foldStrategy.propose(family, goals).next().value;
+  const own = at(family.requested);
+  const [{ windows }] = own.phases;
+  const poor = { ...own, phases: [{ ...own.phases[0], windows: windows.slice(0, 2) }] };
+  const certificate = certify(family, { ...recipe, at: () => poor, detects: 'most', reason: 'cut' }, goals);
+  expect(certificate.faults.escaped).toBeGreaterThan(0);
+  const { lines } = checkedSequence(certificate, family.source.span);
+  const honest = { edited: certificate, vectors: lines, test: poor };
+  expect(falselyDetected(honest, goals)).toEqual([]);
+  const steps = own.sequence.steps.map((step) => ({ ...step, lines: own.sequence.steps[1].lines }));
+  const idle = { ...poor, sequence: { ...own.sequence, steps: steps.with(0, own.sequence.steps[0]) } };
+  expect(() => checkedSequence({ ...certificate, test: idle }, family.source.span)).toThrow();
 });

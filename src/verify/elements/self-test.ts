@@ -1,4 +1,7 @@
-/* The lines of an array's self-test. Its signature can take no response while any is unknown, so their coverage is checked again. */
+/*
+ * The lines of an array's self-test. Its signature can take no response while any is unknown, so their coverage is checked again.
+ * The report counts the test's escapes for the self-test too, so its lines may leave no more than those.
+ */
 
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
@@ -27,8 +30,8 @@ export function checkedSequence(
       window.start + window.length + wait <= lines.count ? { ...window, start: window.start + wait } : [],
     );
     const from = firstKnown(runArray(netlist, lines).known);
-    if (assessArray(netlist, lines, later, model, faults.escaped === 0, from))
-      return { sequence, lines, from };
+    const own = assessArray(netlist, lines, later, model, faults.escaped === 0, from);
+    if (own && own.faults.escaped <= faults.escaped) return { sequence, lines, from };
   }
   return fail('no-signature', span);
 }
