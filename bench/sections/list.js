@@ -7,6 +7,7 @@ import { datapaths } from './datapaths.js';
 import { examples } from './examples.js';
 import { fabricRepair, fabricTest } from './fabrics.js';
 import { formats } from './formats.js';
+import { location } from './location.js';
 import { blocks, clocked, delayFaults, listedFaults, multipleFaults, verilog } from './models.js';
 import { delayEstimates, operators } from './operators.js';
 import { estimate, overhead } from './overhead.js';
@@ -32,6 +33,7 @@ export const SECTIONS = {
   verilog,
   blocks,
   accelerators,
+  location,
   trees,
   'tree-overhead': treeOverhead,
   adders,
