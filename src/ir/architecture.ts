@@ -1,12 +1,13 @@
 /* The ways in which an operator of the source may be built, and what it then has to compute. */
 
-import type { Span } from '../diagnostics/span.js';
+import { locationOf, type Span } from '../diagnostics/source.js';
+import { groupBy } from '../support/collections.js';
 import { ONE, ZERO } from './netlist.js';
 import type { Operand, Term, Word } from './structure.js';
 
 /**
  * How the rows of a product or a sum are brought down to two, and the adder behind that. An `array` has a row of adders for
- * each. A divider takes the adder for each of its rows.
+ * each. A divider takes the adder for each of its rows, and in `radix4` a row gives two bits. Any other operator is a tree there.
  */
 export const ARCHITECTURES = [
   'array',
@@ -16,15 +17,32 @@ export const ARCHITECTURES = [
   'booth+ripple',
   'booth+block',
   'booth+prefix',
+  'radix4+prefix',
 ] as const;
 export type Architecture = (typeof ARCHITECTURES)[number];
 
 /** By `siteOf`. An operator that is not listed is an array. */
 export type Architectures = Readonly<Record<string, Architecture>>;
 
-/** The operators that one piece of text makes are built alike, at every size. */
-export function siteOf({ line, column }: Span): string {
-  return `${line}:${column}`;
+const positionOf = ({ line, column }: Span): string => `${line}:${column}`;
+
+/**
+ * The operators that one piece of text makes are built alike, at every size. A site names its file only where another file has an
+ * operator at the same place, so that a plan still serves a source that is renamed.
+ */
+export function sitesOf(spans: readonly Span[]): string[] {
+  return [...groupBy(spans, positionOf)].flatMap(([position, own]) => {
+    const locations = [...new Set(own.map(locationOf))];
+    return locations.length > 1 ? locations : position;
+  });
+}
+
+export function siteOf(span: Span, sites: readonly string[]): string {
+  return sites.includes(locationOf(span)) ? locationOf(span) : positionOf(span);
+}
+
+export function architectureAt(span: Span, architectures: Architectures): Architecture {
+  return architectures[locationOf(span)] ?? architectures[positionOf(span)] ?? 'array';
 }
 
 /** The least and the greatest value of a sum. */

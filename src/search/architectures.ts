@@ -4,12 +4,11 @@
  */
 
 import { isDivision } from '../analysis/division.js';
-import { Arrivals, type Figures, MARGIN, whenMapped, whenSynthesized } from '../analysis/estimate.js';
+import { Arrivals, type Figures, MARGIN, whenMapped } from '../analysis/estimate.js';
+import { referenceOf } from '../analysis/reference.js';
 import { type Architecture, ARCHITECTURES, type Architectures, siteOf } from '../ir/architecture.js';
-import { areaOf } from '../ir/area.js';
 import { type Circuit, Family, type OpenOperators } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
-import { regatedIn, withoutRegating } from '../ir/regated.js';
 import { operatorsIn } from '../ir/structure.js';
 import type { Design, Goals } from '../strategies/strategy.js';
 import { getOrAdd, memoized } from '../support/collections.js';
@@ -19,7 +18,7 @@ import { beats, prefer } from './rule/prefer.js';
 /** Each is faster than the one before, and has a longer test. */
 const LADDER: readonly Architecture[] = ['array', 'tree+block', 'tree+prefix', 'booth+prefix'];
 /** Each row of a divider waits for the last carry of the one before, and its test is long with any adder. */
-const LADDER_OF_A_DIVIDER: readonly Architecture[] = ['array', 'tree+prefix'];
+const LADDER_OF_A_DIVIDER: readonly Architecture[] = ['array', 'tree+prefix', 'radix4+prefix'];
 /** Those in which no logic grows deeper with the size but a tree of adders, so that a constant test can be hoped for. */
 const REGULAR: readonly Architecture[] = ['tree+block', 'tree+ripple', 'array'];
 
@@ -29,8 +28,6 @@ export interface Implemented {
 }
 
 type Search = (family: Family, goals: Goals) => Design;
-
-const synthesisOf = memoized((operators: OpenOperators) => whenSynthesized(operators.sketch('synthesis')));
 
 /** The estimates for one choice of architectures. */
 interface Sketch extends Figures {
@@ -45,30 +42,31 @@ function sketched(operators: OpenOperators, architectures: Architectures): Sketc
   return getOrAdd(sketchesOf(operators), key, () => {
     const netlist = operators.sketch(architectures);
     const arrivals = new Arrivals(netlist, 'mapped');
-    return { area: arrivals.area, delay: arrivals.delay, paths: pathsBySite(netlist, arrivals) };
+    return {
+      area: arrivals.area,
+      delay: arrivals.delay,
+      paths: pathsBySite(netlist, arrivals, operators.sites),
+    };
   });
 }
 
-function pathsBySite({ origins, originOf }: Netlist, arrivals: Arrivals): Map<string, number> {
+function pathsBySite(
+  { origins, originOf }: Netlist,
+  arrivals: Arrivals,
+  sites: readonly string[],
+): Map<string, number> {
   const [longest, paths] = [origins.map(() => -Infinity), new Map<string, number>()];
   arrivals.pathsThrough().forEach((path, cell) => {
     if (path > longest[originOf[cell]]) longest[originOf[cell]] = path;
   });
-  origins.forEach(({ span }, at) =>
-    paths.set(siteOf(span), Math.max(longest[at], paths.get(siteOf(span)) ?? -Infinity)),
-  );
+  origins.forEach(({ span }, at) => {
+    const site = siteOf(span, sites);
+    paths.set(site, Math.max(longest[at], paths.get(site) ?? -Infinity));
+  });
   return paths;
 }
 
-/** What the user would get without dftc. */
-export function referenceOf({ source: { operators }, requested }: Family): Figures {
-  const { netlist, structure } = requested.element ?? requested;
-  const own = operators
-    ? synthesisOf(operators)
-    : whenSynthesized(withoutRegating(netlist, regatedIn(netlist, structure)));
-  // Synthesis trims the elements at the edges of an array.
-  return requested.element ? { ...own, area: (own.area * areaOf(requested.netlist)) / areaOf(netlist) } : own;
-}
+export { referenceOf };
 
 function alike({ sites }: OpenOperators, architecture: Architecture): Architectures {
   return Object.fromEntries(architecture === 'array' ? [] : sites.map((site) => [site, architecture]));
@@ -99,7 +97,13 @@ class Choice {
     private readonly goals: Goals,
     private readonly search: Search,
   ) {
-    [this.operators, this.reference] = [family.source.operators!, referenceOf(family)];
+    const [operators, { area, delay }] = [family.source.operators!, referenceOf(family)];
+    const fits = (overhead: number): boolean =>
+      sketched(operators, alike(operators, 'tree+prefix')).delay + overhead <= (1 - MARGIN) * delay;
+    [this.operators, this.reference] = [
+      operators,
+      { area, delay: delay - (goals.overheads?.find(fits) ?? 0) },
+    ];
   }
 
   /** Test hardware may take the time that the circuit has to spare. */
@@ -119,7 +123,7 @@ class Choice {
     const dividers = new Set(
       operatorsIn((this.family.requested.element ?? this.family.requested).structure)
         .filter(isDivision)
-        .map(({ span }) => siteOf(span)),
+        .map(({ span }) => siteOf(span, operators.sites)),
     );
     let best: { architectures: Architectures; cost: Cost } | undefined;
     for (let [round, architectures] = [0, {} as Architectures]; round < 2 * LADDER.length; round++) {

@@ -8,10 +8,17 @@ import { FAULT_MODELS } from '../faults/models.js';
 import { applyEdits } from '../ir/apply-edits.js';
 import { areaOf } from '../ir/area.js';
 import { bodyOf } from '../ir/elements/element.js';
-import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts } from '../ir/netlist.js';
+import { FIRST_INPUT, inputCount, inputPorts, type Netlist, outputPorts, totalWidth } from '../ir/netlist.js';
 import { clockingOf, isClocked, isFullyReset, lacksReset, resetNet } from '../ir/register.js';
 import { sequenceTable } from '../ir/self-test/sequence.js';
-import { plainTable, resetBitOf, type Wrapper, wrapperFor } from '../ir/self-test/wrapper.js';
+import {
+  CLOCKS_IN_A_CHIP,
+  type Table,
+  plainTable,
+  resetBitOf,
+  type Wrapper,
+  wrapperFor,
+} from '../ir/self-test/wrapper.js';
 import { bitAt, buildVectors, LANES, packVectors, unpackVectors, type Vectors } from '../ir/vectors.js';
 import { clockedFaults } from '../sim/sequential/faults.js';
 import { isReset, responsesOf } from '../sim/sequential/machine.js';
@@ -19,7 +26,9 @@ import { knownResponses } from '../sim/sequential/power-up.js';
 import { SequenceSimulator } from '../sim/sequential/sequence-simulator.js';
 import { range } from '../support/collections.js';
 import type { Certificate } from './certify.js';
+import { type Aliasing, aliasingOf, type Compacted } from './elements/aliasing.js';
 import { checkedSequence } from './elements/self-test.js';
+import { behindParities } from './parities.js';
 import { dropIdle } from './proofs/idle.js';
 import type { FaultCounts } from './simulate/assessment.js';
 
@@ -27,6 +36,8 @@ import type { FaultCounts } from './simulate/assessment.js';
 const WORK = { most: 300_000_000, clocksAFault: 8 };
 /** For which the testbench sees the verdict hold. */
 const HELD_CLOCKS = 3;
+/** Of the wrapper's area. For less, it is better to compare every response. */
+const LEAST_SAVING = 0.1;
 
 export interface SelfTest {
   readonly wrapper: Wrapper;
@@ -35,6 +46,10 @@ export interface SelfTest {
   readonly operands: Vectors;
   /** Marks the results of those lines that do not depend on what the registers held before. */
   readonly known: Vectors;
+  /** Where it compares so many in place of the responses. */
+  readonly parities?: number;
+  /** Where the responses go into a signature. */
+  readonly compacted?: Compacted;
 }
 
 /** The report's `selfTest`. */
@@ -42,8 +57,12 @@ export interface SelfTestFacts {
   readonly clocks: number;
   readonly cells: number;
   readonly area: number;
-  /** Null where the wrapper and its design are too large to simulate together, as any array of elements is taken to be. */
+  /** Null where the wrapper and its design are too large to simulate together, as any array of elements is taken to be, and any design with registers in a chip. */
   readonly faults: (FaultCounts & { readonly detectedByRuns: number }) | null;
+  /** Only where it compares those in place of the responses. */
+  readonly parities?: number;
+  /** Only where the responses go into a signature. Null where the array is too large to simulate flat. */
+  readonly signature?: Aliasing | null;
 }
 
 /** Whether the wrapper's reset leaves nothing of the design's state. */
@@ -51,7 +70,18 @@ export function startsAfresh(design: Netlist): boolean {
   return !isClocked(design) || (clockingOf(design)!.pin === 'source' && isFullyReset(design));
 }
 
-export function selfTestOf(certificate: Certificate, span: Span): SelfTest {
+export interface Wrapping {
+  /** The fewest that it may compare in place of the responses. Without these it compares every one. */
+  readonly parities?: number;
+  /** Gives the further clocks for each step, from a wrapper that has none. */
+  readonly inChip?: (hasty: Wrapper) => number;
+}
+
+export function selfTestOf(
+  certificate: Certificate,
+  span: Span,
+  { parities, inChip }: Wrapping = {},
+): SelfTest {
   const { netlist } = certificate;
   const folded = certificate.test.sequence && checkedSequence(certificate, span);
   const vectors = folded?.lines ?? certificate.vectors;
@@ -73,22 +103,32 @@ export function selfTestOf(certificate: Certificate, span: Span): SelfTest {
           ? line
           : bitAt(steps, line - 2, bit),
   );
-  const responses = responsesOf(netlist, steps);
-  const knownIn = (lines: Vectors): Vectors =>
+  const knownIn = (observed: Netlist, lines: Vectors): Vectors =>
     startsAfresh(netlist)
-      ? buildVectors(lines.count, responses.width, () => 1)
-      : knownResponses(netlist, lines);
-  const reset = resetBitOf(netlist);
-  const table = folded
-    ? sequenceTable(folded.sequence, responses, folded.from, reset)
-    : plainTable(steps, responses, knownIn(steps), reset);
-  return {
-    wrapper: wrapperFor(netlist, table, span),
+      ? buildVectors(lines.count, totalWidth(outputPorts(observed)), () => 1)
+      : knownResponses(observed, lines);
+  const [reset, { model }] = [resetBitOf(netlist), certificate.escapes];
+  const tableOf = (observed: Netlist): Table =>
+    folded
+      ? sequenceTable(folded.sequence, responsesOf(observed, steps), folded.from, reset)
+      : plainTable(steps, responsesOf(observed, steps), knownIn(observed, steps), reset);
+  const behind = folded || !parities ? undefined : behindParities(netlist, model, steps, parities, span);
+  const tables = [netlist, behind ?? []].flat().map(tableOf);
+  const [whole, short] = tables.map((table) => wrapperFor(netlist, table, span, inChip && { settle: 0 }));
+  const isShort = short !== undefined && areaOf(short.netlist) < (1 - LEAST_SAVING) * areaOf(whole.netlist);
+  const selfTest: SelfTest = {
+    wrapper: isShort ? short : whole,
     // The signature takes a clock to be compared.
     steps: steps.count + Number(folded !== undefined),
     operands,
-    known: knownIn(operands),
+    known: knownIn(netlist, operands),
+    parities: isShort ? totalWidth(outputPorts(behind!)) : undefined,
+    compacted: folded && { lines: steps, from: folded.from, model },
   };
+  const settle = inChip?.(selfTest.wrapper);
+  return settle
+    ? { ...selfTest, wrapper: wrapperFor(netlist, tables[Number(isShort)], span, { settle }) }
+    : selfTest;
 }
 
 /** One clock of the testbench. It compares the results with those of a line of operands, or both flags with a value. */
@@ -99,13 +139,19 @@ interface Clock {
   readonly flags?: number;
 }
 
-function clocksOf({ steps, operands }: SelfTest): Clock[] {
+/** From the start to the verdict. The decoy is a step too. */
+export function clocksOfRun({ steps, wrapper: { inChip } }: SelfTest): number {
+  return inChip ? (steps + 1) * (inChip.settle + 1) + CLOCKS_IN_A_CHIP : steps + 2;
+}
+
+function clocksOf(selfTest: SelfTest): Clock[] {
+  const [{ operands, wrapper }, length] = [selfTest, clocksOfRun(selfTest) - 1];
   const run = (held: number): Clock[] => [
     { operands: held, start: 1, flags: held ? undefined : 0 },
-    ...range(steps + 1 + HELD_CLOCKS).map((clock) => ({
+    ...range(length + HELD_CLOCKS).map((clock) => ({
       operands: held,
-      start: held,
-      flags: Number(clock > steps),
+      start: wrapper.inChip ? 1 : held,
+      flags: Number(clock >= length),
     })),
     { operands: held },
   ];
@@ -127,9 +173,12 @@ function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[])
         ...data.map((net) => bitAt(operands, clock.operands, net - FIRST_INPUT)),
         clock.start ?? 0,
         1,
-        Number(
-          at > 0 && !(clock.showsResults && isClocked(design) && isReset(design, operands, clock.operands)),
-        ),
+        wrapper.inChip
+          ? (clock.start ?? 0)
+          : Number(
+              at > 0 &&
+                !(clock.showsResults && isClocked(design) && isReset(design, operands, clock.operands)),
+            ),
       ]),
     ),
     inputCount(netlist),
@@ -158,7 +207,7 @@ function faultsOf(design: Netlist, selfTest: SelfTest, clocks: readonly Clock[])
     new SequenceSimulator(netlist, faults).apply(lines, compared(from));
     return total - faults.undetectedCount;
   });
-  dropIdle(netlist, faults, FIRST_INPUT + data.length, isOwn);
+  dropIdle(netlist, faults, wrapper.inChip ? resetNet(netlist) : FIRST_INPUT + data.length, isOwn);
   const escaped = faults.undetectedCount;
   return { total, detected, harmless: total - detected - escaped, escaped, detectedByRuns };
 }
@@ -171,9 +220,14 @@ export function factsOfSelfTest(design: Netlist, selfTest: SelfTest): SelfTestFa
     design.cellCount * groups * WORK.clocksAFault +
     groups * LANES * clocks.length;
   return {
-    clocks: selfTest.steps + 2,
+    clocks: clocksOfRun(selfTest),
     cells: netlist.cellCount,
+    ...(selfTest.parities && { parities: selfTest.parities }),
+    ...(selfTest.compacted && { signature: aliasingOf(design, selfTest.compacted) }),
     area: Math.round(10 * areaOf(netlist)) / 10,
-    faults: work > WORK.most || bodyOf(design) ? null : faultsOf(design, selfTest, clocks),
+    faults:
+      work > WORK.most || bodyOf(design) || (selfTest.wrapper.inChip && isClocked(design))
+        ? null
+        : faultsOf(design, selfTest, clocks),
   };
 }

@@ -2,10 +2,17 @@
 
 import { isDivision } from '../../analysis/division.js';
 import { locationOf } from '../../diagnostics/source.js';
-import { type Architecture, type Architectures, extended, siteOf, trimmed } from '../../ir/architecture.js';
+import {
+  type Architecture,
+  architectureAt,
+  type Architectures,
+  extended,
+  trimmed,
+} from '../../ir/architecture.js';
 import type { Lowering, Operand, Operator, Term, Word } from '../../ir/structure.js';
 import { getOrAdd } from '../../support/collections.js';
 import { provesDivision } from '../../verify/proofs/arithmetic/division.js';
+import { provesNegation } from '../../verify/proofs/arithmetic/negation.js';
 import { provesSum } from '../../verify/proofs/arithmetic/sum.js';
 import type { PartBuilder } from '../gates/builder.js';
 import { driversIn, type Part, type TypeTable } from '../gates/parts.js';
@@ -13,6 +20,8 @@ import { ArrayBuilder } from '../operators/array.js';
 import { Cells, Placed } from '../operators/cells.js';
 import { divide } from '../operators/divider.js';
 import { type DivisionBuilder, Divisions } from '../operators/division.js';
+import { negate } from '../operators/negation.js';
+import { divideInRadix4 } from '../operators/radix4-divider.js';
 import { adderOf, sumOf } from '../operators/sum.js';
 import { synthesizedSum } from '../operators/synthesis.js';
 import { Merging } from './merging.js';
@@ -29,7 +38,7 @@ export interface Implementation {
 /** What an operator has become. One that is part of a later sum has no cells of its own. */
 export interface BuiltOperator extends Omit<Operator, 'span'> {
   /** All the operators that it has taken in. With a product among them, it counts as one. */
-  readonly label: string;
+  readonly merged: readonly string[];
 }
 
 /** The cells of the arrays with the same operands, as in two branches, and their outputs by name. */
@@ -68,7 +77,7 @@ export class Operators {
   build(written: WrittenOperator): BuiltOperator | undefined {
     const { merging, implementation } = this;
     const [{ operator }, architecture] = [ARITHMETIC.get(written.type)!, this.architectureOf(written)];
-    const plain = { operator, label: operator, operands: [written.a, written.b] };
+    const plain = { operator, merged: [operator], operands: [written.a, written.b] };
     if (isDivision(plain)) {
       const factors = plain.operands.map((bits) => ({ bits, isSigned: written.isSigned }));
       return {
@@ -82,10 +91,10 @@ export class Operators {
     const terms = merging.termsOf(written, isTreeProduct ? this.inFirstOrder('tree', operands) : operands);
     if (merging.passesOn(written, terms)) return undefined;
     if (architecture === 'array') return { ...plain, result: this.array(written, operands, terms) };
-    const label = merging.labelOf(written);
+    const merged = merging.operatorsOf(written);
     return {
-      operator: label.includes('*') ? '*' : operator,
-      label,
+      operator: merged.includes('*') ? '*' : operator,
+      merged,
       terms,
       operands: terms.flatMap(({ factors }) => factors.map(({ bits }) => bits)),
       result:
@@ -97,7 +106,7 @@ export class Operators {
 
   private architectureOf({ span }: WrittenOperator): Architecture {
     const { architectures = {} } = this.implementation;
-    return architectures === 'synthesis' ? 'tree+ripple' : (architectures[siteOf(span)] ?? 'array');
+    return architectures === 'synthesis' ? 'tree+ripple' : architectureAt(span, architectures);
   }
 
   private cellsFor({ name, span }: WrittenOperator): Cells {
@@ -170,14 +179,23 @@ export class Operators {
     const [a, b] = [written.a, written.b].map((word) =>
       trimmed({ bits: word.map((node) => this.builder.value(node)), isSigned: written.isSigned }),
     );
+    const [cells, isRadix4] = [this.cellsFor(written), architecture === 'radix4+prefix'];
+    const negated = (sign: number, word: Word): Word => {
+      const claim = negate(cells, sign, word);
+      this.prove(written, () => provesNegation(this.placed.drivers, claim));
+      return claim.result;
+    };
     const builder: DivisionBuilder = {
-      cells: this.cellsFor(written),
+      cells,
+      negate: isRadix4 ? negated : undefined,
       sum: (terms, width) => this.sum(written, terms, width, architecture),
       divide: (dividend, divisor) => {
         const isInverted = this.implementation.architectures !== 'synthesis';
-        const claim = divide(this.cellsFor(written), dividend, divisor, adderOf(architecture), isInverted);
+        const claim = isRadix4
+          ? divideInRadix4(this.cellsFor(written), dividend, divisor)
+          : divide(this.cellsFor(written), dividend, divisor, adderOf(architecture), isInverted);
         this.prove(written, () => provesDivision(this.placed.drivers, claim));
-        return [claim.quotient, claim.remainders[0]];
+        return [claim.quotient, claim.remainders[0]!];
       },
     };
     return this.divisions.build(builder, operator, a, b, written.outputs.length);
