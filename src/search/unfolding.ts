@@ -14,8 +14,8 @@ import { beats } from './rule/prefer.js';
 /** Plain cells that a `medium` effort pays for. Verifying a design cannot be stopped halfway, so this is asked beforehand. */
 const AFFORDABLE_CELLS = 20_000;
 
-/** Ends the work on a folded family, before anything is built on its design. */
-class PlainMayWin extends Error {
+/** Ends the work on a folded family that has no design, or one that the plain cells may beat. */
+export class DoesNotFold extends Error {
   constructor(
     readonly array: Netlist,
     readonly folded?: Design,
@@ -36,10 +36,10 @@ export function unlessPlainMayWin(
   if (known) return known;
   return withBudget(goals.effort ?? 'medium', netlist.cellCount, () => {
     const design = search();
-    if (!design) throw new PlainMayWin(netlist);
+    if (!design) throw new DoesNotFold(netlist);
     // The plain cells offer more ways to reach a fault, and seldom a shorter test.
     if (!beats({ ...design.cost, escaped: 0 }, design.cost, goals)) return design;
-    if (flatCellCount(netlist) <= scaled(AFFORDABLE_CELLS)) throw new PlainMayWin(netlist, design);
+    if (flatCellCount(netlist) <= scaled(AFFORDABLE_CELLS)) throw new DoesNotFold(netlist, design);
     goals.candidates?.skip('plain cells', 'they take more work than the effort allows');
     return design;
   });
@@ -54,7 +54,7 @@ export function foldedOrPlain<T extends { build?: { design: Design } }>(
   try {
     return build(family);
   } catch (thrown) {
-    if (!(thrown instanceof PlainMayWin)) throw thrown;
+    if (!(thrown instanceof DoesNotFold)) throw thrown;
     const { array, folded } = thrown;
     // The record of the search goes into the report, which is made before the choice.
     if (folded) goals.candidates?.lose(folded.cost, 'the plain cells are preferred');
