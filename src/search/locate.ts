@@ -14,7 +14,9 @@ export function locate(
   goals: Goals,
 ): Design & { readonly resolution?: Resolution } {
   const { netlist, element } = family.requested;
-  if (element) return withTest(family, design, locatingTest(netlist, gridOf(netlist)!, design.test), goals);
+  const leans = design.recipe.saved?.leans === true;
+  if (element)
+    return withTest(family, design, locatingTest(netlist, gridOf(netlist)!, design.test, leans), goals);
   const onStep = (): void => goals.onProgress('telling cells apart');
   const { vectors, resolution } = locatingVectors(design.netlist, goals.model, design.vectors, onStep);
   if (vectors === design.vectors) return { ...design, resolution: resolution(design.faults.detected) };

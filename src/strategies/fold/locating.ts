@@ -1,7 +1,8 @@
 /*
  * Lines that tell the elements of an array apart. A failing port names a column, and the clock at which an error arrives names the
  * row, unless the rows work in step with the errors, as in a wave. So a wave is repeated with some pairs of rows at rest: those
- * whose number has one bit set, for each bit. Random lines follow, under which no two elements hold the same.
+ * whose number has one bit set, for each bit. Random lines follow, under which no two elements hold the same. Then come
+ * some whose seeds have long runs: only a carry through the high bits of a sum makes those differ from row to row.
  */
 
 import type { Grid } from '../../analysis/elements/grid.js';
@@ -15,8 +16,11 @@ import { drawBelow, seededRandom } from '../../support/numbers.js';
 import { windowsIn } from '../../verify/phases.js';
 import type { Test } from '../../verify/recipe.js';
 
-/** The random lines: so many, and so many for each row and column. The controls stay for up to `spell` clocks. */
-const SOAK = { clocks: 128, aStep: 6, spell: 4 };
+/**
+ * The random lines: so many, and so many for each row and column. The controls stay for up to `spell` clocks.
+ * Seeds that `lean` keep to one value for so many clocks, but for one bit in `odds`.
+ */
+const SOAK = { clocks: 128, aStep: 6, spell: 4, lean: 16, odds: 5 };
 
 function replays(array: Netlist, { feeds, rows, rowOf }: Grid, lines: Vectors): Vectors[] {
   const rowOfInput = new Int32Array(lines.width);
@@ -35,7 +39,7 @@ function replays(array: Netlist, { feeds, rows, rowOf }: Grid, lines: Vectors): 
 }
 
 /** The controls take the values that the test gives them, the rare ones a little more often than there. */
-function soak(array: Netlist, { rows, columns }: Grid, lines: Vectors): Vectors {
+function soak(array: Netlist, { rows, columns }: Grid, lines: Vectors, leans: boolean): Vectors {
   const controls = new Set(
     sharedInputsOf(array).flatMap(({ isControl, source }) => (isControl ? source - FIRST_INPUT : [])),
   );
@@ -43,7 +47,7 @@ function soak(array: Netlist, { rows, columns }: Grid, lines: Vectors): Vectors 
   const alike = groupBy(running, (line) => Array.from(controls, (bit) => bitAt(lines, line, bit)).join(''));
   const pool = [...alike.values()].flatMap((all) => all.slice(0, Math.ceil(Math.sqrt(all.length))));
   const [random, count, models] = [
-    seededRandom(37),
+    seededRandom(leans ? 41 : 37),
     SOAK.clocks + SOAK.aStep * (rows + columns),
     [] as number[],
   ];
@@ -51,19 +55,26 @@ function soak(array: Netlist, { rows, columns }: Grid, lines: Vectors): Vectors 
     models.push(
       ...new Array<number>(1 + drawBelow(random, SOAK.spell)).fill(pool[drawBelow(random, pool.length)]),
     );
+  const draw = (line: number, bit: number): number => {
+    if (!leans || bit < inputCount(array)) return random() & 1;
+    // The first test pin lets the seeds through.
+    const isUsual = drawBelow(random, SOAK.odds) > 0;
+    return bit === inputCount(array) ? 1 : Number(isUsual) ^ (Math.floor(line / SOAK.lean) & 1);
+  };
   return buildVectors(count, lines.width, (line, bit) =>
-    controls.has(bit) ? bitAt(lines, models[line], bit) : random() & 1,
+    controls.has(bit) ? bitAt(lines, models[line], bit) : draw(line, bit),
   );
 }
 
 /** The further lines are one window that watches nothing, so that they are counted. */
-export function locatingTest(array: Netlist, grid: Grid, test: Test): Test {
+export function locatingTest(array: Netlist, grid: Grid, test: Test, leans: boolean): Test {
   const [[{ lines }], windows] = [test.phases, windowsIn(test.phases)];
   const isWave = windows.some(({ delays }) =>
     delays?.some((delay, cell) => delay > 0 && grid.columnOf[cell] === 0),
   );
   const repeats = isWave ? replays(array, grid, lines) : [];
-  const all = joinVectors([lines, ...repeats, soak(array, grid, lines)]);
+  const soaks = (leans ? [false, true] : [false]).map((each) => soak(array, grid, lines, each));
+  const all = joinVectors([lines, ...repeats, ...soaks]);
   const start = lines.count * (1 + repeats.length);
   const further = [
     ...repeats.flatMap((_, at) =>

@@ -8,6 +8,8 @@ import type { Probe, Span, Stretch } from './program.js';
 export interface Program {
   readonly hardware: Hardware;
   readonly stretches: readonly Stretch[];
+  /** `--locate` adds lines whose seeds lean to one value. */
+  readonly leans?: boolean;
 }
 
 /** Far more than any search gives, and few enough that a damaged plan cannot ask for endless clocks. */

@@ -47,7 +47,7 @@ function recipeOf(array: Netlist, program: Program, implementation?: Implementat
     detects: 'harmful',
     reason: implementation && 'its vectors were completed for this netlist alone',
     at: (circuit) => (circuit.netlist === array ? own : at(circuit)),
-    saved: { repeats: true, program: programAsJson(program) },
+    saved: { repeats: true, program: programAsJson(program), ...(program.leans && { leans: true }) },
   };
 }
 
@@ -151,7 +151,8 @@ export const foldStrategy: Strategy = {
       const forOneSize = sample.isWhole && {
         reason: 'its vectors suit the constants that these elements get',
       };
-      if (stretches) yield { ...recipeOf(netlist, { hardware, stretches }), ...forOneSize };
+      if (stretches)
+        yield { ...recipeOf(netlist, { hardware, stretches, leans: hardware.seedPins > 0 }), ...forOneSize };
       if (stretches && forOneSize) return;
     }
     const hardware = scanHardware(grid, goals);
@@ -164,6 +165,7 @@ export const foldStrategy: Strategy = {
     const grid = gridOf(netlist);
     const stored = grid && readProgram(plan.field('program'), grid);
     const program = stored && implementation ? completed(netlist, stored, implementation, goals) : stored;
-    if (program) yield recipeOf(netlist, program, implementation);
+    const leans = plan.field('leans').optional()?.boolean();
+    if (program) yield recipeOf(netlist, { ...program, leans }, implementation);
   },
 };
