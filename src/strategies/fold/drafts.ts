@@ -134,6 +134,14 @@ export class Drafter {
     };
   }
 
+  /** Shifts zeros into seeds that hold, so that no round lets an unknown through. */
+  clearing(): Int32Array[] {
+    const { hardware } = this.sample;
+    return range(hardware.holds ? this.seedClocks : 0).map(() =>
+      this.previous.with(this.width + guardOf(hardware) + 1, ONE),
+    );
+  }
+
   setUp(fills: readonly Fill[], period: number): Stretch[] {
     return fills.reduce<Stretch[]>((before, fill) => this.fill(fill, period, before), []);
   }

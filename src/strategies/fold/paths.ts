@@ -66,8 +66,9 @@ export class PathSearch {
       registersOf(body).d.filter((net) => mode.values[net] <= 1).length;
     const opening = blank.slice();
     for (const { net, value } of maxBy(settings, zerosOf)!.mode.levels) opening[net - FIRST_INPUT] = value;
+    const clearing = new Drafter(sample, settings, new Terms(), blank).clearing();
     this.program = {
-      stretches: before ?? [once(Drafter.opening(sample, opening), blank)],
+      stretches: before ?? [once(Drafter.opening(sample, opening), ...clearing, blank)],
       pending: [],
     };
     this.progress = sample.progress(this.program.stretches);
