@@ -3,6 +3,7 @@
  * preferred and the effort allows, and the one rule then chooses between the two designs.
  */
 
+import { InputError, orInputError } from '../diagnostics/diagnostic.js';
 import { flatCellCount } from '../ir/elements/flatten.js';
 import type { Family } from '../ir/family.js';
 import type { Netlist } from '../ir/netlist.js';
@@ -56,10 +57,16 @@ export function foldedOrPlain<T extends { build?: { design: Design } }>(
   } catch (thrown) {
     if (!(thrown instanceof DoesNotFold)) throw thrown;
     const { array, folded } = thrown;
+    if (!folded) return build(family.source.flat!());
     // The record of the search goes into the report, which is made before the choice.
-    if (folded) goals.candidates?.lose(folded.cost, 'the plain cells are preferred');
-    const plain = build(family.source.flat!());
-    if (!folded || !plain.build || better(folded, plain.build.design, goals) !== folded) return plain;
+    goals.candidates?.lose(folded.cost, 'the plain cells are preferred');
+    // They may be refused for an option or a model that the fold takes.
+    const plain = orInputError(() => build(family.source.flat!()));
+    if (
+      !(plain instanceof InputError) &&
+      (!plain.build || better(folded, plain.build.design, goals) !== folded)
+    )
+      return plain;
     goals.candidates?.lose(folded.cost, null);
     winners.set(array, folded);
     return build(family);
