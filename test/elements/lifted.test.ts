@@ -1,5 +1,7 @@
+import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { fail } from '../../src/diagnostics/diagnostic.js';
 import { flat } from '../../src/ir/elements/flatten.js';
 import { designTest } from '../../src/search/list.js';
 import { foldedOrPlain } from '../../src/search/unfolding.js';
@@ -49,6 +51,19 @@ test('where a link runs back, the scan test is complete at odd and even sizes', 
     expect(assess(buildAt(family.at([size]), recipe, goals), goals, 'most').faults.escaped).toBe(0);
 });
 
+test.each([
+  ['weight_stationary', { N: 3, W: 3, SUM: 8 }, false],
+  ['fir', { TAPS: 3 }, true],
+])('%s gets every delay fault launched', async (name, size, isScanned) => {
+  const source = readFileSync(`examples/accelerators/${name}.v`, 'utf8');
+  const family = await foldedFamily(source, { parameters: { W: 2, SUM: 5, ...size } });
+  const goals = goalsIn('transition');
+  const built = buildAt(family.requested, foldStrategy.propose(family, goals).next().value, goals);
+  expect(built.test.edits.some(({ kind }) => kind === 'within')).toBe(isScanned);
+  expect(assess(built, goals, 'most').faults.escaped).toBe(0);
+  expect(falselyDetected(built, goals)).toEqual([]);
+});
+
 const taps = (update) => `module tap (input clk, rst_n, input [2:0] k, x, s_in, output reg [2:0] s);
     always @(posedge clk or negedge rst_n) if (!rst_n) s <= 0; else s <= ${update};
   endmodule
@@ -80,4 +95,12 @@ test('of a folded design with escapes and a plain one, that with fewer is kept',
   const [plain, folded] = [chosen(0), chosen(10_000)];
   expect([plain.faults.escaped, plain.strategy.name === 'fold']).toEqual([0, false]);
   expect([folded.faults.escaped > 0, folded.strategy.name]).toEqual([true, 'fold']);
+});
+
+test('a folded design with escapes is kept where the plain cells are refused', async () => {
+  const [family, goals] = [await foldedFamily(taps('(s_in & x) ^ (s + k)')), goalsIn('stuck-at')];
+  const { build } = foldedOrPlain(family, goals, (own) =>
+    own === family ? { build: { design: designTest(own, goals) } } : fail('no-signature', own.source.span),
+  );
+  expect(build.design.strategy.name).toBe('fold');
 });

@@ -16,6 +16,8 @@ export interface Hardware extends Timing {
   readonly seedPins: number;
   /** They keep a value while it is used, and else it moves on with the lag. */
   readonly holds: boolean;
+  /** Each tied pin has two stages, and so gets any values in the two clocks that a delay fault needs. */
+  readonly paired?: boolean;
 }
 
 /** The test pin that shifts the scan chains. One for each colour follows. */
@@ -41,11 +43,11 @@ export function seedOf(
   index: number,
   colour: number,
 ): { pin: number; delay: number } {
-  const { kind, seedPins, holds } = hardware;
+  const { kind, seedPins, holds, paired } = hardware;
   const place = index + (kind === 'scan' ? colour * tiedPinsOf(grid).length : 0);
   return {
     pin: firstSeedOf(hardware) + (place % seedPins),
-    delay: Math.floor(place / seedPins) + Number(holds),
+    delay: (paired ? 2 : 1) * Math.floor(place / seedPins) + Number(holds),
   };
 }
 

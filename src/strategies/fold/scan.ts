@@ -117,7 +117,10 @@ function roundOf(sample: Sample, progress: Progress, captures: number, isShut: b
   };
   const lastSeed =
     hardware.seedPins > 0 ? seedOf(hardware, grid, tied.length - 1, colours.length - 1).delay : 0;
-  const [idle, loading] = [colours.map(() => blank), Math.max(length + captures - 1, lastSeed)];
+  const [idle, loading] = [
+    colours.map(() => blank),
+    Math.max(length + captures - 1, lastSeed + Number(Boolean(hardware.paired))),
+  ];
   const shifted = (given: Int32Array[]): Int32Array[] => torus.clock(given, ONE, () => terms.variable());
   const lines = [...range(loading - 1).map(() => shifted(idle)), shifted(model.captures ? inputs() : idle)];
   for (let clock = 0; clock < captures; clock++)
@@ -127,14 +130,16 @@ function roundOf(sample: Sample, progress: Progress, captures: number, isShut: b
   const setPin = (line: number, pin: number, term: number): void =>
     lines[line].forEach((own) => (own[width + pin] = term));
   let condition = ONE;
-  if (hardware.seedPins > 0) {
-    setPin(last, guardOf(hardware), Number(!isShut));
+  for (const line of hardware.seedPins === 0 ? [] : hardware.paired ? [last - 1, last] : [last]) {
+    // A gate of the guard is launched by shutting it.
+    const shuts = isShut && line === last;
+    setPin(line, guardOf(hardware), Number(!shuts));
     for (const colour of colours)
       tied.forEach((pin, index) => {
-        const [seed, term] = [seedOf(hardware, grid, index, colour), lines[last][colour][pin]];
+        const [seed, term] = [seedOf(hardware, grid, index, colour), lines[line][colour][pin]];
         const differs = grid.feeds[pin].outside === ONE ? terms.gate('not', term) : term;
-        setPin(last - seed.delay, seed.pin, isShut ? terms.variable() : differs);
-        if (isShut) condition = terms.gate('and', condition, terms.gate('not', differs));
+        setPin(line - seed.delay, seed.pin, shuts ? terms.variable() : differs);
+        if (shuts) condition = terms.gate('and', condition, terms.gate('not', differs));
       });
   }
   const probe = {
@@ -170,13 +175,16 @@ function roundOf(sample: Sample, progress: Progress, captures: number, isShut: b
 export function scanProgram(sample: Sample, onStep: OnStep, before?: readonly Stretch[]): readonly Stretch[] {
   let stretches = before ?? [once(Drafter.opening(sample, Drafter.blank(sample)))];
   let progress = sample.progress(stretches);
-  // A second capture needs the edges right in both clocks, which one shift register cannot give.
+  const { hardware, model, source } = sample;
+  // A second capture needs the edges right in both clocks.
   const mayCaptureTwice =
-    sample.model.captures && sample.hardware.seedPins === 0 && !hasLoopOfElements(sample.source);
-  const kinds = [
-    { captures: 1, isShut: false },
-    { captures: mayCaptureTwice ? 2 : 1, isShut: sample.hardware.seedPins > 0 },
-  ];
+    model.captures && (hardware.seedPins === 0 || hardware.paired) && !hasLoopOfElements(source);
+  const kinds = [false, true].flatMap((isShut) =>
+    (mayCaptureTwice ? [1, 2] : [1]).map((captures) => ({
+      captures,
+      isShut: isShut && hardware.seedPins > 0,
+    })),
+  );
   for (const { captures, isShut } of kinds)
     for (let tries = 0; tries < MAX_TRIES && progress.count > 0; tries++) {
       const round = roundOf(sample, progress, captures, isShut);

@@ -48,6 +48,7 @@ export function readProgram(json: Json, { feeds }: Grid): Program | undefined {
     kind: json.field('kind').oneOf(['paths', 'scan'] as const),
     seedPins: json.field('seedPins').integer(0, MOST.pins),
     holds: json.field('holds').boolean(),
+    ...(json.field('paired').optional()?.boolean() && { paired: true }),
     lag: offsetIn(json.field('lag')),
     colouring: {
       count: colouring.field('count').integer(1, MOST.pins),

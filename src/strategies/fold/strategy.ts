@@ -81,7 +81,8 @@ function scanHardware(grid: Grid, goals: Goals): Hardware | undefined {
   const colouring = colouringOf(grid);
   const spare = colouring ? pinBudget(goals).inputs - 2 - colouring.count : 0;
   const seedPins = Math.min(Math.max(1, spare), tiedPinsOf(grid).length);
-  return colouring && { kind: 'scan', seedPins, holds: false, lag: NO_LAG, colouring };
+  const paired = goals.model.captures && seedPins > 0 && { paired: true };
+  return colouring && { kind: 'scan', seedPins, holds: false, ...paired, lag: NO_LAG, colouring };
 }
 
 function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
