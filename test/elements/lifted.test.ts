@@ -52,11 +52,11 @@ test('where a link runs back, the scan test is complete at odd and even sizes', 
 });
 
 test.each([
-  ['weight_stationary', { N: 3, W: 3, SUM: 8 }, false],
-  ['fir', { TAPS: 3 }, true],
-])('%s gets every delay fault launched', async (name, size, isScanned) => {
+  ['weight_stationary', { N: 3, W: 4, SUM: 12 }, false],
+  ['fir', { TAPS: 3, W: 2, SUM: 5 }, true],
+])('%s gets every delay fault launched', async (name, parameters, isScanned) => {
   const source = readFileSync(`examples/accelerators/${name}.v`, 'utf8');
-  const family = await foldedFamily(source, { parameters: { W: 2, SUM: 5, ...size } });
+  const family = await foldedFamily(source, { parameters });
   const goals = goalsIn('transition');
   const built = buildAt(family.requested, foldStrategy.propose(family, goals).next().value, goals);
   expect(built.test.edits.some(({ kind }) => kind === 'within')).toBe(isScanned);
