@@ -22,7 +22,8 @@ import { clockingOf, isClocked } from '../ir/register.js';
 import { DELAYS } from '../ir/self-test/wrapper.js';
 import type { Vectors } from '../ir/vectors.js';
 import { designOperators, referenceOf } from '../search/architectures.js';
-import { designTest, DoesNotFold, STRATEGY_NAMES } from '../search/list.js';
+import { designTest, STRATEGY_NAMES } from '../search/list.js';
+import { foldedOrPlain } from '../search/unfolding.js';
 import { locate } from '../search/locate.js';
 import { designFromPlan, namesDesignOnly, type StoredPlan } from '../search/plans.js';
 import { Candidates } from '../search/rule/candidates.js';
@@ -304,13 +305,8 @@ export function foldingFor(options: Choices, plan?: StoredPlan): Folding | undef
 }
 
 export function buildFoldedOrFlat(...given: Parameters<typeof buildDesign>): ReturnType<typeof buildDesign> {
-  try {
-    return buildDesign(...given);
-  } catch (thrown) {
-    if (!(thrown instanceof DoesNotFold)) throw thrown;
-    const [family, ...rest] = given;
-    return buildDesign(family.source.flat!(), ...rest);
-  }
+  const [family, goals, ...rest] = given;
+  return foldedOrPlain(family, goals, (own) => buildDesign(own, goals, ...rest));
 }
 
 /** Makes an array C-testable, and returns its Verilog, vectors, testbench and report. */

@@ -1,14 +1,21 @@
 import { expect, test } from 'vitest';
 import { modeOf, wordsOf } from '../../src/analysis/elements/transfers.js';
+import { unlaunchedBySample } from '../../src/atpg/sifting.js';
 import { applyEdits } from '../../src/ir/apply-edits.js';
 import { bodyOf } from '../../src/ir/elements/element.js';
-import { driversOf, inputPorts, pinsOf } from '../../src/ir/netlist.js';
+import { driversOf, inputCount, inputPorts, pinsOf } from '../../src/ir/netlist.js';
 import { COMPACTOR_XOR, TEST_AND } from '../../src/ir/test-cells.js';
 import { buildVectors } from '../../src/ir/vectors.js';
+import { foldStrategy } from '../../src/strategies/fold/strategy.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
+import { certify } from '../../src/verify/certify.js';
 import { assessArray } from '../../src/verify/elements/assessment.js';
+import { faultsOfClass } from '../../src/verify/elements/class-faults.js';
+import { coverageOf } from '../../src/verify/elements/coverage.js';
+import { checkedSequence } from '../../src/verify/elements/self-test.js';
 import { countVectors } from '../../src/verify/phases.js';
+import { undetectedByClocks } from '../../src/verify/simulate/clocked.js';
 import { falselyDetected, foldedFamily, goalsIn, implementationOf, remade } from '../support/folded.js';
 
 /** The weight moves down beside the sum, so the next element may undo what a wrong one adds. */
@@ -67,6 +74,16 @@ test('a window gets no credit for an error that is still on its way when the lin
   expect(detected(30, windows.slice(-1))).toBeLessThan(detected(30, windows));
 });
 
+test('an element that the stimulus has not reached gets no credit for what the first one got', async () => {
+  const { netlist } = (await foldedFamily(COLUMN)).at([6]);
+  const windows = [{ start: 1, length: 3, watches: [0, 1] }];
+  const claim = claiming(netlist, 7, 24, windows);
+  const { left } = coverageOf(netlist, claim.vectors, windows, goals.model);
+  const counts = [...left.values()].flatMap((all) => all.map(({ faults }) => faults.undetectedCount));
+  expect(counts[0]).toBeLessThan(counts.at(-2));
+  expect(falselyDetected(claim, goals)).toEqual([]);
+});
+
 test.each([
   ['ends after the lines', { start: 8, length: 3, watches: [0] }],
   ['watches no output', { start: 1, length: 1, watches: [2] }],
@@ -104,4 +121,43 @@ test('a register keeps its value through two inversions, and not through one', a
   const between = takes.map((net) => pinsOf(body, driversOf(body)[net])[0]);
   expect([takes.map((net) => equals[net]), between.map((net) => copies[net])]).toEqual([holds, holds]);
   expect(between.map((net) => equals[net])).toEqual([-1, -1]);
+});
+
+test('a delay fault that random clocks never launch is harmless only if no clocks do', async () => {
+  const KEY = 0x5a3c96e1;
+  const source = COLUMN.replace('[1:0] w_in', '[31:0] key, input [1:0] w_in')
+    .replace('{w, w}', `{w, w} ^ (key == 32'd${KEY})`)
+    .replace('load, input [1:0] w,', 'load, input [31:0] key, input [1:0] w,')
+    .replace('load, ws[r]', 'load, key, ws[r]');
+  const [body, delays] = [bodyOf((await foldedFamily(source)).requested.netlist), goalsIn('transition')];
+  const { all, first } = faultsOfClass(body, delays.model);
+  const [random, ports] = [
+    seededRandom(9),
+    inputPorts(body).flatMap((port) => Array.from(port.nets, (_, bit) => ({ ...port, bit }))),
+  ];
+  const lines = buildVectors(400, inputCount(body), (line, at) => {
+    const { reset, name, bit } = ports[at];
+    return reset ? Number(line > 0) : name === 'key' && line % 2 ? (KEY >>> bit) & 1 : random() & 1;
+  });
+  const missed = undetectedByClocks(body, lines, delays);
+  const shown = (faults) =>
+    faults.list().filter(({ site, fault }) => !missed.undetectedIn(site).includes(fault));
+  expect(shown(unlaunchedBySample(first.of.netlist, all)).length).toBeGreaterThan(0);
+  expect(shown(first.faults)).toEqual(shown(all));
+});
+
+test('a self-test that detects less than a test with escapes is refused', async () => {
+  const family = await foldedFamily(COLUMN);
+  const { at, ...recipe } = foldStrategy.propose(family, goals).next().value;
+  const own = at(family.requested);
+  const [{ windows }] = own.phases;
+  const poor = { ...own, phases: [{ ...own.phases[0], windows: windows.slice(0, 2) }] };
+  const certificate = certify(family, { ...recipe, at: () => poor, detects: 'most', reason: 'cut' }, goals);
+  expect(certificate.faults.escaped).toBeGreaterThan(0);
+  const { lines } = checkedSequence(certificate, family.source.span);
+  const honest = { edited: certificate, vectors: lines, test: poor };
+  expect(falselyDetected(honest, goals)).toEqual([]);
+  const steps = own.sequence.steps.map((step) => ({ ...step, lines: own.sequence.steps[1].lines }));
+  const idle = { ...poor, sequence: { ...own.sequence, steps: steps.with(0, own.sequence.steps[0]) } };
+  expect(() => checkedSequence({ ...certificate, test: idle }, family.source.span)).toThrow();
 });

@@ -8,6 +8,8 @@ import type { Probe, Span, Stretch } from './program.js';
 export interface Program {
   readonly hardware: Hardware;
   readonly stretches: readonly Stretch[];
+  /** `--locate` adds lines whose seeds lean to one value. */
+  readonly leans?: boolean;
 }
 
 /** Far more than any search gives, and few enough that a damaged plan cannot ask for endless clocks. */
@@ -46,6 +48,7 @@ export function readProgram(json: Json, { feeds }: Grid): Program | undefined {
     kind: json.field('kind').oneOf(['paths', 'scan'] as const),
     seedPins: json.field('seedPins').integer(0, MOST.pins),
     holds: json.field('holds').boolean(),
+    ...(json.field('paired').optional()?.boolean() && { paired: true }),
     lag: offsetIn(json.field('lag')),
     colouring: {
       count: colouring.field('count').integer(1, MOST.pins),
@@ -65,7 +68,7 @@ export function readProgram(json: Json, { feeds }: Grid): Program | undefined {
           .map(
             (span) =>
               span
-                .text(/^[1-9]\d{0,4}( \d\d?){2}$/, 'three small numbers')
+                .text(/^-?\d{1,5}( \d\d?){2}$/, 'three small numbers')
                 .split(' ')
                 .map(Number) as unknown as Span,
           ),

@@ -47,7 +47,7 @@ function recipeOf(array: Netlist, program: Program, implementation?: Implementat
     detects: 'harmful',
     reason: implementation && 'its vectors were completed for this netlist alone',
     at: (circuit) => (circuit.netlist === array ? own : at(circuit)),
-    saved: { repeats: true, program: programAsJson(program) },
+    saved: { repeats: true, program: programAsJson(program), ...(program.leans && { leans: true }) },
   };
 }
 
@@ -81,7 +81,8 @@ function scanHardware(grid: Grid, goals: Goals): Hardware | undefined {
   const colouring = colouringOf(grid);
   const spare = colouring ? pinBudget(goals).inputs - 2 - colouring.count : 0;
   const seedPins = Math.min(Math.max(1, spare), tiedPinsOf(grid).length);
-  return colouring && { kind: 'scan', seedPins, holds: false, lag: NO_LAG, colouring };
+  const paired = goals.model.captures && seedPins > 0 && { paired: true };
+  return colouring && { kind: 'scan', seedPins, holds: false, ...paired, lag: NO_LAG, colouring };
 }
 
 function keepsTo(edits: readonly Edit[], goals: Goals): boolean {
@@ -148,7 +149,12 @@ export const foldStrategy: Strategy = {
       const stretches = keepsTo(sample.edits, goals)
         ? new Allowance(SHARE).run(() => new PathSearch(sample, settings, onStep).run())
         : undefined;
-      if (stretches) yield recipeOf(netlist, { hardware, stretches });
+      const forOneSize = sample.isWhole && {
+        reason: 'its vectors suit the constants that these elements get',
+      };
+      if (stretches)
+        yield { ...recipeOf(netlist, { hardware, stretches, leans: hardware.seedPins > 0 }), ...forOneSize };
+      if (stretches && forOneSize) return;
     }
     const hardware = scanHardware(grid, goals);
     const sample = hardware && new Sample(netlist, hardware, goals.model);
@@ -160,6 +166,7 @@ export const foldStrategy: Strategy = {
     const grid = gridOf(netlist);
     const stored = grid && readProgram(plan.field('program'), grid);
     const program = stored && implementation ? completed(netlist, stored, implementation, goals) : stored;
-    if (program) yield recipeOf(netlist, program, implementation);
+    const leans = plan.field('leans').optional()?.boolean();
+    if (program) yield recipeOf(netlist, { ...program, leans }, implementation);
   },
 };

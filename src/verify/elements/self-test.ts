@@ -1,4 +1,7 @@
-/* The lines of an array's self-test. Its signature can take no response while any is unknown, so their coverage is checked again. */
+/*
+ * The lines of an array's self-test. Its signature can take no response while any is unknown, so their coverage is checked again.
+ * The report counts the test's escapes for the self-test too, so its lines may leave no more than those.
+ */
 
 import { fail } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/span.js';
