@@ -17,6 +17,8 @@ needs=(
   openocd:openocd
   chromium:chromium
   /usr/share/qflow/tech/osu018/osu018_stdcells.lib:qflow-tech-osu018
+  /usr/share/qflow/tech/osu035/osu035_stdcells.lib:qflow-tech-osu035
+  /usr/share/qflow/tech/osu050/osu05_stdcells.lib:qflow-tech-osu050
 )
 
 # This needs none of those tools, and runs while they install.

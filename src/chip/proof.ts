@@ -9,7 +9,7 @@ import { ONE } from '../ir/netlist.js';
 import { memoized, range } from '../support/collections.js';
 import { type Instance, wordsOf } from './survey/hierarchy.js';
 import { type Shape, SYMBOLS } from './survey/shapes.js';
-import { bitsOf, isPrimitive, isSignedCell, type Pin, Words } from './survey/words.js';
+import { bitsOf, isPrimitive, isSignedCell, type Pin } from './survey/words.js';
 
 /** What dftc has put in. An operator has a shape, and a whole instance the variant that it was compiled from. */
 export type Standing = { readonly shape: Shape } | { readonly variant: string } | 'nothing';
@@ -48,7 +48,7 @@ function isSameModule(source: Instance, patched: Instance, standingOf: StandingO
     if (typeof standing === 'object' && 'shape' in standing)
       shapes.set((cells[name] = asOperator(cells[name], standing.shape)), standing.shape);
   }
-  const [left, right] = [wordsOf(source.module), new Words({ ...patched.module, cells })];
+  const [left, right] = [wordsOf(source.module), wordsOf({ ...patched.module, cells })];
   const [open, paired] = [[] as [number, number][], memoized<YosysCell, Set<YosysCell>>(() => new Set())];
   const pairAll = (own: readonly Bit[] = [], other: readonly Bit[] = []): boolean => {
     const others = bitsOf(other);
@@ -131,4 +131,4 @@ export function firstChanged(
 }
 
 export const isSameBelow = (source: Instance, other: Instance): boolean =>
-  firstChanged(source, other) === undefined;
+  source.module === other.module || firstChanged(source, other) === undefined;

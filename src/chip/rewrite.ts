@@ -8,7 +8,7 @@ import { rejectMisreadings } from '../frontends/verilog/misreadings.js';
 import { runYosys, type YosysCell, type YosysNet } from '../frontends/verilog/yosys.js';
 import type { Parameters } from '../ir/family.js';
 import { freeName, plainIdentifier } from '../support/text.js';
-import { GUARD, literalOf, standInFor } from './conditions.js';
+import { GUARD, literalOf, numberOf, standInFor } from './conditions.js';
 import { isSameBelow } from './proof.js';
 import { type Chip, type Instance, overriddenIn, readChip } from './survey/hierarchy.js';
 import { isPrimitive } from './survey/words.js';
@@ -129,7 +129,7 @@ export function withRewritten(
 
   const after = readChip(rewritten, top, parameters).instances.filter((each) => each.type === type);
   const isKept = (instance: Instance, at: number): boolean =>
-    !('kind0.missing' in after[at].module.cells) &&
+    variants[numberOf(after[at].values[kind])! - 1]?.variant === instance.variant &&
     [...instance.children].every(([name, child]) => {
       const match =
         after[at].children.get(name) ??

@@ -151,17 +151,21 @@ export async function runChip(
   { list, testbench, stubs, comparison }: Simulation,
 ): Promise<Verdict[]> {
   const [{ source, benches }, texts] = [comparison, { 'stubs.v': stubs }];
-  const flags = [
+  let flags = [
     ...(source.isSystemVerilog ? SYSTEM_VERILOG : VERILOG),
     ...AS_READ,
     ...list.includeDirs.map((each) => `-I${resolve(folder, each)}`),
     ...list.defines.map((each) => `-D${each}`),
   ];
   const files = [...list.files.map((each) => resolve(folder, each)), 'stubs.v'];
-  const ofTest = await runTestbench(
-    [...flags, '-s', testbench, resolve(folder, `${testbench}.v`), ...files],
-    texts,
-  );
+  const selfTest = (): Promise<Verdict> =>
+    runTestbench([...flags, '-s', testbench, resolve(folder, `${testbench}.v`), ...files], texts);
+  let ofTest = await selfTest();
+  // Yosys takes a little SystemVerilog in any file.
+  if (!source.isSystemVerilog && /error|SystemVerilog/.test(ofTest.line)) {
+    flags = [...SYSTEM_VERILOG, ...flags.slice(VERILOG.length)];
+    ofTest = await selfTest();
+  }
   // The fault may not be dftc's.
   const plain =
     ofTest.diagnostic &&

@@ -3,7 +3,8 @@ import { folderOf } from '../chip/files/folder.js';
 import { DEFAULT_IDCODE } from '../chip/files/jtag.js';
 import type { InsertReport } from '../chip/files/report.js';
 import { type Simulation, simulationOf } from '../chip/files/simulation.js';
-import { insertInto, type Insertion, prefixFor } from '../chip/insertion.js';
+import { insertInto, prefixFor } from '../chip/insert.js';
+import type { Insertion } from '../chip/insertion.js';
 import { type ChipPlan, MAX_SETTLE, readChipPlan } from '../chip/plan.js';
 import { ChipFiles } from '../chip/text/files.js';
 import {

@@ -8,7 +8,9 @@ export const CHIP_MESSAGES = {
     hint,
   ],
   'nothing-to-test': (top: string, reasons: string[]) => [
-    `'${top}' has no multiplier, divider or array that is worth a self-test${reasons.length > 0 ? `: ${listSome(reasons, 3)}` : ''}`,
+    reasons.length > 0
+      ? `no block of '${top}' is left for a self-test: ${listSome(reasons, 3)}`
+      : `'${top}' has no multiplier, divider or array that is worth a self-test`,
     'name a smaller operator or any instance with --block, or compile the module itself with --bist',
   ],
   'cannot-patch': (module: string, why: string) => [

@@ -157,3 +157,38 @@ test('an operator keeps its meaning at any widths and signs, in any expression',
   expect(result.report.rewritten).toEqual([]);
   await expectSound(result);
 });
+
+test.each([
+  ['width', 'P = 0', "4'd3", '3', 'p <= ($signed(a) + P) * $signed(b)'],
+  ['sign', 'P = 0', "32'd3", '3', 'p <= ($signed(a) + P) * $signed(b)'],
+  ['real value', 'real P = 1.0', '1.0', '1.25', 'p <= a[W-1:0] * b[W-1:0]'],
+])('instances that differ only in the %s of a parameter never share a body', async (_, head, x, y, line) => {
+  const source = `module sub #(parameter ${head}) (input clk, input [9:0] a, b, output reg [23:0] p);
+      localparam integer W = P > 2 ? 8 : P * 8;
+      always @(posedge clk) ${line};
+    endmodule
+    module top (input clk, input [9:0] a, b, output [23:0] p, q, output [15:0] y);
+      sub #(${x}) u0 (clk, a, b, p);
+      sub #(${y}) u1 (clk, a, b, q);
+      assign y = a[7:0] * b[7:0];
+    endmodule`;
+  const { paths, texts } = await inserted(source, { effort: 'low' });
+  expect(paths).toEqual(['y_mul']);
+  expect(texts['top.v']).toContain(source.slice(0, source.indexOf('endmodule')));
+});
+
+test('bits that only a simulator reads are kept, and a macro may open a block', async () => {
+  const result = await inserted(`\`define FF always @(posedge clk)
+    module unit (input clk, input [7:0] a, b, output reg [15:0] y); \`FF y <= a * b; endmodule
+    module top (input clk, input [7:0] a, b, output [7:0] low, output [15:0] y);
+      wire [15:0] p = a * b;
+      assign low = p[7:0];
+      unit u (clk, a, b, y);
+      // synthesis translate_off
+      always @(posedge clk) if (p[15]) $display("large");
+      // synthesis translate_on
+    endmodule`);
+  expect(result.report.blocks.map(({ design }) => design)).toEqual(['top_bist_mul8x8', 'top_bist_mul8x8']);
+  expect(result.texts['top_bist.v']).not.toContain('assign y[15:8]');
+  await expectSound(result);
+});

@@ -142,6 +142,10 @@ export function surveyOf(plain: Chip): Survey {
     return patcher.patches;
   });
   const chip = sites.length > 0 ? readChip(files, top.type, parameters, { probes: patches }) : plain;
+  // Such text, like a check for a simulator, may read bits of a result that nothing else does.
+  const hasUnreadText = memoized((module: ModuleText): boolean =>
+    /`ifn?def|translate_off/.test(new Patcher(files, module).textOf(0, module.tokens.length - 1)),
+  );
   const operatorsIn = memoized((module: YosysModule): Operator[] => {
     const words = wordsOf(module);
     const probes = Object.keys(module.netnames).filter((name) => name.includes(PROBE));
@@ -155,7 +159,7 @@ export function surveyOf(plain: Chip): Survey {
         site: sites[Number(number)],
         scope,
         cell: cells[0],
-        shape: cells[0] && shapeOf(words, cells[0]),
+        shape: cells[0] && shapeOf(words, cells[0], hasUnreadText(sites[Number(number)].module)),
       };
     });
   });

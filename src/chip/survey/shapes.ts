@@ -28,9 +28,10 @@ export interface Shape {
 }
 
 /** Undefined for one with a constant operand, which synthesis makes into something else, and for one that nothing reads. */
-export function shapeOf(words: Words, cell: YosysCell): Shape | undefined {
+export function shapeOf(words: Words, cell: YosysCell, keepsAllBits = false): Shape | undefined {
   const { type } = cell;
-  const [liveWidth, isSigned] = [words.liveWidth(cell), isSignedCell(cell)];
+  const [read, isSigned] = [words.liveWidth(cell), isSignedCell(cell)];
+  const liveWidth = keepsAllBits && read > 0 ? cell.connections.Y.length : read;
   const factors = ['A', 'B'].map((port): Operand =>
     type === '$mul'
       ? narrowest(words.operand(cell, port, liveWidth))
