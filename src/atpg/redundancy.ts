@@ -20,6 +20,7 @@ import { windowAround, windowKey } from '../sat/window.js';
 import { FaultList } from '../sim/fault-list.js';
 import { idleInputs } from '../sim/normal-inputs.js';
 import { NEVER_RESETS } from '../sim/sequential/faults.js';
+import { dropInTwoClocks } from '../sim/sequential/two-clocks.js';
 import { getOrAdd, groupBy, memoized } from '../support/collections.js';
 import { bitsOf, seededRandom, shuffled } from '../support/numbers.js';
 import { DEPTH_WITH_FEEDBACK, FEW_FAULTS, RARE_ROWS, SAT_BUDGETS, WINDOW } from './budget.js';
@@ -250,6 +251,11 @@ export function dropUnlaunched(netlist: Netlist, faults: FaultList): void {
       open = open.filter(({ acts }) => !solver.value(acts));
     }
   });
+}
+
+/** Drops the slow pins that change neither a result nor the next state, whatever the state two clocks before. */
+export function dropByLaunches(netlist: Netlist, faults: FaultList): void {
+  if (faults.model.captures) dropInTwoClocks(netlist, faults, (open) => dropUntestable(open, true));
 }
 
 /** With no feedback, an induction over the latency decides every fault. */

@@ -108,7 +108,14 @@ export function standInFor(chip: Chip, instances: readonly Instance[], kind: str
   const variants = Array.from(groupBy(instances, ({ variant }) => variant).values(), ([first]) => first);
   const [{ text, type, module }] = instances;
   // Yosys gives neither a real parameter's value nor any parameter's sign.
-  if (!instances.every((own) => isSameBelow(own, variants.find(({ variant }) => variant === own.variant)!)))
+  if (
+    !instances.every((own) =>
+      isSameBelow(
+        own,
+        variants.find(({ variant }) => variant === own.variant)!,
+      ),
+    )
+  )
     throw new Unpatchable(type, 'its instances differ in a real parameter, or in the sign of one');
   const overrides = instances.map((instance) => overriddenIn(chip, instance));
   // A default may follow from other parameters, but this one is fixed. So the conditions are on what the stand-in then sees.

@@ -56,6 +56,9 @@ export function compileCommand(): Command {
     )
     .addOption(pinLimit('inputs', 'test_in'))
     .addOption(pinLimit('outputs', 'test_out'))
+    .option('--scan-chains <count>', 'where scan is added, make so many chains (default: 1)', (value) =>
+      /^\d{1,9}$/.test(value) ? Number(value) : badOption('--scan-chains', value, 'a whole number from 1 up'),
+    )
     .option('--test-ports <in,out>', 'other names for test_in and test_out', (value) =>
       value.split(',').map((each) => each.trim()),
     )

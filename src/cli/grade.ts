@@ -92,6 +92,9 @@ function compiledOptions(path: string, flags: GradeFlags): BuiltOptions {
     '--liberty': liberty,
     '--ensure': ensure,
     '--assume': assume,
+    '--scan-enable': flags.scanEnable,
+    '--scan-in': flags.scanIn,
+    '--scan-out': flags.scanOut,
   };
   for (const [flag, value] of Object.entries(forSource))
     if (value) fail('misplaced', undefined, flag, 'a compiled design is fixed; give its source instead');
@@ -117,7 +120,7 @@ export function gradeCommand(): Command {
     .description('check given vectors and their responses, and simulate every fault')
     .requiredOption(
       '--vectors <file>',
-      'a .vec, CSV, TSV, STIL or pattern file; dftc/... names a shipped one',
+      'a .vec, CSV, TSV, STIL, VCD or pattern file; dftc/... names a shipped one',
     )
     .option(
       '--fault <fault>',

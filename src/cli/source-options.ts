@@ -6,7 +6,10 @@ import { runInstalledYosys } from './installed-yosys.js';
 import { type FileFlags, sourceFiles } from './source-files.js';
 import { showProgress } from './terminal.js';
 
-export interface SourceFlags extends FileFlags, Pick<SourceOptions, 'ensure' | 'assume' | 'faultModel'> {
+export interface SourceFlags
+  extends
+    FileFlags,
+    Pick<SourceOptions, 'ensure' | 'assume' | 'faultModel' | 'scanEnable' | 'scanIn' | 'scanOut'> {
   readonly D?: string[];
   readonly liberty?: string[];
   readonly json?: boolean;
@@ -75,6 +78,13 @@ export function addSourceFlags(
     'the array or module to use (default: the last array, or the module that no other uses)',
   )
     .addOption(libertyOption())
+    .option(
+      '--scan-enable <pin[=0]>',
+      "an input that makes the source's own chains shift, or none; repeatable",
+      appended,
+    )
+    .option('--scan-in <pin>', 'the input of such a chain; repeatable', appended)
+    .option('--scan-out <pin>', 'the output of such a chain; repeatable', appended)
     .option('--ensure <claim>', "a claim on the ports to check, such as 'p == a * b'; repeatable", appended)
     .option('--assume <claim>', 'the inputs for which those claims are made; repeatable', appended)
     .addOption(faultModelOption('(default: cell)'))
@@ -97,13 +107,16 @@ export function sourceOptions(
   more: readonly string[],
   flags: SourceFlags,
 ): SourceOptions {
-  const { D: parameters = [], faultModel, ensure, assume } = flags;
+  const { D: parameters = [], faultModel, ensure, assume, scanEnable, scanIn, scanOut } = flags;
   const { settings, ...files } = sourceFiles(path === undefined ? [] : [path, ...more], flags);
   return {
     ...files,
     ...libertyOptions(flags),
     ensure,
     assume,
+    scanEnable,
+    scanIn,
+    scanOut,
     parameters: parseDefines([...settings, ...parameters]),
     readFile,
     runYosys: runInstalledYosys,

@@ -4,6 +4,7 @@ import type { Backend, Build, OutputFile } from '../backends/output.js';
 import { findMismatches, wrongResponses } from '../backends/report/mismatches.js';
 import { makeReport, type Report } from '../backends/report/report.js';
 import { defaultPeriod } from '../backends/settling.js';
+import { isAsWritten } from '../backends/verilog/as-written.js';
 import { type Comparison, comparisonOf } from '../backends/verilog/comparison.js';
 import { KEYWORDS } from '../backends/verilog/keywords.js';
 import { VerilogNames } from '../backends/verilog/names.js';
@@ -57,6 +58,8 @@ export interface CompileOptions extends SourceOptions {
   /** In place of the usual budget of 8 inputs and 4 outputs. Unlike that, these are never exceeded. */
   readonly maxTestInputs?: number;
   readonly maxTestOutputs?: number;
+  /** Where scan is added, it is split into so many chains. */
+  readonly scanChains?: number;
   /** Scales the work that the search may take: by an eighth, or eight times. */
   readonly effort?: EffortLevel;
   /** Take a constant test at any cost in area, and fail if there is none. */
@@ -94,6 +97,7 @@ export type CompileResult = Result<{
   readonly comparison?: () => Comparison;
 }>;
 
+const MAX_SCAN_CHAINS = 256;
 const PERIOD = { least: 0.1, most: 1e9 };
 
 /** These options are about test hardware and fault models, of which a fabric has no choice. */
@@ -143,6 +147,12 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
   for (const [pins, most] of Object.entries({ inputs: maxTestInputs, outputs: maxTestOutputs }))
     if (most !== undefined && !(Number.isInteger(most) && most >= 0))
       badOption(`the most test ${pins}`, most, 'a whole number from 0 up');
+  const { scanChains } = options;
+  if (
+    scanChains !== undefined &&
+    !(Number.isInteger(scanChains) && scanChains >= 1 && scanChains <= MAX_SCAN_CHAINS)
+  )
+    badOption('the scan chains', scanChains, `a whole number from 1 to ${MAX_SCAN_CHAINS}`);
   return {
     model: faultModelOf({
       faultModel: options.faultModel ?? (plan?.faultModel === 'fabric' ? undefined : plan?.faultModel),
@@ -156,6 +166,7 @@ export function goalsOf(options: Choices, plan?: StoredPlan): Goals {
     overheads: options.bist ? [DELAYS.test, DELAYS.multiplexer] : undefined,
     maxTestInputs,
     maxTestOutputs,
+    scanChains,
     strict,
     candidates: options.explain ? new Candidates() : undefined,
     testPorts: options.testPorts ?? plan?.testPorts,
@@ -267,7 +278,8 @@ export function buildDesign(
   const names = new VerilogNames(design.netlist, name, {
     ...source.head,
     name:
-      name === plainIdentifier(source.head?.name ?? '') && !source.head?.isRenamed
+      isAsWritten(source, design, family.source.verilog) ||
+      (name === plainIdentifier(source.head?.name ?? '') && !source.head?.isRenamed)
         ? source.head?.name
         : undefined,
   });
@@ -330,7 +342,10 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
       diagnostics,
       report,
       files: formats.flatMap((format) => format({ ...build, report })),
-      ...(verilog && { comparison: () => comparisonOf(build, verilog) }),
+      ...(verilog &&
+        !isAsWritten(build.source, build.design, verilog) && {
+          comparison: () => comparisonOf(build, verilog),
+        }),
     };
   });
 }

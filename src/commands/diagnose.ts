@@ -12,13 +12,18 @@ import { readBuiltDesign } from '../frontends/netlist-json/read.js';
 import { unknownBits, withPowerUpMasked } from '../frontends/vec/power-up.js';
 import { readVectors } from '../frontends/vec/read.js';
 import type { Netlist } from '../ir/netlist.js';
+import { combined } from '../ir/runs.js';
 import type { VectorFile } from '../ir/vector-file.js';
 import type { Vectors } from '../ir/vectors.js';
 import { findSuspects, type Observations, type Suspect } from '../sim/diagnosis.js';
+import type { FaultList } from '../sim/fault-list.js';
 import { findClockedSuspects } from '../sim/sequential/diagnosis.js';
-import { responsesOf } from '../sim/sequential/machine.js';
+import { clockedFaults } from '../sim/sequential/faults.js';
+import { isReset, responsesOf } from '../sim/sequential/machine.js';
+import { scanOf } from '../sim/sequential/scan-chain.js';
 import { findUnknownSources } from '../sim/unknowns.js';
 import { goesByClocks } from '../verify/simulate/grading.js';
+import { dropByLoads } from '../verify/simulate/loads.js';
 import { wavesOf } from '../verify/simulate/waves.js';
 import { diagnoseFabric } from './diagnose-fabric.js';
 import { type BuiltOptions, entryPoint, faultModelOf, type Result, wantsPage } from './input.js';
@@ -50,8 +55,31 @@ function appliedInputs(observed: VectorFile, netlist: Netlist, options: Diagnose
     : fail('responses-alone', lines.at(-1)!.span, lines.length, inputs?.count);
 }
 
-function suspectsIn(netlist: Netlist, model: FaultModel, observations: Observations): Suspect[] {
-  if (goesByClocks(netlist, model)) return findClockedSuspects(netlist, model, observations);
+/** Under scan, the loads quickly rule out each fault that would show in a response that was right. */
+function candidatesOf(
+  netlist: Netlist,
+  model: FaultModel,
+  { inputs, responses, compared }: Observations,
+  good: Vectors,
+): FaultList {
+  const [faults, scan] = [clockedFaults(netlist, model, isReset(netlist, inputs, 0)), scanOf(netlist)];
+  const right = combined(
+    compared,
+    combined(responses, good, (x, y) => x ^ y),
+    (seen, wrong) => seen & ~wrong,
+  );
+  if (scan) dropByLoads(netlist, scan, inputs, faults, { compared: right });
+  return faults;
+}
+
+function suspectsIn(
+  netlist: Netlist,
+  model: FaultModel,
+  observations: Observations,
+  good: Vectors,
+): Suspect[] {
+  if (goesByClocks(netlist, model))
+    return findClockedSuspects(netlist, candidatesOf(netlist, model, observations, good), observations);
   if (!model.captures) return findSuspects(netlist, model, observations);
   const { inputs, ofOutputs } = wavesOf(netlist, observations.inputs);
   const [responses, compared] = [observations.responses, observations.compared].map(ofOutputs);
@@ -78,8 +106,9 @@ export function diagnose(options: DiagnoseOptions): Promise<DiagnoseResult> {
     const inputs = appliedInputs(given, netlist, options);
     const observed = withPowerUpMasked(given, netlist, inputs);
     options.onProgress?.('simulating faults');
-    const mismatches = findMismatches(netlist, observed, responsesOf(netlist, inputs), 'got');
-    const suspects = suspectsIn(netlist, model, { ...observed, inputs });
+    const good = responsesOf(netlist, inputs);
+    const mismatches = findMismatches(netlist, observed, good, 'got');
+    const suspects = mismatches.length > 0 ? suspectsIn(netlist, model, { ...observed, inputs }, good) : [];
     const bits = unknownBits(given, netlist, inputs);
     const unknowns = {
       bits,

@@ -1,4 +1,4 @@
-import { type GradeReport, makeGradeReport } from '../backends/report/grade-report.js';
+import { type GradeReport, makeGradeReport, withPeeks } from '../backends/report/grade-report.js';
 import { wrongResponses } from '../backends/report/mismatches.js';
 import { type Diagnostic, error } from '../diagnostics/diagnostic.js';
 import { type Content, sourceFile } from '../diagnostics/source.js';
@@ -9,6 +9,7 @@ import { readVectors } from '../frontends/vec/read.js';
 import type { Circuit } from '../ir/family.js';
 import type { VectorFile } from '../ir/vector-file.js';
 import { responsesOf } from '../sim/sequential/machine.js';
+import { answerPeeks } from '../sim/sequential/peeks.js';
 import { gradeCombinations } from '../strategies/multi-cell/grading.js';
 import { checkAssertions } from '../verify/simulate/assertions.js';
 import { detectingLines, faultsToGrade, gradeLines } from '../verify/simulate/grading.js';
@@ -68,8 +69,10 @@ export function grade(options: GradeOptions): Promise<GradeResult> {
     const asked = options.faults && keepNamedFaults(faults.copy(), netlist, netlist.name, options.faults);
     options.onProgress?.('simulating faults');
     const detecting = asked && detectingLines(netlist, asked, lines, masked);
-    const grading = gradeLines(netlist, faults, lines, masked);
-    const report = makeGradeReport(circuit, model, file, responsesOf(netlist, lines), grading, detecting);
+    const answered = file.peeks && answerPeeks(netlist, lines, file.peeks);
+    const grading = gradeLines(netlist, faults, lines, masked, answered?.peeks);
+    const ofLines = makeGradeReport(circuit, model, file, responsesOf(netlist, lines), grading, detecting);
+    const report = answered ? withPeeks(ofLines, netlist, answered.peeks, answered.good) : ofLines;
     const diagnostics = [
       ...checkAssertions(circuit).diagnostics,
       ...droppedLogic(circuit),

@@ -11,6 +11,7 @@ import { benchFamily } from '../frontends/bench/read.js';
 import { type Language, languageOf } from '../frontends/language.js';
 import { readLibrary } from '../frontends/liberty/read.js';
 import { type BuiltDesign, readBuiltDesign } from '../frontends/netlist-json/read.js';
+import { type ScanPins, withOwnScan } from '../frontends/scan-pins.js';
 import { type Building, verilogFamily } from '../frontends/verilog/family.js';
 import type { Macros } from '../frontends/verilog/macros.js';
 import type { RunYosys } from '../frontends/verilog/slang/run.js';
@@ -31,7 +32,7 @@ export interface LibertyOptions {
 }
 
 /** What the entry points that read a source take. */
-export interface SourceOptions extends LibertyOptions {
+export interface SourceOptions extends LibertyOptions, ScanPins {
   /** The content of an `.arr`, Verilog, Yosys JSON or `.bench` file. */
   readonly source: Content;
   /** Names the file in messages, tells its language by its ending, and is the base of its imports. */
@@ -138,7 +139,7 @@ const DEFAULT_PATHS: Record<Language, string> = {
 };
 
 /** How a compile or a plan has its source built. */
-type Built = Pick<Building, 'lowering' | 'architectures' | 'folding'>;
+type Built = Pick<Building, 'lowering' | 'architectures' | 'folding'> & { readonly scanPins?: ScanPins };
 
 function familyIn(options: SourceOptions, built?: Built): Family {
   const { source, top, parameters = {}, moreSources = [], includeDirs = [], readFile = noFiles } = options;
@@ -192,7 +193,9 @@ export function loadArray(options: SourceOptions): Family {
 
 /** The circuit of a source in any language, with the claims that the options add. */
 export function loadFamily(options: SourceOptions, built?: Built): Family {
-  const family = familyIn(options, built);
+  const hasPins = [options.scanEnable, options.scanIn, options.scanOut].some((pins) => pins?.length);
+  const pins = hasPins ? options : (built?.scanPins ?? {});
+  const family = withOwnScan(familyIn(options, hasPins ? { ...built, folding: undefined } : built), pins);
   const { netlist, parameters, assertions } = family.requested;
   const texts = (['assume', 'ensure'] as const).flatMap((kind) =>
     (options[kind] ?? []).map((text) => ({ kind, text })),

@@ -19,6 +19,7 @@ import {
 import { type Content, sourceFile } from '../diagnostics/source.js';
 import { languageOf } from '../frontends/language.js';
 import { rejectUnknownParameters, requireIntegers } from '../frontends/parameters.js';
+import type { ScanPins } from '../frontends/scan-pins.js';
 import { Elaborator } from '../frontends/verilog/elaborator.js';
 import { topOf } from '../frontends/verilog/family.js';
 import { mayNeedSlang } from '../frontends/verilog/readers.js';
@@ -37,7 +38,8 @@ import {
   statusOf,
 } from './input.js';
 
-export interface InsertOptions extends Omit<SourceOptions, 'ensure' | 'assume' | 'runYosys'>, BlockChoices {
+export interface InsertOptions
+  extends Omit<SourceOptions, 'ensure' | 'assume' | 'runYosys' | keyof ScanPins>, BlockChoices {
   /** Take only the blocks at or within these paths, and pass over those at or within the others. */
   readonly block?: readonly string[];
   readonly skip?: readonly string[];

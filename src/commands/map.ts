@@ -96,6 +96,7 @@ function readBack(
     return {
       ...port,
       test: own?.test ?? false,
+      scan: own?.scan,
       clocking: port.clocking && { ...port.clocking, pin: clockingOf(netlist)!.pin },
     };
   });

@@ -5,18 +5,22 @@ import type { Build } from '../backends/output.js';
 import { type Diagnostic, error, warning } from '../diagnostics/diagnostic.js';
 import { AREA_LIMIT, formatShare, shareOf } from '../ir/area.js';
 import type { Circuit, Family } from '../ir/family.js';
+import { isClocked } from '../ir/register.js';
 import type { StoredPlan } from '../search/plans.js';
 import { type Goals, pinBudget } from '../strategies/strategy.js';
 import { excessPins } from '../verify/recipe.js';
 
-/** No count of faults covers it. */
-export function droppedLogic({ dropped }: Circuit): Diagnostic[] {
-  return dropped ? [warning('logic-dropped', dropped.span, dropped.cells, [...dropped.names])] : [];
+/** With what else its reader has to say. No count of faults covers it. */
+export function droppedLogic({ dropped, remarks = [] }: Circuit): Diagnostic[] {
+  return [
+    ...remarks,
+    ...(dropped ? [warning('logic-dropped', dropped.span, dropped.cells, [...dropped.names])] : []),
+  ];
 }
 
 /** `asked` has the user's own options, and none that a plan adds. */
 export function* remarksOn(
-  { requested, sizeParameters, source: { span, operators } }: Family,
+  { requested, sizeParameters, source: { span, operators, verilog } }: Family,
   { design, report }: Build,
   asked: Goals & { readonly architecture?: string },
   plan: StoredPlan | undefined,
@@ -37,11 +41,15 @@ export function* remarksOn(
     yield warning('option-ignored', span, '--architecture', 'the source has no arithmetic operator');
   if (testReset && !design.honours.includes('testReset'))
     yield warning('option-ignored', span, '--test-reset', 'the array has no registers');
+  if (asked.scanChains !== undefined && !design.test.edits.some(({ kind }) => kind === 'scan'))
+    yield warning('option-ignored', span, '--scan-chains', 'no scan was added; --strategy scan asks for it');
   if (strict && sizeParameters.length === 0)
     yield warning('option-ignored', span, '--strict', 'the array has only one size');
 
   // Where the design is less than a copy of its source.
   yield* droppedLogic(requested);
+  if (requested.mapped && verilog && design.test.edits.length > 0 && isClocked(design.netlist))
+    yield warning('clock-tree-dropped', span);
   if (requested.head?.isRenamed && module === requested.netlist.name)
     yield warning('module-renamed', span, module);
   if (requested.head?.flattened?.length)

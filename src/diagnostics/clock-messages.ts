@@ -10,6 +10,22 @@ export const CLOCK_MESSAGES = {
     `${what} does not work on an array with registers`,
     advice,
   ],
+  'broken-chain': (cell: string, why: string) => [
+    `a scan chain breaks at ${cell}: ${why}`,
+    'mend it there, name any further pin that a shift needs with --scan-enable, or pass over the chains with --scan-enable none',
+  ],
+  'partial-scan': (cell: string) => [
+    `the flip-flop ${cell} is in no scan chain, so the chains are not used`,
+    'give every flip-flop scan, or the test may be long or add a chain of its own',
+  ],
+  'no-scan-enable': () => [
+    'no input is known to make the scan chains shift',
+    'name each pin that a shift needs with --scan-enable PIN or PIN=0, or say --scan-enable none',
+  ],
+  'clock-tree-dropped': () => [
+    'this netlist gets test hardware, so the design is written with behavioural flip-flops, and without its clock tree, clock gates, lock-up latches and taps',
+    'place and route it again, or keep the netlist as it is with --dft none',
+  ],
   'no-signature': () => [
     'some response of this array stays unknown for too long, so a signature would miss faults',
     'give its registers a reset, or leave out --bist',

@@ -3,7 +3,7 @@ import type { Message } from './message.js';
 
 const READ = {
   circuits: 'it reads circuits as .arr, Verilog, Yosys JSON or .bench',
-  vectors: 'it reads vectors as .vec, CSV, TSV, STIL without scan, or numbered patterns',
+  vectors: 'it reads vectors as .vec, CSV, TSV, STIL, VCD or numbered patterns',
 };
 
 const CONVERSIONS = {
@@ -11,7 +11,7 @@ const CONVERSIONS = {
   AIGER: "convert it with: yosys -p 'read_aiger -module_name top FILE; write_verilog design.v'",
   VHDL: 'convert it with: ghdl --synth --out=verilog FILE -e > design.v',
   EDIF: "have the tool that made it write Verilog, as Yosys does with write_verilog in place of write_edif, and give the cells' library with --liberty",
-  VCD: 'have the testbench print the port names, and then each vector once its outputs have settled: $display("%b %b : %b", a, b, y);',
+  VCD: 'give the design itself, and then the dump to dftc grade with --vectors',
   zip: 'unpack an archive, or export a workbook as CSV',
 };
 
@@ -26,10 +26,6 @@ export const FORMAT_MESSAGES = {
   'open-inputs': (bits: number) => [
     `${plural(bits, 'input bit')} ${bits === 1 ? 'is' : 'are'} left open, and taken as 0`,
     'the results hold for that filling; fill them in the file as the tester will',
-  ],
-  'stil-scan': () => [
-    `dftc does not read STIL with scan shifts; ${READ.vectors}`,
-    "grade the logic between the flip-flops, with each load as inputs and each unload as responses; this cuts it out: berkeley-abc -c 'read FILE.bench; comb; write_bench core.bench'",
   ],
   'stil-unsupported': (what: string, advice: string) => [`dftc does not read STIL with ${what}`, advice],
   'stil-include': () => ['dftc does not follow Include', "put that file's text in its place"],

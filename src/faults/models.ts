@@ -7,7 +7,7 @@ import { type CellType, type FaultyTable, formatRow, formatWord, pinBit } from '
 import { REGISTER } from '../ir/register.js';
 import { getOrAdd, memoized, range } from '../support/collections.js';
 import { bitsOf } from '../support/numbers.js';
-import { faultyPins } from './pins.js';
+import { faultyPins, type PinPlace } from './pins.js';
 
 /** In `row`, the outputs in `flips` are wrong. */
 export interface Effect {
@@ -21,6 +21,8 @@ export interface CellFault {
   readonly label: string;
   /** Of a delay fault: it acts only where the vector before gave the cell one of these rows. */
   readonly launch?: readonly number[];
+  /** Of one that is a slow pin: which, and the value that it keeps. */
+  readonly slow?: PinPlace & { readonly old: number };
 }
 
 export function effectsOf(faults: readonly CellFault[]): Effect[] {
@@ -96,6 +98,7 @@ const transitionFaults = cached((type, live) =>
     [0, 1].map((old) => ({
       effects: effectsIn(type, live, (row) => pin.wordIn(row, old)),
       launch: range(type.table.length).filter((row) => pin.valueIn(row) === old),
+      slow: { gate: pin.gate, pin: pin.pin, old },
       label: `${pin.name}slow to ${old ? 'fall' : 'rise'}`,
     })),
   ),

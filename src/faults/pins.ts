@@ -13,7 +13,13 @@ export const INPUT_BUFFER = cellType({
   results: [0],
 });
 
-export interface FaultyPin {
+/** A pin of one of a cell's gates, or of the cell itself. The outputs come after the inputs. */
+export interface PinPlace {
+  readonly gate?: number;
+  readonly pin: number;
+}
+
+export interface FaultyPin extends PinPlace {
   /** With a space after it, unless it is empty. */
   readonly name: string;
   readonly valueIn: (row: number) => number;
@@ -21,8 +27,9 @@ export interface FaultyPin {
   readonly wordIn: (row: number, held: number) => number;
 }
 
-function outputPin({ table }: CellType, output: number, name: string): FaultyPin {
+function outputPin({ table, inputs }: CellType, output: number, name: string): FaultyPin {
   return {
+    pin: inputs.length + output,
     name,
     valueIn: (row) => (table[row] >> output) & 1,
     wordIn: (row, held) => (table[row] & ~(1 << output)) | (held << output),
@@ -33,6 +40,7 @@ function libraryPins(type: CellType, live: number): FaultyPin[] {
   const inputs = type.inputs.map((name, pin): FaultyPin => {
     const bit = pinBit(type, pin);
     return {
+      pin,
       name: `pin ${name} `,
       valueIn: (row) => Number((row & bit) > 0),
       wordIn: (row, held) => type.table[held ? row | bit : row & ~bit],
@@ -49,6 +57,8 @@ function gatePins(type: CellType, live: number): FaultyPin[] {
   return type.gates.flatMap(({ kind, operands, name }, gate) => {
     if (!used[gate] || operands.length === 0) return [];
     return range(operands.length + 1).map((pin): FaultyPin => ({
+      gate,
+      pin,
       name: `gate ${gate + 1} (${name ?? kind}) ${pin === operands.length ? 'output' : `input ${pin + 1}`} `,
       valueIn: (row) => signalsInRow(type, row)[operands[pin] ?? type.inputs.length + gate],
       wordIn: (row, value) => evaluateRow(type, row, { gate, pin, value }),

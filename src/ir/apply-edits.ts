@@ -16,7 +16,6 @@ import {
   EditMismatch,
   type Observation,
   type Replacement,
-  SCAN_PINS,
   testPinsOf,
   type Wires,
 } from './edits.js';
@@ -425,15 +424,18 @@ class Rewriter {
   /** The net that each register of the source reads, behind its multiplexer where there is a scan chain. */
   private registerInputs(): [cell: number, net: number][] {
     const { source, netOf } = this;
-    const scan = this.edits.find(({ kind }) => kind === 'scan');
+    const scan = this.edits.find((edit) => edit.kind === 'scan');
     const { cells, d, q } = registersOf(source);
     if (!scan) return Array.from(cells, (cell, at) => [cell, netOf[d[at]]]);
-    if (cells.length === 0) throw new EditMismatch('it has a scan chain, and the circuit no registers');
-    const [shift, first] = range(SCAN_PINS).map((pin) => this.testPins.get(pin)!.nets[0]);
-    this.testOutputs.push(netOf[q.at(-1)!]);
+    const { chains = 1 } = scan;
+    if (cells.length < chains) throw new EditMismatch('it has a scan chain with no register');
+    const [shift, ...firsts] = range(1 + chains).map((pin) => this.testPins.get(pin)!.nets[0]);
+    const chainOf = (at: number): number => Math.floor((at * chains) / cells.length);
     return Array.from(cells, (cell, at) => {
-      this.log.count('scan', originOfCell(source, cell), scan.reason);
-      const pins = [shift, at > 0 ? netOf[q[at - 1]] : first, netOf[d[at]]];
+      const chain = chainOf(at);
+      if (chain < chainOf(at + 1)) this.testOutputs.push(netOf[q[at]]);
+      this.log.count('scan', originOfCell(source, cell), scan.reason, String(chains));
+      const pins = [shift, chain === chainOf(at - 1) ? netOf[q[at - 1]] : firsts[chain], netOf[d[at]]];
       return [cell, this.addGate(scan, cell, 'scan', SCAN_MUX, pins)];
     });
   }

@@ -52,8 +52,10 @@ const DESCRIPTIONS: Record<
   cut: (count, pins, { input }) => `${plural(count, 'gate')} with which ${input} cuts a loop, before ${pins}`,
   delay: (count, names, { input }) =>
     `${plural(count, 'flip-flop')} added to delay ${input}${names.includes('out') ? ' and the compactor' : ''}`,
-  scan: (count, _, { input }) =>
-    `${plural(count, 'flip-flop')} joined into a scan chain (${input}[0] shifts ${input}[1] in)`,
+  scan: (count, chains, { input }) =>
+    chains === '1'
+      ? `${plural(count, 'flip-flop')} joined into a scan chain (${input}[0] shifts ${input}[1] in)`
+      : `${plural(count, 'flip-flop')} joined into ${chains} scan chains (${input}[0] shifts ${input}[${chains}:1] in)`,
   load: (count, _, { input }) =>
     `${plural(count, 'multiplexer')} with which ${input} loads the flip-flops from the inputs`,
   seed: (count, _, { input }) => `${plural(count, 'flip-flop')} in shift registers behind ${input}`,

@@ -58,9 +58,10 @@ export interface Replacement {
   readonly description: string;
 }
 
-/** Joins every register into one shift register: test pin 0 shifts test pin 1 in. */
+/** Joins every register into a shift register: test pin 0 shifts test pin 1 in. Each further chain takes the next pin. */
 export interface ScanChain {
   readonly kind: 'scan';
+  readonly chains?: number;
 }
 
 /** Gives registers that have no asynchronous reset one, on a test pin of its own. */
@@ -148,7 +149,7 @@ export function unlessMismatch<T>(make: () => T): T | undefined {
 }
 
 export function testPinsOfEdit(edit: Edit): number[] {
-  if (edit.kind === 'scan') return range(SCAN_PINS);
+  if (edit.kind === 'scan') return range(1 + (edit.chains ?? 1));
   if (edit.kind === 'replace' || edit.kind === 'within')
     return edit.testPins.flatMap((pins) => [...new Set(pins)]);
   if (edit.kind === 'seed') return [edit.guard, edit.shift ?? [], ...new Set(edit.testPins)].flat();
@@ -173,7 +174,10 @@ export function testOutputsOf(edits: readonly Edit[]): number {
   const observations = edits.filter((edit) => edit.kind === 'observe');
   const chains = observations.reduce((all, { taps }) => taps?.reduce((x, y) => x | y, all) ?? all, 0);
   const direct = sum(observations.map(({ at, taps }) => (taps ? 0 : at.length)));
-  return bitCount(chains) + direct + edits.filter(({ kind }) => kind === 'scan' || kind === 'gather').length;
+  const ends = sum(
+    edits.map((edit) => (edit.kind === 'scan' ? (edit.chains ?? 1) : Number(edit.kind === 'gather'))),
+  );
+  return bitCount(chains) + direct + ends;
 }
 
 /** One wire to observe through a compactor. */

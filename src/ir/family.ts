@@ -3,6 +3,7 @@
  * says about all sizes. Nothing behind this file knows the source language.
  */
 
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { LIMITS } from '../diagnostics/limits.js';
 import type { Span } from '../diagnostics/source.js';
 import type { Fabric } from '../fabric/model/fabric.js';
@@ -13,9 +14,9 @@ import type { Architecture, Architectures } from './architecture.js';
 import type { CellType } from './cell-type.js';
 import type { Implementation } from './edits.js';
 import type { Nest } from './elements/element.js';
-import type { LibraryCell } from './library.js';
+import type { MappedSource } from './library.js';
 import type { Netlist, Origin } from './netlist.js';
-import type { Structure } from './structure.js';
+import type { Lowering, Structure } from './structure.js';
 
 export type Parameters = Readonly<Record<string, number>>;
 
@@ -86,8 +87,13 @@ export interface VerilogSource {
   readonly needsSlang?: boolean;
   /** Of SystemVerilog: what dftc read, as one file of plain Verilog. */
   readonly asRead?: () => string | undefined;
-  /** The cells of a library that the files use and do not define. */
-  readonly cells: () => readonly LibraryCell[];
+}
+
+/** `bit` is a position in the port's nets. */
+export interface PinLevel {
+  readonly port: string;
+  readonly bit: number;
+  readonly level: number;
 }
 
 /** An array at one size. */
@@ -98,6 +104,14 @@ export interface Circuit {
   readonly assertions: readonly Assertion[];
   readonly splits: readonly Split[];
   readonly lowered?: readonly Lowered[];
+  readonly lowering?: Lowering;
+  readonly mapped?: MappedSource;
+  /** As the options named them. */
+  readonly scanPins?: Readonly<Record<string, readonly string[] | undefined>>;
+  /** What its reader has to say of it. */
+  readonly remarks?: readonly Diagnostic[];
+  /** Where a library's scan flip-flops have their enables in use: the input bits that those follow, and where each flip-flop stands. */
+  readonly scanCells?: { readonly enables: readonly PinLevel[]; readonly spans: readonly Span[] };
   readonly architectures?: Architectures;
   /** Of Verilog, from lowering 2 on. */
   readonly structure?: Structure;

@@ -99,7 +99,9 @@ export function readEdit(json: Json, source: Netlist): Edit {
     .field('kind')
     .oneOf(['control', 'observe', 'compact', 'replace', 'scan', 'reset'] as const);
   const reason = json.field('reason').text();
-  if (kind === 'scan' || kind === 'reset') return { kind, reason };
+  if (kind === 'reset') return { kind, reason };
+  if (kind === 'scan')
+    return { kind, reason, chains: json.field('chains').optional()?.integer(1, source.cellCount) };
   if (kind === 'compact') {
     const testPin = testPinIn(json);
     return { kind, testPin, lastCellFirst: json.field('lastCellFirst').optional()?.boolean(), reason };

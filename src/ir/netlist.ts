@@ -33,6 +33,16 @@ export interface Port {
   readonly signed?: true;
   /** What classes of cells call it, in place of its name. */
   readonly role?: string;
+  /** For each bit, its part in the source's own scan chains. */
+  readonly scan?: readonly ScanRole[];
+}
+
+/** An enable is `high` or `low` while the chains shift. */
+export const SCAN_ROLES = ['none', 'high', 'low', 'out'] as const;
+export type ScanRole = (typeof SCAN_ROLES)[number];
+
+export function scanNets({ ports }: Netlist, role: ScanRole): number[] {
+  return ports.flatMap(({ nets, scan }) => (scan ? [...nets].filter((_, bit) => scan[bit] === role) : []));
 }
 
 export interface Clocking {

@@ -1,13 +1,13 @@
-/* Long lists of vectors, cut and joined a word at a time, and as runs in which only one bit changes. */
+/* Long lists of vectors, cut and joined a word at a time, and as runs in which only the serial inputs change. */
 
-import { sum } from '../support/collections.js';
+import { range, sum } from '../support/collections.js';
 import { bitsOf, lowBits } from '../support/numbers.js';
 import { bitAt, emptyVectors, LANES, lanesOf, type Vector, vectorAt, type Vectors } from './vectors.js';
 
-/** A line that is held for as many clocks as there are `bits`, which one serial input takes in turn. */
+/** A line that is held while each serial input takes its `bits` in turn. */
 export interface Run {
   readonly line: Vector;
-  readonly bits: Uint8Array;
+  readonly bits: readonly Uint8Array[];
 }
 
 function copyLines(source: Vectors, from: number, count: number, target: Vectors, to: number): void {
@@ -38,34 +38,39 @@ export function joinVectors(parts: readonly Vectors[]): Vectors {
   return joined;
 }
 
-export function packRuns(runs: readonly Run[], width: number, serial: number): Vectors {
-  const vectors = emptyVectors(sum(runs.map(({ bits }) => bits.length)), width);
+export function packRuns(runs: readonly Run[], width: number, serials: readonly number[]): Vectors {
+  const vectors = emptyVectors(sum(runs.map(({ bits }) => bits[0].length)), width);
   let at = 0;
   for (const { line, bits } of runs) {
-    for (let done = 0; done < bits.length;) {
+    const ones = range(width).filter((bit) => line[bit] && !serials.includes(bit));
+    for (let done = 0; done < bits[0].length;) {
       const [block, first] = [vectors.blocks[at >> 5], at & 31];
-      const some = Math.min(bits.length - done, LANES - first);
-      const lanes = lowBits(some) << first;
-      for (let bit = 0; bit < width; bit++) if (line[bit] && bit !== serial) block[bit] |= lanes;
-      for (let each = 0; each < some; each++) block[serial] |= bits[done++] << (at++ & 31);
+      const some = Math.min(bits[0].length - done, LANES - first);
+      for (const bit of ones) block[bit] |= lowBits(some) << first;
+      serials.forEach((serial, chain) => {
+        for (let each = 0; each < some; each++) block[serial] |= bits[chain][done + each] << (first + each);
+      });
+      [done, at] = [done + some, at + some];
     }
   }
   return vectors;
 }
 
 /** The longest runs. Each has its first line. */
-export function runsOf(vectors: Vectors, serial: number): Run[] {
+export function runsOf(vectors: Vectors, serials: readonly number[]): Run[] {
+  const held = range(vectors.width).filter((bit) => !serials.includes(bit));
   const starts = vectors.blocks.flatMap((block, at) => {
     const before = vectors.blocks[at - 1] ?? block;
     let changes = Number(at === 0);
-    for (let bit = 0; bit < block.length; bit++)
-      if (bit !== serial) changes |= block[bit] ^ ((block[bit] << 1) | (before[bit] >>> 31));
+    for (const bit of held) changes |= block[bit] ^ ((block[bit] << 1) | (before[bit] >>> 31));
     return bitsOf(changes & lanesOf(vectors, at)).map((lane) => at * LANES + lane);
   });
   return starts.map((start, at) => ({
     line: vectorAt(vectors, start),
-    bits: new Uint8Array((starts[at + 1] ?? vectors.count) - start).map((_, clock) =>
-      bitAt(vectors, start + clock, serial),
+    bits: serials.map((serial) =>
+      new Uint8Array((starts[at + 1] ?? vectors.count) - start).map((_, clock) =>
+        bitAt(vectors, start + clock, serial),
+      ),
     ),
   }));
 }
@@ -76,3 +81,17 @@ export function allOnesFrom(vectors: Vectors): number {
   const last = zeros.findLastIndex(Boolean);
   return last < 0 ? 0 : (last + 1) * LANES - Math.clz32(zeros[last]);
 }
+
+/** Bit by bit, with `word` for 32 lines at once. */
+export function combined(
+  vectors: Vectors,
+  other: Vectors,
+  word: (own: number, other: number) => number,
+): Vectors {
+  return {
+    ...vectors,
+    blocks: vectors.blocks.map((block, at) => block.map((own, bit) => word(own, other.blocks[at][bit]))),
+  };
+}
+
+export const complement = (vectors: Vectors): Vectors => combined(vectors, vectors, (own) => ~own);

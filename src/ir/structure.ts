@@ -82,8 +82,8 @@ export interface Structure {
 }
 
 /** The version of how Verilog becomes cells. A plan names its own, since its edits go by the numbers of the cells. */
-export type Lowering = 1 | 2 | 3;
-export const LOWERING: Lowering = 3;
+export type Lowering = 1 | 2 | 3 | 4;
+export const LOWERING: Lowering = 4;
 
 export function instancesIn(instance: Instance): Instance[] {
   return [instance, ...instance.instances.flatMap(instancesIn)];

@@ -16,4 +16,12 @@ export interface VectorFile {
   /** For each vector, where it starts and where each of its values stands. */
   readonly lines: readonly { readonly span: Span; readonly values: ReadonlyMap<Port, Span> }[];
   readonly warnings: readonly Diagnostic[];
+  readonly peeks?: Peeks;
+}
+
+/** Comparisons that no clock follows under the same inputs, as a tester makes them. */
+export interface Peeks extends Pick<VectorFile, 'responses' | 'compared' | 'lines'> {
+  readonly inputs: Vectors;
+  /** For each, the line whose state it sees. That may be the one after the last. */
+  readonly before: readonly number[];
 }

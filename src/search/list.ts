@@ -16,7 +16,7 @@ import { periodicStrategy } from '../strategies/periodic/strategy.js';
 import { pipelineStrategy } from '../strategies/pipeline/strategy.js';
 import { recursiveStrategy } from '../strategies/recursive/strategy.js';
 import { runsStrategy } from '../strategies/runs/strategy.js';
-import { scanStrategy } from '../strategies/scan/strategy.js';
+import { hasOwnScan, scanStrategy } from '../strategies/scan/strategy.js';
 import { mayScan, needsAddedReset, sequenceStrategy } from '../strategies/sequence/strategy.js';
 import type {
   Delegate,
@@ -29,6 +29,7 @@ import type {
 import { treeStrategy } from '../strategies/tree/strategy.js';
 import { plural } from '../support/text.js';
 import { withBudget } from '../support/work.js';
+import { goesByClocks } from '../verify/simulate/grading.js';
 import { isCounterexample } from '../verify/simulate/trial.js';
 import { rejectResetDelays } from '../verify/simulate/waves.js';
 import { chooseDesign } from './as-written.js';
@@ -77,6 +78,8 @@ const MODES = limited(
   (_, { model }) => (model.captures ? undefined : SHARES.usual),
 );
 
+const SCAN = scanStrategy();
+
 const EXTENDING = [extendStrategy('combinational'), extendStrategy('clocked')];
 
 const SEARCHING = [
@@ -91,7 +94,7 @@ const SEARCHING = [
     afterModes,
   ),
   limited(sequenceStrategy, afterModes),
-  scanStrategy(),
+  SCAN,
   ...COMBINATIONAL,
 ];
 
@@ -99,7 +102,8 @@ export const STRATEGIES: readonly Strategy[] = [...EXTENDING, ...SEARCHING];
 export const STRATEGY_NAMES = [...new Set(STRATEGIES.map(({ name }) => name))];
 
 function requireReset({ requested, source }: Family, goals: Goals): void {
-  if (!needsAddedReset(requested.netlist, goals)) return;
+  if ((hasOwnScan(requested.netlist) && !goals.testReset) || !needsAddedReset(requested.netlist, goals))
+    return;
   // Given vectors may open with clocks that no search would find.
   if (goals.extend && !goals.testReset && unknownAfter(requested.netlist, goals.extend) === 0) return;
   if (!goals.addHardware) fail('needs-reset', source.span, goals.extend ? '--extend' : '--dft none');
@@ -129,7 +133,9 @@ export function designTest(family: Family, goals: Goals, only?: StrategyName): D
   const { netlist, element } = family.requested;
   if (element) return designFolded(family, goals, only);
   requireReset(family, goals);
-  const strategies = (goals.extend ? EXTENDING : SEARCHING).filter(({ name }) => name === (only ?? name));
+  const strategies = (goals.extend ? EXTENDING : hasOwnScan(netlist) && !only ? [SCAN] : SEARCHING).filter(
+    ({ name }) => name === (only ?? name),
+  );
   const search = (some: readonly Strategy[], own: Goals): Design | undefined => {
     const found = chooseDesign(some, family, own);
     const why = only && whyDeclined(only, found, goals);
@@ -143,8 +149,11 @@ export function designTest(family: Family, goals: Goals, only?: StrategyName): D
     );
     rejectResetDelays(netlist, goals);
     const others = strategies.filter((each) => each !== MODES);
+    // Where there are no waves, a scan test launches on capture. It knows slow pins alone.
+    const launches = goals.model.onGates && goesByClocks(netlist, goals.model) && strategies.includes(SCAN);
     return (
       (byClocks.length > 0 ? search(byClocks, goals) : undefined) ??
+      (launches ? search([SCAN], goals) : undefined) ??
       inModel(family, goals, (own) => designOf(search(others, own)))
     );
   });

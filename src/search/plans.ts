@@ -35,6 +35,8 @@ export interface StoredPlan {
   readonly testReset: boolean;
   readonly testPorts?: readonly string[];
   readonly dropsIn: boolean;
+  /** As the options named them. */
+  readonly scanPins?: Readonly<Record<string, readonly string[] | undefined>>;
   /** Of its self-test wrapper. */
   readonly parities?: number;
   readonly lowering: Lowering;
@@ -52,6 +54,7 @@ const COMMON_FIELDS = [
   'testReset',
   'testPorts',
   'dropsIn',
+  'scanPins',
   'parities',
   'lowering',
   'architectures',
@@ -202,6 +205,7 @@ export function designFromPlan(plan: StoredPlan, family: Family, goals: Goals): 
   // A test that was simulated clock by clock is in its order already.
   if (
     plan.strategy === 'modes' ||
+    plan.strategy === 'scan' ||
     family.requested.element ||
     (goals.model.captures && hasFeedback(family.requested.netlist))
   )

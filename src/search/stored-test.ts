@@ -37,24 +37,23 @@ function fingerprint({ ports, types, typeOf, pins }: Netlist): string {
 const digitsOf = (bits: Uint8Array): string => bits.join('');
 const bitsIn = (digits: string): Uint8Array => Uint8Array.from(digits, Number);
 
-/** With a bit that is shifted in, a line stands for a run of clocks, and the values of that bit follow it. */
-function linesAsJson(vectors: Vectors, scanIn?: number): string[] {
+/** With bits that are shifted in, a line stands for a run of clocks, and the values of each such bit follow it. */
+function linesAsJson(vectors: Vectors, scanIn?: Test['scanIn']): string[] {
   return scanIn === undefined
     ? range(vectors.count).map((vector) => formatBits(vectors, vector, 0, vectors.width))
-    : runsOf(vectors, scanIn).map(({ line, bits }) => `${digitsOf(line.toReversed())} ${digitsOf(bits)}`);
+    : runsOf(vectors, scanIn).map(({ line, bits }) => [line.toReversed(), ...bits].map(digitsOf).join(' '));
 }
 
-function readLines(json: Json, width: number, scanIn?: number): Vectors {
-  const [form, more] =
-    scanIn === undefined ? ['', ''] : [' [01]+', ', a space and the bits that are shifted in'];
-  const digits = new RegExp(`^[01]{${width}}${form}$`);
-  const lines = json.items(1).map((each) => each.text(digits, `${width} binary digits${more}`));
+function readLines(json: Json, width: number, scanIn?: Test['scanIn']): Vectors {
+  const expected = `${width} binary digits${scanIn ? ', a space and the bits that are shifted in' : ''}`;
+  const digits = new RegExp(`^[01]{${width}}( [01]+){${scanIn?.length ?? 0}}$`);
+  const lines = json.items(1).map((each) => {
+    const [line, ...bits] = each.text(digits, expected).split(' ');
+    return bits.every(({ length }) => length === bits[0].length) ? { line, bits } : each.reject(expected);
+  });
   if (scanIn === undefined)
-    return buildVectors(lines.length, width, (vector, bit) => Number(lines[vector][width - 1 - bit]));
-  const runs = lines.map((text) => ({
-    line: bitsIn(text.slice(0, width)).reverse(),
-    bits: bitsIn(text.slice(width + 1)),
-  }));
+    return buildVectors(lines.length, width, (vector, bit) => Number(lines[vector].line[width - 1 - bit]));
+  const runs = lines.map(({ line, bits }) => ({ line: bitsIn(line).reverse(), bits: bits.map(bitsIn) }));
   return packRuns(runs, width, scanIn);
 }
 
@@ -68,7 +67,8 @@ export function testAsJson(
   return {
     circuit: fingerprint(source),
     edits: edits.map(editAsJson),
-    scanIn,
+    scanIn: scanIn?.[0],
+    furtherScanIns: scanIn && scanIn.length > 1 ? scanIn.slice(1) : undefined,
     vectors: linesAsJson(vectors, scanIn),
     ...(isClocked(source) && {
       schedule: { method: methodOf(phases), vectors: count - generatedClocks, generatedClocks, scheme },
@@ -112,12 +112,11 @@ export function readTest(json: Json, source: Netlist): Test | undefined {
     .items()
     .map((each) => readEdit(each, source));
   const width = inputCount(source) + testPinsOf(edits).length;
-  const scanIn = isClocked(source)
-    ? json
-        .field('scanIn')
-        .optional()
-        ?.integer(0, width - 1)
-    : undefined;
+  const [first, further] = ['scanIn', 'furtherScanIns'].map((name) => json.field(name).optional());
+  const scanIn =
+    first && isClocked(source)
+      ? [first, ...(further?.items() ?? [])].map((each) => each.integer(0, width - 1))
+      : undefined;
   const vectors = readLines(json.field('vectors'), width, scanIn);
   const region = json.field('region').optional();
   const stretches: Stretch[] = isClocked(source)

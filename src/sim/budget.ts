@@ -30,9 +30,9 @@ export const BATCH = { gates: 30_000, minSteps: 5000, maxGates: 2_000_000 };
 
 /**
  * For the faults of a scan test that no argument settles, in clocks times cells. All are simulated in a `short` test, and those
- * that may have a test at all in one of up to `exact`.
+ * that may have a test at all in one of up to `exact`. A longer one has those of its chains simulated in its first so many `loads`, before all.
  */
-export const SCANNED = { short: 500_000, exact: 200_000_000 };
+export const SCANNED = { short: 500_000, exact: 200_000_000, loads: [3, 24] };
 
 /** Errors are kept from clock to clock in a test of so many `clocks`, where at most this `share` of the cells change in a clock. */
 export const HELD = { clocks: 64, share: 0.3 };

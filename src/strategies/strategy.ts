@@ -36,14 +36,23 @@ export interface Goals extends Rules, Wishes {
   readonly hasFallback?: boolean;
   /** In nanoseconds, longest first: what logic round the circuit adds to its paths. Its operators make up for the first that they can. */
   readonly overheads?: readonly number[];
+  /** Where scan is added, into so many chains. */
+  readonly scanChains?: number;
   readonly candidates?: Candidates;
 }
 
 /** The test pins that dftc adds, unless the user gives other limits. */
 export const PIN_BUDGET = { inputs: 8, outputs: 4 };
 
-export function pinBudget({ maxTestInputs, maxTestOutputs }: Rules): typeof PIN_BUDGET {
-  return { inputs: maxTestInputs ?? PIN_BUDGET.inputs, outputs: maxTestOutputs ?? PIN_BUDGET.outputs };
+export function pinBudget({
+  maxTestInputs,
+  maxTestOutputs,
+  scanChains = 1,
+}: Rules & Pick<Goals, 'scanChains'>): typeof PIN_BUDGET {
+  return {
+    inputs: maxTestInputs ?? Math.max(PIN_BUDGET.inputs, scanChains + 2),
+    outputs: maxTestOutputs ?? Math.max(PIN_BUDGET.outputs, scanChains),
+  };
 }
 
 /** The options that only some strategies can act on. All keep to `--dft` and the limits on test pins. */

@@ -125,7 +125,9 @@ export function synthesize(
   const own = [...timed].filter(([name]) => mapped.modules.has(name));
   // Yosys would give the wires with no name the same ones again, and clash.
   const text = JSON.stringify({ modules: Object.fromEntries(own) }, (key, value: unknown) =>
-    key === 'netnames' ? Object.fromEntries(Object.entries(value as object).filter(([name]) => !/^(\$|_\d+_$)/.test(name))) : value,
+    key === 'netnames'
+      ? Object.fromEntries(Object.entries(value as object).filter(([name]) => !/^(\$|_\d+_$)/.test(name)))
+      : value,
   );
   return { ...mappedBy('', { 'in.json': text }), delay };
 }

@@ -7,17 +7,19 @@ import { bilateralArray } from '../analysis/bilateral.js';
 import { wordsOf } from '../analysis/elements/transfers.js';
 import { timingOf } from '../analysis/timing.js';
 import type { Fabric, Session, Setting } from '../fabric/model/fabric.js';
-import { type Edit, EditMismatch, testPinsOf } from '../ir/edits.js';
+import { type Edit, EditMismatch } from '../ir/edits.js';
 import { bodyOf, elementsOf, outletsOf } from '../ir/elements/element.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../ir/netlist.js';
 import { hasFeedback, isClocked, registersOf } from '../ir/register.js';
 import { joinVectors } from '../ir/runs.js';
 import { bitAt, formatBits, type Vectors } from '../ir/vectors.js';
 import { isReset } from '../sim/sequential/machine.js';
+import { scanOf } from '../sim/sequential/scan-chain.js';
 import { memoized, range, sum } from '../support/collections.js';
+import { shiftsFrom } from './simulate/loads.js';
 import { leadOf } from './simulate/waves.js';
 
-export const PHASE_KINDS = ['vectors', 'generated', 'waves', 'run', 'scan', 'loop'] as const;
+export const PHASE_KINDS = ['vectors', 'generated', 'waves', 'run', 'scan', 'pairs', 'loop'] as const;
 
 /** Some clocks in which every element of an array is under test. */
 export interface Window {
@@ -31,8 +33,8 @@ export interface Window {
 
 /**
  * Each line of `vectors` is one, and so is each clock that was `generated` for one size. `waves` are skewed over the stages
- * of a pipeline, a `run` starts from reset and crosses a bilateral row, and `scan` shifts each vector in and out. A
- * `loop` repeats a few lines while they pass a pipeline, and each of those is a vector. A `session` loads a fabric with a configuration first.
+ * of a pipeline, a `run` starts from reset and crosses a bilateral row, and `scan` shifts each vector in and out. So do `pairs`,
+ * with a clock that launches and one that captures. A `loop` repeats a few lines while they pass a pipeline, and each of those is a vector. A `session` loads a fabric with a configuration first.
  * The vectors of a `folded` phase are its windows, and its other clocks bring values to the elements and errors from them.
  */
 export type Phase =
@@ -46,7 +48,14 @@ export const MAX_SETUP_CLOCKS = 4;
 /** For a loop's controls to start, and for its responses to show. */
 const SPARE_TURNS = 16;
 
-const METHODS = { waves: 'pipeline', run: 'runs', scan: 'scan', loop: 'modes', folded: 'fold' } as const;
+const METHODS = {
+  waves: 'pipeline',
+  run: 'runs',
+  scan: 'scan',
+  pairs: 'scan',
+  loop: 'modes',
+  folded: 'fold',
+} as const;
 
 /** How the lines of a clocked test came about, as reports and plans name it. */
 export type Method = (typeof METHODS)[keyof typeof METHODS] | 'sequence';
@@ -112,16 +121,15 @@ function countRun(netlist: Netlist, lines: Vectors): number {
   return 1;
 }
 
-/** A reset, and then whole shifts of the chain with one clock between them. */
-function countLoads(netlist: Netlist, lines: Vectors, edits: readonly Edit[]): number {
-  const length = registersOf(netlist).cells.length + 1;
-  const shift = lines.width - testPinsOf(edits).length;
-  const isScan =
-    edits.some(({ kind }) => kind === 'scan') &&
-    lines.count % length === 0 &&
-    range(lines.count).every((line) => line % length === 0 || bitAt(lines, line, shift) === 1);
-  if (!isScan) throw new EditMismatch('its loads are no whole shifts of a scan chain');
-  return lines.count / length - 1;
+/** A reset, and then whole shifts of the chains with so many clocks between them. */
+function countLoads(netlist: Netlist, lines: Vectors, between: number): number {
+  const scan = scanOf(netlist);
+  if (!scan) throw new EditMismatch('its loads are no whole shifts of a scan chain');
+  const period = scan.length + between;
+  const [loads, shifts] = [(lines.count + between - 1) / period, shiftsFrom(netlist, scan, lines)];
+  if (!Number.isInteger(loads) || !range(loads).every((load) => shifts[1 + load * period] >= scan.length))
+    throw new EditMismatch('its loads are no whole shifts of a scan chain');
+  return loads - 1;
 }
 
 /** The lines of one turn. Nothing takes more turns to pass than there are flip-flops, so a loop cannot count a counter out. */
@@ -186,7 +194,8 @@ export function countVectors(
       return lines.count && countWaves(netlist, lines, clocksIn(phases.slice(0, at)) === 0);
     if (kind === 'loop') return countLoop(netlist, lines);
     if (kind === 'run') return countRun(netlist, lines);
-    return kind === 'scan' ? countLoads(netlist, lines, edits) : lines.count;
+    if (kind === 'scan' || kind === 'pairs') return countLoads(netlist, lines, kind === 'scan' ? 1 : 2);
+    return lines.count;
   });
   return fabric ? Math.max(...counts) : sum(counts);
 }

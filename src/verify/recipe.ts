@@ -36,8 +36,8 @@ export interface Test {
   readonly edits: readonly Edit[];
   /** Their lines are for the inputs of the source, and then the test pins. With registers, each is a clock. */
   readonly phases: readonly Phase[];
-  /** The bit of a line that is shifted in. With it, the plan and the testbench give a shift in one piece. */
-  readonly scanIn?: number;
+  /** The bits of a line that are shifted in. With them, the plan and the testbench give a shift in one piece. */
+  readonly scanIn?: readonly number[];
   readonly scheme?: Published;
   readonly selfTest?: readonly SelfTestRound[];
   /** Of an array of elements: its lines in a form that does not grow, for a self-test. */

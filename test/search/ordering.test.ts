@@ -175,7 +175,7 @@ describe('with real delays', () => {
 });
 
 test.each([
-  ['no-pipeline', 'systolic_array', {}],
+  ['no-pipeline', 'systolic_array', { dft: 'none' }],
   ['not-for-delay', 'pipelined_multiplier', { testReset: true }],
   ['not-for-delay', 'multiplier', { locate: true }],
 ])('%s refuses %s', async (code, name, options) => {

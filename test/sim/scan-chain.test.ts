@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { scanChainOf } from '../../src/sim/sequential/scan-chain.js';
+import { scanOf } from '../../src/sim/sequential/scan-chain.js';
 import { sourceFile } from '../../src/diagnostics/source.js';
 import { readBuiltDesign } from '../../src/frontends/netlist-json/read.js';
 import { grade, map } from '../../src/index.js';
@@ -18,11 +18,11 @@ const chainOf = (second, end = 'q') => {
       logic = both(d, q); one = nmux(t[0], t[1], logic.z); two = ${second};
       p = reg(one.z); q = reg(two.z); last = both(q, e); y = last.z; z = ${end};
     }`);
-  const chain = scanChainOf(netlist);
+  const chain = scanOf(netlist);
   const cells = [...(chain?.cells ?? [])].filter((cell) => cell >= 0).map((cell) => cellName(netlist, cell));
   return (
     chain && {
-      inverted: chain.stages.map(({ isInverted }) => isInverted),
+      inverted: chain.chains[0].stages.map(({ isInverted }) => isInverted),
       cells: cells.filter((name) => !name.includes('reg')).sort(),
     }
   );
@@ -50,7 +50,7 @@ test.each([false, true])(
     expect(report.strategy).toBe('scan');
     const mapped = await map({ netlist: texts['m.netlist.json'], vectors: texts['m.vec'], liberty, flatten });
     const { 'm.netlist.json': netlist, 'm.vec': vectors } = textsOf(mapped);
-    expect(scanChainOf(readBuiltDesign(sourceFile('', netlist)).netlist).stages).toHaveLength(10);
+    expect(scanOf(readBuiltDesign(sourceFile('', netlist)).netlist).chains[0].stages).toHaveLength(10);
     expect(mapped.report.faults.escaped).toBe(0);
     expect((await grade({ netlist, vectors })).report.faults).toEqual(mapped.report.faults);
     expect((await icarus(textsOf(mapped))).exitCode).toBe(0);

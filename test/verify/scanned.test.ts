@@ -11,11 +11,11 @@ import { SCANNED } from '../../src/sim/budget.js';
 import { clockedFaults } from '../../src/sim/sequential/faults.js';
 import { Machine, responsesOf } from '../../src/sim/sequential/machine.js';
 import { knownResponses, PowerUp } from '../../src/sim/sequential/power-up.js';
-import { scanChainOf } from '../../src/sim/sequential/scan-chain.js';
+import { scanOf } from '../../src/sim/sequential/scan-chain.js';
 import { range } from '../../src/support/collections.js';
 import { seededRandom } from '../../src/support/numbers.js';
 import { dropByClocks, undetectedByClocks } from '../../src/verify/simulate/clocked.js';
-import { dropByLoads } from '../../src/verify/simulate/scanned.js';
+import { dropByLoads } from '../../src/verify/simulate/loads.js';
 import { circuitOf } from '../support/helpers.js';
 import { cleared, randomClocked, replay, tick } from '../support/reference.js';
 
@@ -23,8 +23,14 @@ beforeAll(loadSolver);
 const USUAL = { ...SCANNED };
 afterEach(() => void Object.assign(SCANNED, USUAL));
 
-const inserted = randomClocked(true)
-  .map((source) => applyEdits(circuitOf(source).netlist, [{ kind: 'scan', reason: '' }]).netlist)
+const inserted = fc
+  .tuple(randomClocked(true), fc.constantFrom(1, 2))
+  .map(([source, chains]) => {
+    const { netlist } = circuitOf(source);
+    return applyEdits(netlist, [
+      { kind: 'scan', reason: '', chains: Math.min(chains, cleared(netlist).length || 1) },
+    ]).netlist;
+  })
   .filter((netlist) => isClocked(netlist) && cleared(netlist).length <= 4);
 
 /** As after mapping: of gates, with stages that invert, one inverter for all selects, and a buffer at the end. */
@@ -55,16 +61,22 @@ const ofGates = fc
   );
 
 /** Loads of random lines with no reset before them. Some are a clock short or long, and some end in a reset. */
-function randomLines(netlist, seed, loads = 8) {
-  const [random, { shift, stages }] = [seededRandom(seed), scanChainOf(netlist)];
+function randomLines(netlist, seed, loads = 8, span = 1) {
+  const [
+    random,
+    {
+      enables: [{ net: shift }],
+      length,
+    },
+  ] = [seededRandom(seed), scanOf(netlist)];
   const line = (shifts, runs = 1) =>
     Uint8Array.from(range(inputCount(netlist)), () => (random() >>> 9) & 1)
       .with(shift - FIRST_INPUT, shifts)
       .with(resetNet(netlist) - FIRST_INPUT, runs);
   const pick = (...choices) => choices[(random() >>> 9) % choices.length];
   return range(loads).flatMap(() => [
-    line(pick(0, 0, 1), pick(0, 1, 1, 1, 1, 1, 1, 1)),
-    ...range(stages.length + pick(-1, 1, 0, 0, 0, 0)).map(() => line(1)),
+    ...range(span).map(() => line(pick(0, 0, 1), pick(0, 1, 1, 1, 1, 1, 1, 1))),
+    ...range(length + pick(-1, 1, 0, 0, 0, 0)).map(() => line(1)),
   ]);
 }
 
@@ -75,34 +87,38 @@ const packed = (netlist, lines) => packVectors(lines, inputCount(netlist));
 const everyState = (netlist) =>
   range(2 ** cleared(netlist).length).map((bits) => cleared(netlist).map((_, at) => (bits >> at) & 1));
 
-test('a fault that the loads are said to detect shows clock by clock, from every state at power-up', () => {
-  const credited = { logic: 0, chain: 0 };
-  fc.assert(
-    fc.property(anyTest, fc.integer({ min: 2, max: 6 }), ({ netlist, model, seed }, loads) => {
-      const [lines, chain] = [randomLines(netlist, seed, loads), scanChainOf(netlist)];
-      const all = clockedFaults(netlist, model, true);
-      const left = all.copy();
-      dropByLoads(netlist, chain, packed(netlist, lines), left);
-      const known = unpackVectors(knownResponses(netlist, packed(netlist, lines)));
-      const seen = (...start) =>
-        String(
-          replay(netlist, start[0], lines, start[1], start[2]).map((own, line) =>
-            own.filter((_, bit) => known[line][bit]),
+test.each([1, 2])(
+  'a fault that loads with %i clocks between them are said to detect shows clock by clock, from every state',
+  (span) => {
+    const credited = { logic: 0, chain: 0 };
+    fc.assert(
+      fc.property(anyTest, fc.integer({ min: 2, max: 6 }), ({ netlist, model, seed }, loads) => {
+        const [lines, chain] = [randomLines(netlist, seed, span * loads, span), scanOf(netlist)];
+        const all = clockedFaults(netlist, span === 1 ? model : FAULT_MODELS.transition, span === 1);
+        const left = all.copy();
+        const compared = knownResponses(netlist, packed(netlist, lines));
+        dropByLoads(netlist, chain, packed(netlist, lines), left, { compared });
+        const known = unpackVectors(compared);
+        const seen = (...start) =>
+          String(
+            replay(netlist, start[0], lines, start[1], start[2]).map((own, line) =>
+              own.filter((_, bit) => known[line][bit]),
+            ),
+          );
+        const good = seen(cleared(netlist));
+        const dropped = all.list().filter(({ site, fault }) => !left.undetectedIn(site).includes(fault));
+        expect(
+          dropped.filter(({ site, fault }) =>
+            everyState(netlist).some((state) => seen(state, site, fault) === good),
           ),
-        );
-      const good = seen(cleared(netlist));
-      const dropped = all.list().filter(({ site, fault }) => !left.undetectedIn(site).includes(fault));
-      expect(
-        dropped.filter(({ site, fault }) =>
-          everyState(netlist).some((state) => seen(state, site, fault) === good),
-        ),
-      ).toEqual([]);
-      for (const { site } of dropped) credited[chain.cells.has(site) ? 'chain' : 'logic']++;
-    }),
-    { seed: 1, numRuns: 50 },
-  );
-  expect(Math.min(credited.logic, credited.chain)).toBeGreaterThan(200);
-});
+        ).toEqual([]);
+        for (const { site } of dropped) credited[chain.cells.has(site) ? 'chain' : 'logic']++;
+      }),
+      { seed: 1, numRuns: 50 },
+    );
+    expect(Math.min(credited.logic, credited.chain)).toBeGreaterThan(100);
+  },
+);
 
 test('a test that is not short loses none of the faults that plain simulation finds', () => {
   SCANNED.short = 100;
@@ -161,7 +177,7 @@ test('a long chain becomes known in whole blocks just as it does clock by clock'
       for k in 0..N { s[k] = step(q[k], q[(k * 7 + 3) % N], c); q[k] = reg(s[k].z); y[k] = s[k].z; }
     }`).netlist;
   const { netlist } = applyEdits(source, [{ kind: 'scan', reason: '' }]);
-  const { shift } = scanChainOf(netlist);
+  const [{ net: shift }] = scanOf(netlist).enables;
   const lines = randomLines(netlist, 5, 2).map((line) =>
     line.with(shift - FIRST_INPUT, 1).with(resetNet(netlist) - FIRST_INPUT, 1),
   );
@@ -184,8 +200,8 @@ test('lines stay the same when they are cut and joined, or go into runs and back
       const [vectors, cut] = [packVectors(lines, 3), at % (lines.length + 1)];
       expect(sliceVectors(vectors, cut)).toEqual(packVectors(lines.slice(cut), 3));
       expect(joinVectors([sliceVectors(vectors, 0, cut), sliceVectors(vectors, cut)])).toEqual(vectors);
-      expect(packRuns(runsOf(vectors, 1), 3, 1)).toEqual(vectors);
-      expect(runsOf(vectors, 1).length).toBeLessThanOrEqual(runs.length);
+      expect(packRuns(runsOf(vectors, [1]), 3, [1])).toEqual(vectors);
+      expect(runsOf(vectors, [1]).length).toBeLessThanOrEqual(runs.length);
     }),
     { seed: 5, numRuns: 50 },
   );

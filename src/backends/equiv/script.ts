@@ -10,7 +10,7 @@ import { operatorsIn } from '../../ir/structure.js';
 import { type Backend, type Build, textFile, textOf } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
-import { modelsOfCells } from '../verilog/library-models.js';
+import { usedLibraryModels } from '../verilog/library-models.js';
 import { identifier } from '../verilog/syntax.js';
 import { designFiles } from '../verilog/testbench.js';
 import { asLabel, miterOf } from './miter.js';
@@ -51,10 +51,7 @@ function wideProducts({ structure, lowered = [], netlist }: Circuit): string[] {
 }
 
 /** The copies of the user's files. Yosys can include only from the disk, so the script first writes those that are included. */
-function copiesOf(
-  build: Build,
-  { texts, files, translated, cells }: VerilogSource,
-): Record<string, object[]> {
+function copiesOf(build: Build, { texts, files, translated }: VerilogSource): Record<string, object[]> {
   const onDisk = (name: string): string => `${build.names.module}_equiv_${name}h`;
   const isIncluded = (name: string): boolean =>
     !files.includes(name) || Object.values(texts).some((text) => text.includes(`"${name}"`));
@@ -68,7 +65,7 @@ function copiesOf(
       )
       .trimEnd(),
   });
-  const models = modelsOfCells(build, cells()).map((file) => ({
+  const models = usedLibraryModels(build).map((file) => ({
     label: 'The cells of the library',
     text: textOf(file),
   }));

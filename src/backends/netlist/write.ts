@@ -80,9 +80,10 @@ function portAsJson({
   position,
   range,
   signed,
+  scan,
   nets,
 }: Port): object {
-  return { name, direction, scalar, test, reset, clocking, position, range, signed, nets: [...nets] };
+  return { name, direction, scalar, test, reset, clocking, position, range, signed, scan, nets: [...nets] };
 }
 
 function* partsOf(netlist: Netlist): Generator<string> {

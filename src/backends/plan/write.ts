@@ -18,9 +18,12 @@ export const planFile: Backend = ({ source, design, names, report, testPorts, dr
     ...recipe.saved,
     strategy: strategy.name,
     testPorts,
+    scanPins: source.scanPins,
     ...(dropsIn && { dropsIn }),
     parities: selfTest?.parities,
-    ...((source.element ?? source).structure && { lowering: LOWERING }),
+    ...((source.element ?? source).structure && {
+      lowering: (source.element ?? source).lowering ?? LOWERING,
+    }),
     ...(Object.keys(source.architectures ?? {}).length > 0 && { architectures: source.architectures }),
     ...(report.clocked?.resetTested && { testReset: true }),
     ...(!source.element &&

@@ -3,7 +3,7 @@ import type { FaultModel, FaultModelName } from '../../faults/models.js';
 import type { Parameters } from '../../ir/family.js';
 import { type Netlist, type Origin, originOfCell, typeOfCell } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
-import type { VectorFile } from '../../ir/vector-file.js';
+import type { Peeks, VectorFile } from '../../ir/vector-file.js';
 import type { Vectors } from '../../ir/vectors.js';
 import type { Detecting } from '../../sim/detecting.js';
 import { groupBy, memoized, sum } from '../../support/collections.js';
@@ -117,5 +117,18 @@ export function makeGradeReport(
         vectors: vectors.map((vector) => vector + 1),
       })),
     }),
+  };
+}
+
+/** A peek has the number of the clock that follows it. */
+export function withPeeks(report: GradeReport, netlist: Netlist, peeks: Peeks, good: Vectors): GradeReport {
+  const own = findMismatches(netlist, peeks, good, 'expected').map((each) => ({
+    ...each,
+    vector: peeks.before[each.vector - 1] + 1,
+  }));
+  return {
+    ...report,
+    comparedBits: report.comparedBits + countOnes(peeks.compared),
+    mismatches: [...report.mismatches, ...own].sort((x, y) => x.vector - y.vector),
   };
 }

@@ -17,12 +17,19 @@ export interface Mismatch {
 /** `fileHolds` says which of the two values the file gives; the good circuit gives the other. */
 export function findMismatches(
   netlist: Netlist,
-  file: VectorFile,
+  file: Pick<VectorFile, 'responses' | 'compared' | 'lines'>,
   good: Vectors,
   fileHolds: 'expected' | 'got',
 ): Mismatch[] {
   const ports = outputPorts(netlist);
+  const wrong = good.blocks.map((block, at) =>
+    block.reduce(
+      (lanes, own, bit) => lanes | ((own ^ file.responses.blocks[at][bit]) & file.compared.blocks[at][bit]),
+      0,
+    ),
+  );
   return file.lines.flatMap(({ span }, vector) => {
+    if (!((wrong[vector >> 5] >>> (vector & 31)) & 1)) return [];
     const [written, compared, correct] = [file.responses, file.compared, good].map((each) =>
       portValues(ports, each, vector),
     );
@@ -37,9 +44,10 @@ export function findMismatches(
   });
 }
 
-export function wrongResponses(mismatches: readonly Mismatch[], { lines }: VectorFile): Diagnostic[] {
-  return mismatches.slice(0, MAX_ERRORS).map(({ vector, port, got }) => {
-    const [, span] = [...lines[vector - 1].values].find(([{ name }]) => name === port)!;
+export function wrongResponses(mismatches: readonly Mismatch[], { lines, peeks }: VectorFile): Diagnostic[] {
+  return mismatches.slice(0, MAX_ERRORS).map(({ vector, line, port, got }) => {
+    const peek = peeks?.lines.find(({ span }, at) => peeks.before[at] === vector - 1 && span.line === line);
+    const [, span] = [...(peek ?? lines[vector - 1]).values].find(([{ name }]) => name === port)!;
     return error('wrong-response', span, vector, port, got);
   });
 }

@@ -12,7 +12,7 @@ import { drawBelow, seededRandom } from '../../support/numbers.js';
 import { formatCount, plural } from '../../support/text.js';
 import { type Build, textOf } from '../output.js';
 import { render } from '../template.js';
-import { modelsOfCells } from './library-models.js';
+import { usedLibraryModels } from './library-models.js';
 import { identifier } from './syntax.js';
 
 export const BENCH = 'dftc$bench';
@@ -187,6 +187,6 @@ export function comparisonOf(build: Build, source: VerilogSource): Comparison {
     cells: flatCellCount(netlist),
     // A simulator takes the `else` of an unknown condition, so a source's first outputs may be known and yet no chip's.
     startsKnown: !clocking || (clocking.pin === 'source' && isFullyReset(netlist)) || clocking.startsAtZero,
-    models: modelsOfCells(build, source.cells()).map(textOf).join(''),
+    models: usedLibraryModels(build).map(textOf).join(''),
   });
 }

@@ -1,3 +1,5 @@
+import type { CellType } from '../../ir/cell-type.js';
+import type { MappedSource } from '../../ir/library.js';
 import { bodyOf } from '../../ir/elements/element.js';
 import {
   type Clocking,
@@ -12,6 +14,7 @@ import { CLOCK, clockingOf, readsReset, REGISTER, RESET } from '../../ir/registe
 import { type Backend, batched, type Build } from '../output.js';
 import { titleOf } from '../report/report.js';
 import { render } from '../template.js';
+import { isAsWritten, textAsWritten } from './as-written.js';
 import { cellModule } from './cell-module.js';
 import { instances } from './instances.js';
 import type { VerilogNames } from './names.js';
@@ -59,6 +62,13 @@ function controlsOf(netlist: Netlist): string {
   return `.${CLOCK}(${identifier(clocking.clock)}), ${reset ? `.${reset}(${identifier(clocking.reset.name)}), ` : ''}`;
 }
 
+function suppliesOf(type: CellType, mapped?: MappedSource): string {
+  const used = mapped?.cells.find(({ cell }) => type.isLibraryCell && cell.name === type.name);
+  return Array.from(used?.supplies ?? [], ([pin, port]) =>
+    port ? `.${identifier(pin)}(${identifier(port.name)}), ` : '',
+  ).join('');
+}
+
 /** What opens a file. An array's top follows its element in the same one. */
 function openingOf({ design: { netlist }, names, report }: Build): object {
   const testInputs = inputPorts(netlist)
@@ -95,14 +105,22 @@ function header(
   });
 }
 
-function* moduleOfCells(netlist: Netlist, names: VerilogNames, values: object): Generator<string> {
+function* moduleOfCells(
+  netlist: Netlist,
+  names: VerilogNames,
+  values: object,
+  mapped?: MappedSource,
+): Generator<string> {
   const read = readCounts(netlist);
   for (const { nets } of outputPorts(netlist)) for (const net of nets) read[net] = read[net] ? 2 : 1;
   const [registers, clocking] = [new RegisterText(netlist, names, read), clockingOf(netlist)];
   const unused = new Set(Array.from(registers.absorbed, (cell) => netlist.typeOf[cell]));
   if (unused.size > 0)
     netlist.typeOf.forEach((type, cell) => registers.absorbed.has(cell) || unused.delete(type));
-  yield header(netlist, names, unused, declarations(netlist, names, read, registers), {
+  const supplies = (mapped?.supplies ?? []).map(
+    ({ name, isInout }) => `${isInout ? 'inout' : 'input'} wire ${identifier(name)}`,
+  );
+  yield header(netlist, names, unused, [...declarations(netlist, names, read, registers), ...supplies], {
     ...values,
     register: clocking !== undefined &&
       registers.needsModule && {
@@ -112,7 +130,13 @@ function* moduleOfCells(netlist: Netlist, names: VerilogNames, values: object): 
       },
   });
   yield* batched(registers.declarations());
-  yield* instances(netlist, names, read, controlsOf(netlist), registers);
+  yield* instances(
+    netlist,
+    names,
+    read,
+    (type) => (type === REGISTER ? controlsOf(netlist) : suppliesOf(type, mapped)),
+    registers,
+  );
   yield* batched(registers.blocks());
   for (const port of outputPorts(netlist).filter((each) => !registers.isVariable(each))) {
     yield `\n${Array.from(port.nets, (net, bit) => `  assign ${names.bit(port, bit, identifier)} = ${registers.net(net)};\n`).join('')}`;
@@ -144,9 +168,17 @@ export const verilogDesign: Backend = (build) => {
   const { source, names, design } = build;
   function* chunks(): Generator<string> {
     const opening = openingOf(build);
-    yield* source.element
-      ? modulesOfArray(build, opening)
-      : moduleOfCells(design.netlist, names, { opening, parameters: keptParameters(source) });
+    if (isAsWritten(source, design, build.verilog))
+      yield `// Design ${titleOf(build.report)}\n// Written by dftc. It needs no test hardware, so this is the source as it is.\n\n${textAsWritten(build.verilog!)}`;
+    else
+      yield* source.element
+        ? modulesOfArray(build, opening)
+        : moduleOfCells(
+            design.netlist,
+            names,
+            { opening, parameters: keptParameters(source) },
+            source.mapped,
+          );
     yield '/* verilator lint_restore */\n';
   }
   return [{ name: `${names.module}.v`, chunks }];

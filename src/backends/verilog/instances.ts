@@ -3,8 +3,9 @@
  * cells is that of the one before with other indices, so it is copied and renumbered.
  */
 
+import type { CellType } from '../../ir/cell-type.js';
 import { driversOf, indexOfBit, inputPorts, type Netlist } from '../../ir/netlist.js';
-import { REGISTER, registersOf } from '../../ir/register.js';
+import { registersOf } from '../../ir/register.js';
 import { range } from '../../support/collections.js';
 import { IntList } from '../../support/int-list.js';
 import { batched, CHUNK_CHARACTERS } from '../output.js';
@@ -22,12 +23,12 @@ const [NEGATIVE, FIRST_WIRE, NEXT_WIRE, LAST_WIRE] = [NEGATIVE_INDEX, '  wire ',
 
 const NO_VARIABLES = { spellings: new Map<number, string>(), absorbed: new Set<number>() };
 
-/** `read` marks the nets that something reads, and `controls` connects a flip-flop's clock and reset. */
+/** `read` marks the nets that something reads, and `controls` connects the pins that carry no data, such as a clock or a supply. */
 export function* instances(
   netlist: Netlist,
   names: VerilogNames,
   read: Uint8Array,
-  controls: string,
+  controls: (type: CellType) => string,
   { spellings, absorbed }: Pick<RegisterText, 'spellings' | 'absorbed'> = NO_VARIABLES,
 ): Generator<string> {
   const { types, origins, typeOf, originOf, pins, pinStart, outputStart, places, placeStart } = netlist;
@@ -38,7 +39,7 @@ export function* instances(
   const heads = names.cellModules.map(({ module }) => pieceOf(`  ${module} `));
   const beforePins = names.cellModules.map(({ inputs, outputs }, type) =>
     [...inputs, ...outputs].map((pin, at) =>
-      pieceOf(`${at > 0 ? '), ' : ` (${types[type] === REGISTER ? controls : ''}`}.${pin}(`),
+      pieceOf(`${at > 0 ? '), ' : ` (${controls(types[type])}`}.${pin}(`),
     ),
   );
   const ends = origins.map(({ added }) => pieceOf(`));${added ? ` // Added for test: ${added}.` : ''}\n`));

@@ -1,6 +1,6 @@
 /* The loops of a testbench: the shifts of a scan test, and the lines that repeat. */
 
-import { appliedPorts, FIRST_INPUT, type Port } from '../../ir/netlist.js';
+import { FIRST_INPUT, indexOfBit, type Port, portOfInput } from '../../ir/netlist.js';
 import { allOnesFrom, runsOf } from '../../ir/runs.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { range } from '../../support/collections.js';
@@ -42,9 +42,8 @@ export function runsOfLines(build: Build): Step[] {
 }
 
 interface Shifts {
-  /** The port and the bit that is shifted in. */
-  readonly port: Port;
-  readonly select: string;
+  /** Each bit that is shifted in, the last first. */
+  readonly serials: readonly { readonly port: Port; readonly select: string }[];
   /** The most clocks in a call, the bits of a response, and how far apart those stand. */
   readonly sizes: { readonly clocks: number; readonly width: number; readonly stride: number };
   readonly steps: readonly Step[];
@@ -75,28 +74,37 @@ function hexadecimal(digits: string): string {
 export function shiftsOf(build: Build): Shifts | undefined {
   const { responses, design } = build;
   const { scanIn } = design.test;
-  const port = appliedPorts(design.netlist).find(({ nets }) => nets.includes(FIRST_INPUT + (scanIn ?? NaN)));
-  if (scanIn === undefined || !port || port.reset) return undefined;
+  const nets = (scanIn ?? []).map((bit) => FIRST_INPUT + bit).reverse();
+  const ports = nets.map((net) => portOfInput(design.netlist, net));
+  if (scanIn === undefined || ports.some(({ reset }) => reset)) return undefined;
   const [runs, known] = [runsOf(design.vectors, scanIn), allOnesFrom(comparedOf(build)!)];
   const stride = DIGIT_BITS * Math.ceil(responses.width / DIGIT_BITS);
-  const longest = runs.reduce((most, { bits }) => Math.max(most, bits.length), 1);
+  const longest = runs.reduce((most, { bits }) => Math.max(most, bits[0].length), 1);
   const clocks = Math.min(longest, MOST.clocks, Math.ceil(MOST.responseBits / stride));
   let end = 0;
   const steps = runs.flatMap(({ bits }): Step[] => {
     const start = end;
-    end += bits.length;
+    end += bits[0].length;
     // The loop compares every bit.
-    const from = bits.length === 1 ? end : Math.min(end, Math.max(start, known));
+    const from = end - start === 1 ? end : Math.min(end, Math.max(start, known));
     const loops = range(Math.ceil((end - from) / clocks)).map((call) => {
       const line = from + call * clocks;
-      const own = bits.subarray(line - start, line - start + clocks);
-      const results = hexadecimal(responseDigits(responses, line, own.length, clocks));
-      return `${line + 1}, ${own.length}, ${literal(own.toReversed().join('').padStart(clocks, '0'))}, ${results}`;
+      const count = Math.min(clocks, end - line);
+      const digits = range(count).flatMap((clock) => bits.map((own) => own[line - start + clock]));
+      const results = hexadecimal(responseDigits(responses, line, count, clocks));
+      return `${line + 1}, ${count}, ${literal(
+        digits
+          .reverse()
+          .join('')
+          .padStart(clocks * bits.length, '0'),
+      )}, ${results}`;
     });
     const alone = range(from - start).map((at) => ({ line: start + at }));
     return from < end ? [...alone, { line: from, loops }] : alone;
   });
-  const [bit, [left, right]] = [FIRST_INPUT + scanIn - port.nets[0], port.range ?? [1, 0]];
-  const select = port.scalar ? '' : `[${left >= right ? right + bit : right - bit}]`;
-  return { port, select, sizes: { clocks, width: responses.width, stride }, steps };
+  const serials = ports.map((port, at) => ({
+    port,
+    select: port.scalar ? '' : `[${indexOfBit(port, nets[at] - port.nets[0])}]`,
+  }));
+  return { serials, sizes: { clocks, width: responses.width, stride }, steps };
 }

@@ -8,13 +8,14 @@ import { modelOf, titleOf } from '../report/report.js';
 import { strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { vectorLine } from '../vec/write.js';
+import { concatenation } from './concatenation.js';
 import { localNames, Namespace } from './names.js';
 import { runsOfLines, shiftsOf, type Step } from './shifts.js';
 import { identifier, literal, portValues, rangeOf } from './syntax.js';
 
 /** Those that a testbench needs beside its own. */
-export function designFiles({ names, design, report }: Build): string {
-  const hasModels = report.mapping !== undefined || design.netlist.types.some((type) => type.isLibraryCell);
+export function designFiles({ names, source, report }: Build): string {
+  const hasModels = report.mapping !== undefined || source.mapped !== undefined;
   return `${hasModels ? `${names.module}_cells.v ` : ''}${names.module}.v`;
 }
 
@@ -38,9 +39,14 @@ function testbench(build: Build): string {
   const nameOf = (port: Port): string => locals.get(port)!;
   const portName = (port: Port): string => names.port(port);
   const clock = clocked && scope.claim(plainIdentifier(clocking.clock));
+  const supplies = (build.source.mapped?.supplies ?? []).map((each) => ({
+    ...each,
+    local: scope.claim(plainIdentifier(each.name)),
+  }));
   const connections = [
     ...[...locals].map(([port, local]) => [names.port(port), local]),
     ...(clock ? [[clocking.clock, clock]] : []),
+    ...supplies.map(({ name, local }) => [name, local]),
   ];
   // With registers, each expected value is followed by a mask of the bits to compare.
   const expectation = (digits: string): string[] =>
@@ -60,6 +66,7 @@ function testbench(build: Build): string {
       compared: clocked && scope.claim(`compared_${nameOf(port)}`),
     })),
     clock,
+    supplies,
     reset:
       clocked &&
       locals.has(clocking.reset) &&
@@ -87,7 +94,8 @@ function testbench(build: Build): string {
     bits: scope.claim('bits'),
     results: scope.claim('results'),
     at: scope.claim('at'),
-    serial: `${nameOf(shifts.port)}${shifts.select}`,
+    serial: concatenation(shifts.serials.map(({ port, select }) => nameOf(port) + select)),
+    chains: shifts.serials.length > 1 && shifts.serials.length,
     expected: view.outputs
       .map(({ expected }) => expected)
       .reverse()

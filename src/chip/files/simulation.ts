@@ -66,7 +66,6 @@ export function simulationOf(
         translated: (message) => sources.translated(message),
         parameters: chip.parameters,
         isSystemVerilog: chip.reader.isSystemVerilog,
-        cells: () => [],
       },
       modules: { source: chip.top.type, design: chip.top.type },
       tied: pins.flatMap(({ name, direction }) => (direction === 'input' ? { name, width: 1 } : [])),

@@ -106,7 +106,11 @@ export function isClockedItem(module: ModuleText, item: Item): boolean {
 export function whyBound(module: ModuleText, { item, first, last }: OperatorText): string | undefined {
   const { tokens } = module;
   if (item.kind === 'routine') return 'an operator stands in a function or a task';
-  if (item.kind === 'other' && tokens[item.first - 1].text[0] === '`' && !/^(assign|wire)$/.test(tokens[item.first].text))
+  if (
+    item.kind === 'other' &&
+    tokens[item.first - 1].text[0] === '`' &&
+    !/^(assign|wire)$/.test(tokens[item.first].text)
+  )
     return 'a macro writes the head of a block';
   if (item.kind !== 'always') return undefined;
   const own = tokens.slice(item.first, item.last);

@@ -24,7 +24,7 @@ export interface Group {
 
 /** Those that say what a cell is, and how fast. */
 const KEPT =
-  /^(library|cell|pin|pg_pin|bus|bundle|ff|ff_bank|latch|latch_bank|statetable|timing|lu_table_template|cell_(rise|fall)|(rise|fall)_transition)$/;
+  /^(library|cell|test_cell|pin|pg_pin|bus|bundle|ff|ff_bank|latch|latch_bank|statetable|timing|lu_table_template|cell_(rise|fall)|(rise|fall)_transition)$/;
 
 const BLANK = /(?:\s+|\\[ \t]*\n|\/\*[^]*?\*\/|\/\/.*)/y;
 const QUOTED = /"[^"\\]*(?:\\[^][^"\\]*)*"/.source;

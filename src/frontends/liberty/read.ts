@@ -12,25 +12,13 @@ import type { ReadFile } from '../arr/program.js';
 import { arcsOf } from './arcs.js';
 import { addFunction } from './function.js';
 import { type Group, parseLiberty, type Text } from './parse.js';
+import { asClockGate, groupsOf, type Pin, pinsWith, powerPinsOf, scanEnableOf } from './pins.js';
 
 const IDENTIFIER = /^[a-z_]\w*$/i;
 const NANOSECONDS: Record<string, number> = { fs: 1e-6, ps: 1e-3, ns: 1, us: 1e3, ms: 1e6, s: 1e9 };
 
-interface Pin {
-  readonly name: string;
-  readonly attributes: Group['attributes'];
-}
-
 const numberOf = ({ attributes }: Pick<Group, 'attributes'>, name: string): number =>
   Number(attributes.get(name)?.text) || 0;
-
-const groupsOf = ({ groups }: Group, kind: RegExp): Group[] => groups.filter((each) => kind.test(each.kind));
-
-function pinsWith(cell: Group, direction: string): Pin[] {
-  return groupsOf(cell, /^pin$/)
-    .filter(({ attributes }) => attributes.get('direction')?.text === direction)
-    .flatMap(({ names, attributes }) => names.map(({ text }) => ({ name: text, attributes })));
-}
 
 /** Older libraries give their power pins as `inout` too. Those drive nothing, and no function reads them. */
 function hasBidirectionalPin(cell: Group, outputs: readonly Pin[]): boolean {
@@ -42,9 +30,8 @@ function hasBidirectionalPin(cell: Group, outputs: readonly Pin[]): boolean {
 
 function whyUnsupported(cell: Group, inputs: readonly Pin[], outputs: readonly Pin[]): string | undefined {
   const names = [cell.names[0].text, ...[...inputs, ...outputs].map(({ name }) => name)];
-  const states = groupsOf(cell, /^ff$/).length;
-  if (groupsOf(cell, /^latch/).length > 0) return 'a latch';
-  if (groupsOf(cell, /^(statetable|ff_bank|bus|bundle)$/).length > 0 || states > 1)
+  const states = groupsOf(cell, /^(ff|latch)$/).length;
+  if (groupsOf(cell, /^(statetable|ff_bank|latch_bank|bus|bundle)$/).length > 0 || states > 1)
     return 'a cell with a state table or a bus';
   if ([...outputs, ...pinsWith(cell, 'inout')].some(({ attributes }) => attributes.has('three_state')))
     return 'a tri-state driver';
@@ -89,16 +76,15 @@ function readCell(cell: Group, library: Group): LibraryCell {
     capacitances: new Map(inputs.map((pin) => [pin.name, numberOf(pin, 'capacitance')])),
     maxLoad: Math.max(0, ...outputs.map((pin) => numberOf(pin, 'max_capacitance'))),
     arcs: () => (arcs ??= arcsOf(cell, library)),
-    powerPins: [
-      ...groupsOf(cell, /^pg_pin$/).flatMap(({ names }) => names.map(({ text }) => text)),
-      ...pinsWith(cell, 'inout').map((pin) => pin.name),
-    ],
+    powerPins: powerPinsOf(cell),
   };
+  const gating = cell.attributes.get('clock_gating_integrated_cell')?.text;
+  if (gating !== undefined) return { ...described, ...asClockGate(gating, inputs, outputs) };
   const what = whyUnsupported(cell, inputs, outputs);
   if (what || outputs.length === 0)
     return { ...described, kind: what ? 'unsupported' : 'empty', what: what ?? '' };
 
-  const [flipFlop] = groupsOf(cell, /^ff$/);
+  const [flipFlop] = groupsOf(cell, /^(ff|latch)$/);
   const typeOf = (functions: [string, Text | undefined][]): CellType =>
     typeOfFunctions(
       name,
@@ -108,25 +94,31 @@ function readCell(cell: Group, library: Group): LibraryCell {
     );
   const type = typeOf(outputs.map((pin) => [pin.name, pin.attributes.get('function')]));
   if (!flipFlop) return { ...described, kind: 'logic', type: { ...type, isLibraryCell: true } };
-  const { table } = type;
+  const [{ table }, isLatch] = [type, flipFlop.kind === 'latch'];
   if (
     flipFlop.names.length === 0 ||
     table.some((word, row) => word !== (row & 1 ? table[0] ^ lowBits(outputs.length) : table[0]))
   )
-    return { ...described, kind: 'unsupported', what: 'a flip-flop with logic on its outputs' };
+    return {
+      ...described,
+      kind: 'unsupported',
+      what: `a ${isLatch ? 'latch' : 'flip-flop'} with logic on its outputs`,
+    };
   // A colon keeps these apart from the names of pins.
   const controls = typeOf(
-    ['next_state', 'clocked_on', 'clear', 'preset'].map((each) => [
+    [...(isLatch ? ['data_in', 'enable'] : ['next_state', 'clocked_on']), 'clear', 'preset'].map((each) => [
       `:${each}`,
       flipFlop.attributes.get(each),
     ]),
   );
-  return {
+  const storing = {
     ...described,
-    kind: 'flip-flop',
     controls: { ...controls, outputs: CONTROLS },
     outputs: outputs.map((pin, at) => ({ name: pin.name, inverts: ((table[0] >> at) & 1) === 1 })),
   };
+  return isLatch
+    ? { ...storing, kind: 'latch' }
+    : { ...storing, kind: 'flip-flop', scanEnable: scanEnableOf(cell, controls) };
 }
 
 function timeUnitOf({ attributes }: Group): number {

@@ -20,6 +20,7 @@ import {
   type Origin,
   type Port,
   type RegisterWord,
+  SCAN_ROLES,
 } from '../../ir/netlist.js';
 import type { Bypass } from '../../ir/regated.js';
 import { isClocked, REGISTER } from '../../ir/register.js';
@@ -165,6 +166,11 @@ function readNetlist(root: Json, types: readonly CellType[]): Netlist {
     position: port.field('position').optional()?.integer(0),
     range: readRange(port.field('range')),
     signed: port.field('signed').optional()?.boolean() || undefined,
+    scan: port
+      .field('scan')
+      .optional()
+      ?.items(bits[at].length, bits[at].length)
+      .map((role) => role.oneOf(SCAN_ROLES)),
     direction: directions[at],
     nets: Int32Array.from(bits[at], (bit) => bit.integer(0, netCount - 1)),
     scalar: port.field('scalar').boolean(),

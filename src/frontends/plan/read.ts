@@ -13,7 +13,7 @@ export function readPlan(file: SourceFile): StoredPlan {
 /** Reads what every plan has. docs/reference/json.md describes the fields. */
 export function planIn(content: Json, path: string): StoredPlan {
   content.expectVersion(PLAN_FORMAT_VERSION);
-  const chosen = content.field('architectures').optional();
+  const [chosen, pins] = ['architectures', 'scanPins'].map((name) => content.field(name).optional());
   return {
     path,
     strategy: content.field('strategy').optional()?.text(),
@@ -24,6 +24,17 @@ export function planIn(content: Json, path: string): StoredPlan {
     testReset: content.field('testReset').optional()?.boolean() ?? false,
     testPorts: content.field('testPorts').optional()?.items(1, 2).map(nameIn),
     dropsIn: content.field('dropsIn').optional()?.boolean() ?? false,
+    scanPins:
+      pins &&
+      Object.fromEntries(
+        pins.keys().map((name) => [
+          name,
+          pins
+            .field(name)
+            .items()
+            .map((pin) => pin.text()),
+        ]),
+      ),
     parities: content.field('parities').optional()?.integer(1),
     lowering: (content.field('lowering').optional()?.integer(1, LOWERING) ?? 1) as Lowering,
     architectures: Object.fromEntries(

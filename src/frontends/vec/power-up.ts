@@ -1,17 +1,11 @@
 import { warning } from '../../diagnostics/diagnostic.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
+import { combined } from '../../ir/runs.js';
 import type { VectorFile } from '../../ir/vector-file.js';
 import { LANES, type Vectors } from '../../ir/vectors.js';
 import { knownResponses } from '../../sim/sequential/power-up.js';
 import { lowestBit } from '../../support/numbers.js';
-
-function combined(vectors: Vectors, other: Vectors, word: (own: number, other: number) => number): Vectors {
-  return {
-    ...vectors,
-    blocks: vectors.blocks.map((block, at) => block.map((own, bit) => word(own, other.blocks[at][bit]))),
-  };
-}
 
 /** The bits that a file gives as `x`, though a good circuit has a value there. */
 export function unknownBits({ masked }: VectorFile, netlist: Netlist, inputs: Vectors): Vectors {

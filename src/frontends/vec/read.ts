@@ -1,20 +1,22 @@
 /* The one reader of vectors and responses. It tells the format from the content; docs/reference/formats.md describes each. */
 
 import { fail, mapAll, warning } from '../../diagnostics/diagnostic.js';
-import type { SourceFile, Span } from '../../diagnostics/source.js';
+import type { SourceFile } from '../../diagnostics/source.js';
 import { inputPorts, type Netlist, outputPorts, type Port, totalWidth } from '../../ir/netlist.js';
 import { hasFeedback } from '../../ir/register.js';
 import type { VectorFile } from '../../ir/vector-file.js';
-import { emptyVectors, type Vectors } from '../../ir/vectors.js';
 import { rejectOtherFormat } from '../other-formats.js';
 import { PortNames } from './columns.js';
 import { readDelimited } from './delimited.js';
 import { isNumbered, readNumbered } from './numbered.js';
+import { Line, Rows } from './rows.js';
 import { readStil } from './stil/read.js';
 import { isStil } from './stil/syntax.js';
-import { isInput, type PortBit, type Table } from './table.js';
+import { isInput, type Table } from './table.js';
+import { isVcd, readVcd } from './vcd.js';
 
 function tableOf(file: SourceFile, netlist: Netlist): Table {
+  if (isVcd(file)) return readVcd(file, new PortNames(netlist));
   rejectOtherFormat(file, 'vectors');
   const read = isStil(file) ? readStil : isNumbered(file) ? readNumbered : readDelimited;
   return read(file, new PortNames(netlist));
@@ -55,35 +57,41 @@ export function readVectors(file: SourceFile, netlist: Netlist, inputsOptional =
   });
   if (rows.length === 0) fail('no-vectors', end);
 
-  const inputs = emptyVectors(rows.length, totalWidth(given));
-  const [responses, compared, masked] = [0, 1, 2].map(() => emptyVectors(rows.length, totalWidth(produced)));
+  const [ofLines, ofPeeks] = [0, 1].map(() => new Rows(totalWidth(given), totalWidth(produced)));
   const firstBit = new Map([given, produced].flatMap(firstBits));
-  const open: Span[] = [];
-  const lines = mapAll(rows.entries(), ([vector, read]) => {
-    const set = ({ blocks }: Vectors, { port, bit }: PortBit): void => {
-      blocks[vector >> 5][firstBit.get(port)! + bit] |= 1 << (vector & 31);
-    };
-    const { span, values } = read();
-    const spans = new Map<Port, Span>();
-    for (const port of running) set(inputs, { port, bit: 0 });
+  const places = columns.map((column) => ({
+    isResponse: !isInput(column),
+    bits: column.bits.map(({ port, bit }) => firstBit.get(port)! + bit),
+    ones: column.bits.map(({ port }) => (port.clocking?.activeHigh ? '0' : '1')),
+  }));
+  const [before, open] = [[] as number[], { count: 0, span: end }];
+  mapAll(rows, (read) => {
+    const { span, values, isPeek } = read();
+    const own = isPeek ? ofPeeks : ofLines;
+    if (isPeek) before.push(ofLines.lines.length);
+    own.add(new Line(span, columns, read));
+    for (const port of running) own.set('inputs', firstBit.get(port)!);
     values.forEach((value, at) => {
-      if (!value) return;
-      const isResponse = !isInput(columns[at]);
-      columns[at].bits.forEach((bit, position) => {
+      const { isResponse, bits, ones } = places[at];
+      for (let position = 0; value && position < bits.length; position++) {
         const isOpen = !isResponse && value.digits[position] === 'x';
         const digit = isOpen ? '0' : value.digits[position];
-        if (isOpen) open.push(value.span);
-        if (digit === (bit.port.clocking?.activeHigh ? '0' : '1')) set(isResponse ? responses : inputs, bit);
-        if (isResponse) set(digit === 'x' ? masked : compared, bit);
-        if (!spans.has(bit.port)) spans.set(bit.port, value.span);
-      });
+        if (isOpen && open.count++ === 0) open.span = value.span;
+        if (digit === ones[position]) own.set(isResponse ? 'responses' : 'inputs', bits[position]);
+        if (isResponse) own.set(digit === 'x' ? 'masked' : 'compared', bits[position]);
+      }
     });
-    return { span, values: spans };
   });
   const warnings = [
     ...(table.warnings ?? []),
     ...missing.map(({ name }) => warning('test-input-low', end, name)),
-    ...(open.length > 0 ? [warning('open-inputs', open[0], open.length)] : []),
+    ...(open.count > 0 ? [warning('open-inputs', open.span, open.count)] : []),
   ];
-  return { inputs: hasInputs ? inputs : undefined, responses, compared, masked, lines, warnings };
+  const { inputs, ...rest } = ofLines.finish();
+  return {
+    ...rest,
+    inputs: hasInputs ? inputs : undefined,
+    warnings,
+    ...(before.length > 0 && { peeks: { ...ofPeeks.finish(), before } }),
+  };
 }

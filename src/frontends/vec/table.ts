@@ -29,7 +29,7 @@ export interface Table {
   /** Where a message about a missing column points. */
   readonly end: Span;
   /** Each reads one vector, and may fail. A response that the file leaves out is undefined. */
-  readonly rows: readonly (() => { span: Span; values: readonly (Value | undefined)[] })[];
+  readonly rows: readonly (() => { span: Span; isPeek?: boolean; values: readonly (Value | undefined)[] })[];
   readonly warnings?: readonly Diagnostic[];
 }
 

@@ -69,7 +69,19 @@ export class Circuits {
     });
     const { netlist, splits, dropped, structure } = assemble({ ...wiring, variables }, types, maxCells);
     const lowered = loweredIn(netlist, wiring.lowered, architectures);
-    return { netlist, splits, dropped, structure, lowered, architectures, assertions: [] };
+    const { mapped, scanCells } = wiring;
+    return {
+      netlist,
+      splits,
+      dropped,
+      structure,
+      lowered,
+      lowering,
+      mapped,
+      scanCells,
+      architectures,
+      assertions: [],
+    };
   }
 
   /** The types of the parameters are those that they have at `typedAt`, whose dry run may be at hand. */
@@ -106,7 +118,6 @@ export class Circuits {
   ): Omit<FamilySource, 'build'> {
     const { reader, name, liberty } = this;
     const [{ sources }, { given }] = [reader, elaborated];
-    const undefinedTypes = liberty ? reader.undefinedIn(elaborated) : [];
     return {
       span: sources.spanOf(elaborated.top.attributes.src),
       sizeParameters,
@@ -122,7 +133,6 @@ export class Circuits {
             needsSlang: reader.needsSlang,
             asRead: () =>
               reader.isSystemVerilog ? inPlainVerilog(reader.elaborate(name, given)) : undefined,
-            cells: () => undefinedTypes.flatMap((type) => liberty?.cells.get(type)?.() ?? []),
           },
       divisor: () => {
         const own = Object.fromEntries(sizeParameters.map((key) => [key, parameters[key]]));

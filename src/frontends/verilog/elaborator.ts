@@ -7,7 +7,7 @@ import { LOWERING } from '../../ir/structure.js';
 import { getOrAdd, sum } from '../../support/collections.js';
 import { dryRun, type Outlook } from './dry-run.js';
 import { explainFailure } from './failures.js';
-import { cellsOf, MARK_REGISTERS, needsMapping, passesAfter } from './gate-passes.js';
+import { MARK_REGISTERS, needsMapping, passesAfter } from './gate-passes.js';
 import { stubsFor } from './library-cells.js';
 import { rejectMisreadings } from './misreadings.js';
 import { sizeParametersIn } from './parameters.js';
@@ -134,11 +134,6 @@ export class Elaborator implements Reader {
 
   variablesUnder(name: string): Set<string> {
     return variablesOfProcesses(modulesUnder(this.tree, name));
-  }
-
-  undefinedIn({ modules }: Elaborated): string[] {
-    const types = new Set(cellsOf(modules).map(({ type }) => type));
-    return [...types].filter((type) => !(this.structural ?? this.tree).has(type));
   }
 
   /** Parameters are set by an instance, which gives them Verilog's own types. */

@@ -14,7 +14,8 @@ import { DONT_CARE, PartBuilder } from '../gates/builder.js';
 import { inOrder, logicOf, type TypeTable } from '../gates/parts.js';
 import type { Implementation } from './arithmetic.js';
 import type { Latch } from './latches.js';
-import { addLibraryCell, type PendingFlipFlop, pinsOfFlipFlop, Tracer } from './library-cells.js';
+import { addLibraryCell, asFiller } from './library-cells.js';
+import { LibraryClocks } from './library-clocks.js';
 import { Lowerer } from './lowering.js';
 import {
   ARITHMETIC,
@@ -27,6 +28,7 @@ import {
   TRI_STATE,
 } from './primitives.js';
 import type { Sources } from './sources.js';
+import { Supplies } from './supplies.js';
 import type { OpenInstance } from './written.js';
 import type { Bit, Modules, YosysCell, YosysModule, YosysNet } from './yosys.js';
 
@@ -66,6 +68,7 @@ export class Library {
     const isLeaf = Object.values(module.cells).every(({ type }) => !this.modules.has(type));
     // A row of a small array would fit too, but must be the same thing at every size.
     const hasBuses = ports.some(([, { bits }]) => bits.length > 1);
+    if (ports.some(([, { direction }]) => direction === 'inout')) return undefined;
     if (module.attributes.dynports || (hasBuses && !isLeaf)) return undefined;
     const [inputs, outputs] = (['input', 'output'] as const).map((direction) =>
       ports.flatMap(([name, port]) =>
@@ -153,13 +156,15 @@ export class Flattener {
   readonly latches: Latch[] = [];
   hasLibraryCells = false;
   hasFlipFlops = false;
-  private readonly pending: PendingFlipFlop[] = [];
+  readonly clocks: LibraryClocks;
+  readonly supplies: Supplies;
 
   constructor(
     private readonly library: Library,
     implementation: Implementation = {},
   ) {
     this.builder = new PartBuilder(library.sources.start);
+    [this.clocks, this.supplies] = [new LibraryClocks(this.builder), new Supplies(this.builder)];
     this.lowerer = new Lowerer(this.builder, library.types, library.lowering, implementation);
   }
 
@@ -187,9 +192,10 @@ export class Flattener {
     const ports = new Map<string, number[]>();
     for (const [name, { direction, bits }] of Object.entries(module.ports)) {
       const span = sources.spanOf(module.netnames[name]?.attributes?.src);
-      if (direction === 'inout')
+      if (direction === 'inout' && !library.liberty)
         fail('unsupported', span, `the inout port '${plainName(name)}'`, TRI_STATE[1]);
       ports.set(name, nodesOf(bits, span));
+      if (direction === 'inout') this.supplies.addInout(plainName(name), ports.get(name)!, span);
       given
         .get(name)
         ?.forEach((node, bit) => bit < bits.length && builder.join(node, ports.get(name)![bit], span));
@@ -232,21 +238,22 @@ export class Flattener {
 
   /** Call once the top module is open. */
   finish(results: readonly number[] = []): void {
-    const { builder, lowerer, top } = this;
+    const { clocks, lowerer, top } = this;
+    clocks.openLatches();
     lowerer.finish(this.latches, results);
-    const tracer = new Tracer(builder);
-    mapAll(this.pending, (each) =>
+    mapAll(clocks.flipFlops, (each) =>
       lowerer.buildFlipFlop({
-        ...pinsOfFlipFlop(builder, tracer, each),
+        ...clocks.pinsOf(each),
         output: each.stored,
         origin: each.origin,
         within: top,
       }),
     );
+    clocks.requireLockUps();
   }
 
   private addCell(name: string, cell: YosysCell, scope: Scope): void {
-    const { builder, library, lowerer } = this;
+    const { library, lowerer } = this;
     const [{ type, connections, parameters }, { within }] = [cell, scope];
     const span = library.sources.spanIn(cell.attributes.src);
     const place = span ?? library.sources.start;
@@ -297,14 +304,15 @@ export class Flattener {
     ) {
       this.addInstance(scope.prefix + name, module, cell, scope, place);
     } else if (!type.startsWith('$')) {
-      const known = library.liberty?.cells.get(plainName(type))?.();
-      // Placement adds taps and fillers, which have no pins and are in no Liberty file.
-      if (!known && library.liberty && Object.keys(connections).length === 0) return;
-      if (!known) fail('missing-module', place, plainName(type), library.liberty?.name);
-      this.hasLibraryCells = true;
+      const { liberty } = library;
+      const known =
+        liberty &&
+        (liberty.cells.get(plainName(type))?.() ?? asFiller(plainName(type), Object.keys(connections)));
+      if (!known) fail('missing-module', place, plainName(type), liberty?.name);
+      this.hasLibraryCells ||= liberty.cells.has(known.name);
+      this.supplies.hasStubs ||= module !== undefined;
       const origin = { name: scope.prefix + name, span: place, isInstance: true };
-      const flipFlop = addLibraryCell(builder, known, cell, (bit) => scope.nodesOf([bit], place)[0], origin);
-      if (flipFlop) this.pending.push(flipFlop);
+      addLibraryCell(this, known, cell, (bit) => scope.nodesOf([bit], place)[0], origin);
     } else if (!REMARK.test(type)) {
       fail(
         'unsupported',

@@ -44,6 +44,4 @@ export interface Reader {
   sizeParameters(elaborated: Elaborated): string[];
   /** Those whose flip-flops are no loss where nothing reads them. */
   variablesUnder(name: string): ReadonlySet<string>;
-  /** The types of instances that the user's files do not define. */
-  undefinedIn(elaborated: Elaborated): string[];
 }

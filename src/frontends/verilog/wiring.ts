@@ -1,6 +1,7 @@
 /* The top module as flat wiring, with its ports as they are declared, and its clock and its reset set apart. */
 
 import { plainName } from '../../backends/verilog/syntax.js';
+import type { Circuit } from '../../ir/family.js';
 import type { CellLibrary } from '../../ir/library.js';
 import { LOWERING, renumberedStructure } from '../../ir/structure.js';
 import type { TypeTable, WiredPort, Wiring } from '../gates/parts.js';
@@ -10,6 +11,7 @@ import { withoutClock } from './clocking.js';
 import type { Elaborated } from './reader.js';
 import { Flattener, Library } from './flatten.js';
 import { joinOpenLatches } from './latches.js';
+import type { LibraryClocks } from './library-clocks.js';
 import { cutIdleLoops } from './loops.js';
 import type { Sources } from './sources.js';
 import type { Bit, YosysModule } from './yosys.js';
@@ -43,6 +45,17 @@ export function portsOf(
   });
 }
 
+function scanCellsIn(clocks: LibraryClocks, ports: readonly WiredPort[]): Circuit['scanCells'] {
+  const all = new Map(clocks.scanEnables().map((each) => [`${each.node} ${each.level}`, each]));
+  const enables = [...all.values()].flatMap(({ node, level }) =>
+    ports.flatMap(({ name, direction, nodes }) =>
+      direction === 'input' && nodes.includes(node) ? { port: name, bit: nodes.indexOf(node), level } : [],
+    ),
+  );
+  const spans = clocks.flipFlops.flatMap(({ cell, origin }) => (cell.scanEnable ? origin.span : []));
+  return all.size > 0 ? { enables, spans } : undefined;
+}
+
 export function wiringOf(
   { modules, top, name }: Elaborated,
   sources: Sources,
@@ -50,15 +63,23 @@ export function wiringOf(
   liberty?: CellLibrary,
   lowering = LOWERING,
   implementation?: Implementation,
-): Wiring & { lowered: Flattener['lowered'] } {
+): Wiring & Pick<Circuit, 'mapped' | 'scanCells'> & { lowered: Flattener['lowered'] } {
   const flattener = new Flattener(new Library(modules, sources, types, liberty, lowering), implementation);
   const nodes = flattener.open(top, '');
+  const declared = portsOf(top, sources, (_, port) => nodes.get(port)!);
+  const inouts = Object.entries(top.ports).flatMap(([port, { direction }]) =>
+    direction === 'inout' ? plainName(port) : [],
+  );
+  // Before lowering 4, a supply was a port like any other.
+  const mapped = flattener.supplies.tie(lowering > 3 ? declared : [], inouts);
   flattener.finish([...nodes.values()].flat());
   joinOpenLatches(flattener.builder, flattener.latches, [...nodes.values()].flat());
   const value = (node: number): number => flattener.builder.value(node);
   cutIdleLoops(flattener.builder, [...nodes.values()].flat().map(value));
   const span = sources.spanOf(top.attributes.src);
-  const ports = portsOf(top, sources, (_, port) => nodes.get(port)!.map(value));
+  const ports = declared
+    .filter((port) => !mapped?.supplies.some((supply) => supply.name === port.name))
+    .map((port) => ({ ...port, nodes: port.nodes.map(value) }));
   // The clock and the reset are among these, and soon no more.
   checkPortNames(ports);
   const { builder, lowerer } = flattener;
@@ -68,6 +89,8 @@ export function wiringOf(
     name,
     span,
     nodeNames,
+    mapped,
+    scanCells: lowering > 3 ? scanCellsIn(flattener.clocks, ports) : undefined,
     lowered: [
       ...flattener.lowered,
       ...[...lowerer.merged].flatMap(([own, operators]) =>

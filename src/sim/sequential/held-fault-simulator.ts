@@ -12,7 +12,7 @@ import { HELD } from '../budget.js';
 import type { FaultGroup } from './fault-group.js';
 import { logicCells } from './machine.js';
 import { type GoodBlock, ParallelFaultSimulator, type Stirring } from './parallel-fault-simulator.js';
-import { scanChainOf } from './scan-chain.js';
+import { scanOf } from './scan-chain.js';
 
 /** For each block of clocks. Undefined where so much changes that keeping the errors would gain nothing. */
 export function stirringIfHeld(
@@ -20,7 +20,7 @@ export function stirringIfHeld(
   trace: Vectors,
   unknown: readonly (Int32Array | undefined)[],
 ): Stirring[] | undefined {
-  if (trace.count < HELD.clocks || scanChainOf(netlist)) return undefined;
+  if (trace.count < HELD.clocks || scanOf(netlist)) return undefined;
   const [{ pins, pinStart, outputStart }, logic] = [netlist, logicCells(netlist)];
   let stirred = 0;
   const blocks = trace.blocks.map((_, block): Stirring => {

@@ -12,7 +12,7 @@ import { formatCount } from '../../support/text.js';
 import { runArray } from '../elements/array-machine.js';
 import { outputNets, responsesTo } from '../logic.js';
 import { Batches } from './batches.js';
-import { scanChainOf, type ShiftRegister } from './scan-chain.js';
+import { type Chain, scanOf, shiftingIn } from './scan-chain.js';
 
 /** The cells that are not registers, in order. */
 export const logicCells = memoized((netlist: Netlist): Int32Array =>
@@ -49,7 +49,7 @@ export function requireRoom(netlist: Netlist, clocks: number, nets = netlist.net
 }
 
 /** For each stage of a chain, its register, and all ones where it takes the inverse of the one before. */
-const linksOf = memoized(({ stages }: ShiftRegister) => ({
+const linksOf = memoized(({ stages }: Chain) => ({
   registers: Int32Array.from(stages, ({ register }) => register),
   inverts: Int32Array.from(
     stages,
@@ -122,14 +122,14 @@ export class Machine {
 
   /** `block` has the inputs of a clock in each lane, and gets the outputs of the registers. */
   private advance(block: Int32Array, clocks: number): void {
-    const [{ q }, chain] = [this.registers, scanChainOf(this.netlist)];
-    const shifts = chain ? block[chain.shift] & block[this.reset] : 0;
+    const [{ q }, scan] = [this.registers, scanOf(this.netlist)];
+    const shifts = scan ? shiftingIn(this.netlist, scan, block) : 0;
     const inputs = block.subarray(FIRST_INPUT, FIRST_INPUT + inputCount(this.netlist));
     const line = new Int32Array(inputs.length);
     for (let lane = 0; lane < clocks; lane++) {
       const from = lane;
       while (lane < clocks && (shifts >>> lane) & 1) lane++;
-      if (lane > from) this.shift(chain!, block, from, lane);
+      if (lane > from) for (const chain of scan!.chains) this.shift(chain, block, from, lane);
       if (lane === clocks) return;
       for (let bit = 0; bit < line.length; bit++) line[bit] = -((inputs[bit] >>> lane) & 1);
       const values = this.settle(line);
@@ -139,7 +139,7 @@ export class Machine {
   }
 
   /** While a chain shifts, each stage has what the one before had a lane earlier, whatever the logic gives. */
-  private shift(chain: ShiftRegister, block: Int32Array, from: number, to: number): void {
+  private shift(chain: Chain, block: Int32Array, from: number, to: number): void {
     const [{ state }, { q }, { registers, inverts }] = [this, this.registers, linksOf(chain)];
     const [lanes, first] = [lowBits(to) & ~lowBits(from), 1 << from];
     for (let stage = 0, before = block[chain.first]; stage < registers.length; stage++) {

@@ -7,7 +7,7 @@ import type { Netlist } from '../../ir/netlist.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
-import { scanChainOf } from '../../sim/sequential/scan-chain.js';
+import { scanOf } from '../../sim/sequential/scan-chain.js';
 import { inOnePhase, type Test } from '../../verify/recipe.js';
 import { wavesOf } from '../../verify/simulate/waves.js';
 import { givenPhase, withVectors } from '../pipeline/schedule.js';
@@ -18,15 +18,15 @@ import { forOneSize, type Goals, type Strategy } from '../strategy.js';
 const REASON = 'its vectors were completed for this netlist alone';
 
 function withClocks(netlist: Netlist, vectors: Vectors, goals: Goals): Test {
-  const chain = scanChainOf(netlist);
-  if (!chain)
+  const scan = scanOf(netlist);
+  if (!scan)
     return withGeneratedClocks(
       netlist,
       inOnePhase({ edits: [], vectors }),
       { ...goals, persist: true },
       false,
     );
-  const loads = new Loads(netlist, chain, vectors, goals);
+  const loads = new Loads(netlist, scan, vectors, goals);
   const left = loads.leftOf(clockedFaults(netlist, goals.model, goals.testReset));
   return { edits: [], ...loads.complete(left, 'vectors') };
 }

@@ -6,7 +6,15 @@
 import { doublings, shrinks } from '../../analysis/samples.js';
 import { applyEdits } from '../../ir/apply-edits.js';
 import { testPointShare } from '../../ir/area.js';
-import { type Edit, SCAN_PINS, testInputsOf, testOutputsOf, testPinsOf, withReset } from '../../ir/edits.js';
+import {
+  type Edit,
+  SCAN_PINS,
+  type ScanChain,
+  testInputsOf,
+  testOutputsOf,
+  testPinsOf,
+  withReset,
+} from '../../ir/edits.js';
 import type { Family } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist } from '../../ir/netlist.js';
 import { hasFeedback, isClocked, lacksReset, registersOf, resetNet } from '../../ir/register.js';
@@ -16,7 +24,7 @@ import { hoped } from '../../search/rule/cost.js';
 import { beats } from '../../search/rule/prefer.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
 import { requireRoom } from '../../sim/sequential/machine.js';
-import { scanChainOf } from '../../sim/sequential/scan-chain.js';
+import { ownEnables, scanOf } from '../../sim/sequential/scan-chain.js';
 import { memoized, range } from '../../support/collections.js';
 import { seededRandom } from '../../support/numbers.js';
 import { linesOf } from '../../verify/phases.js';
@@ -35,10 +43,12 @@ import {
 import { Loads } from './loads.js';
 import { loadedInParallel, parallelLoad } from './parallel.js';
 
-const CHAIN: Edit = {
+const CHAIN: Edit & ScanChain = {
   kind: 'scan',
   reason: 'no short sequence brings the registers to every state that a test needs',
 };
+
+export const hasOwnScan = (source: Netlist): boolean => ownEnables(source).length > 0;
 
 /** The area of a chain is judged at a size of up to this many cells. */
 const JUDGED_CELLS = 3000;
@@ -84,13 +94,15 @@ function scanned(
 }
 
 function generatedTest(source: Netlist, goals: Goals): Test {
-  const edits = goals.testReset ? withReset(source, [CHAIN]) : [CHAIN];
+  const chains = Math.min(goals.scanChains ?? 1, registersOf(source).cells.length);
+  const added = hasOwnScan(source) ? [] : [chains > 1 ? { ...CHAIN, chains } : CHAIN];
+  const edits = goals.testReset ? withReset(source, added) : added;
   const { netlist } = applyEdits(source, edits);
   const opening = new Uint8Array(inputCount(netlist)).with(
     resetNet(netlist) - FIRST_INPUT,
     Number(lacksReset(netlist)),
   );
-  const loads = new Loads(netlist, scanChainOf(netlist)!, packVectors([opening], opening.length), goals);
+  const loads = new Loads(netlist, scanOf(netlist)!, packVectors([opening], opening.length), goals);
   return { edits, ...loads.complete(clockedFaults(netlist, goals.model, goals.testReset), 'scan') };
 }
 
@@ -170,13 +182,14 @@ export function scanStrategy(design?: Delegate): Strategy {
   const mayBeConstant = (family: Family, goals: Goals): boolean =>
     family.sizeParameters.length > 0 &&
     goals.delayLimit === undefined &&
+    (goals.scanChains ?? 1) === 1 &&
     hasFeedback(family.requested.netlist) &&
     mayScan(family.requested.netlist, goals) &&
     shrinks(family);
   return {
     name: 'scan',
     summary: 'a scan chain or a parallel load, and vectors for the logic between its registers',
-    needs: 'registers, and leave to add two test inputs and an output',
+    needs: 'scan chains of its own, or leave to add two test inputs and an output',
     scope: 'clocked',
     honours: ['testReset'],
 
@@ -184,14 +197,15 @@ export function scanStrategy(design?: Delegate): Strategy {
       growth: design && mayBeConstant(family, goals) ? 'constant' : 'unknown',
       clocks: Infinity,
       chainArea: mayBeConstant(family, goals) ? shareOfChain(family) : 0,
-      changesCircuit: true,
+      changesCircuit: !hasOwnScan(family.requested.netlist),
     }),
     *propose(family, goals) {
       const { netlist } = family.requested;
-      if (!mayScan(netlist, goals)) return;
+      if (!hasOwnScan(netlist) && !mayScan(netlist, goals)) return;
       const reason = 'the vectors for its scan chain were generated for this size';
-      const chainArea = shareOfChain(family);
-      if (!design) yield* proposeParallel(family, goals);
+      const chainArea = hasOwnScan(netlist) ? 0 : shareOfChain(family);
+      if (!design && !hasOwnScan(netlist) && goals.scanChains === undefined)
+        yield* proposeParallel(family, goals);
       if (!design)
         return void (yield {
           ...forOneSize(family, generatedTest(netlist, goals), reason),

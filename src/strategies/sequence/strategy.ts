@@ -4,7 +4,7 @@ import { actsAsWires } from '../../analysis/timing.js';
 import { openingOf } from '../../atpg/opening.js';
 import { completeSequence, type SequenceSettings } from '../../atpg/sequential.js';
 import { applyEdits } from '../../ir/apply-edits.js';
-import { SCAN_PINS, withReset } from '../../ir/edits.js';
+import { withReset } from '../../ir/edits.js';
 import type { Family } from '../../ir/family.js';
 import { FIRST_INPUT, inputCount, type Netlist, pinsOf } from '../../ir/netlist.js';
 import { hasFeedback, isRegister, lacksReset, registersOf, resetNet } from '../../ir/register.js';
@@ -32,9 +32,11 @@ const MOST = { flipFlops: 1000, gates: 30_000 };
 
 /** Where a scan chain can take over, the search need not go on with faults that resist it. */
 export function mayScan(source: Netlist, goals: Goals): boolean {
-  const { inputs, outputs } = pinBudget(goals);
+  const [{ inputs, outputs }, { scanChains = 1 }] = [pinBudget(goals), goals];
   return (
-    goals.addHardware && inputs >= SCAN_PINS + Number(lacksReset(source) && goals.testReset) && outputs > 0
+    goals.addHardware &&
+    inputs > scanChains + Number(lacksReset(source) && goals.testReset) &&
+    outputs >= scanChains
   );
 }
 

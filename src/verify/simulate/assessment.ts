@@ -4,6 +4,7 @@ import { actsAsWires, keepsStages } from '../../analysis/timing.js';
 import { needlessResets } from '../../atpg/proofs.js';
 import {
   dropAsLogic,
+  dropByLaunches,
   dropUnlaunched,
   dropUnseenResets,
   dropUntestable,
@@ -14,7 +15,7 @@ import { SequenceProver } from '../../sat/sequence-prover.js';
 import type { FaultList } from '../../sim/fault-list.js';
 import { NEVER_RESETS } from '../../sim/sequential/faults.js';
 import { dropOverwritten } from '../../atpg/overwritten.js';
-import { scanChainOf } from '../../sim/sequential/scan-chain.js';
+import { scanOf } from '../../sim/sequential/scan-chain.js';
 
 /** The share of all faults that such a test leaves unproved. */
 const NEARLY_COMPLETE = 0.02;
@@ -74,11 +75,12 @@ export function assessClocked(netlist: Netlist, faults: FaultList, untilEscape =
   if (faults.model.captures && keepsStages(netlist, false))
     return assessed(faults, () => dropUntestable(faults, actsAsWires(netlist)));
   return assessed(faults, () => {
-    dropAsLogic(netlist, faults, !untilEscape && scanChainOf(netlist) ? 'by-scan' : undefined);
+    dropAsLogic(netlist, faults, !untilEscape && scanOf(netlist) ? 'by-scan' : undefined);
+    if (scanOf(netlist)) dropByLaunches(netlist, faults);
     dropUnlaunched(netlist, faults);
     dropOverwritten(netlist, faults);
     // SAT on one clock decides what the sequence prover would give up on, and is affordable for a few.
-    if (!untilEscape && !scanChainOf(netlist) && faults.undetectedCount <= NEARLY_COMPLETE * faults.total)
+    if (!untilEscape && !scanOf(netlist) && faults.undetectedCount <= NEARLY_COMPLETE * faults.total)
       dropAsLogic(netlist, faults, 'by-sample');
     for (const site of needlessResets(netlist)) faults.drop(site, (fault) => fault === NEVER_RESETS);
     dropUnseenResets(netlist, faults, true);

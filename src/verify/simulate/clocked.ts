@@ -10,7 +10,7 @@ import { FaultList } from '../../sim/fault-list.js';
 import { clockedFaults, NEVER_RESETS } from '../../sim/sequential/faults.js';
 import { Machine } from '../../sim/sequential/machine.js';
 import { knownResponses } from '../../sim/sequential/power-up.js';
-import { scanChainOf } from '../../sim/sequential/scan-chain.js';
+import { scanOf } from '../../sim/sequential/scan-chain.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import type { Rules } from '../recipe.js';
 import { dropByScan } from './scanned.js';
@@ -56,10 +56,12 @@ export function undetectedByClocks(
     for (const [site] of testReset ? faults.undetected() : [])
       faults.drop(site, (fault) => fault !== NEVER_RESETS && !left.undetectedIn(site).includes(fault));
   }
-  const chain = model.captures ? undefined : scanChainOf(netlist);
-  if (chain) dropByScan(netlist, chain, lines, faults, dropByClocks);
-  if (chain || faults.undetectedCount === 0) return faults;
-  const known = knownResponses(netlist, lines);
+  if (faults.undetectedCount === 0) return faults;
+  const [scan, known] = [scanOf(netlist), knownResponses(netlist, lines)];
+  if (scan) {
+    dropByScan(netlist, scan, lines, faults, dropByClocks, { compared: known });
+    return faults;
+  }
   if (!model.captures && lines.count > 0) dropBySettling(netlist, lines, known, faults);
   dropByClocks(netlist, lines, faults, known);
   return faults;

@@ -2,14 +2,18 @@ import { keepsStages } from '../../analysis/timing.js';
 import type { CellFault, FaultModel } from '../../faults/models.js';
 import type { Netlist } from '../../ir/netlist.js';
 import { isClocked } from '../../ir/register.js';
+import { complement } from '../../ir/runs.js';
+import type { Peeks } from '../../ir/vector-file.js';
 import { LANES, type Vectors } from '../../ir/vectors.js';
 import { type Detecting, detectingClocks, detectingVectors } from '../../sim/detecting.js';
 import { FaultList } from '../../sim/fault-list.js';
 import { dropHarmful, ignoring } from '../../sim/masked.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
+import { scanOf } from '../../sim/sequential/scan-chain.js';
 import { lowestBit } from '../../support/numbers.js';
 import { assessClocked, assessSimulated } from './assessment.js';
 import { dropByClocks } from './clocked.js';
+import { dropByScan, isShort } from './scanned.js';
 import { wavesOf } from './waves.js';
 
 const MAX_RANDOM_BLOCKS = 64;
@@ -39,13 +43,23 @@ export function faultsToGrade(netlist: Netlist, model: FaultModel, testReset: bo
 }
 
 /** Takes the detected faults off the list, and returns how many each line is the first to detect. */
-function simulate(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): number[] {
+function simulate(
+  netlist: Netlist,
+  faults: FaultList,
+  lines: Vectors,
+  masked: Vectors,
+  peeks?: Peeks,
+): number[] {
+  const added = new Array<number>(lines.count).fill(0);
   if (goesByClocks(netlist, faults.model)) {
-    const compared = { ...masked, blocks: masked.blocks.map((block) => block.map((lanes) => ~lanes)) };
-    return dropByClocks(netlist, lines, faults, compared);
+    const [scan, compared] = [scanOf(netlist), complement(masked)];
+    if (!scan) return dropByClocks(netlist, lines, faults, compared);
+    // Only this way gives each fault to the very first clock that shows it.
+    const gains = isShort(netlist, lines) ? dropByClocks(netlist, lines, faults, compared) : added;
+    dropByScan(netlist, scan, lines, faults, dropByClocks, { compared, peeks, gains });
+    return gains;
   }
   const { inputs, ofOutputs, lastLine } = wavesOf(netlist, lines);
-  const added = new Array<number>(lines.count).fill(0);
   faults.apply(
     inputs,
     (_site, _fault, block, lanes) => added[lastLine(block * LANES + lowestBit(lanes))]++,
@@ -55,10 +69,16 @@ function simulate(netlist: Netlist, faults: FaultList, lines: Vectors, masked: V
 }
 
 /** Simulates the faults under `lines`, in order, and tries to prove each undetected one harmless. */
-export function gradeLines(netlist: Netlist, faults: FaultList, lines: Vectors, masked: Vectors): Grading {
+export function gradeLines(
+  netlist: Netlist,
+  faults: FaultList,
+  lines: Vectors,
+  masked: Vectors,
+  peeks?: Peeks,
+): Grading {
   const all = [...faults.undetected()];
   const snapshot = (): (readonly CellFault[])[] => all.map(([site]) => faults.undetectedIn(site));
-  const added = simulate(netlist, faults, lines, masked);
+  const added = simulate(netlist, faults, lines, masked, peeks);
   const undetected = snapshot();
   // These would use up the prover's budget.
   if (!goesByClocks(netlist, faults.model)) dropHarmful(faults, MAX_RANDOM_BLOCKS);

@@ -119,7 +119,7 @@ test.each([
   [`Note,${HEADER}\n"é\nß",0011,012,0`, 'bad-value 3:9'],
   [`${HEADER},Note\n${ROWS[0]},"open\n${ROWS[1]},`, 'syntax 2:20'],
   [`${HEADER},Note\n${ROWS[0]},"open\n${ROWS[1]},"closed"`, 'syntax 2:20'],
-  ['$date today $end\n$var wire 1 ! a $end', 'other-format 1:1 dftc does not read VCD'],
+  ['$date today $end\n$var wire 1 ! a $end', 'missing-column 1:1'],
 ])('%j is refused with %s', (text, expected) => {
   expect(errorIn(text)).toContain(expected);
 });

@@ -48,8 +48,13 @@ function choicesIn(settings: readonly Statement[], file: StilFile): Statement[] 
 }
 
 /** Each `PatternExec` in turn. Without one, each burst that no other lists, and without those, each pattern. */
-export function cyclesOf(file: StilFile, signals: Signals, warnings: Warnings): Cycle[] {
-  const runner = new PatternRunner(file, signals, warnings);
+export function runBursts(
+  file: StilFile,
+  signals: Signals,
+  warnings: Warnings,
+  onCycle: (cycle: Cycle) => void,
+): void {
+  const runner = new PatternRunner(file, signals, warnings, onCycle);
   const [execs, bursts, patterns] = ['PatternExec', 'PatternBurst', 'Pattern'].map((each) =>
     file.blocks(each),
   );
@@ -92,8 +97,6 @@ export function cyclesOf(file: StilFile, signals: Signals, warnings: Warnings): 
     for (const block of outermost) start(block, execs[0]?.body ?? []);
   }
   const idle = patterns.filter((each) => !reached.has(each));
-  if (idle.length > 0 && runner.cycles.length === 0)
-    fail('stil-not-run', nameSpanOf(idle[0]), idle.map(nameOf));
+  if (idle.length > 0 && runner.cycles === 0) fail('stil-not-run', nameSpanOf(idle[0]), idle.map(nameOf));
   if (idle.length > 0) warnings.once('stil-not-run', nameSpanOf(idle[0]), idle.map(nameOf));
-  return runner.cycles;
 }

@@ -12,6 +12,9 @@ import type { Warnings } from './warnings.js';
 /** A flag, or the data between two. */
 const PIECE = /\\(?:[hd]\w*|r\d+|.?)|[^\\]+/g;
 
+/** The characters that one repeat may stand for. */
+const MAX_SCAN_DATA = 100_000;
+
 /** Data in one base. */
 interface Run {
   readonly base: string;
@@ -19,7 +22,7 @@ interface Run {
   readonly digits: Token[];
 }
 
-function runsOf(words: readonly Token[], target: Target): Run[] {
+function runsOf(words: readonly Token[], target: Target, isScan: boolean): Run[] {
   const [declared, own = ''] = attributeOf(target, 'Base');
   const runs: Run[] = [{ base: declared?.[0].toLowerCase() ?? 'w', list: own, digits: [] }];
   let times = 1;
@@ -27,7 +30,7 @@ function runsOf(words: readonly Token[], target: Target): Run[] {
     const pieces = [...word.matchAll(PIECE)];
     const repeats = times;
     times = 1;
-    if (repeats * word.length > 16 * target.signals.length + 1000)
+    if (repeats * word.length > (isScan ? MAX_SCAN_DATA : 16 * target.signals.length + 1000))
       fail('wrong-data', target.span, target.name, target.signals.length, repeats * word.length);
     for (const { 0: text, index } of range(repeats).flatMap(() => pieces)) {
       const spanAt = (offset: number, length = 1): Token['span'] => ({
@@ -82,9 +85,17 @@ function bitsOf({ base, list, digits }: Run, room: number, size: number): Token[
       );
 }
 
-export function charactersOf(words: readonly Token[], target: Target, warnings: Warnings): Token[] {
+/** Scan data may have characters for any number of cycles. */
+export function charactersOf(
+  words: readonly Token[],
+  target: Target,
+  warnings: Warnings,
+  isScan = false,
+): Token[] {
   const { name, signals } = target;
-  const runs = runsOf(words, target);
+  const runs = runsOf(words, target, isScan);
+  const [cycles] = [...attributeOf(target, 'ScanIn'), ...attributeOf(target, 'ScanOut')].map(Number);
+  const length = signals.length * (isScan ? cycles || Infinity : 1);
   const isLsb = attributeOf(target, 'Alignment')[0] === 'LSB';
   // The number at the far end from the alignment takes the signals that the others leave, and may have bits to spare.
   const order = isLsb ? runs.toReversed() : runs;
@@ -95,8 +106,8 @@ export function charactersOf(words: readonly Token[], target: Target, warnings: 
       continue;
     }
     const size = Math.ceil(Math.log2(run.list.length));
-    const room = Math.max(0, signals.length - sum(parts.map(({ length }) => length)));
-    const bits = bitsOf(run, room, size);
+    const room = Math.max(0, length - sum(parts.map((part) => part.length)));
+    const bits = bitsOf(run, room < Infinity ? room : 0, size);
     const count =
       run.base === 'd'
         ? Math.ceil(bits.length / size)
@@ -118,7 +129,7 @@ export function charactersOf(words: readonly Token[], target: Target, warnings: 
     );
   }
   const characters = (isLsb ? parts.reverse() : parts).flat();
-  return characters.length === signals.length
+  return (isScan ? characters.length % signals.length === 0 : characters.length === signals.length)
     ? characters
     : fail('wrong-data', target.span, name, signals.length, characters.length);
 }

@@ -1,9 +1,10 @@
 /*
  * From the events of a tester's cycle to a vector. dftc's cycle is: the inputs settle, the outputs are compared, and then the
- * clock rises. So an input counts with the level that it has at those moments, and a cycle in another order is refused.
+ * clock rises. So an input counts with the level that it has at those moments, and must keep it between them.
  */
 
 import { fail } from '../../../diagnostics/diagnostic.js';
+import { getOrAdd } from '../../../support/collections.js';
 import type { Cycle } from './patterns.js';
 import { attributeOf, type Signal } from './signals.js';
 import type { Warnings } from './warnings.js';
@@ -25,17 +26,36 @@ const USUAL: Record<'input' | 'output', Partial<Record<string, string>>> = {
 /** A time that is not known is taken to be where dftc's cycle has it. */
 const USUAL_TIME = { input: -Infinity, clock: Infinity };
 
-const ORDER = 'drive the inputs first, then compare the outputs, and then raise the clock once';
+const ORDER = 'drive the inputs before the outputs are compared, and raise the clock at most once';
 
 interface Change {
   readonly level: string;
   readonly time: number;
 }
 
+/** Each text has `0`, `1` or `x` for every signal. */
+export interface Sample {
+  readonly inputs: string;
+  /** With what is compared before the clock rises, if it does. */
+  readonly line?: string;
+  /** With what is compared after that, if anything is. */
+  readonly peek?: string;
+  readonly compared: readonly number[];
+}
+
+/** Of each input, its level when a cycle ended, and the last that was 0 or 1. */
+interface State {
+  readonly number: number;
+  readonly levels: readonly (string | undefined)[];
+  readonly priors: readonly (string | undefined)[];
+}
+
 export class Sampler {
-  /** Of each input when the last cycle ended, and the last that was 0 or 1. */
-  private readonly levels: (string | undefined)[] = [];
-  private readonly priors: (string | undefined)[] = [];
+  private levels: (string | undefined)[] = [];
+  private priors: (string | undefined)[] = [];
+  private state: State = { number: 0, levels: [], priors: [] };
+  private readonly states = new Map<string, State>();
+  private readonly known = new Map<string, { table: Cycle['table']; sample: Sample; after: State }>();
 
   constructor(
     private readonly signals: readonly Signal[],
@@ -43,27 +63,57 @@ export class Sampler {
     private readonly warnings: Warnings,
   ) {}
 
-  /** For each signal `0`, `1` or `x`. Cycles must come in their order. */
-  sample(cycle: Cycle): string {
+  /** Cycles must come in their order. A shift has few that differ, so each is worked out once. */
+  sample(cycle: Cycle): Sample {
+    const { characters, table } = cycle;
+    let key = `${this.state.number} ${table?.name} `;
+    for (let at = 0; at < this.roles.length; at++) key += characters[at]?.text ?? ' ';
+    const known = this.known.get(key);
+    if (known && known.table === table) {
+      this.state = known.after;
+      return known.sample;
+    }
+    [this.levels, this.priors] = [[...this.state.levels], [...this.state.priors]];
+    const [sample, { levels, priors, states }] = [this.sampleOf(cycle), this];
+    this.state = getOrAdd(states, `${levels.join()} ${priors.join()}`, () => ({
+      number: states.size + 1,
+      levels,
+      priors,
+    }));
+    this.known.set(key, { table, sample, after: this.state });
+    return sample;
+  }
+
+  private sampleOf(cycle: Cycle): Sample {
     const { roles } = this;
-    const digits = roles.map(() => 'x');
-    let [first, last] = [Infinity, -Infinity];
-    const observe = (time?: number): void => {
-      if (time !== undefined && time !== Infinity)
-        [first, last] = [Math.min(first, time), Math.max(last, time)];
-    };
-    roles.forEach((role, at) => {
-      for (const { kind, time } of role === 'output' ? this.strobes(cycle, at) : []) {
-        digits[at] = COMPARED.get(kind)!;
-        observe(time);
-      }
-    });
+    const strobes = roles.map((role, at) => (role === 'output' ? this.strobes(cycle, at) : []));
     const clock = roles.indexOf('clock');
-    if (clock >= 0) observe(this.edge(cycle, clock, last));
-    roles.forEach((role, at) => {
-      if (role === 'input' || role === 'reset') digits[at] = this.level(cycle, at, first, last);
-    });
-    return digits.join('');
+    const edge = clock < 0 ? Infinity : this.edge(cycle, clock);
+    const times = [...strobes.flat().map(({ time }) => time), edge].flatMap((time) =>
+      time === undefined || time === Infinity ? [] : time,
+    );
+    const [first, last] = [
+      times.reduce((x, y) => Math.min(x, y), Infinity),
+      times.reduce((x, y) => Math.max(x, y), -Infinity),
+    ];
+    const isIdle = edge === undefined && strobes.every(({ length }) => length === 0);
+    const inputs = roles.map((role, at) =>
+      role === 'input' || role === 'reset' ? this.level(cycle, at, first, last, isIdle) : 'x',
+    );
+    const digitsOf = (isLate: boolean): string =>
+      strobes
+        .map((own, at) => {
+          const strobe = own.find(({ time = -Infinity }) => (edge === undefined || time > edge) === isLate);
+          return strobe ? COMPARED.get(strobe.kind) : inputs[at];
+        })
+        .join('');
+    const [late, compared] = [digitsOf(true), [...roles.keys()].filter((at) => strobes[at].length > 0)];
+    return {
+      inputs: inputs.join(''),
+      line: edge === undefined ? undefined : digitsOf(false),
+      peek: late === inputs.join('') ? undefined : late,
+      compared,
+    };
   }
 
   private eventsOf({ table, characters }: Cycle, at: number, side: 'input' | 'output'): TimedEvent[] {
@@ -128,21 +178,19 @@ export class Sampler {
     return [before, changes];
   }
 
-  /** When the clock rises. A file may leave the clock out altogether. */
-  private edge(cycle: Cycle, at: number, lastStrobe: number): number | undefined {
+  /** When the clock rises, if it does. A file may leave the clock out altogether, and then each cycle ends with a pulse. */
+  private edge(cycle: Cycle, at: number): number | undefined {
     const [before, changes] = this.changes(cycle, at, USUAL_TIME.clock);
-    if (before === undefined && !cycle.characters[at]) return undefined;
+    if (before === undefined && !cycle.characters[at]) return Infinity;
     const edges = changes.filter(({ level }) => level === '1');
-    const span = cycle.characters[at]?.span ?? cycle.span;
-    if (edges.length === 0)
-      fail('misplaced', span, 'a cycle without a clock pulse', 'each cycle of a test ends with one');
     if (edges.length > 1) this.refuse(cycle, at, 'rises twice');
-    if (edges[0].time < lastStrobe) this.refuse(cycle, at, 'rises before the outputs are compared');
-    return edges[0].time;
+    return edges.at(0)?.time;
   }
 
-  private level(cycle: Cycle, at: number, first: number, last: number): string {
+  private level(cycle: Cycle, at: number, first: number, last: number, isIdle: boolean): string {
     const [before, changes] = this.changes(cycle, at, USUAL_TIME.input);
+    if (isIdle && (this.roles[at] === 'input' || changes.length < 2))
+      return this.levels[at]?.replace('z', 'x') ?? 'x';
     const [{ name }, span] = [this.signals[at], cycle.characters[at]?.span ?? cycle.span];
     if (before === undefined && !cycle.characters[at] && changes.length === 0) fail('empty-cell', span, name);
     if (changes.some(({ time }) => time > first && time <= last))

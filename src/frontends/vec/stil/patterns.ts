@@ -1,4 +1,4 @@
-/* Runs the statements of STIL patterns as a tester would, and lists the cycles. */
+/* Runs the statements of STIL patterns as a tester would, and hands on each cycle. */
 
 import { fail } from '../../../diagnostics/diagnostic.js';
 import { LIMITS } from '../../../diagnostics/limits.js';
@@ -6,6 +6,7 @@ import type { Span } from '../../../diagnostics/source.js';
 import { getOrAdd, memoized } from '../../../support/collections.js';
 import { charactersOf } from './data.js';
 import type { Signals } from './signals.js';
+import { Streams } from './streams.js';
 import {
   keywordOf,
   nameOf,
@@ -22,8 +23,14 @@ import { type WaveformTable, WaveformTables } from './waveforms.js';
 /** How far a file may unroll beyond its own length: in statements, and in those times its signals. */
 const MAX_REPEATED = { statements: 200_000, values: 10_000_000 };
 
-const NO_EFFECT = ['BreakPoint', 'IddqTestPoint', 'IDDQTestPoint', 'TimeUnit'];
-const SCAN = ['Shift', 'ScanChain', 'ActiveScanChains'];
+const NO_EFFECT = [
+  'BreakPoint',
+  'IddqTestPoint',
+  'IDDQTestPoint',
+  'TimeUnit',
+  'ScanChain',
+  'ActiveScanChains',
+];
 
 /** By the position of each signal. */
 type Characters = (Token | undefined)[];
@@ -32,6 +39,7 @@ export interface Cycle {
   readonly span: Span;
   /** Undefined in a file that has none. */
   readonly table?: WaveformTable;
+  /** They change once the next cycle starts. */
   readonly characters: Readonly<Characters>;
 }
 
@@ -39,6 +47,8 @@ export interface Cycle {
 interface Frame {
   table?: WaveformTable;
   readonly held: Characters;
+  /** The last that were written out. They stand in where scan data is missing. */
+  readonly pads: Characters;
   readonly fixed: Set<number>;
 }
 
@@ -56,15 +66,18 @@ export interface Context {
   readonly within: readonly Statement[];
   /** What a call gives for each `#` and `%`. */
   readonly given: Readonly<Characters>;
+  /** In its place, where the procedure shifts. */
+  readonly streams?: Streams;
 }
 
 const isOpen = ({ windows }: Context): boolean =>
   windows.every(({ state }) => state === 'open' || state === 'closing');
 
 export class PatternRunner {
-  readonly cycles: Cycle[] = [];
+  cycles = 0;
+  private turns = 0;
   isStopped = false;
-  private frame: Frame = { held: [], fixed: new Set() };
+  private frame: Frame = { held: [], pads: [], fixed: new Set() };
   private steps = 0;
   private readonly limit: number;
   private readonly tables: WaveformTables;
@@ -75,6 +88,7 @@ export class PatternRunner {
     private readonly file: StilFile,
     private readonly signals: Signals,
     private readonly warnings: Warnings,
+    private readonly onCycle: (cycle: Cycle) => void,
   ) {
     this.limit = Math.min(MAX_REPEATED.statements, Math.floor(MAX_REPEATED.values / signals.all.length));
     this.tables = new WaveformTables(file, signals);
@@ -83,7 +97,7 @@ export class PatternRunner {
   }
 
   run(pattern: Statement, context: Context): void {
-    this.frame = { table: this.frame.table, held: [], fixed: new Set() };
+    this.frame = { table: this.frame.table, held: [], pads: [], fixed: new Set() };
     this.execute(pattern.body, context);
   }
 
@@ -111,7 +125,8 @@ export class PatternRunner {
           if (window.state === 'before' && names(window.start)) window.state = 'open';
           if (window.state === 'open' && names(window.stop)) window.state = 'closing';
         }
-      this.step(statement, context);
+      if (keywordOf(statement) !== 'Shift') this.step(statement, context);
+      else this.shift(statement, statements.slice(statements.indexOf(statement) + 1), context);
     }
   }
 
@@ -141,13 +156,12 @@ export class PatternRunner {
         this.isStopped = isOpen(context);
         return;
     }
-    if (SCAN.includes(keyword)) fail('stil-scan', span);
     if (!this.ignored.has(keyword))
       fail(
         'stil-unsupported',
         span,
         `'${keyword}' in a pattern`,
-        'it reads V, C, F, W, Loop, Macro, Call and Stop',
+        'it reads V, C, F, W, Loop, Shift, Macro, Call and Stop',
       );
   }
 
@@ -155,23 +169,71 @@ export class PatternRunner {
   private decoded(statement: Statement, scope: Scope): Characters {
     return getOrAdd(this.decodedIn(scope), statement, () => {
       const characters: Characters = [];
-      for (const { words } of statement.body) {
-        const equals = words.findIndex(({ text }) => text === '=');
-        if (equals < 1 || words[0].text[0] === '@')
-          fail('stil-unsupported', words[0].span, 'data in this form', 'write each as SIGNALS = CHARACTERS;');
-        const target = this.signals.target(words.slice(0, equals), scope);
-        charactersOf(words.slice(equals + 1), target, this.warnings).forEach(
-          (each, at) => (characters[target.signals[at]] = each),
-        );
-      }
+      for (const [signal, [character]] of this.dataOf(statement, scope, false))
+        characters[signal] = character;
       return characters;
     });
   }
 
-  private valuesOf(statement: Statement, { scope, given }: Context): Characters {
-    return this.decoded(statement, scope).map((each, at) =>
-      each?.text === '#' || each?.text === '%' ? given[at] : each,
-    );
+  private dataOf(statement: Statement, scope: Scope, isScan: boolean): Map<number, Token[]> {
+    const data = new Map<number, Token[]>();
+    for (const { words } of statement.body) {
+      const equals = words.findIndex(({ text }) => text === '=');
+      if (equals < 1 || words[0].text[0] === '@')
+        fail('stil-unsupported', words[0].span, 'data in this form', 'write each as SIGNALS = CHARACTERS;');
+      const target = this.signals.target(words.slice(0, equals), scope);
+      const [{ signals }, all] = [
+        target,
+        charactersOf(words.slice(equals + 1), target, this.warnings, isScan),
+      ];
+      for (const signal of signals) data.set(signal, []);
+      all.forEach((each, at) => data.get(signals[at % signals.length])!.push(each));
+    }
+    return data;
+  }
+
+  private shift(statement: Statement, later: readonly Statement[], context: Context): void {
+    const [{ span }] = statement.words;
+    const uses =
+      (statements: readonly Statement[]) =>
+      (signal: number): number =>
+        statements.filter(
+          (each) =>
+            /^(V|Vector|C|Condition)$/.test(keywordOf(each)) &&
+            this.decoded(each, context.scope)[signal]?.text === '#',
+        ).length;
+    const turns =
+      context.streams?.turns(
+        uses(statement.body),
+        uses(later),
+        (signal) => this.signals.all[signal].kind === 'In',
+      ) ??
+      fail(
+        'misplaced',
+        span,
+        'this Shift',
+        'put it directly in a procedure or a macro, whose call gives the data',
+      );
+    // Each turn has a character of its own in the file, unless that is repeated.
+    if ((this.turns += turns) > span.file.text.length + this.limit) fail('stil-too-long', span, this.limit);
+    for (let turn = 0; turn < turns; turn++) {
+      this.steps -= statement.body.length;
+      this.execute(statement.body, context);
+    }
+  }
+
+  private valuesOf(statement: Statement, { scope, given, streams }: Context): Characters {
+    const { pads } = this.frame;
+    return this.decoded(statement, scope).map((each, at) => {
+      if (each?.text !== '#' && each?.text !== '%') return (pads[at] = each);
+      if (!streams) return given[at];
+      // An output with no data is not compared.
+      return (
+        streams.take(at, each.text === '#') ??
+        pads[at] ??
+        (this.signals.all[at].kind === 'Out' ? { ...each, text: 'X' } : undefined)
+      );
+    });
   }
 
   private assign(statement: Statement, context: Context): void {
@@ -190,7 +252,8 @@ export class PatternRunner {
     if (names.length > 1)
       fail('misplaced', span, 'a vector before any W statement', `choose a table first: W ${names[0]};`);
     if (names.length === 1) this.frame.table = this.tables.named(statement, context.scope, names[0]);
-    this.cycles.push({ span, table: this.frame.table, characters: [...this.frame.held] });
+    this.cycles++;
+    this.onCycle({ span, table: this.frame.table, characters: this.frame.held });
     for (const window of context.windows) if (window.state === 'closing') window.state = 'closed';
   }
 
@@ -220,11 +283,11 @@ export class PatternRunner {
         name,
         this.file.names(keyword),
       );
-    // Before its data, which is too long for its signals.
-    if (body.some((each) => SCAN.includes(keywordOf(each)))) fail('stil-scan', nameSpanOf(statement));
-    const caller = this.frame;
-    if (!isMacro) this.frame = { table: caller.table, held: [], fixed: new Set() };
-    this.execute(body, { ...this.inside(statement, context), given: this.valuesOf(statement, context) });
+    const shifts = body.some((each) => keywordOf(each) === 'Shift');
+    const streams = shifts ? new Streams(this.dataOf(statement, context.scope, true)) : undefined;
+    const [caller, given] = [this.frame, shifts ? [] : this.valuesOf(statement, context)];
+    if (!isMacro) this.frame = { table: caller.table, held: [], pads: [], fixed: new Set() };
+    this.execute(body, { ...this.inside(statement, context), given, streams });
     this.frame = caller;
   }
 }

@@ -125,10 +125,6 @@ export class SlangElaborator implements Reader {
     return variablesOfProcesses(this.requested.ast);
   }
 
-  undefinedIn({ modules }: Elaborated): string[] {
-    return [...new Set(cellsOf(modules).map(({ type }) => type))].filter((type) => !modules.has(type));
-  }
-
   private read(name: string, given: Parameters, known?: Ast): Words {
     const reading = this.slang.read(name, given, !known);
     const ast = known ?? new Ast(reading.ast!);
