@@ -150,7 +150,8 @@ export async function runChip(
   folder: string,
   { list, testbench, stubs, comparison }: Simulation,
 ): Promise<Verdict[]> {
-  const [{ source, benches }, texts] = [comparison, { 'stubs.v': stubs }];
+  const { source, benches } = comparison;
+  const texts: Record<string, string> = { 'stubs.v': stubs };
   let flags = [
     ...(source.isSystemVerilog ? SYSTEM_VERILOG : VERILOG),
     ...AS_READ,
@@ -158,6 +159,11 @@ export async function runChip(
     ...list.defines.map((each) => `-D${each}`),
   ];
   const files = [...list.files.map((each) => resolve(folder, each)), 'stubs.v'];
+  // Icarus cannot read a byte order mark, which the user's files keep.
+  for (const [at, path] of files.slice(0, -1).entries()) {
+    const text = await readFile(path, 'utf8');
+    if (text.startsWith('\uFEFF')) texts[(files[at] = `unmarked${at}.v`)] = text.slice(1);
+  }
   const selfTest = (): Promise<Verdict> =>
     runTestbench([...flags, '-s', testbench, resolve(folder, `${testbench}.v`), ...files], texts);
   let ofTest = await selfTest();

@@ -342,10 +342,9 @@ export function compile(options: CompileOptions): Promise<CompileResult> {
       diagnostics,
       report,
       files: formats.flatMap((format) => format({ ...build, report })),
-      ...(verilog &&
-        !isAsWritten(build.source, build.design, verilog) && {
-          comparison: () => comparisonOf(build, verilog),
-        }),
+      ...(verilog && {
+        comparison: () => comparisonOf(build, verilog),
+      }),
     };
   });
 }

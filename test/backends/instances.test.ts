@@ -38,7 +38,7 @@ test('cells whose text is copied and renumbered have the names and the wires of 
       return `  wire ${outputs.join(', ')};\n  rows_pair ${names.instance(cell)} (${pins.join(', ')});\n`;
     });
     const read = new Uint8Array(netlist.netCount).fill(1);
-    expect([...instances(netlist, names, read, '')].join('')).toBe(expected.join(''));
+    expect([...instances(netlist, names, read, () => '')].join('')).toBe(expected.join(''));
   });
   fc.assert(property, { seed: 1, numRuns: 60 });
 });

@@ -163,7 +163,12 @@ test('mapping counts the enables of a gated register as added', async () => {
 test('a netlist of library flip-flops, only some of them reset, is written rightly', async () => {
   const source = `module m(input clk, rn, a, output y, z);
     DFFSR first(.CLK(clk), .R(rn), .S(1'b1), .D(a), .Q(y)); DFFPOSX1 second(.CLK(clk), .D(y), .Q(z)); endmodule`;
-  const result = await build(source, { ...QUICK, liberty });
-  expect(result.texts['m.v']).toMatch(/always @\(posedge clk\)\s+second_q <= first_q;/);
-  expect((await comparedWithSource(result)).line).toContain('PASS: equals the source');
+  const [kept, scanned] = [
+    await build(source, { ...QUICK, liberty }),
+    await build(source, { ...QUICK, liberty, strategy: 'scan' }),
+  ];
+  expect(kept.texts['m.v'].endsWith(source)).toBe(true);
+  expect(scanned.texts['m.v']).toMatch(/always @\(posedge clk\)\s+second_q <= /);
+  for (const result of [kept, scanned])
+    expect((await comparedWithSource(result)).line).toContain('PASS: equals the source');
 });

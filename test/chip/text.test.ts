@@ -177,8 +177,8 @@ test.each([
   expect(texts['top.v']).toContain(source.slice(0, source.indexOf('endmodule')));
 });
 
-test('bits that only a simulator reads are kept, and a macro may open a block', async () => {
-  const result = await inserted(`\`define FF always @(posedge clk)
+test('bits that only a simulator reads are kept, a macro may open a block, and a file may have a byte order mark', async () => {
+  const result = await inserted(`\uFEFF\`define FF always @(posedge clk)
     module unit (input clk, input [7:0] a, b, output reg [15:0] y); \`FF y <= a * b; endmodule
     module top (input clk, input [7:0] a, b, output [7:0] low, output [15:0] y);
       wire [15:0] p = a * b;

@@ -135,7 +135,7 @@ describe('STIL of another tool', () => {
     const graded = async (y) => gradeChip(stil(40, '', `${capture(y)} V { a = 1; y = X; se = 1; clk = P; }`));
     const [right, wrong, masked] = [await graded('L'), await graded('H'), await graded('X')];
     expect(right.report.mismatches).toEqual([]);
-    expect(wrong.diagnostics[0]).toMatchObject({
+    expect(wrong.diagnostics[1]).toMatchObject({
       code: 'wrong-response',
       message: 'in vector 4, the circuit gives y = 0',
     });

@@ -80,7 +80,7 @@ test.each([
 test('a power pin may be inout, and a backslash escapes a quote', async () => {
   const pins = String.raw`note : "a \"; b"; pin (VDD) { direction : inout } pin (Y) { direction : output; function : "!\"A\"" }`;
   const { type, powerPins } = loadLibrary({ liberty: withPins(pins) }).cells.get('c')();
-  expect([[...type.table], powerPins]).toEqual([[1, 0], ['VDD']]);
+  expect([[...type.table], [...powerPins.keys()]]).toEqual([[1, 0], ['VDD']]);
 });
 
 test('an included file is found beside the one that names it, in any group', () => {

@@ -168,17 +168,13 @@ export const verilogDesign: Backend = (build) => {
   const { source, names, design } = build;
   function* chunks(): Generator<string> {
     const opening = openingOf(build);
-    if (isAsWritten(source, design, build.verilog))
+    if (isAsWritten(source, design, build.verilog)) {
       yield `// Design ${titleOf(build.report)}\n// Written by dftc. It needs no test hardware, so this is the source as it is.\n\n${textAsWritten(build.verilog!)}`;
-    else
-      yield* source.element
-        ? modulesOfArray(build, opening)
-        : moduleOfCells(
-            design.netlist,
-            names,
-            { opening, parameters: keptParameters(source) },
-            source.mapped,
-          );
+      return;
+    }
+    yield* source.element
+      ? modulesOfArray(build, opening)
+      : moduleOfCells(design.netlist, names, { opening, parameters: keptParameters(source) }, source.mapped);
     yield '/* verilator lint_restore */\n';
   }
   return [{ name: `${names.module}.v`, chunks }];

@@ -189,7 +189,7 @@ export function scanStrategy(design?: Delegate): Strategy {
   return {
     name: 'scan',
     summary: 'a scan chain or a parallel load, and vectors for the logic between its registers',
-    needs: 'scan chains of its own, or leave to add two test inputs and an output',
+    needs: 'registers in scan chains of their own, or with leave to add two test inputs and an output',
     scope: 'clocked',
     honours: ['testReset'],
 
