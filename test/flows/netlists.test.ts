@@ -152,3 +152,14 @@ test('a dump of a circuit with no clock has a vector for each change of its inpu
   expect(report).toMatchObject({ vectors: 3, comparedBits: 3, mismatches: [], faults: { escaped: 0 } });
   expect((await grade({ source, vectors: vectors.replace('1#', '') })).report.mismatches).toHaveLength(1);
 });
+
+test('a plan of lowering 3 rebuilds a netlist with behavioural flip-flops', async () => {
+  const source =
+    'module m (input clk, a, output y); wire d; INV i (.A(a), .Y(d)); FF r (.C(clk), .D(d), .Q(y)); endmodule';
+  const { texts } = await build(source, options);
+  const old = await build(source, {
+    liberty,
+    plan: texts['m.plan.json'].replace('"lowering": 4', '"lowering": 3'),
+  });
+  expect([texts, old.texts].map((own) => own['m.v'].includes('always'))).toEqual([false, true]);
+});

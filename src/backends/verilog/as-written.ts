@@ -3,9 +3,15 @@
 import type { Circuit, VerilogSource } from '../../ir/family.js';
 import type { Design } from '../../strategies/strategy.js';
 
-export function isAsWritten({ mapped }: Circuit, { test }: Design, verilog?: VerilogSource): boolean {
+/** A plan of an earlier lowering rebuilds its own text. */
+export function isAsWritten(
+  { mapped, lowering }: Circuit,
+  { test }: Design,
+  verilog?: VerilogSource,
+): boolean {
   return (
     mapped !== undefined &&
+    (lowering ?? Infinity) > 3 &&
     !mapped.hasStubs &&
     test.edits.length === 0 &&
     verilog !== undefined &&
