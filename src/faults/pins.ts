@@ -66,9 +66,11 @@ function gatePins(type: CellType, live: number): FaultyPin[] {
   });
 }
 
+export const hasFaultsOnPins = (type: CellType): boolean => type.isLibraryCell ?? type.faultsOnPins ?? false;
+
 /** Of a cell whose outputs in `live` have a path to a port. */
 export function faultyPins(type: CellType, live: number): FaultyPin[] {
   if (!live) return [];
   if (type === INPUT_BUFFER || type === REGISTER) return [outputPin(type, 0, '')];
-  return (type.isLibraryCell ? libraryPins : gatePins)(type, live);
+  return (hasFaultsOnPins(type) ? libraryPins : gatePins)(type, live);
 }

@@ -21,6 +21,8 @@ export interface CellLogic {
   readonly results: readonly number[];
   /** Its gates are arranged for speed, so mapping must cover them as they are, and with no adder of the library. */
   readonly keepsGates?: true;
+  /** It stands for part of a library cell, so its own pins can be stuck or slow, and not those of its gates. */
+  readonly faultsOnPins?: true;
 }
 
 /** What a cell computes under one of the faults that its author lists. */
@@ -121,6 +123,7 @@ export function restricted(logic: CellLogic, keep: boolean[]): CellLogic {
       .map((gate) => ({ ...gate, operands: gate.operands.map((signal) => renumbered[signal]) })),
     results: logic.results.map((signal) => renumbered[signal]),
     ...(logic.keepsGates && { keepsGates: true }),
+    ...(logic.faultsOnPins && { faultsOnPins: true }),
   };
 }
 

@@ -16,11 +16,21 @@ export function nameIn(json: Json): string {
 }
 
 export function cellTypeAsJson(type: CellType): object {
-  const { name, inputs, outputs, gates, results, listed, isLibraryCell: library, keepsGates } = type;
+  const {
+    name,
+    inputs,
+    outputs,
+    gates,
+    results,
+    listed,
+    isLibraryCell: library,
+    keepsGates,
+    faultsOnPins,
+  } = type;
   const faults = listed?.map((fault) => ({ name: fault.name, table: [...fault.table] }));
   return type === REGISTER
     ? { register: true }
-    : { name, inputs, outputs, gates, results, faults, library, keepsGates };
+    : { name, inputs, outputs, gates, results, faults, library, keepsGates, faultsOnPins };
 }
 
 export function readCellType(json: Json): CellType {
@@ -38,8 +48,18 @@ export function readCellType(json: Json): CellType {
       return { name: gate.field('name').optional()?.text(), kind, operands };
     });
   const results = signals(json.field('results'), outputs.length, inputs.length + gates.length);
-  const keepsGates = json.field('keepsGates').optional()?.boolean() || undefined;
-  const type = cellType({ name: nameIn(json.field('name')), inputs, outputs, gates, results, keepsGates });
+  const [keepsGates, faultsOnPins] = ['keepsGates', 'faultsOnPins'].map(
+    (name) => json.field(name).optional()?.boolean() || undefined,
+  );
+  const type = cellType({
+    name: nameIn(json.field('name')),
+    inputs,
+    outputs,
+    gates,
+    results,
+    keepsGates,
+    faultsOnPins,
+  });
   const faults = json.field('faults').optional()?.items(1);
   const listed = faults?.map((fault) => ({
     name: nameIn(fault.field('name')),

@@ -163,3 +163,11 @@ test('a plan of lowering 3 rebuilds a netlist with behavioural flip-flops', asyn
   });
   expect([texts, old.texts].map((own) => own['m.v'].includes('always'))).toEqual([false, true]);
 });
+
+test('a scan enable is stuck as a whole pin, and not only branch by branch', async () => {
+  const { report } = await gradeChip('a b se si\n0 0 1 00\n');
+  const own = report.undetected.filter(({ cell }) => cell === 'r1_next').map(({ fault }) => fault);
+  expect(own.toSorted()).toEqual(
+    ['D', 'E', 'I', 'next'].flatMap((pin) => [0, 1].map((value) => `pin ${pin} stuck at ${value}`)),
+  );
+});

@@ -164,7 +164,10 @@ export class Flattener {
     implementation: Implementation = {},
   ) {
     this.builder = new PartBuilder(library.sources.start);
-    [this.clocks, this.supplies] = [new LibraryClocks(this.builder), new Supplies(this.builder)];
+    [this.clocks, this.supplies] = [
+      new LibraryClocks(this.builder, library.lowering > 3 ? library.types : undefined),
+      new Supplies(this.builder),
+    ];
     this.lowerer = new Lowerer(this.builder, library.types, library.lowering, implementation);
   }
 

@@ -102,8 +102,12 @@ export function addLibraryCell(
     clocks.clockGates.push({ cell, inputs: inputs.map(nodeAt), stored: nodeAt(cell.output), origin });
   if (cell.kind !== 'flip-flop' && cell.kind !== 'latch') return;
   const stored = builder.node();
-  for (const { name, inverts } of cell.outputs)
-    builder.join(inverts ? builder.gate('not', [stored], { span }) : stored, nodeAt(name), span);
+  // One of two outputs can be stuck alone.
+  const isShared = cell.outputs.filter(({ name }) => connections[name]?.length > 0).length > 1;
+  for (const { name, inverts } of cell.outputs) {
+    const own = inverts ? builder.gate('not', [stored], { span }) : stored;
+    builder.join(isShared && !inverts ? clocks.throughPin(own, name, origin) : own, nodeAt(name), span);
+  }
   const instance = { inputs: inputs.map(nodeAt), stored, origin };
   if (cell.kind === 'latch') clocks.latches.push({ cell, ...instance });
   else clocks.flipFlops.push({ cell, ...instance });

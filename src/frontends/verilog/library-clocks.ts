@@ -5,13 +5,14 @@
 
 import { fail, mapAll } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/source.js';
-import { type CellType, cellType, constantOutput } from '../../ir/cell-type.js';
+import { type CellLogic, type CellType, coneOf, constantOutput } from '../../ir/cell-type.js';
 import type { ClockGateCell, FlipFlopCell, LatchCell } from '../../ir/library.js';
 import { ONE, ZERO } from '../../ir/netlist.js';
 import { REGISTER } from '../../ir/register.js';
 import { getOrAdd } from '../../support/collections.js';
+import { freeName } from '../../support/text.js';
 import type { Naming, PartBuilder } from '../gates/builder.js';
-import type { Part } from '../gates/parts.js';
+import type { Part, TypeTable } from '../gates/parts.js';
 import { refusalOf } from './primitives.js';
 import type { FlipFlopPins } from './written.js';
 
@@ -34,17 +35,19 @@ interface Source {
   readonly isInverted: boolean;
 }
 
-/** Its gates give it pins that can be stuck. */
-const OPEN_LATCH = cellType({
-  name: 'open_latch',
-  inputs: ['d'],
-  outputs: ['q'],
-  gates: [
-    { kind: 'not', operands: [0] },
-    { kind: 'not', operands: [1] },
-  ],
-  results: [2],
-});
+/** A cell for one output of another, with only the pins that this reads. */
+function partOf(whole: CellLogic, name: string, output: string): { logic: CellLogic; pins: number[] } {
+  const used = coneOf(whole, 1);
+  const kept = [...used.keys()].filter((signal) => used[signal]);
+  const pins = kept.filter((signal) => signal < whole.inputs.length);
+  const gates = kept.slice(pins.length).map((signal) => {
+    const { kind, operands } = whole.gates[signal - whole.inputs.length];
+    return { kind, operands: operands.map((own) => kept.indexOf(own)) };
+  });
+  const inputs = pins.map((pin) => whole.inputs[pin]);
+  const [outputs, results] = [[freeName(output, inputs)], [kept.indexOf(whole.results[0])]];
+  return { pins, logic: { name, inputs, outputs, gates, results, faultsOnPins: true } };
+}
 
 export class LibraryClocks {
   readonly flipFlops: Clocked<FlipFlopCell>[] = [];
@@ -56,18 +59,43 @@ export class LibraryClocks {
   private readonly roots = new Set<number>();
   private seen = 0;
 
-  constructor(private readonly builder: PartBuilder) {}
+  /** Without `types`, as before lowering 4, the logic of a flip-flop is loose gates. */
+  constructor(
+    private readonly builder: PartBuilder,
+    private readonly types?: TypeTable,
+  ) {}
+
+  /** A wire with pins of its own, which can be stuck apart from the rest of its net. */
+  throughPin(node: number, pin: string, origin: Clocked<unknown>['origin']): number {
+    const logic: CellLogic = {
+      name: 'pin',
+      inputs: [freeName('inner', [pin])],
+      outputs: [pin],
+      gates: [],
+      results: [0],
+      faultsOnPins: true,
+    };
+    return this.types
+      ? this.builder.add(this.types.get(logic), [node], { ...origin, name: `${origin.name}_${pin}` })[0]
+      : node;
+  }
 
   /** Call it first. */
   openLatches(): void {
     const { builder } = this;
     for (const { cell, inputs, stored, origin } of this.latches) {
       const [data] = this.controlsOf(cell.controls, [...inputs, stored], origin.span);
-      builder.join(stored, builder.add(OPEN_LATCH, [data], origin)[0], origin.span);
+      builder.join(stored, this.throughPin(data, cell.outputs[0].name, origin), origin.span);
     }
   }
 
-  pinsOf({ cell, inputs, stored, origin: { span } }: Clocked<FlipFlopCell>): FlipFlopPins {
+  pinsOf(flipFlop: Clocked<FlipFlopCell>): FlipFlopPins {
+    const {
+      cell,
+      inputs,
+      stored,
+      origin: { span },
+    } = flipFlop;
     const [data, ...controls] = this.controlsOf(cell.controls, [...inputs, stored], span);
     const [clear, preset] = controls.slice(1).map((node) => this.sourceOf(node));
     const { clock, gates } = this.clockBehind(controls[0]);
@@ -79,7 +107,7 @@ export class LibraryClocks {
       clock: clock.node,
       next: gates.reduce(
         (next, gate) => this.builder.gate('mux', [this.enableOf(gate), next, stored], { span }),
-        data,
+        this.nextOf(flipFlop) ?? data,
       ),
       ...(node !== ZERO && {
         reset: { node, activeHigh: !isInverted },
@@ -122,11 +150,20 @@ export class LibraryClocks {
     return own.some(({ node }) => node > ONE) ? [...own, ...ofGates].filter(({ node }) => node > ONE) : [];
   }
 
+  /** A pin such as a scan enable reaches several gates, and one fault on it reaches them all. So those gates are one cell. */
+  private nextOf({ cell, inputs, stored, origin }: Clocked<FlipFlopCell>): number | undefined {
+    const { logic, pins } = partOf(cell.controls, `${cell.name}_next`, 'next');
+    if (!this.types || pins.length < 2) return undefined;
+    const nodes = pins.map((pin) => inputs[pin] ?? stored);
+    return this.builder.add(this.types.get(logic), nodes, { ...origin, name: `${origin.name}_next` })[0];
+  }
+
   private enableOf(gate: Clocked<ClockGateCell>): number {
-    const { inputs, origin } = gate;
-    return getOrAdd(this.enables, gate, () =>
-      inputs.slice(1).reduce((x, y) => this.builder.gate('or', [x, y], { span: origin.span })),
-    );
+    const { cell, inputs, origin } = gate;
+    return getOrAdd(this.enables, gate, () => {
+      const either = inputs.slice(1).reduce((x, y) => this.builder.gate('or', [x, y], { span: origin.span }));
+      return inputs.length > 2 ? either : this.throughPin(either, cell.inputs[1], origin);
+    });
   }
 
   private clockBehind(start: number): { clock: Source; gates: Clocked<ClockGateCell>[] } {

@@ -5,7 +5,7 @@
  */
 
 import type { CellFault } from '../../faults/models.js';
-import type { PinPlace } from '../../faults/pins.js';
+import { hasFaultsOnPins, type PinPlace } from '../../faults/pins.js';
 import type { FaultSite } from '../../faults/sites.js';
 import { NetlistBuilder } from '../../ir/builder.js';
 import { type CellType, cellType, type GateKind } from '../../ir/cell-type.js';
@@ -95,7 +95,7 @@ export const twoClocksOf = memoized((clocked: Netlist): TwoClocks => {
         clock ? guarded(cell, place, [before!, now]) : now;
       const [signals, earlier] = [Array.from(pins, (net) => netOf[net]), signalsOf.get(cell) ?? []];
       origin = originOfCell(clocked, cell);
-      if (type.isLibraryCell) {
+      if (hasFaultsOnPins(type)) {
         const own = add(
           type,
           signals.map((net, at) => pin({ pin: at }, first[pins[at]], net)),
