@@ -12,7 +12,7 @@ import { fail, InputError } from '../diagnostics/diagnostic.js';
 import { verilogFamily } from '../frontends/verilog/family.js';
 import { partsOf } from '../ir/self-test/parts.js';
 import type { Wrapper } from '../ir/self-test/wrapper.js';
-import { DoesNotFold } from '../search/list.js';
+import { DoesNotFold } from '../search/unfolding.js';
 import { getOrAdd } from '../support/collections.js';
 import { plainIdentifier } from '../support/text.js';
 import { factsOfSelfTest, selfTestOf } from '../verify/self-test.js';

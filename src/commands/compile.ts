@@ -1,3 +1,4 @@
+import { referenceOf } from '../analysis/reference.js';
 import { requireProvable } from '../backends/equiv/script.js';
 import { ARRAY_FORMATS } from '../backends/formats.js';
 import type { Backend, Build, OutputFile } from '../backends/output.js';
@@ -22,7 +23,7 @@ import type { Circuit, Family } from '../ir/family.js';
 import { clockingOf, isClocked } from '../ir/register.js';
 import { DELAYS } from '../ir/self-test/wrapper.js';
 import type { Vectors } from '../ir/vectors.js';
-import { designOperators, referenceOf } from '../search/architectures.js';
+import { designOperators } from '../search/architectures.js';
 import { designTest, STRATEGY_NAMES } from '../search/list.js';
 import { foldedOrPlain } from '../search/unfolding.js';
 import { locate } from '../search/locate.js';

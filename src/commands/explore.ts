@@ -1,10 +1,11 @@
+import { referenceOf } from '../analysis/reference.js';
 import { asOperand, portablePath } from '../backends/html/command.js';
 import { designsPage } from '../backends/html/designs.js';
 import type { OutputFile } from '../backends/output.js';
 import { type Explored, type ExploreReport, makeExploreReport } from '../backends/report/explore-report.js';
 import { InputError, orInputError } from '../diagnostics/diagnostic.js';
 import type { Family } from '../ir/family.js';
-import { architecturesBeside, designOperators, referenceOf } from '../search/architectures.js';
+import { architecturesBeside, designOperators } from '../search/architectures.js';
 import { designTest } from '../search/list.js';
 import { OBJECTIVES } from '../search/rule/prefer.js';
 import type { Design } from '../strategies/strategy.js';

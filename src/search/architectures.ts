@@ -66,8 +66,6 @@ function pathsBySite(
   return paths;
 }
 
-export { referenceOf };
-
 function alike({ sites }: OpenOperators, architecture: Architecture): Architectures {
   return Object.fromEntries(architecture === 'array' ? [] : sites.map((site) => [site, architecture]));
 }

@@ -118,8 +118,6 @@ function whyDeclined(only: StrategyName, found: SearchResult, goals: Goals): str
   return found.faults.escaped > 0 ? `its best misses ${plural(found.faults.escaped, 'fault')}` : undefined;
 }
 
-export { DoesNotFold } from './unfolding.js';
-
 function designFolded(family: Family, goals: Goals, only?: StrategyName): Design {
   return unlessPlainMayWin(family, goals, () => {
     const found = findDesign([foldStrategy], family, goals);

@@ -1,11 +1,11 @@
 /* The scan structures of a STIL file, and the loads that one call of a procedure can stand for. */
 
-import { cellName, FIRST_INPUT, type Netlist } from '../../ir/netlist.js';
+import { cellName, type Netlist } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
 import { runsOf } from '../../ir/runs.js';
 import type { Vectors } from '../../ir/vectors.js';
 import { clockedFaults } from '../../sim/sequential/faults.js';
-import type { Chain, Scan } from '../../sim/sequential/scan-chain.js';
+import { type Chain, type Scan, serialsOf } from '../../sim/sequential/scan-chain.js';
 import { dropByClocks } from '../../verify/simulate/clocked.js';
 import { shiftsFrom } from '../../verify/simulate/loads.js';
 import { dropByScan } from '../../verify/simulate/scanned.js';
@@ -15,8 +15,6 @@ import { modelOf } from '../report/report.js';
 
 /** How many loads are written out cycle by cycle, in the order in which that is tried. */
 const SPELLED_OUT = [0, 1, 3, 24];
-
-export const serialsOf = ({ chains }: Scan): number[] => chains.map(({ first }) => first - FIRST_INPUT);
 
 export const endsOf = ({ chains }: Scan): number[] =>
   chains.flatMap(({ ends }) => ends.map(({ bit }) => bit));

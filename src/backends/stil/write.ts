@@ -1,7 +1,7 @@
 import { appliedPorts, outputPorts, type Port } from '../../ir/netlist.js';
 import { clockingOf, isClocked } from '../../ir/register.js';
 import { bitAt } from '../../ir/vectors.js';
-import { type Scan, scanOf } from '../../sim/sequential/scan-chain.js';
+import { type Scan, scanOf, serialsOf } from '../../sim/sequential/scan-chain.js';
 import { range } from '../../support/collections.js';
 import { freeName } from '../../support/text.js';
 import { comparedOf, expectedValues } from '../expected.js';
@@ -11,7 +11,7 @@ import { momentOf, strobeOf } from '../settling.js';
 import { render } from '../template.js';
 import { Namespace } from '../verilog/names.js';
 import { portValues } from '../verilog/syntax.js';
-import { calledLoads, cellsOf, endsOf, serialsOf } from './scan.js';
+import { calledLoads, cellsOf, endsOf } from './scan.js';
 
 const SIGNALS_A_LINE = 8;
 const VALUES_A_LINE = /.{1,64}/g;

@@ -1,8 +1,9 @@
 /* What every kind of vector file comes down to: columns that stand for bits of ports, and rows of digits. */
 
-import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { type Diagnostic, fail } from '../../diagnostics/diagnostic.js';
 import type { Span } from '../../diagnostics/source.js';
-import type { Port } from '../../ir/netlist.js';
+import type { Netlist, Port } from '../../ir/netlist.js';
+import { isFullyReset } from '../../ir/register.js';
 
 export interface PortBit {
   readonly port: Port;
@@ -35,6 +36,12 @@ export interface Table {
 
 export function isInput({ bits }: Column): boolean {
   return bits[0].port.direction === 'input';
+}
+
+/** For a reset with no clock edge in it. A row is a clock, which does the same only where the reset reaches every flip-flop. */
+export function requireFullReset(netlist: Netlist, span: Span): void {
+  if (!isFullyReset(netlist))
+    fail('misplaced', span, 'a reset with no clock edge in it', 'hold the reset over a rising edge');
 }
 
 /** Most significant first. */

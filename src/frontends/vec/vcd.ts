@@ -6,10 +6,10 @@
 import { fail } from '../../diagnostics/diagnostic.js';
 import { type SourceFile, type Span, startOf } from '../../diagnostics/source.js';
 import { inputPorts } from '../../ir/netlist.js';
-import { clockingOf, isFullyReset } from '../../ir/register.js';
+import { clockingOf } from '../../ir/register.js';
 import { groupBy, maxBy, sum } from '../../support/collections.js';
 import type { PortNames } from './columns.js';
-import { type Column, isInput, type Table } from './table.js';
+import { type Column, isInput, requireFullReset, type Table } from './table.js';
 
 interface Variable {
   readonly scope: string;
@@ -111,9 +111,7 @@ export function readVcd(file: SourceFile, names: PortNames): Table {
       sample();
       hasReset = wasReset;
     } else if (wasReset && changes(reset) && !hasReset) {
-      // A clock in reset does the same, but only where the reset reaches every flip-flop.
-      if (!isFullyReset(names.netlist))
-        fail('misplaced', moment, 'a reset with no clock edge in it', 'hold the reset over a rising edge');
+      requireFullReset(names.netlist, moment);
       sample();
     }
     if (reset && changes(reset)) hasReset = false;

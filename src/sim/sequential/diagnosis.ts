@@ -1,15 +1,14 @@
 import type { SiteFault } from '../../faults/sites.js';
 import type { Netlist } from '../../ir/netlist.js';
-import { LANES } from '../../ir/vectors.js';
 import { groupBy, range } from '../../support/collections.js';
 import { bitsOf } from '../../support/numbers.js';
 import type { Observations, Suspect } from '../diagnosis.js';
 import type { FaultList } from '../fault-list.js';
 import { outputNets } from '../logic.js';
 import { faultGroups } from './fault-group.js';
-import { Machine, responseBitsOf } from './machine.js';
+import { responseBitsOf } from './machine.js';
 import { ParallelFaultSimulator } from './parallel-fault-simulator.js';
-import { PowerUp } from './power-up.js';
+import { goodBlocks } from './power-up.js';
 
 /** The units with one of these faults that gives exactly the observed responses in every clock. Some response must be wrong. */
 export function findClockedSuspects(
@@ -18,17 +17,11 @@ export function findClockedSuspects(
   { inputs, responses, compared }: Observations,
 ): Suspect[] {
   const [outputs, { start, items }] = [outputNets(netlist), responseBitsOf(netlist)];
-  const [machine, powerUp, wave] = [
-    new Machine(netlist),
-    new PowerUp(netlist),
-    new ParallelFaultSimulator(netlist),
-  ];
+  const wave = new ParallelFaultSimulator(netlist);
   let groups = [...faultGroups(netlist, faults)];
-  // A block at a time, since a scan test is too long to keep all its values.
-  for (let at = 0; at < inputs.blocks.length && groups.length > 0; at++) {
-    const count = Math.min(LANES, inputs.count - at * LANES);
-    const trace = machine.run({ count, width: inputs.width, blocks: [inputs.blocks[at]] });
-    const [[values], [unknown], seen] = [trace.blocks, powerUp.follow(trace), compared.blocks[at]];
+  for (const { at, count, values, unknown } of goodBlocks(netlist, inputs)) {
+    if (groups.length === 0) break;
+    const seen = compared.blocks[at];
     const wrong = seen.map((lanes, bit) => lanes & (responses.blocks[at][bit] ^ values[outputs[bit]]));
     const wrongBits = range(count).map((lane) =>
       range(outputs.length).filter((bit) => (wrong[bit] >>> lane) & 1),

@@ -3,18 +3,16 @@
 import type { Netlist } from '../../ir/netlist.js';
 import { registersOf } from '../../ir/register.js';
 import type { Peeks } from '../../ir/vector-file.js';
-import { bitAt, buildVectors, LANES, type Vectors } from '../../ir/vectors.js';
+import { bitAt, buildVectors, type Vectors } from '../../ir/vectors.js';
 import { outputNets } from '../logic.js';
 import { isReset, Machine } from './machine.js';
-import { PowerUp } from './power-up.js';
+import { goodBlocks } from './power-up.js';
 
 /** The peeks with nothing compared while any register may hold its state at power-up, and the good responses. */
 export function answerPeeks(netlist: Netlist, lines: Vectors, peeks: Peeks): { peeks: Peeks; good: Vectors } {
   const [{ d, unreset }, outputs, { before, inputs }] = [registersOf(netlist), outputNets(netlist), peeks];
-  const [machine, powerUp, unknown] = [new Machine(netlist), new PowerUp(netlist), [] as Int32Array[]];
-  for (const [at, block] of lines.blocks.entries()) {
-    const count = Math.min(LANES, lines.count - at * LANES);
-    const [own] = powerUp.follow(machine.run({ count, width: lines.width, blocks: [block] }));
+  const [machine, unknown] = [new Machine(netlist), [] as Int32Array[]];
+  for (const { unknown: own } of goodBlocks(netlist, lines)) {
     if (!own) break;
     unknown.push(d.map((net) => own[net]));
   }
@@ -27,7 +25,7 @@ export function answerPeeks(netlist: Netlist, lines: Vectors, peeks: Peeks): { p
         (lanes, at) => (lanes >>> ((next - 1) & 31)) & 1 && takes(next - 1, at),
       ),
   );
-  const taken = new Machine(netlist).run(lines, d);
+  const taken = machine.run(lines, d);
   const states = buildVectors(
     before.length,
     d.length,

@@ -109,6 +109,20 @@ export class PowerUp {
   }
 }
 
+/** The good circuit from power-up, a block of clocks at a time, since a scan test is too long to keep all its values. */
+export function* goodBlocks(
+  netlist: Netlist,
+  lines: Vectors,
+  powerUp = new PowerUp(netlist),
+): Generator<{ at: number; count: number; values: Int32Array; unknown?: Int32Array }> {
+  const machine = new Machine(netlist);
+  for (const [at, block] of lines.blocks.entries()) {
+    const count = Math.min(LANES, lines.count - at * LANES);
+    const trace = machine.run({ count, width: lines.width, blocks: [block] });
+    yield { at, count, values: trace.blocks[0], unknown: powerUp.follow(trace).at(0) };
+  }
+}
+
 /** Whether the first line leaves nothing of the state at power-up. */
 export function opensWithReset(netlist: Netlist, lines: Vectors): boolean {
   return lines.count > 0 && isReset(netlist, lines, 0) && !registersOf(netlist).unreset.includes(-1);
@@ -131,13 +145,8 @@ export function knownResponses(netlist: Netlist, lines: Vectors): Vectors {
   const known = emptyVectors(lines.count, outputs.length);
   for (const block of known.blocks) block.fill(-1);
   if (opensWithReset(netlist, lines)) return known;
-  const [machine, powerUp] = [
-    new Machine(netlist),
-    new PowerUp(netlist, hasFeedback(netlist) ? unknownFunction : pathFunction),
-  ];
-  for (const [at, block] of lines.blocks.entries()) {
-    const count = Math.min(LANES, lines.count - at * LANES);
-    const [unknown] = powerUp.follow(machine.run({ count, width: lines.width, blocks: [block] }));
+  const powerUp = new PowerUp(netlist, hasFeedback(netlist) ? unknownFunction : pathFunction);
+  for (const { at, unknown } of goodBlocks(netlist, lines, powerUp)) {
     if (!unknown) break;
     outputs.forEach((net, bit) => (known.blocks[at][bit] = ~unknown[net]));
   }

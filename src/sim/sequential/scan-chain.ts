@@ -8,6 +8,7 @@ import { type FaultSite, faultSiteInputs, faultSiteOutput, faultSiteType } from 
 import type { CellType } from '../../ir/cell-type.js';
 import {
   driversOf,
+  FIRST_INPUT,
   type Netlist,
   ONE,
   outputPorts,
@@ -178,6 +179,9 @@ const found = memoized((netlist: Netlist): { scan?: Scan } => {
 export function scanOf(netlist: Netlist): Scan | undefined {
   return found(netlist).scan;
 }
+
+/** The bit of a line that each chain takes. */
+export const serialsOf = ({ chains }: Scan): number[] => chains.map(({ first }) => first - FIRST_INPUT);
 
 /** The lanes in which the chains shift. `first` is the net of the first of these words. */
 export function shiftingIn(netlist: Netlist, { enables }: Scan, words: Int32Array, first = 0): number {

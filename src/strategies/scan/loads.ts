@@ -24,7 +24,7 @@ import { outputNets } from '../../sim/logic.js';
 import { hasRoom, requireRoom } from '../../sim/sequential/machine.js';
 import { dropInOneClock } from '../../sim/sequential/one-clock.js';
 import { knownResponses } from '../../sim/sequential/power-up.js';
-import { type Scan, stagesDisturbed } from '../../sim/sequential/scan-chain.js';
+import { type Scan, serialsOf, stagesDisturbed } from '../../sim/sequential/scan-chain.js';
 import { SequenceSimulator } from '../../sim/sequential/sequence-simulator.js';
 import { dropInTwoClocks, twoClocksOf } from '../../sim/sequential/two-clocks.js';
 import { range } from '../../support/collections.js';
@@ -99,7 +99,7 @@ export class Loads {
     const lines = this.lines();
     return {
       phases: [{ kind: kind === 'scan' && span > 1 ? 'pairs' : kind, lines }, ...this.clocksFor(left, lines)],
-      scanIn: scan.chains.map(({ first }) => first - FIRST_INPUT),
+      scanIn: serialsOf(scan),
     };
   }
 
@@ -144,7 +144,7 @@ export class Loads {
   private lines(): Vectors {
     const { netlist, given, vectors, span, registers } = this;
     const [{ width }, { enables, chains, length }] = [given, this.scan];
-    const serials = chains.map(({ first }) => first - FIRST_INPUT);
+    const serials = serialsOf(this.scan);
     if (vectors.length === 0) return given;
     requireRoom(netlist, (vectors.length + 1) * (length + span), width + outputNets(netlist).length);
     const shifting = [...enables, { net: resetNet(netlist), value: 1 }];

@@ -3,9 +3,9 @@
 import { fail, mapAll } from '../../../diagnostics/diagnostic.js';
 import type { SourceFile, Span } from '../../../diagnostics/source.js';
 import { totalWidth } from '../../../ir/netlist.js';
-import { clockingOf, isFullyReset } from '../../../ir/register.js';
+import { clockingOf } from '../../../ir/register.js';
 import type { PortNames } from '../columns.js';
-import { type Column, isInput, type Table } from '../table.js';
+import { type Column, isInput, requireFullReset, type Table } from '../table.js';
 import { runBursts } from './bursts.js';
 import { type Role, type Sample, Sampler } from './levels.js';
 import { Moments } from './moments.js';
@@ -59,9 +59,7 @@ export function readStil(source: SourceFile, names: PortNames): Table {
     const { inputs, line, peek } = sample;
     first ??= span;
     if (line === undefined && inputs[reset] === active) {
-      // A clock in reset does the same, but only where the reset reaches every flip-flop.
-      if (!isFullyReset(names.netlist))
-        fail('misplaced', span, 'a reset with no clock edge in it', 'hold the reset over a rising edge');
+      requireFullReset(names.netlist, span);
       return add(peek ?? inputs, false);
     }
     if (line !== undefined) add(line, false);
