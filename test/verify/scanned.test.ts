@@ -116,7 +116,7 @@ test.each([1, 2])(
       }),
       { seed: 1, numRuns: 50 },
     );
-    expect(Math.min(credited.logic, credited.chain)).toBeGreaterThan(100);
+    expect(Math.min(credited.logic, credited.chain)).toBeGreaterThan(200);
   },
 );
 

@@ -176,7 +176,7 @@ test.each([
 
 test.each([
   ["'0ns' D; '92ns' U; '98ns' D;", "'0ns' U;", '1101:00'],
-  ["'0ns' D; '40ns' U; '60ns' D;", "'0ns' U;", '1101:'],
+  ["'0ns' D; '40ns' U; '60ns' D;", "'0ns' U;", '1101:00'],
   ["'0ns' D;", "'0ns' U;", '1101:00'],
   ["'91ns' U; '92ns' D; '93ns' U;", "'0ns' U;", 'rises twice'],
   ["'0ns' D; '92ns' U;", "'0ns' U; '9ns' D; '20ns' U;", "'rst_n' changes late or twice"],
